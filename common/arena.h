@@ -1,0 +1,33 @@
+/* Memory for things that die together. A zeroed arena is empty and ready. */
+#pragma once
+
+#include <stddef.h>
+
+#include "common/compiler.h"
+
+struct arena {
+    struct arena_block *blocks;
+};
+
+/* Zeroed, and aligned for any type. */
+NEVER_NULL void *arena_array(struct arena *arena, size_t count, size_t size);
+NEVER_NULL void *arena_copy(struct arena *arena, const void *bytes, size_t size);
+NEVER_NULL char *arena_string(struct arena *arena, const char *text);
+NEVER_NULL char *arena_format(struct arena *arena, const char *format, ...) PRINTF_LIKE(2, 3);
+void arena_free(struct arena *arena);
+
+/* The members of a growable list in an arena. A zeroed list is empty. */
+#define LIST_OF(type) \
+    type *items;      \
+    size_t count;     \
+    size_t capacity
+
+/* Appends a zeroed element and gives its address. Earlier elements may move. */
+#define LIST_PUSH(arena, list)                                                           \
+    ((list).items = arena_reserve((arena), (list).items, (list).count, &(list).capacity, \
+                                  sizeof(*(list).items)),                                \
+     &(list).items[(list).count++])
+
+/* For LIST_PUSH: `items`, or a larger copy of it, with a zeroed element at index `count`. */
+NEVER_NULL void *arena_reserve(struct arena *arena, void *items, size_t count, size_t *capacity,
+                               size_t size);

@@ -1,0 +1,20 @@
+/* Wall-clock time, in milliseconds since 1970. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "common/compiler.h"
+
+/* The end of the year 9999, the last that RFC 3339 can write. */
+#define CLOCK_MAX_MS INT64_C(253402300799999)
+
+struct clock_text {
+    char text[32];
+};
+
+int64_t clock_now_ms(void);
+/* RFC 3339 in UTC, to the second. */
+struct clock_text clock_format(int64_t time_ms);
+/* RFC 3339, with any offset. Fractions of a second are dropped. */
+MUST_USE bool clock_parse(const char *text, int64_t *time_ms);

@@ -1,0 +1,27 @@
+/* A hash table from bytes to a pointer, in an arena. A zeroed map is empty and ready. It cannot
+ * be iterated, so its order never reaches a result. */
+#pragma once
+
+#include <stddef.h>
+
+#include "common/arena.h"
+
+struct map {
+    struct map_entry **buckets;
+    size_t bucket_count;
+    size_t count;
+};
+
+struct map_entry {
+    struct map_entry *next;
+    size_t hash;
+    const void *key; /* the map's own copy, followed by a NUL */
+    size_t key_size;
+    void *value;
+};
+
+/* The value, or NULL. */
+void *map_get(const struct map *map, const void *key, size_t key_size);
+/* The entry for a key; a new one has a NULL value. Entries never move. */
+NEVER_NULL struct map_entry *map_put(struct arena *arena, struct map *map, const void *key,
+                                     size_t key_size);
