@@ -1,0 +1,154 @@
+/* Everything that one run knows about one zone: what was given, asked and received. A campaign
+ * fills it, the store saves and loads it, and the cases judge it. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/address.h"
+#include "common/arena.h"
+#include "common/buffer.h"
+#include "common/map.h"
+#include "master/dns/message.h"
+#include "master/dns/question.h"
+#include "master/input/delegation.h"
+#include "master/input/node_list.h"
+
+/* The figures of the specification, section 1.5. */
+enum {
+    SPEC_MIN_NODES = 20,
+    SPEC_QUERY_TIMEOUT_MS = 7500,
+    SPEC_COMPLETE_PERCENT = 90,
+    SPEC_QUORUM_PERCENT = 51,
+};
+
+struct settings {
+    const char *cases; /* the ids of the selected cases, with commas between */
+    const char *subdomain;
+    const char *recursion_name; /* NULL for the root zone, which has no name outside it */
+    uint32_t min_nodes;
+    uint32_t query_timeout_ms;
+    uint32_t stall_timeout_ms;
+    bool ipv4;
+    bool ipv6;
+    bool local;
+    bool public_suffix; /* the zone was TLD-like when it was measured */
+};
+
+/* One question to one address. */
+struct query {
+    uint32_t number; /* its place in the evidence */
+    struct address address;
+    struct question question;
+    bool counted;        /* towards a node's `asked` */
+    const uint8_t *wire; /* as sent, but for the ID */
+    size_t wire_size;
+};
+
+/* Bytes that one or more nodes received, with the message ID set to zero. */
+struct response {
+    uint32_t number; /* its place in the evidence */
+    const uint8_t *wire;
+    size_t size;
+    bool parsed; /* read `message` through evidence_answer */
+    const struct message *message;
+    const struct query *matched; /* the last query that it was found to answer */
+};
+
+/* What came of one query at one node. */
+struct exchange {
+    const struct query *query;
+    struct response *response; /* NULL where nothing came */
+    const char *error;         /* the agent's; NULL where it accepted the response */
+    int64_t received_ms;       /* by the master's clock */
+    uint32_t rtt_us;           /* from the first attempt */
+    uint16_t message_id;
+    uint8_t attempts;
+    uint8_t round : 6; /* from 1 */
+    bool tcp : 1;      /* the transport of the last attempt */
+    bool truncated : 1;
+};
+
+struct witness {
+    const char *name;
+    const char *login; /* [USER@]HOST[:PORT] */
+    struct {
+        LIST_OF(struct node_label);
+    } labels;
+    const char *unavailable;   /* the reason, or NULL for an available node */
+    const char *agent_version; /* NULL where no agent greeted; the next two are then 0 */
+    int64_t clock_offset_ms;
+    uint32_t login_ms;
+    struct {
+        LIST_OF(struct exchange);
+    } exchanges; /* sorted by query number */
+};
+
+/* A server name outside the zone that an answer gave, as the master resolved it. */
+struct lookup {
+    const char *name;
+    bool done;
+    struct address_list addresses;
+};
+
+struct evidence {
+    struct arena arena;
+    struct message_pool pool;
+
+    struct delegation delegation;
+    struct settings settings;
+    const char *master_version;
+    const char *libraries;
+    int64_t started_ms;
+    int64_t finished_ms;
+
+    struct {
+        LIST_OF(struct witness);
+    } nodes; /* sorted by name */
+    struct {
+        LIST_OF(struct query *);
+    } queries;
+    struct {
+        LIST_OF(struct response *);
+    } responses;
+    struct {
+        LIST_OF(struct lookup *);
+    } lookups;
+
+    struct map query_index;
+    struct map response_index;
+    struct map lookup_index;
+    struct map texts;
+};
+
+NEVER_NULL struct evidence *evidence_new(void);
+void evidence_free(struct evidence *evidence);
+
+/* Each `add` gives the one that is there already, if any. A new query has no wire yet. */
+NEVER_NULL struct query *evidence_add_query(struct evidence *evidence,
+                                            const struct address *address,
+                                            const struct question *question);
+NEVER_NULL struct response *evidence_add_response(struct evidence *evidence, const uint8_t *wire,
+                                                  size_t size);
+NEVER_NULL struct lookup *evidence_add_lookup(struct evidence *evidence, const char *name);
+NEVER_NULL const char *evidence_add_text(struct evidence *evidence, const char *text);
+
+/* These give NULL for what is not there. */
+const struct query *evidence_query(const struct evidence *evidence, const struct address *address,
+                                   const struct question *question);
+const struct lookup *evidence_lookup(const struct evidence *evidence, const char *name);
+struct witness *evidence_node(const struct evidence *evidence, const char *name);
+struct exchange *witness_exchange(const struct witness *node, const struct query *query);
+
+/* The valid response of an exchange, or NULL. The agent's word is not taken for it. */
+const struct message *evidence_answer(struct evidence *evidence, const struct exchange *exchange);
+/* Why an exchange has no valid response. */
+NEVER_NULL const char *exchange_failure(const struct exchange *exchange);
+/* Appends the exact bytes that the node received. */
+void exchange_received_bytes(const struct exchange *exchange, struct buffer *out);
+
+/* Whether the run used the address's family. */
+bool settings_allow(const struct settings *settings, const struct address *address);
+/* The delegation's distinct addresses, whatever the settings. */
+struct address_list delegation_addresses(struct arena *arena, const struct delegation *delegation);

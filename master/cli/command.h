@@ -1,0 +1,28 @@
+/* The commands of pdt-master, one a file. */
+#pragma once
+
+#include "common/error.h"
+#include "master/cli/options.h"
+
+enum exit_code {
+    EXIT_PASS = 0,
+    EXIT_FAIL = 1,
+    EXIT_ERROR = 2, /* bad usage, bad input or a damaged store; `error` says which */
+    EXIT_NOT_PERFORMED = 3,
+    EXIT_REVIEW = 4,
+};
+
+struct command {
+    const char *name;
+    const char *usage;   /* what follows the name; one form a line */
+    const char *summary; /* one line */
+    const char *options; /* the long names that it takes, with spaces between */
+    const char *examples;
+    size_t min_arguments;
+    size_t max_arguments;
+    bool all_formats; /* HTML and JUnit as well as text and JSON */
+    enum exit_code (*run)(struct options *options, struct error *error);
+};
+
+extern const struct command command_run, command_replay, command_report, command_runs,
+    command_answers, command_diff, command_export, command_review, command_nodes, command_cases;

@@ -1,0 +1,53 @@
+/* The command line. One table describes every option; each command names those it takes. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "common/arena.h"
+#include "common/error.h"
+#include "master/fleet/fleet.h"
+#include "master/input/input.h"
+#include "master/report/report.h"
+
+struct options {
+    struct arena arena;
+    struct string_list arguments;
+    bool help;
+
+    const char *db;
+    enum report_format format;
+    const char *output;
+    bool verbose;
+
+    const char *nodes;
+    struct fleet_options fleet;
+    uint32_t min_nodes;
+    bool no_ipv4;
+    bool no_ipv6;
+
+    struct string_list ns;
+    struct string_list ds;
+    const char *cases;
+    const char *subdomain;
+    const char *recursion_name;
+    uint32_t query_timeout_ms;
+
+    const char *at;
+    struct string_list exclude_nodes;
+    const char *expect_digest;
+    const char *reason;
+    const char *by;
+    bool accept;
+    bool reject;
+
+    struct string_list only_nodes;
+    struct string_list only_servers;
+    struct string_list only_types;
+    struct string_list only_cases;
+};
+
+/* `accepted` names the options that the command takes, with spaces between. */
+MUST_USE bool options_parse(struct options *options, const char *accepted, int argc, char **argv,
+                            struct error *error);
+void options_print_help(FILE *out, const char *accepted);

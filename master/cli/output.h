@@ -1,0 +1,13 @@
+/* Where a command writes: --output, or standard output. */
+#pragma once
+
+#include <stdio.h>
+
+#include "master/cli/options.h"
+
+/* Refuses to write over the store. Fills `style` for the stream: colour only on a terminal, and
+ * never under NO_COLOR. */
+MUST_USE FILE *output_open(const struct options *options, struct report_style *style,
+                           struct error *error);
+/* Fails if any write to the stream did. */
+MUST_USE bool output_close(FILE *out, const struct options *options, struct error *error);

@@ -1,0 +1,75 @@
+/* Parsed DNS responses. A pool keeps one copy of each distinct response, RRset and record, so
+ * equal ones are parsed once and compare equal as pointers. Everything dies with the pool. */
+#pragma once
+
+/* Before ldns, which otherwise redefines bool. */
+#include <stdbool.h>
+
+#include <ldns/ldns.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/arena.h"
+#include "common/map.h"
+#include "common/wire.h"
+
+/* Without a TTL. The RDATA is canonical (RFC 4034, 6.2) and has every field of its type. */
+struct record {
+    const char *owner;
+    uint16_t type;
+    uint16_t class;
+    uint16_t rdata_size;
+    const uint8_t *rdata;
+};
+
+/* One or more records, in canonical order and without repeats. */
+struct rrset {
+    const char *owner;
+    uint16_t type;
+    uint16_t class;
+    const struct record *const *items;
+    size_t count;
+};
+
+/* What a section holds for one owner and type. */
+struct entry {
+    const char *owner;
+    uint16_t type;
+    uint32_t ttl;                   /* the least of its records' */
+    const struct rrset *rrset;      /* NULL where RRSIGs came without their records */
+    const struct rrset *signatures; /* the RRSIGs that cover it, or NULL */
+};
+
+/* Sorted by owner and type. The OPT record is not in it. */
+struct section {
+    LIST_OF(struct entry);
+};
+
+struct message {
+    uint16_t flags;   /* enum wire_flag */
+    uint16_t rcode;   /* with the extended bits */
+    const char *nsid; /* printable; hex where it is not text; NULL where absent */
+    struct section sections[SECTION_COUNT];
+};
+
+/* A zeroed pool is empty and ready. */
+struct message_pool {
+    struct arena arena;
+    struct map names;
+    struct map records;
+    struct map rrsets;
+};
+
+/* NULL where the bytes are no well-formed message. */
+const struct message *message_parse(struct message_pool *pool, const uint8_t *wire, size_t size);
+/* The RRset of one or more records of the pool with one owner and type. Sorts `records`. */
+const struct rrset *message_pool_rrset(struct message_pool *pool, const struct record **records,
+                                       size_t count);
+const struct record *message_pool_record(struct message_pool *pool, const struct record *record);
+void message_pool_free(struct message_pool *pool);
+
+/* The entry with records of class IN for that owner and type, or NULL. */
+const struct entry *message_find(const struct message *message, enum wire_section section,
+                                 const char *owner, uint16_t type);
+/* NOERROR, with AA. */
+bool message_is_authoritative(const struct message *message);

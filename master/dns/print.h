@@ -1,0 +1,27 @@
+/* DNS data as text for people. All of it is printable ASCII. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/buffer.h"
+#include "master/dns/message.h"
+
+struct print_word {
+    char text[16];
+};
+
+/* "SOA", "TYPE65280". */
+struct print_word print_type(uint16_t type);
+/* "NXDOMAIN", "BADVERS", "RCODE23". */
+struct print_word print_rcode(uint16_t rcode);
+const char *print_section_name(enum wire_section section);
+
+void print_rdata(struct buffer *out, const struct record *record);
+/* "OWNER TYPE RDATA", with long RDATA cut short. */
+void print_record_briefly(struct buffer *out, const struct record *record);
+/* One line: the RCODE, the flags and what each section holds. */
+void print_summary(struct buffer *out, const struct message *message);
+/* A whole message as dig shows it, records in their order on the wire. Any bytes will do: what
+ * does not parse is shown in hex. */
+void print_message(struct buffer *out, const uint8_t *wire, size_t size);

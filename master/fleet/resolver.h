@@ -1,0 +1,23 @@
+/* Host name look-ups through the system's resolver (c-ares), on the event loop. Never used for
+ * measurements. */
+#pragma once
+
+#include <stddef.h>
+#include <uv.h>
+
+#include "common/address.h"
+
+struct resolver;
+
+/* `addresses` lasts for the call. With none, `failure` says why. */
+typedef void resolver_callback(void *context, const struct address *addresses, size_t count,
+                               const char *failure);
+
+/* An idle resolver does not keep the loop running. */
+NEVER_NULL struct resolver *resolver_new(uv_loop_t *loop);
+/* Finds both families. A name with a final dot is absolute; /etc/hosts applies to it all the same.
+ * Calls back exactly once, from the loop, never from inside this call. */
+void resolver_lookup(struct resolver *resolver, const char *name, resolver_callback *callback,
+                     void *context);
+/* Drops open look-ups without calling back. The memory is freed as the loop runs on. */
+void resolver_close(struct resolver *resolver);

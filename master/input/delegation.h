@@ -1,0 +1,51 @@
+/* A delegation: the NS, address and DS records of one zone, as they would go to its parent.
+ * Names are in the form of master/dns/name.h. Every list is sorted and has no repeats, so two
+ * spellings of one delegation give equal values. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/address.h"
+#include "common/arena.h"
+
+enum {
+    DELEGATION_MAX_ZONES = 2000,
+    DELEGATION_MAX_NAMESERVERS = 32,
+    DELEGATION_MAX_ADDRESSES = 128,
+    DELEGATION_MAX_DS = 32,
+};
+
+struct nameserver {
+    const char *name;
+    struct address_list addresses;
+    bool resolved; /* the input gave no address, so the master looked them up: they are no glue */
+    bool claims_dot;
+    bool claims_doh;
+    bool claims_doq;
+};
+
+struct ds {
+    uint16_t key_tag;
+    uint8_t algorithm;
+    uint8_t digest_type;
+    const uint8_t *digest;
+    size_t digest_size;
+};
+
+struct delegation {
+    const char *zone;
+    const char *source; /* "FILE:LINE" or "the command line", for error messages; not stored */
+    struct {
+        LIST_OF(struct nameserver);
+    } nameservers;
+    struct {
+        LIST_OF(struct ds);
+    } ds;
+};
+
+/* In the order of the input. */
+struct delegation_list {
+    LIST_OF(struct delegation);
+};

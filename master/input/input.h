@@ -1,0 +1,31 @@
+/* Reads what a user gives. Results live in the caller's arena; an error names the file, the line
+ * and the cause. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/arena.h"
+#include "common/error.h"
+#include "master/input/delegation.h"
+#include "master/input/node_list.h"
+
+struct string_list {
+    LIST_OF(const char *);
+};
+
+/* Appends the delegations of a zone file or an RST v2 JSON file. "-" is standard input. */
+MUST_USE bool input_read_delegations(struct arena *arena, const char *path,
+                                     struct delegation_list *delegations, struct error *error);
+
+/* Appends the delegation of `ZONE --ns NAME[/IP]... --ds TAG,ALG,TYPE,DIGEST...`. */
+MUST_USE bool input_flag_delegation(struct arena *arena, const char *zone,
+                                    const struct string_list *ns, const struct string_list *ds,
+                                    struct delegation_list *delegations, struct error *error);
+
+MUST_USE bool input_read_nodes(struct arena *arena, const char *path, struct node_list *nodes,
+                               struct error *error);
+
+/* A typed name (any case, U-labels, final dot optional) in the form of master/dns/name.h. */
+MUST_USE const char *input_name(struct arena *arena, const char *text, struct error *error);

@@ -1,0 +1,32 @@
+/* The measurement nodes, as the node list gives them. All strings are printable UTF-8. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/arena.h"
+
+enum {
+    NODE_LIST_MAX = 10000
+};
+
+struct node_label {
+    const char *key;
+    const char *value;
+};
+
+struct node {
+    const char *name; /* unique in its list */
+    const char *user; /* NULL: the local user. Never starts with '-', and holds no shell syntax */
+    const char *host; /* a host name, or an address without brackets. Likewise */
+    uint16_t port;    /* 0: not given */
+    const char *agent_command; /* NULL: --agent-command */
+    struct {
+        LIST_OF(struct node_label);
+    } labels; /* the others, sorted by key */
+};
+
+/* Sorted by name, with strcmp. */
+struct node_list {
+    LIST_OF(struct node);
+};

@@ -1,0 +1,38 @@
+/* Reports. Each format renders the JSON report of docs/report.schema.json. */
+#pragma once
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "master/campaign/evidence.h"
+
+enum report_format {
+    REPORT_TEXT,
+    REPORT_JSON,
+    REPORT_HTML,
+    REPORT_JUNIT,
+};
+
+struct report_style {
+    enum report_format format;
+    bool colour;
+    bool verbose;   /* text: also the INFO and NOTICE findings, and every node */
+    unsigned width; /* text: columns */
+};
+
+/* Adds to a report what helps to place a fault and changes no verdict: `servers`, and the nodes'
+ * `flags`. */
+void report_diagnose(json_t *report, struct evidence *evidence);
+
+/* One output for the `run_count` runs of a campaign, given one at a time so that only one run's
+ * evidence is in memory. Nothing of an added run is used after the call. The caller checks `out`
+ * for write errors. */
+struct report_writer;
+
+NEVER_NULL struct report_writer *report_begin(FILE *out, const struct report_style *style,
+                                              size_t run_count);
+/* Only HTML reads `evidence`; for the others it may be NULL. */
+void report_add(struct report_writer *writer, const json_t *report, struct evidence *evidence);
+/* Writes what is left, and frees the writer. */
+void report_end(struct report_writer *writer);
