@@ -9,7 +9,7 @@
 
 /* Points `item` at each element of a list: any struct with `items` and `count`. */
 /* NOLINTBEGIN(bugprone-macro-parentheses): `item` is a declarator. */
-#define FOR_EACH(item, list)                               \
-    for (__typeof__(&(list).items[0]) item = (list).items; \
-         item != NULL && item != (list).items + (list).count; item++)
+#define FOR_EACH(item, list)                                                                   \
+    for (__auto_type item = (list).items; item != NULL && item != (list).items + (list).count; \
+         item++)
 /* NOLINTEND(bugprone-macro-parentheses) */
