@@ -1,0 +1,193 @@
+#include <string.h>
+
+#include "proto/frame.h"
+
+const char *frame_type_name(enum proto_type type)
+{
+    static const char *const names[] = {
+        [PROTO_UNKNOWN] = "unknown", [PROTO_HELLO] = "hello",         [PROTO_PROBE] = "probe",
+        [PROTO_ROUTES] = "routes",   [PROTO_BATCH] = "batch",         [PROTO_RESULT] = "result",
+        [PROTO_END] = "end",         [PROTO_HEARTBEAT] = "heartbeat", [PROTO_FATAL] = "fatal",
+    };
+    return names[type];
+}
+
+static int append(void *out, const char *bytes, size_t size)
+{
+    buffer_add(out, bytes, size);
+    return 0;
+}
+
+static void pack_text(msgpack_packer *packer, const char *text)
+{
+    msgpack_pack_str_with_body(packer, text, strlen(text));
+}
+
+static void pack_bool(msgpack_packer *packer, bool value)
+{
+    if (value) {
+        msgpack_pack_true(packer);
+    } else {
+        msgpack_pack_false(packer);
+    }
+}
+
+static void put_text(msgpack_packer *packer, const char *key, const char *text)
+{
+    pack_text(packer, key);
+    pack_text(packer, text);
+}
+
+static void put_bool(msgpack_packer *packer, const char *key, bool value)
+{
+    pack_text(packer, key);
+    pack_bool(packer, value);
+}
+
+static void put_number(msgpack_packer *packer, const char *key, int64_t value)
+{
+    pack_text(packer, key);
+    msgpack_pack_int64(packer, value);
+}
+
+static void put_bytes(msgpack_packer *packer, const char *key, const uint8_t *bytes, size_t size)
+{
+    pack_text(packer, key);
+    msgpack_pack_bin_with_body(packer, bytes, size);
+}
+
+static void put_array(msgpack_packer *packer, const char *key, size_t count)
+{
+    pack_text(packer, key);
+    msgpack_pack_array(packer, count);
+}
+
+/* `keys` is how many follow the type. */
+static void begin(msgpack_packer *packer, enum proto_type type, size_t keys)
+{
+    msgpack_pack_map(packer, 1 + keys);
+    put_text(packer, "type", frame_type_name(type));
+}
+
+static void pack_hello(msgpack_packer *packer, const struct proto_hello *hello)
+{
+    begin(packer, PROTO_HELLO, 5);
+    put_number(packer, "protocol", hello->protocol);
+    put_number(packer, "oldest_protocol", hello->oldest_protocol);
+    put_text(packer, "version", hello->version);
+    put_number(packer, "clock_ms", hello->clock_ms);
+    put_bool(packer, "daemon", hello->daemon);
+}
+
+static void pack_probe(msgpack_packer *packer, const struct proto_probe *probe)
+{
+    begin(packer, PROTO_PROBE, 2);
+    put_number(packer, "id", probe->id);
+    put_array(packer, "targets", probe->count);
+    for (size_t i = 0; i < probe->count; i++) {
+        msgpack_pack_bin_with_body(packer, probe->targets[i].bytes, probe->targets[i].size);
+    }
+}
+
+static void pack_routes(msgpack_packer *packer, const struct proto_routes *routes)
+{
+    begin(packer, PROTO_ROUTES, 4);
+    put_number(packer, "id", routes->id);
+    put_bool(packer, "own_ipv4", routes->own_ipv4);
+    put_bool(packer, "own_ipv6", routes->own_ipv6);
+    put_array(packer, "routed", routes->count);
+    for (size_t i = 0; i < routes->count; i++) {
+        pack_bool(packer, routes->routed[i]);
+    }
+}
+
+static void pack_batch(msgpack_packer *packer, const struct proto_batch *batch)
+{
+    begin(packer, PROTO_BATCH, 3);
+    put_number(packer, "id", batch->id);
+    put_number(packer, "timeout_ms", batch->timeout_ms);
+    put_array(packer, "queries", batch->count);
+    for (size_t i = 0; i < batch->count; i++) {
+        const struct proto_query *query = &batch->queries[i];
+        msgpack_pack_map(packer, query->tcp ? 3 : 2);
+        put_bytes(packer, "to", query->target.bytes, query->target.size);
+        put_bytes(packer, "wire", query->wire, query->wire_size);
+        if (query->tcp) {
+            put_bool(packer, "tcp", true);
+        }
+    }
+}
+
+/* Results are most of the traffic, so keys at their default are left out. */
+static void pack_result(msgpack_packer *packer, const struct proto_result *result)
+{
+    const int optional =
+        result->tcp + result->truncated + (result->error != NULL) + (result->response_size > 0);
+    begin(packer, PROTO_RESULT, 5 + (size_t)optional);
+    put_number(packer, "batch", result->batch);
+    put_number(packer, "index", result->index);
+    put_number(packer, "id", result->message_id);
+    put_number(packer, "attempts", result->attempts);
+    put_number(packer, "rtt_us", result->rtt_us);
+    if (result->tcp) {
+        put_bool(packer, "tcp", true);
+    }
+    if (result->truncated) {
+        put_bool(packer, "truncated", true);
+    }
+    if (result->error != NULL) {
+        put_text(packer, "error", result->error);
+    }
+    if (result->response_size > 0) {
+        put_bytes(packer, "response", result->response, result->response_size);
+    }
+}
+
+static void pack_message(msgpack_packer *packer, const struct proto_message *message)
+{
+    switch (message->type) {
+    case PROTO_HELLO:
+        pack_hello(packer, &message->hello);
+        break;
+    case PROTO_PROBE:
+        pack_probe(packer, &message->probe);
+        break;
+    case PROTO_ROUTES:
+        pack_routes(packer, &message->routes);
+        break;
+    case PROTO_BATCH:
+        pack_batch(packer, &message->batch);
+        break;
+    case PROTO_RESULT:
+        pack_result(packer, &message->result);
+        break;
+    case PROTO_END:
+        begin(packer, PROTO_END, 1);
+        put_number(packer, "batch", message->ended_batch);
+        break;
+    case PROTO_FATAL:
+        begin(packer, PROTO_FATAL, 1);
+        put_text(packer, "reason", message->fatal_reason);
+        break;
+    case PROTO_HEARTBEAT:
+    case PROTO_UNKNOWN:
+        begin(packer, message->type, 0);
+        break;
+    }
+}
+
+void proto_write(struct buffer *out, const struct proto_message *message)
+{
+    if (message->type == PROTO_HELLO) {
+        buffer_add(out, FRAME_MARKER, FRAME_MARKER_SIZE);
+    }
+    const size_t start = out->size;
+    buffer_add_u32(out, 0);
+
+    msgpack_packer packer;
+    msgpack_packer_init(&packer, out, append);
+    pack_message(&packer, message);
+
+    const uint32_t length = htonl((uint32_t)(out->size - start - FRAME_LENGTH_SIZE));
+    memcpy(out->data + start, &length, sizeof(length));
+}
