@@ -29,3 +29,20 @@ MUST_USE bool input_read_nodes(struct arena *arena, const char *path, struct nod
 
 /* A typed name (any case, U-labels, final dot optional) in the form of master/dns/name.h. */
 MUST_USE const char *input_name(struct arena *arena, const char *text, struct error *error);
+
+/* A file's bytes, in any encoding, for the readers above without their input and output. */
+struct input_file {
+    const char *name;
+    const void *bytes;
+    size_t size;
+};
+
+/* `notes` gets a line for what was skipped, which input_read_delegations logs. */
+MUST_USE bool input_parse_delegations(struct arena *arena, const struct input_file *file,
+                                      struct delegation_list *delegations,
+                                      struct string_list *notes, struct error *error);
+
+/* `local_user` is whom a line without a user logs in as. */
+MUST_USE bool input_parse_nodes(struct arena *arena, const struct input_file *file,
+                                const char *local_user, struct node_list *nodes,
+                                struct error *error);

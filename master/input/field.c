@@ -1,0 +1,293 @@
+#include "master/input/field.h"
+
+#include <ctype.h>
+#include <idn2.h>
+#include <ldns/ldns.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "common/buffer.h"
+#include "common/text.h"
+#include "master/dns/name.h"
+#include "master/input/decode.h"
+
+enum {
+    MAX_TYPED_NAME = 4 * WIRE_MAX_NAME,
+    MAX_DIGEST = 256,
+};
+
+/* The length of the label separator at `text`, or 0. IDNA has three beside the full stop. */
+static size_t dot_size(const char *text)
+{
+    static const char *const dots[] = {".", "\u3002", "\uff0e", "\uff61"};
+    for (size_t i = 0; i < COUNT_OF(dots); i++) {
+        if (strncmp(text, dots[i], strlen(dots[i])) == 0) {
+            return strlen(dots[i]);
+        }
+    }
+    return 0;
+}
+
+/* DNS allows any byte, but punctuation in a typed name is a slip: "ns1.example," or a URL. */
+static bool add_ascii_label(struct buffer *name, const char *label, struct error *error)
+{
+    if (*label == '\0') {
+        return error_set(error, "it has an empty label");
+    }
+    for (const char *at = label; *at != '\0'; at++) {
+        if (*at == '\\' && at[1] != '\0') {
+            at++;
+        } else if (!isalnum((unsigned char)*at) && strchr("-_/", *at) == NULL) {
+            return error_set(error, "it holds '%c'", *at);
+        }
+    }
+    buffer_format(name, "%s.", label);
+    return true;
+}
+
+/* Only U-labels go through libidn2. It would refuse a false A-label, which a case must judge. */
+static bool add_label(struct buffer *name, const char *label, struct error *error)
+{
+    const char *at = label;
+    while (*at != '\0' && isascii(*at)) {
+        at++;
+    }
+    if (*at == '\0') {
+        return add_ascii_label(name, label, error);
+    }
+    char *a_label = NULL;
+    const int status = idn2_to_ascii_8z(label, &a_label, IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL);
+    const bool ok = status == IDN2_OK
+                        ? add_ascii_label(name, a_label, error)
+                        : error_set(error, "IDNA2008 does not allow it: %s", idn2_strerror(status));
+    idn2_free(a_label);
+    return ok;
+}
+
+/* Writes `text` in ASCII with a final dot, and tells whether it had one. */
+static bool add_labels(struct buffer *name, const char *text, bool *absolute, struct error *error)
+{
+    if (strlen(text) > MAX_TYPED_NAME) {
+        return error_set(error, "it is longer than %d bytes", WIRE_MAX_NAME);
+    }
+    *absolute = strcmp(text, ".") == 0;
+    if (*absolute) {
+        buffer_add_text(name, ".");
+        return true;
+    }
+    do {
+        size_t size = 0;
+        while (text[size] != '\0' && dot_size(text + size) == 0) {
+            size += text[size] == '\\' && text[size + 1] != '\0' ? 2 : 1;
+        }
+        char label[MAX_TYPED_NAME + 1];
+        snprintf(label, sizeof(label), "%.*s", (int)size, text);
+        if (!add_label(name, label, error)) {
+            return false;
+        }
+        *absolute = text[size] != '\0';
+        text += size + dot_size(text + size);
+    } while (*text != '\0');
+    return true;
+}
+
+static bool make_canonical(const char *ascii, struct name_text *name, struct error *error)
+{
+    ldns_rdf *rdf = NULL;
+    const ldns_status status = ldns_str2rdf_dname(&rdf, ascii);
+    if (status == LDNS_STATUS_LABEL_OVERFLOW) {
+        return error_set(error, "a label is longer than %d bytes", WIRE_MAX_LABEL);
+    }
+    if (status != LDNS_STATUS_OK && status != LDNS_STATUS_DOMAINNAME_OVERFLOW) {
+        return error_set(error, "a backslash must be followed by a character or by 000 to 255");
+    }
+    struct cursor cursor = {.failed = true};
+    if (status == LDNS_STATUS_OK) {
+        cursor = cursor_over(ldns_rdf_data(rdf), ldns_rdf_size(rdf));
+    }
+    struct wire_name wire;
+    wire_read_name(&cursor, &wire);
+    ldns_rdf_deep_free(rdf);
+    if (cursor.failed) {
+        return error_set(error, "it is longer than %d bytes", WIRE_MAX_NAME);
+    }
+    name_from_wire(&wire, name);
+    return true;
+}
+
+static bool append_origin(struct name_text *name, const char *origin, struct error *error)
+{
+    if (name_is_within(name->text, origin)) {
+        return error_set(error,
+                         "it has no final dot, so $ORIGIN would make it %s%s; add the dot, or "
+                         "write that name in full",
+                         name->text, origin);
+    }
+    char joined[2 * sizeof(name->text)];
+    snprintf(joined, sizeof(joined), "%s%s", name->text, origin);
+    return make_canonical(joined, name, error);
+}
+
+const char *field_name(struct arena *arena, const char *text, const char *origin,
+                       struct error *error)
+{
+    struct buffer ascii = {0};
+    struct name_text name;
+    bool absolute = false;
+    const bool ok = decode_check(text, strlen(text), error) &&
+                    add_labels(&ascii, text, &absolute, error) &&
+                    make_canonical(buffer_text(&ascii), &name, error) &&
+                    (absolute || origin == NULL || name_equal(origin, ".") ||
+                     append_origin(&name, origin, error));
+    buffer_free(&ascii);
+    if (!ok) {
+        error_prefix(error, "bad domain name \"%s\"", decode_excerpt(text).text);
+        return NULL;
+    }
+    return arena_string(arena, name.text);
+}
+
+bool field_unmap_address(struct address *address)
+{
+    static const uint8_t prefix[12] = {[10] = 0xff, [11] = 0xff};
+    const struct address mapped = *address;
+    return address_is_v6(&mapped) && memcmp(mapped.bytes, prefix, sizeof(prefix)) == 0 &&
+           address_from_bytes(mapped.bytes + sizeof(prefix), ADDRESS_V4_SIZE, address);
+}
+
+static const char *address_advice(const char *text)
+{
+    if (strchr(text, '%') != NULL) {
+        return ": a scope means something on one host only";
+    }
+    if (strchr(text, '/') != NULL) {
+        return ": leave out the prefix length";
+    }
+    for (const char *at = text; *at != '\0' && strchr(text, ':') == NULL; at++) {
+        if ((at == text || at[-1] == '.') && at[0] == '0' && isdigit((unsigned char)at[1])) {
+            return ": leave out leading zeros, which some programs read as octal";
+        }
+    }
+    return "";
+}
+
+static bool is_unicast(const struct address *address)
+{
+    static const uint8_t zeros[ADDRESS_V6_SIZE];
+    if (address_is_v6(address)) {
+        return address->bytes[0] != 0xff && memcmp(address->bytes, zeros, sizeof(zeros)) != 0;
+    }
+    return address->bytes[0] >> 4 != 0xe && memcmp(address->bytes, zeros, ADDRESS_V4_SIZE) != 0 &&
+           memcmp(address->bytes, "\xff\xff\xff\xff", ADDRESS_V4_SIZE) != 0;
+}
+
+bool field_address(const char *text, struct address *address, struct error *error)
+{
+    const size_t size = strlen(text);
+    const int brackets = text[0] == '[' && text[size - 1] == ']';
+    char bare[INET6_ADDRSTRLEN + 2];
+    snprintf(bare, sizeof(bare), "%.*s", (int)size - 2 * brackets, text + brackets);
+    if (size >= sizeof(bare) || !address_parse(bare, address)) {
+        return error_set(error, "\"%s\" is not an IP address%s", decode_excerpt(text).text,
+                         address_advice(bare));
+    }
+    if (field_unmap_address(address)) {
+        return error_set(error, "%s is IPv4-mapped; give %s as an IPv4 address", bare,
+                         address_format(address).text);
+    }
+    return is_unicast(address) ||
+           error_set(error, "%s is not the address of one host, so it cannot be asked", bare);
+}
+
+bool field_address_of_family(const char *text, bool v6, struct address *address,
+                             struct error *error)
+{
+    return field_address(text, address, error) &&
+           (address_is_v6(address) == v6 ||
+            error_set(error, "%s is an IPv%d address, where an IPv%d address belongs", text,
+                      v6 ? 4 : 6, v6 ? 6 : 4));
+}
+
+static bool read_number(const char *what, const char *text, unsigned max, uint64_t *number,
+                        struct error *error)
+{
+    return text_to_number(text, max, number) ||
+           error_set(error, "the DS %s \"%s\" is not a number from 0 to %u", what,
+                     decode_excerpt(text).text, max);
+}
+
+static bool read_algorithm(const char *text, uint64_t *number, struct error *error)
+{
+    const ldns_lookup_table *known = ldns_lookup_by_name(ldns_algorithms, text);
+    if (known != NULL) {
+        *number = (uint64_t)known->id;
+        return true;
+    }
+    return read_number("algorithm", text, UINT8_MAX, number, error);
+}
+
+/* Other types are accepted at any length: whether they are allowed is for the cases to say. */
+static bool check_digest_size(unsigned type, size_t digits, struct error *error)
+{
+    static const struct {
+        const char *name;
+        size_t digits;
+    } types[] = {
+        [1] = {"SHA-1", 40},   [2] = {"SHA-256", 64},           [3] = {"GOST R 34.11-94", 64},
+        [4] = {"SHA-384", 96}, [5] = {"GOST R 34.11-2012", 64}, [6] = {"SM3", 64},
+    };
+    if (type > 0 && type < COUNT_OF(types) && digits != types[type].digits) {
+        return error_set(
+            error,
+            "the DS digest has the wrong length: %zu hex digits, where digest type %u (%s) has %zu",
+            digits, type, types[type].name, types[type].digits);
+    }
+    if (digits == 0 || digits % 2 != 0 || digits > 2 * MAX_DIGEST) {
+        return error_set(error,
+                         "the DS digest has the wrong length: %zu hex digits, where an even "
+                         "number from 2 to %d belongs",
+                         digits, 2 * MAX_DIGEST);
+    }
+    return true;
+}
+
+static bool read_digest(struct arena *arena, const char *text, struct ds *ds, struct error *error)
+{
+    uint8_t digest[MAX_DIGEST] = {0};
+    size_t digits = 0;
+    for (const char *at = text; *at != '\0'; at++) {
+        if (strchr(" \n()[]", *at) != NULL) {
+            continue;
+        }
+        if (!isxdigit((unsigned char)*at)) {
+            return error_set(error, "the DS digest is not hexadecimal at \"%s\"",
+                             decode_excerpt(at).text);
+        }
+        if (digits / 2 < sizeof(digest)) {
+            digest[digits / 2] = (uint8_t)(digest[digits / 2] << 4 | ldns_hexdigit_to_int(*at));
+        }
+        digits++;
+    }
+    if (!check_digest_size(ds->digest_type, digits, error)) {
+        return false;
+    }
+    ds->digest_size = digits / 2;
+    ds->digest = arena_copy(arena, digest, ds->digest_size);
+    return true;
+}
+
+bool field_ds(struct arena *arena, const struct ds_text *text, struct ds *ds, struct error *error)
+{
+    uint64_t key_tag = 0;
+    uint64_t algorithm = 0;
+    uint64_t digest_type = 0;
+    if (!read_number("key tag", text->key_tag, UINT16_MAX, &key_tag, error) ||
+        !read_algorithm(text->algorithm, &algorithm, error) ||
+        !read_number("digest type", text->digest_type, UINT8_MAX, &digest_type, error)) {
+        return false;
+    }
+    *ds = (struct ds){.key_tag = (uint16_t)key_tag,
+                      .algorithm = (uint8_t)algorithm,
+                      .digest_type = (uint8_t)digest_type};
+    return read_digest(arena, text->digest, ds, error);
+}
