@@ -31,7 +31,7 @@ struct nameserver *builder_add_nameserver(struct arena *arena, struct delegation
         return NULL;
     }
     slot = LIST_PUSH(arena, delegation->nameservers);
-    for (; slot > delegation->nameservers.items && name_compare(slot[-1].name, name) > 0; slot--) {
+    for (; slot > delegation->nameservers.items && strcmp(slot[-1].name, name) > 0; slot--) {
         *slot = slot[-1];
     }
     *slot = (struct nameserver){.name = arena_string(arena, name)};

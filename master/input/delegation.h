@@ -1,6 +1,6 @@
 /* A delegation: the NS, address and DS records of one zone, as they would go to its parent.
- * Names are in the form of master/dns/name.h. Every list is sorted and has no repeats, so two
- * spellings of one delegation give equal values. */
+ * Names are in the form of master/dns/name.h. Every list is sorted (names with strcmp) and has no
+ * repeats, so two spellings of one delegation give equal values. */
 #pragma once
 
 #include <stdbool.h>

@@ -29,7 +29,7 @@ static size_t dot_size(const char *text)
 }
 
 /* DNS allows any byte, but punctuation in a typed name is a slip: "ns1.example," or a URL. */
-static bool add_ascii_label(struct buffer *name, const char *label, struct error *error)
+static bool check_label(const char *label, struct error *error)
 {
     if (*label == '\0') {
         return error_set(error, "it has an empty label");
@@ -37,29 +37,39 @@ static bool add_ascii_label(struct buffer *name, const char *label, struct error
     for (const char *at = label; *at != '\0'; at++) {
         if (*at == '\\' && at[1] != '\0') {
             at++;
-        } else if (!isalnum((unsigned char)*at) && strchr("-_/", *at) == NULL) {
+        } else if (isascii(*at) && !isalnum((unsigned char)*at) && strchr("-_/", *at) == NULL) {
             return error_set(error, "it holds '%c'", *at);
         }
     }
-    buffer_format(name, "%s.", label);
     return true;
+}
+
+static bool is_ascii(const char *text)
+{
+    while (*text != '\0' && isascii(*text)) {
+        text++;
+    }
+    return *text == '\0';
 }
 
 /* Only U-labels go through libidn2. It would refuse a false A-label, which a case must judge. */
 static bool add_label(struct buffer *name, const char *label, struct error *error)
 {
-    const char *at = label;
-    while (*at != '\0' && isascii(*at)) {
-        at++;
+    if (!check_label(label, error)) {
+        return false;
     }
-    if (*at == '\0') {
-        return add_ascii_label(name, label, error);
+    if (is_ascii(label)) {
+        buffer_format(name, "%s.", label);
+        return true;
     }
     char *a_label = NULL;
     const int status = idn2_to_ascii_8z(label, &a_label, IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL);
     const bool ok = status == IDN2_OK
-                        ? add_ascii_label(name, a_label, error)
+                        ? check_label(a_label, error)
                         : error_set(error, "IDNA2008 does not allow it: %s", idn2_strerror(status));
+    if (ok) {
+        buffer_format(name, "%s.", a_label);
+    }
     idn2_free(a_label);
     return ok;
 }

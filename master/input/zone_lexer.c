@@ -36,11 +36,12 @@ static bool read_word(struct zone_lexer *lexer, struct arena *arena, struct zone
     return true;
 }
 
-/* '#' is not zone-file syntax, but no name starts with it. "$ " is a pasted shell prompt. */
+/* '#' and "//" are not zone-file syntax, but no name starts so. "$ " is a pasted shell prompt. */
 static bool at_comment(const char *text, const struct zone_entry *entry)
 {
     return text[0] == ';' || text[0] == '#' ||
-           (entry->words.count == 0 && text[0] == '$' && text[1] == ' ');
+           (entry->words.count == 0 &&
+            (strncmp(text, "//", 2) == 0 || strncmp(text, "$ ", 2) == 0));
 }
 
 bool zone_lexer_next(struct zone_lexer *lexer, struct arena *arena, struct zone_entry *entry,

@@ -214,6 +214,9 @@ static bool read_entry(struct parser *parser, const struct zone_entry *entry, st
     if (words.items[0][0] == '$') {
         return read_directive(parser, words, error);
     }
+    if (words.items[0][0] == '{') {
+        return error_set(error, "JSON must start the file: it has no comments");
+    }
     if (!read_owner(parser, entry->indented, &words, error) || !skip_ttl_and_class(&words, error)) {
         return false;
     }
