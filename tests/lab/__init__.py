@@ -1,0 +1,23 @@
+"""A small Internet in network namespaces: SSH nodes, name servers and anycast.
+
+docs/testing.md shows how to use it.
+"""
+
+from .fleet import Lab
+from .isolation import add_host_name, can_switch_users, isolate
+from .keys import Key
+from .master import AGENT_COMMAND, ALLOW, Master, Result
+from .network import Host
+from .node import Node
+from .paths import BUILD, ROOT
+from .process import wait_until
+from .responder import Query, Responder
+from .servers import Bind, Knot, NameServer, Nsd, publish
+from .signer import Nsec3
+from .zone import Layout, Zone
+
+__all__ = [
+    "AGENT_COMMAND", "ALLOW", "BUILD", "ROOT", "Bind", "Host", "Key", "Knot", "Lab", "Layout",
+    "Master", "NameServer", "Node", "Nsd", "Nsec3", "Query", "Responder", "Result", "Zone",
+    "add_host_name", "can_switch_users", "isolate", "publish", "wait_until",
+]

@@ -1,0 +1,41 @@
+"""Fixtures of the system tests. Each is built when a test first asks for it."""
+
+import pytest
+
+from lab import Bind, Knot, Lab, Master, Nsd, isolate
+
+
+def pytest_configure():
+    isolate()
+
+
+@pytest.fixture(scope="session")
+def lab():
+    return Lab()
+
+
+@pytest.fixture(scope="session")
+def nodes(lab):
+    """A fleet that meets the specification's minimum of 20, with four to spare."""
+    return lab.nodes(24)
+
+
+@pytest.fixture(scope="session")
+def nsd(lab):
+    return Nsd(lab.host("nsd"))
+
+
+@pytest.fixture(scope="session")
+def knot(lab):
+    return Knot(lab.host("knot"))
+
+
+@pytest.fixture(scope="session")
+def bind(lab):
+    return Bind(lab.host("bind"))
+
+
+@pytest.fixture
+def master(lab, tmp_path):
+    """pdt-master with an empty store of its own."""
+    return Master(tmp_path, lab)
