@@ -56,6 +56,10 @@ struct response {
     const struct query *matched; /* the last query that it was found to answer */
 };
 
+enum {
+    EXCHANGE_MAX_ROUND = 63
+};
+
 /* What came of one query at one node. */
 struct exchange {
     const struct query *query;
@@ -82,7 +86,7 @@ struct witness {
     uint32_t login_ms;
     struct {
         LIST_OF(struct exchange);
-    } exchanges; /* sorted by query number */
+    } exchanges; /* on the heap; sorted by query number */
 };
 
 /* A server name outside the zone that an answer gave, as the master resolved it. */
@@ -134,6 +138,14 @@ NEVER_NULL struct response *evidence_add_response(struct evidence *evidence, con
 NEVER_NULL struct lookup *evidence_add_lookup(struct evidence *evidence, const char *name);
 NEVER_NULL const char *evidence_add_text(struct evidence *evidence, const char *text);
 
+/* Gives the node an exchange for each of these queries, which it has not asked before. They have
+ * no `received_ms` until their results come. */
+void witness_add_exchanges(struct witness *node, const struct query *const *queries, size_t count,
+                           uint8_t round);
+/* Drops exchanges without a result, and numbers queries and responses by their content, so that
+ * the order in which they came leaves no trace. */
+void evidence_settle(struct evidence *evidence);
+
 /* These give NULL for what is not there. */
 const struct query *evidence_query(const struct evidence *evidence, const struct address *address,
                                    const struct question *question);
@@ -148,7 +160,13 @@ NEVER_NULL const char *exchange_failure(const struct exchange *exchange);
 /* Appends the exact bytes that the node received. */
 void exchange_received_bytes(const struct exchange *exchange, struct buffer *out);
 
+/* The NSID that an address gave in an exchange, or else in any other with that node; or NULL. */
+const char *evidence_instance(struct evidence *evidence, const struct witness *node,
+                              const struct exchange *exchange);
+
 /* Whether the run used the address's family. */
 bool settings_allow(const struct settings *settings, const struct address *address);
 /* The delegation's distinct addresses, whatever the settings. */
 struct address_list delegation_addresses(struct arena *arena, const struct delegation *delegation);
+const struct nameserver *delegation_nameserver(const struct delegation *delegation,
+                                               const char *name);

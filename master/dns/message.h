@@ -2,25 +2,14 @@
  * equal ones are parsed once and compare equal as pointers. Everything dies with the pool. */
 #pragma once
 
-/* Before ldns, which otherwise redefines bool. */
 #include <stdbool.h>
-
-#include <ldns/ldns.h>
 #include <stddef.h>
 #include <stdint.h>
 
 #include "common/arena.h"
 #include "common/map.h"
 #include "common/wire.h"
-
-/* Without a TTL. The RDATA is canonical (RFC 4034, 6.2) and has every field of its type. */
-struct record {
-    const char *owner;
-    uint16_t type;
-    uint16_t class;
-    uint16_t rdata_size;
-    const uint8_t *rdata;
-};
+#include "master/dns/record.h"
 
 /* One or more records, in canonical order and without repeats. */
 struct rrset {
@@ -65,11 +54,23 @@ const struct message *message_parse(struct message_pool *pool, const uint8_t *wi
 /* The RRset of one or more records of the pool with one owner and type. Sorts `records`. */
 const struct rrset *message_pool_rrset(struct message_pool *pool, const struct record **records,
                                        size_t count);
+/* The pool's copy of a record, with its `target` and `key_tag` filled in. */
 const struct record *message_pool_record(struct message_pool *pool, const struct record *record);
 void message_pool_free(struct message_pool *pool);
 
-/* The entry with records of class IN for that owner and type, or NULL. */
+/* Whether it has records of that type and of class IN. */
+bool entry_holds(const struct entry *entry, uint16_t type);
+/* The entry that holds that owner and type, or NULL. */
 const struct entry *message_find(const struct message *message, enum wire_section section,
                                  const char *owner, uint16_t type);
 /* NOERROR, with AA. */
 bool message_is_authoritative(const struct message *message);
+/* The NS entry by which a server of `zone` sends a question about `name` to a zone below; NULL
+ * where the message is no such referral. */
+const struct entry *message_referral(const struct message *message, const char *zone,
+                                     const char *name);
+/* The records of the answer section for that owner and type, or NULL. */
+const struct rrset *message_answer(const struct message *message, const char *owner, uint16_t type);
+
+/* `rrset` may be NULL. */
+bool rrset_has(const struct rrset *rrset, const struct record *record);

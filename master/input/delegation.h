@@ -9,6 +9,7 @@
 
 #include "common/address.h"
 #include "common/arena.h"
+#include "master/dns/record.h"
 
 enum {
     DELEGATION_MAX_ZONES = 2000,
@@ -24,14 +25,6 @@ struct nameserver {
     bool claims_dot;
     bool claims_doh;
     bool claims_doq;
-};
-
-struct ds {
-    uint16_t key_tag;
-    uint8_t algorithm;
-    uint8_t digest_type;
-    const uint8_t *digest;
-    size_t digest_size;
 };
 
 struct delegation {

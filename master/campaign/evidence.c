@@ -1,0 +1,295 @@
+#include "master/campaign/evidence.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/alloc.h"
+
+struct evidence *evidence_new(void)
+{
+    return alloc_array(1, sizeof(struct evidence));
+}
+
+void evidence_free(struct evidence *evidence)
+{
+    if (evidence == NULL) {
+        return;
+    }
+    FOR_EACH (node, evidence->nodes) {
+        free(node->exchanges.items);
+    }
+    message_pool_free(&evidence->pool);
+    arena_free(&evidence->arena);
+    free(evidence);
+}
+
+struct query_key {
+    struct address address;
+    uint8_t type[2];
+    bool manner[3];
+    struct name_text name;
+};
+
+/* Gives the size of the part in use. */
+static size_t make_query_key(struct query_key *key, const struct address *address,
+                             const struct question *question)
+{
+    const size_t name_size = strnlen(question->name, sizeof(key->name.text));
+    key->address = *address;
+    memcpy(key->type, &question->type, sizeof(key->type));
+    key->manner[0] = question->tcp;
+    key->manner[1] = question->recursion_desired;
+    key->manner[2] = question->zone_version;
+    memcpy(key->name.text, question->name, name_size);
+    return offsetof(struct query_key, name) + name_size;
+}
+
+struct query *evidence_add_query(struct evidence *evidence, const struct address *address,
+                                 const struct question *question)
+{
+    struct query_key key;
+    const size_t key_size = make_query_key(&key, address, question);
+    struct map_entry *slot = map_put(&evidence->arena, &evidence->query_index, &key, key_size);
+    if (slot->value == NULL) {
+        struct query *query = arena_array(&evidence->arena, 1, sizeof(*query));
+        query->number = (uint32_t)evidence->queries.count;
+        query->address = *address;
+        query->question = *question;
+        query->question.name = (const char *)slot->key + offsetof(struct query_key, name);
+        *LIST_PUSH(&evidence->arena, evidence->queries) = query;
+        slot->value = query;
+    }
+    return slot->value;
+}
+
+const struct query *evidence_query(const struct evidence *evidence, const struct address *address,
+                                   const struct question *question)
+{
+    struct query_key key;
+    const size_t key_size = make_query_key(&key, address, question);
+    return map_get(&evidence->query_index, &key, key_size);
+}
+
+struct response *evidence_add_response(struct evidence *evidence, const uint8_t *wire, size_t size)
+{
+    struct map_entry *slot = map_put(&evidence->arena, &evidence->response_index, wire, size);
+    if (slot->value == NULL) {
+        struct response *response = arena_array(&evidence->arena, 1, sizeof(*response));
+        response->number = (uint32_t)evidence->responses.count;
+        response->wire = slot->key;
+        response->size = size;
+        *LIST_PUSH(&evidence->arena, evidence->responses) = response;
+        slot->value = response;
+    }
+    return slot->value;
+}
+
+struct lookup *evidence_add_lookup(struct evidence *evidence, const char *name)
+{
+    struct map_entry *slot = map_put(&evidence->arena, &evidence->lookup_index, name, strlen(name));
+    if (slot->value == NULL) {
+        struct lookup *lookup = arena_array(&evidence->arena, 1, sizeof(*lookup));
+        lookup->name = slot->key;
+        *LIST_PUSH(&evidence->arena, evidence->lookups) = lookup;
+        slot->value = lookup;
+    }
+    return slot->value;
+}
+
+const struct lookup *evidence_lookup(const struct evidence *evidence, const char *name)
+{
+    return map_get(&evidence->lookup_index, name, strlen(name));
+}
+
+const char *evidence_add_text(struct evidence *evidence, const char *text)
+{
+    return map_put(&evidence->arena, &evidence->texts, text, strlen(text))->key;
+}
+
+static int compare_name_to_node(const void *name, const void *node)
+{
+    return strcmp(name, ((const struct witness *)node)->name);
+}
+
+struct witness *evidence_node(const struct evidence *evidence, const char *name)
+{
+    if (evidence->nodes.count == 0) {
+        return NULL;
+    }
+    return bsearch(name, evidence->nodes.items, evidence->nodes.count, sizeof(struct witness),
+                   compare_name_to_node);
+}
+
+static int compare_exchanges(const void *a, const void *b)
+{
+    const uint32_t first = ((const struct exchange *)a)->query->number;
+    const uint32_t second = ((const struct exchange *)b)->query->number;
+    return (first > second) - (first < second);
+}
+
+static void sort_exchanges(struct witness *node)
+{
+    if (node->exchanges.count > 0) {
+        qsort(node->exchanges.items, node->exchanges.count, sizeof(struct exchange),
+              compare_exchanges);
+    }
+}
+
+struct exchange *witness_exchange(const struct witness *node, const struct query *query)
+{
+    if (query == NULL || node->exchanges.count == 0) {
+        return NULL;
+    }
+    /* Most nodes asked every query, which leaves each exchange at its query's number. */
+    if (query->number < node->exchanges.count &&
+        node->exchanges.items[query->number].query == query) {
+        return &node->exchanges.items[query->number];
+    }
+    const struct exchange wanted = {.query = query};
+    return bsearch(&wanted, node->exchanges.items, node->exchanges.count, sizeof(wanted),
+                   compare_exchanges);
+}
+
+void witness_add_exchanges(struct witness *node, const struct query *const *queries, size_t count,
+                           uint8_t round)
+{
+    /* No room to spare: a campaign holds one of these lists for each node and zone. */
+    node->exchanges.capacity = node->exchanges.count + count;
+    node->exchanges.items =
+        alloc_resize(node->exchanges.items, node->exchanges.capacity, sizeof(struct exchange));
+    for (size_t i = 0; i < count; i++) {
+        node->exchanges.items[node->exchanges.count++] =
+            (struct exchange){.query = queries[i], .round = round & EXCHANGE_ROUND_MASK};
+    }
+    sort_exchanges(node);
+}
+
+static int compare_queries(const void *a, const void *b)
+{
+    const struct query *first = *(const struct query *const *)a;
+    const struct query *second = *(const struct query *const *)b;
+    const int addresses = address_compare(&first->address, &second->address);
+    return addresses != 0 ? addresses : question_compare(&first->question, &second->question);
+}
+
+static int compare_responses(const void *a, const void *b)
+{
+    const struct response *first = *(const struct response *const *)a;
+    const struct response *second = *(const struct response *const *)b;
+    if (first->size != second->size) {
+        return first->size < second->size ? -1 : 1;
+    }
+    return memcmp(first->wire, second->wire, first->size);
+}
+
+void evidence_settle(struct evidence *evidence)
+{
+    if (evidence->queries.count > 0) {
+        qsort(evidence->queries.items, evidence->queries.count, sizeof(struct query *),
+              compare_queries);
+    }
+    for (size_t i = 0; i < evidence->queries.count; i++) {
+        evidence->queries.items[i]->number = (uint32_t)i;
+    }
+    if (evidence->responses.count > 0) {
+        qsort(evidence->responses.items, evidence->responses.count, sizeof(struct response *),
+              compare_responses);
+    }
+    for (size_t i = 0; i < evidence->responses.count; i++) {
+        evidence->responses.items[i]->number = (uint32_t)i;
+    }
+    FOR_EACH (node, evidence->nodes) {
+        size_t kept = 0;
+        FOR_EACH (exchange, node->exchanges) {
+            if (exchange->received_ms != 0) {
+                node->exchanges.items[kept++] = *exchange;
+            }
+        }
+        node->exchanges.count = kept;
+        sort_exchanges(node);
+    }
+}
+
+const struct message *evidence_answer(struct evidence *evidence, const struct exchange *exchange)
+{
+    struct response *response = exchange->response;
+    const struct query *query = exchange->query;
+    if (response == NULL || exchange->error != NULL) {
+        return NULL;
+    }
+    if (response->matched == NULL ||
+        question_compare(&response->matched->question, &query->question) != 0) {
+        if (wire_match_response(query->wire, query->wire_size, response->wire, response->size) !=
+            WIRE_MATCH) {
+            return NULL;
+        }
+        response->matched = query;
+    }
+    if (!response->parsed) {
+        response->parsed = true;
+        response->message = message_parse(&evidence->pool, response->wire, response->size);
+    }
+    return response->message;
+}
+
+const char *exchange_failure(const struct exchange *exchange)
+{
+    return exchange->error != NULL ? exchange->error : "malformed response";
+}
+
+void exchange_received_bytes(const struct exchange *exchange, struct buffer *out)
+{
+    const struct response *response = exchange->response;
+    const size_t id_size = sizeof(exchange->message_id);
+    if (response != NULL && response->size >= id_size) {
+        buffer_add_u16(out, exchange->message_id);
+        buffer_add(out, response->wire + id_size, response->size - id_size);
+    } else if (response != NULL) {
+        buffer_add(out, response->wire, response->size);
+    }
+}
+
+const char *evidence_instance(struct evidence *evidence, const struct witness *node,
+                              const struct exchange *exchange)
+{
+    const struct message *message = evidence_answer(evidence, exchange);
+    if (message != NULL && message->nsid != NULL) {
+        return message->nsid;
+    }
+    FOR_EACH (other, node->exchanges) {
+        if (address_compare(&other->query->address, &exchange->query->address) == 0) {
+            message = evidence_answer(evidence, other);
+            if (message != NULL && message->nsid != NULL) {
+                return message->nsid;
+            }
+        }
+    }
+    return NULL;
+}
+
+bool settings_allow(const struct settings *settings, const struct address *address)
+{
+    return address_is_v6(address) ? settings->ipv6 : settings->ipv4;
+}
+
+struct address_list delegation_addresses(struct arena *arena, const struct delegation *delegation)
+{
+    struct address_list addresses = {0};
+    FOR_EACH (server, delegation->nameservers) {
+        FOR_EACH (address, server->addresses) {
+            address_list_add(arena, &addresses, address);
+        }
+    }
+    return addresses;
+}
+
+const struct nameserver *delegation_nameserver(const struct delegation *delegation,
+                                               const char *name)
+{
+    FOR_EACH (server, delegation->nameservers) {
+        if (name_equal(server->name, name)) {
+            return server;
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,201 @@
+#include "master/dns/signature.h"
+
+#include <openssl/evp.h>
+#include <string.h>
+
+#include "common/alloc.h"
+
+enum {
+    DNSKEY_PROTOCOL = 3
+};
+
+bool signature_supports_algorithm(uint8_t algorithm)
+{
+    /* ldns would also take RSA/MD5 and DSA, which no validator may (RFC 8624, 3.1). */
+    static const uint8_t supported[] = {
+        LDNS_RSASHA1,         LDNS_RSASHA1_NSEC3,   LDNS_RSASHA256, LDNS_RSASHA512,
+        LDNS_ECDSAP256SHA256, LDNS_ECDSAP384SHA384, LDNS_ED25519,   LDNS_ED448,
+    };
+    return memchr(supported, algorithm, sizeof(supported)) != NULL;
+}
+
+static bool push_record(ldns_rr_list *list, const struct record *record)
+{
+    ldns_rr *rr = record_to_ldns(record);
+    if (rr != NULL && !ldns_rr_list_push_rr(list, rr)) {
+        alloc_failed();
+    }
+    return rr != NULL;
+}
+
+static bool key_made(const struct record *key, const struct record *rrsig,
+                     const struct rrset *rrset)
+{
+    ldns_rr_list *records = alloc_check(ldns_rr_list_new());
+    ldns_rr_list *keys = alloc_check(ldns_rr_list_new());
+    ldns_rr *signature = record_to_ldns(rrsig);
+    bool made = signature != NULL && push_record(keys, key);
+    FOR_EACH (record, *rrset) {
+        made = made && push_record(records, *record);
+    }
+    /* The variant that checks time rejects a signature that spans 2038. */
+    made =
+        made && ldns_verify_rrsig_keylist_notime(records, signature, keys, NULL) == LDNS_STATUS_OK;
+    ldns_rr_free(signature);
+    ldns_rr_list_deep_free(keys);
+    ldns_rr_list_deep_free(records);
+    return made;
+}
+
+static bool has_tag_and_algorithm(const struct record *key, uint16_t tag, uint8_t algorithm)
+{
+    return key->key_tag == tag && record_dnskey(key).algorithm == algorithm;
+}
+
+/* What ldns does not check before it verifies. */
+static enum signature_status check_fields(const struct record *record, const struct rrsig *rrsig,
+                                          const char *zone)
+{
+    const size_t wildcard_labels = strncmp(record->owner, "*.", 2) == 0 ? 1 : 0;
+    if (!name_equal(record->target, zone) || !name_is_within(record->owner, zone)) {
+        return SIGNATURE_WRONG_SIGNER;
+    }
+    if (rrsig->labels != name_label_count(record->owner) - wildcard_labels) {
+        return SIGNATURE_WRONG_LABELS;
+    }
+    return signature_supports_algorithm(rrsig->algorithm) ? SIGNATURE_VALID : SIGNATURE_UNSUPPORTED;
+}
+
+static enum signature_status check_key(const struct record *record)
+{
+    const struct dnskey key = record_dnskey(record);
+    if ((key.flags & DNSKEY_ZONE) == 0 || key.protocol != DNSKEY_PROTOCOL) {
+        return SIGNATURE_UNUSABLE_KEY;
+    }
+    return (key.flags & DNSKEY_REVOKED) != 0 ? SIGNATURE_REVOKED_KEY : SIGNATURE_VALID;
+}
+
+static struct signature check_one(const struct record *record, const struct rrset *rrset,
+                                  const struct rrset *keys, size_t *checks_left)
+{
+    struct signature result = {.rrsig = record_rrsig(record), .timeless = SIGNATURE_NO_KEY};
+    FOR_EACH (key, *keys) {
+        if (!has_tag_and_algorithm(*key, result.rrsig.key_tag, result.rrsig.algorithm)) {
+            continue;
+        }
+        result.timeless = check_fields(record, &result.rrsig, keys->owner);
+        if (result.timeless != SIGNATURE_VALID) {
+            break;
+        }
+        if (*checks_left == 0) {
+            result.timeless = SIGNATURE_OVER_LIMIT;
+            break;
+        }
+        --*checks_left;
+        if (key_made(*key, record, rrset)) {
+            result.key = *key;
+            result.timeless = check_key(*key);
+            break;
+        }
+        result.timeless = SIGNATURE_BOGUS;
+    }
+    return result;
+}
+
+const struct signature_list *signature_check(struct verifier *verifier, const struct entry *entry,
+                                             const struct rrset *keys)
+{
+    const struct rrset *inputs[] = {entry->rrset, entry->signatures, keys};
+    struct map_entry *slot = map_put(verifier->arena, &verifier->results, inputs, sizeof(inputs));
+    if (slot->value != NULL) {
+        return slot->value;
+    }
+    struct signature_list *results = arena_array(verifier->arena, 1, sizeof(*results));
+    size_t checks_left = SIGNATURE_MAX_CHECKS;
+    for (size_t i = 0; entry->signatures != NULL && i < entry->signatures->count; i++) {
+        *LIST_PUSH(verifier->arena, *results) =
+            check_one(entry->signatures->items[i], entry->rrset, keys, &checks_left);
+    }
+    slot->value = results;
+    return results;
+}
+
+int64_t signature_seconds_until(uint32_t rrsig_time, int64_t time_ms)
+{
+    return (int32_t)(rrsig_time - (uint32_t)(time_ms / 1000));
+}
+
+enum signature_status signature_status_at(const struct signature *signature, int64_t time_ms)
+{
+    if (signature->timeless != SIGNATURE_VALID) {
+        return signature->timeless;
+    }
+    if (signature_seconds_until(signature->rrsig.expiration, time_ms) < 0) {
+        return SIGNATURE_EXPIRED;
+    }
+    if (signature_seconds_until(signature->rrsig.inception, time_ms) > 0) {
+        return SIGNATURE_NOT_YET_VALID;
+    }
+    return SIGNATURE_VALID;
+}
+
+const char *signature_status_text(enum signature_status status)
+{
+    static const char *const texts[] = {
+        [SIGNATURE_VALID] = "is valid",
+        [SIGNATURE_NO_KEY] = "has an algorithm that no key with its tag has",
+        [SIGNATURE_UNSUPPORTED] = "uses an algorithm that cannot be checked",
+        [SIGNATURE_OVER_LIMIT] = "is past the limit of 64 checks for one RRset",
+        [SIGNATURE_WRONG_SIGNER] = "names a signer other than the zone",
+        [SIGNATURE_WRONG_LABELS] = "has the wrong label count",
+        [SIGNATURE_BOGUS] = "does not match the signed data",
+        [SIGNATURE_UNUSABLE_KEY] = "is by a key that is no zone key of protocol 3",
+        [SIGNATURE_REVOKED_KEY] = "is by a revoked key",
+        [SIGNATURE_EXPIRED] = "has expired",
+        [SIGNATURE_NOT_YET_VALID] = "is not valid yet",
+    };
+    return texts[status];
+}
+
+static const EVP_MD *digest_of_type(uint8_t digest_type)
+{
+    switch (digest_type) {
+    case LDNS_SHA1:
+        return EVP_sha1();
+    case LDNS_SHA256:
+        return EVP_sha256();
+    case LDNS_SHA384:
+        return EVP_sha384();
+    default:
+        return NULL;
+    }
+}
+
+bool ds_supports_digest(uint8_t digest_type)
+{
+    return digest_of_type(digest_type) != NULL;
+}
+
+bool ds_names_key(const struct ds *ds, const struct record *key)
+{
+    return has_tag_and_algorithm(key, ds->key_tag, ds->algorithm);
+}
+
+/* Not ldns_rr_compare_ds: there, an empty digest of an unknown type matches any key. */
+bool ds_matches_key(const struct ds *ds, const struct record *key)
+{
+    struct wire_name owner;
+    if (!ds_names_key(ds, key) || !ds_supports_digest(ds->digest_type) ||
+        !name_to_wire(key->owner, &owner)) {
+        return false;
+    }
+    struct buffer data = {0};
+    buffer_add(&data, owner.bytes, owner.size);
+    buffer_add(&data, key->rdata, key->rdata_size);
+    uint8_t digest[EVP_MAX_MD_SIZE];
+    unsigned size = 0;
+    const int done =
+        EVP_Digest(data.data, data.size, digest, &size, digest_of_type(ds->digest_type), NULL);
+    buffer_free(&data);
+    return done == 1 && size == ds->digest_size && memcmp(digest, ds->digest, size) == 0;
+}

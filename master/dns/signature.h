@@ -1,0 +1,65 @@
+/* RRSIG and DS checks (RFC 4034, RFC 4035). */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "common/map.h"
+#include "master/dns/message.h"
+
+/* Public-key operations for one RRset. Colliding key tags could otherwise cost without bound. */
+enum {
+    SIGNATURE_MAX_CHECKS = 64
+};
+
+enum signature_status {
+    SIGNATURE_VALID,
+    SIGNATURE_NO_KEY, /* no key has its tag and algorithm */
+
+    /* Could not tell. */
+    SIGNATURE_UNSUPPORTED,
+    SIGNATURE_OVER_LIMIT,
+
+    SIGNATURE_WRONG_SIGNER,
+    SIGNATURE_WRONG_LABELS,
+    SIGNATURE_BOGUS,
+    SIGNATURE_UNUSABLE_KEY,
+    SIGNATURE_REVOKED_KEY,
+    SIGNATURE_EXPIRED,
+    SIGNATURE_NOT_YET_VALID,
+};
+
+/* One RRSIG, checked for everything but time. */
+struct signature {
+    struct rrsig rrsig;
+    enum signature_status timeless;
+    const struct record *key; /* that made it, or NULL */
+};
+
+struct signature_list {
+    LIST_OF(struct signature);
+};
+
+/* Remembers its results, so that an RRset that many nodes saw is verified once. */
+struct verifier {
+    struct arena *arena;
+    struct map results;
+};
+
+/* The RRSIGs of `entry`, checked against the DNSKEY RRset `keys`. Wildcard expansion is not
+ * accepted: no case validates records that a wildcard may make. */
+NEVER_NULL const struct signature_list *
+signature_check(struct verifier *verifier, const struct entry *entry, const struct rrset *keys);
+enum signature_status signature_status_at(const struct signature *signature, int64_t time_ms);
+/* Completes "the RRSIG ...". */
+const char *signature_status_text(enum signature_status status);
+bool signature_supports_algorithm(uint8_t algorithm);
+
+/* How many seconds after `time_ms` an RRSIG's time is, by serial arithmetic (RFC 4034, 3.1.5). */
+int64_t signature_seconds_until(uint32_t rrsig_time, int64_t time_ms);
+
+bool ds_supports_digest(uint8_t digest_type);
+/* By tag and algorithm alone. */
+bool ds_names_key(const struct ds *ds, const struct record *key);
+/* By digest as well; never for an unsupported digest type. `key` may be a CDNSKEY. */
+bool ds_matches_key(const struct ds *ds, const struct record *key);
