@@ -1,7 +1,46 @@
-# Tests and linters.
+# Tests, linters, the demo and the benchmarks. docs/testing.md describes each target.
+
+include tests/packages.mk
+
+# Debian's Python modules belong to Debian's interpreter, which may not be first on PATH.
+PYTHON ?= /usr/bin/python3
+JOBS ?= $(shell nproc)
+FUZZ_SECONDS ?= 60
+
+# The libraries are looked up when make starts, so whatever follows an installation is a new make.
+SUBMAKE = $(MAKE) --no-print-directory -s $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+IN_LAB = PDT_BUILD=$(BUILD) PYTHONPATH=tests $(PYTHON)
 
 SANITIZED := $(BUILD)/sanitized
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+MAKE_SANITIZED = $(SUBMAKE) BUILD=$(SANITIZED) SANITIZED=unused CFLAGS='$(SANITIZE)' WERROR=1
+
+UNIT_TESTS := $(patsubst tests/%.c,%,$(wildcard tests/unit/test_*.c))
+HARNESSES := $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
+SYSTEM_TESTS := $(wildcard tests/system/test_*.py)
+
+.PHONY: test demo soak bench fuzz lint FORCE
+
+test: packages-TEST
+	@echo "Building the programs and the tests"
+	@+$(SUBMAKE) all
+	@+$(MAKE_SANITIZED) all $(addprefix $(SANITIZED)/,$(UNIT_TESTS) $(HARNESSES:%=corpus/%))
+	@$(PYTHON) tests/tools/run_tests.py --jobs $(JOBS) --build $(BUILD) --sanitized $(SANITIZED) \
+		--unit $(UNIT_TESTS:%=$(SANITIZED)/%) --corpus $(HARNESSES:%=$(SANITIZED)/corpus/%) \
+		--system $(SYSTEM_TESTS)
+
+demo: packages-DEMO
+	@echo "Building"
+	@+$(SUBMAKE) all
+	@$(IN_LAB) tests/tools/demo.py
+
+soak: packages-TEST
+	@+$(SUBMAKE) all
+	$(IN_LAB) -m pytest -m soak tests/system
+
+bench: packages-BENCH
+	@+$(SUBMAKE) all
+	@$(IN_LAB) -m bench $(BENCH)
 
 # Test programs link against an archive, so each takes only the modules it uses.
 ARCHIVE := $(BUILD)/libpdt.a
@@ -9,16 +48,74 @@ $(ARCHIVE): $(call objects,$(filter-out %/main.c,$(SOURCES)))
 	rm -f $@
 	$(AR) rcs $@ $^
 
-$(BUILD)/unit/%: tests/unit/%.c $(wildcard tests/unit/*.h) $(ARCHIVE)
-	@mkdir -p $(@D)
-	$(COMPILE) -Wall -pthread $(LDFLAGS) -o $@ $< $(ARCHIVE) $(MASTER_LIBS) -lcmocka
+LINK_TEST = mkdir -p $(@D) && $(COMPILE) -Wall -pthread $(LDFLAGS) -o $@ $(filter %.c,$^) \
+	$(ARCHIVE) $(MASTER_LIBS)
+TEST_HEADERS := $(wildcard tests/unit/*.h tests/fuzz/*.h)
+
+$(BUILD)/unit/%: tests/unit/%.c $(TEST_HEADERS) $(ARCHIVE)
+	$(LINK_TEST) -lcmocka
 
 # A fuzz harness also runs as a plain test, over the inputs kept in tests/fuzz/corpus/NAME.
-$(BUILD)/corpus/%: tests/fuzz/%.c tests/fuzz/run_corpus.c $(wildcard tests/fuzz/*.h) $(ARCHIVE)
-	@mkdir -p $(@D)
-	$(COMPILE) -Wall -pthread $(LDFLAGS) -o $@ $(filter %.c,$^) $(ARCHIVE) $(MASTER_LIBS)
+$(BUILD)/corpus/%: tests/fuzz/%.c tests/fuzz/run_corpus.c $(TEST_HEADERS) $(ARCHIVE)
+	$(LINK_TEST)
+
+$(BUILD)/libfuzzer/%: tests/fuzz/%.c $(TEST_HEADERS) $(ARCHIVE)
+	$(LINK_TEST) -fsanitize=fuzzer
 
 $(SANITIZED)/%: FORCE
-	$(MAKE) --no-print-directory BUILD=$(SANITIZED) SANITIZED=unused CFLAGS='$(SANITIZE)' WERROR=1 $@
+	@+$(MAKE_SANITIZED) $@
 
-.PHONY: FORCE
+# `make fuzz` runs each harness in turn, and `make fuzz_NAME` one. What they find stays in build/.
+FUZZED := $(BUILD)/fuzz
+FUZZ_FLAGS := $(SANITIZE) -fsanitize=fuzzer-no-link -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+
+.PHONY: $(HARNESSES) fuzzers
+fuzz: $(HARNESSES)
+
+fuzzers: packages-FUZZ
+	@+$(SUBMAKE) BUILD=$(FUZZED) CC=clang CFLAGS='$(FUZZ_FLAGS)' $(HARNESSES:%=$(FUZZED)/libfuzzer/%)
+
+$(HARNESSES): fuzzers
+	@mkdir -p $(FUZZED)/inputs/$@
+	$(FUZZED)/libfuzzer/$@ -max_total_time=$(FUZZ_SECONDS) -timeout=10 -verbosity=0 \
+		-print_final_stats=1 -artifact_prefix=$(FUZZED)/$@- $(FUZZ_OPTIONS) \
+		$(FUZZED)/inputs/$@ $(wildcard tests/fuzz/corpus/$@)
+
+C_FILES = $(shell find agent common master proto tests -name '*.[ch]')
+SHELL_SCRIPTS = $(shell grep -rlIE '^.!.*(/| )(ba)?sh$$|^. shellcheck shell=' .ci deploy tests \
+	--exclude-dir=corpus --exclude='*.py' --exclude='*.j2')
+LINTERS := lint-format lint-python lint-shell lint-ansible lint-warnings lint-tidy
+
+.PHONY: $(LINTERS)
+lint: packages-LINT
+	@+$(SUBMAKE) --keep-going --output-sync $(LINTERS)
+	@echo "Lint is clean"
+
+lint-format:
+	clang-format --dry-run -Werror $(C_FILES)
+
+lint-python:
+	$(PYTHON) -m flake8 .
+	$(PYTHON) -m mypy --cache-dir $(BUILD)/mypy $(wildcard tests/lab tests/bench tests/tools)
+
+lint-shell:
+	shellcheck $(SHELL_SCRIPTS)
+
+# Ansible refuses to start on the non-blocking descriptors that a parallel make may hand it.
+lint-ansible:
+	cd deploy/ansible && { output=$$(ansible-lint --offline </dev/null 2>&1) || \
+		{ echo "$$output"; false; }; }
+
+lint-warnings:
+	+$(SUBMAKE) BUILD=$(BUILD)/strict WERROR=1 all
+
+lint-tidy:
+	+$(SUBMAKE) $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
+
+$(BUILD)/tidy/%.ok: %.c .clang-tidy
+	@mkdir -p $(@D)
+	$(CC) $(BASE_FLAGS) -MM -MP -MT $@ -MF $(@:.ok=.d) $<
+	clang-tidy --quiet $< -- $(BASE_FLAGS) >$(@:.ok=.log) 2>&1 || { cat $(@:.ok=.log); false; }
+	@touch $@
+
+-include $(wildcard $(BUILD)/tidy/*/*.d $(BUILD)/tidy/*/*/*.d $(BUILD)/tidy/*/*/*/*.d)

@@ -15,6 +15,8 @@ from .network import Host
 from .process import Argument, Daemon, wait_until
 from .zone import Zone
 
+BIND_FOLDER = "/var/cache/bind"
+
 
 class NameServer(ABC):
     """`options` are more lines for the server section of its configuration."""
@@ -40,7 +42,7 @@ class NameServer(ABC):
             self._file(zone.name).write_text(zone.text())
         configuration = self.host.directory / "server.conf"
         configuration.write_text("\n".join([*self._configuration(), ""]))
-        self.daemon = Daemon([*self.host.inside, *self._command(), "-c", configuration],
+        self.daemon = Daemon([*self.host.inside, *self._command(configuration)],
                              self.host.directory / "server.log")
         for name in self.zones:
             self.daemon.wait_until(lambda: self._has_loaded(name), f"{self} to serve {name}")
@@ -72,15 +74,15 @@ class NameServer(ABC):
         return self.host.addresses + self.host.anycast
 
     @abstractmethod
-    def _command(self) -> list[Argument]: ...
+    def _command(self, configuration: Path) -> list[Argument]: ...
 
     @abstractmethod
     def _configuration(self) -> list[str]: ...
 
 
 class Nsd(NameServer):
-    def _command(self) -> list[Argument]:
-        return ["nsd", "-d"]
+    def _command(self, configuration: Path) -> list[Argument]:
+        return ["nsd", "-d", "-c", configuration]
 
     def _configuration(self) -> list[str]:
         directory = self.host.directory
@@ -111,8 +113,8 @@ class Knot(NameServer):
         keys = self.ask(zone.name, "DNSKEY").answer[0]
         return zone.variant(ds=[ds_text(zone.name, key) for key in keys])
 
-    def _command(self) -> list[Argument]:
-        return ["knotd"]
+    def _command(self, configuration: Path) -> list[Argument]:
+        return ["knotd", "-c", configuration]
 
     def _configuration(self) -> list[str]:
         directory = self.host.directory
@@ -133,13 +135,16 @@ class Knot(NameServer):
 
 
 class Bind(NameServer):
-    def _command(self) -> list[Argument]:
-        return ["named", "-g", "-n", "1"]
+    def _command(self, configuration: Path) -> list[Argument]:
+        # Debian's AppArmor profile lets named use its own folder only, so ours is mounted there.
+        return ["unshare", "--mount", "sh", "-ec",
+                f"mount --bind {configuration.parent} {BIND_FOLDER}\n"
+                f"exec named -g -n 1 -c {BIND_FOLDER}/{configuration.name}"]
 
     def _configuration(self) -> list[str]:
         recursion = any(option.startswith("recursion") for option in self.options)
         return ["options {",
-                f'directory "{self.host.directory}";',
+                f'directory "{BIND_FOLDER}";',
                 f'server-id "{self.host.name}";',
                 "pid-file none; session-keyfile none; listen-on-v6 { any; };",
                 "dnssec-validation no; notify no; tcp-clients 1000; tcp-listen-queue 1000;",
@@ -148,7 +153,7 @@ class Bind(NameServer):
                 *self.options,
                 "};",
                 "controls { };",
-                *(f'zone "{name}" {{ type primary; file "{self._file(name)}"; }};'
+                *(f'zone "{name}" {{ type primary; file "{self._file(name).name}"; }};'
                   for name in self.zones)]
 
 

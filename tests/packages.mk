@@ -1,0 +1,20 @@
+# The Debian packages that each target installs if they are missing.
+
+BUILD_PACKAGES := gcc libc6-dev pkg-config \
+	$(foreach need,$(MASTER_NEEDS),$(lastword $(subst :, ,$(need))))
+DEMO_PACKAGES := $(BUILD_PACKAGES) iproute2 mount nsd openssh-client openssh-server python3 \
+	python3-cryptography python3-dnspython
+LAB_PACKAGES := $(DEMO_PACKAGES) bind9 bind9-dnsutils knot nftables
+TEST_PACKAGES := $(LAB_PACKAGES) bind9-utils faketime libcmocka-dev procps python3-jsonschema \
+	python3-msgpack python3-pytest sqlite3 strace
+LINT_PACKAGES := $(BUILD_PACKAGES) ansible-lint clang-format clang-tidy flake8 libcmocka-dev \
+	mypy python3-cryptography python3-dnspython shellcheck
+FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev llvm
+BENCH_PACKAGES := $(LAB_PACKAGES) pssh time vde-switch vde-wirefilter zonemaster-cli
+# The tests that need one of these last are skipped without it.
+CI_PACKAGES := $(TEST_PACKAGES) $(LINT_PACKAGES) ansible-core chromium debhelper dpkg-dev \
+	fakeroot lintian man-db systemd zonemaster-cli
+
+# `make packages-DEMO`, and so on.
+packages-%:
+	@tests/tools/install-packages.sh $(sort $($*_PACKAGES))
