@@ -21,6 +21,7 @@ struct fleet_options {
     struct string_list known_hosts;  /* none: OpenSSH's usual files */
     bool accept_new;                 /* record unknown host keys */
     uint32_t stall_timeout_ms;       /* 0: wait out the budget */
+    uint32_t login_timeout_ms;       /* 0: 30 s. A TCP connection gets a third of it */
 };
 
 struct fleet_greeting {

@@ -8,6 +8,7 @@
 #include "common/address.h"
 
 struct resolver;
+struct resolver_lookup;
 
 /* `addresses` lasts for the call. With none, `failure` says why. */
 typedef void resolver_callback(void *context, const struct address *addresses, size_t count,
@@ -17,7 +18,9 @@ typedef void resolver_callback(void *context, const struct address *addresses, s
 NEVER_NULL struct resolver *resolver_new(uv_loop_t *loop);
 /* Finds both families. A name with a final dot is absolute; /etc/hosts applies to it all the same.
  * Calls back exactly once, from the loop, never from inside this call. */
-void resolver_lookup(struct resolver *resolver, const char *name, resolver_callback *callback,
-                     void *context);
+struct resolver_lookup *resolver_lookup(struct resolver *resolver, const char *name,
+                                        resolver_callback *callback, void *context);
+/* Instead of the callback, for a look-up that has not had it. */
+void resolver_cancel(struct resolver_lookup *lookup);
 /* Drops open look-ups without calling back. The memory is freed as the loop runs on. */
 void resolver_close(struct resolver *resolver);

@@ -1,0 +1,42 @@
+/* One node's life in the fleet: logging in, trying again, talking, and being lost or released. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "master/fleet/dialogue.h"
+#include "master/fleet/fleet.h"
+#include "master/fleet/reason.h"
+#include "master/fleet/transport.h"
+
+/* What a member needs from its fleet. */
+struct member_setup {
+    struct dialogue_setup dialogue;
+    uint32_t login_timeout_ms;
+    const char *command;
+    void *fleet;
+    uint64_t (*now)(void *fleet);
+    struct transport *(*open)(void *fleet, size_t node, const struct transport_owner *owner,
+                              struct error *error);
+    /* The login is over, or the session is: another node may get its turn. */
+    void (*made_room)(void *fleet);
+};
+
+struct member;
+
+/* Does nothing until the first member_tick. */
+NEVER_NULL struct member *member_new(const struct member_setup *setup);
+/* Not from inside a handler. */
+void member_free(struct member *member);
+/* Ends the session, with no further event. */
+void member_stop(struct member *member);
+bool member_stopped(const struct member *member);
+
+/* Does what is due: a try at logging in, or a timeout. May call handlers. */
+void member_tick(struct member *member);
+/* Whether it is logging in, and shows signs of getting there. */
+bool member_is_busy_logging_in(const struct member *member, uint64_t now);
+
+NEVER_NULL struct dialogue *member_dialogue(struct member *member);
+/* Call after adding to the dialogue. */
+void member_flush(struct member *member);

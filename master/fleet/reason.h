@@ -1,0 +1,36 @@
+/* Words for an operator on why a node was lost. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/error.h"
+#include "master/fleet/transport.h"
+
+/* The last bytes of a stream. A zeroed tail is empty. */
+struct tail {
+    char text[400];
+    size_t size;
+    bool cut;
+};
+
+void tail_add(struct tail *tail, const uint8_t *bytes, size_t size);
+
+/* What is known of one try at running an agent. */
+struct attempt {
+    const char *command;
+    enum transport_stage stage;
+    bool greeted;
+    struct tail noise; /* stdout before the greeting */
+    struct tail errors;
+};
+
+/* Whether sshd turned the login away as it does past MaxStartups. */
+bool reason_is_busy_server(const struct attempt *attempt, const struct transport_end *end);
+void reason_for_end(const struct attempt *attempt, const struct transport_end *end,
+                    struct error *reason);
+void reason_for_no_greeting(const struct attempt *attempt, uint64_t waited_ms,
+                            struct error *reason);
+/* `reason` and the node's last words as one printable line, which the caller frees. */
+NEVER_NULL char *reason_finish(const struct attempt *attempt, const struct error *reason);
