@@ -129,6 +129,11 @@ static void decode_hello(struct decoder *decoder, const msgpack_object *map,
     hello->version = version != NULL && *version != '\0' ? version : "unknown";
     hello->clock_ms = (int64_t)get_number(&lenient, map, "clock_ms", CLOCK_MAX_MS);
     hello->daemon = get_bool(&lenient, map, "daemon");
+    const msgpack_object *counters = get(&lenient, map, "counters", MSGPACK_OBJECT_MAP, OPTIONAL);
+    for (enum proto_counter counter = 0; counter < PROTO_COUNTER_COUNT; counter++) {
+        const char *name = proto_counter_name(counter);
+        hello->counters[counter] = counters ? get_number(&lenient, counters, name, UINT64_MAX) : 0;
+    }
 }
 
 static void decode_probe(struct decoder *decoder, const msgpack_object *map,

@@ -12,6 +12,18 @@ const char *frame_type_name(enum proto_type type)
     return names[type];
 }
 
+const char *proto_counter_name(enum proto_counter counter)
+{
+    static const char *const names[] = {
+        [PROTO_SESSIONS] = "sessions",     [PROTO_OPEN_SESSIONS] = "open_sessions",
+        [PROTO_BATCHES] = "batches",       [PROTO_QUERIES] = "queries",
+        [PROTO_PENDING] = "pending",       [PROTO_ANSWERED] = "answered",
+        [PROTO_UNANSWERED] = "unanswered", [PROTO_REFUSED] = "refused",
+        [PROTO_CANCELLED] = "cancelled",
+    };
+    return names[counter];
+}
+
 static int append(void *out, const char *bytes, size_t size)
 {
     buffer_add(out, bytes, size);
@@ -71,12 +83,20 @@ static void begin(msgpack_packer *packer, enum proto_type type, size_t keys)
 
 static void pack_hello(msgpack_packer *packer, const struct proto_hello *hello)
 {
-    begin(packer, PROTO_HELLO, 5);
+    begin(packer, PROTO_HELLO, hello->daemon ? 6 : 5);
     put_number(packer, "protocol", hello->protocol);
     put_number(packer, "oldest_protocol", hello->oldest_protocol);
     put_text(packer, "version", hello->version);
     put_number(packer, "clock_ms", hello->clock_ms);
     put_bool(packer, "daemon", hello->daemon);
+    if (hello->daemon) {
+        pack_text(packer, "counters");
+        msgpack_pack_map(packer, PROTO_COUNTER_COUNT);
+        for (enum proto_counter counter = 0; counter < PROTO_COUNTER_COUNT; counter++) {
+            pack_text(packer, proto_counter_name(counter));
+            msgpack_pack_uint64(packer, hello->counters[counter]);
+        }
+    }
 }
 
 static void pack_probe(msgpack_packer *packer, const struct proto_probe *probe)

@@ -31,12 +31,29 @@ enum proto_type {
     PROTO_FATAL,     /* agent: why the session is ending */
 };
 
+/* What a daemon has done since it started. */
+enum proto_counter {
+    PROTO_SESSIONS,
+    PROTO_OPEN_SESSIONS,
+    PROTO_BATCHES,
+    PROTO_QUERIES, /* the sum of the five below */
+    PROTO_PENDING,
+    PROTO_ANSWERED,
+    PROTO_UNANSWERED,
+    PROTO_REFUSED,
+    PROTO_CANCELLED,
+    PROTO_COUNTER_COUNT,
+};
+
+NEVER_NULL const char *proto_counter_name(enum proto_counter counter);
+
 struct proto_hello {
     uint32_t protocol;        /* the newest version that the agent speaks */
     uint32_t oldest_protocol; /* and the oldest */
     const char *version;
     int64_t clock_ms;
     bool daemon;
+    uint64_t counters[PROTO_COUNTER_COUNT]; /* only from a daemon */
 };
 
 struct proto_probe {

@@ -129,8 +129,9 @@ static void messages_survive_a_round_trip_in_pieces_of_any_size(void **state)
     struct arena arena = {0};
     struct buffer sent = {0};
     struct buffer again = {0};
-    proto_write(&sent, &(struct proto_message){.type = PROTO_HELLO,
-                                               .hello = {3, 2, "9.1", CLOCK_MAX_MS, true}});
+    proto_write(&sent, &(struct proto_message){
+                           .type = PROTO_HELLO,
+                           .hello = {3, 2, "9.1", CLOCK_MAX_MS, true, {1, 2, UINT64_MAX}}});
     for (int i = 0; i < 600; i++) {
         const struct proto_message drawn = draw_message(&arena);
         proto_write(&sent, &drawn);

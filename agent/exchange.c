@@ -1,0 +1,270 @@
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/random.h>
+#include <unistd.h>
+
+#include "agent/exchange_state.h"
+#include "agent/network.h"
+#include "agent/reply.h"
+#include "common/alloc.h"
+#include "common/log.h"
+
+/* The timeout is cut into six periods, of 1.0, 1.1, ... 1.5 s when it is 7.5 s, and over UDP each
+ * begins with a datagram. Each is timed from its own beginning, so that a node that stalls loses
+ * one period at most, and does not blame the server for its own delay. */
+static const uint8_t period_starts[] = {0, 10, 21, 33, 46, 60, 75};
+enum {
+    PERIODS = COUNT_OF(period_starts) - 1
+};
+
+static uint64_t period_ms(const struct exchange *exchange)
+{
+    const uint64_t timeout = exchange->timeout_ms;
+    const uint64_t whole = period_starts[PERIODS];
+    return timeout * period_starts[exchange->period + 1] / whole -
+           timeout * period_starts[exchange->period] / whole;
+}
+
+static uint16_t draw_id(void)
+{
+    static uint16_t pool[128]; /* getrandom never returns fewer than 256 bytes */
+    static size_t left;
+    while (left == 0) {
+        if (getrandom(pool, sizeof(pool), 0) == sizeof(pool)) {
+            left = COUNT_OF(pool);
+        } else if (errno != EINTR) {
+            log_line("cannot draw a query ID: %s", strerror(errno));
+            abort();
+        }
+    }
+    return pool[--left];
+}
+
+void exchange_fail(struct exchange *exchange, int code)
+{
+    exchange->error_code = code;
+    exchange->finished = true;
+}
+
+bool exchange_take_reply(struct exchange *exchange, const uint8_t *reply, size_t size)
+{
+    const enum reply_kind kind =
+        reply_classify(exchange_query(exchange), exchange->query_size, reply, size, exchange->tcp);
+    if (kind == REPLY_STRAY) {
+        return false;
+    }
+    exchange->response.size = 0;
+    buffer_add(&exchange->response, reply, size);
+    exchange->error_code = 0;
+    if (kind == REPLY_TRUNCATED) {
+        exchange->truncated = true;
+        return true;
+    }
+    exchange->error = kind == REPLY_VALID ? NULL : "malformed response";
+    /* Anybody can send a datagram, but what comes over a connection is the server's last word. */
+    exchange->finished = kind == REPLY_VALID || exchange->tcp;
+    return exchange->finished;
+}
+
+void exchange_open_socket(struct exchange *exchange, int fd)
+{
+    if (fd < 0) {
+        exchange_fail(exchange, -fd);
+        return;
+    }
+    uv_poll_t *poll = alloc_array(1, sizeof(*poll));
+    const int status = uv_poll_init_socket(exchange->timer.loop, poll, fd);
+    if (status != 0) {
+        free(poll);
+        close(fd);
+        exchange_fail(exchange, -status);
+        return;
+    }
+    poll->data = exchange;
+    exchange->poll = poll;
+    exchange->fd = fd;
+}
+
+static void free_poll(uv_handle_t *poll)
+{
+    free(poll);
+}
+
+void exchange_close_socket(struct exchange *exchange)
+{
+    if (exchange->poll != NULL) {
+        /* In this order: libuv may abort if a descriptor is closed while it is polled. */
+        uv_close((uv_handle_t *)exchange->poll, free_poll);
+        close(exchange->fd);
+    }
+    exchange->poll = NULL;
+    exchange->fd = -1;
+    exchange->watched = 0;
+}
+
+static void free_exchange(uv_handle_t *timer)
+{
+    struct exchange *exchange = timer->data;
+    buffer_free(&exchange->response);
+    buffer_free(&exchange->received);
+    free(exchange);
+}
+
+void exchange_cancel(struct exchange *exchange)
+{
+    exchange_close_socket(exchange);
+    uv_close((uv_handle_t *)&exchange->timer, free_exchange);
+}
+
+static void report(struct exchange *exchange)
+{
+    const uint64_t rtt_us = (uv_hrtime() - exchange->started_ns) / 1000;
+    const uint8_t *query = exchange_query(exchange);
+    struct proto_result result = {
+        .message_id = (uint16_t)(query[0] << 8 | query[1]),
+        .tcp = exchange->tcp,
+        .truncated = exchange->truncated,
+        .attempts = (uint8_t)(exchange->datagrams + exchange->connections),
+        .rtt_us = rtt_us < UINT32_MAX ? (uint32_t)rtt_us : UINT32_MAX,
+        .error = exchange->error_code != 0 ? network_error_text(exchange->error_code, exchange->tcp)
+                                           : exchange->error,
+        .response = exchange->response.data,
+        .response_size = exchange->response.size,
+    };
+    exchange_cancel(exchange);
+    exchange->handlers->done(exchange->context, &result);
+}
+
+static void on_ready(uv_poll_t *poll, int status, int events);
+static void on_period_end(uv_timer_t *timer);
+
+static void watch(struct exchange *exchange)
+{
+    const int events = tcp_is_sending(exchange) ? UV_WRITABLE : UV_READABLE;
+    if (exchange->poll != NULL && events != exchange->watched) {
+        exchange->watched = events;
+        uv_poll_start(exchange->poll, events, on_ready);
+    }
+}
+
+static void start_timer(struct exchange *exchange, uint64_t delay_ms)
+{
+    uv_update_time(exchange->timer.loop);
+    uv_timer_start(&exchange->timer, on_period_end, delay_ms, 0);
+}
+
+static void hold(struct exchange *exchange)
+{
+    exchange->held_ns = uv_hrtime();
+    exchange->held_left_ms = uv_timer_get_due_in(&exchange->timer);
+    uv_timer_stop(&exchange->timer);
+    uv_poll_stop(exchange->poll);
+    exchange->watched = 0;
+}
+
+/* Does what the socket is ready for. False when the exchange is then over, or on hold. */
+static bool advance(struct exchange *exchange)
+{
+    if (exchange->finished || exchange->fd < 0) {
+        /* Nothing to ask of a socket. */
+    } else if (tcp_is_sending(exchange)) {
+        tcp_send(exchange);
+    } else if (!exchange->handlers->may_read(exchange->context)) {
+        hold(exchange);
+        return false;
+    } else if (exchange->tcp) {
+        tcp_receive(exchange);
+    } else {
+        udp_receive(exchange);
+    }
+    if (exchange->finished) {
+        report(exchange);
+        return false;
+    }
+    watch(exchange);
+    return true;
+}
+
+static void on_ready(uv_poll_t *poll, int status, int events)
+{
+    (void)events;
+    struct exchange *exchange = poll->data;
+    /* libuv calls every socket error UV_EBADF and stops polling; send or recv gives the cause. */
+    if (status < 0) {
+        exchange->watched = 0;
+    }
+    advance(exchange);
+}
+
+static void on_period_end(uv_timer_t *timer)
+{
+    struct exchange *exchange = timer->data;
+    /* Timers run before sockets, so on a starved node the response may be waiting already. */
+    if (!advance(exchange)) {
+        return;
+    }
+    if (++exchange->period == PERIODS) {
+        exchange->finished = true;
+    } else if (!exchange->tcp) {
+        udp_send(exchange);
+    } else if (exchange->fd < 0) {
+        tcp_connect(exchange);
+    }
+    if (exchange->finished) {
+        report(exchange);
+        return;
+    }
+    watch(exchange);
+    start_timer(exchange, period_ms(exchange));
+}
+
+void exchange_resume(struct exchange *exchange)
+{
+    exchange->started_ns += uv_hrtime() - exchange->held_ns;
+    start_timer(exchange, exchange->held_left_ms);
+    advance(exchange);
+}
+
+static struct exchange *new_exchange(uv_loop_t *loop, const struct proto_query *query)
+{
+    struct exchange *exchange =
+        alloc_array(1, sizeof(*exchange) + TCP_LENGTH_SIZE + query->wire_size);
+    exchange->target = query->target;
+    exchange->fd = -1;
+    exchange->error = "timeout";
+    exchange->query_size = query->wire_size;
+
+    const uint16_t length_and_id[] = {htons((uint16_t)query->wire_size), draw_id()};
+    memcpy(exchange->framed + TCP_LENGTH_SIZE, query->wire, query->wire_size);
+    memcpy(exchange->framed, length_and_id, sizeof(length_and_id));
+
+    uv_timer_init(loop, &exchange->timer);
+    exchange->timer.data = exchange;
+    return exchange;
+}
+
+struct exchange *exchange_start(uv_loop_t *loop, const struct proto_query *query,
+                                uint32_t timeout_ms, const struct exchange_handlers *handlers,
+                                void *context)
+{
+    const uint64_t now = uv_hrtime();
+    const int fd = network_connect(&query->target, query->tcp);
+    if (fd < 0 && network_is_short(-fd)) {
+        return NULL;
+    }
+    struct exchange *exchange = new_exchange(loop, query);
+    exchange->handlers = handlers;
+    exchange->context = context;
+    exchange->timeout_ms = timeout_ms;
+    exchange->started_ns = now;
+    if (query->tcp) {
+        tcp_begin(exchange, fd);
+    } else {
+        exchange_open_socket(exchange, fd);
+        udp_send(exchange);
+    }
+    watch(exchange);
+    start_timer(exchange, exchange->finished ? 0 : period_ms(exchange));
+    return exchange;
+}

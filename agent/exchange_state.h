@@ -1,0 +1,62 @@
+/* What exchange.c, which keeps the clock and the socket, shares with the two transports. */
+#pragma once
+
+#include "agent/exchange.h"
+#include "common/buffer.h"
+
+enum {
+    TCP_LENGTH_SIZE = 2
+};
+
+struct exchange {
+    const struct exchange_handlers *handlers;
+    void *context;
+    struct address target;
+
+    uv_timer_t timer;
+    uint32_t timeout_ms;
+    uint8_t period;        /* of the timeout; see exchange.c */
+    uint64_t started_ns;   /* moved forward by the time spent on hold */
+    uint64_t held_ns;      /* when the hold began */
+    uint64_t held_left_ms; /* of the period, at that moment */
+
+    int fd;          /* -1 between connections */
+    uv_poll_t *poll; /* on the heap, because it outlives its socket */
+    int watched;     /* the events that `poll` waits for */
+
+    bool tcp;
+    bool truncated;
+    bool finished; /* the result is known */
+    uint8_t datagrams;
+    uint8_t connections;
+    const char *error;      /* what to report if nothing more happens; NULL once answered */
+    int error_code;         /* an errno that takes the place of `error` */
+    struct buffer response; /* the best so far */
+
+    size_t sent;            /* of `framed`, on this connection */
+    struct buffer received; /* on this connection, and not yet a whole message */
+
+    size_t query_size;
+    uint8_t framed[]; /* the query behind its TCP length */
+};
+
+static inline const uint8_t *exchange_query(const struct exchange *exchange)
+{
+    return exchange->framed + TCP_LENGTH_SIZE;
+}
+
+/* Records what a message means, and says whether it was truncated or ended the exchange. */
+bool exchange_take_reply(struct exchange *exchange, const uint8_t *reply, size_t size);
+void exchange_fail(struct exchange *exchange, int code);
+/* Takes over a result of network_connect. */
+void exchange_open_socket(struct exchange *exchange, int fd);
+void exchange_close_socket(struct exchange *exchange);
+
+/* None of these blocks or calls a handler. */
+void udp_send(struct exchange *exchange);
+void udp_receive(struct exchange *exchange);
+void tcp_connect(struct exchange *exchange);
+void tcp_begin(struct exchange *exchange, int fd);
+bool tcp_is_sending(const struct exchange *exchange);
+void tcp_send(struct exchange *exchange);
+void tcp_receive(struct exchange *exchange);

@@ -1,0 +1,193 @@
+#include "agent/policy.h"
+
+#include <string.h>
+
+#include "common/text.h"
+#include "common/wire.h"
+
+#define V4(length, ...)                          \
+    {                                            \
+        {ADDRESS_V4_SIZE, {__VA_ARGS__}}, length \
+    }
+#define V6(length, ...)                          \
+    {                                            \
+        {ADDRESS_V6_SIZE, {__VA_ARGS__}}, length \
+    }
+
+enum {
+    TYPE_FIRST_META = 128, /* RFC 6895, 3.1: TKEY, TSIG, IXFR, AXFR and their like */
+    TYPE_ANY = 255,
+};
+
+/* The IANA special-purpose address registries (RFC 6890). The first match decides, and an IPv6
+ * address that matches nothing is not global unicast: loopback, IPv4-mapped, IPv4-compatible,
+ * local NAT64, discard, segment routing, unique-local, link-local, multicast or unassigned. */
+static const struct {
+    struct prefix prefix;
+    bool global;
+} ranges[] = {
+    {V4(8, 0), false},             /* this network */
+    {V4(8, 10), false},            /* private */
+    {V4(10, 100, 64), false},      /* shared, for carrier NAT */
+    {V4(8, 127), false},           /* loopback */
+    {V4(16, 169, 254), false},     /* link-local */
+    {V4(12, 172, 16), false},      /* private */
+    {V4(32, 192, 0, 0, 9), true},  /* PCP anycast */
+    {V4(32, 192, 0, 0, 10), true}, /* TURN anycast */
+    {V4(24, 192, 0, 0), false},    /* protocol assignments */
+    {V4(24, 192, 0, 2), false},    /* documentation */
+    {V4(24, 192, 88, 99), false},  /* 6to4 relays */
+    {V4(16, 192, 168), false},     /* private */
+    {V4(15, 198, 18), false},      /* benchmarking */
+    {V4(24, 198, 51, 100), false}, /* documentation */
+    {V4(24, 203, 0, 113), false},  /* documentation */
+    {V4(3, 224), false},           /* multicast, reserved and broadcast */
+    {V4(0, 0), true},
+
+    {V6(96, 0x00, 0x64, 0xff, 0x9b), true},             /* NAT64 */
+    {V6(128, 0x20, 0x01, 0x00, 0x01, [15] = 1), true},  /* PCP anycast */
+    {V6(128, 0x20, 0x01, 0x00, 0x01, [15] = 2), true},  /* TURN anycast */
+    {V6(128, 0x20, 0x01, 0x00, 0x01, [15] = 3), true},  /* DNS-SD registration anycast */
+    {V6(32, 0x20, 0x01, 0x00, 0x03), true},             /* AMT */
+    {V6(48, 0x20, 0x01, 0x00, 0x04, 0x01, 0x12), true}, /* AS112 */
+    {V6(27, 0x20, 0x01, 0x00, 0x20), true},             /* ORCHIDv2 and drone identifiers */
+    {V6(23, 0x20, 0x01), false},                        /* protocol assignments, Teredo too */
+    {V6(32, 0x20, 0x01, 0x0d, 0xb8), false},            /* documentation */
+    {V6(20, 0x3f, 0xff), false},                        /* documentation */
+    {V6(3, 0x20), true},
+};
+
+static bool covers(const struct prefix *prefix, const struct address *address)
+{
+    if (prefix->address.size != address->size) {
+        return false;
+    }
+    for (unsigned i = 0; 8 * i < prefix->length; i++) {
+        const unsigned bits = prefix->length - 8 * i;
+        if ((prefix->address.bytes[i] ^ address->bytes[i]) >> (bits < 8 ? 8 - bits : 0) != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool in_global_range(const struct address *address)
+{
+    for (size_t i = 0; i < COUNT_OF(ranges); i++) {
+        if (covers(&ranges[i].prefix, address)) {
+            return ranges[i].global;
+        }
+    }
+    return false;
+}
+
+static bool is_global_v4_at(const struct address *address, size_t offset)
+{
+    struct address inner;
+    return address_from_bytes(address->bytes + offset, ADDRESS_V4_SIZE, &inner) &&
+           in_global_range(&inner);
+}
+
+/* A translator or tunnel delivers some IPv6 addresses to the IPv4 address inside them. */
+static bool is_global(const struct address *address)
+{
+    static const struct prefix nat64 = V6(96, 0x00, 0x64, 0xff, 0x9b);
+    static const struct prefix six_to_four = V6(16, 0x20, 0x02);
+    const uint8_t *interface = address->bytes + 8;
+    const bool isatap = (interface[0] & ~3) == 0 && memcmp(interface + 1, "\x00\x5e\xfe", 3) == 0;
+    if ((isatap || covers(&nat64, address)) && !is_global_v4_at(address, 12)) {
+        return false;
+    }
+    if (covers(&six_to_four, address) && !is_global_v4_at(address, 2)) {
+        return false;
+    }
+    return in_global_range(address);
+}
+
+static bool allows_target(const struct policy *policy, const struct address *target)
+{
+    FOR_EACH (prefix, *policy) {
+        if (covers(prefix, target)) {
+            return true;
+        }
+    }
+    return is_global(target);
+}
+
+static bool is_edns_record(const struct wire_record *record)
+{
+    struct cursor options = cursor_over(record->rdata, record->rdata_size);
+    while (cursor_left(&options) > 0) {
+        cursor_u16(&options); /* the code */
+        cursor_take(&options, cursor_u16(&options));
+    }
+    return record->type == WIRE_TYPE_OPT && record->owner.size == 1 && !options.failed;
+}
+
+/* One uncompressed question for data, and at most an EDNS record. */
+static bool is_plain_query(const uint8_t *wire, size_t size)
+{
+    struct cursor cursor = cursor_over(wire, size);
+    struct wire_header header;
+    struct wire_question question;
+    wire_read_header(&cursor, &header);
+    wire_read_question(&cursor, &question);
+    if (cursor.failed || cursor.at != WIRE_HEADER_SIZE + question.name.size + 4U ||
+        (header.flags & ~(WIRE_RD | WIRE_AD | WIRE_CD)) != 0 || header.questions != 1 ||
+        header.records[SECTION_ANSWER] > 0 || header.records[SECTION_AUTHORITY] > 0 ||
+        header.records[SECTION_ADDITIONAL] > 1 || question.type == WIRE_TYPE_OPT ||
+        (question.type >= TYPE_FIRST_META && question.type < TYPE_ANY)) {
+        return false;
+    }
+    if (header.records[SECTION_ADDITIONAL] == 1) {
+        struct wire_record record;
+        wire_read_record(&cursor, &record);
+        if (cursor.failed || !is_edns_record(&record)) {
+            return false;
+        }
+    }
+    return cursor_left(&cursor) == 0;
+}
+
+const char *policy_refusal(const struct policy *policy, const struct proto_query *query)
+{
+    if (!allows_target(policy, &query->target)) {
+        return "refused by the agent's policy: not a global address";
+    }
+    if (!is_plain_query(query->wire, query->wire_size)) {
+        return "refused by the agent's policy: not a plain DNS query";
+    }
+    return NULL;
+}
+
+static bool parse_prefix(struct arena *arena, const char *text, struct prefix *prefix)
+{
+    char *address = arena_string(arena, text);
+    char *slash = strchr(address, '/');
+    if (slash != NULL) {
+        *slash = '\0';
+    }
+    if (!address_parse(address, &prefix->address)) {
+        return false;
+    }
+    uint64_t length = 8 * (uint64_t)prefix->address.size;
+    const bool good = slash == NULL || text_to_number(slash + 1, length, &length);
+    prefix->length = (uint8_t)length;
+    return good;
+}
+
+bool policy_allow(struct arena *arena, struct policy *policy, const char *text, struct error *error)
+{
+    struct prefix prefix;
+    if (!parse_prefix(arena, text, &prefix)) {
+        return error_set(error, "'%s' is not an address or a prefix such as 192.0.2.0/24", text);
+    }
+    /* 10.1.2.3/8 may be a slip for /32, and would allow far more than was meant. */
+    for (unsigned bit = prefix.length; bit < 8U * prefix.address.size; bit++) {
+        if (prefix.address.bytes[bit / 8] & 0x80U >> bit % 8) {
+            return error_set(error, "'%s' has bits set beyond its length", text);
+        }
+    }
+    *LIST_PUSH(arena, *policy) = prefix;
+    return true;
+}
