@@ -74,7 +74,7 @@ static bool read_lines(struct parser *parser, struct error *error)
         at += strcspn(at, "\n");
         at += *at == '\n';
     }
-    return parser->nodes.count > 0 || error_set(error, "%s: no node is listed", reading->file);
+    return true;
 }
 
 static const char *login_name(struct arena *arena, const struct node *node)
@@ -123,6 +123,9 @@ bool node_list_parse(const struct reading *reading, const char *local_user, stru
     struct parser parser = {.reading = reading, .local_user = local_user};
     if (!read_lines(&parser, error)) {
         return false;
+    }
+    if (parser.nodes.count == 0) {
+        return error_set(error, "%s: no node is listed", reading->file);
     }
     give_default_names(&parser);
     qsort(parser.nodes.items, parser.nodes.count, sizeof(*parser.nodes.items), compare_listed);

@@ -52,6 +52,7 @@ static void check_encoded(size_t sample, const struct style *style, const char *
 
 static void every_format_reads_however_it_was_saved(void **state)
 {
+    (void)state;
     static const struct style styles[] = {
         {"", " ", "\n"},
         {"\ufeff", "\t", "\r\n"},
@@ -72,6 +73,7 @@ static void every_format_reads_however_it_was_saved(void **state)
 
 static void a_code_page_is_harmless_only_in_comments(void **state)
 {
+    (void)state;
     static const struct example zones[] = {
         {"; Z\xfcrich \x85\x83\\\ntld NS a\r\n\x1a", "tld. a."},
         {";\r\n\r\ntld NS (\rz\xfcrich )", "! f:4: byte 0xfc is not UTF-8"},
@@ -86,6 +88,7 @@ static void a_code_page_is_harmless_only_in_comments(void **state)
 
 static void damaged_text_is_refused(void **state)
 {
+    (void)state;
     static const char nul[] = "tld NS a.example.net\ntld NS b\0.example.net\n";
     static const char cut[] = "\xff\xfe\n\0x";
     static const char lone_surrogate[] = "\xfe\xff\xd8\x3c\0x";
@@ -97,6 +100,7 @@ static void damaged_text_is_refused(void **state)
 
 static void a_file_has_a_size_limit(void **state)
 {
+    (void)state;
     struct buffer text = {0};
     buffer_format(&text, "a #%*s", DECODE_MAX_FILE - 3, "");
     check_limit(read_nodes, &text, " ", "", "! f: larger than the limit of 16 MiB");

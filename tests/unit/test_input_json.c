@@ -22,6 +22,7 @@ static const char *read_json(struct arena *arena, const void *bytes, size_t size
 
 static void name_servers(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {SERVER("'v6Addrs': ['2001:DB8::1'], 'v4Addrs': ['192.0.2.2', ' 192.0.2.1\\u00a0']"),
          "tld. a./192.0.2.1/192.0.2.2/2001:db8::1"},
@@ -47,6 +48,7 @@ static void name_servers(void **state)
 
 static void ds_records(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {DS(GOOD_DS), "tld. a. 0,13,2," DIGEST},
         {DS("'keyTag': '0', 'alg': 13.0, 'digestType': ' 2', 'digest': '" DIGEST "\\n'"),
@@ -70,6 +72,7 @@ static void ds_records(void **state)
 
 static void bad_documents(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {"{}", "! f: dns.nameservers: missing or empty"},
         {"[]", "! f: expected an object"},
@@ -86,6 +89,7 @@ static void bad_documents(void **state)
 
 static void several_zones_keep_their_order(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {"{'dns.nameservers': [" ENTRY("рф", "a") "," ENTRY("b", "a") "," ENTRY("XN--P1AI",
                                                                                 "A") "]}",
@@ -107,6 +111,7 @@ static void several_zones_keep_their_order(void **state)
 
 static void a_zone_in_two_files_must_be_the_same(void **state)
 {
+    (void)state;
     static const char json[] =
         "{\"dns.nameservers\": [{\"name\": \"new\", \"nameservers\": [{\"name\": \"a\"}]},"
         "{\"name\": \"tld\", \"nameservers\": [{\"name\": \"a\"}]}]}";

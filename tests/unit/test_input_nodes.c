@@ -2,6 +2,7 @@
 
 static void logins(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {"# fleet\n\n  b.Example.NET.\npdt@a:2222#why",
          "a: pdt a 2222 | b.example.net: - b.example.net 0"},
@@ -26,6 +27,7 @@ static void logins(void **state)
 
 static void no_login_can_be_an_option_or_shell_text(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {"-v", "! f:1: \"-v\" is neither"}, {"－v", "! f:1: "},
         {"-l@a", "! f:1: bad user name"},   {"a -l", "! f:1: bad user name"},
@@ -37,6 +39,7 @@ static void no_login_can_be_an_option_or_shell_text(void **state)
 
 static void labels(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {"a Z=1 NAME=Ams agent=\"x \\\"y\\\" \\\\ \\z\" b= # c=2",
          "Ams: - a 0 runs <x \"y\" \\ \\z> b=<> z=<1>"},
@@ -56,6 +59,7 @@ static void labels(void **state)
 
 static void a_node_counts_once(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {"a b=1\nA.:22 name=x\nme@a c=2 b=1\n[a]:022 me", "x: me a 22 b=<1> c=<2>"},
         {"2001:db8::7\n[2001:0DB8::0:7]:22", "2001:db8::7: - 2001:db8::7 22"},
@@ -69,6 +73,7 @@ static void a_node_counts_once(void **state)
 
 static void nodes_have_distinct_names(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {"pdt@a\na:2222\na", "a: - a 0 | a:2222: - a 2222 | pdt@a: pdt a 0"},
         {"[::1]:1\n[::1]:2", "[::1]:1: - ::1 1 | [::1]:2: - ::1 2"},
@@ -81,6 +86,7 @@ static void nodes_have_distinct_names(void **state)
 
 static void limits(void **state)
 {
+    (void)state;
     struct buffer text = {0};
     for (int i = 1; i <= NODE_LIST_MAX; i++) {
         buffer_format(&text, "a:%d\nA:%d\n", i, i);

@@ -4,6 +4,7 @@
 
 static void every_spelling_gives_one_delegation(void **state)
 {
+    (void)state;
     static const char *const spellings[] = {
         "tld. NS a.tld.\ntld. NS b.net.\na.tld. A 192.0.2.1\na.tld. AAAA 2001:db8::1\n"
         "tld. DS 0 13 2 " DIGEST "\n",
@@ -26,6 +27,7 @@ static void every_spelling_gives_one_delegation(void **state)
 
 static void dig_output_reads_and_says_what_it_skipped(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {"$ dig +dnssec +multi @192.0.2.53 tld. NS\n\n; <<>> DiG 9.18 <<>> tld. NS\n"
          ";; ->>HEADER<<- opcode: QUERY, status: NOERROR, id: 1\n; EDNS: version: 0, flags: do;\n"
@@ -48,6 +50,7 @@ static void dig_output_reads_and_says_what_it_skipped(void **state)
 
 static void names(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {". NS a.net.", ". a.net."},
         {"$ORIGIN .\ntld NS a.tld", "tld. a.tld."},
@@ -73,6 +76,7 @@ static void names(void **state)
 
 static void addresses(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {NS "ns.tld A 127.0.0.1", "tld. ns.tld./127.0.0.1"},
         {NS "ns.tld A 192.0.2.256", "! f:2: \"192.0.2.256\" is not an IP address"},
@@ -90,6 +94,7 @@ static void addresses(void **state)
 
 static void ds_records(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {NS "tld DS 65535 255 255 aB\ntld DS 9 1 7 00", "tld. ns.tld. 9,1,7,00 65535,255,255,ab"},
         {NS "tld DS 65536 13 2 " DIGEST, "! f:2: the DS key tag \"65536\" is not a number"},
@@ -110,6 +115,7 @@ static void ds_records(void **state)
 
 static void syntax_errors(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {"", "! f: no NS record"},
         {"; nothing\n", "! f: no NS record"},
@@ -129,6 +135,7 @@ static void syntax_errors(void **state)
 
 static void limits(void **state)
 {
+    (void)state;
     struct buffer text = {0};
     for (int i = 0; i < DELEGATION_MAX_NAMESERVERS; i++) {
         buffer_format(&text, "tld NS n%d\ntld NS N%d.\n", i, i);
@@ -173,6 +180,7 @@ static const char *read_flags(struct arena *arena, const void *bytes, size_t siz
 
 static void the_flag_form(void **state)
 {
+    (void)state;
     static const struct example examples[] = {
         {"РФ\u00a0|b.net;A.net./2001:DB8::1;a.net/192.0.2.1|0, 13,2," DIGEST ";0 13  2 " DIGEST,
          "xn--p1ai. a.net./192.0.2.1/2001:db8::1 b.net. 0,13,2," DIGEST},
