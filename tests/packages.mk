@@ -10,7 +10,7 @@ TEST_PACKAGES := $(LAB_PACKAGES) bind9-utils faketime libcmocka-dev procps pytho
 LINT_PACKAGES := $(BUILD_PACKAGES) ansible-lint clang-format clang-tidy flake8 libcmocka-dev \
 	mypy python3-cryptography python3-dnspython shellcheck
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev llvm
-BENCH_PACKAGES := $(LAB_PACKAGES) pssh time vde-switch vde-wirefilter zonemaster-cli
+BENCH_PACKAGES := $(LAB_PACKAGES) pssh time zonemaster-cli
 # The tests that need one of these last are skipped without it.
 CI_PACKAGES := $(TEST_PACKAGES) $(LINT_PACKAGES) ansible-core chromium debhelper dpkg-dev \
 	fakeroot lintian man-db systemd zonemaster-cli

@@ -15,9 +15,10 @@ from .responder import Query, Responder
 from .servers import Bind, Knot, NameServer, Nsd, publish
 from .signer import Nsec3
 from .zone import Layout, Zone
+from .zonemaster import Zonemaster
 
 __all__ = [
     "AGENT_COMMAND", "ALLOW", "BUILD", "ROOT", "Bind", "Host", "Key", "Knot", "Lab", "Layout",
     "Master", "NameServer", "Node", "Nsd", "Nsec3", "Query", "Responder", "Result", "Zone",
-    "add_host_name", "can_switch_users", "isolate", "publish", "wait_until",
+    "Zonemaster", "add_host_name", "can_switch_users", "isolate", "publish", "wait_until",
 ]

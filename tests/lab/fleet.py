@@ -48,9 +48,9 @@ class Lab:
         return [f"{node.user}@{address} name={node.name}-{number + 1}"
                 for number, address in enumerate(addresses)]
 
-    def host(self, name: str, addresses: Sequence[str] | None = None) -> Host:
+    def host(self, name: str, addresses: Sequence[str] | None = None, delay: float = 0) -> Host:
         """A place for a server. Its name becomes the server's NSID."""
-        return Host(name, addresses)
+        return Host(name, addresses, delay)
 
     def site(self, name: str, addresses: Sequence[str], nodes: Sequence[Node]) -> Host:
         """An anycast site: the host that these nodes reach at another host's addresses."""

@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import ContextManager, Iterable, Iterator, Literal, Sequence
 
+from .delay import connect_with_delay
 from .isolation import STATE, require_isolation
 from .process import Argument, check
 
@@ -76,9 +77,9 @@ def _nft_rule(rule: str, inside: Sequence[Argument] = ()) -> Iterator[None]:
 
 
 class Host:
-    """A network namespace with a link to the hub."""
+    """A network namespace with a link to the hub, which adds `delay` seconds to a round trip."""
 
-    def __init__(self, name: str, addresses: Sequence[str] | None = None) -> None:
+    def __init__(self, name: str, addresses: Sequence[str] | None = None, delay: float = 0) -> None:
         require_isolation()
         self.name = name
         self.number = next(_numbers)
@@ -91,10 +92,8 @@ class Host:
         self.addresses = fresh_addresses() if addresses is None else list(addresses)
         self.anycast: list[str] = []
 
-        ip([f"netns add {self.link}",
-            f"link add {self.link} address {HUB_MAC} type veth "
-            f"peer eth0 address {HOST_MAC} netns {self.link}",
-            *_link_up(self.link, HOST_HOP, HOST_MAC),
+        self._lay_cable(delay)
+        ip([*_link_up(self.link, HOST_HOP, HOST_MAC),
             _add_address(f"{HUB_HOP[6]}/64", self.link),
             *map(self.route, self.addresses)])
         sources = {family(address): address for address in reversed(self.addresses)}
@@ -103,6 +102,17 @@ class Host:
             *(f"route add {prefix} via {HUB_HOP[family(prefix)]} dev eth0 onlink "
               f"src {sources[family(prefix)]}" for prefix in PREFIXES if family(prefix) in sources)
             ], inside=self.inside)
+
+    def _lay_cable(self, delay: float) -> None:
+        hub_end = f"{self.link} address {HUB_MAC}"
+        host_end = f"eth0 address {HOST_MAC} netns {self.link}"
+        middle = [f"{self.link}a", f"{self.link}b"] if delay else []
+        pairs = zip(middle, [hub_end, host_end]) if delay else [(hub_end, host_end)]
+        ip([f"netns add {self.link}",
+            *(f"link add {one} type veth peer {other}" for one, other in pairs),
+            *(f"link set {end} up" for end in middle)])
+        if delay:
+            connect_with_delay(middle[0], middle[1], delay / 2)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}>"

@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import threading
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -29,6 +30,10 @@ def wait_until(condition: Callable[[], object], what: str, timeout: float = 60) 
         if time.monotonic() > deadline:
             raise LabError(f"gave up after {timeout} s waiting for {what}")
         time.sleep(0.01)
+
+
+def spawn_thread(function: Callable[..., None], *arguments: object) -> None:
+    threading.Thread(target=function, args=arguments, daemon=True).start()
 
 
 class Daemon:

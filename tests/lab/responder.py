@@ -2,7 +2,6 @@
 
 import socket
 import struct
-import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -17,6 +16,7 @@ import dns.rdatatype
 
 from .isolation import network_namespace
 from .network import Host, family
+from .process import spawn_thread
 from .zone import Addressed
 
 Reply = dns.message.Message | bytes | None
@@ -135,8 +135,8 @@ class Responder:
                 tcp = socket.create_server((address, 53), family=domain, backlog=1024)
             udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
             udp.bind((address, 53))
-            _spawn(self._serve_udp, udp, address)
-            _spawn(self._serve_tcp, tcp, address)
+            spawn_thread(self._serve_udp, udp, address)
+            spawn_thread(self._serve_tcp, tcp, address)
 
     @property
     def addresses(self) -> list[str]:
@@ -145,11 +145,11 @@ class Responder:
     def _serve_udp(self, udp: socket.socket, address: str) -> None:
         while True:
             wire, peer = udp.recvfrom(65535)
-            _spawn(self._answer, Query(self, wire, False, udp, peer, address))
+            spawn_thread(self._answer, Query(self, wire, False, udp, peer, address))
 
     def _serve_tcp(self, listener: socket.socket, address: str) -> None:
         while True:
-            _spawn(self._serve_connection, *listener.accept(), address)
+            spawn_thread(self._serve_connection, *listener.accept(), address)
 
     def _serve_connection(self, connection: socket.socket, peer: tuple[Any, ...],
                           address: str) -> None:
@@ -163,7 +163,3 @@ class Responder:
         self.queries.append(query)
         with suppress(ConnectionError):  # The client may have given up.
             query.reply(self.script(query))
-
-
-def _spawn(function: Callable[..., None], *arguments: object) -> None:
-    threading.Thread(target=function, args=arguments, daemon=True).start()

@@ -1,6 +1,7 @@
 """The lab is what it claims to be; otherwise the other tests would prove nothing."""
 
 import errno
+import re
 import socket
 import subprocess
 from pathlib import Path
@@ -85,6 +86,15 @@ def test_anycast_takes_each_node_to_its_site(lab):
             assert '("main")' in dig(near, address, transport, "anycast.", "SOA")
             answer = dig(far, address, transport, "anycast.", "SOA")
             assert '("other")' in answer and "flags: qr;" in answer
+
+
+def test_a_distant_server_never_answers_early(lab):
+    server = Nsd(lab.host("distant", delay=0.1))
+    publish(Zone("distant", [server]))
+    for transport in ("+notcp", "+tcp"):
+        answer = dig(lab.nodes(1)[0], server.host.ipv6, transport, "distant.", "SOA")
+        # dig's clock is coarse.
+        assert int(re.search(r"Query time: (\d+) msec", answer)[1]) > 80
 
 
 def test_dropped_packets_and_dead_addresses_give_no_error(lab):

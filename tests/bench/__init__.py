@@ -1,0 +1,1 @@
+"""pdt-master beside its peers, in one lab. See docs/testing.md."""

@@ -1,0 +1,167 @@
+"""The benchmarks. Each yields figures, with the targets that they have at full size."""
+
+import signal
+from dataclasses import dataclass
+from typing import Callable, Iterator, Sequence
+
+from lab import AGENT_COMMAND, Knot, NameServer, Zone, publish, wait_until
+from lab.process import Argument, LabError
+
+from .measure import Cost, median
+from .workbench import Workbench
+
+MEGABYTE = 1 << 20
+ROUND_TRIP = 0.2
+FROZEN_NODES = 5
+SCALE = 10
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: float
+    unit: str
+    limit: float | None = None
+    basis: str = ""
+
+
+Figures = Iterator[Figure]
+
+
+def ratio(name: str, ours: float, theirs: float, limit: float | None = None,
+          unit: str = "s") -> Figure:
+    return Figure(name, ours / theirs if theirs else float("inf"), "x", limit,
+                  f"{ours:.3f} {unit} / {theirs:.3f} {unit}")
+
+
+def _master_figures(cost: Cost, cpu: float | None = None, memory: float | None = None) -> Figures:
+    yield Figure("master CPU", cost.cpu, "s", cpu)
+    yield Figure("master memory", cost.megabytes, "MB", memory)
+
+
+def _against_peers(bench: Workbench, ours: Cost, zone: Zone, servers: Sequence[NameServer],
+                   limits: Sequence[float | None], inside: Sequence[Argument] = ()) -> Figures:
+    login = bench.parallel_ssh("true", inside=inside)
+    yield ratio("against `parallel-ssh true`", ours.wall, login.wall, limits[0])
+    batch = bench.dig_batch(zone, servers)
+    dig = bench.parallel_ssh("dig -f -", batch, inside)
+    yield ratio(f"against parallel-ssh with dig, {len(batch.splitlines())} queries a node",
+                ours.wall, dig.wall, limits[1])
+
+
+def campaign(bench: Workbench) -> Figures:
+    """one campaign, stored and judged"""
+    yield from _master_figures(bench.campaign, cpu=1.5, memory=48)
+    yield from _against_peers(bench, bench.campaign, bench.zone, bench.servers, (0.85, 0.45))
+
+
+def agent(bench: Workbench) -> Figures:
+    """one agent session"""
+    node = bench.lab.add_node("measured")
+    usage = node.home / "usage"
+    entry = node.entry(f'agent="/usr/bin/time --quiet -f %M -o {usage} {AGENT_COMMAND}"')
+    bench.run_campaign(bench.new_master(), bench.zone, [entry])
+    wait_until(usage.read_text, "the agent to exit")
+    yield Figure("resident memory", int(usage.read_text()) / 1024, "MB", 4)
+
+
+def local(bench: Workbench) -> Figures:
+    """run --local"""
+    ours = bench.campaign_cost(bench.zone, None)
+    yield ratio("against zonemaster-cli", ours.wall, bench.zonemaster.wall, 0.05)
+
+
+def replay(bench: Workbench) -> Figures:
+    """replay of the campaign"""
+    master = bench.stored
+
+    def run(timed: Sequence[Argument]) -> None:
+        if (result := master("replay", "last", prefix=timed)).code != 0:
+            raise LabError(f"replay failed: {result}")
+
+    yield ratio("against zonemaster-cli on one node", bench.cost(run).wall, bench.zonemaster.wall,
+                0.1)
+
+
+def store(bench: Workbench) -> Figures:
+    """the store of the campaign"""
+    size = sum(file.stat().st_size for file in bench.stored.directory.glob("pdt.db*"))
+    yield Figure("size, with its schema", size / MEGABYTE, "MB", 1.5)
+
+
+def zones(bench: Workbench) -> Figures:
+    """many zones in one campaign"""
+    servers = bench.add_servers()
+    many = [Zone(f"example{number}", servers) for number in range(bench.zone_count)]
+    publish(*many)
+    before = [node.logins() for node in bench.nodes]
+    cost = bench.campaign_cost(many, bench.nodes)
+    logins = max(node.logins() - count for node, count in zip(bench.nodes, before))
+    yield Figure("most logins to one node", logins / bench.repeat, "", 1)
+    yield ratio(f"{len(many)} zones against one", cost.wall, bench.campaign.wall, 10)
+    yield from _master_figures(cost, memory=256)
+
+
+def nodes(bench: Workbench) -> Figures:
+    """ten times the nodes, none of which may be lost"""
+    entries = [entry for node in bench.nodes
+               for entry in [node.entry(), *bench.lab.aliases(node, SCALE - 1)]]
+    cost = bench.campaign_cost(bench.zone, entries)
+    yield Figure(f"{len(entries)} nodes", cost.wall, "s")
+    yield ratio("master CPU", cost.cpu, bench.campaign.cpu, 11)
+    yield ratio("master memory", cost.megabytes, bench.campaign.megabytes, 11, "MB")
+
+
+def faults(bench: Workbench) -> Figures:
+    """one dead address, and five nodes frozen mid-batch"""
+    healthy = Zone("faulty", bench.servers).nameservers
+    first, (ipv4, _) = next(iter(healthy.items()))
+    zone = Zone("faulty", bench.servers,
+                nameservers={**healthy, first: [ipv4, bench.lab.dead_addresses()[1]]})
+    publish(zone)
+    # The dead address keeps the batch open for 7.5 s, so two seconds in is mid-batch.
+    script = bench.directory / "freeze"
+    script.write_text(f"(sleep 2; kill -STOP $$) >/dev/null 2>&1 &\nexec {AGENT_COMMAND}\n")
+    frozen, others = bench.nodes[:FROZEN_NODES], bench.nodes[FROZEN_NODES:]
+    entries = [*(node.entry(f'agent="sh {script}"') for node in frozen),
+               *(node.entry() for node in others)]
+    costs = []
+    for _ in range(bench.repeat):
+        costs.append(bench.run_campaign(bench.new_master(), zone, entries,
+                                        verdicts=["fail"], lost=len(frozen)))
+        for node in frozen:
+            node.signal(signal.SIGKILL, "pdt-agent")
+    wall = median(costs).wall
+    yield Figure("longer than a healthy campaign", wall - bench.campaign.wall, "s", 20,
+                 f"{wall:.3f} s - {bench.campaign.wall:.3f} s")
+
+
+def online(bench: Workbench) -> Figures:
+    """a zone that Knot signs online"""
+    # The four servers must share a key, so they are one Knot with eight addresses.
+    pairs = [bench.lab.dead_addresses() for _ in range(4)]
+    knot = Knot(bench.lab.host("online", [address for pair in pairs for address in pair]))
+    zone = knot.serve_online(Zone("online", [knot], nameservers={
+        f"ns{number + 1}.online.": pair for number, pair in enumerate(pairs)}))
+    master = bench.new_master()
+    cost = median([bench.run_campaign(master, zone, bench.nodes, verdicts=["pass", "warning"])
+                   for _ in range(bench.repeat)])
+    yield ratio("against a zone signed in advance", cost.wall, bench.campaign.wall)
+    yield from _master_figures(cost)
+    yield Figure("store, each run", master.db.stat().st_size / bench.repeat / MEGABYTE, "MB")
+
+
+def delay(bench: Workbench) -> Figures:
+    """200 ms from the master to each node, and from each node to each server"""
+    servers = bench.add_servers(ROUND_TRIP)
+    zone = Zone("distant", servers)
+    publish(zone)
+    inside = bench.lab.host("master", delay=ROUND_TRIP).inside
+    cost = bench.campaign_cost(zone, bench.nodes, inside)
+    yield ratio("against no delay", cost.wall, bench.campaign.wall)
+    yield from _against_peers(bench, cost, zone, servers, (None, None), inside)
+
+
+ROWS: dict[str, Callable[[Workbench], Figures]] = {
+    row.__name__: row
+    for row in (campaign, agent, local, replay, store, zones, nodes, faults, online, delay)}

@@ -1,0 +1,109 @@
+"""The lab that is measured, and the costs that several rows share. Each is found once."""
+
+import tempfile
+from functools import cached_property
+from pathlib import Path
+from typing import Callable, Sequence
+
+import dns.flags
+
+from lab import Knot, Lab, Master, NameServer, Node, Nsd, Responder, Result, Zone, Zonemaster
+from lab import publish
+from lab.master import Nodes, Zones
+from lab.process import Argument, LabError, check
+
+from .measure import Cost, measure, median
+
+# Zonemaster's nearest equivalents of the ten PDT cases, and the five cases taken from it.
+ZONEMASTER_CASES = [
+    *(f"Connectivity/connectivity{number:02}" for number in (1, 2)),
+    *(f"Consistency/consistency{number:02}" for number in (1, 2, 3, 4, 5, 6)),
+    "Delegation/delegation04", "Nameserver/nameserver01",
+    *(f"DNSSEC/dnssec{number:02}" for number in (2, 3, 4, 8, 9, 10, 15, 16, 17))]
+
+
+class Workbench:
+    def __init__(self, directory: Path, node_count: int, zone_count: int, repeat: int) -> None:
+        self.directory = directory
+        self.node_count = node_count
+        self.zone_count = zone_count
+        self.repeat = repeat
+        self.lab = Lab()
+        self.servers = self.add_servers()
+        self.zone = Zone("example", self.servers)
+        publish(self.zone)
+
+    @property
+    def nodes(self) -> list[Node]:
+        return self.lab.nodes(self.node_count)
+
+    def add_servers(self, delay: float = 0) -> list[NameServer]:
+        return [kind(self.lab.host(f"ns{number + 1}", delay=delay))
+                for number, kind in enumerate((Nsd, Nsd, Knot, Knot))]
+
+    def new_master(self) -> Master:
+        return Master(Path(tempfile.mkdtemp(dir=self.directory)), self.lab)
+
+    def cost(self, run: Callable[[Sequence[Argument]], object]) -> Cost:
+        return median([measure(run) for _ in range(self.repeat)])
+
+    def run_campaign(self, master: Master, zones: Zones, nodes: Nodes | None, *,
+                     inside: Sequence[Argument] = (), verdicts: Sequence[str] = ("pass",),
+                     lost: int = 0) -> Cost:
+        """Measures one run, which counts only if it had the expected result."""
+        options = ["--min-nodes", str(len(nodes) - lost)] if nodes else []
+        arguments = master.run_arguments(zones, nodes, *options)
+        results: list[Result] = []
+        cost = measure(lambda timed: results.append(
+            master(*arguments, prefix=[*inside, *timed], timeout=3600)))
+        if not results[0].reports:
+            raise LabError(f"no report: {results[0]}")
+        for report in results[0].reports:
+            reasons = [node["reason"] for node in report["nodes"] if "reason" in node]
+            if report["verdict"] not in verdicts or len(reasons) != lost:
+                raise LabError(f"{report['zone']} got '{report['verdict']}', with {len(reasons)} "
+                               f"nodes lost: {reasons[:3]}")
+        return cost
+
+    def campaign_cost(self, zones: Zones, nodes: Nodes | None,
+                      inside: Sequence[Argument] = ()) -> Cost:
+        return median([self.run_campaign(self.new_master(), zones, nodes, inside=inside)
+                       for _ in range(self.repeat)])
+
+    @cached_property
+    def campaign(self) -> Cost:
+        return self.campaign_cost(self.zone, self.nodes)
+
+    @cached_property
+    def stored(self) -> Master:
+        """A master whose store holds one campaign."""
+        master = self.new_master()
+        self.run_campaign(master, self.zone, self.nodes)
+        return master
+
+    @cached_property
+    def zonemaster(self) -> Cost:
+        command = Zonemaster(self.lab).command(self.zone, ZONEMASTER_CASES)
+        return self.cost(lambda timed: check(*timed, *command))
+
+    def parallel_ssh(self, script: str, stdin: str = "", inside: Sequence[Argument] = ()) -> Cost:
+        """On all nodes at once, as pdt-master does it. Fails unless the script succeeds on all."""
+        hosts = self.directory / "hosts"
+        hosts.write_text("".join(f"{node.login}\n" for node in self.nodes))
+        return self.cost(lambda timed: check(
+            *inside, *timed, "parallel-ssh", "--hosts", hosts, "--par", str(self.node_count),
+            "--timeout", "0", "--extra-args", f"-F {self.lab.ssh_config}",
+            *(["--send-input", "--outdir", self.directory / "answers"] if stdin else []),
+            script, stdin=stdin))
+
+    def dig_batch(self, zone: Zone, servers: Sequence[NameServer]) -> str:
+        """A file for `dig -f` with the very questions that one node is seen to ask."""
+        probe = self.lab.add_node("probe")
+        addresses = [address for server in servers for address in server.addresses]
+        tap = Responder(self.lab.site("tap", addresses, [probe]), servers[0])
+        self.run_campaign(self.new_master(), zone, [probe])
+        return "".join(sorted({
+            f"@{query.server} {query.name} {query.type} +dnssec +nsid +nocookie "
+            f"{'+tcp' if query.tcp else '+notcp'} "
+            f"{'+recurse' if query.message.flags & dns.flags.RD else '+norecurse'}\n"
+            for query in tap.queries}))

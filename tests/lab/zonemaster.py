@@ -1,0 +1,36 @@
+"""Debian's zonemaster-cli, as a second opinion and a yardstick."""
+
+import json
+from typing import Sequence
+
+from .fleet import Lab
+from .process import Argument, check
+from .servers import Nsd, publish
+from .zone import Zone, address_records
+
+
+class Zonemaster:
+    """It starts every look-up at the root, so it gets a root server in the lab."""
+
+    def __init__(self, lab: Lab) -> None:
+        server = Nsd(lab.host("root"))
+        servers = {"a.root.test.": server.addresses}
+        publish(Zone(".", [server], nameservers=servers))
+        self.hints = server.host.directory / "hints"
+        self.hints.write_text("\n".join([". NS a.root.test.", *address_records(servers), ""]))
+
+    def command(self, zone: Zone, cases: Sequence[str]) -> list[Argument]:
+        """`cases` are named as in "DNSSEC/dnssec04"."""
+        return ["zonemaster-cli", "--hints", self.hints, "--json-stream", "--level", "INFO",
+                *(f"--test={case}" for case in cases),
+                *(f"--ns={name}/{address}" for name, addresses in zone.nameservers.items()
+                  for address in addresses),
+                *(f"--ds={ds.replace(' ', ',')}" for ds in zone.ds or ()), zone.name]
+
+    def levels(self, zone: Zone, cases: Sequence[str]) -> dict[str, dict[str, str]]:
+        """For each case, such as DNSSEC04, the level of each tag that it gave."""
+        found: dict[str, dict[str, str]] = {case.split("/")[1].upper(): {} for case in cases}
+        for entry in map(json.loads, check(*self.command(zone, cases)).splitlines()):
+            if entry["testcase"] in found:
+                found[entry["testcase"]][entry["tag"]] = entry["level"]
+        return found
