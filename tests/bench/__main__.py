@@ -42,7 +42,8 @@ def line(figure: Figure, with_target: bool) -> str:
     target = ""
     if with_target and figure.limit is not None:
         target = f"{'within' if figure.value <= figure.limit else 'MISSES'} {figure.limit:g}"
-    return f"  {figure.name:52}{figure.value:8.3f} {figure.unit:3}{target:13}{figure.basis}".rstrip()
+    value = f"{figure.value:8.3f} {figure.unit:3}"
+    return f"  {figure.name:52}{value}{target:13}{figure.basis}".rstrip()
 
 
 def main() -> int:

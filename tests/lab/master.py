@@ -43,6 +43,11 @@ class Result:
         assert len(self.reports) == 1, self
         return self.reports[0]
 
+    def of(self, zone: Zone) -> "Result":
+        """The part of a campaign's result that is about one zone."""
+        reports = [report for report in self.reports if report["zone"] == zone.name]
+        return Result(self.code, "\n".join(map(json.dumps, reports)), self.stderr)
+
     @property
     def verdict(self) -> str:
         return str(self.report["verdict"])
@@ -97,6 +102,12 @@ class Master:
 
     def replay(self, *options: Argument, run: str = "last") -> Result:
         return self("replay", run, "--format", "json", *options)
+
+    def assert_replays(self, result: Result) -> None:
+        for report in result.reports:
+            again = self.replay(run=str(report["run"])).report
+            for key in ("digest", "verdict", "criteria", "cases"):
+                assert again[key] == report[key], f"replay changes the {key} of {report['zone']}"
 
     def run_arguments(self, zones: Zones, nodes: Nodes | None,
                       *options: Argument) -> list[Argument]:

@@ -161,6 +161,9 @@ class Host:
                 rules.enter_context(_nft_rule(f"iifname {self.link} {rule}"))
             yield
 
+    def refuse_tcp(self, port: int) -> ContextManager[None]:
+        return _nft_rule(f"iifname eth0 tcp dport {port} reject with tcp reset", self.inside)
+
     def partition(self) -> ContextManager[None]:
         return self.drop(direction="both")
 

@@ -86,6 +86,11 @@ class Query:
         response.flags |= dns.flags.AA
         return self._with_nsid(response)
 
+    def truncated(self) -> dns.message.Message:
+        response = self.response()
+        response.flags |= dns.flags.TC
+        return response
+
     def send(self, data: bytes) -> None:
         """Sends at once: a datagram, or bytes of the TCP stream with no length before them."""
         if self.tcp:
@@ -106,7 +111,7 @@ class Query:
         try:
             return response.to_wire(max_size=65535 if self.tcp else max(self.message.payload, 512))
         except dns.exception.TooBig:
-            truncated = self.response()
+            truncated = self.truncated()
             truncated.flags = response.flags | dns.flags.TC
             return truncated.to_wire()
 
