@@ -1,0 +1,137 @@
+/* The cases and their findings. */
+#include "master/report/html.h"
+#include "master/report/markup.h"
+#include "master/report/phrase.h"
+
+enum {
+    MAX_PLACES = 16,
+    MAX_NAMES = 200,
+    /* Past the room, a case still shows this many of its findings, each in a line. */
+    BRIEF_FINDINGS = 3,
+    BRIEF_NAMES = 4,
+};
+
+static void add_term(struct buffer *out, const char *term, const char *text)
+{
+    if (*text != '\0') {
+        markup(out, "<dt>%s<dd>%s", term, text);
+    }
+}
+
+static void add_places(const struct html *html, const struct outline_finding *finding)
+{
+    const struct outline *outline = html->outline;
+    for (size_t i = 0; i < finding->places.count && i < MAX_PLACES; i++) {
+        const struct outline_place *place = &finding->places.items[i];
+        if (i == 0) {
+            markup(html->out, "<dt>Where");
+        }
+        markup(html->out, "<dd>%s", phrase_place(outline, place));
+        if (place->nodes.count > 0 && place->nodes.count < finding->nodes.count) {
+            markup(html->out, "<span class=\"names\">%s</span>",
+                   phrase_list(outline->arena, &place->nodes, MAX_PLACES));
+        }
+    }
+    if (finding->places.count > MAX_PLACES) {
+        markup(html->out, "<dd>and %zu more, on %s in all", finding->places.count - MAX_PLACES,
+               phrase_count(outline->arena, finding->servers.count, "address"));
+    }
+    const bool everyone = finding->nodes.count > 1 && finding->nodes.count == outline->available;
+    add_term(html->out, "Nodes",
+             everyone ? phrase_nodes(outline, &finding->nodes)
+                      : phrase_list(outline->arena, &finding->nodes, MAX_NAMES));
+}
+
+static void add_whole_finding(struct html *html, const struct outline_finding *finding)
+{
+    struct buffer *out = html->out;
+    markup(out, "<div class=\"finding %s\"><p class=\"tag\">", html_class(finding->grade));
+    html_badge(out, finding->grade, finding->level);
+    markup(out, " <code>%s</code></p><p class=\"message\">%s</p><dl>", finding->tag,
+           finding->message);
+    add_places(html, finding);
+    add_term(out, "Expected", finding->expected);
+    add_term(out, "Seen", finding->seen);
+    if (html_add_exhibit(html, finding)) {
+        markup(out, " <a href=\"#exhibit-%zu-%zu\">Evidence&nbsp;%zu</a>", html->number,
+               html->exhibit_count, html->exhibit_count);
+    }
+    add_term(out, "To do", finding->advice);
+    if (finding->example.dig != NULL) {
+        markup(out, "<dt>Repeat<dd><code class=\"command\">%s</code> on&nbsp;node&nbsp;%s",
+               finding->example.dig, finding->example.node);
+    }
+    markup(out, "</dl></div>\n");
+}
+
+static void add_brief_finding(const struct html *html, const struct outline_finding *finding)
+{
+    const struct outline *outline = html->outline;
+    markup(html->out, "<p class=\"brief\">");
+    html_badge(html->out, finding->grade, finding->level);
+    markup(html->out, " %s <code>%s</code>", finding->message, finding->tag);
+    if (finding->repeats != NULL && finding->grade > GRADE_NONE) {
+        markup(html->out, "<span class=\"names\">as under %s</span>", finding->repeats);
+    } else if (finding->servers.count > 0) {
+        markup(html->out, "<span class=\"names\">%s",
+               phrase_list(outline->arena, &finding->servers, BRIEF_NAMES));
+        if (finding->nodes.count > 0) {
+            markup(html->out, ", seen from %s", phrase_nodes(outline, &finding->nodes));
+        }
+        markup(html->out, "</span>");
+    }
+    markup(html->out, "</p>\n");
+}
+
+/* `end` is the size of the output at which the room is used up. */
+static void add_findings(struct html *html, const struct outline_case *result, size_t end)
+{
+    size_t past_room = 0;
+    FOR_EACH (finding, result->findings) {
+        const bool roomy = html->out->size + html->exhibits.size < end;
+        if (finding->about_quorum && html->outline->quorum_failed) {
+            markup(html->out, "<p class=\"brief\">Fails with the quorum.</p>\n");
+        } else if (roomy && finding->grade > GRADE_NONE && finding->repeats == NULL) {
+            add_whole_finding(html, finding);
+        } else if (roomy || past_room++ < BRIEF_FINDINGS) {
+            add_brief_finding(html, finding);
+        }
+    }
+    if (past_room > BRIEF_FINDINGS) {
+        markup(html->out, "<p class=\"note\">And %zu more, which the JSON report lists.</p>\n",
+               past_room - BRIEF_FINDINGS);
+    }
+}
+
+static void add_title(struct buffer *out, const struct outline_case *result)
+{
+    html_badge(out, result->grade, result->outcome);
+    markup(out, " <b>%s</b> <span class=\"title\">%s</span>", result->id, result->title);
+}
+
+void html_cases(struct html *html)
+{
+    struct buffer *out = html->out;
+    if (html->outline->cases.count == 0) {
+        return;
+    }
+    html_section(html, "cases", "Cases");
+    const size_t end = out->size + html->room;
+    FOR_EACH (result, html->outline->cases) {
+        if (result->findings.count == 0) {
+            markup(out, "<div class=\"case\"><p class=\"heading\">");
+            add_title(out, result);
+            markup(out, "</p></div>\n");
+            continue;
+        }
+        markup(out, "<details class=\"case\"%s><summary class=\"heading\">",
+               result->grade > GRADE_PASS ? " open" : "");
+        add_title(out, result);
+        markup(out, " <small>%s</small></summary>\n",
+               phrase_count(html->outline->arena, result->findings.count,
+                            result->grade > GRADE_PASS ? "finding" : "note"));
+        add_findings(html, result, end);
+        markup(out, "</details>\n");
+    }
+    markup(out, "</section>\n");
+}

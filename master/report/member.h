@@ -1,0 +1,28 @@
+/* Reading and writing JSON. A report may come from a forged store, so each reader takes any value,
+ * NULL included, and gives an empty result for what is missing or of another type. */
+#pragma once
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "common/arena.h"
+#include "common/compiler.h"
+#include "master/input/input.h"
+
+struct value_list {
+    LIST_OF(const json_t *);
+};
+
+/* The strings stay the object's. */
+NEVER_NULL const char *member_text(const json_t *object, const char *key);
+struct string_list member_texts(struct arena *arena, const json_t *object, const char *key);
+struct value_list member_objects(struct arena *arena, const json_t *object, const char *key);
+size_t member_count(const json_t *object, const char *key);
+bool member_flag(const json_t *object, const char *key);
+
+/* A printable JSON string, whatever bytes `text` holds; JSON's null for NULL. */
+NEVER_NULL json_t *member_new_text(const char *text);
+NEVER_NULL json_t *member_new_texts(const struct string_list *texts);
+/* One line of ASCII, so that no string in it can act on a terminal. */
+void member_write_line(FILE *out, const json_t *value);

@@ -1,0 +1,61 @@
+/* The evidence of the available nodes, added up for each address that they asked. */
+#pragma once
+
+#include "master/campaign/evidence.h"
+#include "master/input/input.h"
+
+struct traffic {
+    size_t asked;
+    size_t lost;
+    /* Only of answers to a first UDP attempt: the others include a wait or a handshake. */
+    struct {
+        LIST_OF(uint32_t);
+    } round_trips_us;
+};
+
+struct survey_instance {
+    const char *nsid; /* NULL where none came */
+    struct string_list nodes;
+    struct traffic traffic;
+};
+
+enum {
+    /* Behind a load balancer, each answer to one node may carry another NSID. */
+    SURVEY_INSTANCES_OF_PATH = 4
+};
+
+/* Between one node and one address. */
+struct survey_path {
+    size_t node; /* its place in the evidence */
+    struct traffic traffic;
+    const struct message *soa; /* the answer to the apex SOA over UDP, or NULL */
+    struct survey_instance *instances[SURVEY_INSTANCES_OF_PATH];
+};
+
+struct survey_server {
+    struct address address;
+    struct string_list names; /* from the delegation, or else from answers; sorted */
+    bool delegated;
+    struct {
+        LIST_OF(const struct query *);
+    } queries;
+    struct traffic traffic;
+    struct {
+        LIST_OF(struct survey_path);
+    } paths; /* sorted by node */
+    struct {
+        LIST_OF(struct survey_instance *);
+    } instances; /* sorted by NSID */
+    struct map instance_index;
+};
+
+/* Those of the delegation first; then by name and address. */
+struct survey {
+    LIST_OF(struct survey_server *);
+};
+
+struct survey survey_take(struct arena *arena, struct evidence *evidence);
+/* Only the addresses, with their names and queries, whichever node asked. */
+struct survey survey_names(struct arena *arena, struct evidence *evidence);
+/* By the nearest-rank method. There must be a round trip. */
+uint32_t traffic_percentile_us(const struct traffic *traffic, unsigned percent);
