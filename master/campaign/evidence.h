@@ -56,9 +56,7 @@ struct response {
     const struct query *matched; /* the last query that it was found to answer */
 };
 
-enum {
-    EXCHANGE_MAX_ROUND = 63
-};
+#define EXCHANGE_ROUND_MASK 0x3fU
 
 /* What came of one query at one node. */
 struct exchange {
@@ -92,6 +90,7 @@ struct witness {
 /* A server name outside the zone that an answer gave, as the master resolved it. */
 struct lookup {
     const char *name;
+    bool started;
     bool done;
     struct address_list addresses;
 };

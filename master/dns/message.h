@@ -56,6 +56,8 @@ const struct rrset *message_pool_rrset(struct message_pool *pool, const struct r
                                        size_t count);
 /* The pool's copy of a record, with its `target` and `key_tag` filled in. */
 const struct record *message_pool_record(struct message_pool *pool, const struct record *record);
+/* A SOA RRset with its serials set to zero. */
+const struct rrset *message_pool_without_serial(struct message_pool *pool, const struct rrset *soa);
 void message_pool_free(struct message_pool *pool);
 
 /* Whether it has records of that type and of class IN. */
@@ -72,5 +74,5 @@ const struct entry *message_referral(const struct message *message, const char *
 /* The records of the answer section for that owner and type, or NULL. */
 const struct rrset *message_answer(const struct message *message, const char *owner, uint16_t type);
 
-/* `rrset` may be NULL. */
+/* By RDATA alone. `rrset` may be NULL. */
 bool rrset_has(const struct rrset *rrset, const struct record *record);

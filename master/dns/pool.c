@@ -65,6 +65,22 @@ const struct rrset *message_pool_rrset(struct message_pool *pool, const struct r
     return slot->value;
 }
 
+const struct rrset *message_pool_without_serial(struct message_pool *pool, const struct rrset *soa)
+{
+    struct arena scratch = {0};
+    const struct record **records = arena_array(&scratch, soa->count, sizeof(*records));
+    for (size_t i = 0; i < soa->count; i++) {
+        struct record record = *soa->items[i];
+        uint8_t *rdata = arena_copy(&scratch, record.rdata, record.rdata_size);
+        memset(rdata + record.rdata_size - SOA_TIMERS_SIZE - sizeof(uint32_t), 0, sizeof(uint32_t));
+        record.rdata = rdata;
+        records[i] = message_pool_record(pool, &record);
+    }
+    const struct rrset *rrset = message_pool_rrset(pool, records, soa->count);
+    arena_free(&scratch);
+    return rrset;
+}
+
 void message_pool_free(struct message_pool *pool)
 {
     arena_free(&pool->arena);

@@ -25,6 +25,10 @@ void record_soa(const struct record *record, struct soa *soa)
     read_name(&cursor, &soa->mname);
     read_name(&cursor, &soa->rname);
     soa->serial = cursor_u32(&cursor);
+    soa->refresh = cursor_u32(&cursor);
+    soa->retry = cursor_u32(&cursor);
+    soa->expire = cursor_u32(&cursor);
+    soa->minimum = cursor_u32(&cursor);
 }
 
 struct dnskey record_dnskey(const struct record *record)

@@ -28,6 +28,10 @@ struct soa {
     struct name_text mname;
     struct name_text rname;
     uint32_t serial;
+    uint32_t refresh;
+    uint32_t retry;
+    uint32_t expire;
+    uint32_t minimum;
 };
 
 enum {

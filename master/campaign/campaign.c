@@ -1,0 +1,170 @@
+#include "master/campaign/campaign.h"
+
+#include <signal.h>
+#include <stdlib.h>
+
+#include "common/alloc.h"
+#include "common/clock.h"
+#include "master/campaign/archive.h"
+
+enum {
+    PROGRESS_INTERVAL_MS = 100
+};
+
+static const int stop_signals[] = {SIGINT, SIGTERM};
+
+struct campaign {
+    const struct campaign_plan *plan;
+    struct campaign_end *end;
+    uv_loop_t loop;
+    uv_signal_t signals[COUNT_OF(stop_signals)];
+    uv_timer_t progress_timer;
+    struct resolver *resolver;
+    struct fleet *fleet;
+    struct collector *collector;
+    struct archive archive;
+    bool stopped;
+};
+
+/* Closing the signal handles lets a second signal end the process at once. */
+static void stop(struct campaign *campaign)
+{
+    if (campaign->stopped) {
+        return;
+    }
+    campaign->stopped = true;
+    archive_stop(&campaign->archive);
+    if (campaign->fleet != NULL) {
+        fleet_close(campaign->fleet);
+    }
+    resolver_close(campaign->resolver);
+    uv_close((uv_handle_t *)&campaign->progress_timer, NULL);
+    for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
+        uv_close((uv_handle_t *)&campaign->signals[i], NULL);
+    }
+}
+
+static void on_signal(uv_signal_t *handle, int number)
+{
+    struct campaign *campaign = handle->data;
+    campaign->end->signal = number;
+    stop(campaign);
+}
+
+static void on_progress(uv_timer_t *timer)
+{
+    const struct campaign *campaign = timer->data;
+    const struct progress progress = collect_progress(campaign->collector);
+    campaign->plan->show_progress(campaign->plan, &progress, campaign->archive.finished);
+}
+
+static void on_collected(void *context, size_t zone, struct evidence *evidence)
+{
+    struct campaign *campaign = context;
+    archive_add(&campaign->archive, campaign->end->first_run + (int64_t)zone, evidence);
+}
+
+static bool is_complete(const struct campaign *campaign)
+{
+    return campaign->archive.finished == campaign->plan->delegations->count;
+}
+
+static void on_archived(void *context)
+{
+    struct campaign *campaign = context;
+    if (campaign->archive.failed || is_complete(campaign)) {
+        stop(campaign);
+    }
+}
+
+static void open_handles(struct campaign *campaign)
+{
+    campaign->resolver = resolver_new(&campaign->loop);
+    uv_timer_init(&campaign->loop, &campaign->progress_timer);
+    campaign->progress_timer.data = campaign;
+    for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
+        uv_signal_init(&campaign->loop, &campaign->signals[i]);
+        campaign->signals[i].data = campaign;
+    }
+}
+
+/* Keys and known hosts are read before the store is made: a mistake in them leaves no trace. */
+static bool begin(struct campaign *campaign, struct survey *surveys, struct error *error)
+{
+    const struct campaign_plan *plan = campaign->plan;
+    campaign->fleet =
+        fleet_new(&campaign->loop, campaign->resolver, plan->nodes, plan->fleet_options, error);
+    campaign->archive.store =
+        campaign->fleet != NULL ? store_open(plan->store_path, STORE_CREATE, error) : NULL;
+    if (campaign->archive.store == NULL) {
+        return false;
+    }
+    for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
+        uv_signal_start(&campaign->signals[i], on_signal, stop_signals[i]);
+    }
+    const int64_t started_ms = clock_now_ms();
+    if (!store_begin_runs(campaign->archive.store, plan->delegations, started_ms,
+                          &campaign->end->first_run, error)) {
+        return false;
+    }
+    for (size_t i = 0; i < plan->delegations->count; i++) {
+        survey_start(&surveys[i], &plan->delegations->items[i], &plan->settings[i], plan->nodes,
+                     plan->cases, started_ms);
+    }
+    /* The loop's clock has stood still since it was made, perhaps through a passphrase prompt. */
+    uv_update_time(&campaign->loop);
+    campaign->collector = collect_start(campaign->fleet, campaign->resolver, surveys,
+                                        plan->delegations->count, on_collected, campaign);
+    if (plan->show_progress != NULL) {
+        uv_timer_start(&campaign->progress_timer, on_progress, PROGRESS_INTERVAL_MS,
+                       PROGRESS_INTERVAL_MS);
+    }
+    return true;
+}
+
+static bool conclude(struct campaign *campaign, struct error *error)
+{
+    if (is_complete(campaign)) {
+        campaign->end->signal = 0;
+        return true;
+    }
+    if (store_interrupt_runs(campaign->archive.store, campaign->end->first_run,
+                             campaign->plan->delegations->count, error)) {
+        error_set(error, "interrupted, with %zu of %zu runs finished", campaign->archive.finished,
+                  campaign->plan->delegations->count);
+    }
+    if (campaign->archive.failed) {
+        *error = campaign->archive.error;
+    }
+    return false;
+}
+
+bool campaign_run(const struct campaign_plan *plan, struct campaign_end *end, struct error *error)
+{
+    struct campaign campaign = {.plan = plan, .end = end};
+    *end = (struct campaign_end){0};
+    const int status = uv_loop_init(&campaign.loop);
+    if (status != 0) {
+        return error_set(error, "cannot start the event loop: %s", uv_strerror(status));
+    }
+    campaign.archive =
+        (struct archive){.loop = &campaign.loop, .job_done = on_archived, .context = &campaign};
+    open_handles(&campaign);
+
+    struct survey *surveys = alloc_array(plan->delegations->count, sizeof(*surveys));
+    const bool begun = begin(&campaign, surveys, error);
+    if (!begun) {
+        stop(&campaign);
+    }
+    uv_run(&campaign.loop, UV_RUN_DEFAULT);
+    const bool finished = begun && conclude(&campaign, error);
+
+    archive_free(&campaign.archive);
+    if (begun) {
+        collect_free(campaign.collector);
+    }
+    free(surveys);
+    store_close(campaign.archive.store);
+    uv_loop_close(&campaign.loop);
+    return finished;
+}

@@ -1,0 +1,332 @@
+#include "master/campaign/collect.h"
+
+#include <stdlib.h>
+
+#include "common/alloc.h"
+#include "common/clock.h"
+
+enum {
+    /* A node starts another zone while it owes fewer results than this. A dead address owes few,
+     * so a broken zone holds up no other. */
+    WINDOW = 4096,
+    /* Names that one node's answers may have the master resolve for one zone. */
+    MAX_LOOKUPS = 64,
+};
+
+enum task_state {
+    TASK_UNSTARTED,
+    TASK_ASKING,
+    TASK_RESOLVING,
+    TASK_DONE
+};
+
+/* One node's work on one zone. */
+struct task {
+    struct zone *zone;
+    size_t node;
+    enum task_state state;
+    uint8_t round;
+    uint8_t lookups;
+    struct arena arena; /* of the current round */
+    const struct query *const *queries;
+    size_t asked;
+    uint64_t asked_at_ms;
+    uint64_t spent_ms; /* of its budget, in earlier rounds */
+};
+
+struct zone {
+    struct collector *collector;
+    struct survey *survey;
+    struct task *tasks; /* by node */
+    size_t open;        /* tasks and look-ups */
+};
+
+struct member {
+    size_t next_zone;
+    size_t zones_done;
+    size_t owed;
+    struct fleet_greeting greeting;
+};
+
+struct collector {
+    struct arena arena;
+    struct fleet *fleet;
+    struct resolver *resolver;
+    struct zone *zones;
+    size_t zone_count;
+    struct member *members;
+    size_t node_count;
+    collect_callback *collected;
+    void *context;
+    struct progress progress;
+};
+
+static uint64_t monotonic_ms(void)
+{
+    return uv_hrtime() / 1000000;
+}
+
+static struct witness *witness_of(const struct task *task)
+{
+    return &task->zone->survey->evidence->nodes.items[task->node];
+}
+
+static void close_one(struct zone *zone)
+{
+    if (--zone->open > 0) {
+        return;
+    }
+    struct collector *collector = zone->collector;
+    struct evidence *evidence = zone->survey->evidence;
+    zone->survey->evidence = NULL;
+    evidence->finished_ms = clock_now_ms();
+    collector->collected(collector->context, (size_t)(zone - collector->zones), evidence);
+}
+
+static void end_task(struct task *task, const char *unavailable)
+{
+    struct evidence *evidence = task->zone->survey->evidence;
+    const struct fleet_greeting *greeting = &task->zone->collector->members[task->node].greeting;
+    struct witness *witness = witness_of(task);
+    witness->unavailable = unavailable != NULL ? evidence_add_text(evidence, unavailable) : NULL;
+    witness->agent_version = greeting->agent_version;
+    witness->clock_offset_ms = greeting->clock_offset_ms;
+    witness->login_ms = greeting->login_ms;
+    task->state = TASK_DONE;
+    arena_free(&task->arena);
+    close_one(task->zone);
+}
+
+static void start_zones(struct collector *collector, size_t node)
+{
+    struct member *member = &collector->members[node];
+    while (member->next_zone < collector->zone_count && member->owed < WINDOW) {
+        struct task *task = &collector->zones[member->next_zone++].tasks[node];
+        const struct survey *survey = task->zone->survey;
+        task->state = TASK_ASKING;
+        member->owed += survey->first_round.queries.count;
+        fleet_probe(collector->fleet, node, task, survey->addresses.items, survey->addresses.count);
+    }
+}
+
+static void finish_task(struct task *task, const char *unavailable)
+{
+    struct collector *collector = task->zone->collector;
+    end_task(task, unavailable);
+    if (++collector->members[task->node].zones_done < collector->zone_count) {
+        start_zones(collector, task->node);
+        return;
+    }
+    collector->progress.nodes_done++;
+    fleet_release(collector->fleet, task->node);
+}
+
+/* The timeout for each query so far, less the time used. Other zones' queries that are ahead in
+ * the agent's queue count too. A round always has the time of two queries, or a timeout in it
+ * could not be reported in time. */
+static uint64_t budget_ms(const struct task *task, size_t count, uint64_t timeout_ms)
+{
+    const size_t ahead = task->zone->collector->members[task->node].owed - count;
+    const uint64_t whole = timeout_ms * (task->asked + ahead);
+    return whole > task->spent_ms + 2 * timeout_ms ? whole - task->spent_ms : 2 * timeout_ms;
+}
+
+/* The member's `owed` includes these queries already. */
+static void ask(struct task *task, const struct wants *wants)
+{
+    const size_t count = wants->queries.count;
+    const uint32_t timeout_ms = task->zone->survey->evidence->settings.query_timeout_ms;
+    task->state = TASK_ASKING;
+    task->queries = wants->queries.items;
+    task->asked += count;
+    task->asked_at_ms = monotonic_ms();
+    witness_add_exchanges(witness_of(task), task->queries, count, ++task->round);
+
+    struct proto_query *batch = alloc_array(count, sizeof(*batch));
+    for (size_t i = 0; i < count; i++) {
+        const struct query *query = task->queries[i];
+        batch[i] = (struct proto_query){query->address, query->question.tcp, query->wire,
+                                        query->wire_size};
+    }
+    fleet_ask(task->zone->collector->fleet, task->node, task, batch, count, timeout_ms,
+              budget_ms(task, count, timeout_ms));
+    free(batch);
+}
+
+struct pending_lookup {
+    struct zone *zone;
+    struct lookup *lookup;
+};
+
+static void follow_up(struct task *task);
+
+static void on_resolved(void *context, const struct address *addresses, size_t count,
+                        const char *failure)
+{
+    const struct pending_lookup *pending = context;
+    struct zone *zone = pending->zone;
+    (void)failure;
+    for (size_t i = 0; i < count && i < DELEGATION_MAX_ADDRESSES; i++) {
+        address_list_add(&zone->survey->evidence->arena, &pending->lookup->addresses,
+                         &addresses[i]);
+    }
+    pending->lookup->done = true;
+    for (size_t node = 0; node < zone->collector->node_count; node++) {
+        if (zone->tasks[node].state == TASK_RESOLVING) {
+            follow_up(&zone->tasks[node]);
+        }
+    }
+    close_one(zone);
+}
+
+/* Whether any of the wanted look-ups is under way. */
+static bool start_lookups(struct task *task, const struct wants *wants)
+{
+    struct zone *zone = task->zone;
+    bool under_way = false;
+    FOR_EACH (each, wants->lookups) {
+        struct lookup *lookup = *each;
+        if (!lookup->started && task->lookups < MAX_LOOKUPS) {
+            const struct pending_lookup pending = {zone, lookup};
+            lookup->started = true;
+            task->lookups++;
+            zone->open++;
+            resolver_lookup(zone->collector->resolver, lookup->name, on_resolved,
+                            arena_copy(&zone->survey->evidence->arena, &pending, sizeof(pending)));
+        }
+        under_way |= lookup->started;
+    }
+    return under_way;
+}
+
+static void follow_up(struct task *task)
+{
+    arena_free(&task->arena);
+    if (task->round == SURVEY_MAX_ROUNDS) {
+        finish_task(task, NULL);
+        return;
+    }
+    struct arena scratch = {0};
+    struct wants wants = survey_follow_up(task->zone->survey, &scratch, task->node);
+    /* Waiting for the names first keeps their queries from costing a round of their own. */
+    if (start_lookups(task, &wants)) {
+        task->state = TASK_RESOLVING;
+    } else if (wants.queries.count > 0) {
+        wants.queries.items = arena_copy(&task->arena, wants.queries.items,
+                                         wants.queries.count * sizeof(*wants.queries.items));
+        task->zone->collector->members[task->node].owed += wants.queries.count;
+        ask(task, &wants);
+    } else {
+        finish_task(task, NULL);
+    }
+    arena_free(&scratch);
+}
+
+static void on_ready(void *context, size_t node, const struct fleet_greeting *greeting)
+{
+    struct collector *collector = context;
+    struct fleet_greeting *kept = &collector->members[node].greeting;
+    *kept = *greeting;
+    kept->agent_version = arena_string(&collector->arena, greeting->agent_version);
+    /* A node may claim any time at all, and the store takes only those that exist. */
+    if (kept->clock_offset_ms > CLOCK_MAX_MS || kept->clock_offset_ms < -CLOCK_MAX_MS) {
+        kept->clock_offset_ms = kept->clock_offset_ms > 0 ? CLOCK_MAX_MS : -CLOCK_MAX_MS;
+    }
+    collector->progress.nodes_ready++;
+    start_zones(collector, node);
+}
+
+static void on_routes(void *context, size_t node, void *cookie, const struct proto_routes *routes)
+{
+    struct collector *collector = context;
+    struct task *task = cookie;
+    const struct wants *first_round = &task->zone->survey->first_round;
+    const char *unavailable = survey_check_routes(task->zone->survey, routes);
+    if (unavailable == NULL && first_round->queries.count > 0) {
+        ask(task, first_round);
+    } else {
+        collector->members[node].owed -= first_round->queries.count;
+        finish_task(task, unavailable);
+    }
+}
+
+static void on_result(void *context, size_t node, void *cookie, size_t index,
+                      const struct proto_result *result)
+{
+    struct collector *collector = context;
+    const struct task *task = cookie;
+    survey_record(task->zone->survey, node, task->queries[index], result);
+    collector->progress.results++;
+    collector->members[node].owed--;
+    start_zones(collector, node);
+}
+
+static void on_answered(void *context, size_t node, void *cookie)
+{
+    struct task *task = cookie;
+    (void)context;
+    (void)node;
+    task->spent_ms += monotonic_ms() - task->asked_at_ms;
+    follow_up(task);
+}
+
+/* The zones that the node had finished keep its answers: each is a run of its own. */
+static void on_lost(void *context, size_t node, const char *reason)
+{
+    struct collector *collector = context;
+    collector->progress.nodes_lost++;
+    for (size_t i = 0; i < collector->zone_count; i++) {
+        struct task *task = &collector->zones[i].tasks[node];
+        if (task->state != TASK_DONE) {
+            end_task(task, reason);
+        }
+    }
+}
+
+struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
+                                struct survey *surveys, size_t zone_count,
+                                collect_callback *collected, void *context)
+{
+    static const struct fleet_handlers handlers = {on_ready, on_routes, on_result, on_answered,
+                                                   on_lost};
+    struct collector *collector = alloc_array(1, sizeof(*collector));
+    struct arena *arena = &collector->arena;
+    const size_t node_count = surveys[0].evidence->nodes.count;
+    *collector = (struct collector){
+        .fleet = fleet,
+        .resolver = resolver,
+        .zone_count = zone_count,
+        .node_count = node_count,
+        .collected = collected,
+        .context = context,
+    };
+    collector->members = arena_array(arena, node_count, sizeof(struct member));
+    collector->zones = arena_array(arena, zone_count, sizeof(struct zone));
+    for (size_t i = 0; i < zone_count; i++) {
+        struct zone *zone = &collector->zones[i];
+        *zone = (struct zone){collector, &surveys[i],
+                              arena_array(arena, node_count, sizeof(struct task)), node_count};
+        for (size_t node = 0; node < node_count; node++) {
+            zone->tasks[node] = (struct task){.zone = zone, .node = node};
+        }
+    }
+    fleet_start(fleet, &handlers, collector);
+    return collector;
+}
+
+struct progress collect_progress(const struct collector *collector)
+{
+    return collector->progress;
+}
+
+void collect_free(struct collector *collector)
+{
+    for (size_t i = 0; i < collector->zone_count; i++) {
+        for (size_t node = 0; node < collector->node_count; node++) {
+            arena_free(&collector->zones[i].tasks[node].arena);
+        }
+        evidence_free(collector->zones[i].survey->evidence);
+    }
+    arena_free(&collector->arena);
+    free(collector);
+}

@@ -1,0 +1,174 @@
+#include "master/campaign/prepare.h"
+
+#include <libpsl.h>
+#include <string.h>
+
+#include "master/fleet/resolver.h"
+#include "master/input/input.h"
+
+struct resolution {
+    struct arena *arena;
+    struct address_list addresses;
+    const char *failure;
+};
+
+static void on_resolved(void *context, const struct address *addresses, size_t count,
+                        const char *failure)
+{
+    struct resolution *resolution = context;
+    for (size_t i = 0; i < count; i++) {
+        address_list_add(resolution->arena, &resolution->addresses, &addresses[i]);
+    }
+    resolution->failure = count == 0 ? arena_string(resolution->arena, failure) : NULL;
+}
+
+/* Zones often share servers, so each name is looked up once. */
+static void start_lookups(struct arena *arena, const struct delegation_list *delegations,
+                          struct resolver *resolver, struct map *by_name)
+{
+    FOR_EACH (delegation, *delegations) {
+        FOR_EACH (server, delegation->nameservers) {
+            if (server->addresses.count > 0) {
+                continue;
+            }
+            struct map_entry *slot = map_put(arena, by_name, server->name, strlen(server->name));
+            if (slot->value == NULL) {
+                const struct resolution resolution = {.arena = arena};
+                slot->value = arena_copy(arena, &resolution, sizeof(resolution));
+                resolver_lookup(resolver, server->name, on_resolved, slot->value);
+            }
+        }
+    }
+}
+
+static bool adopt_addresses(struct arena *arena, struct delegation *delegation,
+                            const struct map *by_name, struct error *error)
+{
+    FOR_EACH (server, delegation->nameservers) {
+        if (server->addresses.count > 0) {
+            continue;
+        }
+        const struct resolution *found = map_get(by_name, server->name, strlen(server->name));
+        if (found->addresses.count == 0) {
+            return error_set(error,
+                             "%s: the name server %s has no address in the input, and looking "
+                             "it up failed: %s",
+                             delegation->source, server->name, found->failure);
+        }
+        server->addresses = found->addresses;
+        server->resolved = true;
+    }
+    if (delegation_addresses(arena, delegation).count > DELEGATION_MAX_ADDRESSES) {
+        return error_set(error,
+                         "%s: the name servers of %s have more than the limit of %d addresses",
+                         delegation->source, delegation->zone, DELEGATION_MAX_ADDRESSES);
+    }
+    return true;
+}
+
+bool prepare_addresses(struct arena *arena, struct delegation_list *delegations,
+                       struct error *error)
+{
+    uv_loop_t loop;
+    const int status = uv_loop_init(&loop);
+    if (status != 0) {
+        return error_set(error, "cannot start the event loop: %s", uv_strerror(status));
+    }
+    struct map by_name = {0};
+    struct resolver *resolver = resolver_new(&loop);
+    start_lookups(arena, delegations, resolver, &by_name);
+    uv_run(&loop, UV_RUN_DEFAULT);
+    resolver_close(resolver);
+    uv_run(&loop, UV_RUN_DEFAULT);
+    uv_loop_close(&loop);
+
+    FOR_EACH (delegation, *delegations) {
+        if (!adopt_addresses(arena, delegation, &by_name, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* One label without a dot is taken as a child of each zone, so that it can serve a campaign. */
+static bool choose_subdomain(struct arena *arena, const char *zone, struct settings *settings,
+                             struct error *error)
+{
+    const char *given = settings->subdomain != NULL ? settings->subdomain : "nic";
+    const char *name = input_name(arena, given, error);
+    if (name == NULL) {
+        return error_prefix(error, "--subdomain");
+    }
+    if (name_label_count(name) == 1 && strchr(given, '.') == NULL) {
+        name = arena_format(arena, "%s%s", name, name_equal(zone, ".") ? "" : zone);
+    }
+    settings->subdomain = name;
+    return (name_is_valid(name) && name_is_below(name, zone)) ||
+           error_set(error, "--subdomain: %s is not a name below the zone %s", name, zone);
+}
+
+static bool choose_recursion_name(struct arena *arena, const char *zone, struct settings *settings,
+                                  struct error *error)
+{
+    if (settings->recursion_name == NULL) {
+        const char *name = name_is_within("example.com.", zone) ? "example.net." : "example.com.";
+        settings->recursion_name = name_is_within(name, zone) ? NULL : name;
+        return true;
+    }
+    settings->recursion_name = input_name(arena, settings->recursion_name, error);
+    if (settings->recursion_name == NULL) {
+        return error_prefix(error, "--recursion-name");
+    }
+    return !name_is_within(settings->recursion_name, zone) ||
+           error_set(error, "--recursion-name: %s is inside the zone %s", settings->recursion_name,
+                     zone);
+}
+
+/* The list is loaded only for a zone below a TLD. */
+static bool is_public_suffix(struct arena *arena, const char *zone, psl_ctx_t **list)
+{
+    if (name_label_count(zone) <= 1) {
+        return true;
+    }
+    if (*list == NULL) {
+        *list = psl_latest(NULL);
+    }
+    return psl_is_public_suffix(*list, arena_format(arena, "%.*s", (int)strlen(zone) - 1, zone)) !=
+           0;
+}
+
+static bool check_testable(struct arena *arena, const struct delegation *delegation,
+                           const struct settings *settings, struct error *error)
+{
+    if (!name_is_valid(name_child(arena, "xx--example", delegation->zone))) {
+        return error_set(error, "%s: the zone's name leaves no room for xx--example below it",
+                         delegation->source);
+    }
+    const struct address_list addresses = delegation_addresses(arena, delegation);
+    FOR_EACH (address, addresses) {
+        if (settings_allow(settings, address)) {
+            return true;
+        }
+    }
+    return error_set(error, "%s: --no-ipv%d leaves no address of %s to ask", delegation->source,
+                     settings->ipv4 ? 6 : 4, delegation->zone);
+}
+
+const struct settings *prepare_settings(struct arena *arena,
+                                        const struct delegation_list *delegations,
+                                        const struct settings *common, struct error *error)
+{
+    struct settings *all = arena_array(arena, delegations->count, sizeof(*all));
+    psl_ctx_t *suffixes = NULL;
+    bool prepared = true;
+    for (size_t i = 0; prepared && i < delegations->count; i++) {
+        const struct delegation *delegation = &delegations->items[i];
+        all[i] = *common;
+        all[i].public_suffix = is_public_suffix(arena, delegation->zone, &suffixes);
+        prepared = check_testable(arena, delegation, common, error) &&
+                   choose_subdomain(arena, delegation->zone, &all[i], error) &&
+                   choose_recursion_name(arena, delegation->zone, &all[i], error);
+    }
+    psl_free(suffixes);
+    return prepared ? all : NULL;
+}

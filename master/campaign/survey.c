@@ -1,0 +1,148 @@
+#include "master/campaign/survey.h"
+
+#include <ares.h>
+#include <libssh2.h>
+#include <openssl/crypto.h>
+#include <sqlite3.h>
+#include <string.h>
+
+#include "common/clock.h"
+#include "common/version.h"
+
+static const char *login_text(struct arena *arena, const struct node *node)
+{
+    struct buffer text = {0};
+    const bool bracket = node->port != 0 && strchr(node->host, ':') != NULL;
+    if (node->user != NULL) {
+        buffer_format(&text, "%s@", node->user);
+    }
+    buffer_format(&text, bracket ? "[%s]" : "%s", node->host);
+    if (node->port != 0) {
+        buffer_format(&text, ":%u", node->port);
+    }
+    return buffer_finish(&text, arena);
+}
+
+static void add_nodes(struct evidence *evidence, const struct node_list *nodes)
+{
+    evidence->nodes.items = arena_array(&evidence->arena, nodes->count, sizeof(struct witness));
+    FOR_EACH (node, *nodes) {
+        evidence->nodes.items[evidence->nodes.count++] = (struct witness){
+            .name = node->name,
+            .login = login_text(&evidence->arena, node),
+            .labels = {.items = node->labels.items, .count = node->labels.count},
+        };
+    }
+}
+
+/* Selecting any PDT case asks the questions of all ten, so that a node's completeness, and with it
+ * the quorum, does not depend on the selection. */
+static void plan_first_round(struct survey *survey)
+{
+    struct evidence *evidence = survey->evidence;
+    const struct witness newcomer = {0};
+    if (case_list_has_group(survey->cases, GROUP_PDT)) {
+        const struct case_list pdt = catalog_group(&evidence->arena, GROUP_PDT);
+        case_list_plan(&pdt, &evidence->arena, evidence, &newcomer, &survey->first_round);
+        FOR_EACH (query, evidence->queries) {
+            (*query)->counted = true;
+        }
+    }
+    case_list_plan(survey->cases, &evidence->arena, evidence, &newcomer, &survey->first_round);
+}
+
+void survey_start(struct survey *survey, const struct delegation *delegation,
+                  const struct settings *settings, const struct node_list *nodes,
+                  const struct case_list *cases, int64_t started_ms)
+{
+    struct evidence *evidence = evidence_new();
+    *survey = (struct survey){.evidence = evidence, .cases = cases};
+    evidence->delegation = *delegation;
+    evidence->settings = *settings;
+    evidence->started_ms = started_ms;
+    evidence->master_version = PDT_VERSION;
+    evidence->libraries =
+        arena_format(&evidence->arena, "ldns %s, OpenSSL %s, libssh2 %s, c-ares %s, SQLite %s",
+                     ldns_version(), OpenSSL_version(OPENSSL_VERSION_STRING), libssh2_version(0),
+                     ares_version(NULL), sqlite3_libversion());
+    add_nodes(evidence, nodes);
+    const struct server_list *servers = view_delegated_servers(&evidence->arena, evidence);
+    FOR_EACH (server, *servers) {
+        address_list_add(&evidence->arena, &survey->addresses, &server->address);
+    }
+    plan_first_round(survey);
+}
+
+static const char *check_family(const struct survey *survey, const struct proto_routes *routes,
+                                bool v6)
+{
+    bool needs_route = false;
+    for (size_t i = 0; i < survey->addresses.count && i < routes->count; i++) {
+        if (address_is_v6(&survey->addresses.items[i]) == v6) {
+            if (routes->routed[i]) {
+                return NULL;
+            }
+            needs_route = true;
+        }
+    }
+    if (needs_route) {
+        return v6 ? "no IPv6 route" : "no IPv4 route";
+    }
+    if (v6 ? routes->own_ipv6 : routes->own_ipv4) {
+        return NULL;
+    }
+    return v6 ? "no IPv6 address" : "no IPv4 address";
+}
+
+const char *survey_check_routes(const struct survey *survey, const struct proto_routes *routes)
+{
+    const struct settings *settings = &survey->evidence->settings;
+    const char *without_v4 = settings->ipv4 ? check_family(survey, routes, false) : NULL;
+    const char *without_v6 = settings->ipv6 ? check_family(survey, routes, true) : NULL;
+    if (without_v4 != NULL && without_v6 != NULL) {
+        return arena_format(&survey->evidence->arena, "%s, and %s", without_v4, without_v6);
+    }
+    return without_v4 != NULL ? without_v4 : without_v6;
+}
+
+struct wants survey_follow_up(const struct survey *survey, struct arena *arena, size_t node)
+{
+    struct wants wants = {0};
+    case_list_plan(survey->cases, arena, survey->evidence, &survey->evidence->nodes.items[node],
+                   &wants);
+    return wants;
+}
+
+static void record_response(struct evidence *evidence, struct exchange *exchange,
+                            const struct proto_result *result)
+{
+    uint8_t bytes[WIRE_MAX_MESSAGE];
+    const size_t size =
+        result->response_size < sizeof(bytes) ? result->response_size : sizeof(bytes);
+    memcpy(bytes, result->response, size);
+    if (size >= sizeof(exchange->message_id)) {
+        exchange->message_id = (uint16_t)(bytes[0] << 8 | bytes[1]);
+        bytes[0] = bytes[1] = 0;
+    }
+    exchange->response = evidence_add_response(evidence, bytes, size);
+    if (exchange->error == NULL && exchange->message_id != result->message_id) {
+        exchange->error = "the response has the wrong message ID";
+    }
+}
+
+void survey_record(const struct survey *survey, size_t node, const struct query *query,
+                   const struct proto_result *result)
+{
+    struct evidence *evidence = survey->evidence;
+    struct exchange *exchange = witness_exchange(&evidence->nodes.items[node], query);
+    exchange->received_ms = clock_now_ms();
+    exchange->rtt_us = result->rtt_us;
+    exchange->message_id = result->message_id;
+    exchange->attempts = result->attempts;
+    exchange->tcp = result->tcp;
+    exchange->truncated = result->truncated;
+    exchange->error = result->error != NULL ? evidence_add_text(evidence, result->error) : NULL;
+    if (result->response_size > 0) {
+        record_response(evidence, exchange, result);
+    }
+}

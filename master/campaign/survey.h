@@ -1,0 +1,30 @@
+/* The measurement of one zone: what to ask each node, and what came of it. No I/O. */
+#pragma once
+
+#include "master/campaign/evidence.h"
+#include "master/cases/catalog.h"
+#include "proto/proto.h"
+
+/* The first, and four follow-ups. */
+enum {
+    SURVEY_MAX_ROUNDS = 5
+};
+
+struct survey {
+    struct evidence *evidence;
+    const struct case_list *cases;
+    struct address_list addresses; /* the delegation's, in the families that the run uses */
+    struct wants first_round;      /* the same for every node */
+};
+
+/* The evidence borrows from every argument. */
+void survey_start(struct survey *survey, const struct delegation *delegation,
+                  const struct settings *settings, const struct node_list *nodes,
+                  const struct case_list *cases, int64_t started_ms);
+
+/* Why a node with these routes to `addresses` is unavailable, or NULL. */
+const char *survey_check_routes(const struct survey *survey, const struct proto_routes *routes);
+/* What the node's answers so far call for, in `arena`. */
+struct wants survey_follow_up(const struct survey *survey, struct arena *arena, size_t node);
+void survey_record(const struct survey *survey, size_t node, const struct query *query,
+                   const struct proto_result *result);

@@ -1,0 +1,76 @@
+/* A test case is two pure functions: the questions it needs, and its findings. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "common/compiler.h"
+
+enum level {
+    LEVEL_INFO,
+    LEVEL_NOTICE,
+    LEVEL_WARNING,
+    LEVEL_ERROR,
+};
+
+/* From best to worst. */
+enum outcome {
+    OUTCOME_SKIPPED,
+    OUTCOME_PASS,
+    OUTCOME_WARNING,
+    OUTCOME_REVIEW,
+    OUTCOME_FAIL,
+};
+
+enum case_group {
+    GROUP_PDT,
+    GROUP_DNSSEC,
+    GROUP_RST,
+    GROUP_COUNT,
+};
+
+/* A kind of finding. Its texts may name the finding's arguments as {key}. */
+struct tag {
+    const char *name; /* one that starts with '_' is shared, and follows the case's id */
+    enum level level;
+    const char *message;
+    const char *expected; /* these two from WARNING up */
+    const char *advice;
+};
+
+/* A tag below WARNING, which needs no advice. */
+#define REMARK(name, level, message)           \
+    {                                          \
+        (name), (level), (message), NULL, NULL \
+    }
+
+struct tag_set {
+    const struct tag *items;
+    size_t count;
+};
+
+#define TAG_SET(tags)          \
+    {                          \
+        (tags), COUNT_OF(tags) \
+    }
+
+struct view;
+struct judge;
+
+struct test_case {
+    const char *id;
+    enum case_group group;
+    const char *title;
+    const char *purpose;
+    struct tag_set tags[3];
+    const char *server_list_arg; /* the argument in which Zonemaster lists the servers */
+    bool silence_only_warns;     /* of a PDT case */
+    /* Asks one node's view for what the case needs. Called again whenever answers have come, so
+     * a question may depend on an earlier answer. NULL for a case that reads only the input. */
+    void (*plan)(struct view *view);
+    void (*judge)(struct judge *judge);
+};
+
+const char *level_name(enum level level);
+const char *outcome_name(enum outcome outcome);
+const char *group_name(enum case_group group);

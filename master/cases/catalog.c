@@ -1,0 +1,116 @@
+#include "master/cases/catalog.h"
+
+#include <string.h>
+#include <strings.h>
+
+extern const struct test_case case_dns16, case_dns17, case_dns18, case_dns19, case_dns20,
+    case_dns21, case_dns32, case_dns33, case_dns34, case_dns35, case_dnssec03, case_dnssec04,
+    case_dnssec15, case_dnssec16, case_dnssec17, case_rst_consistency, case_rst_idna,
+    case_rst_dnssec91, case_rst_dnssec92, case_rst_dnssec93;
+
+static const struct test_case *const catalog[] = {
+    &case_dns16,    &case_dns17,        &case_dns18,        &case_dns19,
+    &case_dns20,    &case_dns21,        &case_dns32,        &case_dns33,
+    &case_dns34,    &case_dns35,        &case_dnssec03,     &case_dnssec04,
+    &case_dnssec15, &case_dnssec16,     &case_dnssec17,     &case_rst_consistency,
+    &case_rst_idna, &case_rst_dnssec91, &case_rst_dnssec92, &case_rst_dnssec93,
+};
+
+static bool choose(const char *name, bool *chosen)
+{
+    bool known = false;
+    for (size_t i = 0; i < COUNT_OF(catalog); i++) {
+        if (strcasecmp(name, catalog[i]->id) == 0 ||
+            strcasecmp(name, group_name(catalog[i]->group)) == 0) {
+            chosen[i] = known = true;
+        }
+    }
+    return known;
+}
+
+bool catalog_select(struct arena *arena, const char *names, struct case_list *cases,
+                    struct error *error)
+{
+    bool chosen[COUNT_OF(catalog)] = {0};
+    char *rest = NULL;
+    for (const char *name = strtok_r(arena_string(arena, names), ", ", &rest); name != NULL;
+         name = strtok_r(NULL, ", ", &rest)) {
+        if (!choose(name, chosen)) {
+            return error_set(
+                error, "no case or group is called '%s'; 'pdt-master cases' lists them", name);
+        }
+    }
+    *cases = (struct case_list){0};
+    for (size_t i = 0; i < COUNT_OF(catalog); i++) {
+        if (chosen[i]) {
+            *LIST_PUSH(arena, *cases) = catalog[i];
+        }
+    }
+    return cases->count > 0 || error_set(error, "the list of cases is empty");
+}
+
+struct case_list catalog_group(struct arena *arena, enum case_group group)
+{
+    struct case_list cases = {0};
+    for (size_t i = 0; i < COUNT_OF(catalog); i++) {
+        if (catalog[i]->group == group) {
+            *LIST_PUSH(arena, cases) = catalog[i];
+        }
+    }
+    return cases;
+}
+
+bool case_list_has_group(const struct case_list *cases, enum case_group group)
+{
+    FOR_EACH (test, *cases) {
+        if ((*test)->group == group) {
+            return true;
+        }
+    }
+    return false;
+}
+
+const char *case_list_ids(struct arena *arena, const struct case_list *cases)
+{
+    struct buffer ids = {0};
+    FOR_EACH (test, *cases) {
+        buffer_separate(&ids, ",");
+        buffer_add_text(&ids, (*test)->id);
+    }
+    return buffer_finish(&ids, arena);
+}
+
+void case_list_plan(const struct case_list *cases, struct arena *arena, struct evidence *evidence,
+                    const struct witness *node, struct wants *wants)
+{
+    struct view view = view_new(arena, evidence, node, view_delegated_servers(arena, evidence));
+    view.wants = wants;
+    FOR_EACH (test, *cases) {
+        if ((*test)->plan != NULL) {
+            (*test)->plan(&view);
+        }
+    }
+}
+
+bool catalog_mark_queries(struct evidence *evidence, const char *case_list, bool *wanted,
+                          struct error *error)
+{
+    /* Planning adds the queries that the run did not ask; `wanted` has no room for those. */
+    const size_t asked = evidence->queries.count;
+    struct arena arena = {0};
+    struct case_list cases = {0};
+    const bool selected = catalog_select(&arena, case_list, &cases, error);
+    for (size_t i = 0; selected && i < evidence->nodes.count; i++) {
+        struct arena scratch = {0};
+        struct wants wants = {.even_if_seen = true};
+        case_list_plan(&cases, &scratch, evidence, &evidence->nodes.items[i], &wants);
+        FOR_EACH (query, wants.queries) {
+            if ((*query)->number < asked) {
+                wanted[(*query)->number] = true;
+            }
+        }
+        arena_free(&scratch);
+    }
+    arena_free(&arena);
+    return selected;
+}

@@ -1,0 +1,32 @@
+/* The list of cases, and a user's choice among them. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "common/arena.h"
+#include "common/error.h"
+#include "master/campaign/evidence.h"
+#include "master/cases/case.h"
+#include "master/cases/view.h"
+
+#define CATALOG_DEFAULT "pdt,dnssec"
+
+/* Always in the catalog's order. */
+struct case_list {
+    LIST_OF(const struct test_case *);
+};
+
+/* `names` are case ids and groups in any letter case, with commas between. */
+MUST_USE bool catalog_select(struct arena *arena, const char *names, struct case_list *cases,
+                             struct error *error);
+struct case_list catalog_group(struct arena *arena, enum case_group group);
+bool case_list_has_group(const struct case_list *cases, enum case_group group);
+NEVER_NULL const char *case_list_ids(struct arena *arena, const struct case_list *cases);
+
+/* Adds to `wants`, in `arena`, what the cases need next from a node. */
+void case_list_plan(const struct case_list *cases, struct arena *arena, struct evidence *evidence,
+                    const struct witness *node, struct wants *wants);
+
+/* Sets `wanted`, by query number, for each query that those cases ask. */
+MUST_USE bool catalog_mark_queries(struct evidence *evidence, const char *case_list, bool *wanted,
+                                   struct error *error);

@@ -1,0 +1,100 @@
+#include "master/cases/chain.h"
+
+const struct signature_list *chain_check(struct judge *judge, const struct entry *entry,
+                                         const struct entry *keys)
+{
+    return signature_check(&judge->hearing->verifier, entry, keys->rrset);
+}
+
+static bool ds_matches(struct judge *judge, const struct ds *ds, const struct record *key)
+{
+    static bool answers[] = {false, true};
+    void **memo = judge_memo(judge, ds, key);
+    if (*memo == NULL) {
+        *memo = &answers[ds_matches_key(ds, key)];
+    }
+    return *(const bool *)*memo;
+}
+
+const struct record *chain_signing_key(struct judge *judge, const struct entry *keys,
+                                       const struct ds *ds, int64_t time_ms)
+{
+    const struct signature_list *signatures = chain_check(judge, keys, keys);
+    FOR_EACH (signature, *signatures) {
+        if (signature_status_at(signature, time_ms) == SIGNATURE_VALID &&
+            ds_names_key(ds, signature->key) && ds_matches(judge, ds, signature->key)) {
+            return signature->key;
+        }
+    }
+    return NULL;
+}
+
+struct chain chain_in(struct judge *judge, const struct observation *dnskey)
+{
+    struct chain chain = {
+        .keys = message_find(dnskey->message, SECTION_ANSWER, judge->zone, LDNS_RR_TYPE_DNSKEY),
+    };
+    FOR_EACH (ds, judge->evidence->delegation.ds) {
+        if (chain.keys != NULL && !chain.anchored) {
+            chain.anchored =
+                chain_signing_key(judge, chain.keys, ds, judge_time_ms(judge, dnskey)) != NULL;
+        }
+    }
+    return chain;
+}
+
+struct records {
+    struct map known;
+    LIST_OF(const struct record *);
+};
+
+static void add_records(struct judge *judge, struct records *records, const struct rrset *rrset)
+{
+    struct map_entry *slot = map_put(judge->arena, &records->known, &rrset, sizeof(rrset));
+    for (size_t i = 0; slot->value == NULL && i < rrset->count; i++) {
+        *LIST_PUSH(judge->arena, *records) = rrset->items[i];
+    }
+    slot->value = slot;
+}
+
+/* Only the delegation's servers are heard, so that the choice of cases cannot change it. */
+static const struct entry *gather_trusted_keys(struct judge *judge)
+{
+    const struct question question = judge_apex(judge, LDNS_RR_TYPE_DNSKEY);
+    struct records keys = {0};
+    struct records signatures = {0};
+    FOR_EACH (view, judge->hearing->views) {
+        FOR_EACH (server, *view->delegated) {
+            const struct observation seen = view_ask(view, server, &question);
+            const struct chain chain =
+                seen.message != NULL ? chain_in(judge, &seen) : (struct chain){0};
+            if (chain.keys != NULL && chain.anchored) {
+                add_records(judge, &keys, chain.keys->rrset);
+                add_records(judge, &signatures, chain.keys->signatures);
+            }
+        }
+    }
+    struct entry *entry = arena_array(&judge->hearing->arena, 1, sizeof(*entry));
+    if (keys.count > 0) {
+        struct message_pool *pool = &judge->evidence->pool;
+        entry->owner = judge->zone;
+        entry->type = LDNS_RR_TYPE_DNSKEY;
+        entry->rrset = message_pool_rrset(pool, keys.items, keys.count);
+        entry->signatures = message_pool_rrset(pool, signatures.items, signatures.count);
+    }
+    return entry;
+}
+
+struct chain chain_for(struct judge *judge, const struct observation *seen)
+{
+    const struct question question = judge_apex(judge, LDNS_RR_TYPE_DNSKEY);
+    const struct observation dnskey = judge_beside(judge, seen, &question);
+    if (dnskey.message != NULL) {
+        return chain_in(judge, &dnskey);
+    }
+    if (judge->hearing->trusted_keys == NULL) {
+        judge->hearing->trusted_keys = gather_trusted_keys(judge);
+    }
+    const struct entry *trusted = judge->hearing->trusted_keys;
+    return trusted->rrset != NULL ? (struct chain){trusted, true} : (struct chain){0};
+}

@@ -1,0 +1,21 @@
+/* The chain of trust from the given DS records to the keys that an answer is checked with. */
+#pragma once
+
+#include "master/cases/judge.h"
+
+struct chain {
+    const struct entry *keys; /* the DNSKEY RRset and its RRSIGs; NULL where there is none */
+    bool anchored;            /* a given DS matches a key that validly signs it */
+};
+
+/* The key among those that validly sign `keys` at that time which `ds` matches, or NULL. */
+const struct record *chain_signing_key(struct judge *judge, const struct entry *keys,
+                                       const struct ds *ds, int64_t time_ms);
+/* From a DNSKEY answer. */
+struct chain chain_in(struct judge *judge, const struct observation *dnskey);
+/* For any other answer: from the DNSKEY answer that the same node got from the same address, and
+ * where that was lost, from every anchored key set of the run. */
+struct chain chain_for(struct judge *judge, const struct observation *seen);
+
+const struct signature_list *chain_check(struct judge *judge, const struct entry *entry,
+                                         const struct entry *keys);

@@ -1,0 +1,41 @@
+/* Puts a question about a name in the zone to the zone's servers, and follows their referrals.
+ * Most TLDs keep their servers' names in a zone below, such as nic.ZONE. */
+#pragma once
+
+#include "master/cases/view.h"
+
+enum hop_kind {
+    HOP_UNANSWERED,
+    HOP_AUTHORITATIVE, /* NOERROR or NXDOMAIN, with AA */
+    HOP_REFERRAL,
+    HOP_LAME, /* any other response */
+};
+
+/* One server, asked as a server of one zone. */
+struct hop {
+    struct server server;
+    const char *zone;
+    struct observation seen;
+    enum hop_kind kind;
+    const char *referred_zone;
+    /* Those of a referral. Each is for a deeper zone, so there is no cycle. */
+    struct {
+        LIST_OF(struct hop *);
+    } next;
+    size_t index; /* its place in the chase */
+};
+
+/* The hops of the delegation's own servers come first. */
+struct chase {
+    LIST_OF(struct hop *);
+};
+
+struct chase chase_question(struct view *view, struct arena *arena,
+                            const struct question *question);
+
+/* Adds the addresses that the authoritative servers of a name in the zone give for it. */
+void chase_addresses(struct view *view, struct arena *arena, const char *name,
+                     struct server_list *servers);
+/* Adds the addresses that the master's resolver gives for a name outside the zone. */
+void chase_foreign_addresses(struct view *view, struct arena *arena, const char *name,
+                             struct server_list *servers);

@@ -1,0 +1,33 @@
+/* The measurement criteria (specification, 1.5), and who answered what. */
+#pragma once
+
+#include <jansson.h>
+#include <stdbool.h>
+
+#include "master/campaign/evidence.h"
+
+/* Over the available nodes. */
+struct tally {
+    size_t asked;
+    size_t answered;
+};
+
+struct criteria {
+    size_t available;
+    size_t complete;
+    size_t asked;           /* by each node */
+    size_t *answered;       /* by each node, in the order of the evidence */
+    struct tally *by_query; /* by query number */
+};
+
+struct criteria criteria_count(struct arena *arena, struct evidence *evidence);
+
+bool criteria_is_complete(size_t answered, size_t asked);
+/* At least 51%. An address is silent on a question whose tally is not. */
+bool criteria_is_majority(size_t part, size_t whole);
+
+/* The `nodes` of the JSON report: each one's status. */
+NEVER_NULL json_t *criteria_nodes_json(const struct criteria *criteria,
+                                       const struct evidence *evidence);
+/* The `loss` of the JSON report: the addresses and questions that cost the quorum. */
+NEVER_NULL json_t *criteria_loss_json(const struct criteria *criteria, struct evidence *evidence);

@@ -1,0 +1,66 @@
+/* A case's findings. Reports of one tag with equal arguments merge into one finding, which names
+ * every server and node that showed it. */
+#pragma once
+
+#include <jansson.h>
+#include <stdint.h>
+
+#include "master/cases/case.h"
+#include "master/cases/view.h"
+
+enum arg_kind {
+    ARG_TEXT,
+    ARG_NUMBER,
+    /* These two differ with the moment of each answer, so they do not keep findings apart: the
+     * least value is shown. */
+    ARG_LEAST,
+    ARG_EARLIEST_DATE, /* from seconds since 1970 */
+    ARG_DETAIL,        /* JSON, the same in every report of the finding */
+};
+
+struct arg {
+    const char *key;
+    enum arg_kind kind;
+    const char *text;
+    int64_t number;
+    json_t *detail;
+};
+
+/* clang-format off */
+#define TEXT(key, value)          {(key), ARG_TEXT, .text = (value)}
+#define NUMBER(key, value)        {(key), ARG_NUMBER, .number = (value)}
+#define LEAST(key, value)         {(key), ARG_LEAST, .number = (value)}
+#define EARLIEST_DATE(key, value) {(key), ARG_EARLIEST_DATE, .number = (value)}
+#define DETAIL(key, value)        {(key), ARG_DETAIL, .detail = (value)}
+#define ARGS(...)                 ((const struct arg[]){__VA_ARGS__, {0}})
+/* clang-format on */
+
+struct finding {
+    const struct tag *tag;
+    json_t *args;
+    size_t sequence;
+    struct observation_list shown_by;
+};
+
+struct findings {
+    struct arena *arena;
+    struct map merged;
+    struct map tag_counts;
+    struct {
+        LIST_OF(struct finding *);
+    } list;
+};
+
+/* `seen` and `args` may be NULL. Everything is copied. */
+void findings_add(struct findings *findings, const struct tag *tag, const struct observation *seen,
+                  const struct arg *args);
+/* The `findings` of the JSON report, the worst first. The findings are spent. */
+NEVER_NULL json_t *findings_finish(struct findings *findings, const struct test_case *test,
+                                   struct evidence *evidence);
+
+NEVER_NULL const char *tag_name(struct arena *arena, const struct tag *tag,
+                                const struct test_case *test);
+/* Sorted, without repeats: "NAME/ADDRESS" of the servers, and the names of the nodes. */
+NEVER_NULL json_t *observed_servers(const struct observation_list *observations,
+                                    const struct evidence *evidence);
+NEVER_NULL json_t *observed_nodes(const struct observation_list *observations);

@@ -1,0 +1,158 @@
+#include "master/cases/pdt/silence.h"
+#include "master/cases/pdt/validate.h"
+
+enum {
+    NO_DS,
+    NO_DNSKEY,
+    NO_DS_MATCH,
+    ALGORITHM_NOT_SIGNED,
+    NO_SOA,
+    DS_UNUSED,
+    DS_UNSUPPORTED
+};
+
+static const struct tag tags[] = {
+    [NO_DS] = {"DNS16_NO_DS", LEVEL_ERROR, "The delegation has no DS record.",
+               "At least one DS record.", "Add the DS of the key that signs the DNSKEY RRset."},
+    [NO_DNSKEY] = {"DNS16_NO_DNSKEY", LEVEL_ERROR, "The answer has no DNSKEY RRset.",
+                   "The zone's DNSKEY RRset.", "Load the signed zone on this server."},
+    [NO_DS_MATCH] = {"DNS16_NO_DS_MATCH", LEVEL_ERROR,
+                     "No given DS matches a key that validly signs the DNSKEY RRset.",
+                     "A valid RRSIG over the DNSKEY RRset by the key of DS {ds}.",
+                     "Compare the DS records with the key-signing key that this server publishes, "
+                     "and check that key's RRSIG."},
+    [ALGORITHM_NOT_SIGNED] = {"DNS16_ALGORITHM_NOT_SIGNED", LEVEL_ERROR,
+                              "The DNSKEY RRset has a key of algorithm {algorithm}, but no valid "
+                              "RRSIG of it.",
+                              "A valid RRSIG for each algorithm in the DNSKEY RRset.",
+                              "Sign the RRset with that algorithm too, or withdraw its keys."},
+    [NO_SOA] = {"DNS16_NO_SOA", LEVEL_ERROR, "The answer has no SOA record to validate.",
+                "The zone's SOA record and its RRSIG.", "Load the signed zone on this server."},
+    [DS_UNUSED] = {"DNS16_DS_UNUSED", LEVEL_WARNING,
+                   "The DS with tag {keytag}, algorithm {algorithm} and digest type {digest_type} "
+                   "matches no key that signs the DNSKEY RRset, though another DS does.",
+                   "Each DS matches a signing key.",
+                   "Harmless for a standby key; otherwise correct or remove that DS."},
+    [DS_UNSUPPORTED] = {"DNS16_DS_UNSUPPORTED", LEVEL_WARNING,
+                        "The DS with tag {keytag}, algorithm {algorithm} and digest type "
+                        "{digest_type} cannot be checked.",
+                        "Digest type 1, 2 or 4, and algorithm 5, 7, 8, 10, 13, 14, 15 or 16.",
+                        "Give a DS of digest type 2 for a key of a supported algorithm."},
+};
+
+static void plan(struct view *view)
+{
+    view_plan_apex(view, LDNS_RR_TYPE_DNSKEY);
+    view_plan_apex(view, LDNS_RR_TYPE_SOA);
+}
+
+static bool is_supported(const struct ds *ds)
+{
+    return ds_supports_digest(ds->digest_type) && signature_supports_algorithm(ds->algorithm);
+}
+
+static void report_ds(struct judge *judge, const struct tag *tag, const struct observation *seen,
+                      const struct ds *ds)
+{
+    judge_report(judge, tag, seen,
+                 ARGS(NUMBER("keytag", ds->key_tag), NUMBER("algorithm", ds->algorithm),
+                      NUMBER("digest_type", ds->digest_type)));
+}
+
+static void judge_anchors(struct judge *judge, const struct observation *seen,
+                          const struct chain *chain)
+{
+    struct buffer key_tags = {0};
+    FOR_EACH (ds, judge->evidence->delegation.ds) {
+        if (!chain->anchored) {
+            buffer_separate(&key_tags, " or ");
+            buffer_format(&key_tags, "%u", ds->key_tag);
+        } else if (is_supported(ds) &&
+                   chain_signing_key(judge, chain->keys, ds, judge_time_ms(judge, seen)) == NULL) {
+            report_ds(judge, &tags[DS_UNUSED], seen, ds);
+        }
+    }
+    if (key_tags.size > 0) {
+        judge_report(judge, &tags[NO_DS_MATCH], seen, ARGS(TEXT("ds", buffer_text(&key_tags))));
+    }
+    buffer_free(&key_tags);
+}
+
+static void judge_algorithms(struct judge *judge, const struct observation *seen,
+                             const struct entry *keys)
+{
+    bool is_signed[UINT8_MAX + 1] = {0};
+    const struct signature_list *signatures = chain_check(judge, keys, keys);
+    FOR_EACH (signature, *signatures) {
+        if (signature_status_at(signature, judge_time_ms(judge, seen)) == SIGNATURE_VALID) {
+            is_signed[signature->rrsig.algorithm] = true;
+        }
+    }
+    FOR_EACH (key, *keys->rrset) {
+        const uint8_t algorithm = record_dnskey(*key).algorithm;
+        if (!is_signed[algorithm]) {
+            judge_report(judge, &tags[ALGORITHM_NOT_SIGNED], seen,
+                         ARGS(NUMBER("algorithm", algorithm)));
+        }
+    }
+}
+
+static void judge_dnskey(struct judge *judge, const struct observation *seen)
+{
+    const struct chain chain = chain_in(judge, seen);
+    if (chain.keys == NULL) {
+        judge_report(judge, &tags[NO_DNSKEY], seen, NULL);
+        return;
+    }
+    validate_entry(judge, seen, chain.keys, chain.keys);
+    judge_anchors(judge, seen, &chain);
+    judge_algorithms(judge, seen, chain.keys);
+}
+
+static void judge_soa(struct judge *judge, const struct observation *seen)
+{
+    const struct entry *soa =
+        message_find(seen->message, SECTION_ANSWER, judge->zone, LDNS_RR_TYPE_SOA);
+    const struct chain chain = chain_for(judge, seen);
+    if (soa == NULL) {
+        judge_report(judge, &tags[NO_SOA], seen, NULL);
+    } else if (chain.keys == NULL) {
+        validate_report_no_chain(judge, seen, LDNS_RR_TYPE_SOA);
+    } else {
+        validate_entry(judge, seen, soa, chain.keys);
+    }
+}
+
+static void judge_case(struct judge *judge)
+{
+    if (judge->evidence->delegation.ds.count == 0) {
+        judge_report(judge, &tags[NO_DS], NULL, NULL);
+    }
+    FOR_EACH (ds, judge->evidence->delegation.ds) {
+        if (!is_supported(ds)) {
+            report_ds(judge, &tags[DS_UNSUPPORTED], NULL, ds);
+        }
+    }
+    const struct question dnskey = judge_apex(judge, LDNS_RR_TYPE_DNSKEY);
+    const struct observation_list key_answers = silence_filter(judge, &dnskey);
+    FOR_EACH (seen, key_answers) {
+        judge_dnskey(judge, seen);
+    }
+    const struct question soa = judge_apex(judge, LDNS_RR_TYPE_SOA);
+    const struct observation_list soa_answers = silence_filter(judge, &soa);
+    FOR_EACH (seen, soa_answers) {
+        judge_soa(judge, seen);
+    }
+}
+
+const struct test_case case_dns16 = {
+    .id = "DNS16",
+    .group = GROUP_PDT,
+    .title = "Signatures validate from the given DS",
+    .purpose =
+        "Asks for the apex DNSKEY and SOA. A given DS must match a key that signs the "
+        "DNSKEY RRset, each algorithm in that RRset must sign it, and the SOA must validate.",
+    .tags = {TAG_SET(tags), TAG_SET(validate_tags), TAG_SET(silence_tags)},
+    .plan = plan,
+    .judge = judge_case,
+};

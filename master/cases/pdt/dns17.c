@@ -1,0 +1,104 @@
+#include "master/cases/pdt/silence.h"
+#include "master/cases/pdt/validate.h"
+#include "master/dns/denial.h"
+
+/* A proof needs three at most. */
+enum {
+    MAX_DENIAL_RRSETS = 16
+};
+
+enum {
+    NO_DENIAL,
+    TOO_MANY,
+    NO_PROOF
+};
+
+static const struct tag tags[] = {
+    [NO_DENIAL] = {"DNS17_NO_NSEC", LEVEL_ERROR, "The answer has no NSEC or NSEC3 record.",
+                   "Signed NSEC or NSEC3 records in the authority section.",
+                   "Load the signed zone on this server, and check that it honours DO."},
+    [TOO_MANY] = {"DNS17_TOO_MANY_RECORDS", LEVEL_ERROR,
+                  "The answer has more than 16 NSEC or NSEC3 RRsets, so they were not validated.",
+                  "At most three.", "Make the server send only the records that the proof needs."},
+    [NO_PROOF] = {"DNS17_DENIAL_NOT_PROVEN", LEVEL_WARNING,
+                  "The records do not prove what the response claims: {reason}.",
+                  "A complete proof (RFC 4035, 5.4; RFC 5155, 8).",
+                  "Check the zone's NSEC or NSEC3 chain: validating resolvers will reject this."},
+};
+
+static struct question absent_name(struct arena *arena, const char *zone)
+{
+    return (struct question){.name = name_child(arena, "xx--example", zone),
+                             .type = LDNS_RR_TYPE_SOA};
+}
+
+static void plan(struct view *view)
+{
+    const struct question question = absent_name(view->arena, view->zone);
+    view_plan(view, &question);
+    view_plan_apex(view, LDNS_RR_TYPE_DNSKEY);
+}
+
+static void judge_proof(struct judge *judge, const struct observation *seen)
+{
+    const struct question *question = &seen->exchange->query->question;
+    void **memo = judge_memo(judge, seen->message, NULL);
+    if (*memo == NULL) {
+        const char *gap = denial_find_gap(seen->message, question->name, question->type);
+        *memo = arena_string(judge->arena, gap != NULL ? gap : "");
+    }
+    const char *gap = *memo;
+    if (*gap != '\0') {
+        judge_report(judge, &tags[NO_PROOF], seen, ARGS(TEXT("reason", gap)));
+    }
+}
+
+static void judge_answer(struct judge *judge, const struct observation *seen)
+{
+    const struct entry *denials[MAX_DENIAL_RRSETS];
+    size_t count = 0;
+    FOR_EACH (entry, seen->message->sections[SECTION_AUTHORITY]) {
+        if (!denial_is_entry(entry, judge->zone)) {
+            continue;
+        }
+        if (count == MAX_DENIAL_RRSETS) {
+            judge_report(judge, &tags[TOO_MANY], seen, NULL);
+            return;
+        }
+        denials[count++] = entry;
+    }
+    if (count == 0) {
+        judge_report(judge, &tags[NO_DENIAL], seen, NULL);
+        return;
+    }
+    const struct chain chain = chain_for(judge, seen);
+    for (size_t i = 0; i < count; i++) {
+        if (!chain.anchored) {
+            validate_report_no_chain(judge, seen, denials[i]->type);
+        }
+        if (chain.keys != NULL) {
+            validate_entry(judge, seen, denials[i], chain.keys);
+        }
+    }
+    judge_proof(judge, seen);
+}
+
+static void judge_case(struct judge *judge)
+{
+    const struct question question = absent_name(judge->arena, judge->zone);
+    const struct observation_list answers = silence_filter(judge, &question);
+    FOR_EACH (seen, answers) {
+        judge_answer(judge, seen);
+    }
+}
+
+const struct test_case case_dns17 = {
+    .id = "DNS17",
+    .group = GROUP_PDT,
+    .title = "Denial of existence is signed",
+    .purpose = "Asks for the SOA of xx--example.ZONE. The answer must have NSEC or NSEC3 records, "
+               "and each must validate back to a given DS. Compact denial and wildcards pass.",
+    .tags = {TAG_SET(tags), TAG_SET(validate_tags), TAG_SET(silence_tags)},
+    .plan = plan,
+    .judge = judge_case,
+};

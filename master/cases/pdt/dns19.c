@@ -1,0 +1,112 @@
+#include "master/cases/pdt/serials.h"
+#include "master/cases/pdt/silence.h"
+
+enum {
+    NO_SOA,
+    SEVERAL_SOAS,
+    SOA_DIFFERS,
+    SERIAL_DIFFERS,
+    TTL_DIFFERS
+};
+
+static const struct tag tags[] = {
+    [NO_SOA] = {"DNS19_NO_SOA", LEVEL_ERROR, "The answer has no SOA record for the zone.",
+                "The zone's SOA record.", "Load the zone on this server."},
+    [SEVERAL_SOAS] = {"DNS19_MULTIPLE_SOA", LEVEL_ERROR, "The answer has more than one SOA record.",
+                      "One SOA record.", "Remove the surplus SOA records from this server's zone."},
+    [SOA_DIFFERS] = {"DNS19_SOA_DIFFERS", LEVEL_ERROR,
+                     "The SOA differs from the others in more than its serial: {soa}.",
+                     "The same as elsewhere: {usual}.",
+                     "Make this server load the same zone as the others."},
+    [SERIAL_DIFFERS] =
+        {"DNS19_SERIAL_DIFFERS", LEVEL_WARNING, "The SOA serials differ: {summary}.",
+         "Equal serials, or ones only a few updates apart.",
+         "Decide whether zone transfers work, and record it with 'pdt-master review'."},
+    [TTL_DIFFERS] = REMARK("DNS19_TTL_DIFFERS", LEVEL_NOTICE,
+                           "The SOA has TTL {ttl} here and {usual} elsewhere."),
+};
+
+static void plan(struct view *view)
+{
+    view_plan_apex(view, LDNS_RR_TYPE_SOA);
+}
+
+static const char *fields_text(struct judge *judge, const struct ballot *ballot)
+{
+    const struct rrset *rrset = ballot_pointer(ballot);
+    const struct record *record = rrset->items[0];
+    struct soa soa;
+    record_soa(record, &soa);
+    return arena_format(judge->arena, "%s %s, refresh %u, retry %u, expire %u, minimum %u",
+                        soa.mname.text, soa.rname.text, soa.refresh, soa.retry, soa.expire,
+                        soa.minimum);
+}
+
+static void judge_fields(struct judge *judge, struct poll *fields)
+{
+    poll_count(judge->arena, fields, NULL);
+    FOR_EACH (ballot, *fields) {
+        if (ballot->rival != NULL) {
+            judge_report(judge, &tags[SOA_DIFFERS], &ballot->seen,
+                         ARGS(TEXT("soa", fields_text(judge, ballot)),
+                              TEXT("usual", fields_text(judge, ballot->rival))));
+        }
+    }
+}
+
+static void judge_serials(struct judge *judge, struct poll *serials)
+{
+    struct buffer summary = {0};
+    json_t *detail = NULL;
+    poll_count(judge->arena, serials, NULL);
+    FOR_EACH (ballot, *serials) {
+        if (ballot->rival == NULL) {
+            continue;
+        }
+        if (detail == NULL) {
+            detail = serials_describe(judge, serials, &summary);
+        }
+        judge_report(judge, &tags[SERIAL_DIFFERS], &ballot->seen,
+                     ARGS(TEXT("summary", buffer_text(&summary)), DETAIL("serials", detail)));
+        judge->review = true;
+    }
+    json_decref(detail);
+    buffer_free(&summary);
+}
+
+static void judge_case(struct judge *judge)
+{
+    struct poll fields = {0};
+    struct poll serials = {0};
+    struct poll ttls = {0};
+    const struct question question = judge_apex(judge, LDNS_RR_TYPE_SOA);
+    const struct observation_list answers = silence_filter(judge, &question);
+    FOR_EACH (seen, answers) {
+        const struct entry *entry =
+            message_find(seen->message, SECTION_ANSWER, judge->zone, LDNS_RR_TYPE_SOA);
+        if (entry == NULL || entry->rrset->count > 1) {
+            judge_report(judge, &tags[entry == NULL ? NO_SOA : SEVERAL_SOAS], seen, NULL);
+            continue;
+        }
+        struct soa soa;
+        record_soa(entry->rrset->items[0], &soa);
+        poll_add(judge->arena, &fields, seen,
+                 (uintptr_t)message_pool_without_serial(&judge->evidence->pool, entry->rrset));
+        poll_add(judge->arena, &serials, seen, soa.serial);
+        poll_add(judge->arena, &ttls, seen, entry->ttl);
+    }
+    judge_fields(judge, &fields);
+    judge_serials(judge, &serials);
+    poll_report_ttls(judge, &ttls, &tags[TTL_DIFFERS]);
+}
+
+const struct test_case case_dns19 = {
+    .id = "DNS19",
+    .group = GROUP_PDT,
+    .title = "The SOA is the same everywhere",
+    .purpose = "Asks for the apex SOA. Every field but the serial must be equal everywhere. Where "
+               "only the serials differ, a person must review them.",
+    .tags = {TAG_SET(tags), TAG_SET(silence_tags)},
+    .plan = plan,
+    .judge = judge_case,
+};

@@ -1,0 +1,13 @@
+/* What a person needs in order to inspect differing SOA serials (specification, 5.6). */
+#pragma once
+
+#include <jansson.h>
+
+#include "master/cases/judge.h"
+#include "master/cases/poll.h"
+
+/* From a poll whose choices are serials: each one, the newest first, with who serves it, how far
+ * it is behind (RFC 1982) and, for Unix-time and date serials, by how long. `summary` gets the same
+ * in a sentence's worth of words. */
+NEVER_NULL json_t *serials_describe(struct judge *judge, const struct poll *serials,
+                                    struct buffer *summary);

@@ -1,0 +1,189 @@
+#include "master/cases/poll.h"
+#include "master/cases/rst/normal.h"
+
+enum {
+    UDP_LIMIT_MS = 1000,
+    TCP_LIMIT_MS = 3000
+};
+
+enum {
+    QUERY_FAILED,
+    INCONSISTENT,
+    SIGNATURES_DIFFER,
+    NOT_TESTED,
+    TTL_DIFFERS
+};
+
+static const struct tag tags[] = {
+    [QUERY_FAILED] = {"DNS_CONSISTENCY_QUERY_FAILED", LEVEL_ERROR,
+                      "A query over {transport} {reason}.",
+                      "A response within 1 s over UDP and 3 s over TCP.",
+                      "Look for loss, rate limiting or a distant anycast site on these paths."},
+    [INCONSISTENT] = {"DNS_INCONSISTENT_RESPONSES", LEVEL_ERROR,
+                      "The response to {question} differs from the others in its {section} "
+                      "(missing: {missing}; extra: {extra}).",
+                      "The same RCODE and records from every server, the SOA serial aside.",
+                      "Make every site load the same zone, and set the same policy for minimal "
+                      "responses on all of them."},
+    [SIGNATURES_DIFFER] = {"DNS_INCONSISTENT_RRSIGS", LEVEL_WARNING,
+                           "The response to {question} differs from the others only in the RRSIGs "
+                           "of its {section} (missing: {missing}; extra: {extra}).",
+                           "The same RRSIGs from every server.",
+                           "Usual with online signing or during an update, but ICANN's own test "
+                           "may count it as a difference."},
+    [NOT_TESTED] = {"DNS_CONSISTENCY_TRANSPORT_NOT_TESTED", LEVEL_WARNING,
+                    "{name} claims {transport}, which was not tested.",
+                    "The same responses over {transport}.",
+                    "Test that transport with another tool: ICANN will."},
+    [TTL_DIFFERS] = REMARK("DNS_INCONSISTENT_TTLS", LEVEL_NOTICE,
+                           "The response to {question} differs from the others in a TTL."),
+};
+
+struct question_list {
+    LIST_OF(struct question);
+};
+
+static void add_question(struct arena *arena, struct question_list *list, const char *name,
+                         uint16_t type)
+{
+    *LIST_PUSH(arena, *list) = (struct question){.name = name, .type = type, .zone_version = true};
+}
+
+/* Each is asked over UDP and over TCP. */
+static struct question_list list_questions(struct arena *arena, const struct delegation *delegation)
+{
+    static const uint16_t apex_types[] = {LDNS_RR_TYPE_SOA, LDNS_RR_TYPE_NS, LDNS_RR_TYPE_DNSKEY,
+                                          LDNS_RR_TYPE_NSEC3PARAM, LDNS_RR_TYPE_TXT};
+    struct question_list list = {0};
+    for (size_t i = 0; i < COUNT_OF(apex_types); i++) {
+        add_question(arena, &list, delegation->zone, apex_types[i]);
+    }
+    FOR_EACH (server, delegation->nameservers) {
+        if (name_is_within(server->name, delegation->zone)) {
+            add_question(arena, &list, server->name, LDNS_RR_TYPE_A);
+            add_question(arena, &list, server->name, LDNS_RR_TYPE_AAAA);
+        }
+    }
+    const char *nic = name_child(arena, "nic", delegation->zone);
+    add_question(arena, &list, nic, LDNS_RR_TYPE_NS);
+    add_question(arena, &list, nic, LDNS_RR_TYPE_DS);
+    return list;
+}
+
+static void plan(struct view *view)
+{
+    const struct question_list list = list_questions(view->arena, &view->evidence->delegation);
+    FOR_EACH (question, list) {
+        view_plan(view, question);
+        question->tcp = true;
+        view_plan(view, question);
+    }
+}
+
+/* A truncated UDP query that was finished over TCP has TCP's time. */
+static void judge_timing(struct judge *judge, const struct observation *seen)
+{
+    const struct exchange *exchange = seen->exchange;
+    const uint32_t limit_ms = exchange->tcp ? TCP_LIMIT_MS : UDP_LIMIT_MS;
+    if (seen->message == NULL || exchange->rtt_us > limit_ms * 1000) {
+        const char *late = exchange->tcp ? "took over 3 s" : "took over 1 s";
+        judge_report(judge, &tags[QUERY_FAILED], seen,
+                     ARGS(TEXT("transport", exchange->tcp ? "tcp" : "udp"),
+                          TEXT("reason", seen->message == NULL ? "got no answer" : late)));
+    }
+}
+
+static void report_differences(struct judge *judge, const struct ballot *ballot,
+                               const char *question, bool signatures)
+{
+    const struct normal_differences differences =
+        normal_compare(judge, ballot->seen.message, ballot->rival->seen.message, signatures);
+    FOR_EACH (difference, differences) {
+        judge_report(judge, &tags[signatures ? SIGNATURES_DIFFER : INCONSISTENT], &ballot->seen,
+                     ARGS(TEXT("question", question), TEXT("section", difference->section),
+                          TEXT("missing", difference->missing), TEXT("extra", difference->extra)));
+    }
+}
+
+static void compare_responses(struct normaliser *normaliser, struct poll *records,
+                              const char *question)
+{
+    struct judge *judge = normaliser->judge;
+    struct poll signatures = {0};
+    struct poll ttls = {0};
+    poll_count(judge->arena, records, NULL);
+    FOR_EACH (ballot, *records) {
+        const struct normal_form *form = normal_form(normaliser, ballot->seen.message);
+        if (ballot->rival != NULL) {
+            report_differences(judge, ballot, question, false);
+        } else {
+            poll_add(judge->arena, &signatures, &ballot->seen, form->signatures);
+            poll_add(judge->arena, &ttls, &ballot->seen, form->ttls);
+        }
+    }
+    poll_count(judge->arena, &signatures, NULL);
+    poll_count(judge->arena, &ttls, NULL);
+    for (size_t i = 0; i < signatures.count; i++) {
+        if (signatures.items[i].rival != NULL) {
+            report_differences(judge, &signatures.items[i], question, true);
+        }
+        if (ttls.items[i].rival != NULL) {
+            judge_report(judge, &tags[TTL_DIFFERS], &ttls.items[i].seen,
+                         ARGS(TEXT("question", question)));
+        }
+    }
+}
+
+static void observe(struct normaliser *normaliser, const struct question *question,
+                    struct poll *records)
+{
+    struct judge *judge = normaliser->judge;
+    const struct observation_list observations = judge_observe(judge, question);
+    FOR_EACH (seen, observations) {
+        judge_timing(judge, seen);
+        if (seen->message != NULL) {
+            poll_add(judge->arena, records, seen, normal_form(normaliser, seen->message)->records);
+        }
+    }
+}
+
+static void report_untested(struct judge *judge, const struct nameserver *server)
+{
+    static const char *const transports[] = {"DoT", "DoH", "DoQ"};
+    const bool claimed[] = {server->claims_dot, server->claims_doh, server->claims_doq};
+    for (size_t i = 0; i < COUNT_OF(transports); i++) {
+        if (claimed[i]) {
+            judge_report(judge, &tags[NOT_TESTED], NULL,
+                         ARGS(TEXT("name", server->name), TEXT("transport", transports[i])));
+        }
+    }
+}
+
+static void judge_case(struct judge *judge)
+{
+    struct normaliser normaliser = {.judge = judge};
+    const struct question_list list = list_questions(judge->arena, &judge->evidence->delegation);
+    FOR_EACH (question, list) {
+        const char *text = question_text(judge->arena, question);
+        struct poll records = {0};
+        observe(&normaliser, question, &records);
+        question->tcp = true;
+        observe(&normaliser, question, &records);
+        compare_responses(&normaliser, &records, text);
+    }
+    FOR_EACH (server, judge->evidence->delegation.nameservers) {
+        report_untested(judge, server);
+    }
+}
+
+const struct test_case case_rst_consistency = {
+    .id = "dns-zz-consistency",
+    .group = GROUP_RST,
+    .title = "Responses are prompt and the same everywhere",
+    .purpose = "Asks, over UDP and TCP, for the apex SOA, NS, DNSKEY, NSEC3PARAM and TXT, the "
+               "addresses of the name servers inside the zone, and the NS and DS of nic.ZONE. Each "
+               "response must come in time and equal the others, the SOA serial aside.",
+    .tags = {TAG_SET(tags)},
+    .plan = plan,
+    .judge = judge_case,
+};

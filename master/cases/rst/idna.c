@@ -1,0 +1,118 @@
+#include <idn2.h>
+#include <string.h>
+
+#include "master/cases/rst/rst.h"
+
+enum {
+    QUERY_FAILED,
+    MNAME,
+    RNAME,
+    NSDNAME
+};
+
+#define INVALID(name, field)                                                          \
+    {                                                                                 \
+        (name), LEVEL_ERROR, "The label {label} of the " field " {name} {reason}.",   \
+            "Letters, digits and inner hyphens, or a valid A-label (RFC 5890, 2.3).", \
+            "Change the name in the zone."                                            \
+    }
+
+static const struct tag tags[] = {
+    [QUERY_FAILED] = {"DNS_IDNA2008_QUERY_FAILED", LEVEL_ERROR, "The query {question} failed.",
+                      "NOERROR, with the zone's records.",
+                      "Make the server reachable, and load the zone on it."},
+    [MNAME] = INVALID("DNS_IDNA2008_INVALID_MNAME", "SOA MNAME"),
+    [RNAME] = INVALID("DNS_IDNA2008_INVALID_RNAME", "SOA RNAME"),
+    [NSDNAME] = INVALID("DNS_IDNA2008_INVALID_NS_NSDNAME", "name server"),
+};
+
+static const uint16_t types[] = {LDNS_RR_TYPE_SOA, LDNS_RR_TYPE_NS};
+
+static void plan(struct view *view)
+{
+    for (size_t i = 0; i < COUNT_OF(types); i++) {
+        view_plan_apex(view, types[i]);
+    }
+}
+
+/* By the rules for registration (RFC 5891, 4), which are stricter than those for look-up. */
+static bool is_a_label(const char *label)
+{
+    uint8_t *checked = NULL;
+    const bool valid = idn2_register_u8(NULL, (const uint8_t *)label, &checked, 0) == IDN2_OK;
+    idn2_free(checked);
+    return valid;
+}
+
+static const char *find_fault(const char *label)
+{
+    const size_t size = strlen(label);
+    if (strspn(label, "abcdefghijklmnopqrstuvwxyz0123456789-") != size) {
+        return "has a character that is no letter, digit or hyphen";
+    }
+    if (label[0] == '-' || label[size - 1] == '-') {
+        return "starts or ends with a hyphen";
+    }
+    if (strncmp(label, "xn--", 4) == 0) {
+        return is_a_label(label) ? NULL : "is no valid A-label";
+    }
+    return size >= 4 && strncmp(label + 2, "--", 2) == 0 ? "is reserved by its hyphens" : NULL;
+}
+
+static void judge_name(struct judge *judge, const struct observation *seen, const struct tag *tag,
+                       const char *name)
+{
+    for (const char *rest = name; *rest != '.'; rest = name_parent(rest)) {
+        struct name_text label;
+        const size_t size = strcspn(rest, ".");
+        memcpy(label.text, rest, size);
+        label.text[size] = '\0';
+        const char *fault = find_fault(label.text);
+        if (fault != NULL) {
+            judge_report(
+                judge, tag, seen,
+                ARGS(TEXT("name", name), TEXT("label", label.text), TEXT("reason", fault)));
+        }
+    }
+}
+
+static void judge_record(struct judge *judge, const struct observation *seen,
+                         const struct record *record)
+{
+    if (record->type == LDNS_RR_TYPE_NS) {
+        judge_name(judge, seen, &tags[NSDNAME], record->target);
+        return;
+    }
+    struct soa soa;
+    record_soa(record, &soa);
+    judge_name(judge, seen, &tags[MNAME], soa.mname.text);
+    judge_name(judge, seen, &tags[RNAME], soa.rname.text);
+}
+
+static void judge_case(struct judge *judge)
+{
+    for (size_t i = 0; i < COUNT_OF(types); i++) {
+        const struct observation_list answers = rst_answers(judge, types[i], &tags[QUERY_FAILED]);
+        FOR_EACH (seen, answers) {
+            const struct rrset *rrset = message_answer(seen->message, judge->zone, types[i]);
+            if (rrset == NULL) {
+                rst_report_failed(judge, seen, &tags[QUERY_FAILED]);
+                continue;
+            }
+            FOR_EACH (record, *rrset) {
+                judge_record(judge, seen, *record);
+            }
+        }
+    }
+}
+
+const struct test_case case_rst_idna = {
+    .id = "dns-zz-idna2008-compliance",
+    .group = GROUP_RST,
+    .title = "Apex names comply with IDNA2008",
+    .purpose = "Asks for the apex SOA and NS. Each label of the MNAME, the RNAME and the name "
+               "servers must be a non-reserved LDH label or a valid A-label.",
+    .tags = {TAG_SET(tags)},
+    .plan = plan,
+    .judge = judge_case,
+};

@@ -1,0 +1,210 @@
+#include "master/cases/verdict.h"
+
+#include <string.h>
+
+#include "common/alloc.h"
+#include "master/cases/catalog.h"
+
+static const struct tag quorum_not_met = {
+    "_QUORUM_NOT_MET",
+    LEVEL_ERROR,
+    "Only {complete} of {available} available nodes have a complete set of answers.",
+    "At least 51% of the available nodes get answers to 90% of their queries.",
+    "Make the addresses that lost queries answer from everywhere, then test again.",
+};
+
+#define NO_ANSWER_TAG(level)                                                                      \
+    {                                                                                             \
+        "_NO_ANSWER", (level), "No node got an answer to any of this case's questions.",          \
+            "Answers to judge.", "Check that the addresses are right and port 53 is open to all." \
+    }
+
+static const struct tag no_answer_fails = NO_ANSWER_TAG(LEVEL_ERROR);
+static const struct tag no_answer_warns = NO_ANSWER_TAG(LEVEL_WARNING);
+static const struct tag no_answer_skips =
+    REMARK("NO_ANSWER", LEVEL_NOTICE, "No node got an answer to any of this case's questions.");
+
+static const struct tag family_disabled[] = {
+    REMARK("IPV4_DISABLED", LEVEL_INFO, "IPv4 is disabled, so nothing was asked of {ns}."),
+    REMARK("IPV6_DISABLED", LEVEL_INFO, "IPv6 is disabled, so nothing was asked of {ns}."),
+};
+
+static const struct tag *no_answer_tag(const struct test_case *test)
+{
+    if (test->group != GROUP_PDT) {
+        return &no_answer_skips;
+    }
+    return test->silence_only_warns ? &no_answer_warns : &no_answer_fails;
+}
+
+struct tag_list verdict_tags(struct arena *arena, const struct test_case *test)
+{
+    struct tag_list tags = {0};
+    for (size_t i = 0; i < COUNT_OF(test->tags); i++) {
+        FOR_EACH (tag, test->tags[i]) {
+            *LIST_PUSH(arena, tags) = tag;
+        }
+    }
+    if (test->group == GROUP_PDT) {
+        *LIST_PUSH(arena, tags) = &quorum_not_met;
+    }
+    if (test->plan != NULL) {
+        *LIST_PUSH(arena, tags) = no_answer_tag(test);
+        *LIST_PUSH(arena, tags) = &family_disabled[0];
+        *LIST_PUSH(arena, tags) = &family_disabled[1];
+    }
+    return tags;
+}
+
+static void report_disabled_family(struct judge *judge)
+{
+    const struct settings *settings = &judge->evidence->settings;
+    struct buffer skipped = {0};
+    FOR_EACH (server, judge->evidence->delegation.nameservers) {
+        FOR_EACH (address, server->addresses) {
+            if (!settings_allow(settings, address)) {
+                buffer_separate(&skipped, ";");
+                buffer_format(&skipped, "%s/%s", server->name, address_format(address).text);
+            }
+        }
+    }
+    if (!settings->ipv4 || !settings->ipv6) {
+        judge_report(
+            judge, &family_disabled[settings->ipv4 ? 1 : 0], NULL,
+            ARGS(TEXT("ns", skipped.size > 0 ? buffer_text(&skipped) : "any such address")));
+    }
+    buffer_free(&skipped);
+}
+
+static enum outcome outcome_of(const struct judge *judge)
+{
+    enum level worst = LEVEL_INFO;
+    FOR_EACH (finding, judge->findings.list) {
+        worst = (*finding)->tag->level > worst ? (*finding)->tag->level : worst;
+    }
+    if (worst == LEVEL_ERROR) {
+        return OUTCOME_FAIL;
+    }
+    if (judge->review) {
+        return OUTCOME_REVIEW;
+    }
+    if (worst == LEVEL_WARNING) {
+        return OUTCOME_WARNING;
+    }
+    return judge->skipped ? OUTCOME_SKIPPED : OUTCOME_PASS;
+}
+
+static bool has_quorum(const struct criteria *criteria)
+{
+    return criteria_is_majority(criteria->complete, criteria->available);
+}
+
+static enum outcome try_case(struct hearing *hearing, const struct test_case *test, json_t *cases)
+{
+    struct arena arena = {0};
+    struct judge judge = {
+        .hearing = hearing,
+        .test = test,
+        .evidence = hearing->evidence,
+        .zone = hearing->evidence->delegation.zone,
+        .arena = &arena,
+        .findings = {.arena = &arena},
+    };
+    if (test->group == GROUP_PDT && !has_quorum(&hearing->criteria)) {
+        judge_report(&judge, &quorum_not_met, NULL,
+                     ARGS(NUMBER("complete", (int64_t)hearing->criteria.complete),
+                          NUMBER("available", (int64_t)hearing->criteria.available)));
+    }
+    test->judge(&judge);
+    if (judge.asked && !judge.heard) {
+        judge_report(&judge, no_answer_tag(test), NULL, NULL);
+        judge.skipped = true;
+    }
+    if (test->plan != NULL) {
+        report_disabled_family(&judge);
+    }
+
+    const enum outcome outcome = outcome_of(&judge);
+    json_array_append_new(
+        cases, alloc_check(json_pack("{s:s, s:s, s:s, s:s, s:o}", "id", test->id, "title",
+                                     test->title, "group", group_name(test->group), "outcome",
+                                     outcome_name(outcome), "findings",
+                                     findings_finish(&judge.findings, test, hearing->evidence))));
+    arena_free(&arena);
+    return outcome;
+}
+
+static const char *try_cases(struct hearing *hearing, const struct case_list *selected,
+                             json_t *cases)
+{
+    struct evidence *evidence = hearing->evidence;
+    const struct server_list *delegated = view_delegated_servers(&hearing->arena, evidence);
+    FOR_EACH (node, evidence->nodes) {
+        if (node->unavailable == NULL) {
+            *LIST_PUSH(&hearing->arena, hearing->views) =
+                view_new(&hearing->arena, evidence, node, delegated);
+        }
+    }
+    enum outcome worst = OUTCOME_SKIPPED;
+    FOR_EACH (test, *selected) {
+        const enum outcome outcome = try_case(hearing, *test, cases);
+        worst = outcome > worst ? outcome : worst;
+    }
+    /* A run in which every case was skipped has shown nothing, and must not read as a pass. */
+    return outcome_name(worst == OUTCOME_SKIPPED ? OUTCOME_WARNING : worst);
+}
+
+static json_t *result_json(struct hearing *hearing, const struct case_list *selected)
+{
+    struct evidence *evidence = hearing->evidence;
+    const struct criteria *criteria = &hearing->criteria;
+    const bool performed = criteria->available >= evidence->settings.min_nodes;
+    const bool needs_quorum = performed && case_list_has_group(selected, GROUP_PDT);
+    const char *quorum = !needs_quorum          ? "not-applicable"
+                         : has_quorum(criteria) ? "met"
+                                                : "not-met";
+    json_t *cases = alloc_check(json_array());
+    const char *verdict = performed ? try_cases(hearing, selected, cases) : VERDICT_NOT_PERFORMED;
+    json_t *loss =
+        needs_quorum && !has_quorum(criteria) ? criteria_loss_json(criteria, evidence) : NULL;
+    return alloc_check(
+        json_pack("{s:s, s:{s:I, s:I, s:I, s:I, s:s}, s:o*, s:o, s:o}", "verdict", verdict,
+                  "criteria", "listed", (json_int_t)evidence->nodes.count, "available",
+                  (json_int_t)criteria->available, "complete", (json_int_t)criteria->complete,
+                  "min_nodes", (json_int_t)evidence->settings.min_nodes, "quorum", quorum, "loss",
+                  loss, "nodes", criteria_nodes_json(criteria, evidence), "cases", cases));
+}
+
+json_t *verdict_reach(struct evidence *evidence, int64_t at_ms, struct error *error)
+{
+    struct hearing hearing = {.evidence = evidence, .at_ms = at_ms};
+    hearing.verifier.arena = &hearing.arena;
+    struct case_list selected;
+    json_t *result = NULL;
+    if (catalog_select(&hearing.arena, evidence->settings.cases, &selected, error)) {
+        hearing.criteria = criteria_count(&hearing.arena, evidence);
+        result = result_json(&hearing, &selected);
+    }
+    arena_free(&hearing.arena);
+    return result;
+}
+
+static bool has_text(const json_t *object, const char *key, const char *text)
+{
+    const char *value = json_string_value(json_object_get(object, key));
+    return value != NULL && strcmp(value, text) == 0;
+}
+
+const char *verdict_after_review(const json_t *result, bool accepted)
+{
+    if (!accepted || !has_text(result, "verdict", outcome_name(OUTCOME_REVIEW))) {
+        return outcome_name(OUTCOME_FAIL);
+    }
+    const json_t *cases = json_object_get(result, "cases");
+    for (size_t i = 0; i < json_array_size(cases); i++) {
+        if (has_text(json_array_get(cases, i), "outcome", outcome_name(OUTCOME_WARNING))) {
+            return outcome_name(OUTCOME_WARNING);
+        }
+    }
+    return outcome_name(OUTCOME_PASS);
+}

@@ -1,0 +1,22 @@
+/* Judges a run: the criteria, then each case, then the verdict. */
+#pragma once
+
+#include <jansson.h>
+
+#include "common/error.h"
+#include "master/cases/judge.h"
+
+#define VERDICT_NOT_PERFORMED "not-performed"
+
+/* The result: `verdict`, `criteria`, `loss`, `nodes` and `cases` of the JSON report. It depends on
+ * the evidence and `at_ms` alone. Fails where the run names a case that this version lacks. */
+MUST_USE json_t *verdict_reach(struct evidence *evidence, int64_t at_ms, struct error *error);
+
+/* The verdict once a person has accepted or rejected what a result left for review. */
+NEVER_NULL const char *verdict_after_review(const json_t *result, bool accepted);
+
+/* Every tag that the case can report. */
+struct tag_list {
+    LIST_OF(const struct tag *);
+};
+struct tag_list verdict_tags(struct arena *arena, const struct test_case *test);

@@ -1,0 +1,117 @@
+#include "master/cases/view.h"
+
+void server_list_add(struct arena *arena, struct server_list *list, const struct settings *settings,
+                     const struct address *address, const char *name)
+{
+    FOR_EACH (server, *list) {
+        if (address_compare(&server->address, address) == 0) {
+            return;
+        }
+    }
+    if (settings_allow(settings, address)) {
+        *LIST_PUSH(arena, *list) = (struct server){*address, name};
+    }
+}
+
+const struct server_list *view_delegated_servers(struct arena *arena,
+                                                 const struct evidence *evidence)
+{
+    struct server_list *servers = arena_array(arena, 1, sizeof(*servers));
+    FOR_EACH (nameserver, evidence->delegation.nameservers) {
+        FOR_EACH (address, nameserver->addresses) {
+            server_list_add(arena, servers, &evidence->settings, address, nameserver->name);
+        }
+    }
+    return servers;
+}
+
+struct view view_new(struct arena *arena, struct evidence *evidence, const struct witness *node,
+                     const struct server_list *delegated)
+{
+    return (struct view){
+        .evidence = evidence,
+        .node = node,
+        .arena = arena,
+        .zone = evidence->delegation.zone,
+        .delegated = delegated,
+    };
+}
+
+static bool is_new_want(struct view *view, const void *wanted)
+{
+    struct map_entry *slot = map_put(view->arena, &view->wants->known, &wanted, sizeof(wanted));
+    const bool is_new = slot->value == NULL;
+    slot->value = slot;
+    return is_new;
+}
+
+static void want_query(struct view *view, const struct address *address,
+                       const struct question *question)
+{
+    struct query *query = evidence_add_query(view->evidence, address, question);
+    if (query->wire == NULL) {
+        query->wire = question_wire(&view->evidence->arena, question, &query->wire_size);
+    }
+    if (is_new_want(view, query)) {
+        *LIST_PUSH(view->arena, view->wants->queries) = query;
+    }
+}
+
+struct observation view_ask(struct view *view, const struct server *server,
+                            const struct question *question)
+{
+    const struct exchange *exchange =
+        witness_exchange(view->node, evidence_query(view->evidence, &server->address, question));
+    if (view->wants != NULL && (exchange == NULL || view->wants->even_if_seen)) {
+        want_query(view, &server->address, question);
+    }
+    return (struct observation){
+        .node = view->node,
+        .exchange = exchange,
+        .message = exchange != NULL ? evidence_answer(view->evidence, exchange) : NULL,
+        .server_name = server->name,
+    };
+}
+
+void view_plan_each(struct view *view, const struct server_list *servers,
+                    const struct question *question)
+{
+    /* Not view_ask, which would parse the answers on the event loop for nothing. */
+    FOR_EACH (server, *servers) {
+        const struct query *query = evidence_query(view->evidence, &server->address, question);
+        if (witness_exchange(view->node, query) == NULL || view->wants->even_if_seen) {
+            want_query(view, &server->address, question);
+        }
+    }
+}
+
+void view_plan(struct view *view, const struct question *question)
+{
+    view_plan_each(view, view->delegated, question);
+}
+
+void view_plan_apex(struct view *view, uint16_t type)
+{
+    const struct question question = view_apex(view, type);
+    view_plan(view, &question);
+}
+
+const struct address_list *view_resolve(struct view *view, const char *name)
+{
+    const struct lookup *known = evidence_lookup(view->evidence, name);
+    if (known != NULL && known->done) {
+        return &known->addresses;
+    }
+    if (view->wants != NULL) {
+        struct lookup *lookup = evidence_add_lookup(view->evidence, name);
+        if (is_new_want(view, lookup)) {
+            *LIST_PUSH(view->arena, view->wants->lookups) = lookup;
+        }
+    }
+    return NULL;
+}
+
+struct question view_apex(const struct view *view, uint16_t type)
+{
+    return (struct question){.name = view->zone, .type = type};
+}

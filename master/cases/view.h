@@ -1,0 +1,75 @@
+/* What one node has seen. While a campaign plans, asking a view for something that the node has
+ * not seen yet is what gets it asked; so one piece of code both finds its way and retraces it. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "common/arena.h"
+#include "common/map.h"
+#include "master/campaign/evidence.h"
+
+/* One question to one address, from one node. */
+struct observation {
+    const struct witness *node;
+    const struct exchange *exchange; /* NULL where the node did not ask */
+    const struct message *message;   /* NULL where it got no valid response */
+    const char *server_name;         /* for an address that the delegation does not give */
+};
+
+struct observation_list {
+    LIST_OF(struct observation);
+};
+
+struct server {
+    struct address address;
+    const char *name;
+};
+
+struct server_list {
+    LIST_OF(struct server);
+};
+
+/* What the cases asked a view for. */
+struct wants {
+    bool even_if_seen;
+    struct map known;
+    struct {
+        LIST_OF(const struct query *);
+    } queries;
+    struct {
+        LIST_OF(struct lookup *);
+    } lookups;
+};
+
+struct view {
+    struct evidence *evidence;
+    const struct witness *node;
+    struct arena *arena; /* lasts as long as the view */
+    const char *zone;
+    const struct server_list *delegated;   /* in the families that the run uses */
+    const struct server_list *all_servers; /* kept by servers_all */
+    struct wants *wants;                   /* NULL while judging */
+};
+
+NEVER_NULL const struct server_list *view_delegated_servers(struct arena *arena,
+                                                            const struct evidence *evidence);
+struct view view_new(struct arena *arena, struct evidence *evidence, const struct witness *node,
+                     const struct server_list *delegated);
+
+struct observation view_ask(struct view *view, const struct server *server,
+                            const struct question *question);
+/* These three are for a case's `plan` only. */
+void view_plan_each(struct view *view, const struct server_list *servers,
+                    const struct question *question);
+/* To each of the delegation's addresses. */
+void view_plan(struct view *view, const struct question *question);
+void view_plan_apex(struct view *view, uint16_t type);
+/* The addresses of a name outside the zone, as the master resolved them; NULL until it has. */
+const struct address_list *view_resolve(struct view *view, const char *name);
+
+/* A question about the zone's apex, over UDP. */
+struct question view_apex(const struct view *view, uint16_t type);
+
+/* Adds it unless its address is there already, or in a family that the run does not use. */
+void server_list_add(struct arena *arena, struct server_list *list, const struct settings *settings,
+                     const struct address *address, const char *name);

@@ -1,0 +1,87 @@
+/* The list of runs. */
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "common/alloc.h"
+#include "master/store/fields.h"
+#include "master/store/schema.h"
+#include "master/store/store.h"
+
+static bool highest_run(struct store *store, int64_t *number, struct error *error)
+{
+    return sql_integer(store, "SELECT max(run) FROM run", number, error) &&
+           ((*number >= 0 && *number <= STORE_MAX_RUN - DELEGATION_MAX_ZONES) ||
+            error_set(error, "%s is damaged: a run's number is out of range", store->path));
+}
+
+bool store_begin_runs(struct store *store, const struct delegation_list *delegations,
+                      int64_t started_ms, int64_t *first_run, struct error *error)
+{
+    int64_t run = 0;
+    bool begun = sql_begin_write(store, error) && highest_run(store, &run, error);
+    *first_run = begun ? run + 1 : 0;
+    FOR_EACH (delegation, *delegations) {
+        const struct value values[] = {value_text(delegation->zone), value_integer(started_ms)};
+        begun =
+            begun && schema_insert_row(store, TABLE_RUN, ++run, values, COUNT_OF(values), error);
+    }
+    return sql_end(store, begun, error);
+}
+
+bool store_interrupt_runs(struct store *store, int64_t first_run, size_t count, struct error *error)
+{
+    char *sql = alloc_format("UPDATE run SET state = 'interrupted' WHERE state = 'unfinished' AND "
+                             "run >= %" PRId64 " AND run < %" PRId64,
+                             first_run, first_run + (int64_t)count);
+    const bool marked = sql_begin_write(store, error) && sql_execute(store, sql, error);
+    free(sql);
+    return sql_end(store, marked, error);
+}
+
+bool store_last_run(struct store *store, int64_t *number, struct error *error)
+{
+    return highest_run(store, number, error) &&
+           (*number > 0 || error_set(error, "%s has no runs", store->path));
+}
+
+struct lister {
+    struct arena *arena;
+    struct run_summaries *runs;
+};
+
+static bool add_summary(void *context, const struct row *row, struct error *error)
+{
+    const struct lister *lister = context;
+    struct fields fields = {.row = row, .arena = lister->arena};
+    struct run_summary *run = LIST_PUSH(lister->arena, *lister->runs);
+    run->number = fields_integer(&fields, 1, STORE_MAX_RUN);
+    run->zone = fields_name(&fields);
+    run->started_ms = fields_time(&fields);
+    run->state = fields_text(&fields);
+    run->verdict = fields_optional_text(&fields);
+    run->decision = fields_optional_text(&fields);
+    run->listed = fields_integer(&fields, 0, INT64_MAX);
+    run->available = fields_integer(&fields, 0, INT64_MAX);
+    if (fields.failed) {
+        *run = (struct run_summary){.number = run->number, .zone = "?", .state = "damaged"};
+    }
+    (void)error;
+    return true;
+}
+
+bool store_list_runs(struct store *store, struct arena *arena, struct run_summaries *runs,
+                     struct error *error)
+{
+    /* Not v_runs, which parses every result. */
+    sqlite3_stmt *statement = sql_prepare(
+        store,
+        "SELECT run, zone, started_ms, state,"
+        " (SELECT verdict FROM result WHERE run = r.run AND r.state = 'finished'),"
+        " (SELECT decision FROM review WHERE run = r.run ORDER BY position DESC LIMIT 1),"
+        " (SELECT count(*) FROM node WHERE run = r.run),"
+        " (SELECT count(*) FROM node WHERE run = r.run AND unavailable IS NULL) "
+        "FROM run AS r ORDER BY run",
+        error);
+    struct lister lister = {arena, runs};
+    return statement != NULL && sql_each_row(store, statement, add_summary, &lister, error);
+}

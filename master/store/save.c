@@ -1,0 +1,162 @@
+/* Writing a run's evidence. */
+#include "master/store/schema.h"
+#include "master/store/settings.h"
+#include "master/store/store.h"
+
+/* Remembers its first failure. */
+struct saver {
+    struct store *store;
+    const struct evidence *evidence;
+    sqlite3_stmt *insert;
+    struct error *error;
+    bool saved;
+};
+
+static void put(struct saver *saver, const struct value *values, size_t count)
+{
+    saver->saved =
+        saver->saved && sql_insert(saver->store, saver->insert, values, count, saver->error);
+}
+
+#define PUT(saver, ...)                              \
+    do {                                             \
+        const struct value values[] = {__VA_ARGS__}; \
+        put((saver), values, COUNT_OF(values));      \
+    } while (0)
+
+static void save_settings(struct saver *saver)
+{
+    for (size_t i = 0; i < SETTING_COUNT; i++) {
+        struct value row[2];
+        setting_row(saver->evidence, i, row);
+        put(saver, row, COUNT_OF(row));
+    }
+}
+
+static void save_nameservers(struct saver *saver)
+{
+    FOR_EACH (server, saver->evidence->delegation.nameservers) {
+        PUT(saver, value_text(server->name), value_integer(server->resolved),
+            value_integer(server->claims_dot), value_integer(server->claims_doh),
+            value_integer(server->claims_doq));
+    }
+}
+
+static void save_addresses(struct saver *saver)
+{
+    FOR_EACH (server, saver->evidence->delegation.nameservers) {
+        FOR_EACH (address, server->addresses) {
+            const struct address_text text = address_format(address);
+            PUT(saver, value_text(server->name), value_text(text.text));
+        }
+    }
+}
+
+static void save_ds(struct saver *saver)
+{
+    FOR_EACH (ds, saver->evidence->delegation.ds) {
+        PUT(saver, value_integer(ds->key_tag), value_integer(ds->algorithm),
+            value_integer(ds->digest_type), value_blob(ds->digest, ds->digest_size));
+    }
+}
+
+static void save_lookups(struct saver *saver)
+{
+    FOR_EACH (lookup, saver->evidence->lookups) {
+        struct buffer addresses = {0};
+        FOR_EACH (address, (*lookup)->addresses) {
+            buffer_separate(&addresses, " ");
+            buffer_add_text(&addresses, address_format(address).text);
+        }
+        if ((*lookup)->done) {
+            PUT(saver, value_text((*lookup)->name), value_text(buffer_text(&addresses)));
+        }
+        buffer_free(&addresses);
+    }
+}
+
+static struct value node_number(const struct saver *saver, const struct witness *node)
+{
+    return value_integer(node - saver->evidence->nodes.items);
+}
+
+static void save_nodes(struct saver *saver)
+{
+    FOR_EACH (node, saver->evidence->nodes) {
+        PUT(saver, node_number(saver, node), value_text(node->name), value_text(node->login),
+            value_text(node->unavailable), value_text(node->agent_version),
+            value_integer(node->clock_offset_ms), value_integer(node->login_ms));
+    }
+}
+
+static void save_labels(struct saver *saver)
+{
+    FOR_EACH (node, saver->evidence->nodes) {
+        FOR_EACH (label, node->labels) {
+            PUT(saver, node_number(saver, node), value_text(label->key), value_text(label->value));
+        }
+    }
+}
+
+static void save_queries(struct saver *saver)
+{
+    FOR_EACH (each, saver->evidence->queries) {
+        const struct query *query = *each;
+        const struct question *question = &query->question;
+        const struct address_text address = address_format(&query->address);
+        PUT(saver, value_integer(query->number), value_text(address.text),
+            value_text(question->name), value_integer(question->type), value_integer(question->tcp),
+            value_integer(question->recursion_desired), value_integer(question->zone_version),
+            value_integer(query->counted), value_blob(query->wire, query->wire_size));
+    }
+}
+
+static void save_responses(struct saver *saver)
+{
+    FOR_EACH (response, saver->evidence->responses) {
+        PUT(saver, value_integer((*response)->number),
+            value_blob((*response)->wire, (*response)->size));
+    }
+}
+
+static void save_exchanges(struct saver *saver)
+{
+    FOR_EACH (node, saver->evidence->nodes) {
+        FOR_EACH (exchange, node->exchanges) {
+            const struct response *response = exchange->response;
+            PUT(saver, node_number(saver, node), value_integer(exchange->query->number),
+                value_integer(exchange->round),
+                response != NULL ? value_integer(response->number) : value_null(),
+                value_integer(exchange->message_id), value_integer(exchange->tcp),
+                value_integer(exchange->truncated), value_integer(exchange->attempts),
+                value_integer(exchange->rtt_us), value_integer(exchange->received_ms),
+                value_text(exchange->error));
+        }
+    }
+}
+
+bool store_save_evidence(struct store *store, int64_t run, const struct evidence *evidence,
+                         struct error *error)
+{
+    static void (*const savers[TABLE_RESULT])(struct saver *) = {
+        [TABLE_SETTING] = save_settings,
+        [TABLE_NAMESERVER] = save_nameservers,
+        [TABLE_NAMESERVER_ADDRESS] = save_addresses,
+        [TABLE_DS] = save_ds,
+        [TABLE_LOOKUP] = save_lookups,
+        [TABLE_NODE] = save_nodes,
+        [TABLE_NODE_LABEL] = save_labels,
+        [TABLE_QUERY] = save_queries,
+        [TABLE_RESPONSE] = save_responses,
+        [TABLE_EXCHANGE] = save_exchanges,
+    };
+    struct saver saver = {.store = store, .evidence = evidence, .error = error};
+    saver.saved = sql_begin_write(store, error);
+    for (enum table_id table = TABLE_SETTING; saver.saved && table < TABLE_RESULT; table++) {
+        saver.insert = schema_insert(store, table, run, error);
+        saver.saved = saver.insert != NULL;
+        savers[table](&saver);
+        sqlite3_finalize(saver.insert);
+    }
+    return sql_end(store, saver.saved, error);
+}

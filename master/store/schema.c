@@ -1,0 +1,243 @@
+/* A released schema never changes, not even in its spacing: stores are checked against this text.
+ * A new one needs a new SCHEMA_VERSION, and must still read this one. */
+#include "master/store/schema.h"
+
+#include <string.h>
+
+#include "common/alloc.h"
+
+/* clang-format off */
+#define TABLE(name, columns, key, fields)                                            \
+    {name, columns, key,                                                             \
+     "CREATE TABLE " name " (\n  run INTEGER NOT NULL REFERENCES run,\n" fields      \
+     "  PRIMARY KEY (run, " key ")\n) WITHOUT ROWID"}
+#define FIELD(text) "  " text ",\n"
+
+const struct table schema_tables[] = {
+    [TABLE_RUN] = {"run", "zone, started_ms", "run",
+        "CREATE TABLE run (\n"
+        FIELD("run INTEGER PRIMARY KEY")
+        FIELD("zone TEXT NOT NULL")
+        FIELD("started_ms INTEGER NOT NULL")
+        "  state TEXT NOT NULL DEFAULT 'unfinished'\n)"},
+    [TABLE_SETTING] = TABLE("setting", "name, value", "name",
+        FIELD("name TEXT NOT NULL")
+        FIELD("value")),
+    [TABLE_NAMESERVER] = TABLE("nameserver", "name, resolved, dot, doh, doq", "name",
+        FIELD("name TEXT NOT NULL")
+        FIELD("resolved INTEGER NOT NULL")
+        FIELD("dot INTEGER NOT NULL")
+        FIELD("doh INTEGER NOT NULL")
+        FIELD("doq INTEGER NOT NULL")),
+    [TABLE_NAMESERVER_ADDRESS] = TABLE("nameserver_address", "name, address", "name, address",
+        FIELD("name TEXT NOT NULL")
+        FIELD("address TEXT NOT NULL")),
+    [TABLE_DS] = TABLE("ds", "key_tag, algorithm, digest_type, digest",
+        "key_tag, algorithm, digest_type, digest",
+        FIELD("key_tag INTEGER NOT NULL")
+        FIELD("algorithm INTEGER NOT NULL")
+        FIELD("digest_type INTEGER NOT NULL")
+        FIELD("digest BLOB NOT NULL")),
+    [TABLE_LOOKUP] = TABLE("lookup", "name, addresses", "name",
+        FIELD("name TEXT NOT NULL")
+        FIELD("addresses TEXT NOT NULL")),
+    [TABLE_NODE] = TABLE("node",
+        "node, name, login, unavailable, agent_version, clock_offset_ms, login_ms", "node",
+        FIELD("node INTEGER NOT NULL")
+        FIELD("name TEXT NOT NULL")
+        FIELD("login TEXT NOT NULL")
+        FIELD("unavailable TEXT")
+        FIELD("agent_version TEXT")
+        FIELD("clock_offset_ms INTEGER NOT NULL")
+        FIELD("login_ms INTEGER NOT NULL")),
+    [TABLE_NODE_LABEL] = TABLE("node_label", "node, name, value", "node, name",
+        FIELD("node INTEGER NOT NULL")
+        FIELD("name TEXT NOT NULL")
+        FIELD("value TEXT NOT NULL")),
+    [TABLE_QUERY] = TABLE("query",
+        "query, address, name, type, tcp, recursion_desired, zone_version, counted, wire", "query",
+        FIELD("query INTEGER NOT NULL")
+        FIELD("address TEXT NOT NULL")
+        FIELD("name TEXT NOT NULL")
+        FIELD("type INTEGER NOT NULL")
+        FIELD("tcp INTEGER NOT NULL")
+        FIELD("recursion_desired INTEGER NOT NULL")
+        FIELD("zone_version INTEGER NOT NULL")
+        FIELD("counted INTEGER NOT NULL")
+        FIELD("wire BLOB NOT NULL")),
+    /* The tables with large rows keep their row ids, which pack such rows far better. */
+    [TABLE_RESPONSE] = {"response", "response, wire", "response",
+        "CREATE TABLE response (\n"
+        FIELD("run INTEGER NOT NULL REFERENCES run")
+        FIELD("response INTEGER NOT NULL")
+        FIELD("wire BLOB NOT NULL")
+        "  PRIMARY KEY (run, response)\n)"},
+    [TABLE_EXCHANGE] = TABLE("exchange",
+        "node, query, round, response, message_id, tcp, truncated, attempts, rtt_us, received_ms, "
+        "error", "node, query",
+        FIELD("node INTEGER NOT NULL")
+        FIELD("query INTEGER NOT NULL")
+        FIELD("round INTEGER NOT NULL")
+        FIELD("response INTEGER")
+        FIELD("message_id INTEGER NOT NULL")
+        FIELD("tcp INTEGER NOT NULL")
+        FIELD("truncated INTEGER NOT NULL")
+        FIELD("attempts INTEGER NOT NULL")
+        FIELD("rtt_us INTEGER NOT NULL")
+        FIELD("received_ms INTEGER NOT NULL")
+        FIELD("error TEXT")),
+    [TABLE_RESULT] = {"result", "verdict, document", "run",
+        "CREATE TABLE result (\n"
+        FIELD("run INTEGER PRIMARY KEY REFERENCES run")
+        FIELD("verdict TEXT NOT NULL")
+        "  document TEXT NOT NULL\n)"},
+    [TABLE_REVIEW] = TABLE("review", "position, decision, reviewer, reason, at_ms", "position",
+        FIELD("position INTEGER NOT NULL")
+        FIELD("decision TEXT NOT NULL")
+        FIELD("reviewer TEXT NOT NULL")
+        FIELD("reason TEXT NOT NULL")
+        FIELD("at_ms INTEGER NOT NULL")),
+    [TABLE_SEAL] = TABLE("seal", "position, digest", "position",
+        FIELD("position INTEGER NOT NULL")
+        FIELD("digest TEXT NOT NULL")),
+};
+
+#define UTC(milliseconds) "strftime('%Y-%m-%dT%H:%M:%SZ', " milliseconds " / 1000, 'unixepoch')"
+#define FINISHED_RESULT "run JOIN result ON result.run = run.run AND state = 'finished'"
+
+static const struct {
+    const char *name;
+    const char *definition;
+} views[] = {
+    {"v_runs", "CREATE VIEW v_runs AS\n"
+        "SELECT run.run, zone, " UTC("started_ms") " AS started_at, state, verdict,\n"
+        "  json_extract(document, '$.criteria.listed') AS listed,\n"
+        "  json_extract(document, '$.criteria.available') AS available,\n"
+        "  json_extract(document, '$.criteria.complete') AS complete,\n"
+        "  (SELECT decision FROM review WHERE review.run = run.run\n"
+        "   ORDER BY position DESC LIMIT 1) AS decision,\n"
+        "  (SELECT digest FROM seal WHERE seal.run = run.run AND position = 0) AS digest\n"
+        "FROM run LEFT JOIN result ON result.run = run.run AND state = 'finished'"},
+    {"v_nodes", "CREATE VIEW v_nodes AS\n"
+        "SELECT run.run, json_extract(n.value, '$.name') AS node,\n"
+        "  json_extract(n.value, '$.status') AS status,\n"
+        "  json_extract(n.value, '$.asked') AS asked,\n"
+        "  json_extract(n.value, '$.answered') AS answered,\n"
+        "  json_extract(n.value, '$.reason') AS reason\n"
+        "FROM " FINISHED_RESULT ",\n"
+        "  json_each(document, '$.nodes') AS n"},
+    {"v_cases", "CREATE VIEW v_cases AS\n"
+        "SELECT run.run, json_extract(c.value, '$.id') AS case_id,\n"
+        "  json_extract(c.value, '$.title') AS title,\n"
+        "  json_extract(c.value, '$.outcome') AS outcome\n"
+        "FROM " FINISHED_RESULT ",\n"
+        "  json_each(document, '$.cases') AS c"},
+    {"v_findings", "CREATE VIEW v_findings AS\n"
+        "SELECT run.run, json_extract(c.value, '$.id') AS case_id,\n"
+        "  json_extract(f.value, '$.tag') AS tag, json_extract(f.value, '$.level') AS level,\n"
+        "  json_extract(f.value, '$.message') AS message,\n"
+        "  json_extract(f.value, '$.servers') AS servers,\n"
+        "  json_extract(f.value, '$.nodes') AS nodes\n"
+        "FROM " FINISHED_RESULT ",\n"
+        "  json_each(document, '$.cases') AS c, json_each(c.value, '$.findings') AS f"},
+    {"v_answers", "CREATE VIEW v_answers AS\n"
+        "SELECT e.run, n.name AS node, n.unavailable IS NULL AS available, q.address,\n"
+        "  q.name AS qname, q.type AS qtype, iif(q.tcp, 'tcp', 'udp') AS asked_over,\n"
+        "  iif(e.tcp, 'tcp', 'udp') AS ended_over, e.round, e.attempts,\n"
+        "  e.rtt_us / 1000.0 AS rtt_ms, " UTC("e.received_ms") " AS received_at, e.error,\n"
+        "  iif(r.wire IS NULL, NULL, iif(length(r.wire) < 2, hex(r.wire),\n"
+        "    printf('%04X', e.message_id) || hex(substr(r.wire, 3)))) AS response_hex\n"
+        "FROM exchange AS e JOIN node AS n USING (run, node) JOIN query AS q USING (run, query)\n"
+        "  LEFT JOIN response AS r USING (run, response)"},
+};
+/* clang-format on */
+
+bool schema_create(struct store *store, struct error *error)
+{
+    struct buffer script = {0};
+    buffer_format(&script, "PRAGMA application_id = %d; PRAGMA user_version = %d;",
+                  SCHEMA_APPLICATION_ID, SCHEMA_VERSION);
+    for (size_t i = 0; i < TABLE_COUNT; i++) {
+        buffer_format(&script, "%s;", schema_tables[i].definition);
+    }
+    for (size_t i = 0; i < COUNT_OF(views); i++) {
+        buffer_format(&script, "%s;", views[i].definition);
+    }
+    const bool created = sql_execute(store, buffer_text(&script), error);
+    buffer_free(&script);
+    return created;
+}
+
+static bool check_object(struct store *store, const char *name, const char *definition,
+                         struct error *error)
+{
+    char *query = sqlite3_mprintf("SELECT count(*) FROM sqlite_master WHERE name = %Q AND sql = %Q",
+                                  name, definition);
+    int64_t count = 0;
+    const bool read = sql_integer(store, alloc_check(query), &count, error);
+    sqlite3_free(query);
+    return read && (count == 1 || error_set(error, "%s is damaged: '%s' is missing or redefined",
+                                            store->path, name));
+}
+
+bool schema_check(struct store *store, struct error *error)
+{
+    for (size_t i = 0; i < TABLE_COUNT; i++) {
+        if (!check_object(store, schema_tables[i].name, schema_tables[i].definition, error)) {
+            return false;
+        }
+    }
+    for (size_t i = 0; i < COUNT_OF(views); i++) {
+        if (!check_object(store, views[i].name, views[i].definition, error)) {
+            return false;
+        }
+    }
+    int64_t triggers = 0;
+    return sql_integer(store, "SELECT count(*) FROM sqlite_master WHERE type = 'trigger'",
+                       &triggers, error) &&
+           (triggers == 0 || error_set(error, "%s is damaged: it has a trigger", store->path));
+}
+
+static sqlite3_stmt *prepare_for_run(struct store *store, struct buffer *sql, int64_t run,
+                                     struct error *error)
+{
+    sqlite3_stmt *statement = sql_prepare(store, buffer_text(sql), error);
+    buffer_free(sql);
+    if (statement != NULL) {
+        sqlite3_bind_int64(statement, 1, run);
+    }
+    return statement;
+}
+
+bool schema_scan(struct store *store, enum table_id table, int64_t run, row_visitor *visit,
+                 void *context, struct error *error)
+{
+    const struct table *layout = &schema_tables[table];
+    struct buffer sql = {0};
+    buffer_format(&sql, "SELECT %s FROM %s WHERE run = ? ORDER BY %s", layout->columns,
+                  layout->name, layout->order);
+    sqlite3_stmt *statement = prepare_for_run(store, &sql, run, error);
+    return statement != NULL && sql_each_row(store, statement, visit, context, error);
+}
+
+sqlite3_stmt *schema_insert(struct store *store, enum table_id table, int64_t run,
+                            struct error *error)
+{
+    const struct table *layout = &schema_tables[table];
+    struct buffer sql = {0};
+    buffer_format(&sql, "INSERT INTO %s (run, %s) VALUES (?, ?", layout->name, layout->columns);
+    for (const char *comma = layout->columns; (comma = strchr(comma + 1, ',')) != NULL;) {
+        buffer_add_text(&sql, ", ?");
+    }
+    buffer_add_text(&sql, ")");
+    return prepare_for_run(store, &sql, run, error);
+}
+
+bool schema_insert_row(struct store *store, enum table_id table, int64_t run,
+                       const struct value *values, size_t count, struct error *error)
+{
+    sqlite3_stmt *statement = schema_insert(store, table, run, error);
+    const bool inserted = statement != NULL && sql_insert(store, statement, values, count, error);
+    sqlite3_finalize(statement);
+    return inserted;
+}

@@ -1,0 +1,56 @@
+/* The tables and views of a store. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "master/store/sql.h"
+
+enum {
+    SCHEMA_APPLICATION_ID = 0x50445444, /* "PDTD" */
+    SCHEMA_VERSION = 1,
+};
+
+/* In the order in which the digest reads them. */
+enum table_id {
+    TABLE_RUN,
+    TABLE_SETTING,
+    TABLE_NAMESERVER,
+    TABLE_NAMESERVER_ADDRESS,
+    TABLE_DS,
+    TABLE_LOOKUP,
+    TABLE_NODE,
+    TABLE_NODE_LABEL,
+    TABLE_QUERY,
+    TABLE_RESPONSE,
+    TABLE_EXCHANGE,
+    TABLE_RESULT, /* the first that is not evidence */
+    TABLE_REVIEW,
+    TABLE_SEAL,
+    TABLE_COUNT,
+};
+
+/* Each table's first column is `run`. */
+struct table {
+    const char *name;
+    const char *columns; /* the content: what the digest covers, in its order */
+    const char *order;
+    const char *definition;
+};
+
+extern const struct table schema_tables[TABLE_COUNT];
+
+MUST_USE bool schema_create(struct store *store, struct error *error);
+/* Every table and view must be as this version defines it, and there may be no trigger: a changed
+ * view would show an auditor something that the digest does not cover. */
+MUST_USE bool schema_check(struct store *store, struct error *error);
+
+/* Gives a run's rows of one table to `visit`, in canonical order. */
+MUST_USE bool schema_scan(struct store *store, enum table_id table, int64_t run, row_visitor *visit,
+                          void *context, struct error *error);
+/* Takes the run, which is bound already, and then the content. */
+MUST_USE sqlite3_stmt *schema_insert(struct store *store, enum table_id table, int64_t run,
+                                     struct error *error);
+/* The same, for one row. */
+MUST_USE bool schema_insert_row(struct store *store, enum table_id table, int64_t run,
+                                const struct value *values, size_t count, struct error *error);

@@ -1,0 +1,181 @@
+/* A run's result and reviews, each sealed by a digest that extends the one before. */
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/alloc.h"
+#include "master/store/digest.h"
+#include "master/store/fields.h"
+#include "master/store/load.h"
+
+static bool append_sealed(struct store *store, int64_t run, int64_t position,
+                          const struct digest *previous, enum table_id table,
+                          const struct value *values, size_t count, struct error *error)
+{
+    const struct digest digest = digest_extend(previous, table, values, count);
+    const struct digest_text text = digest_format(&digest);
+    const struct value seal[] = {value_integer(position), value_text(text.text)};
+    return schema_insert_row(store, table, run, values, count, error) &&
+           schema_insert_row(store, TABLE_SEAL, run, seal, COUNT_OF(seal), error);
+}
+
+bool store_finish_run(struct store *store, int64_t run, const struct digest *of_evidence,
+                      const json_t *result, struct error *error)
+{
+    char *document = alloc_check(json_dumps(result, JSON_COMPACT));
+    char *finish = alloc_format("UPDATE run SET state = 'finished' WHERE run = %" PRId64, run);
+    const struct value values[] = {
+        value_text(json_string_value(json_object_get(result, "verdict"))), value_text(document)};
+    const bool written =
+        sql_begin_write(store, error) &&
+        append_sealed(store, run, 0, of_evidence, TABLE_RESULT, values, COUNT_OF(values), error) &&
+        sql_execute(store, finish, error);
+    free(finish);
+    free(document);
+    return sql_end(store, written, error);
+}
+
+bool store_add_review(struct store *store, const struct finished_run *run,
+                      const struct review *review, struct error *error)
+{
+    const size_t count = run->reviews.count;
+    const struct digest *previous =
+        count > 0 ? &run->reviews.items[count - 1].digest : &run->digest;
+    const int64_t position = (int64_t)count + 1;
+    const struct value values[] = {
+        value_integer(position),      value_text(review->accepted ? "accept" : "reject"),
+        value_text(review->by),       value_text(review->reason),
+        value_integer(review->at_ms),
+    };
+    const bool written = sql_begin_write(store, error) &&
+                         append_sealed(store, run->number, position, previous, TABLE_REVIEW, values,
+                                       COUNT_OF(values), error);
+    if (!written && sqlite3_errcode(store->db) == SQLITE_CONSTRAINT) {
+        error_set(error, "run %" PRId64 " has just been reviewed by someone else", run->number);
+    }
+    return sql_end(store, written, error);
+}
+
+struct reader {
+    struct store *store;
+    struct finished_run *run;
+    struct digest latest;
+    size_t seals;
+};
+
+static bool damaged(const struct reader *reader, const char *cause, struct error *error)
+{
+    return load_damaged(reader->store, reader->run->number, cause, error);
+}
+
+static bool read_result(void *context, const struct row *row, struct error *error)
+{
+    struct reader *reader = context;
+    struct finished_run *run = reader->run;
+    struct fields fields = {.row = row, .arena = &run->evidence->arena};
+    const char *verdict = fields_text(&fields);
+    const struct value document = fields_bytes(&fields, SQLITE_TEXT, SIZE_MAX);
+    run->digest = reader->latest =
+        digest_extend(&reader->latest, TABLE_RESULT, row->values, row->count);
+    json_decref(run->result);
+    run->result = json_loadb(document.bytes, document.size, JSON_REJECT_DUPLICATES, NULL);
+    const char *in_document = json_string_value(json_object_get(run->result, "verdict"));
+    return (in_document != NULL && strcmp(in_document, verdict) == 0) ||
+           damaged(reader, "its result is unreadable, or disagrees with its verdict", error);
+}
+
+static bool read_review(void *context, const struct row *row, struct error *error)
+{
+    struct reader *reader = context;
+    struct finished_run *run = reader->run;
+    struct fields fields = {.row = row, .arena = &run->evidence->arena};
+    struct review *review = LIST_PUSH(fields.arena, run->reviews);
+    fields_integer(&fields, (int64_t)run->reviews.count, (int64_t)run->reviews.count);
+    const char *decision = fields_text(&fields);
+    review->accepted = strcmp(decision, "accept") == 0;
+    review->by = fields_text(&fields);
+    review->reason = fields_text(&fields);
+    review->at_ms = fields_time(&fields);
+    review->digest = reader->latest =
+        digest_extend(&reader->latest, TABLE_REVIEW, row->values, row->count);
+    return fields_require(&fields, review->accepted || strcmp(decision, "reject") == 0) ||
+           damaged(reader, "a review is wrong or missing", error);
+}
+
+static bool check_seal(void *context, const struct row *row, struct error *error)
+{
+    struct reader *reader = context;
+    const struct finished_run *run = reader->run;
+    const size_t position = reader->seals++;
+    struct fields fields = {.row = row, .arena = &run->evidence->arena};
+    fields_integer(&fields, (int64_t)position, (int64_t)position);
+    const char *sealed = fields_text(&fields);
+    if (!fields_require(&fields, position <= run->reviews.count)) {
+        return damaged(reader, "a review or a digest is missing", error);
+    }
+    const struct digest *digest =
+        position == 0 ? &run->digest : &run->reviews.items[position - 1].digest;
+    return strcmp(sealed, digest_format(digest).text) == 0 ||
+           damaged(reader,
+                   position == 0 ? "its content does not match its digest"
+                                 : "a review does not match its digest",
+                   error);
+}
+
+static bool check_finished(struct store *store, int64_t run, struct error *error)
+{
+    enum {
+        ABSENT,
+        FINISHED,
+        INTERRUPTED
+    };
+    char *sql = alloc_format("SELECT CASE state WHEN 'finished' THEN %d WHEN 'interrupted' THEN %d "
+                             "ELSE -1 END FROM run WHERE run = %" PRId64,
+                             FINISHED, INTERRUPTED, run);
+    int64_t state = ABSENT;
+    const bool read = sql_integer(store, sql, &state, error);
+    free(sql);
+    if (!read || state == FINISHED) {
+        return read;
+    }
+    if (state == ABSENT) {
+        return error_set(error, "%s has no run %" PRId64 "; 'pdt-master runs' lists them",
+                         store->path, run);
+    }
+    return error_set(error, "%s: run %" PRId64 " %s, and has no verdict", store->path, run,
+                     state == INTERRUPTED ? "was interrupted" : "is unfinished");
+}
+
+static bool read_run(struct store *store, struct finished_run *run, struct error *error)
+{
+    struct reader reader = {.store = store, .run = run};
+    if (!check_finished(store, run->number, error)) {
+        return false;
+    }
+    run->evidence = load_evidence(store, run->number, &reader.latest, error);
+    return run->evidence != NULL &&
+           schema_scan(store, TABLE_RESULT, run->number, read_result, &reader, error) &&
+           (run->result != NULL || damaged(&reader, "its result is missing", error)) &&
+           schema_scan(store, TABLE_REVIEW, run->number, read_review, &reader, error) &&
+           schema_scan(store, TABLE_SEAL, run->number, check_seal, &reader, error) &&
+           (reader.seals == run->reviews.count + 1 ||
+            damaged(&reader, "a digest is missing", error));
+}
+
+bool store_load_run(struct store *store, int64_t number, struct finished_run *run,
+                    struct error *error)
+{
+    *run = (struct finished_run){.number = number};
+    if (sql_end(store, sql_begin_read(store, error) && read_run(store, run, error), error)) {
+        return true;
+    }
+    finished_run_free(run);
+    return false;
+}
+
+void finished_run_free(struct finished_run *run)
+{
+    evidence_free(run->evidence);
+    json_decref(run->result);
+    *run = (struct finished_run){0};
+}

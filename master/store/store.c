@@ -1,0 +1,121 @@
+/* Opening a store. */
+#include "master/store/store.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "common/alloc.h"
+#include "common/cursor.h"
+#include "master/store/schema.h"
+
+enum {
+    HEADER_SIZE = 100,
+    USER_VERSION_OFFSET = 60,
+    APPLICATION_ID_OFFSET = 68,
+    BUSY_TIMEOUT_MS = 120 * 1000,
+};
+
+static uint32_t header_field(const uint8_t *header, size_t offset)
+{
+    struct cursor cursor = cursor_over(header + offset, sizeof(uint32_t));
+    return cursor_u32(&cursor);
+}
+
+static bool check_identity(const char *path, int64_t application_id, int64_t version,
+                           struct error *error)
+{
+    if (application_id != SCHEMA_APPLICATION_ID || version < 1) {
+        return error_set(error, "%s is not a pdt-dns store", path);
+    }
+    if (version > SCHEMA_VERSION) {
+        return error_set(error,
+                         "%s has store format %lld, and this version reads up to %d: use a "
+                         "newer pdt-master",
+                         path, (long long)version, SCHEMA_VERSION);
+    }
+    return true;
+}
+
+/* SQLite may recover or checkpoint a database by merely opening it, so a stranger's file is turned
+ * away on its header. */
+static bool check_header(const char *path, enum store_mode mode, struct error *error)
+{
+    const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (fd < 0) {
+        return (errno == ENOENT && mode == STORE_CREATE) ||
+               error_set(error, "cannot open the store %s: %s", path, strerror(errno));
+    }
+    struct stat status;
+    uint8_t header[HEADER_SIZE] = {0};
+    const bool regular = fstat(fd, &status) == 0 && S_ISREG(status.st_mode);
+    const ssize_t size = regular ? read(fd, header, sizeof(header)) : -1;
+    close(fd);
+    if (size == 0 && mode == STORE_CREATE) {
+        return true;
+    }
+    const bool is_sqlite = size == HEADER_SIZE && memcmp(header, "SQLite format 3", 16) == 0;
+    return check_identity(path, is_sqlite ? header_field(header, APPLICATION_ID_OFFSET) : 0,
+                          header_field(header, USER_VERSION_OFFSET), error);
+}
+
+static bool connect_to(struct store *store, enum store_mode mode, struct error *error)
+{
+    /* A reader opens for writing where it may, to roll back what a killed master left half done.
+     * The "./" keeps SQLite from reading a name as ":memory:" or as a URI. */
+    char *file = alloc_format("%s%s", store->path[0] == '/' ? "" : "./", store->path);
+    const int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX |
+                      (mode == STORE_CREATE ? SQLITE_OPEN_CREATE : 0);
+    const int status = sqlite3_open_v2(file, &store->db, flags, NULL);
+    free(file);
+    if (status != SQLITE_OK) {
+        return sql_failed(store, error);
+    }
+    sqlite3_busy_timeout(store->db, BUSY_TIMEOUT_MS);
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
+    return sql_execute(store, "PRAGMA cell_size_check = ON", error) &&
+           (mode != STORE_READ || sql_execute(store, "PRAGMA query_only = ON", error));
+}
+
+static bool prepare_schema(struct store *store, enum store_mode mode, struct error *error)
+{
+    int64_t objects = 0;
+    int64_t application_id = 0;
+    int64_t version = 0;
+    if (!sql_integer(store, "SELECT count(*) FROM sqlite_master", &objects, error) ||
+        !sql_integer(store, "PRAGMA application_id", &application_id, error) ||
+        !sql_integer(store, "PRAGMA user_version", &version, error)) {
+        return false;
+    }
+    if (objects == 0 && mode == STORE_CREATE) {
+        return schema_create(store, error);
+    }
+    return check_identity(store->path, application_id, version, error) &&
+           schema_check(store, error);
+}
+
+struct store *store_open(const char *path, enum store_mode mode, struct error *error)
+{
+    struct store *store = alloc_array(1, sizeof(*store));
+    store->path = alloc_string(path);
+    if (check_header(path, mode, error) && connect_to(store, mode, error) &&
+        (mode == STORE_READ ? sql_begin_read(store, error) : sql_begin_write(store, error)) &&
+        sql_end(store, prepare_schema(store, mode, error), error)) {
+        return store;
+    }
+    store_close(store);
+    return NULL;
+}
+
+void store_close(struct store *store)
+{
+    if (store != NULL) {
+        sqlite3_close(store->db);
+        free(store->path);
+        free(store);
+    }
+}

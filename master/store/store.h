@@ -1,0 +1,105 @@
+/* Stored runs, in one SQLite file. docs/store.md describes the schema and the digest. A store is
+ * used by one thread at a time. */
+#pragma once
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "common/error.h"
+#include "master/campaign/evidence.h"
+
+enum {
+    STORE_DIGEST_SIZE = 32
+};
+
+/* The largest integer that every JSON reader keeps exact. */
+#define STORE_MAX_RUN ((INT64_C(1) << 53) - 1)
+
+struct digest {
+    uint8_t bytes[STORE_DIGEST_SIZE];
+};
+
+struct digest_text {
+    char text[2 * STORE_DIGEST_SIZE + 1];
+};
+
+struct digest_text digest_format(const struct digest *digest);
+
+enum store_mode {
+    STORE_READ,
+    STORE_APPEND,
+    STORE_CREATE, /* append, and make the store where the file is missing or empty */
+};
+
+struct store;
+
+/* A file that is no store, or a newer one, is refused untouched. */
+MUST_USE struct store *store_open(const char *path, enum store_mode mode, struct error *error);
+void store_close(struct store *store);
+
+/* A run is written in three transactions, and has no verdict until the last. */
+
+/* Numbers the runs of a campaign consecutively from `first_run`. */
+MUST_USE bool store_begin_runs(struct store *store, const struct delegation_list *delegations,
+                               int64_t started_ms, int64_t *first_run, struct error *error);
+/* The evidence must be settled. */
+MUST_USE bool store_save_evidence(struct store *store, int64_t run, const struct evidence *evidence,
+                                  struct error *error);
+/* `digest` is that of the evidence alone, for store_finish_run. */
+MUST_USE struct evidence *store_load_evidence(struct store *store, int64_t run,
+                                              struct digest *digest, struct error *error);
+MUST_USE bool store_finish_run(struct store *store, int64_t run, const struct digest *of_evidence,
+                               const json_t *result, struct error *error);
+/* Marks those of the runs that are not finished. */
+MUST_USE bool store_interrupt_runs(struct store *store, int64_t first_run, size_t count,
+                                   struct error *error);
+
+struct review {
+    bool accepted;
+    const char *by;
+    const char *reason;
+    int64_t at_ms;
+    struct digest digest; /* covers the run and every review up to this one */
+};
+
+struct finished_run {
+    int64_t number;
+    struct evidence *evidence;
+    json_t *result;
+    struct digest digest;
+    struct {
+        LIST_OF(struct review);
+    } reviews; /* the oldest first; in the evidence's arena */
+};
+
+/* Fails unless the run is finished and every digest is right. */
+MUST_USE bool store_load_run(struct store *store, int64_t number, struct finished_run *run,
+                             struct error *error);
+void finished_run_free(struct finished_run *run);
+
+/* Appends to the reviews that `run` was loaded with, and fails if there is a newer one. */
+MUST_USE bool store_add_review(struct store *store, const struct finished_run *run,
+                               const struct review *review, struct error *error);
+/* Writes a new store with that run alone. */
+MUST_USE bool store_export(struct store *store, int64_t run, const char *path, struct error *error);
+
+/* Not checked against the digests. The strings are printable. */
+struct run_summary {
+    int64_t number;
+    const char *zone;
+    int64_t started_ms;
+    const char *state;
+    const char *verdict;  /* as measured; NULL unless finished */
+    const char *decision; /* of the last review, or NULL */
+    int64_t listed;
+    int64_t available;
+};
+
+struct run_summaries {
+    LIST_OF(struct run_summary);
+};
+
+MUST_USE bool store_list_runs(struct store *store, struct arena *arena, struct run_summaries *runs,
+                              struct error *error);
+MUST_USE bool store_last_run(struct store *store, int64_t *number, struct error *error);
