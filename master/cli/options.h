@@ -51,3 +51,6 @@ struct options {
 MUST_USE bool options_parse(struct options *options, const char *accepted, int argc, char **argv,
                             struct error *error);
 void options_print_help(FILE *out, const char *accepted);
+/* The nodes of --nodes or --local. */
+MUST_USE bool options_load_nodes(struct options *options, struct node_list *nodes,
+                                 struct error *error);
