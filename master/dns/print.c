@@ -297,7 +297,7 @@ static void add_header(struct buffer *out, const struct wire_header *header, uin
                   header->records[SECTION_AUTHORITY], header->records[SECTION_ADDITIONAL]);
 }
 
-void print_message(struct buffer *out, const uint8_t *wire, size_t size)
+void print_response(struct buffer *out, const uint8_t *wire, size_t size)
 {
     struct cursor cursor = cursor_over(wire, size);
     struct wire_header header;

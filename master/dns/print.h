@@ -24,4 +24,4 @@ void print_record_briefly(struct buffer *out, const struct record *record);
 void print_summary(struct buffer *out, const struct message *message);
 /* A whole message as dig shows it, records in their order on the wire. Any bytes will do: what
  * does not parse is shown in hex. */
-void print_message(struct buffer *out, const uint8_t *wire, size_t size);
+void print_response(struct buffer *out, const uint8_t *wire, size_t size);

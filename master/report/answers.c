@@ -46,7 +46,7 @@ static int compare_lines(const void *a, const void *b)
 static void add_content(struct buffer *key, struct arena *arena, const struct response *response)
 {
     struct buffer printed = {0};
-    print_message(&printed, response->wire, response->size);
+    print_response(&printed, response->wire, response->size);
     struct string_list lines = {0};
     size_t section = 0;
     for (char *rest = buffer_finish(&printed, arena); rest != NULL;) {
@@ -173,7 +173,7 @@ static void put_group(struct page *page, struct listing *listing, const struct g
         struct buffer bytes = {0};
         exchange_received_bytes(exchange, &bytes);
         /* All that this prints is ASCII, and its tabs must stay. */
-        print_message(&page->text, bytes.data, bytes.size);
+        print_response(&page->text, bytes.data, bytes.size);
         page_gap(page);
         put_comment(page, INK_FAINT,
                     arena_format(arena, "Query time: %s ms%s; %zu bytes over %s%s; %s",

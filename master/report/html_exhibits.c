@@ -13,7 +13,7 @@ static void add_response(struct buffer *out, const struct exchange *exchange)
     struct buffer bytes = {0};
     struct buffer printed = {0};
     exchange_received_bytes(exchange, &bytes);
-    print_message(&printed, bytes.data, bytes.size);
+    print_response(&printed, bytes.data, bytes.size);
     if (printed.size > MAX_PRINTED_SIZE) {
         printed.size = MAX_PRINTED_SIZE;
         buffer_add_text(&printed, "\n;; Cut short; `pdt-master answers` prints all of it.");
