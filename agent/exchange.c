@@ -105,15 +105,14 @@ void exchange_close_socket(struct exchange *exchange)
 
 static void free_exchange(uv_handle_t *timer)
 {
-    struct exchange *exchange = timer->data;
-    buffer_free(&exchange->response);
-    buffer_free(&exchange->received);
-    free(exchange);
+    free(timer->data);
 }
 
 void exchange_cancel(struct exchange *exchange)
 {
     exchange_close_socket(exchange);
+    buffer_free(&exchange->response);
+    buffer_free(&exchange->received);
     uv_close((uv_handle_t *)&exchange->timer, free_exchange);
 }
 
@@ -132,8 +131,8 @@ static void report(struct exchange *exchange)
         .response = exchange->response.data,
         .response_size = exchange->response.size,
     };
-    exchange_cancel(exchange);
     exchange->handlers->done(exchange->context, &result);
+    exchange_cancel(exchange);
 }
 
 static void on_ready(uv_poll_t *poll, int status, int events);
