@@ -3,6 +3,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/param.h>
 #include <sys/queue.h>
 #include <unistd.h>
 
@@ -43,7 +44,7 @@ struct daemon {
 static void finish_if_stopped(struct daemon *daemon)
 {
     if (daemon->stopping && TAILQ_EMPTY(&daemon->connections)) {
-        scheduler_close(daemon->service.scheduler);
+        service_stop(&daemon->service);
         for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
             uv_close((uv_handle_t *)&daemon->signals[i], NULL);
         }
@@ -112,6 +113,7 @@ static void on_stop_signal(uv_signal_t *handle, int number)
         return;
     }
     daemon->stopping = true;
+    log_line("stopping");
     uv_close((uv_handle_t *)&daemon->accept_pause, NULL);
     uv_close((uv_handle_t *)&daemon->listener, NULL);
     close(daemon->listener_fd);
@@ -125,48 +127,44 @@ static void on_stop_signal(uv_signal_t *handle, int number)
 static void catch_signals(struct daemon *daemon)
 {
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
-        uv_signal_init(daemon->service.loop, &daemon->signals[i]);
+        uv_signal_init(&daemon->service.loop, &daemon->signals[i]);
         daemon->signals[i].data = daemon;
         uv_signal_start(&daemon->signals[i], on_stop_signal, stop_signals[i]);
     }
 }
 
-static bool serve(uv_loop_t *loop, int fd, const struct options *options, struct error *error)
+static bool start_listening(struct daemon *daemon, const char *path, struct error *error)
 {
-    struct daemon daemon = {.service = {.loop = loop, .policy = &options->policy, .daemon = true},
-                            .listener_fd = fd};
-    const int status = uv_poll_init(loop, &daemon.listener, fd);
-    if (status != 0) {
-        return error_set(error, "cannot watch %s: %s", options->socket, uv_strerror(status));
+    if (!daemon_socket_listen(path, &daemon->listener_fd, error)) {
+        return false;
     }
-    const size_t descriptors = network_claim_descriptors();
-    const size_t sessions = descriptors / 3 < MAX_SESSIONS ? descriptors / 3 : MAX_SESSIONS;
-    daemon.max_sessions = sessions;
-    daemon.service.scheduler = scheduler_new(loop, &options->limits, descriptors - sessions);
-    TAILQ_INIT(&daemon.connections);
-    uv_timer_init(loop, &daemon.accept_pause);
-    daemon.listener.data = &daemon;
-    daemon.accept_pause.data = &daemon;
-    catch_signals(&daemon);
-    listen_again(&daemon.accept_pause);
-
-    log_line("version %s listening on %s, for up to %zu sessions", PDT_VERSION, options->socket,
-             sessions);
-    uv_run(loop, UV_RUN_DEFAULT);
-    log_line("stopped");
+    const int status = uv_poll_init(&daemon->service.loop, &daemon->listener, daemon->listener_fd);
+    if (status != 0) {
+        close(daemon->listener_fd);
+        return error_set(error, "cannot watch %s: %s", path, uv_strerror(status));
+    }
+    uv_timer_init(&daemon->service.loop, &daemon->accept_pause);
+    daemon->listener.data = daemon;
+    daemon->accept_pause.data = daemon;
+    listen_again(&daemon->accept_pause);
+    catch_signals(daemon);
+    log_line("version %s listening on %s, for up to %zu sessions", PDT_VERSION, path,
+             daemon->max_sessions);
     return true;
 }
 
 bool command_daemon(const struct options *options, struct error *error)
 {
-    uv_loop_t loop;
-    const int status = uv_loop_init(&loop);
-    if (status != 0) {
-        return error_set(error, "cannot start the event loop: %s", uv_strerror(status));
+    const size_t descriptors = network_claim_descriptors();
+    struct daemon daemon = {.max_sessions = MIN(descriptors / 3, MAX_SESSIONS)};
+    TAILQ_INIT(&daemon.connections);
+    if (!service_open(&daemon.service, options, descriptors - daemon.max_sessions, error)) {
+        return false;
     }
-    int fd = -1;
-    const bool served =
-        daemon_socket_listen(options->socket, &fd, error) && serve(&loop, fd, options, error);
-    uv_loop_close(&loop);
-    return served;
+    const bool listening = start_listening(&daemon, options->socket, error);
+    if (!listening) {
+        service_stop(&daemon.service);
+    }
+    service_run(&daemon.service);
+    return listening;
 }

@@ -19,27 +19,18 @@ static void on_closed(void *context, const char *failure)
         standalone->failed = true;
         error_set(standalone->error, "%s", failure);
     }
-    scheduler_close(standalone->service.scheduler);
+    service_stop(&standalone->service);
 }
 
 static bool measure(const struct options *options, struct error *error)
 {
-    const size_t sockets = network_claim_descriptors();
-    uv_loop_t loop;
-    const int status = uv_loop_init(&loop);
-    if (status != 0) {
-        return error_set(error, "cannot start the event loop: %s", uv_strerror(status));
+    struct standalone standalone = {.error = error};
+    if (!service_open(&standalone.service, options, network_claim_descriptors(), error)) {
+        return false;
     }
-    struct standalone standalone = {
-        .service = {.loop = &loop,
-                    .policy = &options->policy,
-                    .scheduler = scheduler_new(&loop, &options->limits, sockets)},
-        .error = error,
-    };
     session_start(&standalone.service, "session", STDIN_FILENO, STDOUT_FILENO, on_closed,
                   &standalone);
-    uv_run(&loop, UV_RUN_DEFAULT);
-    uv_loop_close(&loop);
+    service_run(&standalone.service);
     return !standalone.failed;
 }
 

@@ -1,6 +1,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/epoll.h>
 #include <sys/random.h>
 #include <unistd.h>
 
@@ -71,36 +72,18 @@ void exchange_open_socket(struct exchange *exchange, int fd)
 {
     if (fd < 0) {
         exchange_fail(exchange, -fd);
-        return;
+    } else {
+        exchange->socket.fd = fd;
     }
-    uv_poll_t *poll = alloc_array(1, sizeof(*poll));
-    const int status = uv_poll_init_socket(exchange->timer.loop, poll, fd);
-    if (status != 0) {
-        free(poll);
-        close(fd);
-        exchange_fail(exchange, -status);
-        return;
-    }
-    poll->data = exchange;
-    exchange->poll = poll;
-    exchange->fd = fd;
-}
-
-static void free_poll(uv_handle_t *poll)
-{
-    free(poll);
 }
 
 void exchange_close_socket(struct exchange *exchange)
 {
-    if (exchange->poll != NULL) {
-        /* In this order: libuv may abort if a descriptor is closed while it is polled. */
-        uv_close((uv_handle_t *)exchange->poll, free_poll);
-        close(exchange->fd);
+    if (exchange->socket.fd >= 0) {
+        close(exchange->socket.fd);
     }
-    exchange->poll = NULL;
-    exchange->fd = -1;
-    exchange->watched = 0;
+    exchange->socket.fd = -1;
+    exchange->socket.events = 0;
 }
 
 static void free_exchange(uv_handle_t *timer)
@@ -135,16 +118,26 @@ static void report(struct exchange *exchange)
     exchange_cancel(exchange);
 }
 
-static void on_ready(uv_poll_t *poll, int status, int events);
 static void on_period_end(uv_timer_t *timer);
 
 static void watch(struct exchange *exchange)
 {
-    const int events = tcp_is_sending(exchange) ? UV_WRITABLE : UV_READABLE;
-    if (exchange->poll != NULL && events != exchange->watched) {
-        exchange->watched = events;
-        uv_poll_start(exchange->poll, events, on_ready);
+    const uint32_t events = tcp_is_sending(exchange) ? EPOLLOUT : EPOLLIN;
+    if (!exchange->finished && exchange->socket.fd >= 0 &&
+        !poller_set(exchange->poller, &exchange->socket, events)) {
+        exchange_fail(exchange, errno);
     }
+}
+
+/* False when the exchange is over. */
+static bool carry_on(struct exchange *exchange)
+{
+    watch(exchange);
+    const bool finished = exchange->finished;
+    if (finished) {
+        report(exchange);
+    }
+    return !finished;
 }
 
 static void start_timer(struct exchange *exchange, uint64_t delay_ms)
@@ -158,14 +151,13 @@ static void hold(struct exchange *exchange)
     exchange->held_ns = uv_hrtime();
     exchange->held_left_ms = uv_timer_get_due_in(&exchange->timer);
     uv_timer_stop(&exchange->timer);
-    uv_poll_stop(exchange->poll);
-    exchange->watched = 0;
+    poller_set(exchange->poller, &exchange->socket, 0);
 }
 
 /* Does what the socket is ready for. False when the exchange is then over, or on hold. */
 static bool advance(struct exchange *exchange)
 {
-    if (exchange->finished || exchange->fd < 0) {
+    if (exchange->finished || exchange->socket.fd < 0) {
         /* Nothing to ask of a socket. */
     } else if (tcp_is_sending(exchange)) {
         tcp_send(exchange);
@@ -177,22 +169,11 @@ static bool advance(struct exchange *exchange)
     } else {
         udp_receive(exchange);
     }
-    if (exchange->finished) {
-        report(exchange);
-        return false;
-    }
-    watch(exchange);
-    return true;
+    return carry_on(exchange);
 }
 
-static void on_ready(uv_poll_t *poll, int status, int events)
+static void on_ready(void *exchange)
 {
-    (void)events;
-    struct exchange *exchange = poll->data;
-    /* libuv calls every socket error UV_EBADF and stops polling; send or recv gives the cause. */
-    if (status < 0) {
-        exchange->watched = 0;
-    }
     advance(exchange);
 }
 
@@ -207,15 +188,12 @@ static void on_period_end(uv_timer_t *timer)
         exchange->finished = true;
     } else if (!exchange->tcp) {
         udp_send(exchange);
-    } else if (exchange->fd < 0) {
+    } else if (exchange->socket.fd < 0) {
         tcp_connect(exchange);
     }
-    if (exchange->finished) {
-        report(exchange);
-        return;
+    if (carry_on(exchange)) {
+        start_timer(exchange, period_ms(exchange));
     }
-    watch(exchange);
-    start_timer(exchange, period_ms(exchange));
 }
 
 void exchange_resume(struct exchange *exchange)
@@ -225,12 +203,13 @@ void exchange_resume(struct exchange *exchange)
     advance(exchange);
 }
 
-static struct exchange *new_exchange(uv_loop_t *loop, const struct proto_query *query)
+static struct exchange *new_exchange(struct poller *poller, const struct proto_query *query)
 {
     struct exchange *exchange =
         alloc_array(1, sizeof(*exchange) + TCP_LENGTH_SIZE + query->wire_size);
     exchange->target = query->target;
-    exchange->fd = -1;
+    exchange->poller = poller;
+    exchange->socket = (struct poller_watch){.fd = -1, .ready = on_ready, .context = exchange};
     exchange->error = "timeout";
     exchange->query_size = query->wire_size;
 
@@ -238,12 +217,12 @@ static struct exchange *new_exchange(uv_loop_t *loop, const struct proto_query *
     memcpy(exchange->framed + TCP_LENGTH_SIZE, query->wire, query->wire_size);
     memcpy(exchange->framed, length_and_id, sizeof(length_and_id));
 
-    uv_timer_init(loop, &exchange->timer);
+    uv_timer_init(poller_loop(poller), &exchange->timer);
     exchange->timer.data = exchange;
     return exchange;
 }
 
-struct exchange *exchange_start(uv_loop_t *loop, const struct proto_query *query,
+struct exchange *exchange_start(struct poller *poller, const struct proto_query *query,
                                 uint32_t timeout_ms, const struct exchange_handlers *handlers,
                                 void *context)
 {
@@ -252,7 +231,7 @@ struct exchange *exchange_start(uv_loop_t *loop, const struct proto_query *query
     if (fd < 0 && network_is_short(-fd)) {
         return NULL;
     }
-    struct exchange *exchange = new_exchange(loop, query);
+    struct exchange *exchange = new_exchange(poller, query);
     exchange->handlers = handlers;
     exchange->context = context;
     exchange->timeout_ms = timeout_ms;

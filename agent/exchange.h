@@ -3,8 +3,8 @@
 
 #include <stdbool.h>
 #include <stdint.h>
-#include <uv.h>
 
+#include "agent/poller.h"
 #include "proto/proto.h"
 
 struct exchange_handlers {
@@ -18,7 +18,7 @@ struct exchange;
 
 /* Copies a query that the policy has passed, and calls no handler. NULL, with nothing sent, while
  * the node is short of sockets. */
-MUST_USE struct exchange *exchange_start(uv_loop_t *loop, const struct proto_query *query,
+MUST_USE struct exchange *exchange_start(struct poller *poller, const struct proto_query *query,
                                          uint32_t timeout_ms,
                                          const struct exchange_handlers *handlers, void *context);
 /* May call the handlers. */

@@ -20,9 +20,8 @@ struct exchange {
     uint64_t held_ns;      /* when the hold began */
     uint64_t held_left_ms; /* of the period, at that moment */
 
-    int fd;          /* -1 between connections */
-    uv_poll_t *poll; /* on the heap, because it outlives its socket */
-    int watched;     /* the events that `poll` waits for */
+    struct poller *poller;
+    struct poller_watch socket; /* its fd is -1 between connections */
 
     bool tcp;
     bool truncated;

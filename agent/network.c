@@ -11,7 +11,7 @@
 enum {
     DNS_PORT = 53,
     /* The standard streams, the event loop, a listening socket, and a probe's look-ups. */
-    RESERVED_DESCRIPTORS = 16,
+    RESERVED_DESCRIPTORS = 18,
     /* Leaves most of the node's 28,000 ephemeral ports to its other users. */
     MAX_DESCRIPTORS = 12 * 1024,
 };

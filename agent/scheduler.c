@@ -67,6 +67,7 @@ struct scheduler_client {
 };
 
 struct scheduler {
+    struct poller *poller;
     struct scheduler_limits limits;
     struct pace total;
     struct targets targets;
@@ -173,7 +174,7 @@ static bool launch(struct lane *lane, uint64_t now)
     struct flight *flight = alloc_array(1, sizeof(*flight));
     *flight = (struct flight){.lane = lane, .batch = job->batch, .index = job->index};
     flight->exchange =
-        exchange_start(scheduler->timer.loop, &query, job->timeout_ms, &handlers, flight);
+        exchange_start(scheduler->poller, &query, job->timeout_ms, &handlers, flight);
     if (flight->exchange == NULL) {
         free(flight);
         must_wait(scheduler, SHORTAGE_WAIT);
@@ -260,16 +261,17 @@ static void on_turn(uv_idle_t *idle)
     }
 }
 
-struct scheduler *scheduler_new(uv_loop_t *loop, const struct scheduler_limits *limits,
+struct scheduler *scheduler_new(struct poller *poller, const struct scheduler_limits *limits,
                                 size_t sockets)
 {
     struct scheduler *scheduler = alloc_array(1, sizeof(*scheduler));
+    scheduler->poller = poller;
     scheduler->limits = *limits;
     scheduler->free_sockets = sockets;
     targets_init(&scheduler->targets);
     TAILQ_INIT(&scheduler->waiting);
-    uv_idle_init(loop, &scheduler->next_turn);
-    uv_timer_init(loop, &scheduler->timer);
+    uv_idle_init(poller_loop(poller), &scheduler->next_turn);
+    uv_timer_init(poller_loop(poller), &scheduler->timer);
     scheduler->next_turn.data = scheduler;
     scheduler->timer.data = scheduler;
     return scheduler;

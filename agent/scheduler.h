@@ -5,9 +5,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
-#include <uv.h>
 
 #include "agent/pace.h"
+#include "agent/poller.h"
 #include "proto/proto.h"
 
 struct scheduler_limits {
@@ -25,8 +25,8 @@ struct scheduler_handlers {
 struct scheduler;
 struct scheduler_client;
 
-NEVER_NULL struct scheduler *scheduler_new(uv_loop_t *loop, const struct scheduler_limits *limits,
-                                           size_t sockets);
+NEVER_NULL struct scheduler *scheduler_new(struct poller *poller,
+                                           const struct scheduler_limits *limits, size_t sockets);
 /* Once every client has left. The memory is freed as the loop runs on. */
 void scheduler_close(struct scheduler *scheduler);
 

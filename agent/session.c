@@ -58,7 +58,7 @@ static void close_batch(struct session *session, struct batch *batch)
                  "cancelled=%zu ms=%" PRIu64,
                  session->name, batch->id, batch->queries, batch->answered,
                  batch->queries - batch->answered - batch->refused - batch->pending, batch->refused,
-                 batch->pending, uv_now(session->service->loop) - batch->started_ms);
+                 batch->pending, uv_now(&session->service->loop) - batch->started_ms);
     }
     TAILQ_REMOVE(&session->batches, batch, link);
     free(batch);
@@ -95,7 +95,7 @@ static struct batch *open_batch(struct session *session, const struct proto_batc
 {
     struct batch *batch = alloc_array(1, sizeof(*batch));
     batch->id = request->id;
-    batch->started_ms = uv_now(session->service->loop);
+    batch->started_ms = uv_now(&session->service->loop);
     batch->queries = request->count;
     batch->pending = request->count;
     TAILQ_INSERT_TAIL(&session->batches, batch, link);
@@ -260,11 +260,11 @@ struct session *session_start(struct service *service, const char *name, int inp
     session->name = alloc_string(name);
     session->closed = closed;
     session->context = context;
-    session->channel = channel_open(service->loop, input, output, &channel_handlers, session);
+    session->channel = channel_open(&service->loop, input, output, &channel_handlers, session);
     session->reader = proto_reader_new(false);
     session->client = scheduler_join(service->scheduler, &scheduler_handlers, session);
     TAILQ_INIT(&session->batches);
-    uv_timer_init(service->loop, &session->heartbeat);
+    uv_timer_init(&service->loop, &session->heartbeat);
     session->heartbeat.data = session;
     uv_timer_start(&session->heartbeat, on_heartbeat, PROTO_HEARTBEAT_MS, PROTO_HEARTBEAT_MS);
 

@@ -1,21 +1,7 @@
 /* The agent's side of one conversation with a master. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-#include <uv.h>
-
-#include "agent/policy.h"
-#include "agent/scheduler.h"
-
-/* What the sessions of one process share. */
-struct service {
-    uv_loop_t *loop;
-    const struct policy *policy;
-    struct scheduler *scheduler;
-    bool daemon; /* the greeting says so, and each batch is logged */
-    uint64_t counters[PROTO_COUNTER_COUNT];
-};
+#include "agent/service.h"
 
 /* The last event, after which the session is freed. `failure` is NULL if the master left. */
 typedef void session_closed(void *context, const char *failure);

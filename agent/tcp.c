@@ -55,7 +55,8 @@ bool tcp_is_sending(const struct exchange *exchange)
 void tcp_send(struct exchange *exchange)
 {
     const size_t left = TCP_LENGTH_SIZE + exchange->query_size - exchange->sent;
-    const ssize_t size = send(exchange->fd, exchange->framed + exchange->sent, left, MSG_NOSIGNAL);
+    const ssize_t size =
+        send(exchange->socket.fd, exchange->framed + exchange->sent, left, MSG_NOSIGNAL);
     if (size >= 0) {
         exchange->sent += (size_t)size;
         exchange->error = "timeout after connecting";
@@ -87,7 +88,7 @@ void tcp_receive(struct exchange *exchange)
 {
     static uint8_t bytes[READ_SIZE];
     for (int i = 0; i < MAX_READS && !exchange->finished; i++) {
-        const ssize_t size = recv(exchange->fd, bytes, sizeof(bytes), 0);
+        const ssize_t size = recv(exchange->socket.fd, bytes, sizeof(bytes), 0);
         if (size < 0 && (errno == EAGAIN || errno == EINTR)) {
             return;
         }

@@ -20,7 +20,7 @@ void udp_send(struct exchange *exchange)
     if (exchange->finished) {
         return;
     }
-    if (send(exchange->fd, exchange_query(exchange), exchange->query_size, 0) >= 0) {
+    if (send(exchange->socket.fd, exchange_query(exchange), exchange->query_size, 0) >= 0) {
         exchange->datagrams++;
         exchange->error_code = 0;
     } else if (errno != EPERM && !is_passing(errno)) {
@@ -35,7 +35,7 @@ void udp_receive(struct exchange *exchange)
 {
     static uint8_t datagram[WIRE_MAX_MESSAGE];
     for (int i = 0; i < MAX_READS; i++) {
-        const ssize_t size = recv(exchange->fd, datagram, sizeof(datagram), 0);
+        const ssize_t size = recv(exchange->socket.fd, datagram, sizeof(datagram), 0);
         if (size < 0 && errno == EAGAIN) {
             return;
         }
