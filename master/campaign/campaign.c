@@ -89,7 +89,7 @@ static void open_handles(struct campaign *campaign)
 }
 
 /* Keys and known hosts are read before the store is made: a mistake in them leaves no trace. */
-static bool begin(struct campaign *campaign, struct survey *surveys, struct error *error)
+static bool begin(struct campaign *campaign, struct inquiry *inquiries, struct error *error)
 {
     const struct campaign_plan *plan = campaign->plan;
     campaign->fleet =
@@ -108,12 +108,12 @@ static bool begin(struct campaign *campaign, struct survey *surveys, struct erro
         return false;
     }
     for (size_t i = 0; i < plan->delegations->count; i++) {
-        survey_start(&surveys[i], &plan->delegations->items[i], &plan->settings[i], plan->nodes,
-                     plan->cases, started_ms);
+        inquiry_start(&inquiries[i], &plan->delegations->items[i], &plan->settings[i], plan->nodes,
+                      plan->cases, started_ms);
     }
     /* The loop's clock has stood still since it was made, perhaps through a passphrase prompt. */
     uv_update_time(&campaign->loop);
-    campaign->collector = collect_start(campaign->fleet, campaign->resolver, surveys,
+    campaign->collector = collect_start(campaign->fleet, campaign->resolver, inquiries,
                                         plan->delegations->count, on_collected, campaign);
     if (plan->show_progress != NULL) {
         uv_timer_start(&campaign->progress_timer, on_progress, PROGRESS_INTERVAL_MS,
@@ -151,8 +151,8 @@ bool campaign_run(const struct campaign_plan *plan, struct campaign_end *end, st
         (struct archive){.loop = &campaign.loop, .job_done = on_archived, .context = &campaign};
     open_handles(&campaign);
 
-    struct survey *surveys = alloc_array(plan->delegations->count, sizeof(*surveys));
-    const bool begun = begin(&campaign, surveys, error);
+    struct inquiry *inquiries = alloc_array(plan->delegations->count, sizeof(*inquiries));
+    const bool begun = begin(&campaign, inquiries, error);
     if (!begun) {
         stop(&campaign);
     }
@@ -163,7 +163,7 @@ bool campaign_run(const struct campaign_plan *plan, struct campaign_end *end, st
     if (begun) {
         collect_free(campaign.collector);
     }
-    free(surveys);
+    free(inquiries);
     store_close(campaign.archive.store);
     uv_loop_close(&campaign.loop);
     return finished;

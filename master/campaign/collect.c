@@ -36,7 +36,7 @@ struct task {
 
 struct zone {
     struct collector *collector;
-    struct survey *survey;
+    struct inquiry *inquiry;
     struct task *tasks; /* by node */
     size_t open;        /* tasks and look-ups */
 };
@@ -68,7 +68,7 @@ static uint64_t monotonic_ms(void)
 
 static struct witness *witness_of(const struct task *task)
 {
-    return &task->zone->survey->evidence->nodes.items[task->node];
+    return &task->zone->inquiry->evidence->nodes.items[task->node];
 }
 
 static void close_one(struct zone *zone)
@@ -77,15 +77,15 @@ static void close_one(struct zone *zone)
         return;
     }
     struct collector *collector = zone->collector;
-    struct evidence *evidence = zone->survey->evidence;
-    zone->survey->evidence = NULL;
+    struct evidence *evidence = zone->inquiry->evidence;
+    zone->inquiry->evidence = NULL;
     evidence->finished_ms = clock_now_ms();
     collector->collected(collector->context, (size_t)(zone - collector->zones), evidence);
 }
 
 static void end_task(struct task *task, const char *unavailable)
 {
-    struct evidence *evidence = task->zone->survey->evidence;
+    struct evidence *evidence = task->zone->inquiry->evidence;
     const struct fleet_greeting *greeting = &task->zone->collector->members[task->node].greeting;
     struct witness *witness = witness_of(task);
     witness->unavailable = unavailable != NULL ? evidence_add_text(evidence, unavailable) : NULL;
@@ -102,10 +102,11 @@ static void start_zones(struct collector *collector, size_t node)
     struct member *member = &collector->members[node];
     while (member->next_zone < collector->zone_count && member->owed < WINDOW) {
         struct task *task = &collector->zones[member->next_zone++].tasks[node];
-        const struct survey *survey = task->zone->survey;
+        const struct inquiry *inquiry = task->zone->inquiry;
         task->state = TASK_ASKING;
-        member->owed += survey->first_round.queries.count;
-        fleet_probe(collector->fleet, node, task, survey->addresses.items, survey->addresses.count);
+        member->owed += inquiry->first_round.queries.count;
+        fleet_probe(collector->fleet, node, task, inquiry->addresses.items,
+                    inquiry->addresses.count);
     }
 }
 
@@ -135,7 +136,7 @@ static uint64_t budget_ms(const struct task *task, size_t count, uint64_t timeou
 static void ask(struct task *task, const struct wants *wants)
 {
     const size_t count = wants->queries.count;
-    const uint32_t timeout_ms = task->zone->survey->evidence->settings.query_timeout_ms;
+    const uint32_t timeout_ms = task->zone->inquiry->evidence->settings.query_timeout_ms;
     task->state = TASK_ASKING;
     task->queries = wants->queries.items;
     task->asked += count;
@@ -167,7 +168,7 @@ static void on_resolved(void *context, const struct address *addresses, size_t c
     struct zone *zone = pending->zone;
     (void)failure;
     for (size_t i = 0; i < count && i < DELEGATION_MAX_ADDRESSES; i++) {
-        address_list_add(&zone->survey->evidence->arena, &pending->lookup->addresses,
+        address_list_add(&zone->inquiry->evidence->arena, &pending->lookup->addresses,
                          &addresses[i]);
     }
     pending->lookup->done = true;
@@ -192,7 +193,7 @@ static bool start_lookups(struct task *task, const struct wants *wants)
             task->lookups++;
             zone->open++;
             resolver_lookup(zone->collector->resolver, lookup->name, on_resolved,
-                            arena_copy(&zone->survey->evidence->arena, &pending, sizeof(pending)));
+                            arena_copy(&zone->inquiry->evidence->arena, &pending, sizeof(pending)));
         }
         under_way |= lookup->started;
     }
@@ -202,12 +203,12 @@ static bool start_lookups(struct task *task, const struct wants *wants)
 static void follow_up(struct task *task)
 {
     arena_free(&task->arena);
-    if (task->round == SURVEY_MAX_ROUNDS) {
+    if (task->round == INQUIRY_MAX_ROUNDS) {
         finish_task(task, NULL);
         return;
     }
     struct arena scratch = {0};
-    struct wants wants = survey_follow_up(task->zone->survey, &scratch, task->node);
+    struct wants wants = inquiry_follow_up(task->zone->inquiry, &scratch, task->node);
     /* Waiting for the names first keeps their queries from costing a round of their own. */
     if (start_lookups(task, &wants)) {
         task->state = TASK_RESOLVING;
@@ -240,8 +241,8 @@ static void on_routes(void *context, size_t node, void *cookie, const struct pro
 {
     struct collector *collector = context;
     struct task *task = cookie;
-    const struct wants *first_round = &task->zone->survey->first_round;
-    const char *unavailable = survey_check_routes(task->zone->survey, routes);
+    const struct wants *first_round = &task->zone->inquiry->first_round;
+    const char *unavailable = inquiry_check_routes(task->zone->inquiry, routes);
     if (unavailable == NULL && first_round->queries.count > 0) {
         ask(task, first_round);
     } else {
@@ -255,7 +256,7 @@ static void on_result(void *context, size_t node, void *cookie, size_t index,
 {
     struct collector *collector = context;
     const struct task *task = cookie;
-    survey_record(task->zone->survey, node, task->queries[index], result);
+    inquiry_record(task->zone->inquiry, node, task->queries[index], result);
     collector->progress.results++;
     collector->members[node].owed--;
     start_zones(collector, node);
@@ -284,14 +285,14 @@ static void on_lost(void *context, size_t node, const char *reason)
 }
 
 struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
-                                struct survey *surveys, size_t zone_count,
+                                struct inquiry *inquiries, size_t zone_count,
                                 collect_callback *collected, void *context)
 {
     static const struct fleet_handlers handlers = {on_ready, on_routes, on_result, on_answered,
                                                    on_lost};
     struct collector *collector = alloc_array(1, sizeof(*collector));
     struct arena *arena = &collector->arena;
-    const size_t node_count = surveys[0].evidence->nodes.count;
+    const size_t node_count = inquiries[0].evidence->nodes.count;
     *collector = (struct collector){
         .fleet = fleet,
         .resolver = resolver,
@@ -304,7 +305,7 @@ struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
     collector->zones = arena_array(arena, zone_count, sizeof(struct zone));
     for (size_t i = 0; i < zone_count; i++) {
         struct zone *zone = &collector->zones[i];
-        *zone = (struct zone){collector, &surveys[i],
+        *zone = (struct zone){collector, &inquiries[i],
                               arena_array(arena, node_count, sizeof(struct task)), node_count};
         for (size_t node = 0; node < node_count; node++) {
             zone->tasks[node] = (struct task){.zone = zone, .node = node};
@@ -325,7 +326,7 @@ void collect_free(struct collector *collector)
         for (size_t node = 0; node < collector->node_count; node++) {
             arena_free(&collector->zones[i].tasks[node].arena);
         }
-        evidence_free(collector->zones[i].survey->evidence);
+        evidence_free(collector->zones[i].inquiry->evidence);
     }
     arena_free(&collector->arena);
     free(collector);

@@ -2,7 +2,7 @@
  * with no barrier across nodes or zones. */
 #pragma once
 
-#include "master/campaign/survey.h"
+#include "master/campaign/inquiry.h"
 #include "master/fleet/fleet.h"
 
 struct progress {
@@ -17,9 +17,9 @@ typedef void collect_callback(void *context, size_t zone, struct evidence *evide
 
 struct collector;
 
-/* Starts the fleet, and takes the surveys' evidence. */
+/* Starts the fleet, and takes the inquiries' evidence. */
 NEVER_NULL struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
-                                           struct survey *surveys, size_t zone_count,
+                                           struct inquiry *inquiries, size_t zone_count,
                                            collect_callback *collected, void *context);
 struct progress collect_progress(const struct collector *collector);
 /* Once the fleet and the resolver are closed. */

@@ -195,16 +195,22 @@ static bool has_text(const json_t *object, const char *key, const char *text)
     return value != NULL && strcmp(value, text) == 0;
 }
 
+bool verdict_has_outcome(const json_t *result, enum outcome outcome)
+{
+    const json_t *cases = json_object_get(result, "cases");
+    for (size_t i = 0; i < json_array_size(cases); i++) {
+        if (has_text(json_array_get(cases, i), "outcome", outcome_name(outcome))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 const char *verdict_after_review(const json_t *result, bool accepted)
 {
     if (!accepted || !has_text(result, "verdict", outcome_name(OUTCOME_REVIEW))) {
         return outcome_name(OUTCOME_FAIL);
     }
-    const json_t *cases = json_object_get(result, "cases");
-    for (size_t i = 0; i < json_array_size(cases); i++) {
-        if (has_text(json_array_get(cases, i), "outcome", outcome_name(OUTCOME_WARNING))) {
-            return outcome_name(OUTCOME_WARNING);
-        }
-    }
-    return outcome_name(OUTCOME_PASS);
+    return outcome_name(verdict_has_outcome(result, OUTCOME_WARNING) ? OUTCOME_WARNING
+                                                                     : OUTCOME_PASS);
 }

@@ -12,6 +12,8 @@
  * the evidence and `at_ms` alone. Fails where the run names a case that this version lacks. */
 MUST_USE json_t *verdict_reach(struct evidence *evidence, int64_t at_ms, struct error *error);
 
+/* Whether any case of a result has that outcome. */
+bool verdict_has_outcome(const json_t *result, enum outcome outcome);
 /* The verdict once a person has accepted or rejected what a result left for review. */
 NEVER_NULL const char *verdict_after_review(const json_t *result, bool accepted);
 

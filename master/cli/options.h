@@ -51,6 +51,7 @@ struct options {
 MUST_USE bool options_parse(struct options *options, const char *accepted, int argc, char **argv,
                             struct error *error);
 void options_print_help(FILE *out, const char *accepted);
-/* The nodes of --nodes or --local. */
+
+/* The nodes of --nodes, or the one of --local. */
 MUST_USE bool options_load_nodes(struct options *options, struct node_list *nodes,
                                  struct error *error);

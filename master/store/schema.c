@@ -1,10 +1,11 @@
 /* A released schema never changes, not even in its spacing: stores are checked against this text.
- * A new one needs a new SCHEMA_VERSION, and must still read this one. */
+ * A new one needs a new STORE_FORMAT, and must still read this one. */
 #include "master/store/schema.h"
 
 #include <string.h>
 
 #include "common/alloc.h"
+#include "master/store/store.h"
 
 /* clang-format off */
 #define TABLE(name, columns, key, fields)                                            \
@@ -156,7 +157,7 @@ bool schema_create(struct store *store, struct error *error)
 {
     struct buffer script = {0};
     buffer_format(&script, "PRAGMA application_id = %d; PRAGMA user_version = %d;",
-                  SCHEMA_APPLICATION_ID, SCHEMA_VERSION);
+                  SCHEMA_APPLICATION_ID, STORE_FORMAT);
     for (size_t i = 0; i < TABLE_COUNT; i++) {
         buffer_format(&script, "%s;", schema_tables[i].definition);
     }

@@ -8,7 +8,6 @@
 
 enum {
     SCHEMA_APPLICATION_ID = 0x50445444, /* "PDTD" */
-    SCHEMA_VERSION = 1,
 };
 
 /* In the order in which the digest reads them. */

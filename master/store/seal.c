@@ -8,12 +8,13 @@
 #include "master/store/fields.h"
 #include "master/store/load.h"
 
-static bool append_sealed(struct store *store, int64_t run, int64_t position,
-                          const struct digest *previous, enum table_id table,
-                          const struct value *values, size_t count, struct error *error)
+/* Extends `digest` by the row. */
+static bool append_sealed(struct store *store, int64_t run, int64_t position, struct digest *digest,
+                          enum table_id table, const struct value *values, size_t count,
+                          struct error *error)
 {
-    const struct digest digest = digest_extend(previous, table, values, count);
-    const struct digest_text text = digest_format(&digest);
+    *digest = digest_extend(digest, table, values, count);
+    const struct digest_text text = digest_format(digest);
     const struct value seal[] = {value_integer(position), value_text(text.text)};
     return schema_insert_row(store, table, run, values, count, error) &&
            schema_insert_row(store, TABLE_SEAL, run, seal, COUNT_OF(seal), error);
@@ -22,13 +23,14 @@ static bool append_sealed(struct store *store, int64_t run, int64_t position,
 bool store_finish_run(struct store *store, int64_t run, const struct digest *of_evidence,
                       const json_t *result, struct error *error)
 {
+    struct digest digest = *of_evidence;
     char *document = alloc_check(json_dumps(result, JSON_COMPACT));
     char *finish = alloc_format("UPDATE run SET state = 'finished' WHERE run = %" PRId64, run);
     const struct value values[] = {
         value_text(json_string_value(json_object_get(result, "verdict"))), value_text(document)};
     const bool written =
         sql_begin_write(store, error) &&
-        append_sealed(store, run, 0, of_evidence, TABLE_RESULT, values, COUNT_OF(values), error) &&
+        append_sealed(store, run, 0, &digest, TABLE_RESULT, values, COUNT_OF(values), error) &&
         sql_execute(store, finish, error);
     free(finish);
     free(document);
@@ -36,11 +38,10 @@ bool store_finish_run(struct store *store, int64_t run, const struct digest *of_
 }
 
 bool store_add_review(struct store *store, const struct finished_run *run,
-                      const struct review *review, struct error *error)
+                      const struct review *review, struct digest *digest, struct error *error)
 {
     const size_t count = run->reviews.count;
-    const struct digest *previous =
-        count > 0 ? &run->reviews.items[count - 1].digest : &run->digest;
+    *digest = count > 0 ? run->reviews.items[count - 1].digest : run->digest;
     const int64_t position = (int64_t)count + 1;
     const struct value values[] = {
         value_integer(position),      value_text(review->accepted ? "accept" : "reject"),
@@ -48,7 +49,7 @@ bool store_add_review(struct store *store, const struct finished_run *run,
         value_integer(review->at_ms),
     };
     const bool written = sql_begin_write(store, error) &&
-                         append_sealed(store, run->number, position, previous, TABLE_REVIEW, values,
+                         append_sealed(store, run->number, position, digest, TABLE_REVIEW, values,
                                        COUNT_OF(values), error);
     if (!written && sqlite3_errcode(store->db) == SQLITE_CONSTRAINT) {
         error_set(error, "run %" PRId64 " has just been reviewed by someone else", run->number);

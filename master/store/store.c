@@ -31,11 +31,11 @@ static bool check_identity(const char *path, int64_t application_id, int64_t ver
     if (application_id != SCHEMA_APPLICATION_ID || version < 1) {
         return error_set(error, "%s is not a pdt-dns store", path);
     }
-    if (version > SCHEMA_VERSION) {
+    if (version > STORE_FORMAT) {
         return error_set(error,
                          "%s has store format %lld, and this version reads up to %d: use a "
                          "newer pdt-master",
-                         path, (long long)version, SCHEMA_VERSION);
+                         path, (long long)version, STORE_FORMAT);
     }
     return true;
 }

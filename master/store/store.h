@@ -10,7 +10,8 @@
 #include "master/campaign/evidence.h"
 
 enum {
-    STORE_DIGEST_SIZE = 32
+    STORE_FORMAT = 1,
+    STORE_DIGEST_SIZE = 32,
 };
 
 /* The largest integer that every JSON reader keeps exact. */
@@ -80,7 +81,8 @@ void finished_run_free(struct finished_run *run);
 
 /* Appends to the reviews that `run` was loaded with, and fails if there is a newer one. */
 MUST_USE bool store_add_review(struct store *store, const struct finished_run *run,
-                               const struct review *review, struct error *error);
+                               const struct review *review, struct digest *digest,
+                               struct error *error);
 /* Writes a new store with that run alone. */
 MUST_USE bool store_export(struct store *store, int64_t run, const char *path, struct error *error);
 

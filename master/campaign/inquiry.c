@@ -1,4 +1,4 @@
-#include "master/campaign/survey.h"
+#include "master/campaign/inquiry.h"
 
 #include <ares.h>
 #include <libssh2.h>
@@ -37,26 +37,26 @@ static void add_nodes(struct evidence *evidence, const struct node_list *nodes)
 
 /* Selecting any PDT case asks the questions of all ten, so that a node's completeness, and with it
  * the quorum, does not depend on the selection. */
-static void plan_first_round(struct survey *survey)
+static void plan_first_round(struct inquiry *inquiry)
 {
-    struct evidence *evidence = survey->evidence;
+    struct evidence *evidence = inquiry->evidence;
     const struct witness newcomer = {0};
-    if (case_list_has_group(survey->cases, GROUP_PDT)) {
+    if (case_list_has_group(inquiry->cases, GROUP_PDT)) {
         const struct case_list pdt = catalog_group(&evidence->arena, GROUP_PDT);
-        case_list_plan(&pdt, &evidence->arena, evidence, &newcomer, &survey->first_round);
+        case_list_plan(&pdt, &evidence->arena, evidence, &newcomer, &inquiry->first_round);
         FOR_EACH (query, evidence->queries) {
             (*query)->counted = true;
         }
     }
-    case_list_plan(survey->cases, &evidence->arena, evidence, &newcomer, &survey->first_round);
+    case_list_plan(inquiry->cases, &evidence->arena, evidence, &newcomer, &inquiry->first_round);
 }
 
-void survey_start(struct survey *survey, const struct delegation *delegation,
-                  const struct settings *settings, const struct node_list *nodes,
-                  const struct case_list *cases, int64_t started_ms)
+void inquiry_start(struct inquiry *inquiry, const struct delegation *delegation,
+                   const struct settings *settings, const struct node_list *nodes,
+                   const struct case_list *cases, int64_t started_ms)
 {
     struct evidence *evidence = evidence_new();
-    *survey = (struct survey){.evidence = evidence, .cases = cases};
+    *inquiry = (struct inquiry){.evidence = evidence, .cases = cases};
     evidence->delegation = *delegation;
     evidence->settings = *settings;
     evidence->started_ms = started_ms;
@@ -68,17 +68,17 @@ void survey_start(struct survey *survey, const struct delegation *delegation,
     add_nodes(evidence, nodes);
     const struct server_list *servers = view_delegated_servers(&evidence->arena, evidence);
     FOR_EACH (server, *servers) {
-        address_list_add(&evidence->arena, &survey->addresses, &server->address);
+        address_list_add(&evidence->arena, &inquiry->addresses, &server->address);
     }
-    plan_first_round(survey);
+    plan_first_round(inquiry);
 }
 
-static const char *check_family(const struct survey *survey, const struct proto_routes *routes,
+static const char *check_family(const struct inquiry *inquiry, const struct proto_routes *routes,
                                 bool v6)
 {
     bool needs_route = false;
-    for (size_t i = 0; i < survey->addresses.count && i < routes->count; i++) {
-        if (address_is_v6(&survey->addresses.items[i]) == v6) {
+    for (size_t i = 0; i < inquiry->addresses.count && i < routes->count; i++) {
+        if (address_is_v6(&inquiry->addresses.items[i]) == v6) {
             if (routes->routed[i]) {
                 return NULL;
             }
@@ -94,21 +94,21 @@ static const char *check_family(const struct survey *survey, const struct proto_
     return v6 ? "no IPv6 address" : "no IPv4 address";
 }
 
-const char *survey_check_routes(const struct survey *survey, const struct proto_routes *routes)
+const char *inquiry_check_routes(const struct inquiry *inquiry, const struct proto_routes *routes)
 {
-    const struct settings *settings = &survey->evidence->settings;
-    const char *without_v4 = settings->ipv4 ? check_family(survey, routes, false) : NULL;
-    const char *without_v6 = settings->ipv6 ? check_family(survey, routes, true) : NULL;
+    const struct settings *settings = &inquiry->evidence->settings;
+    const char *without_v4 = settings->ipv4 ? check_family(inquiry, routes, false) : NULL;
+    const char *without_v6 = settings->ipv6 ? check_family(inquiry, routes, true) : NULL;
     if (without_v4 != NULL && without_v6 != NULL) {
-        return arena_format(&survey->evidence->arena, "%s, and %s", without_v4, without_v6);
+        return arena_format(&inquiry->evidence->arena, "%s, and %s", without_v4, without_v6);
     }
     return without_v4 != NULL ? without_v4 : without_v6;
 }
 
-struct wants survey_follow_up(const struct survey *survey, struct arena *arena, size_t node)
+struct wants inquiry_follow_up(const struct inquiry *inquiry, struct arena *arena, size_t node)
 {
     struct wants wants = {0};
-    case_list_plan(survey->cases, arena, survey->evidence, &survey->evidence->nodes.items[node],
+    case_list_plan(inquiry->cases, arena, inquiry->evidence, &inquiry->evidence->nodes.items[node],
                    &wants);
     return wants;
 }
@@ -130,10 +130,10 @@ static void record_response(struct evidence *evidence, struct exchange *exchange
     }
 }
 
-void survey_record(const struct survey *survey, size_t node, const struct query *query,
-                   const struct proto_result *result)
+void inquiry_record(const struct inquiry *inquiry, size_t node, const struct query *query,
+                    const struct proto_result *result)
 {
-    struct evidence *evidence = survey->evidence;
+    struct evidence *evidence = inquiry->evidence;
     struct exchange *exchange = witness_exchange(&evidence->nodes.items[node], query);
     exchange->received_ms = clock_now_ms();
     exchange->rtt_us = result->rtt_us;

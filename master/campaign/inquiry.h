@@ -7,10 +7,10 @@
 
 /* The first, and four follow-ups. */
 enum {
-    SURVEY_MAX_ROUNDS = 5
+    INQUIRY_MAX_ROUNDS = 5
 };
 
-struct survey {
+struct inquiry {
     struct evidence *evidence;
     const struct case_list *cases;
     struct address_list addresses; /* the delegation's, in the families that the run uses */
@@ -18,13 +18,13 @@ struct survey {
 };
 
 /* The evidence borrows from every argument. */
-void survey_start(struct survey *survey, const struct delegation *delegation,
-                  const struct settings *settings, const struct node_list *nodes,
-                  const struct case_list *cases, int64_t started_ms);
+void inquiry_start(struct inquiry *inquiry, const struct delegation *delegation,
+                   const struct settings *settings, const struct node_list *nodes,
+                   const struct case_list *cases, int64_t started_ms);
 
 /* Why a node with these routes to `addresses` is unavailable, or NULL. */
-const char *survey_check_routes(const struct survey *survey, const struct proto_routes *routes);
+const char *inquiry_check_routes(const struct inquiry *inquiry, const struct proto_routes *routes);
 /* What the node's answers so far call for, in `arena`. */
-struct wants survey_follow_up(const struct survey *survey, struct arena *arena, size_t node);
-void survey_record(const struct survey *survey, size_t node, const struct query *query,
-                   const struct proto_result *result);
+struct wants inquiry_follow_up(const struct inquiry *inquiry, struct arena *arena, size_t node);
+void inquiry_record(const struct inquiry *inquiry, size_t node, const struct query *query,
+                    const struct proto_result *result);

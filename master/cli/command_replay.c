@@ -1,0 +1,120 @@
+#include <inttypes.h>
+#include <string.h>
+#include <strings.h>
+
+#include "common/clock.h"
+#include "common/text.h"
+#include "master/cases/verdict.h"
+#include "master/cli/compare.h"
+#include "master/cli/document.h"
+#include "master/cli/output.h"
+#include "master/cli/stored.h"
+#include "master/report/member.h"
+
+static bool check_options(const struct options *options, int64_t *at_ms, struct error *error)
+{
+    *at_ms = JUDGE_WHEN_RECEIVED;
+    if (options->at != NULL && !clock_parse(options->at, at_ms)) {
+        return error_set(error, "--at: '%s' is not an RFC 3339 time such as 2030-01-31T12:00:00Z",
+                         options->at);
+    }
+    if ((options->exclude_nodes.count > 0) != (options->reason != NULL)) {
+        return error_set(error, "--exclude-node and --reason go together");
+    }
+    return true;
+}
+
+/* A review's digest covers the run too, and shows that the review has not been taken out. */
+static bool check_digest(const struct finished_run *run, const char *expected, struct error *error)
+{
+    bool matches = expected == NULL || strcasecmp(expected, digest_format(&run->digest).text) == 0;
+    FOR_EACH (review, run->reviews) {
+        matches = matches || strcasecmp(expected, digest_format(&review->digest).text) == 0;
+    }
+    return matches || error_set(error, "run %" PRId64 " has the digest %s, not the expected %s",
+                                run->number, digest_format(&run->digest).text, expected);
+}
+
+static bool exclude_nodes(const struct options *options, const struct finished_run *run,
+                          struct error *error)
+{
+    struct arena *arena = &run->evidence->arena;
+    FOR_EACH (name, options->exclude_nodes) {
+        struct witness *node = evidence_node(run->evidence, *name);
+        if (node == NULL) {
+            return error_set(error, "run %" PRId64 " has no node '%s'", run->number, *name);
+        }
+        node->unavailable =
+            arena_format(arena, "excluded: %s",
+                         text_printable_copy(arena, options->reason, strlen(options->reason)));
+    }
+    return true;
+}
+
+static json_t *replay_report(const struct options *options, const struct finished_run *run,
+                             const json_t *result, int64_t at_ms)
+{
+    const bool altered = options->exclude_nodes.count > 0;
+    json_t *differences = compare_results(run->result, result);
+    /* A review was of the stored result, and says nothing about any other. */
+    json_t *report = document_build(run, result, !altered && json_array_size(differences) == 0);
+    json_object_set_new(
+        report, "replay",
+        json_pack("{s:s?, s:b, s:o, s:o, s:O, s:o}", "at",
+                  options->at != NULL ? clock_format(at_ms).text : NULL, "altered", altered,
+                  "excluded_nodes", member_new_texts(&options->exclude_nodes), "reason",
+                  member_new_text(options->reason), "stored_verdict",
+                  json_object_get(run->result, "verdict"), "differences", differences));
+    return report;
+}
+
+static enum exit_code write_report(const struct options *options, const json_t *report,
+                                   struct evidence *evidence, struct error *error)
+{
+    struct report_style style;
+    FILE *out = output_open(options, &style, error);
+    if (out == NULL) {
+        return EXIT_ERROR;
+    }
+    struct report_writer *writer = report_begin(out, &style, 1);
+    report_add(writer, report, evidence);
+    report_end(writer);
+    return output_close(out, options, error) ? document_exit_code(report) : EXIT_ERROR;
+}
+
+static enum exit_code replay(struct options *options, struct error *error)
+{
+    int64_t at_ms = 0;
+    struct finished_run run;
+    if (!check_options(options, &at_ms, error) ||
+        !stored_load(options, options->arguments.items[0], &run, error)) {
+        return EXIT_ERROR;
+    }
+    enum exit_code code = EXIT_ERROR;
+    json_t *result = NULL;
+    if (check_digest(&run, options->expect_digest, error) && exclude_nodes(options, &run, error)) {
+        result = verdict_reach(run.evidence, at_ms, error);
+    }
+    if (result != NULL) {
+        json_t *report = replay_report(options, &run, result, at_ms);
+        code = write_report(options, report, run.evidence, error);
+        json_decref(report);
+    }
+    json_decref(result);
+    finished_run_free(&run);
+    return code;
+}
+
+const struct command command_replay = {
+    .name = "replay",
+    .usage = "RUN [OPTION]...",
+    .summary = "Check a run's digest, and judge its stored answers again, offline",
+    .options = "at exclude-node reason expect-digest db format output verbose",
+    .examples = "pdt-master replay last\n"
+                "pdt-master replay 7 --at 2030-01-31T12:00:00Z\n"
+                "pdt-master replay 7 --exclude-node syd02 --reason 'intercepted path'",
+    .min_arguments = 1,
+    .max_arguments = 1,
+    .all_formats = true,
+    .run = replay,
+};

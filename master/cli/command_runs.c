@@ -1,0 +1,68 @@
+#include <inttypes.h>
+
+#include "common/alloc.h"
+#include "common/clock.h"
+#include "master/cli/command.h"
+#include "master/cli/output.h"
+#include "master/report/member.h"
+#include "master/store/store.h"
+
+static void print_json(FILE *out, const struct run_summary *run)
+{
+    json_t *json = alloc_check(
+        json_pack("{s:I, s:s, s:s, s:s, s:s?, s:s?, s:I, s:I}", "run", (json_int_t)run->number,
+                  "zone", run->zone, "started_at", clock_format(run->started_ms).text, "state",
+                  run->state, "verdict", run->verdict, "decision", run->decision, "listed",
+                  (json_int_t)run->listed, "available", (json_int_t)run->available));
+    member_write_line(out, json);
+    json_decref(json);
+}
+
+static void print_row(FILE *out, struct arena *arena, const struct run_summary *run)
+{
+    const char *verdict = arena_format(arena, "(%s)", run->state);
+    const char *nodes = "-";
+    if (run->verdict != NULL) {
+        verdict = run->decision != NULL ? arena_format(arena, "%s: %s", run->verdict, run->decision)
+                                        : run->verdict;
+        nodes = arena_format(arena, "%" PRId64 "/%" PRId64, run->available, run->listed);
+    }
+    const char *unicode = name_is_valid(run->zone) ? name_to_unicode(arena, run->zone) : NULL;
+    fprintf(out, "%5" PRId64 "  %-20s  %-14s  %9s  %s%s%s\n", run->number,
+            clock_format(run->started_ms).text, verdict, nodes, run->zone,
+            unicode != NULL ? " " : "", unicode != NULL ? unicode : "");
+}
+
+static enum exit_code list_runs(struct options *options, struct error *error)
+{
+    struct run_summaries runs = {0};
+    struct store *store = store_open(options->db, STORE_READ, error);
+    const bool listed = store != NULL && store_list_runs(store, &options->arena, &runs, error);
+    store_close(store);
+    struct report_style style;
+    FILE *out = listed ? output_open(options, &style, error) : NULL;
+    if (out == NULL) {
+        return EXIT_ERROR;
+    }
+    if (style.format == REPORT_TEXT) {
+        fprintf(out, "%5s  %-20s  %-14s  %9s  %s\n", "RUN", "STARTED", "VERDICT", "NODES", "ZONE");
+    }
+    FOR_EACH (run, runs) {
+        if (style.format == REPORT_TEXT) {
+            print_row(out, &options->arena, run);
+        } else {
+            print_json(out, run);
+        }
+    }
+    return output_close(out, options, error) ? EXIT_PASS : EXIT_ERROR;
+}
+
+const struct command command_runs = {
+    .name = "runs",
+    .usage = "[OPTION]...",
+    .summary = "List the stored runs",
+    .options = "db format output",
+    .examples = "pdt-master runs\n"
+                "pdt-master runs --db archive.db --format json",
+    .run = list_runs,
+};

@@ -1,0 +1,117 @@
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "common/log.h"
+#include "common/version.h"
+#include "master/cli/command.h"
+#include "master/store/store.h"
+
+static const struct command *const commands[] = {
+    &command_run,  &command_replay, &command_report, &command_runs,  &command_answers,
+    &command_diff, &command_export, &command_review, &command_nodes, &command_cases,
+};
+
+static void print_overview(FILE *out)
+{
+    fputs("Usage: pdt-master COMMAND [ARGUMENT]... [OPTION]...\n\n"
+          "Tests a zone's name servers from many nodes before it is delegated.\n\n"
+          "Commands:\n",
+          out);
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        fprintf(out, "  %-8s %s\n", commands[i]->name, commands[i]->summary);
+    }
+    fputs("\nExamples:\n"
+          "  pdt-master run example.zone --nodes nodes.txt\n"
+          "  pdt-master report last --format html --output example.html\n"
+          "  pdt-master replay last\n\n"
+          "RUN is a number, or 'last'. 'pdt-master COMMAND --help' gives a command's\n"
+          "options, and 'pdt-master --version' the version.\n\n"
+          "Exit status: 0 pass or warning; 1 fail; 2 bad usage, bad input or a damaged\n"
+          "store; 3 too few nodes; 4 the SOA serials need a review.\n",
+          out);
+}
+
+static void print_lines(const char *first_prefix, const char *prefix, const char *lines)
+{
+    for (const char *line = lines; *line != '\0'; line += strspn(line, "\n")) {
+        const size_t size = strcspn(line, "\n");
+        printf("%s%.*s\n", line == lines ? first_prefix : prefix, (int)size, line);
+        line += size;
+    }
+}
+
+static void print_help(const struct command *command, struct arena *arena)
+{
+    print_lines(arena_format(arena, "Usage: pdt-master %s ", command->name),
+                arena_format(arena, "   or: pdt-master %s ", command->name), command->usage);
+    printf("\n%s.\n\nOptions:\n", command->summary);
+    options_print_help(stdout, command->options);
+    puts("\nExamples:");
+    print_lines("  ", "  ", command->examples);
+}
+
+static bool check_usage(const struct command *command, const struct options *options,
+                        struct error *error)
+{
+    if (options->arguments.count < command->min_arguments) {
+        return error_set(error, "too few arguments");
+    }
+    if (options->arguments.count > command->max_arguments) {
+        return error_set(error, "unexpected argument '%s'",
+                         options->arguments.items[command->max_arguments]);
+    }
+    return command->all_formats || options->format == REPORT_TEXT ||
+           options->format == REPORT_JSON ||
+           error_set(error, "--format: this command writes text or json");
+}
+
+static enum exit_code dispatch(const struct command *command, int argc, char **argv)
+{
+    struct options options;
+    struct error error = {{0}};
+    enum exit_code code = EXIT_ERROR;
+    if (!options_parse(&options, command->options, argc, argv, &error) ||
+        (!options.help && !check_usage(command, &options, &error))) {
+        log_line("%s; see 'pdt-master %s --help'", error.message, command->name);
+    } else if (options.help) {
+        print_help(command, &options.arena);
+        code = EXIT_PASS;
+    } else {
+        code = command->run(&options, &error);
+        if (code == EXIT_ERROR) {
+            log_line("%s", error.message);
+        }
+    }
+    arena_free(&options.arena);
+    return code;
+}
+
+int main(int argc, char **argv)
+{
+    /* Past a file-size limit a write then fails as on a full disk, and the store rolls back. */
+    signal(SIGXFSZ, SIG_IGN);
+    if (argc < 2) {
+        print_overview(stderr);
+        return EXIT_ERROR;
+    }
+    if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||
+        strcmp(argv[1], "help") == 0) {
+        print_overview(stdout);
+        return EXIT_PASS;
+    }
+    if (strcmp(argv[1], "--version") == 0) {
+        printf("pdt-master %s (protocol %d, store format %d)\n", PDT_VERSION, PROTO_VERSION,
+               STORE_FORMAT);
+        return EXIT_PASS;
+    }
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        if (strcmp(argv[1], commands[i]->name) == 0) {
+            return (int)dispatch(commands[i], argc - 1, argv + 1);
+        }
+    }
+    log_line(argv[1][0] == '-' ? "'%s': options follow the command; see 'pdt-master --help'"
+                               : "unknown command '%s'; see 'pdt-master --help'",
+             argv[1]);
+    return EXIT_ERROR;
+}

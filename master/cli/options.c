@@ -1,0 +1,265 @@
+#include "master/cli/options.h"
+
+#include <getopt.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/text.h"
+#include "master/cases/catalog.h"
+#include "master/report/page.h"
+
+enum {
+    DEFAULT_STALL_TIMEOUT_MS = 15 * 1000,
+    MAX_SECONDS = 60,
+    MAX_STALL_SECONDS = 24 * 60 * 60
+};
+enum {
+    FIRST_OPTION_CODE = 256,
+    HELP_COLUMN = 26
+};
+
+enum kind {
+    KIND_FLAG,
+    KIND_TEXT,
+    KIND_LIST,
+    KIND_FORMAT,
+    KIND_NODE_COUNT,
+    KIND_TIMEOUT,
+    KIND_STALL
+};
+
+struct option_spec {
+    const char *name;
+    const char *value; /* how the help shows it */
+    enum kind kind;
+    size_t offset;
+    const char *help;
+};
+
+#define AT(member) offsetof(struct options, member)
+
+static const struct option_spec specs[] = {
+    {"ns", "NAME[/IP]", KIND_LIST, AT(ns), "a name server of ZONE; repeat it for each address"},
+    {"ds", "TAG,ALG,TYPE,HEX", KIND_LIST, AT(ds), "a DS record of ZONE; may be repeated"},
+    {"cases", "LIST", KIND_TEXT, AT(cases),
+     "case ids or the groups pdt, dnssec and rst (default " CATALOG_DEFAULT ")"},
+    {"subdomain", "NAME", KIND_TEXT, AT(subdomain),
+     "the delegated name of DNS35; one label is taken below each zone (default nic)"},
+    {"recursion-name", "NAME", KIND_TEXT, AT(recursion_name),
+     "the outside name of DNS21 (default example.com)"},
+    {"nodes", "FILE", KIND_TEXT, AT(nodes), "the node list"},
+    {"local", NULL, KIND_FLAG, AT(fleet.local),
+     "this machine is the only node, without SSH; implies --min-nodes 1"},
+    {"identity", "FILE", KIND_LIST, AT(fleet.identities),
+     "a private key (default: ssh-agent, then OpenSSH's usual files)"},
+    {"known-hosts", "FILE", KIND_LIST, AT(fleet.known_hosts),
+     "the host keys (default: OpenSSH's usual files)"},
+    {"accept-new", NULL, KIND_FLAG, AT(fleet.accept_new),
+     "record unknown host keys; a changed one is never replaced"},
+    {"agent-command", "CMD", KIND_TEXT, AT(fleet.agent_command),
+     "what to run on each node (default 'pdt-agent session')"},
+    {"ssh-command", "CMD", KIND_TEXT, AT(fleet.ssh_command),
+     "log in with this, as git and rsync do, instead of the built-in client"},
+    {"stall-timeout", "S", KIND_STALL, AT(fleet.stall_timeout_ms),
+     "give up on a node without a heartbeat (default 15; 0 waits out its budget)"},
+    {"min-nodes", "N", KIND_NODE_COUNT, AT(min_nodes), "nodes that must be available (default 20)"},
+    {"query-timeout", "S", KIND_TIMEOUT, AT(query_timeout_ms), "time for one query (default 7.5)"},
+    {"no-ipv4", NULL, KIND_FLAG, AT(no_ipv4), "neither use nor require IPv4"},
+    {"no-ipv6", NULL, KIND_FLAG, AT(no_ipv6), "neither use nor require IPv6"},
+    {"at", "TIME", KIND_TEXT, AT(at), "judge signatures at this time, as 2030-01-31T12:00:00Z"},
+    {"exclude-node", "NAME", KIND_LIST, AT(exclude_nodes),
+     "judge without this node; needs --reason; may be repeated"},
+    {"expect-digest", "HEX", KIND_TEXT, AT(expect_digest),
+     "refuse the run unless it, or one of its reviews, has this digest"},
+    {"accept", NULL, KIND_FLAG, AT(accept), "the serials are close enough"},
+    {"reject", NULL, KIND_FLAG, AT(reject), "they are not"},
+    {"by", "NAME", KIND_TEXT, AT(by), "who decided"},
+    {"reason", "TEXT", KIND_TEXT, AT(reason), "why"},
+    {"node", "NAME", KIND_LIST, AT(only_nodes), "only this node; may be repeated"},
+    {"server", "NAME|IP", KIND_LIST, AT(only_servers), "only this server; may be repeated"},
+    {"type", "TYPE", KIND_LIST, AT(only_types), "only queries of this type; may be repeated"},
+    {"case", "ID", KIND_LIST, AT(only_cases), "only this case's queries; may be repeated"},
+    {"db", "FILE", KIND_TEXT, AT(db), "the store (default pdt.db)"},
+    {"format", "FORMAT", KIND_FORMAT, AT(format),
+     "text or json; a report may also be html or junit"},
+    {"output", "FILE", KIND_TEXT, AT(output), "write there instead of to standard output"},
+    {"verbose", NULL, KIND_FLAG, AT(verbose), "leave nothing out"},
+    {"help", NULL, KIND_FLAG, AT(help), "show this help"},
+};
+
+static bool is_accepted(const struct option_spec *spec, const char *accepted)
+{
+    const size_t size = strlen(spec->name);
+    for (const char *at = accepted; *at != '\0'; at += strspn(at, " ")) {
+        const size_t word = strcspn(at, " ");
+        if (word == size && memcmp(at, spec->name, size) == 0) {
+            return true;
+        }
+        at += word;
+    }
+    return spec->offset == AT(help);
+}
+
+static bool parse_format(const char *text, enum report_format *format, struct error *error)
+{
+    static const char *const names[] = {[REPORT_TEXT] = "text",
+                                        [REPORT_JSON] = "json",
+                                        [REPORT_HTML] = "html",
+                                        [REPORT_JUNIT] = "junit"};
+    for (enum report_format i = 0; i < COUNT_OF(names); i++) {
+        if (strcasecmp(text, names[i]) == 0) {
+            *format = i;
+            return true;
+        }
+    }
+    return error_set(error, "'%s' is not text, json, html or junit", text);
+}
+
+static bool parse_seconds(const char *text, double least, double most, uint32_t *milliseconds,
+                          struct error *error)
+{
+    char *end = NULL;
+    const double seconds = strtod(text, &end);
+    if (text[strspn(text, "0123456789.")] != '\0' || end == text || *end != '\0' ||
+        seconds < least || seconds > most) {
+        return error_set(error, "'%s' is not a number of seconds from %g to %g", text, least, most);
+    }
+    *milliseconds = (uint32_t)(seconds * 1000 + 0.5);
+    return true;
+}
+
+static bool parse_node_count(const char *text, uint32_t *count, struct error *error)
+{
+    uint64_t number = 0;
+    if (!text_to_number(text, NODE_LIST_MAX, &number) || number == 0) {
+        return error_set(error, "'%s' is not a number from 1 to %d", text, NODE_LIST_MAX);
+    }
+    *count = (uint32_t)number;
+    return true;
+}
+
+static bool apply(struct options *options, const struct option_spec *spec, const char *text,
+                  struct error *error)
+{
+    void *member = (char *)options + spec->offset;
+    if (spec->kind != KIND_FLAG && *text == '\0') {
+        return error_set(error, "the value is empty");
+    }
+    switch (spec->kind) {
+    case KIND_FLAG:
+        *(bool *)member = true;
+        return true;
+    case KIND_TEXT:
+        *(const char **)member = text;
+        return true;
+    case KIND_LIST:
+        *LIST_PUSH(&options->arena, *(struct string_list *)member) = text;
+        return true;
+    case KIND_FORMAT:
+        return parse_format(text, member, error);
+    case KIND_NODE_COUNT:
+        return parse_node_count(text, member, error);
+    case KIND_TIMEOUT:
+        return parse_seconds(text, 0.01, MAX_SECONDS, member, error);
+    default:
+        return parse_seconds(text, 0, MAX_STALL_SECONDS, member, error);
+    }
+}
+
+static bool take_option(struct options *options, int code, const char *given, struct error *error)
+{
+    if (code == 1) {
+        *LIST_PUSH(&options->arena, options->arguments) = optarg;
+        return true;
+    }
+    if (code == 'h') {
+        options->help = true;
+        return true;
+    }
+    if (code < FIRST_OPTION_CODE) {
+        return error_set(error, code == ':' ? "%s needs a value" : "unknown option %s", given);
+    }
+    /* getopt would take an abbreviation, which a later option could make mean something else. */
+    const struct option_spec *spec = &specs[code - FIRST_OPTION_CODE];
+    if (strcspn(given + 2, "=") != strlen(spec->name)) {
+        return error_set(error, "unknown option %s; perhaps --%s", given, spec->name);
+    }
+    return apply(options, spec, optarg, error) || error_prefix(error, "--%s", spec->name);
+}
+
+static bool settle(struct options *options, struct error *error)
+{
+    if (options->min_nodes == 0) {
+        options->min_nodes = options->fleet.local ? 1 : SPEC_MIN_NODES;
+    }
+    return !(options->no_ipv4 && options->no_ipv6) ||
+           error_set(error, "--no-ipv4 and --no-ipv6 together leave nothing to test");
+}
+
+bool options_parse(struct options *options, const char *accepted, int argc, char **argv,
+                   struct error *error)
+{
+    *options = (struct options){
+        .db = "pdt.db",
+        .cases = CATALOG_DEFAULT,
+        .query_timeout_ms = SPEC_QUERY_TIMEOUT_MS,
+        .fleet.stall_timeout_ms = DEFAULT_STALL_TIMEOUT_MS,
+    };
+    struct option known[COUNT_OF(specs) + 1] = {{0}};
+    for (size_t i = 0, count = 0; i < COUNT_OF(specs); i++) {
+        if (is_accepted(&specs[i], accepted)) {
+            known[count++] = (struct option){
+                specs[i].name, specs[i].kind == KIND_FLAG ? no_argument : required_argument, NULL,
+                FIRST_OPTION_CODE + (int)i};
+        }
+    }
+    optind = 0;
+    for (int next = 1, code = 0; (code = getopt_long(argc, argv, "-:h", known, NULL)) != -1;
+         next = optind) {
+        if (!take_option(options, code, argv[next], error)) {
+            return false;
+        }
+    }
+    for (int i = optind; i < argc; i++) {
+        *LIST_PUSH(&options->arena, options->arguments) = argv[i];
+    }
+    return settle(options, error);
+}
+
+void options_print_help(FILE *out, const char *accepted)
+{
+    struct page page = {.style.width = 80};
+    for (const struct option_spec *spec = specs; spec < specs + COUNT_OF(specs); spec++) {
+        if (is_accepted(spec, accepted)) {
+            page_put(&page, INK_PLAIN, "  --");
+            page_put(&page, INK_PLAIN, spec->name);
+            page_put(&page, INK_PLAIN, " ");
+            page_put(&page, INK_PLAIN, spec->value != NULL ? spec->value : "");
+            page_wrap(&page, HELP_COLUMN, INK_PLAIN, spec->help);
+        }
+    }
+    page_flush(&page, out);
+}
+
+bool options_load_nodes(struct options *options, struct node_list *nodes, struct error *error)
+{
+    const struct fleet_options *fleet = &options->fleet;
+    const bool builtin_ssh =
+        fleet->identities.count > 0 || fleet->known_hosts.count > 0 || fleet->accept_new;
+    *nodes = (struct node_list){0};
+    if (fleet->local == (options->nodes != NULL)) {
+        return error_set(error, "give either --nodes FILE or --local");
+    }
+    if (fleet->local && (builtin_ssh || fleet->ssh_command != NULL)) {
+        return error_set(error, "--local uses no SSH, so it takes no SSH options");
+    }
+    if (fleet->ssh_command != NULL && builtin_ssh) {
+        return error_set(error, "--identity, --known-hosts and --accept-new are for the built-in "
+                                "client; put their equivalents in the --ssh-command");
+    }
+    if (fleet->local) {
+        *LIST_PUSH(&options->arena, *nodes) = (struct node){.name = "local", .host = "localhost"};
+        return true;
+    }
+    return input_read_nodes(&options->arena, options->nodes, nodes, error);
+}

@@ -1,0 +1,123 @@
+#include "master/cli/output.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    DEFAULT_WIDTH = 80,
+    LEAST_WIDTH = 40,
+    MOST_WIDTH = 120
+};
+
+static bool is_same_file(const char *a, const char *b)
+{
+    struct stat first;
+    struct stat second;
+    return b != NULL && stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+static bool is_database(const char *path)
+{
+    struct stat status;
+    char magic[sizeof("SQLite format 3")] = "";
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "re") : NULL;
+    if (file == NULL) {
+        return false;
+    }
+    const bool read = fread(magic, sizeof(magic), 1, file) == 1;
+    fclose(file);
+    return read && memcmp(magic, "SQLite format 3", sizeof(magic)) == 0;
+}
+
+static bool is_input(const struct options *options)
+{
+    FOR_EACH (argument, options->arguments) {
+        if (is_same_file(options->output, *argument)) {
+            return true;
+        }
+    }
+    return is_same_file(options->output, options->nodes);
+}
+
+static bool has_file(const struct options *options)
+{
+    return options->output != NULL && strcmp(options->output, "-") != 0;
+}
+
+bool output_check(const struct options *options, struct error *error)
+{
+    if (!has_file(options)) {
+        return true;
+    }
+    if (is_database(options->output) || is_input(options)) {
+        return error_set(error, "--output %s would overwrite a store or an input", options->output);
+    }
+    struct stat status;
+    const bool existed = lstat(options->output, &status) == 0;
+    /* Opening a named pipe to try it would end its reader. */
+    if (stat(options->output, &status) == 0 && S_ISFIFO(status.st_mode)) {
+        return true;
+    }
+    FILE *file = fopen(options->output, "ae");
+    if (file == NULL) {
+        return error_set(error, "cannot write %s: %s", options->output, strerror(errno));
+    }
+    const bool is_store = is_same_file(options->output, options->db);
+    fclose(file);
+    if (!existed) {
+        unlink(options->output);
+    }
+    return !is_store || error_set(error, "--output %s would overwrite the store", options->output);
+}
+
+bool output_is_terminal(FILE *stream)
+{
+    const char *terminal = getenv("TERM");
+    return isatty(fileno(stream)) == 1 && (terminal == NULL || strcmp(terminal, "dumb") != 0);
+}
+
+unsigned output_width(FILE *stream)
+{
+    struct winsize size;
+    if (ioctl(fileno(stream), TIOCGWINSZ, &size) != 0 || size.ws_col < LEAST_WIDTH) {
+        return DEFAULT_WIDTH;
+    }
+    return size.ws_col < MOST_WIDTH ? size.ws_col : MOST_WIDTH;
+}
+
+FILE *output_open(const struct options *options, struct report_style *style, struct error *error)
+{
+    if (!output_check(options, error)) {
+        return NULL;
+    }
+    FILE *out = has_file(options) ? fopen(options->output, "we") : stdout;
+    if (out == NULL) {
+        error_set(error, "cannot write %s: %s", options->output, strerror(errno));
+        return NULL;
+    }
+    const char *no_colour = getenv("NO_COLOR");
+    *style = (struct report_style){
+        .format = options->format,
+        .colour = output_is_terminal(out) && (no_colour == NULL || *no_colour == '\0'),
+        .verbose = options->verbose,
+        .width = output_width(out),
+    };
+    return out;
+}
+
+bool output_close(FILE *out, const struct options *options, struct error *error)
+{
+    bool written = fflush(out) == 0 && ferror(out) == 0;
+    const int cause = errno;
+    if (out != stdout) {
+        written = fclose(out) == 0 && written;
+    }
+    return written ||
+           error_set(error, "cannot write %s: %s",
+                     has_file(options) ? options->output : "the output", strerror(cause));
+}

@@ -1,0 +1,86 @@
+#include "master/cli/stored.h"
+
+#include <string.h>
+
+#include "common/text.h"
+#include "master/cli/document.h"
+#include "master/cli/output.h"
+
+bool stored_find(struct store *store, const char *argument, int64_t *number, struct error *error)
+{
+    if (strcmp(argument, "last") == 0) {
+        return store_last_run(store, number, error);
+    }
+    uint64_t value = 0;
+    if (!text_to_number(argument, STORE_MAX_RUN, &value)) {
+        return error_set(error, "'%s' is not a run: give its number, or 'last'", argument);
+    }
+    *number = (int64_t)value;
+    return true;
+}
+
+bool stored_load(const struct options *options, const char *argument, struct finished_run *run,
+                 struct error *error)
+{
+    int64_t number = 0;
+    struct store *store = store_open(options->db, STORE_READ, error);
+    const bool loaded = store != NULL && stored_find(store, argument, &number, error) &&
+                        store_load_run(store, number, run, error);
+    store_close(store);
+    return loaded;
+}
+
+bool stored_run_open(const struct options *options, const char *run_argument,
+                     struct stored_run *run, struct error *error)
+{
+    struct finished_run loaded;
+    if (!stored_load(options, run_argument, &loaded, error)) {
+        return false;
+    }
+    *run = (struct stored_run){loaded.number, loaded.evidence,
+                               document_build(&loaded, loaded.result, true)};
+    json_decref(loaded.result);
+    return true;
+}
+
+void stored_run_close(struct stored_run *run)
+{
+    json_decref(run->report);
+    evidence_free(run->evidence);
+}
+
+static enum exit_code add_report(struct report_writer *writer, struct finished_run *run)
+{
+    json_t *report = document_build(run, run->result, true);
+    const enum exit_code code = document_exit_code(report);
+    report_add(writer, report, run->evidence);
+    json_decref(report);
+    finished_run_free(run);
+    return code;
+}
+
+enum exit_code stored_report(const struct options *options, struct store *store,
+                             const struct run_numbers *runs, struct error *error)
+{
+    /* The first is loaded before the output is opened, so that a wrong number overwrites nothing.
+     */
+    struct finished_run run;
+    struct report_style style;
+    if (!store_load_run(store, runs->items[0], &run, error)) {
+        return EXIT_ERROR;
+    }
+    FILE *out = output_open(options, &style, error);
+    if (out == NULL) {
+        finished_run_free(&run);
+        return EXIT_ERROR;
+    }
+    struct report_writer *writer = report_begin(out, &style, runs->count);
+    enum exit_code code = add_report(writer, &run);
+    for (size_t i = 1; i < runs->count && code != EXIT_ERROR; i++) {
+        code = store_load_run(store, runs->items[i], &run, error)
+                   ? exit_code_worse(code, add_report(writer, &run))
+                   : EXIT_ERROR;
+    }
+    report_end(writer);
+    return output_close(out, options, error) ? code : EXIT_ERROR;
+}

@@ -1,0 +1,31 @@
+/* Stored runs, as the command line names them. */
+#pragma once
+
+#include "master/cli/command.h"
+#include "master/store/store.h"
+
+/* A number, or "last". */
+MUST_USE bool stored_find(struct store *store, const char *argument, int64_t *number,
+                          struct error *error);
+/* Opens the store only for the call, and checks the digest. */
+MUST_USE bool stored_load(const struct options *options, const char *argument,
+                          struct finished_run *run, struct error *error);
+
+struct stored_run {
+    int64_t number;
+    struct evidence *evidence;
+    json_t *report;
+};
+
+/* The same, with the run's JSON report. */
+MUST_USE bool stored_run_open(const struct options *options, const char *run_argument,
+                              struct stored_run *run, struct error *error);
+void stored_run_close(struct stored_run *run);
+
+struct run_numbers {
+    LIST_OF(int64_t);
+};
+
+/* Writes the runs' reports as one output, and gives their exit code. */
+enum exit_code stored_report(const struct options *options, struct store *store,
+                             const struct run_numbers *runs, struct error *error);
