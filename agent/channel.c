@@ -35,7 +35,7 @@ struct channel {
 
     struct buffer backlog;
     bool blocked; /* until the output is writable */
-    bool broken;
+    int write_error;
     bool owes_room;
     bool closing;
 };
@@ -68,10 +68,10 @@ static void write_backlog(struct channel *channel)
     if (channel->backlog.size > 0) {
         const ssize_t size =
             write(channel->output->fd, channel->backlog.data, channel->backlog.size);
-        channel->broken = size < 0 && errno != EAGAIN && errno != EINTR;
+        channel->write_error = size < 0 && errno != EAGAIN && errno != EINTR ? errno : 0;
         buffer_consume(&channel->backlog, size > 0 ? (size_t)size : 0);
     }
-    if (channel->broken || channel->backlog.size == 0) {
+    if (channel->write_error != 0 || channel->backlog.size == 0) {
         buffer_free(&channel->backlog);
     }
     channel->blocked = channel->backlog.size > 0 && channel->output->polled;
@@ -109,6 +109,16 @@ static void close_handles(struct channel *channel)
     }
 }
 
+bool channel_peer_left(int code)
+{
+    return code == EPIPE || code == ECONNRESET;
+}
+
+static void end(struct channel *channel, int code)
+{
+    channel->handlers->ended(channel->context, channel_peer_left(code) ? 0 : code);
+}
+
 /* Writes, and tells the handlers what came of it. */
 static void flush(struct channel *channel)
 {
@@ -117,8 +127,8 @@ static void flush(struct channel *channel)
         if (!channel->blocked) {
             close_handles(channel);
         }
-    } else if (channel->broken) {
-        channel->handlers->ended(channel->context);
+    } else if (channel->write_error != 0) {
+        end(channel, channel->write_error);
     } else if (channel->owes_room && channel_has_room(channel)) {
         channel->owes_room = false;
         channel->handlers->room(channel->context);
@@ -132,7 +142,7 @@ static void read_input(struct channel *channel)
     if (size > 0) {
         channel->handlers->received(channel->context, bytes, (size_t)size);
     } else if (size == 0 || (errno != EAGAIN && errno != EINTR)) {
-        channel->handlers->ended(channel->context);
+        end(channel, size == 0 ? 0 : errno);
     }
 }
 
@@ -205,7 +215,7 @@ struct channel *channel_open(uv_loop_t *loop, int input, int output,
 
 void channel_send(struct channel *channel, const struct proto_message *message)
 {
-    if (channel->closing || channel->broken) {
+    if (channel->closing || channel->write_error != 0) {
         return;
     }
     proto_write(&channel->backlog, message);
@@ -214,7 +224,7 @@ void channel_send(struct channel *channel, const struct proto_message *message)
     }
     channel->owes_room |= !channel_has_room(channel);
     /* The master acts on the end of a batch, so results alone can wait for company. */
-    if (message->type != PROTO_RESULT || channel->broken) {
+    if (message->type != PROTO_RESULT || channel->write_error != 0) {
         uv_timer_start(&channel->timer, on_timer, 0, 0);
     } else if (!uv_is_active((uv_handle_t *)&channel->timer)) {
         uv_timer_start(&channel->timer, on_timer, GATHER_MS, 0);

@@ -14,13 +14,17 @@ struct channel_handlers {
     void (*received)(void *context, const uint8_t *bytes, size_t size);
     /* After channel_has_room was false. */
     void (*room)(void *context);
-    /* The input has ended or the output has failed. The handler must call channel_close. */
-    void (*ended)(void *context);
+    /* The peer has left, or a stream has failed with the errno `code`. The handler must call
+     * channel_close. */
+    void (*ended)(void *context, int code);
     /* The last event. The channel is freed, and its descriptors are the caller's again. */
     void (*closed)(void *context);
 };
 
 struct channel;
+
+/* Whether an errno of a read or a write only says that the peer has left. */
+bool channel_peer_left(int code);
 
 /* `input` and `output` may be one socket. */
 NEVER_NULL struct channel *channel_open(uv_loop_t *loop, int input, int output,

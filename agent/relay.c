@@ -11,6 +11,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "agent/channel.h"
+
 enum {
     COPY_SIZE = 32 * 1024,
     LINGER_SECONDS = 1,
@@ -82,6 +84,9 @@ bool relay_run(int daemon_fd, struct error *error)
         return error_set(error, "cannot start a thread: %s", strerror(code));
     }
     pthread_detach(thread);
-    return copy(daemon_fd, STDOUT_FILENO) == SINK_FAILED || master_left ||
-           error_set(error, "the daemon ended the session; see its log");
+    if (copy(daemon_fd, STDOUT_FILENO) == SINK_FAILED) {
+        return channel_peer_left(errno) ||
+               error_set(error, "cannot talk to the master: %s", strerror(errno));
+    }
+    return master_left || error_set(error, "the daemon ended the session; see its log");
 }

@@ -197,9 +197,8 @@ static void on_heartbeat(uv_timer_t *timer)
     }
 }
 
-static void stop(void *context)
+static void stop(struct session *session)
 {
-    struct session *session = context;
     scheduler_leave(session->client);
     session->client = NULL;
     for (struct batch *batch = TAILQ_FIRST(&session->batches), *next = NULL; batch != NULL;
@@ -220,6 +219,15 @@ void session_fail(struct session *session, const char *reason)
                      &(struct proto_message){.type = PROTO_FATAL, .fatal_reason = reason});
         stop(session);
     }
+}
+
+static void on_ended(void *context, int code)
+{
+    struct session *session = context;
+    if (code != 0) {
+        session->failure = alloc_format("cannot talk to the master: %s", strerror(code));
+    }
+    stop(session);
 }
 
 static void free_session(uv_handle_t *heartbeat)
@@ -253,7 +261,8 @@ static void greet(struct session *session)
 struct session *session_start(struct service *service, const char *name, int input, int output,
                               session_closed *closed, void *context)
 {
-    static const struct channel_handlers channel_handlers = {on_received, on_room, stop, on_closed};
+    static const struct channel_handlers channel_handlers = {on_received, on_room, on_ended,
+                                                             on_closed};
     static const struct scheduler_handlers scheduler_handlers = {has_room, on_result};
     struct session *session = alloc_array(1, sizeof(*session));
     session->service = service;

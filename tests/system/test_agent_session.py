@@ -99,9 +99,10 @@ def test_the_streams_may_be_files(tmp_path, server):
 
 @sanitized
 def test_closed_streams_and_terminals():
-    for redirection in ("<&-", ">&-", ">/dev/full"):
+    full = "pdt-agent: cannot talk to the master: No space left on device\n"
+    for redirection, ending in {"<&-": (0, ""), ">&-": (0, ""), ">/dev/full": (1, full)}.items():
         done = run_agent("session", prefix=["sh", "-c", f'exec "$@" {redirection}', "sh"])
-        assert (done.returncode, done.stderr) == (0, "")
+        assert (done.returncode, done.stderr) == ending
         assert done.stdout.startswith(MARKER.decode()) == (redirection == "<&-")
     terminal = pty.openpty()
     done = run_agent("session", input="", stdout=terminal[1])
