@@ -1,0 +1,163 @@
+"""Usage, help, exit codes and what a terminal shows."""
+
+import os
+import pty
+import re
+import subprocess
+
+import pytest
+
+from lab import Responder, Zone, add_host_name, publish
+from lab.paths import BUILD
+from lab.zone import Layout
+
+pytestmark = pytest.mark.sanitized
+
+COMMANDS = "run replay report runs answers diff export review nodes cases".split()
+FLAG_FORM = ("run", "example", "--ns", "ns1.example/198.19.0.1")
+
+
+@pytest.fixture(scope="module")
+def zone(nsd):
+    zone = Zone("plain", [nsd])
+    publish(zone)
+    return zone
+
+
+def test_version_and_overview(master):
+    assert re.fullmatch(r"pdt-master \d+\.\d+\.\d+ \(.*\)\n", master("--version").stdout)
+    assert re.findall(r"^  (\w+) +[A-Z]", master("--help").stdout, re.M) == COMMANDS
+    assert (master().code, master().stdout) == (2, "")
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command_has_help_whose_examples_use_its_own_options(master, command):
+    result = master(command, "--help")
+    options, examples = result.stdout.split("Options:")[1].split("Examples:")
+    own = [line for line in examples.splitlines() if line.startswith(f"  pdt-master {command}")]
+    assert result.code == 0 and own
+    assert set(re.findall(r" --[\w-]+", " ".join(own))) <= set(re.findall(r" --[\w-]+", options))
+
+
+@pytest.mark.parametrize("arguments, cause", [
+    (("measure",), "unknown command 'measure'"),
+    (("--db", "x", "runs"), "options follow the command"),
+    (("runs", "--at", "now"), "unknown option --at"),
+    (("runs", "--form", "json"), "perhaps --format"),
+    (("runs", "--db"), "--db needs a value"),
+    (("runs", "--db="), "--db: the value is empty"),
+    (("runs", "--format", "html"), "text or json"),
+    (("runs", "1"), "unexpected argument '1'"),
+    (("replay",), "too few arguments"),
+    (("replay", "1", "--at", "2030-02-30T00:00:00Z"), "not an RFC 3339 time"),
+    (("review", "1", "--accept", "--reject"), "either --accept or --reject"),
+    (("review", "1", "--accept", "--by", " ", "--reason", "x"), "needs --by"),
+    (("cases", "DNS22"), "no case or group is called 'DNS22'"),
+    (FLAG_FORM, "either --nodes FILE or --local"),
+    ((*FLAG_FORM, "--local", "--nodes", "x"), "either --nodes FILE or --local"),
+    ((*FLAG_FORM, "--local", "--identity", "x"), "--local uses no SSH"),
+    ((*FLAG_FORM, "--local", "other"), "takes one ZONE"),
+    ((*FLAG_FORM, "--local", "--cases", ","), "list of cases is empty"),
+    ((*FLAG_FORM, "--local", "--min-nodes", "0"), "--min-nodes: '0' is not a number from 1"),
+    ((*FLAG_FORM, "--local", "--query-timeout", "7,5"), "not a number of seconds"),
+    ((*FLAG_FORM, "--local", "--query-timeout", "nan"), "not a number of seconds"),
+    ((*FLAG_FORM, "--local", "--no-ipv4"), "leaves no address of example. to ask"),
+    ((*FLAG_FORM, "--local", "--no-ipv4", "--no-ipv6"), "nothing to test"),
+    ((*FLAG_FORM, "--local", "--subdomain", "nic.other"), "not a name below the zone"),
+    ((*FLAG_FORM, "--local", "--subdomain", "example."), "not a name below the zone"),
+    ((*FLAG_FORM, "--local", "--recursion-name", "www.example"), "inside the zone"),
+    ((*FLAG_FORM, "--local", "--output", "absent/report"), "cannot write absent/report"),
+    ((*FLAG_FORM, "--local", "--output", "pdt.db"), "would overwrite"),
+    (("run", "example", "--ns", "unknown.test", "--local"), "unknown.test. has no address"),
+])
+def test_bad_usage_exits_2_with_its_cause_and_leaves_no_store(master, arguments, cause):
+    result = master(*arguments)
+    assert (result.code, result.stdout) == (2, "") and cause in result.stderr
+    assert not master.db.exists()
+
+
+def test_the_output_never_replaces_a_store_or_an_input(master, zone):
+    arguments = master.run_arguments(zone, None)
+    master(*arguments)
+    master("export", "1", "kept.db")
+    kept = {path: path.read_bytes() for path in master.directory.iterdir()}
+    for path in kept:
+        assert master(*arguments, "--output", path).code == 2
+    assert master("report", "9", "--output", "kept.txt").code == 2
+    assert {path: path.read_bytes() for path in master.directory.iterdir()} == kept
+
+
+def test_a_report_that_cannot_be_written_is_an_error_and_the_run_is_kept(master, zone):
+    result = master.run(zone, None, "--output", "/dev/full")
+    assert result.code == 2 and "No space left" in result.stderr
+    assert master("report", "last").code == 0
+
+
+def test_the_flag_form_gives_what_the_file_gives(master, zone):
+    flags = [word for name, addresses in zone.nameservers.items() for address in addresses
+             for word in ("--ns", f"{name}/{address}")]
+    by_flags = master("run", "PLAIN", *flags, "--ds", zone.ds[0].replace(" ", ",", 3), "--local",
+                      "--format", "json").report
+    by_file = master.run(zone, None).report
+    assert by_flags["verdict"] == "pass"
+    assert (by_flags["delegation"], by_flags["cases"]) == (by_file["delegation"], by_file["cases"])
+
+
+def test_a_server_without_an_address_is_resolved_and_the_run_says_so(master, nsd):
+    zone = Zone("glueless", [nsd], layout=Layout.OUTSIDE)
+    publish(zone)
+    name, = zone.nameservers
+    add_host_name(name.rstrip("."), *nsd.addresses)
+    master("run", zone.name, "--ns", name, "--ds", zone.ds[0].replace(" ", ",", 3), "--local")
+    report = master.replay().report
+    assert (report["verdict"], report["delegation"]["nameservers"]) == (
+        "pass", [{"name": name, "addresses": list(nsd.addresses), "resolved": True}])
+
+
+@pytest.mark.parametrize("options", [("--query-timeout", "5"), ("--no-ipv4",), ("--no-ipv6",)])
+def test_a_departure_from_the_specification_is_stored_and_shown(master, zone, options):
+    master.run(zone, None, *options)
+    report = master("report", "last", "--format", "json").report
+    assert report["conforming"] is False
+    assert any(departure.startswith(" ".join(options)) for departure in report["departures"])
+
+
+def test_a_campaign_exits_with_its_gravest_verdict(master, zone, nsd, knot):
+    stale = Zone("stale", [nsd, knot])
+    unanchored = Zone("unanchored", [nsd], ds=[])
+    nsd.serve(stale, unanchored)
+    knot.serve(stale.variant(serial=1))
+    unrouted = Zone("unrouted", [], nameservers={"ns.unrouted.": ["192.0.2.1", "3fff::1"]})
+    result = master.run([zone, stale, unanchored, unrouted], None)
+    assert [report["verdict"] for report in result.reports] == [
+        "pass", "review", "fail", "not-performed"]
+    assert [result.code, *(master("report", runs).code for runs in ("1-3", "1-2", "1"))] == [
+        3, 1, 4, 0]
+
+
+def on_terminal(master, arguments, **environment):
+    ours, theirs = pty.openpty()
+    with subprocess.Popen([BUILD / "pdt-master", *arguments], cwd=master.directory, stdout=theirs,
+                          stderr=theirs, env=os.environ | {"TERM": "xterm"} | environment):
+        os.close(theirs)
+        shown = b""
+        with open(ours, "rb", buffering=0) as terminal, pytest.raises(OSError):
+            while True:
+                shown += terminal.read(4096)
+    return shown.decode()
+
+
+def test_a_terminal_gets_progress_and_colour_and_a_pipe_neither(lab, master, nsd):
+    slow = Responder(lab.host("slow"), nsd,
+                     lambda query: None if query.name == "example.com." else query.forward())
+    zone = Zone("watched", [slow])
+    nsd.serve(zone)
+    arguments = master.run_arguments(zone, None, "--format", "text", "--query-timeout", "1")
+    colour = re.compile(r"\x1b\[[\d;]*m")
+
+    shown = on_terminal(master, arguments, NO_COLOR="")
+    assert "0/1 nodes done" in shown and colour.search(shown)
+    shown = on_terminal(master, arguments, NO_COLOR="1")
+    assert "0/1 nodes done" in shown and not colour.search(shown)
+    piped = master(*arguments)
+    assert piped.stderr == "" and "\x1b" not in piped.stdout
