@@ -163,8 +163,8 @@ static struct row make_row(struct arena *arena, const struct node *node,
         row.cells[COLUMN_LOGIN] = arena_format(arena, "%" PRIu32 " ms", check->login_ms);
         row.cells[COLUMN_AGENT] =
             arena_format(arena, "%s%s", check->agent_version, check->daemon ? " daemon" : "");
-        row.cells[COLUMN_CLOCK] =
-            arena_format(arena, "%+.1f s", (double)(check->clock_offset_ms / 100) / 10);
+        const int64_t tenths = check->clock_offset_ms / 100;
+        row.cells[COLUMN_CLOCK] = arena_format(arena, "%+.1f s", (double)tenths / 10);
     }
     if (check->probed) {
         row.cells[COLUMN_IPV4] = check->ipv4 ? "yes" : "no";

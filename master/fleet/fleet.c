@@ -6,7 +6,6 @@
 #include <sys/resource.h>
 
 #include "common/alloc.h"
-#include "common/log.h"
 #include "master/fleet/member.h"
 #include "master/fleet/spawn.h"
 #include "master/fleet/ssh/ssh.h"
@@ -108,10 +107,6 @@ struct fleet *fleet_new(uv_loop_t *loop, struct resolver *resolver, const struct
         if (ssh == NULL) {
             return NULL;
         }
-    }
-    if (options->ssh_command != NULL && options->accept_new) {
-        log_line("--accept-new does not reach --ssh-command: give that "
-                 "-o StrictHostKeyChecking=accept-new");
     }
     struct fleet *fleet = alloc_array(1, sizeof(*fleet));
     *fleet = (struct fleet){.loop = loop, .nodes = nodes, .options = options, .ssh = ssh};

@@ -117,19 +117,19 @@ class Master:
         if nodes is None:
             options = ("--local", *options)
         else:
-            defaults |= self._fleet_options(nodes)
+            defaults |= self._fleet_options(nodes, options)
         return ["run", *files, *_unless_given(defaults, options), *options]
 
     def fleet_arguments(self, nodes: Nodes, *options: Argument) -> list[Argument]:
         """The options that reach these nodes, for `pdt-master nodes`."""
-        return [*_unless_given(self._fleet_options(nodes), options), *options]
+        return [*_unless_given(self._fleet_options(nodes, options), options), *options]
 
-    def _fleet_options(self, nodes: Nodes) -> dict[str, Argument]:
+    def _fleet_options(self, nodes: Nodes, options: Sequence[Argument]) -> dict[str, Argument]:
         assert self.lab, "nodes need a lab"
         lines = [node if isinstance(node, str) else node.entry() for node in nodes]
+        keys = {"--identity": self.lab.identity, "--known-hosts": self.lab.known_hosts}
         return {"--nodes": self._write("nodes", "\n".join([*lines, ""])),
-                "--identity": self.lab.identity, "--known-hosts": self.lab.known_hosts,
-                "--agent-command": AGENT_COMMAND}
+                **({} if "--ssh-command" in options else keys), "--agent-command": AGENT_COMMAND}
 
     def _write(self, kind: str, text: str) -> Path:
         path = self.directory / f"{kind}{next(self._files)}.txt"

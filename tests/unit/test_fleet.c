@@ -36,6 +36,7 @@ static void settle(struct rig *rig, size_t node)
 
 static void on_ready(void *context, size_t node, const struct fleet_greeting *greeting)
 {
+    (void)greeting;
     struct rig *rig = context;
     rig->ready++;
     rig->on_ready(rig, node);
@@ -43,6 +44,7 @@ static void on_ready(void *context, size_t node, const struct fleet_greeting *gr
 
 static void on_routes(void *context, size_t node, void *task, const struct proto_routes *routes)
 {
+    (void)task, (void)routes;
     settle(context, node);
 }
 
@@ -186,6 +188,7 @@ static void the_masters_own_stall_is_not_the_nodes(void **state)
 
 static void close_early(struct rig *rig, size_t node)
 {
+    (void)node;
     fleet_close(rig->fleet);
 }
 
@@ -234,6 +237,7 @@ static void a_port_that_never_speaks_times_out(void **state)
 
 static void the_hosts_file_gives_every_address_of_a_name(void **state)
 {
+    (void)state;
     char text[] = "192.0.2.1 a.test A2 # b.test\nbad b.test\n2001:db8::1\tA.test.\n";
     struct hosts_file hosts = {0};
     FILE *file = fmemopen(text, strlen(text), "r");

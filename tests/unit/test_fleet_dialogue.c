@@ -34,12 +34,14 @@ static void on_ready(void *context, size_t node, const struct fleet_greeting *gr
 
 static void on_routes(void *context, size_t node, void *task, const struct proto_routes *routes)
 {
+    (void)node;
     buffer_format(&((struct rig *)context)->events, "%s:routes ", (char *)task);
 }
 
 static void on_result(void *context, size_t node, void *task, size_t index,
                       const struct proto_result *result)
 {
+    (void)node, (void)result;
     struct rig *rig = context;
     buffer_format(&rig->events, "%s:%zu ", (char *)task, index);
     if (rig->stop_on_result) {
@@ -49,6 +51,7 @@ static void on_result(void *context, size_t node, void *task, size_t index,
 
 static void on_answered(void *context, size_t node, void *task)
 {
+    (void)node;
     buffer_format(&((struct rig *)context)->events, "%s:done ", (char *)task);
 }
 
@@ -154,6 +157,7 @@ static bool on_time_at(struct rig *rig, uint64_t now)
 
 static void greeting_gives_login_time_and_clock_offset(void **state)
 {
+    (void)state;
     struct rig *rig = new_rig(STALL_MS);
     rig->now = 420;
     const int64_t before = clock_now_ms();
@@ -166,6 +170,7 @@ static void greeting_gives_login_time_and_clock_offset(void **state)
 
 static void another_version_names_what_to_upgrade(void **state)
 {
+    (void)state;
     struct rig *old = new_rig(STALL_MS);
     assert_false(hear(old, hello(0, 0, 0)));
     assert_reason(old, "upgrade pdt-agent");
@@ -179,6 +184,7 @@ static void another_version_names_what_to_upgrade(void **state)
 
 static void requests_interleave_in_any_order(void **state)
 {
+    (void)state;
     struct rig *rig = greeted_rig(STALL_MS);
     ask(rig, "a", 2, 1000);
     dialogue_probe(rig->dialogue, "p", NULL, 0, rig->now);
@@ -194,6 +200,7 @@ static void requests_interleave_in_any_order(void **state)
 
 static void a_large_job_is_fed_within_the_limits(void **state)
 {
+    (void)state;
     struct rig *rig = greeted_rig(STALL_MS);
     ask(rig, "a", PROTO_MAX_PENDING + 2, 1000);
     assert_sent(rig, "1×4096 2×4096 3×4096 4×4096 ");
@@ -208,6 +215,7 @@ static void a_large_job_is_fed_within_the_limits(void **state)
 
 static void a_breach_of_the_protocol_is_named(void **state)
 {
+    (void)state;
     const struct {
         struct proto_message message;
         const char *reason;
@@ -237,6 +245,7 @@ static void a_breach_of_the_protocol_is_named(void **state)
 
 static void only_a_whole_frame_is_a_sign_of_life(void **state)
 {
+    (void)state;
     struct rig *rig = greeted_rig(STALL_MS);
     rig->now = 1000;
     assert_true(hear(rig, heartbeat));
@@ -249,6 +258,7 @@ static void only_a_whole_frame_is_a_sign_of_life(void **state)
 
 static void the_budget_holds_until_the_end_frame(void **state)
 {
+    (void)state;
     struct rig *rig = greeted_rig(0);
     rig->now = 500;
     ask(rig, "a", 1, 60000);
@@ -262,6 +272,7 @@ static void the_budget_holds_until_the_end_frame(void **state)
 
 static void waiting_in_the_masters_queue_costs_no_budget(void **state)
 {
+    (void)state;
     struct rig *rig = greeted_rig(0);
     ask(rig, "a", PROTO_MAX_PENDING, 99000);
     ask(rig, "b", 1, 1000);
@@ -272,6 +283,7 @@ static void waiting_in_the_masters_queue_costs_no_budget(void **state)
 
 static void a_probe_waits_for_results_but_not_for_heartbeats(void **state)
 {
+    (void)state;
     struct rig *rig = greeted_rig(0);
     ask(rig, "a", 2, 999000);
     dialogue_probe(rig->dialogue, "p", NULL, 0, rig->now);
@@ -284,6 +296,7 @@ static void a_probe_waits_for_results_but_not_for_heartbeats(void **state)
 
 static void a_flood_of_heartbeats_is_cut_off(void **state)
 {
+    (void)state;
     struct rig *rig = greeted_rig(STALL_MS);
     struct buffer flood = {0};
     while (flood.size < 1024 * 1024) {
@@ -302,6 +315,7 @@ static void a_flood_of_heartbeats_is_cut_off(void **state)
 
 static void no_event_follows_a_stop(void **state)
 {
+    (void)state;
     struct rig *rig = greeted_rig(STALL_MS);
     ask(rig, "a", 1, 1000);
     struct buffer frames = {0};

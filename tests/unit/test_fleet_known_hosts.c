@@ -42,6 +42,7 @@ static struct known_hosts *read_text(const char *text)
 
 static void each_file_gives_its_status_and_line(void **state)
 {
+    (void)state;
     static const struct {
         const char *text;
         uint16_t port;
@@ -106,6 +107,7 @@ static void each_file_gives_its_status_and_line(void **state)
 
 static void a_hashed_line_vouches_for_one_host(void **state)
 {
+    (void)state;
     struct known_hosts *hosts = read_text(HASHED KEY);
     assert_int_equal(known_hosts_check(hosts, "b.test", 22, shown_key()).status, HOST_KEY_UNKNOWN);
     assert_int_equal(known_hosts_check(hosts, "a.test", 22, shown_key()).status, HOST_KEY_TRUSTED);
@@ -115,6 +117,7 @@ static void a_hashed_line_vouches_for_one_host(void **state)
 
 static void the_types_on_record_are_asked_for(void **state)
 {
+    (void)state;
     struct known_hosts *hosts = read_text("a.test" RSA "[a.test]:2222" KEY HASHED KEY);
     assert_int_equal(known_hosts_likely_types(hosts, "a.test", 22), 1 << SSH_KEY_RSA);
     assert_int_equal(known_hosts_likely_types(hosts, "a.test", 2222), 1 << SSH_KEY_ED25519);
@@ -125,6 +128,7 @@ static void the_types_on_record_are_asked_for(void **state)
 
 static void a_key_is_recorded_on_a_line_of_its_own(void **state)
 {
+    (void)state;
     char path[] = "/tmp/known_hosts.XXXXXX";
     FILE *file = fdopen(mkstemp(path), "r+");
     assert_true(fputs("# unfinished", file) >= 0 && fflush(file) == 0);
@@ -147,6 +151,7 @@ static void a_key_is_recorded_on_a_line_of_its_own(void **state)
 
 static void fingerprints_are_ssh_keygens(void **state)
 {
+    (void)state;
     assert_string_equal(ssh_key_fingerprint(shown_key()).text, FINGERPRINT);
 }
 

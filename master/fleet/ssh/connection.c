@@ -1,7 +1,7 @@
 #include "master/fleet/ssh/connection.h"
 
 #include <errno.h>
-#include <malloc.h>
+#include <stdalign.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,6 +14,12 @@ enum {
     MAX_HELD = 2 * 1024 * 1024,
 };
 
+struct ssh_block {
+    LIST_ENTRY(ssh_block) link;
+    size_t size;
+    alignas(max_align_t) uint8_t bytes[];
+};
+
 static void note_end(struct ssh_connection *connection, const char *cause)
 {
     if (connection->ended[0] == '\0') {
@@ -21,30 +27,51 @@ static void note_end(struct ssh_connection *connection, const char *cause)
     }
 }
 
-static void *resize_block(void *block, size_t size, void **context)
-{
-    struct ssh_connection *connection = *context;
-    connection->held -= malloc_usable_size(block);
-    block = alloc_resize(block, size > 0 ? size : 1, 1);
-    connection->held += malloc_usable_size(block);
-    return block;
-}
-
+/* Bounded and zeroed: libssh2 allocates whatever length an exit signal's name claims, and leaves
+ * it unwritten if the claim is false. */
 static void *new_block(size_t size, void **context)
 {
-    return resize_block(NULL, size, context);
+    struct ssh_connection *connection = *context;
+    if (size > MAX_HELD) {
+        return NULL;
+    }
+    struct ssh_block *block = alloc_array(1, sizeof(*block) + size);
+    block->size = size;
+    LIST_INSERT_HEAD(&connection->blocks, block, link);
+    connection->held += sizeof(*block) + size;
+    return block->bytes;
 }
 
-static void free_block(void *block, void **context)
+static struct ssh_block *block_of(void *bytes)
+{
+    return (struct ssh_block *)((uint8_t *)bytes - offsetof(struct ssh_block, bytes));
+}
+
+static void free_block(void *bytes, void **context)
 {
     struct ssh_connection *connection = *context;
-    connection->held -= malloc_usable_size(block);
-    free(block);
+    if (bytes != NULL) {
+        struct ssh_block *block = block_of(bytes);
+        connection->held -= sizeof(*block) + block->size;
+        LIST_REMOVE(block, link);
+        free(block);
+    }
+}
+
+static void *resize_block(void *bytes, size_t size, void **context)
+{
+    void *resized = new_block(size, context);
+    if (resized != NULL && bytes != NULL) {
+        const size_t old_size = block_of(bytes)->size;
+        memcpy(resized, bytes, size < old_size ? size : old_size);
+        free_block(bytes, context);
+    }
+    return resized;
 }
 
 void *ssh_connection_alloc(struct ssh_connection *connection, size_t size)
 {
-    return new_block(size, &(void *){connection});
+    return alloc_check(new_block(size, &(void *){connection}));
 }
 
 /* Takes everything: while a send is half done, libssh2 fails any other call with error -39. */
@@ -151,6 +178,12 @@ void ssh_connection_free(struct ssh_connection *connection)
     }
     /* With the socket open, this would wait for ever for a dead peer to close the channel. */
     libssh2_session_free(connection->session);
+    /* It forgets some blocks, such as the host key at each new key exchange. */
+    for (struct ssh_block *block = LIST_FIRST(&connection->blocks), *next; block != NULL;
+         block = next) {
+        next = LIST_NEXT(block, link);
+        free(block);
+    }
     buffer_free(&connection->unsent);
     *connection = (struct ssh_connection){0};
 }

@@ -5,16 +5,18 @@
 #include <libssh2.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <sys/queue.h>
 
 #include "common/buffer.h"
 #include "master/fleet/watch.h"
 
 struct ssh_connection {
     LIBSSH2_SESSION *session;
-    struct watch *watch;  /* NULL once hung up */
-    struct buffer unsent; /* encrypted */
-    size_t allowance;     /* what libssh2 may still read in this turn */
-    size_t held;          /* the memory that libssh2 holds */
+    struct watch *watch;           /* NULL once hung up */
+    struct buffer unsent;          /* encrypted */
+    size_t allowance;              /* what libssh2 may still read in this turn */
+    LIST_HEAD(, ssh_block) blocks; /* the memory that libssh2 holds */
+    size_t held;                   /* and its size */
     bool mid_handshake;
     /* Why nothing more will come, or empty. What came before can still be read. */
     char ended[256];
