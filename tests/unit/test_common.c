@@ -14,6 +14,7 @@
 
 static void printable_text_escapes_what_could_act(void **state)
 {
+    (void)state;
     static const char *const pairs[][2] = {
         {"plain \xd1\x80\xd1\x84 \xf0\x9f\x8c\x8d", "plain \xd1\x80\xd1\x84 \xf0\x9f\x8c\x8d"},
         {"a\x1b[2J\n", "a\\x1b[2J\\x0a"},
@@ -35,6 +36,7 @@ static void printable_text_escapes_what_could_act(void **state)
 
 static void numbers_are_plain_digits_within_their_limit(void **state)
 {
+    (void)state;
     static const char *const bad[] = {"",   "-1",  "+1",  " 1",
                                       "1 ", "0x1", "256", "18446744073709551616"};
     uint64_t number = 0;
@@ -47,6 +49,7 @@ static void numbers_are_plain_digits_within_their_limit(void **state)
 
 static void times_parse_with_any_offset(void **state)
 {
+    (void)state;
     static const char *const same[] = {"2038-01-19T03:14:08Z", "2038-01-19t03:14:08.999z",
                                        "2038-01-19 04:44:08+01:30", "2038-01-18T22:14:08-05:00"};
     int64_t time_ms = 0;
@@ -59,6 +62,7 @@ static void times_parse_with_any_offset(void **state)
 
 static void times_that_do_not_exist_are_refused(void **state)
 {
+    (void)state;
     static const char *const bad[] = {
         "",
         "2030-01-01",
@@ -81,6 +85,7 @@ static void times_that_do_not_exist_are_refused(void **state)
 
 static void a_cursor_stays_failed(void **state)
 {
+    (void)state;
     struct cursor cursor = cursor_over("\x01\x02\x03", 3);
     assert_int_equal(cursor_u16(&cursor), 0x0102);
     assert_int_equal(cursor_u16(&cursor), 0);
@@ -90,6 +95,7 @@ static void a_cursor_stays_failed(void **state)
 
 static void a_map_keeps_its_entries_in_place_as_it_grows(void **state)
 {
+    (void)state;
     struct arena arena = {0};
     struct map map = {0};
     struct map_entry *empty_key = map_put(&arena, &map, NULL, 0);
@@ -106,6 +112,7 @@ static void a_map_keeps_its_entries_in_place_as_it_grows(void **state)
 
 static void an_address_list_is_sorted_and_has_no_repeats(void **state)
 {
+    (void)state;
     static const char *const given[] = {"2001:DB8:0::1", "192.0.2.10", "2001:db8::1", "192.0.2.9"};
     static const char *const kept[] = {"192.0.2.9", "192.0.2.10", "2001:db8::1"};
     struct arena arena = {0};
