@@ -119,7 +119,7 @@ bool record_read_target(const struct record *record, struct name_text *target)
  * thousand of them. None has a compressed name, so their bytes can be kept as they are. */
 static bool is_open_ended(uint16_t type)
 {
-    return ldns_rr_descriptor_maximum(ldns_rr_descript(type)) == UINT16_MAX;
+    return ldns_rr_descriptor_maximum(ldns_rr_descript(type)) >= UINT16_MAX;
 }
 
 static bool is_opaque(const struct wire_record *wire)
