@@ -31,4 +31,4 @@ def measure(run: Callable[[Sequence[Argument]], object]) -> Cost:
 
 
 def median(costs: Sequence[Cost]) -> Cost:
-    return Cost(*map(statistics.median, zip(*map(astuple, costs))))
+    return Cost(*(statistics.median(values) for values in zip(*map(astuple, costs))))

@@ -4,7 +4,7 @@ import signal
 from dataclasses import dataclass
 from typing import Callable, Iterator, Sequence
 
-from lab import AGENT_COMMAND, Knot, NameServer, Zone, publish, wait_until
+from lab import AGENT_COMMAND, PDT_CASES, Knot, NameServer, Zone, publish, wait_until
 from lab.process import Argument, LabError
 
 from .measure import Cost, median
@@ -126,9 +126,10 @@ def faults(bench: Workbench) -> Figures:
     entries = [*(node.entry(f'agent="sh {script}"') for node in frozen),
                *(node.entry() for node in others)]
     costs = []
+    # One address of eight is more than a node may lose, so the quorum fails.
     for _ in range(bench.repeat):
         costs.append(bench.run_campaign(bench.new_master(), zone, entries,
-                                        verdicts=["fail"], lost=len(frozen)))
+                                        failing=PDT_CASES, lost=len(frozen)))
         for node in frozen:
             node.signal(signal.SIGKILL, "pdt-agent")
     wall = median(costs).wall
@@ -144,7 +145,8 @@ def online(bench: Workbench) -> Figures:
     zone = knot.serve_online(Zone("online", [knot], nameservers={
         f"ns{number + 1}.online.": pair for number, pair in enumerate(pairs)}))
     master = bench.new_master()
-    cost = median([bench.run_campaign(master, zone, bench.nodes, verdicts=["pass", "warning"])
+    # Knot 3.2 leaves the DS out of a referral that it signs online.
+    cost = median([bench.run_campaign(master, zone, bench.nodes, failing=["DNS35"])
                    for _ in range(bench.repeat)])
     yield ratio("against a zone signed in advance", cost.wall, bench.campaign.wall)
     yield from _master_figures(cost)

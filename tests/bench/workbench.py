@@ -3,7 +3,7 @@
 import tempfile
 from functools import cached_property
 from pathlib import Path
-from typing import Callable, Sequence
+from typing import Callable, Collection, Sequence
 
 import dns.flags
 
@@ -48,9 +48,9 @@ class Workbench:
         return median([measure(run) for _ in range(self.repeat)])
 
     def run_campaign(self, master: Master, zones: Zones, nodes: Nodes | None, *,
-                     inside: Sequence[Argument] = (), verdicts: Sequence[str] = ("pass",),
+                     inside: Sequence[Argument] = (), failing: Collection[str] = (),
                      lost: int = 0) -> Cost:
-        """Measures one run, which counts only if it had the expected result."""
+        """Measures one run. It counts only if it was judged, and none but `failing` failed."""
         options = ["--min-nodes", str(len(nodes) - lost)] if nodes else []
         arguments = master.run_arguments(zones, nodes, *options)
         results: list[Result] = []
@@ -60,8 +60,9 @@ class Workbench:
             raise LabError(f"no report: {results[0]}")
         for report in results[0].reports:
             reasons = [node["reason"] for node in report["nodes"] if "reason" in node]
-            if report["verdict"] not in verdicts or len(reasons) != lost:
-                raise LabError(f"{report['zone']} got '{report['verdict']}', with {len(reasons)} "
+            failed = {case["id"] for case in report["cases"] if case["outcome"] == "fail"}
+            if not report["cases"] or failed - set(failing) or len(reasons) != lost:
+                raise LabError(f"{report['zone']} failed {sorted(failed)}, with {len(reasons)} "
                                f"nodes lost: {reasons[:3]}")
         return cost
 

@@ -6,7 +6,7 @@ docs/testing.md shows how to use it.
 from .fleet import Lab
 from .isolation import add_host_name, can_switch_users, isolate
 from .keys import Key
-from .master import AGENT_COMMAND, ALLOW, Master, Result
+from .master import AGENT_COMMAND, ALLOW, PDT_CASES, Master, Result
 from .network import Host
 from .node import Node
 from .paths import BUILD, ROOT
@@ -18,7 +18,7 @@ from .zone import Layout, Zone
 from .zonemaster import Zonemaster
 
 __all__ = [
-    "AGENT_COMMAND", "ALLOW", "BUILD", "ROOT", "Bind", "Host", "Key", "Knot", "Lab", "Layout",
-    "Master", "NameServer", "Node", "Nsd", "Nsec3", "Query", "Responder", "Result", "Zone",
-    "Zonemaster", "add_host_name", "can_switch_users", "isolate", "publish", "wait_until",
+    "AGENT_COMMAND", "ALLOW", "BUILD", "PDT_CASES", "ROOT", "Bind", "Host", "Key", "Knot", "Lab",
+    "Layout", "Master", "NameServer", "Node", "Nsd", "Nsec3", "Query", "Responder", "Result",
+    "Zone", "Zonemaster", "add_host_name", "can_switch_users", "isolate", "publish", "wait_until",
 ]

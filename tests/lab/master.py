@@ -18,6 +18,7 @@ from .zone import Zone
 
 ALLOW = [word for prefix in PREFIXES for word in ("--allow", prefix)]
 AGENT_COMMAND = " ".join(["pdt-agent", "session", *ALLOW])
+PDT_CASES = {f"DNS{number}" for number in (16, 17, 18, 19, 20, 21, 32, 33, 34, 35)}
 SANITIZER_REPORT = re.compile(r"ERROR: \w+Sanitizer|: runtime error: ")
 
 Json = dict[str, Any]

@@ -19,9 +19,9 @@ class Zonemaster:
         self.hints = server.host.directory / "hints"
         self.hints.write_text("\n".join([". NS a.root.test.", *address_records(servers), ""]))
 
-    def command(self, zone: Zone, cases: Sequence[str]) -> list[Argument]:
+    def command(self, zone: Zone, cases: Sequence[str], level: str = "INFO") -> list[Argument]:
         """`cases` are named as in "DNSSEC/dnssec04"."""
-        return ["zonemaster-cli", "--hints", self.hints, "--json-stream", "--level", "INFO",
+        return ["zonemaster-cli", "--hints", self.hints, "--json-stream", "--level", level,
                 *(f"--test={case}" for case in cases),
                 *(f"--ns={name}/{address}" for name, addresses in zone.nameservers.items()
                   for address in addresses),
@@ -30,7 +30,8 @@ class Zonemaster:
     def levels(self, zone: Zone, cases: Sequence[str]) -> dict[str, dict[str, str]]:
         """For each case, such as DNSSEC04, the level of each tag that it gave."""
         found: dict[str, dict[str, str]] = {case.split("/")[1].upper(): {} for case in cases}
-        for entry in map(json.loads, check(*self.command(zone, cases)).splitlines()):
-            if entry["testcase"] in found:
+        for entry in map(json.loads, check(*self.command(zone, cases, "DEBUG")).splitlines()):
+            if (entry["module"] != "SYSTEM" and entry["testcase"] in found
+                    and not entry["tag"].startswith("TEST_CASE_")):
                 found[entry["testcase"]][entry["tag"]] = entry["level"]
         return found

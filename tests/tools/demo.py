@@ -3,10 +3,9 @@
 import os
 import subprocess
 import sys
-import time
 
 from lab import AGENT_COMMAND, BUILD, ROOT, Lab, Layout, Nsd, Nsec3, Zone, isolate, publish
-from lab.zone import DAY
+from lab.edits import spoil_signatures
 
 CITIES = {"europe": "ams fra lon par sto waw mad mil", "americas": "nyc sjc chi mia yyz gru scl",
           "asia": "sin tyo hkg bom", "africa": "jnb nbo", "oceania": "syd mel akl"}
@@ -57,10 +56,8 @@ def main() -> None:
     say("A healthy zone")
     master(EXIT_PASS, run, *access)
 
-    say("The Sydney site of ns2 stops getting updates, and its signatures expire")
-    now = int(time.time())
-    sydney.serve(zone.variant(serial=zone.serial - 1, inception=now - 15 * DAY,
-                              expiration=now - DAY))
+    say("One anycast site of ns2, in Sydney, starts to serve a damaged signature")
+    sydney.serve(zone.variant(after_signing=spoil_signatures("SOA")))
     master(EXIT_FAIL, run, *access)
 
     say("The servers are stopped. An auditor judges the stored answers again")
