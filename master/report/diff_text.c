@@ -7,6 +7,8 @@
 
 enum {
     TEXT_COLUMN = 9,
+    STATE_COLUMN = 11,
+    DETAIL_COLUMN = 30,
     /* What is shown without --verbose. */
     MAX_CHANGES = 20,
     MAX_NAMES = 4,
@@ -64,12 +66,17 @@ static void put_transition(struct printer *printer, const json_t *change, const 
     const char *states[] = {member_text(change, "before"), member_text(change, "after")};
     page_tab(page, 2);
     page_put(page, INK_BOLD, member_text(change, name_key));
-    page_tab(page, 11);
+    page_tab(page, STATE_COLUMN);
     for (size_t i = 0; i < COUNT_OF(states); i++) {
         page_put(page, INK_PLAIN, i > 0 ? " -> " : "");
         page_put(page, page_ink(grade_of(states[i])), *states[i] != '\0' ? states[i] : absent);
     }
-    page_wrap(page, page->column < 28 ? 30 : page->column + 2, INK_PLAIN, detail);
+    if (page->column >= DETAIL_COLUMN && *detail != '\0') {
+        page_end_line(page);
+        page_wrap(page, STATE_COLUMN, INK_FAINT, detail);
+    } else {
+        page_wrap(page, DETAIL_COLUMN, INK_FAINT, detail);
+    }
 }
 
 static void put_case(struct printer *printer, const json_t *change)

@@ -13,7 +13,7 @@ struct summary_row {
     const char *cause; /* with the ids of the worst cases */
     enum grade grade;
     size_t available, listed;
-    bool detailed; /* the body has the whole of this run */
+    size_t start, end; /* of its part of the body, which may be empty */
 };
 
 struct report_writer {
@@ -35,10 +35,9 @@ NEVER_NULL const char *report_tally(struct report_writer *writer);
 /* The positions of the rows, worst verdict first. */
 NEVER_NULL const size_t *report_row_order(struct report_writer *writer);
 
-/* `add` says whether it rendered the whole run. */
-bool text_report_add(struct report_writer *writer, const struct outline *outline);
+void text_report_add(struct report_writer *writer, const struct outline *outline);
 void text_report_end(struct report_writer *writer);
-bool html_report_add(struct report_writer *writer, const struct outline *outline,
+void html_report_add(struct report_writer *writer, const struct outline *outline,
                      struct evidence *evidence);
 void html_report_end(struct report_writer *writer);
 void junit_report_add(struct report_writer *writer, const struct outline *outline);

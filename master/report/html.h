@@ -30,5 +30,7 @@ void html_exhibits(struct html *html);
 void html_nodes(const struct html *html);
 void html_run_details(const struct html *html);
 
+/* The terms of a description list that say where a finding shows. */
+void html_places(const struct html *html, const struct outline_finding *finding);
 /* Adds the exchange that shows a finding to `exhibits`. False where there is none. */
 bool html_add_exhibit(struct html *html, const struct outline_finding *finding);

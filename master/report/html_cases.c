@@ -18,7 +18,7 @@ static void add_term(struct buffer *out, const char *term, const char *text)
     }
 }
 
-static void add_places(const struct html *html, const struct outline_finding *finding)
+void html_places(const struct html *html, const struct outline_finding *finding)
 {
     const struct outline *outline = html->outline;
     for (size_t i = 0; i < finding->places.count && i < MAX_PLACES; i++) {
@@ -36,10 +36,7 @@ static void add_places(const struct html *html, const struct outline_finding *fi
         markup(html->out, "<dd>and %zu more, on %s in all", finding->places.count - MAX_PLACES,
                phrase_count(outline->arena, finding->servers.count, "address"));
     }
-    const bool everyone = finding->nodes.count > 1 && finding->nodes.count == outline->available;
-    add_term(html->out, "Nodes",
-             everyone ? phrase_nodes(outline, &finding->nodes)
-                      : phrase_list(outline->arena, &finding->nodes, MAX_NAMES));
+    add_term(html->out, "Nodes", phrase_finding_nodes(html->outline, finding, MAX_NAMES));
 }
 
 static void add_whole_finding(struct html *html, const struct outline_finding *finding)
@@ -49,7 +46,13 @@ static void add_whole_finding(struct html *html, const struct outline_finding *f
     html_badge(out, finding->grade, finding->level);
     markup(out, " <code>%s</code></p><p class=\"message\">%s</p><dl>", finding->tag,
            finding->message);
-    add_places(html, finding);
+    const struct outline_finding *fault = html->outline->one_fault;
+    if (fault != NULL && fault->where == finding->where && !html->outline->quorum_failed) {
+        add_term(out, "Where", phrase_place(html->outline, finding->places.items));
+        add_term(out, "", finding->places.count > 1 ? "and the others above" : "");
+    } else {
+        html_places(html, finding);
+    }
     add_term(out, "Expected", finding->expected);
     add_term(out, "Seen", finding->seen);
     if (html_add_exhibit(html, finding)) {
@@ -90,8 +93,9 @@ static void add_findings(struct html *html, const struct outline_case *result, s
     FOR_EACH (finding, result->findings) {
         const bool roomy = html->out->size + html->exhibits.size < end;
         if (finding->about_quorum && html->outline->quorum_failed) {
-            markup(html->out, "<p class=\"brief\">Fails with the quorum.</p>\n");
-        } else if (roomy && finding->grade > GRADE_NONE && finding->repeats == NULL) {
+            continue;
+        }
+        if (roomy && finding->grade > GRADE_NONE && finding->repeats == NULL) {
             add_whole_finding(html, finding);
         } else if (roomy || past_room++ < BRIEF_FINDINGS) {
             add_brief_finding(html, finding);
@@ -109,29 +113,42 @@ static void add_title(struct buffer *out, const struct outline_case *result)
     markup(out, " <b>%s</b> <span class=\"title\">%s</span>", result->id, result->title);
 }
 
-void html_cases(struct html *html)
+static void add_case(struct html *html, const struct outline_case *result, size_t end)
 {
     struct buffer *out = html->out;
+    size_t count = 0;
+    bool own_fault = false;
+    FOR_EACH (finding, result->findings) {
+        if (!finding->about_quorum || !html->outline->quorum_failed) {
+            count++;
+            own_fault = own_fault || (finding->grade > GRADE_NONE && finding->repeats == NULL);
+        }
+    }
+    const char *quorum = count < result->findings.count ? "no quorum" : "";
+    if (count == 0) {
+        markup(out, "<div class=\"case\"><p class=\"heading\">");
+        add_title(out, result);
+        markup(out, " <small>%s</small></p></div>\n", quorum);
+        return;
+    }
+    markup(out, "<details class=\"case\"%s><summary class=\"heading\">", own_fault ? " open" : "");
+    add_title(out, result);
+    markup(
+        out, " <small>%s%s%s</small></summary>\n", quorum, *quorum != '\0' ? ", " : "",
+        phrase_count(html->outline->arena, count, result->grade > GRADE_PASS ? "finding" : "note"));
+    add_findings(html, result, end);
+    markup(out, "</details>\n");
+}
+
+void html_cases(struct html *html)
+{
     if (html->outline->cases.count == 0) {
         return;
     }
     html_section(html, "cases", "Cases");
-    const size_t end = out->size + html->room;
+    const size_t end = html->out->size + html->room;
     FOR_EACH (result, html->outline->cases) {
-        if (result->findings.count == 0) {
-            markup(out, "<div class=\"case\"><p class=\"heading\">");
-            add_title(out, result);
-            markup(out, "</p></div>\n");
-            continue;
-        }
-        markup(out, "<details class=\"case\"%s><summary class=\"heading\">",
-               result->grade > GRADE_PASS ? " open" : "");
-        add_title(out, result);
-        markup(out, " <small>%s</small></summary>\n",
-               phrase_count(html->outline->arena, result->findings.count,
-                            result->grade > GRADE_PASS ? "finding" : "note"));
-        add_findings(html, result, end);
-        markup(out, "</details>\n");
+        add_case(html, result, end);
     }
-    markup(out, "</section>\n");
+    markup(html->out, "</section>\n");
 }

@@ -30,14 +30,16 @@ static void add_exchange(struct html *html, const char *caption, const struct wi
 {
     struct buffer *out = &html->exhibits;
     markup(out, "<figure><figcaption><b>%s %s</b>: ", caption, node->name);
+    const char *transport = exchange->tcp ? "TCP" : "UDP";
     if (evidence_answer(html->evidence, exchange) != NULL) {
-        markup(out, "answered in %s ms", phrase_ms(html->outline->arena, exchange->rtt_us));
+        markup(out, "%s ms over %s", phrase_ms(html->outline->arena, exchange->rtt_us), transport);
     } else {
-        markup(out, "no valid response (%s)", exchange_failure(exchange));
+        markup(out, "no valid response over %s (%s)", transport, exchange_failure(exchange));
     }
-    markup(out, ", %s, the last over %s</figcaption>",
-           phrase_count(html->outline->arena, exchange->attempts, "attempt"),
-           exchange->tcp ? "TCP" : "UDP");
+    if (exchange->attempts > 1) {
+        markup(out, ", after %zu attempts", (size_t)exchange->attempts);
+    }
+    markup(out, "</figcaption>");
     if (exchange->response != NULL) {
         add_response(out, exchange);
     }

@@ -35,7 +35,7 @@ static void add_server(const struct html *html, const struct outline_server *ser
         add_traffic(html, &instance->traffic);
         markup(html->out, "<td>%s", phrase_nodes(html->outline, &instance->nodes));
         if (instance->nodes.count < html->outline->available) {
-            markup(html->out, ": <small>%s</small>",
+            markup(html->out, "<small>: %s</small>",
                    phrase_list(arena, &instance->nodes, MAX_NAMES));
         }
         markup(html->out, "\n");

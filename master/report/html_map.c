@@ -10,7 +10,7 @@
 enum {
     MAX_COLUMNS = DELEGATION_MAX_ADDRESSES,
     /* The rows are split into panels, which stand side by side where there is room. */
-    LEAST_PANEL_ROWS = 12,
+    LEAST_PANEL_ROWS = 6,
     MOST_PANEL_ROWS = 40,
     MAX_LABEL = 8,
 };
@@ -162,6 +162,14 @@ static void add_row(const struct grid *grid, const struct outline_node *node)
     markup(html->out, "\n");
 }
 
+/* An even number of panels of one height. */
+static size_t panel_height(size_t rows)
+{
+    const size_t pair = 2 * (size_t)MOST_PANEL_ROWS;
+    const size_t panels = 2 * ((rows + pair - 1) / pair);
+    return rows <= 2 * (size_t)LEAST_PANEL_ROWS ? rows : (rows + panels - 1) / panels;
+}
+
 static void add_panels(const struct grid *grid)
 {
     struct buffer *out = grid->html->out;
@@ -172,7 +180,7 @@ static void add_panels(const struct grid *grid)
     open_panel(grid);
     FOR_EACH (node, rows) {
         const bool new_region = node == rows.items || strcmp(node->region, node[-1].region) != 0;
-        if (panel_rows >= (new_region ? LEAST_PANEL_ROWS : MOST_PANEL_ROWS)) {
+        if (panel_rows == panel_height(rows.count)) {
             markup(out, "</table></div>\n");
             open_panel(grid);
             panel_rows = 0;
@@ -198,7 +206,7 @@ static void add_legend(const struct grid *grid)
         out,
         " <b class=\"t%zu\">more</b></span> <span><b class=\"e\">×2</b> two errors</span> "
         "<span><b class=\"w\">!</b> a warning</span> <span><b class=\"s\">–</b> no answer</span> "
-        "<span><b>*</b> some loss</span> <span><b>?</b> not timed</span></p>\n"
+        "<span><b>*</b> some loss</span> <span><b>?</b> only TCP</span></p>\n"
         "<ol class=\"columns\">",
         COUNT_OF(shade_limits_ms));
     FOR_EACH (server, grid->columns) {

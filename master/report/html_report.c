@@ -71,7 +71,7 @@ static void add_brief_run(struct html *html)
            html->outline->run);
 }
 
-bool html_report_add(struct report_writer *writer, const struct outline *outline,
+void html_report_add(struct report_writer *writer, const struct outline *outline,
                      struct evidence *evidence)
 {
     struct html html = {.out = &writer->body,
@@ -80,7 +80,7 @@ bool html_report_add(struct report_writer *writer, const struct outline *outline
                         .number = writer->rows.count,
                         .room = ROOM_FOR_FINDINGS};
     if (writer->body.size > BRIEF_ZONES_UNTIL) {
-        return false;
+        return;
     }
     markup(html.out, "<article id=\"zone-%zu\">\n", html.number);
     if (writer->body.size < WHOLE_ZONES_UNTIL &&
@@ -93,7 +93,6 @@ bool html_report_add(struct report_writer *writer, const struct outline *outline
         markup(html.out, "<p class=\"back\"><a href=\"#index\">Back to the index</a></p>\n");
     }
     markup(html.out, "</article>\n");
-    return true;
 }
 
 /* The policy lets in our own style sheet, by its hash, and nothing else. */
@@ -118,7 +117,7 @@ static void add_index_row(struct buffer *out, const struct summary_row *row, siz
 {
     markup(out, "<tr><td>");
     html_badge(out, row->grade, row->verdict);
-    if (row->detailed) {
+    if (row->end > row->start) {
         markup(out, "<th><a href=\"#zone-%zu\">%s</a>", number, row->zone);
     } else {
         markup(out, "<th>%s", row->zone);
@@ -142,7 +141,7 @@ static void add_index(struct buffer *out, struct report_writer *writer)
     bool all_detailed = true;
     for (size_t i = 0; i < writer->rows.count; i++) {
         add_index_row(out, &writer->rows.items[order[i]], order[i] + 1);
-        all_detailed = all_detailed && writer->rows.items[i].detailed;
+        all_detailed = all_detailed && writer->rows.items[i].end > writer->rows.items[i].start;
     }
     markup(out, "</table></div>\n");
     if (!all_detailed) {

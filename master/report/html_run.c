@@ -7,7 +7,7 @@
 
 enum {
     MAX_LOSSES = 32,
-    MAX_QUESTIONS = 8,
+    MAX_QUESTIONS = 16,
     BRIEF_ITEMS = 8,
 };
 
@@ -29,68 +29,57 @@ static void add_remarks(const struct html *html, const struct remark_list *remar
     }
 }
 
-struct criterion {
-    const char *title, *figure, *rule, *state;
-    enum grade grade;
-};
-
-static void add_criteria(const struct html *html)
+static void add_criterion(struct buffer *out, const char *title, const char *figure,
+                          enum grade grade, const char *state, const char *rule)
 {
-    const struct outline *outline = html->outline;
+    markup(out, "<li><span class=\"title\">%s</span> <b>%s</b> ", title, figure);
+    html_badge(out, grade, state);
+    markup(out, " <small>%s</small>\n", rule);
+}
+
+static void add_criteria(struct buffer *out, const struct outline *outline)
+{
     struct arena *arena = outline->arena;
     const bool enough = outline->grade != GRADE_NOT_PERFORMED;
-    const bool applies = outline->quorum_met || outline->quorum_failed;
-    const size_t incomplete =
-        outline->available > outline->complete ? outline->available - outline->complete : 0;
-    const struct criterion criteria[] = {
-        {"Available nodes", arena_format(arena, "%zu of %zu", outline->available, outline->listed),
-         arena_format(arena, "at least %zu needed", outline->min_nodes), enough ? "met" : "not met",
-         enough ? GRADE_PASS : GRADE_NOT_PERFORMED},
-        {"Complete nodes", arena_format(arena, "%zu of %zu", outline->complete, outline->available),
-         arena_format(arena, "with %d%% of queries answered", SPEC_COMPLETE_PERCENT),
-         !applies         ? "not applied"
-         : incomplete > 0 ? arena_format(arena, "%zu short", incomplete)
-                          : "all",
-         !applies         ? GRADE_NONE
-         : incomplete > 0 ? GRADE_WARNING
-                          : GRADE_PASS},
-        {"Quorum", applies ? phrase_percent(arena, outline->complete, outline->available) : "–",
-         arena_format(arena, "at least %d%% must be complete", SPEC_QUORUM_PERCENT),
-         !applies              ? "not applied"
-         : outline->quorum_met ? "met"
-                               : "not met",
-         !applies              ? GRADE_NONE
-         : outline->quorum_met ? GRADE_PASS
-                               : GRADE_FAIL},
-    };
-    markup(html->out, "<ul class=\"criteria\">\n");
-    for (size_t i = 0; i < COUNT_OF(criteria); i++) {
-        markup(html->out, "<li><span class=\"title\">%s</span> <b>%s</b> ", criteria[i].title,
-               criteria[i].figure);
-        html_badge(html->out, criteria[i].grade, criteria[i].state);
-        markup(html->out, " <small>%s</small>\n", criteria[i].rule);
+    markup(out, "<ul class=\"criteria\">\n");
+    add_criterion(out, "Available nodes",
+                  arena_format(arena, "%zu of %zu", outline->available, outline->listed),
+                  enough ? GRADE_PASS : GRADE_NOT_PERFORMED, enough ? "met" : "not met",
+                  arena_format(arena, "at least %zu needed", outline->min_nodes));
+
+    const char *complete_rule =
+        arena_format(arena, "with %d%% of queries answered", SPEC_COMPLETE_PERCENT);
+    const char *quorum_rule =
+        arena_format(arena, "at least %d%% must be complete", SPEC_QUORUM_PERCENT);
+    if (outline->quorum_met || outline->quorum_failed) {
+        const bool all = outline->complete == outline->available;
+        add_criterion(out, "Complete nodes",
+                      arena_format(arena, "%zu of %zu", outline->complete, outline->available),
+                      all ? GRADE_PASS : GRADE_WARNING, all ? "all" : "not all", complete_rule);
+        add_criterion(out, "Quorum", phrase_percent(arena, outline->complete, outline->available),
+                      outline->quorum_met ? GRADE_PASS : GRADE_FAIL,
+                      outline->quorum_met ? "met" : "not met", quorum_rule);
+    } else {
+        add_criterion(out, "Complete nodes", "", GRADE_NONE, "not applied", complete_rule);
+        add_criterion(out, "Quorum", "", GRADE_NONE, "not applied", quorum_rule);
     }
-    markup(html->out, "</ul>\n");
+    markup(out, "</ul>\n");
 }
 
 static void add_loss(const struct html *html, size_t max)
 {
     const struct outline *outline = html->outline;
-    markup(html->out,
-           "<div class=\"finding fail loss\"><p class=\"message\">%s</p><div class=\"scroll\">"
-           "<table><thead><tr><th>Address<th>Loss<th>Questions<tbody>\n",
-           phrase_quorum(outline));
+    markup(html->out, "<div class=\"remark fail loss\"><b>%s</b>\n", phrase_quorum(outline));
     for (size_t i = 0; i < outline->loss.count && i < max; i++) {
         const struct outline_loss *loss = &outline->loss.items[i];
-        markup(html->out, "<tr><th>%s<td>%s<td>%s\n",
-               phrase_list(outline->arena, &loss->servers, BRIEF_ITEMS),
-               phrase_loss(outline->arena, loss),
+        markup(html->out, "<dl><dt>Where<dd>%s<dt>Lost<dd>%s<dt>Asking<dd>%s</dl>\n",
+               phrase_list(outline->arena, &loss->servers, max), phrase_loss(outline->arena, loss),
                phrase_list(outline->arena, &loss->questions, MAX_QUESTIONS));
     }
     if (outline->loss.count > max) {
-        markup(html->out, "<tr><td colspan=\"3\">and %zu more\n", outline->loss.count - max);
+        markup(html->out, "<p>And %zu more with less loss.</p>\n", outline->loss.count - max);
     }
-    markup(html->out, "</table></div></div>\n");
+    markup(html->out, "</div>\n");
 }
 
 static void add_menu(const struct html *html)
@@ -128,13 +117,17 @@ void html_verdict(const struct html *html, bool whole)
            outline->digest);
     const struct remark_list remarks = remarks_on_verdict(outline);
     add_remarks(html, &remarks, PHRASE_ALL);
-    add_criteria(html);
+    add_criteria(html->out, outline);
     if (outline->grade == GRADE_NOT_PERFORMED) {
         markup(html->out, "<p>%s</p>\n", PHRASE_NOT_PERFORMED);
         const struct remark_list reasons = remarks_on_unavailable(outline);
         add_remarks(html, &reasons, whole ? PHRASE_ALL : BRIEF_ITEMS);
     } else if (outline->quorum_failed) {
         add_loss(html, whole ? MAX_LOSSES : BRIEF_ITEMS);
+    } else if (outline->one_fault != NULL) {
+        markup(html->out, "<div class=\"remark fail\"><b>%s</b><dl>", PHRASE_ONE_FAULT);
+        html_places(html, outline->one_fault);
+        markup(html->out, "</dl></div>\n");
     }
     const struct remark_list flags = remarks_on_available(outline);
     add_remarks(html, &flags, whole ? PHRASE_ALL : BRIEF_ITEMS);

@@ -62,7 +62,7 @@ static void add_case(struct suite *suite, const struct outline_case *result)
 {
     const struct outline *outline = suite->outline;
     FOR_EACH (finding, result->findings) {
-        text_finding(&suite->page, outline, finding, true);
+        text_finding(&suite->page, outline, finding);
     }
     const char *name = arena_format(outline->arena, "%s %s", result->id, result->title);
     const struct outline_finding *worst = result->findings.items;

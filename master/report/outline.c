@@ -120,14 +120,36 @@ static void read_lists(struct outline *outline)
     FOR_EACH (server, servers) {
         *LIST_PUSH(arena, outline->servers) = read_server(arena, *server);
     }
+}
+
+static bool is_equal_loss(const json_t *a, const json_t *b)
+{
+    static const char *const keys[] = {"asked", "lost", "questions", "reason"};
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        if (!json_equal(json_object_get(a, keys[i]), json_object_get(b, keys[i]))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void read_loss(struct outline *outline)
+{
+    struct arena *arena = outline->arena;
     const struct value_list losses = member_objects(arena, outline->json, "loss");
     FOR_EACH (loss, losses) {
-        *LIST_PUSH(arena, outline->loss) = (struct outline_loss){
-            .servers = member_texts(arena, *loss, "servers"),
-            .questions = member_texts(arena, *loss, "questions"),
-            .traffic = read_traffic(*loss),
-            .reason = member_text(*loss, "reason"),
-        };
+        if (loss == losses.items || !is_equal_loss(loss[-1], *loss)) {
+            *LIST_PUSH(arena, outline->loss) = (struct outline_loss){
+                .questions = member_texts(arena, *loss, "questions"),
+                .traffic = read_traffic(*loss),
+                .reason = member_text(*loss, "reason"),
+            };
+        }
+        struct outline_loss *last = &outline->loss.items[outline->loss.count - 1];
+        const struct string_list servers = member_texts(arena, *loss, "servers");
+        FOR_EACH (server, servers) {
+            *LIST_PUSH(arena, last->servers) = *server;
+        }
     }
 }
 
@@ -169,6 +191,7 @@ struct outline *outline_read(struct arena *arena, const json_t *report)
     }
     read_delegation(outline);
     read_lists(outline);
+    read_loss(outline);
     outline_read_cases(outline);
     return outline;
 }

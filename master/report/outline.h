@@ -33,6 +33,7 @@ struct outline_finding {
     } places;
     bool exact_places; /* each node of a place showed the finding at each of its addresses */
     bool about_quorum;
+    const void *where; /* equal for findings with equal places and nodes */
     struct {
         const char *dig; /* NULL where there is no example */
         const char *node;
@@ -82,6 +83,7 @@ struct outline_server {
     } instances;
 };
 
+/* Of the addresses that lost the same. */
 struct outline_loss {
     struct string_list servers, questions;
     struct outline_traffic traffic;
@@ -103,6 +105,8 @@ struct outline {
     struct {
         LIST_OF(struct outline_case);
     } cases; /* worst first */
+    /* Where several errors all show at the same servers and nodes, the first; else NULL. */
+    const struct outline_finding *one_fault;
     struct {
         LIST_OF(struct outline_node);
     } nodes;

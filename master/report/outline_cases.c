@@ -141,16 +141,74 @@ static void link_repeats(struct outline *outline)
     buffer_free(&key);
 }
 
+static const void *intern_where(struct arena *arena, struct map *known,
+                                const struct outline_finding *finding)
+{
+    struct buffer key = {0};
+    add_keys(&key, &finding->nodes);
+    FOR_EACH (place, finding->places) {
+        add_key(&key, place->server);
+        add_key(&key, place->nsid);
+        add_keys(&key, &place->addresses);
+        add_keys(&key, &place->nodes);
+    }
+    const void *where = map_put(arena, known, key.data, key.size);
+    buffer_free(&key);
+    return where;
+}
+
+static bool is_own_error(const struct outline_finding *finding)
+{
+    return finding->grade == GRADE_FAIL && !finding->about_quorum;
+}
+
+static void compare_places(struct outline *outline)
+{
+    struct map known = {0};
+    const struct outline_finding *first = NULL;
+    size_t errors = 0;
+    size_t alike = 0;
+    FOR_EACH (result, outline->cases) {
+        FOR_EACH (finding, result->findings) {
+            finding->where = intern_where(outline->arena, &known, finding);
+            if (is_own_error(finding)) {
+                first = first != NULL ? first : finding;
+                errors++;
+                alike += finding->where == first->where;
+            }
+        }
+    }
+    if (errors > 1 && alike == errors && first->exact_places) {
+        outline->one_fault = first;
+    }
+}
+
+/* A case that fails only with the quorum comes after those that have errors of their own. */
+static size_t gravity(const struct outline_case *result)
+{
+    bool own_error = false;
+    FOR_EACH (finding, result->findings) {
+        own_error = own_error || is_own_error(finding);
+    }
+    return 2 * (size_t)result->grade + own_error;
+}
+
 void outline_read_cases(struct outline *outline)
 {
-    const struct value_list cases = member_objects(outline->arena, outline->json, "cases");
-    for (enum grade grade = GRADE_COUNT; grade-- > GRADE_NONE;) {
-        FOR_EACH (json, cases) {
-            if (grade_of(member_text(*json, "outcome")) == grade) {
-                *LIST_PUSH(outline->arena, outline->cases) = read_case(outline->arena, *json);
-                outline->outcomes[grade]++;
+    struct arena *arena = outline->arena;
+    const struct value_list values = member_objects(arena, outline->json, "cases");
+    struct outline_case *cases = arena_array(arena, values.count, sizeof(*cases));
+    for (size_t i = 0; i < values.count; i++) {
+        cases[i] = read_case(arena, values.items[i]);
+        outline->outcomes[cases[i].grade]++;
+    }
+    for (size_t wanted = 2 * (size_t)GRADE_COUNT; wanted-- > 0;) {
+        for (size_t i = 0; i < values.count; i++) {
+            if (gravity(&cases[i]) == wanted) {
+                *LIST_PUSH(arena, outline->cases) = cases[i];
             }
         }
     }
     link_repeats(outline);
+    compare_places(outline);
 }

@@ -116,6 +116,20 @@ const char *phrase_place(const struct outline *outline, const struct outline_pla
     return buffer_finish(&text, outline->arena);
 }
 
+const char *phrase_finding_nodes(const struct outline *outline,
+                                 const struct outline_finding *finding, size_t max)
+{
+    const struct string_list *nodes = &finding->nodes;
+    if (nodes->count < 2 || nodes->count != outline->available) {
+        return phrase_list(outline->arena, nodes, max);
+    }
+    bool said = finding->exact_places;
+    FOR_EACH (place, finding->places) {
+        said = said && place->nodes.count == nodes->count;
+    }
+    return said ? "" : phrase_nodes(outline, nodes);
+}
+
 const char *phrase_quorum(const struct outline *outline)
 {
     return arena_format(outline->arena,
@@ -128,8 +142,8 @@ const char *phrase_quorum(const struct outline *outline)
 
 const char *phrase_loss(struct arena *arena, const struct outline_loss *loss)
 {
-    return arena_format(arena, "%zu of %zu queries unanswered (%s)", loss->traffic.lost,
-                        loss->traffic.asked, loss->reason);
+    return arena_format(arena, "%zu of %zu queries%s (%s)", loss->traffic.lost, loss->traffic.asked,
+                        loss->servers.count > 1 ? " to each" : "", loss->reason);
 }
 
 struct string_list phrase_case_ids(const struct outline *outline, enum grade grade)

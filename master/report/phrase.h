@@ -6,6 +6,7 @@
 #include "master/report/outline.h"
 
 #define PHRASE_ALL SIZE_MAX
+#define PHRASE_ONE_FAULT "Every error shows at the same servers, from the same nodes."
 #define PHRASE_NOT_PERFORMED \
     "No case was judged. The fault is in the fleet, and says nothing about the zone."
 
@@ -27,8 +28,11 @@ NEVER_NULL const char *phrase_place(const struct outline *outline,
                                     const struct outline_place *place);
 /* "12 nodes", "all 24 nodes". */
 NEVER_NULL const char *phrase_nodes(const struct outline *outline, const struct string_list *nodes);
+/* Their names; "all 24 nodes"; or nothing, where each of its places says that already. */
+NEVER_NULL const char *phrase_finding_nodes(const struct outline *outline,
+                                            const struct outline_finding *finding, size_t max);
 NEVER_NULL const char *phrase_quorum(const struct outline *outline);
-/* "2145 of 2145 queries unanswered (timeout)". */
+/* "2145 of 2145 queries (timeout)". */
 NEVER_NULL const char *phrase_loss(struct arena *arena, const struct outline_loss *loss);
 /* The ids of the cases with one outcome. */
 struct string_list phrase_case_ids(const struct outline *outline, enum grade grade);

@@ -60,6 +60,7 @@ static struct summary_row *add_row(struct report_writer *writer, const struct ou
         .grade = outline->grade,
         .available = outline->available,
         .listed = outline->listed,
+        .start = writer->body.size,
     };
     keep_cautions(writer, outline);
     return row;
@@ -75,12 +76,13 @@ void report_add(struct report_writer *writer, const json_t *report, struct evide
     const struct outline *outline = outline_read(&arena, report);
     struct summary_row *row = add_row(writer, outline);
     if (writer->style.format == REPORT_TEXT) {
-        row->detailed = text_report_add(writer, outline);
+        text_report_add(writer, outline);
     } else if (writer->style.format == REPORT_HTML) {
-        row->detailed = html_report_add(writer, outline, evidence);
+        html_report_add(writer, outline, evidence);
     } else {
         junit_report_add(writer, outline);
     }
+    row->end = writer->body.size;
     arena_free(&arena);
 }
 

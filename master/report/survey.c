@@ -163,7 +163,7 @@ static void count(struct arena *arena, struct traffic *traffic, const struct exc
 {
     traffic->asked++;
     traffic->lost += !answered;
-    if (answered && !exchange->tcp && exchange->attempts <= 1) {
+    if (answered && !exchange->tcp) {
         *LIST_PUSH(arena, traffic->round_trips_us) = exchange->rtt_us;
     }
 }

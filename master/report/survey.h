@@ -7,7 +7,8 @@
 struct traffic {
     size_t asked;
     size_t lost;
-    /* Only of answers to a first UDP attempt: the others include a wait or a handshake. */
+    /* Of the answers over UDP, as TCP adds a handshake. Those that needed a retransmission count
+     * too, from the first attempt: without them a slow or lossy path would have no time at all. */
     struct {
         LIST_OF(uint32_t);
     } round_trips_us;

@@ -11,7 +11,7 @@ enum {
     MAX_LOSSES = 8,
     MAX_QUESTIONS = 4,
     MAX_FINDINGS_OF_CASE = 3,
-    MAX_WHOLE_FINDINGS = 6,
+    MAX_WHOLE_FINDINGS = 6, /* after these, only the first of each case */
 };
 
 static void put_label(struct page *page, const char *label)
@@ -25,21 +25,6 @@ static void put_field(struct page *page, const char *label, const char *text)
     if (*text != '\0') {
         put_label(page, label);
         page_wrap(page, VALUE_COLUMN, INK_PLAIN, text);
-    }
-}
-
-static void put_nodes(struct page *page, const struct outline *outline,
-                      const struct outline_finding *finding)
-{
-    const struct string_list *nodes = &finding->nodes;
-    if (nodes->count > 1 && nodes->count == outline->available && !page->style.verbose) {
-        bool said = finding->exact_places;
-        FOR_EACH (place, finding->places) {
-            said = said && place->nodes.count == nodes->count;
-        }
-        put_field(page, "Nodes", said ? "" : phrase_nodes(outline, nodes));
-    } else {
-        put_field(page, "Nodes", page_list(page, outline->arena, nodes, MAX_NODES));
     }
 }
 
@@ -60,11 +45,14 @@ static void put_places(struct page *page, const struct outline *outline,
                                finding->places.count - shown,
                                phrase_count(outline->arena, finding->servers.count, "address")));
     }
-    put_nodes(page, outline, finding);
+    const size_t nodes = finding->nodes.count;
+    put_field(page, "Nodes",
+              phrase_finding_nodes(
+                  outline, finding,
+                  nodes == outline->available ? nodes : page_limit(page, nodes, MAX_NODES)));
 }
 
-void text_finding(struct page *page, const struct outline *outline,
-                  const struct outline_finding *finding, bool whole)
+static void put_message(struct page *page, const struct outline_finding *finding)
 {
     page_tab(page, 2);
     page_put(page, page_ink(finding->grade), finding->level);
@@ -73,30 +61,33 @@ void text_finding(struct page *page, const struct outline *outline,
     page_end_line(page);
     page_wrap(page, LABEL_COLUMN, finding->grade > GRADE_NONE ? INK_BOLD : INK_PLAIN,
               finding->message);
-    if (finding->grade == GRADE_NONE && finding->nodes.count == outline->available) {
-        put_field(page, "Where", phrase_list(outline->arena, &finding->servers, PHRASE_ALL));
-        return;
-    }
-    put_places(page, outline, finding);
-    if (!whole) {
-        return;
-    }
+}
+
+static void put_remedy(struct page *page, const struct outline *outline,
+                       const struct outline_finding *finding)
+{
     put_field(page, "Expected", finding->expected);
     put_field(page, "Seen", finding->seen);
     put_field(page, "To do", finding->advice);
-    if (finding->example.dig != NULL) {
-        /* Never wrapped, so that it can be pasted. */
-        put_label(page, "Repeat");
-        page_tab(page, VALUE_COLUMN);
-        page_put(page, INK_PLAIN, finding->example.dig);
-        page_end_line(page);
-        if (finding->nodes.count < outline->available) {
-            put_field(page, "",
-                      arena_format(outline->arena,
-                                   "on node %s, as others may reach another instance",
-                                   finding->example.node));
-        }
+    if (finding->example.dig == NULL) {
+        return;
     }
+    /* Never wrapped, so that it can be pasted. */
+    put_label(page, "Repeat");
+    page_tab(page, VALUE_COLUMN);
+    page_put(page, INK_PLAIN, finding->example.dig);
+    page_end_line(page);
+    if (finding->nodes.count < outline->available) {
+        put_field(page, "", arena_format(outline->arena, "on node %s", finding->example.node));
+    }
+}
+
+void text_finding(struct page *page, const struct outline *outline,
+                  const struct outline_finding *finding)
+{
+    put_message(page, finding);
+    put_places(page, outline, finding);
+    put_remedy(page, outline, finding);
 }
 
 void text_loss(struct page *page, const struct outline *outline)
@@ -105,14 +96,15 @@ void text_loss(struct page *page, const struct outline *outline)
     const size_t shown = page_limit(page, outline->loss.count, MAX_LOSSES);
     for (size_t i = 0; i < shown; i++) {
         const struct outline_loss *loss = &outline->loss.items[i];
-        page_wrap(page, 2, INK_RED, phrase_list(outline->arena, &loss->servers, PHRASE_ALL));
+        page_wrap(page, 2, INK_RED, page_list(page, outline->arena, &loss->servers, MAX_LOSSES));
+
         put_field(page, "Lost", phrase_loss(outline->arena, loss));
         put_field(page, "Asking", page_list(page, outline->arena, &loss->questions, MAX_QUESTIONS));
     }
     if (shown < outline->loss.count) {
-        page_wrap(
-            page, 2, INK_PLAIN,
-            arena_format(outline->arena, "and %zu more addresses", outline->loss.count - shown));
+        page_wrap(page, 2, INK_PLAIN,
+                  arena_format(outline->arena, "and %zu more with less loss",
+                               outline->loss.count - shown));
     }
 }
 
@@ -134,9 +126,33 @@ static void put_heading(struct page *page, const struct outline *outline,
               arena_format(outline->arena, "%s: %s", result->title, result->outcome));
 }
 
-/* `whole_left` counts down the findings that may still be shown whole. */
+/* What the findings above have used up, and said. */
+struct progress {
+    size_t findings;
+    const void *where;
+};
+
+static void put_briefer(struct page *page, const struct outline *outline,
+                        const struct outline_finding *finding, bool first_of_case,
+                        struct progress *progress)
+{
+    put_message(page, finding);
+    if (finding->where != progress->where) {
+        put_places(page, outline, finding);
+    } else if (finding->places.count > 0) {
+        put_field(page, "Where", "as above");
+    }
+    progress->where = finding->where;
+    if (progress->findings++ < MAX_WHOLE_FINDINGS || first_of_case) {
+        put_remedy(page, outline, finding);
+    } else {
+        page->abridged = true;
+    }
+    put_field(page, "Also in", phrase_list(outline->arena, &finding->also_in, PHRASE_ALL));
+}
+
 static void put_case(struct page *page, const struct outline *outline,
-                     const struct outline_case *result, size_t *whole_left)
+                     const struct outline_case *result, struct progress *progress)
 {
     size_t wanted = 0;
     FOR_EACH (finding, result->findings) {
@@ -153,12 +169,10 @@ static void put_case(struct page *page, const struct outline *outline,
             continue;
         }
         shown++;
-        const bool whole = page->style.verbose || *whole_left > 0;
-        *whole_left -= *whole_left > 0;
-        page->abridged |= !whole;
-        text_finding(page, outline, finding, whole);
-        if (!page->style.verbose) {
-            put_field(page, "Also in", phrase_list(outline->arena, &finding->also_in, PHRASE_ALL));
+        if (page->style.verbose) {
+            text_finding(page, outline, finding);
+        } else {
+            put_briefer(page, outline, finding, shown == 1, progress);
         }
     }
     if (limit < wanted) {
@@ -169,8 +183,13 @@ static void put_case(struct page *page, const struct outline *outline,
 
 void text_findings(struct page *page, const struct outline *outline)
 {
-    size_t whole_left = MAX_WHOLE_FINDINGS;
+    struct progress progress = {0};
+    if (outline->one_fault != NULL && !outline->quorum_failed) {
+        page_wrap(page, 0, INK_BOLD, PHRASE_ONE_FAULT);
+        put_places(page, outline, outline->one_fault);
+        progress.where = outline->one_fault->where;
+    }
     FOR_EACH (result, outline->cases) {
-        put_case(page, outline, result, &whole_left);
+        put_case(page, outline, result, &progress);
     }
 }

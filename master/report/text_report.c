@@ -9,22 +9,6 @@ enum {
     RULE_COLUMNS = 40,
 };
 
-static bool deserves_detail(const struct report_writer *writer, const struct outline *outline)
-{
-    size_t detailed = 0;
-    FOR_EACH (row, writer->rows) {
-        detailed += row->detailed;
-        /* The zones of a campaign share a fleet, so its failure is told once. */
-        if (row->detailed && row->grade == GRADE_NOT_PERFORMED && outline->grade == row->grade) {
-            return false;
-        }
-    }
-    /* Warnings leave room for the failures that may follow. */
-    const size_t room =
-        outline->grade > GRADE_WARNING ? MAX_DETAILED_ZONES : MAX_DETAILED_ZONES / 2;
-    return outline->grade != GRADE_PASS && detailed < room;
-}
-
 static void put_rule(struct page *page)
 {
     page_end_line(page);
@@ -34,21 +18,28 @@ static void put_rule(struct page *page)
     page_end_line(page);
 }
 
-bool text_report_add(struct report_writer *writer, const struct outline *outline)
+void text_report_add(struct report_writer *writer, const struct outline *outline)
 {
-    if (writer->campaign && !writer->style.verbose && !deserves_detail(writer, outline)) {
-        return false;
+    if (writer->campaign && !writer->style.verbose && outline->grade == GRADE_PASS) {
+        return;
     }
     struct page page = {.text = writer->body, .style = writer->style};
-    if (writer->campaign) {
-        put_rule(&page);
-    }
     text_run(&page, outline);
     writer->body = page.text;
-    return true;
 }
 
-static void put_table(struct page *page, struct report_writer *writer)
+static void put_row(struct page *page, size_t zone_column, size_t run_end, enum ink verdict_ink,
+                    enum ink ink, const char *const cells[5])
+{
+    page_put(page, verdict_ink, cells[0]);
+    page_tab(page, zone_column);
+    page_put(page, ink, cells[1]);
+    page_put_right(page, run_end, ink, cells[2]);
+    page_put_right(page, run_end + 9, ink, cells[3]);
+    page_wrap(page, run_end + 11, ink, cells[4]);
+}
+
+static void put_table(struct page *page, struct report_writer *writer, const size_t *order)
 {
     size_t zone_columns = sizeof("Zone");
     size_t verdict_columns = sizeof("Verdict") - 1;
@@ -59,56 +50,68 @@ static void put_table(struct page *page, struct report_writer *writer)
         verdict_columns = verdict > verdict_columns ? verdict : verdict_columns;
     }
     const size_t run_end = verdict_columns + zone_columns + 8;
-    const size_t *order = report_row_order(writer);
-    for (size_t i = 0; i <= writer->rows.count; i++) {
-        const struct summary_row *row = i > 0 ? &writer->rows.items[order[i - 1]] : NULL;
-        const enum ink ink = row != NULL ? INK_PLAIN : INK_FAINT;
-        page_put(page, row != NULL ? page_ink(row->grade) : ink,
-                 row != NULL ? row->verdict : "Verdict");
-        page_tab(page, verdict_columns + 2);
-        page_put(page, ink, row != NULL ? row->zone : "Zone");
-        page_put_right(page, run_end, ink,
-                       row != NULL ? arena_format(&writer->arena, "%zu", row->run) : "Run");
-        page_put_right(page, run_end + 9, ink,
-                       row != NULL
-                           ? arena_format(&writer->arena, "%zu/%zu", row->available, row->listed)
-                           : "Nodes");
-        page_wrap(page, run_end + 11, ink, row != NULL ? row->cause : "Cause");
+    put_row(page, verdict_columns + 2, run_end, INK_FAINT, INK_FAINT,
+            (const char *[]){"Verdict", "Zone", "Run", "Nodes", "Cause"});
+    for (size_t i = 0; i < writer->rows.count; i++) {
+        const struct summary_row *row = &writer->rows.items[order[i]];
+        put_row(
+            page, verdict_columns + 2, run_end, page_ink(row->grade), INK_PLAIN,
+            (const char *[]){row->verdict, row->zone, arena_format(&writer->arena, "%zu", row->run),
+                             arena_format(&writer->arena, "%zu/%zu", row->available, row->listed),
+                             row->cause});
     }
 }
 
-static void put_other_runs(struct page *page, struct report_writer *writer)
+static void put_digests(struct page *page, struct report_writer *writer, const bool *shown)
 {
-    bool any = false;
-    FOR_EACH (row, writer->rows) {
-        if (row->detailed) {
-            continue;
+    put_rule(page);
+    page_wrap(page, 0, INK_FAINT,
+              "The digests of the other runs; `report RUN` or --verbose shows them in full.");
+    for (size_t i = 0; i < writer->rows.count; i++) {
+        const struct summary_row *row = &writer->rows.items[i];
+        if (!shown[i]) {
+            page_put_right(page, 5, INK_PLAIN, arena_format(&writer->arena, "%zu", row->run));
+            page_wrap(page, 7, INK_PLAIN, row->digest);
         }
-        if (!any) {
+    }
+}
+
+static void put_runs(struct page *page, struct report_writer *writer, const size_t *order)
+{
+    bool *shown = arena_array(&writer->arena, writer->rows.count, sizeof(*shown));
+    size_t count = 0;
+    for (size_t i = 0; i < writer->rows.count; i++) {
+        const struct summary_row *row = &writer->rows.items[order[i]];
+        /* The zones of a campaign share a fleet, so its failure is told once. */
+        const bool retold = i > 0 && row->grade == GRADE_NOT_PERFORMED;
+        if (row->end > row->start &&
+            (writer->style.verbose || (!retold && count < MAX_DETAILED_ZONES))) {
             put_rule(page);
-            page_wrap(
-                page, 0, INK_FAINT,
-                "The digests of the other runs; `report RUN` or --verbose shows them in full.");
-            any = true;
+            buffer_add(&page->text, writer->body.data + row->start, row->end - row->start);
+            shown[order[i]] = true;
+            count++;
         }
-        page_put_right(page, 5, INK_PLAIN, arena_format(&writer->arena, "%zu", row->run));
-        page_wrap(page, 7, INK_PLAIN, row->digest);
+    }
+    if (count < writer->rows.count) {
+        put_digests(page, writer, shown);
     }
 }
 
 void text_report_end(struct report_writer *writer)
 {
-    struct page page = {.style = writer->style};
-    if (writer->campaign) {
-        page_wrap(&page, 0, INK_BOLD, report_tally(writer));
-        FOR_EACH (caution, writer->cautions) {
-            page_put(&page, INK_YELLOW, "Caution");
-            page_wrap(&page, page.column + 2, INK_PLAIN, *caution);
-        }
-        page_gap(&page);
-        put_table(&page, writer);
+    if (!writer->campaign) {
+        fputs(buffer_text(&writer->body), writer->out);
+        return;
     }
-    buffer_add(&page.text, writer->body.data, writer->body.size);
-    put_other_runs(&page, writer);
+    struct page page = {.style = writer->style};
+    page_wrap(&page, 0, INK_BOLD, report_tally(writer));
+    FOR_EACH (caution, writer->cautions) {
+        page_put(&page, INK_YELLOW, "Caution");
+        page_wrap(&page, page.column + 2, INK_PLAIN, *caution);
+    }
+    page_gap(&page);
+    const size_t *order = report_row_order(writer);
+    put_table(&page, writer, order);
+    put_runs(&page, writer, order);
     page_flush(&page, writer->out);
 }

@@ -3,6 +3,7 @@
 import pytest
 
 from lab import Bind, Knot, Lab, Master, Nsd, isolate
+from report_runs import Runs
 
 
 def pytest_configure():
@@ -39,3 +40,9 @@ def bind(lab):
 def master(lab, tmp_path):
     """pdt-master with an empty store of its own."""
     return Master(tmp_path, lab)
+
+
+@pytest.fixture(scope="session")
+def runs(lab, tmp_path_factory):
+    """One stored run of each kind, for the tests of the reports."""
+    return Runs(lab, tmp_path_factory.mktemp("runs"))

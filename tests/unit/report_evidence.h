@@ -1,0 +1,126 @@
+/* Small made-up runs, for the tests of the reports. */
+#pragma once
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "master/report/member.h"
+#include "master/report/report.h"
+
+#define ZONE "example."
+
+static inline struct address address_of(const char *text)
+{
+    struct address address;
+    assert_true(address_parse(text, &address));
+    return address;
+}
+
+/* Nodes n0, n1, …; ns1 on 192.0.2.1 and 2001:db8::1, and ns2 likewise. */
+static inline struct evidence *new_run(size_t node_count)
+{
+    struct evidence *evidence = evidence_new();
+    struct arena *arena = &evidence->arena;
+    evidence->delegation.zone = ZONE;
+    for (int i = 1; i <= 2; i++) {
+        struct nameserver *server = LIST_PUSH(arena, evidence->delegation.nameservers);
+        server->name = arena_format(arena, "ns%d." ZONE, i);
+        *LIST_PUSH(arena, server->addresses) = address_of(arena_format(arena, "192.0.2.%d", i));
+        *LIST_PUSH(arena, server->addresses) = address_of(arena_format(arena, "2001:db8::%d", i));
+    }
+    assert_true(node_count <= 10);
+    for (size_t i = 0; i < node_count; i++) {
+        LIST_PUSH(arena, evidence->nodes)->name = arena_format(arena, "n%zu", i);
+    }
+    return evidence;
+}
+
+/* Left out, a field gives an authoritative answer to the apex SOA from 192.0.2.1 over UDP. */
+struct sample {
+    size_t node;
+    const char *address;
+    uint16_t type;
+    bool tcp, lost, retried;
+    uint16_t toggled_flags;
+    const char *nsid;
+    uint32_t rtt_us;
+    const char *records[3];
+};
+
+static inline struct response *new_response(struct evidence *evidence, const struct query *query,
+                                            const struct sample *sample)
+{
+    ldns_pkt *packet = NULL;
+    assert_int_equal(ldns_wire2pkt(&packet, query->wire, query->wire_size), LDNS_STATUS_OK);
+    for (size_t i = 0; i < COUNT_OF(sample->records) && sample->records[i] != NULL; i++) {
+        ldns_rr *record = NULL;
+        assert_int_equal(ldns_rr_new_frm_str(&record, sample->records[i], 60, NULL, NULL),
+                         LDNS_STATUS_OK);
+        ldns_pkt_push_rr(packet, LDNS_SECTION_ANSWER, record);
+    }
+    struct buffer option = {0};
+    buffer_add_u16(&option, EDNS_NSID);
+    buffer_add_u16(&option, sample->nsid != NULL ? (uint16_t)strlen(sample->nsid) : 0);
+    buffer_add_text(&option, sample->nsid != NULL ? sample->nsid : "");
+    ldns_rdf_deep_free(ldns_pkt_edns_data(packet));
+    ldns_pkt_set_edns_data(packet,
+                           ldns_rdf_new_frm_data(LDNS_RDF_TYPE_UNKNOWN, option.size, option.data));
+    uint8_t *wire = NULL;
+    size_t size = 0;
+    assert_int_equal(ldns_pkt2wire(&wire, packet, &size), LDNS_STATUS_OK);
+    ldns_write_uint16(wire + 2, (WIRE_QR | WIRE_AA) ^ sample->toggled_flags);
+    struct response *response = evidence_add_response(evidence, wire, size);
+    free(wire);
+    buffer_free(&option);
+    ldns_pkt_free(packet);
+    return response;
+}
+
+static inline void add_sample(struct evidence *evidence, struct sample sample)
+{
+    const struct address address =
+        address_of(sample.address != NULL ? sample.address : "192.0.2.1");
+    const struct question question = {
+        .name = ZONE, .type = sample.type != 0 ? sample.type : LDNS_RR_TYPE_SOA, .tcp = sample.tcp};
+    struct query *query = evidence_add_query(evidence, &address, &question);
+    query->wire = question_wire(&evidence->arena, &question, &query->wire_size);
+    struct witness *node = &evidence->nodes.items[sample.node];
+    witness_add_exchanges(node, (const struct query *[]){query}, 1, 1);
+    struct exchange *exchange = witness_exchange(node, query);
+    exchange->response = sample.lost ? NULL : new_response(evidence, query, &sample);
+    exchange->error = sample.lost ? "timeout" : NULL;
+    exchange->received_ms = 1;
+    exchange->rtt_us = sample.rtt_us;
+    exchange->attempts = sample.retried ? 2 : 1;
+    exchange->tcp = sample.tcp;
+}
+
+/* The JSON in the tests is written with ' for ". */
+static inline json_t *parse_json(const char *text)
+{
+    char *copy = strdup(text);
+    for (char *quote = NULL; (quote = strchr(copy, '\'')) != NULL;) {
+        *quote = '"';
+    }
+    json_t *json = json_loads(copy, 0, NULL);
+    free(copy);
+    assert_non_null(json);
+    return json;
+}
+
+static inline void assert_json(const json_t *actual, const char *expected)
+{
+    json_t *json = parse_json(expected);
+    char *texts[] = {json_dumps(actual, JSON_SORT_KEYS), json_dumps(json, JSON_SORT_KEYS)};
+    assert_non_null(texts[0]);
+    assert_string_equal(texts[0], texts[1]);
+    free(texts[0]);
+    free(texts[1]);
+    json_decref(json);
+}
