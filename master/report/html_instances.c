@@ -54,8 +54,8 @@ void html_instances(const struct html *html)
     }
     html_section(html, "instances", "Addresses and their instances");
     markup(html->out, "<div class=\"scroll\"><table><thead><tr><th>Address, and NSID"
-                      "<th class=\"number\">Loss<th class=\"number\">Median&nbsp;ms"
-                      "<th class=\"number\">p95&nbsp;ms<th>Reached from\n");
+                      "<th class=\"number\">Loss<th class=\"number\">Median ms"
+                      "<th class=\"number\">p95 ms<th>Reached from\n");
     FOR_EACH (server, outline->servers) {
         add_server(html, server, MAX_ROWS / outline->servers.count);
     }

@@ -34,9 +34,10 @@ static inline struct evidence *new_run(size_t node_count)
         *LIST_PUSH(arena, server->addresses) = address_of(arena_format(arena, "192.0.2.%d", i));
         *LIST_PUSH(arena, server->addresses) = address_of(arena_format(arena, "2001:db8::%d", i));
     }
-    assert_true(node_count <= 10);
+    /* Of one width, which keeps them sorted. */
+    const int digits = snprintf(NULL, 0, "%zu", node_count - 1);
     for (size_t i = 0; i < node_count; i++) {
-        LIST_PUSH(arena, evidence->nodes)->name = arena_format(arena, "n%zu", i);
+        LIST_PUSH(arena, evidence->nodes)->name = arena_format(arena, "n%0*zu", digits, i);
     }
     return evidence;
 }

@@ -206,6 +206,47 @@ static void the_largest_campaign_stays_a_sane_size_and_indexes_every_zone(void *
     free_subject(subject);
 }
 
+static void the_worst_run_of_150_nodes_stays_under_a_megabyte(void **state)
+{
+    struct subject subject = {parse_json(full_report), new_run(150)};
+    struct arena *arena = &subject.evidence->arena;
+    json_t *nodes = json_array();
+    json_t *names = json_array();
+    json_t *instances = json_array();
+    FOR_EACH (node, subject.evidence->nodes) {
+        json_array_append_new(nodes,
+                              json_pack("{s:s, s:s}", "name", node->name, "status", "complete"));
+        json_array_append_new(names, json_string(node->name));
+    }
+    for (size_t i = 0; i < DELEGATION_MAX_ADDRESSES; i++) {
+        const char *address = arena_format(arena, "192.0.2.%zu", i);
+        for (size_t node = 0; node < subject.evidence->nodes.count; node++) {
+            add_sample(subject.evidence,
+                       (struct sample){node, address, .rtt_us = 1234567,
+                                       .nsid = arena_format(arena, "site%zu", node % 20)});
+        }
+        json_array_append_new(instances, json_pack("{s:s, s:s, s:O}", "server", address, "nsid",
+                                                   address, "nodes", names));
+    }
+    json_t *findings = json_array();
+    for (size_t i = 0; i < 120; i++) {
+        json_array_append_new(findings, json_pack("{s:s, s:s, s:O, s:O}", "level", "ERROR",
+                                                  "message", arena_format(arena, "%02000zu", i),
+                                                  "nodes", names, "instances", instances));
+    }
+    json_object_set_new(subject.report, "nodes", nodes);
+    json_object_set_new(subject.report, "cases",
+                        json_pack("[{s:s, s:o}]", "outcome", "fail", "findings", findings));
+    report_diagnose(subject.report, subject.evidence);
+    char *html = render(subject, (struct report_style){REPORT_HTML}, 1);
+    assert_in_range(strlen(html), 500000, 999999);
+    assert_non_null(strstr(html, "more, which the JSON report lists"));
+    free(html);
+    json_decref(names);
+    json_decref(instances);
+    free_subject(subject);
+}
+
 static void lines_break_by_columns_not_bytes(void **state)
 {
     struct page page = {.style.width = 40};
@@ -251,6 +292,7 @@ int main(void)
         cmocka_unit_test(a_suggested_command_is_built_from_checked_parts),
         cmocka_unit_test(an_unknown_verdict_is_never_a_success),
         cmocka_unit_test(colour_is_only_on_request),
+        cmocka_unit_test(the_worst_run_of_150_nodes_stays_under_a_megabyte),
         cmocka_unit_test(the_largest_campaign_stays_a_sane_size_and_indexes_every_zone),
         cmocka_unit_test(lines_break_by_columns_not_bytes),
         cmocka_unit_test(a_share_is_never_rounded_up_to_a_threshold),
