@@ -38,8 +38,8 @@ class Workbench:
         return self.lab.nodes(self.node_count)
 
     def add_servers(self, delay: float = 0) -> list[NameServer]:
-        return [kind(self.lab.host(f"ns{number + 1}", delay=delay))
-                for number, kind in enumerate((Nsd, Nsd, Knot, Knot))]
+        hosts = [self.lab.host(f"ns{number}", delay=delay) for number in (1, 2, 3, 4)]
+        return [*map(Nsd, hosts[:2]), *map(Knot, hosts[2:])]
 
     def new_master(self) -> Master:
         return Master(Path(tempfile.mkdtemp(dir=self.directory)), self.lab)
@@ -94,7 +94,7 @@ class Workbench:
         return self.cost(lambda timed: check(
             *inside, *timed, "parallel-ssh", "--hosts", hosts, "--par", str(self.node_count),
             "--timeout", "0", "--extra-args", f"-F {self.lab.ssh_config}",
-            *(["--send-input", "--outdir", self.directory / "answers"] if stdin else []),
+            *(["--send-input", "--outdir", f"{self.directory}/answers"] if stdin else []),
             script, stdin=stdin))
 
     def dig_batch(self, zone: Zone, servers: Sequence[NameServer]) -> str:

@@ -128,9 +128,11 @@ class Master:
     def _fleet_options(self, nodes: Nodes, options: Sequence[Argument]) -> dict[str, Argument]:
         assert self.lab, "nodes need a lab"
         lines = [node if isinstance(node, str) else node.entry() for node in nodes]
-        keys = {"--identity": self.lab.identity, "--known-hosts": self.lab.known_hosts}
-        return {"--nodes": self._write("nodes", "\n".join([*lines, ""])),
-                **({} if "--ssh-command" in options else keys), "--agent-command": AGENT_COMMAND}
+        ours: dict[str, Argument] = {"--nodes": self._write("nodes", "\n".join([*lines, ""])),
+                                     "--agent-command": AGENT_COMMAND}
+        if "--ssh-command" not in options:
+            ours |= {"--identity": self.lab.identity, "--known-hosts": self.lab.known_hosts}
+        return ours
 
     def _write(self, kind: str, text: str) -> Path:
         path = self.directory / f"{kind}{next(self._files)}.txt"
