@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
@@ -49,23 +48,29 @@ static bool tie_to_master(pid_t master)
            fcntl(CHANNEL_LIFELINE, F_SETFL, O_ASYNC) == 0;
 }
 
-static bool install_channels(int *theirs)
+static bool install_channels(const int *theirs)
 {
+    int moved[CHANNEL_COUNT];
     /* First out of the way: one of them may have the number that another needs. */
     for (int i = 0; i < CHANNEL_COUNT; i++) {
-        if (theirs[i] < CHANNEL_COUNT) {
-            theirs[i] = fcntl(theirs[i], F_DUPFD_CLOEXEC, CHANNEL_COUNT);
-        }
+        moved[i] = theirs[i] < CHANNEL_COUNT ? fcntl(theirs[i], F_DUPFD_CLOEXEC, CHANNEL_COUNT)
+                                             : theirs[i];
     }
     for (int i = 0; i < CHANNEL_COUNT; i++) {
-        if (dup2(theirs[i], i) < 0) {
+        if (dup2(moved[i], i) < 0) {
             return false;
         }
     }
     return true;
 }
 
-static _Noreturn void become(const char *const *argv, int *theirs, pid_t master)
+static bool say(const char *text)
+{
+    return write(STDERR_FILENO, text, strlen(text)) > 0;
+}
+
+/* Runs in the master's memory, so it makes system calls and nothing else. */
+static _Noreturn void become(const char *const *argv, const int *theirs, pid_t master)
 {
     sigset_t none;
     sigemptyset(&none);
@@ -78,11 +83,13 @@ static _Noreturn void become(const char *const *argv, int *theirs, pid_t master)
         execvp(argv[0], (char *const *)argv);
     }
     const int cause = errno;
-    dprintf(STDERR_FILENO, "%s: %s\n", argv[0], strerror(cause));
+    say(argv[0]);
+    say(": ");
+    say(strerrordesc_np(cause));
     _exit(cause == ENOENT ? 127 : 126);
 }
 
-static pid_t fork_and_become(const char *const *argv, int *theirs)
+static pid_t fork_and_become(const char *const *argv, const int *theirs)
 {
     /* The master's signal handlers must not run in the child. */
     sigset_t all;
@@ -90,10 +97,13 @@ static pid_t fork_and_become(const char *const *argv, int *theirs)
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
     const pid_t master = getpid();
-    const pid_t pid = fork();
+    /* posix_spawn cannot set a death signal, and fork costs milliseconds a node in page tables. */
+    /* NOLINTBEGIN(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork) */
+    const pid_t pid = vfork();
     if (pid == 0) {
         become(argv, theirs, master);
     }
+    /* NOLINTEND(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork) */
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return pid;
 }
@@ -142,8 +152,6 @@ bool child_has_ended(const struct child *child, struct transport_end *end)
 
 void child_kill(const struct child *child)
 {
-    /* The child first: it may not have made its group yet. */
-    kill(child->pid, SIGKILL);
     kill(-child->pid, SIGKILL);
     close(child->lifeline);
 }

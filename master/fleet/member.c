@@ -144,8 +144,13 @@ static bool schedule_retry(struct member *member, uint64_t now)
     if (member->retry_ms < LONGEST_RETRY_MS) {
         member->retry_ms *= 2;
     }
-    /* A last try needs time to finish, or its timeout would hide the cause. */
-    return member->next_try_at - member->login_began_at < member->setup.login_timeout_ms / 10 * 9;
+    return member->next_try_at - member->login_began_at < member->setup.login_timeout_ms;
+}
+
+static void blame_drops(struct error *reason)
+{
+    error_prefix(reason,
+                 "logins were dropped (check sshd's MaxStartups, and any ban on this address)");
 }
 
 static void on_end(void *context, const struct transport_end *end)
@@ -160,8 +165,7 @@ static void on_end(void *context, const struct transport_end *end)
             close_transport(member);
             return;
         }
-        error_prefix(&reason, "every login was dropped (check sshd's MaxStartups, and any ban on "
-                              "this address)");
+        blame_drops(&reason);
     }
     lose(member, &reason);
 }
@@ -198,6 +202,10 @@ static bool on_time(struct member *member, uint64_t now, struct error *reason)
         return true;
     }
     reason_for_no_greeting(&member->attempt, limit_ms, reason);
+    /* The tries that were dropped left this one too little time. */
+    if (member->next_try_at > 0 && member->attempt.stage != STAGE_RUNNING) {
+        blame_drops(reason);
+    }
     return false;
 }
 

@@ -56,6 +56,8 @@ def test_local_prefers_the_agent_beside_the_master_to_the_one_on_path(lab, tmp_p
                               env=os.environ | {"PATH": str(tmp_path / "path")}).stdout
     assert "1 of 1 available" in table(BUILD / "pdt-master")
     assert "from the path" in " ".join(table(alone).split())
+    (tmp_path / "path/pdt-agent").unlink()
+    assert "install pdt-agent" in " ".join(table(alone).split())
 
 
 def test_names_resolve_and_every_address_gets_a_try(lab, master, nsd, tmp_path):

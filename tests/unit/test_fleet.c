@@ -1,4 +1,5 @@
 /* The fleet on a real loop, with shell scripts for agents and loopback sockets for hosts. */
+#include <netinet/tcp.h>
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -13,6 +14,7 @@
 
 #include "master/fleet/fleet.h"
 #include "master/fleet/hosts_file.h"
+#include "master/fleet/ssh/dial.h"
 
 struct rig {
     struct arena arena;
@@ -205,15 +207,41 @@ static void no_event_follows_a_close(void **state)
     assert_string_equal(rig->reason, "");
 }
 
+static int bind_loopback(uint16_t *port)
+{
+    struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    const int fd = socket(AF_INET, SOCK_STREAM, 0);
+    assert_int_equal(bind(fd, (struct sockaddr *)&address, sizeof(address)), 0);
+    getsockname(fd, (struct sockaddr *)&address, &(socklen_t){sizeof(address)});
+    *port = ntohs(address.sin_port);
+    return fd;
+}
+
+static void read_no_delay(void *no_delay, int fd, const char *failure)
+{
+    assert_string_equal(failure, "");
+    getsockopt(fd, IPPROTO_TCP, TCP_NODELAY, no_delay, &(socklen_t){sizeof(int)});
+    close(fd);
+}
+
+static void a_connection_sends_without_delay(void **state)
+{
+    struct rig *rig = *state;
+    uint16_t port = 0;
+    int no_delay = 0;
+    const int listener = bind_loopback(&port);
+    assert_int_equal(listen(listener, 1), 0);
+    dial_start(&rig->loop, &(struct address){ADDRESS_V4_SIZE, {127, 0, 0, 1}}, 1, port, 10000,
+               read_no_delay, &no_delay);
+    uv_run(&rig->loop, UV_RUN_DEFAULT);
+    assert_true(no_delay);
+    close(listener);
+}
+
 static void a_port_that_never_speaks_times_out(void **state)
 {
     struct rig *rig = *state;
-    struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
-    const int listener = socket(AF_INET, SOCK_STREAM, 0);
-    assert_int_equal(bind(listener, (struct sockaddr *)&address, sizeof(address)), 0);
-    getsockname(listener, (struct sockaddr *)&address, &(socklen_t){sizeof(address)});
-    add_node(rig, NULL)->port = ntohs(address.sin_port);
-
+    const int listener = bind_loopback(&add_node(rig, NULL)->port);
     char key[] = "/tmp/identity.XXXXXX";
     FILE *file = fdopen(mkstemp(key), "w");
     EVP_PKEY *pair = EVP_PKEY_Q_keygen(NULL, NULL, "ED25519");
@@ -221,13 +249,13 @@ static void a_port_that_never_speaks_times_out(void **state)
     EVP_PKEY_free(pair);
     *LIST_PUSH(&rig->arena, rig->options.identities) = key;
     *LIST_PUSH(&rig->arena, rig->options.known_hosts) = "/dev/null";
-    rig->options.login_timeout_ms = 900;
+    rig->options.login_timeout_ms = 1500;
 
     run(rig);
     assert_reason(rig, "127.0.0.1: Connection refused");
     assert_int_equal(listen(listener, 0), 0);
     run(rig);
-    assert_reason(rig, "after 0.9 s: the port is open but no SSH server speaks");
+    assert_reason(rig, "after 1.5 s: the port is open but no SSH server speaks");
     /* That connection has filled the backlog, so the next is not answered at all. */
     run(rig);
     assert_reason(rig, "127.0.0.1: Connection timed out");
@@ -259,6 +287,7 @@ int main(void)
         WITH_RIG(a_server_that_drops_every_login_is_given_up),
         WITH_RIG(the_masters_own_stall_is_not_the_nodes),
         WITH_RIG(no_event_follows_a_close),
+        WITH_RIG(a_connection_sends_without_delay),
         WITH_RIG(a_port_that_never_speaks_times_out),
         cmocka_unit_test(the_hosts_file_gives_every_address_of_a_name),
     };
