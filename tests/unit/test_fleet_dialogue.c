@@ -34,7 +34,7 @@ static void on_ready(void *context, size_t node, const struct fleet_greeting *gr
 
 static void on_routes(void *context, size_t node, void *task, const struct proto_routes *routes)
 {
-    (void)node;
+    (void)node, (void)routes;
     buffer_format(&((struct rig *)context)->events, "%s:routes ", (char *)task);
 }
 
