@@ -111,7 +111,7 @@ static bool begin(struct campaign *campaign, struct inquiry *inquiries, struct e
         inquiry_start(&inquiries[i], &plan->delegations->items[i], &plan->settings[i], plan->nodes,
                       plan->cases, started_ms);
     }
-    /* The loop's clock has stood still since it was made, perhaps through a passphrase prompt. */
+    /* The loop's clock has stood still, perhaps through a long wait for the store's lock. */
     uv_update_time(&campaign->loop);
     campaign->collector = collect_start(campaign->fleet, campaign->resolver, inquiries,
                                         plan->delegations->count, on_collected, campaign);

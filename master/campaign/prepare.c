@@ -19,7 +19,7 @@ static void on_resolved(void *context, const struct address *addresses, size_t c
     for (size_t i = 0; i < count; i++) {
         address_list_add(resolution->arena, &resolution->addresses, &addresses[i]);
     }
-    resolution->failure = count == 0 ? arena_string(resolution->arena, failure) : NULL;
+    resolution->failure = failure != NULL ? arena_string(resolution->arena, failure) : NULL;
 }
 
 /* Zones often share servers, so each name is looked up once. */
@@ -49,7 +49,7 @@ static bool adopt_addresses(struct arena *arena, struct delegation *delegation,
             continue;
         }
         const struct resolution *found = map_get(by_name, server->name, strlen(server->name));
-        if (found->addresses.count == 0) {
+        if (found->failure != NULL) {
             return error_set(error,
                              "%s: the name server %s has no address in the input, and looking "
                              "it up failed: %s",

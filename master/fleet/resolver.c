@@ -2,6 +2,7 @@
 
 #include <ares.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/queue.h>
 
 #include "common/alloc.h"
@@ -25,6 +26,7 @@ struct resolver_lookup {
     struct arena arena;
     struct address_list addresses;
     const char *failure;
+    size_t open_questions;
 };
 
 STAILQ_HEAD(lookup_queue, resolver_lookup);
@@ -139,7 +141,15 @@ static void on_answer(void *context, int status, int timeouts, struct ares_addri
         }
         ares_freeaddrinfo(answer);
     }
-    lookup->failure = lookup->addresses.count == 0 ? describe_failure(status) : NULL;
+    if (status != ARES_SUCCESS && status != ARES_ENODATA && status != ARES_ENOTFOUND) {
+        lookup->failure = describe_failure(status);
+    }
+    if (--lookup->open_questions > 0) {
+        return;
+    }
+    if (lookup->failure == NULL && lookup->addresses.count == 0) {
+        lookup->failure = describe_failure(status);
+    }
     resolver->in_flight--;
     STAILQ_INSERT_TAIL(&resolver->finished, lookup, link);
     run_soon(resolver);
@@ -161,17 +171,30 @@ static void free_lookup(struct resolver_lookup *lookup)
     free(lookup);
 }
 
+static void ask_family(struct resolver_lookup *lookup, int family)
+{
+    const struct ares_addrinfo_hints hints = {.ai_family = family, .ai_flags = ARES_AI_NOSORT};
+    const int status = open_channel(lookup->resolver);
+    if (status == ARES_SUCCESS) {
+        ares_getaddrinfo(lookup->resolver->channel, lookup->name, NULL, &hints, on_answer, lookup);
+    } else {
+        on_answer(lookup, status, 0, NULL);
+    }
+}
+
+/* Asked for both families at once, c-ares hides the failure of one behind the other's answer. A
+ * relative name is asked so all the same, or each family might find it in another search domain. */
 static void ask_waiting(struct resolver *resolver)
 {
-    const struct ares_addrinfo_hints hints = {.ai_family = AF_UNSPEC, .ai_flags = ARES_AI_NOSORT};
     while (resolver->in_flight < MAX_IN_FLIGHT && !STAILQ_EMPTY(&resolver->waiting)) {
         struct resolver_lookup *lookup = take_first(&resolver->waiting);
-        const int status = open_channel(resolver);
+        const char *last_dot = strrchr(lookup->name, '.');
+        const bool absolute = last_dot != NULL && last_dot[1] == '\0';
         resolver->in_flight++;
-        if (status == ARES_SUCCESS) {
-            ares_getaddrinfo(resolver->channel, lookup->name, NULL, &hints, on_answer, lookup);
-        } else {
-            on_answer(lookup, status, 0, NULL);
+        lookup->open_questions = absolute ? 2 : 1;
+        ask_family(lookup, absolute ? AF_INET : AF_UNSPEC);
+        if (absolute) {
+            ask_family(lookup, AF_INET6);
         }
     }
 }

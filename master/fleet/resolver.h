@@ -10,7 +10,8 @@
 struct resolver;
 struct resolver_lookup;
 
-/* `addresses` lasts for the call. With none, `failure` says why. */
+/* `addresses` lasts for the call. `failure` says why there are none, or, for an absolute name, why
+ * those of one family may be missing. */
 typedef void resolver_callback(void *context, const struct address *addresses, size_t count,
                                const char *failure);
 

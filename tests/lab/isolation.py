@@ -163,3 +163,11 @@ def _replace_in_etc(name: str, content: str) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         target.touch()
     check("mount", "--bind", ours, target)
+
+
+def with_resolver(directory: Path, address: str) -> list[str]:
+    """The prefix that runs a command with that address as its resolver."""
+    settings = directory / "resolv.conf"
+    settings.write_text(f"nameserver {address}\n")
+    return ["unshare", "--mount", "sh", "-ec", 'mount --bind "$0" /etc/resolv.conf; exec "$@"',
+            str(settings)]

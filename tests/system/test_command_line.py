@@ -5,9 +5,12 @@ import pty
 import re
 import subprocess
 
+import dns.rcode
+import dns.rrset
 import pytest
 
-from lab import Responder, Zone, add_host_name, publish
+from lab import Responder, Zone, publish
+from lab.isolation import with_resolver
 from lab.paths import BUILD
 from lab.zone import Layout
 
@@ -103,15 +106,25 @@ def test_the_flag_form_gives_what_the_file_gives(master, zone):
     assert (by_flags["delegation"], by_flags["cases"]) == (by_file["delegation"], by_file["cases"])
 
 
-def test_a_server_without_an_address_is_resolved_and_the_run_says_so(master, nsd):
-    zone = Zone("glueless", [nsd], layout=Layout.OUTSIDE)
+@pytest.mark.parametrize("rcode, code", [(dns.rcode.NOERROR, 0), (dns.rcode.SERVFAIL, 2)])
+def test_a_look_up_that_fails_for_one_family_is_not_taken_for_its_absence(lab, master, nsd,
+                                                                          rcode, code):
+    zone = Zone(f"glueless{code}", [nsd], layout=Layout.OUTSIDE)
     publish(zone)
     name, = zone.nameservers
-    add_host_name(name.rstrip("."), *nsd.addresses)
-    master("run", zone.name, "--ns", name, "--ds", zone.ds[0].replace(" ", ",", 3), "--local")
-    report = master.replay().report
-    assert (report["verdict"], report["delegation"]["nameservers"]) == (
-        "pass", [{"name": name, "addresses": list(nsd.addresses), "resolved": True}])
+
+    def script(query):
+        response = query.response()
+        if query.type == "A":
+            response.answer.append(dns.rrset.from_text(name, 60, "IN", "A", nsd.addresses[0]))
+        else:
+            response.set_rcode(rcode)
+        return response
+
+    resolver = Responder(lab.host(f"resolver{code}"), nsd, script)
+    result = master("run", zone.name, "--ns", name, "--ds", zone.ds[0].replace(" ", ",", 3),
+                    "--local", prefix=with_resolver(master.directory, resolver.addresses[0]))
+    assert (result.code, "SERVFAIL" in result.stderr) == (code, code == 2)
 
 
 @pytest.mark.parametrize("options", [("--query-timeout", "5"), ("--no-ipv4",), ("--no-ipv6",)])

@@ -11,6 +11,7 @@ from contextlib import ExitStack, suppress
 import pytest
 
 from lab import BUILD, Zone, add_host_name, publish, wait_until
+from lab.isolation import with_resolver
 
 pytestmark = pytest.mark.sanitized
 
@@ -67,9 +68,7 @@ def test_names_resolve_and_every_address_gets_a_try(lab, master, nsd, tmp_path):
     nsd.serve(Zone("hosts", [nsd], records=f"node A {node.ipv4}\nnode AAAA {dead[1]}"))
     known = tmp_path / "known"
     known.write_text(f"*.test,*.hosts {node.host_keys['ed25519']}\n")
-    (tmp_path / "resolv.conf").write_text(f"nameserver {nsd.addresses[0]}\n")
-    own_resolver = ["unshare", "--mount", "sh", "-ec",
-                    'mount --bind resolv.conf /etc/resolv.conf; exec "$@"', "sh"]
+    own_resolver = with_resolver(tmp_path, nsd.addresses[0])
     hosts = ["listed.test", "node.hosts", "absent.hosts", "refused.test", closed.ipv4]
     lost = reasons(check(master, [f"pdt@{host}" for host in hosts], "--known-hosts", known,
                          prefix=own_resolver))
