@@ -104,6 +104,10 @@ class Master:
     def replay(self, *options: Argument, run: str = "last") -> Result:
         return self("replay", run, "--format", "json", *options)
 
+    def answers(self, run: str = "last") -> list[Json]:
+        """Every stored exchange."""
+        return self("answers", run, "--format", "json").reports
+
     def assert_replays(self, result: Result) -> None:
         for report in result.reports:
             again = self.replay(run=str(report["run"])).report

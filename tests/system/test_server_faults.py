@@ -44,9 +44,9 @@ def all_answered(result):
     return all(node["answered"] == node["asked"] > 0 for node in result.nodes.values())
 
 
-def test_a_dead_address_costs_one_wait_and_delays_no_other(run, odd):
+def test_a_dead_address_costs_one_wait_and_delays_no_other(master, run, odd):
     odd.script = lambda query: None if query.server == odd.host.ipv6 else query.forward_wire()
-    result = run(odd.zone, None, "--cases", "pdt", *SHORT_WAIT)
+    result = run(odd.zone, None, *SHORT_WAIT)
 
     # Every query to either address is on its way before any is sent for the last time.
     sent = {}
@@ -54,25 +54,30 @@ def test_a_dead_address_costs_one_wait_and_delays_no_other(run, odd):
         sent.setdefault((query.server, query.name, query.type, query.tcp), []).append(query.arrived)
     last = [times[-1] for (server, _, _, tcp), times in sent.items()
             if server == odd.host.ipv6 and not tcp]
-    assert len(last) == 12
+    assert len(last) >= 12
     assert max(times[0] for times in sent.values()) < min(last)
+    assert {(answer["address"], answer["round"]) for answer in master.answers()
+            if answer["error"]} == {(odd.host.ipv6, 1)}
     # A sixth of the answers is more than a node may lose.
     assert (result.verdict, result.report["criteria"]["quorum"]) == ("fail", "not-met")
     assert result.report["loss"][0]["servers"] == [f"ns1.faulty./{odd.host.ipv6}"]
 
 
-def test_rate_limiting_with_slip(lab, run, nodes):
-    server = Nsd(lab.host("limited"), ["rrl-ratelimit: 1", "rrl-slip: 2", "verbosity: 2"])
+def test_rate_limiting_with_slip(lab, master, run, nodes):
+    server = Nsd(lab.host("limited"), ["rrl-ratelimit: 1", "rrl-slip: 2"])
     zone = Zone("limited", [server])
     publish(zone)
     result = run(zone, nodes)
-    assert "ratelimit block" in server.daemon.output()
+    fates = {(answer["truncated"], answer["attempts"] > 2) for answer in master.answers()}
+    assert fates >= {(True, False), (True, True)}, "some slipped at once, and some after drops"
     # A node whose every datagram is among those dropped makes DNS32 warn.
     assert result.cases("fail") == set() and result.cases("warning") <= {"DNS32"}
     assert result.code == 0
 
 
-def lossy_campaign(lab, run, nodes):
+@pytest.mark.parametrize("campaign", [
+    0, *(pytest.param(number + 1, marks=pytest.mark.soak) for number in range(20))])
+def test_ten_percent_loss_each_way_never_fails_a_healthy_zone(lab, master, run, nodes, campaign):
     servers = [Nsd(lab.host("lossy")), Nsd(lab.host("lossy"))]
     zone = Zone("lossy", servers)
     publish(zone)
@@ -81,16 +86,9 @@ def lossy_campaign(lab, run, nodes):
         result = run(zone, nodes)
     assert result.cases("fail") == set() and result.cases("warning") <= {"DNS32"}
     assert (result.code, result.report["criteria"]["available"]) == (0, 24)
-
-
-def test_ten_percent_loss_each_way(lab, run, nodes):
-    lossy_campaign(lab, run, nodes)
-
-
-@pytest.mark.soak
-@pytest.mark.parametrize("campaign", range(20))
-def test_ten_percent_loss_never_fails_a_healthy_zone(lab, run, nodes, campaign):
-    lossy_campaign(lab, run, nodes)
+    # 19% of round trips are lost.
+    repeated = [answer["attempts"] > 1 for answer in master.answers() if not answer["tcp"]]
+    assert 0.1 < sum(repeated) / len(repeated)
 
 
 def dripping(pause):
