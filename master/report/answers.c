@@ -49,11 +49,12 @@ static void add_content(struct buffer *key, struct arena *arena, const struct re
     print_response(&printed, response->wire, response->size);
     struct string_list lines = {0};
     size_t section = 0;
-    for (char *rest = buffer_finish(&printed, arena); rest != NULL;) {
+    char *rest = buffer_finish(&printed, arena);
+    do {
         const char *line = strsep(&rest, "\n");
         section += *line == '\0';
         *LIST_PUSH(arena, lines) = arena_format(arena, "%zu %s\n", section, line);
-    }
+    } while (rest != NULL);
     qsort(lines.items, lines.count, sizeof(*lines.items), compare_lines);
     FOR_EACH (line, lines) {
         buffer_add_text(key, *line);

@@ -1,4 +1,5 @@
 /* The cases and findings of an outline. */
+#include <assert.h>
 #include <string.h>
 
 #include "common/buffer.h"
@@ -38,6 +39,7 @@ static void add_place(struct arena *arena, struct outline_finding *finding, stru
         *LIST_PUSH(arena, finding->places) =
             (struct outline_place){.server = name, .nsid = nsid, .nodes = nodes};
     }
+    assert(finding->places.items != NULL);
     struct outline_place *place = &finding->places.items[*(const size_t *)slot->value];
     *LIST_PUSH(arena, place->addresses) = slash != NULL ? slash + 1 : server;
 }

@@ -1,5 +1,6 @@
 #include "master/report/remarks.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -144,6 +145,7 @@ struct remark_list remarks_on_unavailable(const struct outline *outline)
             slot->value = arena_copy(arena, &remarks.count, sizeof(remarks.count));
             add(arena, &remarks, "Unavailable", GRADE_NOT_PERFORMED, node->reason);
         }
+        assert(remarks.items != NULL);
         struct remark *remark = &remarks.items[*(const size_t *)slot->value];
         if (strcmp(remark->text, node->reason) != 0) {
             remark->text = reason;

@@ -30,6 +30,7 @@ static void assert_flags(struct evidence *evidence, const char *expected)
 
 static void percentiles_take_the_nearest_rank(void **state)
 {
+    (void)state;
     uint32_t times[20];
     for (uint32_t i = 0; i < COUNT_OF(times); i++) {
         times[i] = i * 7 % 20 + 1;
@@ -44,6 +45,7 @@ static void percentiles_take_the_nearest_rank(void **state)
 
 static void instances_have_their_nodes_loss_and_round_trips(void **state)
 {
+    (void)state;
     struct evidence *run = new_run(5);
     add_sample(run, (struct sample){0, .lost = true});
     add_sample(run, (struct sample){0, .type = LDNS_RR_TYPE_NS, .nsid = "syd", .rtt_us = 300});
@@ -70,6 +72,7 @@ static void instances_have_their_nodes_loss_and_round_trips(void **state)
 
 static void an_address_outside_the_delegation_is_named_by_the_answers(void **state)
 {
+    (void)state;
     struct evidence *run = new_run(1);
     add_sample(run, (struct sample){0, "192.0.2.9", .lost = true});
     add_sample(run, (struct sample){0, .records = {"a.example. A 192.0.2.9"}});
@@ -82,6 +85,7 @@ static void an_address_outside_the_delegation_is_named_by_the_answers(void **sta
 
 static void a_new_nsid_in_every_answer_does_not_swell_the_report(void **state)
 {
+    (void)state;
     struct evidence *run = new_run(1);
     for (uint16_t type = 100; type < 200; type++) {
         add_sample(run,
@@ -97,6 +101,7 @@ static void a_new_nsid_in_every_answer_does_not_swell_the_report(void **state)
 
 static void only_a_node_that_alone_sees_a_sign_everywhere_looks_intercepted(void **state)
 {
+    (void)state;
     static const char *const addresses[] = {"192.0.2.1", "192.0.2.2", "2001:db8::1", "2001:db8::2"};
     static const char first[] = "[['intercepted'], [], [], []]";
     static const char none[] = "[[], [], [], []]";
@@ -124,6 +129,7 @@ static void only_a_node_that_alone_sees_a_sign_everywhere_looks_intercepted(void
 
 static void a_clock_is_off_beyond_ten_seconds(void **state)
 {
+    (void)state;
     static const int64_t offsets_ms[] = {10000, 10001, -10000, -10001, INT64_MIN};
     struct evidence *run = new_run(COUNT_OF(offsets_ms));
     for (size_t i = 0; i < COUNT_OF(offsets_ms); i++) {

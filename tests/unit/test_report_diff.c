@@ -37,6 +37,7 @@ static void assert_change(struct evidence *before, struct evidence *after, const
 
 static void fresh_signatures_order_ttls_instances_and_small_loss_are_noise(void **state)
 {
+    (void)state;
     const struct sample old = {.records = {NS1, NS2, RRSIG("2024", "1")}, .nsid = "fra"};
     const struct sample new = {.records = {NS2, ZONE " 5 NS ns1." ZONE, RRSIG("2025", "1")}};
     struct evidence *before = run_of(old, old);
@@ -49,6 +50,7 @@ static void fresh_signatures_order_ttls_instances_and_small_loss_are_noise(void 
 
 static void another_signing_key_is_a_change(void **state)
 {
+    (void)state;
     const struct sample old = {.records = {NS1, RRSIG("2024", "1")}};
     const struct sample new = {.records = {NS1, RRSIG("2024", "2")}};
     assert_change(run_of(old, old), run_of(new, new),
@@ -58,6 +60,7 @@ static void another_signing_key_is_a_change(void **state)
 
 static void a_record_that_one_site_lacked_is_a_change(void **state)
 {
+    (void)state;
     const struct sample whole = {.records = {NS1, NS2}};
     assert_change(run_of(whole, (struct sample){.records = {NS1}}), run_of(whole, whole),
                   "'removed': ['answer: example. NS ns2.example. (2 of 3 nodes)'],"
@@ -66,6 +69,7 @@ static void a_record_that_one_site_lacked_is_a_change(void **state)
 
 static void silence_is_a_change_unless_it_stays(void **state)
 {
+    (void)state;
     const struct sample answer = {.records = {NS1}};
     const struct sample lost = {.lost = true};
     assert_change(run_of(lost, answer), run_of(answer, answer),
@@ -90,6 +94,7 @@ static json_t *report_with(const char *second_node, const char *findings)
 
 static void findings_are_gone_new_or_moved(void **state)
 {
+    (void)state;
     static const struct {
         const char *second_node, *after, *changes;
     } scenarios[] = {

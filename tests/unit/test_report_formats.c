@@ -6,7 +6,7 @@
 #include "master/report/phrase.h"
 #include "master/report/remarks.h"
 
-#define HOSTILE "<evil a='\"&evil;]]>\033]0;evil\a\n\xc2\x9b\xe2\x80\xae%s%n$(evil)"
+#define HOSTILE "<evil a='\"&evil;]]>\033]0;evil\a\n\xc2\x9b\xe2\x80\xae\xe2\x80\xac%s%n$(evil)"
 
 /* Has every key, though no real report has them all at once. */
 static const char full_report[] =
@@ -137,6 +137,7 @@ static size_t forge_each(struct subject subject, json_t *parent, const json_t *f
 
 static void a_forged_report_does_no_harm(void **state)
 {
+    (void)state;
     struct subject subject = new_subject();
     json_t *forgeries = json_pack("[n, s, s, I, I, {s:s}]", HOSTILE, "", (json_int_t)INT64_MAX,
                                   (json_int_t)INT64_MIN, HOSTILE, HOSTILE);
@@ -166,6 +167,7 @@ static void assert_shows(struct subject subject, struct report_style style, cons
 
 static void a_suggested_command_is_built_from_checked_parts(void **state)
 {
+    (void)state;
     struct subject subject = new_subject();
     const json_t *result = json_array_get(json_object_get(subject.report, "cases"), 0);
     const json_t *finding = json_array_get(json_object_get(result, "findings"), 0);
@@ -178,6 +180,7 @@ static void a_suggested_command_is_built_from_checked_parts(void **state)
 
 static void an_unknown_verdict_is_never_a_success(void **state)
 {
+    (void)state;
     struct subject subject = {parse_json("{'verdict': 'fine'}"), NULL};
     assert_shows(subject, (struct report_style){REPORT_TEXT}, "UNKNOWN", true);
     assert_shows(subject, (struct report_style){REPORT_JUNIT}, "errors=\"1\"", true);
@@ -186,6 +189,7 @@ static void an_unknown_verdict_is_never_a_success(void **state)
 
 static void colour_is_only_on_request(void **state)
 {
+    (void)state;
     struct subject subject = new_subject();
     assert_shows(subject, (struct report_style){.colour = true}, "\033[1;31mFAIL\033[0m", true);
     assert_shows(subject, (struct report_style){.colour = false}, "\033", false);
@@ -194,6 +198,7 @@ static void colour_is_only_on_request(void **state)
 
 static void the_largest_campaign_stays_a_sane_size_and_indexes_every_zone(void **state)
 {
+    (void)state;
     struct subject subject = new_subject();
     char *html = render(subject, (struct report_style){REPORT_HTML}, DELEGATION_MAX_ZONES);
     assert_in_range(strlen(html), 1000000, 7000000);
@@ -208,6 +213,7 @@ static void the_largest_campaign_stays_a_sane_size_and_indexes_every_zone(void *
 
 static void the_worst_run_of_150_nodes_stays_under_a_megabyte(void **state)
 {
+    (void)state;
     struct subject subject = {parse_json(full_report), new_run(150)};
     struct arena *arena = &subject.evidence->arena;
     json_t *nodes = json_array();
@@ -249,6 +255,7 @@ static void the_worst_run_of_150_nodes_stays_under_a_megabyte(void **state)
 
 static void lines_break_by_columns_not_bytes(void **state)
 {
+    (void)state;
     struct page page = {.style.width = 40};
     page_wrap(&page, 30, INK_PLAIN, "рфрф рфрфр 東京 東京東 longer-than-the-line");
     const char *indent = "                              ";
@@ -262,6 +269,7 @@ static void lines_break_by_columns_not_bytes(void **state)
 
 static void a_share_is_never_rounded_up_to_a_threshold(void **state)
 {
+    (void)state;
     struct arena arena = {0};
     assert_string_equal(phrase_percent(&arena, 509, 1000), "50%");
     assert_string_equal(phrase_percent(&arena, 51, 100), "51%");
@@ -272,6 +280,7 @@ static void a_share_is_never_rounded_up_to_a_threshold(void **state)
 
 static void reasons_that_differ_only_in_the_host_are_one(void **state)
 {
+    (void)state;
     json_t *report = parse_json(
         "{'nodes': [{'name': 'a', 'login': 'c', 'reason': 'no key'},"
         "{'name': 'b', 'login': 'u@co:22', 'reason': 'cannot connect to co: refused'},"
