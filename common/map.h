@@ -2,6 +2,7 @@
  * be iterated, so its order never reaches a result. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "common/arena.h"
@@ -25,3 +26,11 @@ void *map_get(const struct map *map, const void *key, size_t key_size);
 /* The entry for a key; a new one has a NULL value. Entries never move. */
 NEVER_NULL struct map_entry *map_put(struct arena *arena, struct map *map, const void *key,
                                      size_t key_size);
+
+/* For a map used as a set: adds the key, and says whether it was absent. */
+static inline bool map_is_new(struct arena *arena, struct map *map, const void *key, size_t size)
+{
+    const size_t before = map->count;
+    map_put(arena, map, key, size);
+    return map->count > before;
+}

@@ -50,11 +50,11 @@ struct records {
 
 static void add_records(struct judge *judge, struct records *records, const struct rrset *rrset)
 {
-    struct map_entry *slot = map_put(judge->arena, &records->known, &rrset, sizeof(rrset));
-    for (size_t i = 0; slot->value == NULL && i < rrset->count; i++) {
-        *LIST_PUSH(judge->arena, *records) = rrset->items[i];
+    if (map_is_new(judge->arena, &records->known, &rrset, sizeof(rrset))) {
+        FOR_EACH (record, *rrset) {
+            *LIST_PUSH(judge->arena, *records) = *record;
+        }
     }
-    slot->value = slot;
 }
 
 /* Only the delegation's servers are heard, so that the choice of cases cannot change it. */

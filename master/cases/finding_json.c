@@ -57,9 +57,7 @@ json_t *observed_servers(const struct observation_list *observations,
     struct map done = {0};
     struct strings labels = {0};
     FOR_EACH (seen, *observations) {
-        struct map_entry *slot = map_put(&scratch, &done, address_of(seen), sizeof(struct address));
-        if (slot->value == NULL) {
-            slot->value = slot;
+        if (map_is_new(&scratch, &done, address_of(seen), sizeof(struct address))) {
             add_labels(&scratch, &labels, seen, evidence);
         }
     }
@@ -182,16 +180,22 @@ static void add_example(json_t *json, struct arena *arena, const struct observat
 /* Zonemaster's ns_list has "NAME/ADDRESS", and its ns_ip_list the addresses alone. */
 static void add_server_list(json_t *args, const char *key, const json_t *servers)
 {
+    struct arena scratch = {0};
+    struct map listed = {0};
     struct buffer list = {0};
     for (size_t i = 0; i < json_array_size(servers); i++) {
         const char *label = json_string_value(json_array_get(servers, i));
-        buffer_separate(&list, ";");
-        buffer_add_text(&list, strcmp(key, "ns_ip_list") == 0 ? strchr(label, '/') + 1 : label);
+        const char *item = strcmp(key, "ns_ip_list") == 0 ? strchr(label, '/') + 1 : label;
+        if (map_is_new(&scratch, &listed, item, strlen(item))) {
+            buffer_separate(&list, ";");
+            buffer_add_text(&list, item);
+        }
     }
     if (list.size > 0) {
         json_object_set_new(args, key, json_string(buffer_text(&list)));
     }
     buffer_free(&list);
+    arena_free(&scratch);
 }
 
 static json_t *finding_json(const struct finding *finding, struct arena *arena,

@@ -2,10 +2,6 @@
 
 #include "master/dns/print.h"
 
-enum {
-    MAX_RECORDS_SHOWN = 6
-};
-
 struct candidate {
     const struct ballot *first;
     size_t votes;
@@ -69,24 +65,19 @@ void poll_count(struct arena *arena, struct poll *poll, const uintptr_t *preferr
 static const char *records_beyond(struct arena *arena, const struct rrset *rrset,
                                   const struct rrset *other)
 {
-    struct buffer text = {0};
-    size_t count = 0;
+    struct print_list list = {0};
     for (size_t i = 0; rrset != NULL && i < rrset->count; i++) {
         const struct record *record = rrset->items[i];
-        if (rrset_has(other, record) || ++count > MAX_RECORDS_SHOWN) {
+        if (rrset_has(other, record) || !print_list_next(&list)) {
             continue;
         }
-        buffer_separate(&text, ", ");
         if (record->type == LDNS_RR_TYPE_NS) {
-            buffer_add_text(&text, record->target);
+            buffer_add_text(&list.text, record->target);
         } else {
-            print_record_briefly(&text, record);
+            print_record_briefly(&list.text, record);
         }
     }
-    if (count > MAX_RECORDS_SHOWN) {
-        buffer_format(&text, " and %zu more", count - MAX_RECORDS_SHOWN);
-    }
-    return count > 0 ? buffer_finish(&text, arena) : "none";
+    return print_list_finish(&list, arena);
 }
 
 void poll_report_ttls(struct judge *judge, struct poll *ttls, const struct tag *tag)

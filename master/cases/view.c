@@ -39,10 +39,7 @@ struct view view_new(struct arena *arena, struct evidence *evidence, const struc
 
 static bool is_new_want(struct view *view, const void *wanted)
 {
-    struct map_entry *slot = map_put(view->arena, &view->wants->known, &wanted, sizeof(wanted));
-    const bool is_new = slot->value == NULL;
-    slot->value = slot;
-    return is_new;
+    return map_is_new(view->arena, &view->wants->known, &wanted, sizeof(wanted));
 }
 
 static void want_query(struct view *view, const struct address *address,

@@ -9,6 +9,7 @@
 
 enum {
     BRIEF_RDATA = 100,
+    LISTED_RECORDS = 6,
     SUMMARY_ENTRIES = 4,
     RCODE_BADVERS = 16
 };
@@ -141,6 +142,23 @@ void print_record_briefly(struct buffer *out, const struct record *record)
         out->size = start + BRIEF_RDATA;
         buffer_add_text(out, "...");
     }
+}
+
+bool print_list_next(struct print_list *list)
+{
+    if (++list->count > LISTED_RECORDS) {
+        return false;
+    }
+    buffer_separate(&list->text, ", ");
+    return true;
+}
+
+const char *print_list_finish(struct print_list *list, struct arena *arena)
+{
+    if (list->count > LISTED_RECORDS) {
+        buffer_format(&list->text, " and %zu more", list->count - LISTED_RECORDS);
+    }
+    return list->count > 0 ? buffer_finish(&list->text, arena) : "none";
 }
 
 static void add_flags(struct buffer *out, uint16_t flags)

@@ -20,6 +20,18 @@ const char *print_section_name(enum wire_section section);
 void print_rdata(struct buffer *out, const struct record *record);
 /* "OWNER TYPE RDATA", with long RDATA cut short. */
 void print_record_briefly(struct buffer *out, const struct record *record);
+
+/* The first few of any number of records, with commas between. A zeroed list is empty. */
+struct print_list {
+    struct buffer text;
+    size_t count;
+};
+
+/* Counts a record, and says whether to add it to `text`. */
+bool print_list_next(struct print_list *list);
+/* "A, B and 3 more", or "none". Frees the list's text. */
+NEVER_NULL const char *print_list_finish(struct print_list *list, struct arena *arena);
+
 /* One line: the RCODE, the flags and what each section holds. */
 void print_summary(struct buffer *out, const struct message *message);
 /* A whole message as dig shows it, records in their order on the wire. Any bytes will do: what

@@ -56,11 +56,13 @@ static bool has_tag_and_algorithm(const struct record *key, uint16_t tag, uint8_
 static enum signature_status check_fields(const struct record *record, const struct rrsig *rrsig,
                                           const char *zone)
 {
+    const size_t labels = name_label_count(record->owner);
     const size_t wildcard_labels = strncmp(record->owner, "*.", 2) == 0 ? 1 : 0;
     if (!name_equal(record->target, zone) || !name_is_within(record->owner, zone)) {
         return SIGNATURE_WRONG_SIGNER;
     }
-    if (rrsig->labels != name_label_count(record->owner) - wildcard_labels) {
+    /* A signer should not count the asterisk, but it validates either way (RFC 4035, 5.3.1). */
+    if (rrsig->labels > labels || rrsig->labels < labels - wildcard_labels) {
         return SIGNATURE_WRONG_LABELS;
     }
     return signature_supports_algorithm(rrsig->algorithm) ? SIGNATURE_VALID : SIGNATURE_UNSUPPORTED;

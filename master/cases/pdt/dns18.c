@@ -103,8 +103,7 @@ static void judge_lame_parent(struct judge *judge, const struct glue *glue,
 {
     const struct question apex_soa = judge_apex(judge, LDNS_RR_TYPE_SOA);
     const struct message *soa = judge_beside(judge, seen, &apex_soa).message;
-    if (seen->message->rcode == LDNS_RCODE_NOERROR &&
-        (soa == NULL || (soa->flags & WIRE_AA) == 0)) {
+    if (seen->message->rcode == LDNS_RCODE_NOERROR && soa != NULL && (soa->flags & WIRE_AA) == 0) {
         compare_glue(judge, glue, seen);
     } else {
         judge_report(judge, &tags[NOT_AUTHORITATIVE], seen,

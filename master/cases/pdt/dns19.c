@@ -106,7 +106,8 @@ const struct test_case case_dns19 = {
     .title = "The SOA is the same everywhere",
     .purpose = "Asks for the apex SOA. Every field but the serial must be equal everywhere. Where "
                "only the serials differ, a person must review them.",
-    .tags = {TAG_SET(tags), TAG_SET(silence_tags)},
+    /* Its question is the SOA, so no server can answer that and be silent on it. */
+    .tags = {TAG_SET(tags), {&silence_tags[SILENCE_UNJUDGED], 1}, {&silence_tags[SILENCE_LOSS], 1}},
     .plan = plan,
     .judge = judge_case,
 };

@@ -7,7 +7,7 @@ const struct tag validate_tags[] = {
                            "An RRSIG by a key in the DNSKEY RRset.",
                            "Load the signed zone on this server, and check that it honours DO."},
     [VALIDATE_NO_VALID_RRSIG] = {"_NO_VALID_RRSIG", LEVEL_ERROR,
-                                 "The {type} RRset is signed only by keys that are not published.",
+                                 "The {type} RRset is signed only by unpublished or revoked keys.",
                                  "An RRSIG by a key in the DNSKEY RRset.",
                                  "Publish the signing key, or sign with a published one."},
     [VALIDATE_INVALID_RRSIG] = {"_INVALID_RRSIG", LEVEL_ERROR,

@@ -2,10 +2,6 @@
 
 #include "master/dns/print.h"
 
-enum {
-    MAX_RECORDS_SHOWN = 6
-};
-
 static const struct rrset *normal_rrset(struct judge *judge, const struct entry *entry,
                                         bool signatures)
 {
@@ -81,7 +77,6 @@ static const struct rrset *counterpart(struct judge *judge, const struct section
 /* The signature itself is left out: with online signing it would make every finding unique. */
 static void add_record(struct buffer *text, const struct record *record)
 {
-    buffer_separate(text, ", ");
     if (record->type == LDNS_RR_TYPE_RRSIG) {
         const struct rrsig rrsig = record_rrsig(record);
         buffer_format(text, "%s RRSIG %s by key %u", record->owner, print_type(rrsig.covered).text,
@@ -91,12 +86,11 @@ static void add_record(struct buffer *text, const struct record *record)
     }
 }
 
-/* The records of `section` that `other` lacks, or NULL. */
-static const char *records_beyond(struct judge *judge, const struct section *section,
-                                  const struct section *other, bool signatures)
+/* The records of `section` that `other` lacks. */
+static struct print_list records_beyond(struct judge *judge, const struct section *section,
+                                        const struct section *other, bool signatures)
 {
-    struct buffer text = {0};
-    size_t count = 0;
+    struct print_list list = {0};
     FOR_EACH (entry, *section) {
         const struct rrset *rrset = normal_rrset(judge, entry, signatures);
         if (rrset == NULL) {
@@ -104,15 +98,12 @@ static const char *records_beyond(struct judge *judge, const struct section *sec
         }
         const struct rrset *known = counterpart(judge, other, rrset, entry->type, signatures);
         FOR_EACH (record, *rrset) {
-            if (!rrset_has(known, *record) && ++count <= MAX_RECORDS_SHOWN) {
-                add_record(&text, *record);
+            if (!rrset_has(known, *record) && print_list_next(&list)) {
+                add_record(&list.text, *record);
             }
         }
     }
-    if (count > MAX_RECORDS_SHOWN) {
-        buffer_format(&text, " and %zu more", count - MAX_RECORDS_SHOWN);
-    }
-    return count > 0 ? buffer_finish(&text, judge->arena) : NULL;
+    return list;
 }
 
 struct normal_differences normal_compare(struct judge *judge, const struct message *message,
@@ -130,12 +121,12 @@ struct normal_differences normal_compare(struct judge *judge, const struct messa
     }
     for (enum wire_section id = 0; id < SECTION_COUNT; id++) {
         const struct section *here = &message->sections[id];
-        const char *missing = records_beyond(judge, &usual->sections[id], here, signatures);
-        const char *extra = records_beyond(judge, here, &usual->sections[id], signatures);
-        if (missing != NULL || extra != NULL) {
+        struct print_list missing = records_beyond(judge, &usual->sections[id], here, signatures);
+        struct print_list extra = records_beyond(judge, here, &usual->sections[id], signatures);
+        if (missing.count > 0 || extra.count > 0) {
             *LIST_PUSH(judge->arena, differences) = (struct normal_difference){
-                print_section_name(id), missing != NULL ? missing : "none",
-                extra != NULL ? extra : "none"};
+                print_section_name(id), print_list_finish(&missing, judge->arena),
+                print_list_finish(&extra, judge->arena)};
         }
     }
     *memo = arena_copy(judge->arena, &differences, sizeof(differences));
