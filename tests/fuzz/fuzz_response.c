@@ -1,0 +1,141 @@
+/* Puts DNS responses through every case and every report format. The input is a series of pieces,
+ * each after its 16-bit length: the RDATA of the zone's DS, then responses. */
+#include <assert.h>
+#include <string.h>
+
+#include "common/alloc.h"
+#include "master/campaign/inquiry.h"
+#include "master/cases/verdict.h"
+#include "master/cli/document.h"
+#include "master/dns/print.h"
+#include "master/report/report.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+/* The signatures of the kept inputs are valid then. */
+#define NOW_MS INT64_C(1800000000000)
+
+struct pieces {
+    LIST_OF(struct cursor);
+};
+
+static struct pieces split(struct arena *arena, const uint8_t *data, size_t size)
+{
+    struct pieces pieces = {0};
+    struct cursor input = cursor_over(data, size);
+    do {
+        const size_t wanted = cursor_u16(&input);
+        const size_t length = wanted < cursor_left(&input) ? wanted : cursor_left(&input);
+        const uint8_t *bytes = cursor_take(&input, length);
+        *LIST_PUSH(arena, pieces) = cursor_over(bytes != NULL ? bytes : data, length);
+    } while (cursor_left(&input) > 0);
+    return pieces;
+}
+
+static struct delegation make_delegation(struct arena *arena, const struct cursor *ds)
+{
+    struct delegation delegation = {.zone = "x."};
+    struct nameserver *server = LIST_PUSH(arena, delegation.nameservers);
+    struct address address;
+    server->name = "ns1.x.";
+    if (address_from_bytes((const uint8_t[]){192, 0, 2, 1}, 4, &address)) {
+        address_list_add(arena, &server->addresses, &address);
+    }
+    if (ds->size > 4) {
+        *LIST_PUSH(arena, delegation.ds) =
+            record_ds(&(struct record){.rdata = ds->data, .rdata_size = (uint16_t)ds->size});
+    }
+    return delegation;
+}
+
+/* The first node gets the first response that fits, and the second the last. */
+static void answer(const struct inquiry *inquiry, size_t node, const struct query *query,
+                   const struct pieces *pieces)
+{
+    struct proto_result result = {.error = "timeout", .tcp = query->question.tcp};
+    for (size_t i = 1; i < pieces->count && result.error != NULL; i++) {
+        const struct cursor *piece = &pieces->items[node == 0 ? i : pieces->count - i];
+        if (wire_match_response(query->wire, query->wire_size, piece->data, piece->size) ==
+            WIRE_MATCH) {
+            result.error = NULL;
+            result.response = piece->data;
+            result.response_size = piece->size;
+            result.message_id = (uint16_t)(piece->data[0] << 8 | piece->data[1]);
+        }
+    }
+    inquiry_record(inquiry, node, query, &result);
+}
+
+static void measure(const struct inquiry *inquiry, struct arena *arena, size_t node,
+                    const struct pieces *pieces)
+{
+    struct wants wants = inquiry->first_round;
+    for (uint8_t round = 1; round <= INQUIRY_MAX_ROUNDS && wants.queries.count > 0; round++) {
+        witness_add_exchanges(&inquiry->evidence->nodes.items[node], wants.queries.items,
+                              wants.queries.count, round);
+        FOR_EACH (query, wants.queries) {
+            answer(inquiry, node, *query, pieces);
+        }
+        wants = inquiry_follow_up(inquiry, arena, node);
+    }
+}
+
+static void judge_and_report(struct evidence *evidence)
+{
+    struct error error;
+    evidence_settle(evidence);
+    json_t *result = alloc_check(verdict_reach(evidence, NOW_MS, &error));
+    json_t *report = document_build(&(struct finished_run){.evidence = evidence}, result, false);
+    FILE *out = alloc_check(fopen("/dev/null", "w"));
+    for (enum report_format format = REPORT_TEXT; format <= REPORT_JUNIT; format++) {
+        const struct report_style style = {.format = format, .verbose = true, .width = 80};
+        struct report_writer *writer = report_begin(out, &style, 1);
+        report_add(writer, report, evidence);
+        report_end(writer);
+    }
+    fclose(out);
+    json_decref(report);
+    json_decref(result);
+}
+
+static void check_printing(const struct cursor *piece)
+{
+    struct buffer text = {0};
+    print_response(&text, piece->data, piece->size);
+    for (size_t i = 0; i < text.size; i++) {
+        const uint8_t byte = text.data[i];
+        assert((byte >= ' ' && byte <= '~') || byte == '\n' || byte == '\t');
+    }
+    buffer_free(&text);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct arena arena = {0};
+    struct error error;
+    struct case_list cases;
+    const struct settings settings = {.cases = "pdt,dnssec,rst",
+                                      .subdomain = "nic.x.",
+                                      .recursion_name = "example.com.",
+                                      .ipv4 = true,
+                                      .ipv6 = true};
+    if (!catalog_select(&arena, settings.cases, &cases, &error)) {
+        abort();
+    }
+    const struct pieces pieces = split(&arena, data, size);
+    const struct delegation delegation = make_delegation(&arena, pieces.items);
+    struct node nodes[] = {{.name = "a", .host = "a"}, {.name = "b", .host = "b"}};
+    struct inquiry inquiry;
+    inquiry_start(&inquiry, &delegation, &settings,
+                  &(struct node_list){.items = nodes, .count = COUNT_OF(nodes)}, &cases, NOW_MS);
+    for (size_t node = 0; node < COUNT_OF(nodes); node++) {
+        measure(&inquiry, &arena, node, &pieces);
+    }
+    judge_and_report(inquiry.evidence);
+    FOR_EACH (piece, pieces) {
+        check_printing(piece);
+    }
+    evidence_free(inquiry.evidence);
+    arena_free(&arena);
+    return 0;
+}

@@ -1,0 +1,102 @@
+"""The cases of ICANN's Registry System Testing v2."""
+
+from lab import Nsec3
+
+from .keys import ZSK, rsa_key
+from .language import (EVERYWHERE, FAULTY, NOW, Scenario, add, alter, drop, ds_of, error, flags,
+                       notice, publish, rcode, refuse, result, serve, sign, ttl, twice, warning,
+                       when, without)
+
+CONSISTENCY, IDNA = "dns-zz-consistency", "dns-zz-idna2008-compliance"
+QUESTIONS = ["@ SOA", "@ NS", "@ DNSKEY", "@ NSEC3PARAM", "@ TXT", "ns1 A", "ns2 AAAA", "nic NS",
+             "nic DS"]
+LATE, DIFFERS = "DNS_CONSISTENCY_QUERY_FAILED", "DNS_INCONSISTENT_RESPONSES"
+
+
+def scenario(title, faults=(), expect=(), zone=None, **more):
+    """With NSEC3, so that no case is skipped."""
+    return Scenario(title, faults, expect, zone={"nsec3": Nsec3(), **(zone or {})}, **more)
+
+
+SCENARIOS = [
+    scenario("a zone that is ready", exact=True, report={"verdict": "pass"}),
+    scenario("1 s over UDP and 3 s over TCP", [when("", result(rtt_us=1_000_000), tcp=False),
+                                               when("", result(rtt_us=3_000_000), tcp=True)]),
+    *(scenario(f"longer over {transport}", [when("@ TXT", result(rtt_us=rtt), **FAULTY, tcp=tcp)],
+               [error(LATE, **FAULTY, transport=transport)])
+      for transport, tcp, rtt in (("udp", False, 1_000_001), ("tcp", True, 3_000_001))),
+    scenario("a truncated query has the time of TCP",
+             [when("@ DNSKEY", result(rtt_us=2_000_000, truncated=True, tcp=True))]),
+    scenario("one lost query", [when("@ SOA", drop, server="ns1.v4", nodes=["n01"], tcp=False)],
+             [error(LATE, "ns1.v4", ["n01"])]),
+    *(scenario(f"{question} is compared",
+               [when(question, add("additional", "a TXT b"), **FAULTY, tcp=True)],
+               [error(DIFFERS, **FAULTY, section="additional", extra='a.{zone} TXT "b"')])
+      for question in QUESTIONS),
+    scenario("another RCODE", [when("@ TXT", rcode("NXDOMAIN"), **FAULTY)],
+             [error(DIFFERS, **FAULTY, section="rcode", missing="NOERROR", extra="NXDOMAIN")]),
+    scenario("another answer", [when("ns1 A", alter("A", address="192.0.2.1"), **FAULTY)],
+             [error(DIFFERS, **FAULTY, section="answer", missing="ns1.{zone} A {ns1.v4}",
+                    extra="ns1.{zone} A 192.0.2.1")]),
+    scenario("another authority section", [when("nic NS", without("DS"), **FAULTY)],
+             [error(DIFFERS, **FAULTY, section="authority", extra="none")]),
+    scenario("a record in another section",
+             [when("@ SOA", add("authority", "a TXT b")),
+              when("@ SOA", without("TXT"), add("additional", "a TXT b"), **FAULTY)],
+             [error(DIFFERS, **FAULTY, section=name) for name in ("authority", "additional")]),
+    scenario("many records differ",
+             [when("@ TXT", add("answer", "\n".join(f"@ TXT {n}" for n in range(9))), **FAULTY)],
+             [error(DIFFERS, extra=", ".join(f'{{zone}} TXT "{n}"' for n in range(6))
+                    + " and 3 more")]),
+    scenario("another SOA timer", [when("@ SOA", alter("SOA", minimum=1), **FAULTY)],
+             [error(DIFFERS, **FAULTY)]),
+    scenario("only the serial, flags and repeats differ", exact=True,
+             faults=[when("", alter("SOA", serial=1), flags("AA RA"), twice("NS"), **FAULTY)]),
+    scenario("only RRSIGs differ", [when("", serve(expiration=NOW + 10**6), **FAULTY)],
+             [warning("DNS_INCONSISTENT_RRSIGS", **FAULTY, section="answer")]),
+    scenario("an RRSIG is missing", [when("@ NS", sign("NS"), **FAULTY)],
+             [warning("DNS_INCONSISTENT_RRSIGS", **FAULTY,
+                      missing=f"{{zone}} RRSIG NS by key {ZSK.tag}")]),
+    scenario("only a TTL differs", [when("", ttl("NS", 1), **FAULTY)],
+             [notice("DNS_INCONSISTENT_TTLS", **FAULTY)]),
+    *(scenario(f"{transport} is claimed", delegation={"claims": {f"supports{transport}": True}},
+               expect=[warning("DNS_CONSISTENCY_TRANSPORT_NOT_TESTED", transport=transport,
+                               every=True)], only=CONSISTENCY)
+      for transport in ("DoT", "DoH", "DoQ")),
+    scenario("DoT is disclaimed", delegation={"claims": {"supportsDoT": False}}, only=CONSISTENCY),
+    scenario("RST gets no answer", [when("", drop)],
+             [error(LATE), error("DNS_IDNA2008_QUERY_FAILED"), error("DNSSEC_DNS_QUERY_ERROR")]),
+
+    *(scenario(f"the label {label} is good", [when("", alter("SOA", mname=f"{label}.test."))])
+      for label in ("a-b", "0", "a--b", "XN--P1AI", "xn--strae-oqa", "xn--mgbh0fb")),
+    *(scenario(f"the label {label} is bad", [when("", alter("SOA", mname=f"a.{label}.test."))],
+               [error("DNS_IDNA2008_INVALID_MNAME", **EVERYWHERE)])
+      for label in ("a_b", "-a", "a-", "ab--c", "xn--", "xn--a", "xn--abc-", "xn--ls8h", "xn--zz",
+                    "xn--a-xbb", "xn--7ba", r"\195\165")),
+    scenario("a dot in the RNAME's mailbox", [when("", alter("SOA", rname=r"a\.b.test."))],
+             [error("DNS_IDNA2008_INVALID_RNAME")]),
+    scenario("a bad NS name", zone={"records": "@ NS ns--1.test."},
+             expect=[error("DNS_IDNA2008_INVALID_NS_NSDNAME", label="ns--1")]),
+    *(scenario(f"the SOA is {what}", [when("@ SOA", action, **FAULTY)],
+               [error("DNS_IDNA2008_QUERY_FAILED", **FAULTY)], only=IDNA)
+      for what, action in (("refused", refuse), ("absent", without("SOA")))),
+
+    scenario("algorithm 8", zone={"keys": [rsa_key(8)]}),
+    scenario("algorithm 7", zone={"keys": [rsa_key(7)]},
+             expect=[error("DNSSEC_INVALID_SIGNING_ALGORITHM", algorithm=7)]),
+    scenario("a published key of algorithm 5", zone={"records": publish(rsa_key(5))},
+             expect=[error("DNSSEC_INVALID_SIGNING_ALGORITHM", algorithm=5)]),
+    scenario("no key to judge", zone={"signed": False}, expect=[error("DNSSEC_DNS_QUERY_ERROR")],
+             outcomes={"dnssec-93": "skipped"}),
+    scenario("a SHA-1 DS beside a good one", delegation={"ds": [ds_of(ZSK), ds_of(ZSK, "SHA1")]},
+             expect=[error("DNSSEC_INVALID_DIGEST_ALGORITHM", digest_type=1)]),
+    scenario("a SHA-384 DS", delegation={"ds": [ds_of(ZSK, "SHA384")]}),
+    scenario("no DS to judge", delegation={"ds": []}, outcomes={"dnssec-92": "skipped"}),
+    scenario("no NSEC3 to judge", zone={"nsec3": None}, outcomes={"dnssec-93": "skipped"}),
+    scenario("one iteration", zone={"nsec3": Nsec3(1)},
+             expect=[error("DNSSEC_NSEC3_ITERATIONS_IS_NOT_ZERO")]),
+    scenario("a salt", zone={"nsec3": Nsec3(0, "00")},
+             expect=[error("DNSSEC_NSEC3_SALT_IS_NOT_EMPTY")]),
+    scenario("the NSEC3PARAM query fails", [when("@ NSEC3PARAM", refuse, **FAULTY)],
+             [error("DNSSEC_DNS_QUERY_ERROR", **FAULTY)], only="dnssec-93"),
+]

@@ -1,0 +1,84 @@
+"""Every scenario of scenarios/, through pdt-master and a stand-in for 20 agents."""
+
+import time
+from functools import cache
+
+import pytest
+
+from lab import Master
+from scenarios import apex, denial, glue, rst, signatures, silence, zonemaster
+from scenarios.world import Internet, World
+
+pytestmark = pytest.mark.sanitized
+
+TABLES = {signatures: "pdt", denial: "pdt", glue: "pdt", apex: "pdt", silence: "pdt",
+          zonemaster: "dnssec", rst: "rst"}
+SCENARIOS = [(table, scenario) for table in TABLES for scenario in table.SCENARIOS]
+GRAVE = ("WARNING", "ERROR")
+
+
+@pytest.fixture(scope="module")
+def campaign(tmp_path_factory):
+    """A table's scenarios with the same options are the zones of one campaign."""
+    @cache
+    def run(table, options):
+        master = Master(tmp_path_factory.mktemp("campaign"))
+        worlds = [World(each) for each in table.SCENARIOS if each.options == options]
+        reports = Internet(worlds).run(master, "--cases", TABLES[table], *options)
+        return {id(world.scenario): (master, world, report)
+                for world, report in zip(worlds, reports)}
+    return run
+
+
+def has_parts(actual, parts, world):
+    if isinstance(parts, dict):
+        return all(has_parts(actual.get(key), part, world) for key, part in parts.items())
+    if isinstance(parts, list):
+        return len(actual or []) == len(parts) and all(
+            has_parts(*pair, world) for pair in zip(actual, parts))
+    return actual == (world.fill(parts) if isinstance(parts, str) else parts)
+
+
+def is_like(finding, expected, world):
+    addresses = {server.split("/")[1] for server in finding["servers"]}
+    return (finding["level"] == expected.level and has_parts(finding["args"], expected.args, world)
+            and expected.nodes in (None, finding["nodes"])
+            and (expected.server is None or addresses == set(world.addresses(expected.server))))
+
+
+def outcome_by_levels(case):
+    levels = {finding["level"] for finding in case["findings"]}
+    return "fail" if "ERROR" in levels else "warning" if "WARNING" in levels else "pass"
+
+
+@pytest.mark.parametrize("table, scenario", SCENARIOS, ids=[
+    f"{table.__name__.split('.')[1]}: {scenario.title}" for table, scenario in SCENARIOS])
+def test_scenario(campaign, table, scenario):
+    master, world, report = campaign(table, scenario.options)[id(scenario)]
+    if scenario.at is not None:
+        at = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(scenario.at))
+        report = master.replay("--at", at, run=str(report["run"])).report
+    cases = [case for case in report["cases"]
+             if not scenario.only or case["id"] in scenario.only.split()]
+    findings = [finding for case in cases for finding in case["findings"]]
+    assert cases
+
+    assert ({each["tag"] for each in findings if scenario.exact or each["level"] in GRAVE}
+            == {each.tag for each in scenario.expect if scenario.exact or each.level in GRAVE})
+    for expected in scenario.expect:
+        tagged = [finding for finding in findings if finding["tag"] == expected.tag]
+        likeness = [is_like(finding, expected, world) for finding in tagged]
+        assert any(likeness) and (all(likeness) or not expected.every), (expected, tagged)
+    for case in cases:
+        assert case["outcome"] == scenario.outcomes.get(case["id"], outcome_by_levels(case))
+    for key, parts in scenario.report.items():
+        assert has_parts(report[key], parts, world), report[key]
+    for finding in findings:
+        for key in ("message", "expected", "advice") if finding["level"] in GRAVE else ("message",):
+            assert finding[key] and "{" not in finding[key]
+
+
+def test_every_tag_has_a_scenario(tmp_path):
+    expected = {(each.tag, each.level) for _, scenario in SCENARIOS for each in scenario.expect}
+    cases = Master(tmp_path)("cases", "--format", "json").reports
+    assert {(tag["tag"], tag["level"]) for case in cases for tag in case["tags"]} == expected

@@ -1,0 +1,78 @@
+"""Real servers' recorded responses, handed to pdt-master by the stand-in. Nothing is sent."""
+
+import base64
+import ipaddress
+import json
+import os
+from datetime import datetime, timedelta
+from functools import cache
+from pathlib import Path
+
+import dns.message
+import dns.rdatatype
+import pytest
+
+from lab import Master
+from scenarios.authority import respond
+from scenarios.stand_in import TIMEOUT, run_campaign
+
+FOLDER = os.environ.get("PDT_RECORDINGS")
+pytestmark = [pytest.mark.sanitized,
+              pytest.mark.skipif(not FOLDER, reason="PDT_RECORDINGS is not set")]
+
+
+def load(name):
+    return list(map(json.loads, Path(FOLDER, f"{name}.jsonl").read_text().splitlines()))
+
+
+def play(master, recordings, recorded_types, *options):
+    """A missing answer of a recorded type was lost. Other questions are refused: they would
+    otherwise cost the quorum."""
+    responses = {(recording["zone"], ipaddress.ip_address(address).packed): by_type
+                 for recording in recordings for address, by_type in recording["responses"].items()}
+
+    @cache
+    def answer(address, wire):
+        query = dns.message.from_wire(wire)
+        name, rdtype = str(query.question[0].name), dns.rdatatype.to_text(query.question[0].rdtype)
+        if (name, address) not in responses or rdtype not in recorded_types:
+            return {"response": respond(query, []).to_wire()}
+        recorded = responses[name, address].get(rdtype)
+        return {"response": bytes(2) + base64.b64decode(recorded)[2:]} if recorded else TIMEOUT
+
+    files = [master.directory / f"{recording['zone']}input" for recording in recordings]
+    for file, recording in zip(files, recordings):
+        file.write_text(delegation(recording))
+    return run_campaign(master, files, lambda _node, to, wire, _tcp: answer(to, wire), *options)
+
+
+def delegation(recording):
+    zone = recording["zone"]
+    return "\n".join([f"{zone} NS ns.{zone}",
+                      *(f"ns.{zone} {'AAAA' if ':' in address else 'A'} {address}"
+                        for address in recording["responses"]),
+                      *(f"{zone} DS {ds}" for ds in recording.get("ds", []))])
+
+
+@pytest.mark.parametrize("case, rdtype, count", [("DNSSEC03", "NSEC", 13), ("DNSSEC16", "CDS", 14)])
+def test_each_zone_gives_exactly_its_tags(tmp_path, case, rdtype, count):
+    master, recordings = Master(tmp_path), load(case.lower())
+    result = play(master, recordings, {"DNSKEY", rdtype}, "--cases", case)
+    runs = {report["zone"]: str(report["run"]) for report in result.reports}
+    assert len(runs) == count
+    assert ({each["zone"]: master.replay("--at", each["recorded_at"], run=runs[each["zone"]]).tags()
+             for each in recordings} == {each["zone"]: set(each["tags"]) for each in recordings})
+
+
+def test_se_passes_when_recorded_and_fails_a_month_later(tmp_path):
+    master, (se,) = Master(tmp_path), load("se")
+    cases = {"DNS16", "DNS19", "DNS20", "DNSSEC03", "DNSSEC04", "DNSSEC17"}
+    # Its real NS names have no recorded addresses, so Method5 finds no further ones.
+    play(master, [se], {"SOA", "NS", "DNSKEY", "NSEC", "CDS", "CDNSKEY"},
+         "--cases", ",".join(cases))
+    assert master.replay("--at", se["recorded_at"]).cases("pass") == cases
+
+    month_later = datetime.fromisoformat(se["recorded_at"][:-1]) + timedelta(days=30)
+    later = master.replay("--at", f"{month_later.isoformat()}Z")
+    assert later.cases("fail") == {"DNS16", "DNSSEC04"}
+    assert "DNS16_INVALID_RRSIG" in later.tags("DNS16")
