@@ -64,7 +64,7 @@ done; \
 [ -z "$$missing" ] || { echo "Missing packages. On Debian: apt-get install$$missing" >&2; exit 1; }
 endef
 
-agent-libraries: $(if $(filter-out %/pdt-agent static,$(or $(MAKECMDGOALS),all)),master-libraries)
+agent-libraries: $(if $(filter-out %/pdt-agent static install-agent,$(or $(MAKECMDGOALS),all)),master-libraries)
 	$(call require,$(AGENT_NEEDS))
 
 master-libraries:

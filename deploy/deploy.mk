@@ -1,1 +1,71 @@
-# Installation and packages.
+# Installation, the static agent and the Debian packages.
+
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+MANDIR ?= $(PREFIX)/share/man
+DOCDIR ?= $(PREFIX)/share/doc/pdt-master
+COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
+UNITDIR ?= $(PREFIX)/lib/systemd/system
+SYSUSERSDIR ?= $(PREFIX)/lib/sysusers.d
+INSTALL ?= install
+
+MANUAL := $(patsubst docs/%,%,$(filter-out docs/man/%,$(wildcard docs/*.* docs/*/*)))
+
+.PHONY: install install-master install-agent uninstall static deb
+install: install-master install-agent
+
+define install_program
+$(INSTALL) -D -m 755 $(BUILD)/$(1) "$(DESTDIR)$(BINDIR)/$(1)"
+$(INSTALL) -D -m 644 docs/man/$(1).1 "$(DESTDIR)$(MANDIR)/man1/$(1).1"
+$(INSTALL) -D -m 644 deploy/completion/$(1).bash "$(DESTDIR)$(COMPLETIONDIR)/$(1)"
+endef
+
+install-master: $(BUILD)/pdt-master
+	$(call install_program,pdt-master)
+	for page in $(MANUAL); do \
+		$(INSTALL) -D -m 644 docs/$$page "$(DESTDIR)$(DOCDIR)/$$page" || exit; \
+	done
+
+# Adds no user and starts nothing.
+install-agent: $(BUILD)/pdt-agent
+	$(call install_program,pdt-agent)
+	$(INSTALL) -D -m 644 deploy/pdt-agent.sysusers "$(DESTDIR)$(SYSUSERSDIR)/pdt-agent.conf"
+	sed 's|/usr/bin/pdt-agent|$(BINDIR)/pdt-agent|' deploy/systemd/pdt-agent.service | \
+		$(INSTALL) -D -m 644 /dev/stdin "$(DESTDIR)$(UNITDIR)/pdt-agent.service"
+
+uninstall:
+	for program in pdt-master pdt-agent; do \
+		rm -f "$(DESTDIR)$(BINDIR)/$$program" "$(DESTDIR)$(MANDIR)/man1/$$program.1" \
+			"$(DESTDIR)$(COMPLETIONDIR)/$$program" || exit; \
+	done
+	rm -f "$(DESTDIR)$(SYSUSERSDIR)/pdt-agent.conf" "$(DESTDIR)$(UNITDIR)/pdt-agent.service"
+	for page in $(MANUAL); do rm -f "$(DESTDIR)$(DOCDIR)/$$page" || exit; done
+	[ ! -d "$(DESTDIR)$(DOCDIR)" ] || find "$(DESTDIR)$(DOCDIR)" -type d -empty -delete
+
+# Debian calls libuv's archive libuv_a.a, and describes it in a pkg-config file of its own.
+STATIC_LIBUV = $(shell $(PKG_CONFIG) --exists libuv-static && echo libuv-static || echo libuv)
+
+# The linker warns of getpwuid_r, which libuv refers to and the agent never calls.
+static: $(BUILD)/pdt-agent-static
+$(BUILD)/pdt-agent-static: $(call objects,$(AGENT_SOURCES) $(SHARED_SOURCES))
+	$(filter-out -pie,$(LINK)) -static-pie -s -Wl,--gc-sections -o $@ $^ \
+		$(shell $(PKG_CONFIG) --static --libs $(STATIC_LIBUV) $(MSGPACK)) $(LDLIBS)
+
+VERSION = $(shell sed -n 's/.*PDT_VERSION "\(.*\)"/\1/p' common/version.h)
+DEB_TREE = $(BUILD)/deb/pdt-dns
+
+# Debian's tools want debian/ at the top, so they work on a copy. The changelog is made here, to
+# keep the version in one place. The packages land in $(BUILD)/deb.
+deb: master-libraries
+	@command -v dh >/dev/null || \
+		{ echo "Missing packages. On Debian: apt-get install debhelper build-essential" >&2; exit 1; }
+	rm -rf $(BUILD)/deb
+	mkdir -p $(DEB_TREE)/tests
+	cp -R Makefile LICENSE common proto agent master docs deploy deploy/debian $(DEB_TREE)
+	touch $(DEB_TREE)/tests/tests.mk
+	cp deploy/pdt-agent.sysusers $(DEB_TREE)/debian
+	cp LICENSE $(DEB_TREE)/debian/copyright
+	printf 'pdt-dns (%s) unstable; urgency=medium\n\n  * Release %s.\n\n -- %s  %s\n' \
+		$(VERSION) $(VERSION) "$$(sed -n 's/^Maintainer: //p' deploy/debian/control)" \
+		"$$(date -Ru -d @$${SOURCE_DATE_EPOCH:-$$(date +%s)})" >$(DEB_TREE)/debian/changelog
+	cd $(DEB_TREE) && env -u MAKEFLAGS -u BUILD dpkg-buildpackage --build=binary --no-sign

@@ -13,7 +13,7 @@ FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev llvm
 BENCH_PACKAGES := $(LAB_PACKAGES) pssh time zonemaster-cli
 # The tests that need one of these last are skipped without it.
 CI_PACKAGES := $(TEST_PACKAGES) $(LINT_PACKAGES) ansible-core chromium debhelper dpkg-dev \
-	fakeroot lintian man-db systemd zonemaster-cli
+	fakeroot lintian man-db sudo systemd zonemaster-cli
 
 # `make packages-DEMO`, and so on.
 packages-%:

@@ -1,0 +1,75 @@
+"""Deploys to lab nodes as an operator would: with make and ansible-playbook."""
+
+import json
+import os
+import re
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .fleet import Lab
+from .node import Node
+from .paths import ROOT
+from .process import Argument, check
+
+# Without the variables of a make that is running the tests, which may be a sanitized build's.
+MAKE = ["env", *(f"--unset={name}" for name in ("MAKEFLAGS", "MAKELEVEL", "BUILD", "CFLAGS")),
+        "make", f"--jobs={os.cpu_count()}"]
+
+
+def make(tree: Path, *arguments: Argument) -> str:
+    return check(*MAKE, "-C", tree, *arguments)
+
+
+def add_systemctl(node: Node) -> None:
+    """Makes a root node look as if it ran systemd."""
+    script = Path(__file__).with_name("systemctl.py").read_text()
+    check(*node.command("install", "/dev/stdin", "/usr/local/bin/systemctl"), stdin=script)
+    check(*node.command("mkdir", "-p", "/run/systemd/system"))
+    # Container images tell packages to start no service. This is the node's own copy of that.
+    check(*node.command("rm", "-f", "/usr/sbin/policy-rc.d"))
+
+
+@dataclass(repr=False)
+class Play:
+    output: str
+
+    def __repr__(self) -> str:
+        return self.output
+
+    def hosts(self, counter: str) -> set[str]:
+        """Those whose `changed`, `failed` or `unreachable` is above zero in the recap."""
+        recap = self.output.partition("PLAY RECAP")[2]
+        assert recap, self
+        return set(re.findall(rf"^(\S+) +:.* {counter}=[1-9]", recap, re.MULTILINE))
+
+
+class Ansible:
+    """An inventory, and the directory in which the playbook runs."""
+
+    def __init__(self, lab: Lab, directory: Path) -> None:
+        self.lab = lab
+        self.directory = directory
+        self.hosts: dict[str, dict[str, Any]] = {}
+        self.variables: dict[str, Any] = {"ansible_python_interpreter": "/usr/bin/python3"}
+
+    def add(self, node: Node, **variables: Any) -> None:
+        self.hosts[node.name] = {"ansible_host": node.ipv4, "ansible_user": node.user, **variables}
+
+    def play(self, *options: str) -> Play:
+        inventory = self.directory / "inventory.json"
+        inventory.write_text(json.dumps({"pdt_nodes": {"hosts": self.hosts,
+                                                       "vars": self.variables}}))
+        environment = {
+            "LC_ALL": "C.UTF-8",
+            "ANSIBLE_NOCOLOR": "1",
+            "ANSIBLE_PIPELINING": "1",
+            "ANSIBLE_SSH_ARGS": f"-F {self.lab.ssh_config} -o ControlMaster=auto "
+                                "-o ControlPersist=60",
+        }
+        done = subprocess.run(
+            ["ansible-playbook", "-i", inventory, ROOT / "deploy/ansible/site.yml", *options],
+            cwd=self.directory, env={**os.environ, **environment}, stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=600)
+        return Play(done.stdout)

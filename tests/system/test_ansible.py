@@ -1,0 +1,224 @@
+"""The real ansible-playbook, over SSH, against nodes that have no agent.
+
+A play is slow, so the tests of each mode follow one node through its life, in order.
+"""
+
+import json
+import platform
+import shutil
+import subprocess
+
+import pytest
+
+from lab import ALLOW, ROOT, Master, Zone, can_switch_users, publish
+from lab.deployment import Ansible, add_systemctl, make
+from lab.network import PREFIXES
+from lab.node import make_ssh_key
+from lab.process import check
+
+pytestmark = pytest.mark.skipif(not shutil.which("ansible-playbook"), reason="needs ansible-core")
+
+LABELS = {"region": "eu", "asn": 64496, "city": 'São "Paulo" #1 \\'}
+
+
+def way_to_root(lab, node):
+    """Inventory variables: an administrator with sudo, where there is sudo."""
+    if not shutil.which("sudo"):
+        return {}
+    check(*node.command("sh", "-ec", """
+        useradd --create-home --password '*' deployer
+        echo 'deployer ALL=NOPASSWD: ALL' >/etc/sudoers.d/deployer"""))
+    (node.directory / "authorized_keys.deployer").write_text(lab.public_key + "\n")
+    return {"ansible_user": "deployer", "ansible_become": True}
+
+
+class Fleet:
+    """A node with a plain login, and where the lab can have one, a node with root."""
+
+    def __init__(self, lab, directory):
+        self.lab = lab
+        self.directory = directory
+        self.master = Master(directory)
+        self.key = directory / "key"
+        self.ansible = Ansible(lab, directory)
+        self.ansible.variables |= {"pdt_agent_master_keys": [make_ssh_key(self.key)],
+                                   "pdt_agent_allow": PREFIXES}
+        self.guest = lab.add_node("guest", agent=False, sshd_options=["Port 22", "Port 2222"])
+        with lab.known_hosts.open("a") as known_hosts:
+            known_hosts.write(f"[{self.guest.ipv6}]:2222 {self.guest.host_keys['ed25519']}\n")
+        self.ansible.add(self.guest, ansible_host=self.guest.ipv6, ansible_port=2222,
+                         pdt_agent_labels=LABELS)
+        self.nodes = [self.guest]
+        if can_switch_users():
+            self.nodes.append(lab.add_node("owned", agent=False, root=True))
+            add_systemctl(self.nodes[1])
+            self.ansible.add(self.nodes[1], **way_to_root(lab, self.nodes[1]))
+        self.names = {node.name for node in self.nodes}
+
+    @property
+    def owned(self):
+        if len(self.nodes) == 1:
+            pytest.skip("only root can start a node with a root login")
+        return self.nodes[1]
+
+    def campaign(self, zone, *options, key=None, nodes="nodes.txt"):
+        (self.directory / "zone").write_text(zone.delegation())
+        return self.master("run", "zone", "--nodes", nodes, "--known-hosts", "known_hosts",
+                           "--identity", key or self.key, "--min-nodes", "1", "--format", "json",
+                           *options)
+
+    def ssh(self, node, *arguments, key=None):
+        return subprocess.run(
+            ["ssh", "-F", "none", "-o", f"UserKnownHostsFile={self.lab.known_hosts}", "-o",
+             "BatchMode=yes", "-i", key or self.key, f"pdt@{node.ipv4}", *arguments],
+            stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace", timeout=60)
+
+    def files(self):
+        return [(self.directory / name).read_text() for name in ("nodes.txt", "known_hosts")]
+
+
+@pytest.fixture(scope="module")
+def fleet(lab, tmp_path_factory):
+    make(ROOT, "static")
+    return Fleet(lab, tmp_path_factory.mktemp("operator"))
+
+
+@pytest.fixture(scope="module")
+def zone(nsd, knot):
+    zone = Zone("deployed", [nsd, knot])
+    publish(zone)
+    return zone
+
+
+def statuses(result):
+    return {name: node["status"] for name, node in result.nodes.items()}
+
+
+def traces(node):
+    """What the role has left on a node."""
+    return node.run("sh", "-c", """
+        ls -d .local/bin/pdt-agent; grep pdt-agent .ssh/authorized_keys
+        [ "$(id -u)" = 0 ] || exit
+        ls -d /usr/local/bin/pdt-agent /etc/default/pdt-agent /var/lib/pdt* /run/pdt-agent
+        find /etc/systemd -name 'pdt-agent*'; grep pdt /etc/passwd /etc/group""").stdout
+
+
+def test_check_mode_changes_nothing(fleet):
+    play = fleet.ansible.play("--check")
+    assert play.hosts("changed") == fleet.names and not play.hosts("failed"), play
+    assert [traces(node) for node in fleet.nodes] == [""] * len(fleet.nodes)
+    assert not (fleet.directory / "nodes.txt").exists()
+
+
+def test_a_campaign_runs_from_the_written_files_despite_bad_hosts(lab, fleet, zone):
+    (fleet.guest.home / ".ssh").mkdir(exist_ok=True)
+    (fleet.guest.home / ".ssh/authorized_keys").write_text("# the owner's own\n")
+    closed, alien = lab.add_node("closed", agent=False), lab.add_node("alien", agent=False)
+    fleet.ansible.add(closed, ansible_port=2222)
+    fleet.ansible.add(alien, pdt_agent_binaries={"m68k": str(ROOT / "build/pdt-agent-static")})
+    play = fleet.ansible.play()
+    del fleet.ansible.hosts["closed"], fleet.ansible.hosts["alien"]
+    assert (play.hosts("unreachable"), play.hosts("failed")) == ({"closed"}, {"alien"}), play
+    assert f"No pdt-agent binary for Linux on {platform.machine()}" in play.output
+    assert traces(alien) == ""
+
+    result = fleet.campaign(zone)
+    assert result.verdict == "pass"
+    assert statuses(result) == dict.fromkeys(fleet.names, "complete")
+    assert result.nodes["guest"]["labels"] == {key: str(value) for key, value in LABELS.items()}
+
+
+def test_a_second_play_changes_nothing(fleet):
+    play = fleet.ansible.play()
+    assert play.hosts("ok") == fleet.names, play
+    assert not play.hosts("changed") and not play.hosts("failed"), play
+
+
+def test_the_key_can_only_run_the_agent(fleet):
+    for node in fleet.nodes:
+        for command in ([], ["echo", "a-command-$((6*7))"]):
+            output = fleet.ssh(node, *command).stdout
+            assert "PDT-AGENT" in output and "a-command" not in output
+        assert "PTY allocation request failed" in fleet.ssh(node, "-tt").stderr
+        assert "administratively prohibited" in fleet.ssh(node, "-W", f"{node.ipv4}:22").stderr
+        assert "remote port forwarding failed" in fleet.ssh(
+            node, "-N", "-o", "ExitOnForwardFailure=yes", "-R", f"2022:{node.ipv4}:22").stderr
+
+
+def test_the_daemon_is_unprivileged_and_the_login_cannot_free_itself(fleet):
+    node = fleet.owned
+    daemon = node.run("cat", "/run/pdt-agent.pid").stdout
+    assert node.run("stat", "-c", "%U", f"/proc/{daemon}").stdout == "pdt-agent\n"
+    assert node.run("systemctl", "is-enabled", "pdt-agent").stdout == "enabled\n"
+    writable = node.run("runuser", "-u", "pdt", "--", "find", "/var/lib/pdt-login",
+                        "/usr/local/bin/pdt-agent", "/etc/default/pdt-agent", "-writable")
+    assert writable.stdout == "" and "pdt-login" not in writable.stderr
+
+
+def test_without_its_daemon_a_node_does_not_measure(fleet, zone):
+    fleet.owned.run("sh", "-c", "systemctl stop pdt-agent; rm -rf /run/pdt-agent")
+    assert "daemon" in fleet.campaign(zone).nodes["owned"]["reason"]
+    fleet.owned.run("systemctl", "start", "pdt-agent")
+
+
+def test_upgrade_key_rotation_and_a_narrower_policy(fleet, zone):
+    old_key, fleet.key = fleet.key, fleet.directory / "new_key"
+    newer = fleet.directory / "newer-agent"
+    version = fleet.campaign(zone, key=old_key).nodes["guest"]["agent_version"]
+    newer_version = "9" + version[1:]
+    newer.write_bytes((ROOT / "build/pdt-agent-static").read_bytes()
+                      .replace(version.encode(), newer_version.encode()))
+    fleet.ansible.variables |= {"pdt_agent_master_keys": [make_ssh_key(fleet.key)],
+                                "pdt_agent_binaries": {platform.machine(): str(newer)},
+                                "pdt_agent_allow": PREFIXES[:1]}
+    play = fleet.ansible.play()
+    assert not play.hosts("failed"), play
+
+    for node in fleet.nodes:
+        assert "Permission denied" in fleet.ssh(node, key=old_key).stderr
+    # The master asks for the lab's IPv6 prefix too, which the nodes no longer allow.
+    wide = fleet.files()[0].replace(" session", " ".join([" session", *ALLOW]))
+    (fleet.directory / "wide.txt").write_text(wide)
+    result = fleet.campaign(zone, nodes="wide.txt")
+    assert set(result.nodes) == fleet.names
+    for node in result.nodes.values():
+        assert node["agent_version"] == newer_version
+        assert 2 * node["answered"] == node["asked"] > 0
+
+
+def test_a_node_that_is_left_out_keeps_its_lines(fleet):
+    before = fleet.files()
+    play = fleet.ansible.play("--limit", "guest")
+    assert play.hosts("ok") == {"guest"} and fleet.files() == before, play
+
+
+def test_a_binary_that_cannot_run_replaces_nothing(fleet):
+    broken = fleet.directory / "broken-agent"
+    broken.write_bytes(b"\x7fELF for another machine")
+    binaries = json.dumps({"pdt_agent_binaries": {platform.machine(): str(broken)}})
+    play = fleet.ansible.play("--limit", "guest", "-e", binaries)
+    assert play.hosts("failed") == {"guest"}, play
+    assert fleet.guest.run(".local/bin/pdt-agent", "check").returncode == 0
+
+
+def test_removal_leaves_only_what_was_there(fleet):
+    assert all(traces(node) for node in fleet.nodes)
+    play = fleet.ansible.play("-e", "pdt_agent_state=absent")
+    assert not play.hosts("failed"), play
+    for node in fleet.nodes:
+        assert traces(node) == "" and not node.processes("pdt-agent")
+    assert (fleet.guest.home / ".ssh/authorized_keys").read_text() == "# the owner's own\n"
+    assert all(line.startswith("#") for text in fleet.files() for line in text.splitlines())
+
+
+def test_what_the_role_did_not_make_is_left_alone(fleet):
+    (fleet.directory / "known_hosts").write_text("someone's own\n")
+    play = fleet.ansible.play("-e", "pdt_agent_state=absent")
+    assert "a file that this role did not write" in play.output
+    assert fleet.files()[1] == "someone's own\n"
+
+    (fleet.directory / "known_hosts").unlink()
+    fleet.owned.run("useradd", "pdt")
+    play = fleet.ansible.play("-e", "pdt_agent_state=absent", "--limit", "owned")
+    assert "a user pdt that this role did not make" in play.output
+    assert fleet.owned.run("id", "pdt").returncode == 0

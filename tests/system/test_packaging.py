@@ -1,0 +1,144 @@
+"""`make install`, `make static` and `make deb`, from a copy of what a clone would hold."""
+
+import json
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from lab import ALLOW, ROOT, Zone, can_switch_users, publish
+from lab.deployment import add_systemctl, make
+from lab.process import check
+
+PROGRAMS = ("pdt-master", "pdt-agent")
+# Everything is compiled twice here.
+QUICK = "-O1 -g0"
+
+
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
+    if not (ROOT / ".git").exists():
+        pytest.skip("needs a git checkout")
+    tree = tmp_path_factory.mktemp("clone")
+    for name in check("git", "-C", ROOT, "ls-files", "-z").split("\0")[:-1]:
+        (tree / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, tree / name, follow_symlinks=False)
+    return tree
+
+
+@pytest.fixture(scope="module")
+def zone_file(nsd, knot, tmp_path_factory):
+    zone = Zone("installed", [nsd, knot])
+    publish(zone)
+    path = tmp_path_factory.mktemp("elsewhere") / "zone"
+    path.write_text(zone.delegation())
+    return path
+
+
+def files_under(directory):
+    return {str(path.relative_to(directory)) for path in directory.rglob("*") if path.is_file()}
+
+
+def assert_hardened(program):
+    elf = check("readelf", "--wide", "--dynamic", "--program-headers", "--dyn-syms", program)
+    for mark in (" PIE", "GNU_RELRO", "BIND_NOW", "__stack_chk_fail", "printf_chk"):
+        assert mark in elf
+
+
+def verdict_of(lab, login, zone_file, master, agent, inside=()):
+    """A campaign of one node, from outside any checkout."""
+    nodes = zone_file.with_name("nodes")
+    nodes.write_text(login)
+    done = subprocess.run(
+        [*inside, master, "run", zone_file, "--nodes", nodes, "--min-nodes", "1", "--identity",
+         lab.identity, "--known-hosts", lab.known_hosts, "--agent-command", agent,
+         "--format", "json"], cwd=zone_file.parent, capture_output=True, text=True)
+    assert done.stdout, done.stderr
+    return json.loads(done.stdout)["verdict"]
+
+
+def test_the_users_flags_reach_every_command(clone):
+    commands = make(clone, "--dry-run", "BUILD=unbuilt", "CC=my-cc", "CFLAGS=-my-c",
+                    "CPPFLAGS=-my-cpp", "LDFLAGS=-my-ld", "all", "static")
+    commands = [line for line in commands.splitlines() if line.startswith("my-cc")]
+    assert sum(" -c " not in line for line in commands) == 3
+    for line in commands:
+        assert "-my-c " in line and ("-my-cpp" if " -c " in line else "-my-ld") in line
+
+
+def test_install_and_uninstall(lab, clone, zone_file, tmp_path):
+    stage = tmp_path / "a stage"
+    make(clone, "install", f"CFLAGS={QUICK}", f"DESTDIR={stage}", "PREFIX=/opt/pdt")
+    prefix = stage / "opt/pdt"
+    assert files_under(prefix) >= {"share/doc/pdt-master/examples/example.zone"} | {
+        path for program in PROGRAMS for path in (f"bin/{program}", f"share/man/man1/{program}.1",
+                                                  f"share/bash-completion/completions/{program}")}
+    unit = (prefix / "lib/systemd/system/pdt-agent.service").read_text()
+    assert "\nExecStart=/opt/pdt/bin/pdt-agent daemon" in unit
+    for program in PROGRAMS:
+        assert_hardened(prefix / "bin" / program)
+
+    hidden = clone.rename(clone.with_name("hidden"))
+    try:
+        assert verdict_of(lab, lab.add_node("bare", agent=False).login, zone_file,
+                          prefix / "bin/pdt-master",
+                          " ".join([f"'{prefix}/bin/pdt-agent' session", *ALLOW])) == "pass"
+    finally:
+        hidden.rename(clone)
+
+    (prefix / "share/doc/pdt-master/notes").touch()
+    make(clone, "uninstall", f"DESTDIR={stage}", "PREFIX=/opt/pdt")
+    assert files_under(stage) == {"opt/pdt/share/doc/pdt-master/notes"}
+
+
+def test_the_static_agent_is_small_and_needs_no_other_file(lab, clone, tmp_path):
+    make(clone, "static")
+    agent = Path(shutil.copy(clone / "build/pdt-agent-static", tmp_path))
+    assert agent.stat().st_size <= 2_000_000
+    report = json.loads(check(*lab.nodes(1)[0].inside, "chroot", tmp_path, f"/{agent.name}",
+                              "check", "--format", "json"))
+    assert report["ipv4"] and report["ipv6"]
+
+
+@pytest.fixture(scope="module")
+def packages(clone):
+    if not shutil.which("dh"):
+        pytest.skip("needs debhelper")
+    make(clone, "deb", f"DEB_CFLAGS_APPEND={QUICK}")
+    return [next(clone.glob(f"build/deb/{program}_*.deb")) for program in PROGRAMS]
+
+
+@pytest.mark.skipif(not shutil.which("lintian"), reason="needs lintian")
+def test_lintian_finds_no_error_or_warning(packages):
+    done = subprocess.run(["lintian", "--allow-root", "--fail-on", "error,warning", *packages],
+                          capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_the_packages_run_a_campaign_through_the_daemon(lab, packages, zone_file):
+    # A node's own files are those under /usr, /etc and /var, so /lib must be one of them.
+    if not can_switch_users() or not Path("/lib").is_symlink():
+        pytest.skip("needs root, and a merged /usr")
+    node = lab.add_node("debian", agent=False, root=True)
+    # dpkg renames each directory that it makes, which the node's overlay cannot do.
+    for directory in ("/usr/share/doc", "/usr/share/bash-completion/completions"):
+        check(*node.command("mount", "--mkdir", "-t", "tmpfs", "tmpfs", directory))
+    add_systemctl(node)
+    check(*node.command("dpkg", "--install", *packages))
+    assert node.processes("pdt-agent")
+    check(*node.command("sed", "-i", f's|""$|"{" ".join(ALLOW)}"|', "/etc/default/pdt-agent"))
+    check(*node.command("systemctl", "restart", "pdt-agent"))
+
+    (node.home / "pdt.pub").write_text(lab.public_key)
+    guide = (ROOT / "docs/operator.md").read_text()
+    check(*node.command("sh", "-ec", re.search(r"```sh\n(useradd.*?)```", guide, re.DOTALL)[1]))
+
+    # Only the key's forced command starts the agent, and only the daemon allows the lab.
+    assert verdict_of(lab, f"pdt@{node.ipv4}", zone_file, "/usr/bin/pdt-master", "false",
+                      inside=node.command()) == "pass"
+
+    check(*node.command("dpkg", "--purge", *PROGRAMS))
+    assert not node.processes("pdt-agent")
+    assert node.run("ls", "/usr/bin/pdt-agent", "/etc/default/pdt-agent").stdout == ""
