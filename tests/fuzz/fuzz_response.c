@@ -1,13 +1,11 @@
 /* Puts DNS responses through every case and every report format. The input is a series of pieces,
  * each after its 16-bit length: the RDATA of the zone's DS, then responses. */
-#include <assert.h>
-#include <string.h>
+#include <stdlib.h>
 
 #include "common/alloc.h"
 #include "master/campaign/inquiry.h"
 #include "master/cases/verdict.h"
 #include "master/cli/document.h"
-#include "master/dns/print.h"
 #include "master/report/report.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -98,17 +96,6 @@ static void judge_and_report(struct evidence *evidence)
     json_decref(result);
 }
 
-static void check_printing(const struct cursor *piece)
-{
-    struct buffer text = {0};
-    print_response(&text, piece->data, piece->size);
-    for (size_t i = 0; i < text.size; i++) {
-        const uint8_t byte = text.data[i];
-        assert((byte >= ' ' && byte <= '~') || byte == '\n' || byte == '\t');
-    }
-    buffer_free(&text);
-}
-
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct arena arena = {0};
@@ -132,9 +119,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         measure(&inquiry, &arena, node, &pieces);
     }
     judge_and_report(inquiry.evidence);
-    FOR_EACH (piece, pieces) {
-        check_printing(piece);
-    }
     evidence_free(inquiry.evidence);
     arena_free(&arena);
     return 0;

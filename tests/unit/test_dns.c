@@ -149,6 +149,23 @@ static void a_digest_must_be_known_and_whole(void **state)
     ldns_rr_free(key_rr);
 }
 
+static void an_rrset_that_many_nodes_saw_is_verified_once(void **state)
+{
+    struct arena arena = {0};
+    struct verifier verifier = {.arena = &arena};
+    const struct signature_list *results[2];
+    for (size_t node = 0; node < COUNT_OF(results); node++) {
+        const struct message *message = message_of(
+            *state, 0, SECTION_ANSWER,
+            LINES("x. DNSKEY 257 3 15 AAAA", "x. RRSIG DNSKEY 15 1 60 2 1 1040 x. AAAA"));
+        const struct entry *keys = message_find(message, SECTION_ANSWER, "x.", LDNS_RR_TYPE_DNSKEY);
+        results[node] = signature_check(&verifier, keys, keys->rrset);
+    }
+    assert_ptr_equal(results[0], results[1]);
+    assert_int_equal(results[0]->items[0].timeless, SIGNATURE_BOGUS);
+    arena_free(&arena);
+}
+
 static void assert_printed(struct buffer *text, const char *expected)
 {
     assert_string_equal(buffer_text(text), expected);
@@ -211,6 +228,7 @@ int main(void)
         cmocka_unit_test(nsec_covers_only_what_is_between),
         cmocka_unit_test(nsec3_needs_the_encloser_and_a_cover),
         cmocka_unit_test(a_digest_must_be_known_and_whole),
+        cmocka_unit_test(an_rrset_that_many_nodes_saw_is_verified_once),
         cmocka_unit_test(rdata_prints_as_ascii_or_hex),
         cmocka_unit_test(messages_print_even_when_broken),
     };

@@ -3,7 +3,7 @@
 #define HEADER(flags, questions, additional) "\0\0" flags "\0" questions "\0\0\0\0\0" additional
 #define QUESTION "\2se\0\0\6\0\1"
 #define OPT(rcode) "\0\0\51\4\320" rcode "\0\0\0\0\0"
-#define AFTER_HEADER(bytes) BYTES(HEADER("\0\0", "\0", "\0") bytes)
+#define EMPTY HEADER("\0\0", "\0", "\0")
 
 /* The size of the name at `at`, or 0. */
 static size_t read_name(const uint8_t *message, size_t size, size_t at, struct wire_name *name)
@@ -20,7 +20,7 @@ static void names_are_expanded_and_lowered(void **state)
 {
     (void)state;
     struct wire_name name;
-    assert_int_equal(read_name(AFTER_HEADER("\2SE\0\3N[c\300\14"), 4, &name), 8);
+    assert_int_equal(read_name(BYTES(EMPTY "\2SE\0\3N[c\300\14"), 4, &name), 8);
     assert_memory_equal(name.bytes, "\3n[c\2se", 8);
 }
 
@@ -28,13 +28,13 @@ static void bad_names_fail_the_cursor(void **state)
 {
     (void)state;
     struct wire_name name;
-    assert_int_equal(read_name(AFTER_HEADER("\300\14"), 0, &name), 0);
-    assert_int_equal(read_name(AFTER_HEADER("\1a\300\14"), 0, &name), 0);
-    assert_int_equal(read_name(AFTER_HEADER("\300\16\0"), 0, &name), 0);
-    assert_int_equal(read_name(AFTER_HEADER("\300\0"), 0, &name), 0);
-    assert_int_equal(read_name(AFTER_HEADER("\300"), 0, &name), 0);
-    assert_int_equal(read_name(AFTER_HEADER("\2se"), 0, &name), 0);
-    assert_int_equal(read_name(AFTER_HEADER("\200a\0"), 0, &name), 0);
+    assert_int_equal(read_name(BYTES(EMPTY "\300\14"), 0, &name), 0);
+    assert_int_equal(read_name(BYTES(EMPTY "\1a\300\14"), 0, &name), 0);
+    assert_int_equal(read_name(BYTES(EMPTY "\300\16\0"), 0, &name), 0);
+    assert_int_equal(read_name(BYTES(EMPTY "\300\0"), 0, &name), 0);
+    assert_int_equal(read_name(BYTES(EMPTY "\300"), 0, &name), 0);
+    assert_int_equal(read_name(BYTES(EMPTY "\2se"), 0, &name), 0);
+    assert_int_equal(read_name(BYTES(EMPTY "\200a\0"), 0, &name), 0);
 }
 
 static size_t read_labels(const uint8_t *sizes, size_t count)
