@@ -31,17 +31,14 @@ def add_systemctl(node: Node) -> None:
     check(*node.command("rm", "-f", "/usr/sbin/policy-rc.d"))
 
 
-@dataclass(repr=False)
+@dataclass
 class Play:
     output: str
-
-    def __repr__(self) -> str:
-        return self.output
 
     def hosts(self, counter: str) -> set[str]:
         """Those whose `changed`, `failed` or `unreachable` is above zero in the recap."""
         recap = self.output.partition("PLAY RECAP")[2]
-        assert recap, self
+        assert recap, self.output
         return set(re.findall(rf"^(\S+) +:.* {counter}=[1-9]", recap, re.MULTILINE))
 
 
@@ -63,6 +60,8 @@ class Ansible:
                                                        "vars": self.variables}}))
         environment = {
             "LC_ALL": "C.UTF-8",
+            # Local tasks keep their files in this user's home, which for root is the lab's own.
+            "LOGNAME": "root",
             "ANSIBLE_NOCOLOR": "1",
             "ANSIBLE_PIPELINING": "1",
             "ANSIBLE_SSH_ARGS": f"-F {self.lab.ssh_config} -o ControlMaster=auto "

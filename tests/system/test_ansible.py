@@ -105,7 +105,7 @@ def traces(node):
 
 def test_check_mode_changes_nothing(fleet):
     play = fleet.ansible.play("--check")
-    assert play.hosts("changed") == fleet.names and not play.hosts("failed"), play
+    assert play.hosts("changed") == fleet.names and not play.hosts("failed"), play.output
     assert [traces(node) for node in fleet.nodes] == [""] * len(fleet.nodes)
     assert not (fleet.directory / "nodes.txt").exists()
 
@@ -118,7 +118,8 @@ def test_a_campaign_runs_from_the_written_files_despite_bad_hosts(lab, fleet, zo
     fleet.ansible.add(alien, pdt_agent_binaries={"m68k": str(ROOT / "build/pdt-agent-static")})
     play = fleet.ansible.play()
     del fleet.ansible.hosts["closed"], fleet.ansible.hosts["alien"]
-    assert (play.hosts("unreachable"), play.hosts("failed")) == ({"closed"}, {"alien"}), play
+    assert play.hosts("unreachable") == {"closed"}, play.output
+    assert play.hosts("failed") == {"alien"}, play.output
     assert f"No pdt-agent binary for Linux on {platform.machine()}" in play.output
     assert traces(alien) == ""
 
@@ -130,8 +131,8 @@ def test_a_campaign_runs_from_the_written_files_despite_bad_hosts(lab, fleet, zo
 
 def test_a_second_play_changes_nothing(fleet):
     play = fleet.ansible.play()
-    assert play.hosts("ok") == fleet.names, play
-    assert not play.hosts("changed") and not play.hosts("failed"), play
+    assert play.hosts("ok") == fleet.names, play.output
+    assert not play.hosts("changed") and not play.hosts("failed"), play.output
 
 
 def test_the_key_can_only_run_the_agent(fleet):
@@ -172,7 +173,7 @@ def test_upgrade_key_rotation_and_a_narrower_policy(fleet, zone):
                                 "pdt_agent_binaries": {platform.machine(): str(newer)},
                                 "pdt_agent_allow": PREFIXES[:1]}
     play = fleet.ansible.play()
-    assert not play.hosts("failed"), play
+    assert not play.hosts("failed"), play.output
 
     for node in fleet.nodes:
         assert "Permission denied" in fleet.ssh(node, key=old_key).stderr
@@ -189,7 +190,7 @@ def test_upgrade_key_rotation_and_a_narrower_policy(fleet, zone):
 def test_a_node_that_is_left_out_keeps_its_lines(fleet):
     before = fleet.files()
     play = fleet.ansible.play("--limit", "guest")
-    assert play.hosts("ok") == {"guest"} and fleet.files() == before, play
+    assert play.hosts("ok") == {"guest"} and fleet.files() == before, play.output
 
 
 def test_a_binary_that_cannot_run_replaces_nothing(fleet):
@@ -197,14 +198,14 @@ def test_a_binary_that_cannot_run_replaces_nothing(fleet):
     broken.write_bytes(b"\x7fELF for another machine")
     binaries = json.dumps({"pdt_agent_binaries": {platform.machine(): str(broken)}})
     play = fleet.ansible.play("--limit", "guest", "-e", binaries)
-    assert play.hosts("failed") == {"guest"}, play
+    assert play.hosts("failed") == {"guest"}, play.output
     assert fleet.guest.run(".local/bin/pdt-agent", "check").returncode == 0
 
 
 def test_removal_leaves_only_what_was_there(fleet):
     assert all(traces(node) for node in fleet.nodes)
     play = fleet.ansible.play("-e", "pdt_agent_state=absent")
-    assert not play.hosts("failed"), play
+    assert not play.hosts("failed"), play.output
     for node in fleet.nodes:
         assert traces(node) == "" and not node.processes("pdt-agent")
     assert (fleet.guest.home / ".ssh/authorized_keys").read_text() == "# the owner's own\n"
