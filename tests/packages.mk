@@ -12,7 +12,7 @@ LINT_PACKAGES := $(BUILD_PACKAGES) ansible-lint clang-format clang-tidy flake8 l
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev llvm
 BENCH_PACKAGES := $(LAB_PACKAGES) pssh time zonemaster-cli
 # The tests that need one of these last are skipped without it.
-CI_PACKAGES := $(TEST_PACKAGES) $(LINT_PACKAGES) ansible-core chromium debhelper dpkg-dev \
+CI_PACKAGES := $(TEST_PACKAGES) $(LINT_PACKAGES) ansible-core build-essential chromium debhelper \
 	fakeroot lintian man-db sudo systemd zonemaster-cli
 
 # `make packages-DEMO`, and so on.
