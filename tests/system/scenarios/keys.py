@@ -77,9 +77,11 @@ def key_with_tag(tag, flags):
     """The reserved flags, which a validator ignores (RFC 4034, 2.1.1), make up the difference."""
     while True:
         key = Key(**vars(lab.Key.generate("ED25519", 0)))
-        key = key.but(flags=(tag - key.tag) % 2**16)
-        if key.tag == tag and key.dnskey.flags & MEANINGFUL_FLAGS == flags:
-            return key
+        # A sum that overflows adds its carry to the tag.
+        for carry in 0, 1:
+            twin = key.but(flags=(tag - key.tag - carry) % 2**16)
+            if twin.tag == tag and twin.dnskey.flags & MEANINGFUL_FLAGS == flags:
+                return twin
 
 
 KSK, ZSK = new_key(KSK_FLAGS), new_key(ZSK_FLAGS)
