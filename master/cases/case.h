@@ -29,7 +29,8 @@ enum case_group {
     GROUP_COUNT,
 };
 
-/* A kind of finding. Its texts may name the finding's arguments as {key}. */
+/* A kind of finding. Its texts may name the finding's arguments as {key}, or in capitals as {KEY}.
+ */
 struct tag {
     const char *name; /* one that starts with '_' is shared, and follows the case's id */
     enum level level;

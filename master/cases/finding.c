@@ -16,6 +16,7 @@ static json_t *arg_value(const struct arg *arg)
 {
     switch (arg->kind) {
     case ARG_TEXT:
+    case ARG_EXAMPLE:
         return json_string(arg->text);
     case ARG_EARLIEST_DATE:
         return json_string(clock_format(arg->number * 1000).text);

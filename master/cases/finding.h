@@ -15,6 +15,7 @@ enum arg_kind {
      * least value is shown. */
     ARG_LEAST,
     ARG_EARLIEST_DATE, /* from seconds since 1970 */
+    ARG_EXAMPLE,       /* text that does not keep findings apart either: the first is shown */
     ARG_DETAIL,        /* JSON, the same in every report of the finding */
 };
 

@@ -1,4 +1,5 @@
 /* Findings as the JSON report has them. */
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -137,19 +138,33 @@ static json_t *instances_json(const struct finding *finding, struct evidence *ev
     return array;
 }
 
+static void add_argument(struct buffer *text, const json_t *args, const char *key, size_t key_size)
+{
+    char lower_key[32] = "";
+    for (size_t i = 0; i < key_size && i + 1 < sizeof(lower_key); i++) {
+        lower_key[i] = (char)tolower(key[i]);
+    }
+    const json_t *value = json_object_get(args, lower_key);
+    if (json_is_integer(value)) {
+        buffer_format(text, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
+        return;
+    }
+    const size_t start = text->size;
+    buffer_add_text(text, json_is_string(value) ? json_string_value(value) : "{?}");
+    for (size_t i = start; isupper(key[0]) && i < text->size; i++) {
+        text->data[i] = (uint8_t)toupper(text->data[i]);
+    }
+}
+
 /* Only the template is searched for {key}: the values are other people's text. */
 static json_t *fill_in(const char *template, const json_t *args)
 {
     struct buffer text = {0};
     for (const char *open = NULL; (open = strchr(template, '{')) != NULL;) {
         const size_t key_size = strcspn(open + 1, "}");
-        const json_t *value = json_object_getn(args, open + 1, key_size);
+
         buffer_add(&text, template, (size_t)(open - template));
-        if (json_is_integer(value)) {
-            buffer_format(&text, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
-        } else {
-            buffer_add_text(&text, json_is_string(value) ? json_string_value(value) : "{?}");
-        }
+        add_argument(&text, args, open + 1, key_size);
         template = open + key_size + 2;
     }
     buffer_add_text(&text, template);

@@ -174,6 +174,26 @@ static void judge_dead_end(struct judge *judge, const struct hop *hop, bool fata
     }
 }
 
+static void judge_delegated_hop(struct judge *judge, const struct glue *glue, const struct hop *hop,
+                                enum reach reached, bool *fatal)
+{
+    if (hop->seen.exchange != NULL) {
+        silence_judge(judge, &hop->seen);
+    }
+    if (hop->seen.message == NULL) {
+        return;
+    }
+    judge->heard = true;
+    if (hop->kind == HOP_AUTHORITATIVE) {
+        compare_glue(judge, glue, &hop->seen);
+    } else if (hop->kind == HOP_LAME) {
+        judge_lame_parent(judge, glue, &hop->seen);
+    } else if (reached == REACH_DEAD_END) {
+        mark_fatal(hop, fatal);
+        judge_dead_end(judge, hop, true);
+    }
+}
+
 static void judge_chase(struct judge *judge, struct view *view, const struct glue *glue)
 {
     struct arena scratch = {0};
@@ -182,22 +202,14 @@ static void judge_chase(struct judge *judge, struct view *view, const struct glu
     bool *fatal = arena_array(&scratch, chase.count, sizeof(*fatal));
     FOR_EACH (each, chase) {
         const struct hop *hop = *each;
-        const bool delegated = hop->index < view->delegated->count;
         const enum reach reached = reach_of(judge, hop, reach);
-        if (delegated && hop->seen.exchange != NULL) {
-            judge->heard |= hop->seen.message != NULL;
-            silence_judge(judge, &hop->seen);
-        }
-        if (hop->kind == HOP_AUTHORITATIVE) {
+        if (hop->index < view->delegated->count) {
+            judge_delegated_hop(judge, glue, hop, reached, fatal);
+        } else if (hop->kind == HOP_AUTHORITATIVE) {
             compare_glue(judge, glue, &hop->seen);
-        } else if (delegated && hop->kind == HOP_LAME) {
-            judge_lame_parent(judge, glue, &hop->seen);
-        } else if (delegated && hop->kind == HOP_REFERRAL && reached == REACH_DEAD_END) {
-            mark_fatal(hop, fatal);
-            judge_dead_end(judge, hop, true);
-        } else if (!delegated && reached == REACH_DEAD_END) {
+        } else if (reached == REACH_DEAD_END) {
             judge_dead_end(judge, hop, fatal[hop->index]);
-        } else if (!delegated && hop->kind == HOP_UNANSWERED) {
+        } else if (hop->kind == HOP_UNANSWERED) {
             judge_report(judge, &silence_tags[SILENCE_LOSS], &hop->seen, NULL);
         }
     }

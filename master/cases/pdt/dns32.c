@@ -7,12 +7,12 @@ enum {
 };
 
 static const struct tag tags[] = {
-    [UNREACHABLE] = {"DNS32_UNREACHABLE", LEVEL_ERROR, "The server is silent over {transport}.",
-                     "At least 51% of the nodes get an answer over {transport}.",
+    [UNREACHABLE] = {"DNS32_UNREACHABLE", LEVEL_ERROR, "The server is silent over {TRANSPORT}.",
+                     "At least 51% of the nodes get an answer over {TRANSPORT}.",
                      "Check that the address is routed, that the server listens on it, and that "
-                     "{transport} port 53 is open to all."},
+                     "{TRANSPORT} port 53 is open to all."},
     [PARTLY_UNREACHABLE] = {"DNS32_PARTLY_UNREACHABLE", LEVEL_WARNING,
-                            "These nodes got no answer over {transport}, where most nodes did.",
+                            "These nodes got no answer over {TRANSPORT}, where most nodes did.",
                             "An answer at every node.",
                             "If the nodes reach one anycast site, check that site; if not, the "
                             "fault may be on their paths."},

@@ -9,14 +9,14 @@ enum {
 
 static const struct tag tags[] = {
     [NOT_AUTHORITATIVE] =
-        {"DNS33_NOT_AUTHORITATIVE", LEVEL_ERROR, "The answer over {transport} lacks the AA flag.",
+        {"DNS33_NOT_AUTHORITATIVE", LEVEL_ERROR, "The answer over {TRANSPORT} lacks the AA flag.",
          "The zone's SOA, with AA set.",
          "Load the zone on this server, and remove any cache or proxy before it."},
-    [SILENT] = {"DNS33_SILENT", LEVEL_ERROR, "The server gives no answer over {transport}.",
+    [SILENT] = {"DNS33_SILENT", LEVEL_ERROR, "The server gives no answer over {TRANSPORT}.",
                 "At least 51% of the nodes get an answer.",
                 "Make the server reachable; see DNS32."},
     [NO_SOA] = {"DNS33_NO_SOA", LEVEL_WARNING,
-                "The answer over {transport} has the AA flag, but not the zone's SOA.",
+                "The answer over {TRANSPORT} has the AA flag, but not the zone's SOA.",
                 "The zone's SOA, with AA set.", "Load the zone on this server."},
 };
 

@@ -104,20 +104,19 @@ static void summarise(struct buffer *out, const struct serial *serial, const jso
     const json_t *lag = json_object_get(described, "lag_seconds");
     const json_int_t distance = json_integer_value(json_object_get(described, "distance"));
     buffer_separate(out, "; ");
-    buffer_format(out, "%" PRIu32 " from %s", serial->value,
-                  json_string_value(json_array_get(servers, 0)));
+    buffer_format(out, "%" PRIu32, serial->value);
+    if (distance == 0) {
+        buffer_add_text(out, " (the newest)");
+    } else if (lag == NULL) {
+        buffer_format(out, " (%" JSON_INTEGER_FORMAT " behind)", distance);
+    } else {
+        const bool in_days = serial->scheme == SCHEME_DATE;
+        buffer_format(out, " (%" JSON_INTEGER_FORMAT " behind, lag %" JSON_INTEGER_FORMAT " %s)",
+                      distance, json_integer_value(lag) / (in_days ? DAY : 1), in_days ? "d" : "s");
+    }
+    buffer_format(out, " at %s", json_string_value(json_array_get(servers, 0)));
     if (json_array_size(servers) > 1) {
         buffer_format(out, " and %zu more", json_array_size(servers) - 1);
-    }
-    if (distance == 0) {
-        buffer_add_text(out, " is the newest");
-        return;
-    }
-    buffer_format(out, " is %" JSON_INTEGER_FORMAT " behind", distance);
-    if (lag != NULL) {
-        const bool in_days = serial->scheme == SCHEME_DATE;
-        buffer_format(out, " (lag %" JSON_INTEGER_FORMAT " %s)",
-                      json_integer_value(lag) / (in_days ? DAY : 1), in_days ? "d" : "s");
     }
 }
 

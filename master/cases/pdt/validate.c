@@ -27,7 +27,7 @@ const struct tag validate_tags[] = {
     [VALIDATE_NO_CHAIN] = {"_NO_CHAIN", LEVEL_ERROR,
                            "The {type} RRset does not validate back to a given DS.",
                            "A DNSKEY RRset that is validly signed by a key which a DS matches.",
-                           "Mend the DNSKEY RRset or the DS records; DNS16 says which."},
+                           "Mend the DNSKEY RRset or the DS records first."},
     [VALIDATE_UNKNOWN_KEY] = {"_RRSIG_BY_UNKNOWN_KEY", LEVEL_WARNING,
                               "Beside a valid RRSIG, {type} has one by key {keytag}, which is "
                               "unpublished or revoked.",

@@ -16,21 +16,22 @@ enum {
 
 static const struct tag tags[] = {
     [QUERY_FAILED] = {"DNS_CONSISTENCY_QUERY_FAILED", LEVEL_ERROR,
-                      "A query over {transport} {reason}.",
+                      "A query over {TRANSPORT} {reason}.",
                       "A response within 1 s over UDP and 3 s over TCP.",
                       "Look for loss, rate limiting or a distant anycast site on these paths."},
     [INCONSISTENT] = {"DNS_INCONSISTENT_RESPONSES", LEVEL_ERROR,
-                      "The response to {question} differs from the others in its {section} "
+                      "The response to {question} differs from the others in the {section} "
                       "(missing: {missing}; extra: {extra}).",
                       "The same RCODE and records from every server, the SOA serial aside.",
                       "Make every site load the same zone, and set the same policy for minimal "
                       "responses on all of them."},
-    [SIGNATURES_DIFFER] = {"DNS_INCONSISTENT_RRSIGS", LEVEL_WARNING,
-                           "The response to {question} differs from the others only in the RRSIGs "
-                           "of its {section} (missing: {missing}; extra: {extra}).",
-                           "The same RRSIGs from every server.",
-                           "Usual with online signing or during an update, but ICANN's own test "
-                           "may count it as a difference."},
+    [SIGNATURES_DIFFER] =
+        {"DNS_INCONSISTENT_RRSIGS", LEVEL_WARNING,
+         "Responses differ from the others only in the RRSIGs of their {section} section, as that "
+         "to {question} does (missing: {missing}; extra: {extra}).",
+         "The same RRSIGs from every server.",
+         "Usual with online signing or during an update, but ICANN's own test "
+         "may count it as a difference."},
     [NOT_TESTED] = {"DNS_CONSISTENCY_TRANSPORT_NOT_TESTED", LEVEL_WARNING,
                     "{name} claims {transport}, which was not tested.",
                     "The same responses over {transport}.",
@@ -96,12 +97,16 @@ static void judge_timing(struct judge *judge, const struct observation *seen)
 static void report_differences(struct judge *judge, const struct ballot *ballot,
                                const char *question, bool signatures)
 {
+    /* A site that signs for itself differs on every question: one finding a section says it all. */
+    const enum arg_kind kind = signatures ? ARG_EXAMPLE : ARG_TEXT;
     const struct normal_differences differences =
         normal_compare(judge, ballot->seen.message, ballot->rival->seen.message, signatures);
     FOR_EACH (difference, differences) {
         judge_report(judge, &tags[signatures ? SIGNATURES_DIFFER : INCONSISTENT], &ballot->seen,
-                     ARGS(TEXT("question", question), TEXT("section", difference->section),
-                          TEXT("missing", difference->missing), TEXT("extra", difference->extra)));
+                     ARGS({"question", kind, .text = question},
+                          TEXT("section", difference->section),
+                          {"missing", kind, .text = difference->missing},
+                          {"extra", kind, .text = difference->extra}));
     }
 }
 
