@@ -8,7 +8,7 @@
 #include "master/campaign/archive.h"
 
 enum {
-    PROGRESS_INTERVAL_MS = 100
+    TICK_MS = 100
 };
 
 static const int stop_signals[] = {SIGINT, SIGTERM};
@@ -18,7 +18,7 @@ struct campaign {
     struct campaign_end *end;
     uv_loop_t loop;
     uv_signal_t signals[COUNT_OF(stop_signals)];
-    uv_timer_t progress_timer;
+    uv_timer_t ticker;
     struct resolver *resolver;
     struct fleet *fleet;
     struct collector *collector;
@@ -38,7 +38,7 @@ static void stop(struct campaign *campaign)
         fleet_close(campaign->fleet);
     }
     resolver_close(campaign->resolver);
-    uv_close((uv_handle_t *)&campaign->progress_timer, NULL);
+    uv_close((uv_handle_t *)&campaign->ticker, NULL);
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
         uv_close((uv_handle_t *)&campaign->signals[i], NULL);
     }
@@ -51,11 +51,14 @@ static void on_signal(uv_signal_t *handle, int number)
     stop(campaign);
 }
 
-static void on_progress(uv_timer_t *timer)
+static void on_tick(uv_timer_t *timer)
 {
     const struct campaign *campaign = timer->data;
-    const struct progress progress = collect_progress(campaign->collector);
-    campaign->plan->show_progress(campaign->plan, &progress, campaign->archive.finished);
+    collect_tick(campaign->collector);
+    if (campaign->plan->show_progress != NULL) {
+        const struct progress progress = collect_progress(campaign->collector);
+        campaign->plan->show_progress(campaign->plan, &progress, campaign->archive.finished);
+    }
 }
 
 static void on_collected(void *context, size_t zone, struct evidence *evidence)
@@ -80,8 +83,8 @@ static void on_archived(void *context)
 static void open_handles(struct campaign *campaign)
 {
     campaign->resolver = resolver_new(&campaign->loop);
-    uv_timer_init(&campaign->loop, &campaign->progress_timer);
-    campaign->progress_timer.data = campaign;
+    uv_timer_init(&campaign->loop, &campaign->ticker);
+    campaign->ticker.data = campaign;
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
         uv_signal_init(&campaign->loop, &campaign->signals[i]);
         campaign->signals[i].data = campaign;
@@ -115,10 +118,7 @@ static bool begin(struct campaign *campaign, struct inquiry *inquiries, struct e
     uv_update_time(&campaign->loop);
     campaign->collector = collect_start(campaign->fleet, campaign->resolver, inquiries,
                                         plan->delegations->count, on_collected, campaign);
-    if (plan->show_progress != NULL) {
-        uv_timer_start(&campaign->progress_timer, on_progress, PROGRESS_INTERVAL_MS,
-                       PROGRESS_INTERVAL_MS);
-    }
+    uv_timer_start(&campaign->ticker, on_tick, TICK_MS, TICK_MS);
     return true;
 }
 

@@ -4,11 +4,9 @@
 
 #include "common/alloc.h"
 #include "common/clock.h"
+#include "master/campaign/window.h"
 
 enum {
-    /* A node starts another zone while it owes fewer results than this. A dead address owes few,
-     * so a broken zone holds up no other. */
-    WINDOW = 4096,
     /* Names that one node's answers may have the master resolve for one zone. */
     MAX_LOOKUPS = 64,
 };
@@ -27,6 +25,7 @@ struct task {
     enum task_state state;
     uint8_t round;
     uint8_t lookups;
+    uint32_t epoch;     /* of the window, for the current round */
     struct arena arena; /* of the current round */
     const struct query *const *queries;
     size_t asked;
@@ -44,7 +43,8 @@ struct zone {
 struct member {
     size_t next_zone;
     size_t zones_done;
-    size_t owed;
+    bool working; /* greeted, and not lost */
+    struct window window;
     struct fleet_greeting greeting;
 };
 
@@ -100,11 +100,12 @@ static void end_task(struct task *task, const char *unavailable)
 static void start_zones(struct collector *collector, size_t node)
 {
     struct member *member = &collector->members[node];
-    while (member->next_zone < collector->zone_count && member->owed < WINDOW) {
+    while (member->next_zone < collector->zone_count && window_is_open(&member->window)) {
         struct task *task = &collector->zones[member->next_zone++].tasks[node];
         const struct inquiry *inquiry = task->zone->inquiry;
         task->state = TASK_ASKING;
-        member->owed += inquiry->first_round.queries.count;
+        task->epoch =
+            window_add(&member->window, inquiry->first_round.queries.count, monotonic_ms());
         fleet_probe(collector->fleet, node, task, inquiry->addresses.items,
                     inquiry->addresses.count);
     }
@@ -127,12 +128,12 @@ static void finish_task(struct task *task, const char *unavailable)
  * could not be reported in time. */
 static uint64_t budget_ms(const struct task *task, size_t count, uint64_t timeout_ms)
 {
-    const size_t ahead = task->zone->collector->members[task->node].owed - count;
+    const size_t ahead = task->zone->collector->members[task->node].window.owed - count;
     const uint64_t whole = timeout_ms * (task->asked + ahead);
     return whole > task->spent_ms + 2 * timeout_ms ? whole - task->spent_ms : 2 * timeout_ms;
 }
 
-/* The member's `owed` includes these queries already. */
+/* The node's window holds these queries already. */
 static void ask(struct task *task, const struct wants *wants)
 {
     const size_t count = wants->queries.count;
@@ -215,7 +216,8 @@ static void follow_up(struct task *task)
     } else if (wants.queries.count > 0) {
         wants.queries.items = arena_copy(&task->arena, wants.queries.items,
                                          wants.queries.count * sizeof(*wants.queries.items));
-        task->zone->collector->members[task->node].owed += wants.queries.count;
+        task->epoch = window_add(&task->zone->collector->members[task->node].window,
+                                 wants.queries.count, monotonic_ms());
         ask(task, &wants);
     } else {
         finish_task(task, NULL);
@@ -233,7 +235,8 @@ static void on_ready(void *context, size_t node, const struct fleet_greeting *gr
     if (kept->clock_offset_ms > CLOCK_MAX_MS || kept->clock_offset_ms < -CLOCK_MAX_MS) {
         kept->clock_offset_ms = kept->clock_offset_ms > 0 ? CLOCK_MAX_MS : -CLOCK_MAX_MS;
     }
-    collector->progress.nodes_ready++;
+    collector->members[node].working = true;
+    collector->members[node].window = window_new();
     start_zones(collector, node);
 }
 
@@ -246,7 +249,7 @@ static void on_routes(void *context, size_t node, void *cookie, const struct pro
     if (unavailable == NULL && first_round->queries.count > 0) {
         ask(task, first_round);
     } else {
-        collector->members[node].owed -= first_round->queries.count;
+        window_remove(&collector->members[node].window, first_round->queries.count, task->epoch);
         finish_task(task, unavailable);
     }
 }
@@ -258,7 +261,8 @@ static void on_result(void *context, size_t node, void *cookie, size_t index,
     const struct task *task = cookie;
     inquiry_record(task->zone->inquiry, node, task->queries[index], result);
     collector->progress.results++;
-    collector->members[node].owed--;
+    window_remove(&collector->members[node].window, 1, task->epoch);
+    window_learn(&collector->members[node].window, result, monotonic_ms());
     start_zones(collector, node);
 }
 
@@ -276,6 +280,7 @@ static void on_lost(void *context, size_t node, const char *reason)
 {
     struct collector *collector = context;
     collector->progress.nodes_lost++;
+    collector->members[node].working = false;
     for (size_t i = 0; i < collector->zone_count; i++) {
         struct task *task = &collector->zones[i].tasks[node];
         if (task->state != TASK_DONE) {
@@ -313,6 +318,17 @@ struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
     }
     fleet_start(fleet, &handlers, collector);
     return collector;
+}
+
+void collect_tick(struct collector *collector)
+{
+    const uint64_t now = monotonic_ms();
+    for (size_t node = 0; node < collector->node_count; node++) {
+        if (collector->members[node].working) {
+            window_tick(&collector->members[node].window, now);
+            start_zones(collector, node);
+        }
+    }
 }
 
 struct progress collect_progress(const struct collector *collector)

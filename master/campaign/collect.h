@@ -6,7 +6,6 @@
 #include "master/fleet/fleet.h"
 
 struct progress {
-    size_t nodes_ready;
     size_t nodes_done;
     size_t nodes_lost;
     size_t results;
@@ -21,6 +20,8 @@ struct collector;
 NEVER_NULL struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
                                            struct inquiry *inquiries, size_t zone_count,
                                            collect_callback *collected, void *context);
+/* To be called several times a second. */
+void collect_tick(struct collector *collector);
 struct progress collect_progress(const struct collector *collector);
 /* Once the fleet and the resolver are closed. */
 void collect_free(struct collector *collector);

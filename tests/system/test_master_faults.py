@@ -55,6 +55,17 @@ def test_a_signal_interrupts_only_the_open_run(lab, master, earlier, zones, nsd,
     master.assert_replays(earlier)
 
 
+def test_dead_zones_that_fill_the_window_do_not_hold_up_the_next(lab, master, earlier, zones):
+    servers = {f"ns{number}.dead.": lab.dead_addresses() for number in range(8)}
+    dead = [Zone(f"dead{number}", [], nameservers=servers) for number in range(2)]
+    process = master.start(*master.run_arguments([*dead, zones[1]], None, "--query-timeout", "60"))
+    wait_until(lambda: runs(master)[-1]["zone"] == zones[1].name and runs(master)[-1]["verdict"],
+               "the healthy zone's verdict")
+    process.terminate()
+    process.communicate()
+    assert [run["state"] for run in runs(master)[1:]] == ["interrupted", "interrupted", "finished"]
+
+
 def assert_only_whole_runs_have_verdicts(master, earlier):
     master.assert_replays(earlier)
     for run in runs(master):
