@@ -11,9 +11,7 @@
 #include "common/text.h"
 #include "common/version.h"
 
-enum {
-    GREETING_SECONDS = 5
-};
+enum { GREETING_SECONDS = 5 };
 
 static const char *const state_names[] = {
     [DAEMON_RUNNING] = "running",

@@ -15,9 +15,7 @@
  * begins with a datagram. Each is timed from its own beginning, so that a node that stalls loses
  * one period at most, and does not blame the server for its own delay. */
 static const uint8_t period_starts[] = {0, 10, 21, 33, 46, 60, 75};
-enum {
-    PERIODS = COUNT_OF(period_starts) - 1
-};
+enum { PERIODS = COUNT_OF(period_starts) - 1 };
 
 static uint64_t period_ms(const struct exchange *exchange)
 {

@@ -4,9 +4,7 @@
 #include "agent/exchange.h"
 #include "common/buffer.h"
 
-enum {
-    TCP_LENGTH_SIZE = 2
-};
+enum { TCP_LENGTH_SIZE = 2 };
 
 struct exchange {
     const struct exchange_handlers *handlers;

@@ -10,9 +10,7 @@
 #include "common/log.h"
 #include "common/version.h"
 
-enum {
-    EXIT_USAGE = 2
-};
+enum { EXIT_USAGE = 2 };
 
 /* Otherwise a socket could take the number of a closed stream, and be written to as that. */
 static bool fill_standard_streams(struct error *error)

@@ -18,10 +18,7 @@ enum {
     LINGER_SECONDS = 1,
 };
 
-enum copy_end {
-    SOURCE_ENDED,
-    SINK_FAILED
-};
+enum copy_end { SOURCE_ENDED, SINK_FAILED };
 
 static int daemon_socket;
 static atomic_bool master_left;

@@ -10,10 +10,7 @@
 #include "common/arena.h"
 #include "common/compiler.h"
 
-enum {
-    ADDRESS_V4_SIZE = 4,
-    ADDRESS_V6_SIZE = 16
-};
+enum { ADDRESS_V4_SIZE = 4, ADDRESS_V6_SIZE = 16 };
 
 /* Unused bytes are zero and there is no padding, so the struct can be a map key. */
 struct address {

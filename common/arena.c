@@ -11,13 +11,9 @@
 
 /* Under AddressSanitizer every allocation gets its own block, so that overruns are seen. */
 #if defined(__SANITIZE_ADDRESS__) || defined(FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
-enum {
-    BLOCK_SIZE = 0
-};
+enum { BLOCK_SIZE = 0 };
 #else
-enum {
-    BLOCK_SIZE = 16 * 1024
-};
+enum { BLOCK_SIZE = 16 * 1024 };
 #endif
 
 struct arena_block {

@@ -2,10 +2,7 @@
 
 #include <string.h>
 
-enum {
-    POINTER_BITS = 0xc0,
-    MAX_POINTERS = 127
-};
+enum { POINTER_BITS = 0xc0, MAX_POINTERS = 127 };
 
 void wire_read_header(struct cursor *cursor, struct wire_header *header)
 {

@@ -12,10 +12,7 @@ enum {
     MAX_REASON_TEXT = 512,
 };
 
-enum presence {
-    OPTIONAL,
-    REQUIRED
-};
+enum presence { OPTIONAL, REQUIRED };
 
 /* Like a cursor, it remembers the first fault, and a faulty value reads as zero. */
 struct decoder {

@@ -5,9 +5,7 @@
 #include "common/cursor.h"
 #include "proto/frame.h"
 
-enum {
-    ZONE_CHUNK_SIZE = 2048
-};
+enum { ZONE_CHUNK_SIZE = 2048 };
 
 struct proto_reader {
     struct buffer input;

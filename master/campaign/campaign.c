@@ -7,9 +7,7 @@
 #include "common/clock.h"
 #include "master/campaign/archive.h"
 
-enum {
-    TICK_MS = 100
-};
+enum { TICK_MS = 100 };
 
 static const int stop_signals[] = {SIGINT, SIGTERM};
 

@@ -11,12 +11,7 @@ enum {
     MAX_LOOKUPS = 64,
 };
 
-enum task_state {
-    TASK_UNSTARTED,
-    TASK_ASKING,
-    TASK_RESOLVING,
-    TASK_DONE
-};
+enum task_state { TASK_UNSTARTED, TASK_ASKING, TASK_RESOLVING, TASK_DONE };
 
 /* One node's work on one zone. */
 struct task {

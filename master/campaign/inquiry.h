@@ -6,9 +6,7 @@
 #include "proto/proto.h"
 
 /* The first, and four follow-ups. */
-enum {
-    INQUIRY_MAX_ROUNDS = 5
-};
+enum { INQUIRY_MAX_ROUNDS = 5 };
 
 struct inquiry {
     struct evidence *evidence;

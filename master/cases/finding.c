@@ -8,9 +8,7 @@
 
 /* A server that gives every node another wrong answer must not make the report endless. Past this
  * many findings of a tag, the rest merge into one whose arguments read "various". */
-enum {
-    MAX_FINDINGS_PER_TAG = 32
-};
+enum { MAX_FINDINGS_PER_TAG = 32 };
 
 static json_t *arg_value(const struct arg *arg)
 {

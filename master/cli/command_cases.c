@@ -6,12 +6,7 @@
 #include "master/report/member.h"
 #include "master/report/page.h"
 
-enum {
-    GROUP_COLUMN = 28,
-    TITLE_COLUMN = 36,
-    TAG_COLUMN = 9,
-    DETAIL_COLUMN = 19
-};
+enum { GROUP_COLUMN = 28, TITLE_COLUMN = 36, TAG_COLUMN = 9, DETAIL_COLUMN = 19 };
 
 static void print_json(FILE *out, struct arena *arena, const struct test_case *test)
 {

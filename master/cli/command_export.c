@@ -4,14 +4,13 @@
 
 static enum exit_code export(struct options *options, struct error *error) {
     const char *path = options->arguments.items[1]; int64_t number = 0;
-        struct finished_run run = {0};
-        struct store *store = store_open(options->db, STORE_READ, error);
-        const bool exported =
-            store != NULL && stored_find(store, options->arguments.items[0], &number, error) &&
-            store_load_run(store, number, &run, error) && store_export(store, number, path, error);
-        if (exported){printf("Exported run %" PRId64 ", digest %s\n", number,
-                             digest_format(&run.digest).text);
-}
+    struct finished_run run = {0}; struct store *store = store_open(options->db, STORE_READ, error);
+    const bool exported = store != NULL &&
+                          stored_find(store, options->arguments.items[0], &number, error) &&
+                          store_load_run(store, number, &run, error) &&
+                          store_export(store, number, path, error);
+    if (exported){
+        printf("Exported run %" PRId64 ", digest %s\n", number, digest_format(&run.digest).text);}
 finished_run_free(&run);
 store_close(store);
 return exported ? EXIT_PASS : EXIT_ERROR;

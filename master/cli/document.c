@@ -8,9 +8,7 @@
 #include "master/cases/verdict.h"
 #include "master/report/member.h"
 
-enum {
-    REPORT_FORMAT = 1
-};
+enum { REPORT_FORMAT = 1 };
 
 static json_t *departures_json(const struct settings *settings)
 {

@@ -7,11 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum {
-    DEFAULT_WIDTH = 80,
-    LEAST_WIDTH = 40,
-    MOST_WIDTH = 120
-};
+enum { DEFAULT_WIDTH = 80, LEAST_WIDTH = 40, MOST_WIDTH = 120 };
 
 static bool is_same_file(const char *a, const char *b)
 {

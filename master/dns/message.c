@@ -5,9 +5,7 @@
 
 #include "common/text.h"
 
-enum {
-    MAX_NSID_SHOWN = 128
-};
+enum { MAX_NSID_SHOWN = 128 };
 
 struct parsed {
     const struct record *record;

@@ -7,12 +7,7 @@
 
 #include "common/text.h"
 
-enum {
-    BRIEF_RDATA = 100,
-    LISTED_RECORDS = 6,
-    SUMMARY_ENTRIES = 4,
-    RCODE_BADVERS = 16
-};
+enum { BRIEF_RDATA = 100, LISTED_RECORDS = 6, SUMMARY_ENTRIES = 4, RCODE_BADVERS = 16 };
 
 static struct print_word word(const char *name, const char *prefix, uint16_t number)
 {

@@ -5,9 +5,7 @@
 #include "common/buffer.h"
 #include "master/dns/print.h"
 
-enum {
-    EDNS_SIZE = 1232
-};
+enum { EDNS_SIZE = 1232 };
 
 static void add_empty_option(struct buffer *wire, uint16_t code)
 {

@@ -2,10 +2,7 @@
 
 #include <string.h>
 
-enum {
-    RRSIG_FIXED_SIZE = 18,
-    MAX_OPEN_ENDED_SIZE = 1024
-};
+enum { RRSIG_FIXED_SIZE = 18, MAX_OPEN_ENDED_SIZE = 1024 };
 
 static struct cursor rdata_cursor(const struct record *record)
 {

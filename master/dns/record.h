@@ -34,16 +34,10 @@ struct soa {
     uint32_t minimum;
 };
 
-enum {
-    EDNS_DO = 0x8000,
-    EDNS_NSID = 3,
-    EDNS_ZONEVERSION = 19
-};
+enum { EDNS_DO = 0x8000, EDNS_NSID = 3, EDNS_ZONEVERSION = 19 };
 
 /* After the serial: refresh, retry, expire and minimum. */
-enum {
-    SOA_TIMERS_SIZE = 16
-};
+enum { SOA_TIMERS_SIZE = 16 };
 
 enum dnskey_flag {
     DNSKEY_ZONE = 0x0100,
@@ -74,10 +68,7 @@ struct rrsig {
     uint16_t key_tag;
 };
 
-enum {
-    NSEC3_SHA1 = 1,
-    NSEC3_OPT_OUT = 0x01
-};
+enum { NSEC3_SHA1 = 1, NSEC3_OPT_OUT = 0x01 };
 
 /* Of an NSEC3PARAM, the fields up to the salt. */
 struct nsec3 {

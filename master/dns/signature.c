@@ -5,9 +5,7 @@
 
 #include "common/alloc.h"
 
-enum {
-    DNSKEY_PROTOCOL = 3
-};
+enum { DNSKEY_PROTOCOL = 3 };
 
 bool signature_supports_algorithm(uint8_t algorithm)
 {

@@ -8,9 +8,7 @@
 #include "master/dns/message.h"
 
 /* Public-key operations for one RRset. Colliding key tags could otherwise cost without bound. */
-enum {
-    SIGNATURE_MAX_CHECKS = 64
-};
+enum { SIGNATURE_MAX_CHECKS = 64 };
 
 enum signature_status {
     SIGNATURE_VALID,

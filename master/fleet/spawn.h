@@ -8,9 +8,7 @@
 #include "master/fleet/transport.h"
 #include "master/input/node_list.h"
 
-enum {
-    SPAWN_DESCRIPTORS = 4
-};
+enum { SPAWN_DESCRIPTORS = 4 };
 
 /* `command` is shell text. NULL: the pdt-agent beside this program, or else on PATH. */
 MUST_USE struct transport *spawn_local(uv_loop_t *loop, const char *command,

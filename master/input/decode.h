@@ -7,9 +7,7 @@
 #include "common/arena.h"
 #include "common/error.h"
 
-enum {
-    DECODE_MAX_FILE = 16 * 1024 * 1024
-};
+enum { DECODE_MAX_FILE = 16 * 1024 * 1024 };
 
 /* UTF-8, UTF-16 or UTF-32 as UTF-8 in which '\n' ends every line, ' ' stands for every kind of
  * blank, and invisible characters are gone. Bytes of a legacy code page are kept, since they do no

@@ -11,9 +11,7 @@
 #include "master/input/decode.h"
 #include "master/input/formats.h"
 
-enum {
-    READ_SIZE = 64 * 1024
-};
+enum { READ_SIZE = 64 * 1024 };
 
 bool input_parse_delegations(struct arena *arena, const struct input_file *file,
                              struct delegation_list *delegations, struct string_list *notes,

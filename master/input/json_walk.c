@@ -6,9 +6,7 @@
 #include "common/buffer.h"
 #include "master/input/decode.h"
 
-enum {
-    MAX_NOTES = 10
-};
+enum { MAX_NOTES = 10 };
 
 static void add_steps(struct buffer *path, const struct place *place)
 {

@@ -7,9 +7,7 @@
 #include "master/input/formats.h"
 #include "master/input/node_line.h"
 
-enum {
-    SSH_PORT = 22
-};
+enum { SSH_PORT = 22 };
 
 struct listed {
     struct node node;

@@ -6,9 +6,7 @@
 
 #include "common/arena.h"
 
-enum {
-    NODE_LIST_MAX = 10000
-};
+enum { NODE_LIST_MAX = 10000 };
 
 struct node_label {
     const char *key;

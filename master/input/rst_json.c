@@ -46,14 +46,7 @@ static bool read_nameserver(const struct place *object, struct delegation *deleg
 {
     static const char *const keys[] = {"name",        "v4Addrs",     "v6Addrs", "supportsDoT",
                                        "supportsDoH", "supportsDoQ", NULL};
-    enum {
-        NAME,
-        V4,
-        V6,
-        DOT,
-        DOH,
-        DOQ
-    };
+    enum { NAME, V4, V6, DOT, DOH, DOQ };
     struct place members[COUNT_OF(keys)];
     const char *name =
         walk_members(object, keys, members, error) ? read_name(&members[NAME], error) : NULL;
@@ -188,10 +181,7 @@ static bool read_all_ds(const struct place *entries, const struct zones *zones, 
 static bool read_document(const struct place *top, struct zones *zones, struct error *error)
 {
     static const char *const keys[] = {"dns.nameservers", "dnssec.dsRecords", NULL};
-    enum {
-        NAMESERVERS,
-        DS_RECORDS
-    };
+    enum { NAMESERVERS, DS_RECORDS };
     struct place members[COUNT_OF(keys)];
     if (!walk_members(top, keys, members, error)) {
         return false;

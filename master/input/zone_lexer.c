@@ -4,9 +4,7 @@
 
 #include "master/input/decode.h"
 
-enum {
-    MAX_WORDS = 1024
-};
+enum { MAX_WORDS = 1024 };
 
 static size_t word_size(const char *text)
 {

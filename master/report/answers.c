@@ -11,9 +11,7 @@
 #include "master/report/phrase.h"
 #include "master/report/survey.h"
 
-enum {
-    MAX_NODES = 24
-};
+enum { MAX_NODES = 24 };
 
 /* The nodes to which one query brought the same thing. */
 struct group {

@@ -4,9 +4,7 @@
 #include "master/report/markup.h"
 #include "master/report/phrase.h"
 
-enum {
-    MAX_PRINTED_SIZE = 6000
-};
+enum { MAX_PRINTED_SIZE = 6000 };
 
 static void add_response(struct buffer *out, const struct exchange *exchange)
 {

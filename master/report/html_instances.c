@@ -4,10 +4,7 @@
 #include "master/report/phrase.h"
 
 /* Shared out among the addresses, so that many instances cannot swell the file. */
-enum {
-    MAX_ROWS = 256,
-    MAX_NAMES = 12
-};
+enum { MAX_ROWS = 256, MAX_NAMES = 12 };
 
 static void add_traffic(const struct html *html, const struct outline_traffic *traffic)
 {

@@ -8,9 +8,7 @@
 #include "master/report/phrase.h"
 #include "master/report/remarks.h"
 
-enum {
-    SUMMARY_CASES = 3
-};
+enum { SUMMARY_CASES = 3 };
 
 struct report_writer *report_begin(FILE *out, const struct report_style *style, size_t run_count)
 {

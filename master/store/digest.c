@@ -7,9 +7,7 @@
 #include "common/log.h"
 #include "common/text.h"
 
-enum {
-    FLUSH_SIZE = 16 * 1024
-};
+enum { FLUSH_SIZE = 16 * 1024 };
 
 struct digest_text digest_format(const struct digest *digest)
 {

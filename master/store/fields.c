@@ -4,9 +4,7 @@
 #include "common/text.h"
 #include "master/dns/name.h"
 
-enum {
-    MAX_TEXT_SIZE = 1024 * 1024
-};
+enum { MAX_TEXT_SIZE = 1024 * 1024 };
 
 bool fields_require(struct fields *fields, bool holds)
 {

@@ -125,11 +125,7 @@ static bool check_seal(void *context, const struct row *row, struct error *error
 
 static bool check_finished(struct store *store, int64_t run, struct error *error)
 {
-    enum {
-        ABSENT,
-        FINISHED,
-        INTERRUPTED
-    };
+    enum { ABSENT, FINISHED, INTERRUPTED };
     char *sql = alloc_format("SELECT CASE state WHEN 'finished' THEN %d WHEN 'interrupted' THEN %d "
                              "ELSE -1 END FROM run WHERE run = %" PRId64,
                              FINISHED, INTERRUPTED, run);

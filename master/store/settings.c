@@ -2,14 +2,7 @@
 
 #include <string.h>
 
-enum kind {
-    KIND_TEXT,
-    KIND_NAME,
-    KIND_OPTIONAL_NAME,
-    KIND_FLAG,
-    KIND_COUNT,
-    KIND_TIME
-};
+enum kind { KIND_TEXT, KIND_NAME, KIND_OPTIONAL_NAME, KIND_FLAG, KIND_COUNT, KIND_TIME };
 
 #define SETTING(name, kind, member)                       \
     {                                                     \

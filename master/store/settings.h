@@ -4,9 +4,7 @@
 #include "master/campaign/evidence.h"
 #include "master/store/fields.h"
 
-enum {
-    SETTING_COUNT = 13
-};
+enum { SETTING_COUNT = 13 };
 
 /* The name and value of one of them. */
 void setting_row(const struct evidence *evidence, size_t index, struct value row[2]);

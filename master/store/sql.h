@@ -35,9 +35,7 @@ struct value {
     size_t size;
 };
 
-enum {
-    SQL_MAX_COLUMNS = 12
-};
+enum { SQL_MAX_COLUMNS = 12 };
 
 struct row {
     struct value values[SQL_MAX_COLUMNS];

@@ -11,10 +11,7 @@
 #include "common/clock.h"
 #include "master/fleet/dialogue.h"
 
-enum {
-    STALL_MS = 15000,
-    PROBE_MS = 30000
-};
+enum { STALL_MS = 15000, PROBE_MS = 30000 };
 
 struct rig {
     struct dialogue *dialogue;

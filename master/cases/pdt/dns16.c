@@ -1,15 +1,7 @@
 #include "master/cases/pdt/silence.h"
 #include "master/cases/pdt/validate.h"
 
-enum {
-    NO_DS,
-    NO_DNSKEY,
-    NO_DS_MATCH,
-    ALGORITHM_NOT_SIGNED,
-    NO_SOA,
-    DS_UNUSED,
-    DS_UNSUPPORTED
-};
+enum { NO_DS, NO_DNSKEY, NO_DS_MATCH, ALGORITHM_NOT_SIGNED, NO_SOA, DS_UNUSED, DS_UNSUPPORTED };
 
 static const struct tag tags[] = {
     [NO_DS] = {"DNS16_NO_DS", LEVEL_ERROR, "The delegation has no DS record.",

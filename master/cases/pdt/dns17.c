@@ -3,15 +3,9 @@
 #include "master/dns/denial.h"
 
 /* A proof needs three at most. */
-enum {
-    MAX_DENIAL_RRSETS = 16
-};
+enum { MAX_DENIAL_RRSETS = 16 };
 
-enum {
-    NO_DENIAL,
-    TOO_MANY,
-    NO_PROOF
-};
+enum { NO_DENIAL, TOO_MANY, NO_PROOF };
 
 static const struct tag tags[] = {
     [NO_DENIAL] = {"DNS17_NO_NSEC", LEVEL_ERROR, "The answer has no NSEC or NSEC3 record.",

@@ -1,13 +1,7 @@
 #include "master/cases/pdt/serials.h"
 #include "master/cases/pdt/silence.h"
 
-enum {
-    NO_SOA,
-    SEVERAL_SOAS,
-    SOA_DIFFERS,
-    SERIAL_DIFFERS,
-    TTL_DIFFERS
-};
+enum { NO_SOA, SEVERAL_SOAS, SOA_DIFFERS, SERIAL_DIFFERS, TTL_DIFFERS };
 
 static const struct tag tags[] = {
     [NO_SOA] = {"DNS19_NO_SOA", LEVEL_ERROR, "The answer has no SOA record for the zone.",

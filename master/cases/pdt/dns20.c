@@ -2,11 +2,7 @@
 #include "master/cases/pdt/silence.h"
 #include "master/cases/poll.h"
 
-enum {
-    NO_NS,
-    NS_DIFFERS,
-    TTL_DIFFERS
-};
+enum { NO_NS, NS_DIFFERS, TTL_DIFFERS };
 
 static const struct tag tags[] = {
     [NO_NS] = {"DNS20_NO_NS", LEVEL_ERROR, "The answer has no NS records for the zone.",

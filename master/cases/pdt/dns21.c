@@ -1,13 +1,7 @@
 #include "master/cases/pdt/silence.h"
 #include "master/dns/print.h"
 
-enum {
-    RECURSION,
-    REFERRAL,
-    AUTHORITY,
-    OTHER_RCODE,
-    NO_OUTSIDE_NAME
-};
+enum { RECURSION, REFERRAL, AUTHORITY, OTHER_RCODE, NO_OUTSIDE_NAME };
 
 #define EXPECTED "REFUSED or SERVFAIL."
 

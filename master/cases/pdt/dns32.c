@@ -1,10 +1,6 @@
 #include "master/cases/pdt/transports.h"
 
-enum {
-    UNREACHABLE,
-    PARTLY_UNREACHABLE,
-    FAMILY_MISSING
-};
+enum { UNREACHABLE, PARTLY_UNREACHABLE, FAMILY_MISSING };
 
 static const struct tag tags[] = {
     [UNREACHABLE] = {"DNS32_UNREACHABLE", LEVEL_ERROR, "The server is silent over {TRANSPORT}.",

@@ -1,11 +1,7 @@
 #include "master/cases/pdt/silence.h"
 #include "master/cases/pdt/transports.h"
 
-enum {
-    NOT_AUTHORITATIVE,
-    SILENT,
-    NO_SOA
-};
+enum { NOT_AUTHORITATIVE, SILENT, NO_SOA };
 
 static const struct tag tags[] = {
     [NOT_AUTHORITATIVE] =

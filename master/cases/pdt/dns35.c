@@ -1,10 +1,6 @@
 #include "master/cases/pdt/silence.h"
 
-enum {
-    NO_NS,
-    NO_DS,
-    HOSTED
-};
+enum { NO_NS, NO_DS, HOSTED };
 
 #define EXPECTED "NS and DS records for {subdomain} in the authority section."
 

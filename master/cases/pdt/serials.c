@@ -7,17 +7,9 @@
 #include "common/alloc.h"
 #include "common/clock.h"
 
-enum {
-    MAX_IN_SUMMARY = 6,
-    DAY = 24 * 60 * 60,
-    PLAUSIBLE_AGE = 10 * 365 * DAY
-};
+enum { MAX_IN_SUMMARY = 6, DAY = 24 * 60 * 60, PLAUSIBLE_AGE = 10 * 365 * DAY };
 
-enum scheme {
-    SCHEME_COUNTER,
-    SCHEME_UNIX_TIME,
-    SCHEME_DATE
-};
+enum scheme { SCHEME_COUNTER, SCHEME_UNIX_TIME, SCHEME_DATE };
 
 struct serial {
     uint32_t value;

@@ -1,18 +1,9 @@
 #include "master/cases/poll.h"
 #include "master/cases/rst/normal.h"
 
-enum {
-    UDP_LIMIT_MS = 1000,
-    TCP_LIMIT_MS = 3000
-};
+enum { UDP_LIMIT_MS = 1000, TCP_LIMIT_MS = 3000 };
 
-enum {
-    QUERY_FAILED,
-    INCONSISTENT,
-    SIGNATURES_DIFFER,
-    NOT_TESTED,
-    TTL_DIFFERS
-};
+enum { QUERY_FAILED, INCONSISTENT, SIGNATURES_DIFFER, NOT_TESTED, TTL_DIFFERS };
 
 static const struct tag tags[] = {
     [QUERY_FAILED] = {"DNS_CONSISTENCY_QUERY_FAILED", LEVEL_ERROR,

@@ -1,9 +1,6 @@
 #include "master/cases/rst/rst.h"
 
-enum {
-    ITERATIONS,
-    SALT
-};
+enum { ITERATIONS, SALT };
 
 static const struct tag tags[] = {
     [ITERATIONS] = {"DNSSEC_NSEC3_ITERATIONS_IS_NOT_ZERO", LEVEL_ERROR,

@@ -3,12 +3,7 @@
 
 #include "master/cases/rst/rst.h"
 
-enum {
-    QUERY_FAILED,
-    MNAME,
-    RNAME,
-    NSDNAME
-};
+enum { QUERY_FAILED, MNAME, RNAME, NSDNAME };
 
 #define INVALID(name, field)                                                          \
     {                                                                                 \

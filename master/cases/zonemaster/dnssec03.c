@@ -79,9 +79,7 @@ static const struct tag tags[] = {
 };
 
 /* In the order of the INCONSISTENT tags. */
-enum {
-    PARAMETER_COUNT = 4
-};
+enum { PARAMETER_COUNT = 4 };
 
 struct survey {
     struct observation_list without_dnskey;

@@ -2,19 +2,9 @@
 #include "master/cases/zonemaster/servers.h"
 #include "master/dns/print.h"
 
-enum {
-    SHORTEST_SECONDS = 12 * 60 * 60,
-    LONGEST_SECONDS = 180 * 24 * 60 * 60
-};
+enum { SHORTEST_SECONDS = 12 * 60 * 60, LONGEST_SECONDS = 180 * 24 * 60 * 60 };
 
-enum {
-    EXPIRED,
-    REMAINING_SHORT,
-    REMAINING_LONG,
-    DURATION_LONG,
-    EXPIRATION,
-    DURATION_OK
-};
+enum { EXPIRED, REMAINING_SHORT, REMAINING_LONG, DURATION_LONG, EXPIRATION, DURATION_OK };
 
 #define SHORTER "Shorten the signer's validity period, and sign the zone again."
 

@@ -2,15 +2,7 @@
 #include "master/cases/zonemaster/child_keys.h"
 #include "master/cases/zonemaster/servers.h"
 
-enum {
-    INCONSISTENT_CDS,
-    INCONSISTENT_CDNSKEY,
-    MISMATCH,
-    ONLY_CDS,
-    ONLY_CDNSKEY,
-    BOTH,
-    NEITHER
-};
+enum { INCONSISTENT_CDS, INCONSISTENT_CDNSKEY, MISMATCH, ONLY_CDS, ONLY_CDNSKEY, BOTH, NEITHER };
 
 #define INCONSISTENT(name, type)                                                                \
     {                                                                                           \

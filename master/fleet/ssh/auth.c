@@ -4,9 +4,7 @@
 
 #include "master/fleet/ssh/key.h"
 
-enum {
-    MAX_NAMED_KEYS = 4
-};
+enum { MAX_NAMED_KEYS = 4 };
 
 static size_t current_index(const struct auth *auth)
 {

@@ -10,9 +10,7 @@
 #include "common/alloc.h"
 #include "master/fleet/ssh/key.h"
 
-enum {
-    MAX_FILE_SIZE = 64 * 1024
-};
+enum { MAX_FILE_SIZE = 64 * 1024 };
 
 static const char openssh_header[] = "-----BEGIN OPENSSH PRIVATE KEY-----";
 

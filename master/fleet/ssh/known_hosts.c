@@ -13,9 +13,7 @@
 #include "common/map.h"
 #include "master/fleet/ssh/host_pattern.h"
 
-enum {
-    MAX_FILE_SIZE = 64 * 1024 * 1024
-};
+enum { MAX_FILE_SIZE = 64 * 1024 * 1024 };
 
 enum marker {
     MARKER_NONE,

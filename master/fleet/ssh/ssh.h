@@ -7,9 +7,7 @@
 #include "master/fleet/ssh/dial.h"
 #include "master/fleet/transport.h"
 
-enum {
-    SSH_DESCRIPTORS = DIAL_LANES
-};
+enum { SSH_DESCRIPTORS = DIAL_LANES };
 
 struct ssh_client;
 
