@@ -47,6 +47,18 @@ static size_t count_same(const json_t *finding, const json_t *findings, size_t e
     return count;
 }
 
+/* Findings that differ only in their servers or arguments read alike here. */
+static void append_once(json_t *out, json_t *line)
+{
+    for (size_t i = 0; i < json_array_size(out); i++) {
+        if (json_equal(line, json_array_get(out, i))) {
+            json_decref(line);
+            return;
+        }
+    }
+    json_array_append_new(out, line);
+}
+
 /* Says `change` of each finding of `test` that `other` lacks. */
 static void report_unmatched(json_t *out, const json_t *test, const json_t *other,
                              const char *change)
@@ -57,10 +69,10 @@ static void report_unmatched(json_t *out, const json_t *test, const json_t *othe
         const json_t *finding = json_array_get(findings, i);
         if (count_same(finding, findings, i + 1) >
             count_same(finding, others, json_array_size(others))) {
-            json_array_append_new(out,
-                                  json_sprintf("%s: %s from %zu of the nodes %s",
-                                               member_text(test, "id"), member_text(finding, "tag"),
-                                               member_count(finding, "nodes"), change));
+            const size_t nodes = json_array_size(json_object_get(finding, "nodes"));
+            append_once(out,
+                        json_sprintf("%s: %s from %zu of the nodes %s", member_text(test, "id"),
+                                     member_text(finding, "tag"), nodes, change));
         }
     }
 }

@@ -233,6 +233,13 @@ def test_replay_writes_nothing_and_finds_no_difference(master, report):
     assert master.db.read_bytes() == before
 
 
+def test_replay_at_another_time_says_each_difference_once(master, report):
+    replayed = master.replay("--at", "2040-01-01T00:00:00Z").report
+    differences = replayed["replay"]["differences"]
+    assert "DNSSEC04: RRSIG_EXPIRED from 3 of the nodes is new" in differences
+    assert len(differences) == len(set(differences))
+
+
 def test_excluding_nodes_applies_the_criteria_again(master, report):
     first, second, third = "ams01", "fra01", "lhr01"
     one = master.replay("--exclude-node", first, "--reason", "intercepted")
