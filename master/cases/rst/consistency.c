@@ -12,10 +12,11 @@ static const struct tag tags[] = {
                       "Look for loss, rate limiting or a distant anycast site on these paths."},
     [INCONSISTENT] = {"DNS_INCONSISTENT_RESPONSES", LEVEL_ERROR,
                       "The response to {question} differs from the others in the {section} "
-                      "(missing: {missing}; extra: {extra}).",
+                      "part (missing: {missing}; extra: {extra}).",
                       "The same RCODE and records from every server, the SOA serial aside.",
-                      "Make every site load the same zone, and set the same policy for minimal "
-                      "responses on all of them."},
+                      "Make every site load the same zone. If only optional records differ, turn "
+                      "on minimal responses everywhere, and keep the NS answer with its signed "
+                      "addresses under 1232 bytes."},
     [SIGNATURES_DIFFER] =
         {"DNS_INCONSISTENT_RRSIGS", LEVEL_WARNING,
          "Responses differ from the others only in the RRSIGs of their {section} section, as that "
