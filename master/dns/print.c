@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "common/text.h"
 
@@ -23,6 +24,16 @@ static struct print_word word(const char *name, const char *prefix, uint16_t num
 struct print_word print_type(uint16_t type)
 {
     return word(ldns_rr_descript(type)->_name, "TYPE", type);
+}
+
+/* ldns reads what follows "TYPE" with atoi, which takes "TYPE6x", and "TYPE65538" for NS. */
+uint16_t print_parse_type(const char *text)
+{
+    uint64_t number = 0;
+    if (strncasecmp(text, "TYPE", strlen("TYPE")) == 0) {
+        return text_to_number(text + strlen("TYPE"), UINT16_MAX, &number) ? (uint16_t)number : 0;
+    }
+    return (uint16_t)ldns_get_rr_type_by_name(text);
 }
 
 struct print_word print_rcode(uint16_t rcode)

@@ -13,6 +13,8 @@ struct print_word {
 
 /* "SOA", "TYPE65280". */
 struct print_word print_type(uint16_t type);
+/* The reverse, in any letter case; 0 for a word that is no type. */
+uint16_t print_parse_type(const char *text);
 /* "NXDOMAIN", "BADVERS", "RCODE23". */
 struct print_word print_rcode(uint16_t rcode);
 const char *print_section_name(enum wire_section section);

@@ -243,7 +243,8 @@ struct transport *spawn_ssh(uv_loop_t *loop, const char *ssh_command, const stru
         add_word(&line, "-l");
         add_word(&line, node->user);
     }
-    add_word(&line, node->host);
+    /* The Host lines of ssh_config tell letter case apart. */
+    add_word(&line, node->host_as_typed != NULL ? node->host_as_typed : node->host);
     add_word(&line, command);
     return start(loop, &line, STAGE_DELEGATED, owner, error);
 }

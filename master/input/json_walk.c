@@ -41,8 +41,7 @@ static bool expected(const struct place *place, const char *what, struct error *
     return walk_blame(place, error);
 }
 
-/* A misspelt "v6Addrs" would otherwise lose its addresses without a word. */
-static void note_unknown_key(const struct place *object, const char *key)
+void walk_note_unknown_key(const struct place *object, const char *key)
 {
     const struct reading *reading = object->reading;
     if (reading->notes->count < MAX_NOTES) {
@@ -76,7 +75,7 @@ bool walk_members(const struct place *object, const char *const *keys, struct pl
             continue;
         }
         if (keys[i] == NULL) {
-            note_unknown_key(object, key);
+            walk_note_unknown_key(object, key);
         } else if (members[i].value == NULL) {
             members[i].value = value;
         } else {

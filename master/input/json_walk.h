@@ -36,3 +36,6 @@ MUST_USE const char *walk_string(const struct place *place, struct error *error)
 MUST_USE const char *walk_number(const struct place *place, struct error *error);
 /* Sets `flag` where the value is true, quoted or not, and leaves it where false or missing. */
 MUST_USE bool walk_flag(const struct place *place, bool *flag, struct error *error);
+
+/* A misspelt "v6Addrs" would otherwise lose its addresses without a word. */
+void walk_note_unknown_key(const struct place *object, const char *key);

@@ -3,6 +3,7 @@
 #include <arpa/inet.h>
 #include <ctype.h>
 #include <string.h>
+#include <strings.h>
 
 #include "common/buffer.h"
 #include "common/text.h"
@@ -55,6 +56,8 @@ static bool set_host(struct arena *arena, struct node *node, const char *host, s
         return false;
     }
     node->host = arena_format(arena, "%.*s", (int)strlen(name) - 1, name);
+    node->host_as_typed =
+        strcasecmp(host, node->host) == 0 && strcmp(host, node->host) != 0 ? host : NULL;
     /* The C library takes 192.0.513 and 0xc0000201 for addresses too. */
     struct in_addr loose;
     if (!is_plain_word(node->host, "._-") || name[strspn(name, "0123456789.")] == '\0' ||

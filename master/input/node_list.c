@@ -7,8 +7,6 @@
 #include "master/input/formats.h"
 #include "master/input/node_line.h"
 
-enum { SSH_PORT = 22 };
-
 struct listed {
     struct node node;
     size_t line;

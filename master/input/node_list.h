@@ -6,7 +6,7 @@
 
 #include "common/arena.h"
 
-enum { NODE_LIST_MAX = 10000 };
+enum { NODE_LIST_MAX = 10000, SSH_PORT = 22 };
 
 struct node_label {
     const char *key;
@@ -17,7 +17,8 @@ struct node {
     const char *name; /* unique in its list */
     const char *user; /* NULL: the local user. Never starts with '-', and holds no shell syntax */
     const char *host; /* a host name, or an address without brackets. Likewise */
-    uint16_t port;    /* 0: not given */
+    const char *host_as_typed; /* where it differs from `host` in letter case alone, or NULL */
+    uint16_t port;             /* 0: not given */
     const char *agent_command; /* NULL: --agent-command */
     struct {
         LIST_OF(struct node_label);

@@ -178,6 +178,20 @@ static bool read_all_ds(const struct place *entries, const struct zones *zones, 
     return true;
 }
 
+/* Other parameters are ignored, so a slip in this one's name would lose every DS without a word. */
+static void note_misspelt_ds(const struct place *top)
+{
+    for (void *at = json_object_iter(top->value); at != NULL;
+         at = json_object_iter_next(top->value, at)) {
+        const char *key = json_object_iter_key(at);
+        const bool alike =
+            strcasestr(key, "dsRecord") != NULL || strcasestr(key, "dnssec.ds") != NULL;
+        if (alike && !json_is_null(json_object_iter_value(at))) {
+            walk_note_unknown_key(top, key);
+        }
+    }
+}
+
 static bool read_document(const struct place *top, struct zones *zones, struct error *error)
 {
     static const char *const keys[] = {"dns.nameservers", "dnssec.dsRecords", NULL};
@@ -199,6 +213,9 @@ static bool read_document(const struct place *top, struct zones *zones, struct e
     FOR_EACH (delegation, zones->list) {
         map_put(top->reading->scratch, &zones->by_name, delegation->zone, strlen(delegation->zone))
             ->value = delegation;
+    }
+    if (members[DS_RECORDS].value == NULL) {
+        note_misspelt_ds(top);
     }
     return read_all_ds(&members[DS_RECORDS], zones, error);
 }

@@ -8,8 +8,8 @@
 #include <strings.h>
 
 #include "common/buffer.h"
-#include "common/text.h"
 #include "master/dns/name.h"
+#include "master/dns/print.h"
 #include "master/input/builder.h"
 #include "master/input/decode.h"
 #include "master/input/field.h"
@@ -61,14 +61,9 @@ static bool is_class(const char *word)
     return ldns_get_rr_class_by_name(word) != 0;
 }
 
-/* 0 for a word that is no type. ldns would read TYPE65538 as NS. */
-static ldns_rr_type type_of(const char *word)
+static bool is_internet_class(const char *word)
 {
-    uint64_t number = 0;
-    if (strncasecmp(word, "TYPE", 4) == 0) {
-        return text_to_number(word + 4, UINT16_MAX, &number) ? (ldns_rr_type)number : 0;
-    }
-    return ldns_get_rr_type_by_name(word);
+    return strcasecmp(word, "IN") == 0 || strcasecmp(word, "CLASS1") == 0;
 }
 
 static const char *read_name(const struct parser *parser, const char *word, struct error *error)
@@ -100,17 +95,52 @@ static bool read_directive(struct parser *parser, struct words words, struct err
     return parser->origin != NULL;
 }
 
-/* An indented record has the owner of the one before, unless it plainly starts with a name: text
- * pasted from mail or a web page is often indented as a whole. */
+static const ldns_rr_type *find_skipped(uint16_t type)
+{
+    for (size_t i = 0; i < COUNT_OF(skipped_types); i++) {
+        if (type == skipped_types[i]) {
+            return &skipped_types[i];
+        }
+    }
+    return NULL;
+}
+
+/* Whether the words read as [TTL] [CLASS] TYPE DATA. */
+static bool is_ownerless_record(struct words words)
+{
+    while (words.count > 0 && (is_ttl(words.items[0]) || is_class(words.items[0]))) {
+        take(&words);
+    }
+    return words.count > 1 && print_parse_type(words.items[0]) != 0;
+}
+
+/* Text pasted from mail or a web page is often indented as a whole, and its names may read as a
+ * type or a class: "ns A 192.0.2.1", "ch NS a.nic.ch". The data of a skipped record may itself
+ * start with a type. */
+static bool starts_with_name(struct words words)
+{
+    const char *first = take(&words);
+    const uint16_t type = print_parse_type(first);
+    if (is_ttl(first) || is_internet_class(first) || find_skipped(type) != NULL) {
+        return false;
+    }
+    return (type == 0 && !is_class(first)) || is_ownerless_record(words);
+}
+
 static bool read_owner(struct parser *parser, bool indented, struct words *words,
                        struct error *error)
 {
-    const char *first = words->items[0];
-    if (indented && (is_ttl(first) || is_class(first) || type_of(first) != 0)) {
+    if (indented && !starts_with_name(*words)) {
         return parser->owner != NULL ||
                error_set(error, "the first record must start with its owner name");
     }
-    parser->owner = read_name(parser, take(words), error);
+    const char *first = take(words);
+    if (parser->origin == NULL && first[strspn(first, "0123456789")] == '\0') {
+        return error_set(
+            error, "\"%s\" is a TTL, not an owner name: start with the name, or indent the line",
+            decode_excerpt(first).text);
+    }
+    parser->owner = read_name(parser, first, error);
     return parser->owner != NULL;
 }
 
@@ -124,7 +154,7 @@ static bool skip_ttl_and_class(struct words *words, struct error *error)
             had_ttl = true;
         } else if (had_class || !is_class(word)) {
             return true;
-        } else if (strcasecmp(word, "IN") == 0 || strcasecmp(word, "CLASS1") == 0) {
+        } else if (is_internet_class(word)) {
             had_class = true;
         } else {
             return error_set(error, "the class is %s, not IN", decode_excerpt(word).text);
@@ -191,12 +221,11 @@ static bool read_ds(struct parser *parser, size_t line, struct words data, struc
 
 static bool skip_record(struct parser *parser, const char *type_word, struct error *error)
 {
-    const ldns_rr_type type = type_of(type_word);
-    for (size_t i = 0; i < COUNT_OF(skipped_types); i++) {
-        if (type == skipped_types[i]) {
-            parser->skipped[i]++;
-            return true;
-        }
+    const uint16_t type = print_parse_type(type_word);
+    const ldns_rr_type *skipped = find_skipped(type);
+    if (skipped != NULL) {
+        parser->skipped[skipped - skipped_types]++;
+        return true;
     }
     if (type == 0) {
         return error_set(error, "\"%s\" is no record type; expected NS, A, AAAA or DS",
@@ -221,7 +250,7 @@ static bool read_entry(struct parser *parser, const struct zone_entry *entry, st
         return false;
     }
     const char *type_word = take(&words);
-    const ldns_rr_type type = type_of(type_word);
+    const uint16_t type = print_parse_type(type_word);
     if (words.count > 0 && strcmp(words.items[0], "\\#") == 0) {
         return error_set(error, "data in the generic \\# form is not supported; write it out");
     }

@@ -2,7 +2,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "common/text.h"
+#include "master/dns/print.h"
 #include "master/report/answers.h"
 #include "master/report/survey.h"
 
@@ -101,16 +101,6 @@ bool answers_keep_servers(struct answer_selection *selection, struct evidence *e
     return true;
 }
 
-/* 0 for no type. ldns reads what follows "TYPE" with atoi, which takes "TYPE6x" and "TYPE65542". */
-static uint16_t parse_type(const char *text)
-{
-    uint64_t number = 0;
-    if (strncasecmp(text, "TYPE", strlen("TYPE")) == 0) {
-        return text_to_number(text + strlen("TYPE"), UINT16_MAX, &number) ? (uint16_t)number : 0;
-    }
-    return (uint16_t)ldns_get_rr_type_by_name(text);
-}
-
 bool answers_keep_types(struct answer_selection *selection, const struct evidence *evidence,
                         const struct string_list *types, struct error *error)
 {
@@ -120,7 +110,7 @@ bool answers_keep_types(struct answer_selection *selection, const struct evidenc
     FOR_EACH (list, *types) {
         for (char *rest = arena_string(&arena, *list); valid && rest != NULL;) {
             const char *word = strsep(&rest, ",");
-            const uint16_t type = parse_type(word);
+            const uint16_t type = print_parse_type(word);
             valid = type != 0 || error_set(error, "--type %s: no such record type", word);
             FOR_EACH (query, evidence->queries) {
                 wanted[(*query)->number] |= (*query)->question.type == type;

@@ -147,6 +147,14 @@ def test_a_campaign_runs_through_a_jump_host(lab, master, nsd, knot, tmp_path):
     assert jump.logins() == logins + 3
 
 
+def test_an_alias_of_ssh_config_keeps_its_letter_case(lab, master, tmp_path):
+    node, = lab.nodes(1)
+    config = tmp_path / "config"
+    config.write_text(f"Host AMS01\nHostName {node.ipv4}\nHost *\nInclude {lab.ssh_config}\n")
+    result = check(master, ["pdt@AMS01", "pdt@ams01"], "--ssh-command", f"ssh -F '{config}'")
+    assert (list(result.nodes), reasons(result)) == (["ams01"], {})
+
+
 def test_much_data_crosses_a_narrow_socket_that_keeps_rekeying(lab, master):
     node = lab.add_node("rekeying", sshd_options=["RekeyLimit 64K"])
     # The master gets a host whose sockets hold less than one SSH packet.

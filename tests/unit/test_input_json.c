@@ -56,6 +56,8 @@ static void ds_records(void **state)
         {WITH_DS("{'tld': [{" GOOD_DS "}]}"), "tld. a. 0,13,2," DIGEST},
         {WITH_DS("{'name': 'tld', 'dsRecords': {" GOOD_DS "}}"), "tld. a. 0,13,2," DIGEST},
         {WITH_DS("null"), "tld. a."},
+        {"{" ZONE("{'name': 'a'}") ", 'dnssec.dsRecord': []}",
+         "tld. a. (f: ignored the unknown key \"dnssec.dsRecord\")"},
         {WITH_DS("[{'name': 'tld', 'dsRecords': null}]"), "tld. a."},
         {WITH_DS("[{'name': 'other', 'dsRecords': []}]"),
          "! f: dnssec.dsRecords[0].dsRecords: DS records for another zone: other."},

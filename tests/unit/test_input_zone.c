@@ -53,6 +53,14 @@ static void names(void **state)
     (void)state;
     static const struct example examples[] = {
         {". NS a.net.", ". a.net."},
+        {"in NS a.net", "in. a.net."},
+        {"  ch NS a.nic.ch\n  IN NS b.nic.ch", "ch. a.nic.ch. b.nic.ch."},
+        {" $ORIGIN tld.\n @ NS ns\n NS a\n ns A 192.0.2.1\n a 60 IN A 192.0.2.2\n A 192.0.2.3",
+         "tld. a.tld./192.0.2.2/192.0.2.3 ns.tld./192.0.2.1"},
+        {NS " RRSIG NS 13 1 60 2 1 1 tld. AA==",
+         "tld. ns.tld. (f: skipped records that are no part of a delegation: 1 RRSIG)"},
+        {"$ORIGIN 0.192.in-addr.arpa.\n2 NS a.", "2.0.192.in-addr.arpa. a."},
+        {"3600 IN NS a.tld.", "! f:1: \"3600\" is a TTL, not an owner name"},
         {"$ORIGIN .\ntld NS a.tld", "tld. a.tld."},
         {"РФ NS ns。Пример.рф", "xn--p1ai. ns.xn--e1afmkfd.xn--p1ai."},
         {"faß NS bu\u0308cher.de", "xn--fa-hia. xn--bcher-kva.de."},

@@ -9,8 +9,6 @@
 #include "common/error.h"
 #include "master/fleet/ssh/encoding.h"
 
-enum { SSH_PORT = 22 };
-
 enum host_key_status {
     HOST_KEY_TRUSTED,
     HOST_KEY_UNKNOWN,
