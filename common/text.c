@@ -72,10 +72,16 @@ void text_printable(char *out, const void *bytes, size_t size)
     *out = '\0';
 }
 
+char *text_printable_new(const void *bytes, size_t size)
+{
+    char *out = alloc_array(TEXT_PRINTABLE_SIZE(size), 1);
+    text_printable(out, bytes, size);
+    return out;
+}
+
 char *text_printable_copy(struct arena *arena, const void *bytes, size_t size)
 {
-    char *roomy = alloc_array(TEXT_PRINTABLE_SIZE(size), 1);
-    text_printable(roomy, bytes, size);
+    char *roomy = text_printable_new(bytes, size);
     char *copy = arena_string(arena, roomy);
     free(roomy);
     return copy;

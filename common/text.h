@@ -17,6 +17,8 @@ size_t text_utf8_decode(const uint8_t *bytes, size_t size, uint32_t *code_point)
  * invisible characters that reorder or break text become \xNN. Applying it twice changes nothing.
  * `out` holds TEXT_PRINTABLE_SIZE(size). */
 void text_printable(char *out, const void *bytes, size_t size);
+/* The caller frees it. */
+NEVER_NULL char *text_printable_new(const void *bytes, size_t size);
 NEVER_NULL char *text_printable_copy(struct arena *arena, const void *bytes, size_t size);
 
 /* Decimal digits only, with no sign or space, up to `max`. */

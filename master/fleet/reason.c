@@ -137,8 +137,7 @@ char *reason_finish(const struct attempt *attempt, const struct error *reason)
         /* nologin and forced commands explain themselves on stdout. Frames hold a NUL. */
         quote_tail(&raw, "stdout", &attempt->noise);
     }
-    char *line = alloc_array(TEXT_PRINTABLE_SIZE(raw.size), 1);
-    text_printable(line, raw.data, raw.size);
+    char *line = text_printable_new(raw.data, raw.size);
     buffer_free(&raw);
     return line;
 }

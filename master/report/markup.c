@@ -11,8 +11,7 @@ static void add_escaped(struct buffer *out, const char *text, size_t size)
 {
     static const char special[] = "&<>\"'";
     static const char *const entities[] = {"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"};
-    char *printable = alloc_array(TEXT_PRINTABLE_SIZE(size), 1);
-    text_printable(printable, text, size);
+    char *printable = text_printable_new(text, size);
     for (const char *rest = printable; *rest != '\0';) {
         const size_t plain = strcspn(rest, special);
         buffer_add(out, rest, plain);

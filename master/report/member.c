@@ -54,8 +54,7 @@ json_t *member_new_text(const char *text)
     if (text == NULL) {
         return alloc_check(json_null());
     }
-    char *printable = alloc_array(TEXT_PRINTABLE_SIZE(strlen(text)), 1);
-    text_printable(printable, text, strlen(text));
+    char *printable = text_printable_new(text, strlen(text));
     json_t *string = json_string_nocheck(printable);
     free(printable);
     return alloc_check(string);

@@ -5,12 +5,10 @@
 #include <string.h>
 #include <wchar.h>
 
-#include "common/alloc.h"
 #include "common/text.h"
 #include "master/report/phrase.h"
 
 enum {
-    DEFAULT_WIDTH = 80,
     LEAST_WIDTH = 40,
     GREATEST_WIDTH = 120, /* longer lines are hard to read */
 };
@@ -25,9 +23,7 @@ enum ink page_ink(enum grade grade)
 
 static char *printable(const char *text)
 {
-    char *copy = alloc_array(TEXT_PRINTABLE_SIZE(strlen(text)), 1);
-    text_printable(copy, text, strlen(text));
-    return copy;
+    return text_printable_new(text, strlen(text));
 }
 
 /* wcwidth knows wide and combining characters only in a UTF-8 locale, and we set none. */
@@ -114,7 +110,7 @@ void page_end_line(struct page *page)
 
 static size_t page_width(const struct page *page)
 {
-    const size_t width = page->style.width > 0 ? page->style.width : DEFAULT_WIDTH;
+    const size_t width = page->style.width > 0 ? page->style.width : PAGE_DEFAULT_WIDTH;
     return width < LEAST_WIDTH ? LEAST_WIDTH : width > GREATEST_WIDTH ? GREATEST_WIDTH : width;
 }
 

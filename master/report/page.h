@@ -5,6 +5,8 @@
 #include "master/report/outline.h"
 #include "master/report/report.h"
 
+enum { PAGE_DEFAULT_WIDTH = 80 };
+
 enum ink {
     INK_PLAIN,
     INK_BOLD,
