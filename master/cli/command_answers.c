@@ -54,7 +54,7 @@ static enum exit_code answers(struct options *options, struct error *error)
 
 const struct command command_answers = {
     .name = "answers",
-    .usage = "RUN",
+    .usage = "RUN [OPTION]...",
     .summary = "Print a run's stored responses as dig does, with equal ones grouped",
     .options = "db format output verbose node server type case",
     .examples = "pdt-master answers last --case DNS33 --server ns2.nic.example\n"

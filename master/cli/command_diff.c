@@ -36,7 +36,7 @@ static enum exit_code diff(struct options *options, struct error *error)
 
 const struct command command_diff = {
     .name = "diff",
-    .usage = "RUN RUN",
+    .usage = "RUN RUN [OPTION]...",
     .summary = "Show the outcomes, findings, answers and nodes that changed between two runs",
     .options = "db format output verbose",
     .examples = "pdt-master diff 6 last\n"

@@ -1,19 +1,27 @@
 #include <inttypes.h>
+#include <string.h>
 
 #include "master/cli/stored.h"
 
-static enum exit_code export(struct options *options, struct error *error) {
-    const char *path = options->arguments.items[1]; int64_t number = 0;
-    struct finished_run run = {0}; struct store *store = store_open(options->db, STORE_READ, error);
-    const bool exported = store != NULL &&
-                          stored_find(store, options->arguments.items[0], &number, error) &&
-                          store_load_run(store, number, &run, error) &&
-                          store_export(store, number, path, error);
-    if (exported){
-        printf("Exported run %" PRId64 ", digest %s\n", number, digest_format(&run.digest).text);}
-finished_run_free(&run);
-store_close(store);
-return exported ? EXIT_PASS : EXIT_ERROR;
+static enum exit_code export_run(struct options *options, struct error *error)
+{
+    const char *path = options->arguments.items[1];
+    if (strcmp(path, "-") == 0) {
+        error_set(error, "a store cannot go to standard output: name a file");
+        return EXIT_ERROR;
+    }
+    int64_t number = 0;
+    struct finished_run run = {0};
+    struct store *store = store_open(options->db, STORE_READ, error);
+    const bool exported =
+        store != NULL && stored_find(store, options->arguments.items[0], &number, error) &&
+        store_load_run(store, number, &run, error) && store_export(store, number, path, error);
+    if (exported) {
+        printf("Exported run %" PRId64 ", digest %s\n", number, digest_format(&run.digest).text);
+    }
+    finished_run_free(&run);
+    store_close(store);
+    return exported ? EXIT_PASS : EXIT_ERROR;
 }
 
 const struct command command_export = {
@@ -25,5 +33,5 @@ const struct command command_export = {
                 "pdt-master replay 7 --db example-7.db",
     .min_arguments = 2,
     .max_arguments = 2,
-    .run = export,
+    .run = export_run,
 };

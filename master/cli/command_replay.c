@@ -54,10 +54,11 @@ static bool exclude_nodes(const struct options *options, const struct finished_r
 static json_t *replay_report(const struct options *options, const struct finished_run *run,
                              const json_t *result, int64_t at_ms)
 {
-    const bool altered = options->exclude_nodes.count > 0;
+    const bool excludes = options->exclude_nodes.count > 0;
+    const bool altered = excludes || options->at != NULL;
     json_t *differences = compare_results(run->result, result);
     /* A review was of the stored result, and says nothing about any other. */
-    json_t *report = document_build(run, result, !altered && json_array_size(differences) == 0);
+    json_t *report = document_build(run, result, !excludes && json_array_size(differences) == 0);
     json_object_set_new(
         report, "replay",
         json_pack("{s:s?, s:b, s:o, s:o, s:O, s:o}", "at",

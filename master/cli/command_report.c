@@ -30,6 +30,20 @@ static bool add_runs(struct options *options, struct store *store, const char *a
     return true;
 }
 
+/* A report that stopped at a missing or damaged run would read as the whole. */
+static bool check_later_runs(struct store *store, const struct run_numbers *runs,
+                             struct error *error)
+{
+    for (size_t i = 1; i < runs->count; i++) {
+        struct finished_run run;
+        if (!store_load_run(store, runs->items[i], &run, error)) {
+            return false;
+        }
+        finished_run_free(&run);
+    }
+    return true;
+}
+
 static enum exit_code report(struct options *options, struct error *error)
 {
     struct run_numbers runs = {0};
@@ -38,6 +52,7 @@ static enum exit_code report(struct options *options, struct error *error)
     FOR_EACH (argument, options->arguments) {
         found = found && add_runs(options, store, *argument, &runs, error);
     }
+    found = found && check_later_runs(store, &runs, error);
     const enum exit_code code = found ? stored_report(options, store, &runs, error) : EXIT_ERROR;
     store_close(store);
     return code;

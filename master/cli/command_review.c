@@ -6,17 +6,12 @@
 #include "master/cases/verdict.h"
 #include "master/cli/stored.h"
 
-static bool is_blank(const char *text)
-{
-    return text == NULL || text[strspn(text, " \t\r\n")] == '\0';
-}
-
 static bool check_options(const struct options *options, struct error *error)
 {
     if (options->accept == options->reject) {
         return error_set(error, "give either --accept or --reject");
     }
-    if (is_blank(options->by) || is_blank(options->reason)) {
+    if (options->by == NULL || options->reason == NULL) {
         return error_set(error, "a review needs --by NAME and --reason TEXT");
     }
     return true;

@@ -14,6 +14,7 @@ static bool read_delegations(struct options *options, struct delegation_list *de
 {
     if (options->ns.count == 0 && options->ds.count == 0) {
         FOR_EACH (path, options->arguments) {
+            *LIST_PUSH(&options->arena, options->inputs) = *path;
             if (!input_read_delegations(&options->arena, *path, delegations, error)) {
                 return false;
             }
@@ -84,13 +85,23 @@ static enum exit_code report_campaign(struct options *options, int64_t first_run
     return code;
 }
 
+static bool select_cases(struct options *options, struct case_list *cases, struct error *error)
+{
+    struct buffer text = {0};
+    FOR_EACH (list, options->cases) {
+        buffer_separate(&text, ",");
+        buffer_add_text(&text, *list);
+    }
+    const char *given = buffer_finish(&text, &options->arena);
+    return catalog_select(&options->arena, *given != '\0' ? given : CATALOG_DEFAULT, cases, error);
+}
+
 static enum exit_code run(struct options *options, struct error *error)
 {
     struct case_list cases;
     struct delegation_list delegations = {0};
     struct node_list nodes;
-    if (!catalog_select(&options->arena, options->cases, &cases, error) ||
-        !read_delegations(options, &delegations, error) ||
+    if (!select_cases(options, &cases, error) || !read_delegations(options, &delegations, error) ||
         !options_load_nodes(options, &nodes, error) || !output_check(options, error) ||
         !prepare_addresses(&options->arena, &delegations, error)) {
         return EXIT_ERROR;

@@ -1,19 +1,40 @@
 #include <inttypes.h>
+#include <string.h>
 
 #include "common/alloc.h"
 #include "common/clock.h"
+#include "common/log.h"
+#include "master/cases/verdict.h"
 #include "master/cli/command.h"
 #include "master/cli/output.h"
 #include "master/report/member.h"
 #include "master/store/store.h"
 
-static void print_json(FILE *out, const struct run_summary *run)
+/* The verdict that a review leaves depends on the other cases, so it takes the whole result. */
+static const char *present_verdict(struct store *store, const struct run_summary *summary)
 {
-    json_t *json = alloc_check(
-        json_pack("{s:I, s:s, s:s, s:s, s:s?, s:s?, s:I, s:I}", "run", (json_int_t)run->number,
-                  "zone", run->zone, "started_at", clock_format(run->started_ms).text, "state",
-                  run->state, "verdict", run->verdict, "decision", run->decision, "listed",
-                  (json_int_t)run->listed, "available", (json_int_t)run->available));
+    if (summary->decision == NULL) {
+        return summary->verdict;
+    }
+    struct finished_run run;
+    struct error damage;
+    if (!store_load_run(store, summary->number, &run, &damage)) {
+        log_line("%s", damage.message);
+        return NULL;
+    }
+    const char *verdict =
+        verdict_after_review(run.result, strcmp(summary->decision, "accept") == 0);
+    finished_run_free(&run);
+    return verdict;
+}
+
+static void print_json(FILE *out, struct store *store, const struct run_summary *run)
+{
+    json_t *json = alloc_check(json_pack(
+        "{s:I, s:s, s:s, s:s, s:s?, s:s?, s:s?, s:I, s:I}", "run", (json_int_t)run->number, "zone",
+        run->zone, "started_at", clock_format(run->started_ms).text, "state", run->state, "verdict",
+        present_verdict(store, run), "measured_verdict", run->verdict, "decision", run->decision,
+        "listed", (json_int_t)run->listed, "available", (json_int_t)run->available));
     member_write_line(out, json);
     json_decref(json);
 }
@@ -38,10 +59,10 @@ static enum exit_code list_runs(struct options *options, struct error *error)
     struct run_summaries runs = {0};
     struct store *store = store_open(options->db, STORE_READ, error);
     const bool listed = store != NULL && store_list_runs(store, &options->arena, &runs, error);
-    store_close(store);
     struct report_style style;
     FILE *out = listed ? output_open(options, &style, error) : NULL;
     if (out == NULL) {
+        store_close(store);
         return EXIT_ERROR;
     }
     if (style.format == REPORT_TEXT) {
@@ -51,9 +72,10 @@ static enum exit_code list_runs(struct options *options, struct error *error)
         if (style.format == REPORT_TEXT) {
             print_row(out, &options->arena, run);
         } else {
-            print_json(out, run);
+            print_json(out, store, run);
         }
     }
+    store_close(store);
     return output_close(out, options, error) ? EXIT_PASS : EXIT_ERROR;
 }
 

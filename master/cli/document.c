@@ -54,8 +54,9 @@ static json_t *delegation_json(struct arena *arena, const struct evidence *evide
         json_array_append_new(ds_records, json_sprintf("%u %u %u %s", ds->key_tag, ds->algorithm,
                                                        ds->digest_type, digest));
     }
-    return json_pack("{s:o, s:o, s:s}", "nameservers", servers, "ds", ds_records, "subdomain",
-                     evidence->settings.subdomain);
+    return json_pack("{s:o, s:o, s:s, s:s*}", "nameservers", servers, "ds", ds_records, "subdomain",
+                     evidence->settings.subdomain, "recursion_name",
+                     evidence->settings.recursion_name);
 }
 
 static void describe_node(json_t *json, const struct witness *node)

@@ -5,6 +5,7 @@
 #include "common/log.h"
 #include "common/version.h"
 #include "master/cli/command.h"
+#include "master/cli/output.h"
 #include "master/store/store.h"
 
 static const struct command *const commands[] = {
@@ -27,8 +28,8 @@ static void print_overview(FILE *out)
           "  pdt-master replay last\n\n"
           "RUN is a number, or 'last'. 'pdt-master COMMAND --help' gives a command's\n"
           "options, and 'pdt-master --version' the version.\n\n"
-          "Exit status: 0 pass or warning; 1 fail; 2 bad usage, bad input or a damaged\n"
-          "store; 3 too few nodes; 4 the SOA serials need a review.\n",
+          "Exit status: 0 pass or warning; 1 fail; 2 bad usage, bad input, a damaged store\n"
+          "or a failed write; 3 too few nodes; 4 the SOA serials need a review.\n",
           out);
 }
 
@@ -79,6 +80,9 @@ static enum exit_code dispatch(const struct command *command, int argc, char **a
         code = EXIT_PASS;
     } else {
         code = command->run(&options, &error);
+        if (code != EXIT_ERROR && !output_close(stdout, &options, &error)) {
+            code = EXIT_ERROR;
+        }
         if (code == EXIT_ERROR) {
             log_line("%s", error.message);
         }

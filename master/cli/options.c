@@ -14,6 +14,7 @@ enum { FIRST_OPTION_CODE = 256, HELP_COLUMN = 26 };
 enum kind {
     KIND_FLAG,
     KIND_TEXT,
+    KIND_ONCE, /* text that reads as if it added up, so that a second must not replace the first */
     KIND_LIST,
     KIND_FORMAT,
     KIND_NODE_COUNT,
@@ -34,19 +35,19 @@ struct option_spec {
 static const struct option_spec specs[] = {
     {"ns", "NAME[/IP]", KIND_LIST, AT(ns), "a name server of ZONE; repeat it for each address"},
     {"ds", "TAG,ALG,TYPE,HEX", KIND_LIST, AT(ds), "a DS record of ZONE; may be repeated"},
-    {"cases", "LIST", KIND_TEXT, AT(cases),
+    {"cases", "LIST", KIND_LIST, AT(cases),
      "case ids or the groups pdt, dnssec and rst (default " CATALOG_DEFAULT ")"},
-    {"subdomain", "NAME", KIND_TEXT, AT(subdomain),
+    {"subdomain", "NAME", KIND_ONCE, AT(subdomain),
      "the delegated name of DNS35; one label is taken below each zone (default nic)"},
     {"recursion-name", "NAME", KIND_TEXT, AT(recursion_name),
      "the outside name of DNS21 (default example.com)"},
-    {"nodes", "FILE", KIND_TEXT, AT(nodes), "the node list"},
+    {"nodes", "FILE", KIND_ONCE, AT(nodes), "the node list"},
     {"local", NULL, KIND_FLAG, AT(fleet.local),
      "this machine is the only node, without SSH; implies --min-nodes 1"},
     {"identity", "FILE", KIND_LIST, AT(fleet.identities),
-     "a private key (default: ssh-agent, then OpenSSH's usual files)"},
+     "a private key; may be repeated (default: ssh-agent, then OpenSSH's usual files)"},
     {"known-hosts", "FILE", KIND_LIST, AT(fleet.known_hosts),
-     "the host keys (default: OpenSSH's usual files)"},
+     "the host keys; may be repeated (default: OpenSSH's usual files)"},
     {"accept-new", NULL, KIND_FLAG, AT(fleet.accept_new),
      "record unknown host keys; a changed one is never replaced"},
     {"agent-command", "CMD", KIND_TEXT, AT(fleet.agent_command),
@@ -62,7 +63,7 @@ static const struct option_spec specs[] = {
     {"at", "TIME", KIND_TEXT, AT(at), "judge signatures at this time, as 2030-01-31T12:00:00Z"},
     {"exclude-node", "NAME", KIND_LIST, AT(exclude_nodes),
      "judge without this node; needs --reason; may be repeated"},
-    {"expect-digest", "HEX", KIND_TEXT, AT(expect_digest),
+    {"expect-digest", "HEX", KIND_ONCE, AT(expect_digest),
      "refuse the run unless it, or one of its reviews, has this digest"},
     {"accept", NULL, KIND_FLAG, AT(accept), "the serials are close enough"},
     {"reject", NULL, KIND_FLAG, AT(reject), "they are not"},
@@ -135,13 +136,17 @@ static bool apply(struct options *options, const struct option_spec *spec, const
                   struct error *error)
 {
     void *member = (char *)options + spec->offset;
-    if (spec->kind != KIND_FLAG && *text == '\0') {
+    if (spec->kind != KIND_FLAG && text[strspn(text, " \t\r\n")] == '\0') {
         return error_set(error, "the value is empty");
+    }
+    if (spec->kind == KIND_ONCE && *(const char **)member != NULL) {
+        return error_set(error, "give it only once");
     }
     switch (spec->kind) {
     case KIND_FLAG:
         *(bool *)member = true;
         return true;
+    case KIND_ONCE:
     case KIND_TEXT:
         *(const char **)member = text;
         return true;
@@ -194,7 +199,6 @@ bool options_parse(struct options *options, const char *accepted, int argc, char
 {
     *options = (struct options){
         .db = "pdt.db",
-        .cases = CATALOG_DEFAULT,
         .query_timeout_ms = SPEC_QUERY_TIMEOUT_MS,
         .fleet.stall_timeout_ms = DEFAULT_STALL_TIMEOUT_MS,
     };
@@ -221,7 +225,7 @@ bool options_parse(struct options *options, const char *accepted, int argc, char
 
 void options_print_help(FILE *out, const char *accepted)
 {
-    struct page page = {.style.width = 80};
+    struct page page = {.style.width = PAGE_DEFAULT_WIDTH};
     for (const struct option_spec *spec = specs; spec < specs + COUNT_OF(specs); spec++) {
         if (is_accepted(spec, accepted)) {
             page_put(&page, INK_PLAIN, "  --");
@@ -253,6 +257,13 @@ bool options_load_nodes(struct options *options, struct node_list *nodes, struct
     if (fleet->local) {
         *LIST_PUSH(&options->arena, *nodes) = (struct node){.name = "local", .host = "localhost"};
         return true;
+    }
+    *LIST_PUSH(&options->arena, options->inputs) = options->nodes;
+    FOR_EACH (path, fleet->identities) {
+        *LIST_PUSH(&options->arena, options->inputs) = *path;
+    }
+    FOR_EACH (path, fleet->known_hosts) {
+        *LIST_PUSH(&options->arena, options->inputs) = *path;
     }
     return input_read_nodes(&options->arena, options->nodes, nodes, error);
 }

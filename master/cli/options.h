@@ -13,6 +13,7 @@
 struct options {
     struct arena arena;
     struct string_list arguments;
+    struct string_list inputs; /* the files that the command reads, which no output may replace */
     bool help;
 
     const char *db;
@@ -28,7 +29,7 @@ struct options {
 
     struct string_list ns;
     struct string_list ds;
-    const char *cases;
+    struct string_list cases;
     const char *subdomain;
     const char *recursion_name;
     uint32_t query_timeout_ms;

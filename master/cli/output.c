@@ -7,13 +7,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { DEFAULT_WIDTH = 80, LEAST_WIDTH = 40, MOST_WIDTH = 120 };
+#include "common/alloc.h"
+#include "master/report/page.h"
 
 static bool is_same_file(const char *a, const char *b)
 {
     struct stat first;
     struct stat second;
-    return b != NULL && stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
            first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }
 
@@ -32,12 +33,22 @@ static bool is_database(const char *path)
 
 static bool is_input(const struct options *options)
 {
-    FOR_EACH (argument, options->arguments) {
-        if (is_same_file(options->output, *argument)) {
+    FOR_EACH (path, options->inputs) {
+        if (is_same_file(options->output, strcmp(*path, "-") == 0 ? "/dev/stdin" : *path)) {
             return true;
         }
     }
-    return is_same_file(options->output, options->nodes);
+    return false;
+}
+
+/* SQLite deletes whatever it finds under the name of its journal. */
+static bool belongs_to_store(const struct options *options)
+{
+    char *journal = alloc_format("%s-journal", options->db);
+    const bool belongs =
+        is_same_file(options->output, options->db) || is_same_file(options->output, journal);
+    free(journal);
+    return belongs;
 }
 
 static bool has_file(const struct options *options)
@@ -63,7 +74,7 @@ bool output_check(const struct options *options, struct error *error)
     if (file == NULL) {
         return error_set(error, "cannot write %s: %s", options->output, strerror(errno));
     }
-    const bool is_store = is_same_file(options->output, options->db);
+    const bool is_store = belongs_to_store(options);
     fclose(file);
     if (!existed) {
         unlink(options->output);
@@ -80,10 +91,8 @@ bool output_is_terminal(FILE *stream)
 unsigned output_width(FILE *stream)
 {
     struct winsize size;
-    if (ioctl(fileno(stream), TIOCGWINSZ, &size) != 0 || size.ws_col < LEAST_WIDTH) {
-        return DEFAULT_WIDTH;
-    }
-    return size.ws_col < MOST_WIDTH ? size.ws_col : MOST_WIDTH;
+    const bool known = ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
+    return known ? size.ws_col : PAGE_DEFAULT_WIDTH;
 }
 
 FILE *output_open(const struct options *options, struct report_style *style, struct error *error)

@@ -7,8 +7,7 @@
 
 /* Whether output_open will work, without changing the file. It refuses a store or an input. */
 MUST_USE bool output_check(const struct options *options, struct error *error);
-/* Fills `style` for the stream: colour only on a terminal, and
- * never under NO_COLOR. */
+/* Fills `style` for the stream: colour only on a terminal, and never under NO_COLOR. */
 MUST_USE FILE *output_open(const struct options *options, struct report_style *style,
                            struct error *error);
 /* Fails if any write to the stream did. */

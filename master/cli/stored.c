@@ -62,8 +62,7 @@ static enum exit_code add_report(struct report_writer *writer, struct finished_r
 enum exit_code stored_report(const struct options *options, struct store *store,
                              const struct run_numbers *runs, struct error *error)
 {
-    /* The first is loaded before the output is opened, so that a wrong number overwrites nothing.
-     */
+    /* The first is loaded before the output is opened, so a wrong number overwrites nothing. */
     struct finished_run run;
     struct report_style style;
     if (!store_load_run(store, runs->items[0], &run, error)) {

@@ -74,15 +74,20 @@ static void take_side(struct comparison *comparison, size_t side, const struct o
 {
     struct arena *arena = outline->arena;
     const struct string_list departures = member_texts(arena, outline->json, "departures");
-    const char *subdomain = member_text(json_object_get(outline->json, "delegation"), "subdomain");
+    const json_t *delegation = json_object_get(outline->json, "delegation");
+    const char *const names[][2] = {
+        {"--subdomain", member_text(delegation, "subdomain")},
+        {"--recursion-name", member_text(delegation, "recursion_name")}};
     FOR_EACH (record, outline->delegation) {
         pair_up(arena, &comparison->input, side, *record, "", "");
     }
     FOR_EACH (departure, departures) {
         pair_up(arena, &comparison->input, side, *departure, "", "");
     }
-    pair_up(arena, &comparison->input, side, arena_format(arena, "--subdomain %s", subdomain), "",
-            "");
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        pair_up(arena, &comparison->input, side,
+                arena_format(arena, "%s %s", names[i][0], names[i][1]), "", "");
+    }
     FOR_EACH (result, outline->cases) {
         pair_up(arena, &comparison->cases, side, result->id, result->outcome, result->title);
     }

@@ -1,4 +1,6 @@
 /* JUnit XML: a suite for each zone, with a test for the criteria and one for each case. */
+#include <string.h>
+
 #include "master/report/formats.h"
 #include "master/report/markup.h"
 #include "master/report/phrase.h"
@@ -58,6 +60,13 @@ static void add_criteria(struct suite *suite)
     }
 }
 
+static bool is_accepted(const struct outline *outline)
+{
+    const struct value_list reviews = member_objects(outline->arena, outline->json, "reviews");
+    return reviews.count > 0 &&
+           strcmp(member_text(reviews.items[reviews.count - 1], "decision"), "accept") == 0;
+}
+
 static void add_case(struct suite *suite, const struct outline_case *result)
 {
     const struct outline *outline = suite->outline;
@@ -68,8 +77,7 @@ static void add_case(struct suite *suite, const struct outline_case *result)
     const struct outline_finding *worst = result->findings.items;
     const char *message = worst != NULL ? worst->message : result->outcome;
     /* JUnit has no "a person must look", so a review fails until one is accepted. */
-    if (result->grade == GRADE_FAIL ||
-        (result->grade == GRADE_REVIEW && outline->grade >= GRADE_REVIEW)) {
+    if (result->grade == GRADE_FAIL || (result->grade == GRADE_REVIEW && !is_accepted(outline))) {
         suite->failures++;
         add_test(suite, name, "failure",
                  result->grade == GRADE_FAIL && worst != NULL ? worst->tag : result->outcome,

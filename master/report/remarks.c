@@ -57,7 +57,7 @@ static void add_replay(const struct outline *outline, const json_t *replay,
                        struct remark_list *remarks)
 {
     struct arena *arena = outline->arena;
-    if (member_flag(replay, "altered") || *member_text(replay, "at") != '\0') {
+    if (member_flag(replay, "altered")) {
         add_alteration(outline, replay, remarks);
     }
     const struct string_list differences = member_texts(arena, replay, "differences");

@@ -3,6 +3,7 @@
 import os
 import pty
 import re
+import shutil
 import subprocess
 
 import dns.rcode
@@ -54,7 +55,12 @@ def test_each_command_has_help_whose_examples_use_its_own_options(master, comman
     (("replay",), "too few arguments"),
     (("replay", "1", "--at", "2030-02-30T00:00:00Z"), "not an RFC 3339 time"),
     (("review", "1", "--accept", "--reject"), "either --accept or --reject"),
-    (("review", "1", "--accept", "--by", " ", "--reason", "x"), "needs --by"),
+    (("review", "1", "--accept", "--by", " ", "--reason", "x"), "--by: the value is empty"),
+    (("review", "1", "--accept", "--reason", "x"), "needs --by"),
+    (("replay", "1", "--exclude-node", "x", "--reason", " "), "--reason: the value is empty"),
+    (("replay", "1", "--expect-digest", "00", "--expect-digest", "01"), "only once"),
+    (("nodes", "--nodes", "a", "--nodes", "b"), "--nodes: give it only once"),
+    (("export", "1", "-"), "name a file"),
     (("cases", "DNS22"), "no case or group is called 'DNS22'"),
     (FLAG_FORM, "either --nodes FILE or --local"),
     ((*FLAG_FORM, "--local", "--nodes", "x"), "either --nodes FILE or --local"),
@@ -88,6 +94,46 @@ def test_the_output_never_replaces_a_store_or_an_input(master, zone):
         assert master(*arguments, "--output", path).code == 2
     assert master("report", "9", "--output", "kept.txt").code == 2
     assert {path: path.read_bytes() for path in master.directory.iterdir()} == kept
+
+
+def test_the_output_never_replaces_a_key_standard_input_or_the_journal(lab, master, zone):
+    key, hosts = (shutil.copy(path, master.directory) for path in (lab.identity, lab.known_hosts))
+    fleet = master.fleet_arguments(["pdt@127.0.0.1:1"], "--identity", key, "--known-hosts", hosts)
+    (master.directory / "piped").write_text(zone.delegation())
+    kept = {path: path.read_bytes() for path in master.directory.iterdir()}
+    results = [master("nodes", *fleet, "--output", key),
+               master("nodes", *fleet, "--output", hosts),
+               master("run", "piped", "--local", "--output", "pdt.db-journal"),
+               master("run", "-", "--local", "--output", "piped",
+                      prefix=["sh", "-c", '"$@" <piped', "sh"])]
+    assert all(result.code == 2 and "would overwrite" in result.stderr for result in results)
+    assert {path: path.read_bytes() for path in master.directory.iterdir()} == kept
+
+
+def test_a_report_of_several_runs_is_whole_or_absent(master, zone):
+    master.run(zone, None)
+    for options in ("--format", "junit"), ("--format", "html", "--output", "all.html"):
+        result = master("report", "1", "2", *options)
+        assert (result.code, result.stdout) == (2, "")
+    assert not (master.directory / "all.html").exists()
+
+
+def test_a_digest_that_cannot_be_shown_is_an_error(master, zone):
+    master.run(zone, None)
+    result = master("export", "1", "kept.db", prefix=["sh", "-c", '"$@" >/dev/full', "sh"])
+    assert result.code == 2 and "No space left" in result.stderr
+
+
+def test_lists_of_cases_add_up(master, zone):
+    assert set(master.run(zone, None, "--cases", "dns16", "--cases", "dns21").outcomes) == {
+        "DNS16", "DNS21"}
+
+
+def test_the_name_that_dns21_asked_for_is_reported_and_compared(master, zone):
+    master.run(zone, None)
+    second = master.run(zone, None, "--recursion-name", "other.test").report
+    assert second["delegation"]["recursion_name"] == "other.test."
+    assert "--recursion-name other.test." in master("diff", "1", "2").stdout
 
 
 def test_a_report_that_cannot_be_written_is_an_error_and_the_run_is_kept(master, zone):

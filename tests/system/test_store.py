@@ -236,6 +236,7 @@ def test_replay_writes_nothing_and_finds_no_difference(master, report):
 def test_replay_at_another_time_says_each_difference_once(master, report):
     replayed = master.replay("--at", "2040-01-01T00:00:00Z").report
     differences = replayed["replay"]["differences"]
+    assert replayed["replay"]["altered"]
     assert "DNSSEC04: RRSIG_EXPIRED from 3 of the nodes is new" in differences
     assert len(differences) == len(set(differences))
 
@@ -270,7 +271,9 @@ def test_a_review_only_appends_and_the_last_one_decides(master, report):
         assert (accepted.report["measured_verdict"], accepted.report["digest"],
                 accepted.report["cases"]) == ("review", report["digest"], report["cases"])
     assert before < rows()
-    assert master("runs", "--format", "json").report["decision"] == "accept"
+    listed = master("runs", "--format", "json").report
+    assert (listed["verdict"], listed["measured_verdict"], listed["decision"]) == (
+        "pass", "review", "accept")
 
 
 def test_a_review_does_not_carry_over_to_another_result(master, report):
@@ -300,8 +303,10 @@ def test_an_accepted_review_does_not_mend_another_failure(master, nsd, knot):
     nsd.serve(zone)
     knot.serve(zone.variant(serial=zone.serial + 1))
     assert master.run(zone, None).outcomes["DNS19"] == "review"
+    assert 'type="review"' in master("report", "1", "--format", "junit").stdout
     assert master("review", "1", *ACCEPT).code == 0
-    assert master("report", "1").code == 1
+    accepted = master("report", "1", "--format", "junit")
+    assert accepted.code == 1 and 'type="review"' not in accepted.stdout
 
 
 def test_an_export_holds_one_run_and_replays_from_read_only_media(master, report, nsd):
