@@ -12,9 +12,9 @@ _pdt_agent() {
     *:--format) choices="text json" ;;
     *:--socket) compopt -o default ;;
     *:--allow | *:--*-rate | *:--*-burst) ;;
-    *:session:*) choices="$limits --socket --require-daemon" ;;
-    *:daemon:*) choices="$limits --socket" ;;
-    *:check:*) choices="--format --socket --require-daemon" ;;
+    *:session:*) choices="$limits --socket --require-daemon --help" ;;
+    *:daemon:*) choices="$limits --socket --help" ;;
+    *:check:*) choices="--format --socket --require-daemon --help" ;;
     esac
     mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
 }

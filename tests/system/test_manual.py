@@ -70,7 +70,7 @@ def test_the_agent_is_offered_the_options_that_each_command_takes():
                  if "not an option of" not in subprocess.run(
                      [BUILD / "pdt-agent", command, option, "1", "--stop"],
                      capture_output=True, text=True).stderr}
-        assert complete(f"pdt-agent {command} -") == taken
+        assert complete(f"pdt-agent {command} -") == taken | {"--help"}
 
 
 @pytest.mark.parametrize("line, offered", [
