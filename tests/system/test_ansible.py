@@ -12,7 +12,7 @@ import pytest
 
 from lab import ALLOW, ROOT, Master, Zone, can_switch_users, publish
 from lab.deployment import Ansible, add_systemctl, make
-from lab.network import PREFIXES
+from lab.network import HUB_ADDRESSES, PREFIXES
 from lab.node import make_ssh_key
 from lab.process import check
 
@@ -67,10 +67,10 @@ class Fleet:
                            "--identity", key or self.key, "--min-nodes", "1", "--format", "json",
                            *options)
 
-    def ssh(self, node, *arguments, key=None):
+    def ssh(self, node, *arguments, key=None, inside=()):
         return subprocess.run(
-            ["ssh", "-F", "none", "-o", f"UserKnownHostsFile={self.lab.known_hosts}", "-o",
-             "BatchMode=yes", "-i", key or self.key, f"pdt@{node.ipv4}", *arguments],
+            [*inside, "ssh", "-F", "none", "-o", f"UserKnownHostsFile={self.lab.known_hosts}",
+             "-o", "BatchMode=yes", "-i", key or self.key, f"pdt@{node.ipv4}", *arguments],
             stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace", timeout=60)
 
     def files(self):
@@ -171,11 +171,16 @@ def test_upgrade_key_rotation_and_a_narrower_policy(fleet, zone):
                       .replace(version.encode(), newer_version.encode()))
     fleet.ansible.variables |= {"pdt_agent_master_keys": [make_ssh_key(fleet.key)],
                                 "pdt_agent_binaries": {platform.machine(): str(newer)},
-                                "pdt_agent_allow": PREFIXES[:1]}
+                                "pdt_agent_allow": PREFIXES[:1],
+                                "pdt_agent_options": ["--target-rate", "90"],
+                                "pdt_agent_master_from": HUB_ADDRESSES}
     play = fleet.ansible.play()
     assert not play.hosts("failed"), play.output
 
+    assert "--target-rate 90" in fleet.guest.run("cat", ".ssh/authorized_keys").stdout
+    elsewhere = fleet.lab.host("elsewhere").inside
     for node in fleet.nodes:
+        assert "Permission denied" in fleet.ssh(node, inside=elsewhere).stderr
         assert "Permission denied" in fleet.ssh(node, key=old_key).stderr
     # The master asks for the lab's IPv6 prefix too, which the nodes no longer allow.
     wide = fleet.files()[0].replace(" session", " ".join([" session", *ALLOW]))

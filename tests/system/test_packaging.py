@@ -10,7 +10,7 @@ import pytest
 
 from lab import ALLOW, ROOT, Zone, can_switch_users, publish
 from lab.deployment import add_systemctl, make
-from lab.process import check
+from lab.process import LabError, check
 
 PROGRAMS = ("pdt-master", "pdt-agent")
 # Everything is compiled twice here.
@@ -66,6 +66,13 @@ def test_the_users_flags_reach_every_command(clone):
     assert sum(" -c " not in line for line in commands) == 3
     for line in commands:
         assert "-my-c " in line and ("-my-cpp" if " -c " in line else "-my-ld") in line
+
+
+def test_a_plain_build_names_what_is_missing(clone, tmp_path):
+    without_ldns = tmp_path / "pkg-config"
+    without_ldns.write_text('case "$*" in *ldns*) exit 1 ;; esac; exec pkg-config "$@"')
+    with pytest.raises(LabError, match="apt-get install libldns-dev\n"):
+        make(clone, "BUILD=unbuilt", f"PKG_CONFIG=sh {without_ldns}")
 
 
 def test_install_and_uninstall(lab, clone, zone_file, tmp_path):
