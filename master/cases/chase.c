@@ -8,14 +8,20 @@ enum {
 
 static const uint16_t address_types[] = {LDNS_RR_TYPE_A, LDNS_RR_TYPE_AAAA};
 
+/* Where a referral, or a server's name, leads. */
+struct lead {
+    struct server_list servers;
+    struct observation_list lost; /* the look-ups that might have given more */
+};
+
 struct walk {
     struct view *view;
     struct arena *arena;
     const struct question *question;
     bool nested; /* finding a glueless server for another walk, and so not finding any itself */
     struct chase hops;
-    struct map referred; /* a referral's message to its server_list */
-    struct map glueless; /* a name to its server_list */
+    struct map referred; /* a referral's message and the zone that gave it, to its lead */
+    struct map glueless; /* a name to its lead */
 };
 
 static void add_server(const struct walk *walk, struct server_list *servers,
@@ -48,68 +54,92 @@ static void add_list(const struct walk *walk, struct server_list *servers,
 
 static void run_walk(struct walk *walk);
 
-static void add_authoritative(const struct walk *outer, const char *name, bool nested,
-                              struct server_list *servers)
+static void add_lost(struct arena *arena, const struct chase *hops, struct observation_list *lost)
+{
+    FOR_EACH (hop, *hops) {
+        if ((*hop)->kind == HOP_UNANSWERED && (*hop)->seen.exchange != NULL) {
+            *LIST_PUSH(arena, *lost) = (*hop)->seen;
+        }
+    }
+}
+
+/* `lost` is given for a nested walk, and only then. */
+static void add_authoritative(const struct walk *outer, const char *name,
+                              struct server_list *servers, struct observation_list *lost)
 {
     for (size_t i = 0; i < COUNT_OF(address_types); i++) {
         const struct question question = {.name = name, .type = address_types[i]};
         struct arena scratch = {0};
         struct walk walk = {
-            .view = outer->view, .arena = &scratch, .question = &question, .nested = nested};
+            .view = outer->view, .arena = &scratch, .question = &question, .nested = lost != NULL};
         run_walk(&walk);
+        bool answered = false;
         FOR_EACH (hop, walk.hops) {
             if ((*hop)->kind == HOP_AUTHORITATIVE) {
+                answered = true;
                 add_records(
                     outer, servers,
                     message_find((*hop)->seen.message, SECTION_ANSWER, name, question.type));
             }
         }
+        if (!answered && lost != NULL) {
+            add_lost(outer->arena, &walk.hops, lost);
+        }
         arena_free(&scratch);
     }
 }
 
-static void add_glueless(struct walk *walk, const char *name, struct server_list *servers)
+static void add_glueless(struct walk *walk, const char *name, struct lead *lead)
 {
-    struct server_list *found = map_get(&walk->glueless, &name, sizeof(name));
+    struct lead *found = map_get(&walk->glueless, &name, sizeof(name));
     if (found == NULL && walk->glueless.count < MAX_GLUELESS_NAMES) {
         found = arena_array(walk->arena, 1, sizeof(*found));
         map_put(walk->arena, &walk->glueless, &name, sizeof(name))->value = found;
         if (!name_is_within(name, walk->view->zone)) {
-            add_list(walk, found, view_resolve(walk->view, name), name);
+            add_list(walk, &found->servers, view_resolve(walk->view, name), name);
         } else if (!walk->nested) {
-            add_authoritative(walk, name, true, found);
+            add_authoritative(walk, name, &found->servers, &found->lost);
         }
     }
-    for (size_t i = 0; found != NULL && i < found->count; i++) {
-        add_server(walk, servers, &found->items[i].address, name);
+    if (found == NULL) {
+        return;
+    }
+    FOR_EACH (server, found->servers) {
+        add_server(walk, &lead->servers, &server->address, name);
+    }
+    for (size_t i = 0; i < found->lost.count && lead->lost.count < MAX_HOPS; i++) {
+        *LIST_PUSH(walk->arena, lead->lost) = found->lost.items[i];
     }
 }
 
-static const struct server_list *referred_servers(struct walk *walk, const struct message *message,
-                                                  const struct rrset *ns)
+static const struct lead *follow_referral(struct walk *walk, const struct hop *hop,
+                                          const struct rrset *ns)
 {
-    struct map_entry *slot = map_put(walk->arena, &walk->referred, &message, sizeof(message));
+    const struct message *message = hop->seen.message;
+    const void *const key[] = {message, hop->zone};
+    struct map_entry *slot = map_put(walk->arena, &walk->referred, key, sizeof(key));
     if (slot->value != NULL) {
         return slot->value;
     }
-    struct server_list *servers = arena_array(walk->arena, 1, sizeof(*servers));
+    struct lead *lead = arena_array(walk->arena, 1, sizeof(*lead));
     for (size_t i = 0; i < ns->count && i < DELEGATION_MAX_NAMESERVERS; i++) {
         const char *name = ns->items[i]->target;
         const struct entry *v4 = message_find(message, SECTION_ADDITIONAL, name, LDNS_RR_TYPE_A);
         const struct entry *v6 = message_find(message, SECTION_ADDITIONAL, name, LDNS_RR_TYPE_AAAA);
         const struct nameserver *given =
             delegation_nameserver(&walk->view->evidence->delegation, name);
-        if (v4 != NULL || v6 != NULL) {
-            add_records(walk, servers, v4);
-            add_records(walk, servers, v6);
+        /* No resolver believes a server about names outside its zone. */
+        if ((v4 != NULL || v6 != NULL) && name_is_within(name, hop->zone)) {
+            add_records(walk, &lead->servers, v4);
+            add_records(walk, &lead->servers, v6);
         } else if (given != NULL) {
-            add_list(walk, servers, &given->addresses, name);
+            add_list(walk, &lead->servers, &given->addresses, name);
         } else {
-            add_glueless(walk, name, servers);
+            add_glueless(walk, name, lead);
         }
     }
-    slot->value = servers;
-    return servers;
+    slot->value = lead;
+    return lead;
 }
 
 static struct hop *find_or_add_hop(struct walk *walk, const struct server *server, const char *zone)
@@ -146,8 +176,9 @@ static void visit(struct walk *walk, struct hop *hop)
     }
     hop->kind = HOP_REFERRAL;
     hop->referred_zone = referral->owner;
-    const struct server_list *servers = referred_servers(walk, message, referral->rrset);
-    FOR_EACH (server, *servers) {
+    const struct lead *lead = follow_referral(walk, hop, referral->rrset);
+    hop->lost_lookups = lead->lost;
+    FOR_EACH (server, lead->servers) {
         struct hop *next = find_or_add_hop(walk, server, referral->owner);
         if (next != NULL) {
             *LIST_PUSH(walk->arena, hop->next) = next;
@@ -175,7 +206,7 @@ struct chase chase_question(struct view *view, struct arena *arena, const struct
 void chase_addresses(struct view *view, struct arena *arena, const char *name,
                      struct server_list *servers)
 {
-    add_authoritative(&(struct walk){.view = view, .arena = arena}, name, false, servers);
+    add_authoritative(&(struct walk){.view = view, .arena = arena}, name, servers, NULL);
 }
 
 void chase_foreign_addresses(struct view *view, struct arena *arena, const char *name,

@@ -22,6 +22,8 @@ struct hop {
     struct {
         LIST_OF(struct hop *);
     } next;
+    /* Unanswered queries for the addresses of a referral's servers, where no other was answered. */
+    struct observation_list lost_lookups;
     size_t index; /* its place in the chase */
 };
 

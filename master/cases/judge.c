@@ -7,6 +7,13 @@ struct question judge_apex(const struct judge *judge, uint16_t type)
     return (struct question){.name = judge->zone, .type = type};
 }
 
+/* Zonemaster's cases pass over a lame server, so a zone that has only those must not pass them. */
+static bool can_judge(const struct judge *judge, const struct message *message)
+{
+    return message != NULL &&
+           (judge->test->group != GROUP_DNSSEC || message_is_authoritative(message));
+}
+
 struct observation_list judge_observe(struct judge *judge, const struct question *question)
 {
     struct observation_list observations = {0};
@@ -18,7 +25,7 @@ struct observation_list judge_observe(struct judge *judge, const struct question
             const struct observation seen = view_ask(view, server, question);
             if (seen.exchange != NULL) {
                 *LIST_PUSH(judge->arena, observations) = seen;
-                judge->heard |= seen.message != NULL;
+                judge->heard |= can_judge(judge, seen.message);
             }
         }
     }

@@ -22,7 +22,7 @@ static const struct tag quorum_not_met = {
 static const struct tag no_answer_fails = NO_ANSWER_TAG(LEVEL_ERROR);
 static const struct tag no_answer_warns = NO_ANSWER_TAG(LEVEL_WARNING);
 static const struct tag no_answer_skips =
-    REMARK("NO_ANSWER", LEVEL_NOTICE, "No node got an answer to any of this case's questions.");
+    REMARK("NO_ANSWER", LEVEL_NOTICE, "No node got an answer that this case can judge.");
 
 static const struct tag family_disabled[] = {
     REMARK("IPV4_DISABLED", LEVEL_INFO, "IPv4 is disabled, so nothing was asked of {ns}."),
@@ -206,11 +206,27 @@ bool verdict_has_outcome(const json_t *result, enum outcome outcome)
     return false;
 }
 
+/* A review settles the serials, and nothing else that their case warned of. */
+static bool has_unreviewed_warning(const json_t *result)
+{
+    const json_t *cases = json_object_get(result, "cases");
+    for (size_t i = 0; i < json_array_size(cases); i++) {
+        const json_t *findings = json_object_get(json_array_get(cases, i), "findings");
+        for (size_t j = 0; j < json_array_size(findings); j++) {
+            const json_t *finding = json_array_get(findings, j);
+            if (has_text(finding, "level", level_name(LEVEL_WARNING)) &&
+                !has_text(finding, "tag", "DNS19_SERIAL_DIFFERS")) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 const char *verdict_after_review(const json_t *result, bool accepted)
 {
     if (!accepted || !has_text(result, "verdict", outcome_name(OUTCOME_REVIEW))) {
         return outcome_name(OUTCOME_FAIL);
     }
-    return outcome_name(verdict_has_outcome(result, OUTCOME_WARNING) ? OUTCOME_WARNING
-                                                                     : OUTCOME_PASS);
+    return outcome_name(has_unreviewed_warning(result) ? OUTCOME_WARNING : OUTCOME_PASS);
 }

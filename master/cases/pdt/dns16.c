@@ -24,7 +24,8 @@ static const struct tag tags[] = {
                    "The DS with tag {keytag}, algorithm {algorithm} and digest type {digest_type} "
                    "matches no key that signs the DNSKEY RRset, though another DS does.",
                    "Each DS matches a signing key.",
-                   "Harmless for a standby key; otherwise correct or remove that DS."},
+                   "Correct or remove that DS, unless it is for a standby key. Validators ignore a "
+                   "SHA-1 DS beside a SHA-256 one (RFC 4509), so one of the latter must match."},
     [DS_UNSUPPORTED] = {"DNS16_DS_UNSUPPORTED", LEVEL_WARNING,
                         "The DS with tag {keytag}, algorithm {algorithm} and digest type "
                         "{digest_type} cannot be checked.",

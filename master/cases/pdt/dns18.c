@@ -131,6 +131,9 @@ static enum reach reach_of(const struct judge *judge, const struct hop *hop, enu
     } else if (hop->kind == HOP_UNANSWERED && !judge_is_silent(judge, &hop->seen)) {
         *reach = REACH_LOST;
     }
+    FOR_EACH (lookup, hop->lost_lookups) {
+        *reach = judge_is_silent(judge, lookup) ? *reach : REACH_LOST;
+    }
     FOR_EACH (next, hop->next) {
         const enum reach onward = reach_of(judge, *next, known);
         *reach = onward > *reach ? onward : *reach;
@@ -194,6 +197,15 @@ static void judge_delegated_hop(struct judge *judge, const struct glue *glue, co
     }
 }
 
+static void report_lost_lookups(struct judge *judge, const struct hop *hop)
+{
+    FOR_EACH (lookup, hop->lost_lookups) {
+        if (!judge_is_silent(judge, lookup)) {
+            judge_report(judge, &silence_tags[SILENCE_LOSS], lookup, NULL);
+        }
+    }
+}
+
 static void judge_chase(struct judge *judge, struct view *view, const struct glue *glue)
 {
     struct arena scratch = {0};
@@ -203,6 +215,7 @@ static void judge_chase(struct judge *judge, struct view *view, const struct glu
     FOR_EACH (each, chase) {
         const struct hop *hop = *each;
         const enum reach reached = reach_of(judge, hop, reach);
+        report_lost_lookups(judge, hop);
         if (hop->index < view->delegated->count) {
             judge_delegated_hop(judge, glue, hop, reached, fatal);
         } else if (hop->kind == HOP_AUTHORITATIVE) {

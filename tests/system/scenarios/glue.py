@@ -1,7 +1,7 @@
 """DNS18: glue against the authoritative addresses, wherever referrals lead."""
 
-from .language import (EVERYWHERE, FAULTY, NODES, SITE, Scenario, drop, error, flags, info, notice,
-                       refuse, reply, serve, warning, when)
+from .language import (EVERYWHERE, FAULTY, NODES, SITE, Scenario, add, drop, error, flags, info,
+                       notice, refuse, reply, serve, warning, when)
 
 # The servers' names are in a zone below, as most TLDs have them under nic.
 BELOW = {"ns1.sub": "ns1", "ns2.sub": "ns2"}
@@ -73,6 +73,17 @@ SCENARIOS = [
                hosts={"deep": ("host", "a A {nic1.v4}")}),
     *both_ways("glueless servers outside the zone", "nic1", delegated="sub NS {zone}test.",
                resolver={"{zone}test": "nic1"}),
+    *(below(f"{who} the address of a glueless server",
+            [when("a.host A", drop, server="deep", nodes=nodes)], [expected],
+            delegated="sub NS a.host\nhost NS a.deep\na.deep A {deep.v4}",
+            hosted={"deep": ("host", "a A {nic1.v4}"), "nic1": ("sub", ADDRESSES)})
+      for who, nodes, expected in (
+          ("a few nodes lose", SITE, notice("DNS18_LOSS", "deep.v4", SITE)),
+          ("every node loses", NODES, error("DNS18_SUBZONE_UNREACHABLE", **EVERYWHERE)))),
+    below("glue for a name outside the zone is not believed",
+          [when("ns2.sub AAAA", add("additional", "x.test. A {deep.v4}"), server="ns1 ns2")],
+          missing("nic1"), delegated="sub NS x.test.", resolver={"x.test": "nic1"},
+          hosted={"nic1": ("sub", WRONG), "deep": ("sub", ADDRESSES)}),
     below("the zone's servers host the zone below", delegated="sub NS ns1.sub",
           hosted={"ns1 ns2": ("sub", ADDRESSES)}),
     below("one site of the zone below has another address",

@@ -72,8 +72,8 @@ DNSSEC03 = [
     *(Scenario(f"a {what} server is ignored", [when("", action, server="ns2")], zone=NSEC3,
                report={"verdict": "pass", "criteria": {"quorum": "not-applicable"}})
       for what, action in (("dead", drop), ("lame", refuse))),
-    Scenario("every server is lame", [when("", refuse)], [info("DS15_NO_CDS_CDNSKEY")], exact=True,
-             outcomes={"DNSSEC04": "skipped"}),
+    Scenario("every server is lame", [when("", refuse)], [notice("NO_ANSWER")], exact=True,
+             outcomes=dict.fromkeys(CASES, "skipped"), report={"verdict": "warning"}),
     Scenario("no server answers", [when("", drop)], [notice("NO_ANSWER")], exact=True,
              outcomes=dict.fromkeys(CASES, "skipped"), report={"verdict": "warning"}),
 ]
