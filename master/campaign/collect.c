@@ -162,7 +162,9 @@ static void on_resolved(void *context, const struct address *addresses, size_t c
 {
     const struct pending_lookup *pending = context;
     struct zone *zone = pending->zone;
-    (void)failure;
+    if (failure != NULL) {
+        pending->lookup->error = evidence_add_text(zone->inquiry->evidence, failure);
+    }
     for (size_t i = 0; i < count && i < DELEGATION_MAX_ADDRESSES; i++) {
         address_list_add(&zone->inquiry->evidence->arena, &pending->lookup->addresses,
                          &addresses[i]);

@@ -93,6 +93,7 @@ struct lookup {
     bool started;
     bool done;
     struct address_list addresses;
+    const char *error; /* why some or all may be missing, or NULL */
 };
 
 struct evidence {

@@ -24,15 +24,23 @@ static bool check_options(const struct options *options, int64_t *at_ms, struct 
     return true;
 }
 
-/* A review's digest covers the run too, and shows that the review has not been taken out. */
-static bool check_digest(const struct finished_run *run, const char *expected, struct error *error)
+/* A review's digest covers the run too, and shows that the review has not been taken out.
+ * `uncovered` counts the reviews that came after the expected digest. */
+static bool check_digest(const struct finished_run *run, const char *expected, size_t *uncovered,
+                         struct error *error)
 {
-    bool matches = expected == NULL || strcasecmp(expected, digest_format(&run->digest).text) == 0;
-    FOR_EACH (review, run->reviews) {
-        matches = matches || strcasecmp(expected, digest_format(&review->digest).text) == 0;
+    *uncovered = 0;
+    if (expected == NULL) {
+        return true;
     }
-    return matches || error_set(error, "run %" PRId64 " has the digest %s, not the expected %s",
-                                run->number, digest_format(&run->digest).text, expected);
+    for (size_t left = run->reviews.count; left > 0; left--, ++*uncovered) {
+        if (strcasecmp(expected, digest_format(&run->reviews.items[left - 1].digest).text) == 0) {
+            return true;
+        }
+    }
+    return strcasecmp(expected, digest_format(&run->digest).text) == 0 ||
+           error_set(error, "run %" PRId64 " has the digest %s, not the expected %s", run->number,
+                     digest_format(&run->digest).text, expected);
 }
 
 static bool exclude_nodes(const struct options *options, const struct finished_run *run,
@@ -52,20 +60,21 @@ static bool exclude_nodes(const struct options *options, const struct finished_r
 }
 
 static json_t *replay_report(const struct options *options, const struct finished_run *run,
-                             const json_t *result, int64_t at_ms)
+                             const json_t *result, int64_t at_ms, size_t uncovered)
 {
     const bool excludes = options->exclude_nodes.count > 0;
     const bool altered = excludes || options->at != NULL;
     json_t *differences = compare_results(run->result, result);
     /* A review was of the stored result, and says nothing about any other. */
     json_t *report = document_build(run, result, !excludes && json_array_size(differences) == 0);
-    json_object_set_new(
-        report, "replay",
-        json_pack("{s:s?, s:b, s:o, s:o, s:O, s:o}", "at",
-                  options->at != NULL ? clock_format(at_ms).text : NULL, "altered", altered,
-                  "excluded_nodes", member_new_texts(&options->exclude_nodes), "reason",
-                  member_new_text(options->reason), "stored_verdict",
-                  json_object_get(run->result, "verdict"), "differences", differences));
+    json_object_set_new(report, "replay",
+                        json_pack("{s:s?, s:b, s:o, s:o, s:O, s:o, s:I}", "at",
+                                  options->at != NULL ? clock_format(at_ms).text : NULL, "altered",
+                                  altered, "excluded_nodes",
+                                  member_new_texts(&options->exclude_nodes), "reason",
+                                  member_new_text(options->reason), "stored_verdict",
+                                  json_object_get(run->result, "verdict"), "differences",
+                                  differences, "uncovered_reviews", (json_int_t)uncovered));
     return report;
 }
 
@@ -93,11 +102,13 @@ static enum exit_code replay(struct options *options, struct error *error)
     }
     enum exit_code code = EXIT_ERROR;
     json_t *result = NULL;
-    if (check_digest(&run, options->expect_digest, error) && exclude_nodes(options, &run, error)) {
+    size_t uncovered = 0;
+    if (check_digest(&run, options->expect_digest, &uncovered, error) &&
+        exclude_nodes(options, &run, error)) {
         result = verdict_reach(run.evidence, at_ms, error);
     }
     if (result != NULL) {
-        json_t *report = replay_report(options, &run, result, at_ms);
+        json_t *report = replay_report(options, &run, result, at_ms, uncovered);
         code = write_report(options, report, run.evidence, error);
         json_decref(report);
     }

@@ -60,6 +60,14 @@ static void add_replay(const struct outline *outline, const json_t *replay,
     if (member_flag(replay, "altered")) {
         add_alteration(outline, replay, remarks);
     }
+    const size_t uncovered = member_count(replay, "uncovered_reviews");
+    if (uncovered > 0) {
+        add(arena, remarks, "Unproven", GRADE_WARNING,
+            arena_format(
+                arena,
+                "the expected digest is older than %s, which anyone with the file could have added",
+                phrase_count(arena, uncovered, "review")));
+    }
     const struct string_list differences = member_texts(arena, replay, "differences");
     if (differences.count == 0) {
         add(arena, remarks, "Replay", GRADE_PASS,

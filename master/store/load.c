@@ -81,6 +81,7 @@ static void load_lookup(struct loader *loader, struct fields *fields)
             address_list_add(fields->arena, &lookup->addresses, &address);
         }
     }
+    lookup->error = fields_optional_text(fields);
 }
 
 /* Nodes, queries and responses are numbered from zero without a gap. */

@@ -69,7 +69,8 @@ static void save_lookups(struct saver *saver)
             buffer_add_text(&addresses, address_format(address).text);
         }
         if ((*lookup)->done) {
-            PUT(saver, value_text((*lookup)->name), value_text(buffer_text(&addresses)));
+            PUT(saver, value_text((*lookup)->name), value_text(buffer_text(&addresses)),
+                value_text((*lookup)->error));
         }
         buffer_free(&addresses);
     }

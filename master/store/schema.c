@@ -39,9 +39,10 @@ const struct table schema_tables[] = {
         FIELD("algorithm INTEGER NOT NULL")
         FIELD("digest_type INTEGER NOT NULL")
         FIELD("digest BLOB NOT NULL")),
-    [TABLE_LOOKUP] = TABLE("lookup", "name, addresses", "name",
+    [TABLE_LOOKUP] = TABLE("lookup", "name, addresses, error", "name",
         FIELD("name TEXT NOT NULL")
-        FIELD("addresses TEXT NOT NULL")),
+        FIELD("addresses TEXT NOT NULL")
+        FIELD("error TEXT")),
     [TABLE_NODE] = TABLE("node",
         "node, name, login, unavailable, agent_version, clock_offset_ms, login_ms", "node",
         FIELD("node INTEGER NOT NULL")
@@ -181,6 +182,23 @@ static bool check_object(struct store *store, const char *name, const char *defi
                                             store->path, name));
 }
 
+/* The digest does not read an index that someone added, but the views may. */
+static bool check_added_indexes(struct store *store, struct error *error)
+{
+    int64_t added = 0;
+    int64_t faults = 0;
+    return sql_integer(
+               store, "SELECT count(*) FROM sqlite_master WHERE type LIKE 'index' AND sql NOT NULL",
+               &added, error) &&
+           (added == 0 ||
+            sql_integer(store,
+                        "SELECT count(*) FROM pragma_integrity_check WHERE integrity_check <> 'ok'",
+                        &faults, error)) &&
+           (faults == 0 ||
+            error_set(error, "%s is damaged: an added index disagrees with its table",
+                      store->path));
+}
+
 bool schema_check(struct store *store, struct error *error)
 {
     for (size_t i = 0; i < TABLE_COUNT; i++) {
@@ -196,7 +214,8 @@ bool schema_check(struct store *store, struct error *error)
     int64_t triggers = 0;
     return sql_integer(store, "SELECT count(*) FROM sqlite_master WHERE type = 'trigger'",
                        &triggers, error) &&
-           (triggers == 0 || error_set(error, "%s is damaged: it has a trigger", store->path));
+           (triggers == 0 || error_set(error, "%s is damaged: it has a trigger", store->path)) &&
+           check_added_indexes(store, error);
 }
 
 static sqlite3_stmt *prepare_for_run(struct store *store, struct buffer *sql, int64_t run,

@@ -125,15 +125,20 @@ static bool check_seal(void *context, const struct row *row, struct error *error
 
 static bool check_finished(struct store *store, int64_t run, struct error *error)
 {
-    enum { ABSENT, FINISHED, INTERRUPTED };
-    char *sql = alloc_format("SELECT CASE state WHEN 'finished' THEN %d WHEN 'interrupted' THEN %d "
-                             "ELSE -1 END FROM run WHERE run = %" PRId64,
-                             FINISHED, INTERRUPTED, run);
+    enum { ABSENT, FINISHED, SEALED, INTERRUPTED };
+    char *sql = alloc_format("SELECT CASE WHEN state = 'finished' THEN %d "
+                             "WHEN run IN (SELECT run FROM seal) THEN %d "
+                             "WHEN state = 'interrupted' THEN %d ELSE -1 END "
+                             "FROM run WHERE run = %" PRId64,
+                             FINISHED, SEALED, INTERRUPTED, run);
     int64_t state = ABSENT;
     const bool read = sql_integer(store, sql, &state, error);
     free(sql);
     if (!read || state == FINISHED) {
         return read;
+    }
+    if (state == SEALED) {
+        return load_damaged(store, run, "it has a digest, but is not marked as finished", error);
     }
     if (state == ABSENT) {
         return error_set(error, "%s has no run %" PRId64 "; 'pdt-master runs' lists them",

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from lab import Master, Responder, Zone, add_host_name, publish
+from lab import Master, Nsd, Responder, Zone, add_host_name, publish
 from lab.paths import BUILD
 from lab.zone import Layout
 
@@ -199,6 +199,22 @@ def test_an_auditors_own_index_and_view_are_welcome(master, report):
     assert master.replay().report["cases"] == report["cases"]
 
 
+def test_an_index_that_hides_rows_from_the_views_is_refused(master, report):
+    with closing(sqlite3.connect(master.db)) as db:
+        db.executescript("""
+            CREATE INDEX hiding ON exchange (round) WHERE node > 0;
+            PRAGMA writable_schema = ON;
+            UPDATE sqlite_master SET sql = replace(sql, '> 0', '>= 0') WHERE name = 'hiding'""")
+    result = master.replay()
+    assert result.code == 2 and "an added index disagrees" in result.stderr
+
+
+def test_a_sealed_run_cannot_pass_for_an_interrupted_one(master, report):
+    sql(master.db, "UPDATE run SET state = 'interrupted'")
+    assert "run 1 is damaged" in master.replay().stderr
+    assert master("runs", "--format", "json").report["state"] == "damaged"
+
+
 def test_a_forgery_with_new_digests_needs_the_digest_kept_elsewhere(master, report):
     sql(master.db, "UPDATE result SET verdict = 'pass',"
                    " document = replace(document, '\"review\"', '\"pass\"')")
@@ -288,6 +304,34 @@ def test_a_reviews_digest_shows_that_it_was_taken_out(master, report):
     sql(master.db, "DELETE FROM review")
     sql(master.db, "DELETE FROM seal WHERE position = 1")
     assert (master.replay().code, master.replay("--expect-digest", digest).code) == (4, 2)
+
+
+def test_a_review_after_the_expected_digest_is_marked(master, report):
+    digest = master("review", "1", "--reject", *ACCEPT[1:]).stdout.split()[-1]
+    newest = master("review", "1", *ACCEPT).stdout.split()[-1]
+    assert [master.replay("--expect-digest", each).report["replay"]["uncovered_reviews"]
+            for each in (report["digest"], digest, newest)] == [2, 1, 0]
+    assert "Unproven" in master("replay", "1", "--expect-digest", digest).stdout
+    assert "Unproven" not in master("replay", "1", "--expect-digest", newest).stdout
+
+
+def test_an_accepted_review_leaves_the_other_warnings_of_its_case(lab, master, nsd, knot):
+    others = [Nsd(lab.host(f"beside{number}")) for number in range(4)]
+    zone = Zone("unjudged", [nsd, knot, *others])
+    publish(zone)
+    knot.serve(zone.variant(serial=zone.serial + 1))
+    with others[0].host.drop("ip protocol udp"):
+        result = master.run(zone, None, "--cases", "DNS19", "--query-timeout", "1")
+    assert result.tags("DNS19", "WARNING") == {"DNS19_SERIAL_DIFFERS", "DNS19_SERVER_UNJUDGED"}
+    assert "is now warning" in master("review", "1", *ACCEPT).stdout
+
+
+def test_a_look_up_that_failed_keeps_its_reason(master, nsd):
+    zone = Zone("unresolved", [nsd], records="@ NS nowhere.test.")
+    publish(zone)
+    master.run(zone, None, "--cases", "dnssec")
+    (name, addresses, error), = sql(master.db, "SELECT name, addresses, error FROM lookup")
+    assert (name, addresses) == ("nowhere.test.", "") and error
 
 
 def test_only_differing_serials_can_be_reviewed(master, nsd):
