@@ -148,7 +148,11 @@ static void ssh_gets_each_part_as_one_argument(void **state)
     struct rig *rig = *state;
     rig->options.ssh_command = "printf '<%s>' 'two words'";
     struct node *node = add_node(rig, "agent $(id) \"x\"");
-    *node = (struct node){"n", "-u $USER", "h; id", 2222, node->agent_command};
+    *node = (struct node){.name = "n",
+                          .user = "-u $USER",
+                          .host = "h; id",
+                          .port = 2222,
+                          .agent_command = node->agent_command};
     run(rig);
     assert_reason(rig, "<two words><-p><2222><-l><-u $USER><h; id><agent $(id) \"x\">]");
     *node = (struct node){.name = "n", .host = "h"};
