@@ -1,8 +1,8 @@
 /* The measurement of one zone: what to ask each node, and what came of it. No I/O. */
 #pragma once
 
-#include "master/campaign/evidence.h"
 #include "master/cases/catalog.h"
+#include "master/evidence/evidence.h"
 #include "proto/proto.h"
 
 /* The first, and four follow-ups. */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/error.h"
-#include "master/campaign/evidence.h"
+#include "master/evidence/evidence.h"
 
 /* Looks up the name servers that were given without an address. */
 MUST_USE bool prepare_addresses(struct arena *arena, struct delegation_list *delegations,

@@ -5,9 +5,9 @@
 
 #include "common/arena.h"
 #include "common/error.h"
-#include "master/campaign/evidence.h"
 #include "master/cases/case.h"
 #include "master/cases/view.h"
+#include "master/evidence/evidence.h"
 
 #define CATALOG_DEFAULT "pdt,dnssec"
 

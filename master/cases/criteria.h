@@ -4,7 +4,7 @@
 #include <jansson.h>
 #include <stdbool.h>
 
-#include "master/campaign/evidence.h"
+#include "master/evidence/evidence.h"
 
 /* Over the available nodes. */
 struct tally {

@@ -6,7 +6,7 @@
 
 #include "common/arena.h"
 #include "common/map.h"
-#include "master/campaign/evidence.h"
+#include "master/evidence/evidence.h"
 
 /* One question to one address, from one node. */
 struct observation {

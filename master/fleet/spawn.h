@@ -5,8 +5,8 @@
 
 #include "common/address.h"
 #include "common/error.h"
+#include "master/evidence/node.h"
 #include "master/fleet/transport.h"
-#include "master/input/node_list.h"
 
 enum { SPAWN_DESCRIPTORS = 4 };
 

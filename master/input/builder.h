@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 #include "common/error.h"
-#include "master/input/delegation.h"
+#include "master/evidence/delegation.h"
 
 /* The name server of that name, or NULL. It moves when another is added. */
 struct nameserver *builder_find_nameserver(const struct delegation *delegation, const char *name);

@@ -7,7 +7,7 @@
 #include "common/address.h"
 #include "common/arena.h"
 #include "common/error.h"
-#include "master/input/delegation.h"
+#include "master/evidence/delegation.h"
 
 /* In the form of master/dns/name.h. `origin` completes a name without a final dot; where it is
  * NULL, such a name is taken as absolute. */

@@ -8,8 +8,8 @@
 
 #include "common/arena.h"
 #include "common/error.h"
-#include "master/input/delegation.h"
-#include "master/input/node_list.h"
+#include "master/evidence/delegation.h"
+#include "master/evidence/node.h"
 
 struct string_list {
     LIST_OF(const char *);

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 
 #include "common/error.h"
-#include "master/input/node_list.h"
+#include "master/evidence/node.h"
 
 /* Reads up to the end of the line into a zeroed node, whose host stays NULL where the line is
  * blank, and whose name where it gives none. */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/buffer.h"
-#include "master/campaign/evidence.h"
+#include "master/evidence/evidence.h"
 #include "master/report/outline.h"
 
 struct html {

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "common/buffer.h"
-#include "master/campaign/evidence.h"
+#include "master/evidence/evidence.h"
 
 const char *phrase_count(struct arena *arena, size_t count, const char *noun)
 {

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "common/buffer.h"
-#include "master/campaign/evidence.h"
+#include "master/evidence/evidence.h"
 #include "master/report/phrase.h"
 
 static struct remark *add(struct arena *arena, struct remark_list *remarks, const char *label,

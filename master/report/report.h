@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-#include "master/campaign/evidence.h"
+#include "master/evidence/evidence.h"
 
 enum report_format {
     REPORT_TEXT,

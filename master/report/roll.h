@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "master/input/node_list.h"
+#include "master/evidence/node.h"
 #include "master/report/report.h"
 
 struct node_check {

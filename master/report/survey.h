@@ -1,7 +1,7 @@
 /* The evidence of the available nodes, added up for each address that they asked. */
 #pragma once
 
-#include "master/campaign/evidence.h"
+#include "master/evidence/evidence.h"
 #include "master/input/input.h"
 
 struct traffic {

@@ -1,7 +1,7 @@
 /* The rows of the `setting` table: a run's options and program versions. */
 #pragma once
 
-#include "master/campaign/evidence.h"
+#include "master/evidence/evidence.h"
 #include "master/store/fields.h"
 
 enum { SETTING_COUNT = 13 };

@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 #include "common/error.h"
-#include "master/campaign/evidence.h"
+#include "master/evidence/evidence.h"
 
 enum {
     STORE_FORMAT = 1,

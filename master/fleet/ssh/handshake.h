@@ -4,9 +4,9 @@
 #include <stdbool.h>
 
 #include "common/error.h"
+#include "master/evidence/node.h"
 #include "master/fleet/ssh/client.h"
 #include "master/fleet/ssh/connection.h"
-#include "master/input/node_list.h"
 
 /* How a step of a login went. From STEP_FAILED on, the error says why. */
 enum ssh_step {

@@ -11,8 +11,8 @@
 
 #include "common/alloc.h"
 #include "common/map.h"
+#include "master/evidence/node.h"
 #include "master/fleet/ssh/host_pattern.h"
-#include "master/input/node_list.h"
 
 enum { MAX_FILE_SIZE = 64 * 1024 * 1024 };
 

@@ -12,8 +12,8 @@
 #include "common/map.h"
 #include "master/dns/message.h"
 #include "master/dns/question.h"
-#include "master/input/delegation.h"
-#include "master/input/node_list.h"
+#include "master/evidence/delegation.h"
+#include "master/evidence/node.h"
 
 /* The figures of the specification, section 1.5. */
 enum {

@@ -1,4 +1,4 @@
-#include "master/campaign/evidence.h"
+#include "master/evidence/evidence.h"
 
 #include <stdlib.h>
 #include <string.h>
