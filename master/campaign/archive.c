@@ -1,6 +1,6 @@
 #include "master/campaign/archive.h"
 
-#include "master/cases/verdict.h"
+#include "master/judge/verdict.h"
 
 /* What is judged is what was stored, read back as a replay would: the two cannot disagree. */
 static bool judge_stored(struct store *store, int64_t run, struct error *error)

@@ -5,9 +5,9 @@
 
 #include "common/arena.h"
 #include "common/error.h"
-#include "master/cases/case.h"
-#include "master/cases/view.h"
 #include "master/evidence/evidence.h"
+#include "master/judge/case.h"
+#include "master/judge/view.h"
 
 #define CATALOG_DEFAULT "pdt,dnssec"
 

@@ -1,8 +1,8 @@
 #include "common/alloc.h"
 #include "master/cases/catalog.h"
-#include "master/cases/verdict.h"
 #include "master/cli/command.h"
 #include "master/cli/output.h"
+#include "master/judge/verdict.h"
 #include "master/report/member.h"
 #include "master/report/page.h"
 

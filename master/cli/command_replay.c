@@ -4,11 +4,11 @@
 
 #include "common/clock.h"
 #include "common/text.h"
-#include "master/cases/verdict.h"
 #include "master/cli/compare.h"
 #include "master/cli/document.h"
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
+#include "master/judge/verdict.h"
 #include "master/report/member.h"
 
 static bool check_options(const struct options *options, int64_t *at_ms, struct error *error)

@@ -3,8 +3,8 @@
 
 #include "common/clock.h"
 #include "common/text.h"
-#include "master/cases/verdict.h"
 #include "master/cli/stored.h"
+#include "master/judge/verdict.h"
 
 static bool check_options(const struct options *options, struct error *error)
 {

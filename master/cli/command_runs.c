@@ -4,9 +4,9 @@
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "common/log.h"
-#include "master/cases/verdict.h"
 #include "master/cli/command.h"
 #include "master/cli/output.h"
+#include "master/judge/verdict.h"
 #include "master/report/member.h"
 #include "master/store/store.h"
 

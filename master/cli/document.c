@@ -5,7 +5,7 @@
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "common/text.h"
-#include "master/cases/verdict.h"
+#include "master/judge/verdict.h"
 #include "master/report/member.h"
 
 enum { REPORT_FORMAT = 1 };

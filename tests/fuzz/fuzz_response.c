@@ -4,8 +4,8 @@
 
 #include "common/alloc.h"
 #include "master/campaign/inquiry.h"
-#include "master/cases/verdict.h"
 #include "master/cli/document.h"
+#include "master/judge/verdict.h"
 #include "master/report/report.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "master/cases/verdict.h"
 #include "master/cli/compare.h"
 #include "master/cli/document.h"
+#include "master/judge/verdict.h"
 #include "master/store/schema.h"
 
 static bool read_result(void *context, const struct row *row, struct error *error)

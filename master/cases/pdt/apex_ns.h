@@ -1,7 +1,7 @@
 /* What DNS20 and DNS34 share. */
 #pragma once
 
-#include "master/cases/judge.h"
+#include "master/judge/judge.h"
 
 void apex_ns_plan(struct view *view);
 /* The delegation's NS records, in the evidence's pool. */

@@ -1,5 +1,5 @@
-#include "master/cases/pdt/silence.h"
-#include "master/cases/pdt/validate.h"
+#include "master/judge/silence.h"
+#include "master/judge/validate.h"
 
 enum { NO_DS, NO_DNSKEY, NO_DS_MATCH, ALGORITHM_NOT_SIGNED, NO_SOA, DS_UNUSED, DS_UNSUPPORTED };
 

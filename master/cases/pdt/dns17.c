@@ -1,6 +1,6 @@
-#include "master/cases/pdt/silence.h"
-#include "master/cases/pdt/validate.h"
 #include "master/dns/denial.h"
+#include "master/judge/silence.h"
+#include "master/judge/validate.h"
 
 /* A proof needs three at most. */
 enum { MAX_DENIAL_RRSETS = 16 };

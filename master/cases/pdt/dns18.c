@@ -1,5 +1,5 @@
-#include "master/cases/chase.h"
-#include "master/cases/pdt/silence.h"
+#include "master/judge/chase.h"
+#include "master/judge/silence.h"
 
 enum {
     GLUE_MISSING,

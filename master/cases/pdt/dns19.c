@@ -1,5 +1,5 @@
 #include "master/cases/pdt/serials.h"
-#include "master/cases/pdt/silence.h"
+#include "master/judge/silence.h"
 
 enum { NO_SOA, SEVERAL_SOAS, SOA_DIFFERS, SERIAL_DIFFERS, TTL_DIFFERS };
 

@@ -1,6 +1,6 @@
 #include "master/cases/pdt/apex_ns.h"
-#include "master/cases/pdt/silence.h"
-#include "master/cases/poll.h"
+#include "master/judge/poll.h"
+#include "master/judge/silence.h"
 
 enum { NO_NS, NS_DIFFERS, TTL_DIFFERS };
 

@@ -1,5 +1,5 @@
-#include "master/cases/pdt/silence.h"
 #include "master/dns/print.h"
+#include "master/judge/silence.h"
 
 enum { RECURSION, REFERRAL, AUTHORITY, OTHER_RCODE, NO_OUTSIDE_NAME };
 

@@ -1,5 +1,5 @@
-#include "master/cases/pdt/silence.h"
 #include "master/cases/pdt/transports.h"
+#include "master/judge/silence.h"
 
 enum { NOT_AUTHORITATIVE, SILENT, NO_SOA };
 

@@ -1,6 +1,6 @@
 #include "master/cases/pdt/apex_ns.h"
-#include "master/cases/pdt/silence.h"
-#include "master/cases/poll.h"
+#include "master/judge/poll.h"
+#include "master/judge/silence.h"
 
 static const struct tag tags[] = {
     {"DNS34_NS_MISMATCH", LEVEL_ERROR,

@@ -1,4 +1,4 @@
-#include "master/cases/pdt/silence.h"
+#include "master/judge/silence.h"
 
 enum { NO_NS, NO_DS, HOSTED };
 

@@ -3,8 +3,8 @@
 
 #include <jansson.h>
 
-#include "master/cases/judge.h"
-#include "master/cases/poll.h"
+#include "master/judge/judge.h"
+#include "master/judge/poll.h"
 
 /* From a poll whose choices are serials: each one, the newest first, with who serves it, how far
  * it is behind (RFC 1982) and, for Unix-time and date serials, by how long. `summary` gets the same

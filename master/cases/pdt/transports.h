@@ -1,7 +1,7 @@
 /* What DNS32 and DNS33 share: the apex SOA over UDP and over TCP. */
 #pragma once
 
-#include "master/cases/judge.h"
+#include "master/judge/judge.h"
 
 void transports_plan(struct view *view);
 /* Calls `judge_one` for each time that it was asked, with "udp" or "tcp". */

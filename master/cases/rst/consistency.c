@@ -1,5 +1,5 @@
-#include "master/cases/poll.h"
 #include "master/cases/rst/normal.h"
+#include "master/judge/poll.h"
 
 enum { UDP_LIMIT_MS = 1000, TCP_LIMIT_MS = 3000 };
 

@@ -1,4 +1,4 @@
-#include "master/cases/judge.h"
+#include "master/judge/judge.h"
 
 static const struct tag tags[] = {
     {"DNSSEC_INVALID_DIGEST_ALGORITHM", LEVEL_ERROR,

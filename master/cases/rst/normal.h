@@ -2,7 +2,7 @@
  * without letter case, order, repeats, the OPT record or the SOA serial. */
 #pragma once
 
-#include "master/cases/judge.h"
+#include "master/judge/judge.h"
 
 /* Each is equal for two responses exactly when they agree in that respect. */
 struct normal_form {

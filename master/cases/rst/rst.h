@@ -1,7 +1,7 @@
 /* What the cases of ICANN's Registry System Testing v2 share. */
 #pragma once
 
-#include "master/cases/judge.h"
+#include "master/judge/judge.h"
 
 extern const struct tag rst_query_error[1];
 

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "master/cases/chain.h"
-#include "master/cases/zonemaster/servers.h"
+#include "master/judge/chain.h"
+#include "master/judge/servers.h"
 
 /* One node's CDS or CDNSKEY answer from one address, and the keys to judge it with. */
 struct subject {

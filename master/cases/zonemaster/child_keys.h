@@ -1,7 +1,7 @@
 /* What DNSSEC16 and DNSSEC17 share. They differ only in how a record points to its key. */
 #pragma once
 
-#include "master/cases/judge.h"
+#include "master/judge/judge.h"
 
 enum child_keys_tag {
     CHILD_WITHOUT_DNSKEY,

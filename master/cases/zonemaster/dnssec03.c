@@ -1,5 +1,5 @@
-#include "master/cases/poll.h"
-#include "master/cases/zonemaster/servers.h"
+#include "master/judge/poll.h"
+#include "master/judge/servers.h"
 
 enum {
     ERROR_RESPONSE,

@@ -1,6 +1,6 @@
-#include "master/cases/judge.h"
-#include "master/cases/zonemaster/servers.h"
 #include "master/dns/print.h"
+#include "master/judge/judge.h"
+#include "master/judge/servers.h"
 
 enum { SHORTEST_SECONDS = 12 * 60 * 60, LONGEST_SECONDS = 180 * 24 * 60 * 60 };
 

@@ -1,6 +1,6 @@
-#include "master/cases/poll.h"
 #include "master/cases/zonemaster/child_keys.h"
-#include "master/cases/zonemaster/servers.h"
+#include "master/judge/poll.h"
+#include "master/judge/servers.h"
 
 enum { INCONSISTENT_CDS, INCONSISTENT_CDNSKEY, MISMATCH, ONLY_CDS, ONLY_CDNSKEY, BOTH, NEITHER };
 

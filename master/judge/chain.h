@@ -1,7 +1,7 @@
 /* The chain of trust from the given DS records to the keys that an answer is checked with. */
 #pragma once
 
-#include "master/cases/judge.h"
+#include "master/judge/judge.h"
 
 struct chain {
     const struct entry *keys; /* the DNSKEY RRset and its RRSIGs; NULL where there is none */

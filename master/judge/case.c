@@ -1,4 +1,4 @@
-#include "master/cases/case.h"
+#include "master/judge/case.h"
 
 const char *level_name(enum level level)
 {

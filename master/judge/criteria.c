@@ -1,9 +1,9 @@
-#include "master/cases/criteria.h"
+#include "master/judge/criteria.h"
 
 #include <stdlib.h>
 
 #include "common/alloc.h"
-#include "master/cases/finding.h"
+#include "master/judge/finding.h"
 
 bool criteria_is_complete(size_t answered, size_t asked)
 {

@@ -1,4 +1,4 @@
-#include "master/cases/chain.h"
+#include "master/judge/chain.h"
 
 const struct signature_list *chain_check(struct judge *judge, const struct entry *entry,
                                          const struct entry *keys)

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "common/alloc.h"
-#include "master/cases/finding.h"
 #include "master/dns/print.h"
+#include "master/judge/finding.h"
 
 struct strings {
     LIST_OF(const char *);

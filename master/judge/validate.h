@@ -1,7 +1,7 @@
 /* Reports on the RRSIGs of an RRset, for DNS16 and DNS17. */
 #pragma once
 
-#include "master/cases/chain.h"
+#include "master/judge/chain.h"
 
 enum validate_tag {
     VALIDATE_UNSIGNED,

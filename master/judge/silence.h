@@ -1,7 +1,7 @@
 /* What missing answers mean to a PDT case. Silence is never a mismatch. */
 #pragma once
 
-#include "master/cases/judge.h"
+#include "master/judge/judge.h"
 
 enum silence_tag {
     SILENCE_SILENT,

@@ -3,7 +3,7 @@
 
 #include <stdint.h>
 
-#include "master/cases/judge.h"
+#include "master/judge/judge.h"
 
 struct ballot {
     struct observation seen;

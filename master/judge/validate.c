@@ -1,4 +1,4 @@
-#include "master/cases/pdt/validate.h"
+#include "master/judge/validate.h"
 
 #include "master/dns/print.h"
 

@@ -1,4 +1,4 @@
-#include "master/cases/view.h"
+#include "master/judge/view.h"
 
 void server_list_add(struct arena *arena, struct server_list *list, const struct settings *settings,
                      const struct address *address, const char *name)

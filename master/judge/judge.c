@@ -1,6 +1,6 @@
-#include "master/cases/judge.h"
+#include "master/judge/judge.h"
 
-#include "master/cases/zonemaster/servers.h"
+#include "master/judge/servers.h"
 
 struct question judge_apex(const struct judge *judge, uint16_t type)
 {

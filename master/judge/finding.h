@@ -5,8 +5,8 @@
 #include <jansson.h>
 #include <stdint.h>
 
-#include "master/cases/case.h"
-#include "master/cases/view.h"
+#include "master/judge/case.h"
+#include "master/judge/view.h"
 
 enum arg_kind {
     ARG_TEXT,

@@ -4,11 +4,11 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "master/cases/case.h"
-#include "master/cases/criteria.h"
-#include "master/cases/finding.h"
-#include "master/cases/view.h"
 #include "master/dns/signature.h"
+#include "master/judge/case.h"
+#include "master/judge/criteria.h"
+#include "master/judge/finding.h"
+#include "master/judge/view.h"
 
 #define JUDGE_WHEN_RECEIVED INT64_C(-1)
 

@@ -1,4 +1,4 @@
-#include "master/cases/chase.h"
+#include "master/judge/chase.h"
 
 /* Referrals are other people's data: these bound the work and the queries that they can cause. */
 enum {

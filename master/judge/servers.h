@@ -1,7 +1,7 @@
 /* The servers that the Zonemaster cases ask. */
 #pragma once
 
-#include "master/cases/view.h"
+#include "master/judge/view.h"
 
 /* The delegation's addresses (Method4), then those that only the zone's own NS and address records
  * give (Method5), as this node found them. */

@@ -2,7 +2,7 @@
  * Most TLDs keep their servers' names in a zone below, such as nic.ZONE. */
 #pragma once
 
-#include "master/cases/view.h"
+#include "master/judge/view.h"
 
 enum hop_kind {
     HOP_UNANSWERED,

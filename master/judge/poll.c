@@ -1,4 +1,4 @@
-#include "master/cases/poll.h"
+#include "master/judge/poll.h"
 
 #include "master/dns/print.h"
 

@@ -1,4 +1,4 @@
-#include "master/cases/verdict.h"
+#include "master/judge/verdict.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
-#include "master/cases/zonemaster/servers.h"
+#include "master/judge/servers.h"
 
-#include "master/cases/chase.h"
+#include "master/judge/chase.h"
 
 struct names {
     const char *items[2 * DELEGATION_MAX_NAMESERVERS];

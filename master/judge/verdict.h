@@ -4,7 +4,7 @@
 #include <jansson.h>
 
 #include "common/error.h"
-#include "master/cases/judge.h"
+#include "master/judge/judge.h"
 
 #define VERDICT_NOT_PERFORMED "not-performed"
 

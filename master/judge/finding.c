@@ -1,5 +1,5 @@
 /* Merging reports into findings. */
-#include "master/cases/finding.h"
+#include "master/judge/finding.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "master/cases/pdt/silence.h"
+#include "master/judge/silence.h"
 
 #define SILENT_TAG(level)                                                                     \
     {                                                                                         \
