@@ -1,4 +1,4 @@
-#include "master/cases/zonemaster/child_keys.h"
+#include "master/cases/zonemaster/dnssec/child_keys.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "master/cases/zonemaster/child_keys.h"
+#include "master/cases/zonemaster/dnssec/child_keys.h"
 
 static const struct tag tags[CHILD_TAG_COUNT] = {
     CHILD_KEYS_TAGS("DS16_", "CDS"),
