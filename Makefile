@@ -31,7 +31,7 @@ LINK = $(CC) $(CFLAGS) -pie -pthread -Wl,-z,relro,-z,now,--as-needed $(LDFLAGS)
 
 SHARED_SOURCES := $(wildcard common/*.c proto/*.c)
 AGENT_SOURCES := $(wildcard agent/*.c)
-MASTER_SOURCES := $(wildcard master/*/*.c master/*/*/*.c)
+MASTER_SOURCES := $(wildcard master/*/*.c master/*/*/*.c master/*/*/*/*.c)
 SOURCES := $(SHARED_SOURCES) $(AGENT_SOURCES) $(MASTER_SOURCES)
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 

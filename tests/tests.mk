@@ -118,4 +118,5 @@ $(BUILD)/tidy/%.ok: %.c .clang-tidy
 	clang-tidy --quiet $< -- $(BASE_FLAGS) >$(@:.ok=.log) 2>&1 || { cat $(@:.ok=.log); false; }
 	@touch $@
 
--include $(wildcard $(BUILD)/tidy/*/*.d $(BUILD)/tidy/*/*/*.d $(BUILD)/tidy/*/*/*/*.d)
+-include $(wildcard $(BUILD)/tidy/*/*.d $(BUILD)/tidy/*/*/*.d $(BUILD)/tidy/*/*/*/*.d \
+	$(BUILD)/tidy/*/*/*/*/*.d)

@@ -1,13 +1,13 @@
 #include "master/campaign/archive.h"
 
-#include "master/judge/verdict.h"
+#include "master/cases/catalog.h"
 
 /* What is judged is what was stored, read back as a replay would: the two cannot disagree. */
 static bool judge_stored(struct store *store, int64_t run, struct error *error)
 {
     struct digest digest;
     struct evidence *evidence = store_load_evidence(store, run, &digest, error);
-    json_t *result = evidence != NULL ? verdict_reach(evidence, JUDGE_WHEN_RECEIVED, error) : NULL;
+    json_t *result = evidence != NULL ? catalog_judge(evidence, JUDGE_WHEN_RECEIVED, error) : NULL;
     const bool finished = result != NULL && store_finish_run(store, run, &digest, result, error);
     json_decref(result);
     evidence_free(evidence);

@@ -60,16 +60,6 @@ struct case_list catalog_group(struct arena *arena, enum case_group group)
     return cases;
 }
 
-bool case_list_has_group(const struct case_list *cases, enum case_group group)
-{
-    FOR_EACH (test, *cases) {
-        if ((*test)->group == group) {
-            return true;
-        }
-    }
-    return false;
-}
-
 const char *case_list_ids(struct arena *arena, const struct case_list *cases)
 {
     struct buffer ids = {0};
@@ -113,4 +103,12 @@ bool catalog_mark_queries(struct evidence *evidence, const char *case_list, bool
     }
     arena_free(&arena);
     return selected;
+}
+
+json_t *catalog_judge(struct evidence *evidence, int64_t at_ms, struct error *error)
+{
+    struct case_list cases;
+    return catalog_select(&evidence->arena, evidence->settings.cases, &cases, error)
+               ? verdict_reach(evidence, &cases, at_ms)
+               : NULL;
 }

@@ -7,20 +7,14 @@
 #include "common/error.h"
 #include "master/evidence/evidence.h"
 #include "master/judge/case.h"
-#include "master/judge/view.h"
+#include "master/judge/verdict.h"
 
 #define CATALOG_DEFAULT "pdt,dnssec"
-
-/* Always in the catalog's order. */
-struct case_list {
-    LIST_OF(const struct test_case *);
-};
 
 /* `names` are case ids and groups in any letter case, with commas between. */
 MUST_USE bool catalog_select(struct arena *arena, const char *names, struct case_list *cases,
                              struct error *error);
 struct case_list catalog_group(struct arena *arena, enum case_group group);
-bool case_list_has_group(const struct case_list *cases, enum case_group group);
 NEVER_NULL const char *case_list_ids(struct arena *arena, const struct case_list *cases);
 
 /* Adds to `wants`, in `arena`, what the cases need next from a node. */
@@ -30,3 +24,6 @@ void case_list_plan(const struct case_list *cases, struct arena *arena, struct e
 /* Sets `wanted`, by query number, for each query that those cases ask. */
 MUST_USE bool catalog_mark_queries(struct evidence *evidence, const char *case_list, bool *wanted,
                                    struct error *error);
+
+/* The result of verdict_reach for the run's own cases. Fails where this version lacks one. */
+MUST_USE json_t *catalog_judge(struct evidence *evidence, int64_t at_ms, struct error *error);

@@ -10,13 +10,9 @@ static bool keep_cases(struct options *options, struct evidence *evidence,
     if (options->only_cases.count == 0) {
         return true;
     }
-    struct buffer list = {0};
-    FOR_EACH (cases, options->only_cases) {
-        buffer_separate(&list, ",");
-        buffer_add_text(&list, *cases);
-    }
     bool *wanted = arena_array(&options->arena, evidence->queries.count + 1, sizeof(*wanted));
-    if (!catalog_mark_queries(evidence, buffer_finish(&list, &options->arena), wanted, error)) {
+    if (!catalog_mark_queries(evidence, strings_join(&options->arena, &options->only_cases, ","),
+                              wanted, error)) {
         return false;
     }
     answers_keep_queries(selection, evidence, wanted);

@@ -4,11 +4,11 @@
 
 #include "common/clock.h"
 #include "common/text.h"
+#include "master/cases/catalog.h"
 #include "master/cli/compare.h"
 #include "master/cli/document.h"
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
-#include "master/judge/verdict.h"
 #include "master/report/member.h"
 
 static bool check_options(const struct options *options, int64_t *at_ms, struct error *error)
@@ -105,7 +105,7 @@ static enum exit_code replay(struct options *options, struct error *error)
     size_t uncovered = 0;
     if (check_digest(&run, options->expect_digest, &uncovered, error) &&
         exclude_nodes(options, &run, error)) {
-        result = verdict_reach(run.evidence, at_ms, error);
+        result = catalog_judge(run.evidence, at_ms, error);
     }
     if (result != NULL) {
         json_t *report = replay_report(options, &run, result, at_ms, uncovered);

@@ -87,12 +87,7 @@ static enum exit_code report_campaign(struct options *options, int64_t first_run
 
 static bool select_cases(struct options *options, struct case_list *cases, struct error *error)
 {
-    struct buffer text = {0};
-    FOR_EACH (list, options->cases) {
-        buffer_separate(&text, ",");
-        buffer_add_text(&text, *list);
-    }
-    const char *given = buffer_finish(&text, &options->arena);
+    const char *given = strings_join(&options->arena, &options->cases, ",");
     return catalog_select(&options->arena, *given != '\0' ? given : CATALOG_DEFAULT, cases, error);
 }
 

@@ -8,8 +8,9 @@
 #include <uv.h>
 
 #include "common/error.h"
+#include "common/strings.h"
+#include "master/evidence/node.h"
 #include "master/fleet/resolver.h"
-#include "master/input/input.h"
 #include "proto/proto.h"
 
 struct fleet_options {

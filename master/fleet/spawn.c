@@ -7,9 +7,9 @@
 #include <unistd.h>
 
 #include "common/alloc.h"
+#include "common/strings.h"
 #include "master/fleet/child.h"
 #include "master/fleet/watch.h"
-#include "master/input/input.h"
 
 enum {
     /* The wait for a child to end doubles from 1 ms up to this. */

@@ -8,12 +8,9 @@
 
 #include "common/arena.h"
 #include "common/error.h"
+#include "common/strings.h"
 #include "master/evidence/delegation.h"
 #include "master/evidence/node.h"
-
-struct string_list {
-    LIST_OF(const char *);
-};
 
 /* Appends the delegations of a zone file or an RST v2 JSON file. "-" is standard input. */
 MUST_USE bool input_read_delegations(struct arena *arena, const char *path,

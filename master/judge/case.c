@@ -17,3 +17,13 @@ const char *group_name(enum case_group group)
     static const char *const names[GROUP_COUNT] = {"pdt", "dnssec", "rst"};
     return names[group];
 }
+
+bool case_list_has_group(const struct case_list *cases, enum case_group group)
+{
+    FOR_EACH (test, *cases) {
+        if ((*test)->group == group) {
+            return true;
+        }
+    }
+    return false;
+}

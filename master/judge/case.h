@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "common/compiler.h"
+#include "common/arena.h"
 
 enum level {
     LEVEL_INFO,
@@ -71,6 +71,13 @@ struct test_case {
     void (*plan)(struct view *view);
     void (*judge)(struct judge *judge);
 };
+
+/* Always in the catalog's order. */
+struct case_list {
+    LIST_OF(const struct test_case *);
+};
+
+bool case_list_has_group(const struct case_list *cases, enum case_group group);
 
 const char *level_name(enum level level);
 const char *outcome_name(enum outcome outcome);

@@ -4,28 +4,16 @@
 #include <string.h>
 
 #include "common/alloc.h"
+#include "common/strings.h"
 #include "master/dns/print.h"
 #include "master/judge/finding.h"
 
-struct strings {
-    LIST_OF(const char *);
-};
-
-static int compare_strings(const void *a, const void *b)
-{
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
-}
-
-static json_t *sorted_array(struct strings *strings)
+static json_t *sorted_array(struct string_list *strings)
 {
     json_t *array = alloc_check(json_array());
-    if (strings->count > 0) {
-        qsort(strings->items, strings->count, sizeof(*strings->items), compare_strings);
-    }
-    for (size_t i = 0; i < strings->count; i++) {
-        if (i == 0 || strcmp(strings->items[i - 1], strings->items[i]) != 0) {
-            json_array_append_new(array, json_string(strings->items[i]));
-        }
+    strings_sort(strings);
+    FOR_EACH (item, *strings) {
+        json_array_append_new(array, json_string(*item));
     }
     return array;
 }
@@ -36,8 +24,8 @@ static const struct address *address_of(const struct observation *seen)
 }
 
 /* Several of the delegation's names may share an address. */
-static void add_labels(struct arena *arena, struct strings *labels, const struct observation *seen,
-                       const struct evidence *evidence)
+static void add_labels(struct arena *arena, struct string_list *labels,
+                       const struct observation *seen, const struct evidence *evidence)
 {
     const size_t before = labels->count;
     const struct address_text address = address_format(address_of(seen));
@@ -56,7 +44,7 @@ json_t *observed_servers(const struct observation_list *observations,
 {
     struct arena scratch = {0};
     struct map done = {0};
-    struct strings labels = {0};
+    struct string_list labels = {0};
     FOR_EACH (seen, *observations) {
         if (map_is_new(&scratch, &done, address_of(seen), sizeof(struct address))) {
             add_labels(&scratch, &labels, seen, evidence);
@@ -70,7 +58,7 @@ json_t *observed_servers(const struct observation_list *observations,
 json_t *observed_nodes(const struct observation_list *observations)
 {
     struct arena scratch = {0};
-    struct strings names = {0};
+    struct string_list names = {0};
     FOR_EACH (seen, *observations) {
         if (names.count == 0 || names.items[names.count - 1] != seen->node->name) {
             *LIST_PUSH(&scratch, names) = seen->node->name;

@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "common/alloc.h"
-#include "master/cases/catalog.h"
 
 static const struct tag quorum_not_met = {
     "_QUORUM_NOT_MET",
@@ -175,16 +174,12 @@ static json_t *result_json(struct hearing *hearing, const struct case_list *sele
                   loss, "nodes", criteria_nodes_json(criteria, evidence), "cases", cases));
 }
 
-json_t *verdict_reach(struct evidence *evidence, int64_t at_ms, struct error *error)
+json_t *verdict_reach(struct evidence *evidence, const struct case_list *cases, int64_t at_ms)
 {
     struct hearing hearing = {.evidence = evidence, .at_ms = at_ms};
     hearing.verifier.arena = &hearing.arena;
-    struct case_list selected;
-    json_t *result = NULL;
-    if (catalog_select(&hearing.arena, evidence->settings.cases, &selected, error)) {
-        hearing.criteria = criteria_count(&hearing.arena, evidence);
-        result = result_json(&hearing, &selected);
-    }
+    hearing.criteria = criteria_count(&hearing.arena, evidence);
+    json_t *result = result_json(&hearing, cases);
     arena_free(&hearing.arena);
     return result;
 }

@@ -3,14 +3,14 @@
 
 #include <jansson.h>
 
-#include "common/error.h"
 #include "master/judge/judge.h"
 
 #define VERDICT_NOT_PERFORMED "not-performed"
 
 /* The result: `verdict`, `criteria`, `loss`, `nodes` and `cases` of the JSON report. It depends on
- * the evidence and `at_ms` alone. Fails where the run names a case that this version lacks. */
-MUST_USE json_t *verdict_reach(struct evidence *evidence, int64_t at_ms, struct error *error);
+ * its arguments alone. */
+NEVER_NULL json_t *verdict_reach(struct evidence *evidence, const struct case_list *cases,
+                                 int64_t at_ms);
 
 /* Whether any case of a result has that outcome. */
 bool verdict_has_outcome(const json_t *result, enum outcome outcome);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/error.h"
-#include "master/input/input.h"
+#include "common/strings.h"
 #include "master/report/report.h"
 
 /* Which exchanges to print. Each filter narrows it. */

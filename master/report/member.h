@@ -8,7 +8,7 @@
 
 #include "common/arena.h"
 #include "common/compiler.h"
-#include "master/input/input.h"
+#include "common/strings.h"
 
 struct value_list {
     LIST_OF(const json_t *);

@@ -1,8 +1,8 @@
 /* The evidence of the available nodes, added up for each address that they asked. */
 #pragma once
 
+#include "common/strings.h"
 #include "master/evidence/evidence.h"
-#include "master/input/input.h"
 
 struct traffic {
     size_t asked;

@@ -4,8 +4,8 @@
 
 #include "common/alloc.h"
 #include "master/campaign/inquiry.h"
+#include "master/cases/catalog.h"
 #include "master/cli/document.h"
-#include "master/judge/verdict.h"
 #include "master/report/report.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -82,7 +82,7 @@ static void judge_and_report(struct evidence *evidence)
 {
     struct error error;
     evidence_settle(evidence);
-    json_t *result = alloc_check(verdict_reach(evidence, NOW_MS, &error));
+    json_t *result = alloc_check(catalog_judge(evidence, NOW_MS, &error));
     json_t *report = document_build(&(struct finished_run){.evidence = evidence}, result, false);
     FILE *out = alloc_check(fopen("/dev/null", "w"));
     for (enum report_format format = REPORT_TEXT; format <= REPORT_JUNIT; format++) {

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "master/cases/catalog.h"
 #include "master/cli/compare.h"
 #include "master/cli/document.h"
-#include "master/judge/verdict.h"
 #include "master/store/schema.h"
 
 static bool read_result(void *context, const struct row *row, struct error *error)
@@ -45,7 +45,7 @@ static void replay(struct store *store)
             return;
         }
     }
-    json_t *replayed = verdict_reach(run.evidence, JUDGE_WHEN_RECEIVED, &error);
+    json_t *replayed = catalog_judge(run.evidence, JUDGE_WHEN_RECEIVED, &error);
     json_decref(compare_results(run.result, replayed));
     report_in_every_format(&run, run.result);
     report_in_every_format(&run, replayed);

@@ -1,18 +1,22 @@
 """Every scenario of scenarios/, through pdt-master and a stand-in for 20 agents."""
 
+import importlib
+import pkgutil
 import time
 from functools import cache
 
 import pytest
 
+import scenarios
 from lab import Master
-from scenarios import apex, denial, glue, rst, signatures, silence, zonemaster
 from scenarios.world import Internet, World
 
 pytestmark = pytest.mark.sanitized
 
-TABLES = {signatures: "pdt", denial: "pdt", glue: "pdt", apex: "pdt", silence: "pdt",
-          zonemaster: "dnssec", rst: "rst"}
+MODULES = [importlib.import_module(f"scenarios.{each.name}")
+           for each in pkgutil.iter_modules(scenarios.__path__)]
+# A table is a module with SCENARIOS, and the CASES that they are run with.
+TABLES = [module for module in MODULES if hasattr(module, "SCENARIOS")]
 SCENARIOS = [(table, scenario) for table in TABLES for scenario in table.SCENARIOS]
 GRAVE = ("WARNING", "ERROR")
 
@@ -24,7 +28,7 @@ def campaign(tmp_path_factory):
     def run(table, options):
         master = Master(tmp_path_factory.mktemp("campaign"))
         worlds = [World(each) for each in table.SCENARIOS if each.options == options]
-        reports = Internet(worlds).run(master, "--cases", TABLES[table], *options)
+        reports = Internet(worlds).run(master, "--cases", table.CASES, *options)
         return {id(world.scenario): (master, world, report)
                 for world, report in zip(worlds, reports)}
     return run

@@ -5,8 +5,8 @@
 #include <uv.h>
 
 #include "common/error.h"
+#include "common/strings.h"
 #include "master/fleet/ssh/keyring.h"
-#include "master/input/input.h"
 
 struct identity {
     const char *name;

@@ -133,4 +133,5 @@ REFERRAL = [
              options=("--subdomain", "other")),
 ]
 
+CASES = "pdt"
 SCENARIOS = [*SOA, *NS, *RECURSION, *AUTHORITY, *REFERRAL]

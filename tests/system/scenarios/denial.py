@@ -34,6 +34,7 @@ def denies(code, *records):
                    sign("NSEC3", ZSK))
 
 
+CASES = "pdt"
 SCENARIOS = [
     *(Scenario(f"{what}, with {chain}", zone={"records": records, "nsec3": nsec3})
       for what, records in CONTENTS.items() for chain, nsec3 in CHAINS.items()),

@@ -38,6 +38,7 @@ def chain_of(depth):
             "hosted": dict(zip(hosts, zip(cuts, [*referrals[1:], ADDRESSES])))}
 
 
+CASES = "pdt"
 SCENARIOS = [
     Scenario("the zone has more addresses than the glue", zone={"records": "ns1 A {extra.v4}"}),
     Scenario("one site has another address",

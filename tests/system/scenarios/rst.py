@@ -18,6 +18,7 @@ def scenario(title, faults=(), expect=(), zone=None, **more):
     return Scenario(title, faults, expect, zone={"nsec3": Nsec3(), **(zone or {})}, **more)
 
 
+CASES = "rst"
 SCENARIOS = [
     scenario("a zone that is ready", exact=True, report={"verdict": "pass"}),
     scenario("1 s over UDP and 3 s over TCP", [when("", result(rtt_us=1_000_000), tcp=False),

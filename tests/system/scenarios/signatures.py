@@ -25,6 +25,7 @@ BAD_TIME = [error("DNS16_INVALID_RRSIG", type="SOA"), error("DNS16_INVALID_RRSIG
             error("DNS16_ALGORITHM_NOT_SIGNED"), error("DNS17_INVALID_RRSIG"), *NO_CHAIN]
 LOST_DNSKEY = when("@ DNSKEY", drop, **FAULTY)
 
+CASES = "pdt"
 SCENARIOS = [
     *(Scenario(f"algorithm {key.dnskey.algorithm:d} validates", zone={"keys": [key]})
       for key in SUPPORTED),

@@ -24,6 +24,7 @@ def incomplete(nodes):
             for question in questions]
 
 
+CASES = "pdt"
 SCENARIOS = [
     Scenario("a healthy zone", exact=True, report={
         "verdict": "pass", "conforming": True, "nodes": [{"asked": 44, "answered": 44}] * 20,

@@ -210,6 +210,7 @@ SERVERS = [
              expect=[info("DS16_DELETE_CDS", ns_ip_list="{ns1.v4}")]),
 ]
 
+CASES = "dnssec"
 SCENARIOS = [
     *DNSSEC03, *DNSSEC04, *DNSSEC15, *SERVERS,
     *validity("DNSSEC16", "DS16", "CDS", "DS16_CDS_MATCHES_NON_ZONE_DNSKEY",
