@@ -11,6 +11,7 @@ from .network import Host
 from .node import Node
 from .paths import BUILD, ROOT
 from .process import wait_until
+from .resolver import Unbound
 from .responder import Query, Responder
 from .servers import Bind, Knot, NameServer, Nsd, publish
 from .signer import Nsec3
@@ -20,5 +21,6 @@ from .zonemaster import Zonemaster
 __all__ = [
     "AGENT_COMMAND", "ALLOW", "BUILD", "PDT_CASES", "ROOT", "Bind", "Host", "Key", "Knot", "Lab",
     "Layout", "Master", "NameServer", "Node", "Nsd", "Nsec3", "Query", "Responder", "Result",
-    "Zone", "Zonemaster", "add_host_name", "can_switch_users", "isolate", "publish", "wait_until",
+    "Unbound", "Zone", "Zonemaster", "add_host_name", "can_switch_users", "isolate", "publish",
+    "wait_until",
 ]

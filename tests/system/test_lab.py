@@ -7,9 +7,12 @@ import subprocess
 from pathlib import Path
 
 import dns.flags
+import dns.rcode
 import pytest
 
-from lab import (Layout, Nsd, Nsec3, Responder, Zone, add_host_name, can_switch_users, publish)
+from lab import (Layout, Nsd, Nsec3, Responder, Unbound, Zone, add_host_name, can_switch_users,
+                 publish)
+from lab.edits import spoil_signatures
 
 
 def dig(node, address, *question):
@@ -111,3 +114,18 @@ def test_dropped_packets_and_dead_addresses_give_no_error(lab):
             assert outcome(host.ipv4) == "silence"
     assert [outcome(address) for address in host.addresses] == [errno.ECONNREFUSED] * 2
     assert [outcome(address) for address in lab.dead_addresses()] == ["silence"] * 2
+
+
+def test_the_resolver_validates(lab):
+    server = Nsd(lab.host("resolved"))
+    sound = Zone("sound.test", [server])
+    bogus = Zone("bogus", [server], after_signing=spoil_signatures("SOA"))
+    root = Zone(".", [server], nameservers={"root.": server.addresses}, records=sound.delegation())
+    server.serve(root, sound, bogus)
+    resolver = Unbound(lab.host("resolver")).start(
+        roots=server.addresses, stubs={bogus.name: server.addresses},
+        anchors={zone.name: zone.ds for zone in (root, bogus)})
+    assert resolver.ask(sound.name, "SOA").flags & dns.flags.AD
+    assert resolver.ask(bogus.name, "NS").flags & dns.flags.AD
+    assert resolver.ask(bogus.name, "SOA").rcode() == dns.rcode.SERVFAIL
+    resolver.stop()

@@ -7,7 +7,7 @@
 set -eu
 
 # Each as package:service.
-servers="openssh-server:ssh nsd:nsd knot:knot bind9:named"
+servers="openssh-server:ssh nsd:nsd knot:knot bind9:named unbound:unbound"
 policy=/usr/sbin/policy-rc.d
 saved_policy=$policy.before-pdt-dns
 
@@ -22,7 +22,10 @@ hold_servers() {
     cat >$policy <<EOF
 #!/bin/sh
 for word; do
-    case \${word%.*} in ssh | rescue-ssh | nsd | knot | named | named-resolvconf) exit 101 ;; esac
+    case \${word%.*} in
+    ssh | rescue-ssh | nsd | knot | named | named-resolvconf) exit 101 ;;
+    unbound | unbound-resolvconf) exit 101 ;;
+    esac
 done
 [ ! -x $saved_policy ] || exec $saved_policy "\$@"
 EOF
