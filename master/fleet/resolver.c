@@ -1,12 +1,14 @@
 #include "master/fleet/resolver.h"
 
-#include <ares.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/queue.h>
 
 #include "common/alloc.h"
+#include "master/dns/question.h"
+#include "master/dns/record.h"
 #include "master/fleet/hosts_file.h"
+#include "master/fleet/raw_query.h"
 #include "master/fleet/watch.h"
 
 enum {
@@ -15,16 +17,26 @@ enum {
     FIRST_TIMEOUT_MS = 2000,
     TRIES = 3,
     TIMEOUT_CHECK_MS = 100,
+    /* A resolver may be slow with one name, so a silent one is asked something easy. */
+    PROBE_AFTER_MS = 500,
+    /* Long enough to get past two dead servers of the three in a resolv.conf. */
+    DEAD_AFTER_MS = 2 * FIRST_TIMEOUT_MS + 1000,
+    DEAD_FOR_MS = 30000,
 };
 
 struct resolver_lookup {
     STAILQ_ENTRY(resolver_lookup) link;
     struct resolver *resolver;
     char *name;
+    uint16_t type; /* of a typed query; 0 for a host's addresses */
     resolver_callback *callback;
+    resolver_response_callback *response_callback;
     void *context;
     struct arena arena;
     struct address_list addresses;
+    struct raw_query raw;
+    const uint8_t *response;
+    size_t response_size;
     const char *failure;
     size_t open_questions;
 };
@@ -39,6 +51,11 @@ struct resolver_socket {
 
 struct resolver {
     uv_timer_t timer;
+    struct upstream *upstream;
+    struct upstream own_upstream;
+    uint64_t silent_since_ms; /* with something in flight */
+    bool probing;
+    struct raw_query probe;
     bool closed;
     bool hosts_read;
     struct hosts_file hosts;
@@ -51,9 +68,20 @@ struct resolver {
 
 static void on_timer(uv_timer_t *timer);
 
+static uint64_t monotonic_ms(void)
+{
+    return uv_hrtime() / 1000000;
+}
+
 struct resolver *resolver_new(uv_loop_t *loop)
 {
+    return resolver_new_for(loop, NULL);
+}
+
+struct resolver *resolver_new_for(uv_loop_t *loop, struct upstream *upstream)
+{
     struct resolver *resolver = alloc_array(1, sizeof(*resolver));
+    resolver->upstream = upstream != NULL ? upstream : &resolver->own_upstream;
     uv_timer_init(loop, &resolver->timer);
     resolver->timer.data = resolver;
     STAILQ_INIT(&resolver->waiting);
@@ -99,14 +127,30 @@ static void on_socket_state(void *context, ares_socket_t fd, int readable, int w
 
 static int open_channel(struct resolver *resolver)
 {
+    if (resolver->upstream->dead_until_ms > monotonic_ms()) {
+        return ARES_ETIMEOUT;
+    }
+    if (resolver->channel != NULL) {
+        return ARES_SUCCESS;
+    }
+    const char *address = resolver->upstream->address;
+    char only_dns[] = "b";
     struct ares_options options = {.timeout = FIRST_TIMEOUT_MS,
                                    .tries = TRIES,
+                                   .lookups = only_dns,
                                    .sock_state_cb = on_socket_state,
                                    .sock_state_cb_data = resolver};
-    return resolver->channel != NULL
-               ? ARES_SUCCESS
-               : ares_init_options(&resolver->channel, &options,
-                                   ARES_OPT_TIMEOUTMS | ARES_OPT_TRIES | ARES_OPT_SOCK_STATE_CB);
+    const int given = ARES_OPT_TIMEOUTMS | ARES_OPT_TRIES | ARES_OPT_SOCK_STATE_CB |
+                      (address != NULL ? ARES_OPT_LOOKUPS : 0);
+    int status = ares_init_options(&resolver->channel, &options, given);
+    if (status == ARES_SUCCESS && address != NULL) {
+        status = ares_set_servers_ports_csv(resolver->channel, address);
+        if (status != ARES_SUCCESS) {
+            ares_destroy(resolver->channel);
+            resolver->channel = NULL;
+        }
+    }
+    return status;
 }
 
 static const char *describe_failure(int status)
@@ -118,20 +162,53 @@ static const char *describe_failure(int status)
     case ARES_ENODATA:
         return "the name has no address";
     case ARES_ETIMEOUT:
+    case ARES_ECANCELLED:
         return "the resolver did not answer";
     case ARES_ECONNREFUSED:
-        /* c-ares reports SERVFAIL and REFUSED as this too. */
+    case ARES_ESERVFAIL:
+    case ARES_EREFUSED:
+    case ARES_ENOTIMP:
+        /* c-ares 1.18 reports all four as the first. */
         return "the resolver is unreachable, or answered SERVFAIL or REFUSED";
     default:
         return ares_strerror(status);
     }
 }
 
+static void note_status(struct resolver *resolver, int status)
+{
+    if (status != ARES_ETIMEOUT && status != ARES_ECANCELLED) {
+        resolver->silent_since_ms = monotonic_ms();
+    }
+}
+
+static void finish(struct resolver_lookup *lookup)
+{
+    lookup->resolver->in_flight--;
+    STAILQ_INSERT_TAIL(&lookup->resolver->finished, lookup, link);
+    run_soon(lookup->resolver);
+}
+
+static void on_response(void *context, int status, const uint8_t *response, size_t size)
+{
+    struct resolver_lookup *lookup = context;
+    note_status(lookup->resolver, status);
+    if (status == ARES_SUCCESS && size >= WIRE_HEADER_SIZE) {
+        uint8_t *copy = arena_copy(&lookup->arena, response, size);
+        copy[0] = copy[1] = 0;
+        lookup->response = copy;
+        lookup->response_size = size;
+    } else {
+        lookup->failure = describe_failure(status == ARES_SUCCESS ? ARES_EBADRESP : status);
+    }
+    finish(lookup);
+}
+
 static void on_answer(void *context, int status, int timeouts, struct ares_addrinfo *answer)
 {
     (void)timeouts;
     struct resolver_lookup *lookup = context;
-    struct resolver *resolver = lookup->resolver;
+    note_status(lookup->resolver, status);
     if (answer != NULL) {
         for (const struct ares_addrinfo_node *at = answer->nodes; at != NULL; at = at->ai_next) {
             struct address address;
@@ -150,9 +227,7 @@ static void on_answer(void *context, int status, int timeouts, struct ares_addri
     if (lookup->failure == NULL && lookup->addresses.count == 0) {
         lookup->failure = describe_failure(status);
     }
-    resolver->in_flight--;
-    STAILQ_INSERT_TAIL(&resolver->finished, lookup, link);
-    run_soon(resolver);
+    finish(lookup);
 }
 
 static struct resolver_lookup *take_first(struct lookup_queue *queue)
@@ -184,42 +259,119 @@ static void ask_family(struct resolver_lookup *lookup, int family)
 
 /* Asked for both families at once, c-ares hides the failure of one behind the other's answer. A
  * relative name is asked so all the same, or each family might find it in another search domain. */
+static void ask_addresses(struct resolver_lookup *lookup)
+{
+    const char *last_dot = strrchr(lookup->name, '.');
+    const bool absolute = last_dot != NULL && last_dot[1] == '\0';
+    lookup->open_questions = absolute ? 2 : 1;
+    ask_family(lookup, absolute ? AF_INET : AF_UNSPEC);
+    if (absolute) {
+        ask_family(lookup, AF_INET6);
+    }
+}
+
+static void ask_type(struct resolver *resolver, const char *name, uint16_t type,
+                     struct raw_query *query)
+{
+    const int status = open_channel(resolver);
+    if (status != ARES_SUCCESS) {
+        query->callback(query->context, status, NULL, 0);
+        return;
+    }
+    struct arena scratch = {0};
+    const struct question question = {.name = name, .type = type, .recursion_desired = true};
+    size_t size = 0;
+    const uint8_t *unnumbered = question_wire(&scratch, &question, &size);
+    uint8_t *wire = arena_copy(&scratch, unnumbered, size);
+    /* c-ares 1.18 sends the ID that it is given. */
+    if (uv_random(NULL, NULL, wire, sizeof(uint16_t), 0, NULL) == 0) {
+        raw_query_send(resolver->channel, wire, size, query);
+    } else {
+        query->callback(query->context, ARES_EBADQUERY, NULL, 0);
+    }
+    arena_free(&scratch);
+}
+
 static void ask_waiting(struct resolver *resolver)
 {
     while (resolver->in_flight < MAX_IN_FLIGHT && !STAILQ_EMPTY(&resolver->waiting)) {
         struct resolver_lookup *lookup = take_first(&resolver->waiting);
-        const char *last_dot = strrchr(lookup->name, '.');
-        const bool absolute = last_dot != NULL && last_dot[1] == '\0';
-        resolver->in_flight++;
-        lookup->open_questions = absolute ? 2 : 1;
-        ask_family(lookup, absolute ? AF_INET : AF_UNSPEC);
-        if (absolute) {
-            ask_family(lookup, AF_INET6);
+        if (resolver->in_flight++ == 0) {
+            resolver->silent_since_ms = monotonic_ms();
         }
+        if (lookup->type == 0) {
+            ask_addresses(lookup);
+        } else {
+            lookup->raw = (struct raw_query){on_response, lookup};
+            ask_type(resolver, lookup->name, lookup->type, &lookup->raw);
+        }
+    }
+}
+
+static void on_probed(void *context, int status, const uint8_t *response, size_t size)
+{
+    (void)response;
+    (void)size;
+    struct resolver *resolver = context;
+    resolver->probing = false;
+    note_status(resolver, status);
+}
+
+static void check_silence(struct resolver *resolver)
+{
+    const uint64_t now = monotonic_ms();
+    if (now - resolver->silent_since_ms >= DEAD_AFTER_MS) {
+        resolver->upstream->dead_until_ms = now + DEAD_FOR_MS;
+        ares_cancel(resolver->channel);
+    } else if (now - resolver->silent_since_ms >= PROBE_AFTER_MS && !resolver->probing) {
+        resolver->probing = true;
+        resolver->probe = (struct raw_query){on_probed, resolver};
+        ask_type(resolver, ".", LDNS_RR_TYPE_SOA, &resolver->probe);
+    }
+}
+
+/* Answers that wait unread go before timeouts. Reading one may close any socket. */
+static void read_sockets(struct resolver *resolver)
+{
+    int fds[MAX_IN_FLIGHT];
+    size_t count = 0;
+    for (const struct resolver_socket *socket = LIST_FIRST(&resolver->sockets);
+         socket != NULL && count < COUNT_OF(fds); socket = LIST_NEXT(socket, link)) {
+        fds[count++] = watch_fd(socket->watch);
+    }
+    for (size_t i = 0; i < count; i++) {
+        ares_process_fd(resolver->channel, fds[i], ARES_SOCKET_BAD);
+    }
+    ares_process_fd(resolver->channel, ARES_SOCKET_BAD, ARES_SOCKET_BAD);
+}
+
+static void call_back(const struct resolver_lookup *lookup)
+{
+    if (lookup->callback != NULL) {
+        lookup->callback(lookup->context, lookup->addresses.items, lookup->addresses.count,
+                         lookup->failure);
+    } else if (lookup->response_callback != NULL) {
+        lookup->response_callback(lookup->context, lookup->response, lookup->response_size,
+                                  lookup->failure);
     }
 }
 
 static void on_timer(uv_timer_t *timer)
 {
     struct resolver *resolver = timer->data;
-    /* Answers that wait unread go before timeouts. Reading one may close any socket. */
     if (resolver->in_flight > 0) {
-        ares_socket_t fds[ARES_GETSOCK_MAXNUM];
-        const unsigned open = (unsigned)ares_getsock(resolver->channel, fds, ARES_GETSOCK_MAXNUM);
-        for (unsigned i = 0; i < ARES_GETSOCK_MAXNUM; i++) {
-            if ((open >> i & 1U) != 0) {
-                ares_process_fd(resolver->channel, fds[i], ARES_SOCKET_BAD);
-            }
-        }
-        ares_process_fd(resolver->channel, ARES_SOCKET_BAD, ARES_SOCKET_BAD);
+        read_sockets(resolver);
+    }
+    if (resolver->in_flight > 0) {
+        check_silence(resolver);
+    } else if (resolver->probing) {
+        /* Its socket would keep the loop running. */
+        ares_cancel(resolver->channel);
     }
     ask_waiting(resolver);
     while (!resolver->closed && !STAILQ_EMPTY(&resolver->finished)) {
         struct resolver_lookup *lookup = take_first(&resolver->finished);
-        if (lookup->callback != NULL) {
-            lookup->callback(lookup->context, lookup->addresses.items, lookup->addresses.count,
-                             lookup->failure);
-        }
+        call_back(lookup);
         free_lookup(lookup);
     }
     if (!resolver->closed && resolver->in_flight > 0 && !uv_is_active((uv_handle_t *)timer)) {
@@ -234,7 +386,8 @@ static bool answer_locally(struct resolver *resolver, struct resolver_lookup *lo
         address_list_add(&lookup->arena, &lookup->addresses, &literal);
         return true;
     }
-    FILE *file = resolver->hosts_read ? NULL : fopen("/etc/hosts", "re");
+    const bool needs_hosts = !resolver->hosts_read && resolver->upstream->address == NULL;
+    FILE *file = needs_hosts ? fopen("/etc/hosts", "re") : NULL;
     resolver->hosts_read = true;
     if (file != NULL) {
         hosts_file_read(&resolver->hosts, file);
@@ -260,8 +413,23 @@ struct resolver_lookup *resolver_lookup(struct resolver *resolver, const char *n
     return lookup;
 }
 
+struct resolver_lookup *resolver_query(struct resolver *resolver, const char *name, uint16_t type,
+                                       resolver_response_callback *callback, void *context)
+{
+    struct resolver_lookup *lookup = alloc_array(1, sizeof(*lookup));
+    *lookup = (struct resolver_lookup){.resolver = resolver,
+                                       .name = alloc_string(name),
+                                       .type = type,
+                                       .response_callback = callback,
+                                       .context = context};
+    STAILQ_INSERT_TAIL(&resolver->waiting, lookup, link);
+    run_soon(resolver);
+    return lookup;
+}
+
 void resolver_cancel(struct resolver_lookup *lookup)
 {
+    lookup->response_callback = NULL;
     lookup->callback = NULL;
 }
 
