@@ -49,7 +49,7 @@ $(BUILD)/obj/%.o: %.c
 	$(COMPILE) $(WARNINGS) $(if $(WERROR),-Werror) -MMD -MP -c -o $@ $<
 
 # The assembler includes it, so the compiler's own list of dependencies lacks it.
-$(call objects,master/report/html_report.c): master/report/html_style.css
+$(call objects,master/report/html/html.c): master/report/html/style.css
 
 $(call objects,$(AGENT_SOURCES) $(SHARED_SOURCES)): | agent-libraries
 $(call objects,$(MASTER_SOURCES)): | master-libraries

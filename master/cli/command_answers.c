@@ -2,7 +2,7 @@
 #include "master/cli/command.h"
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
-#include "master/report/answers.h"
+#include "master/report/answers/answers.h"
 
 static bool keep_cases(struct options *options, struct evidence *evidence,
                        struct answer_selection *selection, struct error *error)

@@ -3,8 +3,8 @@
 #include "master/cli/command.h"
 #include "master/cli/output.h"
 #include "master/judge/verdict.h"
-#include "master/report/member.h"
-#include "master/report/page.h"
+#include "master/report/model/json_fields.h"
+#include "master/report/text/page.h"
 
 enum { GROUP_COLUMN = 28, TITLE_COLUMN = 36, TAG_COLUMN = 9, DETAIL_COLUMN = 19 };
 

@@ -1,7 +1,7 @@
 /* pdt-master nodes: logs in to every node and asks what it can do, without one DNS query. */
 #include "master/cli/command.h"
 #include "master/cli/output.h"
-#include "master/report/roll.h"
+#include "master/report/nodes/node_checks.h"
 
 struct roll_call {
     struct options *options;

@@ -5,11 +5,11 @@
 #include "common/clock.h"
 #include "common/text.h"
 #include "master/cases/catalog.h"
-#include "master/cli/compare.h"
-#include "master/cli/document.h"
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
-#include "master/report/member.h"
+#include "master/report/model/differences.h"
+#include "master/report/model/document.h"
+#include "master/report/model/json_fields.h"
 
 static bool check_options(const struct options *options, int64_t *at_ms, struct error *error)
 {

@@ -7,7 +7,7 @@
 #include "master/cli/command.h"
 #include "master/cli/output.h"
 #include "master/judge/verdict.h"
-#include "master/report/member.h"
+#include "master/report/model/json_fields.h"
 #include "master/store/store.h"
 
 /* The verdict that a review leaves depends on the other cases, so it takes the whole result. */

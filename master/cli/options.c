@@ -6,7 +6,7 @@
 
 #include "common/text.h"
 #include "master/cases/catalog.h"
-#include "master/report/page.h"
+#include "master/report/text/page.h"
 
 enum { DEFAULT_STALL_TIMEOUT_MS = 15 * 1000, MAX_SECONDS = 60, MAX_STALL_SECONDS = 24 * 60 * 60 };
 enum { FIRST_OPTION_CODE = 256, HELP_COLUMN = 26 };

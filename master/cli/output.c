@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "common/alloc.h"
-#include "master/report/page.h"
+#include "master/report/text/page.h"
 
 static bool is_same_file(const char *a, const char *b)
 {

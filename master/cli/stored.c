@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "common/text.h"
-#include "master/cli/document.h"
 #include "master/cli/output.h"
+#include "master/report/model/document.h"
 
 bool stored_find(struct store *store, const char *argument, int64_t *number, struct error *error)
 {

@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "common/alloc.h"
-#include "master/report/formats.h"
-#include "master/report/phrase.h"
-#include "master/report/remarks.h"
+#include "master/report/model/caveats.h"
+#include "master/report/model/wording.h"
+#include "master/report/writer.h"
 
 enum { SUMMARY_CASES = 3 };
 

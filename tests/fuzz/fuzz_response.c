@@ -5,7 +5,7 @@
 #include "common/alloc.h"
 #include "master/campaign/inquiry.h"
 #include "master/cases/catalog.h"
-#include "master/cli/document.h"
+#include "master/report/model/document.h"
 #include "master/report/report.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

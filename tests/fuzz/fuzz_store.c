@@ -3,8 +3,8 @@
 #include <unistd.h>
 
 #include "master/cases/catalog.h"
-#include "master/cli/compare.h"
-#include "master/cli/document.h"
+#include "master/report/model/differences.h"
+#include "master/report/model/document.h"
 #include "master/store/schema.h"
 
 static bool read_result(void *context, const struct row *row, struct error *error)

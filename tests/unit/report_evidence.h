@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "master/report/member.h"
+#include "master/report/model/json_fields.h"
 #include "master/report/report.h"
 
 #define ZONE "example."

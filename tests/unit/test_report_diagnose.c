@@ -1,6 +1,6 @@
 #include "tests/unit/report_evidence.h"
 
-#include "master/report/survey.h"
+#include "master/report/model/traffic.h"
 
 /* Frees the evidence. */
 static json_t *diagnose(struct evidence *evidence)

@@ -1,6 +1,6 @@
 #include "tests/unit/report_evidence.h"
 
-#include "master/report/diff.h"
+#include "master/report/diff/diff.h"
 
 #define NS1 ZONE " NS ns1." ZONE
 #define NS2 ZONE " NS ns2." ZONE

@@ -1,10 +1,10 @@
 #include "tests/unit/report_evidence.h"
 
 #include "common/text.h"
-#include "master/report/diff.h"
-#include "master/report/page.h"
-#include "master/report/phrase.h"
-#include "master/report/remarks.h"
+#include "master/report/diff/diff.h"
+#include "master/report/model/caveats.h"
+#include "master/report/model/wording.h"
+#include "master/report/text/page.h"
 
 #define HOSTILE "<evil a='\"&evil;]]>\033]0;evil\a\n\xc2\x9b\xe2\x80\xae\xe2\x80\xac%s%n$(evil)"
 

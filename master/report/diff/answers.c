@@ -1,0 +1,223 @@
+/* Answers that changed. The answers to a query are broken into facts, one a line. A fact has
+ * changed where it went between being seen by none, some and all of the nodes. */
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/alloc.h"
+#include "master/dns/print.h"
+#include "master/report/diff/diff.h"
+
+struct fact {
+    const char *text;
+    size_t nodes[2]; /* that saw it, before and after */
+};
+
+/* Of one query. */
+struct facts {
+    struct arena arena;
+    LIST_OF(struct fact *);
+    struct map by_text;
+    size_t answered[2];
+    bool noise;
+};
+
+/* What to count a fact for. */
+struct sighting {
+    size_t side;
+    size_t nodes;
+    struct map seen; /* in this message: two signatures may make one fact */
+};
+
+static void add_fact(struct facts *facts, struct sighting *sighting, struct buffer *text)
+{
+    struct map_entry *slot = map_put(&facts->arena, &facts->by_text, text->data, text->size);
+    if (slot->value == NULL) {
+        slot->value =
+            arena_copy(&facts->arena, &(struct fact){.text = slot->key}, sizeof(struct fact));
+        *LIST_PUSH(&facts->arena, *facts) = slot->value;
+    }
+    struct map_entry *seen = map_put(&facts->arena, &sighting->seen, &slot->value, sizeof(void *));
+    if (seen->value == NULL) {
+        struct fact *fact = seen->value = slot->value;
+        fact->nodes[sighting->side] += sighting->nodes;
+    }
+    buffer_free(text);
+}
+
+static void add_records(struct facts *facts, struct sighting *sighting, enum wire_section section,
+                        const struct entry *entry, const struct rrset *rrset)
+{
+    for (size_t i = 0; rrset != NULL && i < rrset->count; i++) {
+        const struct record *record = rrset->items[i];
+        struct buffer text = {0};
+        buffer_format(&text, "%s: %s ", print_section_name(section), record->owner);
+        if (facts->noise) {
+            buffer_format(&text, "%" PRIu32 " ", entry->ttl);
+        }
+        buffer_format(&text, "%s ", print_type(record->type).text);
+        if (rrset == entry->signatures && !facts->noise) {
+            const struct rrsig signature = record_rrsig(record);
+            buffer_format(&text, "%s by key %u, algorithm %u", print_type(signature.covered).text,
+                          signature.key_tag, signature.algorithm);
+        } else {
+            print_rdata(&text, record);
+        }
+        add_fact(facts, sighting, &text);
+    }
+}
+
+static void add_message(struct facts *facts, struct sighting *sighting,
+                        const struct message *message)
+{
+    struct buffer text = {0};
+    buffer_format(&text, "header: %s, AA %s%s", print_rcode(message->rcode).text,
+                  (message->flags & WIRE_AA) != 0 ? "set" : "clear",
+                  (message->flags & WIRE_RA) != 0 ? ", RA set" : "");
+    add_fact(facts, sighting, &text);
+    if (facts->noise && message->nsid != NULL) {
+        buffer_format(&text, "NSID: %s", message->nsid);
+        add_fact(facts, sighting, &text);
+    }
+    const enum wire_section last = facts->noise ? SECTION_ADDITIONAL : SECTION_AUTHORITY;
+    for (enum wire_section section = SECTION_ANSWER; section <= last; section++) {
+        FOR_EACH (entry, message->sections[section]) {
+            add_records(facts, sighting, section, entry, entry->rrset);
+            add_records(facts, sighting, section, entry, entry->signatures);
+        }
+    }
+}
+
+/* False where no available node asked the query. */
+static bool add_side(struct facts *facts, size_t side, struct evidence *evidence,
+                     const struct query *query)
+{
+    struct map counts = {0};
+    struct {
+        LIST_OF(const struct message *);
+    } messages = {0};
+    size_t asked = 0;
+    FOR_EACH (node, evidence->nodes) {
+        const struct exchange *exchange =
+            node->unavailable == NULL ? witness_exchange(node, query) : NULL;
+        const struct message *message =
+            exchange != NULL ? evidence_answer(evidence, exchange) : NULL;
+        asked += exchange != NULL;
+        if (message == NULL) {
+            continue;
+        }
+        struct map_entry *slot = map_put(&facts->arena, &counts, &message, sizeof(message));
+        if (slot->value == NULL) {
+            slot->value = arena_array(&facts->arena, 1, sizeof(size_t));
+            *LIST_PUSH(&facts->arena, messages) = message;
+        }
+        ++*(size_t *)slot->value;
+        facts->answered[side]++;
+    }
+    /* Silence is that of the judging rules; smaller loss is noise. */
+    if (100 * facts->answered[side] < SPEC_QUORUM_PERCENT * asked) {
+        facts->answered[side] = 0;
+        return true;
+    }
+    FOR_EACH (message, messages) {
+        const size_t *nodes = map_get(&counts, message, sizeof(*message));
+        add_message(facts, &(struct sighting){.side = side, .nodes = *nodes}, *message);
+    }
+    return asked > 0;
+}
+
+enum reach {
+    REACH_NONE,
+    REACH_SOME,
+    REACH_ALL,
+};
+
+static enum reach reach_of(const struct facts *facts, const struct fact *fact, size_t side)
+{
+    return fact->nodes[side] == 0                      ? REACH_NONE
+           : fact->nodes[side] < facts->answered[side] ? REACH_SOME
+                                                       : REACH_ALL;
+}
+
+/* What one run has and the other has not. Next to silence, the whole answer would say too much. */
+static json_t *own_lines(struct facts *facts, size_t side)
+{
+    json_t *lines = alloc_check(json_array());
+    const bool other_silent = facts->answered[1 - side] == 0;
+    if (facts->answered[side] == 0 || other_silent) {
+        if (facts->answered[side] > 0 || !other_silent) {
+            json_array_append_new(lines, json_string(other_silent ? "an answer" : "silence"));
+        }
+        return lines;
+    }
+    FOR_EACH (fact, *facts) {
+        const enum reach reach = reach_of(facts, *fact, side);
+        if (reach == REACH_NONE || reach == reach_of(facts, *fact, 1 - side)) {
+            continue;
+        }
+        const char *share = arena_format(&facts->arena, " (%zu of %zu nodes)", (*fact)->nodes[side],
+                                         facts->answered[side]);
+        json_array_append_new(lines,
+                              member_new_text(arena_format(&facts->arena, "%s%s", (*fact)->text,
+                                                           reach == REACH_SOME ? share : "")));
+    }
+    return lines;
+}
+
+/* Adds `change` to `changes`, or merges it into the one that differs from it only in `key`. */
+static void merge(json_t *changes, json_t *index, json_t *change, const char *key)
+{
+    json_t *own = json_incref(json_object_get(change, key));
+    json_object_set_new(change, key, json_array());
+    char *rest = alloc_check(json_dumps(change, JSON_COMPACT));
+    if (json_object_get(index, rest) == NULL) {
+        json_object_set(index, rest, change);
+        json_array_append(changes, change);
+    }
+    json_array_extend(json_object_get(json_object_get(index, rest), key), own);
+    json_decref(own);
+    free(rest);
+}
+
+static json_t *merged(json_t *changes, const char *key)
+{
+    json_t *fewer = alloc_check(json_array());
+    json_t *index = alloc_check(json_object());
+    for (size_t i = 0; i < json_array_size(changes); i++) {
+        merge(fewer, index, json_array_get(changes, i), key);
+    }
+    json_decref(index);
+    json_decref(changes);
+    return fewer;
+}
+
+static json_t *describe(struct facts *facts, const struct query *query)
+{
+    const struct question *question = &query->question;
+    const char *text = arena_format(&facts->arena, "%s%s%s", question_text(&facts->arena, question),
+                                    question->recursion_desired ? " with RD" : "",
+                                    question->zone_version ? " with ZONEVERSION" : "");
+    return alloc_check(json_pack("{s:[o], s:[s], s:o, s:o}", "questions", member_new_text(text),
+                                 "addresses", address_format(&query->address).text, "removed",
+                                 own_lines(facts, 0), "added", own_lines(facts, 1)));
+}
+
+json_t *diff_answers(struct evidence *before, struct evidence *after, bool noise)
+{
+    json_t *changes = alloc_check(json_array());
+    FOR_EACH (query, after->queries) {
+        const struct query *earlier =
+            evidence_query(before, &(*query)->address, &(*query)->question);
+        struct facts facts = {.noise = noise};
+        if (add_side(&facts, 0, before, earlier) && add_side(&facts, 1, after, *query)) {
+            json_t *change = describe(&facts, *query);
+            if (json_array_size(json_object_get(change, "removed")) > 0 ||
+                json_array_size(json_object_get(change, "added")) > 0) {
+                json_array_append(changes, change);
+            }
+            json_decref(change);
+        }
+        arena_free(&facts.arena);
+    }
+    return merged(merged(changes, "addresses"), "questions");
+}

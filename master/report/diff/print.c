@@ -1,0 +1,196 @@
+/* The differences between two runs, as text. */
+#include <string.h>
+
+#include "master/report/diff/diff.h"
+#include "master/report/model/wording.h"
+#include "master/report/text/page.h"
+
+enum {
+    TEXT_COLUMN = 9,
+    STATE_COLUMN = 11,
+    DETAIL_COLUMN = 30,
+    /* What is shown without --verbose. */
+    MAX_CHANGES = 20,
+    MAX_NAMES = 4,
+    MAX_LINES = 8,
+    MAX_LINE_SIZE = 160,
+};
+
+struct printer {
+    struct page page;
+    struct arena arena;
+};
+
+static const char *list_of(struct printer *printer, const json_t *object, const char *key)
+{
+    const struct string_list list = member_texts(&printer->arena, object, key);
+    return page_list(&printer->page, &printer->arena, &list, MAX_NAMES);
+}
+
+static void put_run(struct printer *printer, const char *label, const json_t *run)
+{
+    struct page *page = &printer->page;
+    const char *verdict = member_text(run, "verdict");
+    page_put(page, INK_FAINT, label);
+    page_tab(page, TEXT_COLUMN);
+    page_put(page, page_ink(grade_of(verdict)), phrase_capitals(&printer->arena, verdict));
+    page_wrap(page, page->column + 2, INK_PLAIN,
+              arena_format(&printer->arena, "%s  run %zu, started %s", member_text(run, "zone"),
+                           member_count(run, "run"), member_text(run, "started_at")));
+}
+
+static void put_line(struct printer *printer, bool added, const char *text)
+{
+    struct page *page = &printer->page;
+    page_tab(page, 4);
+    page_put(page, added ? INK_GREEN : INK_RED, added ? "+" : "-");
+    const size_t size = strlen(text);
+    if (page_limit(page, size, MAX_LINE_SIZE) < size) {
+        /* The middle of a key says least; the end may say which nodes saw it. */
+        text = arena_format(&printer->arena, "%.*s...%s", MAX_LINE_SIZE / 2, text,
+                            text + size - MAX_LINE_SIZE / 4);
+    }
+    page_wrap(page, 6, INK_PLAIN, text);
+}
+
+static void put_input(struct printer *printer, const json_t *change)
+{
+    put_line(printer, strcmp(member_text(change, "change"), "added") == 0,
+             member_text(change, "text"));
+}
+
+static void put_transition(struct printer *printer, const json_t *change, const char *name_key,
+                           const char *absent, const char *detail)
+{
+    struct page *page = &printer->page;
+    const char *states[] = {member_text(change, "before"), member_text(change, "after")};
+    page_tab(page, 2);
+    page_put(page, INK_BOLD, member_text(change, name_key));
+    page_tab(page, STATE_COLUMN);
+    for (size_t i = 0; i < COUNT_OF(states); i++) {
+        page_put(page, INK_PLAIN, i > 0 ? " -> " : "");
+        page_put(page, page_ink(grade_of(states[i])), *states[i] != '\0' ? states[i] : absent);
+    }
+    if (page->column >= DETAIL_COLUMN && *detail != '\0') {
+        page_end_line(page);
+        page_wrap(page, STATE_COLUMN, INK_FAINT, detail);
+    } else {
+        page_wrap(page, DETAIL_COLUMN, INK_FAINT, detail);
+    }
+}
+
+static void put_case(struct printer *printer, const json_t *change)
+{
+    put_transition(printer, change, "id", "not judged", member_text(change, "title"));
+}
+
+static void put_node(struct printer *printer, const json_t *change)
+{
+    put_transition(printer, change, "name", "not listed", member_text(change, "reason"));
+}
+
+static void put_round_trip(struct printer *printer, const json_t *change)
+{
+    put_transition(printer, change, "address", "not asked", "");
+}
+
+static void put_place(struct printer *printer, const char *label, const json_t *place)
+{
+    const char *servers = list_of(printer, place, "servers");
+    const char *nodes = list_of(printer, place, "nodes");
+    if (*servers != '\0' || *nodes != '\0') {
+        page_wrap(&printer->page, TEXT_COLUMN, INK_FAINT,
+                  arena_format(&printer->arena, "%s at %s%s%s", label,
+                               *servers != '\0' ? servers : "no one server",
+                               *nodes != '\0' ? " from " : "", nodes));
+    }
+}
+
+static void put_finding(struct printer *printer, const json_t *change)
+{
+    struct page *page = &printer->page;
+    const char *kind = member_text(change, "change");
+    const char *level = member_text(change, "level");
+    page_tab(page, 2);
+    page_put(page, strcmp(kind, "gone") == 0 ? INK_GREEN : page_ink(grade_of(level)), kind);
+    page_wrap(page, TEXT_COLUMN, INK_BOLD,
+              arena_format(&printer->arena, "%s %s %s", member_text(change, "case"), level,
+                           member_text(change, "tag")));
+    page_wrap(page, TEXT_COLUMN, INK_PLAIN, member_text(change, "message"));
+    put_place(printer, "was", json_object_get(change, "before"));
+    put_place(printer, "now", json_object_get(change, "after"));
+}
+
+static void put_answer(struct printer *printer, const json_t *change)
+{
+    page_wrap(&printer->page, 2, INK_BOLD, list_of(printer, change, "questions"));
+    page_wrap(&printer->page, 4, INK_FAINT,
+              arena_format(&printer->arena, "at %s", list_of(printer, change, "addresses")));
+    for (size_t added = 0; added < 2; added++) {
+        const struct string_list lines =
+            member_texts(&printer->arena, change, added ? "added" : "removed");
+        const size_t shown = page_limit(&printer->page, lines.count, MAX_LINES);
+        for (size_t i = 0; i < shown; i++) {
+            put_line(printer, added, lines.items[i]);
+        }
+        if (shown < lines.count) {
+            put_line(printer, added,
+                     arena_format(&printer->arena, "and %zu more", lines.count - shown));
+        }
+    }
+}
+
+static const struct part {
+    const char *key, *title;
+    void (*put)(struct printer *printer, const json_t *change);
+} parts[] = {
+    {"cases", "Outcomes", put_case},
+    {"findings", "Findings", put_finding},
+    {"input", "Delegation and options", put_input},
+    {"answers", "Answers", put_answer},
+    {"nodes", "Nodes", put_node},
+    {"round_trips", "Median round trips", put_round_trip},
+};
+
+static void put_part(struct printer *printer, const json_t *diff, const struct part *part)
+{
+    struct page *page = &printer->page;
+    const struct value_list changes = member_objects(&printer->arena, diff, part->key);
+    if (changes.count == 0) {
+        return;
+    }
+    page_gap(page);
+    page_wrap(page, 0, INK_BOLD, part->title);
+    const size_t shown = page_limit(page, changes.count, MAX_CHANGES);
+    for (size_t i = 0; i < shown; i++) {
+        part->put(printer, changes.items[i]);
+    }
+    if (shown < changes.count) {
+        page_wrap(page, 2, INK_PLAIN,
+                  arena_format(&printer->arena, "and %zu more", changes.count - shown));
+    }
+}
+
+void diff_write(FILE *out, const struct report_style *style, const json_t *diff)
+{
+    if (style->format == REPORT_JSON) {
+        member_write_line(out, diff);
+        return;
+    }
+    struct printer printer = {.page.style = *style};
+    put_run(&printer, "Before", json_object_get(diff, "before"));
+    put_run(&printer, "After", json_object_get(diff, "after"));
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        put_part(&printer, diff, &parts[i]);
+    }
+    if (!member_flag(diff, "changed")) {
+        page_gap(&printer.page);
+        page_wrap(&printer.page, 0, INK_PLAIN, "No outcome, finding, answer or node changed.");
+    } else if (printer.page.abridged) {
+        page_gap(&printer.page);
+        page_wrap(&printer.page, 0, INK_FAINT,
+                  "Some lists are cut short; --format json has them whole.");
+    }
+    page_flush(&printer.page, out);
+    arena_free(&printer.arena);
+}

@@ -1,0 +1,106 @@
+/* The evidence behind the findings: the response that showed each, beside a usual one. */
+#include "master/dns/print.h"
+#include "master/report/html/section.h"
+#include "master/report/markup.h"
+#include "master/report/model/wording.h"
+
+enum { MAX_PRINTED_SIZE = 6000 };
+
+static void add_response(struct buffer *out, const struct exchange *exchange)
+{
+    struct buffer bytes = {0};
+    struct buffer printed = {0};
+    exchange_received_bytes(exchange, &bytes);
+    print_response(&printed, bytes.data, bytes.size);
+    if (printed.size > MAX_PRINTED_SIZE) {
+        printed.size = MAX_PRINTED_SIZE;
+        buffer_add_text(&printed, "\n;; Cut short; `pdt-master answers` prints all of it.");
+    }
+    markup(out, "<pre>");
+    markup_lines(out, buffer_text(&printed));
+    markup(out, "</pre>");
+    buffer_free(&bytes);
+    buffer_free(&printed);
+}
+
+static void add_exchange(struct html *html, const char *caption, const struct witness *node,
+                         const struct exchange *exchange)
+{
+    struct buffer *out = &html->exhibits;
+    markup(out, "<figure><figcaption><b>%s %s</b>: ", caption, node->name);
+    const char *transport = exchange->tcp ? "TCP" : "UDP";
+    if (evidence_answer(html->evidence, exchange) != NULL) {
+        markup(out, "%s ms over %s", phrase_ms(html->outline->arena, exchange->rtt_us), transport);
+    } else {
+        markup(out, "no valid response over %s (%s)", transport, exchange_failure(exchange));
+    }
+    if (exchange->attempts > 1) {
+        markup(out, ", after %zu attempts", (size_t)exchange->attempts);
+    }
+    markup(out, "</figcaption>");
+    if (exchange->response != NULL) {
+        add_response(out, exchange);
+    }
+    markup(out, "</figure>\n");
+}
+
+/* A node that got an answer to the same query, and that the finding does not name. */
+static const struct witness *find_bystander(const struct html *html,
+                                            const struct outline_finding *finding,
+                                            const struct query *query)
+{
+    struct evidence *evidence = html->evidence;
+    bool *named = arena_array(html->outline->arena, evidence->nodes.count, sizeof(*named));
+    FOR_EACH (name, finding->nodes) {
+        const struct witness *node = evidence_node(evidence, *name);
+        if (node != NULL) {
+            named[node - evidence->nodes.items] = true;
+        }
+    }
+    FOR_EACH (node, evidence->nodes) {
+        const struct exchange *exchange = witness_exchange(node, query);
+        if (!named[node - evidence->nodes.items] && node->unavailable == NULL && exchange != NULL &&
+            evidence_answer(evidence, exchange) != NULL) {
+            return node;
+        }
+    }
+    return NULL;
+}
+
+bool html_add_exhibit(struct html *html, const struct outline_finding *finding)
+{
+    if (html->evidence == NULL || finding->example.dig == NULL) {
+        return false;
+    }
+    const struct witness *node = evidence_node(html->evidence, finding->example.node);
+    const struct query *query =
+        evidence_query(html->evidence, &finding->example.address, &finding->example.question);
+    const struct exchange *exchange = node != NULL ? witness_exchange(node, query) : NULL;
+    if (exchange == NULL) {
+        return false;
+    }
+    html->exhibit_count++;
+    markup(&html->exhibits,
+           "<div class=\"exhibit\" id=\"exhibit-%zu-%zu\"><h3>%zu. <code>%s</code> %s to %s</h3>"
+           "<div class=\"pair\">\n",
+           html->number, html->exhibit_count, html->exhibit_count, finding->tag,
+           question_text(html->outline->arena, &query->question),
+           address_format(&query->address).text);
+    add_exchange(html, "Seen from", node, exchange);
+    const struct witness *bystander = find_bystander(html, finding, query);
+    if (bystander != NULL && bystander != node) {
+        add_exchange(html, "For comparison, from", bystander, witness_exchange(bystander, query));
+    }
+    markup(&html->exhibits, "</div></div>\n");
+    return true;
+}
+
+void html_exhibits(struct html *html)
+{
+    if (html->exhibit_count > 0) {
+        html_section(html, "evidence", "Evidence");
+        buffer_add(html->out, html->exhibits.data, html->exhibits.size);
+        markup(html->out, "</section>\n");
+    }
+    buffer_free(&html->exhibits);
+}

@@ -1,0 +1,152 @@
+#include "master/report/model/document.h"
+
+#include <string.h>
+
+#include "common/alloc.h"
+#include "common/clock.h"
+#include "common/text.h"
+#include "master/judge/verdict.h"
+#include "master/report/model/json_fields.h"
+
+enum { REPORT_FORMAT = 1 };
+
+static json_t *departures_json(const struct settings *settings)
+{
+    json_t *departures = alloc_check(json_array());
+    if (settings->local) {
+        json_array_append_new(departures, json_string("--local instead of a fleet"));
+    }
+    if (settings->min_nodes != SPEC_MIN_NODES) {
+        json_array_append_new(departures, json_sprintf("--min-nodes %u instead of %d",
+                                                       settings->min_nodes, SPEC_MIN_NODES));
+    }
+    if (settings->query_timeout_ms != SPEC_QUERY_TIMEOUT_MS) {
+        json_array_append_new(departures, json_sprintf("--query-timeout %g instead of %g",
+                                                       settings->query_timeout_ms / 1000.0,
+                                                       SPEC_QUERY_TIMEOUT_MS / 1000.0));
+    }
+    if (!settings->ipv4) {
+        json_array_append_new(departures, json_string("--no-ipv4"));
+    }
+    if (!settings->ipv6) {
+        json_array_append_new(departures, json_string("--no-ipv6"));
+    }
+    return departures;
+}
+
+static json_t *delegation_json(struct arena *arena, const struct evidence *evidence)
+{
+    json_t *servers = alloc_check(json_array());
+    FOR_EACH (server, evidence->delegation.nameservers) {
+        json_t *addresses = alloc_check(json_array());
+        FOR_EACH (address, server->addresses) {
+            json_array_append_new(addresses, json_string(address_format(address).text));
+        }
+        json_array_append_new(servers,
+                              json_pack("{s:s, s:s*, s:o, s:b}", "name", server->name,
+                                        "name_unicode", name_to_unicode(arena, server->name),
+                                        "addresses", addresses, "resolved", server->resolved));
+    }
+    json_t *ds_records = alloc_check(json_array());
+    FOR_EACH (ds, evidence->delegation.ds) {
+        char *digest = arena_array(arena, 2 * ds->digest_size + 1, 1);
+        text_hex(digest, ds->digest, ds->digest_size);
+        json_array_append_new(ds_records, json_sprintf("%u %u %u %s", ds->key_tag, ds->algorithm,
+                                                       ds->digest_type, digest));
+    }
+    return json_pack("{s:o, s:o, s:s, s:s*}", "nameservers", servers, "ds", ds_records, "subdomain",
+                     evidence->settings.subdomain, "recursion_name",
+                     evidence->settings.recursion_name);
+}
+
+static void describe_node(json_t *json, const struct witness *node)
+{
+    json_t *labels = alloc_check(json_object());
+    FOR_EACH (label, node->labels) {
+        json_object_set_new(labels, label->key, json_string(label->value));
+    }
+    json_object_set_new(json, "login", json_string(node->login));
+    json_object_set_new(json, "labels", labels);
+    if (node->agent_version != NULL) {
+        json_object_set_new(json, "agent_version", json_string(node->agent_version));
+        json_object_set_new(json, "clock_offset_ms", json_integer(node->clock_offset_ms));
+    }
+}
+
+static json_t *nodes_json(const json_t *result, const struct evidence *evidence)
+{
+    json_t *nodes = json_deep_copy(json_object_get(result, "nodes"));
+    for (size_t i = 0; i < json_array_size(nodes); i++) {
+        json_t *json = json_array_get(nodes, i);
+        const struct witness *node = evidence_node(evidence, member_text(json, "name"));
+        if (node != NULL) {
+            describe_node(json, node);
+        }
+    }
+    return nodes;
+}
+
+static void apply_reviews(json_t *report, const struct finished_run *run, const json_t *result)
+{
+    json_t *reviews = alloc_check(json_array());
+    FOR_EACH (review, run->reviews) {
+        json_array_append_new(reviews, json_pack("{s:s, s:s, s:s, s:s, s:s}", "decision",
+                                                 review->accepted ? "accept" : "reject", "by",
+                                                 review->by, "reason", review->reason, "at",
+                                                 clock_format(review->at_ms).text, "digest",
+                                                 digest_format(&review->digest).text));
+    }
+    const bool accepted = run->reviews.items[run->reviews.count - 1].accepted;
+    json_object_set_new(report, "reviews", reviews);
+    json_object_set(report, "measured_verdict", json_object_get(result, "verdict"));
+    json_object_set_new(report, "verdict", json_string(verdict_after_review(result, accepted)));
+}
+
+json_t *document_build(const struct finished_run *run, const json_t *result, bool reviewed)
+{
+    struct evidence *evidence = run->evidence;
+    const char *zone = evidence->delegation.zone;
+    struct arena scratch = {0};
+    json_t *departures = departures_json(&evidence->settings);
+    json_t *report = alloc_check(json_pack(
+        "{s:i, s:I, s:s, s:s*, s:s, s:s, s:s, s:O, s:b, s:o, s:{s:s, s:s}, s:o, s:O*, s:O*, s:o*, "
+        "s:O*}",
+        "format", REPORT_FORMAT, "run", (json_int_t)run->number, "zone", zone, "zone_unicode",
+        name_to_unicode(&scratch, zone), "started_at", clock_format(evidence->started_ms).text,
+        "finished_at", clock_format(evidence->finished_ms).text, "digest",
+        digest_format(&run->digest).text, "verdict", json_object_get(result, "verdict"),
+        "conforming", json_array_size(departures) == 0, "departures", departures, "versions",
+        "master", evidence->master_version, "libraries", evidence->libraries, "delegation",
+        delegation_json(&scratch, evidence), "criteria", json_object_get(result, "criteria"),
+        "loss", json_object_get(result, "loss"), "nodes", nodes_json(result, evidence), "cases",
+        json_object_get(result, "cases")));
+    arena_free(&scratch);
+    if (reviewed && run->reviews.count > 0) {
+        apply_reviews(report, run, result);
+    }
+    report_diagnose(report, evidence);
+    return report;
+}
+
+enum exit_code document_exit_code(const json_t *report)
+{
+    const char *verdict = member_text(report, "verdict");
+    if (strcmp(verdict, outcome_name(OUTCOME_PASS)) == 0 ||
+        strcmp(verdict, outcome_name(OUTCOME_WARNING)) == 0) {
+        return EXIT_PASS;
+    }
+    if (strcmp(verdict, outcome_name(OUTCOME_REVIEW)) == 0) {
+        return EXIT_REVIEW;
+    }
+    return strcmp(verdict, VERDICT_NOT_PERFORMED) == 0 ? EXIT_NOT_PERFORMED : EXIT_FAIL;
+}
+
+enum exit_code exit_code_worse(enum exit_code a, enum exit_code b)
+{
+    static const int gravity[] = {[EXIT_PASS] = 0,
+                                  [EXIT_REVIEW] = 1,
+                                  [EXIT_FAIL] = 2,
+                                  [EXIT_NOT_PERFORMED] = 3,
+                                  [EXIT_ERROR] = 4};
+    return gravity[a] > gravity[b] ? a : b;
+}

@@ -1,9 +1,0 @@
-/* One run as text: the verdict, then its causes, then the facts of the measurement. */
-#pragma once
-
-#include "master/report/page.h"
-#include "master/report/remarks.h"
-
-void text_run(struct page *page, const struct outline *outline);
-void text_remarks(struct page *page, const struct outline *outline,
-                  const struct remark_list *remarks);
