@@ -22,7 +22,7 @@ static void print_json(FILE *out, struct arena *arena, const struct test_case *t
     json_t *json = alloc_check(json_pack("{s:s, s:s, s:s, s:s, s:o}", "id", test->id, "group",
                                          group_name(test->group), "title", test->title, "purpose",
                                          test->purpose, "tags", tags));
-    member_write_line(out, json);
+    fields_write_line(out, json);
     json_decref(json);
 }
 

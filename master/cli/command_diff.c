@@ -2,6 +2,7 @@
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
 #include "master/report/diff/diff.h"
+#include "master/report/diff/print.h"
 
 static bool print_diff(const struct options *options, const struct stored_run *before,
                        const struct stored_run *after, struct error *error)

@@ -5,7 +5,7 @@
 
 struct roll_call {
     struct options *options;
-    struct roll roll;
+    struct node_checks roll;
     struct resolver *resolver;
     struct fleet *fleet;
     size_t settled;
@@ -16,7 +16,7 @@ static void settle(struct roll_call *call, size_t node, const char *reason)
     if (reason == NULL) {
         call->roll.available++;
     } else {
-        call->roll.checks[node].reason = arena_string(&call->options->arena, reason);
+        call->roll.results[node].reason = arena_string(&call->options->arena, reason);
     }
     fleet_release(call->fleet, node);
     if (++call->settled == call->roll.nodes.count) {
@@ -28,7 +28,7 @@ static void settle(struct roll_call *call, size_t node, const char *reason)
 static void on_ready(void *context, size_t node, const struct fleet_greeting *greeting)
 {
     struct roll_call *call = context;
-    call->roll.checks[node] = (struct node_check){
+    call->roll.results[node] = (struct node_check){
         .agent_version = arena_string(&call->options->arena, greeting->agent_version),
         .clock_offset_ms = greeting->clock_offset_ms,
         .login_ms = greeting->login_ms,
@@ -40,9 +40,9 @@ static void on_routes(void *context, size_t node, void *task, const struct proto
 {
     (void)task;
     struct roll_call *call = context;
-    call->roll.checks[node].probed = true;
-    call->roll.checks[node].ipv4 = routes->own_ipv4;
-    call->roll.checks[node].ipv6 = routes->own_ipv6;
+    call->roll.results[node].probed = true;
+    call->roll.results[node].ipv4 = routes->own_ipv4;
+    call->roll.results[node].ipv6 = routes->own_ipv6;
     if (!routes->own_ipv4 && !call->options->no_ipv4) {
         settle(call, node, "no IPv4 address: give the node one, or test with --no-ipv4");
     } else if (!routes->own_ipv6 && !call->options->no_ipv6) {
@@ -66,8 +66,8 @@ static bool call_roll(struct roll_call *call, struct error *error)
     if (status != 0) {
         return error_set(error, "cannot start the event loop: %s", uv_strerror(status));
     }
-    call->roll.checks =
-        arena_array(&call->options->arena, call->roll.nodes.count, sizeof(*call->roll.checks));
+    call->roll.results =
+        arena_array(&call->options->arena, call->roll.nodes.count, sizeof(*call->roll.results));
     call->resolver = resolver_new(&loop);
     call->fleet = fleet_new(&loop, call->resolver, &call->roll.nodes, &call->options->fleet, error);
     if (call->fleet != NULL) {
@@ -92,11 +92,11 @@ static enum exit_code check_nodes(struct options *options, struct error *error)
     if (out == NULL) {
         return EXIT_ERROR;
     }
-    roll_write(out, &style, &call.roll);
+    node_checks_write(out, &style, &call.roll);
     if (!output_close(out, options, error)) {
         return EXIT_ERROR;
     }
-    return roll_has_enough(&call.roll) ? EXIT_PASS : EXIT_NOT_PERFORMED;
+    return node_checks_suffice(&call.roll) ? EXIT_PASS : EXIT_NOT_PERFORMED;
 }
 
 const struct command command_nodes = {

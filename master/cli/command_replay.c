@@ -5,6 +5,7 @@
 #include "common/clock.h"
 #include "common/text.h"
 #include "master/cases/catalog.h"
+#include "master/cli/exit_code.h"
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
 #include "master/report/model/differences.h"
@@ -64,15 +65,15 @@ static json_t *replay_report(const struct options *options, const struct finishe
 {
     const bool excludes = options->exclude_nodes.count > 0;
     const bool altered = excludes || options->at != NULL;
-    json_t *differences = compare_results(run->result, result);
+    json_t *differences = differences_between(run->result, result);
     /* A review was of the stored result, and says nothing about any other. */
     json_t *report = document_build(run, result, !excludes && json_array_size(differences) == 0);
     json_object_set_new(report, "replay",
                         json_pack("{s:s?, s:b, s:o, s:o, s:O, s:o, s:I}", "at",
                                   options->at != NULL ? clock_format(at_ms).text : NULL, "altered",
                                   altered, "excluded_nodes",
-                                  member_new_texts(&options->exclude_nodes), "reason",
-                                  member_new_text(options->reason), "stored_verdict",
+                                  field_new_texts(&options->exclude_nodes), "reason",
+                                  field_new_text(options->reason), "stored_verdict",
                                   json_object_get(run->result, "verdict"), "differences",
                                   differences, "uncovered_reviews", (json_int_t)uncovered));
     return report;
@@ -89,7 +90,7 @@ static enum exit_code write_report(const struct options *options, const json_t *
     struct report_writer *writer = report_begin(out, &style, 1);
     report_add(writer, report, evidence);
     report_end(writer);
-    return output_close(out, options, error) ? document_exit_code(report) : EXIT_ERROR;
+    return output_close(out, options, error) ? exit_code_of_report(report) : EXIT_ERROR;
 }
 
 static enum exit_code replay(struct options *options, struct error *error)

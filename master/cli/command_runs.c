@@ -35,7 +35,7 @@ static void print_json(FILE *out, struct store *store, const struct run_summary 
         run->zone, "started_at", clock_format(run->started_ms).text, "state", run->state, "verdict",
         present_verdict(store, run), "measured_verdict", run->verdict, "decision", run->decision,
         "listed", (json_int_t)run->listed, "available", (json_int_t)run->available));
-    member_write_line(out, json);
+    fields_write_line(out, json);
     json_decref(json);
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/text.h"
+#include "master/cli/exit_code.h"
 #include "master/cli/output.h"
 #include "master/report/model/document.h"
 
@@ -52,7 +53,7 @@ void stored_run_close(struct stored_run *run)
 static enum exit_code add_report(struct report_writer *writer, struct finished_run *run)
 {
     json_t *report = document_build(run, run->result, true);
-    const enum exit_code code = document_exit_code(report);
+    const enum exit_code code = exit_code_of_report(report);
     report_add(writer, report, run->evidence);
     json_decref(report);
     finished_run_free(run);

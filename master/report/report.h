@@ -2,28 +2,10 @@
 #pragma once
 
 #include <jansson.h>
-#include <stdbool.h>
 #include <stdio.h>
 
 #include "master/evidence/evidence.h"
-
-enum report_format {
-    REPORT_TEXT,
-    REPORT_JSON,
-    REPORT_HTML,
-    REPORT_JUNIT,
-};
-
-struct report_style {
-    enum report_format format;
-    bool colour;
-    bool verbose;   /* text: also the INFO and NOTICE findings, and every node */
-    unsigned width; /* text: columns */
-};
-
-/* Adds to a report what helps to place a fault and changes no verdict: `servers`, and the nodes'
- * `flags`. */
-void report_diagnose(json_t *report, struct evidence *evidence);
+#include "master/report/style.h"
 
 /* One output for the `run_count` runs of a campaign, given one at a time so that only one run's
  * evidence is in memory. Nothing of an added run is used after the call. The caller checks `out`

@@ -5,6 +5,7 @@
 #include "master/cases/catalog.h"
 #include "master/report/model/differences.h"
 #include "master/report/model/document.h"
+#include "master/report/report.h"
 #include "master/store/schema.h"
 
 static bool read_result(void *context, const struct row *row, struct error *error)
@@ -46,7 +47,7 @@ static void replay(struct store *store)
         }
     }
     json_t *replayed = catalog_judge(run.evidence, JUDGE_WHEN_RECEIVED, &error);
-    json_decref(compare_results(run.result, replayed));
+    json_decref(differences_between(run.result, replayed));
     report_in_every_format(&run, run.result);
     report_in_every_format(&run, replayed);
     json_decref(replayed);

@@ -10,7 +10,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "master/report/model/diagnosis.h"
 #include "master/report/model/json_fields.h"
+#include "master/report/model/read.h"
 #include "master/report/report.h"
 
 #define ZONE "example."

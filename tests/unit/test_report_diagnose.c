@@ -10,7 +10,7 @@ static json_t *diagnose(struct evidence *evidence)
         json_array_append_new(json_object_get(report, "nodes"),
                               json_pack("{s:s}", "name", node->name));
     }
-    report_diagnose(report, evidence);
+    diagnosis_add(report, evidence);
     evidence_free(evidence);
     return report;
 }
@@ -93,9 +93,9 @@ static void a_new_nsid_in_every_answer_does_not_swell_the_report(void **state)
     }
     json_t *report = diagnose(run);
     const json_t *server = json_array_get(json_object_get(report, "servers"), 0);
-    assert_int_equal(member_count(server, "asked"), 100);
+    assert_int_equal(field_count(server, "asked"), 100);
     assert_int_equal(json_array_size(json_object_get(server, "instances")),
-                     SURVEY_INSTANCES_OF_PATH);
+                     TRAFFIC_INSTANCES_OF_PATH);
     json_decref(report);
 }
 

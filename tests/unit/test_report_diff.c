@@ -1,6 +1,9 @@
 #include "tests/unit/report_evidence.h"
 
+#include "master/report/diff/answers.h"
 #include "master/report/diff/diff.h"
+#include "master/report/diff/findings.h"
+#include "master/report/diff/print.h"
 
 #define NS1 ZONE " NS ns1." ZONE
 #define NS2 ZONE " NS ns2." ZONE
@@ -110,11 +113,11 @@ static void findings_are_gone_new_or_moved(void **state)
         struct arena arena = {0};
         json_t *after = report_with(scenarios[i].second_node, scenarios[i].after);
         json_t *changes =
-            diff_findings(outline_read(&arena, before), outline_read(&arena, after), false);
+            diff_findings(report_read(&arena, before), report_read(&arena, after), false);
         struct buffer kinds = {0};
         for (size_t at = 0; at < json_array_size(changes); at++) {
             buffer_separate(&kinds, " ");
-            buffer_add_text(&kinds, member_text(json_array_get(changes, at), "change"));
+            buffer_add_text(&kinds, field_text(json_array_get(changes, at), "change"));
         }
         assert_string_equal(buffer_finish(&kinds, &arena), scenarios[i].changes);
         json_decref(changes);

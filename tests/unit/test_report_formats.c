@@ -2,6 +2,7 @@
 
 #include "common/text.h"
 #include "master/report/diff/diff.h"
+#include "master/report/diff/print.h"
 #include "master/report/model/caveats.h"
 #include "master/report/model/wording.h"
 #include "master/report/text/page.h"
@@ -243,7 +244,7 @@ static void the_worst_run_of_150_nodes_stays_under_a_megabyte(void **state)
     json_object_set_new(subject.report, "nodes", nodes);
     json_object_set_new(subject.report, "cases",
                         json_pack("[{s:s, s:o}]", "outcome", "fail", "findings", findings));
-    report_diagnose(subject.report, subject.evidence);
+    diagnosis_add(subject.report, subject.evidence);
     char *html = render(subject, (struct report_style){REPORT_HTML}, 1);
     assert_in_range(strlen(html), 500000, 999999);
     assert_non_null(strstr(html, "more, which the JSON report lists"));
@@ -271,10 +272,10 @@ static void a_share_is_never_rounded_up_to_a_threshold(void **state)
 {
     (void)state;
     struct arena arena = {0};
-    assert_string_equal(phrase_percent(&arena, 509, 1000), "50%");
-    assert_string_equal(phrase_percent(&arena, 51, 100), "51%");
-    assert_string_equal(phrase_percent(&arena, 9999, 10000), "99%");
-    assert_string_equal(phrase_percent(&arena, 1, 10000), "<0.1%");
+    assert_string_equal(wording_percent(&arena, 509, 1000), "50%");
+    assert_string_equal(wording_percent(&arena, 51, 100), "51%");
+    assert_string_equal(wording_percent(&arena, 9999, 10000), "99%");
+    assert_string_equal(wording_percent(&arena, 1, 10000), "<0.1%");
     arena_free(&arena);
 }
 
@@ -286,10 +287,10 @@ static void reasons_that_differ_only_in_the_host_are_one(void **state)
         "{'name': 'b', 'login': 'u@co:22', 'reason': 'cannot connect to co: refused'},"
         "{'name': 'c', 'login': '[::1]:22', 'reason': 'cannot connect to ::1: refused'}]}");
     struct arena arena = {0};
-    const struct remark_list reasons = remarks_on_unavailable(outline_read(&arena, report));
+    const struct caveat_list reasons = caveats_on_unavailable(report_read(&arena, report));
     assert_int_equal(reasons.count, 2);
     assert_string_equal(reasons.items[0].text, "cannot connect to HOST: refused");
-    assert_string_equal(phrase_list(&arena, &reasons.items[0].nodes, PHRASE_ALL), "b, c");
+    assert_string_equal(wording_list(&arena, &reasons.items[0].nodes, WORDING_ALL), "b, c");
     arena_free(&arena);
     json_decref(report);
 }

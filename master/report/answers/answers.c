@@ -110,24 +110,24 @@ static void write_json(FILE *out, struct listing *listing, const struct witness 
         const char *key;
         json_t *value;
     } members[] = {
-        {"node", member_new_text(node->name)},
+        {"node", field_new_text(node->name)},
         {"available", json_boolean(node->unavailable == NULL)},
-        {"address", member_new_text(address_format(&listing->query->address).text)},
-        {"server_names", member_new_texts(listing->server_names)},
-        {"name", member_new_text(question->name)},
-        {"type", member_new_text(print_type(question->type).text)},
+        {"address", field_new_text(address_format(&listing->query->address).text)},
+        {"server_names", field_new_texts(listing->server_names)},
+        {"name", field_new_text(question->name)},
+        {"type", field_new_text(print_type(question->type).text)},
         {"tcp", json_boolean(question->tcp)},
         {"recursion_desired", json_boolean(question->recursion_desired)},
         {"zone_version", json_boolean(question->zone_version)},
         {"round", json_integer(exchange->round)},
         {"attempts", json_integer(exchange->attempts)},
-        {"transport", member_new_text(exchange->tcp ? "tcp" : "udp")},
+        {"transport", field_new_text(exchange->tcp ? "tcp" : "udp")},
         {"truncated", json_boolean(exchange->truncated)},
-        {"received_at", member_new_text(clock_format(exchange->received_ms).text)},
+        {"received_at", field_new_text(clock_format(exchange->received_ms).text)},
         {"rtt_us", json_integer(exchange->rtt_us)},
-        {"error", member_new_text(message == NULL ? exchange_failure(exchange) : NULL)},
-        {"rcode", member_new_text(message != NULL ? print_rcode(message->rcode).text : NULL)},
-        {"nsid", member_new_text(message != NULL ? message->nsid : NULL)},
+        {"error", field_new_text(message == NULL ? exchange_failure(exchange) : NULL)},
+        {"rcode", field_new_text(message != NULL ? print_rcode(message->rcode).text : NULL)},
+        {"nsid", field_new_text(message != NULL ? message->nsid : NULL)},
         {"group", json_integer((json_int_t)group_of(listing, exchange)->position + 1)},
         {"wire", received_hex(exchange)},
     };
@@ -135,7 +135,7 @@ static void write_json(FILE *out, struct listing *listing, const struct witness 
     for (size_t i = 0; i < COUNT_OF(members); i++) {
         json_object_set_new(line, members[i].key, members[i].value);
     }
-    member_write_line(out, line);
+    fields_write_line(out, line);
     json_decref(line);
 }
 
@@ -162,7 +162,7 @@ static void put_group(struct page *page, struct listing *listing, const struct g
     struct arena *arena = &listing->arena;
     const struct exchange *exchange = group->first;
     put_comment(page, INK_CYAN,
-                arena_format(arena, "%s: %s", phrase_count(arena, group->nodes.count, "node"),
+                arena_format(arena, "%s: %s", wording_count(arena, group->nodes.count, "node"),
                              page_list(page, arena, &group->nodes, MAX_NODES)));
     if (evidence_answer(listing->evidence, exchange) == NULL) {
         put_comment(page, INK_RED,
@@ -176,7 +176,7 @@ static void put_group(struct page *page, struct listing *listing, const struct g
         page_gap(page);
         put_comment(page, INK_FAINT,
                     arena_format(arena, "Query time: %s ms%s; %zu bytes over %s%s; %s",
-                                 phrase_ms(arena, traffic_percentile_us(&group->traffic, 50)),
+                                 wording_ms(arena, traffic_percentile_us(&group->traffic, 50)),
                                  group->nodes.count > 1 ? " (median)" : "", bytes.size,
                                  exchange->tcp ? "TCP" : "UDP",
                                  exchange->truncated ? " after TC" : "",
@@ -204,7 +204,7 @@ static void write_groups(FILE *out, const struct report_style *style, struct lis
     page_put(&page, INK_BOLD,
              arena_format(arena, "; <<>> %s <<>> %s",
                           question_dig(arena, &query->question, &query->address),
-                          phrase_list(arena, listing->server_names, PHRASE_ALL)));
+                          wording_list(arena, listing->server_names, WORDING_ALL)));
     page_end_line(&page);
     qsort(listing->groups.items, listing->groups.count, sizeof(*listing->groups.items),
           commonest_first);
@@ -239,9 +239,9 @@ void answers_write(FILE *out, const struct report_style *style, struct evidence 
                    const struct answer_selection *selection)
 {
     struct arena arena = {0};
-    const struct survey survey = survey_names(&arena, evidence);
+    const struct traffic_table table = traffic_addresses(&arena, evidence);
     size_t count = 0;
-    FOR_EACH (server, survey) {
+    FOR_EACH (server, table) {
         FOR_EACH (query, (*server)->queries) {
             struct listing listing = {.evidence = evidence,
                                       .query = *query,

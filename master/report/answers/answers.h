@@ -1,32 +1,10 @@
 /* The stored responses of a run, as dig prints them or as JSON Lines. */
 #pragma once
 
-#include "common/error.h"
-#include "common/strings.h"
-#include "master/report/report.h"
+#include <stdio.h>
 
-/* Which exchanges to print. Each filter narrows it. */
-struct answer_selection {
-    bool *queries; /* by number */
-    bool *nodes;   /* by place in the evidence */
-};
-
-/* Everything. */
-struct answer_selection answers_select_all(struct arena *arena, const struct evidence *evidence);
-/* An empty list narrows nothing. A value that the run does not know is an error, so that a slip of
- * the pen never reads as "nothing was received". */
-MUST_USE bool answers_keep_nodes(struct answer_selection *selection,
-                                 const struct evidence *evidence, const struct string_list *names,
-                                 struct error *error);
-/* Each is NAME, ADDRESS or NAME/ADDRESS. */
-MUST_USE bool answers_keep_servers(struct answer_selection *selection, struct evidence *evidence,
-                                   const struct string_list *servers, struct error *error);
-MUST_USE bool answers_keep_types(struct answer_selection *selection,
-                                 const struct evidence *evidence, const struct string_list *types,
-                                 struct error *error);
-/* `wanted` is by query number. */
-void answers_keep_queries(struct answer_selection *selection, const struct evidence *evidence,
-                          const bool *wanted);
+#include "master/report/answers/selection.h"
+#include "master/report/style.h"
 
 void answers_write(FILE *out, const struct report_style *style, struct evidence *evidence,
                    const struct answer_selection *selection);

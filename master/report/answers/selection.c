@@ -1,9 +1,9 @@
-/* The filters of `answers`. */
+#include "master/report/answers/selection.h"
+
 #include <string.h>
 #include <strings.h>
 
 #include "master/dns/print.h"
-#include "master/report/answers/answers.h"
 #include "master/report/model/traffic.h"
 
 static bool *new_marks(struct arena *arena, size_t count, bool value)
@@ -45,7 +45,7 @@ bool answers_keep_nodes(struct answer_selection *selection, const struct evidenc
     return true;
 }
 
-static bool has_name(struct arena *arena, const struct survey_server *server, const char *given)
+static bool has_name(struct arena *arena, const struct traffic_server *server, const char *given)
 {
     const char *absolute = arena_format(arena, "%s.", given);
     FOR_EACH (name, server->names) {
@@ -58,7 +58,7 @@ static bool has_name(struct arena *arena, const struct survey_server *server, co
     return false;
 }
 
-static bool is_server(struct arena *arena, const struct survey_server *server, const char *given)
+static bool is_server(struct arena *arena, const struct traffic_server *server, const char *given)
 {
     const char *slash = strrchr(given, '/');
     struct address address;
@@ -77,11 +77,11 @@ bool answers_keep_servers(struct answer_selection *selection, struct evidence *e
         return true;
     }
     struct arena arena = {0};
-    const struct survey survey = survey_names(&arena, evidence);
+    const struct traffic_table table = traffic_addresses(&arena, evidence);
     struct address_list addresses = {0};
     FOR_EACH (given, *servers) {
         bool known = false;
-        FOR_EACH (server, survey) {
+        FOR_EACH (server, table) {
             if (is_server(&arena, *server, *given)) {
                 address_list_add(&arena, &addresses, &(*server)->address);
                 known = true;

@@ -1,12 +1,12 @@
-/* Answers that changed. The answers to a query are broken into facts, one a line. A fact has
- * changed where it went between being seen by none, some and all of the nodes. */
+#include "master/report/diff/answers.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/alloc.h"
 #include "master/dns/print.h"
-#include "master/report/diff/diff.h"
+#include "master/report/model/json_fields.h"
 
 struct fact {
     const char *text;
@@ -158,8 +158,8 @@ static json_t *own_lines(struct facts *facts, size_t side)
         const char *share = arena_format(&facts->arena, " (%zu of %zu nodes)", (*fact)->nodes[side],
                                          facts->answered[side]);
         json_array_append_new(lines,
-                              member_new_text(arena_format(&facts->arena, "%s%s", (*fact)->text,
-                                                           reach == REACH_SOME ? share : "")));
+                              field_new_text(arena_format(&facts->arena, "%s%s", (*fact)->text,
+                                                          reach == REACH_SOME ? share : "")));
     }
     return lines;
 }
@@ -197,7 +197,7 @@ static json_t *describe(struct facts *facts, const struct query *query)
     const char *text = arena_format(&facts->arena, "%s%s%s", question_text(&facts->arena, question),
                                     question->recursion_desired ? " with RD" : "",
                                     question->zone_version ? " with ZONEVERSION" : "");
-    return alloc_check(json_pack("{s:[o], s:[s], s:o, s:o}", "questions", member_new_text(text),
+    return alloc_check(json_pack("{s:[o], s:[s], s:o, s:o}", "questions", field_new_text(text),
                                  "addresses", address_format(&query->address).text, "removed",
                                  own_lines(facts, 0), "added", own_lines(facts, 1)));
 }

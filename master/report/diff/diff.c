@@ -3,6 +3,9 @@
 #include <string.h>
 
 #include "common/alloc.h"
+#include "master/report/diff/answers.h"
+#include "master/report/diff/findings.h"
+#include "master/report/model/read.h"
 #include "master/report/model/wording.h"
 
 /* A name with a state in either run, or in both. */
@@ -42,10 +45,10 @@ static json_t *changed_pairs(const struct pairs *pairs, const char *name_key,
             continue;
         }
         json_t *change =
-            json_pack("{s:o, s:o, s:o}", name_key, member_new_text(pair->name), "before",
-                      member_new_text(pair->states[0]), "after", member_new_text(pair->states[1]));
+            json_pack("{s:o, s:o, s:o}", name_key, field_new_text(pair->name), "before",
+                      field_new_text(pair->states[0]), "after", field_new_text(pair->states[1]));
         if (detail_key != NULL && *pair->detail != '\0') {
-            json_object_set_new(change, detail_key, member_new_text(pair->detail));
+            json_object_set_new(change, detail_key, field_new_text(pair->detail));
         }
         json_array_append_new(changes, change);
     }
@@ -60,7 +63,7 @@ static json_t *changed_input(const struct pairs *lines)
             json_array_append_new(changes,
                                   json_pack("{s:s, s:o}", "change",
                                             (*line)->states[0] == NULL ? "added" : "removed",
-                                            "text", member_new_text((*line)->name)));
+                                            "text", field_new_text((*line)->name)));
         }
     }
     return changes;
@@ -70,15 +73,14 @@ struct comparison {
     struct pairs input, cases, nodes, round_trips;
 };
 
-static void take_side(struct comparison *comparison, size_t side, const struct outline *outline)
+static void take_side(struct comparison *comparison, size_t side, const struct report *report)
 {
-    struct arena *arena = outline->arena;
-    const struct string_list departures = member_texts(arena, outline->json, "departures");
-    const json_t *delegation = json_object_get(outline->json, "delegation");
-    const char *const names[][2] = {
-        {"--subdomain", member_text(delegation, "subdomain")},
-        {"--recursion-name", member_text(delegation, "recursion_name")}};
-    FOR_EACH (record, outline->delegation) {
+    struct arena *arena = report->arena;
+    const struct string_list departures = field_texts(arena, report->json, "departures");
+    const json_t *delegation = json_object_get(report->json, "delegation");
+    const char *const names[][2] = {{"--subdomain", field_text(delegation, "subdomain")},
+                                    {"--recursion-name", field_text(delegation, "recursion_name")}};
+    FOR_EACH (record, report->delegation) {
         pair_up(arena, &comparison->input, side, *record, "", "");
     }
     FOR_EACH (departure, departures) {
@@ -88,32 +90,32 @@ static void take_side(struct comparison *comparison, size_t side, const struct o
         pair_up(arena, &comparison->input, side,
                 arena_format(arena, "%s %s", names[i][0], names[i][1]), "", "");
     }
-    FOR_EACH (result, outline->cases) {
+    FOR_EACH (result, report->cases) {
         pair_up(arena, &comparison->cases, side, result->id, result->outcome, result->title);
     }
-    FOR_EACH (node, outline->nodes) {
+    FOR_EACH (node, report->nodes) {
         pair_up(arena, &comparison->nodes, side, node->name, node->status, node->reason);
     }
-    FOR_EACH (server, outline->servers) {
-        const char *median = phrase_ms(arena, server->traffic.median_us);
+    FOR_EACH (server, report->servers) {
+        const char *median = wording_ms(arena, server->traffic.median_us);
         pair_up(arena, &comparison->round_trips, side, server->address,
                 server->traffic.timed ? arena_format(arena, "%s ms", median) : "not timed", "");
     }
 }
 
-static json_t *describe_run(const struct outline *outline)
+static json_t *describe_run(const struct report *report)
 {
-    return json_pack("{s:I, s:o, s:o, s:o, s:o}", "run", (json_int_t)outline->run, "zone",
-                     member_new_text(member_text(outline->json, "zone")), "started_at",
-                     member_new_text(outline->started_at), "verdict",
-                     member_new_text(outline->verdict), "digest", member_new_text(outline->digest));
+    return json_pack("{s:I, s:o, s:o, s:o, s:o}", "run", (json_int_t)report->run, "zone",
+                     field_new_text(field_text(report->json, "zone")), "started_at",
+                     field_new_text(report->started_at), "verdict", field_new_text(report->verdict),
+                     "digest", field_new_text(report->digest));
 }
 
 json_t *diff_runs(struct diff_side before, struct diff_side after, bool noise)
 {
     struct arena arena = {0};
-    const struct outline *old = outline_read(&arena, before.report);
-    const struct outline *new = outline_read(&arena, after.report);
+    const struct report *old = report_read(&arena, before.report);
+    const struct report *new = report_read(&arena, after.report);
     struct comparison comparison = {0};
     take_side(&comparison, 0, old);
     take_side(&comparison, 1, new);

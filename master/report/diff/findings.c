@@ -1,13 +1,15 @@
-/* Findings that are gone, are new, or now show at other servers or nodes. */
+#include "master/report/diff/findings.h"
+
 #include <ctype.h>
 #include <string.h>
 
 #include "common/alloc.h"
-#include "master/report/diff/diff.h"
+#include "common/buffer.h"
+#include "common/map.h"
 
 struct candidate {
     const char *case_id;
-    const struct outline_finding *finding;
+    const struct report_finding *finding;
     struct candidate *match; /* in the other run */
     bool moved;              /* the match shows at other servers or nodes */
     struct candidate *next;  /* with the same key */
@@ -24,27 +26,27 @@ static bool has(const struct map *set, const char *text)
     return map_get(set, text, strlen(text)) != NULL;
 }
 
-static struct side index_side(const struct outline *outline)
+static struct side index_side(const struct report *report)
 {
     struct side side = {0};
-    FOR_EACH (result, outline->cases) {
-        map_put(outline->arena, &side.judged, result->id, strlen(result->id))->value = result;
+    FOR_EACH (result, report->cases) {
+        map_put(report->arena, &side.judged, result->id, strlen(result->id))->value = result;
     }
-    FOR_EACH (node, outline->nodes) {
-        map_put(outline->arena, &side.available, node->name, strlen(node->name))->value =
+    FOR_EACH (node, report->nodes) {
+        map_put(report->arena, &side.available, node->name, strlen(node->name))->value =
             node->available ? node : NULL;
     }
     return side;
 }
 
 /* A finding of a case that the other run did not judge is neither gone nor new. */
-static void list_candidates(struct side *side, const struct outline *outline,
+static void list_candidates(struct side *side, const struct report *report,
                             const struct side *other, bool noise)
 {
-    FOR_EACH (result, outline->cases) {
+    FOR_EACH (result, report->cases) {
         FOR_EACH (finding, result->findings) {
             if (has(&other->judged, result->id) && (noise || finding->grade > GRADE_NONE)) {
-                *LIST_PUSH(outline->arena, *side) =
+                *LIST_PUSH(report->arena, *side) =
                     (struct candidate){.case_id = result->id, .finding = finding};
             }
         }
@@ -70,7 +72,7 @@ struct matching {
 static void make_key(struct buffer *key, const struct matching *matching,
                      const struct candidate *candidate, bool with_place)
 {
-    const struct outline_finding *finding = candidate->finding;
+    const struct report_finding *finding = candidate->finding;
     key->size = 0;
     buffer_format(key, "%s\n%s\n%s\n", candidate->case_id, finding->tag, finding->level);
     if (matching->noise) {
@@ -124,8 +126,8 @@ static json_t *describe_place(const struct candidate *candidate)
     if (candidate == NULL) {
         return json_null();
     }
-    return json_pack("{s:o, s:o}", "servers", member_new_texts(&candidate->finding->servers),
-                     "nodes", member_new_texts(&candidate->finding->nodes));
+    return json_pack("{s:o, s:o}", "servers", field_new_texts(&candidate->finding->servers),
+                     "nodes", field_new_texts(&candidate->finding->nodes));
 }
 
 static json_t *describe(const char *change, const struct candidate *before,
@@ -133,13 +135,13 @@ static json_t *describe(const char *change, const struct candidate *before,
 {
     const struct candidate *latest = after != NULL ? after : before;
     return json_pack("{s:s, s:o, s:o, s:o, s:o, s:o, s:o}", "change", change, "case",
-                     member_new_text(latest->case_id), "tag", member_new_text(latest->finding->tag),
-                     "level", member_new_text(latest->finding->level), "message",
-                     member_new_text(latest->finding->message), "before", describe_place(before),
+                     field_new_text(latest->case_id), "tag", field_new_text(latest->finding->tag),
+                     "level", field_new_text(latest->finding->level), "message",
+                     field_new_text(latest->finding->message), "before", describe_place(before),
                      "after", describe_place(after));
 }
 
-json_t *diff_findings(const struct outline *before, const struct outline *after, bool noise)
+json_t *diff_findings(const struct report *before, const struct report *after, bool noise)
 {
     struct matching matching = {
         .arena = before->arena, .sides = {index_side(before), index_side(after)}, .noise = noise};

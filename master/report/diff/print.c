@@ -1,7 +1,7 @@
-/* The differences between two runs, as text. */
+#include "master/report/diff/print.h"
+
 #include <string.h>
 
-#include "master/report/diff/diff.h"
 #include "master/report/model/wording.h"
 #include "master/report/text/page.h"
 
@@ -23,20 +23,20 @@ struct printer {
 
 static const char *list_of(struct printer *printer, const json_t *object, const char *key)
 {
-    const struct string_list list = member_texts(&printer->arena, object, key);
+    const struct string_list list = field_texts(&printer->arena, object, key);
     return page_list(&printer->page, &printer->arena, &list, MAX_NAMES);
 }
 
 static void put_run(struct printer *printer, const char *label, const json_t *run)
 {
     struct page *page = &printer->page;
-    const char *verdict = member_text(run, "verdict");
+    const char *verdict = field_text(run, "verdict");
     page_put(page, INK_FAINT, label);
     page_tab(page, TEXT_COLUMN);
-    page_put(page, page_ink(grade_of(verdict)), phrase_capitals(&printer->arena, verdict));
+    page_put(page, page_ink(grade_of(verdict)), wording_capitals(&printer->arena, verdict));
     page_wrap(page, page->column + 2, INK_PLAIN,
-              arena_format(&printer->arena, "%s  run %zu, started %s", member_text(run, "zone"),
-                           member_count(run, "run"), member_text(run, "started_at")));
+              arena_format(&printer->arena, "%s  run %zu, started %s", field_text(run, "zone"),
+                           field_count(run, "run"), field_text(run, "started_at")));
 }
 
 static void put_line(struct printer *printer, bool added, const char *text)
@@ -55,17 +55,17 @@ static void put_line(struct printer *printer, bool added, const char *text)
 
 static void put_input(struct printer *printer, const json_t *change)
 {
-    put_line(printer, strcmp(member_text(change, "change"), "added") == 0,
-             member_text(change, "text"));
+    put_line(printer, strcmp(field_text(change, "change"), "added") == 0,
+             field_text(change, "text"));
 }
 
 static void put_transition(struct printer *printer, const json_t *change, const char *name_key,
                            const char *absent, const char *detail)
 {
     struct page *page = &printer->page;
-    const char *states[] = {member_text(change, "before"), member_text(change, "after")};
+    const char *states[] = {field_text(change, "before"), field_text(change, "after")};
     page_tab(page, 2);
-    page_put(page, INK_BOLD, member_text(change, name_key));
+    page_put(page, INK_BOLD, field_text(change, name_key));
     page_tab(page, STATE_COLUMN);
     for (size_t i = 0; i < COUNT_OF(states); i++) {
         page_put(page, INK_PLAIN, i > 0 ? " -> " : "");
@@ -81,12 +81,12 @@ static void put_transition(struct printer *printer, const json_t *change, const 
 
 static void put_case(struct printer *printer, const json_t *change)
 {
-    put_transition(printer, change, "id", "not judged", member_text(change, "title"));
+    put_transition(printer, change, "id", "not judged", field_text(change, "title"));
 }
 
 static void put_node(struct printer *printer, const json_t *change)
 {
-    put_transition(printer, change, "name", "not listed", member_text(change, "reason"));
+    put_transition(printer, change, "name", "not listed", field_text(change, "reason"));
 }
 
 static void put_round_trip(struct printer *printer, const json_t *change)
@@ -109,14 +109,14 @@ static void put_place(struct printer *printer, const char *label, const json_t *
 static void put_finding(struct printer *printer, const json_t *change)
 {
     struct page *page = &printer->page;
-    const char *kind = member_text(change, "change");
-    const char *level = member_text(change, "level");
+    const char *kind = field_text(change, "change");
+    const char *level = field_text(change, "level");
     page_tab(page, 2);
     page_put(page, strcmp(kind, "gone") == 0 ? INK_GREEN : page_ink(grade_of(level)), kind);
     page_wrap(page, TEXT_COLUMN, INK_BOLD,
-              arena_format(&printer->arena, "%s %s %s", member_text(change, "case"), level,
-                           member_text(change, "tag")));
-    page_wrap(page, TEXT_COLUMN, INK_PLAIN, member_text(change, "message"));
+              arena_format(&printer->arena, "%s %s %s", field_text(change, "case"), level,
+                           field_text(change, "tag")));
+    page_wrap(page, TEXT_COLUMN, INK_PLAIN, field_text(change, "message"));
     put_place(printer, "was", json_object_get(change, "before"));
     put_place(printer, "now", json_object_get(change, "after"));
 }
@@ -128,7 +128,7 @@ static void put_answer(struct printer *printer, const json_t *change)
               arena_format(&printer->arena, "at %s", list_of(printer, change, "addresses")));
     for (size_t added = 0; added < 2; added++) {
         const struct string_list lines =
-            member_texts(&printer->arena, change, added ? "added" : "removed");
+            field_texts(&printer->arena, change, added ? "added" : "removed");
         const size_t shown = page_limit(&printer->page, lines.count, MAX_LINES);
         for (size_t i = 0; i < shown; i++) {
             put_line(printer, added, lines.items[i]);
@@ -155,7 +155,7 @@ static const struct part {
 static void put_part(struct printer *printer, const json_t *diff, const struct part *part)
 {
     struct page *page = &printer->page;
-    const struct value_list changes = member_objects(&printer->arena, diff, part->key);
+    const struct value_list changes = field_objects(&printer->arena, diff, part->key);
     if (changes.count == 0) {
         return;
     }
@@ -174,7 +174,7 @@ static void put_part(struct printer *printer, const json_t *diff, const struct p
 void diff_write(FILE *out, const struct report_style *style, const json_t *diff)
 {
     if (style->format == REPORT_JSON) {
-        member_write_line(out, diff);
+        fields_write_line(out, diff);
         return;
     }
     struct printer printer = {.page.style = *style};
@@ -183,7 +183,7 @@ void diff_write(FILE *out, const struct report_style *style, const json_t *diff)
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         put_part(&printer, diff, &parts[i]);
     }
-    if (!member_flag(diff, "changed")) {
+    if (!field_flag(diff, "changed")) {
         page_gap(&printer.page);
         page_wrap(&printer.page, 0, INK_PLAIN, "No outcome, finding, answer or node changed.");
     } else if (printer.page.abridged) {

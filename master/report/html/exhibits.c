@@ -1,6 +1,6 @@
-/* The evidence behind the findings: the response that showed each, beside a usual one. */
+#include "master/report/html/exhibits.h"
+
 #include "master/dns/print.h"
-#include "master/report/html/section.h"
 #include "master/report/markup.h"
 #include "master/report/model/wording.h"
 
@@ -30,7 +30,7 @@ static void add_exchange(struct html *html, const char *caption, const struct wi
     markup(out, "<figure><figcaption><b>%s %s</b>: ", caption, node->name);
     const char *transport = exchange->tcp ? "TCP" : "UDP";
     if (evidence_answer(html->evidence, exchange) != NULL) {
-        markup(out, "%s ms over %s", phrase_ms(html->outline->arena, exchange->rtt_us), transport);
+        markup(out, "%s ms over %s", wording_ms(html->report->arena, exchange->rtt_us), transport);
     } else {
         markup(out, "no valid response over %s (%s)", transport, exchange_failure(exchange));
     }
@@ -46,11 +46,11 @@ static void add_exchange(struct html *html, const char *caption, const struct wi
 
 /* A node that got an answer to the same query, and that the finding does not name. */
 static const struct witness *find_bystander(const struct html *html,
-                                            const struct outline_finding *finding,
+                                            const struct report_finding *finding,
                                             const struct query *query)
 {
     struct evidence *evidence = html->evidence;
-    bool *named = arena_array(html->outline->arena, evidence->nodes.count, sizeof(*named));
+    bool *named = arena_array(html->report->arena, evidence->nodes.count, sizeof(*named));
     FOR_EACH (name, finding->nodes) {
         const struct witness *node = evidence_node(evidence, *name);
         if (node != NULL) {
@@ -67,7 +67,7 @@ static const struct witness *find_bystander(const struct html *html,
     return NULL;
 }
 
-bool html_add_exhibit(struct html *html, const struct outline_finding *finding)
+bool html_add_exhibit(struct html *html, const struct report_finding *finding)
 {
     if (html->evidence == NULL || finding->example.dig == NULL) {
         return false;
@@ -84,7 +84,7 @@ bool html_add_exhibit(struct html *html, const struct outline_finding *finding)
            "<div class=\"exhibit\" id=\"exhibit-%zu-%zu\"><h3>%zu. <code>%s</code> %s to %s</h3>"
            "<div class=\"pair\">\n",
            html->number, html->exhibit_count, html->exhibit_count, finding->tag,
-           question_text(html->outline->arena, &query->question),
+           question_text(html->report->arena, &query->question),
            address_format(&query->address).text);
     add_exchange(html, "Seen from", node, exchange);
     const struct witness *bystander = find_bystander(html, finding, query);

@@ -1,12 +1,16 @@
-/* The HTML format: one file that loads nothing and runs nothing. */
+#include "master/report/html/html.h"
+
 #include <openssl/evp.h>
 #include <openssl/sha.h>
 #include <string.h>
 
-#include "master/report/html/section.h"
+#include "master/report/html/cases.h"
+#include "master/report/html/exhibits.h"
+#include "master/report/html/instances.h"
+#include "master/report/html/map.h"
+#include "master/report/html/measurement.h"
 #include "master/report/markup.h"
 #include "master/report/model/wording.h"
-#include "master/report/writer.h"
 
 enum {
     /* Leaves room under 1 MB for the map of 150 nodes. */
@@ -28,24 +32,6 @@ __asm__(".pushsection .rodata\n"
         ".popsection");
 extern const char html_style[];
 
-const char *html_class(enum grade grade)
-{
-    static const char *const classes[GRADE_COUNT] = {"none",   "pass", "warning",
-                                                     "review", "fail", "not-performed"};
-    return classes[grade];
-}
-
-void html_badge(struct buffer *out, enum grade grade, const char *word)
-{
-    markup(out, "<span class=\"badge %s\">%s</span>", html_class(grade), word);
-}
-
-void html_section(const struct html *html, const char *anchor, const char *title)
-{
-    markup(html->out, "<section id=\"%s-%zu\" class=\"%s\"><h2>%s</h2>\n", anchor, html->number,
-           anchor, title);
-}
-
 static void add_whole_run(struct html *html)
 {
     html_verdict(html, true);
@@ -62,29 +48,29 @@ static void add_brief_run(struct html *html)
     html->evidence = NULL;
     html->room = ROOM_FOR_BRIEF_FINDINGS;
     html_verdict(html, false);
-    if (html->outline->grade != GRADE_PASS) {
+    if (html->report->grade != GRADE_PASS) {
         html_cases(html);
     }
     markup(html->out,
            "<p class=\"note\">For the whole of this run: "
            "<code>pdt-master report %zu --format html</code></p>\n",
-           html->outline->run);
+           html->report->run);
 }
 
-void html_report_add(struct report_writer *writer, const struct outline *outline,
+void html_report_add(struct report_writer *writer, const struct report *report,
                      struct evidence *evidence)
 {
     struct html html = {.out = &writer->body,
-                        .outline = outline,
+                        .report = report,
                         .evidence = evidence,
-                        .number = writer->rows.count,
+                        .number = writer->summary.rows.count,
                         .room = ROOM_FOR_FINDINGS};
     if (writer->body.size > BRIEF_ZONES_UNTIL) {
         return;
     }
     markup(html.out, "<article id=\"zone-%zu\">\n", html.number);
     if (writer->body.size < WHOLE_ZONES_UNTIL &&
-        (writer->run_count <= SMALL_CAMPAIGN || outline->grade != GRADE_PASS)) {
+        (writer->run_count <= SMALL_CAMPAIGN || report->grade != GRADE_PASS)) {
         add_whole_run(&html);
     } else {
         add_brief_run(&html);
@@ -131,17 +117,18 @@ static void add_index(struct buffer *out, struct report_writer *writer)
 {
     markup(out,
            "<section id=\"index\"><p class=\"kicker\">Pre-delegation DNS test</p><h1>%s</h1>\n",
-           report_tally(writer));
-    FOR_EACH (caution, writer->cautions) {
-        markup(out, "<p class=\"remark warning\"><b>Caution</b> %s</p>\n", *caution);
+           summary_tally(&writer->arena, &writer->summary));
+    FOR_EACH (caution, writer->summary.cautions) {
+        markup(out, "<p class=\"caveat warning\"><b>Caution</b> %s</p>\n", *caution);
     }
     markup(out, "<div class=\"scroll\"><table><thead><tr><th>Verdict<th>Zone<th>Cause"
                 "<th class=\"number\">Nodes<th class=\"number\">Run<th>Digest<tbody>\n");
-    const size_t *order = report_row_order(writer);
+    const size_t *order = summary_order(&writer->arena, &writer->summary);
     bool all_detailed = true;
-    for (size_t i = 0; i < writer->rows.count; i++) {
-        add_index_row(out, &writer->rows.items[order[i]], order[i] + 1);
-        all_detailed = all_detailed && writer->rows.items[i].end > writer->rows.items[i].start;
+    for (size_t i = 0; i < writer->summary.rows.count; i++) {
+        add_index_row(out, &writer->summary.rows.items[order[i]], order[i] + 1);
+        all_detailed =
+            all_detailed && writer->summary.rows.items[i].end > writer->summary.rows.items[i].start;
     }
     markup(out, "</table></div>\n");
     if (!all_detailed) {
@@ -153,12 +140,12 @@ static void add_index(struct buffer *out, struct report_writer *writer)
 
 void html_report_end(struct report_writer *writer)
 {
-    const struct summary_row *only = writer->campaign ? NULL : writer->rows.items;
+    const struct summary_row *only = writer->campaign ? NULL : writer->summary.rows.items;
     struct buffer start = {0};
     add_head(&start, only != NULL
                          ? arena_format(&writer->arena, "%s %s",
-                                        phrase_capitals(&writer->arena, only->verdict), only->zone)
-                         : report_tally(writer));
+                                        wording_capitals(&writer->arena, only->verdict), only->zone)
+                         : summary_tally(&writer->arena, &writer->summary));
     if (only == NULL) {
         add_index(&start, writer);
     }

@@ -1,8 +1,8 @@
-/* The heat map: a row for each available node, grouped by region, and a column for each address. */
+#include "master/report/html/map.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-#include "master/report/html/section.h"
 #include "master/report/markup.h"
 #include "master/report/model/traffic.h"
 #include "master/report/model/wording.h"
@@ -24,17 +24,17 @@ struct cell {
 
 struct grid {
     const struct html *html;
-    struct survey columns;
+    struct traffic_table columns;
     struct map by_address; /* a column's cells, one for each node of the evidence */
     struct cell **cells;   /* likewise, by column */
 };
 
 static void fill_columns(struct grid *grid)
 {
-    struct arena *arena = grid->html->outline->arena;
+    struct arena *arena = grid->html->report->arena;
     grid->cells = arena_array(arena, grid->columns.count, sizeof(*grid->cells));
     for (size_t i = 0; i < grid->columns.count; i++) {
-        const struct survey_server *server = grid->columns.items[i];
+        const struct traffic_server *server = grid->columns.items[i];
         grid->cells[i] = arena_array(arena, grid->html->evidence->nodes.count, sizeof(struct cell));
         FOR_EACH (path, server->paths) {
             grid->cells[i][path->node].traffic = &path->traffic;
@@ -44,7 +44,7 @@ static void fill_columns(struct grid *grid)
     }
 }
 
-static void mark_place(const struct grid *grid, const struct outline_place *place, enum grade grade)
+static void mark_place(const struct grid *grid, const struct report_place *place, enum grade grade)
 {
     const struct evidence *evidence = grid->html->evidence;
     FOR_EACH (text, place->addresses) {
@@ -64,7 +64,7 @@ static void mark_place(const struct grid *grid, const struct outline_place *plac
 
 static void mark_findings(const struct grid *grid)
 {
-    FOR_EACH (result, grid->html->outline->cases) {
+    FOR_EACH (result, grid->html->report->cases) {
         FOR_EACH (finding, result->findings) {
             FOR_EACH (place, finding->places) {
                 mark_place(grid, place, finding->repeats == NULL ? finding->grade : GRADE_NONE);
@@ -89,7 +89,7 @@ static void add_cell(const struct html *html, const struct cell *cell)
         while (shade < COUNT_OF(shade_limits_ms) && median_us >= shade_limits_ms[shade] * 1000) {
             shade++;
         }
-        figure = phrase_ms(html->outline->arena, median_us);
+        figure = wording_ms(html->report->arena, median_us);
     }
     const char *loss = traffic->lost > 0 && !silent ? "*" : "";
     if (cell->errors > 0) {
@@ -103,7 +103,7 @@ static void add_cell(const struct html *html, const struct cell *cell)
     }
 }
 
-static const char *first_name(const struct survey_server *server)
+static const char *first_name(const struct traffic_server *server)
 {
     return server->names.count > 0 ? server->names.items[0] : "";
 }
@@ -113,10 +113,10 @@ static void open_panel(const struct grid *grid)
     struct buffer *out = grid->html->out;
     markup(out, "<div class=\"scroll\"><table><thead><tr><th>");
     for (size_t i = 0; i < grid->columns.count; i++) {
-        const struct survey_server *server = grid->columns.items[i];
+        const struct traffic_server *server = grid->columns.items[i];
         const size_t label = strcspn(first_name(server), ".");
         markup(out, "<th><i>%zu</i>%s<br>%s", i + 1,
-               arena_format(grid->html->outline->arena, "%.*s",
+               arena_format(grid->html->report->arena, "%.*s",
                             label < MAX_LABEL ? (int)label : MAX_LABEL, first_name(server)),
                address_is_v6(&server->address) ? "v6" : "v4");
     }
@@ -125,23 +125,23 @@ static void open_panel(const struct grid *grid)
 
 static int by_region(const void *a, const void *b)
 {
-    const struct outline_node *first = a;
-    const struct outline_node *second = b;
+    const struct report_node *first = a;
+    const struct report_node *second = b;
     const int unlabelled = (*first->region == '\0') - (*second->region == '\0');
     const int regions = unlabelled != 0 ? unlabelled : strcmp(first->region, second->region);
     return regions != 0 ? regions : strcmp(first->name, second->name);
 }
 
 struct rows {
-    LIST_OF(struct outline_node);
+    LIST_OF(struct report_node);
 };
 
 static struct rows list_rows(const struct html *html)
 {
     struct rows rows = {0};
-    FOR_EACH (node, html->outline->nodes) {
+    FOR_EACH (node, html->report->nodes) {
         if (node->available && evidence_node(html->evidence, node->name) != NULL) {
-            *LIST_PUSH(html->outline->arena, rows) = *node;
+            *LIST_PUSH(html->report->arena, rows) = *node;
         }
     }
     if (rows.count > 0) {
@@ -150,7 +150,7 @@ static struct rows list_rows(const struct html *html)
     return rows;
 }
 
-static void add_row(const struct grid *grid, const struct outline_node *node)
+static void add_row(const struct grid *grid, const struct report_node *node)
 {
     const struct html *html = grid->html;
     const ptrdiff_t position =
@@ -217,10 +217,11 @@ static void add_legend(const struct grid *grid)
 
 void html_map(const struct html *html)
 {
-    if (html->evidence == NULL || html->outline->servers.count == 0) {
+    if (html->evidence == NULL || html->report->servers.count == 0) {
         return;
     }
-    struct grid grid = {.html = html, .columns = survey_take(html->outline->arena, html->evidence)};
+    struct grid grid = {.html = html,
+                        .columns = traffic_by_address(html->report->arena, html->evidence)};
     html_section(html, "map", "From each node to each address");
     if (grid.columns.count > MAX_COLUMNS) {
         markup(html->out, "<p class=\"note\">The first %zu of %zu addresses.</p>\n",

@@ -7,7 +7,7 @@
 
 struct html {
     struct buffer *out;
-    const struct outline *outline;
+    const struct report *report;
     struct evidence *evidence; /* NULL leaves out the map and the responses */
     size_t number;             /* keeps this run's anchors apart from the others' */
     size_t room;               /* for findings, in bytes; what lies beyond is only counted */
@@ -21,16 +21,3 @@ NEVER_NULL const char *html_class(enum grade grade);
 void html_badge(struct buffer *out, enum grade grade, const char *word);
 /* Opens a section, with an anchor for the menu. The caller closes it. */
 void html_section(const struct html *html, const char *anchor, const char *title);
-
-void html_verdict(const struct html *html, bool whole);
-void html_cases(struct html *html);
-void html_map(const struct html *html);
-void html_instances(const struct html *html);
-void html_exhibits(struct html *html);
-void html_nodes(const struct html *html);
-void html_run_details(const struct html *html);
-
-/* The terms of a description list that say where a finding shows. */
-void html_places(const struct html *html, const struct outline_finding *finding);
-/* Adds the exchange that shows a finding to `exhibits`. False where there is none. */
-bool html_add_exhibit(struct html *html, const struct outline_finding *finding);

@@ -1,14 +1,14 @@
-/* JUnit XML: a suite for each zone, with a test for the criteria and one for each case. */
+#include "master/report/junit/junit.h"
+
 #include <string.h>
 
 #include "master/report/markup.h"
 #include "master/report/model/wording.h"
 #include "master/report/text/findings.h"
 #include "master/report/text/run.h"
-#include "master/report/writer.h"
 
 struct suite {
-    const struct outline *outline;
+    const struct report *report;
     struct buffer tests;
     struct page page; /* the text of the test that is being written */
     size_t count, failures, errors, skipped;
@@ -21,7 +21,7 @@ static void add_test(struct suite *suite, const char *name, const char *element,
     struct buffer *out = &suite->tests;
     suite->count++;
     markup(out, "    <testcase classname=\"%s\" name=\"%s\">",
-           member_text(suite->outline->json, "zone"), name);
+           field_text(suite->report->json, "zone"), name);
     if (element != NULL) {
         markup(out, "<%s", element);
         if (type != NULL) {
@@ -39,45 +39,44 @@ static void add_test(struct suite *suite, const char *name, const char *element,
 static void add_criteria(struct suite *suite)
 {
     static const char name[] = "Measurement criteria";
-    const struct outline *outline = suite->outline;
-    const struct remark_list remarks[] = {remarks_on_verdict(outline),
-                                          remarks_on_unavailable(outline),
-                                          remarks_on_available(outline)};
-    if (outline->quorum_failed) {
-        text_loss(&suite->page, outline);
+    const struct report *report = suite->report;
+    const struct caveat_list caveats[] = {
+        caveats_on_verdict(report), caveats_on_unavailable(report), caveats_on_available(report)};
+    if (report->quorum_failed) {
+        text_loss(&suite->page, report);
     }
-    for (size_t i = 0; i < COUNT_OF(remarks); i++) {
-        text_remarks(&suite->page, outline, &remarks[i]);
+    for (size_t i = 0; i < COUNT_OF(caveats); i++) {
+        text_caveats(&suite->page, report, &caveats[i]);
     }
-    if (outline->grade == GRADE_NOT_PERFORMED || outline->grade == GRADE_NONE) {
+    if (report->grade == GRADE_NOT_PERFORMED || report->grade == GRADE_NONE) {
         suite->errors++;
-        add_test(suite, name, "error", outline->verdict, phrase_cause(outline));
-    } else if (outline->quorum_failed) {
+        add_test(suite, name, "error", report->verdict, wording_verdict(report));
+    } else if (report->quorum_failed) {
         suite->failures++;
-        add_test(suite, name, "failure", "quorum", phrase_quorum(outline));
+        add_test(suite, name, "failure", "quorum", wording_quorum(report));
     } else {
         add_test(suite, name, NULL, NULL, NULL);
     }
 }
 
-static bool is_accepted(const struct outline *outline)
+static bool is_accepted(const struct report *report)
 {
-    const struct value_list reviews = member_objects(outline->arena, outline->json, "reviews");
+    const struct value_list reviews = field_objects(report->arena, report->json, "reviews");
     return reviews.count > 0 &&
-           strcmp(member_text(reviews.items[reviews.count - 1], "decision"), "accept") == 0;
+           strcmp(field_text(reviews.items[reviews.count - 1], "decision"), "accept") == 0;
 }
 
-static void add_case(struct suite *suite, const struct outline_case *result)
+static void add_case(struct suite *suite, const struct report_case *result)
 {
-    const struct outline *outline = suite->outline;
+    const struct report *report = suite->report;
     FOR_EACH (finding, result->findings) {
-        text_finding(&suite->page, outline, finding);
+        text_finding(&suite->page, report, finding);
     }
-    const char *name = arena_format(outline->arena, "%s %s", result->id, result->title);
-    const struct outline_finding *worst = result->findings.items;
+    const char *name = arena_format(report->arena, "%s %s", result->id, result->title);
+    const struct report_finding *worst = result->findings.items;
     const char *message = worst != NULL ? worst->message : result->outcome;
     /* JUnit has no "a person must look", so a review fails until one is accepted. */
-    if (result->grade == GRADE_FAIL || (result->grade == GRADE_REVIEW && !is_accepted(outline))) {
+    if (result->grade == GRADE_FAIL || (result->grade == GRADE_REVIEW && !is_accepted(report))) {
         suite->failures++;
         add_test(suite, name, "failure",
                  result->grade == GRADE_FAIL && worst != NULL ? worst->tag : result->outcome,
@@ -90,15 +89,15 @@ static void add_case(struct suite *suite, const struct outline_case *result)
     }
 }
 
-static void add_properties(struct buffer *out, const struct outline *outline)
+static void add_properties(struct buffer *out, const struct report *report)
 {
     const char *const properties[][2] = {
-        {"run", arena_format(outline->arena, "%zu", outline->run)},
-        {"verdict", outline->verdict},
-        {"conforming", member_flag(outline->json, "conforming") ? "true" : "false"},
+        {"run", arena_format(report->arena, "%zu", report->run)},
+        {"verdict", report->verdict},
+        {"conforming", field_flag(report->json, "conforming") ? "true" : "false"},
         {"altered",
-         member_flag(json_object_get(outline->json, "replay"), "altered") ? "true" : "false"},
-        {"digest", outline->digest},
+         field_flag(json_object_get(report->json, "replay"), "altered") ? "true" : "false"},
+        {"digest", report->digest},
     };
     markup(out, "    <properties>\n");
     for (size_t i = 0; i < COUNT_OF(properties); i++) {
@@ -108,20 +107,20 @@ static void add_properties(struct buffer *out, const struct outline *outline)
     markup(out, "    </properties>\n");
 }
 
-void junit_report_add(struct report_writer *writer, const struct outline *outline)
+void junit_report_add(struct report_writer *writer, const struct report *report)
 {
-    struct suite suite = {.outline = outline, .page.style.verbose = writer->style.verbose};
+    struct suite suite = {.report = report, .page.style.verbose = writer->style.verbose};
     add_criteria(&suite);
-    FOR_EACH (result, outline->cases) {
+    FOR_EACH (result, report->cases) {
         add_case(&suite, result);
     }
     struct buffer *out = &writer->body;
     markup(out,
            "  <testsuite name=\"%s\" tests=\"%zu\" failures=\"%zu\" errors=\"%zu\" skipped=\"%zu\""
            " timestamp=\"%s\" time=\"%zu\">\n",
-           outline->zone, suite.count, suite.failures, suite.errors, suite.skipped,
-           outline->started_at, (size_t)outline->seconds);
-    add_properties(out, outline);
+           report->zone, suite.count, suite.failures, suite.errors, suite.skipped,
+           report->started_at, (size_t)report->seconds);
+    add_properties(out, report);
     buffer_add(out, suite.tests.data, suite.tests.size);
     markup(out, "  </testsuite>\n");
     writer->tests += suite.count;

@@ -8,100 +8,100 @@
 #include "master/evidence/evidence.h"
 #include "master/report/model/wording.h"
 
-static struct remark *add(struct arena *arena, struct remark_list *remarks, const char *label,
+static struct caveat *add(struct arena *arena, struct caveat_list *caveats, const char *label,
                           enum grade grade, const char *text)
 {
-    struct remark *remark = LIST_PUSH(arena, *remarks);
-    *remark = (struct remark){.label = label, .text = text, .grade = grade};
-    return remark;
+    struct caveat *caveat = LIST_PUSH(arena, *caveats);
+    *caveat = (struct caveat){.label = label, .text = text, .grade = grade};
+    return caveat;
 }
 
-static void add_reviews(const struct outline *outline, struct remark_list *remarks)
+static void add_reviews(const struct report *report, struct caveat_list *caveats)
 {
-    struct arena *arena = outline->arena;
-    const struct value_list reviews = member_objects(arena, outline->json, "reviews");
+    struct arena *arena = report->arena;
+    const struct value_list reviews = field_objects(arena, report->json, "reviews");
     for (size_t i = 0; i < reviews.count; i++) {
         const json_t *review = reviews.items[i];
-        const bool accepted = strcmp(member_text(review, "decision"), "accept") == 0;
+        const bool accepted = strcmp(field_text(review, "decision"), "accept") == 0;
         const bool decides = i + 1 == reviews.count;
         const char *effect = decides ? arena_format(arena, "the measured verdict was %s",
-                                                    member_text(outline->json, "measured_verdict"))
+                                                    field_text(report->json, "measured_verdict"))
                                      : "superseded";
-        add(arena, remarks, accepted ? "Accepted" : "Rejected",
+        add(arena, caveats, accepted ? "Accepted" : "Rejected",
             !decides   ? GRADE_NONE
             : accepted ? GRADE_PASS
                        : GRADE_FAIL,
-            arena_format(arena, "by %s at %s: %s (%s)", member_text(review, "by"),
-                         member_text(review, "at"), member_text(review, "reason"), effect));
+            arena_format(arena, "by %s at %s: %s (%s)", field_text(review, "by"),
+                         field_text(review, "at"), field_text(review, "reason"), effect));
     }
 }
 
-static void add_alteration(const struct outline *outline, const json_t *replay,
-                           struct remark_list *remarks)
+static void add_alteration(const struct report *report, const json_t *replay,
+                           struct caveat_list *caveats)
 {
-    const struct string_list excluded = member_texts(outline->arena, replay, "excluded_nodes");
+    const struct string_list excluded = field_texts(report->arena, replay, "excluded_nodes");
     struct buffer text = {0};
     buffer_add_text(&text, "not the measured result");
-    if (*member_text(replay, "at") != '\0') {
-        buffer_format(&text, "; judged as of %s", member_text(replay, "at"));
+    if (*field_text(replay, "at") != '\0') {
+        buffer_format(&text, "; judged as of %s", field_text(replay, "at"));
     }
     if (excluded.count > 0) {
         buffer_format(&text, "; judged without %s (%s)",
-                      phrase_list(outline->arena, &excluded, PHRASE_ALL),
-                      member_text(replay, "reason"));
+                      wording_list(report->arena, &excluded, WORDING_ALL),
+                      field_text(replay, "reason"));
     }
-    add(outline->arena, remarks, "Altered", GRADE_WARNING, buffer_finish(&text, outline->arena));
+    add(report->arena, caveats, "Altered", GRADE_WARNING, buffer_finish(&text, report->arena));
 }
 
-static void add_replay(const struct outline *outline, const json_t *replay,
-                       struct remark_list *remarks)
+static void add_replay(const struct report *report, const json_t *replay,
+                       struct caveat_list *caveats)
 {
-    struct arena *arena = outline->arena;
-    if (member_flag(replay, "altered")) {
-        add_alteration(outline, replay, remarks);
+    struct arena *arena = report->arena;
+    if (field_flag(replay, "altered")) {
+        add_alteration(report, replay, caveats);
     }
-    const size_t uncovered = member_count(replay, "uncovered_reviews");
+    const size_t uncovered = field_count(replay, "uncovered_reviews");
     if (uncovered > 0) {
-        add(arena, remarks, "Unproven", GRADE_WARNING,
+        add(arena, caveats, "Unproven", GRADE_WARNING,
             arena_format(
                 arena,
                 "the expected digest is older than %s, which anyone with the file could have added",
-                phrase_count(arena, uncovered, "review")));
+                wording_count(arena, uncovered, "review")));
     }
-    const struct string_list differences = member_texts(arena, replay, "differences");
+    const struct string_list differences = field_texts(arena, replay, "differences");
     if (differences.count == 0) {
-        add(arena, remarks, "Replay", GRADE_PASS,
+        add(arena, caveats, "Replay", GRADE_PASS,
             "the digest holds, and the result equals the stored one");
         return;
     }
-    add(arena, remarks, "Replay", GRADE_WARNING,
+    add(arena, caveats, "Replay", GRADE_WARNING,
         arena_format(arena, "differs from the stored result, whose verdict is %s",
-                     member_text(replay, "stored_verdict")));
+                     field_text(replay, "stored_verdict")));
     FOR_EACH (difference, differences) {
-        add(arena, remarks, "", GRADE_WARNING, *difference);
+        add(arena, caveats, "", GRADE_WARNING, *difference);
     }
 }
 
-struct remark_list remarks_on_verdict(const struct outline *outline)
+struct caveat_list caveats_on_verdict(const struct report *report)
 {
-    struct arena *arena = outline->arena;
-    struct remark_list remarks = {0};
-    if (!member_flag(outline->json, "conforming")) {
-        const struct string_list departures = member_texts(arena, outline->json, "departures");
-        add(arena, &remarks, "Caution", GRADE_WARNING,
+    struct arena *arena = report->arena;
+    struct caveat_list caveats = {0};
+    if (!field_flag(report->json, "conforming")) {
+        const struct string_list departures = field_texts(arena, report->json, "departures");
+        add(arena, &caveats, "Caution", GRADE_WARNING,
             arena_format(arena, "not a conforming test%s%s", departures.count > 0 ? ": " : "",
-                         phrase_list(arena, &departures, PHRASE_ALL)));
+                         wording_list(arena, &departures, WORDING_ALL)));
     }
-    add_reviews(outline, &remarks);
-    const json_t *replay = json_object_get(outline->json, "replay");
+    add_reviews(report, &caveats);
+    const json_t *replay = json_object_get(report->json, "replay");
     if (json_is_object(replay)) {
-        add_replay(outline, replay, &remarks);
+        add_replay(report, replay, &caveats);
     }
-    return remarks;
+    return caveats;
 }
 
 /* A reason often names the node's own host, which would give each node a group of its own. */
-static const char *general_reason(struct arena *arena, const struct outline_node *node)
+static const char *general_reason(struct arena *arena, const struct report_node *node)
 {
     const char *at_sign = strrchr(node->login, '@');
     const char *start = at_sign != NULL ? at_sign + 1 : node->login;
@@ -130,46 +130,46 @@ static const char *general_reason(struct arena *arena, const struct outline_node
 
 static int commonest_first(const void *a, const void *b)
 {
-    const struct remark *first = a;
-    const struct remark *second = b;
+    const struct caveat *first = a;
+    const struct caveat *second = b;
     if (first->nodes.count != second->nodes.count) {
         return first->nodes.count > second->nodes.count ? -1 : 1;
     }
     return strcmp(first->text, second->text);
 }
 
-struct remark_list remarks_on_unavailable(const struct outline *outline)
+struct caveat_list caveats_on_unavailable(const struct report *report)
 {
-    struct arena *arena = outline->arena;
-    struct remark_list remarks = {0};
+    struct arena *arena = report->arena;
+    struct caveat_list caveats = {0};
     struct map positions = {0};
-    FOR_EACH (node, outline->nodes) {
+    FOR_EACH (node, report->nodes) {
         if (node->available) {
             continue;
         }
         const char *reason = general_reason(arena, node);
         struct map_entry *slot = map_put(arena, &positions, reason, strlen(reason));
         if (slot->value == NULL) {
-            slot->value = arena_copy(arena, &remarks.count, sizeof(remarks.count));
-            add(arena, &remarks, "Unavailable", GRADE_NOT_PERFORMED, node->reason);
+            slot->value = arena_copy(arena, &caveats.count, sizeof(caveats.count));
+            add(arena, &caveats, "Unavailable", GRADE_NOT_PERFORMED, node->reason);
         }
-        assert(remarks.items != NULL);
-        struct remark *remark = &remarks.items[*(const size_t *)slot->value];
-        if (strcmp(remark->text, node->reason) != 0) {
-            remark->text = reason;
+        assert(caveats.items != NULL);
+        struct caveat *caveat = &caveats.items[*(const size_t *)slot->value];
+        if (strcmp(caveat->text, node->reason) != 0) {
+            caveat->text = reason;
         }
-        *LIST_PUSH(arena, remark->nodes) = node->name;
+        *LIST_PUSH(arena, caveat->nodes) = node->name;
     }
-    if (remarks.count > 0) {
-        qsort(remarks.items, remarks.count, sizeof(*remarks.items), commonest_first);
+    if (caveats.count > 0) {
+        qsort(caveats.items, caveats.count, sizeof(*caveats.items), commonest_first);
     }
-    return remarks;
+    return caveats;
 }
 
-struct remark_list remarks_on_available(const struct outline *outline)
+struct caveat_list caveats_on_available(const struct report *report)
 {
-    struct arena *arena = outline->arena;
-    struct remark kinds[] = {
+    struct arena *arena = report->arena;
+    struct caveat kinds[] = {
         {.label = "Intercepted",
          .text = "no other node sees RA set or AA clear from every server, so something on the "
                  "path may be answering; replay --exclude-node judges without a node"},
@@ -178,11 +178,11 @@ struct remark_list remarks_on_available(const struct outline *outline)
              arena_format(arena, "under %d%% of the queries were answered", SPEC_COMPLETE_PERCENT)},
         {.label = "Clock", .text = "differs from the master's, which changes no verdict"},
     };
-    FOR_EACH (node, outline->nodes) {
+    FOR_EACH (node, report->nodes) {
         if (node->intercepted) {
             *LIST_PUSH(arena, kinds[0].nodes) = node->name;
         }
-        if (node->available && !node->complete && !outline->quorum_failed) {
+        if (node->available && !node->complete && !report->quorum_failed) {
             *LIST_PUSH(arena, kinds[1].nodes) = node->name;
         }
         if (node->clock_off) {
@@ -190,12 +190,12 @@ struct remark_list remarks_on_available(const struct outline *outline)
                 arena_format(arena, "%s (%+.0f s)", node->name, node->clock_offset_s);
         }
     }
-    struct remark_list remarks = {0};
+    struct caveat_list caveats = {0};
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         if (kinds[i].nodes.count > 0) {
-            add(arena, &remarks, kinds[i].label, GRADE_WARNING, kinds[i].text)->nodes =
+            add(arena, &caveats, kinds[i].label, GRADE_WARNING, kinds[i].text)->nodes =
                 kinds[i].nodes;
         }
     }
-    return remarks;
+    return caveats;
 }

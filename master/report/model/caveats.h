@@ -3,20 +3,20 @@
 
 #include "master/report/model/model.h"
 
-struct remark {
+struct caveat {
     const char *label;
     const char *text;
     enum grade grade;
     struct string_list nodes; /* those it is about, if any */
 };
 
-struct remark_list {
-    LIST_OF(struct remark);
+struct caveat_list {
+    LIST_OF(struct caveat);
 };
 
 /* What qualifies the verdict: departures from the specification, reviews, and a replay's terms. */
-struct remark_list remarks_on_verdict(const struct outline *outline);
+struct caveat_list caveats_on_verdict(const struct report *report);
 /* One for each reason, the commonest first. */
-struct remark_list remarks_on_unavailable(const struct outline *outline);
+struct caveat_list caveats_on_unavailable(const struct report *report);
 /* The available nodes that are incomplete, or that the diagnosis flagged. */
-struct remark_list remarks_on_available(const struct outline *outline);
+struct caveat_list caveats_on_available(const struct report *report);

@@ -1,8 +1,8 @@
-/* The parts of a report that help to place a fault: `servers`, and the nodes' `flags`. */
+#include "master/report/model/diagnosis.h"
+
 #include "common/alloc.h"
 #include "master/report/model/json_fields.h"
 #include "master/report/model/traffic.h"
-#include "master/report/report.h"
 
 enum {
     /* Well above the delay of an agent's greeting, which the offset includes. */
@@ -24,18 +24,18 @@ static json_t *with_traffic(json_t *object, const struct traffic *traffic)
     return object;
 }
 
-static json_t *describe_server(const struct survey_server *server)
+static json_t *describe_server(const struct traffic_server *server)
 {
     json_t *json = with_traffic(
         json_pack("{s:s, s:o, s:b}", "address", address_format(&server->address).text, "names",
-                  member_new_texts(&server->names), "delegated", server->delegated),
+                  field_new_texts(&server->names), "delegated", server->delegated),
         &server->traffic);
     json_t *instances = alloc_check(json_array());
     FOR_EACH (instance, server->instances) {
         json_array_append_new(
             instances,
-            with_traffic(json_pack("{s:o, s:o}", "nsid", member_new_text((*instance)->nsid),
-                                   "nodes", member_new_texts(&(*instance)->nodes)),
+            with_traffic(json_pack("{s:o, s:o}", "nsid", field_new_text((*instance)->nsid), "nodes",
+                                   field_new_texts(&(*instance)->nodes)),
                          &(*instance)->traffic));
     }
     json_object_set_new(json, "instances", instances);
@@ -54,7 +54,7 @@ struct suspicion {
     size_t alone;    /* those at which no other node saw the sign */
 };
 
-static void weigh_server(const struct survey_server *server, struct sign sign,
+static void weigh_server(const struct traffic_server *server, struct sign sign,
                          struct suspicion *by_node)
 {
     size_t odd = 0;
@@ -83,7 +83,7 @@ static bool is_odd_everywhere(struct suspicion suspicion)
 }
 
 /* Each family is weighed alone, as a middlebox often catches only IPv4. */
-static const bool *find_intercepted(struct arena *arena, const struct survey *survey,
+static const bool *find_intercepted(struct arena *arena, const struct traffic_table *table,
                                     size_t node_count)
 {
     static const struct sign signs[] = {{WIRE_RA, WIRE_RA}, {WIRE_AA, 0}};
@@ -91,7 +91,7 @@ static const bool *find_intercepted(struct arena *arena, const struct survey *su
     for (size_t i = 0; i < COUNT_OF(signs); i++) {
         struct suspicion *v4 = arena_array(arena, node_count + 1, sizeof(*v4));
         struct suspicion *v6 = arena_array(arena, node_count + 1, sizeof(*v6));
-        FOR_EACH (server, *survey) {
+        FOR_EACH (server, *table) {
             weigh_server(*server, signs[i], address_is_v6(&(*server)->address) ? v6 : v4);
         }
         for (size_t node = 0; node < node_count; node++) {
@@ -105,7 +105,7 @@ static void flag_nodes(json_t *nodes, const struct evidence *evidence, const boo
 {
     for (size_t i = 0; i < json_array_size(nodes); i++) {
         json_t *json = json_array_get(nodes, i);
-        const struct witness *node = evidence_node(evidence, member_text(json, "name"));
+        const struct witness *node = evidence_node(evidence, field_text(json, "name"));
         if (node == NULL || node->unavailable != NULL) {
             continue;
         }
@@ -121,16 +121,16 @@ static void flag_nodes(json_t *nodes, const struct evidence *evidence, const boo
     }
 }
 
-void report_diagnose(json_t *report, struct evidence *evidence)
+void diagnosis_add(json_t *report, struct evidence *evidence)
 {
     struct arena arena = {0};
-    const struct survey survey = survey_take(&arena, evidence);
+    const struct traffic_table table = traffic_by_address(&arena, evidence);
     json_t *servers = alloc_check(json_array());
-    FOR_EACH (server, survey) {
+    FOR_EACH (server, table) {
         json_array_append_new(servers, describe_server(*server));
     }
     json_object_set_new(report, "servers", servers);
     flag_nodes(json_object_get(report, "nodes"), evidence,
-               find_intercepted(&arena, &survey, evidence->nodes.count));
+               find_intercepted(&arena, &table, evidence->nodes.count));
     arena_free(&arena);
 }

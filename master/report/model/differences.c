@@ -10,7 +10,7 @@ static const json_t *find_by(const json_t *array, size_t likely, const char *key
     const size_t count = json_array_size(array);
     for (size_t i = 0; i < count; i++) {
         const json_t *item = json_array_get(array, (likely + i) % count);
-        if (strcmp(member_text(item, key), value) == 0) {
+        if (strcmp(field_text(item, key), value) == 0) {
             return item;
         }
     }
@@ -20,8 +20,8 @@ static const json_t *find_by(const json_t *array, size_t likely, const char *key
 static void compare_text(json_t *out, const char *what, const json_t *stored,
                          const json_t *replayed, const char *key)
 {
-    const char *before = stored != NULL ? member_text(stored, key) : "not judged";
-    const char *after = replayed != NULL ? member_text(replayed, key) : "not judged";
+    const char *before = stored != NULL ? field_text(stored, key) : "not judged";
+    const char *after = replayed != NULL ? field_text(replayed, key) : "not judged";
     if (strcmp(before, after) != 0) {
         json_array_append_new(out, json_sprintf("%s: %s, was %s", what, after, before));
     }
@@ -70,9 +70,8 @@ static void report_unmatched(json_t *out, const json_t *test, const json_t *othe
         if (count_same(finding, findings, i + 1) >
             count_same(finding, others, json_array_size(others))) {
             const size_t nodes = json_array_size(json_object_get(finding, "nodes"));
-            append_once(out,
-                        json_sprintf("%s: %s from %zu of the nodes %s", member_text(test, "id"),
-                                     member_text(finding, "tag"), nodes, change));
+            append_once(out, json_sprintf("%s: %s from %zu of the nodes %s", field_text(test, "id"),
+                                          field_text(finding, "tag"), nodes, change));
         }
     }
 }
@@ -81,7 +80,7 @@ static void compare_cases(json_t *out, const json_t *stored, const json_t *repla
 {
     const json_t *longer = json_array_size(stored) > json_array_size(replayed) ? stored : replayed;
     for (size_t i = 0; i < json_array_size(longer); i++) {
-        const char *id = member_text(json_array_get(longer, i), "id");
+        const char *id = field_text(json_array_get(longer, i), "id");
         const json_t *before = find_by(stored, i, "id", id);
         const json_t *after = find_by(replayed, i, "id", id);
         compare_text(out, id, before, after, "outcome");
@@ -92,7 +91,7 @@ static void compare_cases(json_t *out, const json_t *stored, const json_t *repla
     }
 }
 
-json_t *compare_results(const json_t *stored, const json_t *replayed)
+json_t *differences_between(const json_t *stored, const json_t *replayed)
 {
     json_t *out = alloc_check(json_array());
     compare_text(out, "verdict", stored, replayed, "verdict");
@@ -102,7 +101,7 @@ json_t *compare_results(const json_t *stored, const json_t *replayed)
     const json_t *nodes = json_object_get(replayed, "nodes");
     for (size_t i = 0; i < json_array_size(nodes); i++) {
         const json_t *node = json_array_get(nodes, i);
-        const char *name = member_text(node, "name");
+        const char *name = field_text(node, "name");
         compare_text(out, name, find_by(json_object_get(stored, "nodes"), i, "name", name), node,
                      "status");
     }

@@ -6,4 +6,4 @@
 #include "common/compiler.h"
 
 /* An array of sentences. Wording is not compared: a later version may say the same thing better. */
-NEVER_NULL json_t *compare_results(const json_t *stored, const json_t *replayed);
+NEVER_NULL json_t *differences_between(const json_t *stored, const json_t *replayed);

@@ -1,11 +1,10 @@
 #include "master/report/model/document.h"
 
-#include <string.h>
-
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "common/text.h"
 #include "master/judge/verdict.h"
+#include "master/report/model/diagnosis.h"
 #include "master/report/model/json_fields.h"
 
 enum { REPORT_FORMAT = 1 };
@@ -78,7 +77,7 @@ static json_t *nodes_json(const json_t *result, const struct evidence *evidence)
     json_t *nodes = json_deep_copy(json_object_get(result, "nodes"));
     for (size_t i = 0; i < json_array_size(nodes); i++) {
         json_t *json = json_array_get(nodes, i);
-        const struct witness *node = evidence_node(evidence, member_text(json, "name"));
+        const struct witness *node = evidence_node(evidence, field_text(json, "name"));
         if (node != NULL) {
             describe_node(json, node);
         }
@@ -124,29 +123,6 @@ json_t *document_build(const struct finished_run *run, const json_t *result, boo
     if (reviewed && run->reviews.count > 0) {
         apply_reviews(report, run, result);
     }
-    report_diagnose(report, evidence);
+    diagnosis_add(report, evidence);
     return report;
-}
-
-enum exit_code document_exit_code(const json_t *report)
-{
-    const char *verdict = member_text(report, "verdict");
-    if (strcmp(verdict, outcome_name(OUTCOME_PASS)) == 0 ||
-        strcmp(verdict, outcome_name(OUTCOME_WARNING)) == 0) {
-        return EXIT_PASS;
-    }
-    if (strcmp(verdict, outcome_name(OUTCOME_REVIEW)) == 0) {
-        return EXIT_REVIEW;
-    }
-    return strcmp(verdict, VERDICT_NOT_PERFORMED) == 0 ? EXIT_NOT_PERFORMED : EXIT_FAIL;
-}
-
-enum exit_code exit_code_worse(enum exit_code a, enum exit_code b)
-{
-    static const int gravity[] = {[EXIT_PASS] = 0,
-                                  [EXIT_REVIEW] = 1,
-                                  [EXIT_FAIL] = 2,
-                                  [EXIT_NOT_PERFORMED] = 3,
-                                  [EXIT_ERROR] = 4};
-    return gravity[a] > gravity[b] ? a : b;
 }

@@ -1,13 +1,9 @@
 /* The JSON report of a run: its result, with what the store knows about it. */
 #pragma once
 
-#include "master/cli/command.h"
 #include "master/store/store.h"
 
 /* `result` is the stored one or a replay's. The run's reviews bear on the verdict only where
  * `reviewed` is set. */
 NEVER_NULL json_t *document_build(const struct finished_run *run, const json_t *result,
                                   bool reviewed);
-enum exit_code document_exit_code(const json_t *report);
-/* The exit code of a campaign with both. */
-enum exit_code exit_code_worse(enum exit_code a, enum exit_code b);

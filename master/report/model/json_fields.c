@@ -6,13 +6,13 @@
 #include "common/alloc.h"
 #include "common/text.h"
 
-const char *member_text(const json_t *object, const char *key)
+const char *field_text(const json_t *object, const char *key)
 {
     const char *text = json_string_value(json_object_get(object, key));
     return text != NULL ? text : "";
 }
 
-struct string_list member_texts(struct arena *arena, const json_t *object, const char *key)
+struct string_list field_texts(struct arena *arena, const json_t *object, const char *key)
 {
     const json_t *array = json_object_get(object, key);
     struct string_list texts = {0};
@@ -25,7 +25,7 @@ struct string_list member_texts(struct arena *arena, const json_t *object, const
     return texts;
 }
 
-struct value_list member_objects(struct arena *arena, const json_t *object, const char *key)
+struct value_list field_objects(struct arena *arena, const json_t *object, const char *key)
 {
     const json_t *array = json_object_get(object, key);
     struct value_list objects = {0};
@@ -38,18 +38,18 @@ struct value_list member_objects(struct arena *arena, const json_t *object, cons
     return objects;
 }
 
-size_t member_count(const json_t *object, const char *key)
+size_t field_count(const json_t *object, const char *key)
 {
     const json_int_t number = json_integer_value(json_object_get(object, key));
     return number > 0 ? (size_t)number : 0;
 }
 
-bool member_flag(const json_t *object, const char *key)
+bool field_flag(const json_t *object, const char *key)
 {
     return json_is_true(json_object_get(object, key));
 }
 
-json_t *member_new_text(const char *text)
+json_t *field_new_text(const char *text)
 {
     if (text == NULL) {
         return alloc_check(json_null());
@@ -60,16 +60,16 @@ json_t *member_new_text(const char *text)
     return alloc_check(string);
 }
 
-json_t *member_new_texts(const struct string_list *texts)
+json_t *field_new_texts(const struct string_list *texts)
 {
     json_t *array = alloc_check(json_array());
     FOR_EACH (text, *texts) {
-        json_array_append_new(array, member_new_text(*text));
+        json_array_append_new(array, field_new_text(*text));
     }
     return array;
 }
 
-void member_write_line(FILE *out, const json_t *value)
+void fields_write_line(FILE *out, const json_t *value)
 {
     json_dumpf(value, out, JSON_ENSURE_ASCII | JSON_ENCODE_ANY);
     fputc('\n', out);

@@ -3,33 +3,23 @@
 #pragma once
 
 #include "master/dns/question.h"
+#include "master/report/model/grade.h"
 #include "master/report/model/json_fields.h"
 
-/* Verdicts, outcomes and levels on one scale, mildest first. */
-enum grade {
-    GRADE_NONE, /* skipped, INFO, NOTICE, or a word that we do not know */
-    GRADE_PASS,
-    GRADE_WARNING,
-    GRADE_REVIEW,
-    GRADE_FAIL,
-    GRADE_NOT_PERFORMED,
-    GRADE_COUNT,
-};
-
 /* The addresses of one server at which the same nodes reached the same instance. */
-struct outline_place {
+struct report_place {
     const char *server;
     struct string_list addresses;
     const char *nsid;
     struct string_list nodes;
 };
 
-struct outline_finding {
+struct report_finding {
     const char *tag, *level, *message, *expected, *seen, *advice;
     enum grade grade;
     struct string_list servers, nodes;
     struct {
-        LIST_OF(struct outline_place);
+        LIST_OF(struct report_place);
     } places;
     bool exact_places; /* each node of a place showed the finding at each of its addresses */
     bool about_quorum;
@@ -46,15 +36,15 @@ struct outline_finding {
     const char *repeats; /* the id of the case that has the first, or NULL */
 };
 
-struct outline_case {
+struct report_case {
     const char *id, *title, *outcome;
     enum grade grade;
     struct {
-        LIST_OF(struct outline_finding);
+        LIST_OF(struct report_finding);
     } findings;
 };
 
-struct outline_node {
+struct report_node {
     const char *name, *status, *reason, *login, *region, *agent_version;
     struct string_list labels; /* KEY=VALUE */
     bool available, complete, intercepted, clock_off;
@@ -62,35 +52,35 @@ struct outline_node {
     double clock_offset_s;
 };
 
-struct outline_traffic {
+struct report_traffic {
     size_t asked, lost;
     bool timed;
     size_t median_us, p95_us;
 };
 
-struct outline_instance {
+struct report_instance {
     const char *nsid;
     struct string_list nodes;
-    struct outline_traffic traffic;
+    struct report_traffic traffic;
 };
 
-struct outline_server {
+struct report_server {
     const char *address;
     struct string_list names;
-    struct outline_traffic traffic;
+    struct report_traffic traffic;
     struct {
-        LIST_OF(struct outline_instance);
+        LIST_OF(struct report_instance);
     } instances;
 };
 
 /* Of the addresses that lost the same. */
-struct outline_loss {
+struct report_loss {
     struct string_list servers, questions;
-    struct outline_traffic traffic;
+    struct report_traffic traffic;
     const char *reason;
 };
 
-struct outline {
+struct report {
     struct arena *arena;
     const json_t *json;
     size_t run;
@@ -103,22 +93,17 @@ struct outline {
     size_t outcomes[GRADE_COUNT];   /* how many cases have each */
     struct string_list delegation;  /* its records, one a line */
     struct {
-        LIST_OF(struct outline_case);
+        LIST_OF(struct report_case);
     } cases; /* worst first */
     /* Where several errors all show at the same servers and nodes, the first; else NULL. */
-    const struct outline_finding *one_fault;
+    const struct report_finding *one_fault;
     struct {
-        LIST_OF(struct outline_node);
+        LIST_OF(struct report_node);
     } nodes;
     struct {
-        LIST_OF(struct outline_server);
+        LIST_OF(struct report_server);
     } servers;
     struct {
-        LIST_OF(struct outline_loss);
+        LIST_OF(struct report_loss);
     } loss;
 };
-
-/* Lasts as long as both the arena and the report. */
-NEVER_NULL struct outline *outline_read(struct arena *arena, const json_t *report);
-void outline_read_cases(struct outline *outline);
-enum grade grade_of(const char *word);

@@ -1,78 +1,58 @@
-#include "master/report/model/model.h"
+#include "master/report/model/read.h"
 
 #include <string.h>
 
 #include "common/clock.h"
-
-enum grade grade_of(const char *word)
-{
-    static const struct {
-        const char *word;
-        enum grade grade;
-    } grades[] = {{"pass", GRADE_PASS},
-                  {"warning", GRADE_WARNING},
-                  {"WARNING", GRADE_WARNING},
-                  {"review", GRADE_REVIEW},
-                  {"fail", GRADE_FAIL},
-                  {"ERROR", GRADE_FAIL},
-                  {"not-performed", GRADE_NOT_PERFORMED}};
-    for (size_t i = 0; i < COUNT_OF(grades); i++) {
-        if (strcmp(word, grades[i].word) == 0) {
-            return grades[i].grade;
-        }
-    }
-    return GRADE_NONE;
-}
+#include "master/report/model/read_cases.h"
 
 static const char *both_forms(struct arena *arena, const char *ascii, const char *unicode)
 {
     return *unicode != '\0' ? arena_format(arena, "%s (%s)", ascii, unicode) : ascii;
 }
 
-static void read_delegation(struct outline *outline)
+static void read_delegation(struct report *report)
 {
-    struct arena *arena = outline->arena;
-    const json_t *delegation = json_object_get(outline->json, "delegation");
-    const struct value_list servers = member_objects(arena, delegation, "nameservers");
+    struct arena *arena = report->arena;
+    const json_t *delegation = json_object_get(report->json, "delegation");
+    const struct value_list servers = field_objects(arena, delegation, "nameservers");
     FOR_EACH (server, servers) {
-        const char *name = member_text(*server, "name");
-        *LIST_PUSH(arena, outline->delegation) = arena_format(
-            arena, "NS %s", both_forms(arena, name, member_text(*server, "name_unicode")));
-        const struct string_list addresses = member_texts(arena, *server, "addresses");
+        const char *name = field_text(*server, "name");
+        *LIST_PUSH(arena, report->delegation) = arena_format(
+            arena, "NS %s", both_forms(arena, name, field_text(*server, "name_unicode")));
+        const struct string_list addresses = field_texts(arena, *server, "addresses");
         FOR_EACH (address, addresses) {
-            *LIST_PUSH(arena, outline->delegation) = arena_format(
+            *LIST_PUSH(arena, report->delegation) = arena_format(
                 arena, "%s %s %s%s", name, strchr(*address, ':') != NULL ? "AAAA" : "A", *address,
-                member_flag(*server, "resolved") ? " (looked up)" : "");
+                field_flag(*server, "resolved") ? " (looked up)" : "");
         }
     }
-    const struct string_list records = member_texts(arena, delegation, "ds");
+    const struct string_list records = field_texts(arena, delegation, "ds");
     FOR_EACH (ds, records) {
-        *LIST_PUSH(arena, outline->delegation) = arena_format(arena, "DS %s", *ds);
+        *LIST_PUSH(arena, report->delegation) = arena_format(arena, "DS %s", *ds);
     }
 }
 
-static struct outline_node read_node(struct arena *arena, const json_t *json)
+static struct report_node read_node(struct arena *arena, const json_t *json)
 {
     json_t *labels = json_object_get(json, "labels");
-    struct outline_node node = {
-        .name = member_text(json, "name"),
-        .status = member_text(json, "status"),
-        .reason = member_text(json, "reason"),
-        .login = member_text(json, "login"),
-        .region = member_text(labels, "region"),
-        .agent_version = member_text(json, "agent_version"),
-        .asked = member_count(json, "asked"),
-        .answered = member_count(json, "answered"),
+    struct report_node node = {
+        .name = field_text(json, "name"),
+        .status = field_text(json, "status"),
+        .reason = field_text(json, "reason"),
+        .login = field_text(json, "login"),
+        .region = field_text(labels, "region"),
+        .agent_version = field_text(json, "agent_version"),
+        .asked = field_count(json, "asked"),
+        .answered = field_count(json, "answered"),
         .clock_offset_s = json_number_value(json_object_get(json, "clock_offset_ms")) / 1000,
     };
     node.complete = strcmp(node.status, "complete") == 0;
     node.available = node.complete || strcmp(node.status, "incomplete") == 0;
     for (void *at = json_object_iter(labels); at != NULL; at = json_object_iter_next(labels, at)) {
         const char *key = json_object_iter_key(at);
-        *LIST_PUSH(arena, node.labels) =
-            arena_format(arena, "%s=%s", key, member_text(labels, key));
+        *LIST_PUSH(arena, node.labels) = arena_format(arena, "%s=%s", key, field_text(labels, key));
     }
-    const struct string_list flags = member_texts(arena, json, "flags");
+    const struct string_list flags = field_texts(arena, json, "flags");
     FOR_EACH (flag, flags) {
         node.intercepted |= strcmp(*flag, "intercepted") == 0;
         node.clock_off |= strcmp(*flag, "clock") == 0;
@@ -80,45 +60,45 @@ static struct outline_node read_node(struct arena *arena, const json_t *json)
     return node;
 }
 
-static struct outline_traffic read_traffic(const json_t *json)
+static struct report_traffic read_traffic(const json_t *json)
 {
-    return (struct outline_traffic){
-        .asked = member_count(json, "asked"),
-        .lost = member_count(json, "lost"),
+    return (struct report_traffic){
+        .asked = field_count(json, "asked"),
+        .lost = field_count(json, "lost"),
         .timed = json_is_integer(json_object_get(json, "median_us")),
-        .median_us = member_count(json, "median_us"),
-        .p95_us = member_count(json, "p95_us"),
+        .median_us = field_count(json, "median_us"),
+        .p95_us = field_count(json, "p95_us"),
     };
 }
 
-static struct outline_server read_server(struct arena *arena, const json_t *json)
+static struct report_server read_server(struct arena *arena, const json_t *json)
 {
-    struct outline_server server = {
-        .address = member_text(json, "address"),
-        .names = member_texts(arena, json, "names"),
+    struct report_server server = {
+        .address = field_text(json, "address"),
+        .names = field_texts(arena, json, "names"),
         .traffic = read_traffic(json),
     };
-    const struct value_list instances = member_objects(arena, json, "instances");
+    const struct value_list instances = field_objects(arena, json, "instances");
     FOR_EACH (instance, instances) {
-        *LIST_PUSH(arena, server.instances) = (struct outline_instance){
-            .nsid = member_text(*instance, "nsid"),
-            .nodes = member_texts(arena, *instance, "nodes"),
+        *LIST_PUSH(arena, server.instances) = (struct report_instance){
+            .nsid = field_text(*instance, "nsid"),
+            .nodes = field_texts(arena, *instance, "nodes"),
             .traffic = read_traffic(*instance),
         };
     }
     return server;
 }
 
-static void read_lists(struct outline *outline)
+static void read_lists(struct report *report)
 {
-    struct arena *arena = outline->arena;
-    const struct value_list nodes = member_objects(arena, outline->json, "nodes");
+    struct arena *arena = report->arena;
+    const struct value_list nodes = field_objects(arena, report->json, "nodes");
     FOR_EACH (node, nodes) {
-        *LIST_PUSH(arena, outline->nodes) = read_node(arena, *node);
+        *LIST_PUSH(arena, report->nodes) = read_node(arena, *node);
     }
-    const struct value_list servers = member_objects(arena, outline->json, "servers");
+    const struct value_list servers = field_objects(arena, report->json, "servers");
     FOR_EACH (server, servers) {
-        *LIST_PUSH(arena, outline->servers) = read_server(arena, *server);
+        *LIST_PUSH(arena, report->servers) = read_server(arena, *server);
     }
 }
 
@@ -133,20 +113,20 @@ static bool is_equal_loss(const json_t *a, const json_t *b)
     return true;
 }
 
-static void read_loss(struct outline *outline)
+static void read_loss(struct report *report)
 {
-    struct arena *arena = outline->arena;
-    const struct value_list losses = member_objects(arena, outline->json, "loss");
+    struct arena *arena = report->arena;
+    const struct value_list losses = field_objects(arena, report->json, "loss");
     FOR_EACH (loss, losses) {
         if (loss == losses.items || !is_equal_loss(loss[-1], *loss)) {
-            *LIST_PUSH(arena, outline->loss) = (struct outline_loss){
-                .questions = member_texts(arena, *loss, "questions"),
+            *LIST_PUSH(arena, report->loss) = (struct report_loss){
+                .questions = field_texts(arena, *loss, "questions"),
                 .traffic = read_traffic(*loss),
-                .reason = member_text(*loss, "reason"),
+                .reason = field_text(*loss, "reason"),
             };
         }
-        struct outline_loss *last = &outline->loss.items[outline->loss.count - 1];
-        const struct string_list servers = member_texts(arena, *loss, "servers");
+        struct report_loss *last = &report->loss.items[report->loss.count - 1];
+        const struct string_list servers = field_texts(arena, *loss, "servers");
         FOR_EACH (server, servers) {
             *LIST_PUSH(arena, last->servers) = *server;
         }
@@ -161,37 +141,37 @@ static double seconds_between(const char *start, const char *finish)
     return known && finish_ms > start_ms ? (double)(finish_ms - start_ms) / 1000 : 0;
 }
 
-struct outline *outline_read(struct arena *arena, const json_t *report)
+struct report *report_read(struct arena *arena, const json_t *json)
 {
-    const json_t *criteria = json_object_get(report, "criteria");
-    struct outline *outline = arena_array(arena, 1, sizeof(*outline));
-    *outline = (struct outline){
+    const json_t *criteria = json_object_get(json, "criteria");
+    struct report *report = arena_array(arena, 1, sizeof(*report));
+    *report = (struct report){
         .arena = arena,
-        .json = report,
-        .run = member_count(report, "run"),
-        .zone = both_forms(arena, member_text(report, "zone"), member_text(report, "zone_unicode")),
-        .started_at = member_text(report, "started_at"),
-        .digest = member_text(report, "digest"),
-        .verdict = member_text(report, "verdict"),
-        .listed = member_count(criteria, "listed"),
-        .available = member_count(criteria, "available"),
-        .complete = member_count(criteria, "complete"),
-        .min_nodes = member_count(criteria, "min_nodes"),
-        .quorum_met = strcmp(member_text(criteria, "quorum"), "met") == 0,
-        .quorum_failed = strcmp(member_text(criteria, "quorum"), "not-met") == 0,
+        .json = json,
+        .run = field_count(json, "run"),
+        .zone = both_forms(arena, field_text(json, "zone"), field_text(json, "zone_unicode")),
+        .started_at = field_text(json, "started_at"),
+        .digest = field_text(json, "digest"),
+        .verdict = field_text(json, "verdict"),
+        .listed = field_count(criteria, "listed"),
+        .available = field_count(criteria, "available"),
+        .complete = field_count(criteria, "complete"),
+        .min_nodes = field_count(criteria, "min_nodes"),
+        .quorum_met = strcmp(field_text(criteria, "quorum"), "met") == 0,
+        .quorum_failed = strcmp(field_text(criteria, "quorum"), "not-met") == 0,
     };
-    outline->seconds = seconds_between(outline->started_at, member_text(report, "finished_at"));
-    outline->grade = grade_of(outline->verdict);
-    if (outline->grade == GRADE_NONE) {
-        outline->verdict = "unknown";
+    report->seconds = seconds_between(report->started_at, field_text(json, "finished_at"));
+    report->grade = grade_of(report->verdict);
+    if (report->grade == GRADE_NONE) {
+        report->verdict = "unknown";
     }
     /* With too few nodes nothing is judged, the quorum included. */
-    if (outline->grade == GRADE_NOT_PERFORMED) {
-        outline->quorum_met = outline->quorum_failed = false;
+    if (report->grade == GRADE_NOT_PERFORMED) {
+        report->quorum_met = report->quorum_failed = false;
     }
-    read_delegation(outline);
-    read_lists(outline);
-    read_loss(outline);
-    outline_read_cases(outline);
-    return outline;
+    read_delegation(report);
+    read_lists(report);
+    read_loss(report);
+    report_read_cases(report);
+    return report;
 }

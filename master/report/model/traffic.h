@@ -14,7 +14,7 @@ struct traffic {
     } round_trips_us;
 };
 
-struct survey_instance {
+struct traffic_instance {
     const char *nsid; /* NULL where none came */
     struct string_list nodes;
     struct traffic traffic;
@@ -22,18 +22,18 @@ struct survey_instance {
 
 enum {
     /* Behind a load balancer, each answer to one node may carry another NSID. */
-    SURVEY_INSTANCES_OF_PATH = 4
+    TRAFFIC_INSTANCES_OF_PATH = 4
 };
 
 /* Between one node and one address. */
-struct survey_path {
+struct traffic_path {
     size_t node; /* its place in the evidence */
     struct traffic traffic;
     const struct message *soa; /* the answer to the apex SOA over UDP, or NULL */
-    struct survey_instance *instances[SURVEY_INSTANCES_OF_PATH];
+    struct traffic_instance *instances[TRAFFIC_INSTANCES_OF_PATH];
 };
 
-struct survey_server {
+struct traffic_server {
     struct address address;
     struct string_list names; /* from the delegation, or else from answers; sorted */
     bool delegated;
@@ -42,21 +42,21 @@ struct survey_server {
     } queries;
     struct traffic traffic;
     struct {
-        LIST_OF(struct survey_path);
+        LIST_OF(struct traffic_path);
     } paths; /* sorted by node */
     struct {
-        LIST_OF(struct survey_instance *);
+        LIST_OF(struct traffic_instance *);
     } instances; /* sorted by NSID */
     struct map instance_index;
 };
 
 /* Those of the delegation first; then by name and address. */
-struct survey {
-    LIST_OF(struct survey_server *);
+struct traffic_table {
+    LIST_OF(struct traffic_server *);
 };
 
-struct survey survey_take(struct arena *arena, struct evidence *evidence);
+struct traffic_table traffic_by_address(struct arena *arena, struct evidence *evidence);
 /* Only the addresses, with their names and queries, whichever node asked. */
-struct survey survey_names(struct arena *arena, struct evidence *evidence);
+struct traffic_table traffic_addresses(struct arena *arena, struct evidence *evidence);
 /* By the nearest-rank method. There must be a round trip. */
 uint32_t traffic_percentile_us(const struct traffic *traffic, unsigned percent);

@@ -7,9 +7,9 @@
 #include "master/report/model/json_fields.h"
 #include "master/report/text/page.h"
 
-bool roll_has_enough(const struct roll *roll)
+bool node_checks_suffice(const struct node_checks *checks)
 {
-    return roll->available >= roll->min_nodes;
+    return checks->available >= checks->min_nodes;
 }
 
 static json_t *describe_node(const struct node *node, const struct node_check *check)
@@ -34,17 +34,17 @@ static json_t *describe_node(const struct node *node, const struct node_check *c
     return object;
 }
 
-static void write_json(const struct roll *roll, FILE *out)
+static void write_json(const struct node_checks *checks, FILE *out)
 {
     json_t *nodes = alloc_check(json_array());
-    for (size_t i = 0; i < roll->nodes.count; i++) {
-        json_array_append_new(nodes, describe_node(&roll->nodes.items[i], &roll->checks[i]));
+    for (size_t i = 0; i < checks->nodes.count; i++) {
+        json_array_append_new(nodes, describe_node(&checks->nodes.items[i], &checks->results[i]));
     }
     json_t *document = alloc_check(json_pack(
-        "{si s{sI sI sI} sb so}", "format", 1, "criteria", "listed", (json_int_t)roll->nodes.count,
-        "available", (json_int_t)roll->available, "min_nodes", (json_int_t)roll->min_nodes,
-        "enough", roll_has_enough(roll), "nodes", nodes));
-    member_write_line(out, document);
+        "{si s{sI sI sI} sb so}", "format", 1, "criteria", "listed",
+        (json_int_t)checks->nodes.count, "available", (json_int_t)checks->available, "min_nodes",
+        (json_int_t)checks->min_nodes, "enough", node_checks_suffice(checks), "nodes", nodes));
+    fields_write_line(out, document);
     json_decref(document);
 }
 
@@ -117,14 +117,14 @@ static void put_row(struct page *page, const struct row *row, const size_t *star
     }
 }
 
-static void write_table(struct arena *arena, const struct roll *roll,
+static void write_table(struct arena *arena, const struct node_checks *checks,
                         const struct report_style *style, FILE *out)
 {
-    const size_t count = roll->nodes.count + 1;
+    const size_t count = checks->nodes.count + 1;
     struct row *rows = arena_array(arena, count, sizeof(*rows));
     rows[0] = (struct row){.cells = {"NODE", "STATUS", "LOGIN", "AGENT", "IPv4", "IPv6", "CLOCK"}};
-    for (size_t i = 0; i < roll->nodes.count; i++) {
-        rows[i + 1] = make_row(arena, &roll->nodes.items[i], &roll->checks[i]);
+    for (size_t i = 0; i < checks->nodes.count; i++) {
+        rows[i + 1] = make_row(arena, &checks->nodes.items[i], &checks->results[i]);
     }
     size_t starts[COLUMN_COUNT] = {0};
     find_column_starts(rows, count, starts);
@@ -134,22 +134,23 @@ static void write_table(struct arena *arena, const struct roll *roll,
         put_row(&page, &rows[i], starts, i == 0);
     }
     page_gap(&page);
-    page_put(&page, roll_has_enough(roll) ? INK_GREEN : INK_RED,
+    page_put(&page, node_checks_suffice(checks) ? INK_GREEN : INK_RED,
              arena_format(arena,
                           "%zu of %zu available: %s for a campaign, which needs %" PRIu32 ".",
-                          roll->available, roll->nodes.count,
-                          roll_has_enough(roll) ? "enough" : "too few", roll->min_nodes));
+                          checks->available, checks->nodes.count,
+                          node_checks_suffice(checks) ? "enough" : "too few", checks->min_nodes));
     page_end_line(&page);
     page_flush(&page, out);
 }
 
-void roll_write(FILE *out, const struct report_style *style, const struct roll *roll)
+void node_checks_write(FILE *out, const struct report_style *style,
+                       const struct node_checks *checks)
 {
     struct arena arena = {0};
     if (style->format == REPORT_JSON) {
-        write_json(roll, out);
+        write_json(checks, out);
     } else {
-        write_table(&arena, roll, style, out);
+        write_table(&arena, checks, style, out);
     }
     arena_free(&arena);
 }

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "master/evidence/node.h"
-#include "master/report/report.h"
+#include "master/report/style.h"
 
 struct node_check {
     const char *agent_version; /* NULL unless it greeted */
@@ -17,13 +17,14 @@ struct node_check {
     const char *reason; /* NULL if it is available */
 };
 
-struct roll {
+struct node_checks {
     struct node_list nodes;
-    struct node_check *checks; /* one for each node */
+    struct node_check *results; /* one for each node */
     size_t available;
     uint32_t min_nodes;
 };
 
-bool roll_has_enough(const struct roll *roll);
+bool node_checks_suffice(const struct node_checks *checks);
 /* As text or JSON. */
-void roll_write(FILE *out, const struct report_style *style, const struct roll *roll);
+void node_checks_write(FILE *out, const struct report_style *style,
+                       const struct node_checks *checks);

@@ -163,7 +163,7 @@ size_t page_limit(struct page *page, size_t count, size_t max)
 const char *page_list(struct page *page, struct arena *arena, const struct string_list *list,
                       size_t max)
 {
-    return phrase_list(arena, list, page_limit(page, list->count, max));
+    return wording_list(arena, list, page_limit(page, list->count, max));
 }
 
 void page_flush(struct page *page, FILE *out)

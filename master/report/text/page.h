@@ -1,9 +1,12 @@
 /* Text for a terminal. All of it passes through here, and is made printable on the way. */
 #pragma once
 
+#include <stdio.h>
+
 #include "common/buffer.h"
-#include "master/report/model/model.h"
-#include "master/report/report.h"
+#include "common/strings.h"
+#include "master/report/model/grade.h"
+#include "master/report/style.h"
 
 enum { PAGE_DEFAULT_WIDTH = 80 };
 

@@ -2,8 +2,9 @@
 #pragma once
 
 #include "master/report/model/caveats.h"
+#include "master/report/model/model.h"
 #include "master/report/text/page.h"
 
-void text_run(struct page *page, const struct outline *outline);
-void text_remarks(struct page *page, const struct outline *outline,
-                  const struct remark_list *remarks);
+void text_run(struct page *page, const struct report *report);
+void text_caveats(struct page *page, const struct report *report,
+                  const struct caveat_list *caveats);

@@ -1,7 +1,7 @@
-/* The text format. A campaign starts with a table of its zones. */
+#include "master/report/text/text.h"
+
 #include "master/report/model/wording.h"
 #include "master/report/text/run.h"
-#include "master/report/writer.h"
 
 enum {
     MAX_DETAILED_ZONES = 10,
@@ -18,13 +18,13 @@ static void put_rule(struct page *page)
     page_end_line(page);
 }
 
-void text_report_add(struct report_writer *writer, const struct outline *outline)
+void text_report_add(struct report_writer *writer, const struct report *report)
 {
-    if (writer->campaign && !writer->style.verbose && outline->grade == GRADE_PASS) {
+    if (writer->campaign && !writer->style.verbose && report->grade == GRADE_PASS) {
         return;
     }
     struct page page = {.text = writer->body, .style = writer->style};
-    text_run(&page, outline);
+    text_run(&page, report);
     writer->body = page.text;
 }
 
@@ -43,7 +43,7 @@ static void put_table(struct page *page, struct report_writer *writer, const siz
 {
     size_t zone_columns = sizeof("Zone");
     size_t verdict_columns = sizeof("Verdict") - 1;
-    FOR_EACH (row, writer->rows) {
+    FOR_EACH (row, writer->summary.rows) {
         const size_t zone = page_columns(row->zone);
         const size_t verdict = page_columns(row->verdict);
         zone_columns = zone > zone_columns && zone <= MAX_ZONE_COLUMNS ? zone : zone_columns;
@@ -52,8 +52,8 @@ static void put_table(struct page *page, struct report_writer *writer, const siz
     const size_t run_end = verdict_columns + zone_columns + 8;
     put_row(page, verdict_columns + 2, run_end, INK_FAINT, INK_FAINT,
             (const char *[]){"Verdict", "Zone", "Run", "Nodes", "Cause"});
-    for (size_t i = 0; i < writer->rows.count; i++) {
-        const struct summary_row *row = &writer->rows.items[order[i]];
+    for (size_t i = 0; i < writer->summary.rows.count; i++) {
+        const struct summary_row *row = &writer->summary.rows.items[order[i]];
         put_row(
             page, verdict_columns + 2, run_end, page_ink(row->grade), INK_PLAIN,
             (const char *[]){row->verdict, row->zone, arena_format(&writer->arena, "%zu", row->run),
@@ -67,8 +67,8 @@ static void put_digests(struct page *page, struct report_writer *writer, const b
     put_rule(page);
     page_wrap(page, 0, INK_FAINT,
               "The digests of the other runs; `report RUN` or --verbose shows them in full.");
-    for (size_t i = 0; i < writer->rows.count; i++) {
-        const struct summary_row *row = &writer->rows.items[i];
+    for (size_t i = 0; i < writer->summary.rows.count; i++) {
+        const struct summary_row *row = &writer->summary.rows.items[i];
         if (!shown[i]) {
             page_put_right(page, 5, INK_PLAIN, arena_format(&writer->arena, "%zu", row->run));
             page_wrap(page, 7, INK_PLAIN, row->digest);
@@ -78,10 +78,10 @@ static void put_digests(struct page *page, struct report_writer *writer, const b
 
 static void put_runs(struct page *page, struct report_writer *writer, const size_t *order)
 {
-    bool *shown = arena_array(&writer->arena, writer->rows.count, sizeof(*shown));
+    bool *shown = arena_array(&writer->arena, writer->summary.rows.count, sizeof(*shown));
     size_t count = 0;
-    for (size_t i = 0; i < writer->rows.count; i++) {
-        const struct summary_row *row = &writer->rows.items[order[i]];
+    for (size_t i = 0; i < writer->summary.rows.count; i++) {
+        const struct summary_row *row = &writer->summary.rows.items[order[i]];
         /* The zones of a campaign share a fleet, so its failure is told once. */
         const bool retold = i > 0 && row->grade == GRADE_NOT_PERFORMED;
         if (row->end > row->start &&
@@ -92,7 +92,7 @@ static void put_runs(struct page *page, struct report_writer *writer, const size
             count++;
         }
     }
-    if (count < writer->rows.count) {
+    if (count < writer->summary.rows.count) {
         put_digests(page, writer, shown);
     }
 }
@@ -104,13 +104,13 @@ void text_report_end(struct report_writer *writer)
         return;
     }
     struct page page = {.style = writer->style};
-    page_wrap(&page, 0, INK_BOLD, report_tally(writer));
-    FOR_EACH (caution, writer->cautions) {
+    page_wrap(&page, 0, INK_BOLD, summary_tally(&writer->arena, &writer->summary));
+    FOR_EACH (caution, writer->summary.cautions) {
         page_put(&page, INK_YELLOW, "Caution");
         page_wrap(&page, page.column + 2, INK_PLAIN, *caution);
     }
     page_gap(&page);
-    const size_t *order = report_row_order(writer);
+    const size_t *order = summary_order(&writer->arena, &writer->summary);
     put_table(&page, writer, order);
     put_runs(&page, writer, order);
     page_flush(&page, writer->out);

@@ -1,0 +1,6 @@
+/* The heat map: a row for each available node, grouped by region, and a column for each address. */
+#pragma once
+
+#include "master/report/html/section.h"
+
+void html_map(const struct html *html);

@@ -1,0 +1,8 @@
+/* The sections about the measurement: verdict and criteria, nodes, and the run's details. */
+#pragma once
+
+#include "master/report/html/section.h"
+
+void html_verdict(const struct html *html, bool whole);
+void html_nodes(const struct html *html);
+void html_run_details(const struct html *html);
