@@ -23,7 +23,7 @@ enum {
 
 struct place {
     struct member *member; /* NULL before its turn, and soon after its end */
-    bool released;
+    bool wants_turn;
 };
 
 struct fleet {
@@ -36,7 +36,7 @@ struct fleet {
     bool closed;
 
     struct place *places; /* for each node */
-    size_t next_node;     /* the first that has not had its turn */
+    size_t next_node;     /* none before it wants a turn */
     size_t *active;       /* the nodes that have a member */
     size_t active_count;
     size_t max_active;
@@ -171,7 +171,7 @@ static void admit(struct fleet *fleet, size_t node)
         .open = open_transport,
         .made_room = made_room,
     };
-    fleet->places[node].member = member_new(&setup);
+    fleet->places[node] = (struct place){.member = member_new(&setup)};
     fleet->active[fleet->active_count++] = node;
     member_tick(fleet->places[node].member);
 }
@@ -201,14 +201,18 @@ static void on_admission(uv_idle_t *handle)
     struct fleet *fleet = handle->data;
     uv_idle_stop(handle);
     size_t busy = sweep(fleet);
-    while (!fleet->closed && fleet->next_node < fleet->nodes->count && busy < MAX_BUSY_LOGINS &&
-           fleet->active_count < fleet->max_active) {
-        const size_t node = fleet->next_node++;
-        if (!fleet->places[node].released) {
+    /* A handler may ask for a turn again, which must wait for the next sweep. */
+    size_t node = fleet->next_node;
+    fleet->next_node = fleet->nodes->count;
+    for (; !fleet->closed && node < fleet->nodes->count && busy < MAX_BUSY_LOGINS &&
+           fleet->active_count < fleet->max_active;
+         node++) {
+        if (fleet->places[node].wants_turn && fleet->places[node].member == NULL) {
             admit(fleet, node);
             busy++;
         }
     }
+    fleet->next_node = node < fleet->next_node ? node : fleet->next_node;
     if (fleet->active_count == 0) {
         uv_timer_stop(&fleet->ticker);
     }
@@ -225,15 +229,30 @@ static void on_tick(uv_timer_t *handle)
     made_room(fleet);
 }
 
+void fleet_rejoin(struct fleet *fleet, size_t node)
+{
+    struct place *place = &fleet->places[node];
+    if (fleet->closed || (place->member != NULL && !member_stopped(place->member))) {
+        return;
+    }
+    place->wants_turn = true;
+    fleet->next_node = node < fleet->next_node ? node : fleet->next_node;
+    if (!uv_is_active((uv_handle_t *)&fleet->ticker)) {
+        fleet->ticked_at = real_time_ms();
+        uv_timer_start(&fleet->ticker, on_tick, TICK_MS, TICK_MS);
+    }
+    made_room(fleet);
+}
+
 void fleet_start(struct fleet *fleet, const struct fleet_handlers *handlers, void *context)
 {
     fleet->handlers = *handlers;
     fleet->context = context;
     fleet->max_active = sessions_that_fit(fleet->nodes->count,
                                           fleet->ssh != NULL ? SSH_DESCRIPTORS : SPAWN_DESCRIPTORS);
-    fleet->ticked_at = real_time_ms();
-    uv_timer_start(&fleet->ticker, on_tick, TICK_MS, TICK_MS);
-    made_room(fleet);
+    for (size_t node = 0; node < fleet->nodes->count; node++) {
+        fleet_rejoin(fleet, node);
+    }
 }
 
 void fleet_probe(struct fleet *fleet, size_t node, void *task, const struct address *targets,
@@ -259,7 +278,7 @@ void fleet_ask(struct fleet *fleet, size_t node, void *task, const struct proto_
 
 void fleet_release(struct fleet *fleet, size_t node)
 {
-    fleet->places[node].released = true;
+    fleet->places[node].wants_turn = false;
     if (fleet->places[node].member != NULL) {
         member_stop(fleet->places[node].member);
     }

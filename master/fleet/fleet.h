@@ -42,7 +42,7 @@ struct fleet_handlers {
                    const struct proto_result *result);
     /* Every result of the call has come, and the agent has said so. */
     void (*answered)(void *context, size_t node, void *task);
-    /* The node's last event, before or after `ready`. The reason is printable, and tells an
+    /* The session's last event, before or after `ready`. The reason is printable, and tells an
      * operator what to do. */
     void (*lost)(void *context, size_t node, const char *reason);
 };
@@ -66,5 +66,8 @@ void fleet_ask(struct fleet *fleet, size_t node, void *task, const struct proto_
                size_t count, uint32_t timeout_ms, uint64_t budget_ms);
 /* Ends a node's session. It gets no further event. */
 void fleet_release(struct fleet *fleet, size_t node);
+/* Logs in again to a node that was lost or released, which then gets `ready` or `lost` as it did
+ * the first time. It does nothing to a node that has a session, or is getting one. */
+void fleet_rejoin(struct fleet *fleet, size_t node);
 /* Ends every session at once, with no further event. The memory is freed as the loop runs on. */
 void fleet_close(struct fleet *fleet);

@@ -7,9 +7,9 @@
 #include "common/alloc.h"
 #include "master/dns/question.h"
 #include "master/dns/record.h"
+#include "master/fleet/descriptor.h"
 #include "master/fleet/hosts_file.h"
 #include "master/fleet/raw_query.h"
-#include "master/fleet/watch.h"
 
 enum {
     /* A larger burst overflows the one socket that c-ares uses for each server. */
@@ -46,7 +46,7 @@ STAILQ_HEAD(lookup_queue, resolver_lookup);
 struct resolver_socket {
     LIST_ENTRY(resolver_socket) link;
     struct resolver *resolver;
-    struct watch *watch;
+    struct descriptor *descriptor;
 };
 
 struct resolver {
@@ -100,7 +100,7 @@ static void run_soon(struct resolver *resolver)
 static void on_socket_ready(void *context)
 {
     const struct resolver_socket *socket = context;
-    const int fd = watch_fd(socket->watch);
+    const int fd = descriptor_fd(socket->descriptor);
     ares_process_fd(socket->resolver->channel, fd, fd);
 }
 
@@ -108,18 +108,19 @@ static void on_socket_state(void *context, ares_socket_t fd, int readable, int w
 {
     struct resolver *resolver = context;
     struct resolver_socket *socket = LIST_FIRST(&resolver->sockets);
-    while (socket != NULL && watch_fd(socket->watch) != fd) {
+    while (socket != NULL && descriptor_fd(socket->descriptor) != fd) {
         socket = LIST_NEXT(socket, link);
     }
     if (socket == NULL) {
         socket = alloc_array(1, sizeof(*socket));
         socket->resolver = resolver;
-        socket->watch = watch_new(resolver->timer.loop, fd, on_socket_ready, socket);
+        socket->descriptor = descriptor_new(resolver->timer.loop, fd, on_socket_ready, socket);
         LIST_INSERT_HEAD(&resolver->sockets, socket, link);
     }
-    watch_for(socket->watch, (readable ? UV_READABLE : 0) | (writable ? UV_WRITABLE : 0));
+    descriptor_await(socket->descriptor,
+                     (readable ? UV_READABLE : 0) | (writable ? UV_WRITABLE : 0));
     if (!readable && !writable) {
-        watch_release(socket->watch);
+        descriptor_release(socket->descriptor);
         LIST_REMOVE(socket, link);
         free(socket);
     }
@@ -337,7 +338,7 @@ static void read_sockets(struct resolver *resolver)
     size_t count = 0;
     for (const struct resolver_socket *socket = LIST_FIRST(&resolver->sockets);
          socket != NULL && count < COUNT_OF(fds); socket = LIST_NEXT(socket, link)) {
-        fds[count++] = watch_fd(socket->watch);
+        fds[count++] = descriptor_fd(socket->descriptor);
     }
     for (size_t i = 0; i < count; i++) {
         ares_process_fd(resolver->channel, fds[i], ARES_SOCKET_BAD);

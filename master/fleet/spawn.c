@@ -9,7 +9,7 @@
 #include "common/alloc.h"
 #include "common/strings.h"
 #include "master/fleet/child.h"
-#include "master/fleet/watch.h"
+#include "master/fleet/descriptor.h"
 
 enum {
     /* The wait for a child to end doubles from 1 ms up to this. */
@@ -19,9 +19,9 @@ enum {
 struct spawn {
     struct transport transport;
     struct child child;
-    struct watch *input; /* each NULL once its stream has ended */
-    struct watch *output;
-    struct watch *errors;
+    struct descriptor *input; /* each NULL once its stream has ended */
+    struct descriptor *output;
+    struct descriptor *errors;
     uv_timer_t timer;
     uint64_t wait_ms;
     bool closed;
@@ -34,17 +34,17 @@ static bool wait_longer(struct spawn *spawn, uv_timer_cb callback)
            uv_timer_start(&spawn->timer, callback, spawn->wait_ms, 0) == 0;
 }
 
-static void read_stream(struct spawn *spawn, struct watch **stream, size_t allowance)
+static void read_stream(struct spawn *spawn, struct descriptor **stream, size_t allowance)
 {
     const struct transport_owner *owner = &spawn->transport.owner;
     uint8_t bytes[TRANSPORT_CHUNK_SIZE];
     for (size_t taken = 0; *stream != NULL && taken < allowance; taken += sizeof(bytes)) {
-        const ssize_t size = read(watch_fd(*stream), bytes, sizeof(bytes));
+        const ssize_t size = read(descriptor_fd(*stream), bytes, sizeof(bytes));
         if (size > 0) {
             (stream == &spawn->output ? owner->on_stdout : owner->on_stderr)(owner->context, bytes,
                                                                              (size_t)size);
         } else if (size == 0 || errno != EAGAIN) {
-            watch_close(stream);
+            descriptor_close(stream);
         }
         if (size < (ssize_t)sizeof(bytes)) {
             return;
@@ -90,24 +90,25 @@ static void on_writable(void *context)
 {
     struct spawn *spawn = context;
     struct buffer *outbox = spawn->transport.owner.outbox;
-    const ssize_t sent = send(watch_fd(spawn->input), outbox->data, outbox->size, MSG_NOSIGNAL);
+    const ssize_t sent =
+        send(descriptor_fd(spawn->input), outbox->data, outbox->size, MSG_NOSIGNAL);
     if (sent < 0 && errno != EAGAIN) {
         /* The child's output and status will say why. */
-        watch_close(&spawn->input);
+        descriptor_close(&spawn->input);
         return;
     }
     buffer_consume(outbox, sent < 0 ? 0 : (size_t)sent);
     if (outbox->size == 0) {
         buffer_free(outbox);
     }
-    watch_for(spawn->input, outbox->size > 0 ? UV_WRITABLE : 0);
+    descriptor_await(spawn->input, outbox->size > 0 ? UV_WRITABLE : 0);
 }
 
 static void wake(struct transport *transport)
 {
     struct spawn *spawn = (struct spawn *)transport;
     if (spawn->input != NULL) {
-        watch_for(spawn->input, UV_WRITABLE);
+        descriptor_await(spawn->input, UV_WRITABLE);
     }
 }
 
@@ -116,7 +117,7 @@ static void drain(struct transport *transport)
     struct spawn *spawn = (struct spawn *)transport;
     on_errors(spawn);
     if (spawn->output != NULL) {
-        read_output(spawn, watch_unread(spawn->output));
+        read_output(spawn, descriptor_unread(spawn->output));
     }
 }
 
@@ -139,9 +140,9 @@ static void close_spawn(struct transport *transport)
     spawn->closed = true;
     spawn->wait_ms = 0;
     child_kill(&spawn->child);
-    watch_close(&spawn->input);
-    watch_close(&spawn->output);
-    watch_close(&spawn->errors);
+    descriptor_close(&spawn->input);
+    descriptor_close(&spawn->output);
+    descriptor_close(&spawn->errors);
     reap(&spawn->timer);
 }
 
@@ -181,11 +182,11 @@ static struct transport *start(uv_loop_t *loop, struct command_line *line,
     spawn->transport = (struct transport){
         .owner = *owner, .stage = stage, .wake = wake, .drain = drain, .close = close_spawn};
     spawn->child = child;
-    spawn->input = watch_new(loop, child.stdin_fd, on_writable, spawn);
-    spawn->output = watch_new(loop, child.stdout_fd, on_output, spawn);
-    spawn->errors = watch_new(loop, child.stderr_fd, on_errors, spawn);
-    watch_for(spawn->output, UV_READABLE);
-    watch_for(spawn->errors, UV_READABLE);
+    spawn->input = descriptor_new(loop, child.stdin_fd, on_writable, spawn);
+    spawn->output = descriptor_new(loop, child.stdout_fd, on_output, spawn);
+    spawn->errors = descriptor_new(loop, child.stderr_fd, on_errors, spawn);
+    descriptor_await(spawn->output, UV_READABLE);
+    descriptor_await(spawn->errors, UV_READABLE);
     uv_timer_init(loop, &spawn->timer);
     spawn->timer.data = spawn;
     return &spawn->transport;

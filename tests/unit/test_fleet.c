@@ -1,4 +1,5 @@
 /* The fleet on a real loop, with shell scripts for agents and loopback sockets for hosts. */
+#include <malloc.h>
 #include <netinet/tcp.h>
 #include <setjmp.h>
 #include <stdarg.h>
@@ -26,6 +27,7 @@ struct rig {
     size_t ready;
     const char *reason; /* the last */
     void (*on_ready)(struct rig *rig, size_t node);
+    void (*on_lost)(void *rig, size_t node, const char *reason);
 };
 
 static void settle(struct rig *rig, size_t node)
@@ -60,7 +62,7 @@ static void on_lost(void *context, size_t node, const char *reason)
 static int set_up(void **state)
 {
     static struct rig rig;
-    rig = (struct rig){.on_ready = settle, .reason = ""};
+    rig = (struct rig){.on_ready = settle, .on_lost = on_lost, .reason = ""};
     *state = &rig;
     return uv_loop_init(&rig.loop);
 }
@@ -82,7 +84,7 @@ static struct node *add_node(struct rig *rig, const char *command)
 
 static void run(struct rig *rig)
 {
-    static const struct fleet_handlers handlers = {on_ready, on_routes, .lost = on_lost};
+    const struct fleet_handlers handlers = {on_ready, on_routes, .lost = rig->on_lost};
     struct error error;
     struct resolver *resolver = resolver_new(&rig->loop);
     rig->settled = 0;
@@ -211,6 +213,46 @@ static void no_event_follows_a_close(void **state)
     assert_string_equal(rig->reason, "");
 }
 
+static size_t heap_in_use(void)
+{
+    return mallinfo2().uordblks;
+}
+
+static void rejoin(void *context, size_t node, const char *reason)
+{
+    enum { WARM_UP = 20, LOGINS = 320 };
+    static size_t heap_when_warm;
+    struct rig *rig = context;
+    assert_non_null(strstr(reason, "before its work was done"));
+    assert_int_equal(rig->ready, ++rig->settled);
+    if (rig->settled == WARM_UP) {
+        heap_when_warm = heap_in_use();
+    }
+    if (rig->settled < LOGINS) {
+        fleet_rejoin(rig->fleet, node);
+        fleet_rejoin(rig->fleet, node);
+    } else {
+        assert_in_range(heap_in_use(), 0, heap_when_warm + 4096);
+        fleet_close(rig->fleet);
+    }
+}
+
+static void rejoin_in_vain(struct rig *rig, size_t node)
+{
+    fleet_rejoin(rig->fleet, node);
+}
+
+static void a_lost_node_rejoins_without_growth(void **state)
+{
+    struct rig *rig = *state;
+    rig->options.local = true;
+    rig->on_ready = rejoin_in_vain;
+    rig->on_lost = rejoin;
+    add_node(rig, greeting(rig));
+    run(rig);
+    assert_int_equal(rig->ready, 320);
+}
+
 static int bind_loopback(uint16_t *port)
 {
     struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
@@ -291,6 +333,7 @@ int main(void)
         WITH_RIG(a_server_that_drops_every_login_is_given_up),
         WITH_RIG(the_masters_own_stall_is_not_the_nodes),
         WITH_RIG(no_event_follows_a_close),
+        WITH_RIG(a_lost_node_rejoins_without_growth),
         WITH_RIG(a_connection_sends_without_delay),
         WITH_RIG(a_port_that_never_speaks_times_out),
         cmocka_unit_test(the_hosts_file_gives_every_address_of_a_name),

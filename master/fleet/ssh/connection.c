@@ -79,7 +79,7 @@ static ssize_t queue_bytes(int fd, const void *bytes, size_t size, int flags, vo
 {
     (void)fd, (void)flags;
     struct ssh_connection *connection = *context;
-    if (connection->watch == NULL) {
+    if (connection->descriptor == NULL) {
         return -EPIPE;
     }
     buffer_add(&connection->unsent, bytes, size);
@@ -92,7 +92,7 @@ static ssize_t take_bytes(int fd, void *bytes, size_t size, int flags, void **co
 {
     (void)flags;
     struct ssh_connection *connection = *context;
-    if (connection->watch == NULL) {
+    if (connection->descriptor == NULL) {
         return -ECONNRESET;
     }
     if (connection->held + connection->unsent.size > MAX_HELD) {
@@ -128,9 +128,9 @@ static void set_callback(LIBSSH2_SESSION *session, int kind, void (*callback)(vo
 #endif
 }
 
-void ssh_connection_open(struct ssh_connection *connection, struct watch *watch)
+void ssh_connection_open(struct ssh_connection *connection, struct descriptor *descriptor)
 {
-    *connection = (struct ssh_connection){.watch = watch};
+    *connection = (struct ssh_connection){.descriptor = descriptor};
     LIBSSH2_SESSION *session =
         alloc_check(libssh2_session_init_ex(new_block, free_block, resize_block, connection));
     connection->session = session;
@@ -147,7 +147,7 @@ void ssh_connection_flush(struct ssh_connection *connection)
         return;
     }
     const ssize_t sent =
-        send(watch_fd(connection->watch), unsent->data, unsent->size, MSG_NOSIGNAL);
+        send(descriptor_fd(connection->descriptor), unsent->data, unsent->size, MSG_NOSIGNAL);
     if (sent >= 0) {
         buffer_consume(unsent, (size_t)sent);
     }
@@ -159,12 +159,12 @@ void ssh_connection_flush(struct ssh_connection *connection)
 
 void ssh_connection_hang_up(struct ssh_connection *connection)
 {
-    if (connection->watch != NULL && connection->ended[0] == '\0' &&
+    if (connection->descriptor != NULL && connection->ended[0] == '\0' &&
         libssh2_userauth_authenticated(connection->session)) {
         libssh2_session_disconnect(connection->session, "done");
         ssh_connection_flush(connection);
     }
-    watch_close(&connection->watch);
+    descriptor_close(&connection->descriptor);
 }
 
 void ssh_connection_free(struct ssh_connection *connection)

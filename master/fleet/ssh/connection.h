@@ -8,11 +8,11 @@
 #include <sys/queue.h>
 
 #include "common/buffer.h"
-#include "master/fleet/watch.h"
+#include "master/fleet/descriptor.h"
 
 struct ssh_connection {
     LIBSSH2_SESSION *session;
-    struct watch *watch;           /* NULL once hung up */
+    struct descriptor *descriptor; /* NULL once hung up */
     struct buffer unsent;          /* encrypted */
     size_t allowance;              /* what libssh2 may still read in this turn */
     LIST_HEAD(, ssh_block) blocks; /* the memory that libssh2 holds */
@@ -22,8 +22,8 @@ struct ssh_connection {
     char ended[256];
 };
 
-/* Takes over the watch. The connection must not move. */
-void ssh_connection_open(struct ssh_connection *connection, struct watch *watch);
+/* Takes over the descriptor. The connection must not move. */
+void ssh_connection_open(struct ssh_connection *connection, struct descriptor *descriptor);
 /* For memory that libssh2 will free. */
 NEVER_NULL void *ssh_connection_alloc(struct ssh_connection *connection, size_t size);
 /* Sends what the socket takes. */

@@ -8,7 +8,7 @@
 
 #include "common/alloc.h"
 #include "common/buffer.h"
-#include "master/fleet/watch.h"
+#include "master/fleet/descriptor.h"
 
 enum {
     MAX_ADDRESSES = 8,
@@ -18,7 +18,7 @@ enum {
 
 struct lane {
     struct dial *dial;
-    struct watch *watch; /* NULL if free */
+    struct descriptor *descriptor; /* NULL if free */
     const struct address *address;
     uint32_t began_at_ms;
 };
@@ -47,7 +47,7 @@ static void free_dial(uv_handle_t *timer)
 void dial_cancel(struct dial *dial)
 {
     for (size_t i = 0; i < DIAL_LANES; i++) {
-        watch_close(&dial->lanes[i].watch);
+        descriptor_close(&dial->lanes[i].descriptor);
     }
     uv_close((uv_handle_t *)&dial->timer, free_dial);
 }
@@ -63,7 +63,7 @@ static void abandon(struct lane *lane, int cause)
     struct buffer *failures = &lane->dial->failures;
     buffer_separate(failures, ", ");
     buffer_format(failures, "%s: %s", address_format(lane->address).text, strerror(cause));
-    watch_close(&lane->watch);
+    descriptor_close(&lane->descriptor);
 }
 
 static void on_connect(void *context);
@@ -80,14 +80,14 @@ static void connect_next(struct lane *lane)
         abandon(lane, errno);
         return;
     }
-    lane->watch = watch_new(dial->timer.loop, fd, on_connect, lane);
+    lane->descriptor = descriptor_new(dial->timer.loop, fd, on_connect, lane);
     /* Nagle's algorithm and delayed ACKs would add 40 ms to each small exchange. */
     setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
     if (connect(fd, (const struct sockaddr *)&target, size) != 0 && errno != EINPROGRESS) {
         abandon(lane, errno);
         return;
     }
-    watch_for(lane->watch, UV_WRITABLE);
+    descriptor_await(lane->descriptor, UV_WRITABLE);
 }
 
 /* Gets one more address under way, or fails if none is left to hope for. */
@@ -96,11 +96,11 @@ static void advance(struct dial *dial)
     bool started = false;
     bool hopeful = false;
     for (struct lane *lane = dial->lanes; lane < dial->lanes + DIAL_LANES; lane++) {
-        while (!started && lane->watch == NULL && dial->next < dial->count) {
+        while (!started && lane->descriptor == NULL && dial->next < dial->count) {
             connect_next(lane);
-            started = lane->watch != NULL;
+            started = lane->descriptor != NULL;
         }
-        hopeful |= lane->watch != NULL;
+        hopeful |= lane->descriptor != NULL;
     }
     if (!hopeful) {
         finish(dial, -1);
@@ -111,7 +111,7 @@ static void on_connect(void *context)
 {
     struct lane *lane = context;
     int cause = 0;
-    if (getsockopt(watch_fd(lane->watch), SOL_SOCKET, SO_ERROR, &cause,
+    if (getsockopt(descriptor_fd(lane->descriptor), SOL_SOCKET, SO_ERROR, &cause,
                    &(socklen_t){sizeof(cause)}) != 0) {
         cause = errno;
     }
@@ -120,8 +120,8 @@ static void on_connect(void *context)
         advance(lane->dial);
         return;
     }
-    const int fd = watch_release(lane->watch);
-    lane->watch = NULL;
+    const int fd = descriptor_release(lane->descriptor);
+    lane->descriptor = NULL;
     finish(lane->dial, fd);
 }
 
@@ -137,7 +137,7 @@ static void on_tick(uv_timer_t *timer)
     for (struct lane *lane = dial->lanes; lane < dial->lanes + DIAL_LANES; lane++) {
         const bool in_the_way =
             dial->next < dial->count && dial->elapsed_ms - lane->began_at_ms >= share_ms;
-        if (lane->watch != NULL && (out_of_time || in_the_way)) {
+        if (lane->descriptor != NULL && (out_of_time || in_the_way)) {
             abandon(lane, ETIMEDOUT);
         }
     }

@@ -91,7 +91,8 @@ static enum ssh_step explain_no_banner(const struct ssh_connection *connection, 
 
 enum ssh_step handshake_step(struct ssh_connection *connection, struct error *error)
 {
-    const int status = libssh2_session_handshake(connection->session, watch_fd(connection->watch));
+    const int status =
+        libssh2_session_handshake(connection->session, descriptor_fd(connection->descriptor));
     connection->mid_handshake = status == LIBSSH2_ERROR_EAGAIN;
     if (status == 0) {
         return STEP_DONE;

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "common/alloc.h"
-#include "master/fleet/watch.h"
+#include "master/fleet/descriptor.h"
 
 /* OpenSSH's PROTOCOL.agent. */
 enum {
@@ -36,7 +36,7 @@ struct keyring_request {
 
 /* One request is out at a time: not every ssh-agent takes more. */
 struct keyring {
-    struct watch *watch; /* NULL once ssh-agent has gone away */
+    struct descriptor *descriptor; /* NULL once ssh-agent has gone away */
     STAILQ_HEAD(, keyring_request) requests;
     struct buffer reply;
 };
@@ -51,7 +51,8 @@ static bool send_message(struct keyring *keyring, const struct buffer *message)
 {
     struct buffer framed = {0};
     ssh_add_string(&framed, message->data, message->size);
-    const ssize_t sent = send(watch_fd(keyring->watch), framed.data, framed.size, MSG_NOSIGNAL);
+    const ssize_t sent =
+        send(descriptor_fd(keyring->descriptor), framed.data, framed.size, MSG_NOSIGNAL);
     const bool whole = sent == (ssize_t)framed.size;
     buffer_free(&framed);
     return whole;
@@ -62,7 +63,7 @@ static enum reply_status receive_reply(struct keyring *keyring, struct cursor *r
 {
     struct buffer *bytes = &keyring->reply;
     const ssize_t size =
-        read(watch_fd(keyring->watch), buffer_reserve(bytes, READ_SIZE), READ_SIZE);
+        read(descriptor_fd(keyring->descriptor), buffer_reserve(bytes, READ_SIZE), READ_SIZE);
     if (size <= 0) {
         return size < 0 && errno == EAGAIN ? REPLY_PARTIAL : REPLY_BROKEN;
     }
@@ -91,7 +92,7 @@ static void finish_first(struct keyring *keyring, struct ssh_bytes signature)
 
 static void hang_up(struct keyring *keyring)
 {
-    watch_close(&keyring->watch);
+    descriptor_close(&keyring->descriptor);
     while (!STAILQ_EMPTY(&keyring->requests)) {
         finish_first(keyring, (struct ssh_bytes){0});
     }
@@ -120,7 +121,7 @@ static void on_readable(void *context)
     }
     finish_first(keyring, parse_signature(&reply, STAILQ_FIRST(&keyring->requests)->type));
     if (STAILQ_EMPTY(&keyring->requests)) {
-        watch_for(keyring->watch, 0);
+        descriptor_await(keyring->descriptor, 0);
     } else if (!send_message(keyring, &STAILQ_FIRST(&keyring->requests)->message)) {
         hang_up(keyring);
     }
@@ -136,9 +137,9 @@ struct keyring_request *keyring_sign(struct keyring *keyring, struct ssh_bytes k
     ssh_add_string(&message, key.data, key.size);
     ssh_add_string(&message, data.data, data.size);
     buffer_add_u32(&message, type == SSH_KEY_RSA ? FLAG_RSA_SHA2_256 : 0);
-    if (keyring->watch == NULL ||
+    if (keyring->descriptor == NULL ||
         (STAILQ_EMPTY(&keyring->requests) && !send_message(keyring, &message))) {
-        watch_close(&keyring->watch);
+        descriptor_close(&keyring->descriptor);
         buffer_free(&message);
         return NULL;
     }
@@ -146,7 +147,7 @@ struct keyring_request *keyring_sign(struct keyring *keyring, struct ssh_bytes k
     *request = (struct keyring_request){
         .message = message, .type = type, .callback = callback, .context = context};
     STAILQ_INSERT_TAIL(&keyring->requests, request, link);
-    watch_for(keyring->watch, UV_READABLE);
+    descriptor_await(keyring->descriptor, UV_READABLE);
     return request;
 }
 
@@ -158,7 +159,7 @@ void keyring_cancel(struct keyring_request *request)
 static bool list_keys(struct keyring *keyring, struct arena *arena, struct key_list *keys)
 {
     uint8_t request = REQUEST_IDENTITIES;
-    struct pollfd readable = {.fd = watch_fd(keyring->watch), .events = POLLIN};
+    struct pollfd readable = {.fd = descriptor_fd(keyring->descriptor), .events = POLLIN};
     struct cursor reply = {0};
     enum reply_status status = send_message(keyring, &(struct buffer){.data = &request, .size = 1})
                                    ? REPLY_PARTIAL
@@ -195,7 +196,7 @@ struct keyring *keyring_open(uv_loop_t *loop, const char *path, struct arena *ar
     }
     struct keyring *keyring = alloc_array(1, sizeof(*keyring));
     STAILQ_INIT(&keyring->requests);
-    keyring->watch = watch_new(loop, fd, on_readable, keyring);
+    keyring->descriptor = descriptor_new(loop, fd, on_readable, keyring);
     if (!list_keys(keyring, arena, keys)) {
         error_set(error, "ssh-agent at %s did not list its keys", path);
         keyring_close(keyring);

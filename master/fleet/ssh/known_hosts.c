@@ -46,6 +46,7 @@ struct known_hosts {
     unsigned hashed_types;
 
     struct map revoked; /* by key */
+    struct map names_asked;
     struct {
         LIST_OF(struct hashed_host *);
     } to_clear;
@@ -166,10 +167,14 @@ bool known_hosts_read(struct known_hosts *hosts, FILE *file, const char *path, s
     return true;
 }
 
+/* Each name is kept once, however often its host is logged in to. */
 static const char *record_name(struct known_hosts *hosts, const char *host, uint16_t port)
 {
-    return lower_case(port == SSH_PORT ? arena_string(&hosts->arena, host)
-                                       : arena_format(&hosts->arena, "[%s]:%u", host, port));
+    char *name =
+        lower_case(port == SSH_PORT ? alloc_string(host) : alloc_format("[%s]:%u", host, port));
+    const char *kept = map_put(&hosts->arena, &hosts->names_asked, name, strlen(name))->key;
+    free(name);
+    return kept;
 }
 
 static bool names_host(const struct entry *entry, const char *name)

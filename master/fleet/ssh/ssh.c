@@ -200,7 +200,8 @@ static void take_turn(struct ssh *ssh)
         /* libssh2 reads nothing while it waits for a signature. */
         const bool reading = ssh->transport.stage != STAGE_AWAITING_SIGNATURE;
         const bool writing = connection->unsent.size > 0 || ssh->has_more_to_write;
-        watch_for(connection->watch, (reading ? UV_READABLE : 0) | (writing ? UV_WRITABLE : 0));
+        descriptor_await(connection->descriptor,
+                         (reading ? UV_READABLE : 0) | (writing ? UV_WRITABLE : 0));
     }
 }
 
@@ -221,7 +222,7 @@ static void on_dialled(void *context, int fd, const char *failure)
         return;
     }
     ssh->transport.stage = STAGE_AWAITING_BANNER;
-    ssh_connection_open(&ssh->connection, watch_new(ssh->client->loop, fd, on_ready, ssh));
+    ssh_connection_open(&ssh->connection, descriptor_new(ssh->client->loop, fd, on_ready, ssh));
     handshake_prepare(&ssh->connection, ssh->key_types);
     take_turn(ssh);
 }
@@ -255,15 +256,16 @@ static void wake(struct transport *transport)
     struct ssh *ssh = (struct ssh *)transport;
     if (transport->stage == STAGE_RUNNING) {
         ssh->has_more_to_write = true;
-        watch_for(ssh->connection.watch, UV_READABLE | UV_WRITABLE);
+        descriptor_await(ssh->connection.descriptor, UV_READABLE | UV_WRITABLE);
     }
 }
 
 static void drain(struct transport *transport)
 {
     struct ssh *ssh = (struct ssh *)transport;
-    const size_t unread = ssh->connection.watch == NULL ? 0 : watch_unread(ssh->connection.watch);
-    for (size_t taken = 0; taken < unread && ssh->connection.watch != NULL;
+    const size_t unread =
+        ssh->connection.descriptor == NULL ? 0 : descriptor_unread(ssh->connection.descriptor);
+    for (size_t taken = 0; taken < unread && ssh->connection.descriptor != NULL;
          taken += TRANSPORT_TURN_SIZE) {
         take_turn(ssh);
     }
