@@ -1,4 +1,4 @@
-/* What exchange.c, which keeps the clock and the socket, shares with the two transports. */
+/* What is known of one exchange. exchange.c keeps its clock, and udp.c and tcp.c move its bytes. */
 #pragma once
 
 #include "agent/exchange.h"
@@ -48,12 +48,3 @@ void exchange_fail(struct exchange *exchange, int code);
 /* Takes over a result of network_connect. */
 void exchange_open_socket(struct exchange *exchange, int fd);
 void exchange_close_socket(struct exchange *exchange);
-
-/* None of these blocks or calls a handler. */
-void udp_send(struct exchange *exchange);
-void udp_receive(struct exchange *exchange);
-void tcp_connect(struct exchange *exchange);
-void tcp_begin(struct exchange *exchange, int fd);
-bool tcp_is_sending(const struct exchange *exchange);
-void tcp_send(struct exchange *exchange);
-void tcp_receive(struct exchange *exchange);

@@ -1,6 +1,7 @@
+#include "agent/tcp.h"
+
 #include <errno.h>
 
-#include "agent/exchange_state.h"
 #include "agent/network.h"
 #include "common/wire.h"
 

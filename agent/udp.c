@@ -1,7 +1,9 @@
+#include "agent/udp.h"
+
 #include <errno.h>
 
-#include "agent/exchange_state.h"
 #include "agent/network.h"
+#include "agent/tcp.h"
 #include "common/wire.h"
 
 enum {

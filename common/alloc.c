@@ -1,15 +1,14 @@
 #include "common/alloc.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/log.h"
-
 void alloc_failed(void)
 {
-    log_line("out of memory");
+    fprintf(stderr, "%s: out of memory\n", program_invocation_short_name);
     abort();
 }
 

@@ -9,7 +9,6 @@
 
 void log_line(const char *format, ...)
 {
-    /* No heap: this also reports that memory ran out. */
     char line[2048];
     char printable[TEXT_PRINTABLE_SIZE(sizeof(line))];
     va_list args;
