@@ -51,6 +51,8 @@ void exchange_cancel(struct exchange *exchange)
 {
     exchange_close_socket(exchange);
     buffer_free(&exchange->response);
+    buffer_free(&exchange->truncated_response);
+    buffer_free(&exchange->foreign_response);
     buffer_free(&exchange->received);
     uv_close((uv_handle_t *)&exchange->timer, free_exchange);
 }
@@ -69,6 +71,11 @@ static void report(struct exchange *exchange)
                                            : exchange->error,
         .response = exchange->response.data,
         .response_size = exchange->response.size,
+        .truncated_response = exchange->truncated_response.data,
+        .truncated_size = exchange->truncated_response.size,
+        .foreign_response = exchange->foreign_response.data,
+        .foreign_size = exchange->foreign_response.size,
+        .foreign_source = exchange->foreign_source,
     };
     exchange->handlers->done(exchange->context, &result);
     exchange_cancel(exchange);
@@ -164,6 +171,8 @@ static struct exchange *new_exchange(struct poller *poller, const struct proto_q
     struct exchange *exchange =
         alloc_array(1, sizeof(*exchange) + TCP_LENGTH_SIZE + query->wire_size);
     exchange->target = query->target;
+    exchange->keep_truncated = query->keep_truncated;
+    exchange->any_source = query->any_source;
     exchange->poller = poller;
     exchange->socket = (struct poller_watch){.fd = -1, .ready = on_ready, .context = exchange};
     exchange->error = "timeout";
@@ -183,7 +192,8 @@ struct exchange *exchange_start(struct poller *poller, const struct proto_query 
                                 void *context)
 {
     const uint64_t now = uv_hrtime();
-    const int fd = network_connect(&query->target, query->tcp);
+    const int fd = query->any_source && !query->tcp ? network_open_unconnected(&query->target)
+                                                    : network_connect(&query->target, query->tcp);
     if (fd < 0 && network_is_short(-fd)) {
         return NULL;
     }

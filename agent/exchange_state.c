@@ -22,6 +22,9 @@ bool exchange_take_reply(struct exchange *exchange, const uint8_t *reply, size_t
     exchange->error_code = 0;
     if (kind == REPLY_TRUNCATED) {
         exchange->truncated = true;
+        if (exchange->keep_truncated) {
+            buffer_add(&exchange->truncated_response, reply, size);
+        }
         return true;
     }
     exchange->error = kind == REPLY_VALID ? NULL : "malformed response";

@@ -30,6 +30,12 @@ struct exchange {
     int error_code;         /* an errno that takes the place of `error` */
     struct buffer response; /* the best so far */
 
+    bool keep_truncated;
+    struct buffer truncated_response;
+    bool any_source; /* the UDP socket is not connected */
+    struct buffer foreign_response;
+    struct address foreign_source;
+
     size_t sent;            /* of `framed`, on this connection */
     struct buffer received; /* on this connection, and not yet a whole message */
 

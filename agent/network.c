@@ -9,11 +9,11 @@
 #include <unistd.h>
 
 enum {
-    DNS_PORT = 53,
     /* The standard streams, the event loop, a listening socket, and a probe's look-ups. */
     RESERVED_DESCRIPTORS = 18,
     /* Leaves most of the node's 28,000 ephemeral ports to its other users. */
     MAX_DESCRIPTORS = 12 * 1024,
+    MAX_ERRORS_AT_ONCE = 16,
 };
 
 static bool has_v6_prefix(const struct address *address, const char *prefix, size_t size)
@@ -41,6 +41,40 @@ int network_connect(const struct address *target, bool tcp)
         return code == EHOSTUNREACH || code == EACCES || code == EINVAL ? -ENETUNREACH : -code;
     }
     return fd;
+}
+
+int network_open_unconnected(const struct address *target)
+{
+    /* Connecting finds a missing route as it does for any other query. That socket is of no further
+     * use: over IPv6 it keeps to its peer even once it is disconnected. */
+    const int trial = network_connect(target, false);
+    if (trial < 0) {
+        return trial;
+    }
+    close(trial);
+    const bool v6 = address_is_v6(target);
+    const int fd = socket(v6 ? AF_INET6 : AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    if (fd < 0) {
+        return -errno;
+    }
+    /* Without RECVERR, only a connected socket learns that the port is closed. */
+    const int on = 1;
+    if (setsockopt(fd, v6 ? IPPROTO_IPV6 : IPPROTO_IP, v6 ? IPV6_RECVERR : IP_RECVERR, &on,
+                   sizeof(on)) != 0) {
+        const int code = errno;
+        close(fd);
+        return -code;
+    }
+    return fd;
+}
+
+void network_discard_errors(int fd)
+{
+    for (int i = 0; i < MAX_ERRORS_AT_ONCE; i++) {
+        if (recv(fd, NULL, 0, MSG_ERRQUEUE) < 0) {
+            return;
+        }
+    }
 }
 
 bool network_is_short(int code)

@@ -7,9 +7,15 @@
 #include "common/address.h"
 #include "common/error.h"
 
+enum { DNS_PORT = 53 };
+
 /* A non-blocking socket to port 53 of `target`, from a port that the kernel draws at random; or
  * -errno. A TCP socket may still be connecting. */
 MUST_USE int network_connect(const struct address *target, bool tcp);
+/* Likewise for UDP, but it hears from any address. What ICMP says of it stays queued, and keeps it
+ * ready, until network_discard_errors. */
+MUST_USE int network_open_unconnected(const struct address *target);
+void network_discard_errors(int fd);
 /* Whether an errno means that the node is short of something that will come back. */
 bool network_is_short(int code);
 /* An errno in the words of docs/protocol.md. Valid until the next call. */

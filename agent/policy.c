@@ -104,7 +104,7 @@ static bool is_global(const struct address *address)
     return in_global_range(address);
 }
 
-static bool allows_target(const struct policy *policy, const struct address *target)
+bool policy_allows_target(const struct policy *policy, const struct address *target)
 {
     FOR_EACH (prefix, *policy) {
         if (covers(prefix, target)) {
@@ -151,7 +151,7 @@ static bool is_plain_query(const uint8_t *wire, size_t size)
 
 const char *policy_refusal(const struct policy *policy, const struct proto_query *query)
 {
-    if (!allows_target(policy, &query->target)) {
+    if (!policy_allows_target(policy, &query->target)) {
         return "refused by the agent's policy: not a global address";
     }
     if (!is_plain_query(query->wire, query->wire_size)) {

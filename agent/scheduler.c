@@ -29,6 +29,8 @@ struct job {
     uint16_t index;
     uint16_t wire_size;
     bool tcp;
+    bool keep_truncated;
+    bool any_source;
     uint8_t wire[];
 };
 
@@ -169,7 +171,12 @@ static bool launch(struct lane *lane, uint64_t now)
     struct scheduler_client *client = lane->client;
     struct scheduler *scheduler = client->scheduler;
     const struct job *job = STAILQ_FIRST(&lane->jobs);
-    const struct proto_query query = {lane->address, job->tcp, job->wire, job->wire_size};
+    const struct proto_query query = {.target = lane->address,
+                                      .tcp = job->tcp,
+                                      .wire = job->wire,
+                                      .wire_size = job->wire_size,
+                                      .keep_truncated = job->keep_truncated,
+                                      .any_source = job->any_source};
 
     struct flight *flight = alloc_array(1, sizeof(*flight));
     *flight = (struct flight){.lane = lane, .batch = job->batch, .index = job->index};
@@ -317,6 +324,8 @@ void scheduler_add(struct scheduler_client *client, const struct proto_query *qu
     job->index = index;
     job->wire_size = (uint16_t)query->wire_size;
     job->tcp = query->tcp;
+    job->keep_truncated = query->keep_truncated;
+    job->any_source = query->any_source;
     memcpy(job->wire, query->wire, query->wire_size);
 
     if (TAILQ_EMPTY(&client->lanes)) {

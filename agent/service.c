@@ -5,6 +5,7 @@ bool service_open(struct service *service, const struct options *options, size_t
 {
     *service =
         (struct service){.policy = &options->policy, .daemon = options->command == COMMAND_DAEMON};
+    machine_identify(service->machine);
     const int status = uv_loop_init(&service->loop);
     if (status != 0) {
         return error_set(error, "cannot start the event loop: %s", uv_strerror(status));

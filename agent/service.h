@@ -5,6 +5,7 @@
 #include <stdint.h>
 #include <uv.h>
 
+#include "agent/machine.h"
 #include "agent/options.h"
 #include "agent/poller.h"
 #include "agent/scheduler.h"
@@ -15,6 +16,7 @@ struct service {
     struct poller *poller;
     struct scheduler *scheduler;
     bool daemon; /* the greeting says so, and each batch is logged */
+    char machine[MACHINE_TEXT_SIZE];
     uint64_t counters[PROTO_COUNTER_COUNT];
 };
 

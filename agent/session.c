@@ -132,6 +132,7 @@ static bool answer_probe(struct session *session, const struct proto_probe *prob
                          struct error *error)
 {
     bool routed[PROTO_MAX_BATCH];
+    bool refused[PROTO_MAX_BATCH];
     struct proto_message message = {
         .type = PROTO_ROUTES, .routes = {.id = probe->id, .routed = routed, .count = probe->count}};
     if (!network_own_addresses(&message.routes.own_ipv4, &message.routes.own_ipv6, error)) {
@@ -140,6 +141,10 @@ static bool answer_probe(struct session *session, const struct proto_probe *prob
     for (size_t i = 0; i < probe->count; i++) {
         if (!network_has_route(&probe->targets[i], &routed[i], error)) {
             return false;
+        }
+        refused[i] = !policy_allows_target(session->service->policy, &probe->targets[i]);
+        if (refused[i]) {
+            message.routes.refused = refused;
         }
     }
     channel_send(session->channel, &message);
@@ -254,6 +259,10 @@ static void greet(struct session *session)
                                               .version = PDT_VERSION,
                                               .clock_ms = clock_now_ms(),
                                               .daemon = session->service->daemon}};
+    message.hello.machine = *session->service->machine != '\0' ? session->service->machine : NULL;
+    for (enum proto_feature feature = 0; feature < PROTO_FEATURE_COUNT; feature++) {
+        message.hello.features[feature] = true;
+    }
     memcpy(message.hello.counters, session->service->counters, sizeof(message.hello.counters));
     channel_send(session->channel, &message);
 }

@@ -3,6 +3,7 @@
 #include <errno.h>
 
 #include "agent/network.h"
+#include "agent/reply.h"
 #include "agent/tcp.h"
 #include "common/wire.h"
 
@@ -12,9 +13,20 @@ enum {
 };
 
 /* ICMP asked for smaller packets, or the node dropped one: the next datagram may get through. */
-static bool is_passing(int code)
+static bool is_passing(const struct exchange *exchange, int code)
 {
-    return code == EMSGSIZE || code == EINTR || network_is_short(code);
+    /* The kernel keeps a router's passing complaints from a connected socket. */
+    const bool soft = exchange->any_source && (code == EHOSTUNREACH || code == ENETUNREACH);
+    return soft || code == EMSGSIZE || code == EINTR || network_is_short(code);
+}
+
+static bool send_query(const struct exchange *exchange)
+{
+    struct sockaddr_storage peer;
+    const socklen_t size = address_to_socket(&exchange->target, DNS_PORT, &peer);
+    return sendto(exchange->socket.fd, exchange_query(exchange), exchange->query_size, 0,
+                  exchange->any_source ? (const struct sockaddr *)&peer : NULL,
+                  exchange->any_source ? size : 0) >= 0;
 }
 
 void udp_send(struct exchange *exchange)
@@ -22,10 +34,10 @@ void udp_send(struct exchange *exchange)
     if (exchange->finished) {
         return;
     }
-    if (send(exchange->socket.fd, exchange_query(exchange), exchange->query_size, 0) >= 0) {
+    if (send_query(exchange)) {
         exchange->datagrams++;
         exchange->error_code = 0;
-    } else if (errno != EPERM && !is_passing(errno)) {
+    } else if (errno != EPERM && !is_passing(exchange, errno)) {
         exchange_fail(exchange, errno);
     } else if (exchange->datagrams == 0) {
         /* A firewall may drop only some. It is the reason if it never lets one out. */
@@ -33,19 +45,56 @@ void udp_send(struct exchange *exchange)
     }
 }
 
+static bool is_from_dns_port(const struct sockaddr_storage *peer)
+{
+    const in_port_t port = peer->ss_family == AF_INET6
+                               ? ((const struct sockaddr_in6 *)peer)->sin6_port
+                               : ((const struct sockaddr_in *)peer)->sin_port;
+    return ntohs(port) == DNS_PORT;
+}
+
+/* Says whether the wait for datagrams is over, which one from elsewhere never makes it. */
+static bool take_datagram(struct exchange *exchange, const struct sockaddr_storage *peer,
+                          const uint8_t *datagram, size_t size)
+{
+    if (!exchange->any_source) {
+        return exchange_take_reply(exchange, datagram, size);
+    }
+    struct address source;
+    if (!address_from_socket((const struct sockaddr *)peer, &source)) {
+        return false;
+    }
+    if (address_compare(&source, &exchange->target) == 0) {
+        return is_from_dns_port(peer) && exchange_take_reply(exchange, datagram, size);
+    }
+    const enum reply_kind kind =
+        reply_classify(exchange_query(exchange), exchange->query_size, datagram, size, false);
+    if ((kind == REPLY_VALID || kind == REPLY_TRUNCATED) && exchange->foreign_response.size == 0) {
+        buffer_add(&exchange->foreign_response, datagram, size);
+        exchange->foreign_source = source;
+    }
+    return false;
+}
+
 void udp_receive(struct exchange *exchange)
 {
     static uint8_t datagram[WIRE_MAX_MESSAGE];
     for (int i = 0; i < MAX_READS; i++) {
-        const ssize_t size = recv(exchange->socket.fd, datagram, sizeof(datagram), 0);
+        struct sockaddr_storage peer = {0};
+        socklen_t peer_size = sizeof(peer);
+        const ssize_t size = recvfrom(exchange->socket.fd, datagram, sizeof(datagram), 0,
+                                      (struct sockaddr *)&peer, &peer_size);
         if (size < 0 && errno == EAGAIN) {
+            if (exchange->any_source) {
+                network_discard_errors(exchange->socket.fd);
+            }
             return;
         }
-        if (size < 0 && !is_passing(errno)) {
+        if (size < 0 && !is_passing(exchange, errno)) {
             exchange_fail(exchange, errno);
             return;
         }
-        if (size >= 0 && exchange_take_reply(exchange, datagram, (size_t)size)) {
+        if (size >= 0 && take_datagram(exchange, &peer, datagram, (size_t)size)) {
             break;
         }
     }

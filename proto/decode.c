@@ -8,6 +8,7 @@
 
 enum {
     MAX_VERSION_TEXT = 64,
+    MAX_MACHINE_TEXT = 64,
     MAX_ERROR_TEXT = 200,
     MAX_REASON_TEXT = 512,
 };
@@ -107,6 +108,30 @@ static msgpack_object_array get_array(struct decoder *decoder, const msgpack_obj
     return good ? value->via.array : (msgpack_object_array){0};
 }
 
+static const bool *get_bools(struct decoder *decoder, const msgpack_object *map, const char *key,
+                             size_t *count)
+{
+    const msgpack_object_array list = get_array(decoder, map, key);
+    bool *values = allocate(decoder, list.size, sizeof(*values));
+    for (size_t i = 0; i < list.size; i++) {
+        const bool good = list.ptr[i].type == MSGPACK_OBJECT_BOOLEAN;
+        check(decoder, key, good);
+        values[i] = good && list.ptr[i].via.boolean;
+    }
+    *count = list.size;
+    return values;
+}
+
+static bool lists_text(const msgpack_object_array *list, const char *text)
+{
+    for (size_t i = 0; i < list->size; i++) {
+        if (is_text(&list->ptr[i], text, strlen(text))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool to_address(const msgpack_object *value, struct address *address)
 {
     return value != NULL && value->type == MSGPACK_OBJECT_BIN &&
@@ -131,6 +156,12 @@ static void decode_hello(struct decoder *decoder, const msgpack_object *map,
         const char *name = proto_counter_name(counter);
         hello->counters[counter] = counters ? get_number(&lenient, counters, name, UINT64_MAX) : 0;
     }
+    const char *machine = get_text(&lenient, map, "machine", MAX_MACHINE_TEXT, OPTIONAL);
+    hello->machine = machine != NULL && *machine != '\0' ? machine : NULL;
+    const msgpack_object_array features = get_array(&lenient, map, "features");
+    for (enum proto_feature feature = 0; feature < PROTO_FEATURE_COUNT; feature++) {
+        hello->features[feature] = lists_text(&features, proto_feature_name(feature));
+    }
 }
 
 static void decode_probe(struct decoder *decoder, const msgpack_object *map,
@@ -152,15 +183,12 @@ static void decode_routes(struct decoder *decoder, const msgpack_object *map,
     routes->id = get_u32(decoder, map, "id");
     routes->own_ipv4 = get_bool(decoder, map, "own_ipv4");
     routes->own_ipv6 = get_bool(decoder, map, "own_ipv6");
-    const msgpack_object_array list = get_array(decoder, map, "routed");
-    bool *routed = allocate(decoder, list.size, sizeof(*routed));
-    for (size_t i = 0; i < list.size; i++) {
-        const bool good = list.ptr[i].type == MSGPACK_OBJECT_BOOLEAN;
-        check(decoder, "routed", good);
-        routed[i] = good && list.ptr[i].via.boolean;
+    routes->routed = get_bools(decoder, map, "routed", &routes->count);
+    if (get(decoder, map, "refused", MSGPACK_OBJECT_ARRAY, OPTIONAL) != NULL) {
+        size_t count = 0;
+        routes->refused = get_bools(decoder, map, "refused", &count);
+        check(decoder, "refused", count == routes->count);
     }
-    routes->routed = routed;
-    routes->count = list.size;
 }
 
 static void decode_query(struct decoder *decoder, const msgpack_object *map,
@@ -170,6 +198,8 @@ static void decode_query(struct decoder *decoder, const msgpack_object *map,
     check(decoder, "to", to_address(target, &query->target));
     query->wire = get_bytes(decoder, map, "wire", PROTO_MAX_QUERY, REQUIRED, &query->wire_size);
     query->tcp = get_bool(decoder, map, "tcp");
+    query->keep_truncated = get_bool(decoder, map, proto_feature_name(PROTO_KEEP_TRUNCATED));
+    query->any_source = get_bool(decoder, map, proto_feature_name(PROTO_ANY_SOURCE));
 }
 
 static void decode_batch(struct decoder *decoder, const msgpack_object *map,
@@ -201,6 +231,15 @@ static void decode_result(struct decoder *decoder, const msgpack_object *map,
     result->response =
         get_bytes(decoder, map, "response", WIRE_MAX_MESSAGE, OPTIONAL, &result->response_size);
     check(decoder, "response", result->error != NULL || result->response != NULL);
+    result->truncated_response = get_bytes(decoder, map, "truncated_response", WIRE_MAX_MESSAGE,
+                                           OPTIONAL, &result->truncated_size);
+    result->foreign_response = get_bytes(decoder, map, "foreign_response", WIRE_MAX_MESSAGE,
+                                         OPTIONAL, &result->foreign_size);
+    if (result->foreign_response != NULL) {
+        const msgpack_object *source =
+            get(decoder, map, "foreign_source", MSGPACK_OBJECT_BIN, REQUIRED);
+        check(decoder, "foreign_source", to_address(source, &result->foreign_source));
+    }
 }
 
 static enum proto_type type_named(const msgpack_object *name)
@@ -259,7 +298,8 @@ bool frame_decode(const uint8_t *body, size_t size, msgpack_zone *zone,
     if (name == NULL) {
         return error_set(error, "a frame is not a map with a \"type\"");
     }
-    *message = (struct proto_message){.type = type_named(name)};
+    memset(message, 0, sizeof(*message)); /* an initializer zeroes only the union's first member */
+    message->type = type_named(name);
     decode_message(&decoder, &map, message);
     return decoder.bad_key == NULL ||
            error_set(error, "the \"%s\" of a %s frame is missing or invalid", decoder.bad_key,

@@ -24,6 +24,15 @@ const char *proto_counter_name(enum proto_counter counter)
     return names[counter];
 }
 
+const char *proto_feature_name(enum proto_feature feature)
+{
+    static const char *const names[] = {
+        [PROTO_KEEP_TRUNCATED] = "keep_truncated",
+        [PROTO_ANY_SOURCE] = "any_source",
+    };
+    return names[feature];
+}
+
 static int append(void *out, const char *bytes, size_t size)
 {
     buffer_add(out, bytes, size);
@@ -56,6 +65,14 @@ static void put_bool(msgpack_packer *packer, const char *key, bool value)
     pack_bool(packer, value);
 }
 
+/* A flag is false when absent. */
+static void put_flag(msgpack_packer *packer, const char *key, bool value)
+{
+    if (value) {
+        put_bool(packer, key, true);
+    }
+}
+
 static void put_number(msgpack_packer *packer, const char *key, int64_t value)
 {
     pack_text(packer, key);
@@ -74,6 +91,28 @@ static void put_array(msgpack_packer *packer, const char *key, size_t count)
     msgpack_pack_array(packer, count);
 }
 
+static void put_bools(msgpack_packer *packer, const char *key, const bool *values, size_t count)
+{
+    put_array(packer, key, count);
+    for (size_t i = 0; i < count; i++) {
+        pack_bool(packer, values[i]);
+    }
+}
+
+static void put_features(msgpack_packer *packer, const bool features[PROTO_FEATURE_COUNT])
+{
+    size_t count = 0;
+    for (enum proto_feature feature = 0; feature < PROTO_FEATURE_COUNT; feature++) {
+        count += features[feature];
+    }
+    put_array(packer, "features", count);
+    for (enum proto_feature feature = 0; feature < PROTO_FEATURE_COUNT; feature++) {
+        if (features[feature]) {
+            pack_text(packer, proto_feature_name(feature));
+        }
+    }
+}
+
 /* `keys` is how many follow the type. */
 static void begin(msgpack_packer *packer, enum proto_type type, size_t keys)
 {
@@ -83,12 +122,16 @@ static void begin(msgpack_packer *packer, enum proto_type type, size_t keys)
 
 static void pack_hello(msgpack_packer *packer, const struct proto_hello *hello)
 {
-    begin(packer, PROTO_HELLO, hello->daemon ? 6 : 5);
+    begin(packer, PROTO_HELLO, 6 + (size_t)(hello->daemon + (hello->machine != NULL)));
     put_number(packer, "protocol", hello->protocol);
     put_number(packer, "oldest_protocol", hello->oldest_protocol);
     put_text(packer, "version", hello->version);
     put_number(packer, "clock_ms", hello->clock_ms);
     put_bool(packer, "daemon", hello->daemon);
+    put_features(packer, hello->features);
+    if (hello->machine != NULL) {
+        put_text(packer, "machine", hello->machine);
+    }
     if (hello->daemon) {
         pack_text(packer, "counters");
         msgpack_pack_map(packer, PROTO_COUNTER_COUNT);
@@ -111,13 +154,13 @@ static void pack_probe(msgpack_packer *packer, const struct proto_probe *probe)
 
 static void pack_routes(msgpack_packer *packer, const struct proto_routes *routes)
 {
-    begin(packer, PROTO_ROUTES, 4);
+    begin(packer, PROTO_ROUTES, routes->refused != NULL ? 5 : 4);
     put_number(packer, "id", routes->id);
     put_bool(packer, "own_ipv4", routes->own_ipv4);
     put_bool(packer, "own_ipv6", routes->own_ipv6);
-    put_array(packer, "routed", routes->count);
-    for (size_t i = 0; i < routes->count; i++) {
-        pack_bool(packer, routes->routed[i]);
+    put_bools(packer, "routed", routes->routed, routes->count);
+    if (routes->refused != NULL) {
+        put_bools(packer, "refused", routes->refused, routes->count);
     }
 }
 
@@ -129,37 +172,43 @@ static void pack_batch(msgpack_packer *packer, const struct proto_batch *batch)
     put_array(packer, "queries", batch->count);
     for (size_t i = 0; i < batch->count; i++) {
         const struct proto_query *query = &batch->queries[i];
-        msgpack_pack_map(packer, query->tcp ? 3 : 2);
+        msgpack_pack_map(packer,
+                         2 + (size_t)(query->tcp + query->keep_truncated + query->any_source));
         put_bytes(packer, "to", query->target.bytes, query->target.size);
         put_bytes(packer, "wire", query->wire, query->wire_size);
-        if (query->tcp) {
-            put_bool(packer, "tcp", true);
-        }
+        put_flag(packer, "tcp", query->tcp);
+        put_flag(packer, proto_feature_name(PROTO_KEEP_TRUNCATED), query->keep_truncated);
+        put_flag(packer, proto_feature_name(PROTO_ANY_SOURCE), query->any_source);
     }
 }
 
 /* Results are most of the traffic, so keys at their default are left out. */
 static void pack_result(msgpack_packer *packer, const struct proto_result *result)
 {
-    const int optional =
-        result->tcp + result->truncated + (result->error != NULL) + (result->response_size > 0);
+    const int optional = result->tcp + result->truncated + (result->error != NULL) +
+                         (result->response_size > 0) + (result->truncated_size > 0) +
+                         2 * (result->foreign_size > 0);
     begin(packer, PROTO_RESULT, 5 + (size_t)optional);
     put_number(packer, "batch", result->batch);
     put_number(packer, "index", result->index);
     put_number(packer, "id", result->message_id);
     put_number(packer, "attempts", result->attempts);
     put_number(packer, "rtt_us", result->rtt_us);
-    if (result->tcp) {
-        put_bool(packer, "tcp", true);
-    }
-    if (result->truncated) {
-        put_bool(packer, "truncated", true);
-    }
+    put_flag(packer, "tcp", result->tcp);
+    put_flag(packer, "truncated", result->truncated);
     if (result->error != NULL) {
         put_text(packer, "error", result->error);
     }
     if (result->response_size > 0) {
         put_bytes(packer, "response", result->response, result->response_size);
+    }
+    if (result->truncated_size > 0) {
+        put_bytes(packer, "truncated_response", result->truncated_response, result->truncated_size);
+    }
+    if (result->foreign_size > 0) {
+        put_bytes(packer, "foreign_response", result->foreign_response, result->foreign_size);
+        put_bytes(packer, "foreign_source", result->foreign_source.bytes,
+                  result->foreign_source.size);
     }
 }
 

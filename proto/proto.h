@@ -47,6 +47,16 @@ enum proto_counter {
 
 NEVER_NULL const char *proto_counter_name(enum proto_counter counter);
 
+/* What an agent can do beyond the first release. It ignores the flags of those that it lacks. */
+enum proto_feature {
+    PROTO_KEEP_TRUNCATED, /* see struct proto_query */
+    PROTO_ANY_SOURCE,
+    PROTO_FEATURE_COUNT,
+};
+
+/* Also the key of the query's flag. */
+NEVER_NULL const char *proto_feature_name(enum proto_feature feature);
+
 struct proto_hello {
     uint32_t protocol;        /* the newest version that the agent speaks */
     uint32_t oldest_protocol; /* and the oldest */
@@ -54,6 +64,8 @@ struct proto_hello {
     int64_t clock_ms;
     bool daemon;
     uint64_t counters[PROTO_COUNTER_COUNT]; /* only from a daemon */
+    const char *machine; /* equal for one kernel boot and network namespace; NULL where unknown */
+    bool features[PROTO_FEATURE_COUNT];
 };
 
 struct proto_probe {
@@ -68,6 +80,7 @@ struct proto_routes {
     bool own_ipv6;
     const bool *routed; /* for each target of the probe */
     size_t count;
+    const bool *refused; /* by the agent's policy, for each target; NULL where it names none */
 };
 
 struct proto_query {
@@ -75,6 +88,8 @@ struct proto_query {
     bool tcp;
     const uint8_t *wire; /* the agent draws the ID */
     size_t wire_size;
+    bool keep_truncated; /* report a truncated UDP response, beside what TCP then brings */
+    bool any_source;     /* report a UDP response that comes from another address */
 };
 
 struct proto_batch {
@@ -96,6 +111,13 @@ struct proto_result {
     /* The response. Beside an error, the truncated or malformed one that came, if any. */
     const uint8_t *response;
     size_t response_size;
+    /* With keep_truncated: the UDP response that had TC, which may be cut anywhere. */
+    const uint8_t *truncated_response;
+    size_t truncated_size;
+    /* With any_source: the first response from another address. It is never the answer. */
+    const uint8_t *foreign_response;
+    size_t foreign_size;
+    struct address foreign_source;
 };
 
 struct proto_message {

@@ -142,8 +142,10 @@ static void ask(struct task *task, const struct wants *wants)
     struct proto_query *batch = alloc_array(count, sizeof(*batch));
     for (size_t i = 0; i < count; i++) {
         const struct query *query = task->queries[i];
-        batch[i] = (struct proto_query){query->address, query->question.tcp, query->wire,
-                                        query->wire_size};
+        batch[i] = (struct proto_query){.target = query->address,
+                                        .tcp = query->question.tcp,
+                                        .wire = query->wire,
+                                        .wire_size = query->wire_size};
     }
     fleet_ask(task->zone->collector->fleet, task->node, task, batch, count, timeout_ms,
               budget_ms(task, count, timeout_ms));

@@ -11,8 +11,9 @@ import dns.message
 import dns.rcode
 import pytest
 
-from agent_client import BRIEF, NEVER, UNPACED, Session, echo, query
+from agent_client import BRIEF, NEVER, UNPACED, Session, echo, packed, query
 from lab import Nsd, Responder, Zone, publish, wait_until
+from lab.isolation import network_namespace
 from lab.network import ip
 from lab.responder import framed
 
@@ -152,6 +153,55 @@ def test_a_failed_tcp_retry_keeps_the_truncated_response(agent, responder):
         [result] = agent.ask([query(responder.host.ipv4)], AMPLE)
     assert (result["error"], result["truncated"]) == ("timeout while connecting", True)
     assert result["response"] == with_tc(responder.queries[0])
+
+
+def test_the_truncated_response_comes_on_request(agent, responder):
+    responder.script = lambda received: echo(received) if received.tcp else with_tc(received, 15)
+    asked = query(responder.host.ipv4)
+    [kept] = agent.ask([asked | {"keep_truncated": True}])
+    assert kept["truncated_response"] == with_tc(responder.queries[0], 15)
+    assert kept["response"] == echo(responder.queries[0])
+    assert "truncated_response" not in agent.ask([asked])[0]
+
+
+def send_from(host, address, data, peer):
+    with network_namespace(host.namespace):
+        sender = socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET,
+                               socket.SOCK_DGRAM)
+    with sender:
+        sender.bind((address, 0))
+        sender.sendto(data, peer)
+
+
+@pytest.mark.parametrize("family", [0, 1])
+def test_a_response_from_another_address_is_reported_as_no_answer(agent, responder, lab, family):
+    other = lab.host("closed")
+
+    def script(received):
+        good = echo(received)
+        send_from(other, other.addresses[family], good.replace(b"test", b"tost"), received.peer)
+        send_from(other, other.addresses[family], good, received.peer)
+        send_from(responder.host, received.server, good, received.peer)
+        return good if received.name == "both.test." else None
+
+    responder.script = script
+    address = responder.addresses[family]
+    foreign, both, ordinary = agent.ask([query(address) | {"any_source": True},
+                                         query(address, "both.test.") | {"any_source": True},
+                                         query(address)], AMPLE)
+    assert (foreign["error"], foreign.get("response")) == ("timeout", None)
+    assert foreign["foreign_response"][2:] == b"\x84" + query(address)["wire"][3:]
+    assert foreign["foreign_source"] == both["foreign_source"] == packed(other.addresses[family])
+    assert "error" not in both
+    assert ordinary["error"] == "timeout" and "foreign_source" not in ordinary
+
+
+def test_hearing_any_source_changes_no_other_result(agent, server, lab):
+    targets = [*server.addresses, *lab.host("closed").addresses, *lab.dead_addresses()]
+    results = agent.ask([query(each) | {"any_source": True} for each in targets], AMPLE)
+    assert [each.get("error") for each in results] == [
+        None, None, "port unreachable", "port unreachable", "timeout", "timeout"]
+    assert not any("foreign_source" in each for each in results)
 
 
 def test_tcp_may_drip_and_carry_strays(agent, responder):

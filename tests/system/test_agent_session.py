@@ -38,7 +38,9 @@ def test_the_greeting_and_the_heartbeat():
     before = time.time()
     with Session() as agent:
         assert before - 1 <= agent.hello.pop("clock_ms") / 1000 <= time.time()
+        assert len(bytes.fromhex(agent.hello.pop("machine"))) == 8
         assert agent.hello == {"type": "hello", "protocol": 1, "oldest_protocol": 1,
+                               "features": ["keep_truncated", "any_source"],
                                "version": run_agent("--version").stdout.split()[1], "daemon": False}
         assert agent.receive() == {"type": "heartbeat"}
     assert agent.stderr == ""
@@ -275,3 +277,19 @@ def test_help():
     for arguments in (["--help"], ["daemon", "-h"]):
         done = run_agent(*arguments)
         assert done.returncode == 0 and "Examples:" in done.stdout
+
+
+def test_a_probe_names_the_targets_that_the_policy_refuses(server):
+    with Session(allow=["--allow", server.host.ipv4]) as agent:
+        assert agent.probe(*server.addresses)["refused"] == [False, True]
+        assert "refused" not in agent.probe(server.host.ipv4)
+
+
+def test_each_network_namespace_is_a_machine(lab):
+    def machine(prefix):
+        with Session(prefix=prefix) as agent:
+            return agent.hello["machine"]
+
+    one, other = lab.host("one").inside, lab.host("other").inside
+    assert machine(one) == machine(one)
+    assert len({machine(one), machine(other), machine([])}) == 3

@@ -6,10 +6,11 @@ import re
 import shutil
 import signal
 import subprocess
+from pathlib import Path
 
 import pytest
 
-from agent_client import AGENT, PATIENCE, AgentDaemon, echo, query
+from agent_client import AGENT, PATIENCE, AgentDaemon, Session, echo, query
 from lab import ALLOW, ROOT, Responder
 
 pytestmark = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd")
@@ -60,6 +61,7 @@ def test_its_filters_allow_what_the_daemon_uses(lab, tmp_path_factory):
         return echo(received) if received.tcp else received.wire[:2] + b"\x82" + received.wire[3:]
 
     responder = Responder(lab.host("scripted"), script=truncate_udp)
+    queries = [query(responder.host.ipv4), query(responder.host.ipv6) | {"any_source": True}]
     trace = tmp_path_factory.mktemp("d") / "trace"
     prefix = ["strace", "-f", "-o", trace]
     # The second start finds the first one's socket.
@@ -67,7 +69,7 @@ def test_its_filters_allow_what_the_daemon_uses(lab, tmp_path_factory):
         with AgentDaemon(trace.with_name("s"), *ALLOW, prefix=prefix) as daemon:
             with daemon.session() as agent:
                 assert agent.probe(*responder.addresses)["routed"] == [True, True]
-                assert agent.errors([query(each) for each in responder.addresses]) == [None, None]
+                assert agent.errors(queries) == [None, None]
             os.kill(int(trace.read_text().split()[0]), signal.SIGTERM)
             assert daemon.process.wait(PATIENCE) == 0
 
@@ -77,3 +79,19 @@ def test_its_filters_allow_what_the_daemon_uses(lab, tmp_path_factory):
     assert used <= system_calls(allowed.split()) - system_calls(denied.lstrip("~").split())
     assert (set(re.findall(r"socket\((AF_\w+)", trace.read_text()))
             == set(*map(str.split, settings("RestrictAddressFamilies"))))
+
+
+def test_the_daemon_knows_its_machine_behind_proc_subset(tmp_path_factory):
+    def machine(*variables):
+        hidden = ["unshare", "-m", "sh", "-c", 'mount -t tmpfs none /proc/sys && exec "$@"', "-"]
+        path = tmp_path_factory.mktemp("d") / "s"
+        with AgentDaemon(path, prefix=[*hidden, "env", *variables]) as daemon:
+            with daemon.session() as agent:
+                return agent.hello.get("machine")
+
+    boot_id = Path("/proc/sys/kernel/random/boot_id").read_text().strip().replace("-", "")
+    with Session() as direct:
+        assert machine(*[each.replace("%b", boot_id) for each in settings("Environment")]) == (
+            direct.hello["machine"])
+        assert machine("PDT_AGENT_BOOT_ID=" + "0" * 32) not in (direct.hello["machine"], None)
+    assert machine() is None

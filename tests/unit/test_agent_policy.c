@@ -20,7 +20,7 @@ static const struct policy defaults;
 
 static bool allows(const struct policy *policy, const char *address)
 {
-    struct proto_query query = {{0}, false, BYTES(PLAIN("\0") SOA)};
+    struct proto_query query = {.wire = BYTES(PLAIN("\0") SOA)};
     assert_true(address_parse(address, &query.target));
     return policy_refusal(policy, &query) == NULL;
 }
@@ -118,7 +118,8 @@ static void an_allowance_covers_exactly_its_prefix(void **state)
 
 static bool is_sent(const uint8_t *wire, size_t size)
 {
-    const struct proto_query query = {{ADDRESS_V4_SIZE, {11}}, false, wire, size};
+    const struct proto_query query = {
+        .target = {ADDRESS_V4_SIZE, {11}}, .wire = wire, .wire_size = size};
     return policy_refusal(&defaults, &query) == NULL;
 }
 

@@ -116,7 +116,8 @@ static void ask(struct rig *rig, char *task, size_t count, uint64_t budget_ms)
     static const uint8_t wire[PROTO_MAX_QUERY];
     struct proto_query *queries = alloc_array(count, sizeof(*queries));
     for (size_t i = 0; i < count; i++) {
-        queries[i] = (struct proto_query){{ADDRESS_V6_SIZE}, true, wire, sizeof(wire)};
+        queries[i] = (struct proto_query){
+            .target = {ADDRESS_V6_SIZE}, .tcp = true, .wire = wire, .wire_size = sizeof(wire)};
     }
     dialogue_ask(rig->dialogue, task, queries, count, 7500, budget_ms, rig->now);
     free(queries);

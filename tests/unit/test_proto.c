@@ -91,6 +91,11 @@ static struct proto_result draw_result(struct arena *arena)
         result.response_size = draw(50) ? 1 + draw(600) : UINT16_MAX;
         result.response = draw_bytes(arena, result.response_size);
     }
+    result.truncated_size = draw(2) ? draw(512) : 0;
+    result.truncated_response = draw_bytes(arena, result.truncated_size);
+    result.foreign_size = draw(2) ? draw(512) : 0;
+    result.foreign_response = draw_bytes(arena, result.foreign_size);
+    result.foreign_source = draw_address(arena);
     return result;
 }
 
@@ -104,13 +109,15 @@ static struct proto_message draw_message(struct arena *arena)
         const size_t size = draw(PROTO_MAX_QUERY + 1);
         targets[i] = draw_address(arena);
         routed[i] = draw(2);
-        queries[i] = (struct proto_query){targets[i], draw(2), draw_bytes(arena, size), size};
+        queries[i] = (struct proto_query){targets[i], draw(2), draw_bytes(arena, size),
+                                          size,       draw(2), draw(2)};
     }
     struct proto_message drawn = {.type = PROTO_PROBE + draw(PROTO_FATAL - PROTO_PROBE + 1)};
     if (drawn.type == PROTO_PROBE) {
         drawn.probe = (struct proto_probe){draw_number(), targets, count};
     } else if (drawn.type == PROTO_ROUTES) {
-        drawn.routes = (struct proto_routes){draw_number(), draw(2), draw(2), routed, count};
+        drawn.routes = (struct proto_routes){draw_number(), draw(2), draw(2),
+                                             routed,        count,   draw(2) ? routed : NULL};
     } else if (drawn.type == PROTO_BATCH) {
         drawn.batch = (struct proto_batch){draw_number(), draw_number() | 1, queries, count};
     } else if (drawn.type == PROTO_RESULT) {
@@ -129,9 +136,11 @@ static void messages_survive_a_round_trip_in_pieces_of_any_size(void **state)
     struct arena arena = {0};
     struct buffer sent = {0};
     struct buffer again = {0};
-    proto_write(&sent, &(struct proto_message){
-                           .type = PROTO_HELLO,
-                           .hello = {3, 2, "9.1", CLOCK_MAX_MS, true, {1, 2, UINT64_MAX}}});
+    proto_write(
+        &sent,
+        &(struct proto_message){
+            .type = PROTO_HELLO,
+            .hello = {3, 2, "9.1", CLOCK_MAX_MS, true, {1, 2, UINT64_MAX}, "5eed", {false, true}}});
     for (int i = 0; i < 600; i++) {
         const struct proto_message drawn = draw_message(&arena);
         proto_write(&sent, &drawn);
