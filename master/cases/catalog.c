@@ -8,20 +8,61 @@ extern const struct test_case case_dns16, case_dns17, case_dns18, case_dns19, ca
     case_dnssec15, case_dnssec16, case_dnssec17, case_rst_consistency, case_rst_idna,
     case_rst_dnssec91, case_rst_dnssec92, case_rst_dnssec93;
 
+/* A case that is not linked in is left out. */
+__attribute__((weak)) extern const struct test_case case_resolver01, case_resolver02,
+    case_address01, case_address02, case_address03, case_connectivity01, case_connectivity02,
+    case_connectivity03, case_consistency02, case_consistency03, case_consistency04,
+    case_consistency05, case_consistency06, case_delegation01, case_delegation02, case_delegation03,
+    case_delegation04, case_delegation05, case_delegation07, case_dnssec01, case_dnssec02,
+    case_dnssec05, case_dnssec06, case_dnssec08, case_dnssec09, case_dnssec10, case_dnssec13,
+    case_dnssec14, case_nameserver01, case_nameserver02, case_nameserver04, case_nameserver05,
+    case_nameserver06, case_nameserver08, case_nameserver09, case_nameserver10, case_nameserver11,
+    case_nameserver12, case_nameserver13, case_syntax05, case_syntax06, case_syntax07, case_zone07,
+    case_zone10;
+
 static const struct test_case *const catalog[] = {
-    &case_dns16,    &case_dns17,        &case_dns18,        &case_dns19,
-    &case_dns20,    &case_dns21,        &case_dns32,        &case_dns33,
-    &case_dns34,    &case_dns35,        &case_dnssec03,     &case_dnssec04,
-    &case_dnssec15, &case_dnssec16,     &case_dnssec17,     &case_rst_consistency,
-    &case_rst_idna, &case_rst_dnssec91, &case_rst_dnssec92, &case_rst_dnssec93,
+    &case_dns16,          &case_dns17,          &case_dns18,          &case_dns19,
+    &case_dns20,          &case_dns21,          &case_dns32,          &case_dns33,
+    &case_dns34,          &case_dns35,          &case_dnssec03,       &case_dnssec04,
+    &case_dnssec15,       &case_dnssec16,       &case_dnssec17,       &case_resolver01,
+    &case_resolver02,     &case_address01,      &case_address02,      &case_address03,
+    &case_connectivity01, &case_connectivity02, &case_connectivity03, &case_consistency02,
+    &case_consistency03,  &case_consistency04,  &case_consistency05,  &case_consistency06,
+    &case_delegation01,   &case_delegation02,   &case_delegation03,   &case_delegation04,
+    &case_delegation05,   &case_delegation07,   &case_dnssec01,       &case_dnssec02,
+    &case_dnssec05,       &case_dnssec06,       &case_dnssec08,       &case_dnssec09,
+    &case_dnssec10,       &case_dnssec13,       &case_dnssec14,       &case_nameserver01,
+    &case_nameserver02,   &case_nameserver04,   &case_nameserver05,   &case_nameserver06,
+    &case_nameserver08,   &case_nameserver09,   &case_nameserver10,   &case_nameserver11,
+    &case_nameserver12,   &case_nameserver13,   &case_syntax05,       &case_syntax06,
+    &case_syntax07,       &case_zone07,         &case_zone10,         &case_rst_consistency,
+    &case_rst_idna,       &case_rst_dnssec91,   &case_rst_dnssec92,   &case_rst_dnssec93,
 };
+
+/* RST calls NAMESERVER10 dns-nameserver10, and DNSSEC10 dnssec-10. */
+static bool is_rst_spelling(const char *name, const char *id)
+{
+    const size_t module = strlen("DNSSEC");
+    if (strncmp(id, "DNSSEC", module) == 0) {
+        return strncasecmp(name, "dnssec-", module + 1) == 0 &&
+               strcmp(name + module + 1, id + module) == 0;
+    }
+    return strncasecmp(name, "dns-", strlen("dns-")) == 0 &&
+           strcasecmp(name + strlen("dns-"), id) == 0;
+}
+
+static bool is_called(const struct test_case *test, const char *name)
+{
+    return strcasecmp(name, test->id) == 0 || strcasecmp(name, group_name(test->group)) == 0 ||
+           (case_is_zonemasters(test) && (strcasecmp(name, group_name(GROUP_ZONEMASTER)) == 0 ||
+                                          is_rst_spelling(name, test->id)));
+}
 
 static bool choose(const char *name, bool *chosen)
 {
     bool known = false;
     for (size_t i = 0; i < COUNT_OF(catalog); i++) {
-        if (strcasecmp(name, catalog[i]->id) == 0 ||
-            strcasecmp(name, group_name(catalog[i]->group)) == 0) {
+        if (catalog[i] != NULL && is_called(catalog[i], name)) {
             chosen[i] = known = true;
         }
     }
@@ -49,12 +90,38 @@ bool catalog_select(struct arena *arena, const char *names, struct case_list *ca
     return cases->count > 0 || error_set(error, "the list of cases is empty");
 }
 
+struct case_list catalog_all(struct arena *arena)
+{
+    struct case_list cases = {0};
+    for (size_t i = 0; i < COUNT_OF(catalog); i++) {
+        if (catalog[i] != NULL) {
+            *LIST_PUSH(arena, cases) = catalog[i];
+        }
+    }
+    return cases;
+}
+
 struct case_list catalog_group(struct arena *arena, enum case_group group)
 {
     struct case_list cases = {0};
     for (size_t i = 0; i < COUNT_OF(catalog); i++) {
-        if (catalog[i]->group == group) {
+        if (catalog[i] != NULL && catalog[i]->group == group) {
             *LIST_PUSH(arena, cases) = catalog[i];
+        }
+    }
+    return cases;
+}
+
+struct case_list catalog_suite(struct arena *arena, enum suite suite)
+{
+    struct case_list cases = {0};
+    for (size_t i = 0; i < COUNT_OF(catalog); i++) {
+        const struct test_case *test = catalog[i];
+        if (test != NULL &&
+            (suite == SUITE_PDT ? test->group == GROUP_PDT
+                                : test->group == GROUP_RST || test->group == GROUP_ZONEMASTER ||
+                                      test == &case_dnssec03 || test == &case_dnssec04)) {
+            *LIST_PUSH(arena, cases) = test;
         }
     }
     return cases;

@@ -14,7 +14,10 @@
 /* `names` are case ids and groups in any letter case, with commas between. */
 MUST_USE bool catalog_select(struct arena *arena, const char *names, struct case_list *cases,
                              struct error *error);
+struct case_list catalog_all(struct arena *arena);
 struct case_list catalog_group(struct arena *arena, enum case_group group);
+/* The cases that ICANN's test has. */
+struct case_list catalog_suite(struct arena *arena, enum suite suite);
 NEVER_NULL const char *case_list_ids(struct arena *arena, const struct case_list *cases);
 
 /* Adds to `wants`, in `arena`, what the cases need next from a node. */

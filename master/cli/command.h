@@ -20,6 +20,7 @@ struct command {
     const char *examples;
     size_t min_arguments;
     size_t max_arguments;
+    bool two_stores;
     bool all_formats; /* HTML and JUnit as well as text and JSON */
     enum exit_code (*run)(struct options *options, struct error *error);
 };

@@ -62,6 +62,9 @@ static bool check_usage(const struct command *command, const struct options *opt
         return error_set(error, "unexpected argument '%s'",
                          options->arguments.items[command->max_arguments]);
     }
+    if (options->second_db != NULL && !command->two_stores) {
+        return error_set(error, "--db: give it only once");
+    }
     return command->all_formats || options->format == REPORT_TEXT ||
            options->format == REPORT_JSON ||
            error_set(error, "--format: this command writes text or json");
@@ -79,6 +82,7 @@ static enum exit_code dispatch(const struct command *command, int argc, char **a
         print_help(command, &options.arena);
         code = EXIT_PASS;
     } else {
+        log_set_quiet(options.quiet);
         code = command->run(&options, &error);
         if (code != EXIT_ERROR && !output_close(stdout, &options, &error)) {
             code = EXIT_ERROR;

@@ -9,6 +9,7 @@
 #include "master/report/text/page.h"
 
 enum { DEFAULT_STALL_TIMEOUT_MS = 15 * 1000, MAX_SECONDS = 60, MAX_STALL_SECONDS = 24 * 60 * 60 };
+enum { MAX_DAYS = 3650 };
 enum { FIRST_OPTION_CODE = 256, HELP_COLUMN = 26 };
 
 enum kind {
@@ -16,7 +17,11 @@ enum kind {
     KIND_TEXT,
     KIND_ONCE, /* text that reads as if it added up, so that a second must not replace the first */
     KIND_LIST,
+    KIND_STORE,
     KIND_FORMAT,
+    KIND_SUITE,
+    KIND_ROLLOVER,
+    KIND_DURATION,
     KIND_NODE_COUNT,
     KIND_TIMEOUT,
     KIND_STALL
@@ -35,8 +40,24 @@ struct option_spec {
 static const struct option_spec specs[] = {
     {"ns", "NAME[/IP]", KIND_LIST, AT(ns), "a name server of ZONE; repeat it for each address"},
     {"ds", "TAG,ALG,TYPE,HEX", KIND_LIST, AT(ds), "a DS record of ZONE; may be repeated"},
+    {"zone", "NAME", KIND_ONCE, AT(zone), "the delegation to take from input that has several"},
+    {"suite", "pdt|rst", KIND_SUITE, AT(suite),
+     "the cases, levels and verdict of one ICANN test (default pdt)"},
     {"cases", "LIST", KIND_LIST, AT(cases),
-     "case ids or the groups pdt, dnssec and rst (default " CATALOG_DEFAULT ")"},
+     "case ids or the groups pdt, dnssec, resolver, zonemaster and rst, in place of the suite's "
+     "(pdt: " CATALOG_DEFAULT ")"},
+    {"resolver", "ADDRESS", KIND_ONCE, AT(resolver),
+     "for the master's own look-ups (default: the system's)"},
+    {"asn-source", "NAME", KIND_ONCE, AT(asn_source),
+     "where origin ASes are looked up (default asn.cymru.com)"},
+    {"every", "TIME", KIND_DURATION, AT(every_ms),
+     "from one round to the next, as 30s or 5m (default 60s)"},
+    {"for", "TIME", KIND_DURATION, AT(for_ms),
+     "stop after this long, as 48h (default: at a signal)"},
+    {"expect", "ROLLOVER", KIND_ROLLOVER, AT(expect),
+     "fail unless a zsk, ksk or algorithm rollover completes"},
+    {"metrics", "FILE", KIND_ONCE, AT(metrics), "rewrite this file each round, for Prometheus"},
+    {"resume", NULL, KIND_FLAG, AT(resume), "go on with the zone's last watch"},
     {"subdomain", "NAME", KIND_ONCE, AT(subdomain),
      "the delegated name of DNS35; one label is taken below each zone (default nic)"},
     {"recursion-name", "NAME", KIND_TEXT, AT(recursion_name),
@@ -50,6 +71,10 @@ static const struct option_spec specs[] = {
      "the host keys; may be repeated (default: OpenSSH's usual files)"},
     {"accept-new", NULL, KIND_FLAG, AT(fleet.accept_new),
      "record unknown host keys; a changed one is never replaced"},
+    {"install", NULL, KIND_FLAG, AT(install),
+     "put the agent in ~/.local/bin on each node that lacks this version"},
+    {"count-duplicates", NULL, KIND_FLAG, AT(count_duplicates),
+     "count every login, even where several reach one machine"},
     {"agent-command", "CMD", KIND_TEXT, AT(fleet.agent_command),
      "what to run on each node (default 'pdt-agent session')"},
     {"ssh-command", "CMD", KIND_TEXT, AT(fleet.ssh_command),
@@ -73,11 +98,15 @@ static const struct option_spec specs[] = {
     {"server", "NAME|IP", KIND_LIST, AT(only_servers), "only this server; may be repeated"},
     {"type", "TYPE", KIND_LIST, AT(only_types), "only queries of this type; may be repeated"},
     {"case", "ID", KIND_LIST, AT(only_cases), "only this case's queries; may be repeated"},
-    {"db", "FILE", KIND_TEXT, AT(db), "the store (default pdt.db)"},
+    {"keep", "N", KIND_ONCE, AT(keep), "keep the newest N runs of each zone"},
+    {"before", "TIME", KIND_ONCE, AT(before),
+     "delete runs that started before this, as 2030-01-31T12:00:00Z"},
+    {"db", "FILE", KIND_STORE, AT(db), "the store (default pdt.db)"},
     {"format", "FORMAT", KIND_FORMAT, AT(format),
      "text or json; a report may also be html or junit"},
     {"output", "FILE", KIND_TEXT, AT(output), "write there instead of to standard output"},
     {"verbose", NULL, KIND_FLAG, AT(verbose), "leave nothing out"},
+    {"quiet", NULL, KIND_FLAG, AT(quiet), "print nothing unless something is wrong"},
     {"help", NULL, KIND_FLAG, AT(help), "show this help"},
 };
 
@@ -94,19 +123,62 @@ static bool is_accepted(const struct option_spec *spec, const char *accepted)
     return spec->offset == AT(help);
 }
 
+/* The position of a word in a list, or -1. */
+static int find_word(const char *text, const char *const *words, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (words[i] != NULL && strcasecmp(text, words[i]) == 0) {
+            return (int)i;
+        }
+    }
+    return -1;
+}
+
 static bool parse_format(const char *text, enum report_format *format, struct error *error)
 {
     static const char *const names[] = {[REPORT_TEXT] = "text",
                                         [REPORT_JSON] = "json",
                                         [REPORT_HTML] = "html",
                                         [REPORT_JUNIT] = "junit"};
-    for (enum report_format i = 0; i < COUNT_OF(names); i++) {
-        if (strcasecmp(text, names[i]) == 0) {
-            *format = i;
-            return true;
-        }
+    const int found = find_word(text, names, COUNT_OF(names));
+    *format = found >= 0 ? (enum report_format)found : REPORT_TEXT;
+    return found >= 0 || error_set(error, "'%s' is not text, json, html or junit", text);
+}
+
+static bool parse_rollover(const char *text, enum rollover *rollover, struct error *error)
+{
+    static const char *const names[] = {
+        [ROLLOVER_ZSK] = "zsk", [ROLLOVER_KSK] = "ksk", [ROLLOVER_ALGORITHM] = "algorithm"};
+    const int found = find_word(text, names, COUNT_OF(names));
+    *rollover = found >= 0 ? (enum rollover)found : ROLLOVER_NONE;
+    return found >= 0 || error_set(error, "'%s' is not zsk, ksk or algorithm", text);
+}
+
+static bool parse_duration(const char *text, uint64_t *milliseconds, struct error *error)
+{
+    static const char *const units[] = {"ms", "s", "m", "h", "d"};
+    static const double unit_ms[] = {1, 1e3, 60e3, 3600e3, 86400e3};
+    char *end = NULL;
+    const double number = strtod(text, &end);
+    const int unit =
+        end == text + strspn(text, "0123456789.") ? find_word(end, units, COUNT_OF(units)) : -1;
+    const double total = unit >= 0 ? number * unit_ms[unit] : 0;
+    if (total < 1 || total > MAX_DAYS * 86400e3) {
+        return error_set(error, "'%s' is not a time such as 90s, 5m, 48h or 7d, of up to %dd", text,
+                         MAX_DAYS);
     }
-    return error_set(error, "'%s' is not text, json, html or junit", text);
+    *milliseconds = (uint64_t)(total + 0.5);
+    return true;
+}
+
+static bool add_store(struct options *options, const char *path, struct error *error)
+{
+    const char **slot = options->db == NULL ? &options->db : &options->second_db;
+    if (*slot != NULL) {
+        return error_set(error, "give it only once, or to diff twice");
+    }
+    *slot = path;
+    return true;
 }
 
 static bool parse_seconds(const char *text, double least, double most, uint32_t *milliseconds,
@@ -153,6 +225,14 @@ static bool apply(struct options *options, const struct option_spec *spec, const
     case KIND_LIST:
         *LIST_PUSH(&options->arena, *(struct string_list *)member) = text;
         return true;
+    case KIND_STORE:
+        return add_store(options, text, error);
+    case KIND_SUITE:
+        return suite_parse(text, member) || error_set(error, "'%s' is not pdt or rst", text);
+    case KIND_ROLLOVER:
+        return parse_rollover(text, member, error);
+    case KIND_DURATION:
+        return parse_duration(text, member, error);
     case KIND_FORMAT:
         return parse_format(text, member, error);
     case KIND_NODE_COUNT:
@@ -187,6 +267,17 @@ static bool take_option(struct options *options, int code, const char *given, st
 
 static bool settle(struct options *options, struct error *error)
 {
+    struct address address;
+    if (options->resolver != NULL && !address_parse(options->resolver, &address)) {
+        return error_set(error, "--resolver: '%s' is not an IPv4 or IPv6 address",
+                         options->resolver);
+    }
+    if (options->quiet && options->verbose) {
+        return error_set(error, "give either --quiet or --verbose");
+    }
+    if (options->db == NULL) {
+        options->db = "pdt.db";
+    }
     if (options->min_nodes == 0) {
         options->min_nodes = options->fleet.local ? 1 : SPEC_MIN_NODES;
     }
@@ -198,7 +289,6 @@ bool options_parse(struct options *options, const char *accepted, int argc, char
                    struct error *error)
 {
     *options = (struct options){
-        .db = "pdt.db",
         .query_timeout_ms = SPEC_QUERY_TIMEOUT_MS,
         .fleet.stall_timeout_ms = DEFAULT_STALL_TIMEOUT_MS,
     };

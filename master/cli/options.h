@@ -17,22 +17,39 @@ struct options {
     bool help;
 
     const char *db;
+    const char *second_db; /* only diff takes one */
     enum report_format format;
     const char *output;
     bool verbose;
+    bool quiet;
 
     const char *nodes;
     struct fleet_options fleet;
     uint32_t min_nodes;
     bool no_ipv4;
     bool no_ipv6;
+    bool install;
+    bool count_duplicates;
 
     struct string_list ns;
     struct string_list ds;
+    const char *zone;
+    enum suite suite;
     struct string_list cases;
+    const char *resolver;
+    const char *asn_source;
     const char *subdomain;
     const char *recursion_name;
     uint32_t query_timeout_ms;
+
+    uint64_t every_ms; /* these two are 0 unless given */
+    uint64_t for_ms;
+    enum rollover expect;
+    const char *metrics;
+    bool resume;
+
+    const char *keep;
+    const char *before;
 
     const char *at;
     struct string_list exclude_nodes;

@@ -1,11 +1,66 @@
 #include "master/dns/question.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #include "common/buffer.h"
 #include "master/dns/print.h"
 
-enum { EDNS_SIZE = 1232 };
+/* The lowest Z bit, and an option code that IANA has not assigned. */
+enum { UNKNOWN_FLAG = 0x0001, UNKNOWN_OPTION = 137 };
+
+static const struct shape {
+    uint16_t size; /* 0: no OPT record */
+    uint8_t version;
+    uint16_t flags;
+    uint16_t option; /* or 0 */
+    const char *text;
+    const char *dig;
+} shapes[SHAPE_COUNT] = {
+    [SHAPE_USUAL] = {1232, 0, EDNS_DO, EDNS_NSID, "", "+dnssec +nsid +nocookie"},
+    [SHAPE_PLAIN] = {0, 0, 0, 0, " without EDNS", "+noedns +noad"},
+    [SHAPE_EDNS] = {512, 0, 0, 0, " without DO", "+bufsize=512 +nocookie +noad"},
+    [SHAPE_DNSSEC] = {1232, 0, EDNS_DO, 0, "", "+dnssec +bufsize=1232 +nocookie +noad"},
+    [SHAPE_SMALL_DNSSEC] = {512, 0, EDNS_DO, 0, " in 512 bytes",
+                            "+dnssec +bufsize=512 +ignore +nocookie +noad"},
+    [SHAPE_EDNS_VERSION_1] = {512, 1, 0, 0, " with EDNS version 1",
+                              "+edns=1 +noednsneg +bufsize=512 +nocookie +noad"},
+    [SHAPE_UNKNOWN_OPTION] = {512, 0, 0, UNKNOWN_OPTION, " with an unknown EDNS option",
+                              "+ednsopt=137 +bufsize=512 +nocookie +noad"},
+    [SHAPE_UNKNOWN_FLAG] = {512, 0, UNKNOWN_FLAG, 0, " with an unknown EDNS flag",
+                            "+ednsflags=1 +bufsize=512 +nocookie +noad"},
+};
+
+uint32_t question_manner(const struct question *question)
+{
+    return (uint32_t)question->shape << 8 | (uint32_t)question->capitals << 4 |
+           (uint32_t)(question->again << 3 | question->zone_version << 2 |
+                      question->recursion_desired << 1 | question->tcp);
+}
+
+bool question_asks_for_signatures(const struct question *question)
+{
+    return (shapes[question->shape].flags & EDNS_DO) != 0;
+}
+
+static void capitalise(uint8_t *bytes, size_t size, enum question_capitals capitals)
+{
+    bool capital = capitals == CAPITALS_ODD;
+    /* A label's length is below 64, and so never reads as a letter. */
+    for (size_t i = 0; capitals != CAPITALS_NONE && i < size; i++) {
+        if (bytes[i] >= 'a' && bytes[i] <= 'z') {
+            bytes[i] = capital ? (uint8_t)toupper(bytes[i]) : bytes[i];
+            capital = !capital;
+        }
+    }
+}
+
+const char *question_spelling(struct arena *arena, const struct question *question)
+{
+    char *name = arena_string(arena, question->name);
+    capitalise((uint8_t *)name, strlen(name), question->capitals);
+    return name;
+}
 
 static void add_empty_option(struct buffer *wire, uint16_t code)
 {
@@ -13,28 +68,39 @@ static void add_empty_option(struct buffer *wire, uint16_t code)
     buffer_add_u16(wire, 0);
 }
 
+static void add_opt(struct buffer *wire, const struct shape *shape, bool zone_version)
+{
+    buffer_add_u8(wire, 0);
+    buffer_add_u16(wire, WIRE_TYPE_OPT);
+    buffer_add_u16(wire, shape->size);
+    buffer_add_u32(wire, (uint32_t)shape->version << 16 | shape->flags);
+    buffer_add_u16(wire, (uint16_t)(4 * ((shape->option != 0) + zone_version)));
+    if (shape->option != 0) {
+        add_empty_option(wire, shape->option);
+    }
+    if (zone_version) {
+        add_empty_option(wire, EDNS_ZONEVERSION);
+    }
+}
+
 const uint8_t *question_wire(struct arena *arena, const struct question *question, size_t *size)
 {
+    const struct shape *shape = &shapes[question->shape];
     struct buffer wire = {0};
-    const uint16_t header[] = {0, question->recursion_desired ? WIRE_RD : 0, 1, 0, 0, 1};
+    const uint16_t header[] = {
+        0, question->recursion_desired ? WIRE_RD : 0, 1, 0, 0, shape->size != 0};
     for (size_t i = 0; i < COUNT_OF(header); i++) {
         buffer_add_u16(&wire, header[i]);
     }
     struct wire_name name;
     if (name_to_wire(question->name, &name)) {
+        capitalise(name.bytes, name.size, question->capitals);
         buffer_add(&wire, name.bytes, name.size);
     }
     buffer_add_u16(&wire, question->type);
     buffer_add_u16(&wire, LDNS_RR_CLASS_IN);
-
-    buffer_add_u8(&wire, 0);
-    buffer_add_u16(&wire, WIRE_TYPE_OPT);
-    buffer_add_u16(&wire, EDNS_SIZE);
-    buffer_add_u32(&wire, EDNS_DO);
-    buffer_add_u16(&wire, question->zone_version ? 8 : 4);
-    add_empty_option(&wire, EDNS_NSID);
-    if (question->zone_version) {
-        add_empty_option(&wire, EDNS_ZONEVERSION);
+    if (shape->size != 0) {
+        add_opt(&wire, shape, question->zone_version);
     }
 
     *size = wire.size;
@@ -45,7 +111,8 @@ const uint8_t *question_wire(struct arena *arena, const struct question *questio
 
 const char *question_text(struct arena *arena, const struct question *question)
 {
-    return arena_format(arena, "%s %s%s", question->name, print_type(question->type).text,
+    return arena_format(arena, "%s %s%s%s", question_spelling(arena, question),
+                        print_type(question->type).text, shapes[question->shape].text,
                         question->tcp ? " over TCP" : "");
 }
 
@@ -54,20 +121,20 @@ const char *question_dig(struct arena *arena, const struct question *question,
 {
     /* A canonical name has no quote in it. After -q, dig takes no name for an option. */
     const char *quote = strpbrk(question->name, "\\*") != NULL ? "'" : "";
-    return arena_format(arena, "dig @%s %s%s%s%s %s +dnssec +nsid +nocookie %s%s%s",
-                        address_format(address).text, question->name[0] == '-' ? "-q " : "", quote,
-                        question->name, quote, print_type(question->type).text,
+    return arena_format(arena, "dig @%s %s%s%s%s %s %s %s%s%s", address_format(address).text,
+                        question->name[0] == '-' ? "-q " : "", quote,
+                        question_spelling(arena, question), quote, print_type(question->type).text,
+                        shapes[question->shape].dig,
                         question->recursion_desired ? "+rec" : "+norec",
                         question->tcp ? " +tcp" : "", question->zone_version ? " +ednsopt=19" : "");
-}
-
-static int manner(const struct question *question)
-{
-    return question->zone_version << 2 | question->recursion_desired << 1 | question->tcp;
 }
 
 int question_compare(const struct question *a, const struct question *b)
 {
     const int names = strcmp(a->name, b->name);
-    return names != 0 ? names : a->type != b->type ? a->type - b->type : manner(a) - manner(b);
+    if (names != 0) {
+        return names;
+    }
+    return a->type != b->type ? a->type - b->type
+                              : (int)question_manner(a) - (int)question_manner(b);
 }

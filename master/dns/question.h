@@ -8,18 +8,45 @@
 #include "common/address.h"
 #include "common/arena.h"
 
+/* The OPT record of a query. Stores hold these numbers, so new ones go at the end. */
+enum question_shape {
+    SHAPE_USUAL, /* size 1232, DO and NSID */
+    /* Zonemaster's three kinds of query. */
+    SHAPE_PLAIN,  /* none */
+    SHAPE_EDNS,   /* size 512 */
+    SHAPE_DNSSEC, /* size 1232 and DO */
+    /* SHAPE_EDNS with one change. */
+    SHAPE_SMALL_DNSSEC,
+    SHAPE_EDNS_VERSION_1,
+    SHAPE_UNKNOWN_OPTION,
+    SHAPE_UNKNOWN_FLAG,
+    SHAPE_COUNT,
+};
+
+/* Which letters of the name are sent as capitals. Stored like the shapes. */
+enum question_capitals { CAPITALS_NONE, CAPITALS_ODD, CAPITALS_EVEN, CAPITALS_COUNT };
+
 struct question {
     const char *name;
     uint16_t type;
     bool tcp;
     bool recursion_desired;
     bool zone_version; /* with the EDNS option of RFC 9660 */
+    bool again;        /* the same bytes once more, to confirm a silence */
+    enum question_shape shape;
+    enum question_capitals capitals;
 };
 
-/* The query message, with ID 0 and EDNS: size 1232, DO and NSID. */
+/* All but the name and type, as one number. */
+uint32_t question_manner(const struct question *question);
+bool question_asks_for_signatures(const struct question *question);
+/* The name as it is sent. */
+NEVER_NULL const char *question_spelling(struct arena *arena, const struct question *question);
+
+/* The query message, with ID 0. */
 NEVER_NULL const uint8_t *question_wire(struct arena *arena, const struct question *question,
                                         size_t *size);
-/* "example. SOA", and " over TCP" where so. */
+/* "example. SOA", and how it is asked where that is unusual: " without EDNS over TCP". */
 NEVER_NULL const char *question_text(struct arena *arena, const struct question *question);
 /* A shell command that repeats the query. */
 NEVER_NULL const char *question_dig(struct arena *arena, const struct question *question,

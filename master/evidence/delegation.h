@@ -10,6 +10,7 @@
 #include "common/address.h"
 #include "common/arena.h"
 #include "master/dns/record.h"
+#include "master/evidence/given.h"
 
 enum {
     DELEGATION_MAX_ZONES = 2000,
@@ -27,6 +28,20 @@ struct nameserver {
     bool claims_doq;
 };
 
+/* What one address of the parent zone said about a delegation that was looked up. */
+struct parent_answer {
+    const char *parent; /* the zone */
+    const char *server;
+    struct address address;
+    uint16_t type;
+    int64_t received_ms;
+    const uint8_t *wire; /* NULL where nothing came */
+    size_t size;
+    const char *error; /* why the answer is missing or unusable, or NULL */
+};
+
+enum rollover { ROLLOVER_NONE, ROLLOVER_ZSK, ROLLOVER_KSK, ROLLOVER_ALGORITHM, ROLLOVER_COUNT };
+
 struct delegation {
     const char *zone;
     const char *source; /* "FILE:LINE" or "the command line", for error messages; not stored */
@@ -36,6 +51,13 @@ struct delegation {
     struct {
         LIST_OF(struct ds);
     } ds;
+    struct {
+        LIST_OF(struct given);
+    } given; /* in the order of the input */
+    struct {
+        LIST_OF(struct parent_answer);
+    } parent_answers;     /* none, unless it was looked up */
+    enum rollover expect; /* what RST's input asks a watch to see */
 };
 
 /* In the order of the input. */

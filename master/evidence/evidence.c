@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "common/alloc.h"
 
@@ -26,7 +27,7 @@ void evidence_free(struct evidence *evidence)
 struct query_key {
     struct address address;
     uint8_t type[2];
-    bool manner[3];
+    uint8_t manner[4];
     struct name_text name;
 };
 
@@ -37,9 +38,8 @@ static size_t make_query_key(struct query_key *key, const struct address *addres
     const size_t name_size = strnlen(question->name, sizeof(key->name.text));
     key->address = *address;
     memcpy(key->type, &question->type, sizeof(key->type));
-    key->manner[0] = question->tcp;
-    key->manner[1] = question->recursion_desired;
-    key->manner[2] = question->zone_version;
+    const uint32_t manner = question_manner(question);
+    memcpy(key->manner, &manner, sizeof(key->manner));
     memcpy(key->name.text, question->name, name_size);
     return offsetof(struct query_key, name) + name_size;
 }
@@ -99,6 +99,38 @@ struct lookup *evidence_add_lookup(struct evidence *evidence, const char *name)
 const struct lookup *evidence_lookup(const struct evidence *evidence, const char *name)
 {
     return map_get(&evidence->lookup_index, name, strlen(name));
+}
+
+/* A query's key, with no address, serves for the master's own questions. */
+static size_t make_lookup_key(struct query_key *key, const char *name, uint16_t type)
+{
+    return make_query_key(key, &(struct address){0},
+                          &(struct question){.name = name, .type = type});
+}
+
+struct record_lookup *evidence_add_record_lookup(struct evidence *evidence, const char *name,
+                                                 uint16_t type)
+{
+    struct query_key key;
+    const size_t key_size = make_lookup_key(&key, name, type);
+    struct map_entry *slot =
+        map_put(&evidence->arena, &evidence->record_lookup_index, &key, key_size);
+    if (slot->value == NULL) {
+        struct record_lookup *lookup = arena_array(&evidence->arena, 1, sizeof(*lookup));
+        lookup->name = (const char *)slot->key + offsetof(struct query_key, name);
+        lookup->type = type;
+        *LIST_PUSH(&evidence->arena, evidence->record_lookups) = lookup;
+        slot->value = lookup;
+    }
+    return slot->value;
+}
+
+const struct record_lookup *evidence_record_lookup(const struct evidence *evidence,
+                                                   const char *name, uint16_t type)
+{
+    struct query_key key;
+    const size_t key_size = make_lookup_key(&key, name, type);
+    return map_get(&evidence->record_lookup_index, &key, key_size);
 }
 
 const char *evidence_add_text(struct evidence *evidence, const char *text)
@@ -210,6 +242,15 @@ void evidence_settle(struct evidence *evidence)
     }
 }
 
+const struct message *evidence_parse(struct evidence *evidence, struct response *response)
+{
+    if (response != NULL && !response->parsed) {
+        response->parsed = true;
+        response->message = message_parse(&evidence->pool, response->wire, response->size);
+    }
+    return response != NULL ? response->message : NULL;
+}
+
 const struct message *evidence_answer(struct evidence *evidence, const struct exchange *exchange)
 {
     struct response *response = exchange->response;
@@ -225,11 +266,7 @@ const struct message *evidence_answer(struct evidence *evidence, const struct ex
         }
         response->matched = query;
     }
-    if (!response->parsed) {
-        response->parsed = true;
-        response->message = message_parse(&evidence->pool, response->wire, response->size);
-    }
-    return response->message;
+    return evidence_parse(evidence, response);
 }
 
 const char *exchange_failure(const struct exchange *exchange)
@@ -265,6 +302,23 @@ const char *evidence_instance(struct evidence *evidence, const struct witness *n
         }
     }
     return NULL;
+}
+
+const char *suite_name(enum suite suite)
+{
+    static const char *const names[SUITE_COUNT] = {"pdt", "rst"};
+    return names[suite];
+}
+
+bool suite_parse(const char *name, enum suite *suite)
+{
+    for (enum suite each = 0; each < SUITE_COUNT; each++) {
+        if (strcasecmp(name, suite_name(each)) == 0) {
+            *suite = each;
+            return true;
+        }
+    }
+    return false;
 }
 
 bool settings_allow(const struct settings *settings, const struct address *address)

@@ -23,16 +23,23 @@ enum {
     SPEC_QUORUM_PERCENT = 51,
 };
 
+/* One of ICANN's tests: its cases, levels and verdict. */
+enum suite { SUITE_PDT, SUITE_RST, SUITE_COUNT };
+
 struct settings {
+    enum suite suite;
     const char *cases; /* the ids of the selected cases, with commas between */
     const char *subdomain;
     const char *recursion_name; /* NULL for the root zone, which has no name outside it */
+    const char *resolver;       /* for the master's look-ups; NULL for the system's */
+    const char *asn_source;     /* the name below which origin ASes are looked up, or NULL */
     uint32_t min_nodes;
     uint32_t query_timeout_ms;
     uint32_t stall_timeout_ms;
     bool ipv4;
     bool ipv6;
     bool local;
+    bool count_duplicates;
     bool public_suffix; /* the zone was TLD-like when it was measured */
 };
 
@@ -56,20 +63,38 @@ struct response {
     const struct query *matched; /* the last query that it was found to answer */
 };
 
+/* What came beside the response of an exchange, and never counts as its answer. */
+struct asides {
+    struct response *truncated; /* the UDP response that had TC, or NULL */
+    struct response *stray;     /* one from another address than was asked, or NULL */
+    struct address stray_source;
+};
+
 #define EXCHANGE_ROUND_MASK 0x3fU
 
 /* What came of one query at one node. */
 struct exchange {
     const struct query *query;
-    struct response *response; /* NULL where nothing came */
-    const char *error;         /* the agent's; NULL where it accepted the response */
-    int64_t received_ms;       /* by the master's clock */
-    uint32_t rtt_us;           /* from the first attempt */
+    struct response *response;   /* NULL where nothing came */
+    const struct asides *asides; /* or NULL */
+    const char *error;           /* the agent's; NULL where it accepted the response */
+    int64_t received_ms;         /* by the master's clock */
+    uint32_t rtt_us;             /* from the first attempt */
     uint16_t message_id;
     uint8_t attempts;
     uint8_t round : 6; /* from 1 */
     bool tcp : 1;      /* the transport of the last attempt */
     bool truncated : 1;
+};
+
+/* What shows an auditor which machine a node was. Each is NULL where it is not known. */
+struct node_identity {
+    const char *way;      /* of logging in */
+    const char *host_key; /* the fingerprint, as OpenSSH writes it */
+    const char *peer;     /* the address and port that the login reached */
+    const char *machine;  /* the agent's hash of its kernel boot and network namespace */
+    const char *agent_command;
+    const char *agent_features; /* with spaces between */
 };
 
 struct witness {
@@ -82,6 +107,7 @@ struct witness {
     const char *agent_version; /* NULL where no agent greeted; the next two are then 0 */
     int64_t clock_offset_ms;
     uint32_t login_ms;
+    struct node_identity identity;
     struct {
         LIST_OF(struct exchange);
     } exchanges; /* on the heap; sorted by query number */
@@ -94,6 +120,16 @@ struct lookup {
     bool done;
     struct address_list addresses;
     const char *error; /* why some or all may be missing, or NULL */
+};
+
+/* Any other question about a name outside the zone, as the master's resolver answered it. */
+struct record_lookup {
+    const char *name;
+    uint16_t type;
+    bool started;
+    bool done;
+    struct response *response; /* NULL where none came */
+    const char *error;         /* why there is no usable response, or NULL */
 };
 
 struct evidence {
@@ -119,10 +155,14 @@ struct evidence {
     struct {
         LIST_OF(struct lookup *);
     } lookups;
+    struct {
+        LIST_OF(struct record_lookup *);
+    } record_lookups;
 
     struct map query_index;
     struct map response_index;
     struct map lookup_index;
+    struct map record_lookup_index;
     struct map texts;
 };
 
@@ -136,6 +176,8 @@ NEVER_NULL struct query *evidence_add_query(struct evidence *evidence,
 NEVER_NULL struct response *evidence_add_response(struct evidence *evidence, const uint8_t *wire,
                                                   size_t size);
 NEVER_NULL struct lookup *evidence_add_lookup(struct evidence *evidence, const char *name);
+NEVER_NULL struct record_lookup *evidence_add_record_lookup(struct evidence *evidence,
+                                                            const char *name, uint16_t type);
 NEVER_NULL const char *evidence_add_text(struct evidence *evidence, const char *text);
 
 /* Gives the node an exchange for each of these queries, which it has not asked before. They have
@@ -150,11 +192,15 @@ void evidence_settle(struct evidence *evidence);
 const struct query *evidence_query(const struct evidence *evidence, const struct address *address,
                                    const struct question *question);
 const struct lookup *evidence_lookup(const struct evidence *evidence, const char *name);
+const struct record_lookup *evidence_record_lookup(const struct evidence *evidence,
+                                                   const char *name, uint16_t type);
 struct witness *evidence_node(const struct evidence *evidence, const char *name);
 struct exchange *witness_exchange(const struct witness *node, const struct query *query);
 
 /* The valid response of an exchange, or NULL. The agent's word is not taken for it. */
 const struct message *evidence_answer(struct evidence *evidence, const struct exchange *exchange);
+/* Any response, whatever it answers; NULL for NULL, and for bytes that do not parse. */
+const struct message *evidence_parse(struct evidence *evidence, struct response *response);
 /* Why an exchange has no valid response. */
 NEVER_NULL const char *exchange_failure(const struct exchange *exchange);
 /* Appends the exact bytes that the node received. */
@@ -164,6 +210,9 @@ void exchange_received_bytes(const struct exchange *exchange, struct buffer *out
 const char *evidence_instance(struct evidence *evidence, const struct witness *node,
                               const struct exchange *exchange);
 
+NEVER_NULL const char *suite_name(enum suite suite);
+/* In any letter case. */
+MUST_USE bool suite_parse(const char *name, enum suite *suite);
 /* Whether the run used the address's family. */
 bool settings_allow(const struct settings *settings, const struct address *address);
 /* The delegation's distinct addresses, whatever the settings. */

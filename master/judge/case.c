@@ -2,7 +2,14 @@
 
 const char *level_name(enum level level)
 {
-    static const char *const names[] = {"INFO", "NOTICE", "WARNING", "ERROR"};
+    return level_severity(level < LEVEL_INFO    ? LEVEL_INFO
+                          : level > LEVEL_ERROR ? LEVEL_ERROR
+                                                : level);
+}
+
+const char *level_severity(enum level level)
+{
+    static const char *const names[] = {"DEBUG", "INFO", "NOTICE", "WARNING", "ERROR", "CRITICAL"};
     return names[level];
 }
 
@@ -14,7 +21,8 @@ const char *outcome_name(enum outcome outcome)
 
 const char *group_name(enum case_group group)
 {
-    static const char *const names[GROUP_COUNT] = {"pdt", "dnssec", "rst"};
+    static const char *const names[GROUP_COUNT] = {"pdt", "dnssec",     "resolver",
+                                                   "rst", "zonemaster", "watch"};
     return names[group];
 }
 
@@ -26,4 +34,9 @@ bool case_list_has_group(const struct case_list *cases, enum case_group group)
         }
     }
     return false;
+}
+
+bool case_is_zonemasters(const struct test_case *test)
+{
+    return test->group == GROUP_DNSSEC || test->group == GROUP_ZONEMASTER;
 }

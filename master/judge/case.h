@@ -6,11 +6,14 @@
 
 #include "common/arena.h"
 
+/* Zonemaster's six. A report's `level` has only the middle four. */
 enum level {
+    LEVEL_DEBUG,
     LEVEL_INFO,
     LEVEL_NOTICE,
     LEVEL_WARNING,
     LEVEL_ERROR,
+    LEVEL_CRITICAL,
 };
 
 /* From best to worst. */
@@ -25,7 +28,10 @@ enum outcome {
 enum case_group {
     GROUP_PDT,
     GROUP_DNSSEC,
+    GROUP_RESOLVER,
     GROUP_RST,
+    GROUP_ZONEMASTER, /* selecting it selects GROUP_DNSSEC too */
+    GROUP_WATCH,      /* judged over the rounds of a watch, and not in the catalog */
     GROUP_COUNT,
 };
 
@@ -33,9 +39,9 @@ enum case_group {
  */
 struct tag {
     const char *name; /* one that starts with '_' is shared, and follows the case's id */
-    enum level level;
+    enum level level; /* under --suite rst, judge/suite.c may give another */
     const char *message;
-    const char *expected; /* these two from WARNING up */
+    const char *expected; /* these two where it can be raised as a WARNING or worse */
     const char *advice;
 };
 
@@ -79,6 +85,10 @@ struct case_list {
 
 bool case_list_has_group(const struct case_list *cases, enum case_group group);
 
+bool case_is_zonemasters(const struct test_case *test);
+
+/* DEBUG reads as INFO, and CRITICAL as ERROR. */
 const char *level_name(enum level level);
+const char *level_severity(enum level level);
 const char *outcome_name(enum outcome outcome);
 const char *group_name(enum case_group group);

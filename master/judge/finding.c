@@ -5,6 +5,7 @@
 
 #include "common/alloc.h"
 #include "common/clock.h"
+#include "master/judge/suite.h"
 
 /* A server that gives every node another wrong answer must not make the report endless. Past this
  * many findings of a tag, the rest merge into one whose arguments read "various". */
@@ -37,11 +38,18 @@ static void add_identity(struct buffer *key, const struct arg *args)
     }
 }
 
-static struct finding *new_finding(struct findings *findings, const struct tag *tag,
+/* No padding, so that it can be a map key. */
+struct kind {
+    const struct tag *tag;
+    uintptr_t as_warning;
+};
+
+static struct finding *new_finding(struct findings *findings, struct kind kind,
                                    const struct arg *args, bool various)
 {
     struct finding *finding = arena_array(findings->arena, 1, sizeof(*finding));
-    finding->tag = tag;
+    finding->tag = kind.tag;
+    finding->level = kind.as_warning ? LEVEL_WARNING : suite_level(findings->suite, kind.tag);
     finding->sequence = findings->list.count;
     finding->args = alloc_check(json_object());
     for (const struct arg *arg = args; arg != NULL && arg->key != NULL; arg++) {
@@ -73,7 +81,7 @@ struct tag_count {
     struct finding *various;
 };
 
-static struct finding *find_or_add(struct findings *findings, const struct tag *tag,
+static struct finding *find_or_add(struct findings *findings, struct kind kind,
                                    const struct arg *args, const struct buffer *key)
 {
     struct finding *finding = map_get(&findings->merged, key->data, key->size);
@@ -81,30 +89,30 @@ static struct finding *find_or_add(struct findings *findings, const struct tag *
         keep_least(finding, args);
         return finding;
     }
-    struct map_entry *slot = map_put(findings->arena, &findings->tag_counts, &tag, sizeof(tag));
+    struct map_entry *slot = map_put(findings->arena, &findings->tag_counts, &kind, sizeof(kind));
     if (slot->value == NULL) {
         slot->value = arena_array(findings->arena, 1, sizeof(struct tag_count));
     }
     struct tag_count *count = slot->value;
     if (count->findings < MAX_FINDINGS_PER_TAG) {
         count->findings++;
-        finding = new_finding(findings, tag, args, false);
+        finding = new_finding(findings, kind, args, false);
         map_put(findings->arena, &findings->merged, key->data, key->size)->value = finding;
         return finding;
     }
     if (count->various == NULL) {
-        count->various = new_finding(findings, tag, args, true);
+        count->various = new_finding(findings, kind, args, true);
     }
     return count->various;
 }
 
-void findings_add(struct findings *findings, const struct tag *tag, const struct observation *seen,
-                  const struct arg *args)
+static void add(struct findings *findings, struct kind kind, const struct observation *seen,
+                const struct arg *args)
 {
     struct buffer key = {0};
-    buffer_add(&key, &tag, sizeof(tag));
+    buffer_add(&key, &kind, sizeof(kind));
     add_identity(&key, args);
-    struct finding *finding = find_or_add(findings, tag, args, &key);
+    struct finding *finding = find_or_add(findings, kind, args, &key);
     buffer_free(&key);
 
     struct observation_list *shown_by = &finding->shown_by;
@@ -112,6 +120,18 @@ void findings_add(struct findings *findings, const struct tag *tag, const struct
         (shown_by->count == 0 || shown_by->items[shown_by->count - 1].exchange != seen->exchange)) {
         *LIST_PUSH(findings->arena, *shown_by) = *seen;
     }
+}
+
+void findings_add(struct findings *findings, const struct tag *tag, const struct observation *seen,
+                  const struct arg *args)
+{
+    add(findings, (struct kind){tag, false}, seen, args);
+}
+
+void findings_add_warning(struct findings *findings, const struct tag *tag,
+                          const struct observation *seen, const struct arg *args)
+{
+    add(findings, (struct kind){tag, true}, seen, args);
 }
 
 const char *tag_name(struct arena *arena, const struct tag *tag, const struct test_case *test)

@@ -38,6 +38,7 @@ struct arg {
 
 struct finding {
     const struct tag *tag;
+    enum level level;
     json_t *args;
     size_t sequence;
     struct observation_list shown_by;
@@ -45,6 +46,7 @@ struct finding {
 
 struct findings {
     struct arena *arena;
+    enum suite suite;
     struct map merged;
     struct map tag_counts;
     struct {
@@ -55,6 +57,9 @@ struct findings {
 /* `seen` and `args` may be NULL. Everything is copied. */
 void findings_add(struct findings *findings, const struct tag *tag, const struct observation *seen,
                   const struct arg *args);
+/* The same, as a WARNING whatever the tag's level: a finding apart from those at that level. */
+void findings_add_warning(struct findings *findings, const struct tag *tag,
+                          const struct observation *seen, const struct arg *args);
 /* The `findings` of the JSON report, the worst first. The findings are spent. */
 NEVER_NULL json_t *findings_finish(struct findings *findings, const struct test_case *test,
                                    struct evidence *evidence);

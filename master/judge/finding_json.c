@@ -7,6 +7,7 @@
 #include "common/strings.h"
 #include "master/dns/print.h"
 #include "master/judge/finding.h"
+#include "master/judge/suite.h"
 
 static json_t *sorted_array(struct string_list *strings)
 {
@@ -172,12 +173,16 @@ static void add_example(json_t *json, struct arena *arena, const struct observat
     }
     json_object_set_new(json, "seen", json_string(buffer_finish(&summary, arena)));
     json_object_set_new(json, "dig", json_string(question_dig(arena, question, address_of(seen))));
-    json_object_set_new(json, "example",
-                        json_pack("{s:s, s:s, s:s, s:i, s:b, s:b, s:b}", "node", seen->node->name,
-                                  "address", address_format(address_of(seen)).text, "name",
-                                  question->name, "type", question->type, "tcp", question->tcp,
-                                  "recursion_desired", question->recursion_desired, "zone_version",
-                                  question->zone_version));
+    json_t *example =
+        json_pack("{s:s, s:s, s:s, s:i, s:b, s:b, s:b}", "node", seen->node->name, "address",
+                  address_format(address_of(seen)).text, "name", question->name, "type",
+                  question->type, "tcp", question->tcp, "recursion_desired",
+                  question->recursion_desired, "zone_version", question->zone_version);
+    if (question->shape != SHAPE_USUAL || question->capitals != CAPITALS_NONE) {
+        json_object_set_new(example, "shape", json_integer(question->shape));
+        json_object_set_new(example, "capitals", json_integer(question->capitals));
+    }
+    json_object_set_new(json, "example", example);
 }
 
 /* Zonemaster's ns_list has "NAME/ADDRESS", and its ns_ip_list the addresses alone. */
@@ -209,15 +214,21 @@ static json_t *finding_json(const struct finding *finding, struct arena *arena,
     if (test->server_list_arg != NULL) {
         add_server_list(finding->args, test->server_list_arg, servers);
     }
-    json_t *json = alloc_check(json_pack(
-        "{s:s, s:s, s:o, s:o, s:o, s:o}", "tag", tag_name(arena, tag, test), "level",
-        level_name(tag->level), "message", fill_in(tag->message, finding->args), "servers", servers,
-        "nodes", observed_nodes(&finding->shown_by), "args", finding->args));
-    if (tag->level < LEVEL_WARNING) {
+    const char *name = tag_name(arena, tag, test);
+    const char *code = suite_code(arena, evidence->settings.suite, test, name);
+    json_t *json =
+        alloc_check(json_pack("{s:s, s:s, s:s*, s:s*, s:o, s:o, s:o, s:o}", "tag", name, "level",
+                              level_name(finding->level), "code", code, "severity",
+                              code != NULL ? level_severity(finding->level) : NULL, "message",
+                              fill_in(tag->message, finding->args), "servers", servers, "nodes",
+                              observed_nodes(&finding->shown_by), "args", finding->args));
+    if (finding->level < LEVEL_WARNING) {
         return json;
     }
-    json_object_set_new(json, "expected", fill_in(tag->expected, finding->args));
-    json_object_set_new(json, "advice", fill_in(tag->advice, finding->args));
+    if (tag->advice != NULL) {
+        json_object_set_new(json, "expected", fill_in(tag->expected, finding->args));
+        json_object_set_new(json, "advice", fill_in(tag->advice, finding->args));
+    }
     if (finding->shown_by.count > 0) {
         add_example(json, arena, &finding->shown_by.items[0]);
         json_object_set_new(json, "instances", instances_json(finding, evidence));
@@ -229,8 +240,8 @@ static int compare_findings(const void *a, const void *b)
 {
     const struct finding *first = *(const struct finding *const *)a;
     const struct finding *second = *(const struct finding *const *)b;
-    if (first->tag->level != second->tag->level) {
-        return first->tag->level > second->tag->level ? -1 : 1;
+    if (first->level != second->level) {
+        return first->level > second->level ? -1 : 1;
     }
     return first->sequence < second->sequence ? -1 : 1;
 }

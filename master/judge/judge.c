@@ -11,7 +11,7 @@ struct question judge_apex(const struct judge *judge, uint16_t type)
 static bool can_judge(const struct judge *judge, const struct message *message)
 {
     return message != NULL &&
-           (judge->test->group != GROUP_DNSSEC || message_is_authoritative(message));
+           (!case_is_zonemasters(judge->test) || message_is_authoritative(message));
 }
 
 struct observation_list judge_observe(struct judge *judge, const struct question *question)
@@ -20,7 +20,7 @@ struct observation_list judge_observe(struct judge *judge, const struct question
     judge->asked = true;
     FOR_EACH (view, judge->hearing->views) {
         const struct server_list *servers =
-            judge->test->group == GROUP_DNSSEC ? servers_all(view) : view->delegated;
+            case_is_zonemasters(judge->test) ? servers_all(view) : view->delegated;
         FOR_EACH (server, *servers) {
             const struct observation seen = view_ask(view, server, question);
             if (seen.exchange != NULL) {

@@ -79,9 +79,9 @@ static enum outcome outcome_of(const struct judge *judge)
 {
     enum level worst = LEVEL_INFO;
     FOR_EACH (finding, judge->findings.list) {
-        worst = (*finding)->tag->level > worst ? (*finding)->tag->level : worst;
+        worst = (*finding)->level > worst ? (*finding)->level : worst;
     }
-    if (worst == LEVEL_ERROR) {
+    if (worst >= LEVEL_ERROR) {
         return OUTCOME_FAIL;
     }
     if (judge->review) {
@@ -107,9 +107,10 @@ static enum outcome try_case(struct hearing *hearing, const struct test_case *te
         .evidence = hearing->evidence,
         .zone = hearing->evidence->delegation.zone,
         .arena = &arena,
-        .findings = {.arena = &arena},
+        .findings = {.arena = &arena, .suite = hearing->evidence->settings.suite},
     };
-    if (test->group == GROUP_PDT && !has_quorum(&hearing->criteria)) {
+    if (test->group == GROUP_PDT && judge.evidence->settings.suite == SUITE_PDT &&
+        !has_quorum(&hearing->criteria)) {
         judge_report(&judge, &quorum_not_met, NULL,
                      ARGS(NUMBER("complete", (int64_t)hearing->criteria.complete),
                           NUMBER("available", (int64_t)hearing->criteria.available)));
@@ -158,7 +159,8 @@ static json_t *result_json(struct hearing *hearing, const struct case_list *sele
     struct evidence *evidence = hearing->evidence;
     const struct criteria *criteria = &hearing->criteria;
     const bool performed = criteria->available >= evidence->settings.min_nodes;
-    const bool needs_quorum = performed && case_list_has_group(selected, GROUP_PDT);
+    const bool needs_quorum = performed && evidence->settings.suite == SUITE_PDT &&
+                              case_list_has_group(selected, GROUP_PDT);
     const char *quorum = !needs_quorum          ? "not-applicable"
                          : has_quorum(criteria) ? "met"
                                                 : "not-met";

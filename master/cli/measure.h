@@ -1,0 +1,17 @@
+/* What the command line of `run` or `watch` asks to have measured. */
+#pragma once
+
+#include "master/cases/catalog.h"
+#include "master/cli/options.h"
+
+/* In the options' arena. */
+struct measurement {
+    struct case_list cases;
+    struct delegation_list delegations;
+    const struct settings *settings; /* for each delegation */
+    struct node_list nodes;
+};
+
+/* Reads and checks all of it before any node is contacted. */
+MUST_USE bool measure_prepare(struct options *options, struct measurement *measurement,
+                              struct error *error);
