@@ -4,6 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "master/store/inputs.h"
 #include "master/store/schema.h"
 #include "master/store/store.h"
 
@@ -27,7 +28,8 @@ static bool copy_tables(struct store *source, struct store *target, int64_t run,
         copied = copier.insert != NULL && schema_scan(source, table, run, copy_row, &copier, error);
         sqlite3_finalize(copier.insert);
     }
-    copied = copied && sql_execute(target, "UPDATE run SET state = 'finished'", error);
+    copied = copied && inputs_copy(source, target, run, error) &&
+             sql_execute(target, "UPDATE run SET state = 'finished'", error);
     return sql_end(target, sql_end(source, copied, error), error);
 }
 

@@ -7,7 +7,13 @@
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "master/store/digest.h"
+#include "master/store/inputs.h"
 #include "master/store/settings.h"
+
+struct shaped_query {
+    size_t number;
+    struct question question; /* as far as query_shape has it */
+};
 
 struct loader {
     struct store *store;
@@ -15,7 +21,12 @@ struct loader {
     struct evidence *evidence;
     struct hasher hasher;
     enum table_id table;
+    bool table_hashed;
     uint32_t settings_seen;
+    struct {
+        LIST_OF(struct shaped_query);
+    } shaped;
+    size_t next_shaped;
 };
 
 static void load_run(struct loader *loader, struct fields *fields)
@@ -117,12 +128,24 @@ static void load_label(struct loader *loader, struct fields *fields)
     }
 }
 
+static void load_shape(struct loader *loader, struct fields *fields)
+{
+    struct shaped_query *shaped = LIST_PUSH(fields->arena, loader->shaped);
+    shaped->number = fields_index(fields, UINT32_MAX);
+    shaped->question.shape = (enum question_shape)fields_index(fields, SHAPE_COUNT);
+    shaped->question.capitals = (enum question_capitals)fields_index(fields, CAPITALS_COUNT);
+    shaped->question.again = fields_flag(fields);
+}
+
 static void load_query(struct loader *loader, struct fields *fields)
 {
     const size_t count = loader->evidence->queries.count;
     require_next(fields, count);
     const struct address address = fields_address(fields);
-    struct question question;
+    const bool shaped = loader->next_shaped < loader->shaped.count &&
+                        loader->shaped.items[loader->next_shaped].number == count;
+    struct question question =
+        shaped ? loader->shaped.items[loader->next_shaped++].question : (struct question){0};
     question.name = fields_name(fields);
     question.type = (uint16_t)fields_integer(fields, 0, UINT16_MAX);
     question.tcp = fields_flag(fields);
@@ -145,6 +168,16 @@ static void load_response(struct loader *loader, struct fields *fields)
                    evidence_add_response(loader->evidence, wire.bytes, wire.size)->number == count);
 }
 
+/* NULL for SQL's NULL. */
+static struct response *take_response(const struct loader *loader, struct fields *fields)
+{
+    if (fields_skip_null(fields)) {
+        return NULL;
+    }
+    const size_t number = fields_index(fields, loader->evidence->responses.count);
+    return fields->failed ? NULL : loader->evidence->responses.items[number];
+}
+
 static void append_exchange(struct witness *node, const struct exchange *exchange, size_t likely)
 {
     if (node->exchanges.count == node->exchanges.capacity) {
@@ -162,10 +195,7 @@ static void load_exchange(struct loader *loader, struct fields *fields)
     const size_t query = fields_index(fields, evidence->queries.count);
     struct exchange exchange = {0};
     exchange.round = (uint8_t)fields_integer(fields, 1, EXCHANGE_ROUND_MASK) & EXCHANGE_ROUND_MASK;
-    if (!fields_skip_null(fields)) {
-        const size_t response = fields_index(fields, evidence->responses.count);
-        exchange.response = fields->failed ? NULL : evidence->responses.items[response];
-    }
+    exchange.response = take_response(loader, fields);
     exchange.message_id = (uint16_t)fields_integer(fields, 0, UINT16_MAX);
     exchange.tcp = fields_flag(fields);
     exchange.truncated = fields_flag(fields);
@@ -186,9 +216,88 @@ static void load_exchange(struct loader *loader, struct fields *fields)
     }
 }
 
+static void load_input(struct loader *loader, struct fields *fields)
+{
+    struct delegation *delegation = &loader->evidence->delegation;
+    require_next(fields, delegation->given.count);
+    struct given *given = LIST_PUSH(fields->arena, delegation->given);
+    given->name = fields_text(fields);
+    given->sha256 = fields_text(fields);
+}
+
+static void load_parent_answer(struct loader *loader, struct fields *fields)
+{
+    struct delegation *delegation = &loader->evidence->delegation;
+    require_next(fields, delegation->parent_answers.count);
+    struct parent_answer *answer = LIST_PUSH(fields->arena, delegation->parent_answers);
+    answer->parent = fields_name(fields);
+    answer->server = fields_name(fields);
+    answer->address = fields_address(fields);
+    answer->type = (uint16_t)fields_integer(fields, 0, UINT16_MAX);
+    answer->received_ms = fields_time(fields);
+    if (!fields_skip_null(fields)) {
+        const struct value wire = fields_bytes(fields, SQLITE_BLOB, WIRE_MAX_MESSAGE);
+        answer->wire = arena_copy(fields->arena, wire.bytes, wire.size);
+        answer->size = wire.size;
+    }
+    answer->error = fields_optional_text(fields);
+}
+
+static void load_record_lookup(struct loader *loader, struct fields *fields)
+{
+    const char *name = fields_name(fields);
+    const uint16_t type = (uint16_t)fields_integer(fields, 0, UINT16_MAX);
+    struct record_lookup *lookup = evidence_add_record_lookup(loader->evidence, name, type);
+    lookup->done = true;
+    lookup->response = take_response(loader, fields);
+    lookup->error = fields_optional_text(fields);
+}
+
+static void load_identity(struct loader *loader, struct fields *fields)
+{
+    const size_t node = fields_index(fields, loader->evidence->nodes.count);
+    if (!fields->failed) {
+        struct node_identity *identity = &loader->evidence->nodes.items[node].identity;
+        identity->way = fields_optional_text(fields);
+        identity->host_key = fields_optional_text(fields);
+        identity->peer = fields_optional_text(fields);
+        identity->machine = fields_optional_text(fields);
+        identity->agent_command = fields_optional_text(fields);
+        identity->agent_features = fields_optional_text(fields);
+    }
+}
+
+static void load_aside(struct loader *loader, struct fields *fields)
+{
+    const struct evidence *evidence = loader->evidence;
+    const size_t node = fields_index(fields, evidence->nodes.count);
+    const size_t query = fields_index(fields, evidence->queries.count);
+    struct asides *asides = arena_array(fields->arena, 1, sizeof(*asides));
+    asides->truncated = take_response(loader, fields);
+    asides->stray = take_response(loader, fields);
+    if (asides->stray != NULL) {
+        asides->stray_source = fields_address(fields);
+    }
+    struct exchange *exchange = fields->failed ? NULL
+                                               : witness_exchange(&evidence->nodes.items[node],
+                                                                  evidence->queries.items[query]);
+    if (exchange != NULL) {
+        exchange->asides = asides;
+    }
+    fields_require(fields, exchange != NULL);
+}
+
 bool load_damaged(const struct store *store, int64_t run, const char *cause, struct error *error)
 {
     return error_set(error, "%s: run %" PRId64 " is damaged: %s", store->path, run, cause);
+}
+
+static void hash_table_name(struct loader *loader)
+{
+    if (!loader->table_hashed) {
+        hasher_add_table(&loader->hasher, loader->table);
+        loader->table_hashed = true;
+    }
 }
 
 static bool load_row(void *context, const struct row *row, struct error *error)
@@ -202,12 +311,19 @@ static bool load_row(void *context, const struct row *row, struct error *error)
         [TABLE_LOOKUP] = load_lookup,
         [TABLE_NODE] = load_node,
         [TABLE_NODE_LABEL] = load_label,
+        [TABLE_QUERY_SHAPE] = load_shape,
         [TABLE_QUERY] = load_query,
         [TABLE_RESPONSE] = load_response,
         [TABLE_EXCHANGE] = load_exchange,
+        [TABLE_INPUT] = load_input,
+        [TABLE_PARENT_ANSWER] = load_parent_answer,
+        [TABLE_RECORD_LOOKUP] = load_record_lookup,
+        [TABLE_NODE_IDENTITY] = load_identity,
+        [TABLE_ASIDE] = load_aside,
     };
     struct loader *loader = context;
     struct fields fields = {.row = row, .arena = &loader->evidence->arena};
+    hash_table_name(loader);
     hasher_add_row(&loader->hasher, row->values, row->count);
     loaders[loader->table](loader, &fields);
     return !fields.failed ||
@@ -221,10 +337,21 @@ static bool load_row(void *context, const struct row *row, struct error *error)
 static bool check_whole(const struct loader *loader, struct error *error)
 {
     const struct evidence *evidence = loader->evidence;
+    const uint32_t required = (1U << SETTING_REQUIRED) - 1;
     if (evidence->delegation.zone == NULL || evidence->delegation.nameservers.count == 0 ||
-        loader->settings_seen != (1U << SETTING_COUNT) - 1 || evidence->settings.min_nodes == 0) {
+        (loader->settings_seen & required) != required || evidence->settings.min_nodes == 0) {
         return load_damaged(loader->store, loader->run, "its delegation or settings are incomplete",
                             error);
+    }
+    FOR_EACH (given, evidence->delegation.given) {
+        bool whole = false;
+        if (!inputs_check(loader->store, given->sha256, &whole, error)) {
+            return false;
+        }
+        if (!whole) {
+            return load_damaged(loader->store, loader->run, "its input is missing or changed",
+                                error);
+        }
     }
     return true;
 }
@@ -236,7 +363,10 @@ struct evidence *load_evidence(struct store *store, int64_t run, struct digest *
         .store = store, .run = run, .evidence = evidence_new(), .hasher = hasher_start(NULL)};
     bool loaded = true;
     for (; loaded && loader.table < TABLE_RESULT; loader.table++) {
-        hasher_add_table(&loader.hasher, loader.table);
+        loader.table_hashed = false;
+        if (schema_tables[loader.table].since == 1) {
+            hash_table_name(&loader);
+        }
         loaded = schema_scan(store, loader.table, run, load_row, &loader, error);
     }
     *digest = hasher_finish(&loader.hasher);

@@ -18,7 +18,7 @@ bool store_begin_runs(struct store *store, const struct delegation_list *delegat
                       int64_t started_ms, int64_t *first_run, struct error *error)
 {
     int64_t run = 0;
-    bool begun = sql_begin_write(store, error) && highest_run(store, &run, error);
+    bool begun = schema_begin_write(store, error) && highest_run(store, &run, error);
     *first_run = begun ? run + 1 : 0;
     FOR_EACH (delegation, *delegations) {
         const struct value values[] = {value_text(delegation->zone), value_integer(started_ms)};

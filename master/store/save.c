@@ -1,4 +1,5 @@
 /* Writing a run's evidence. */
+#include "master/store/inputs.h"
 #include "master/store/schema.h"
 #include "master/store/settings.h"
 #include "master/store/store.h"
@@ -99,6 +100,18 @@ static void save_labels(struct saver *saver)
     }
 }
 
+static void save_shapes(struct saver *saver)
+{
+    FOR_EACH (query, saver->evidence->queries) {
+        const struct question *question = &(*query)->question;
+        if (question->shape != SHAPE_USUAL || question->capitals != CAPITALS_NONE ||
+            question->again) {
+            PUT(saver, value_integer((*query)->number), value_integer(question->shape),
+                value_integer(question->capitals), value_integer(question->again));
+        }
+    }
+}
+
 static void save_queries(struct saver *saver)
 {
     FOR_EACH (each, saver->evidence->queries) {
@@ -120,18 +133,81 @@ static void save_responses(struct saver *saver)
     }
 }
 
+static struct value response_number(const struct response *response)
+{
+    return response != NULL ? value_integer(response->number) : value_null();
+}
+
 static void save_exchanges(struct saver *saver)
 {
     FOR_EACH (node, saver->evidence->nodes) {
         FOR_EACH (exchange, node->exchanges) {
-            const struct response *response = exchange->response;
             PUT(saver, node_number(saver, node), value_integer(exchange->query->number),
-                value_integer(exchange->round),
-                response != NULL ? value_integer(response->number) : value_null(),
+                value_integer(exchange->round), response_number(exchange->response),
                 value_integer(exchange->message_id), value_integer(exchange->tcp),
                 value_integer(exchange->truncated), value_integer(exchange->attempts),
                 value_integer(exchange->rtt_us), value_integer(exchange->received_ms),
                 value_text(exchange->error));
+        }
+    }
+}
+
+static void save_inputs(struct saver *saver)
+{
+    int64_t position = 0;
+    FOR_EACH (given, saver->evidence->delegation.given) {
+        PUT(saver, value_integer(position++), value_text(given->name), value_text(given->sha256));
+        saver->saved = saver->saved && inputs_save(saver->store, given, saver->error);
+    }
+}
+
+static void save_parent_answers(struct saver *saver)
+{
+    int64_t position = 0;
+    FOR_EACH (answer, saver->evidence->delegation.parent_answers) {
+        const struct address_text address = address_format(&answer->address);
+        PUT(saver, value_integer(position++), value_text(answer->parent),
+            value_text(answer->server), value_text(address.text), value_integer(answer->type),
+            value_integer(answer->received_ms),
+            answer->wire != NULL ? value_blob(answer->wire, answer->size) : value_null(),
+            value_text(answer->error));
+    }
+}
+
+static void save_record_lookups(struct saver *saver)
+{
+    FOR_EACH (lookup, saver->evidence->record_lookups) {
+        if ((*lookup)->done) {
+            PUT(saver, value_text((*lookup)->name), value_integer((*lookup)->type),
+                response_number((*lookup)->response), value_text((*lookup)->error));
+        }
+    }
+}
+
+static void save_identities(struct saver *saver)
+{
+    FOR_EACH (node, saver->evidence->nodes) {
+        const struct node_identity *identity = &node->identity;
+        PUT(saver, node_number(saver, node), value_text(identity->way),
+            value_text(identity->host_key), value_text(identity->peer),
+            value_text(identity->machine), value_text(identity->agent_command),
+            value_text(identity->agent_features));
+    }
+}
+
+static void save_asides(struct saver *saver)
+{
+    FOR_EACH (node, saver->evidence->nodes) {
+        FOR_EACH (exchange, node->exchanges) {
+            const struct asides *asides = exchange->asides;
+            if (asides != NULL) {
+                const struct address_text source = asides->stray != NULL
+                                                       ? address_format(&asides->stray_source)
+                                                       : (struct address_text){0};
+                PUT(saver, node_number(saver, node), value_integer(exchange->query->number),
+                    response_number(asides->truncated), response_number(asides->stray),
+                    value_text(asides->stray != NULL ? source.text : NULL));
+            }
         }
     }
 }
@@ -147,9 +223,15 @@ bool store_save_evidence(struct store *store, int64_t run, const struct evidence
         [TABLE_LOOKUP] = save_lookups,
         [TABLE_NODE] = save_nodes,
         [TABLE_NODE_LABEL] = save_labels,
+        [TABLE_QUERY_SHAPE] = save_shapes,
         [TABLE_QUERY] = save_queries,
         [TABLE_RESPONSE] = save_responses,
         [TABLE_EXCHANGE] = save_exchanges,
+        [TABLE_INPUT] = save_inputs,
+        [TABLE_PARENT_ANSWER] = save_parent_answers,
+        [TABLE_RECORD_LOOKUP] = save_record_lookups,
+        [TABLE_NODE_IDENTITY] = save_identities,
+        [TABLE_ASIDE] = save_asides,
     };
     struct saver saver = {.store = store, .evidence = evidence, .error = error};
     saver.saved = sql_begin_write(store, error);

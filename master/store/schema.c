@@ -1,5 +1,5 @@
-/* A released schema never changes, not even in its spacing: stores are checked against this text.
- * A new one needs a new STORE_FORMAT, and must still read this one. */
+/* A released table or view never changes, not even in its spacing: stores are checked against this
+ * text. A new STORE_FORMAT only adds to them. */
 #include "master/store/schema.h"
 
 #include <string.h>
@@ -8,10 +8,11 @@
 #include "master/store/store.h"
 
 /* clang-format off */
-#define TABLE(name, columns, key, fields)                                            \
+#define TABLE_SINCE(format, name, columns, key, fields)                              \
     {name, columns, key,                                                             \
      "CREATE TABLE " name " (\n  run INTEGER NOT NULL REFERENCES run,\n" fields      \
-     "  PRIMARY KEY (run, " key ")\n) WITHOUT ROWID"}
+     "  PRIMARY KEY (run, " key ")\n) WITHOUT ROWID", format}
+#define TABLE(name, columns, key, fields) TABLE_SINCE(1, name, columns, key, fields)
 #define FIELD(text) "  " text ",\n"
 
 const struct table schema_tables[] = {
@@ -20,7 +21,7 @@ const struct table schema_tables[] = {
         FIELD("run INTEGER PRIMARY KEY")
         FIELD("zone TEXT NOT NULL")
         FIELD("started_ms INTEGER NOT NULL")
-        "  state TEXT NOT NULL DEFAULT 'unfinished'\n)"},
+        "  state TEXT NOT NULL DEFAULT 'unfinished'\n)", 1},
     [TABLE_SETTING] = TABLE("setting", "name, value", "name",
         FIELD("name TEXT NOT NULL")
         FIELD("value")),
@@ -56,6 +57,11 @@ const struct table schema_tables[] = {
         FIELD("node INTEGER NOT NULL")
         FIELD("name TEXT NOT NULL")
         FIELD("value TEXT NOT NULL")),
+    [TABLE_QUERY_SHAPE] = TABLE_SINCE(2, "query_shape", "query, shape, capitals, again", "query",
+        FIELD("query INTEGER NOT NULL")
+        FIELD("shape INTEGER NOT NULL")
+        FIELD("capitals INTEGER NOT NULL")
+        FIELD("again INTEGER NOT NULL")),
     [TABLE_QUERY] = TABLE("query",
         "query, address, name, type, tcp, recursion_desired, zone_version, counted, wire", "query",
         FIELD("query INTEGER NOT NULL")
@@ -73,7 +79,7 @@ const struct table schema_tables[] = {
         FIELD("run INTEGER NOT NULL REFERENCES run")
         FIELD("response INTEGER NOT NULL")
         FIELD("wire BLOB NOT NULL")
-        "  PRIMARY KEY (run, response)\n)"},
+        "  PRIMARY KEY (run, response)\n)", 1},
     [TABLE_EXCHANGE] = TABLE("exchange",
         "node, query, round, response, message_id, tcp, truncated, attempts, rtt_us, received_ms, "
         "error", "node, query",
@@ -88,11 +94,47 @@ const struct table schema_tables[] = {
         FIELD("rtt_us INTEGER NOT NULL")
         FIELD("received_ms INTEGER NOT NULL")
         FIELD("error TEXT")),
+    [TABLE_INPUT] = TABLE_SINCE(2, "input", "position, name, sha256", "position",
+        FIELD("position INTEGER NOT NULL")
+        FIELD("name TEXT NOT NULL")
+        FIELD("sha256 TEXT NOT NULL")),
+    [TABLE_PARENT_ANSWER] = TABLE_SINCE(2, "parent_answer",
+        "position, parent, server, address, type, received_ms, wire, error", "position",
+        FIELD("position INTEGER NOT NULL")
+        FIELD("parent TEXT NOT NULL")
+        FIELD("server TEXT NOT NULL")
+        FIELD("address TEXT NOT NULL")
+        FIELD("type INTEGER NOT NULL")
+        FIELD("received_ms INTEGER NOT NULL")
+        FIELD("wire BLOB")
+        FIELD("error TEXT")),
+    [TABLE_RECORD_LOOKUP] = TABLE_SINCE(2, "record_lookup", "name, type, response, error",
+        "name, type",
+        FIELD("name TEXT NOT NULL")
+        FIELD("type INTEGER NOT NULL")
+        FIELD("response INTEGER")
+        FIELD("error TEXT")),
+    [TABLE_NODE_IDENTITY] = TABLE_SINCE(2, "node_identity",
+        "node, way, host_key, peer, machine, agent_command, agent_features", "node",
+        FIELD("node INTEGER NOT NULL")
+        FIELD("way TEXT")
+        FIELD("host_key TEXT")
+        FIELD("peer TEXT")
+        FIELD("machine TEXT")
+        FIELD("agent_command TEXT")
+        FIELD("agent_features TEXT")),
+    [TABLE_ASIDE] = TABLE_SINCE(2, "aside", "node, query, truncated, stray, stray_source",
+        "node, query",
+        FIELD("node INTEGER NOT NULL")
+        FIELD("query INTEGER NOT NULL")
+        FIELD("truncated INTEGER")
+        FIELD("stray INTEGER")
+        FIELD("stray_source TEXT")),
     [TABLE_RESULT] = {"result", "verdict, document", "run",
         "CREATE TABLE result (\n"
         FIELD("run INTEGER PRIMARY KEY REFERENCES run")
         FIELD("verdict TEXT NOT NULL")
-        "  document TEXT NOT NULL\n)"},
+        "  document TEXT NOT NULL\n)", 1},
     [TABLE_REVIEW] = TABLE("review", "position, decision, reviewer, reason, at_ms", "position",
         FIELD("position INTEGER NOT NULL")
         FIELD("decision TEXT NOT NULL")
@@ -107,11 +149,21 @@ const struct table schema_tables[] = {
 #define UTC(milliseconds) "strftime('%Y-%m-%dT%H:%M:%SZ', " milliseconds " / 1000, 'unixepoch')"
 #define FINISHED_RESULT "run JOIN result ON result.run = run.run AND state = 'finished'"
 
+/* The views, and the tables whose rows belong to no one run. */
 static const struct {
     const char *name;
+    int since;
     const char *definition;
-} views[] = {
-    {"v_runs", "CREATE VIEW v_runs AS\n"
+} others[] = {
+    {"input_content", 2, "CREATE TABLE input_content (\n"
+        FIELD("sha256 TEXT PRIMARY KEY")
+        "  content BLOB NOT NULL\n)"},
+    {"pruned", 2, "CREATE TABLE pruned (\n"
+        FIELD("run INTEGER PRIMARY KEY")
+        "  pruned_ms INTEGER NOT NULL\n)"},
+    {"v_inputs", 2, "CREATE VIEW v_inputs AS\n"
+        "SELECT run, position, name, sha256, content FROM input JOIN input_content USING (sha256)"},
+    {"v_runs", 1, "CREATE VIEW v_runs AS\n"
         "SELECT run.run, zone, " UTC("started_ms") " AS started_at, state, verdict,\n"
         "  json_extract(document, '$.criteria.listed') AS listed,\n"
         "  json_extract(document, '$.criteria.available') AS available,\n"
@@ -120,7 +172,7 @@ static const struct {
         "   ORDER BY position DESC LIMIT 1) AS decision,\n"
         "  (SELECT digest FROM seal WHERE seal.run = run.run AND position = 0) AS digest\n"
         "FROM run LEFT JOIN result ON result.run = run.run AND state = 'finished'"},
-    {"v_nodes", "CREATE VIEW v_nodes AS\n"
+    {"v_nodes", 1, "CREATE VIEW v_nodes AS\n"
         "SELECT run.run, json_extract(n.value, '$.name') AS node,\n"
         "  json_extract(n.value, '$.status') AS status,\n"
         "  json_extract(n.value, '$.asked') AS asked,\n"
@@ -128,13 +180,13 @@ static const struct {
         "  json_extract(n.value, '$.reason') AS reason\n"
         "FROM " FINISHED_RESULT ",\n"
         "  json_each(document, '$.nodes') AS n"},
-    {"v_cases", "CREATE VIEW v_cases AS\n"
+    {"v_cases", 1, "CREATE VIEW v_cases AS\n"
         "SELECT run.run, json_extract(c.value, '$.id') AS case_id,\n"
         "  json_extract(c.value, '$.title') AS title,\n"
         "  json_extract(c.value, '$.outcome') AS outcome\n"
         "FROM " FINISHED_RESULT ",\n"
         "  json_each(document, '$.cases') AS c"},
-    {"v_findings", "CREATE VIEW v_findings AS\n"
+    {"v_findings", 1, "CREATE VIEW v_findings AS\n"
         "SELECT run.run, json_extract(c.value, '$.id') AS case_id,\n"
         "  json_extract(f.value, '$.tag') AS tag, json_extract(f.value, '$.level') AS level,\n"
         "  json_extract(f.value, '$.message') AS message,\n"
@@ -142,7 +194,7 @@ static const struct {
         "  json_extract(f.value, '$.nodes') AS nodes\n"
         "FROM " FINISHED_RESULT ",\n"
         "  json_each(document, '$.cases') AS c, json_each(c.value, '$.findings') AS f"},
-    {"v_answers", "CREATE VIEW v_answers AS\n"
+    {"v_answers", 1, "CREATE VIEW v_answers AS\n"
         "SELECT e.run, n.name AS node, n.unavailable IS NULL AS available, q.address,\n"
         "  q.name AS qname, q.type AS qtype, iif(q.tcp, 'tcp', 'udp') AS asked_over,\n"
         "  iif(e.tcp, 'tcp', 'udp') AS ended_over, e.round, e.attempts,\n"
@@ -154,20 +206,37 @@ static const struct {
 };
 /* clang-format on */
 
-bool schema_create(struct store *store, struct error *error)
+bool schema_upgrade(struct store *store, struct error *error)
 {
     struct buffer script = {0};
     buffer_format(&script, "PRAGMA application_id = %d; PRAGMA user_version = %d;",
                   SCHEMA_APPLICATION_ID, STORE_FORMAT);
     for (size_t i = 0; i < TABLE_COUNT; i++) {
-        buffer_format(&script, "%s;", schema_tables[i].definition);
+        if (schema_tables[i].since > store->format) {
+            buffer_format(&script, "%s;", schema_tables[i].definition);
+        }
     }
-    for (size_t i = 0; i < COUNT_OF(views); i++) {
-        buffer_format(&script, "%s;", views[i].definition);
+    for (size_t i = 0; i < COUNT_OF(others); i++) {
+        if (others[i].since > store->format) {
+            buffer_format(&script, "%s;", others[i].definition);
+        }
     }
-    const bool created = sql_execute(store, buffer_text(&script), error);
+    const bool upgraded = sql_execute(store, buffer_text(&script), error);
     buffer_free(&script);
-    return created;
+    store->format = upgraded ? STORE_FORMAT : store->format;
+    return upgraded;
+}
+
+bool schema_begin_write(struct store *store, struct error *error)
+{
+    /* Another master may have migrated it since it was opened. */
+    int64_t version = 0;
+    if (!sql_begin_write(store, error) ||
+        !sql_integer(store, "PRAGMA user_version", &version, error)) {
+        return false;
+    }
+    store->format = version < STORE_FORMAT ? store->format : STORE_FORMAT;
+    return store->format == STORE_FORMAT || schema_upgrade(store, error);
 }
 
 static bool check_object(struct store *store, const char *name, const char *definition,
@@ -202,12 +271,14 @@ static bool check_added_indexes(struct store *store, struct error *error)
 bool schema_check(struct store *store, struct error *error)
 {
     for (size_t i = 0; i < TABLE_COUNT; i++) {
-        if (!check_object(store, schema_tables[i].name, schema_tables[i].definition, error)) {
+        if (schema_tables[i].since <= store->format &&
+            !check_object(store, schema_tables[i].name, schema_tables[i].definition, error)) {
             return false;
         }
     }
-    for (size_t i = 0; i < COUNT_OF(views); i++) {
-        if (!check_object(store, views[i].name, views[i].definition, error)) {
+    for (size_t i = 0; i < COUNT_OF(others); i++) {
+        if (others[i].since <= store->format &&
+            !check_object(store, others[i].name, others[i].definition, error)) {
             return false;
         }
     }
@@ -233,6 +304,9 @@ bool schema_scan(struct store *store, enum table_id table, int64_t run, row_visi
                  void *context, struct error *error)
 {
     const struct table *layout = &schema_tables[table];
+    if (layout->since > store->format) {
+        return true;
+    }
     struct buffer sql = {0};
     buffer_format(&sql, "SELECT %s FROM %s WHERE run = ? ORDER BY %s", layout->columns,
                   layout->name, layout->order);

@@ -20,9 +20,15 @@ enum table_id {
     TABLE_LOOKUP,
     TABLE_NODE,
     TABLE_NODE_LABEL,
+    TABLE_QUERY_SHAPE,
     TABLE_QUERY,
     TABLE_RESPONSE,
     TABLE_EXCHANGE,
+    TABLE_INPUT,
+    TABLE_PARENT_ANSWER,
+    TABLE_RECORD_LOOKUP,
+    TABLE_NODE_IDENTITY,
+    TABLE_ASIDE,
     TABLE_RESULT, /* the first that is not evidence */
     TABLE_REVIEW,
     TABLE_SEAL,
@@ -35,16 +41,24 @@ struct table {
     const char *columns; /* the content: what the digest covers, in its order */
     const char *order;
     const char *definition;
+    /* The first format that has it. The digest passes over a later table than format 1's where the
+     * run has no row in it, so a migration changes no digest. */
+    int since;
 };
 
 extern const struct table schema_tables[TABLE_COUNT];
 
-MUST_USE bool schema_create(struct store *store, struct error *error);
+/* Adds what the store's format lacks: to an empty store, of format 0, everything. */
+MUST_USE bool schema_upgrade(struct store *store, struct error *error);
+/* Begins a transaction that also migrates an older store, so that a command that comes to write
+ * nothing leaves the file as it was. */
+MUST_USE bool schema_begin_write(struct store *store, struct error *error);
 /* Every table and view must be as this version defines it, and there may be no trigger: a changed
  * view would show an auditor something that the digest does not cover. */
 MUST_USE bool schema_check(struct store *store, struct error *error);
 
-/* Gives a run's rows of one table to `visit`, in canonical order. */
+/* Gives a run's rows of one table to `visit`, in canonical order. A table that the store's format
+ * lacks has none. */
 MUST_USE bool schema_scan(struct store *store, enum table_id table, int64_t run, row_visitor *visit,
                           void *context, struct error *error);
 /* Takes the run, which is bound already, and then the content. */

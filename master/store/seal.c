@@ -48,7 +48,7 @@ bool store_add_review(struct store *store, const struct finished_run *run,
         value_text(review->by),       value_text(review->reason),
         value_integer(review->at_ms),
     };
-    const bool written = sql_begin_write(store, error) &&
+    const bool written = schema_begin_write(store, error) &&
                          append_sealed(store, run->number, position, digest, TABLE_REVIEW, values,
                                        COUNT_OF(values), error);
     if (!written && sqlite3_errcode(store->db) == SQLITE_CONSTRAINT) {

@@ -2,7 +2,16 @@
 
 #include <string.h>
 
-enum kind { KIND_TEXT, KIND_NAME, KIND_OPTIONAL_NAME, KIND_FLAG, KIND_COUNT, KIND_TIME };
+enum kind {
+    KIND_SUITE,
+    KIND_TEXT,
+    KIND_OPTIONAL_TEXT,
+    KIND_NAME,
+    KIND_OPTIONAL_NAME,
+    KIND_FLAG,
+    KIND_COUNT,
+    KIND_TIME
+};
 
 #define SETTING(name, kind, member)                       \
     {                                                     \
@@ -27,6 +36,10 @@ static const struct {
     SETTING("master_version", KIND_TEXT, master_version),
     SETTING("libraries", KIND_TEXT, libraries),
     SETTING("finished_ms", KIND_TIME, finished_ms),
+    SETTING("suite", KIND_SUITE, settings.suite),
+    SETTING("resolver", KIND_OPTIONAL_TEXT, settings.resolver),
+    SETTING("asn_source", KIND_OPTIONAL_NAME, settings.asn_source),
+    SETTING("count_duplicates", KIND_FLAG, settings.count_duplicates),
 };
 
 _Static_assert(COUNT_OF(settings) == SETTING_COUNT, "SETTING_COUNT counts the settings");
@@ -36,6 +49,9 @@ void setting_row(const struct evidence *evidence, size_t index, struct value row
     const void *member = (const char *)evidence + settings[index].offset;
     row[0] = value_text(settings[index].name);
     switch (settings[index].kind) {
+    case KIND_SUITE:
+        row[1] = value_text(suite_name(*(const enum suite *)member));
+        break;
     case KIND_FLAG:
         row[1] = value_integer(*(const bool *)member);
         break;
@@ -55,6 +71,12 @@ static void read_member(void *member, enum kind kind, struct fields *fields)
     switch (kind) {
     case KIND_TEXT:
         *(const char **)member = fields_text(fields);
+        break;
+    case KIND_SUITE:
+        fields_require(fields, suite_parse(fields_text(fields), member));
+        break;
+    case KIND_OPTIONAL_TEXT:
+        *(const char **)member = fields_optional_text(fields);
         break;
     case KIND_NAME:
         *(const char **)member = fields_name(fields);

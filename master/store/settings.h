@@ -4,7 +4,8 @@
 #include "master/evidence/evidence.h"
 #include "master/store/fields.h"
 
-enum { SETTING_COUNT = 13 };
+/* A run of format 1 has only the first, required ones. */
+enum { SETTING_REQUIRED = 13, SETTING_COUNT = 17 };
 
 /* The name and value of one of them. */
 void setting_row(const struct evidence *evidence, size_t index, struct value row[2]);

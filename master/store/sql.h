@@ -8,10 +8,14 @@
 
 #include "common/buffer.h"
 #include "common/error.h"
+#include "common/map.h"
 
 struct store {
     sqlite3 *db;
     char *path;
+    int format; /* an older one is migrated by the first write */
+    struct arena arena;
+    struct map checked_inputs; /* by hash: the zones of a campaign share one */
 };
 
 /* Describes the connection's last error. Returns false. */

@@ -92,10 +92,13 @@ static bool prepare_schema(struct store *store, enum store_mode mode, struct err
         return false;
     }
     if (objects == 0 && mode == STORE_CREATE) {
-        return schema_create(store, error);
+        return schema_upgrade(store, error);
     }
-    return check_identity(store->path, application_id, version, error) &&
-           schema_check(store, error);
+    if (!check_identity(store->path, application_id, version, error)) {
+        return false;
+    }
+    store->format = (int)version;
+    return schema_check(store, error);
 }
 
 struct store *store_open(const char *path, enum store_mode mode, struct error *error)
@@ -115,6 +118,7 @@ void store_close(struct store *store)
 {
     if (store != NULL) {
         sqlite3_close(store->db);
+        arena_free(&store->arena);
         free(store->path);
         free(store);
     }
