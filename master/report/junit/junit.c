@@ -7,7 +7,7 @@
 #include "master/report/text/findings.h"
 #include "master/report/text/run.h"
 
-struct suite {
+struct junit_suite {
     const struct report *report;
     struct buffer tests;
     struct page page; /* the text of the test that is being written */
@@ -15,8 +15,8 @@ struct suite {
 };
 
 /* `element` is what JUnit calls the result, or NULL for a test that passed. */
-static void add_test(struct suite *suite, const char *name, const char *element, const char *type,
-                     const char *message)
+static void add_test(struct junit_suite *suite, const char *name, const char *element,
+                     const char *type, const char *message)
 {
     struct buffer *out = &suite->tests;
     suite->count++;
@@ -36,7 +36,7 @@ static void add_test(struct suite *suite, const char *name, const char *element,
     suite->page.text.size = 0;
 }
 
-static void add_criteria(struct suite *suite)
+static void add_criteria(struct junit_suite *suite)
 {
     static const char name[] = "Measurement criteria";
     const struct report *report = suite->report;
@@ -66,7 +66,7 @@ static bool is_accepted(const struct report *report)
            strcmp(field_text(reviews.items[reviews.count - 1], "decision"), "accept") == 0;
 }
 
-static void add_case(struct suite *suite, const struct report_case *result)
+static void add_case(struct junit_suite *suite, const struct report_case *result)
 {
     const struct report *report = suite->report;
     FOR_EACH (finding, result->findings) {
@@ -109,7 +109,7 @@ static void add_properties(struct buffer *out, const struct report *report)
 
 void junit_report_add(struct report_writer *writer, const struct report *report)
 {
-    struct suite suite = {.report = report, .page.style.verbose = writer->style.verbose};
+    struct junit_suite suite = {.report = report, .page.style.verbose = writer->style.verbose};
     add_criteria(&suite);
     FOR_EACH (result, report->cases) {
         add_case(&suite, result);

@@ -72,6 +72,8 @@ static void read_example(struct arena *arena, const json_t *json, struct report_
         .tcp = field_flag(json, "tcp"),
         .recursion_desired = field_flag(json, "recursion_desired"),
         .zone_version = field_flag(json, "zone_version"),
+        .shape = (enum question_shape)(field_count(json, "shape") % SHAPE_COUNT),
+        .capitals = (enum question_capitals)(field_count(json, "capitals") % CAPITALS_COUNT),
     };
     if (type <= UINT16_MAX && name_is_valid(finding->example.question.name) &&
         address_parse(field_text(json, "address"), &finding->example.address)) {
