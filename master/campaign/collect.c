@@ -78,6 +78,20 @@ static void close_one(struct zone *zone)
     collector->collected(collector->context, (size_t)(zone - collector->zones), evidence);
 }
 
+static const char *features_text(struct evidence *evidence, const struct fleet_greeting *greeting)
+{
+    struct buffer names = {0};
+    for (enum proto_feature feature = 0; feature < PROTO_FEATURE_COUNT; feature++) {
+        if (greeting->features[feature]) {
+            buffer_separate(&names, " ");
+            buffer_add_text(&names, proto_feature_name(feature));
+        }
+    }
+    const char *text = names.size > 0 ? evidence_add_text(evidence, buffer_text(&names)) : NULL;
+    buffer_free(&names);
+    return text;
+}
+
 static void end_task(struct task *task, const char *unavailable)
 {
     struct evidence *evidence = task->zone->inquiry->evidence;
@@ -87,6 +101,7 @@ static void end_task(struct task *task, const char *unavailable)
     witness->agent_version = greeting->agent_version;
     witness->clock_offset_ms = greeting->clock_offset_ms;
     witness->login_ms = greeting->login_ms;
+    witness->identity.agent_features = features_text(evidence, greeting);
     task->state = TASK_DONE;
     arena_free(&task->arena);
     close_one(task->zone);
@@ -141,11 +156,7 @@ static void ask(struct task *task, const struct wants *wants)
 
     struct proto_query *batch = alloc_array(count, sizeof(*batch));
     for (size_t i = 0; i < count; i++) {
-        const struct query *query = task->queries[i];
-        batch[i] = (struct proto_query){.target = query->address,
-                                        .tcp = query->question.tcp,
-                                        .wire = query->wire,
-                                        .wire_size = query->wire_size};
+        batch[i] = inquiry_request(task->zone->inquiry, task->queries[i]);
     }
     fleet_ask(task->zone->collector->fleet, task->node, task, batch, count, timeout_ms,
               budget_ms(task, count, timeout_ms));

@@ -113,20 +113,76 @@ struct wants inquiry_follow_up(const struct inquiry *inquiry, struct arena *aren
     return wants;
 }
 
+/* The two flags follow from the question, so that cases that share a question share its exchange.
+ */
+struct proto_query inquiry_request(const struct inquiry *inquiry, const struct query *query)
+{
+    const struct question *question = &query->question;
+    return (struct proto_query){
+        .target = query->address,
+        .tcp = question->tcp,
+        .wire = query->wire,
+        .wire_size = query->wire_size,
+        .keep_truncated = question->shape == SHAPE_SMALL_DNSSEC,
+        .any_source = question->shape == SHAPE_PLAIN && question->type == LDNS_RR_TYPE_SOA &&
+                      !question->tcp &&
+                      name_equal(question->name, inquiry->evidence->delegation.zone),
+    };
+}
+
+static uint16_t message_id(const uint8_t *wire, size_t size)
+{
+    struct cursor cursor = cursor_over(wire, size);
+    return cursor_u16(&cursor);
+}
+
+static struct response *add_without_id(struct evidence *evidence, const uint8_t *wire, size_t size)
+{
+    uint8_t bytes[WIRE_MAX_MESSAGE];
+    size = size < sizeof(bytes) ? size : sizeof(bytes);
+    memcpy(bytes, wire, size);
+    if (size >= sizeof(uint16_t)) {
+        bytes[0] = bytes[1] = 0;
+    }
+    return evidence_add_response(evidence, bytes, size);
+}
+
 static void record_response(struct evidence *evidence, struct exchange *exchange,
                             const struct proto_result *result)
 {
-    uint8_t bytes[WIRE_MAX_MESSAGE];
-    const size_t size =
-        result->response_size < sizeof(bytes) ? result->response_size : sizeof(bytes);
-    memcpy(bytes, result->response, size);
-    if (size >= sizeof(exchange->message_id)) {
-        exchange->message_id = (uint16_t)(bytes[0] << 8 | bytes[1]);
-        bytes[0] = bytes[1] = 0;
+    if (result->response_size >= sizeof(exchange->message_id)) {
+        exchange->message_id = message_id(result->response, result->response_size);
     }
-    exchange->response = evidence_add_response(evidence, bytes, size);
+    exchange->response = add_without_id(evidence, result->response, result->response_size);
     if (exchange->error == NULL && exchange->message_id != result->message_id) {
         exchange->error = "the response has the wrong message ID";
+    }
+}
+
+static struct response *add_aside(struct evidence *evidence, const struct proto_result *result,
+                                  const uint8_t *wire, size_t size)
+{
+    return size >= WIRE_HEADER_SIZE && message_id(wire, size) == result->message_id
+               ? add_without_id(evidence, wire, size)
+               : NULL;
+}
+
+/* Only what was asked for is kept. */
+static void record_asides(const struct inquiry *inquiry, struct exchange *exchange,
+                          const struct proto_result *result)
+{
+    struct evidence *evidence = inquiry->evidence;
+    const struct proto_query request = inquiry_request(inquiry, exchange->query);
+    struct asides asides = {.stray_source = result->foreign_source};
+    if (request.keep_truncated) {
+        asides.truncated =
+            add_aside(evidence, result, result->truncated_response, result->truncated_size);
+    }
+    if (request.any_source && address_compare(&result->foreign_source, &request.target) != 0) {
+        asides.stray = add_aside(evidence, result, result->foreign_response, result->foreign_size);
+    }
+    if (asides.truncated != NULL || asides.stray != NULL) {
+        exchange->asides = arena_copy(&evidence->arena, &asides, sizeof(asides));
     }
 }
 
@@ -144,5 +200,8 @@ void inquiry_record(const struct inquiry *inquiry, size_t node, const struct que
     exchange->error = result->error != NULL ? evidence_add_text(evidence, result->error) : NULL;
     if (result->response_size > 0) {
         record_response(evidence, exchange, result);
+    }
+    if (result->truncated_size > 0 || result->foreign_size > 0) {
+        record_asides(inquiry, exchange, result);
     }
 }

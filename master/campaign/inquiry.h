@@ -24,5 +24,7 @@ void inquiry_start(struct inquiry *inquiry, const struct delegation *delegation,
 const char *inquiry_check_routes(const struct inquiry *inquiry, const struct proto_routes *routes);
 /* What the node's answers so far call for, in `arena`. */
 struct wants inquiry_follow_up(const struct inquiry *inquiry, struct arena *arena, size_t node);
+/* The query as an agent is given it. */
+struct proto_query inquiry_request(const struct inquiry *inquiry, const struct query *query);
 void inquiry_record(const struct inquiry *inquiry, size_t node, const struct query *query,
                     const struct proto_result *result);

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/alloc.h"
 #include "common/clock.h"
@@ -96,10 +97,11 @@ static bool take_hello(struct dialogue *dialogue, const struct proto_hello *hell
     const int64_t clock_ms = hello->clock_ms < 0              ? 0
                              : hello->clock_ms > CLOCK_MAX_MS ? CLOCK_MAX_MS
                                                               : hello->clock_ms;
-    const struct fleet_greeting greeting = {.agent_version = hello->version,
-                                            .clock_offset_ms = clock_ms - clock_now_ms(),
-                                            .login_ms = (uint32_t)(now - dialogue->created_at),
-                                            .daemon = hello->daemon};
+    struct fleet_greeting greeting = {.agent_version = hello->version,
+                                      .clock_offset_ms = clock_ms - clock_now_ms(),
+                                      .login_ms = (uint32_t)(now - dialogue->created_at),
+                                      .daemon = hello->daemon};
+    memcpy(greeting.features, hello->features, sizeof(greeting.features));
     dialogue->greeted = true;
     dialogue->setup.handlers->ready(dialogue->setup.context, dialogue->setup.node, &greeting);
     return true;

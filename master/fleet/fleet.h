@@ -30,6 +30,7 @@ struct fleet_greeting {
     int64_t clock_offset_ms; /* the node's clock minus ours */
     uint32_t login_ms;
     bool daemon;
+    bool features[PROTO_FEATURE_COUNT];
 };
 
 /* `node` is an index into the node list, and `task` is what the request was made with. Pointers
