@@ -1,28 +1,29 @@
 #include "master/dns/denial.h"
 
-#include <string.h>
-
-#include "common/alloc.h"
+#include "master/dns/testimony.h"
 
 enum {
     TYPE_NXNAME = 128,
-    HASH_SIZE = 20,
-    HASH_TEXT_SIZE = 32,
-    MAX_ITERATIONS = 2500, /* the most that RFC 5155, 10.3 allows for any key */
+    SECURE_ITERATIONS = 150, /* above this, Unbound and BIND take a zone's denials as insecure */
+    MAX_ITERATIONS = 2500,   /* the most that RFC 5155, 10.3 allows for any key */
+    /* These two bound the hashing that one response can cause. */
+    MAX_ITERATIONS_FOR_A_NAME = SECURE_ITERATIONS * 128,
+    MAX_NSEC3_CHAINS = 3,
 };
 
-/* What the records of a response say about one name. */
-struct testimony {
-    const struct record *match;
-    bool covered;
-    bool has_children; /* covered, but as an empty non-terminal */
+static const struct proof whole = {PROOF_WHOLE, NULL};
+
+/* That a name does not exist, and which of its ancestors is the closest that does. */
+struct absence {
+    struct proof proof;
+    const char *encloser;
+    bool opt_out; /* it may yet be an unsigned delegation, or lie on the way to one */
 };
 
-struct proof {
-    const struct section *authority;
-    const char *zone;
-    const struct record *nsec3; /* whose parameters are used; NULL for NSEC */
-};
+static struct proof broken(const char *flaw)
+{
+    return (struct proof){PROOF_BROKEN, flaw};
+}
 
 bool denial_is_entry(const struct entry *entry, const char *zone)
 {
@@ -30,183 +31,225 @@ bool denial_is_entry(const struct entry *entry, const char *zone)
            name_is_within(entry->owner, zone);
 }
 
-/* From three comparisons, since the last record of a chain wraps round to the first. */
-static bool lies_between(int after_owner, int before_next, int owner_before_next)
+static bool is_delegation(const struct record *match)
 {
-    return owner_before_next < 0 ? after_owner > 0 && before_next < 0
-                                 : after_owner > 0 || before_next < 0;
+    return record_lists_type(match, LDNS_RR_TYPE_NS) && !record_lists_type(match, LDNS_RR_TYPE_SOA);
 }
 
-static void hear_nsec(const struct record *nsec, const char *name, struct testimony *testimony)
+/* Such a record says nothing about the names below it (RFC 6840, 4.1). */
+static struct proof check_encloser(const struct record *match)
 {
-    if (name_equal(nsec->owner, name)) {
-        testimony->match = nsec;
-    } else if (lies_between(name_compare(name, nsec->owner), name_compare(name, nsec->target),
-                            name_compare(nsec->owner, nsec->target))) {
-        const bool has_children = name_is_below(nsec->target, name);
-        testimony->has_children |= has_children;
-        testimony->covered |= !has_children;
-    }
+    return is_delegation(match) || record_lists_type(match, LDNS_RR_TYPE_DNAME)
+               ? broken("the name is below a delegation or a DNAME")
+               : whole;
 }
 
-static bool same_parameters(const struct nsec3 *a, const struct nsec3 *b)
+static struct absence absence_by_nsec(const struct denial_chain *chain, const char *name,
+                                      const struct record *cover)
 {
-    return a->algorithm == b->algorithm && a->iterations == b->iterations &&
-           a->salt_size == b->salt_size && memcmp(a->salt, b->salt, a->salt_size) == 0;
+    if (cover == NULL) {
+        return (struct absence){.proof = broken("no record covers or matches the name")};
+    }
+    const char *encloser = name_parent(name);
+    while (name_is_below(encloser, chain->zone) && !name_is_within(cover->owner, encloser) &&
+           !name_is_within(cover->target, encloser)) {
+        encloser = name_parent(encloser);
+    }
+    return (struct absence){
+        .proof = name_is_below(name, cover->owner) ? check_encloser(cover) : whole,
+        .encloser = encloser,
+    };
 }
 
-/* Hashes are compared in base32hex, which keeps their order. */
-static void hear_nsec3(const struct proof *proof, const struct record *record, const char *hash,
-                       struct testimony *testimony)
+/* The closest encloser proof (RFC 5155, 8.3). */
+static struct absence absence_by_nsec3(const struct denial_chain *chain, const char *name,
+                                       const struct record *cover)
 {
-    const struct nsec3 nsec3 = record_nsec3(record);
-    const struct nsec3 parameters = record_nsec3(proof->nsec3);
-    char next[HASH_TEXT_SIZE + 2] = "";
-    /* A validator ignores an NSEC3 with any flag but opt-out (RFC 5155, 8.2). */
-    if (!same_parameters(&nsec3, &parameters) || (nsec3.flags & ~NSEC3_OPT_OUT) != 0 ||
-        nsec3.next_size != HASH_SIZE || strcspn(record->owner, ".") != HASH_TEXT_SIZE ||
-        !name_equal(name_parent(record->owner), proof->zone) ||
-        ldns_b32_ntop_extended_hex(nsec3.next, HASH_SIZE, next, sizeof(next)) < 0) {
-        return;
-    }
-    const int after_owner = memcmp(hash, record->owner, HASH_TEXT_SIZE);
-    if (after_owner == 0) {
-        testimony->match = record;
-    } else {
-        testimony->covered |= lies_between(after_owner, memcmp(hash, next, HASH_TEXT_SIZE),
-                                           memcmp(record->owner, next, HASH_TEXT_SIZE));
-    }
-}
-
-static bool hash_name(const struct record *parameters, const char *name, char *hash)
-{
-    const struct nsec3 nsec3 = record_nsec3(parameters);
-    struct wire_name wire;
-    if (!name_to_wire(name, &wire)) {
-        return false;
-    }
-    ldns_rdf *plain = alloc_check(ldns_dname_new_frm_data(wire.size, wire.bytes));
-    ldns_rdf *hashed =
-        ldns_nsec3_hash_name(plain, NSEC3_SHA1, nsec3.iterations, nsec3.salt_size, nsec3.salt);
-    const bool done = hashed != NULL && ldns_rdf_size(hashed) > HASH_TEXT_SIZE;
-    if (done) {
-        memcpy(hash, ldns_rdf_data(hashed) + 1, HASH_TEXT_SIZE);
-    }
-    ldns_rdf_deep_free(hashed);
-    ldns_rdf_deep_free(plain);
-    return done;
-}
-
-static struct testimony testify(const struct proof *proof, const char *name)
-{
-    struct testimony testimony = {0};
-    char hash[HASH_TEXT_SIZE];
-    if (proof->nsec3 != NULL && !hash_name(proof->nsec3, name, hash)) {
-        return testimony;
-    }
-    const uint16_t type = proof->nsec3 != NULL ? LDNS_RR_TYPE_NSEC3 : LDNS_RR_TYPE_NSEC;
-    FOR_EACH (entry, *proof->authority) {
-        if (entry->type != type || !denial_is_entry(entry, proof->zone)) {
-            continue;
+    for (; name_is_below(name, chain->zone); name = name_parent(name)) {
+        const struct testimony parent = testimony_about(chain, name_parent(name));
+        if (parent.match != NULL && cover != NULL) {
+            return (struct absence){check_encloser(parent.match), name_parent(name),
+                                    (record_nsec3(cover).flags & NSEC3_OPT_OUT) != 0};
         }
-        FOR_EACH (record, *entry->rrset) {
-            if (proof->nsec3 != NULL) {
-                hear_nsec3(proof, *record, hash, &testimony);
-            } else {
-                hear_nsec(*record, name, &testimony);
-            }
+        if (parent.match != NULL) {
+            break;
         }
+        if (cover != NULL && name_equal(name_parent(name), chain->zone)) {
+            return (struct absence){.proof =
+                                        broken("no NSEC3 record matches the closest encloser")};
+        }
+        cover = parent.cover;
     }
+    return (struct absence){.proof = broken("no record covers or matches the name")};
+}
+
+static struct absence prove_absence(const struct denial_chain *chain, const char *name,
+                                    const struct testimony *about_name)
+{
+    return chain->nsec3 != NULL ? absence_by_nsec3(chain, name, about_name->cover)
+                                : absence_by_nsec(chain, name, about_name->cover);
+}
+
+static struct testimony about_wildcard(const struct denial_chain *chain, const char *encloser)
+{
+    struct arena scratch = {0};
+    const struct testimony testimony = testimony_about(chain, name_child(&scratch, "*", encloser));
+    arena_free(&scratch);
     return testimony;
 }
 
-static const char *gap_in_no_data(const struct record *match, uint16_t type)
+static struct proof prove_name(const struct denial_chain *chain, const struct denial *denial)
 {
-    if (record_lists_type(match, type) || record_lists_type(match, LDNS_RR_TYPE_CNAME)) {
-        return "the matching record says that there is an answer";
+    const struct testimony name = testimony_about(chain, denial->name);
+    if (name.match != NULL && record_lists_type(name.match, TYPE_NXNAME)) {
+        /* RFC 9824, 5 restores the RCODE only for a resolver that asks for it. */
+        return (struct proof){PROOF_DISPUTED, "a compact denial has the RCODE NXDOMAIN"};
     }
-    return NULL;
+    if (name.match != NULL) {
+        return broken("the RCODE is NXDOMAIN, but a record shows that the name exists");
+    }
+    if (name.has_children) {
+        return broken("the RCODE is NXDOMAIN, but a record shows a name below it");
+    }
+    const struct absence absence = prove_absence(chain, denial->name, &name);
+    if (absence.proof.status != PROOF_WHOLE) {
+        return absence.proof;
+    }
+    const struct testimony wildcard = about_wildcard(chain, absence.encloser);
+    return wildcard.cover != NULL && wildcard.match == NULL
+               ? whole
+               : broken("no record rules out a wildcard");
 }
 
-static bool has_answer_for(const struct message *message, const char *name)
+static struct proof check_types(const struct record *match, uint16_t type)
 {
-    FOR_EACH (entry, message->sections[SECTION_ANSWER]) {
-        if (entry->rrset != NULL && name_equal(entry->owner, name)) {
+    if (record_lists_type(match, type) || record_lists_type(match, LDNS_RR_TYPE_CNAME)) {
+        return broken("the matching record says that there is an answer");
+    }
+    if (type == LDNS_RR_TYPE_DS ? record_lists_type(match, LDNS_RR_TYPE_SOA)
+                                : is_delegation(match)) {
+        return broken("the matching record is from the wrong side of a delegation");
+    }
+    return whole;
+}
+
+static struct proof prove_type(const struct denial_chain *chain, const struct denial *denial)
+{
+    const struct testimony name = testimony_about(chain, denial->name);
+    if (name.match != NULL) {
+        return check_types(name.match, denial->type);
+    }
+    if (name.has_children) {
+        return whole;
+    }
+    const struct absence absence = prove_absence(chain, denial->name, &name);
+    if (absence.proof.status != PROOF_WHOLE) {
+        return absence.proof;
+    }
+    const struct testimony wildcard = about_wildcard(chain, absence.encloser);
+    if (wildcard.match != NULL) {
+        return check_types(wildcard.match, denial->type);
+    }
+    if (wildcard.has_children || (absence.opt_out && denial->type == LDNS_RR_TYPE_DS)) {
+        return whole;
+    }
+    return (struct proof){absence.opt_out ? PROOF_TOLERATED : PROOF_BROKEN,
+                          "the RCODE is NOERROR, but no record shows that the name exists"};
+}
+
+static struct proof prove_expanded(const struct denial_chain *chain, const struct denial *denial)
+{
+    const char *name = denial->name;
+    while (chain->nsec3 != NULL && name_is_below(name_parent(name), denial->encloser)) {
+        name = name_parent(name);
+    }
+    const struct record *cover = testimony_about(chain, name).cover;
+    if (cover == NULL) {
+        return broken("no record shows that the wildcard applies");
+    }
+    if (chain->nsec3 != NULL) {
+        return whole;
+    }
+    const struct absence absence = absence_by_nsec(chain, name, cover);
+    return name_equal(absence.encloser, denial->encloser)
+               ? absence.proof
+               : broken("a record shows a closer name than the wildcard");
+}
+
+static struct proof prove_unsigned(const struct denial_chain *chain, const struct denial *denial)
+{
+    const struct testimony cut = testimony_about(chain, denial->name);
+    if (cut.match == NULL) {
+        const struct absence absence = prove_absence(chain, denial->name, &cut);
+        return absence.opt_out ? absence.proof
+                               : broken("there is no DS, and no record shows that there is none");
+    }
+    if (record_lists_type(cut.match, LDNS_RR_TYPE_DS)) {
+        return broken("there is no DS, but the matching record says that there is one");
+    }
+    return is_delegation(cut.match) ? whole : broken("the matching record shows no delegation");
+}
+
+static struct proof prove(const struct denial_chain *chain, const struct denial *denial)
+{
+    static struct proof (*const provers[])(const struct denial_chain *, const struct denial *) = {
+        [DENIAL_NAME] = prove_name,
+        [DENIAL_TYPE] = prove_type,
+        [DENIAL_EXPANDED] = prove_expanded,
+        [DENIAL_UNSIGNED] = prove_unsigned,
+    };
+    return provers[denial->kind](chain, denial);
+}
+
+static struct proof prove_by_nsec3(const struct denial_chain *chain, const struct denial *denial)
+{
+    const struct nsec3 parameters = record_nsec3(chain->nsec3);
+    if (parameters.algorithm != NSEC3_SHA1) {
+        return broken("the NSEC3 hash algorithm is unknown");
+    }
+    if (parameters.iterations <= SECURE_ITERATIONS) {
+        return prove(chain, denial);
+    }
+    if (parameters.iterations > MAX_ITERATIONS) {
+        return (struct proof){PROOF_TOLERATED, "the NSEC3 iteration count is above 2500"};
+    }
+    const struct proof insecure = {PROOF_DISPUTED, "the NSEC3 iteration count is above 150"};
+    if (parameters.iterations * name_label_count(denial->name) > MAX_ITERATIONS_FOR_A_NAME) {
+        return insecure;
+    }
+    const struct proof proof = prove(chain, denial);
+    return proof.status <= PROOF_DISPUTED ? insecure : (struct proof){PROOF_TOLERATED, proof.flaw};
+}
+
+static bool is_among(const struct record *nsec3, const struct record *const *tried, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (testimony_same_chain(nsec3, tried[i])) {
             return true;
         }
     }
     return false;
 }
 
-/* For a name that is shown not to exist: whether a wildcard is dealt with as the RCODE needs. */
-static const char *gap_at_wildcard(const struct proof *proof, bool name_error, uint16_t type)
+/* A zone that changes its salt, or from NSEC to NSEC3, has two chains. Any one will do. */
+struct proof denial_prove(const struct denial *denial, const struct section *authority,
+                          const char *zone)
 {
-    if (proof->nsec3 != NULL && testify(proof, proof->zone).match == NULL) {
-        return "no NSEC3 record matches the closest encloser";
-    }
-    struct arena scratch = {0};
-    const struct testimony wildcard = testify(proof, name_child(&scratch, "*", proof->zone));
-    arena_free(&scratch);
-    if (name_error) {
-        return wildcard.covered && wildcard.match == NULL ? NULL : "no record rules out a wildcard";
-    }
-    if (wildcard.match != NULL) {
-        return gap_in_no_data(wildcard.match, type);
-    }
-    return wildcard.has_children ? NULL
-                                 : "the RCODE is NOERROR, but no record shows that the name exists";
-}
-
-static const char *find_gap(const struct proof *proof, const struct message *message,
-                            const char *name, uint16_t type)
-{
-    const bool name_error = message->rcode == LDNS_RCODE_NXDOMAIN;
-    const struct testimony about_name = testify(proof, name);
-    if (has_answer_for(message, name)) {
-        return about_name.covered ? NULL : "no record shows that the wildcard applies";
-    }
-    if (about_name.match != NULL && name_error) {
-        /* Compact denial may restore the RCODE (RFC 9824, 5). */
-        return record_lists_type(about_name.match, TYPE_NXNAME)
-                   ? NULL
-                   : "the RCODE is NXDOMAIN, but a record shows that the name exists";
-    }
-    if (about_name.match != NULL) {
-        return gap_in_no_data(about_name.match, type);
-    }
-    if (about_name.has_children) {
-        return name_error ? "the RCODE is NXDOMAIN, but a record shows a name below it" : NULL;
-    }
-    if (!about_name.covered) {
-        return "no record covers or matches the name";
-    }
-    return gap_at_wildcard(proof, name_error, type);
-}
-
-const char *denial_find_gap(const struct message *message, const char *name, uint16_t type)
-{
-    struct proof proof = {
-        .authority = &message->sections[SECTION_AUTHORITY],
-        .zone = name_parent(name),
-    };
-    if (message->rcode != LDNS_RCODE_NOERROR && message->rcode != LDNS_RCODE_NXDOMAIN) {
-        return "the RCODE is neither NXDOMAIN nor NOERROR";
-    }
-    const char *gap = find_gap(&proof, message, name, type);
-    FOR_EACH (entry, *proof.authority) {
-        if (gap == NULL || entry->type != LDNS_RR_TYPE_NSEC3 ||
-            !denial_is_entry(entry, proof.zone)) {
+    struct denial_chain chain = {authority, zone, NULL};
+    struct proof best = prove(&chain, denial);
+    const struct record *tried[MAX_NSEC3_CHAINS];
+    size_t count = 0;
+    FOR_EACH (entry, *authority) {
+        if (best.status == PROOF_WHOLE || count == MAX_NSEC3_CHAINS ||
+            !entry_holds(entry, LDNS_RR_TYPE_NSEC3)) {
             continue;
         }
-        proof.nsec3 = entry->rrset->items[0];
-        const struct nsec3 parameters = record_nsec3(proof.nsec3);
-        if (parameters.algorithm != NSEC3_SHA1) {
-            return "the NSEC3 hash algorithm is unknown";
+        chain.nsec3 = entry->rrset->items[0];
+        if (testimony_admits_nsec3(chain.nsec3, zone) && !is_among(chain.nsec3, tried, count)) {
+            tried[count++] = chain.nsec3;
+            const struct proof proof = prove_by_nsec3(&chain, denial);
+            best = proof.status <= best.status ? proof : best;
         }
-        if (parameters.iterations > MAX_ITERATIONS) {
-            return "the NSEC3 iteration count is above 2500";
-        }
-        return find_gap(&proof, message, name, type);
     }
-    return gap;
+    return best;
 }

@@ -1,13 +1,41 @@
-/* Whether NSEC or NSEC3 records prove what a response claims (RFC 4035, 5.4; RFC 5155, 8). */
+/* Whether NSEC or NSEC3 records prove what a response claims (RFC 4035, 5.4; RFC 5155, 8).
+ * Signatures are not looked at. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "master/dns/message.h"
 
+enum denial_kind {
+    DENIAL_NAME,     /* the name does not exist */
+    DENIAL_TYPE,     /* it has no records of the type */
+    DENIAL_EXPANDED, /* it does not exist, so the wildcard below `encloser` applies */
+    DENIAL_UNSIGNED, /* it is a delegation without a DS */
+};
+
+struct denial {
+    enum denial_kind kind;
+    const char *name; /* within the zone */
+    uint16_t type;
+    const char *encloser;
+};
+
+/* From best to worst. */
+enum proof_status {
+    PROOF_WHOLE,
+    PROOF_DISPUTED,  /* whole by its RFC, but not every validator takes it as secure */
+    PROOF_TOLERATED, /* not whole, but not every validator rejects the response */
+    PROOF_BROKEN,
+};
+
+struct proof {
+    enum proof_status status;
+    const char *flaw; /* NULL where it is whole */
+};
+
 /* Whether it is an NSEC or NSEC3 RRset at or below `zone`. */
 bool denial_is_entry(const struct entry *entry, const char *zone);
 
-/* What the proof in a response lacks, or NULL where it is whole. `name` is a child of the zone's
- * apex, which is therefore its closest encloser. Signatures are not looked at. */
-const char *denial_find_gap(const struct message *message, const char *name, uint16_t type);
+struct proof denial_prove(const struct denial *denial, const struct section *authority,
+                          const char *zone);

@@ -64,6 +64,15 @@ struct rrsig record_rrsig(const struct record *record)
     return rrsig;
 }
 
+size_t record_signature_size(const struct record *record)
+{
+    struct cursor cursor = rdata_cursor(record);
+    struct wire_name signer;
+    cursor_take(&cursor, RRSIG_FIXED_SIZE);
+    wire_read_name(&cursor, &signer);
+    return cursor_left(&cursor);
+}
+
 struct nsec3 record_nsec3(const struct record *record)
 {
     struct cursor cursor = rdata_cursor(record);
@@ -105,7 +114,8 @@ bool record_read_target(const struct record *record, struct name_text *target)
     struct cursor cursor = rdata_cursor(record);
     if (record->type == LDNS_RR_TYPE_RRSIG) {
         cursor_take(&cursor, RRSIG_FIXED_SIZE);
-    } else if (record->type != LDNS_RR_TYPE_NS && record->type != LDNS_RR_TYPE_NSEC) {
+    } else if (record->type != LDNS_RR_TYPE_NS && record->type != LDNS_RR_TYPE_NSEC &&
+               record->type != LDNS_RR_TYPE_CNAME && record->type != LDNS_RR_TYPE_DNAME) {
         return false;
     }
     read_name(&cursor, target);

@@ -20,7 +20,7 @@ struct record {
     uint16_t rdata_size;
     const uint8_t *rdata;
 
-    const char *target; /* an NS's server, an NSEC's next name, an RRSIG's signer */
+    const char *target; /* of an NS, CNAME or DNAME; an NSEC's next name; an RRSIG's signer */
     uint16_t key_tag;   /* of a DNSKEY or CDNSKEY */
 };
 
@@ -86,6 +86,8 @@ void record_soa(const struct record *record, struct soa *soa);
 struct dnskey record_dnskey(const struct record *record);
 struct ds record_ds(const struct record *record);
 struct rrsig record_rrsig(const struct record *record);
+/* Of an RRSIG. */
+size_t record_signature_size(const struct record *record);
 struct nsec3 record_nsec3(const struct record *record);
 /* Whether the type bitmap of an NSEC or NSEC3 has `type`. */
 bool record_lists_type(const struct record *record, uint16_t type);

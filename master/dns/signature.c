@@ -17,32 +17,62 @@ bool signature_supports_algorithm(uint8_t algorithm)
     return memchr(supported, algorithm, sizeof(supported)) != NULL;
 }
 
-static bool push_record(ldns_rr_list *list, const struct record *record)
+static void push(ldns_rr_list *list, const ldns_rr *rr)
 {
-    ldns_rr *rr = record_to_ldns(record);
-    if (rr != NULL && !ldns_rr_list_push_rr(list, rr)) {
+    if (!ldns_rr_list_push_rr(list, rr)) {
         alloc_failed();
     }
-    return rr != NULL;
 }
 
-static bool key_made(const struct record *key, const struct record *rrsig,
-                     const struct rrset *rrset)
+/* With its RDATA as one field: it is canonical already, and ldns cannot parse all that is sound. */
+static ldns_rr *opaque_rr(const struct record *record, const ldns_rdf *owner)
 {
-    ldns_rr_list *records = alloc_check(ldns_rr_list_new());
-    ldns_rr_list *keys = alloc_check(ldns_rr_list_new());
-    ldns_rr *signature = record_to_ldns(rrsig);
-    bool made = signature != NULL && push_record(keys, key);
-    FOR_EACH (record, *rrset) {
-        made = made && push_record(records, *record);
+    ldns_rr *rr = alloc_check(ldns_rr_new());
+    ldns_rr_set_owner(rr, alloc_check(ldns_rdf_clone(owner)));
+    ldns_rr_set_type(rr, record->type);
+    ldns_rr_set_class(rr, record->class);
+    if (record->rdata_size > 0 &&
+        !ldns_rr_push_rdf(rr, alloc_check(ldns_rdf_new_frm_data(
+                                  LDNS_RDF_TYPE_UNKNOWN, record->rdata_size, record->rdata)))) {
+        alloc_failed();
     }
-    /* The variant that checks time rejects a signature that spans 2038. */
-    made =
-        made && ldns_verify_rrsig_keylist_notime(records, signature, keys, NULL) == LDNS_STATUS_OK;
+    return rr;
+}
+
+static bool verify(const struct record *key, const struct record *rrsig, const struct rrset *rrset)
+{
+    ldns_rr *signature = record_to_ldns(rrsig);
+    ldns_rr *signer = record_to_ldns(key);
+    bool made = false;
+    if (signature != NULL && signer != NULL) {
+        ldns_rr_list *records = alloc_check(ldns_rr_list_new());
+        ldns_rr_list *keys = alloc_check(ldns_rr_list_new());
+        push(keys, signer);
+        FOR_EACH (record, *rrset) {
+            push(records, opaque_rr(*record, ldns_rr_owner(signature)));
+        }
+        /* The variant that checks time rejects a signature that spans 2038. */
+        made = ldns_verify_rrsig_keylist_notime(records, signature, keys, NULL) == LDNS_STATUS_OK;
+        ldns_rr_list_free(keys);
+        ldns_rr_list_deep_free(records);
+    }
+    ldns_rr_free(signer);
     ldns_rr_free(signature);
-    ldns_rr_list_deep_free(keys);
-    ldns_rr_list_deep_free(records);
     return made;
+}
+
+/* Key sets that share a key share its results. */
+static bool key_made(struct verifier *verifier, const struct record *key,
+                     const struct record *rrsig, const struct rrset *rrset)
+{
+    static bool answers[] = {false, true};
+    const void *inputs[] = {key, rrsig, rrset};
+    struct map_entry *slot =
+        map_put(verifier->arena, &verifier->signatures, inputs, sizeof(inputs));
+    if (slot->value == NULL) {
+        slot->value = &answers[verify(key, rrsig, rrset)];
+    }
+    return *(const bool *)slot->value;
 }
 
 static bool has_tag_and_algorithm(const struct record *key, uint16_t tag, uint8_t algorithm)
@@ -50,18 +80,53 @@ static bool has_tag_and_algorithm(const struct record *key, uint16_t tag, uint8_
     return key->key_tag == tag && record_dnskey(key).algorithm == algorithm;
 }
 
+const char *signature_wildcard_encloser(const struct rrsig *rrsig, const char *owner)
+{
+    size_t labels = name_label_count(owner);
+    /* A signer should not count the asterisk, but it validates either way (RFC 4035, 5.3.1). */
+    if (rrsig->labels + (strncmp(owner, "*.", 2) == 0 ? 1U : 0U) >= labels) {
+        return NULL;
+    }
+    for (; labels > rrsig->labels; labels--) {
+        owner = name_parent(owner);
+    }
+    return owner;
+}
+
+static bool has_right_labels(const struct rrsig *rrsig, const char *owner, const char *zone)
+{
+    const char *encloser = signature_wildcard_encloser(rrsig, owner);
+    if (encloser == NULL) {
+        return rrsig->labels <= name_label_count(owner);
+    }
+    /* No wildcard stands for these (RFC 4592, 4). */
+    return name_is_within(encloser, zone) && rrsig->covered != LDNS_RR_TYPE_NSEC &&
+           rrsig->covered != LDNS_RR_TYPE_NSEC3 && rrsig->covered != LDNS_RR_TYPE_DS;
+}
+
+/* ldns takes an ECDSA signature that is padded with zeros (RFC 6605, 4; RFC 8080, 4). That of RSA
+ * depends on the key, and OpenSSL checks it. */
+static bool has_right_length(const struct record *record, uint8_t algorithm)
+{
+    static const size_t sizes[UINT8_MAX + 1] = {[LDNS_ECDSAP256SHA256] = 64,
+                                                [LDNS_ECDSAP384SHA384] = 96,
+                                                [LDNS_ED25519] = 64,
+                                                [LDNS_ED448] = 114};
+    return sizes[algorithm] == 0 || sizes[algorithm] == record_signature_size(record);
+}
+
 /* What ldns does not check before it verifies. */
 static enum signature_status check_fields(const struct record *record, const struct rrsig *rrsig,
                                           const char *zone)
 {
-    const size_t labels = name_label_count(record->owner);
-    const size_t wildcard_labels = strncmp(record->owner, "*.", 2) == 0 ? 1 : 0;
     if (!name_equal(record->target, zone) || !name_is_within(record->owner, zone)) {
         return SIGNATURE_WRONG_SIGNER;
     }
-    /* A signer should not count the asterisk, but it validates either way (RFC 4035, 5.3.1). */
-    if (rrsig->labels > labels || rrsig->labels < labels - wildcard_labels) {
+    if (!has_right_labels(rrsig, record->owner, zone)) {
         return SIGNATURE_WRONG_LABELS;
+    }
+    if (!has_right_length(record, rrsig->algorithm)) {
+        return SIGNATURE_WRONG_LENGTH;
     }
     return signature_supports_algorithm(rrsig->algorithm) ? SIGNATURE_VALID : SIGNATURE_UNSUPPORTED;
 }
@@ -75,10 +140,14 @@ static enum signature_status check_key(const struct record *record)
     return (key.flags & DNSKEY_REVOKED) != 0 ? SIGNATURE_REVOKED_KEY : SIGNATURE_VALID;
 }
 
-static struct signature check_one(const struct record *record, const struct rrset *rrset,
-                                  const struct rrset *keys, size_t *checks_left)
+static struct signature check_one(struct verifier *verifier, const struct record *record,
+                                  const struct rrset *rrset, const struct rrset *keys,
+                                  size_t *checks_left)
 {
     struct signature result = {.rrsig = record_rrsig(record), .timeless = SIGNATURE_NO_KEY};
+    if (keys == NULL) {
+        return result;
+    }
     FOR_EACH (key, *keys) {
         if (!has_tag_and_algorithm(*key, result.rrsig.key_tag, result.rrsig.algorithm)) {
             continue;
@@ -92,7 +161,7 @@ static struct signature check_one(const struct record *record, const struct rrse
             break;
         }
         --*checks_left;
-        if (key_made(*key, record, rrset)) {
+        if (key_made(verifier, *key, record, rrset)) {
             result.key = *key;
             result.timeless = check_key(*key);
             break;
@@ -106,7 +175,7 @@ const struct signature_list *signature_check(struct verifier *verifier, const st
                                              const struct rrset *keys)
 {
     const struct rrset *inputs[] = {entry->rrset, entry->signatures, keys};
-    struct map_entry *slot = map_put(verifier->arena, &verifier->results, inputs, sizeof(inputs));
+    struct map_entry *slot = map_put(verifier->arena, &verifier->rrsets, inputs, sizeof(inputs));
     if (slot->value != NULL) {
         return slot->value;
     }
@@ -114,7 +183,7 @@ const struct signature_list *signature_check(struct verifier *verifier, const st
     size_t checks_left = SIGNATURE_MAX_CHECKS;
     for (size_t i = 0; entry->signatures != NULL && i < entry->signatures->count; i++) {
         *LIST_PUSH(verifier->arena, *results) =
-            check_one(entry->signatures->items[i], entry->rrset, keys, &checks_left);
+            check_one(verifier, entry->signatures->items[i], entry->rrset, keys, &checks_left);
     }
     slot->value = results;
     return results;
@@ -148,6 +217,7 @@ const char *signature_status_text(enum signature_status status)
         [SIGNATURE_OVER_LIMIT] = "is past the limit of 64 checks for one RRset",
         [SIGNATURE_WRONG_SIGNER] = "names a signer other than the zone",
         [SIGNATURE_WRONG_LABELS] = "has the wrong label count",
+        [SIGNATURE_WRONG_LENGTH] = "has the wrong length for its algorithm",
         [SIGNATURE_BOGUS] = "does not match the signed data",
         [SIGNATURE_UNUSABLE_KEY] = "is by a key that is no zone key of protocol 3",
         [SIGNATURE_REVOKED_KEY] = "is by a revoked key",
@@ -176,26 +246,64 @@ bool ds_supports_digest(uint8_t digest_type)
     return digest_of_type(digest_type) != NULL;
 }
 
+bool ds_is_supported(const struct ds *ds)
+{
+    return ds_supports_digest(ds->digest_type) && signature_supports_algorithm(ds->algorithm);
+}
+
 bool ds_names_key(const struct ds *ds, const struct record *key)
 {
     return has_tag_and_algorithm(key, ds->key_tag, ds->algorithm);
 }
 
+struct digest {
+    unsigned size; /* 0 where none could be made */
+    uint8_t bytes[EVP_MAX_MD_SIZE];
+};
+
+static struct digest make_digest(const struct record *key, uint8_t digest_type)
+{
+    struct digest digest = {0};
+    struct wire_name owner;
+    if (ds_supports_digest(digest_type) && name_to_wire(key->owner, &owner)) {
+        struct buffer data = {0};
+        buffer_add(&data, owner.bytes, owner.size);
+        buffer_add(&data, key->rdata, key->rdata_size);
+        if (EVP_Digest(data.data, data.size, digest.bytes, &digest.size,
+                       digest_of_type(digest_type), NULL) != 1) {
+            digest.size = 0;
+        }
+        buffer_free(&data);
+    }
+    return digest;
+}
+
 /* Not ldns_rr_compare_ds: there, an empty digest of an unknown type matches any key. */
+static bool has_digest(const struct ds *ds, const struct digest *digest)
+{
+    return digest->size > 0 && digest->size == ds->digest_size &&
+           memcmp(digest->bytes, ds->digest, digest->size) == 0;
+}
+
 bool ds_matches_key(const struct ds *ds, const struct record *key)
 {
-    struct wire_name owner;
-    if (!ds_names_key(ds, key) || !ds_supports_digest(ds->digest_type) ||
-        !name_to_wire(key->owner, &owner)) {
+    if (!ds_names_key(ds, key)) {
         return false;
     }
-    struct buffer data = {0};
-    buffer_add(&data, owner.bytes, owner.size);
-    buffer_add(&data, key->rdata, key->rdata_size);
-    uint8_t digest[EVP_MAX_MD_SIZE];
-    unsigned size = 0;
-    const int done =
-        EVP_Digest(data.data, data.size, digest, &size, digest_of_type(ds->digest_type), NULL);
-    buffer_free(&data);
-    return done == 1 && size == ds->digest_size && memcmp(digest, ds->digest, size) == 0;
+    const struct digest digest = make_digest(key, ds->digest_type);
+    return has_digest(ds, &digest);
+}
+
+bool ds_check(struct verifier *verifier, const struct ds *ds, const struct record *key)
+{
+    if (!ds_names_key(ds, key)) {
+        return false;
+    }
+    const uintptr_t inputs[] = {(uintptr_t)key, ds->digest_type};
+    struct map_entry *slot = map_put(verifier->arena, &verifier->digests, inputs, sizeof(inputs));
+    if (slot->value == NULL) {
+        const struct digest digest = make_digest(key, ds->digest_type);
+        slot->value = arena_copy(verifier->arena, &digest, sizeof(digest));
+    }
+    return has_digest(ds, slot->value);
 }

@@ -20,6 +20,7 @@ enum signature_status {
 
     SIGNATURE_WRONG_SIGNER,
     SIGNATURE_WRONG_LABELS,
+    SIGNATURE_WRONG_LENGTH,
     SIGNATURE_BOGUS,
     SIGNATURE_UNUSABLE_KEY,
     SIGNATURE_REVOKED_KEY,
@@ -41,23 +42,32 @@ struct signature_list {
 /* Remembers its results, so that an RRset that many nodes saw is verified once. */
 struct verifier {
     struct arena *arena;
-    struct map results;
+    struct map rrsets;
+    struct map signatures;
+    struct map digests;
+    struct map responses; /* kept by the validator */
 };
 
-/* The RRSIGs of `entry`, checked against the DNSKEY RRset `keys`. Wildcard expansion is not
- * accepted: no case validates records that a wildcard may make. */
+/* The RRSIGs of `entry`, checked against the DNSKEY RRset `keys`, which may be NULL. One over a
+ * wildcard's expansion is valid only together with a proof, which the validator checks. */
 NEVER_NULL const struct signature_list *
 signature_check(struct verifier *verifier, const struct entry *entry, const struct rrset *keys);
 enum signature_status signature_status_at(const struct signature *signature, int64_t time_ms);
 /* Completes "the RRSIG ...". */
 const char *signature_status_text(enum signature_status status);
+/* The ancestor of `owner` whose wildcard the RRSIG says that it was made from, or NULL. */
+const char *signature_wildcard_encloser(const struct rrsig *rrsig, const char *owner);
 bool signature_supports_algorithm(uint8_t algorithm);
 
 /* How many seconds after `time_ms` an RRSIG's time is, by serial arithmetic (RFC 4034, 3.1.5). */
 int64_t signature_seconds_until(uint32_t rrsig_time, int64_t time_ms);
 
 bool ds_supports_digest(uint8_t digest_type);
+/* Its digest type and its algorithm. */
+bool ds_is_supported(const struct ds *ds);
 /* By tag and algorithm alone. */
 bool ds_names_key(const struct ds *ds, const struct record *key);
 /* By digest as well; never for an unsupported digest type. `key` may be a CDNSKEY. */
 bool ds_matches_key(const struct ds *ds, const struct record *key);
+/* The same, with each digest made once. */
+bool ds_check(struct verifier *verifier, const struct ds *ds, const struct record *key);

@@ -6,41 +6,29 @@ const struct signature_list *chain_check(struct judge *judge, const struct entry
     return signature_check(&judge->hearing->verifier, entry, keys->rrset);
 }
 
-static bool ds_matches(struct judge *judge, const struct ds *ds, const struct record *key)
-{
-    static bool answers[] = {false, true};
-    void **memo = judge_memo(judge, ds, key);
-    if (*memo == NULL) {
-        *memo = &answers[ds_matches_key(ds, key)];
-    }
-    return *(const bool *)*memo;
-}
-
 const struct record *chain_signing_key(struct judge *judge, const struct entry *keys,
                                        const struct ds *ds, int64_t time_ms)
 {
-    const struct signature_list *signatures = chain_check(judge, keys, keys);
-    FOR_EACH (signature, *signatures) {
-        if (signature_status_at(signature, time_ms) == SIGNATURE_VALID &&
-            ds_names_key(ds, signature->key) && ds_matches(judge, ds, signature->key)) {
-            return signature->key;
-        }
-    }
-    return NULL;
+    return validator_signing_key(&judge->hearing->verifier, keys, ds, time_ms);
+}
+
+const struct validation *chain_examine(struct judge *judge, const struct observation *seen,
+                                       const struct entry *keys)
+{
+    return validator_examine(&judge->hearing->verifier, judge->zone,
+                             &seen->exchange->query->question, seen->message,
+                             keys != NULL ? keys->rrset : NULL);
 }
 
 struct chain chain_in(struct judge *judge, const struct observation *dnskey)
 {
-    struct chain chain = {
-        .keys = message_find(dnskey->message, SECTION_ANSWER, judge->zone, LDNS_RR_TYPE_DNSKEY),
-    };
-    FOR_EACH (ds, judge->evidence->delegation.ds) {
-        if (chain.keys != NULL && !chain.anchored) {
-            chain.anchored =
-                chain_signing_key(judge, chain.keys, ds, judge_time_ms(judge, dnskey)) != NULL;
-        }
-    }
-    return chain;
+    const struct delegation *delegation = &judge->evidence->delegation;
+    const struct entry *keys =
+        message_find(dnskey->message, SECTION_ANSWER, judge->zone, LDNS_RR_TYPE_DNSKEY);
+    return (struct chain){
+        keys,
+        keys != NULL && validator_is_anchored(&judge->hearing->verifier, keys, delegation->ds.items,
+                                              delegation->ds.count, judge_time_ms(judge, dnskey))};
 }
 
 struct records {
@@ -85,16 +73,18 @@ static const struct entry *gather_trusted_keys(struct judge *judge)
     return entry;
 }
 
-struct chain chain_for(struct judge *judge, const struct observation *seen)
+struct chain chain_of_run(struct judge *judge)
 {
-    const struct question question = judge_apex(judge, LDNS_RR_TYPE_DNSKEY);
-    const struct observation dnskey = judge_beside(judge, seen, &question);
-    if (dnskey.message != NULL) {
-        return chain_in(judge, &dnskey);
-    }
     if (judge->hearing->trusted_keys == NULL) {
         judge->hearing->trusted_keys = gather_trusted_keys(judge);
     }
     const struct entry *trusted = judge->hearing->trusted_keys;
     return trusted->rrset != NULL ? (struct chain){trusted, true} : (struct chain){0};
+}
+
+struct chain chain_for(struct judge *judge, const struct observation *seen)
+{
+    const struct question question = judge_apex(judge, LDNS_RR_TYPE_DNSKEY);
+    const struct observation dnskey = judge_beside(judge, seen, &question);
+    return dnskey.message != NULL ? chain_in(judge, &dnskey) : chain_of_run(judge);
 }

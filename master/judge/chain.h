@@ -2,6 +2,7 @@
 #pragma once
 
 #include "master/judge/judge.h"
+#include "master/judge/validator.h"
 
 struct chain {
     const struct entry *keys; /* the DNSKEY RRset and its RRSIGs; NULL where there is none */
@@ -13,9 +14,14 @@ const struct record *chain_signing_key(struct judge *judge, const struct entry *
                                        const struct ds *ds, int64_t time_ms);
 /* From a DNSKEY answer. */
 struct chain chain_in(struct judge *judge, const struct observation *dnskey);
+/* The keys of every anchored key set that the delegation's servers gave. */
+struct chain chain_of_run(struct judge *judge);
 /* For any other answer: from the DNSKEY answer that the same node got from the same address, and
- * where that was lost, from every anchored key set of the run. */
+ * where that was lost, from the run. */
 struct chain chain_for(struct judge *judge, const struct observation *seen);
 
+/* The validator's results, for a case. `keys` may be NULL in the first. */
+NEVER_NULL const struct validation *
+chain_examine(struct judge *judge, const struct observation *seen, const struct entry *keys);
 const struct signature_list *chain_check(struct judge *judge, const struct entry *entry,
                                          const struct entry *keys);

@@ -1,9 +1,8 @@
-/* One DNS message through master/dns alone, which is far quicker than fuzz_response. */
+/* One DNS message through master/dns and the validator, which is far quicker than fuzz_response. */
 #include <assert.h>
 
-#include "master/dns/denial.h"
 #include "master/dns/print.h"
-#include "master/dns/signature.h"
+#include "master/judge/validator.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -18,6 +17,16 @@ static void check_signatures(struct arena *arena, const struct message *message)
             }
         }
     }
+    static const struct question questions[] = {
+        {.name = "xx--example.x.", .type = LDNS_RR_TYPE_SOA},
+        {.name = "a.nic.x.", .type = LDNS_RR_TYPE_A},
+        {.name = "nic.x.", .type = LDNS_RR_TYPE_DS},
+    };
+    for (size_t i = 0; i < COUNT_OF(questions); i++) {
+        const struct validation *validation =
+            validator_examine(&verifier, "x.", &questions[i], message, keys);
+        assert((validation->proof.status == PROOF_WHOLE) == (validation->proof.flaw == NULL));
+    }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -28,7 +37,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const struct message *message = message_parse(&pool, data, size);
     if (message != NULL) {
         print_summary(&text, message);
-        denial_find_gap(message, "xx--example.x.", LDNS_RR_TYPE_SOA);
         check_signatures(&pool.arena, message);
     }
     for (size_t i = 0; i < text.size; i++) {

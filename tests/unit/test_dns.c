@@ -109,7 +109,9 @@ static bool denies(void **state, const char *name, const char *const *lines)
 {
     const struct message *message =
         message_of(*state, LDNS_RCODE_NXDOMAIN, SECTION_AUTHORITY, lines);
-    return denial_find_gap(message, name, LDNS_RR_TYPE_SOA) == NULL;
+    const struct denial denial = {DENIAL_NAME, .name = name};
+    return denial_prove(&denial, &message->sections[SECTION_AUTHORITY], name_parent(name)).status ==
+           PROOF_WHOLE;
 }
 
 static void nsec_covers_only_what_is_between(void **state)
@@ -155,9 +157,9 @@ static void an_rrset_that_many_nodes_saw_is_verified_once(void **state)
     struct verifier verifier = {.arena = &arena};
     const struct signature_list *results[2];
     for (size_t node = 0; node < COUNT_OF(results); node++) {
-        const struct message *message = message_of(
-            *state, 0, SECTION_ANSWER,
-            LINES("x. DNSKEY 257 3 15 AAAA", "x. RRSIG DNSKEY 15 1 60 2 1 1040 x. AAAA"));
+        const struct message *message =
+            message_of(*state, 0, SECTION_ANSWER,
+                       LINES("x. DNSKEY 257 3 8 AAAA", "x. RRSIG DNSKEY 8 1 60 2 1 1033 x. AAAA"));
         const struct entry *keys = message_find(message, SECTION_ANSWER, "x.", LDNS_RR_TYPE_DNSKEY);
         results[node] = signature_check(&verifier, keys, keys->rrset);
     }

@@ -1,4 +1,3 @@
-#include "master/dns/denial.h"
 #include "master/judge/silence.h"
 #include "master/judge/validate.h"
 
@@ -33,18 +32,15 @@ static void plan(struct view *view)
     view_plan_apex(view, LDNS_RR_TYPE_DNSKEY);
 }
 
-static void judge_proof(struct judge *judge, const struct observation *seen)
+static const char *find_gap(const struct message *message, const struct validation *validation)
 {
-    const struct question *question = &seen->exchange->query->question;
-    void **memo = judge_memo(judge, seen->message, NULL);
-    if (*memo == NULL) {
-        const char *gap = denial_find_gap(seen->message, question->name, question->type);
-        *memo = arena_string(judge->arena, gap != NULL ? gap : "");
+    if (message->rcode != LDNS_RCODE_NOERROR && message->rcode != LDNS_RCODE_NXDOMAIN) {
+        return "the RCODE is neither NXDOMAIN nor NOERROR";
     }
-    const char *gap = *memo;
-    if (*gap != '\0') {
-        judge_report(judge, &tags[NO_PROOF], seen, ARGS(TEXT("reason", gap)));
+    if (validation->claim.contradicted) {
+        return "the RCODE is NXDOMAIN, but a record shows that the name exists";
     }
+    return validation->proof.status > PROOF_DISPUTED ? validation->proof.flaw : NULL;
 }
 
 static void judge_answer(struct judge *judge, const struct observation *seen)
@@ -74,7 +70,10 @@ static void judge_answer(struct judge *judge, const struct observation *seen)
             validate_entry(judge, seen, denials[i], chain.keys);
         }
     }
-    judge_proof(judge, seen);
+    const char *gap = find_gap(seen->message, chain_examine(judge, seen, chain.keys));
+    if (gap != NULL) {
+        judge_report(judge, &tags[NO_PROOF], seen, ARGS(TEXT("reason", gap)));
+    }
 }
 
 static void judge_case(struct judge *judge)

@@ -1,0 +1,230 @@
+#include "master/judge/validator.h"
+
+#include <string.h>
+
+struct examination {
+    struct verifier *verifier;
+    const char *zone;
+    const struct message *message;
+    const struct rrset *keys;
+    struct validation *result;
+    bool needs_denial;
+};
+
+static void require_proof(struct examination *examination, const struct denial *denial)
+{
+    const struct proof proof =
+        denial_prove(denial, &examination->message->sections[SECTION_AUTHORITY], examination->zone);
+    examination->needs_denial = true;
+    if (proof.status > examination->result->proof.status) {
+        examination->result->proof = proof;
+    }
+}
+
+/* The name below which the wildcard is that an RRset was made from, or NULL. */
+static const char *find_wildcard_encloser(const struct signed_rrset *rrset)
+{
+    const char *encloser = NULL;
+    FOR_EACH (signature, *rrset->signatures) {
+        if (signature->timeless == SIGNATURE_VALID) {
+            encloser = signature_wildcard_encloser(&signature->rrsig, rrset->entry->owner);
+            if (encloser == NULL) {
+                break;
+            }
+        }
+    }
+    return encloser;
+}
+
+static void add_rrset(struct examination *examination, const struct entry *entry, bool is_needed)
+{
+    struct validation *result = examination->result;
+    if (!claim_needs_signature(&result->claim, entry, examination->zone)) {
+        return;
+    }
+    if (result->rrsets.count == VALIDATOR_MAX_RRSETS) {
+        result->is_too_large = true;
+        return;
+    }
+    *LIST_PUSH(examination->verifier->arena, result->rrsets) = (struct signed_rrset){
+        entry, signature_check(examination->verifier, entry, examination->keys), is_needed};
+}
+
+static bool is_claimed(const struct claim *claim, const struct entry *entry)
+{
+    FOR_EACH (answer, claim->answers) {
+        if (*answer == entry) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void examine_answers(struct examination *examination)
+{
+    struct validation *result = examination->result;
+    FOR_EACH (entry, examination->message->sections[SECTION_ANSWER]) {
+        add_rrset(examination, entry, is_claimed(&result->claim, entry));
+    }
+    FOR_EACH (rrset, result->rrsets) {
+        const char *owner = rrset->entry->owner;
+        const char *encloser = find_wildcard_encloser(rrset);
+        if (rrset->is_needed && encloser != NULL) {
+            result->is_wildcard = true;
+            require_proof(examination,
+                          &(struct denial){DENIAL_EXPANDED, owner, .encloser = encloser});
+        }
+        if (rrset->is_needed && rrset->signatures->count == 0 &&
+            name_is_below(owner, examination->zone)) {
+            result->maybe_child = owner;
+        }
+    }
+}
+
+static void examine_authority(struct examination *examination, uint16_t type)
+{
+    const struct claim *claim = &examination->result->claim;
+    const bool denies = claim->kind == CLAIM_NAME_ERROR || claim->kind == CLAIM_NO_DATA;
+    const struct entry *ds = NULL;
+    if (denies) {
+        const enum denial_kind kind = claim->kind == CLAIM_NO_DATA ? DENIAL_TYPE : DENIAL_NAME;
+        require_proof(examination, &(struct denial){kind, claim->name, .type = type});
+    } else if (claim->kind == CLAIM_REFERRAL) {
+        ds = message_find(examination->message, SECTION_AUTHORITY, claim->cut, LDNS_RR_TYPE_DS);
+        if (ds == NULL) {
+            require_proof(examination, &(struct denial){DENIAL_UNSIGNED, .name = claim->cut});
+        }
+    }
+    FOR_EACH (entry, examination->message->sections[SECTION_AUTHORITY]) {
+        add_rrset(examination, entry,
+                  entry == ds || (denies && entry->type == LDNS_RR_TYPE_SOA) ||
+                      (examination->needs_denial && denial_is_entry(entry, examination->zone)));
+    }
+}
+
+/* RRSIGs are not signed, and no RRset has a type such as ANY. */
+static bool is_for_zone(const struct question *question, const char *zone)
+{
+    const uint16_t type = question->type;
+    if (type == LDNS_RR_TYPE_RRSIG || (type >= LDNS_RR_TYPE_TKEY && type <= LDNS_RR_TYPE_ANY)) {
+        return false;
+    }
+    return type == LDNS_RR_TYPE_DS ? name_is_below(question->name, zone)
+                                   : name_is_within(question->name, zone);
+}
+
+const struct validation *validator_examine(struct verifier *verifier, const char *zone,
+                                           const struct question *question,
+                                           const struct message *message, const struct rrset *keys)
+{
+    struct {
+        uintptr_t inputs[3];
+        struct name_text name;
+    } key;
+    const size_t name_size = strnlen(question->name, sizeof(key.name.text));
+    key.inputs[0] = (uintptr_t)message;
+    key.inputs[1] = (uintptr_t)keys;
+    key.inputs[2] = question->type;
+    memcpy(key.name.text, question->name, name_size);
+    struct map_entry *slot =
+        map_put(verifier->arena, &verifier->responses, &key, sizeof(key.inputs) + name_size);
+    if (slot->value != NULL) {
+        return slot->value;
+    }
+    struct validation *result = slot->value = arena_array(verifier->arena, 1, sizeof(*result));
+    if (is_for_zone(question, zone)) {
+        struct examination examination = {verifier, zone, message, keys, result, false};
+        const char *name = (const char *)slot->key + sizeof(key.inputs);
+        result->claim = claim_read(verifier->arena, message, zone, name, question->type);
+        examine_answers(&examination);
+        examine_authority(&examination, question->type);
+    }
+    return result;
+}
+
+static enum flaw_kind flaw_of_status(enum signature_status status)
+{
+    switch (status) {
+    case SIGNATURE_VALID:
+        return FLAW_NONE;
+    case SIGNATURE_NO_KEY:
+        return FLAW_UNKNOWN_KEY;
+    case SIGNATURE_EXPIRED:
+    case SIGNATURE_NOT_YET_VALID:
+        return FLAW_TIME;
+    default:
+        return FLAW_BOGUS;
+    }
+}
+
+struct flaw signed_rrset_flaw(const struct signed_rrset *rrset, int64_t time_ms)
+{
+    struct flaw flaw = {FLAW_UNSIGNED, rrset->entry, NULL};
+    FOR_EACH (signature, *rrset->signatures) {
+        const enum flaw_kind kind = flaw_of_status(signature_status_at(signature, time_ms));
+        if (kind == FLAW_NONE) {
+            return (struct flaw){kind, rrset->entry, signature};
+        }
+        if (kind > flaw.kind) {
+            flaw = (struct flaw){kind, rrset->entry, signature};
+        }
+    }
+    return flaw;
+}
+
+struct flaw validator_check_rrset(struct verifier *verifier, const struct entry *entry,
+                                  const struct rrset *keys, int64_t time_ms)
+{
+    const struct signed_rrset rrset = {entry, signature_check(verifier, entry, keys), true};
+    return signed_rrset_flaw(&rrset, time_ms);
+}
+
+struct flaw validation_flaw(const struct validation *validation, int64_t time_ms)
+{
+    if (validation->claim.contradicted || validation->is_too_large) {
+        return (struct flaw){.kind = validation->is_too_large ? FLAW_TOO_LARGE : FLAW_RCODE};
+    }
+    FOR_EACH (rrset, validation->rrsets) {
+        const struct flaw flaw = signed_rrset_flaw(rrset, time_ms);
+        if (rrset->is_needed && flaw.kind != FLAW_NONE) {
+            return flaw;
+        }
+    }
+    return (struct flaw){.kind =
+                             validation->proof.status == PROOF_BROKEN ? FLAW_UNPROVEN : FLAW_NONE};
+}
+
+bool validator_uses_ds(const struct ds *ds, const struct ds *all, size_t count)
+{
+    for (size_t i = 0; ds->digest_type == LDNS_SHA1 && i < count; i++) {
+        if (all[i].digest_type != LDNS_SHA1 && ds_is_supported(&all[i])) {
+            return false;
+        }
+    }
+    return ds_is_supported(ds);
+}
+
+const struct record *validator_signing_key(struct verifier *verifier, const struct entry *keys,
+                                           const struct ds *ds, int64_t time_ms)
+{
+    const struct signature_list *signatures = signature_check(verifier, keys, keys->rrset);
+    FOR_EACH (signature, *signatures) {
+        if (signature_status_at(signature, time_ms) == SIGNATURE_VALID &&
+            ds_check(verifier, ds, signature->key)) {
+            return signature->key;
+        }
+    }
+    return NULL;
+}
+
+bool validator_is_anchored(struct verifier *verifier, const struct entry *keys,
+                           const struct ds *all, size_t count, int64_t time_ms)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (validator_uses_ds(&all[i], all, count) &&
+            validator_signing_key(verifier, keys, &all[i], time_ms) != NULL) {
+            return true;
+        }
+    }
+    return false;
+}
