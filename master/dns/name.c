@@ -1,7 +1,6 @@
 #include "master/dns/name.h"
 
 #include <idn2.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "common/text.h"
@@ -26,7 +25,10 @@ void name_from_wire(const struct wire_name *wire, struct name_text *name)
             if (is_plain(byte)) {
                 *out++ = (char)byte;
             } else {
-                out += snprintf(out, sizeof("\\255"), "\\%03u", byte);
+                *out++ = '\\';
+                *out++ = (char)('0' + byte / 100);
+                *out++ = (char)('0' + byte / 10 % 10);
+                *out++ = (char)('0' + byte % 10);
             }
         }
         *out++ = '.';

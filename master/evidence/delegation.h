@@ -42,6 +42,9 @@ struct parent_answer {
 
 enum rollover { ROLLOVER_NONE, ROLLOVER_ZSK, ROLLOVER_KSK, ROLLOVER_ALGORITHM, ROLLOVER_COUNT };
 
+/* What the input leaves to the zone's parent. */
+enum from_parent { FROM_PARENT_NOTHING, FROM_PARENT_DS, FROM_PARENT_ALL };
+
 struct delegation {
     const char *zone;
     const char *source; /* "FILE:LINE" or "the command line", for error messages; not stored */
@@ -56,8 +59,9 @@ struct delegation {
     } given; /* in the order of the input */
     struct {
         LIST_OF(struct parent_answer);
-    } parent_answers;     /* none, unless it was looked up */
-    enum rollover expect; /* what RST's input asks a watch to see */
+    } parent_answers;             /* none, unless it was looked up */
+    enum rollover expect;         /* what RST's input asks a watch to see */
+    enum from_parent from_parent; /* not stored */
 };
 
 /* In the order of the input. */

@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "common/arena.h"
+#include "common/strings.h"
 
 enum { NODE_LIST_MAX = 10000, SSH_PORT = 22 };
 
@@ -20,6 +21,9 @@ struct node {
     const char *host_as_typed; /* where it differs from `host` in letter case alone, or NULL */
     uint16_t port;             /* 0: not given */
     const char *agent_command; /* NULL: --agent-command */
+    /* An inventory's key file, or NULL, and its words for ssh. Neither is stored. */
+    const char *identity;
+    struct string_list ssh_arguments;
     struct {
         LIST_OF(struct node_label);
     } labels; /* the others, sorted by key */

@@ -1,0 +1,32 @@
+/* Asks a zone's parent what it delegates, on the event loop. The resolver only finds the parent's
+ * servers: the NS, glue and DS come from those, never from a cache. */
+#pragma once
+
+#include <uv.h>
+
+#include "master/dns/message.h"
+#include "master/evidence/delegation.h"
+#include "master/fleet/resolver.h"
+
+struct parent_lookup;
+
+/* For each address of the parent, an answer about the NS and then one about the DS. One without an
+ * `error` is the parent's word; they may disagree. There are none, and `failure` says why, where no
+ * address was found. All of it lasts for the call. */
+typedef void parent_callback(void *context, const struct parent_answer *answers, size_t count,
+                             const char *failure);
+
+/* Calls back once, from the loop, never from inside this call. */
+NEVER_NULL struct parent_lookup *parent_look_up(uv_loop_t *loop, struct resolver *resolver,
+                                                const char *zone, parent_callback *callback,
+                                                void *context);
+/* Likewise, from the addresses in the delegation's `parent_answers`, which must have some. It needs
+ * no resolver, and ends within ten seconds. */
+NEVER_NULL struct parent_lookup *parent_ask_again(uv_loop_t *loop,
+                                                  const struct delegation *delegation,
+                                                  parent_callback *callback, void *context);
+/* Instead of the callback, and before resolver_close. The memory is freed as the loop runs on. */
+void parent_cancel(struct parent_lookup *lookup);
+
+/* The zone's NS or DS, with their TTL, in an answer without an error; NULL where there are none. */
+const struct entry *parent_records(const struct message *message, const char *zone, uint16_t type);
