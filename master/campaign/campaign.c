@@ -17,6 +17,7 @@ struct campaign {
     uv_loop_t loop;
     uv_signal_t signals[COUNT_OF(stop_signals)];
     uv_timer_t ticker;
+    struct resolver *node_resolver;
     struct resolver *resolver;
     struct fleet *fleet;
     struct collector *collector;
@@ -35,6 +36,7 @@ static void stop(struct campaign *campaign)
     if (campaign->fleet != NULL) {
         fleet_close(campaign->fleet);
     }
+    resolver_close(campaign->node_resolver);
     resolver_close(campaign->resolver);
     uv_close((uv_handle_t *)&campaign->ticker, NULL);
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
@@ -80,7 +82,8 @@ static void on_archived(void *context)
 
 static void open_handles(struct campaign *campaign)
 {
-    campaign->resolver = resolver_new(&campaign->loop);
+    campaign->node_resolver = resolver_new(&campaign->loop);
+    campaign->resolver = resolver_new_for(&campaign->loop, campaign->plan->upstream);
     uv_timer_init(&campaign->loop, &campaign->ticker);
     campaign->ticker.data = campaign;
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
@@ -93,8 +96,8 @@ static void open_handles(struct campaign *campaign)
 static bool begin(struct campaign *campaign, struct inquiry *inquiries, struct error *error)
 {
     const struct campaign_plan *plan = campaign->plan;
-    campaign->fleet =
-        fleet_new(&campaign->loop, campaign->resolver, plan->nodes, plan->fleet_options, error);
+    campaign->fleet = fleet_new(&campaign->loop, campaign->node_resolver, plan->nodes,
+                                plan->fleet_options, error);
     campaign->archive.store =
         campaign->fleet != NULL ? store_open(plan->store_path, STORE_CREATE, error) : NULL;
     if (campaign->archive.store == NULL) {

@@ -10,6 +10,7 @@ struct campaign_plan {
     const struct case_list *cases;
     const struct node_list *nodes;
     const struct fleet_options *fleet_options;
+    struct upstream *upstream; /* for the look-ups about zones */
     const char *store_path;
     /* Called ten times a second, unless it is NULL. */
     void (*show_progress)(const struct campaign_plan *plan, const struct progress *progress,

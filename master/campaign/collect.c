@@ -4,11 +4,12 @@
 
 #include "common/alloc.h"
 #include "common/clock.h"
+#include "master/campaign/lookups.h"
 #include "master/campaign/window.h"
 
 enum {
-    /* Names that one node's answers may have the master resolve for one zone. */
-    MAX_LOOKUPS = 64,
+    /* Look-ups that one node's answers may have the master make for one zone. */
+    MAX_LOOKUPS = 128,
 };
 
 enum task_state { TASK_UNSTARTED, TASK_ASKING, TASK_RESOLVING, TASK_DONE };
@@ -19,7 +20,7 @@ struct task {
     size_t node;
     enum task_state state;
     uint8_t round;
-    uint8_t lookups;
+    size_t lookups_left;
     uint32_t epoch;     /* of the window, for the current round */
     struct arena arena; /* of the current round */
     const struct query *const *queries;
@@ -32,7 +33,8 @@ struct zone {
     struct collector *collector;
     struct inquiry *inquiry;
     struct task *tasks; /* by node */
-    size_t open;        /* tasks and look-ups */
+    struct lookups lookups;
+    size_t open; /* tasks, and one more while there are look-ups */
 };
 
 struct member {
@@ -46,7 +48,6 @@ struct member {
 struct collector {
     struct arena arena;
     struct fleet *fleet;
-    struct resolver *resolver;
     struct zone *zones;
     size_t zone_count;
     struct member *members;
@@ -163,51 +164,12 @@ static void ask(struct task *task, const struct wants *wants)
     free(batch);
 }
 
-struct pending_lookup {
-    struct zone *zone;
-    struct lookup *lookup;
-};
-
-static void follow_up(struct task *task);
-
-static void on_resolved(void *context, const struct address *addresses, size_t count,
-                        const char *failure)
+static struct lookups_under_way start_lookups(struct zone *zone, const struct wants *wants,
+                                              size_t *allowance)
 {
-    const struct pending_lookup *pending = context;
-    struct zone *zone = pending->zone;
-    if (failure != NULL) {
-        pending->lookup->error = evidence_add_text(zone->inquiry->evidence, failure);
-    }
-    for (size_t i = 0; i < count && i < DELEGATION_MAX_ADDRESSES; i++) {
-        address_list_add(&zone->inquiry->evidence->arena, &pending->lookup->addresses,
-                         &addresses[i]);
-    }
-    pending->lookup->done = true;
-    for (size_t node = 0; node < zone->collector->node_count; node++) {
-        if (zone->tasks[node].state == TASK_RESOLVING) {
-            follow_up(&zone->tasks[node]);
-        }
-    }
-    close_one(zone);
-}
-
-/* Whether any of the wanted look-ups is under way. */
-static bool start_lookups(struct task *task, const struct wants *wants)
-{
-    struct zone *zone = task->zone;
-    bool under_way = false;
-    FOR_EACH (each, wants->lookups) {
-        struct lookup *lookup = *each;
-        if (!lookup->started && task->lookups < MAX_LOOKUPS) {
-            const struct pending_lookup pending = {zone, lookup};
-            lookup->started = true;
-            task->lookups++;
-            zone->open++;
-            resolver_lookup(zone->collector->resolver, lookup->name, on_resolved,
-                            arena_copy(&zone->inquiry->evidence->arena, &pending, sizeof(pending)));
-        }
-        under_way |= lookup->started;
-    }
+    const bool was_idle = zone->lookups.pending == 0;
+    const struct lookups_under_way under_way = lookups_start(&zone->lookups, wants, allowance);
+    zone->open += was_idle && zone->lookups.pending > 0;
     return under_way;
 }
 
@@ -220,8 +182,10 @@ static void follow_up(struct task *task)
     }
     struct arena scratch = {0};
     struct wants wants = inquiry_follow_up(task->zone->inquiry, &scratch, task->node);
-    /* Waiting for the names first keeps their queries from costing a round of their own. */
-    if (start_lookups(task, &wants)) {
+    const struct lookups_under_way under_way =
+        start_lookups(task->zone, &wants, &task->lookups_left);
+    /* Waiting for addresses first keeps the queries to them from costing a round of their own. */
+    if (under_way.addresses || (under_way.records && wants.queries.count == 0)) {
         task->state = TASK_RESOLVING;
     } else if (wants.queries.count > 0) {
         wants.queries.items = arena_copy(&task->arena, wants.queries.items,
@@ -233,6 +197,18 @@ static void follow_up(struct task *task)
         finish_task(task, NULL);
     }
     arena_free(&scratch);
+}
+
+/* Not after each look-up: planning again for every node costs more than the wait. */
+static void on_looked_up(void *context)
+{
+    struct zone *zone = context;
+    for (size_t node = 0; node < zone->collector->node_count; node++) {
+        if (zone->tasks[node].state == TASK_RESOLVING) {
+            follow_up(&zone->tasks[node]);
+        }
+    }
+    close_one(zone);
 }
 
 static void on_ready(void *context, size_t node, const struct fleet_greeting *greeting)
@@ -310,7 +286,6 @@ struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
     const size_t node_count = inquiries[0].evidence->nodes.count;
     *collector = (struct collector){
         .fleet = fleet,
-        .resolver = resolver,
         .zone_count = zone_count,
         .node_count = node_count,
         .collected = collected,
@@ -320,11 +295,18 @@ struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
     collector->zones = arena_array(arena, zone_count, sizeof(struct zone));
     for (size_t i = 0; i < zone_count; i++) {
         struct zone *zone = &collector->zones[i];
-        *zone = (struct zone){collector, &inquiries[i],
-                              arena_array(arena, node_count, sizeof(struct task)), node_count};
+        *zone = (struct zone){
+            .collector = collector,
+            .inquiry = &inquiries[i],
+            .tasks = arena_array(arena, node_count, sizeof(struct task)),
+            .lookups = {resolver, inquiries[i].evidence, on_looked_up, zone, 0},
+            .open = node_count,
+        };
         for (size_t node = 0; node < node_count; node++) {
-            zone->tasks[node] = (struct task){.zone = zone, .node = node};
+            zone->tasks[node] =
+                (struct task){.zone = zone, .node = node, .lookups_left = MAX_LOOKUPS};
         }
+        start_lookups(zone, &inquiries[i].first_round, &(size_t){SIZE_MAX});
     }
     fleet_start(fleet, &handlers, collector);
     return collector;

@@ -35,6 +35,18 @@ static void add_nodes(struct evidence *evidence, const struct node_list *nodes)
     }
 }
 
+static void keep_failed_lookups(struct evidence *evidence)
+{
+    FOR_EACH (server, evidence->delegation.nameservers) {
+        if (server->lookup_error != NULL) {
+            struct lookup *lookup = evidence_add_lookup(evidence, server->name);
+            lookup->started = lookup->done = true;
+            lookup->addresses = server->addresses;
+            lookup->error = server->lookup_error;
+        }
+    }
+}
+
 /* Selecting any PDT case asks the questions of all ten, so that a node's completeness, and with it
  * the quorum, does not depend on the selection. */
 static void plan_first_round(struct inquiry *inquiry)
@@ -66,6 +78,7 @@ void inquiry_start(struct inquiry *inquiry, const struct delegation *delegation,
                      ldns_version(), OpenSSL_version(OPENSSL_VERSION_STRING), libssh2_version(0),
                      ares_version(NULL), sqlite3_libversion());
     add_nodes(evidence, nodes);
+    keep_failed_lookups(evidence);
     const struct server_list *servers = view_delegated_servers(&evidence->arena, evidence);
     FOR_EACH (server, *servers) {
         address_list_add(&evidence->arena, &inquiry->addresses, &server->address);

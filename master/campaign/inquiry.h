@@ -5,8 +5,8 @@
 #include "master/evidence/evidence.h"
 #include "proto/proto.h"
 
-/* The first, and four follow-ups. */
-enum { INQUIRY_MAX_ROUNDS = 5 };
+/* Enough for a mail exchanger behind glueless referrals. A sound zone needs two to five. */
+enum { INQUIRY_MAX_ROUNDS = 16 };
 
 struct inquiry {
     struct evidence *evidence;

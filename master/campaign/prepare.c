@@ -3,8 +3,9 @@
 #include <libpsl.h>
 #include <string.h>
 
-#include "master/fleet/resolver.h"
 #include "master/input/input.h"
+
+#define DEFAULT_ASN_SOURCE "asn.cymru.com"
 
 struct resolution {
     struct arena *arena;
@@ -22,13 +23,25 @@ static void on_resolved(void *context, const struct address *addresses, size_t c
     resolution->failure = failure != NULL ? arena_string(resolution->arena, failure) : NULL;
 }
 
+bool prepare_tolerates(enum suite suite, const struct case_list *cases)
+{
+    return suite == SUITE_RST || case_list_has_group(cases, GROUP_ZONEMASTER);
+}
+
+static bool needs_lookup(const struct delegation *delegation, const struct nameserver *server,
+                         bool tolerant)
+{
+    return server->addresses.count == 0 &&
+           !(tolerant && name_is_within(server->name, delegation->zone));
+}
+
 /* Zones often share servers, so each name is looked up once. */
 static void start_lookups(struct arena *arena, const struct delegation_list *delegations,
-                          struct resolver *resolver, struct map *by_name)
+                          struct resolver *resolver, bool tolerant, struct map *by_name)
 {
     FOR_EACH (delegation, *delegations) {
         FOR_EACH (server, delegation->nameservers) {
-            if (server->addresses.count > 0) {
+            if (!needs_lookup(delegation, server, tolerant)) {
                 continue;
             }
             struct map_entry *slot = map_put(arena, by_name, server->name, strlen(server->name));
@@ -42,14 +55,14 @@ static void start_lookups(struct arena *arena, const struct delegation_list *del
 }
 
 static bool adopt_addresses(struct arena *arena, struct delegation *delegation,
-                            const struct map *by_name, struct error *error)
+                            const struct map *by_name, bool tolerant, struct error *error)
 {
     FOR_EACH (server, delegation->nameservers) {
-        if (server->addresses.count > 0) {
+        if (!needs_lookup(delegation, server, tolerant)) {
             continue;
         }
         const struct resolution *found = map_get(by_name, server->name, strlen(server->name));
-        if (found->failure != NULL) {
+        if (found->failure != NULL && !tolerant) {
             return error_set(error,
                              "%s: the name server %s has no address in the input, and looking "
                              "it up failed: %s",
@@ -57,6 +70,7 @@ static bool adopt_addresses(struct arena *arena, struct delegation *delegation,
         }
         server->addresses = found->addresses;
         server->resolved = true;
+        server->lookup_error = found->failure;
     }
     if (delegation_addresses(arena, delegation).count > DELEGATION_MAX_ADDRESSES) {
         return error_set(error,
@@ -67,7 +81,7 @@ static bool adopt_addresses(struct arena *arena, struct delegation *delegation,
 }
 
 bool prepare_addresses(struct arena *arena, struct delegation_list *delegations,
-                       struct error *error)
+                       struct upstream *upstream, bool tolerant, struct error *error)
 {
     uv_loop_t loop;
     const int status = uv_loop_init(&loop);
@@ -75,15 +89,15 @@ bool prepare_addresses(struct arena *arena, struct delegation_list *delegations,
         return error_set(error, "cannot start the event loop: %s", uv_strerror(status));
     }
     struct map by_name = {0};
-    struct resolver *resolver = resolver_new(&loop);
-    start_lookups(arena, delegations, resolver, &by_name);
+    struct resolver *resolver = resolver_new_for(&loop, upstream);
+    start_lookups(arena, delegations, resolver, tolerant, &by_name);
     uv_run(&loop, UV_RUN_DEFAULT);
     resolver_close(resolver);
     uv_run(&loop, UV_RUN_DEFAULT);
     uv_loop_close(&loop);
 
     FOR_EACH (delegation, *delegations) {
-        if (!adopt_addresses(arena, delegation, &by_name, error)) {
+        if (!adopt_addresses(arena, delegation, &by_name, tolerant, error)) {
             return false;
         }
     }
@@ -124,6 +138,21 @@ static bool choose_recursion_name(struct arena *arena, const char *zone, struct 
                      zone);
 }
 
+static bool choose_asn_source(struct arena *arena, struct settings *settings, struct error *error)
+{
+    /* What goes before it for an IPv6 address: 32 labels of one digit, and origin6. */
+    enum { PREFIX_SIZE = 32 * 2 + 8 };
+    struct wire_name wire;
+    settings->asn_source = input_name(
+        arena, settings->asn_source != NULL ? settings->asn_source : DEFAULT_ASN_SOURCE, error);
+    if (settings->asn_source == NULL) {
+        return error_prefix(error, "--asn-source");
+    }
+    return (name_to_wire(settings->asn_source, &wire) &&
+            wire.size + PREFIX_SIZE <= WIRE_MAX_NAME) ||
+           error_set(error, "--asn-source: the name leaves no room for an IPv6 address below it");
+}
+
 /* The list is loaded only for a zone below a TLD. */
 static bool is_public_suffix(struct arena *arena, const char *zone, psl_ctx_t **list)
 {
@@ -150,7 +179,8 @@ static bool check_testable(struct arena *arena, const struct delegation *delegat
             return true;
         }
     }
-    return error_set(error, "%s: --no-ipv%d leaves no address of %s to ask", delegation->source,
+    return addresses.count == 0 ||
+           error_set(error, "%s: --no-ipv%d leaves no address of %s to ask", delegation->source,
                      settings->ipv4 ? 6 : 4, delegation->zone);
 }
 
@@ -167,7 +197,8 @@ const struct settings *prepare_settings(struct arena *arena,
         all[i].public_suffix = is_public_suffix(arena, delegation->zone, &suffixes);
         prepared = check_testable(arena, delegation, common, error) &&
                    choose_subdomain(arena, delegation->zone, &all[i], error) &&
-                   choose_recursion_name(arena, delegation->zone, &all[i], error);
+                   choose_recursion_name(arena, delegation->zone, &all[i], error) &&
+                   choose_asn_source(arena, &all[i], error);
     }
     psl_free(suffixes);
     return prepared ? all : NULL;

@@ -3,10 +3,16 @@
 
 #include "common/error.h"
 #include "master/evidence/evidence.h"
+#include "master/fleet/resolver.h"
+#include "master/judge/case.h"
 
-/* Looks up the name servers that were given without an address. */
+/* Whether these cases judge a delegation that the others cannot be run on. */
+bool prepare_tolerates(enum suite suite, const struct case_list *cases);
+
+/* Looks up the name servers that were given without an address. If `tolerant`, one may be left
+ * without any, as each one inside its zone is. */
 MUST_USE bool prepare_addresses(struct arena *arena, struct delegation_list *delegations,
-                                struct error *error);
+                                struct upstream *upstream, bool tolerant, struct error *error);
 
 /* The settings of each zone. `common` has the names as the user gave them, or NULL. */
 MUST_USE const struct settings *prepare_settings(struct arena *arena,

@@ -142,6 +142,7 @@ void case_list_plan(const struct case_list *cases, struct arena *arena, struct e
 {
     struct view view = view_new(arena, evidence, node, view_delegated_servers(arena, evidence));
     view.wants = wants;
+    wants->plainly = case_list_has_group(cases, GROUP_ZONEMASTER);
     FOR_EACH (test, *cases) {
         if ((*test)->plan != NULL) {
             (*test)->plan(&view);

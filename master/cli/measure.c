@@ -67,12 +67,13 @@ static void allow_own_addresses(struct options *options, const struct delegation
 
 bool measure_prepare(struct options *options, struct measurement *measurement, struct error *error)
 {
-    *measurement = (struct measurement){0};
+    *measurement = (struct measurement){.upstream.address = options->resolver};
     struct delegation_list *delegations = &measurement->delegations;
     if (!select_cases(options, &measurement->cases, error) ||
         !read_delegations(options, delegations, error) ||
         !options_load_nodes(options, &measurement->nodes, error) || !output_check(options, error) ||
-        !prepare_addresses(&options->arena, delegations, error)) {
+        !prepare_addresses(&options->arena, delegations, &measurement->upstream,
+                           prepare_tolerates(options->suite, &measurement->cases), error)) {
         return false;
     }
     if (options->fleet.local) {

@@ -3,6 +3,7 @@
 
 #include "master/cases/catalog.h"
 #include "master/cli/options.h"
+#include "master/fleet/resolver.h"
 
 /* In the options' arena. */
 struct measurement {
@@ -10,6 +11,7 @@ struct measurement {
     struct delegation_list delegations;
     const struct settings *settings; /* for each delegation */
     struct node_list nodes;
+    struct upstream upstream; /* for the look-ups about zones */
 };
 
 /* Reads and checks all of it before any node is contacted. */

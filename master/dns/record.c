@@ -16,6 +16,13 @@ static void read_name(struct cursor *cursor, struct name_text *name)
     name_from_wire(&wire, name);
 }
 
+const uint16_t record_address_types[] = {LDNS_RR_TYPE_A, LDNS_RR_TYPE_AAAA};
+
+bool record_address(const struct record *record, struct address *address)
+{
+    return address_from_bytes(record->rdata, record->rdata_size, address);
+}
+
 void record_soa(const struct record *record, struct soa *soa)
 {
     struct cursor cursor = rdata_cursor(record);
@@ -112,10 +119,20 @@ bool record_lists_type(const struct record *record, uint16_t type)
 bool record_read_target(const struct record *record, struct name_text *target)
 {
     struct cursor cursor = rdata_cursor(record);
-    if (record->type == LDNS_RR_TYPE_RRSIG) {
+    switch (record->type) {
+    case LDNS_RR_TYPE_RRSIG:
         cursor_take(&cursor, RRSIG_FIXED_SIZE);
-    } else if (record->type != LDNS_RR_TYPE_NS && record->type != LDNS_RR_TYPE_NSEC &&
-               record->type != LDNS_RR_TYPE_CNAME && record->type != LDNS_RR_TYPE_DNAME) {
+        break;
+    case LDNS_RR_TYPE_MX:
+        cursor_u16(&cursor); /* the preference */
+        break;
+    case LDNS_RR_TYPE_NS:
+    case LDNS_RR_TYPE_CNAME:
+    case LDNS_RR_TYPE_DNAME:
+    case LDNS_RR_TYPE_PTR:
+    case LDNS_RR_TYPE_NSEC:
+        break;
+    default:
         return false;
     }
     read_name(&cursor, target);

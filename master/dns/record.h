@@ -8,6 +8,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "common/address.h"
 #include "common/buffer.h"
 #include "common/wire.h"
 #include "master/dns/name.h"
@@ -20,7 +21,7 @@ struct record {
     uint16_t rdata_size;
     const uint8_t *rdata;
 
-    const char *target; /* of an NS, CNAME or DNAME; an NSEC's next name; an RRSIG's signer */
+    const char *target; /* of an NS, alias, PTR or MX; an NSEC's next name; an RRSIG's signer */
     uint16_t key_tag;   /* of a DNSKEY or CDNSKEY */
 };
 
@@ -82,6 +83,10 @@ struct nsec3 {
     struct cursor types;
 };
 
+extern const uint16_t record_address_types[2];
+
+/* Of an A or AAAA. */
+MUST_USE bool record_address(const struct record *record, struct address *address);
 void record_soa(const struct record *record, struct soa *soa);
 struct dnskey record_dnskey(const struct record *record);
 struct ds record_ds(const struct record *record);

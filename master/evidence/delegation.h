@@ -23,6 +23,8 @@ struct nameserver {
     const char *name;
     struct address_list addresses;
     bool resolved; /* the input gave no address, so the master looked them up: they are no glue */
+    /* Why the master found none of them, or perhaps not all. A run keeps it as a look-up. */
+    const char *lookup_error;
     bool claims_dot;
     bool claims_doh;
     bool claims_doq;

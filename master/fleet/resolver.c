@@ -7,6 +7,7 @@
 #include "common/alloc.h"
 #include "master/dns/question.h"
 #include "master/dns/record.h"
+#include "master/evidence/lookup_error.h"
 #include "master/fleet/descriptor.h"
 #include "master/fleet/hosts_file.h"
 #include "master/fleet/raw_query.h"
@@ -158,10 +159,10 @@ static const char *describe_failure(int status)
 {
     switch (status) {
     case ARES_ENOTFOUND:
-        return "no such name";
+        return LOOKUP_NO_SUCH_NAME;
     case ARES_SUCCESS:
     case ARES_ENODATA:
-        return "the name has no address";
+        return LOOKUP_NO_ADDRESS;
     case ARES_ETIMEOUT:
     case ARES_ECANCELLED:
         return "the resolver did not answer";
@@ -280,7 +281,8 @@ static void ask_type(struct resolver *resolver, const char *name, uint16_t type,
         return;
     }
     struct arena scratch = {0};
-    const struct question question = {.name = name, .type = type, .recursion_desired = true};
+    const struct question question = {
+        .name = name, .type = type, .recursion_desired = true, .shape = SHAPE_PLAIN};
     size_t size = 0;
     const uint8_t *unnumbered = question_wire(&scratch, &question, &size);
     uint8_t *wire = arena_copy(&scratch, unnumbered, size);

@@ -1,27 +1,35 @@
 #include "master/judge/chase.h"
 
+#include "master/evidence/lookup_error.h"
+
 /* Referrals are other people's data: these bound the work and the queries that they can cause. */
 enum {
     MAX_HOPS = 2 * DELEGATION_MAX_ADDRESSES,
+    MAX_DEPTH = 4,
     MAX_GLUELESS_NAMES = 16,
 };
-
-static const uint16_t address_types[] = {LDNS_RR_TYPE_A, LDNS_RR_TYPE_AAAA};
 
 /* Where a referral, or a server's name, leads. */
 struct lead {
     struct server_list servers;
     struct observation_list lost; /* the look-ups that might have given more */
+    const struct lookup *failed;
+};
+
+/* Finding a glueless server takes walks of its own, which may meet further ones. */
+struct search {
+    const struct server_list *start;
+    const struct walk *first; /* whose arena outlasts the others' */
+    struct map glueless; /* a name to its lead, which is empty while that name is being sought */
 };
 
 struct walk {
+    struct search *search;
     struct view *view;
     struct arena *arena;
     const struct question *question;
-    bool nested; /* finding a glueless server for another walk, and so not finding any itself */
     struct chase hops;
     struct map referred; /* a referral's message and the zone that gave it, to its lead */
-    struct map glueless; /* a name to its lead */
 };
 
 static void add_server(const struct walk *walk, struct server_list *servers,
@@ -38,7 +46,7 @@ static void add_records(const struct walk *walk, struct server_list *servers,
     for (size_t i = 0; entry != NULL && i < entry->rrset->count; i++) {
         const struct record *record = entry->rrset->items[i];
         struct address address;
-        if (address_from_bytes(record->rdata, record->rdata_size, &address)) {
+        if (record_address(record, &address)) {
             add_server(walk, servers, &address, record->owner);
         }
     }
@@ -47,58 +55,78 @@ static void add_records(const struct walk *walk, struct server_list *servers,
 static void add_list(const struct walk *walk, struct server_list *servers,
                      const struct address_list *addresses, const char *name)
 {
-    for (size_t i = 0; addresses != NULL && i < addresses->count; i++) {
+    for (size_t i = 0; i < addresses->count; i++) {
         add_server(walk, servers, &addresses->items[i], name);
     }
 }
 
 static void run_walk(struct walk *walk);
 
-static void add_lost(struct arena *arena, const struct chase *hops, struct observation_list *lost)
+static void add_lost(struct arena *arena, struct lead *lead, const struct observation_list *lost)
 {
-    FOR_EACH (hop, *hops) {
-        if ((*hop)->kind == HOP_UNANSWERED && (*hop)->seen.exchange != NULL) {
-            *LIST_PUSH(arena, *lost) = (*hop)->seen;
-        }
+    for (size_t i = 0; i < lost->count && lead->lost.count < MAX_HOPS; i++) {
+        *LIST_PUSH(arena, lead->lost) = lost->items[i];
     }
 }
 
-/* `lost` is given for a nested walk, and only then. */
-static void add_authoritative(const struct walk *outer, const char *name,
-                              struct server_list *servers, struct observation_list *lost)
+static void add_dead_ends(struct arena *arena, struct lead *lead, const struct chase *hops)
 {
-    for (size_t i = 0; i < COUNT_OF(address_types); i++) {
-        const struct question question = {.name = name, .type = address_types[i]};
+    FOR_EACH (each, *hops) {
+        struct hop *hop = *each;
+        if (hop->kind == HOP_UNANSWERED && hop->seen.exchange != NULL) {
+            add_lost(arena, lead, &(struct observation_list){.items = &hop->seen, .count = 1});
+        }
+        add_lost(arena, lead, &hop->lost_lookups);
+        lead->failed = lead->failed != NULL ? lead->failed : hop->failed_lookup;
+    }
+}
+
+static void seek_inside(const struct walk *outer, const char *name, struct lead *lead)
+{
+    for (size_t i = 0; i < COUNT_OF(record_address_types); i++) {
+        const struct question question = {
+            .name = name, .type = record_address_types[i], .shape = outer->question->shape};
         struct arena scratch = {0};
         struct walk walk = {
-            .view = outer->view, .arena = &scratch, .question = &question, .nested = lost != NULL};
+            .search = outer->search, .view = outer->view, .arena = &scratch, .question = &question};
         run_walk(&walk);
         bool answered = false;
         FOR_EACH (hop, walk.hops) {
             if ((*hop)->kind == HOP_AUTHORITATIVE) {
                 answered = true;
                 add_records(
-                    outer, servers,
+                    outer, &lead->servers,
                     message_find((*hop)->seen.message, SECTION_ANSWER, name, question.type));
             }
         }
-        if (!answered && lost != NULL) {
-            add_lost(outer->arena, &walk.hops, lost);
+        if (!answered) {
+            add_dead_ends(outer->arena, lead, &walk.hops);
         }
         arena_free(&scratch);
     }
 }
 
+static void seek_outside(const struct walk *walk, const char *name, struct lead *lead)
+{
+    const struct lookup *lookup = view_resolve(walk->view, name);
+    if (lookup != NULL) {
+        add_list(walk, &lead->servers, &lookup->addresses, name);
+        lead->failed = lookup_has_failed(lookup->error) ? lookup : NULL;
+    }
+}
+
 static void add_glueless(struct walk *walk, const char *name, struct lead *lead)
 {
-    struct lead *found = map_get(&walk->glueless, &name, sizeof(name));
-    if (found == NULL && walk->glueless.count < MAX_GLUELESS_NAMES) {
-        found = arena_array(walk->arena, 1, sizeof(*found));
-        map_put(walk->arena, &walk->glueless, &name, sizeof(name))->value = found;
-        if (!name_is_within(name, walk->view->zone)) {
-            add_list(walk, &found->servers, view_resolve(walk->view, name), name);
-        } else if (!walk->nested) {
-            add_authoritative(walk, name, &found->servers, &found->lost);
+    const struct walk *first = walk->search->first;
+    struct map *glueless = &walk->search->glueless;
+    struct lead *found = map_get(glueless, &name, sizeof(name));
+    if (found == NULL && glueless->count < MAX_GLUELESS_NAMES) {
+        found = arena_array(first->arena, 1, sizeof(*found));
+        map_put(first->arena, glueless, &name, sizeof(name))->value = found;
+        if (name_is_within(name, walk->view->zone)) {
+            seek_inside(first, name, found);
+        } else {
+            seek_outside(first, name, found);
         }
     }
     if (found == NULL) {
@@ -107,9 +135,8 @@ static void add_glueless(struct walk *walk, const char *name, struct lead *lead)
     FOR_EACH (server, found->servers) {
         add_server(walk, &lead->servers, &server->address, name);
     }
-    for (size_t i = 0; i < found->lost.count && lead->lost.count < MAX_HOPS; i++) {
-        *LIST_PUSH(walk->arena, lead->lost) = found->lost.items[i];
-    }
+    add_lost(walk->arena, lead, &found->lost);
+    lead->failed = lead->failed != NULL ? lead->failed : found->failed;
 }
 
 static const struct lead *follow_referral(struct walk *walk, const struct hop *hop,
@@ -132,7 +159,7 @@ static const struct lead *follow_referral(struct walk *walk, const struct hop *h
         if ((v4 != NULL || v6 != NULL) && name_is_within(name, hop->zone)) {
             add_records(walk, &lead->servers, v4);
             add_records(walk, &lead->servers, v6);
-        } else if (given != NULL) {
+        } else if (given != NULL && given->addresses.count > 0) {
             add_list(walk, &lead->servers, &given->addresses, name);
         } else {
             add_glueless(walk, name, lead);
@@ -142,7 +169,8 @@ static const struct lead *follow_referral(struct walk *walk, const struct hop *h
     return lead;
 }
 
-static struct hop *find_or_add_hop(struct walk *walk, const struct server *server, const char *zone)
+static struct hop *find_or_add_hop(struct walk *walk, const struct server *server, const char *zone,
+                                   size_t depth)
 {
     FOR_EACH (hop, walk->hops) {
         if (address_compare(&(*hop)->server.address, &server->address) == 0 &&
@@ -154,9 +182,14 @@ static struct hop *find_or_add_hop(struct walk *walk, const struct server *serve
         return NULL;
     }
     struct hop *hop = arena_array(walk->arena, 1, sizeof(*hop));
-    *hop = (struct hop){.server = *server, .zone = zone, .index = walk->hops.count};
+    *hop = (struct hop){.server = *server, .zone = zone, .depth = depth, .index = walk->hops.count};
     *LIST_PUSH(walk->arena, walk->hops) = hop;
     return hop;
+}
+
+bool chase_is_conclusive(const struct message *message)
+{
+    return message->rcode == LDNS_RCODE_NOERROR || message->rcode == LDNS_RCODE_NXDOMAIN;
 }
 
 static void visit(struct walk *walk, struct hop *hop)
@@ -169,17 +202,21 @@ static void visit(struct walk *walk, struct hop *hop)
     }
     const struct entry *referral = message_referral(message, hop->zone, walk->question->name);
     if (referral == NULL) {
-        const bool conclusive =
-            message->rcode == LDNS_RCODE_NOERROR || message->rcode == LDNS_RCODE_NXDOMAIN;
-        hop->kind = conclusive && (message->flags & WIRE_AA) != 0 ? HOP_AUTHORITATIVE : HOP_LAME;
+        hop->kind = chase_is_conclusive(message) && (message->flags & WIRE_AA) != 0
+                        ? HOP_AUTHORITATIVE
+                        : HOP_LAME;
         return;
     }
     hop->kind = HOP_REFERRAL;
     hop->referred_zone = referral->owner;
+    if (hop->depth == MAX_DEPTH) {
+        return;
+    }
     const struct lead *lead = follow_referral(walk, hop, referral->rrset);
     hop->lost_lookups = lead->lost;
+    hop->failed_lookup = lead->failed;
     FOR_EACH (server, lead->servers) {
-        struct hop *next = find_or_add_hop(walk, server, referral->owner);
+        struct hop *next = find_or_add_hop(walk, server, referral->owner, hop->depth + 1);
         if (next != NULL) {
             *LIST_PUSH(walk->arena, hop->next) = next;
         }
@@ -188,29 +225,25 @@ static void visit(struct walk *walk, struct hop *hop)
 
 static void run_walk(struct walk *walk)
 {
-    FOR_EACH (server, *walk->view->delegated) {
-        find_or_add_hop(walk, server, walk->view->zone);
+    FOR_EACH (server, *walk->search->start) {
+        find_or_add_hop(walk, server, walk->view->zone, 0);
     }
     for (size_t i = 0; i < walk->hops.count; i++) {
         visit(walk, walk->hops.items[i]);
     }
 }
 
-struct chase chase_question(struct view *view, struct arena *arena, const struct question *question)
+struct chase chase_from(struct view *view, struct arena *arena, const struct server_list *servers,
+                        const struct question *question)
 {
-    struct walk walk = {.view = view, .arena = arena, .question = question};
+    struct search search = {.start = servers};
+    struct walk walk = {.search = &search, .view = view, .arena = arena, .question = question};
+    search.first = &walk;
     run_walk(&walk);
     return walk.hops;
 }
 
-void chase_addresses(struct view *view, struct arena *arena, const char *name,
-                     struct server_list *servers)
+struct chase chase_question(struct view *view, struct arena *arena, const struct question *question)
 {
-    add_authoritative(&(struct walk){.view = view, .arena = arena}, name, servers, NULL);
-}
-
-void chase_foreign_addresses(struct view *view, struct arena *arena, const char *name,
-                             struct server_list *servers)
-{
-    add_list(&(struct walk){.view = view, .arena = arena}, servers, view_resolve(view, name), name);
+    return chase_from(view, arena, view->delegated, question);
 }

@@ -24,6 +24,9 @@ struct hop {
     } next;
     /* Unanswered queries for the addresses of a referral's servers, where no other was answered. */
     struct observation_list lost_lookups;
+    /* One of a referral's servers that the master's resolver could not tell about, or NULL. */
+    const struct lookup *failed_lookup;
+    size_t depth; /* the referrals that led to it */
     size_t index; /* its place in the chase */
 };
 
@@ -34,10 +37,9 @@ struct chase {
 
 struct chase chase_question(struct view *view, struct arena *arena,
                             const struct question *question);
+/* The same, from some of the delegation's servers. */
+struct chase chase_from(struct view *view, struct arena *arena, const struct server_list *servers,
+                        const struct question *question);
 
-/* Adds the addresses that the authoritative servers of a name in the zone give for it. */
-void chase_addresses(struct view *view, struct arena *arena, const char *name,
-                     struct server_list *servers);
-/* Adds the addresses that the master's resolver gives for a name outside the zone. */
-void chase_foreign_addresses(struct view *view, struct arena *arena, const char *name,
-                             struct server_list *servers);
+/* NOERROR or NXDOMAIN. */
+bool chase_is_conclusive(const struct message *message);

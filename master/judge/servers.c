@@ -1,66 +1,206 @@
 #include "master/judge/servers.h"
 
-#include "master/judge/chase.h"
+#include <stdlib.h>
+#include <string.h>
 
-struct names {
-    const char *items[2 * DELEGATION_MAX_NAMESERVERS];
-    size_t count;
-};
+#include "master/evidence/lookup_error.h"
 
-static void add_name(struct names *names, const char *name)
+/* An answer is other people's data: these bound the queries that it can cause. */
+enum { MAX_HOSTS = 2 * DELEGATION_MAX_NAMESERVERS, MAX_ADDRESSES = 2 * DELEGATION_MAX_ADDRESSES };
+
+struct host *host_list_find(const struct host_list *hosts, const char *name)
 {
-    for (size_t i = 0; i < names->count; i++) {
-        if (name_equal(names->items[i], name)) {
-            return;
+    FOR_EACH (host, *hosts) {
+        if (name_equal(host->name, name)) {
+            return host;
         }
     }
-    if (names->count < COUNT_OF(names->items)) {
-        names->items[names->count++] = name;
+    return NULL;
+}
+
+struct host_address *host_find_address(const struct host *host, const struct address *address)
+{
+    FOR_EACH (known, host->addresses) {
+        if (address_compare(&known->address, address) == 0) {
+            return known;
+        }
+    }
+    return NULL;
+}
+
+static void add_addresses(struct arena *arena, struct host *host, const struct address_list *list)
+{
+    FOR_EACH (address, *list) {
+        LIST_PUSH(arena, host->addresses)->address = *address;
     }
 }
 
-static void add_zone_ns_names(struct view *view, struct names *names)
+static void note_lookup(struct host *host, const struct lookup *lookup)
 {
-    const struct question question = view_apex(view, LDNS_RR_TYPE_NS);
-    FOR_EACH (server, *view->delegated) {
-        const struct message *message = view_ask(view, server, &question).message;
-        const struct rrset *ns = message != NULL && message_is_authoritative(message)
-                                     ? message_answer(message, view->zone, LDNS_RR_TYPE_NS)
-                                     : NULL;
-        for (size_t i = 0; ns != NULL && i < ns->count; i++) {
-            add_name(names, ns->items[i]->target);
+    if (lookup != NULL && lookup_has_failed(lookup->error)) {
+        host->doubt = (struct doubt){.name = host->name, .failure = lookup->error};
+    }
+}
+
+static void add_given(struct arena *arena, const struct evidence *evidence, struct host *host,
+                      const struct nameserver *given)
+{
+    add_addresses(arena, host, &given->addresses);
+    note_lookup(host, given->resolved ? evidence_lookup(evidence, given->name) : NULL);
+}
+
+struct host_list servers_delegated(struct arena *arena, const struct evidence *evidence)
+{
+    struct host_list hosts = {0};
+    FOR_EACH (given, evidence->delegation.nameservers) {
+        struct host *host = LIST_PUSH(arena, hosts);
+        host->name = given->name;
+        add_given(arena, evidence, host, given);
+    }
+    return hosts;
+}
+
+static int compare_hosts(const void *a, const void *b)
+{
+    return strcmp(((const struct host *)a)->name, ((const struct host *)b)->name);
+}
+
+static void add_listed(struct arena *arena, struct host_list *hosts, const struct rrset *ns,
+                       const struct observation *seen)
+{
+    for (size_t i = 0; i < ns->count; i++) {
+        struct host *host = host_list_find(hosts, ns->items[i]->target);
+        if (host == NULL && hosts->count < MAX_HOSTS) {
+            host = LIST_PUSH(arena, *hosts);
+            host->name = ns->items[i]->target;
+        }
+        if (host != NULL) {
+            *LIST_PUSH(arena, host->listed_by) = *seen;
         }
     }
+}
+
+static void find_zone_names(struct view *view, struct name_servers *found)
+{
+    const struct question question = {
+        .name = view->zone, .type = LDNS_RR_TYPE_NS, .shape = resolve_shape(view)};
+    struct observation_list unanswered = {0};
+    FOR_EACH (server, *view->delegated) {
+        const struct observation seen = view_ask(view, server, &question);
+        const struct rrset *ns = seen.message != NULL && message_is_authoritative(seen.message)
+                                     ? message_answer(seen.message, view->zone, LDNS_RR_TYPE_NS)
+                                     : NULL;
+        if (ns != NULL) {
+            *LIST_PUSH(view->arena, found->ns_answers) = seen;
+            add_listed(view->arena, &found->zone, ns, &seen);
+        } else if (seen.message == NULL && seen.exchange != NULL) {
+            *LIST_PUSH(view->arena, unanswered) = seen;
+        }
+    }
+    if (found->zone.count > 0) {
+        qsort(found->zone.items, found->zone.count, sizeof(struct host), compare_hosts);
+        return;
+    }
+    found->doubt.unanswered = unanswered;
+    FOR_EACH (host, found->delegation) {
+        doubt_add(view->arena, &found->doubt, &host->doubt);
+    }
+}
+
+static void add_result(struct arena *arena, struct host *host, const struct result *result)
+{
+    for (size_t i = 0; result->rrset != NULL && i < result->rrset->count; i++) {
+        struct address address;
+        if (!record_address(result->rrset->items[i], &address)) {
+            continue;
+        }
+        struct host_address *known = host_find_address(host, &address);
+        if (known == NULL && host->addresses.count < MAX_ADDRESSES) {
+            known = LIST_PUSH(arena, host->addresses);
+            known->address = address;
+        }
+        if (known != NULL) {
+            observations_add(arena, &known->given_by, &result->shown_by);
+        }
+    }
+}
+
+static int compare_addresses(const void *a, const void *b)
+{
+    return address_compare(&((const struct host_address *)a)->address,
+                           &((const struct host_address *)b)->address);
+}
+
+static void find_in_zone(struct view *view, struct host *host)
+{
+    struct arena scratch = {0};
+    for (size_t i = 0; i < COUNT_OF(record_address_types); i++) {
+        const struct resolution found =
+            resolve(view, &scratch, host->name, record_address_types[i]);
+        FOR_EACH (result, found.results) {
+            add_result(view->arena, host, result);
+        }
+        doubt_add(view->arena, &host->doubt, &found.doubt);
+    }
+    arena_free(&scratch);
+    if (host->addresses.count > 0) {
+        qsort(host->addresses.items, host->addresses.count, sizeof(struct host_address),
+              compare_addresses);
+    }
+}
+
+static void find_outside(struct view *view, struct host *host)
+{
+    const struct nameserver *given = delegation_nameserver(&view->evidence->delegation, host->name);
+    const struct lookup *lookup = given == NULL ? view_resolve(view, host->name) : NULL;
+    if (given != NULL) {
+        add_given(view->arena, view->evidence, host, given);
+    } else if (lookup != NULL) {
+        add_addresses(view->arena, host, &lookup->addresses);
+        note_lookup(host, lookup);
+    } else {
+        host->doubt = (struct doubt){.name = host->name, .failure = VIEW_NEVER_ASKED};
+    }
+}
+
+static void find_addresses(struct view *view, struct host *host, struct server_list *all)
+{
+    if (name_is_within(host->name, view->zone)) {
+        find_in_zone(view, host);
+    } else {
+        find_outside(view, host);
+    }
+    for (size_t i = 0; i < host->addresses.count && all->count < MAX_ADDRESSES; i++) {
+        server_list_add(view->arena, all, &view->evidence->settings,
+                        &host->addresses.items[i].address, host->name);
+    }
+}
+
+const struct name_servers *servers_find(struct view *view)
+{
+    if (view->name_servers != NULL) {
+        return view->name_servers;
+    }
+    struct name_servers *found = arena_array(view->arena, 1, sizeof(*found));
+    found->delegation = servers_delegated(view->arena, view->evidence);
+    FOR_EACH (server, *view->delegated) {
+        *LIST_PUSH(view->arena, found->all) = *server;
+    }
+    find_zone_names(view, found);
+    FOR_EACH (host, found->zone) {
+        find_addresses(view, host, &found->all);
+    }
+    /* Before the zone has listed its servers, the delegation's names save a round. */
+    for (size_t i = 0; found->zone.count == 0 && i < found->delegation.count; i++) {
+        find_addresses(view, &(struct host){.name = found->delegation.items[i].name}, &found->all);
+    }
+    view->name_servers = found;
+    return found;
 }
 
 const struct server_list *servers_all(struct view *view)
 {
-    if (view->all_servers != NULL) {
-        return view->all_servers;
-    }
-    const struct delegation *delegation = &view->evidence->delegation;
-    struct names names = {0};
-    add_zone_ns_names(view, &names);
-    /* Before the zone has listed its servers, the delegation's names save a round. */
-    if (names.count == 0) {
-        FOR_EACH (nameserver, delegation->nameservers) {
-            add_name(&names, nameserver->name);
-        }
-    }
-
-    struct server_list *servers = arena_array(view->arena, 1, sizeof(*servers));
-    FOR_EACH (server, *view->delegated) {
-        *LIST_PUSH(view->arena, *servers) = *server;
-    }
-    for (size_t i = 0; i < names.count; i++) {
-        if (name_is_within(names.items[i], view->zone)) {
-            chase_addresses(view, view->arena, names.items[i], servers);
-        } else if (delegation_nameserver(delegation, names.items[i]) == NULL) {
-            chase_foreign_addresses(view, view->arena, names.items[i], servers);
-        }
-    }
-    view->all_servers = servers;
-    return servers;
+    return &servers_find(view)->all;
 }
 
 void servers_plan_apex(struct view *view, uint16_t type)

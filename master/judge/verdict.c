@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/alloc.h"
+#include "master/judge/doubt.h"
 
 static const struct tag quorum_not_met = {
     "_QUORUM_NOT_MET",
@@ -49,6 +50,7 @@ struct tag_list verdict_tags(struct arena *arena, const struct test_case *test)
     }
     if (test->plan != NULL) {
         *LIST_PUSH(arena, tags) = no_answer_tag(test);
+        *LIST_PUSH(arena, tags) = doubt_tags;
         *LIST_PUSH(arena, tags) = &family_disabled[0];
         *LIST_PUSH(arena, tags) = &family_disabled[1];
     }
@@ -115,7 +117,11 @@ static enum outcome try_case(struct hearing *hearing, const struct test_case *te
                      ARGS(NUMBER("complete", (int64_t)hearing->criteria.complete),
                           NUMBER("available", (int64_t)hearing->criteria.available)));
     }
-    test->judge(&judge);
+    /* With no address to ask for want of a resolver, nothing is known about the zone. */
+    if (test->plan == NULL || !doubt_about_delegation(&judge) ||
+        view_delegated_servers(&arena, judge.evidence)->count > 0) {
+        test->judge(&judge);
+    }
     if (judge.asked && !judge.heard) {
         judge_report(&judge, no_answer_tag(test), NULL, NULL);
         judge.skipped = true;

@@ -13,6 +13,14 @@ void server_list_add(struct arena *arena, struct server_list *list, const struct
     }
 }
 
+void observations_add(struct arena *arena, struct observation_list *list,
+                      const struct observation_list *more)
+{
+    FOR_EACH (seen, *more) {
+        *LIST_PUSH(arena, *list) = *seen;
+    }
+}
+
 const struct server_list *view_delegated_servers(struct arena *arena,
                                                  const struct evidence *evidence)
 {
@@ -93,11 +101,11 @@ void view_plan_apex(struct view *view, uint16_t type)
     view_plan(view, &question);
 }
 
-const struct address_list *view_resolve(struct view *view, const char *name)
+const struct lookup *view_resolve(struct view *view, const char *name)
 {
     const struct lookup *known = evidence_lookup(view->evidence, name);
     if (known != NULL && known->done) {
-        return &known->addresses;
+        return known;
     }
     if (view->wants != NULL) {
         struct lookup *lookup = evidence_add_lookup(view->evidence, name);
@@ -106,6 +114,46 @@ const struct address_list *view_resolve(struct view *view, const char *name)
         }
     }
     return NULL;
+}
+
+const struct record_lookup *view_look_up(struct view *view, const char *name, uint16_t type)
+{
+    const struct record_lookup *known = evidence_record_lookup(view->evidence, name, type);
+    if (known != NULL && known->done) {
+        return known;
+    }
+    if (view->wants != NULL) {
+        struct record_lookup *lookup = evidence_add_record_lookup(view->evidence, name, type);
+        if (is_new_want(view, lookup)) {
+            *LIST_PUSH(view->arena, view->wants->record_lookups) = lookup;
+        }
+    }
+    return NULL;
+}
+
+static bool has_answered(const struct witness *node, const struct address *address)
+{
+    FOR_EACH (exchange, node->exchanges) {
+        if (exchange->response != NULL &&
+            address_compare(&exchange->query->address, address) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+const struct server_list *view_responsive(struct view *view)
+{
+    if (view->responsive == NULL) {
+        struct server_list *servers = arena_array(view->arena, 1, sizeof(*servers));
+        FOR_EACH (server, *view->delegated) {
+            if (has_answered(view->node, &server->address)) {
+                *LIST_PUSH(view->arena, *servers) = *server;
+            }
+        }
+        view->responsive = servers->count > 0 ? servers : view->delegated;
+    }
+    return view->responsive;
 }
 
 struct question view_apex(const struct view *view, uint16_t type)

@@ -32,6 +32,7 @@ struct server_list {
 /* What the cases asked a view for. */
 struct wants {
     bool even_if_seen;
+    bool plainly; /* find the servers with Zonemaster's plain query */
     struct map known;
     struct {
         LIST_OF(const struct query *);
@@ -39,16 +40,22 @@ struct wants {
     struct {
         LIST_OF(struct lookup *);
     } lookups;
+    struct {
+        LIST_OF(struct record_lookup *);
+    } record_lookups;
 };
+
+struct name_servers;
 
 struct view {
     struct evidence *evidence;
     const struct witness *node;
     struct arena *arena; /* lasts as long as the view */
     const char *zone;
-    const struct server_list *delegated;   /* in the families that the run uses */
-    const struct server_list *all_servers; /* kept by servers_all */
-    struct wants *wants;                   /* NULL while judging */
+    const struct server_list *delegated;     /* in the families that the run uses */
+    const struct server_list *responsive;    /* kept by view_responsive */
+    const struct name_servers *name_servers; /* kept by servers_find */
+    struct wants *wants;                     /* NULL while judging */
 };
 
 NEVER_NULL const struct server_list *view_delegated_servers(struct arena *arena,
@@ -65,7 +72,14 @@ void view_plan_each(struct view *view, const struct server_list *servers,
 void view_plan(struct view *view, const struct question *question);
 void view_plan_apex(struct view *view, uint16_t type);
 /* The addresses of a name outside the zone, as the master resolved them; NULL until it has. */
-const struct address_list *view_resolve(struct view *view, const char *name);
+const struct lookup *view_resolve(struct view *view, const char *name);
+/* Likewise, any other question about such a name. */
+const struct record_lookup *view_look_up(struct view *view, const char *name, uint16_t type);
+#define VIEW_NEVER_ASKED "the run did not get to ask"
+
+/* The delegation's servers without those that have answered this node nothing at all, unless none
+ * has. Each later question to a dead one would cost its round a whole timeout. */
+NEVER_NULL const struct server_list *view_responsive(struct view *view);
 
 /* A question about the zone's apex, over UDP. */
 struct question view_apex(const struct view *view, uint16_t type);
@@ -73,3 +87,5 @@ struct question view_apex(const struct view *view, uint16_t type);
 /* Adds it unless its address is there already, or in a family that the run does not use. */
 void server_list_add(struct arena *arena, struct server_list *list, const struct settings *settings,
                      const struct address *address, const char *name);
+void observations_add(struct arena *arena, struct observation_list *list,
+                      const struct observation_list *more);

@@ -1,0 +1,14 @@
+/* What is missing through no fault of the zone is not held against it. */
+#pragma once
+
+#include "master/judge/judge.h"
+#include "master/judge/resolve.h"
+
+/* Any case that has a plan may raise it. */
+extern const struct tag doubt_tags[1];
+
+/* Whether what is missing may well be there: the master could not look it up, of which this warns,
+ * or this node lost an answer that most nodes got. */
+bool doubt_stands(struct judge *judge, const struct doubt *doubt);
+/* The same, of the addresses of the delegation's servers. */
+bool doubt_about_delegation(struct judge *judge);
