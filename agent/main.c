@@ -1,27 +1,15 @@
 #include <errno.h>
-#include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "agent/commands.h"
 #include "common/log.h"
+#include "common/streams.h"
 #include "common/version.h"
 
 enum { EXIT_USAGE = 2 };
-
-/* Otherwise a socket could take the number of a closed stream, and be written to as that. */
-static bool fill_standard_streams(struct error *error)
-{
-    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
-        if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDWR) != fd) {
-            return error_set(error, "cannot open /dev/null: %s", strerror(errno));
-        }
-    }
-    return true;
-}
 
 static bool run(const struct options *options, struct error *error)
 {
@@ -57,7 +45,7 @@ int main(int argc, char **argv)
     if (!options_parse(&arena, argc, argv, &options, &error)) {
         log_line("%s (see pdt-agent --help)", error.message);
         status = EXIT_USAGE;
-    } else if (!fill_standard_streams(&error) || !run(&options, &error) || !flush_output(&error)) {
+    } else if (!streams_fill(&error) || !run(&options, &error) || !flush_output(&error)) {
         log_line("%s", error.message);
         status = EXIT_FAILURE;
     }

@@ -8,7 +8,11 @@
 #include <unistd.h>
 
 #include "common/alloc.h"
+#include "common/replacement.h"
 #include "master/report/text/page.h"
+
+/* A command has one --output. */
+static struct replacement output_file;
 
 static bool is_same_file(const char *a, const char *b)
 {
@@ -51,14 +55,14 @@ static bool belongs_to_store(const struct options *options)
     return belongs;
 }
 
-static bool has_file(const struct options *options)
+bool output_has_file(const struct options *options)
 {
     return options->output != NULL && strcmp(options->output, "-") != 0;
 }
 
 bool output_check(const struct options *options, struct error *error)
 {
-    if (!has_file(options)) {
+    if (!output_has_file(options)) {
         return true;
     }
     if (is_database(options->output) || is_input(options)) {
@@ -97,14 +101,11 @@ unsigned output_width(FILE *stream)
 
 FILE *output_open(const struct options *options, struct report_style *style, struct error *error)
 {
-    if (!output_check(options, error)) {
+    if (!output_check(options, error) ||
+        (output_has_file(options) && !replacement_begin(&output_file, options->output, error))) {
         return NULL;
     }
-    FILE *out = has_file(options) ? fopen(options->output, "we") : stdout;
-    if (out == NULL) {
-        error_set(error, "cannot write %s: %s", options->output, strerror(errno));
-        return NULL;
-    }
+    FILE *out = output_has_file(options) ? output_file.file : stdout;
     const char *no_colour = getenv("NO_COLOR");
     *style = (struct report_style){
         .format = options->format,
@@ -117,12 +118,14 @@ FILE *output_open(const struct options *options, struct report_style *style, str
 
 bool output_close(FILE *out, const struct options *options, struct error *error)
 {
-    bool written = fflush(out) == 0 && ferror(out) == 0;
-    const int cause = errno;
-    if (out != stdout) {
-        written = fclose(out) == 0 && written;
+    if (output_has_file(options) && out != stdout) {
+        return replacement_commit(&output_file, error);
     }
-    return written ||
-           error_set(error, "cannot write %s: %s",
-                     has_file(options) ? options->output : "the output", strerror(cause));
+    return (fflush(out) == 0 && ferror(out) == 0) ||
+           error_set(error, "cannot write the output: %s", strerror(errno));
+}
+
+void output_abandon(void)
+{
+    replacement_abandon(&output_file);
 }

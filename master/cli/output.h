@@ -10,8 +10,11 @@ MUST_USE bool output_check(const struct options *options, struct error *error);
 /* Fills `style` for the stream: colour only on a terminal, and never under NO_COLOR. */
 MUST_USE FILE *output_open(const struct options *options, struct report_style *style,
                            struct error *error);
-/* Fails if any write to the stream did. */
+/* Fails if any write to the stream did. Until it succeeds, a file keeps its old content. */
 MUST_USE bool output_close(FILE *out, const struct options *options, struct error *error);
+/* Drops what was written to a file that is still open. */
+void output_abandon(void);
 
+bool output_has_file(const struct options *options);
 bool output_is_terminal(FILE *stream);
 unsigned output_width(FILE *stream);
