@@ -26,4 +26,5 @@ struct command {
 };
 
 extern const struct command command_run, command_replay, command_report, command_runs,
-    command_answers, command_diff, command_export, command_review, command_nodes, command_cases;
+    command_answers, command_diff, command_export, command_review, command_prune, command_nodes,
+    command_cases;

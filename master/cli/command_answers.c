@@ -40,7 +40,7 @@ static bool print_answers(struct options *options, struct evidence *evidence, st
 static enum exit_code answers(struct options *options, struct error *error)
 {
     struct stored_run run;
-    if (!stored_run_open(options, options->arguments.items[0], &run, error)) {
+    if (!stored_run_open(options->db, options->arguments.items[0], &run, error)) {
         return EXIT_ERROR;
     }
     const bool printed = print_answers(options, run.evidence, error);

@@ -19,30 +19,49 @@ static bool print_diff(const struct options *options, const struct stored_run *b
     return output_close(out, options, error);
 }
 
+static bool open_previous(const char *db, const struct stored_run *run, struct stored_run *previous,
+                          struct error *error)
+{
+    int64_t number = 0;
+    struct store *store = store_open(db, STORE_READ, error);
+    const bool loaded = store != NULL && store_previous_run(store, run->number, &number, error) &&
+                        stored_run_load(store, number, previous, error);
+    store_close(store);
+    return loaded;
+}
+
 static enum exit_code diff(struct options *options, struct error *error)
 {
+    const struct string_list *runs = &options->arguments;
+    const bool two_stores = options->second_db != NULL;
     struct stored_run before;
     struct stored_run after;
-    if (!stored_run_open(options, options->arguments.items[0], &before, error)) {
+    if (!stored_run_open(two_stores ? options->second_db : options->db,
+                         runs->items[runs->count - 1], &after, error)) {
         return EXIT_ERROR;
     }
     bool printed = false;
-    if (stored_run_open(options, options->arguments.items[1], &after, error)) {
+    if (runs->count == 1 && !two_stores
+            ? open_previous(options->db, &after, &before, error)
+            : stored_run_open(options->db, runs->items[0], &before, error)) {
         printed = print_diff(options, &before, &after, error);
-        stored_run_close(&after);
+        stored_run_close(&before);
     }
-    stored_run_close(&before);
+    stored_run_close(&after);
     return printed ? EXIT_PASS : EXIT_ERROR;
 }
 
 const struct command command_diff = {
     .name = "diff",
-    .usage = "RUN RUN [OPTION]...",
-    .summary = "Show the outcomes, findings, answers and nodes that changed between two runs",
+    .usage = "RUN [OPTION]...\n"
+             "RUN RUN [--db FILE [--db FILE]] [OPTION]...",
+    .summary = "Show what changed between two runs, or since the zone's previous run",
     .options = "db format output verbose",
-    .examples = "pdt-master diff 6 last\n"
-                "pdt-master diff 6 7 --verbose",
-    .min_arguments = 2,
+    .examples = "pdt-master diff last\n"
+                "pdt-master diff 6 7 --verbose\n"
+                "pdt-master diff 6 1 --db provider.db --db mine.db",
+    .min_arguments = 1,
     .max_arguments = 2,
+    .two_stores = true,
     .run = diff,
 };

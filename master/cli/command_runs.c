@@ -7,40 +7,60 @@
 #include "master/cli/command.h"
 #include "master/cli/output.h"
 #include "master/judge/verdict.h"
+#include "master/report/model/departures.h"
 #include "master/report/model/json_fields.h"
 #include "master/store/store.h"
 
-/* The verdict that a review leaves depends on the other cases, so it takes the whole result. */
-static const char *present_verdict(struct store *store, const struct run_summary *summary)
+/* What only the whole run can tell. */
+struct listing {
+    struct run_summary summary;
+    const char *verdict; /* after its reviews */
+    json_t *departures;  /* NULL unless it is finished and whole */
+};
+
+static struct listing examine(struct store *store, const struct run_summary *summary)
 {
-    if (summary->decision == NULL) {
-        return summary->verdict;
-    }
+    struct listing listing = {.summary = *summary};
     struct finished_run run;
     struct error damage;
+    if (strcmp(summary->state, "finished") != 0) {
+        return listing;
+    }
     if (!store_load_run(store, summary->number, &run, &damage)) {
         log_line("%s", damage.message);
-        return NULL;
+        listing.summary.state = "damaged";
+        listing.summary.verdict = listing.summary.decision = NULL;
+        return listing;
     }
-    const char *verdict =
-        verdict_after_review(run.result, strcmp(summary->decision, "accept") == 0);
+    listing.verdict =
+        summary->decision != NULL
+            ? verdict_after_review(run.result, strcmp(summary->decision, "accept") == 0)
+            : summary->verdict;
+    listing.departures = departures_json(&run.evidence->settings, run.result);
     finished_run_free(&run);
-    return verdict;
+    return listing;
 }
 
-static void print_json(FILE *out, struct store *store, const struct run_summary *run)
+static void print_json(FILE *out, const struct listing *listing)
 {
-    json_t *json = alloc_check(json_pack(
-        "{s:I, s:s, s:s, s:s, s:s?, s:s?, s:s?, s:I, s:I}", "run", (json_int_t)run->number, "zone",
-        run->zone, "started_at", clock_format(run->started_ms).text, "state", run->state, "verdict",
-        present_verdict(store, run), "measured_verdict", run->verdict, "decision", run->decision,
-        "listed", (json_int_t)run->listed, "available", (json_int_t)run->available));
+    const struct run_summary *run = &listing->summary;
+    json_t *conforming = listing->departures != NULL
+                             ? json_boolean(json_array_size(listing->departures) == 0)
+                             : NULL;
+    json_t *json = alloc_check(
+        json_pack("{s:I, s:s, s:s, s:s, s:s?, s:s?, s:s?, s:I, s:I, s:o?, s:O?}", "run",
+                  (json_int_t)run->number, "zone", run->zone, "started_at",
+                  clock_format(run->started_ms).text, "state", run->state, "verdict",
+                  listing->verdict, "measured_verdict", run->verdict, "decision", run->decision,
+                  "listed", (json_int_t)run->listed, "available", (json_int_t)run->available,
+                  "conforming", conforming, "departures", listing->departures));
     fields_write_line(out, json);
     json_decref(json);
 }
 
-static void print_row(FILE *out, struct arena *arena, const struct run_summary *run)
+static void print_row(FILE *out, struct arena *arena, const struct listing *listing)
 {
+    const struct run_summary *run = &listing->summary;
     const char *verdict = arena_format(arena, "(%s)", run->state);
     const char *nodes = "-";
     if (run->verdict != NULL) {
@@ -49,9 +69,10 @@ static void print_row(FILE *out, struct arena *arena, const struct run_summary *
         nodes = arena_format(arena, "%" PRId64 "/%" PRId64, run->available, run->listed);
     }
     const char *unicode = name_is_valid(run->zone) ? name_to_unicode(arena, run->zone) : NULL;
-    fprintf(out, "%5" PRId64 "  %-20s  %-14s  %9s  %s%s%s\n", run->number,
+    fprintf(out, "%5" PRId64 "  %-20s  %-14s  %9s  %s%s%s%s\n", run->number,
             clock_format(run->started_ms).text, verdict, nodes, run->zone,
-            unicode != NULL ? " " : "", unicode != NULL ? unicode : "");
+            unicode != NULL ? " " : "", unicode != NULL ? unicode : "",
+            json_array_size(listing->departures) > 0 ? "  (not conforming)" : "");
 }
 
 static enum exit_code list_runs(struct options *options, struct error *error)
@@ -69,11 +90,13 @@ static enum exit_code list_runs(struct options *options, struct error *error)
         fprintf(out, "%5s  %-20s  %-14s  %9s  %s\n", "RUN", "STARTED", "VERDICT", "NODES", "ZONE");
     }
     FOR_EACH (run, runs) {
+        const struct listing listing = examine(store, run);
         if (style.format == REPORT_TEXT) {
-            print_row(out, &options->arena, run);
+            print_row(out, &options->arena, &listing);
         } else {
-            print_json(out, store, run);
+            print_json(out, &listing);
         }
+        json_decref(listing.departures);
     }
     store_close(store);
     return output_close(out, options, error) ? EXIT_PASS : EXIT_ERROR;
@@ -82,7 +105,7 @@ static enum exit_code list_runs(struct options *options, struct error *error)
 const struct command command_runs = {
     .name = "runs",
     .usage = "[OPTION]...",
-    .summary = "List the stored runs",
+    .summary = "List the stored runs, and check their digests",
     .options = "db format output",
     .examples = "pdt-master runs\n"
                 "pdt-master runs --db archive.db --format json",

@@ -3,14 +3,16 @@
 #include <string.h>
 
 #include "common/log.h"
+#include "common/streams.h"
 #include "common/version.h"
 #include "master/cli/command.h"
 #include "master/cli/output.h"
 #include "master/store/store.h"
 
 static const struct command *const commands[] = {
-    &command_run,  &command_replay, &command_report, &command_runs,  &command_answers,
-    &command_diff, &command_export, &command_review, &command_nodes, &command_cases,
+    &command_run,     &command_replay, &command_report, &command_runs,
+    &command_answers, &command_diff,   &command_export, &command_review,
+    &command_prune,   &command_nodes,  &command_cases,
 };
 
 static void print_overview(FILE *out)
@@ -29,7 +31,7 @@ static void print_overview(FILE *out)
           "RUN is a number, or 'last'. 'pdt-master COMMAND --help' gives a command's\n"
           "options, and 'pdt-master --version' the version.\n\n"
           "Exit status: 0 pass or warning; 1 fail; 2 bad usage, bad input, a damaged store\n"
-          "or a failed write; 3 too few nodes; 4 the SOA serials need a review.\n",
+          "or a failed write; 3 not performed; 4 the SOA serials need a review.\n",
           out);
 }
 
@@ -88,6 +90,7 @@ static enum exit_code dispatch(const struct command *command, int argc, char **a
             code = EXIT_ERROR;
         }
         if (code == EXIT_ERROR) {
+            output_abandon();
             log_line("%s", error.message);
         }
     }
@@ -99,6 +102,11 @@ int main(int argc, char **argv)
 {
     /* Past a file-size limit a write then fails as on a full disk, and the store rolls back. */
     signal(SIGXFSZ, SIG_IGN);
+    struct error error;
+    if (!streams_fill(&error)) {
+        log_line("%s", error.message);
+        return EXIT_ERROR;
+    }
     if (argc < 2) {
         print_overview(stderr);
         return EXIT_ERROR;

@@ -31,17 +31,28 @@ bool stored_load(const struct options *options, const char *argument, struct fin
     return loaded;
 }
 
-bool stored_run_open(const struct options *options, const char *run_argument,
-                     struct stored_run *run, struct error *error)
+bool stored_run_load(struct store *store, int64_t number, struct stored_run *run,
+                     struct error *error)
 {
     struct finished_run loaded;
-    if (!stored_load(options, run_argument, &loaded, error)) {
+    if (!store_load_run(store, number, &loaded, error)) {
         return false;
     }
     *run = (struct stored_run){loaded.number, loaded.evidence,
                                document_build(&loaded, loaded.result, true)};
     json_decref(loaded.result);
     return true;
+}
+
+bool stored_run_open(const char *db, const char *argument, struct stored_run *run,
+                     struct error *error)
+{
+    int64_t number = 0;
+    struct store *store = store_open(db, STORE_READ, error);
+    const bool loaded = store != NULL && stored_find(store, argument, &number, error) &&
+                        stored_run_load(store, number, run, error);
+    store_close(store);
+    return loaded;
 }
 
 void stored_run_close(struct stored_run *run)
@@ -60,8 +71,8 @@ static enum exit_code add_report(struct report_writer *writer, struct finished_r
     return code;
 }
 
-enum exit_code stored_report(const struct options *options, struct store *store,
-                             const struct run_numbers *runs, struct error *error)
+static enum exit_code write_reports(const struct options *options, struct store *store,
+                                    const struct run_numbers *runs, struct error *error)
 {
     /* The first is loaded before the output is opened, so a wrong number overwrites nothing. */
     struct finished_run run;
@@ -82,5 +93,39 @@ enum exit_code stored_report(const struct options *options, struct store *store,
                    : EXIT_ERROR;
     }
     report_end(writer);
-    return output_close(out, options, error) ? code : EXIT_ERROR;
+    return code != EXIT_ERROR && output_close(out, options, error) ? code : EXIT_ERROR;
+}
+
+/* --quiet is for fresh runs, which have no review yet. */
+static bool keep_troubled(struct arena *arena, struct store *store, const struct run_numbers *runs,
+                          struct run_numbers *troubled, struct error *error)
+{
+    FOR_EACH (number, *runs) {
+        struct finished_run run;
+        if (!store_load_run(store, *number, &run, error)) {
+            return false;
+        }
+        if (exit_code_of_report(run.result) != EXIT_PASS) {
+            *LIST_PUSH(arena, *troubled) = *number;
+        }
+        finished_run_free(&run);
+    }
+    return true;
+}
+
+enum exit_code stored_report(const struct options *options, struct store *store,
+                             const struct run_numbers *runs, struct error *error)
+{
+    if (!options->quiet || output_has_file(options)) {
+        return write_reports(options, store, runs, error);
+    }
+    struct arena arena = {0};
+    struct run_numbers troubled = {0};
+    enum exit_code code =
+        keep_troubled(&arena, store, runs, &troubled, error) ? EXIT_PASS : EXIT_ERROR;
+    if (code == EXIT_PASS && troubled.count > 0) {
+        code = write_reports(options, store, &troubled, error);
+    }
+    arena_free(&arena);
+    return code;
 }

@@ -17,15 +17,18 @@ struct stored_run {
     json_t *report;
 };
 
-/* The same, with the run's JSON report. */
-MUST_USE bool stored_run_open(const struct options *options, const char *run_argument,
-                              struct stored_run *run, struct error *error);
+/* These two give the run with its JSON report. */
+MUST_USE bool stored_run_load(struct store *store, int64_t number, struct stored_run *run,
+                              struct error *error);
+MUST_USE bool stored_run_open(const char *db, const char *argument, struct stored_run *run,
+                              struct error *error);
 void stored_run_close(struct stored_run *run);
 
 struct run_numbers {
     LIST_OF(int64_t);
 };
 
-/* Writes the runs' reports as one output, and gives their exit code. */
+/* Writes the runs' reports as one output, and gives their exit code. Under --quiet, standard
+ * output gets only those that do not exit 0. */
 enum exit_code stored_report(const struct options *options, struct store *store,
                              const struct run_numbers *runs, struct error *error);

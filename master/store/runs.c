@@ -7,9 +7,14 @@
 #include "master/store/schema.h"
 #include "master/store/store.h"
 
-static bool highest_run(struct store *store, int64_t *number, struct error *error)
+static bool highest_run(struct store *store, bool even_pruned, int64_t *number, struct error *error)
 {
-    return sql_integer(store, "SELECT max(run) FROM run", number, error) &&
+    return sql_integer(
+               store,
+               even_pruned
+                   ? "SELECT max(run) FROM (SELECT run FROM run UNION ALL SELECT run FROM pruned)"
+                   : "SELECT max(run) FROM run",
+               number, error) &&
            ((*number >= 0 && *number <= STORE_MAX_RUN - DELEGATION_MAX_ZONES) ||
             error_set(error, "%s is damaged: a run's number is out of range", store->path));
 }
@@ -18,7 +23,7 @@ bool store_begin_runs(struct store *store, const struct delegation_list *delegat
                       int64_t started_ms, int64_t *first_run, struct error *error)
 {
     int64_t run = 0;
-    bool begun = schema_begin_write(store, error) && highest_run(store, &run, error);
+    bool begun = schema_begin_write(store, error) && highest_run(store, true, &run, error);
     *first_run = begun ? run + 1 : 0;
     FOR_EACH (delegation, *delegations) {
         const struct value values[] = {value_text(delegation->zone), value_integer(started_ms)};
@@ -40,8 +45,21 @@ bool store_interrupt_runs(struct store *store, int64_t first_run, size_t count, 
 
 bool store_last_run(struct store *store, int64_t *number, struct error *error)
 {
-    return highest_run(store, number, error) &&
+    return highest_run(store, false, number, error) &&
            (*number > 0 || error_set(error, "%s has no runs", store->path));
+}
+
+bool store_previous_run(struct store *store, int64_t run, int64_t *previous, struct error *error)
+{
+    char *sql = alloc_format(
+        "SELECT max(a.run) FROM run AS a JOIN run AS b USING (zone) WHERE b.run = %" PRId64
+        " AND a.run < b.run AND a.state = 'finished'",
+        run);
+    const bool read = sql_integer(store, sql, previous, error);
+    free(sql);
+    return read &&
+           (*previous > 0 || error_set(error, "%s has no earlier run of the zone of run %" PRId64,
+                                       store->path, run));
 }
 
 struct lister {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/alloc.h"
+#include "common/clock.h"
 #include "master/store/digest.h"
 #include "master/store/fields.h"
 #include "master/store/load.h"
@@ -123,6 +124,20 @@ static bool check_seal(void *context, const struct row *row, struct error *error
                    error);
 }
 
+static bool explain_absence(struct store *store, int64_t run, struct error *error)
+{
+    int64_t pruned_ms = 0;
+    char *sql = alloc_format("SELECT pruned_ms FROM pruned WHERE run = %" PRId64, run);
+    const bool read = store->format < 2 || sql_integer(store, sql, &pruned_ms, error);
+    free(sql);
+    if (read && pruned_ms > 0 && pruned_ms <= CLOCK_MAX_MS) {
+        return error_set(error, "%s has no run %" PRId64 ": it was pruned at %s", store->path, run,
+                         clock_format(pruned_ms).text);
+    }
+    return read && error_set(error, "%s has no run %" PRId64 "; 'pdt-master runs' lists them",
+                             store->path, run);
+}
+
 static bool check_finished(struct store *store, int64_t run, struct error *error)
 {
     enum { ABSENT, FINISHED, SEALED, INTERRUPTED };
@@ -141,8 +156,7 @@ static bool check_finished(struct store *store, int64_t run, struct error *error
         return load_damaged(store, run, "it has a digest, but is not marked as finished", error);
     }
     if (state == ABSENT) {
-        return error_set(error, "%s has no run %" PRId64 "; 'pdt-master runs' lists them",
-                         store->path, run);
+        return explain_absence(store, run, error);
     }
     return error_set(error, "%s: run %" PRId64 " %s, and has no verdict", store->path, run,
                      state == INTERRUPTED ? "was interrupted" : "is unfinished");

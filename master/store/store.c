@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -38,6 +39,19 @@ static bool check_identity(const char *path, int64_t application_id, int64_t ver
                          path, (long long)version, STORE_FORMAT);
     }
     return true;
+}
+
+/* SQLite's own words for a folder that takes no new file are that the file is missing, or that the
+ * database is read-only. */
+static bool check_folder(const char *path, struct error *error)
+{
+    char *copy = alloc_string(path);
+    const char *folder = dirname(copy);
+    const bool writable = access(folder, W_OK) == 0 ||
+                          error_set(error, "cannot write the store %s: its folder %s: %s", path,
+                                    folder, strerror(errno));
+    free(copy);
+    return writable;
 }
 
 /* SQLite may recover or checkpoint a database by merely opening it, so a stranger's file is turned
@@ -105,7 +119,8 @@ struct store *store_open(const char *path, enum store_mode mode, struct error *e
 {
     struct store *store = alloc_array(1, sizeof(*store));
     store->path = alloc_string(path);
-    if (check_header(path, mode, error) && connect_to(store, mode, error) &&
+    if (check_header(path, mode, error) && (mode == STORE_READ || check_folder(path, error)) &&
+        connect_to(store, mode, error) &&
         (mode == STORE_READ ? sql_begin_read(store, error) : sql_begin_write(store, error)) &&
         sql_end(store, prepare_schema(store, mode, error), error)) {
         return store;

@@ -105,3 +105,22 @@ struct run_summaries {
 MUST_USE bool store_list_runs(struct store *store, struct arena *arena, struct run_summaries *runs,
                               struct error *error);
 MUST_USE bool store_last_run(struct store *store, int64_t *number, struct error *error);
+/* The last finished run of the same zone before that one. */
+MUST_USE bool store_previous_run(struct store *store, int64_t run, int64_t *previous,
+                                 struct error *error);
+
+/* A run goes only if both limits let it. */
+struct prune_limits {
+    uint64_t
+        keep; /* each zone's newest finished runs, and whatever came after the oldest of them */
+    int64_t before_ms; /* runs that started at or after this stay */
+    int64_t now_ms;
+};
+
+struct prune_counts {
+    int64_t deleted;
+    int64_t kept;
+};
+
+MUST_USE bool store_prune(struct store *store, const struct prune_limits *limits,
+                          struct prune_counts *counts, struct error *error);
