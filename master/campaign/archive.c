@@ -1,6 +1,7 @@
 #include "master/campaign/archive.h"
 
 #include "master/cases/catalog.h"
+#include "master/judge/fleet_faults.h"
 
 /* What is judged is what was stored, read back as a replay would: the two cannot disagree. */
 static bool judge_stored(struct store *store, int64_t run, struct error *error)
@@ -19,6 +20,7 @@ static void work(uv_work_t *request)
     struct archive *archive = request->data;
     const struct archive_job *job = &archive->work.job;
     evidence_settle(job->evidence);
+    fleet_faults_excuse_nodes(job->evidence);
     const bool saved =
         store_save_evidence(archive->store, job->run, job->evidence, &archive->error);
     evidence_free(job->evidence);

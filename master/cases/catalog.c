@@ -180,3 +180,38 @@ json_t *catalog_judge(struct evidence *evidence, int64_t at_ms, struct error *er
                ? verdict_reach(evidence, &cases, at_ms)
                : NULL;
 }
+
+static bool was_asked(struct evidence *evidence, size_t asked, const struct test_case *test)
+{
+    struct arena arena = {0};
+    struct wants wants = {0};
+    case_list_plan(&(struct case_list){&test, 1, 1}, &arena, evidence, &(struct witness){0},
+                   &wants);
+    bool all = true;
+    FOR_EACH (query, wants.queries) {
+        all = all && (*query)->number < asked;
+    }
+    arena_free(&arena);
+    return all;
+}
+
+json_t *catalog_judge_others(struct evidence *evidence, const char *names, int64_t at_ms,
+                             struct error *error)
+{
+    struct arena *arena = &evidence->arena;
+    struct case_list own;
+    struct case_list cases;
+    if (!catalog_select(arena, names, &cases, error) ||
+        !catalog_select(arena, evidence->settings.cases, &own, error)) {
+        return NULL;
+    }
+    /* Planning numbers the queries that the run lacks from here on. */
+    const size_t asked = evidence->queries.count;
+    struct case_list unasked = {0};
+    FOR_EACH (test, cases) {
+        if (!case_list_has(&own, *test) && !was_asked(evidence, asked, *test)) {
+            *LIST_PUSH(arena, unasked) = *test;
+        }
+    }
+    return verdict_reach_partly(evidence, &cases, &unasked, at_ms);
+}

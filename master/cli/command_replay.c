@@ -2,12 +2,14 @@
 #include <string.h>
 #include <strings.h>
 
+#include "common/alloc.h"
 #include "common/clock.h"
 #include "common/text.h"
 #include "master/cases/catalog.h"
 #include "master/cli/exit_code.h"
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
+#include "master/judge/fleet_faults.h"
 #include "master/report/model/differences.h"
 #include "master/report/model/document.h"
 #include "master/report/model/json_fields.h"
@@ -25,23 +27,37 @@ static bool check_options(const struct options *options, int64_t *at_ms, struct 
     return true;
 }
 
-/* A review's digest covers the run too, and shows that the review has not been taken out.
- * `uncovered` counts the reviews that came after the expected digest. */
-static bool check_digest(const struct finished_run *run, const char *expected, size_t *uncovered,
+/* A review's digest covers the run too, and shows that the review has not been taken out. Anyone
+ * with the file could have added those after the expected digest, so they are set aside and counted
+ * in `uncovered`. */
+static bool check_digest(struct finished_run *run, const char *expected, size_t *uncovered,
                          struct error *error)
 {
     *uncovered = 0;
     if (expected == NULL) {
         return true;
     }
-    for (size_t left = run->reviews.count; left > 0; left--, ++*uncovered) {
-        if (strcasecmp(expected, digest_format(&run->reviews.items[left - 1].digest).text) == 0) {
+    for (; run->reviews.count > 0; run->reviews.count--, ++*uncovered) {
+        if (strcasecmp(expected,
+                       digest_format(&run->reviews.items[run->reviews.count - 1].digest).text) ==
+            0) {
             return true;
         }
     }
     return strcasecmp(expected, digest_format(&run->digest).text) == 0 ||
            error_set(error, "run %" PRId64 " has the digest %s, not the expected %s", run->number,
                      digest_format(&run->digest).text, expected);
+}
+
+static json_t *withheld_nodes(const struct evidence *evidence)
+{
+    json_t *names = alloc_check(json_array());
+    FOR_EACH (node, evidence->nodes) {
+        if (fleet_faults_is_withheld(evidence, node)) {
+            json_array_append_new(names, json_string(node->name));
+        }
+    }
+    return names;
 }
 
 static bool exclude_nodes(const struct options *options, const struct finished_run *run,
@@ -60,23 +76,69 @@ static bool exclude_nodes(const struct options *options, const struct finished_r
     return true;
 }
 
-static json_t *replay_report(const struct options *options, const struct finished_run *run,
-                             const json_t *result, int64_t at_ms, size_t uncovered)
+/* A result with only the cases that `other` has too, and nothing that depends on the rest. */
+static json_t *common_part(const json_t *result, const json_t *other)
 {
-    const bool excludes = options->exclude_nodes.count > 0;
-    const bool altered = excludes || options->at != NULL;
-    json_t *differences = differences_between(run->result, result);
+    struct arena arena = {0};
+    const struct value_list own = field_objects(&arena, result, "cases");
+    const struct value_list others = field_objects(&arena, other, "cases");
+    json_t *cases = alloc_check(json_array());
+    FOR_EACH (test, own) {
+        FOR_EACH (peer, others) {
+            if (strcmp(field_text(*test, "id"), field_text(*peer, "id")) == 0) {
+                json_array_append_new(cases, json_deep_copy(*test));
+                break;
+            }
+        }
+    }
+    arena_free(&arena);
+    return alloc_check(
+        json_pack("{s:O*, s:o}", "nodes", json_object_get(result, "nodes"), "cases", cases));
+}
+
+static json_t *find_differences(const struct options *options, const json_t *stored,
+                                const json_t *replayed)
+{
+    if (options->cases.count == 0) {
+        return differences_between(stored, replayed);
+    }
+    json_t *before = common_part(stored, replayed);
+    json_t *after = common_part(replayed, stored);
+    json_t *differences = differences_between(before, after);
+    json_decref(before);
+    json_decref(after);
+    return differences;
+}
+
+static json_t *replay_report(const struct options *options, const struct finished_run *run,
+                             const json_t *result, int64_t at_ms, size_t uncovered,
+                             json_t *withheld)
+{
+    const bool reselects = options->exclude_nodes.count > 0 || options->cases.count > 0;
+    json_t *differences = find_differences(options, run->result, result);
     /* A review was of the stored result, and says nothing about any other. */
-    json_t *report = document_build(run, result, !excludes && json_array_size(differences) == 0);
+    json_t *report = document_build(run, result, !reselects && json_array_size(differences) == 0);
     json_object_set_new(report, "replay",
-                        json_pack("{s:s?, s:b, s:o, s:o, s:O, s:o, s:I}", "at",
+                        json_pack("{s:s?, s:b, s:o, s:o, s:o, s:O, s:o, s:I, s:O}", "at",
                                   options->at != NULL ? clock_format(at_ms).text : NULL, "altered",
-                                  altered, "excluded_nodes",
+                                  reselects || options->at != NULL, "excluded_nodes",
                                   field_new_texts(&options->exclude_nodes), "reason",
-                                  field_new_text(options->reason), "stored_verdict",
+                                  field_new_text(options->reason), "cases",
+                                  field_new_texts(&options->cases), "stored_verdict",
                                   json_object_get(run->result, "verdict"), "differences",
-                                  differences, "uncovered_reviews", (json_int_t)uncovered));
+                                  differences, "uncovered_reviews", (json_int_t)uncovered,
+                                  "withheld_nodes", withheld));
     return report;
+}
+
+static json_t *judge_again(struct options *options, struct evidence *evidence, int64_t at_ms,
+                           struct error *error)
+{
+    if (options->cases.count == 0) {
+        return catalog_judge(evidence, at_ms, error);
+    }
+    return catalog_judge_others(evidence, strings_join(&options->arena, &options->cases, ","),
+                                at_ms, error);
 }
 
 static enum exit_code write_report(const struct options *options, const json_t *report,
@@ -103,16 +165,18 @@ static enum exit_code replay(struct options *options, struct error *error)
     }
     enum exit_code code = EXIT_ERROR;
     json_t *result = NULL;
+    json_t *withheld = withheld_nodes(run.evidence);
     size_t uncovered = 0;
     if (check_digest(&run, options->expect_digest, &uncovered, error) &&
         exclude_nodes(options, &run, error)) {
-        result = catalog_judge(run.evidence, at_ms, error);
+        result = judge_again(options, run.evidence, at_ms, error);
     }
     if (result != NULL) {
-        json_t *report = replay_report(options, &run, result, at_ms, uncovered);
+        json_t *report = replay_report(options, &run, result, at_ms, uncovered, withheld);
         code = write_report(options, report, run.evidence, error);
         json_decref(report);
     }
+    json_decref(withheld);
     json_decref(result);
     finished_run_free(&run);
     return code;
@@ -122,8 +186,9 @@ const struct command command_replay = {
     .name = "replay",
     .usage = "RUN [OPTION]...",
     .summary = "Check a run's digest, and judge its stored answers again, offline",
-    .options = "at exclude-node reason expect-digest db format output verbose",
+    .options = "cases at exclude-node reason expect-digest db format output verbose",
     .examples = "pdt-master replay last\n"
+                "pdt-master replay 7 --cases resolver\n"
                 "pdt-master replay 7 --at 2030-01-31T12:00:00Z\n"
                 "pdt-master replay 7 --exclude-node syd02 --reason 'intercepted path'",
     .min_arguments = 1,

@@ -40,3 +40,13 @@ bool case_is_zonemasters(const struct test_case *test)
 {
     return test->group == GROUP_DNSSEC || test->group == GROUP_ZONEMASTER;
 }
+
+bool case_list_has(const struct case_list *cases, const struct test_case *test)
+{
+    FOR_EACH (each, *cases) {
+        if (*each == test) {
+            return true;
+        }
+    }
+    return false;
+}

@@ -83,6 +83,7 @@ struct case_list {
     LIST_OF(const struct test_case *);
 };
 
+bool case_list_has(const struct case_list *cases, const struct test_case *test);
 bool case_list_has_group(const struct case_list *cases, enum case_group group);
 
 bool case_is_zonemasters(const struct test_case *test);

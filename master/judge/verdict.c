@@ -4,6 +4,7 @@
 
 #include "common/alloc.h"
 #include "master/judge/doubt.h"
+#include "master/judge/fleet_faults.h"
 
 static const struct tag quorum_not_met = {
     "_QUORUM_NOT_MET",
@@ -23,6 +24,9 @@ static const struct tag no_answer_fails = NO_ANSWER_TAG(LEVEL_ERROR);
 static const struct tag no_answer_warns = NO_ANSWER_TAG(LEVEL_WARNING);
 static const struct tag no_answer_skips =
     REMARK("NO_ANSWER", LEVEL_NOTICE, "No node got an answer that this case can judge.");
+
+static const struct tag not_asked =
+    REMARK("NOT_ASKED", LEVEL_NOTICE, "The run never asked this case's questions.");
 
 static const struct tag family_disabled[] = {
     REMARK("IPV4_DISABLED", LEVEL_INFO, "IPv4 is disabled, so nothing was asked of {ns}."),
@@ -51,6 +55,7 @@ struct tag_list verdict_tags(struct arena *arena, const struct test_case *test)
     if (test->plan != NULL) {
         *LIST_PUSH(arena, tags) = no_answer_tag(test);
         *LIST_PUSH(arena, tags) = doubt_tags;
+        *LIST_PUSH(arena, tags) = &not_asked;
         *LIST_PUSH(arena, tags) = &family_disabled[0];
         *LIST_PUSH(arena, tags) = &family_disabled[1];
     }
@@ -100,7 +105,32 @@ static bool has_quorum(const struct criteria *criteria)
     return criteria_is_majority(criteria->complete, criteria->available);
 }
 
-static enum outcome try_case(struct hearing *hearing, const struct test_case *test, json_t *cases)
+static void hear_case(struct judge *judge)
+{
+    const struct test_case *test = judge->test;
+    const struct hearing *hearing = judge->hearing;
+    if (test->group == GROUP_PDT && judge->evidence->settings.suite == SUITE_PDT &&
+        !has_quorum(&hearing->criteria)) {
+        judge_report(judge, &quorum_not_met, NULL,
+                     ARGS(NUMBER("complete", (int64_t)hearing->criteria.complete),
+                          NUMBER("available", (int64_t)hearing->criteria.available)));
+    }
+    /* With no address to ask for want of a resolver, nothing is known about the zone. */
+    if (test->plan == NULL || !doubt_about_delegation(judge) ||
+        view_delegated_servers(judge->arena, judge->evidence)->count > 0) {
+        test->judge(judge);
+    }
+    if (judge->asked && !judge->heard) {
+        judge_report(judge, no_answer_tag(test), NULL, NULL);
+        judge->skipped = true;
+    }
+    if (test->plan != NULL) {
+        report_disabled_family(judge);
+    }
+}
+
+static enum outcome try_case(struct hearing *hearing, const struct test_case *test,
+                             const struct case_list *unasked, json_t *cases)
 {
     struct arena arena = {0};
     struct judge judge = {
@@ -111,23 +141,11 @@ static enum outcome try_case(struct hearing *hearing, const struct test_case *te
         .arena = &arena,
         .findings = {.arena = &arena, .suite = hearing->evidence->settings.suite},
     };
-    if (test->group == GROUP_PDT && judge.evidence->settings.suite == SUITE_PDT &&
-        !has_quorum(&hearing->criteria)) {
-        judge_report(&judge, &quorum_not_met, NULL,
-                     ARGS(NUMBER("complete", (int64_t)hearing->criteria.complete),
-                          NUMBER("available", (int64_t)hearing->criteria.available)));
-    }
-    /* With no address to ask for want of a resolver, nothing is known about the zone. */
-    if (test->plan == NULL || !doubt_about_delegation(&judge) ||
-        view_delegated_servers(&arena, judge.evidence)->count > 0) {
-        test->judge(&judge);
-    }
-    if (judge.asked && !judge.heard) {
-        judge_report(&judge, no_answer_tag(test), NULL, NULL);
+    if (unasked != NULL && case_list_has(unasked, test)) {
+        judge_report(&judge, &not_asked, NULL, NULL);
         judge.skipped = true;
-    }
-    if (test->plan != NULL) {
-        report_disabled_family(&judge);
+    } else {
+        hear_case(&judge);
     }
 
     const enum outcome outcome = outcome_of(&judge);
@@ -141,7 +159,7 @@ static enum outcome try_case(struct hearing *hearing, const struct test_case *te
 }
 
 static const char *try_cases(struct hearing *hearing, const struct case_list *selected,
-                             json_t *cases)
+                             const struct case_list *unasked, json_t *cases)
 {
     struct evidence *evidence = hearing->evidence;
     const struct server_list *delegated = view_delegated_servers(&hearing->arena, evidence);
@@ -153,25 +171,30 @@ static const char *try_cases(struct hearing *hearing, const struct case_list *se
     }
     enum outcome worst = OUTCOME_SKIPPED;
     FOR_EACH (test, *selected) {
-        const enum outcome outcome = try_case(hearing, *test, cases);
+        const enum outcome outcome = try_case(hearing, *test, unasked, cases);
         worst = outcome > worst ? outcome : worst;
     }
     /* A run in which every case was skipped has shown nothing, and must not read as a pass. */
     return outcome_name(worst == OUTCOME_SKIPPED ? OUTCOME_WARNING : worst);
 }
 
-static json_t *result_json(struct hearing *hearing, const struct case_list *selected)
+static json_t *result_json(struct hearing *hearing, const struct case_list *selected,
+                           const struct case_list *unasked)
 {
     struct evidence *evidence = hearing->evidence;
     const struct criteria *criteria = &hearing->criteria;
-    const bool performed = criteria->available >= evidence->settings.min_nodes;
+    const bool knows_the_time = hearing->at_ms != JUDGE_WHEN_RECEIVED ||
+                                fleet_faults_master_clock(evidence).state != MASTER_CLOCK_WRONG;
+    const bool performed = criteria->available >= evidence->settings.min_nodes && knows_the_time;
     const bool needs_quorum = performed && evidence->settings.suite == SUITE_PDT &&
-                              case_list_has_group(selected, GROUP_PDT);
+                              case_list_has_group(selected, GROUP_PDT) &&
+                              (unasked == NULL || criteria->asked > 0);
     const char *quorum = !needs_quorum          ? "not-applicable"
                          : has_quorum(criteria) ? "met"
                                                 : "not-met";
     json_t *cases = alloc_check(json_array());
-    const char *verdict = performed ? try_cases(hearing, selected, cases) : VERDICT_NOT_PERFORMED;
+    const char *verdict =
+        performed ? try_cases(hearing, selected, unasked, cases) : VERDICT_NOT_PERFORMED;
     json_t *loss =
         needs_quorum && !has_quorum(criteria) ? criteria_loss_json(criteria, evidence) : NULL;
     return alloc_check(
@@ -184,10 +207,17 @@ static json_t *result_json(struct hearing *hearing, const struct case_list *sele
 
 json_t *verdict_reach(struct evidence *evidence, const struct case_list *cases, int64_t at_ms)
 {
+    return verdict_reach_partly(evidence, cases, NULL, at_ms);
+}
+
+json_t *verdict_reach_partly(struct evidence *evidence, const struct case_list *cases,
+                             const struct case_list *unasked, int64_t at_ms)
+{
+    fleet_faults_excuse_nodes(evidence);
     struct hearing hearing = {.evidence = evidence, .at_ms = at_ms};
     hearing.verifier.arena = &hearing.arena;
     hearing.criteria = criteria_count(&hearing.arena, evidence);
-    json_t *result = result_json(&hearing, cases);
+    json_t *result = result_json(&hearing, cases, unasked);
     arena_free(&hearing.arena);
     return result;
 }

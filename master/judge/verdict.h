@@ -8,9 +8,12 @@
 #define VERDICT_NOT_PERFORMED "not-performed"
 
 /* The result: `verdict`, `criteria`, `loss`, `nodes` and `cases` of the JSON report. It depends on
- * its arguments alone. */
+ * its arguments alone, and makes the nodes unavailable that fleet_faults.h excuses. */
 NEVER_NULL json_t *verdict_reach(struct evidence *evidence, const struct case_list *cases,
                                  int64_t at_ms);
+/* The same, but those of the cases that are also in `unasked` are skipped, and say why. */
+NEVER_NULL json_t *verdict_reach_partly(struct evidence *evidence, const struct case_list *cases,
+                                        const struct case_list *unasked, int64_t at_ms);
 
 /* Whether any case of a result has that outcome. */
 bool verdict_has_outcome(const json_t *result, enum outcome outcome);

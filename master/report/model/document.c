@@ -3,35 +3,13 @@
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "common/text.h"
+#include "master/judge/fleet_faults.h"
 #include "master/judge/verdict.h"
+#include "master/report/model/departures.h"
 #include "master/report/model/diagnosis.h"
 #include "master/report/model/json_fields.h"
 
 enum { REPORT_FORMAT = 1 };
-
-static json_t *departures_json(const struct settings *settings)
-{
-    json_t *departures = alloc_check(json_array());
-    if (settings->local) {
-        json_array_append_new(departures, json_string("--local instead of a fleet"));
-    }
-    if (settings->min_nodes != SPEC_MIN_NODES) {
-        json_array_append_new(departures, json_sprintf("--min-nodes %u instead of %d",
-                                                       settings->min_nodes, SPEC_MIN_NODES));
-    }
-    if (settings->query_timeout_ms != SPEC_QUERY_TIMEOUT_MS) {
-        json_array_append_new(departures, json_sprintf("--query-timeout %g instead of %g",
-                                                       settings->query_timeout_ms / 1000.0,
-                                                       SPEC_QUERY_TIMEOUT_MS / 1000.0));
-    }
-    if (!settings->ipv4) {
-        json_array_append_new(departures, json_string("--no-ipv4"));
-    }
-    if (!settings->ipv6) {
-        json_array_append_new(departures, json_string("--no-ipv6"));
-    }
-    return departures;
-}
 
 static json_t *delegation_json(struct arena *arena, const struct evidence *evidence)
 {
@@ -66,6 +44,11 @@ static void describe_node(json_t *json, const struct witness *node)
     }
     json_object_set_new(json, "login", json_string(node->login));
     json_object_set_new(json, "labels", labels);
+    const struct node_identity *identity = &node->identity;
+    json_object_update_new(json, json_pack("{s:s*, s:s*, s:s*, s:s*, s:s*}", "way", identity->way,
+                                           "host_key", identity->host_key, "peer", identity->peer,
+                                           "machine", identity->machine, "agent_command",
+                                           identity->agent_command));
     if (node->agent_version != NULL) {
         json_object_set_new(json, "agent_version", json_string(node->agent_version));
         json_object_set_new(json, "clock_offset_ms", json_integer(node->clock_offset_ms));
@@ -83,6 +66,27 @@ static json_t *nodes_json(const json_t *result, const struct evidence *evidence)
         }
     }
     return nodes;
+}
+
+static json_t *inputs_json(const struct delegation *delegation)
+{
+    json_t *inputs = alloc_check(json_array());
+    FOR_EACH (given, delegation->given) {
+        json_array_append_new(
+            inputs, json_pack("{s:s, s:s}", "name", given->name, "sha256", given->sha256));
+    }
+    return inputs;
+}
+
+static void add_master_clock(json_t *report, const struct evidence *evidence)
+{
+    const struct master_clock clock = fleet_faults_master_clock(evidence);
+    if (clock.state != MASTER_CLOCK_RIGHT) {
+        json_object_set_new(report, "master_clock",
+                            json_pack("{s:I, s:I, s:b}", "ahead_ms", (json_int_t)clock.ahead_ms,
+                                      "nodes", (json_int_t)clock.nodes, "wrong",
+                                      clock.state == MASTER_CLOCK_WRONG));
+    }
 }
 
 static void apply_reviews(json_t *report, const struct finished_run *run, const json_t *result)
@@ -106,7 +110,7 @@ json_t *document_build(const struct finished_run *run, const json_t *result, boo
     struct evidence *evidence = run->evidence;
     const char *zone = evidence->delegation.zone;
     struct arena scratch = {0};
-    json_t *departures = departures_json(&evidence->settings);
+    json_t *departures = departures_json(&evidence->settings, result);
     json_t *report = alloc_check(json_pack(
         "{s:i, s:I, s:s, s:s*, s:s, s:s, s:s, s:O, s:b, s:o, s:{s:s, s:s}, s:o, s:O*, s:O*, s:o*, "
         "s:O*}",
@@ -120,6 +124,9 @@ json_t *document_build(const struct finished_run *run, const json_t *result, boo
         "loss", json_object_get(result, "loss"), "nodes", nodes_json(result, evidence), "cases",
         json_object_get(result, "cases")));
     arena_free(&scratch);
+    json_object_set_new(report, "suite", json_string(suite_name(evidence->settings.suite)));
+    json_object_set_new(report, "inputs", inputs_json(&evidence->delegation));
+    add_master_clock(report, evidence);
     if (reviewed && run->reviews.count > 0) {
         apply_reviews(report, run, result);
     }

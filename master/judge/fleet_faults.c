@@ -1,0 +1,100 @@
+#include "master/judge/fleet_faults.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/alloc.h"
+
+enum { LEAST_CLOCKS = 3, DOUBTFUL_MS = 5 * 60 * 1000, WRONG_MS = 60 * 60 * 1000 };
+
+/* Part of the protocol: every agent begins such an error so. */
+#define POLICY_REFUSAL "refused by the agent's policy"
+
+static bool refused_everything(const struct witness *node)
+{
+    FOR_EACH (exchange, node->exchanges) {
+        if (exchange->round == 1 &&
+            (exchange->error == NULL ||
+             strncmp(exchange->error, POLICY_REFUSAL, strlen(POLICY_REFUSAL)) != 0)) {
+            return false;
+        }
+    }
+    return node->exchanges.count > 0;
+}
+
+void fleet_faults_excuse_nodes(struct evidence *evidence)
+{
+    FOR_EACH (node, evidence->nodes) {
+        if (node->unavailable == NULL && refused_everything(node)) {
+            node->unavailable =
+                "the agent's policy refuses every address of the delegation; if they are "
+                "meant to be private, give the agent --allow PREFIX";
+        }
+    }
+}
+
+static int compare_times(const void *a, const void *b)
+{
+    const int64_t first = *(const int64_t *)a;
+    const int64_t second = *(const int64_t *)b;
+    return (first > second) - (first < second);
+}
+
+/* Of sorted offsets. */
+static struct master_clock most_beyond(const int64_t *ahead_ms, size_t count, int64_t limit_ms,
+                                       enum master_clock_state state)
+{
+    size_t behind = 0;
+    size_t ahead = 0;
+    for (size_t i = 0; i < count; i++) {
+        behind += ahead_ms[i] < -limit_ms;
+        ahead += ahead_ms[i] > limit_ms;
+    }
+    const size_t nodes = ahead > behind ? ahead : behind;
+    if (nodes < LEAST_CLOCKS || 2 * nodes <= count) {
+        return (struct master_clock){MASTER_CLOCK_RIGHT, 0, 0};
+    }
+    return (struct master_clock){state, nodes,
+                                 ahead_ms[(ahead > behind ? count - nodes : 0) + nodes / 2]};
+}
+
+struct master_clock fleet_faults_master_clock(const struct evidence *evidence)
+{
+    int64_t *ahead_ms = alloc_array(evidence->nodes.count + 1, sizeof(*ahead_ms));
+    size_t count = 0;
+    FOR_EACH (node, evidence->nodes) {
+        if (node->unavailable == NULL) {
+            ahead_ms[count++] = -node->clock_offset_ms;
+        }
+    }
+    qsort(ahead_ms, count, sizeof(*ahead_ms), compare_times);
+    struct master_clock clock = most_beyond(ahead_ms, count, WRONG_MS, MASTER_CLOCK_WRONG);
+    if (clock.state == MASTER_CLOCK_RIGHT) {
+        clock = most_beyond(ahead_ms, count, DOUBTFUL_MS, MASTER_CLOCK_DOUBTFUL);
+    }
+    free(ahead_ms);
+    return clock;
+}
+
+/* Later rounds depend on what each node saw, and so prove nothing. */
+static bool has_first_round_of(const struct witness *node, const struct witness *other)
+{
+    FOR_EACH (exchange, other->exchanges) {
+        if (exchange->round == 1 && witness_exchange(node, exchange->query) == NULL) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool fleet_faults_is_withheld(const struct evidence *evidence, const struct witness *node)
+{
+    if (node->unavailable == NULL || node->exchanges.count == 0 || refused_everything(node)) {
+        return false;
+    }
+    const struct witness *fullest = node;
+    FOR_EACH (other, evidence->nodes) {
+        fullest = other->exchanges.count > fullest->exchanges.count ? other : fullest;
+    }
+    return has_first_round_of(node, fullest);
+}
