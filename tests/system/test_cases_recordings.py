@@ -4,17 +4,19 @@ import base64
 import ipaddress
 import json
 import os
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, timezone
 from functools import cache
 from pathlib import Path
 
+import dns.flags
 import dns.message
 import dns.rdatatype
 import pytest
 
 from lab import Master
 from scenarios.authority import respond
-from scenarios.stand_in import TIMEOUT, run_campaign
+from scenarios.resolver import Resolver
+from scenarios.stand_in import NODES, TIMEOUT, run_campaign
 
 FOLDER = os.environ.get("PDT_RECORDINGS")
 pytestmark = [pytest.mark.sanitized,
@@ -76,3 +78,45 @@ def test_se_passes_when_recorded_and_fails_a_month_later(tmp_path):
     later = master.replay("--at", f"{month_later.isoformat()}Z")
     assert later.cases("fail") == {"DNS16", "DNSSEC04"}
     assert "DNS16_INVALID_RRSIG" in later.tags("DNS16")
+
+
+class Recording:
+    """One of Zonemaster's cases: its scenarios, and all that their servers answered."""
+
+    def __init__(self, case):
+        self.data = json.loads(Path(FOLDER, f"{case.lower()}.json").read_text())
+        self.resolver = Resolver()
+        self.responses = {}
+        for address, messages in self.data["responses"].items():
+            for wire in map(base64.b64decode, messages):
+                message = dns.message.from_wire(wire)
+                self.responses[self._key(ipaddress.ip_address(address).packed, message)] = wire
+                for rrset in message.answer if message.flags & dns.flags.AA else ():
+                    self.resolver.learn(rrset)
+
+    @staticmethod
+    def _key(address, message):
+        return address, message.question[0].name, message.question[0].rdtype
+
+    def answer(self, _node, to, wire, _tcp):
+        recorded = self.responses.get(self._key(to, dns.message.from_wire(wire)))
+        return {"response": bytes(2) + recorded[2:]} if recorded else TIMEOUT
+
+    def tags(self, master, scenario):
+        flags = [word for flag in ("ns", "ds") for value in scenario[flag]
+                 for word in (f"--{flag}", value)]
+        run_campaign(master, [scenario["zone"]], self.answer, *flags, "--cases", self.data["case"],
+                     "--resolver", self.resolver.address, "--min-nodes", "1", nodes=NODES[:1])
+        at = datetime.fromtimestamp(self.data["recorded_at"], timezone.utc)
+        return master.replay("--at", f"{at:%Y-%m-%dT%H:%M:%SZ}").tags() & set(self.data["all_tags"])
+
+
+@pytest.mark.parametrize("case, count", [
+    ("ADDRESS03", 5), ("CONSISTENCY05", 6), ("CONSISTENCY06", 3), ("DELEGATION01", 5),
+    ("DELEGATION02", 3), ("DELEGATION03", 2), ("DNSSEC01", 9), ("DNSSEC05", 17)])
+def test_each_scenario_gives_exactly_its_tags(tmp_path, case, count):
+    master, recording = Master(tmp_path), Recording(case)
+    scenarios = recording.data["scenarios"]
+    assert len(scenarios) == count
+    assert ({each["zone"]: recording.tags(master, each) for each in scenarios}
+            == {each["zone"]: set(each["tags"]) for each in scenarios})

@@ -37,6 +37,8 @@ class Scenario:
     delegation: dict = field(default_factory=dict)  # Where the input differs from the zone.
     hosted: dict = field(default_factory=dict)  # Servers to the origin and text of another zone.
     resolver: dict = field(default_factory=dict)  # Names to servers, for the master's look-ups.
+    outside: str = ""  # What else the master's resolver knows, as for Resolver.learn_text.
+    addresses: dict = field(default_factory=dict)  # Servers to a pair in place of the lab's.
     name: str = ""
     options: tuple = ()
     at: int | None = None  # Judged by `replay --at`.

@@ -11,11 +11,12 @@ import dns.name
 import dns.rdatatype
 import dns.zone
 
-from lab import Zone, add_host_name
+from lab import Zone
 
 from .authority import respond
 from .keys import KSK, ZSK
-from .stand_in import run_campaign
+from .resolver import Resolver
+from .stand_in import TIMEOUT, run_campaign
 
 HOSTS = ("ns1", "ns2", "ns3", "ns4", "ns5", "extra", "nic1", "nic2", "deep")
 _numbers = itertools.count()
@@ -29,6 +30,14 @@ class Host:
     @property
     def addresses(self):
         return [self.v4, self.v6]
+
+    @property
+    def reversed4(self):
+        return ipaddress.ip_address(self.v4).reverse_pointer.removesuffix(".in-addr.arpa")
+
+    @property
+    def reversed6(self):
+        return ipaddress.ip_address(self.v6).reverse_pointer.removesuffix(".ip6.arpa")
 
 
 @dataclass
@@ -54,6 +63,7 @@ class World:
         self.hosts = {name: Host(str(ipaddress.ip_address("198.18.0.0") + 16 * number + index),
                                  f"2001:db8:{number + 1:x}::{index}")
                       for index, name in enumerate(HOSTS, 1)}
+        self.hosts |= {name: Host(*pair) for name, pair in scenario.addresses.items()}
         self.zone = self.make_zone({})
         self.served = {name: [self.zone.data] for name in HOSTS[:6]}
         for hosts, (origin, text) in scenario.hosted.items():
@@ -61,9 +71,13 @@ class World:
                                       self.absolute(origin), relativize=False)
             for name in hosts.split():
                 self.served.setdefault(name, []).append(data)
-        for name, host in scenario.resolver.items():
-            add_host_name(self.fill(name), *self.addresses(host))
         self.variants = {}
+
+    def outside(self):
+        """What the master's resolver knows."""
+        return self.fill("".join(f"{name} {'AAAA' if ':' in address else 'A'} {address}\n"
+                                 for name, servers in self.scenario.resolver.items()
+                                 for address in self.addresses(servers)) + self.scenario.outside)
 
     def fill(self, text):
         """Text may name {zone}, and addresses as {ns1.v4}."""
@@ -122,12 +136,17 @@ class Internet:
         self.hosts = {ipaddress.ip_address(address).packed: (world, name, address)
                       for world in worlds for name, host in world.hosts.items()
                       for address in host.addresses}
+        self.resolver = Resolver()
+        for world in worlds:
+            self.resolver.learn_text(world.outside())
         self.asked = {}
         self._queries = {}
         self._results = {}
         self._lock = threading.Lock()
 
     def answer(self, node, to, wire, tcp):
+        if to not in self.hosts:
+            return TIMEOUT
         world, host, address = self.hosts[to]
         with self._lock:
             if (to, wire, tcp) not in self.asked:
@@ -147,6 +166,7 @@ class Internet:
         files = [master.directory / f"{world.name}input" for world in self.worlds]
         for world, file in zip(self.worlds, files):
             file.write_text(world.delegation())
-        result = run_campaign(master, files, answer or self.answer, *options, **fleet)
+        result = run_campaign(master, files, answer or self.answer, *options,
+                              "--resolver", self.resolver.address, **fleet)
         reports = {report["zone"]: report for report in result.reports}
         return [reports[world.name] for world in self.worlds]

@@ -1,0 +1,66 @@
+"""Stands in for the master's resolver, on a loopback address of the lab."""
+
+import ipaddress
+import itertools
+import socket
+
+import dns.message
+import dns.name
+import dns.rcode
+import dns.rdatatype
+import dns.rrset
+
+from lab.isolation import require_isolation
+from lab.process import spawn_thread
+
+_addresses = (str(ipaddress.ip_address("127.53.0.1") + number) for number in itertools.count())
+
+
+class Resolver:
+    """Knows the records that it is told. Any other name does not exist."""
+
+    def __init__(self):
+        require_isolation()
+        self.address = next(_addresses)
+        self.names = {}  # To their RRsets by type.
+        self.failing = set()  # Names that give SERVFAIL.
+        self.dead = False
+        self.asked = []
+        udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        udp.bind((self.address, 53))
+        spawn_thread(self._serve, udp)
+
+    def learn(self, rrset):
+        known = self.names.setdefault(rrset.name, {})
+        known.setdefault(rrset.rdtype, rrset.copy()).union_update(rrset)
+
+    def learn_text(self, text):
+        """Each line is "NAME TYPE RDATA", or "NAME SERVFAIL"."""
+        for name, rdtype, *rdata in (line.split(maxsplit=2) for line in text.splitlines()):
+            if rdtype == "SERVFAIL":
+                self.failing.add(dns.name.from_text(name))
+            else:
+                self.learn(dns.rrset.from_text(dns.name.from_text(name), 60, "IN", rdtype, *rdata))
+
+    def _respond(self, query):
+        response = dns.message.make_response(query, recursion_available=True)
+        name, rdtype = query.question[0].name, query.question[0].rdtype
+        self.asked.append((str(name), dns.rdatatype.to_text(rdtype)))
+        while (alias := self.names.get(name, {}).get(dns.rdatatype.CNAME)) and (
+                alias not in response.answer):
+            response.answer.append(alias)
+            name = alias[0].target
+        if name in self.failing:
+            response.set_rcode(dns.rcode.SERVFAIL)
+        elif name not in self.names:
+            response.set_rcode(dns.rcode.NXDOMAIN)
+        elif rdtype in self.names[name]:
+            response.answer.append(self.names[name][rdtype])
+        return response.to_wire()
+
+    def _serve(self, udp):
+        while True:
+            wire, peer = udp.recvfrom(65535)
+            response = self._respond(dns.message.from_wire(wire))
+            if not self.dead:
+                udp.sendto(response, peer)
