@@ -19,6 +19,8 @@ _pdt_master() {
     case $command:$previous in
     run:--format | replay:--format | report:--format) choices="text json html junit" ;;
     *:--format) choices="text json" ;;
+    *:--suite) choices="pdt rst" ;;
+    *:--expect) choices="zsk ksk algorithm" ;;
     *:--cases | *:--case) choices=$(_pdt_master_cases "$program") ;;
     *)
         if [[ $previous == --* && $help == *"  $previous "[[:upper:]]* ]]; then
@@ -40,7 +42,7 @@ _pdt_master() {
 }
 
 _pdt_master_cases() {
-    echo pdt dnssec rst
+    echo pdt dnssec resolver zonemaster rst
     "$1" cases --format json | grep -o '"id": *"[^"]*' | sed 's/.*"//'
 }
 

@@ -9,7 +9,7 @@
 
 enum { TICK_MS = 100 };
 
-static const int stop_signals[] = {SIGINT, SIGTERM};
+static const int stop_signals[] = {SIGINT, SIGTERM, SIGHUP};
 
 struct campaign {
     const struct campaign_plan *plan;
@@ -92,6 +92,13 @@ static void open_handles(struct campaign *campaign)
     }
 }
 
+static bool is_under_nohup(int number)
+{
+    struct sigaction action;
+    return number == SIGHUP && sigaction(number, NULL, &action) == 0 &&
+           action.sa_handler == SIG_IGN;
+}
+
 /* Keys and known hosts are read before the store is made: a mistake in them leaves no trace. */
 static bool begin(struct campaign *campaign, struct inquiry *inquiries, struct error *error)
 {
@@ -104,7 +111,9 @@ static bool begin(struct campaign *campaign, struct inquiry *inquiries, struct e
         return false;
     }
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
-        uv_signal_start(&campaign->signals[i], on_signal, stop_signals[i]);
+        if (!is_under_nohup(stop_signals[i])) {
+            uv_signal_start(&campaign->signals[i], on_signal, stop_signals[i]);
+        }
     }
     const int64_t started_ms = clock_now_ms();
     if (!store_begin_runs(campaign->archive.store, plan->delegations, started_ms,

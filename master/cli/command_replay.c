@@ -92,8 +92,10 @@ static json_t *common_part(const json_t *result, const json_t *other)
         }
     }
     arena_free(&arena);
-    return alloc_check(
-        json_pack("{s:O*, s:o}", "nodes", json_object_get(result, "nodes"), "cases", cases));
+    json_t *criteria = json_deep_copy(json_object_get(result, "criteria"));
+    json_object_del(criteria, "quorum");
+    return alloc_check(json_pack("{s:o*, s:O*, s:o}", "criteria", criteria, "nodes",
+                                 json_object_get(result, "nodes"), "cases", cases));
 }
 
 static json_t *find_differences(const struct options *options, const json_t *stored,

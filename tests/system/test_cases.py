@@ -62,6 +62,8 @@ def test_scenario(campaign, table, scenario):
     if scenario.at is not None:
         at = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(scenario.at))
         report = master.replay("--at", at, run=str(report["run"])).report
+    if scenario.replay:
+        report = master.replay(*scenario.replay, run=str(report["run"])).report
     cases = [case for case in report["cases"]
              if not scenario.only or case["id"] in scenario.only.split()]
     findings = [finding for case in cases for finding in case["findings"]]
@@ -83,6 +85,13 @@ def test_scenario(campaign, table, scenario):
 
 
 def test_every_tag_has_a_scenario(tmp_path):
+    """At its own level or at RST's. One site's silence raises a tag as a WARNING besides."""
+    def listed(*options):
+        cases = Master(tmp_path)("cases", "--format", "json", *options).reports
+        return {(tag["tag"], tag["level"]) for case in cases for tag in case["tags"]}
+
     expected = {(each.tag, each.level) for _, scenario in SCENARIOS for each in scenario.expect}
-    cases = Master(tmp_path)("cases", "--format", "json").reports
-    assert {(tag["tag"], tag["level"]) for case in cases for tag in case["tags"]} == expected
+    own, rst = listed(), listed("--suite", "rst")
+    raised_by_rst = {tag for tag, _ in (rst - own) & expected}
+    assert {(tag, level) for tag, level in own - expected if tag not in raised_by_rst} == set()
+    assert expected - own - rst <= {(tag, "WARNING") for tag, _ in own}

@@ -17,7 +17,7 @@ from lab.zone import Layout
 
 pytestmark = pytest.mark.sanitized
 
-COMMANDS = "run replay report runs answers diff export review nodes cases".split()
+COMMANDS = "run replay report runs answers diff export review prune nodes cases".split()
 FLAG_FORM = ("run", "example", "--ns", "ns1.example/198.19.0.1")
 
 
@@ -60,6 +60,13 @@ def test_each_command_has_help_whose_examples_use_its_own_options(master, comman
     (("replay", "1", "--exclude-node", "x", "--reason", " "), "--reason: the value is empty"),
     (("replay", "1", "--expect-digest", "00", "--expect-digest", "01"), "only once"),
     (("nodes", "--nodes", "a", "--nodes", "b"), "--nodes: give it only once"),
+    (("runs", "--db", "a", "--db", "b"), "--db: give it only once"),
+    (("diff", "1", "--db", "a", "--db", "b", "--db", "c"), "to diff twice"),
+    (("prune",), "give --keep N, --before TIME or both"),
+    (("prune", "--keep", "-1"), "not a number of runs"),
+    (("prune", "--before", "yesterday"), "not an RFC 3339 time"),
+    ((*FLAG_FORM, "--local", "--suite", "all"), "not pdt or rst"),
+    ((*FLAG_FORM, "--local", "--quiet", "--verbose"), "either --quiet or --verbose"),
     (("export", "1", "-"), "name a file"),
     (("cases", "DNS22"), "no case or group is called 'DNS22'"),
     (FLAG_FORM, "either --nodes FILE or --local"),

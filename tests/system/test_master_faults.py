@@ -35,7 +35,7 @@ def runs(master, *options):
 
 
 @pytest.mark.sanitized
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_interrupts_only_the_open_run(lab, master, earlier, zones, nsd, number):
     silent = Responder(lab.host(f"mute{int(number)}"), nsd, lambda query: None)
     process = master.start(*master.run_arguments([Zone("stuck", [silent]), zones[1]], None,

@@ -270,6 +270,17 @@ def test_excluding_nodes_applies_the_criteria_again(master, report):
     assert "no node 'nobody'" in master.replay("--exclude-node", "nobody", "--reason", "x").stderr
 
 
+def test_replay_points_out_a_node_that_was_left_out_with_all_its_answers(master, report):
+    assert master.replay("--exclude-node", "ams01", "--reason", "x").report["replay"][
+        "withheld_nodes"] == []
+    sql(master.db, "UPDATE node SET unavailable = 'connection lost' WHERE name = 'fra01'")
+    reseal(master.db)
+    assert master.replay().report["replay"]["withheld_nodes"] == ["fra01"]
+    sql(master.db, "DELETE FROM exchange WHERE node = 1 AND query = 0")
+    reseal(master.db)
+    assert master.replay().report["replay"]["withheld_nodes"] == []
+
+
 def test_a_review_only_appends_and_the_last_one_decides(master, report):
     def rows():
         return {(name, row) for name in TABLES for row in sql(master.db, f"SELECT * FROM {name}")}
@@ -306,11 +317,13 @@ def test_a_reviews_digest_shows_that_it_was_taken_out(master, report):
     assert (master.replay().code, master.replay("--expect-digest", digest).code) == (4, 2)
 
 
-def test_a_review_after_the_expected_digest_is_marked(master, report):
+def test_a_review_after_the_expected_digest_does_not_count(master, report):
     digest = master("review", "1", "--reject", *ACCEPT[1:]).stdout.split()[-1]
     newest = master("review", "1", *ACCEPT).stdout.split()[-1]
-    assert [master.replay("--expect-digest", each).report["replay"]["uncovered_reviews"]
-            for each in (report["digest"], digest, newest)] == [2, 1, 0]
+    replays = [master.replay("--expect-digest", each)
+               for each in (report["digest"], digest, newest)]
+    assert [(each.code, each.verdict, each.report["replay"]["uncovered_reviews"])
+            for each in replays] == [(4, "review", 2), (1, "fail", 1), (0, "pass", 0)]
     assert "Unproven" in master("replay", "1", "--expect-digest", digest).stdout
     assert "Unproven" not in master("replay", "1", "--expect-digest", newest).stdout
 

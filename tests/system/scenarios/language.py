@@ -42,6 +42,7 @@ class Scenario:
     name: str = ""
     options: tuple = ()
     at: int | None = None  # Judged by `replay --at`.
+    replay: tuple = ()  # Judged by `replay` with these options.
     only: str = ""  # The cases that are looked at, where not all.
     exact: bool = False  # No other INFO or NOTICE either.
     outcomes: dict = field(default_factory=dict)  # Those that the levels do not give.
