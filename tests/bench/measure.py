@@ -32,3 +32,9 @@ def measure(run: Callable[[Sequence[Argument]], object]) -> Cost:
 
 def median(costs: Sequence[Cost]) -> Cost:
     return Cost(*(statistics.median(values) for values in zip(*map(astuple, costs))))
+
+
+def interleave(repeat: int, *contenders: Callable[[], Cost]) -> list[Cost]:
+    """The median of each. They take turns, so that a change in the machine's load falls on all."""
+    rounds = [[contender() for contender in contenders] for _ in range(repeat)]
+    return [median(costs) for costs in zip(*rounds)]

@@ -4,11 +4,12 @@ import signal
 from dataclasses import dataclass
 from typing import Callable, Iterator, Sequence
 
-from lab import AGENT_COMMAND, PDT_CASES, Knot, NameServer, Zone, publish, wait_until
+from lab import AGENT_COMMAND, PDT_CASES, Knot, Master, Zone, publish, wait_until
+from lab.master import Nodes
 from lab.process import Argument, LabError
 
-from .measure import Cost, median
-from .workbench import Workbench
+from .measure import Cost, interleave, measure, median
+from .workbench import Race, Workbench
 
 MEGABYTE = 1 << 20
 ROUND_TRIP = 0.2
@@ -34,25 +35,43 @@ def ratio(name: str, ours: float, theirs: float, limit: float | None = None,
                   f"{ours:.3f} {unit} / {theirs:.3f} {unit}")
 
 
+def _succeed(master: Master, *arguments: Argument) -> Cost:
+    def run(timed: Sequence[Argument]) -> None:
+        if (result := master(*arguments, prefix=timed)).code != 0:
+            raise LabError(f"{arguments[0]} failed: {result}")
+
+    return measure(run)
+
+
 def _master_figures(cost: Cost, cpu: float | None = None, memory: float | None = None) -> Figures:
     yield Figure("master CPU", cost.cpu, "s", cpu)
     yield Figure("master memory", cost.megabytes, "MB", memory)
 
 
-def _against_peers(bench: Workbench, ours: Cost, zone: Zone, servers: Sequence[NameServer],
-                   limits: Sequence[float | None], inside: Sequence[Argument] = ()) -> Figures:
-    login = bench.parallel_ssh("true", inside=inside)
-    yield ratio("against `parallel-ssh true`", ours.wall, login.wall, limits[0])
-    batch = bench.dig_batch(zone, servers)
-    dig = bench.parallel_ssh("dig -f -", batch, inside)
-    yield ratio(f"against parallel-ssh with dig, {len(batch.splitlines())} queries a node",
-                ours.wall, dig.wall, limits[1])
+def _race_figures(race: Race, login: float | None = None, dig: float | None = None) -> Figures:
+    yield ratio("against `parallel-ssh true`", race.ours.wall, race.login.wall, login)
+    yield ratio(f"against parallel-ssh with dig, {race.queries} queries a node", race.ours.wall,
+                race.dig.wall, dig)
+
+
+def _store_size(master: Master, limit: float) -> Figure:
+    size = sum(file.stat().st_size for file in master.directory.glob("pdt.db*"))
+    return Figure("store, with its schema", size / MEGABYTE, "MB", limit)
 
 
 def campaign(bench: Workbench) -> Figures:
     """one campaign, stored and judged"""
-    yield from _master_figures(bench.campaign, cpu=1.5, memory=48)
-    yield from _against_peers(bench, bench.campaign, bench.zone, bench.servers, (0.85, 0.45))
+    yield from _master_figures(bench.campaign, cpu=0.8, memory=32)
+    yield from _race_figures(bench.race, login=0.9, dig=0.45)
+
+
+def login(bench: Workbench) -> Figures:
+    """pdt-master nodes, which logs in and starts the agents"""
+    master = bench.new_master()
+    arguments = master.fleet_arguments(bench.nodes, "--min-nodes", str(bench.node_count))
+    ours, theirs = interleave(bench.repeat, lambda: _succeed(master, "nodes", *arguments),
+                              lambda: bench.parallel_ssh("true"))
+    yield ratio("against `parallel-ssh true`", ours.wall, theirs.wall)
 
 
 def agent(bench: Workbench) -> Figures:
@@ -67,26 +86,52 @@ def agent(bench: Workbench) -> Figures:
 
 def local(bench: Workbench) -> Figures:
     """run --local"""
-    ours = bench.campaign_cost(bench.zone, None)
-    yield ratio("against zonemaster-cli", ours.wall, bench.zonemaster.wall, 0.05)
+    ours, theirs = interleave(bench.repeat,
+                              lambda: bench.run_campaign(bench.new_master(), bench.zone, None),
+                              lambda: bench.run_zonemaster(bench.zone))
+    yield ratio("against zonemaster-cli", ours.wall, theirs.wall, 0.05)
 
 
 def replay(bench: Workbench) -> Figures:
     """replay of the campaign"""
     master = bench.stored
-
-    def run(timed: Sequence[Argument]) -> None:
-        if (result := master("replay", "last", prefix=timed)).code != 0:
-            raise LabError(f"replay failed: {result}")
-
-    yield ratio("against zonemaster-cli on one node", bench.cost(run).wall, bench.zonemaster.wall,
-                0.1)
+    ours, theirs = interleave(bench.repeat, lambda: _succeed(master, "replay", "last"),
+                              lambda: bench.run_zonemaster(bench.zone))
+    yield ratio("against zonemaster-cli on one node", ours.wall, theirs.wall, 0.1)
 
 
 def store(bench: Workbench) -> Figures:
     """the store of the campaign"""
-    size = sum(file.stat().st_size for file in bench.stored.directory.glob("pdt.db*"))
-    yield Figure("size, with its schema", size / MEGABYTE, "MB", 1.5)
+    yield _store_size(bench.stored, 1.5)
+
+
+def _run_rst(bench: Workbench, master: Master, zone: Zone, nodes: Nodes | None) -> Cost:
+    # The lab's addresses are not public, and NSD and Knot differ in their optional records.
+    return bench.run_campaign(master, zone, nodes, failing=["ADDRESS01", "dns-zz-consistency"],
+                              options=["--suite", "rst", "--resolver", bench.zonemaster.root])
+
+
+def rst(bench: Workbench) -> Figures:
+    """--suite rst"""
+    masters = [bench.new_master() for _ in range(bench.repeat)]
+    unused = iter(masters)
+    ours, theirs = interleave(bench.repeat,
+                              lambda: _run_rst(bench, next(unused), bench.zone, bench.nodes),
+                              lambda: bench.parallel_ssh("true"))
+    yield ratio("against `parallel-ssh true`", ours.wall, theirs.wall, 1.6)
+    yield from _master_figures(ours, cpu=2, memory=64)
+    yield _store_size(masters[0], 3)
+
+
+def rst_local(bench: Workbench) -> Figures:
+    """--suite rst --local, 100 ms from the servers"""
+    zone = Zone("remote", bench.add_servers(0.1))
+    publish(zone)
+    listed = bench.new_master()("cases", "--suite", "rst", "--format", "json").reports
+    cases = bench.zonemaster.names(case["id"] for case in listed if case["group"] != "rst")
+    ours, theirs = interleave(bench.repeat, lambda: _run_rst(bench, bench.new_master(), zone, None),
+                              lambda: bench.run_zonemaster(zone, cases))
+    yield ratio(f"against zonemaster-cli, {len(cases)} cases", ours.wall, theirs.wall, 0.05)
 
 
 def zones(bench: Workbench) -> Figures:
@@ -106,7 +151,7 @@ def nodes(bench: Workbench) -> Figures:
     """ten times the nodes, none of which may be lost"""
     entries = [entry for node in bench.nodes
                for entry in [node.entry(), *bench.lab.aliases(node, SCALE - 1)]]
-    cost = bench.campaign_cost(bench.zone, entries)
+    cost = bench.campaign_cost(bench.zone, entries, "--count-duplicates")
     yield Figure(f"{len(entries)} nodes", cost.wall, "s")
     yield ratio("master CPU", cost.cpu, bench.campaign.cpu, 11)
     yield ratio("master memory", cost.megabytes, bench.campaign.megabytes, 11, "MB")
@@ -159,11 +204,12 @@ def delay(bench: Workbench) -> Figures:
     zone = Zone("distant", servers)
     publish(zone)
     inside = bench.lab.host("master", delay=ROUND_TRIP).inside
-    cost = bench.campaign_cost(zone, bench.nodes, inside)
-    yield ratio("against no delay", cost.wall, bench.campaign.wall)
-    yield from _against_peers(bench, cost, zone, servers, (None, None), inside)
+    race = bench.against_peers(zone, servers, inside)
+    yield ratio("against no delay", race.ours.wall, bench.campaign.wall)
+    yield from _race_figures(race)
 
 
 ROWS: dict[str, Callable[[Workbench], Figures]] = {
     row.__name__: row
-    for row in (campaign, agent, local, replay, store, zones, nodes, faults, online, delay)}
+    for row in (campaign, login, agent, local, replay, store, rst, rst_local, zones, nodes, faults,
+                online, delay)}

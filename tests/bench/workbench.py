@@ -1,9 +1,10 @@
 """The lab that is measured, and the costs that several rows share. Each is found once."""
 
 import tempfile
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Callable, Collection, Sequence
+from typing import Collection, Sequence
 
 import dns.flags
 
@@ -12,7 +13,10 @@ from lab import publish
 from lab.master import Nodes, Zones
 from lab.process import Argument, LabError, check
 
-from .measure import Cost, measure, median
+from .measure import Cost, interleave, measure, median
+
+# What libssh2 1.10 agrees on. OpenSSH's own first choice of key exchange costs many times as much.
+SSH_ALGORITHMS = "-o KexAlgorithms=curve25519-sha256 -c aes128-ctr -m hmac-sha2-256"
 
 # Zonemaster's nearest equivalents of the ten PDT cases, and the five cases taken from it.
 ZONEMASTER_CASES = [
@@ -20,6 +24,14 @@ ZONEMASTER_CASES = [
     *(f"Consistency/consistency{number:02}" for number in (1, 2, 3, 4, 5, 6)),
     "Delegation/delegation04", "Nameserver/nameserver01",
     *(f"DNSSEC/dnssec{number:02}" for number in (2, 3, 4, 8, 9, 10, 15, 16, 17))]
+
+
+@dataclass(frozen=True)
+class Race:
+    ours: Cost
+    login: Cost
+    dig: Cost
+    queries: int
 
 
 class Workbench:
@@ -44,15 +56,12 @@ class Workbench:
     def new_master(self) -> Master:
         return Master(Path(tempfile.mkdtemp(dir=self.directory)), self.lab)
 
-    def cost(self, run: Callable[[Sequence[Argument]], object]) -> Cost:
-        return median([measure(run) for _ in range(self.repeat)])
-
     def run_campaign(self, master: Master, zones: Zones, nodes: Nodes | None, *,
                      inside: Sequence[Argument] = (), failing: Collection[str] = (),
-                     lost: int = 0) -> Cost:
+                     lost: int = 0, options: Sequence[str] = ()) -> Cost:
         """Measures one run. It counts only if it was judged, and none but `failing` failed."""
-        options = ["--min-nodes", str(len(nodes) - lost)] if nodes else []
-        arguments = master.run_arguments(zones, nodes, *options)
+        least = ["--min-nodes", str(len(nodes) - lost)] if nodes else []
+        arguments = master.run_arguments(zones, nodes, *least, *options)
         results: list[Result] = []
         cost = measure(lambda timed: results.append(
             master(*arguments, prefix=[*inside, *timed], timeout=3600)))
@@ -66,14 +75,27 @@ class Workbench:
                                f"nodes lost: {reasons[:3]}")
         return cost
 
-    def campaign_cost(self, zones: Zones, nodes: Nodes | None,
-                      inside: Sequence[Argument] = ()) -> Cost:
-        return median([self.run_campaign(self.new_master(), zones, nodes, inside=inside)
+    def campaign_cost(self, zones: Zones, nodes: Nodes | None, *options: str) -> Cost:
+        return median([self.run_campaign(self.new_master(), zones, nodes, options=options)
                        for _ in range(self.repeat)])
 
+    def against_peers(self, zone: Zone, servers: Sequence[NameServer],
+                      inside: Sequence[Argument] = ()) -> Race:
+        batch = self.dig_batch(zone, servers)
+        ours, login, dig = interleave(
+            self.repeat,
+            lambda: self.run_campaign(self.new_master(), zone, self.nodes, inside=inside),
+            lambda: self.parallel_ssh("true", inside=inside),
+            lambda: self.parallel_ssh("dig -f -", batch, inside))
+        return Race(ours, login, dig, len(batch.splitlines()))
+
     @cached_property
+    def race(self) -> Race:
+        return self.against_peers(self.zone, self.servers)
+
+    @property
     def campaign(self) -> Cost:
-        return self.campaign_cost(self.zone, self.nodes)
+        return self.race.ours
 
     @cached_property
     def stored(self) -> Master:
@@ -83,17 +105,20 @@ class Workbench:
         return master
 
     @cached_property
-    def zonemaster(self) -> Cost:
-        command = Zonemaster(self.lab).command(self.zone, ZONEMASTER_CASES)
-        return self.cost(lambda timed: check(*timed, *command))
+    def zonemaster(self) -> Zonemaster:
+        return Zonemaster(self.lab)
+
+    def run_zonemaster(self, zone: Zone, cases: Sequence[str] = ZONEMASTER_CASES) -> Cost:
+        command = self.zonemaster.command(zone, cases)
+        return measure(lambda timed: check(*timed, *command))
 
     def parallel_ssh(self, script: str, stdin: str = "", inside: Sequence[Argument] = ()) -> Cost:
         """On all nodes at once, as pdt-master does it. Fails unless the script succeeds on all."""
         hosts = self.directory / "hosts"
         hosts.write_text("".join(f"{node.login}\n" for node in self.nodes))
-        return self.cost(lambda timed: check(
+        return measure(lambda timed: check(
             *inside, *timed, "parallel-ssh", "--hosts", hosts, "--par", str(self.node_count),
-            "--timeout", "0", "--extra-args", f"-F {self.lab.ssh_config}",
+            "--timeout", "0", "--extra-args", f"-F {self.lab.ssh_config} {SSH_ALGORITHMS}",
             *(["--send-input", "--outdir", f"{self.directory}/answers"] if stdin else []),
             script, stdin=stdin))
 

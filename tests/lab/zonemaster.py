@@ -1,7 +1,7 @@
 """Debian's zonemaster-cli, as a second opinion and a yardstick."""
 
 import json
-from typing import Sequence
+from typing import Iterable, Sequence
 
 from .fleet import Lab
 from .process import Argument, check
@@ -16,8 +16,15 @@ class Zonemaster:
         server = Nsd(lab.host("root"))
         servers = {"a.root.test.": server.addresses}
         publish(Zone(".", [server], nameservers=servers))
+        self.root = server.addresses[0]
         self.hints = server.host.directory / "hints"
         self.hints.write_text("\n".join([". NS a.root.test.", *address_records(servers), ""]))
+
+    @staticmethod
+    def names(ids: Iterable[str]) -> list[str]:
+        """Its own names for our cases: "Zone/zone10" for ZONE10."""
+        return [f"{'DNSSEC' if each.startswith('DNSSEC') else each[:-2].title()}/{each.lower()}"
+                for each in ids]
 
     def command(self, zone: Zone, cases: Sequence[str], level: str = "INFO") -> list[Argument]:
         """`cases` are named as in "DNSSEC/dnssec04"."""
