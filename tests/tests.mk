@@ -19,11 +19,23 @@ UNIT_TESTS := $(patsubst tests/%.c,%,$(wildcard tests/unit/test_*.c))
 HARNESSES := $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
 SYSTEM_TESTS := $(wildcard tests/system/test_*.py)
 
-.PHONY: test demo soak bench fuzz lint FORCE
+.PHONY: released test demo soak bench fuzz lint FORCE
+
+# The last release, whose interface and stores must keep working.
+RELEASE := 662faca0068ba7c7a26eeb927713d5a4ea82eea1
+RELEASED := build/released
+
+$(RELEASED)/Makefile:
+	@mkdir -p $(@D)
+	git archive $(RELEASE) | tar -x -m -C $(@D)
+
+# Without the git history, the tests that need it are skipped.
+released: $(if $(shell git cat-file -t $(RELEASE) 2>/dev/null),$(RELEASED)/Makefile)
+	$(if $^,+$(SUBMAKE) -C $(RELEASED) BUILD=build CFLAGS=-O0 WERROR= all)
 
 test: packages-TEST
 	@echo "Building the programs and the tests"
-	@+$(SUBMAKE) all
+	@+$(SUBMAKE) all released
 	@+$(MAKE_SANITIZED) all $(addprefix $(SANITIZED)/,$(UNIT_TESTS) $(HARNESSES:%=corpus/%))
 	@$(PYTHON) tests/tools/run_tests.py --jobs $(JOBS) --build $(BUILD) --sanitized $(SANITIZED) \
 		--unit $(UNIT_TESTS:%=$(SANITIZED)/%) --corpus $(HARNESSES:%=$(SANITIZED)/corpus/%) \
@@ -84,7 +96,7 @@ $(HARNESSES): fuzzers
 C_FILES = $(shell find agent common master proto tests -name '*.[ch]')
 SHELL_SCRIPTS = $(shell grep -rlIE '^.!.*(/| )(ba)?sh$$|^. shellcheck shell=' .ci deploy tests \
 	--exclude-dir=corpus --exclude='*.py' --exclude='*.j2')
-LINTERS := lint-format lint-python lint-shell lint-ansible lint-warnings lint-tidy
+LINTERS := lint-format lint-layout lint-python lint-shell lint-ansible lint-warnings lint-tidy
 
 .PHONY: $(LINTERS)
 lint: packages-LINT
@@ -93,6 +105,9 @@ lint: packages-LINT
 
 lint-format:
 	clang-format --dry-run -Werror $(C_FILES)
+
+lint-layout:
+	$(PYTHON) tests/tools/check_layout.py
 
 lint-python:
 	$(PYTHON) -m flake8 .

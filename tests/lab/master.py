@@ -76,7 +76,8 @@ class Result:
 class Master:
     """Works in `directory`, where its store is the default one, pdt.db."""
 
-    def __init__(self, directory: Path, lab: Lab | None = None) -> None:
+    def __init__(self, directory: Path, lab: Lab | None = None, build: Path = BUILD) -> None:
+        self.program = build / "pdt-master"
         self.directory = directory
         self.db = directory / "pdt.db"
         self.lab = lab
@@ -85,7 +86,7 @@ class Master:
     def __call__(self, *arguments: Argument, prefix: Sequence[Argument] = (),
                  env: Mapping[str, str] | None = None, timeout: float = 180) -> Result:
         """Runs with exactly these arguments. A crash or a sanitizer's report fails the test."""
-        done = subprocess.run([*prefix, BUILD / "pdt-master", *arguments], cwd=self.directory,
+        done = subprocess.run([*prefix, self.program, *arguments], cwd=self.directory,
                               env=env, stdin=subprocess.DEVNULL, capture_output=True, text=True,
                               timeout=timeout)
         assert done.returncode >= 0 and not SANITIZER_REPORT.search(done.stderr), done.stderr
@@ -93,7 +94,7 @@ class Master:
 
     def start(self, *arguments: Argument) -> "subprocess.Popen[str]":
         """For a test that interferes with a run."""
-        return subprocess.Popen([BUILD / "pdt-master", *arguments], cwd=self.directory, text=True,
+        return subprocess.Popen([self.program, *arguments], cwd=self.directory, text=True,
                                 stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                                 stderr=subprocess.PIPE)
 

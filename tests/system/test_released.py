@@ -1,0 +1,173 @@
+"""What was released keeps working: its stores, its interface, and its programs beside ours."""
+
+import json
+import re
+import shutil
+import sqlite3
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from lab import BUILD, ROOT, Master, Zone, publish, wait_until
+from lab.master import ALLOW
+from lab.paths import RELEASED
+from lab.process import check
+
+pytestmark = pytest.mark.sanitized
+needs_release = pytest.mark.skipif(not (RELEASED / "pdt-master").exists(),
+                                   reason="needs the git history, and `make released`")
+
+# Never write these again: they stand for the stores that users have.
+FIXTURES = Path(__file__).parent / "fixtures"
+STORES = ["store-1", "store-662faca"]
+VIEWS = ["v_runs", "v_nodes", "v_cases", "v_findings", "v_answers"]
+
+
+@pytest.fixture(scope="module")
+def zone(nsd, knot):
+    zone = Zone("lasting", [nsd, knot])
+    publish(zone)
+    return zone
+
+
+@pytest.fixture
+def old(lab, tmp_path):
+    (tmp_path / "old").mkdir()
+    return Master(tmp_path / "old", lab, RELEASED)
+
+
+def sql(path, statement):
+    with closing(sqlite3.connect(path)) as db:
+        return db.execute(statement).fetchall()
+
+
+def keys(value, path=""):
+    """Every path of keys in a JSON value."""
+    if isinstance(value, dict):
+        return {key for name, part in value.items()
+                for key in {f"{path}.{name}", *keys(part, f"{path}.{name}")}}
+    return {key for part in value for key in keys(part, path)} if isinstance(value, list) else set()
+
+
+def findings(report):
+    return [(case["id"], case["outcome"], [
+        [each[key] for key in ("tag", "level", "message", "servers", "nodes", "args")]
+        for each in case["findings"]]) for case in report["cases"]]
+
+
+@pytest.mark.parametrize("name", STORES)
+def test_a_released_store_is_read_as_it_is_and_migrated_whole(master, zone, name):
+    shutil.copy(FIXTURES / f"{name}.db", master.db)
+    released = [json.loads(line) for line in (FIXTURES / f"{name}.jsonl").read_text().splitlines()]
+
+    def contents():
+        for expected in released:
+            run = str(expected["run"])
+            stored = master("report", run, "--format", "json").report
+            for key in "format", "zone", "started_at", "digest", "verdict", "criteria":
+                assert stored[key] == expected[key]
+            assert (findings(stored), stored.get("reviews")) == (findings(expected),
+                                                                 expected.get("reviews"))
+            yield master.replay("--expect-digest", expected["digest"], run=run).report
+        for view in VIEWS:
+            yield sql(master.db, f"SELECT * FROM {view} WHERE run <= {released[-1]['run']}")
+
+    before = list(contents())
+    for command in ("runs",), ("export", "1", "copy.db"), ("prune", "--keep", "9"):
+        assert master(*command).code == 0
+    assert master.db.read_bytes() == (FIXTURES / f"{name}.db").read_bytes()
+    assert master.replay("--db", "copy.db").report["digest"] == released[0]["digest"]
+
+    assert master.run(zone, None).report["run"] == released[-1]["run"] + 1
+    assert sql(master.db, "PRAGMA user_version") == [(2,)]
+    assert list(contents()) == before
+
+
+def test_released_runs_replay_under_the_corrected_rules(master):
+    shutil.copy(FIXTURES / "store-662faca.db", master.db)
+    replays = {report["zone"]: report for run in "1234"
+               for report in master.replay(run=run).reports}
+    assert {zone: (report["replay"]["stored_verdict"], report["verdict"],
+                   bool(report["replay"]["differences"])) for zone, report in replays.items()} == {
+        "sound.": ("pass", "pass", False), "reviewed.": ("review", "pass", False),
+        "downgraded.": ("warning", "fail", True), "private.": ("fail", "not-performed", True)}
+    assert [cause["kind"] for cause in replays["downgraded."]["causes"]] == ["ds-mismatch"]
+
+
+def test_a_migration_that_cannot_be_written_leaves_the_store(master, zone):
+    shutil.copy(FIXTURES / "store-662faca.db", master.db)
+    before = master.db.read_bytes()
+    result = master(*master.run_arguments(zone, None),
+                    prefix=["prlimit", f"--fsize={len(before)}"])
+    assert result.code == 2 and master("runs").code == 0
+    assert master.db.read_bytes() == before
+
+
+@needs_release
+def test_masters_and_agents_of_both_releases_mix(lab, master, old, zone):
+    nodes = [node.entry(f'agent="{build}/pdt-agent session {" ".join(ALLOW)}"')
+             for node, build in zip(lab.nodes(2), (RELEASED, BUILD))]
+    theirs, ours = (each.run(zone, nodes, "--min-nodes", "2") for each in (old, master))
+    assert (theirs.verdict, ours.verdict) == ("pass", "pass")
+    assert theirs.outcomes.items() <= ours.outcomes.items()
+    assert keys(theirs.report) <= keys(ours.report)
+    for each in old, master:
+        assert each("nodes", *each.fleet_arguments(nodes, "--min-nodes", "2")).code == 0
+
+
+@needs_release
+@pytest.mark.parametrize("daemon, session", [(RELEASED, BUILD), (BUILD, RELEASED)])
+def test_a_session_reaches_the_other_releases_daemon(master, zone, tmp_path, daemon, session):
+    socket = tmp_path / "agent.sock"
+    with subprocess.Popen([daemon / "pdt-agent", "daemon", "--socket", socket, *ALLOW],
+                          stderr=subprocess.DEVNULL) as process:
+        try:
+            wait_until(socket.exists, "the daemon")
+            command = f"{session}/pdt-agent session --socket {socket} --require-daemon"
+            assert master.run(zone, None, "--agent-command", command).verdict == "pass"
+        finally:
+            process.terminate()
+
+
+@needs_release
+def test_every_json_key_of_every_command_is_still_there(lab, master, old, zone, knot):
+    broken = Zone("unlasting", [knot], ds=[])
+    knot.serve(zone, broken)
+    fleet = lab.nodes(1)
+    for each in old, master:
+        each.run([zone, broken], fleet, "--min-nodes", "1")
+    for command in [("report", "2"), ("replay", "2"), ("runs",), ("answers", "2"), ("cases",),
+                    ("diff", "1", "2"), ("nodes", *master.fleet_arguments(fleet))]:
+        theirs, ours = (each(*command, "--format", "json") for each in (old, master))
+        assert theirs.code == ours.code and theirs.reports, command
+        assert keys(theirs.reports) - keys(ours.reports) == set(), command
+
+
+@needs_release
+@pytest.mark.parametrize("program", ["pdt-master", "pdt-agent"])
+def test_every_command_and_option_is_still_there(program):
+    listing = check(RELEASED / program, "--help").split("Commands:\n")[1].split("\n\n")[0]
+    for command in re.findall(r"^  ([a-z]+) ", listing, re.M):
+        theirs, ours = (set(re.findall(r"^  (--[\w-]+)", check(build / program, command, "--help"),
+                                       re.M)) for build in (RELEASED, BUILD))
+        assert theirs and theirs <= ours, command
+
+
+@needs_release
+@pytest.mark.parametrize("group", ["pdt", "dnssec", "rst"])
+def test_a_group_keeps_its_cases_and_their_tags(master, old, group):
+    theirs, ours = ({case["id"]: {(tag["tag"], tag["level"]) for tag in case["tags"]}
+                     for case in each("cases", group, "--format", "json").reports}
+                    for each in (old, master))
+    assert list(theirs) == list(ours)
+    assert {case: tags - ours[case] for case, tags in theirs.items() if tags - ours[case]} == {}
+
+
+@needs_release
+def test_every_role_variable_is_still_there():
+    theirs, ours = (set(re.findall(r"^(\w+):", (
+        tree / "deploy/ansible/roles/pdt_agent/defaults/main.yml").read_text(), re.M))
+        for tree in (RELEASED.parent, ROOT))
+    assert theirs and theirs <= ours
