@@ -7,9 +7,13 @@ DOCDIR ?= $(PREFIX)/share/doc/pdt-master
 COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 SYSUSERSDIR ?= $(PREFIX)/lib/sysusers.d
+DATADIR ?= $(PREFIX)/share/pdt-dns
 INSTALL ?= install
+# The master and the role look for the static agent there, each from its own place.
+AGENTDIR = $(shell dirname "$(BINDIR)")/lib/pdt-dns
 
 MANUAL := $(patsubst docs/%,%,$(filter-out docs/man/%,$(wildcard docs/*.* docs/*/*)))
+PLAYBOOK := $(patsubst deploy/%,%,$(wildcard deploy/ansible/*.yml deploy/ansible/roles/*/*/*))
 
 .PHONY: install install-master install-agent uninstall static deb
 install: install-master install-agent
@@ -22,6 +26,10 @@ endef
 
 install-master: $(BUILD)/pdt-master
 	$(call install_program,pdt-master)
+	$(if $(STATIC_AGENT),$(INSTALL) -D -m 755 $(STATIC_AGENT) "$(DESTDIR)$(AGENTDIR)/pdt-agent-static")
+	for file in $(PLAYBOOK); do \
+		$(INSTALL) -D -m 644 deploy/$$file "$(DESTDIR)$(DATADIR)/$$file" || exit; \
+	done
 	for page in $(MANUAL); do \
 		$(INSTALL) -D -m 644 docs/$$page "$(DESTDIR)$(DOCDIR)/$$page" || exit; \
 	done
@@ -40,15 +48,27 @@ uninstall:
 	done
 	rm -f "$(DESTDIR)$(SYSUSERSDIR)/pdt-agent.conf" "$(DESTDIR)$(UNITDIR)/pdt-agent.service"
 	for page in $(MANUAL); do rm -f "$(DESTDIR)$(DOCDIR)/$$page" || exit; done
-	[ ! -d "$(DESTDIR)$(DOCDIR)" ] || find "$(DESTDIR)$(DOCDIR)" -type d -empty -delete
+	for file in $(PLAYBOOK); do rm -f "$(DESTDIR)$(DATADIR)/$$file" || exit; done
+	rm -f "$(DESTDIR)$(AGENTDIR)/pdt-agent-static"
+	for folder in "$(DESTDIR)$(DOCDIR)" "$(DESTDIR)$(DATADIR)" "$(DESTDIR)$(AGENTDIR)"; do \
+		[ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete || exit; \
+	done
 
 # Debian calls libuv's archive libuv_a.a, and describes it in a pkg-config file of its own.
 STATIC_LIBUV = $(shell $(PKG_CONFIG) --exists libuv-static && echo libuv-static || echo libuv)
 
-# The linker warns of getpwuid_r, which libuv refers to and the agent never calls.
+# `nodes --install` sends this agent, so it is built wherever it can be: not every system has the
+# archives, and a sanitizer cannot be linked statically.
+has_archive = $(filter /%,$(shell $(CC) -print-file-name=lib$(1).a 2>/dev/null))
+STATIC_AGENT := $(if $(findstring -fsanitize,$(CFLAGS) $(LDFLAGS)),,$(and $(call has_archive,c),$(or \
+	$(call has_archive,uv_a),$(call has_archive,uv)),$(or $(call has_archive,msgpackc),$(call \
+	has_archive,msgpack-c)),$(BUILD)/pdt-agent-static))
+all install-master: $(STATIC_AGENT)
+
+# libuv refers to getpwuid_r, which would need glibc's shared modules. The agent never calls it.
 static: $(BUILD)/pdt-agent-static
 $(BUILD)/pdt-agent-static: $(call objects,$(AGENT_SOURCES) $(SHARED_SOURCES))
-	$(filter-out -pie,$(LINK)) -static-pie -s -Wl,--gc-sections -o $@ $^ \
+	$(filter-out -pie,$(LINK)) -static-pie -s -Wl,--gc-sections,--defsym=getpwuid_r=abort -o $@ $^ \
 		$(shell $(PKG_CONFIG) --static --libs $(STATIC_LIBUV) $(MSGPACK)) $(LDLIBS)
 
 VERSION = $(shell sed -n 's/.*PDT_VERSION "\(.*\)"/\1/p' common/version.h)

@@ -5,8 +5,8 @@ BUILD_PACKAGES := gcc libc6-dev pkg-config \
 DEMO_PACKAGES := $(BUILD_PACKAGES) iproute2 mount nsd openssh-client openssh-server python3 \
 	python3-cryptography python3-dnspython
 LAB_PACKAGES := $(DEMO_PACKAGES) bind9 bind9-dnsutils knot nftables unbound
-TEST_PACKAGES := $(LAB_PACKAGES) bind9-utils faketime libcmocka-dev procps python3-jsonschema \
-	python3-msgpack python3-pytest sqlite3 strace
+TEST_PACKAGES := $(LAB_PACKAGES) bind9-utils dropbear-bin faketime libcmocka-dev procps \
+	python3-jsonschema python3-msgpack python3-pytest sqlite3 strace
 LINT_PACKAGES := $(BUILD_PACKAGES) ansible-lint clang-format clang-tidy flake8 libcmocka-dev \
 	mypy python3-cryptography python3-dnspython shellcheck
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev llvm

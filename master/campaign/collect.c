@@ -6,6 +6,7 @@
 #include "common/clock.h"
 #include "master/campaign/lookups.h"
 #include "master/campaign/window.h"
+#include "master/fleet/duplicates.h"
 
 enum {
     /* Look-ups that one node's answers may have the master make for one zone. */
@@ -76,21 +77,8 @@ static void close_one(struct zone *zone)
     struct evidence *evidence = zone->inquiry->evidence;
     zone->inquiry->evidence = NULL;
     evidence->finished_ms = clock_now_ms();
+    duplicates_mark_witnesses(evidence);
     collector->collected(collector->context, (size_t)(zone - collector->zones), evidence);
-}
-
-static const char *features_text(struct evidence *evidence, const struct fleet_greeting *greeting)
-{
-    struct buffer names = {0};
-    for (enum proto_feature feature = 0; feature < PROTO_FEATURE_COUNT; feature++) {
-        if (greeting->features[feature]) {
-            buffer_separate(&names, " ");
-            buffer_add_text(&names, proto_feature_name(feature));
-        }
-    }
-    const char *text = names.size > 0 ? evidence_add_text(evidence, buffer_text(&names)) : NULL;
-    buffer_free(&names);
-    return text;
 }
 
 static void end_task(struct task *task, const char *unavailable)
@@ -102,7 +90,7 @@ static void end_task(struct task *task, const char *unavailable)
     witness->agent_version = greeting->agent_version;
     witness->clock_offset_ms = greeting->clock_offset_ms;
     witness->login_ms = greeting->login_ms;
-    witness->identity.agent_features = features_text(evidence, greeting);
+    witness->identity = greeting->identity;
     task->state = TASK_DONE;
     arena_free(&task->arena);
     close_one(task->zone);
@@ -215,8 +203,7 @@ static void on_ready(void *context, size_t node, const struct fleet_greeting *gr
 {
     struct collector *collector = context;
     struct fleet_greeting *kept = &collector->members[node].greeting;
-    *kept = *greeting;
-    kept->agent_version = arena_string(&collector->arena, greeting->agent_version);
+    *kept = fleet_greeting_copy(&collector->arena, greeting);
     /* A node may claim any time at all, and the store takes only those that exist. */
     if (kept->clock_offset_ms > CLOCK_MAX_MS || kept->clock_offset_ms < -CLOCK_MAX_MS) {
         kept->clock_offset_ms = kept->clock_offset_ms > 0 ? CLOCK_MAX_MS : -CLOCK_MAX_MS;

@@ -1,6 +1,7 @@
 /* pdt-master nodes: logs in to every node and asks what it can do, without one DNS query. */
 #include "master/cli/command.h"
 #include "master/cli/output.h"
+#include "master/fleet/duplicates.h"
 #include "master/report/nodes/node_checks.h"
 
 struct roll_call {
@@ -11,12 +12,36 @@ struct roll_call {
     size_t settled;
 };
 
+static void note_installation(struct arena *arena, struct node_check *check,
+                              const struct fleet_installation *installation)
+{
+    static const char *const words[] = {[INSTALL_UNTRIED] = "skipped",
+                                        [INSTALL_NEEDLESS] = "current",
+                                        [INSTALL_DONE] = "installed",
+                                        [INSTALL_FAILED] = "failed"};
+    check->install = words[installation->status];
+    if (installation->status == INSTALL_FAILED) {
+        check->install_note =
+            arena_format(arena, "cannot install the agent: %s", installation->failure);
+    } else if (installation->status == INSTALL_UNTRIED && check->agent_version != NULL) {
+        check->install_note =
+            "nothing was installed: the login runs a forced command, or has no sh";
+    }
+    /* Without an agent the reason would only advise to install one. */
+    if (installation->status == INSTALL_FAILED && check->agent_version == NULL) {
+        check->reason = check->install_note;
+        check->install_note = NULL;
+    }
+}
+
 static void settle(struct roll_call *call, size_t node, const char *reason)
 {
-    if (reason == NULL) {
-        call->roll.available++;
-    } else {
-        call->roll.results[node].reason = arena_string(&call->options->arena, reason);
+    struct node_check *check = &call->roll.results[node];
+    if (reason != NULL) {
+        check->reason = arena_string(&call->options->arena, reason);
+    }
+    if (call->options->fleet.install) {
+        note_installation(&call->options->arena, check, fleet_installation(call->fleet, node));
     }
     fleet_release(call->fleet, node);
     if (++call->settled == call->roll.nodes.count) {
@@ -28,11 +53,12 @@ static void settle(struct roll_call *call, size_t node, const char *reason)
 static void on_ready(void *context, size_t node, const struct fleet_greeting *greeting)
 {
     struct roll_call *call = context;
-    call->roll.results[node] = (struct node_check){
-        .agent_version = arena_string(&call->options->arena, greeting->agent_version),
-        .clock_offset_ms = greeting->clock_offset_ms,
-        .login_ms = greeting->login_ms,
-        .daemon = greeting->daemon};
+    const struct fleet_greeting kept = fleet_greeting_copy(&call->options->arena, greeting);
+    call->roll.results[node] = (struct node_check){.agent_version = kept.agent_version,
+                                                   .identity = kept.identity,
+                                                   .clock_offset_ms = greeting->clock_offset_ms,
+                                                   .login_ms = greeting->login_ms,
+                                                   .daemon = greeting->daemon};
     fleet_probe(call->fleet, node, NULL, NULL, 0);
 }
 
@@ -80,6 +106,23 @@ static bool call_roll(struct roll_call *call, struct error *error)
     return call->fleet != NULL;
 }
 
+static void count_available(struct options *options, struct node_checks *checks)
+{
+    const size_t count = checks->nodes.count;
+    struct contender *nodes = arena_array(&options->arena, count, sizeof(*nodes));
+    for (size_t i = 0; i < count; i++) {
+        struct node_check *check = &checks->results[i];
+        nodes[i] =
+            (struct contender){checks->nodes.items[i].name, &check->identity, &check->reason};
+    }
+    if (!options->count_duplicates) {
+        duplicates_mark(&options->arena, nodes, count);
+    }
+    for (size_t i = 0; i < count; i++) {
+        checks->available += checks->results[i].reason == NULL;
+    }
+}
+
 static enum exit_code check_nodes(struct options *options, struct error *error)
 {
     struct roll_call call = {.options = options, .roll.min_nodes = options->min_nodes};
@@ -88,6 +131,7 @@ static enum exit_code check_nodes(struct options *options, struct error *error)
         !call_roll(&call, error)) {
         return EXIT_ERROR;
     }
+    count_available(options, &call.roll);
     FILE *out = output_open(options, &style, error);
     if (out == NULL) {
         return EXIT_ERROR;
@@ -103,10 +147,10 @@ const struct command command_nodes = {
     .name = "nodes",
     .usage = "--nodes FILE [OPTION]...\n--local [OPTION]...",
     .summary = "Check the fleet without sending a DNS query",
-    .options = "nodes local identity known-hosts accept-new agent-command ssh-command "
-               "stall-timeout min-nodes no-ipv4 no-ipv6 format output",
+    .options = "nodes local identity known-hosts accept-new install agent-command ssh-command "
+               "stall-timeout min-nodes count-duplicates no-ipv4 no-ipv6 format output",
     .examples = "pdt-master nodes --nodes nodes.txt\n"
-                "pdt-master nodes --nodes nodes.txt --accept-new\n"
+                "pdt-master nodes --nodes nodes.txt --accept-new --install\n"
                 "pdt-master nodes --nodes nodes.txt --ssh-command 'ssh -J jump.example.net'",
     .run = check_nodes,
 };

@@ -73,7 +73,7 @@ const struct command command_run = {
     .summary = "Measure zones from every node, then store, judge and report",
     .options = "ns ds suite cases subdomain recursion-name nodes local identity known-hosts "
                "agent-command ssh-command stall-timeout min-nodes query-timeout no-ipv4 no-ipv6 db "
-               "resolver asn-source format output verbose quiet",
+               "count-duplicates resolver asn-source format output verbose quiet",
     .examples = "pdt-master run example.zone --nodes nodes.txt\n"
                 "pdt-master run tlds.json --nodes nodes.txt --cases pdt,dnssec,rst\n"
                 "pdt-master run example --ns ns1.nic.example/192.0.2.1 --local",

@@ -71,7 +71,7 @@ static const struct option_spec specs[] = {
      "the host keys; may be repeated (default: OpenSSH's usual files)"},
     {"accept-new", NULL, KIND_FLAG, AT(fleet.accept_new),
      "record unknown host keys; a changed one is never replaced"},
-    {"install", NULL, KIND_FLAG, AT(install),
+    {"install", NULL, KIND_FLAG, AT(fleet.install),
      "put the agent in ~/.local/bin on each node that lacks this version"},
     {"count-duplicates", NULL, KIND_FLAG, AT(count_duplicates),
      "count every login, even where several reach one machine"},
@@ -337,7 +337,7 @@ bool options_load_nodes(struct options *options, struct node_list *nodes, struct
     if (fleet->local == (options->nodes != NULL)) {
         return error_set(error, "give either --nodes FILE or --local");
     }
-    if (fleet->local && (builtin_ssh || fleet->ssh_command != NULL)) {
+    if (fleet->local && (builtin_ssh || fleet->ssh_command != NULL || fleet->install)) {
         return error_set(error, "--local uses no SSH, so it takes no SSH options");
     }
     if (fleet->ssh_command != NULL && builtin_ssh) {

@@ -28,7 +28,6 @@ struct options {
     uint32_t min_nodes;
     bool no_ipv4;
     bool no_ipv6;
-    bool install;
     bool count_duplicates;
 
     struct string_list ns;

@@ -79,6 +79,36 @@ void dialogue_ask(struct dialogue *dialogue, void *task, const struct proto_quer
     send_what_fits(dialogue, now);
 }
 
+static const char *unless_empty(const char *text)
+{
+    return text[0] != '\0' ? text : NULL;
+}
+
+static struct node_identity identify(struct arena *arena, const struct dialogue_setup *setup,
+                                     const struct proto_hello *hello)
+{
+    static const char *const ways[] = {[LOGIN_LOCAL] = "local",
+                                       [LOGIN_LIBSSH2] = "libssh2",
+                                       [LOGIN_OPENSSH] = "openssh",
+                                       [LOGIN_SSH_COMMAND] = "ssh-command"};
+    struct string_list features = {0};
+    for (enum proto_feature feature = 0; feature < PROTO_FEATURE_COUNT; feature++) {
+        if (hello->features[feature]) {
+            *LIST_PUSH(arena, features) = proto_feature_name(feature);
+        }
+    }
+    struct node_identity identity = {.machine = hello->machine,
+                                     .agent_features =
+                                         unless_empty(strings_join(arena, &features, " "))};
+    if (setup->trace != NULL) {
+        identity.way = ways[setup->trace->way];
+        identity.host_key = unless_empty(setup->trace->host_key);
+        identity.peer = unless_empty(setup->trace->peer);
+        identity.agent_command = text_printable_copy(arena, setup->command, strlen(setup->command));
+    }
+    return identity;
+}
+
 static bool take_hello(struct dialogue *dialogue, const struct proto_hello *hello, uint64_t now,
                        struct error *error)
 {
@@ -101,9 +131,12 @@ static bool take_hello(struct dialogue *dialogue, const struct proto_hello *hell
                                       .clock_offset_ms = clock_ms - clock_now_ms(),
                                       .login_ms = (uint32_t)(now - dialogue->created_at),
                                       .daemon = hello->daemon};
+    struct arena scratch = {0};
+    greeting.identity = identify(&scratch, &dialogue->setup, hello);
     memcpy(greeting.features, hello->features, sizeof(greeting.features));
     dialogue->greeted = true;
     dialogue->setup.handlers->ready(dialogue->setup.context, dialogue->setup.node, &greeting);
+    arena_free(&scratch);
     return true;
 }
 

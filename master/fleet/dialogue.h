@@ -8,6 +8,7 @@
 #include "common/buffer.h"
 #include "common/error.h"
 #include "master/fleet/fleet.h"
+#include "master/fleet/transport.h"
 
 struct dialogue_setup {
     const struct fleet_handlers *handlers; /* all but `lost` */
@@ -15,6 +16,9 @@ struct dialogue_setup {
     size_t node;
     uint32_t stall_timeout_ms; /* 0: none */
     uint32_t probe_timeout_ms;
+    /* For the greeting. Both or neither may be NULL. */
+    const struct login_trace *trace;
+    const char *command;
 };
 
 struct dialogue;

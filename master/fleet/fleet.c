@@ -8,7 +8,7 @@
 #include "common/alloc.h"
 #include "master/fleet/member.h"
 #include "master/fleet/spawn.h"
-#include "master/fleet/ssh/ssh.h"
+#include "master/fleet/ssh/login.h"
 
 enum {
     DEFAULT_LOGIN_TIMEOUT_MS = 30000,
@@ -30,7 +30,9 @@ struct fleet {
     uv_loop_t *loop;
     const struct node_list *nodes;
     const struct fleet_options *options;
-    struct ssh_client *ssh; /* NULL where agents are spawned */
+    struct logins *logins; /* NULL with --local and --ssh-command */
+    struct installer installer;
+    struct installation *installations; /* for each node, or NULL */
     struct fleet_handlers handlers;
     void *context;
     bool closed;
@@ -98,18 +100,47 @@ static size_t sessions_that_fit(size_t nodes, size_t descriptors_each)
                : (size_t)(limit.rlim_cur - others) / descriptors_each;
 }
 
+static void free_parts(struct fleet *fleet)
+{
+    if (fleet->logins != NULL) {
+        logins_free(fleet->logins);
+    }
+    installer_free(&fleet->installer);
+    free(fleet->installations);
+    free(fleet->places);
+    free(fleet->active);
+    free(fleet);
+}
+
+static bool prepare_logins(struct fleet *fleet, struct resolver *resolver, struct error *error)
+{
+    const struct fleet_options *options = fleet->options;
+    if (options->install) {
+        if (!installer_load(&fleet->installer, error)) {
+            return false;
+        }
+        fleet->installations = alloc_array(fleet->nodes->count + 1, sizeof(*fleet->installations));
+        for (size_t node = 0; node < fleet->nodes->count; node++) {
+            fleet->installations[node].installer = &fleet->installer;
+        }
+    }
+    if (options->local || options->ssh_command != NULL) {
+        return true;
+    }
+    fleet->logins = logins_new(fleet->loop, resolver, fleet->nodes, options,
+                               login_timeout_ms(options) / 3, error);
+    return fleet->logins != NULL;
+}
+
 struct fleet *fleet_new(uv_loop_t *loop, struct resolver *resolver, const struct node_list *nodes,
                         const struct fleet_options *options, struct error *error)
 {
-    struct ssh_client *ssh = NULL;
-    if (!options->local && options->ssh_command == NULL) {
-        ssh = ssh_client_new(loop, resolver, options, login_timeout_ms(options) / 3, error);
-        if (ssh == NULL) {
-            return NULL;
-        }
-    }
     struct fleet *fleet = alloc_array(1, sizeof(*fleet));
-    *fleet = (struct fleet){.loop = loop, .nodes = nodes, .options = options, .ssh = ssh};
+    *fleet = (struct fleet){.loop = loop, .nodes = nodes, .options = options};
+    if (!prepare_logins(fleet, resolver, error)) {
+        free_parts(fleet);
+        return NULL;
+    }
     fleet->places = alloc_array(nodes->count + 1, sizeof(*fleet->places));
     fleet->active = alloc_array(nodes->count + 1, sizeof(*fleet->active));
     uv_idle_init(loop, &fleet->admission);
@@ -130,20 +161,20 @@ static const char *or_default(const char *command)
     return command != NULL ? command : "pdt-agent session";
 }
 
-static struct transport *open_transport(void *context, size_t index,
+static struct transport *open_transport(void *context, size_t node, const char *command,
                                         const struct transport_owner *owner, struct error *error)
 {
     struct fleet *fleet = context;
-    const struct node *node = &fleet->nodes->items[index];
-    const char *command = agent_command(fleet, index);
-    if (fleet->options->local) {
-        return spawn_local(fleet->loop, command, &fleet->options->local_allow, owner, error);
+    const struct fleet_options *options = fleet->options;
+    if (options->local) {
+        return spawn_local(fleet->loop, agent_command(fleet, node), &options->local_allow, owner,
+                           error);
     }
-    if (fleet->ssh == NULL) {
-        return spawn_ssh(fleet->loop, fleet->options->ssh_command, node, or_default(command), owner,
-                         error);
+    if (options->ssh_command != NULL) {
+        return spawn_ssh(fleet->loop, options->ssh_command, &fleet->nodes->items[node], command,
+                         owner, error);
     }
-    return ssh_open(fleet->ssh, node, or_default(command), owner);
+    return login_open(fleet->logins, node, command, owner, error);
 }
 
 static void on_admission(uv_idle_t *handle);
@@ -166,6 +197,8 @@ static void admit(struct fleet *fleet, size_t node)
                      .probe_timeout_ms = login_timeout_ms(fleet->options)},
         .login_timeout_ms = login_timeout_ms(fleet->options),
         .command = or_default(agent_command(fleet, node)),
+        .is_remote = !fleet->options->local,
+        .installation = fleet->installations != NULL ? &fleet->installations[node] : NULL,
         .fleet = fleet,
         .now = fleet_time,
         .open = open_transport,
@@ -248,11 +281,29 @@ void fleet_start(struct fleet *fleet, const struct fleet_handlers *handlers, voi
 {
     fleet->handlers = *handlers;
     fleet->context = context;
-    fleet->max_active = sessions_that_fit(fleet->nodes->count,
-                                          fleet->ssh != NULL ? SSH_DESCRIPTORS : SPAWN_DESCRIPTORS);
+    fleet->max_active = sessions_that_fit(fleet->nodes->count, SPAWN_DESCRIPTORS);
     for (size_t node = 0; node < fleet->nodes->count; node++) {
         fleet_rejoin(fleet, node);
     }
+}
+
+static const char *copy_known(struct arena *arena, const char *text)
+{
+    return text != NULL ? arena_string(arena, text) : NULL;
+}
+
+struct fleet_greeting fleet_greeting_copy(struct arena *arena,
+                                          const struct fleet_greeting *greeting)
+{
+    struct fleet_greeting copy = *greeting;
+    const char **const texts[] = {&copy.agent_version,          &copy.identity.way,
+                                  &copy.identity.host_key,      &copy.identity.peer,
+                                  &copy.identity.machine,       &copy.identity.agent_command,
+                                  &copy.identity.agent_features};
+    for (size_t i = 0; i < COUNT_OF(texts); i++) {
+        *texts[i] = copy_known(arena, *texts[i]);
+    }
+    return copy;
 }
 
 void fleet_probe(struct fleet *fleet, size_t node, void *task, const struct address *targets,
@@ -276,6 +327,11 @@ void fleet_ask(struct fleet *fleet, size_t node, void *task, const struct proto_
     }
 }
 
+const struct fleet_installation *fleet_installation(const struct fleet *fleet, size_t node)
+{
+    return &fleet->installations[node].result;
+}
+
 void fleet_release(struct fleet *fleet, size_t node)
 {
     fleet->places[node].wants_turn = false;
@@ -288,12 +344,7 @@ static void free_fleet(uv_handle_t *ticker)
 {
     struct fleet *fleet = ticker->data;
     sweep(fleet);
-    if (fleet->ssh != NULL) {
-        ssh_client_close(fleet->ssh);
-    }
-    free(fleet->places);
-    free(fleet->active);
-    free(fleet);
+    free_parts(fleet);
 }
 
 static void close_ticker(uv_handle_t *admission)

@@ -9,7 +9,8 @@
 
 #include "common/error.h"
 #include "common/strings.h"
-#include "master/evidence/node.h"
+#include "common/text.h"
+#include "master/evidence/evidence.h"
 #include "master/fleet/resolver.h"
 #include "proto/proto.h"
 
@@ -17,10 +18,11 @@ struct fleet_options {
     bool local;                      /* spawn the agent here instead of logging in */
     struct address_list local_allow; /* with `local`: targets to pass as --allow */
     const char *agent_command;       /* NULL: "pdt-agent session" */
-    const char *ssh_command;         /* NULL: libssh2 */
+    const char *ssh_command;         /* NULL: libssh2, and OpenSSH where that fails */
     struct string_list identities;   /* none: ssh-agent, then OpenSSH's usual files */
     struct string_list known_hosts;  /* none: OpenSSH's usual files */
     bool accept_new;                 /* record unknown host keys */
+    bool install;                    /* put the static agent on each node that lacks it */
     uint32_t stall_timeout_ms;       /* 0: wait out the budget */
     uint32_t login_timeout_ms;       /* 0: 30 s. A TCP connection gets a third of it */
 };
@@ -30,7 +32,24 @@ struct fleet_greeting {
     int64_t clock_offset_ms; /* the node's clock minus ours */
     uint32_t login_ms;
     bool daemon;
+    struct node_identity identity;
     bool features[PROTO_FEATURE_COUNT];
+};
+
+/* Copies the greeting's strings into `arena`. */
+struct fleet_greeting fleet_greeting_copy(struct arena *arena,
+                                          const struct fleet_greeting *greeting);
+
+enum { FLEET_MAX_INSTALL_FAILURE = 200 };
+
+struct fleet_installation {
+    enum {
+        INSTALL_UNTRIED, /* no login, or one that runs a forced command */
+        INSTALL_NEEDLESS,
+        INSTALL_DONE,
+        INSTALL_FAILED,
+    } status;
+    char failure[TEXT_PRINTABLE_SIZE(FLEET_MAX_INSTALL_FAILURE)];
 };
 
 /* `node` is an index into the node list, and `task` is what the request was made with. Pointers
@@ -65,6 +84,9 @@ void fleet_probe(struct fleet *fleet, size_t node, void *task, const struct addr
  * is lost unless all are answered within `budget_ms`. */
 void fleet_ask(struct fleet *fleet, size_t node, void *task, const struct proto_query *queries,
                size_t count, uint32_t timeout_ms, uint64_t budget_ms);
+/* With `install`: how that has gone on a node so far. */
+NEVER_NULL const struct fleet_installation *fleet_installation(const struct fleet *fleet,
+                                                               size_t node);
 /* Ends a node's session. It gets no further event. */
 void fleet_release(struct fleet *fleet, size_t node);
 /* Logs in again to a node that was lost or released, which then gets `ready` or `lost` as it did

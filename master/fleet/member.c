@@ -1,6 +1,7 @@
 #include "master/fleet/member.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <uv.h>
 
 #include "common/alloc.h"
@@ -21,19 +22,48 @@ struct member {
     struct attempt attempt;
     bool stopped;
 
-    bool connected;          /* at least once */
-    uint64_t login_began_at; /* at the first connection; until then, at the start */
+    struct arena arena;
+    struct string_list commands; /* each is tried if the one before brings no agent */
+    size_t command;
+    char *first_failure; /* of a command that found an agent, or NULL */
+
+    bool connected;             /* at least once */
+    uint64_t login_began_at;    /* at the first connection; until then, at the start */
+    enum transport_stage stage; /* as last seen */
     uint64_t stage_began_at;
     uint64_t next_try_at;
     uint32_t retry_ms;
 };
+
+/* The plain command comes last: a restricted shell or a forced command may refuse any other. */
+static void list_commands(struct member *member)
+{
+    static const char agent[] = "pdt-agent ";
+    struct arena *arena = &member->arena;
+    const char *plain = member->setup.command;
+    const bool searches = member->setup.is_remote && strncmp(plain, agent, strlen(agent)) == 0;
+    const char *best =
+        searches ? arena_format(arena, "env PATH=\"$HOME/.local/bin:$PATH\" %s", plain) : plain;
+    if (member->setup.installation != NULL) {
+        const struct buffer *script = &member->setup.installation->installer->script;
+        *LIST_PUSH(arena, member->commands) =
+            arena_format(arena, "%.*s && %s", (int)script->size, script->data, best);
+    }
+    *LIST_PUSH(arena, member->commands) = best;
+    if (searches) {
+        *LIST_PUSH(arena, member->commands) = plain;
+    }
+}
 
 struct member *member_new(const struct member_setup *setup)
 {
     const uint64_t now = setup->now(setup->fleet);
     struct member *member = alloc_array(1, sizeof(*member));
     member->setup = *setup;
-    member->dialogue = dialogue_new(&setup->dialogue, now);
+    member->setup.dialogue.trace = &member->attempt.trace;
+    member->setup.dialogue.command = setup->command;
+    member->dialogue = dialogue_new(&member->setup.dialogue, now);
+    list_commands(member);
     member->login_began_at = now;
     member->retry_ms = FIRST_RETRY_MS;
     return member;
@@ -42,6 +72,8 @@ struct member *member_new(const struct member_setup *setup)
 void member_free(struct member *member)
 {
     dialogue_free(member->dialogue);
+    arena_free(&member->arena);
+    free(member->first_failure);
     free(member);
 }
 
@@ -85,27 +117,45 @@ void member_flush(struct member *member)
     }
 }
 
+static void lose_with(struct member *member, const char *line)
+{
+    if (!member->stopped) {
+        const struct dialogue_setup *setup = &member->setup.dialogue;
+        member_stop(member);
+        setup->handlers->lost(setup->context, setup->node, line);
+    }
+}
+
 static void lose(struct member *member, const struct error *reason)
 {
-    if (member->stopped) {
-        return;
-    }
-    const struct dialogue_setup *setup = &member->setup.dialogue;
     char *line = reason_finish(&member->attempt, reason);
-    member_stop(member);
-    setup->handlers->lost(setup->context, setup->node, line);
+    lose_with(member, line);
     free(line);
 }
 
 static void note_stage(struct member *member, uint64_t now)
 {
-    if (member->transport->stage != member->attempt.stage) {
-        member->attempt.stage = member->transport->stage;
+    if (member->stage != member->attempt.trace.stage) {
+        member->stage = member->attempt.trace.stage;
         member->stage_began_at = now;
     }
-    if (!member->connected && member->attempt.stage > STAGE_CONNECTING) {
+    if (!member->connected && member->attempt.trace.stage > STAGE_CONNECTING) {
         member->connected = true;
         member->login_began_at = now;
+    }
+}
+
+/* An installation is on time while it reports progress. The limit on what may come before a
+ * greeting bounds that. */
+static void hear_noise(struct member *member, const uint8_t *bytes, size_t size)
+{
+    struct installation *installation = member->setup.installation;
+    if (installation != NULL && member->command == 0 &&
+        installation_listen(installation, bytes, size, dialogue_outbox(member->dialogue))) {
+        member->attempt.trace.installing = true;
+        member->login_began_at = member->stage_began_at = current_time(member);
+    } else {
+        tail_add(&member->attempt.noise, bytes, size);
     }
 }
 
@@ -113,13 +163,13 @@ static void on_stdout(void *context, const uint8_t *bytes, size_t size)
 {
     struct member *member = context;
     struct error reason;
-    if (!member->attempt.greeted) {
-        tail_add(&member->attempt.noise, bytes, size);
+    if (!member->attempt.trace.greeted) {
+        hear_noise(member, bytes, size);
     }
     const bool sound =
         dialogue_receive(member->dialogue, bytes, size, current_time(member), &reason);
-    if (!member->attempt.greeted && dialogue_greeted(member->dialogue)) {
-        member->attempt.greeted = true;
+    if (!member->attempt.trace.greeted && dialogue_greeted(member->dialogue)) {
+        member->attempt.trace.greeted = true;
         member->setup.made_room(member->setup.fleet);
     }
     if (sound) {
@@ -153,6 +203,26 @@ static void blame_drops(struct error *reason)
                  "logins were dropped (check sshd's MaxStartups, and any ban on this address)");
 }
 
+/* The command ended, and no agent greeted. */
+static void try_next_command(struct member *member, int status, const struct error *reason)
+{
+    const bool was_installer = member->setup.installation != NULL && member->command == 0;
+    if (++member->command < member->commands.count) {
+        if (status != SHELL_NOT_FOUND && !was_installer) {
+            member->first_failure = reason_finish(&member->attempt, reason);
+        }
+        close_transport(member);
+        buffer_free(dialogue_outbox(member->dialogue));
+        member->connected = false;
+        member->login_began_at = current_time(member);
+        member->next_try_at = 0;
+    } else if (status == SHELL_NOT_FOUND && member->first_failure != NULL) {
+        lose_with(member, member->first_failure);
+    } else {
+        lose(member, reason);
+    }
+}
+
 static void on_end(void *context, const struct transport_end *end)
 {
     struct member *member = context;
@@ -167,13 +237,18 @@ static void on_end(void *context, const struct transport_end *end)
         }
         blame_drops(&reason);
     }
-    lose(member, &reason);
+    if (reason_is_silent_command(&member->attempt, end)) {
+        try_next_command(member, end->status, &reason);
+    } else {
+        lose(member, &reason);
+    }
 }
 
 static void try_login(struct member *member, uint64_t now)
 {
     const struct transport_owner owner = {.context = member,
                                           .outbox = dialogue_outbox(member->dialogue),
+                                          .trace = &member->attempt.trace,
                                           .on_stdout = on_stdout,
                                           .on_stderr = on_stderr,
                                           .on_end = on_end};
@@ -181,7 +256,8 @@ static void try_login(struct member *member, uint64_t now)
     member->attempt = (struct attempt){.command = member->setup.command};
     member->stage_began_at = now;
     member->transport =
-        member->setup.open(member->setup.fleet, member->setup.dialogue.node, &owner, &reason);
+        member->setup.open(member->setup.fleet, member->setup.dialogue.node,
+                           member->commands.items[member->command], &owner, &reason);
     if (member->transport == NULL) {
         lose(member, &reason);
     }
@@ -189,13 +265,13 @@ static void try_login(struct member *member, uint64_t now)
 
 static bool on_time(struct member *member, uint64_t now, struct error *reason)
 {
-    if (member->attempt.greeted) {
+    if (member->attempt.trace.greeted) {
         return dialogue_on_time(member->dialogue, now, reason);
     }
     note_stage(member, now);
     /* Once the command runs, the greeting is due like any heartbeat. */
     const uint32_t stall_ms = member->setup.dialogue.stall_timeout_ms;
-    const bool stall_applies = member->attempt.stage == STAGE_RUNNING && stall_ms > 0;
+    const bool stall_applies = member->attempt.trace.stage == STAGE_RUNNING && stall_ms > 0;
     const uint64_t since = stall_applies ? member->stage_began_at : member->login_began_at;
     const uint64_t limit_ms = stall_applies ? stall_ms : member->setup.login_timeout_ms;
     if (now - since <= limit_ms) {
@@ -203,7 +279,7 @@ static bool on_time(struct member *member, uint64_t now, struct error *reason)
     }
     reason_for_no_greeting(&member->attempt, limit_ms, reason);
     /* The tries that were dropped left this one too little time. */
-    if (member->next_try_at > 0 && member->attempt.stage != STAGE_RUNNING) {
+    if (member->next_try_at > 0 && member->attempt.trace.stage != STAGE_RUNNING) {
         blame_drops(reason);
     }
     return false;
@@ -231,10 +307,11 @@ void member_tick(struct member *member)
 
 bool member_is_busy_logging_in(const struct member *member, uint64_t now)
 {
-    if (member->stopped || member->attempt.greeted) {
+    if (member->stopped || member->attempt.trace.greeted) {
         return false;
     }
     /* One that was dropped counts too: its server has enough to do. */
-    const bool heard = member->transport == NULL || member->attempt.stage > STAGE_AWAITING_BANNER;
+    const bool heard =
+        member->transport == NULL || member->attempt.trace.stage > STAGE_AWAITING_BANNER;
     return now - member->stage_began_at < (heard ? HEARD_PATIENCE_MS : UNHEARD_PATIENCE_MS);
 }

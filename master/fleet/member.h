@@ -6,6 +6,7 @@
 
 #include "master/fleet/dialogue.h"
 #include "master/fleet/fleet.h"
+#include "master/fleet/install.h"
 #include "master/fleet/reason.h"
 #include "master/fleet/transport.h"
 
@@ -14,10 +15,12 @@ struct member_setup {
     struct dialogue_setup dialogue;
     uint32_t login_timeout_ms;
     const char *command;
+    bool is_remote;
+    struct installation *installation; /* NULL unless the agent is to be installed */
     void *fleet;
     uint64_t (*now)(void *fleet);
-    struct transport *(*open)(void *fleet, size_t node, const struct transport_owner *owner,
-                              struct error *error);
+    struct transport *(*open)(void *fleet, size_t node, const char *command,
+                              const struct transport_owner *owner, struct error *error);
     /* The login is over, or the session is: another node may get its turn. */
     void (*made_room)(void *fleet);
 };

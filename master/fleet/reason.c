@@ -6,12 +6,6 @@
 #include "common/buffer.h"
 #include "common/text.h"
 
-enum {
-    SHELL_CANNOT_EXECUTE = 126,
-    SHELL_NOT_FOUND = 127,
-    SSH_FAILED = 255,
-};
-
 void tail_add(struct tail *tail, const uint8_t *bytes, size_t size)
 {
     const size_t room = sizeof(tail->text);
@@ -30,35 +24,45 @@ static bool tail_has(const struct tail *tail, const char *text)
 
 static bool ssh_command_failed(const struct attempt *attempt, const struct transport_end *end)
 {
-    return attempt->stage == STAGE_DELEGATED && end->fate == TRANSPORT_EXITED &&
+    return attempt->trace.stage == STAGE_DELEGATED && end->fate == TRANSPORT_EXITED &&
            end->status == SSH_FAILED;
 }
 
-bool reason_is_busy_server(const struct attempt *attempt, const struct transport_end *end)
+bool reason_ssh_was_dropped(const struct tail *errors)
 {
-    if (attempt->greeted || !ssh_command_failed(attempt, end)) {
-        return end->fate == TRANSPORT_DROPPED;
-    }
     /* OpenSSH also reports a missing banner after a jump has failed for a lasting cause. */
     static const char *const lasting[] = {"forwarding failed", "Permission denied",
                                           "verification failed", "connect to host",
                                           "Could not resolve"};
     for (size_t i = 0; i < COUNT_OF(lasting); i++) {
-        if (tail_has(&attempt->errors, lasting[i])) {
+        if (tail_has(errors, lasting[i])) {
             return false;
         }
     }
-    return tail_has(&attempt->errors, "_exchange_identification: ");
+    return tail_has(errors, "_exchange_identification: ");
+}
+
+bool reason_is_busy_server(const struct attempt *attempt, const struct transport_end *end)
+{
+    return !attempt->trace.greeted && ssh_command_failed(attempt, end)
+               ? reason_ssh_was_dropped(&attempt->errors)
+               : end->fate == TRANSPORT_DROPPED;
+}
+
+bool reason_is_silent_command(const struct attempt *attempt, const struct transport_end *end)
+{
+    return !attempt->trace.greeted && end->fate == TRANSPORT_EXITED &&
+           !ssh_command_failed(attempt, end);
 }
 
 static void explain_exit(const struct attempt *attempt, int status, struct error *reason)
 {
-    if (attempt->greeted) {
+    if (attempt->trace.greeted) {
         error_set(reason, "the agent exited with status %d before its work was done", status);
     } else if (status == SHELL_NOT_FOUND) {
         error_set(reason,
-                  "command not found: install pdt-agent on the node, or correct \"%.200s\" with "
-                  "agent= or --agent-command",
+                  "command not found: install pdt-agent with pdt-master nodes --install, or "
+                  "correct \"%.200s\" with agent= or --agent-command",
                   attempt->command);
     } else if (status == SHELL_CANNOT_EXECUTE) {
         error_set(reason, "\"%.200s\" cannot be executed: check the agent's mode and architecture",
@@ -74,8 +78,8 @@ void reason_for_end(const struct attempt *attempt, const struct transport_end *e
 {
     if (ssh_command_failed(attempt, end)) {
         error_set(reason, "--ssh-command %s (status %d)",
-                  attempt->greeted ? "lost its connection, or the agent was killed"
-                                   : "could not log in",
+                  attempt->trace.greeted ? "lost its connection, or the agent was killed"
+                                         : "could not log in",
                   end->status);
     } else if (end->fate == TRANSPORT_EXITED) {
         explain_exit(attempt, end->status, reason);
@@ -90,6 +94,7 @@ void reason_for_end(const struct attempt *attempt, const struct transport_end *e
 void reason_for_no_greeting(const struct attempt *attempt, uint64_t waited_ms, struct error *reason)
 {
     static const char *const causes[] = {
+        [STAGE_CONFIGURING] = "ssh -G did not answer; check ssh's configuration",
         [STAGE_RESOLVING] = "the host name did not resolve; check the master's resolver",
         [STAGE_CONNECTING] = "no connection; check that the node is up",
         [STAGE_AWAITING_BANNER] = "the port is open but no SSH server speaks; check sshd",
@@ -100,7 +105,8 @@ void reason_for_no_greeting(const struct attempt *attempt, uint64_t waited_ms, s
         [STAGE_DELEGATED] = "no agent greeted through --ssh-command; try it by hand",
         [STAGE_RUNNING] = "no agent greeted; check the agent command and the login scripts",
     };
-    error_set(reason, "timed out after %g s: %s", (double)waited_ms / 1000, causes[attempt->stage]);
+    error_set(reason, "timed out after %g s: %s", (double)waited_ms / 1000,
+              causes[attempt->trace.stage]);
 }
 
 /* Line breaks become " | ", where text_printable would make them \x0a. */
@@ -133,7 +139,8 @@ char *reason_finish(const struct attempt *attempt, const struct error *reason)
     buffer_add_text(&raw, reason->message);
     if (attempt->errors.size > 0) {
         quote_tail(&raw, "stderr", &attempt->errors);
-    } else if (!attempt->greeted && memchr(attempt->noise.text, 0, attempt->noise.size) == NULL) {
+    } else if (!attempt->trace.greeted &&
+               memchr(attempt->noise.text, 0, attempt->noise.size) == NULL) {
         /* nologin and forced commands explain themselves on stdout. Frames hold a NUL. */
         quote_tail(&raw, "stdout", &attempt->noise);
     }

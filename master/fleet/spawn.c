@@ -146,41 +146,48 @@ static void close_spawn(struct transport *transport)
     reap(&spawn->timer);
 }
 
-struct command_line {
-    struct arena arena;
-    struct string_list words;
-};
-
-static void add_word(struct command_line *line, const char *word)
+void command_line_add(struct command_line *line, const char *word)
 {
     *LIST_PUSH(&line->arena, line->words) = word;
+}
+
+void command_line_add_login(struct command_line *line, const struct node *node)
+{
+    if (node->port != 0) {
+        command_line_add(line, "-p");
+        command_line_add(line, arena_format(&line->arena, "%u", node->port));
+    }
+    if (node->user != NULL) {
+        command_line_add(line, "-l");
+        command_line_add(line, node->user);
+    }
 }
 
 /* As git does it: the shell reads `text`, and gets the words after it as arguments, never as
  * text. */
 static void add_shell_text(struct command_line *line, const char *text, bool has_arguments)
 {
-    add_word(line, "/bin/sh");
-    add_word(line, "-c");
-    add_word(line, has_arguments ? arena_format(&line->arena, "%s \"$@\"", text) : text);
-    add_word(line, "sh");
+    command_line_add(line, "/bin/sh");
+    command_line_add(line, "-c");
+    command_line_add(line, has_arguments ? arena_format(&line->arena, "%s \"$@\"", text) : text);
+    command_line_add(line, "sh");
 }
 
-/* Frees `line`. */
-static struct transport *start(uv_loop_t *loop, struct command_line *line,
-                               enum transport_stage stage, const struct transport_owner *owner,
-                               struct error *error)
+struct transport *spawn_start(uv_loop_t *loop, struct command_line *line,
+                              enum transport_stage stage, const struct transport_owner *owner,
+                              struct error *error)
 {
     struct child child;
-    add_word(line, NULL);
+    command_line_add(line, NULL);
     const bool started = child_start(&child, line->words.items, error);
     arena_free(&line->arena);
     if (!started) {
         return NULL;
     }
     struct spawn *spawn = alloc_array(1, sizeof(*spawn));
-    spawn->transport = (struct transport){
-        .owner = *owner, .stage = stage, .wake = wake, .drain = drain, .close = close_spawn};
+    spawn->transport =
+        (struct transport){.owner = *owner, .wake = wake, .drain = drain, .close = close_spawn};
+    owner->trace->stage = stage;
     spawn->child = child;
     spawn->input = descriptor_new(loop, child.stdin_fd, on_writable, spawn);
     spawn->output = descriptor_new(loop, child.stdout_fd, on_output, spawn);
@@ -192,18 +199,18 @@ static struct transport *start(uv_loop_t *loop, struct command_line *line,
     return &spawn->transport;
 }
 
-static const char *find_agent(struct arena *arena)
+const char *spawn_find_beside(struct arena *arena, const char *relative)
 {
     char self[PATH_MAX];
     size_t size = sizeof(self);
     const char *slash = uv_exepath(self, &size) == 0 ? strrchr(self, '/') : NULL;
     if (slash != NULL) {
-        const char *beside = arena_format(arena, "%.*s/pdt-agent", (int)(slash - self), self);
+        const char *beside = arena_format(arena, "%.*s/%s", (int)(slash - self), self, relative);
         if (access(beside, X_OK) == 0) {
             return beside;
         }
     }
-    return "pdt-agent";
+    return NULL;
 }
 
 struct transport *spawn_local(uv_loop_t *loop, const char *command,
@@ -214,15 +221,16 @@ struct transport *spawn_local(uv_loop_t *loop, const char *command,
     if (command != NULL) {
         add_shell_text(&line, command, allow->count > 0);
     } else {
-        add_word(&line, find_agent(&line.arena));
-        add_word(&line, "session");
+        const char *beside = spawn_find_beside(&line.arena, "pdt-agent");
+        command_line_add(&line, beside != NULL ? beside : "pdt-agent");
+        command_line_add(&line, "session");
     }
     FOR_EACH (address, *allow) {
-        add_word(&line, "--allow");
-        add_word(&line, arena_format(&line.arena, "%s/%d", address_format(address).text,
-                                     address->size * CHAR_BIT));
+        command_line_add(&line, "--allow");
+        command_line_add(&line, arena_format(&line.arena, "%s/%d", address_format(address).text,
+                                             address->size * CHAR_BIT));
     }
-    return start(loop, &line, STAGE_RUNNING, owner, error);
+    return spawn_start(loop, &line, STAGE_RUNNING, owner, error);
 }
 
 struct transport *spawn_ssh(uv_loop_t *loop, const char *ssh_command, const struct node *node,
@@ -235,17 +243,17 @@ struct transport *spawn_ssh(uv_loop_t *loop, const char *ssh_command, const stru
         return NULL;
     }
     struct command_line line = {0};
+    owner->trace->way = LOGIN_SSH_COMMAND;
     add_shell_text(&line, ssh_command, true);
-    if (node->port != 0) {
-        add_word(&line, "-p");
-        add_word(&line, arena_format(&line.arena, "%u", node->port));
+    command_line_add_login(&line, node);
+    if (node->identity != NULL) {
+        command_line_add(&line, "-i");
+        command_line_add(&line, node->identity);
     }
-    if (node->user != NULL) {
-        add_word(&line, "-l");
-        add_word(&line, node->user);
+    FOR_EACH (word, node->ssh_arguments) {
+        command_line_add(&line, *word);
     }
-    /* The Host lines of ssh_config tell letter case apart. */
-    add_word(&line, node->host_as_typed != NULL ? node->host_as_typed : node->host);
-    add_word(&line, command);
-    return start(loop, &line, STAGE_DELEGATED, owner, error);
+    command_line_add(&line, node_ssh_name(node));
+    command_line_add(&line, command);
+    return spawn_start(loop, &line, STAGE_DELEGATED, owner, error);
 }

@@ -4,6 +4,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
+#include <string.h>
 
 #include "common/buffer.h"
 
@@ -15,6 +17,7 @@ enum {
 
 /* In the order in which a login passes them. */
 enum transport_stage {
+    STAGE_CONFIGURING,
     STAGE_RESOLVING,
     STAGE_CONNECTING,
     STAGE_AWAITING_BANNER,
@@ -26,11 +29,36 @@ enum transport_stage {
     STAGE_RUNNING,
 };
 
+/* Exit statuses. */
+enum { SHELL_CANNOT_EXECUTE = 126, SHELL_NOT_FOUND = 127, SSH_FAILED = 255 };
+
+enum login_way { LOGIN_LOCAL, LOGIN_LIBSSH2, LOGIN_OPENSSH, LOGIN_SSH_COMMAND };
+
+/* How far a login has come, and whom it has reached. Texts are empty where that is not known. */
+struct login_trace {
+    enum transport_stage stage;
+    enum login_way way;
+    char host_key[64]; /* the fingerprint */
+    char peer[1024];
+    /* The owner sets these. */
+    bool installing;
+    bool greeted;
+};
+
+/* `host` is an address, or the name under which a jump host was asked for it. */
+static inline void login_trace_set_peer(struct login_trace *trace, const char *host, uint16_t port)
+{
+    snprintf(trace->peer, sizeof(trace->peer), strchr(host, ':') != NULL ? "[%s]:%u" : "%s:%u",
+             host, port);
+}
+
 enum transport_fate {
-    TRANSPORT_FAILED,  /* `detail` says why */
-    TRANSPORT_DROPPED, /* likewise, but as a busy sshd does it: worth another try */
-    TRANSPORT_EXITED,  /* with `status` */
-    TRANSPORT_KILLED,  /* by the signal that `detail` names */
+    TRANSPORT_FAILED,     /* `detail` says why */
+    TRANSPORT_DROPPED,    /* likewise, but as a busy sshd does it: worth another try */
+    TRANSPORT_UNSERVED,   /* likewise, but OpenSSH can do more than libssh2 here */
+    TRANSPORT_DISTRUSTED, /* likewise, over the host key: no other way may be tried */
+    TRANSPORT_EXITED,     /* with `status` */
+    TRANSPORT_KILLED,     /* by the signal that `detail` names */
 };
 
 struct transport_end {
@@ -42,7 +70,8 @@ struct transport_end {
 /* Events come from the loop or from `drain`, and each may close the transport. */
 struct transport_owner {
     void *context;
-    struct buffer *outbox; /* for the agent's stdin; the transport takes from its front */
+    struct buffer *outbox;     /* for the agent's stdin; the transport takes from its front */
+    struct login_trace *trace; /* which the transport keeps up to date */
     void (*on_stdout)(void *context, const uint8_t *bytes, size_t size);
     void (*on_stderr)(void *context, const uint8_t *bytes, size_t size);
     /* After all output. The owner must close the transport. */
@@ -52,7 +81,6 @@ struct transport_owner {
 /* The first member of each implementation. */
 struct transport {
     struct transport_owner owner;
-    enum transport_stage stage;
     /* The outbox has grown. */
     void (*wake)(struct transport *transport);
     /* Delivers now whatever is waiting unread. */

@@ -41,7 +41,10 @@ class Lab:
         return node
 
     def aliases(self, node: Node, count: int) -> list[str]:
-        """Node-list lines for `count` more nodes that are this one under other addresses."""
+        """Node-list lines for `count` more nodes that are this one under other addresses.
+
+        They are its duplicates, unless the master gets --count-duplicates.
+        """
         addresses = [fresh_addresses()[0] for _ in range(count)]
         node.add_addresses(addresses)
         self._trust(node)

@@ -69,6 +69,16 @@ class Node(Host):
         return subprocess.run(self.command(*command), input=stdin, capture_output=True, text=True,
                               timeout=120)
 
+    def start_dropbear(self, port: int, authorized_key: str) -> None:
+        """A second server, with the same Ed25519 host key. It ends with the node."""
+        host_key = self.directory / "dropbear_key"
+        check("dropbearconvert", "openssh", "dropbear", self.directory / "ed25519", host_key)
+        (self.home / ".ssh").mkdir(mode=0o700, exist_ok=True)
+        (self.home / ".ssh/authorized_keys").write_text(authorized_key + "\n")
+        server = Daemon(self.command("dropbear", "-F", "-E", "-s", "-P", "/dev/null", "-r",
+                                     host_key, "-p", str(port)), self.directory / "dropbear.log")
+        server.wait_until(lambda: "Not backgrounding" in server.output(), "Dropbear")
+
     def stop(self) -> None:
         self.signal(signal.SIGKILL)
         self.sshd.stop()

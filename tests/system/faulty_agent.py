@@ -49,6 +49,7 @@ def await_partition() -> None:
 HEARTBEAT = frame({"type": "heartbeat"})
 GREETINGS: dict[str, Message] = {
     "wrong-clock": {"clock_ms": 0},
+    "nameless": {"machine": ""},
     "newer": {"protocol": 9, "oldest_protocol": 8},
     "older": {"protocol": 0, "oldest_protocol": 0},
 }

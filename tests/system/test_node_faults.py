@@ -71,7 +71,8 @@ def campaign(lab, zone, tmp_path_factory):
     shared, island = lab.add_node("faulty"), lab.add_node("island")
     nodes = [*entries(lab, shared, sorted(SURVIVORS | REASONS.keys() - {"partitioned"})),
              *entries(lab, island, ["partitioned"])]
-    arguments = master.run_arguments(zone, nodes, "--min-nodes", "4", "--stall-timeout", "8")
+    arguments = master.run_arguments(zone, nodes, "--min-nodes", "4", "--stall-timeout", "8",
+                                     "--count-duplicates")
     with started(master, *arguments) as process:
         wait_until((island.home / "mid-batch").exists, "the island's first result")
         with island.partition():

@@ -71,7 +71,7 @@ def test_names_resolve_and_every_address_gets_a_try(lab, master, nsd, tmp_path):
     own_resolver = with_resolver(tmp_path, nsd.addresses[0])
     hosts = ["listed.test", "node.hosts", "absent.hosts", "refused.test", closed.ipv4]
     lost = reasons(check(master, [f"pdt@{host}" for host in hosts], "--known-hosts", known,
-                         prefix=own_resolver))
+                         "--count-duplicates", prefix=own_resolver))
     assert lost.keys() == set(hosts[2:])
     assert "no such name" in lost["absent.hosts"]
     assert "SERVFAIL or REFUSED" in lost["refused.test"]
@@ -101,7 +101,8 @@ def test_a_server_that_is_no_sshd_is_explained(master, greeting, expected):
 def test_a_login_dropped_by_max_startups_is_tried_again(lab, master, transport):
     node = lab.add_node("crowded", sshd_options=["MaxStartups 2"])
     options = ["--ssh-command", f"ssh -F {lab.ssh_config}"] if transport == "ssh" else []
-    arguments = master.fleet_arguments(lab.aliases(node, 4), "--min-nodes", "4", *options)
+    arguments = master.fleet_arguments(lab.aliases(node, 4), "--min-nodes", "4",
+                                       "--count-duplicates", *options)
     with ExitStack() as crowd:
         for _ in range(2):
             crowd.enter_context(socket.create_connection((node.ipv4, 22))).recv(1)
@@ -118,7 +119,8 @@ def test_nodes_queue_for_descriptors(lab, master, transport):
         options = ["--ssh-command", f"{BUILD}/pdt-agent session #"]
     else:
         nodes, options = lab.aliases(lab.nodes(1)[0], 10), []
-    result = check(master, nodes, *options, prefix=["prlimit", "--nofile=16:22"])
+    result = check(master, nodes, "--count-duplicates", *options,
+                   prefix=["prlimit", "--nofile=16:22"])
     assert (len(result.nodes), reasons(result)) == (len(nodes), {})
 
 
@@ -131,7 +133,8 @@ def test_hung_logins_make_way_for_others(master, tmp_path):
         if [ "$1" = z ]; then exec 4<>{turnstile}; else exec 4<{turnstile}; fi
         exec {BUILD}/pdt-agent session""")
     nodes = [f"hung{number}" for number in range(80)] + ["z"]
-    assert reasons(check(master, nodes, "--ssh-command", f"sh {script}")) == {}
+    assert reasons(check(master, nodes, "--count-duplicates",
+                         "--ssh-command", f"sh {script}")) == {}
 
 
 def test_a_campaign_runs_through_a_jump_host(lab, master, nsd, knot, tmp_path):
@@ -162,9 +165,10 @@ def test_much_data_crosses_a_narrow_socket_that_keeps_rekeying(lab, master):
     subprocess.run([*narrow.inside, "sh", "-c", "echo 4096 4096 4096 >/proc/sys/net/ipv4/tcp_wmem"],
                    check=True)
     servers = [f"--ns=ns{number // 4}.provider.test/2001:db8:ffff::{number + 1:x}"
-               for number in range(128)]
-    # Without --allow the agent refuses each query at once, so nothing paces the results.
-    arguments = master.fleet_arguments([node], "--agent-command", "pdt-agent session")
+               for number in range(127)] + [f"--ns=ns31.provider.test/{narrow.ipv6}"]
+    # The agent refuses all addresses but a closed one at once, so nothing paces the results.
+    agent = f"pdt-agent session --allow {narrow.ipv6}/128"
+    arguments = master.fleet_arguments([node], "--agent-command", agent)
     result = master("run", "bulk", *servers, *arguments, "--min-nodes", "1", "--format", "json",
                     prefix=narrow.inside)
     report = result.nodes[node.name]

@@ -138,7 +138,7 @@ def test_one_known_type_of_several_is_enough(lab, master, node, tmp_path, kind, 
 @pytest.mark.parametrize("lines, expected", [
     ("{host} {other}", "has changed"),
     ("{host} {ed25519}\n@revoked * {ed25519}", "is revoked at"),
-    ("@cert-authority * {other}", "--ssh-command"),
+    ("@cert-authority * {other}", "have it certified"),
 ])
 def test_a_doubtful_host_gets_no_login_even_with_accept_new(lab, master, node, tmp_path, lines,
                                                             expected):
@@ -164,17 +164,12 @@ def test_accept_new_writes_what_openssh_reads(lab, master, tmp_path):
 
 
 @pytest.mark.parametrize("setup", [
-    {"host_keys": ["rsa"]},
-    {"sshd_options": ["MACs umac-128-etm@openssh.com", "Ciphers aes128-ctr"]},
-    {"sshd_options": ["Ciphers chacha20-poly1305@openssh.com"]},
     {"sshd_options": ["Ciphers aes128-cbc"]},
     {"sshd_options": ["MACs hmac-md5", "Ciphers aes128-ctr"]},
     {"sshd_options": ["KexAlgorithms diffie-hellman-group1-sha1"]},
-], ids=["rsa", "etm", "aead", "cbc", "md5", "group1"])
-def test_no_common_algorithm_points_to_ssh_command(lab, master, setup):
+], ids=["cbc", "md5", "group1"])
+def test_weak_algorithms_are_offered_by_neither_client(lab, master, setup):
     node = lab.add_node("strict", **setup)
     refusal = reason(master, node)
     node.stop()
-    if refusal is None and "host_keys" in setup:
-        pytest.skip("libssh2 checks RSA host keys from 1.11 on")
     assert "no SSH algorithm in common" in refusal and "--ssh-command" in refusal

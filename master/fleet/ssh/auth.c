@@ -31,7 +31,7 @@ static int make_signature(struct auth *auth, struct ssh_bytes data)
                    : -1;
     }
     if (!auth->keyring_answered && auth->request == NULL) {
-        auth->request = keyring_sign(auth->identities->keyring, identity->public_key, data,
+        auth->request = keyring_sign(auth->identities->store->keyring, identity->public_key, data,
                                      on_keyring_answer, auth);
     }
     if (auth->request != NULL) {
@@ -80,7 +80,7 @@ static void explain_refusal(const struct auth *auth, struct error *error)
     }
     error_set(error,
               "authentication failed for user %s with %s: add the key to the node's "
-              "authorized_keys, or use --ssh-command ssh for a certificate%s%s",
+              "authorized_keys%s%s",
               auth->user, buffer_text(&names), identities->skipped != NULL ? "; " : "",
               identities->skipped != NULL ? identities->skipped : "");
     buffer_free(&names);
@@ -107,7 +107,7 @@ enum ssh_step auth_step(struct auth *auth, struct error *error)
             error_set(error,
                       "authentication as %s was cut off (%s): name the right key with --identity",
                       auth->user, connection->ended);
-            return STEP_FAILED;
+            return STEP_UNSERVED;
         }
         if (status == LIBSSH2_ERROR_EAGAIN) {
             return STEP_WAITING;
@@ -115,7 +115,7 @@ enum ssh_step auth_step(struct auth *auth, struct error *error)
         auth_clear(auth);
     }
     explain_refusal(auth, error);
-    return STEP_FAILED;
+    return auth->keyring_failed ? STEP_FAILED : STEP_UNSERVED;
 }
 
 void auth_clear(struct auth *auth)

@@ -68,6 +68,13 @@ void handshake_prepare(struct ssh_connection *connection, unsigned key_types)
     prefer(session, LIBSSH2_METHOD_MAC_SC, macs, COUNT_OF(macs));
 }
 
+struct ssh_bytes handshake_host_key(const struct ssh_connection *connection)
+{
+    struct ssh_bytes key = {0};
+    key.data = (const uint8_t *)libssh2_session_hostkey(connection->session, &key.size, NULL);
+    return key;
+}
+
 bool handshake_has_banner(const struct ssh_connection *connection)
 {
     const char *line = libssh2_session_banner_get(connection->session);
@@ -104,41 +111,37 @@ enum ssh_step handshake_step(struct ssh_connection *connection, struct error *er
         return explain_no_banner(connection, status, error);
     }
     if (status == LIBSSH2_ERROR_KEX_FAILURE) {
-        error_set(error, "no SSH algorithm in common: sshd may have only an RSA host key, EtM MACs "
-                         "or AEAD ciphers; use --ssh-command ssh");
+        error_set(error, "no SSH algorithm in common with libssh2");
     } else {
-        error_set(error,
-                  "the SSH key exchange failed (%s): see sshd's log, or try --ssh-command ssh",
+        error_set(error, "the SSH key exchange failed (%s): see sshd's log",
                   ssh_connection_failure(connection));
     }
-    return STEP_FAILED;
+    /* With EAGAIN it was the server that ended it. */
+    return status == LIBSSH2_ERROR_EAGAIN ? STEP_FAILED : STEP_UNSERVED;
 }
 
 static enum ssh_step explain_change(LIBSSH2_SESSION *session, const struct host_key_check *check,
                                     struct ssh_bytes key, struct error *error)
 {
-    const struct ssh_fingerprint fingerprint = ssh_key_fingerprint(key);
-    bool checkable = false;
-    for (enum ssh_key_type type = 0; type < SSH_KEY_OTHER; type++) {
-        checkable |= (check->known_types >> type & 1U) != 0 &&
-                     is_supported(session, LIBSSH2_METHOD_HOSTKEY, ssh_key_kinds[type].signature);
-    }
-    if (!checkable) {
-        error_set(error,
-                  "the host key at %s:%zu is of a type that libssh2 cannot check: verify and add "
-                  "the host's key %s, or use --ssh-command ssh",
-                  check->path, check->line, fingerprint.text);
-        return STEP_FAILED;
+    const bool same_type = (check->known_types >> ssh_key_type(key) & 1U) != 0;
+    for (enum ssh_key_type type = 0; type <= SSH_KEY_OTHER && !same_type; type++) {
+        if ((check->known_types >> type & 1U) != 0 &&
+            (type == SSH_KEY_OTHER ||
+             !is_supported(session, LIBSSH2_METHOD_HOSTKEY, ssh_key_kinds[type].signature))) {
+            error_set(error, "the host key at %s:%zu is of a type that libssh2 cannot check",
+                      check->path, check->line);
+            return STEP_UNSERVED;
+        }
     }
     error_set(error,
               "the host key has changed: it is now %s, unlike %s:%zu; find out why before you "
               "remove that line",
-              fingerprint.text, check->path, check->line);
-    return (check->known_types >> ssh_key_type(key) & 1U) != 0 ? STEP_FAILED : STEP_OTHER_KEY_TYPE;
+              ssh_key_fingerprint(key).text, check->path, check->line);
+    return same_type ? STEP_DISTRUSTED : STEP_OTHER_KEY_TYPE;
 }
 
-static bool accept_unknown(struct ssh_client *client, const struct node *node, struct ssh_bytes key,
-                           struct error *error)
+static bool accept_unknown(struct ssh_client *client, const struct ssh_target *target,
+                           struct ssh_bytes key, struct error *error)
 {
     if (client->record_path == NULL) {
         return error_set(error,
@@ -146,32 +149,31 @@ static bool accept_unknown(struct ssh_client *client, const struct node *node, s
                          "--accept-new",
                          ssh_key_fingerprint(key).text);
     }
-    if (!known_hosts_record(client->known_hosts, client->record_path, node->host, ssh_port(node),
+    if (!known_hosts_record(client->known_hosts, client->record_path, target->host, target->port,
                             key, error)) {
         return false;
     }
-    log_line("%s: recorded host key %s in %s", node->name, ssh_key_fingerprint(key).text,
+    log_line("%s: recorded host key %s in %s", target->name, ssh_key_fingerprint(key).text,
              client->record_path);
     return true;
 }
 
 enum ssh_step handshake_check_host(struct ssh_connection *connection, struct ssh_client *client,
-                                   const struct node *node, unsigned *key_types,
+                                   const struct ssh_target *target, unsigned *key_types,
                                    struct error *error)
 {
-    struct ssh_bytes key = {0};
-    key.data = (const uint8_t *)libssh2_session_hostkey(connection->session, &key.size, NULL);
+    const struct ssh_bytes key = handshake_host_key(connection);
     if (ssh_key_type(key) == SSH_KEY_OTHER) {
-        error_set(error, "the host key is of an unknown type: use --ssh-command ssh");
-        return STEP_FAILED;
+        error_set(error, "the host key is of a type that libssh2 cannot check");
+        return STEP_UNSERVED;
     }
     const struct host_key_check check =
-        known_hosts_check(client->known_hosts, node->host, ssh_port(node), key);
+        known_hosts_check(client->known_hosts, target->host, target->port, key);
     switch (check.status) {
     case HOST_KEY_TRUSTED:
         return STEP_DONE;
     case HOST_KEY_UNKNOWN:
-        return accept_unknown(client, node, key, error) ? STEP_DONE : STEP_FAILED;
+        return accept_unknown(client, target, key, error) ? STEP_DONE : STEP_DISTRUSTED;
     case HOST_KEY_CHANGED:
         *key_types = check.known_types;
         return explain_change(connection->session, &check, key, error);
@@ -182,9 +184,9 @@ enum ssh_step handshake_check_host(struct ssh_connection *connection, struct ssh
     case HOST_KEY_CERTIFIED:
         error_set(error,
                   "the host key is known only through @cert-authority at %s:%zu, which libssh2 "
-                  "cannot check: use --ssh-command ssh",
+                  "cannot check",
                   check.path, check.line);
-        break;
+        return STEP_UNSERVED;
     }
-    return STEP_FAILED;
+    return STEP_DISTRUSTED;
 }

@@ -16,8 +16,9 @@ static const char openssh_header[] = "-----BEGIN OPENSSH PRIVATE KEY-----";
 
 static bool refuse_kind(struct error *error)
 {
-    return error_set(error, "not an Ed25519, ECDSA or RSA key; for certificates and security keys "
-                            "use --ssh-command ssh");
+    return error_set(error,
+                     "not an Ed25519, ECDSA or RSA key: name the private key of a certificate "
+                     "or a security key, or use --ssh-command");
 }
 
 static bool parse_openssh_bytes(struct ssh_bytes bytes, struct key_file *key, struct error *error)
@@ -35,10 +36,8 @@ static bool parse_openssh_bytes(struct ssh_bytes bytes, struct key_file *key, st
         return error_set(error, "the key is damaged");
     }
     const enum ssh_key_type type = ssh_key_type(key->public_key);
-    if (type == SSH_KEY_OTHER) {
-        return refuse_kind(error);
-    }
-    if (key->locked) {
+    key->for_openssh = type == SSH_KEY_OTHER;
+    if (key->locked || key->for_openssh) {
         return true;
     }
     struct cursor fields = cursor_over(secret.data, secret.size);

@@ -12,6 +12,7 @@ struct key_file {
     struct ssh_bytes public_key;
     EVP_PKEY *private_key; /* the caller's; NULL where the file is locked or only public */
     bool locked;           /* by a passphrase. In PEM that hides the public key too */
+    bool for_openssh;      /* a security key, or another kind that only OpenSSH can use */
 };
 
 MUST_USE bool key_file_read(struct arena *arena, const char *path, struct key_file *key,

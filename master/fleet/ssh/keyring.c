@@ -173,7 +173,7 @@ static bool list_keys(struct keyring *keyring, struct arena *arena, struct key_l
     for (uint32_t left = cursor_u32(&reply); left > 0 && !reply.failed; left--) {
         const struct ssh_bytes key = ssh_read_string(&reply);
         ssh_read_string(&reply); /* its comment */
-        if (ssh_key_type(key) != SSH_KEY_OTHER) {
+        if (key.size > 0) {
             *LIST_PUSH(arena, *keys) =
                 (struct ssh_bytes){arena_copy(arena, key.data, key.size), key.size};
         }

@@ -269,6 +269,17 @@ struct host_key_check known_hosts_check(struct known_hosts *hosts, const char *h
     return check;
 }
 
+bool known_hosts_has(struct known_hosts *hosts, const char *host, uint16_t port)
+{
+    const struct ssh_bytes no_key = {0};
+    const char *name = record_name(hosts, host, port);
+    struct host_key_check check = check_unhashed(hosts, name, no_key);
+    if (check.status == HOST_KEY_UNKNOWN) {
+        consult(hosts->hashed, name, no_key, &check);
+    }
+    return check.status != HOST_KEY_UNKNOWN;
+}
+
 /* In one write, so that two masters never mix their lines. */
 static bool append_line(const char *path, const char *name, struct ssh_bytes key)
 {

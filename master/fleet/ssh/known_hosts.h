@@ -37,6 +37,8 @@ MUST_USE bool known_hosts_read(struct known_hosts *hosts, FILE *file, const char
 unsigned known_hosts_likely_types(struct known_hosts *hosts, const char *host, uint16_t port);
 struct host_key_check known_hosts_check(struct known_hosts *hosts, const char *host, uint16_t port,
                                         struct ssh_bytes key);
+/* Whether any line gives a key or an authority for exactly this host and port. */
+bool known_hosts_has(struct known_hosts *hosts, const char *host, uint16_t port);
 /* Appends a line to `path`, and trusts the key from now on. */
 MUST_USE bool known_hosts_record(struct known_hosts *hosts, const char *path, const char *host,
                                  uint16_t port, struct ssh_bytes key, struct error *error);

@@ -5,11 +5,13 @@
 
 #include "common/alloc.h"
 #include "master/fleet/ssh/auth.h"
+#include "master/fleet/ssh/dial.h"
 
 struct ssh {
     struct transport transport;
     struct ssh_client *client;
-    const struct node *node;
+    const struct ssh_target *target;
+    struct login_trace *trace;
     const char *command;
     uv_idle_t reaper; /* never started: closing it puts off the freeing until callers are out */
     bool closed;
@@ -69,12 +71,14 @@ static enum ssh_step start_command(struct ssh *ssh, struct error *error)
 
 static enum ssh_step log_in(struct ssh *ssh, struct error *error)
 {
-    enum transport_stage *stage = &ssh->transport.stage;
+    enum transport_stage *stage = &ssh->trace->stage;
     enum ssh_step step = STEP_DONE;
     if (*stage <= STAGE_EXCHANGING_KEYS) {
         step = handshake_step(&ssh->connection, error);
         if (step == STEP_DONE) {
-            step = handshake_check_host(&ssh->connection, ssh->client, ssh->node, &ssh->key_types,
+            snprintf(ssh->trace->host_key, sizeof(ssh->trace->host_key), "%s",
+                     ssh_key_fingerprint(handshake_host_key(&ssh->connection)).text);
+            step = handshake_check_host(&ssh->connection, ssh->client, ssh->target, &ssh->key_types,
                                         error);
         }
         if (handshake_has_banner(&ssh->connection)) {
@@ -173,6 +177,21 @@ static void exchange(struct ssh *ssh)
     }
 }
 
+static enum transport_fate fate_of(enum ssh_step step)
+{
+    switch (step) {
+    case STEP_DROPPED:
+        return TRANSPORT_DROPPED;
+    case STEP_UNSERVED:
+        return TRANSPORT_UNSERVED;
+    case STEP_DISTRUSTED:
+    case STEP_OTHER_KEY_TYPE:
+        return TRANSPORT_DISTRUSTED;
+    default:
+        return TRANSPORT_FAILED;
+    }
+}
+
 static void dial_host(struct ssh *ssh);
 
 static void take_turn(struct ssh *ssh)
@@ -180,8 +199,7 @@ static void take_turn(struct ssh *ssh)
     struct ssh_connection *connection = &ssh->connection;
     struct error error;
     connection->allowance = TRANSPORT_TURN_SIZE;
-    const enum ssh_step step =
-        ssh->transport.stage == STAGE_RUNNING ? STEP_DONE : log_in(ssh, &error);
+    const enum ssh_step step = ssh->trace->stage == STAGE_RUNNING ? STEP_DONE : log_in(ssh, &error);
     if (step == STEP_OTHER_KEY_TYPE && !ssh->redialled) {
         /* Hashed names hide which type to ask for until now. */
         ssh->redialled = true;
@@ -193,12 +211,12 @@ static void take_turn(struct ssh *ssh)
     if (step == STEP_DONE) {
         exchange(ssh);
     } else if (step != STEP_WAITING) {
-        fail(ssh, step == STEP_DROPPED ? TRANSPORT_DROPPED : TRANSPORT_FAILED, &error);
+        fail(ssh, fate_of(step), &error);
     }
     if (!ssh->closed) {
         ssh_connection_flush(connection);
         /* libssh2 reads nothing while it waits for a signature. */
-        const bool reading = ssh->transport.stage != STAGE_AWAITING_SIGNATURE;
+        const bool reading = ssh->trace->stage != STAGE_AWAITING_SIGNATURE;
         const bool writing = connection->unsent.size > 0 || ssh->has_more_to_write;
         descriptor_await(connection->descriptor,
                          (reading ? UV_READABLE : 0) | (writing ? UV_WRITABLE : 0));
@@ -210,6 +228,16 @@ static void on_ready(void *context)
     take_turn(context);
 }
 
+static void note_peer(struct ssh *ssh, int fd)
+{
+    struct sockaddr_storage peer = {0};
+    struct address address;
+    if (getpeername(fd, (struct sockaddr *)&peer, &(socklen_t){sizeof(peer)}) == 0 &&
+        address_from_socket((const struct sockaddr *)&peer, &address)) {
+        login_trace_set_peer(ssh->trace, address_format(&address).text, ssh->target->port);
+    }
+}
+
 static void on_dialled(void *context, int fd, const char *failure)
 {
     struct ssh *ssh = context;
@@ -217,11 +245,12 @@ static void on_dialled(void *context, int fd, const char *failure)
     if (fd < 0) {
         struct error error;
         error_set(&error, "cannot connect to port %u (%s): check the node, its sshd and firewalls",
-                  ssh_port(ssh->node), failure);
+                  ssh->target->port, failure);
         fail(ssh, TRANSPORT_FAILED, &error);
         return;
     }
-    ssh->transport.stage = STAGE_AWAITING_BANNER;
+    note_peer(ssh, fd);
+    ssh->trace->stage = STAGE_AWAITING_BANNER;
     ssh_connection_open(&ssh->connection, descriptor_new(ssh->client->loop, fd, on_ready, ssh));
     handshake_prepare(&ssh->connection, ssh->key_types);
     take_turn(ssh);
@@ -229,9 +258,9 @@ static void on_dialled(void *context, int fd, const char *failure)
 
 static void dial_host(struct ssh *ssh)
 {
-    ssh->transport.stage = STAGE_CONNECTING;
-    ssh->dial = dial_start(ssh->client->loop, ssh->addresses, ssh->address_count,
-                           ssh_port(ssh->node), ssh->client->connect_timeout_ms, on_dialled, ssh);
+    ssh->trace->stage = STAGE_CONNECTING;
+    ssh->dial = dial_start(ssh->client->loop, ssh->addresses, ssh->address_count, ssh->target->port,
+                           ssh->client->connect_timeout_ms, on_dialled, ssh);
 }
 
 static void on_resolved(void *context, const struct address *addresses, size_t count,
@@ -241,8 +270,10 @@ static void on_resolved(void *context, const struct address *addresses, size_t c
     ssh->lookup = NULL;
     if (count == 0) {
         struct error error;
-        error_set(&error, "cannot resolve %s (%s): check the node list", ssh->node->host, failure);
-        fail(ssh, TRANSPORT_FAILED, &error);
+        error_set(&error, "cannot resolve %s (%s): check the node list", ssh->target->host,
+                  failure);
+        /* ssh asks the system, which may have other sources of names than the DNS. */
+        fail(ssh, TRANSPORT_UNSERVED, &error);
         return;
     }
     ssh->addresses =
@@ -254,7 +285,7 @@ static void on_resolved(void *context, const struct address *addresses, size_t c
 static void wake(struct transport *transport)
 {
     struct ssh *ssh = (struct ssh *)transport;
-    if (transport->stage == STAGE_RUNNING) {
+    if (ssh->trace->stage == STAGE_RUNNING) {
         ssh->has_more_to_write = true;
         descriptor_await(ssh->connection.descriptor, UV_READABLE | UV_WRITABLE);
     }
@@ -294,24 +325,26 @@ static void close_ssh(struct transport *transport)
     uv_close((uv_handle_t *)&ssh->reaper, free_ssh);
 }
 
-struct transport *ssh_open(struct ssh_client *client, const struct node *node, const char *command,
-                           const struct transport_owner *owner)
+struct transport *ssh_open(struct ssh_client *client, const struct ssh_target *target,
+                           const char *command, const struct transport_owner *owner)
 {
     struct ssh *ssh = alloc_array(1, sizeof(*ssh));
     *ssh = (struct ssh){
         .transport = {.owner = *owner, .wake = wake, .drain = drain, .close = close_ssh},
         .client = client,
-        .node = node,
+        .target = target,
+        .trace = owner->trace,
         .command = command,
-        .key_types = known_hosts_likely_types(client->known_hosts, node->host, ssh_port(node)),
+        .key_types = known_hosts_likely_types(client->known_hosts, target->host, target->port),
         .auth = {.connection = &ssh->connection,
-                 .identities = &client->identities,
-                 .user = node->user != NULL ? node->user : client->local_user,
+                 .identities = target->identities,
+                 .user = target->user,
                  .resume = on_ready,
                  .context = ssh},
     };
+    owner->trace->way = LOGIN_LIBSSH2;
     uv_idle_init(client->loop, &ssh->reaper);
     ssh->reaper.data = ssh;
-    ssh->lookup = resolver_lookup(client->resolver, node->host, on_resolved, ssh);
+    ssh->lookup = resolver_lookup(client->resolver, target->host, on_resolved, ssh);
     return &ssh->transport;
 }

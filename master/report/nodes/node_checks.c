@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <jansson.h>
+#include <string.h>
 
 #include "common/alloc.h"
 #include "master/report/model/json_fields.h"
@@ -27,6 +28,11 @@ static json_t *describe_node(const struct node *node, const struct node_check *c
                               "agent_version", check->agent_version, "daemon", check->daemon,
                               "clock_offset_ms", (json_int_t)check->clock_offset_ms));
     }
+    const struct node_identity *identity = &check->identity;
+    json_object_update_new(object, json_pack("{ss* ss* ss* ss* ss* ss*}", "way", identity->way,
+                                             "host_key", identity->host_key, "peer", identity->peer,
+                                             "machine", identity->machine, "install",
+                                             check->install, "install_note", check->install_note));
     if (check->probed) {
         json_object_update_new(object,
                                json_pack("{sb sb}", "ipv4", check->ipv4, "ipv6", check->ipv6));
@@ -56,19 +62,25 @@ enum column {
     COLUMN_IPV4,
     COLUMN_IPV6,
     COLUMN_CLOCK,
+    COLUMN_WAY,
+    COLUMN_INSTALL,
     COLUMN_COUNT,
 };
 
 struct row {
     const char *cells[COLUMN_COUNT];
     const char *reason;
+    const char *note;
 };
 
 static struct row make_row(struct arena *arena, const struct node *node,
                            const struct node_check *check)
 {
     struct row row = {.cells = {node->name, check->reason == NULL ? "available" : "unavailable"},
-                      .reason = check->reason};
+                      .reason = check->reason,
+                      .note = check->install_note};
+    row.cells[COLUMN_WAY] = check->identity.way;
+    row.cells[COLUMN_INSTALL] = check->install;
     if (check->agent_version != NULL) {
         row.cells[COLUMN_LOGIN] = arena_format(arena, "%" PRIu32 " ms", check->login_ms);
         row.cells[COLUMN_AGENT] =
@@ -91,7 +103,7 @@ static void find_column_starts(const struct row *rows, size_t count, size_t star
             const size_t width = row->cells[column] == NULL ? 0 : page_columns(row->cells[column]);
             widest = width > widest ? width : widest;
         }
-        starts[column + 1] = starts[column] + widest + 2;
+        starts[column + 1] = starts[column] + (widest > 0 ? widest + 2 : 0);
     }
 }
 
@@ -115,6 +127,26 @@ static void put_row(struct page *page, const struct row *row, const size_t *star
     if (row->reason != NULL) {
         page_wrap(page, 4, INK_PLAIN, row->reason);
     }
+    if (row->note != NULL) {
+        page_wrap(page, 4, INK_PLAIN, row->note);
+    }
+}
+
+/* Takes the column out if it says the same of every node that was reached, and gives that. */
+static const char *fold_ways(struct row *rows, size_t count)
+{
+    const char *way = NULL;
+    for (size_t i = 1; i < count; i++) {
+        const char *its = rows[i].cells[COLUMN_WAY];
+        if (way != NULL && its != NULL && strcmp(way, its) != 0) {
+            return NULL;
+        }
+        way = its != NULL ? its : way;
+    }
+    for (size_t i = 0; i < count; i++) {
+        rows[i].cells[COLUMN_WAY] = NULL;
+    }
+    return way;
 }
 
 static void write_table(struct arena *arena, const struct node_checks *checks,
@@ -122,10 +154,13 @@ static void write_table(struct arena *arena, const struct node_checks *checks,
 {
     const size_t count = checks->nodes.count + 1;
     struct row *rows = arena_array(arena, count, sizeof(*rows));
-    rows[0] = (struct row){.cells = {"NODE", "STATUS", "LOGIN", "AGENT", "IPv4", "IPv6", "CLOCK"}};
+    rows[0] =
+        (struct row){.cells = {"NODE", "STATUS", "LOGIN", "AGENT", "IPv4", "IPv6", "CLOCK", "WAY"}};
     for (size_t i = 0; i < checks->nodes.count; i++) {
         rows[i + 1] = make_row(arena, &checks->nodes.items[i], &checks->results[i]);
+        rows[0].cells[COLUMN_INSTALL] = checks->results[i].install != NULL ? "INSTALL" : NULL;
     }
+    const char *only_way = fold_ways(rows, count);
     size_t starts[COLUMN_COUNT] = {0};
     find_column_starts(rows, count, starts);
 
@@ -134,6 +169,11 @@ static void write_table(struct arena *arena, const struct node_checks *checks,
         put_row(&page, &rows[i], starts, i == 0);
     }
     page_gap(&page);
+    if (only_way != NULL) {
+        page_put(&page, INK_PLAIN,
+                 arena_format(arena, "Way in, for every node reached: %s.", only_way));
+        page_end_line(&page);
+    }
     page_put(&page, node_checks_suffice(checks) ? INK_GREEN : INK_RED,
              arena_format(arena,
                           "%zu of %zu available: %s for a campaign, which needs %" PRIu32 ".",

@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 
+#include "master/evidence/evidence.h"
 #include "master/evidence/node.h"
 #include "master/report/style.h"
 
@@ -11,6 +12,9 @@ struct node_check {
     int64_t clock_offset_ms;
     uint32_t login_ms;
     bool daemon;
+    struct node_identity identity;
+    const char *install;      /* with --install, a word for how it went */
+    const char *install_note; /* or NULL */
     bool probed;
     bool ipv4;
     bool ipv6;
