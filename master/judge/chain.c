@@ -12,6 +12,29 @@ const struct record *chain_signing_key(struct judge *judge, const struct entry *
     return validator_signing_key(&judge->hearing->verifier, keys, ds, time_ms);
 }
 
+bool chain_has_key(struct judge *judge, const struct entry *keys, const struct ds *ds)
+{
+    FOR_EACH (key, *keys->rrset) {
+        if (ds_check(&judge->hearing->verifier, ds, *key)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+const struct signature *chain_signature_by(struct judge *judge, const struct entry *keys,
+                                           const struct ds *ds)
+{
+    const struct signature_list *signatures = chain_check(judge, keys, keys);
+    FOR_EACH (signature, *signatures) {
+        if (signature->rrsig.key_tag == ds->key_tag &&
+            signature->rrsig.algorithm == ds->algorithm) {
+            return signature;
+        }
+    }
+    return NULL;
+}
+
 const struct validation *chain_examine(struct judge *judge, const struct observation *seen,
                                        const struct entry *keys)
 {

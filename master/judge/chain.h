@@ -12,6 +12,11 @@ struct chain {
 /* The key among those that validly sign `keys` at that time which `ds` matches, or NULL. */
 const struct record *chain_signing_key(struct judge *judge, const struct entry *keys,
                                        const struct ds *ds, int64_t time_ms);
+/* Whether `ds` matches any of the keys. */
+bool chain_has_key(struct judge *judge, const struct entry *keys, const struct ds *ds);
+/* An RRSIG over `keys` with the tag and algorithm of `ds`, valid or not; or NULL. */
+const struct signature *chain_signature_by(struct judge *judge, const struct entry *keys,
+                                           const struct ds *ds);
 /* From a DNSKEY answer. */
 struct chain chain_in(struct judge *judge, const struct observation *dnskey);
 /* The keys of every anchored key set that the delegation's servers gave. */

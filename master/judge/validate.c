@@ -6,15 +6,16 @@ const struct tag validate_tags[] = {
     [VALIDATE_UNSIGNED] = {"_NO_RRSIG", LEVEL_ERROR, "The {type} RRset has no RRSIG.",
                            "An RRSIG by a key in the DNSKEY RRset.",
                            "Load the signed zone on this server, and check that it honours DO."},
-    [VALIDATE_NO_VALID_RRSIG] = {"_NO_VALID_RRSIG", LEVEL_ERROR,
-                                 "The {type} RRset is signed only by unpublished or revoked keys.",
-                                 "An RRSIG by a key in the DNSKEY RRset.",
-                                 "Publish the signing key, or sign with a published one."},
-    [VALIDATE_INVALID_RRSIG] = {"_INVALID_RRSIG", LEVEL_ERROR,
-                                "The RRSIG over {type} by key {keytag} {reason}.",
-                                "Every RRSIG by a published key is valid.",
-                                "Sign the zone again, check the signer's clock, and make sure that "
-                                "this server gets the new zone."},
+    [VALIDATE_NO_VALID_RRSIG] =
+        {"_NO_VALID_RRSIG", LEVEL_ERROR,
+         "The {type} RRset is signed only by unpublished or revoked keys.",
+         "An RRSIG by a key in the DNSKEY RRset.",
+         "Load a copy of the zone whose DNSKEY RRset has the keys that sign it."},
+    [VALIDATE_INVALID_RRSIG] =
+        {"_INVALID_RRSIG", LEVEL_ERROR, "The RRSIG over {type} by key {keytag} {reason}.",
+         "Every RRSIG by a published key is valid.",
+         "Load a correctly signed copy of the zone on this server. If no server has one, "
+         "check the signer's clock, and sign the zone again with its present keys."},
     [VALIDATE_UNSUPPORTED] = {"_ALGORITHM_UNSUPPORTED", LEVEL_ERROR,
                               "The RRSIG over {type} by key {keytag} uses algorithm {algorithm}, "
                               "which cannot be checked.",
@@ -27,12 +28,14 @@ const struct tag validate_tags[] = {
     [VALIDATE_NO_CHAIN] = {"_NO_CHAIN", LEVEL_ERROR,
                            "The {type} RRset does not validate back to a given DS.",
                            "A DNSKEY RRset that is validly signed by a key which a DS matches.",
-                           "Mend the DNSKEY RRset or the DS records first."},
+                           "Make this server publish the key that the DS names, with a current "
+                           "RRSIG by it; see DNS16."},
     [VALIDATE_UNKNOWN_KEY] = {"_RRSIG_BY_UNKNOWN_KEY", LEVEL_WARNING,
                               "Beside a valid RRSIG, {type} has one by key {keytag}, which is "
                               "unpublished or revoked.",
                               "RRSIGs only by keys that are in use.",
-                              "Harmless during a key rollover; otherwise remove the signature."},
+                              "Harmless during a key rollover, or where another provider publishes "
+                              "that key; otherwise stop signing with it."},
 };
 
 /* A revoked key must sign the DNSKEY RRset (RFC 5011, 2.1): that is no fault, and no proof. */

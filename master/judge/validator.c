@@ -11,14 +11,18 @@ struct examination {
     bool needs_denial;
 };
 
+static void note_proof(struct validation *result, struct proof proof)
+{
+    if (proof.status > result->proof.status) {
+        result->proof = proof;
+    }
+}
+
 static void require_proof(struct examination *examination, const struct denial *denial)
 {
-    const struct proof proof =
-        denial_prove(denial, &examination->message->sections[SECTION_AUTHORITY], examination->zone);
+    const struct section *authority = &examination->message->sections[SECTION_AUTHORITY];
     examination->needs_denial = true;
-    if (proof.status > examination->result->proof.status) {
-        examination->result->proof = proof;
-    }
+    note_proof(examination->result, denial_prove(denial, authority, examination->zone));
 }
 
 /* The name below which the wildcard is that an RRset was made from, or NULL. */
@@ -60,6 +64,35 @@ static bool is_claimed(const struct claim *claim, const struct entry *entry)
     return false;
 }
 
+static bool has_one_label_count(const struct signature_list *signatures)
+{
+    FOR_EACH (signature, *signatures) {
+        if (signature->rrsig.labels != signatures->items[0].rrsig.labels) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void examine_answer(struct examination *examination, const struct signed_rrset *rrset)
+{
+    struct validation *result = examination->result;
+    const char *owner = rrset->entry->owner;
+    const char *encloser = find_wildcard_encloser(rrset);
+    if (encloser != NULL) {
+        result->is_wildcard = true;
+        require_proof(examination, &(struct denial){DENIAL_EXPANDED, owner, .encloser = encloser});
+    }
+    if (!has_one_label_count(rrset->signatures)) {
+        note_proof(result, (struct proof){PROOF_BROKEN, "its RRSIGs disagree about a wildcard"});
+    }
+    /* An alias is never a zone's apex. */
+    const char *apex = rrset->entry->type == LDNS_RR_TYPE_CNAME ? name_parent(owner) : owner;
+    if (rrset->signatures->count == 0 && name_is_below(apex, examination->zone)) {
+        result->maybe_child = apex;
+    }
+}
+
 static void examine_answers(struct examination *examination)
 {
     struct validation *result = examination->result;
@@ -67,16 +100,26 @@ static void examine_answers(struct examination *examination)
         add_rrset(examination, entry, is_claimed(&result->claim, entry));
     }
     FOR_EACH (rrset, result->rrsets) {
-        const char *owner = rrset->entry->owner;
-        const char *encloser = find_wildcard_encloser(rrset);
-        if (rrset->is_needed && encloser != NULL) {
-            result->is_wildcard = true;
-            require_proof(examination,
-                          &(struct denial){DENIAL_EXPANDED, owner, .encloser = encloser});
+        if (rrset->is_needed) {
+            examine_answer(examination, rrset);
         }
-        if (rrset->is_needed && rrset->signatures->count == 0 &&
-            name_is_below(owner, examination->zone)) {
-            result->maybe_child = owner;
+    }
+}
+
+/* BIND rejects the first of these faults, and Unbound the second. */
+static void examine_form(struct examination *examination)
+{
+    struct validation *result = examination->result;
+    const bool lacks_soa = result->claim.kind == CLAIM_NO_DATA &&
+                           message_find(examination->message, SECTION_AUTHORITY, examination->zone,
+                                        LDNS_RR_TYPE_SOA) == NULL;
+    if (lacks_soa) {
+        note_proof(result, (struct proof){PROOF_DISPUTED, "it denies the type without a SOA"});
+    }
+    FOR_EACH (entry, examination->message->sections[SECTION_AUTHORITY]) {
+        if (entry->rrset == NULL && name_is_within(entry->owner, examination->zone)) {
+            note_proof(result, (struct proof){lacks_soa ? PROOF_BROKEN : PROOF_DISPUTED,
+                                              "an RRSIG comes without its records"});
         }
     }
 }
@@ -98,12 +141,16 @@ static void examine_authority(struct examination *examination, uint16_t type)
     FOR_EACH (entry, examination->message->sections[SECTION_AUTHORITY]) {
         add_rrset(examination, entry,
                   entry == ds || (denies && entry->type == LDNS_RR_TYPE_SOA) ||
+                      (entry->type == LDNS_RR_TYPE_NS && entry->signatures != NULL) ||
                       (examination->needs_denial && denial_is_entry(entry, examination->zone)));
+    }
+    if (claim->kind != CLAIM_NONE && claim->kind != CLAIM_CHILD) {
+        examine_form(examination);
     }
 }
 
 /* RRSIGs are not signed, and no RRset has a type such as ANY. */
-static bool is_for_zone(const struct question *question, const char *zone)
+bool validator_is_for_zone(const struct question *question, const char *zone)
 {
     const uint16_t type = question->type;
     if (type == LDNS_RR_TYPE_RRSIG || (type >= LDNS_RR_TYPE_TKEY && type <= LDNS_RR_TYPE_ANY)) {
@@ -132,7 +179,7 @@ const struct validation *validator_examine(struct verifier *verifier, const char
         return slot->value;
     }
     struct validation *result = slot->value = arena_array(verifier->arena, 1, sizeof(*result));
-    if (is_for_zone(question, zone)) {
+    if (validator_is_for_zone(question, zone)) {
         struct examination examination = {verifier, zone, message, keys, result, false};
         const char *name = (const char *)slot->key + sizeof(key.inputs);
         result->claim = claim_read(verifier->arena, message, zone, name, question->type);

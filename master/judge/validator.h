@@ -44,8 +44,8 @@ struct signed_rrset {
 struct validation {
     struct claim claim;
     bool is_wildcard; /* an answer was made from one */
-    /* The owner of an unsigned answer below the apex, or NULL. The response alone cannot tell it
-     * from the data of an unsigned child zone on the same server. */
+    /* For an unsigned answer, the name whose SOA would tell whether it is the data of an unsigned
+     * child zone on the same server, which the response alone cannot. Otherwise NULL. */
     const char *maybe_child;
     struct {
         LIST_OF(struct signed_rrset);
@@ -54,6 +54,8 @@ struct validation {
     struct proof proof; /* the worst of its denial, wildcards and unsigned referral */
 };
 
+/* Whether the zone must prove its answer to the question. */
+bool validator_is_for_zone(const struct question *question, const char *zone);
 /* `keys` is a DNSKEY RRset of `zone`, or NULL for none. The query must have had DO. A question that
  * is not the zone's to answer gives CLAIM_NONE, and so no flaw. */
 NEVER_NULL const struct validation *validator_examine(struct verifier *verifier, const char *zone,

@@ -1,3 +1,4 @@
+#include "master/cases/pdt/transports.h"
 #include "master/judge/silence.h"
 #include "master/judge/validate.h"
 
@@ -5,27 +6,33 @@ enum { NO_DS, NO_DNSKEY, NO_DS_MATCH, ALGORITHM_NOT_SIGNED, NO_SOA, DS_UNUSED, D
 
 static const struct tag tags[] = {
     [NO_DS] = {"DNS16_NO_DS", LEVEL_ERROR, "The delegation has no DS record.",
-               "At least one DS record.", "Add the DS of the key that signs the DNSKEY RRset."},
+               "At least one DS record.",
+               "Once every server has the signed zone, add the DS of the key that signs the DNSKEY "
+               "RRset."},
     [NO_DNSKEY] = {"DNS16_NO_DNSKEY", LEVEL_ERROR, "The answer has no DNSKEY RRset.",
                    "The zone's DNSKEY RRset.", "Load the signed zone on this server."},
-    [NO_DS_MATCH] = {"DNS16_NO_DS_MATCH", LEVEL_ERROR,
-                     "No given DS matches a key that validly signs the DNSKEY RRset.",
-                     "A valid RRSIG over the DNSKEY RRset by the key of DS {ds}.",
-                     "Compare the DS records with the key-signing key that this server publishes, "
-                     "and check that key's RRSIG."},
-    [ALGORITHM_NOT_SIGNED] = {"DNS16_ALGORITHM_NOT_SIGNED", LEVEL_ERROR,
-                              "The DNSKEY RRset has a key of algorithm {algorithm}, but no valid "
-                              "RRSIG of it.",
-                              "A valid RRSIG for each algorithm in the DNSKEY RRset.",
-                              "Sign the RRset with that algorithm too, or withdraw its keys."},
+    [NO_DS_MATCH] =
+        {"DNS16_NO_DS_MATCH", LEVEL_ERROR,
+         "No given DS matches a key that validly signs the DNSKEY RRset.",
+         "A valid RRSIG over the DNSKEY RRset by the key of DS {ds}. A SHA-1 DS does not count "
+         "beside a stronger one (RFC 4509).",
+         "Make this server publish the key that the DS names, with a current RRSIG by it. "
+         "The DS is at fault only if it matches no server's key."},
+    [ALGORITHM_NOT_SIGNED] =
+        {"DNS16_ALGORITHM_NOT_SIGNED", LEVEL_ERROR,
+         "The DNSKEY RRset has a key of algorithm {algorithm}, but no valid "
+         "RRSIG of it.",
+         "A valid RRSIG for each algorithm in the DNSKEY RRset.",
+         "Make this server give a current RRSIG of that algorithm over the DNSKEY RRset."},
     [NO_SOA] = {"DNS16_NO_SOA", LEVEL_ERROR, "The answer has no SOA record to validate.",
                 "The zone's SOA record and its RRSIG.", "Load the signed zone on this server."},
-    [DS_UNUSED] = {"DNS16_DS_UNUSED", LEVEL_WARNING,
-                   "The DS with tag {keytag}, algorithm {algorithm} and digest type {digest_type} "
-                   "matches no key that signs the DNSKEY RRset, though another DS does.",
-                   "Each DS matches a signing key.",
-                   "Correct or remove that DS, unless it is for a standby key. Validators ignore a "
-                   "SHA-1 DS beside a SHA-256 one (RFC 4509), so one of the latter must match."},
+    [DS_UNUSED] =
+        {"DNS16_DS_UNUSED", LEVEL_WARNING,
+         "The DS with tag {keytag}, algorithm {algorithm} and digest type {digest_type} "
+         "matches no key that signs the DNSKEY RRset at any server, though another DS does.",
+         "Each DS matches a signing key.",
+         "Keep it if it is for a standby key, a rollover, or a server that this run could not "
+         "judge. Otherwise it is not needed."},
     [DS_UNSUPPORTED] = {"DNS16_DS_UNSUPPORTED", LEVEL_WARNING,
                         "The DS with tag {keytag}, algorithm {algorithm} and digest type "
                         "{digest_type} cannot be checked.",
@@ -36,12 +43,7 @@ static const struct tag tags[] = {
 static void plan(struct view *view)
 {
     view_plan_apex(view, LDNS_RR_TYPE_DNSKEY);
-    view_plan_apex(view, LDNS_RR_TYPE_SOA);
-}
-
-static bool is_supported(const struct ds *ds)
-{
-    return ds_supports_digest(ds->digest_type) && signature_supports_algorithm(ds->algorithm);
+    transports_plan(view);
 }
 
 static void report_ds(struct judge *judge, const struct tag *tag, const struct observation *seen,
@@ -52,23 +54,40 @@ static void report_ds(struct judge *judge, const struct tag *tag, const struct o
                       NUMBER("digest_type", ds->digest_type)));
 }
 
-static void judge_anchors(struct judge *judge, const struct observation *seen,
-                          const struct chain *chain)
+static void report_unanchored(struct judge *judge, const struct observation *seen)
 {
+    const struct delegation *delegation = &judge->evidence->delegation;
     struct buffer key_tags = {0};
-    FOR_EACH (ds, judge->evidence->delegation.ds) {
-        if (!chain->anchored) {
+    FOR_EACH (ds, delegation->ds) {
+        const bool is_ignored = ds_is_supported(ds) &&
+                                !validator_uses_ds(ds, delegation->ds.items, delegation->ds.count);
+        if (!is_ignored) {
             buffer_separate(&key_tags, " or ");
             buffer_format(&key_tags, "%u", ds->key_tag);
-        } else if (is_supported(ds) &&
-                   chain_signing_key(judge, chain->keys, ds, judge_time_ms(judge, seen)) == NULL) {
-            report_ds(judge, &tags[DS_UNUSED], seen, ds);
         }
     }
     if (key_tags.size > 0) {
         judge_report(judge, &tags[NO_DS_MATCH], seen, ARGS(TEXT("ds", buffer_text(&key_tags))));
     }
     buffer_free(&key_tags);
+}
+
+/* A DS whose key signs badly is still in use: it is the signature that needs mending. */
+static void judge_use(struct judge *judge, const struct observation_list *answers,
+                      const struct ds *ds)
+{
+    FOR_EACH (seen, *answers) {
+        const struct entry *keys = chain_in(judge, seen).keys;
+        if (keys != NULL && chain_has_key(judge, keys, ds) &&
+            chain_signature_by(judge, keys, ds) != NULL) {
+            return;
+        }
+    }
+    FOR_EACH (seen, *answers) {
+        if (ds_is_supported(ds) && chain_in(judge, seen).anchored) {
+            report_ds(judge, &tags[DS_UNUSED], seen, ds);
+        }
+    }
 }
 
 static void judge_algorithms(struct judge *judge, const struct observation *seen,
@@ -98,21 +117,42 @@ static void judge_dnskey(struct judge *judge, const struct observation *seen)
         return;
     }
     validate_entry(judge, seen, chain.keys, chain.keys);
-    judge_anchors(judge, seen, &chain);
+    if (!chain.anchored) {
+        report_unanchored(judge, seen);
+    }
     judge_algorithms(judge, seen, chain.keys);
 }
 
-static void judge_soa(struct judge *judge, const struct observation *seen)
+static void judge_soa(struct judge *judge, const struct observation *seen,
+                      enum wire_section section)
 {
-    const struct entry *soa =
-        message_find(seen->message, SECTION_ANSWER, judge->zone, LDNS_RR_TYPE_SOA);
-    const struct chain chain = chain_for(judge, seen);
+    const struct entry *soa = message_find(seen->message, section, judge->zone, LDNS_RR_TYPE_SOA);
     if (soa == NULL) {
-        judge_report(judge, &tags[NO_SOA], seen, NULL);
-    } else if (chain.keys == NULL) {
+        return;
+    }
+    const struct chain chain = chain_for(judge, seen);
+    if (chain.keys == NULL) {
         validate_report_no_chain(judge, seen, LDNS_RR_TYPE_SOA);
     } else {
         validate_entry(judge, seen, soa, chain.keys);
+    }
+}
+
+/* In the answers to the ten PDT cases' questions, so that the selection cannot change the result.
+ */
+static void judge_soas(struct judge *judge, const struct view *view, const struct server *server)
+{
+    FOR_EACH (exchange, view->node->exchanges) {
+        const struct query *query = exchange->query;
+        if (!query->counted || address_compare(&query->address, &server->address) != 0) {
+            continue;
+        }
+        const struct observation seen = {view->node, exchange,
+                                         evidence_answer(judge->evidence, exchange), server->name};
+        if (seen.message != NULL) {
+            judge_soa(judge, &seen, SECTION_ANSWER);
+            judge_soa(judge, &seen, SECTION_AUTHORITY);
+        }
     }
 }
 
@@ -122,7 +162,7 @@ static void judge_case(struct judge *judge)
         judge_report(judge, &tags[NO_DS], NULL, NULL);
     }
     FOR_EACH (ds, judge->evidence->delegation.ds) {
-        if (!is_supported(ds)) {
+        if (!ds_is_supported(ds)) {
             report_ds(judge, &tags[DS_UNSUPPORTED], NULL, ds);
         }
     }
@@ -131,10 +171,20 @@ static void judge_case(struct judge *judge)
     FOR_EACH (seen, key_answers) {
         judge_dnskey(judge, seen);
     }
+    FOR_EACH (ds, judge->evidence->delegation.ds) {
+        judge_use(judge, &key_answers, ds);
+    }
     const struct question soa = judge_apex(judge, LDNS_RR_TYPE_SOA);
     const struct observation_list soa_answers = silence_filter(judge, &soa);
     FOR_EACH (seen, soa_answers) {
-        judge_soa(judge, seen);
+        if (message_answer(seen->message, judge->zone, LDNS_RR_TYPE_SOA) == NULL) {
+            judge_report(judge, &tags[NO_SOA], seen, NULL);
+        }
+    }
+    FOR_EACH (view, judge->hearing->views) {
+        FOR_EACH (server, *view->delegated) {
+            judge_soas(judge, view, server);
+        }
     }
 }
 
@@ -142,9 +192,9 @@ const struct test_case case_dns16 = {
     .id = "DNS16",
     .group = GROUP_PDT,
     .title = "Signatures validate from the given DS",
-    .purpose =
-        "Asks for the apex DNSKEY and SOA. A given DS must match a key that signs the "
-        "DNSKEY RRset, each algorithm in that RRset must sign it, and the SOA must validate.",
+    .purpose = "Asks for the apex DNSKEY and SOA. A given DS must match a key that signs the "
+               "DNSKEY RRset, each algorithm in that RRset must sign it, and the SOA must "
+               "validate: over UDP, over TCP and in a denial.",
     .tags = {TAG_SET(tags), TAG_SET(validate_tags), TAG_SET(silence_tags)},
     .plan = plan,
     .judge = judge_case,

@@ -1,4 +1,5 @@
 #include "master/cases/pdt/serials.h"
+#include "master/cases/pdt/transports.h"
 #include "master/judge/silence.h"
 
 enum { NO_SOA, SEVERAL_SOAS, SOA_DIFFERS, SERIAL_DIFFERS, TTL_DIFFERS };
@@ -20,10 +21,11 @@ static const struct tag tags[] = {
                            "The SOA has TTL {ttl} here and {usual} elsewhere."),
 };
 
-static void plan(struct view *view)
-{
-    view_plan_apex(view, LDNS_RR_TYPE_SOA);
-}
+struct polls {
+    struct poll fields;
+    struct poll serials;
+    struct poll ttls;
+};
 
 static const char *fields_text(struct judge *judge, const struct ballot *ballot)
 {
@@ -48,13 +50,13 @@ static void judge_fields(struct judge *judge, struct poll *fields)
     }
 }
 
-static void judge_serials(struct judge *judge, struct poll *serials)
+static void judge_serials(struct judge *judge, const struct poll *serials)
 {
+    const uint32_t newest = serials_newest(serials);
     struct buffer summary = {0};
     json_t *detail = NULL;
-    poll_count(judge->arena, serials, NULL);
     FOR_EACH (ballot, *serials) {
-        if (ballot->rival == NULL) {
+        if (ballot->choice == newest) {
             continue;
         }
         if (detail == NULL) {
@@ -68,40 +70,56 @@ static void judge_serials(struct judge *judge, struct poll *serials)
     buffer_free(&summary);
 }
 
-static void judge_case(struct judge *judge)
+/* Says whether the answer has a SOA. */
+static bool add_soa(struct judge *judge, const struct observation *seen, struct polls *polls)
 {
-    struct poll fields = {0};
-    struct poll serials = {0};
-    struct poll ttls = {0};
-    const struct question question = judge_apex(judge, LDNS_RR_TYPE_SOA);
-    const struct observation_list answers = silence_filter(judge, &question);
-    FOR_EACH (seen, answers) {
-        const struct entry *entry =
-            message_find(seen->message, SECTION_ANSWER, judge->zone, LDNS_RR_TYPE_SOA);
-        if (entry == NULL || entry->rrset->count > 1) {
-            judge_report(judge, &tags[entry == NULL ? NO_SOA : SEVERAL_SOAS], seen, NULL);
-            continue;
-        }
+    const struct entry *entry =
+        message_find(seen->message, SECTION_ANSWER, judge->zone, LDNS_RR_TYPE_SOA);
+    if (entry != NULL && entry->rrset->count > 1) {
+        judge_report(judge, &tags[SEVERAL_SOAS], seen, NULL);
+    } else if (entry != NULL) {
         struct soa soa;
         record_soa(entry->rrset->items[0], &soa);
-        poll_add(judge->arena, &fields, seen,
+        poll_add(judge->arena, &polls->fields, seen,
                  (uintptr_t)message_pool_without_serial(&judge->evidence->pool, entry->rrset));
-        poll_add(judge->arena, &serials, seen, soa.serial);
-        poll_add(judge->arena, &ttls, seen, entry->ttl);
+        poll_add(judge->arena, &polls->serials, seen, soa.serial);
+        poll_add(judge->arena, &polls->ttls, seen, entry->ttl);
     }
-    judge_fields(judge, &fields);
-    judge_serials(judge, &serials);
-    poll_report_ttls(judge, &ttls, &tags[TTL_DIFFERS]);
+    return entry != NULL;
+}
+
+static void judge_case(struct judge *judge)
+{
+    struct polls polls = {0};
+    struct question question = judge_apex(judge, LDNS_RR_TYPE_SOA);
+    const struct observation_list over_udp = silence_filter(judge, &question);
+    FOR_EACH (seen, over_udp) {
+        if (!add_soa(judge, seen, &polls)) {
+            judge_report(judge, &tags[NO_SOA], seen, NULL);
+        }
+    }
+    /* A SOA that does not come over TCP is for DNS32 and DNS33 to report. */
+    question.tcp = true;
+    const struct observation_list over_tcp = judge_observe(judge, &question);
+    FOR_EACH (seen, over_tcp) {
+        if (seen->message != NULL) {
+            add_soa(judge, seen, &polls);
+        }
+    }
+    judge_fields(judge, &polls.fields);
+    judge_serials(judge, &polls.serials);
+    poll_report_ttls(judge, &polls.ttls, &tags[TTL_DIFFERS]);
 }
 
 const struct test_case case_dns19 = {
     .id = "DNS19",
     .group = GROUP_PDT,
     .title = "The SOA is the same everywhere",
-    .purpose = "Asks for the apex SOA. Every field but the serial must be equal everywhere. Where "
+    .purpose = "Asks for the apex SOA over UDP and TCP. Every field but the serial must be equal "
+               "everywhere. Where "
                "only the serials differ, a person must review them.",
     /* Its question is the SOA, so no server can answer that and be silent on it. */
     .tags = {TAG_SET(tags), {&silence_tags[SILENCE_UNJUDGED], 1}, {&silence_tags[SILENCE_LOSS], 1}},
-    .plan = plan,
+    .plan = transports_plan,
     .judge = judge_case,
 };

@@ -5,7 +5,8 @@ enum { UNREACHABLE, PARTLY_UNREACHABLE, FAMILY_MISSING };
 static const struct tag tags[] = {
     [UNREACHABLE] = {"DNS32_UNREACHABLE", LEVEL_ERROR, "The server is silent over {TRANSPORT}.",
                      "At least 51% of the nodes get an answer over {TRANSPORT}.",
-                     "Check that the address is routed, that the server listens on it, and that "
+                     "Check that the address is routed, that the server listens on it and sends "
+                     "whole responses, and that "
                      "{TRANSPORT} port 53 is open to all."},
     [PARTLY_UNREACHABLE] = {"DNS32_PARTLY_UNREACHABLE", LEVEL_WARNING,
                             "These nodes got no answer over {TRANSPORT}, where most nodes did.",
@@ -21,29 +22,14 @@ static const struct tag tags[] = {
 /* A truncated response shows that UDP works, whatever came of the retry over TCP. */
 static bool was_reached(struct judge *judge, const struct exchange *exchange)
 {
-    return evidence_answer(judge->evidence, exchange) != NULL ||
+    return transports_answer(judge, exchange) != NULL ||
            (exchange->truncated && !exchange->query->question.tcp);
-}
-
-static bool most_reached(struct judge *judge, const struct query *query)
-{
-    void **memo = judge_memo(judge, query, NULL);
-    if (*memo == NULL) {
-        struct tally *tally = *memo = arena_array(judge->arena, 1, sizeof(*tally));
-        FOR_EACH (view, judge->hearing->views) {
-            const struct exchange *exchange = witness_exchange(view->node, query);
-            tally->asked += exchange != NULL ? 1 : 0;
-            tally->answered += exchange != NULL && was_reached(judge, exchange) ? 1 : 0;
-        }
-    }
-    const struct tally *tally = *memo;
-    return criteria_is_majority(tally->answered, tally->asked);
 }
 
 static void judge_one(struct judge *judge, const struct observation *seen, const char *transport)
 {
     if (!was_reached(judge, seen->exchange)) {
-        const bool partly = most_reached(judge, seen->exchange->query);
+        const bool partly = transports_mostly(judge, seen->exchange->query, was_reached);
         judge_report(judge, &tags[partly ? PARTLY_UNREACHABLE : UNREACHABLE], seen,
                      ARGS(TEXT("transport", transport)));
     }

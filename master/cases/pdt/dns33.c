@@ -16,12 +16,18 @@ static const struct tag tags[] = {
                 "The zone's SOA, with AA set.", "Load the zone on this server."},
 };
 
+static bool was_answered(struct judge *judge, const struct exchange *exchange)
+{
+    return transports_answer(judge, exchange) != NULL;
+}
+
 static void judge_one(struct judge *judge, const struct observation *seen, const char *transport)
 {
     const struct arg *args = ARGS(TEXT("transport", transport));
-    if (seen->message == NULL && judge_is_silent(judge, seen)) {
+    const bool answered = was_answered(judge, seen->exchange);
+    if (!answered && !transports_mostly(judge, seen->exchange->query, was_answered)) {
         judge_report(judge, &tags[SILENT], seen, args);
-    } else if (seen->message == NULL) {
+    } else if (!answered) {
         judge_report(judge, silence_loss_tag, seen, NULL);
     } else if ((seen->message->flags & WIRE_AA) == 0) {
         judge_report(judge, &tags[NOT_AUTHORITATIVE], seen, args);

@@ -1,18 +1,25 @@
 #include "master/judge/silence.h"
 
-enum { NO_NS, NO_DS, HOSTED };
+enum { NO_NS, NO_DS, HOSTED, WRONG_RCODE };
 
 #define EXPECTED "NS and DS records for {subdomain} in the authority section."
 
 static const struct tag tags[] = {
     [NO_NS] = {"DNS35_NO_REFERRAL", LEVEL_ERROR, "The server gives no referral to {subdomain}",
-               EXPECTED, "Delegate that name in the zone, or name another with --subdomain."},
+               EXPECTED,
+               "If other servers refer to it, load their zone on this one. Otherwise delegate that "
+               "name, or name another with --subdomain."},
     [NO_DS] = {"DNS35_NO_DS", LEVEL_ERROR, "The referral to {subdomain} has no DS record.",
                EXPECTED,
-               "Publish its DS in the zone, or name a signed delegation with --subdomain."},
+               "If other servers give its DS, load their zone on this one. Otherwise sign the "
+               "subdomain and then publish its DS, or name a signed delegation with --subdomain."},
     [HOSTED] = {"DNS35_SUBDOMAIN_HOSTED", LEVEL_ERROR,
                 "The server hosts {subdomain} too, and so answers for it instead of referring.",
                 EXPECTED, "Name a delegation that other servers host with --subdomain."},
+    [WRONG_RCODE] = {"DNS35_WRONG_RCODE", LEVEL_ERROR,
+                     "The referral to {subdomain} has an RCODE other than NOERROR.",
+                     "A referral with the RCODE NOERROR.",
+                     "Correct the server, or whatever rewrites its responses."},
 };
 
 static struct question subdomain_soa(const struct evidence *evidence)
@@ -31,7 +38,7 @@ static const struct tag *find_fault(const struct message *message, const char *s
     const bool has_ns =
         message_find(message, SECTION_AUTHORITY, subdomain, LDNS_RR_TYPE_NS) != NULL;
     if (has_ns && message_find(message, SECTION_AUTHORITY, subdomain, LDNS_RR_TYPE_DS) != NULL) {
-        return NULL;
+        return message->rcode == LDNS_RCODE_NOERROR ? NULL : &tags[WRONG_RCODE];
     }
     if (message_answer(message, subdomain, LDNS_RR_TYPE_SOA) != NULL) {
         return &tags[HOSTED];
@@ -55,8 +62,9 @@ const struct test_case case_dns35 = {
     .id = "DNS35",
     .group = GROUP_PDT,
     .title = "A subdomain gets a signed referral",
-    .purpose = "Asks for the SOA of a delegated name, nic.ZONE unless --subdomain gives another. "
-               "The authority section must have its NS and DS records.",
+    .purpose =
+        "Asks for the SOA of a delegated name, nic.ZONE unless --subdomain gives another. "
+        "The RCODE must be NOERROR, and the authority section must have its NS and DS records.",
     .tags = {TAG_SET(tags), TAG_SET(silence_tags)},
     .plan = plan,
     .judge = judge_case,

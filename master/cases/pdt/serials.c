@@ -54,6 +54,17 @@ static int compare_newest_first(const void *a, const void *b)
     return (first < second) - (first > second);
 }
 
+uint32_t serials_newest(const struct poll *serials)
+{
+    const uint32_t first = serials->count > 0 ? (uint32_t)serials->items[0].choice : 0;
+    int32_t lead = 0;
+    FOR_EACH (ballot, *serials) {
+        const int32_t ahead = (int32_t)((uint32_t)ballot->choice - first);
+        lead = ahead > lead ? ahead : lead;
+    }
+    return first + (uint32_t)lead;
+}
+
 static struct serial_list group_serials(struct judge *judge, const struct poll *poll)
 {
     struct serial_list list = {0};

@@ -27,3 +27,25 @@ void transports_judge(struct judge *judge,
         }
     }
 }
+
+const struct message *transports_answer(struct judge *judge, const struct exchange *exchange)
+{
+    const struct message *message = evidence_answer(judge->evidence, exchange);
+    return message != NULL && exchange->tcp && (message->flags & WIRE_TC) != 0 ? NULL : message;
+}
+
+bool transports_mostly(struct judge *judge, const struct query *query,
+                       bool (*holds)(struct judge *judge, const struct exchange *exchange))
+{
+    void **memo = judge_memo(judge, query, NULL);
+    if (*memo == NULL) {
+        struct tally *tally = *memo = arena_array(judge->arena, 1, sizeof(*tally));
+        FOR_EACH (view, judge->hearing->views) {
+            const struct exchange *exchange = witness_exchange(view->node, query);
+            tally->asked += exchange != NULL ? 1 : 0;
+            tally->answered += exchange != NULL && holds(judge, exchange) ? 1 : 0;
+        }
+    }
+    const struct tally *tally = *memo;
+    return criteria_is_majority(tally->answered, tally->asked);
+}

@@ -1,9 +1,10 @@
 #include "master/cases/rst/normal.h"
+#include "master/dns/print.h"
 #include "master/judge/poll.h"
 
 enum { UDP_LIMIT_MS = 1000, TCP_LIMIT_MS = 3000 };
 
-enum { QUERY_FAILED, INCONSISTENT, SIGNATURES_DIFFER, NOT_TESTED, TTL_DIFFERS };
+enum { QUERY_FAILED, INCONSISTENT, NIC_MISSING, SIGNATURES_DIFFER, NOT_TESTED, TTL_DIFFERS };
 
 static const struct tag tags[] = {
     [QUERY_FAILED] = {"DNS_CONSISTENCY_QUERY_FAILED", LEVEL_ERROR,
@@ -17,6 +18,11 @@ static const struct tag tags[] = {
                       "Make every site load the same zone. If only optional records differ, turn "
                       "on minimal responses everywhere, and keep the NS answer with its signed "
                       "addresses under 1232 bytes."},
+    [NIC_MISSING] = {"DNS_CONSISTENCY_NIC_MISSING", LEVEL_ERROR,
+                     "The response has no {type} record for {name}",
+                     "NS and DS records for {name} in the zone.",
+                     "If other servers have them, load their zone on this one. Otherwise delegate "
+                     "{name} to a signed zone, and then publish its DS."},
     [SIGNATURES_DIFFER] =
         {"DNS_INCONSISTENT_RRSIGS", LEVEL_WARNING,
          "Responses differ from the others only in the RRSIGs of their {section} section, as that "
@@ -86,20 +92,51 @@ static void judge_timing(struct judge *judge, const struct observation *seen)
     }
 }
 
-static void report_differences(struct judge *judge, const struct ballot *ballot,
+static void judge_nic(struct judge *judge, const struct observation *seen)
+{
+    const struct question *question = &seen->exchange->query->question;
+    const bool is_about_nic =
+        question->type == LDNS_RR_TYPE_DS ||
+        (question->type == LDNS_RR_TYPE_NS && !name_equal(question->name, judge->zone));
+    if (is_about_nic && message_answer(seen->message, question->name, question->type) == NULL &&
+        message_find(seen->message, SECTION_AUTHORITY, question->name, question->type) == NULL) {
+        judge_report(
+            judge, &tags[NIC_MISSING], seen,
+            ARGS(TEXT("name", question->name), TEXT("type", print_type(question->type).text)));
+    }
+}
+
+static void report_differences(struct judge *judge, const struct tag *tag,
+                               const struct observation *seen, const struct message *usual,
                                const char *question, bool signatures)
 {
     /* A site that signs for itself differs on every question: one finding a section says it all. */
     const enum arg_kind kind = signatures ? ARG_EXAMPLE : ARG_TEXT;
     const struct normal_differences differences =
-        normal_compare(judge, ballot->seen.message, ballot->rival->seen.message, signatures);
+        normal_compare(judge, seen->message, usual, signatures);
     FOR_EACH (difference, differences) {
-        judge_report(judge, &tags[signatures ? SIGNATURES_DIFFER : INCONSISTENT], &ballot->seen,
+        judge_report(judge, tag, seen,
                      ARGS({"question", kind, .text = question},
                           TEXT("section", difference->section),
                           {"missing", kind, .text = difference->missing},
                           {"extra", kind, .text = difference->extra}));
     }
+}
+
+/* Of the responses with the usual records, the one with RRSIGs over most of them; or NULL. */
+static const struct message *find_best_signed(struct normaliser *normaliser,
+                                              const struct poll *records)
+{
+    const struct message *best = NULL;
+    FOR_EACH (ballot, *records) {
+        const struct message *message = ballot->seen.message;
+        if (ballot->rival == NULL &&
+            (best == NULL || normal_form(normaliser, message)->signed_rrsets >
+                                 normal_form(normaliser, best)->signed_rrsets)) {
+            best = message;
+        }
+    }
+    return best;
 }
 
 static void compare_responses(struct normaliser *normaliser, struct poll *records,
@@ -109,10 +146,15 @@ static void compare_responses(struct normaliser *normaliser, struct poll *record
     struct poll signatures = {0};
     struct poll ttls = {0};
     poll_count(judge->arena, records, NULL);
+    const struct message *best_signed = find_best_signed(normaliser, records);
     FOR_EACH (ballot, *records) {
         const struct normal_form *form = normal_form(normaliser, ballot->seen.message);
         if (ballot->rival != NULL) {
-            report_differences(judge, ballot, question, false);
+            report_differences(judge, &tags[INCONSISTENT], &ballot->seen,
+                               ballot->rival->seen.message, question, false);
+        } else if (form->coverage != normal_form(normaliser, best_signed)->coverage) {
+            report_differences(judge, &tags[INCONSISTENT], &ballot->seen, best_signed, question,
+                               true);
         } else {
             poll_add(judge->arena, &signatures, &ballot->seen, form->signatures);
             poll_add(judge->arena, &ttls, &ballot->seen, form->ttls);
@@ -122,7 +164,8 @@ static void compare_responses(struct normaliser *normaliser, struct poll *record
     poll_count(judge->arena, &ttls, NULL);
     for (size_t i = 0; i < signatures.count; i++) {
         if (signatures.items[i].rival != NULL) {
-            report_differences(judge, &signatures.items[i], question, true);
+            report_differences(judge, &tags[SIGNATURES_DIFFER], &signatures.items[i].seen,
+                               signatures.items[i].rival->seen.message, question, true);
         }
         if (ttls.items[i].rival != NULL) {
             judge_report(judge, &tags[TTL_DIFFERS], &ttls.items[i].seen,
@@ -139,6 +182,7 @@ static void observe(struct normaliser *normaliser, const struct question *questi
     FOR_EACH (seen, observations) {
         judge_timing(judge, seen);
         if (seen->message != NULL) {
+            judge_nic(judge, seen);
             poll_add(judge->arena, records, seen, normal_form(normaliser, seen->message)->records);
         }
     }
@@ -179,7 +223,8 @@ const struct test_case case_rst_consistency = {
     .title = "Responses are prompt and the same everywhere",
     .purpose = "Asks, over UDP and TCP, for the apex SOA, NS, DNSKEY, NSEC3PARAM and TXT, the "
                "addresses of the name servers inside the zone, and the NS and DS of nic.ZONE. Each "
-               "response must come in time and equal the others, the SOA serial aside.",
+               "response must come in time and equal the others, the SOA serial aside. Those of "
+               "nic.ZONE must have the records.",
     .tags = {TAG_SET(tags)},
     .plan = plan,
     .judge = judge_case,

@@ -1,19 +1,41 @@
 #include "master/cases/rst/rst.h"
+#include "master/dns/denial.h"
+#include "master/dns/print.h"
 
 enum { ITERATIONS, SALT };
 
 static const struct tag tags[] = {
     [ITERATIONS] = {"DNSSEC_NSEC3_ITERATIONS_IS_NOT_ZERO", LEVEL_ERROR,
-                    "The NSEC3PARAM record has {iterations} iterations.", "Zero (RFC 9276, 3.1).",
+                    "The {type} record has {iterations} iterations.", "Zero (RFC 9276, 3.1).",
                     "Sign the zone again with no extra iterations."},
     [SALT] = {"DNSSEC_NSEC3_SALT_IS_NOT_EMPTY", LEVEL_ERROR,
-              "The NSEC3PARAM record has a salt of {salt_length} octets.",
+              "The {type} record has a salt of {salt_length} octets.",
               "An empty salt (RFC 9276, 3.1).", "Sign the zone again without a salt."},
 };
 
 static void plan(struct view *view)
 {
     view_plan_apex(view, LDNS_RR_TYPE_NSEC3PARAM);
+}
+
+static void judge_parameters(struct judge *judge, const struct observation *seen,
+                             const struct rrset *rrset)
+{
+    const struct print_word type = print_type(rrset->type);
+    judge->skipped = false;
+    FOR_EACH (record, *rrset) {
+        const struct nsec3 parameters = record_nsec3(*record);
+        if (parameters.iterations != 0) {
+            judge_report(
+                judge, &tags[ITERATIONS], seen,
+                ARGS(TEXT("type", type.text), NUMBER("iterations", parameters.iterations)));
+        }
+        if (parameters.salt_size != 0) {
+            judge_report(
+                judge, &tags[SALT], seen,
+                ARGS(TEXT("type", type.text), NUMBER("salt_length", parameters.salt_size)));
+        }
+    }
 }
 
 static void judge_case(struct judge *judge)
@@ -24,16 +46,14 @@ static void judge_case(struct judge *judge)
     FOR_EACH (seen, answers) {
         const struct rrset *rrset =
             message_answer(seen->message, judge->zone, LDNS_RR_TYPE_NSEC3PARAM);
-        for (size_t i = 0; rrset != NULL && i < rrset->count; i++) {
-            const struct nsec3 parameters = record_nsec3(rrset->items[i]);
-            judge->skipped = false;
-            if (parameters.iterations != 0) {
-                judge_report(judge, &tags[ITERATIONS], seen,
-                             ARGS(NUMBER("iterations", parameters.iterations)));
-            }
-            if (parameters.salt_size != 0) {
-                judge_report(judge, &tags[SALT], seen,
-                             ARGS(NUMBER("salt_length", parameters.salt_size)));
+        if (rrset != NULL) {
+            judge_parameters(judge, seen, rrset);
+            continue;
+        }
+        /* A zone that uses NSEC3 denies the NSEC3PARAM with it. */
+        FOR_EACH (entry, seen->message->sections[SECTION_AUTHORITY]) {
+            if (entry->type == LDNS_RR_TYPE_NSEC3 && denial_is_entry(entry, judge->zone)) {
+                judge_parameters(judge, seen, entry->rrset);
             }
         }
     }
@@ -44,7 +64,7 @@ const struct test_case case_rst_dnssec93 = {
     .group = GROUP_RST,
     .title = "NSEC3 has no iterations or salt",
     .purpose = "Asks for the apex NSEC3PARAM. It must have zero iterations and an empty salt. "
-               "Skipped where there is none.",
+               "Without one, the NSEC3 records must. Skipped where the zone uses no NSEC3.",
     .tags = {TAG_SET(tags), TAG_SET(rst_query_error)},
     .plan = plan,
     .judge = judge_case,

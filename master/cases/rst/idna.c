@@ -3,7 +3,7 @@
 
 #include "master/cases/rst/rst.h"
 
-enum { QUERY_FAILED, MNAME, RNAME, NSDNAME };
+enum { QUERY_FAILED, MNAME, RNAME, NSDNAME, UNJUDGED };
 
 #define INVALID(name, field)                                                          \
     {                                                                                 \
@@ -19,6 +19,11 @@ static const struct tag tags[] = {
     [MNAME] = INVALID("DNS_IDNA2008_INVALID_MNAME", "SOA MNAME"),
     [RNAME] = INVALID("DNS_IDNA2008_INVALID_RNAME", "SOA RNAME"),
     [NSDNAME] = INVALID("DNS_IDNA2008_INVALID_NS_NSDNAME", "name server"),
+    [UNJUDGED] = {"DNS_IDNA2008_LABEL_UNJUDGED", LEVEL_WARNING,
+                  "The label {label} of {name} could not be judged: it has a character that the "
+                  "tables of this libidn2 do not know.",
+                  "Characters that IDNA2008 permits in the Unicode version that ICANN uses.",
+                  "Check the label against IANA's current IDNA tables."},
 };
 
 static const uint16_t types[] = {LDNS_RR_TYPE_SOA, LDNS_RR_TYPE_NS};
@@ -30,13 +35,44 @@ static void plan(struct view *view)
     }
 }
 
+static const char too_new[] = "is newer than the tables";
+
+static bool is_digit_from(uint32_t character, uint32_t zero)
+{
+    return character >= zero && character <= zero + 9;
+}
+
+/* RFC 5893, 2, rule 4, which libidn2 2.3 leaves out. These are the digits of the Bidi classes EN
+ * and AN that IDNA2008 permits. */
+static bool mixes_digits(const char *label)
+{
+    uint32_t *characters = NULL;
+    bool european = false;
+    bool arabic = false;
+    if (idn2_to_unicode_8z4z(label, &characters, 0) == IDN2_OK) {
+        for (const uint32_t *at = characters; *at != 0; at++) {
+            european |= is_digit_from(*at, '0') || is_digit_from(*at, 0x06f0);
+            arabic |= is_digit_from(*at, 0x0660) || is_digit_from(*at, 0x10d30) ||
+                      is_digit_from(*at, 0x10d40);
+        }
+        idn2_free(characters);
+    }
+    return european && arabic;
+}
+
 /* By the rules for registration (RFC 5891, 4), which are stricter than those for look-up. */
-static bool is_a_label(const char *label)
+static const char *find_a_label_fault(const char *label)
 {
     uint8_t *checked = NULL;
-    const bool valid = idn2_register_u8(NULL, (const uint8_t *)label, &checked, 0) == IDN2_OK;
+    const int status = idn2_register_u8(NULL, (const uint8_t *)label, &checked, 0);
     idn2_free(checked);
-    return valid;
+    if (status != IDN2_OK && status != IDN2_UNASSIGNED) {
+        return "is no valid A-label";
+    }
+    if (mixes_digits(label)) {
+        return "mixes European and Arabic digits";
+    }
+    return status == IDN2_UNASSIGNED ? too_new : NULL;
 }
 
 static const char *find_fault(const char *label)
@@ -49,7 +85,7 @@ static const char *find_fault(const char *label)
         return "starts or ends with a hyphen";
     }
     if (strncmp(label, "xn--", 4) == 0) {
-        return is_a_label(label) ? NULL : "is no valid A-label";
+        return find_a_label_fault(label);
     }
     return size >= 4 && strncmp(label + 2, "--", 2) == 0 ? "is reserved by its hyphens" : NULL;
 }
@@ -63,7 +99,10 @@ static void judge_name(struct judge *judge, const struct observation *seen, cons
         memcpy(label.text, rest, size);
         label.text[size] = '\0';
         const char *fault = find_fault(label.text);
-        if (fault != NULL) {
+        if (fault == too_new) {
+            judge_report(judge, &tags[UNJUDGED], seen,
+                         ARGS(TEXT("name", name), TEXT("label", label.text)));
+        } else if (fault != NULL) {
             judge_report(
                 judge, tag, seen,
                 ARGS(TEXT("name", name), TEXT("label", label.text), TEXT("reason", fault)));

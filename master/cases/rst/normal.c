@@ -36,12 +36,16 @@ const struct normal_form *normal_form(struct normaliser *normaliser, const struc
     struct buffer records = {0};
     struct buffer signatures = {0};
     struct buffer ttls = {0};
+    struct buffer coverage = {0};
+    size_t signed_rrsets = 0;
     buffer_add_u16(&records, message->rcode);
     for (size_t section = 0; section < SECTION_COUNT; section++) {
         FOR_EACH (entry, message->sections[section]) {
             if (entry->rrset != NULL) {
                 add_pointer(&records, normal_rrset(judge, entry, false));
                 buffer_add_u32(&ttls, entry->ttl);
+                buffer_add_u8(&coverage, entry->signatures != NULL);
+                signed_rrsets += entry->signatures != NULL ? 1 : 0;
             }
             if (entry->signatures != NULL) {
                 add_pointer(&signatures, entry->signatures);
@@ -54,6 +58,8 @@ const struct normal_form *normal_form(struct normaliser *normaliser, const struc
         .records = identify(normaliser, &records),
         .signatures = identify(normaliser, &signatures),
         .ttls = identify(normaliser, &ttls),
+        .coverage = identify(normaliser, &coverage),
+        .signed_rrsets = signed_rrsets,
     };
     *memo = arena_copy(judge->arena, &form, sizeof(form));
     return *memo;

@@ -4,11 +4,13 @@
 
 #include "master/judge/judge.h"
 
-/* Each is equal for two responses exactly when they agree in that respect. */
+/* Each but the count is equal for two responses exactly when they agree in that respect. */
 struct normal_form {
     uintptr_t records; /* and the RCODE */
     uintptr_t signatures;
     uintptr_t ttls;
+    uintptr_t coverage; /* which RRsets have RRSIGs */
+    size_t signed_rrsets;
 };
 
 struct normaliser {

@@ -4,7 +4,8 @@ import time
 
 from .keys import ZSK
 from .language import (DAY, EVERYWHERE, FAULTY, NODES, NOW, Scenario, add, alter, error, flags,
-                       notice, refuse, reply, rewrite, serve, sign, ttl, warning, when, without)
+                       notice, rcode, refuse, reply, rewrite, serve, sign, ttl, warning, when,
+                       without)
 
 TODAY, LAST_WEEK = (int(time.strftime("%Y%m%d00", time.gmtime(NOW - days * DAY)))
                     for days in (0, 7))
@@ -41,7 +42,6 @@ SOA = [
           ("a counter serial is behind", 50, 47,
            [{"serial": 50, "distance": 0}, {"serial": 47, "distance": 3, "lag_seconds": None,
                                             "nodes": FAULTY["nodes"]}]),
-          ("one site is ahead", 50, 51, [{"serial": 51}, {"serial": 50, "distance": 1}]),
           ("the serial has wrapped", 2, 2**32 - 3, [{"serial": 2}, {"distance": 5}]),
           ("serials on both sides of 2^31", 2**31 + 1, 2**31 - 1,
            [{"serial": 2**31 + 1}, {"distance": 2}]),
@@ -49,9 +49,16 @@ SOA = [
            [{"serial": NOW}, {"distance": 900, "lag_seconds": 900}]),
           ("a date serial is behind", TODAY + 1, LAST_WEEK + 5,
            [{"serial": TODAY + 1}, {"lag_seconds": 7 * DAY}]))),
+    Scenario("three of four servers have an old serial",
+             [when("", serve(serial=51), server="ns4")], outcomes=REVIEW,
+             zone={"serial": 50, "ns": {**THREE, "ns4": "ns4"}},
+             expect=[warning("DNS19_SERIAL_DIFFERS", "ns1 ns2 ns3",
+                             serials=[{"serial": 51}, {"serial": 50, "distance": 1}])]),
+    Scenario("an old serial over TCP only", [when("", serve(serial=1), **FAULTY, tcp=True)],
+             [warning("DNS19_SERIAL_DIFFERS", **FAULTY)], outcomes=REVIEW),
     Scenario("every node sees another serial",
              [when("", serve(serial=number), nodes=[node]) for number, node in enumerate(NODES)],
-             [warning("DNS19_SERIAL_DIFFERS", **EVERYWHERE,
+             [warning("DNS19_SERIAL_DIFFERS", "ns1 ns2", NODES[:-1],
                       serials=[{"distance": number} for number in range(20)])], outcomes=REVIEW),
 ]
 
@@ -124,6 +131,7 @@ REFERRAL = [
           ("has no DS", "DNS35_NO_DS", without("DS")),
           ("has only another name's DS", "DNS35_NO_DS", without("DS"),
            add("authority", f"other DS 1 13 2 {'00' * 32}")),
+          ("is referred to with NXDOMAIN", "DNS35_WRONG_RCODE", rcode("NXDOMAIN")),
           ("has no NS", "DNS35_NO_REFERRAL", without("NS")),
           ("does not exist", "DNS35_NO_REFERRAL", reply("NXDOMAIN", "AA")))),
     Scenario("the same server hosts the subdomain", hosted={"ns2": ("nic", "")},

@@ -1,4 +1,4 @@
-"""What a correct authoritative server answers from its zones (RFC 1034, 4035 and 5155)."""
+"""What a correct authoritative server answers from its zones (RFC 1034, 4035, 5155 and 6672)."""
 
 import dns.dnssec
 import dns.flags
@@ -6,6 +6,9 @@ import dns.message
 import dns.name
 import dns.rcode
 import dns.rdatatype
+import dns.rrset
+
+MAX_ALIASES = 8
 
 
 def respond(query, zones):
@@ -15,15 +18,12 @@ def respond(query, zones):
     if not enclosing:
         response.set_rcode(dns.rcode.REFUSED)
         return response
-    zone = max(enclosing, key=lambda zone: len(zone.origin))
-    cut = _cut_above(zone, name)
-    if cut and (name, rdtype) != (cut, dns.rdatatype.DS):
-        _refer(response, zone, cut)
-        return response
-    response.flags |= dns.flags.AA
-    response.answer = signed(zone, name, rdtype)
-    if not response.answer:
-        _deny(response, zone, name)
+    zone = max(enclosing, key=lambda zone: (
+        (zone.origin, rdtype) != (name, dns.rdatatype.DS), len(zone.origin)))
+    for _ in range(MAX_ALIASES):
+        name = _look_up(response, zone, name, rdtype)
+        if not name or not name.is_subdomain(zone.origin):
+            break
     return response
 
 
@@ -33,15 +33,49 @@ def signed(zone, name, rdtype):
     return [rrset for rrset in found if rrset]
 
 
-def _cut_above(zone, name):
-    cuts = [owner for owner, _ in zone.iterate_rdatasets("NS")
-            if owner != zone.origin and name.is_subdomain(owner)]
-    return min(cuts, key=len, default=None)
+def _look_up(response, zone, name, rdtype):
+    """Adds what the zone says about one name, and returns the name that it is an alias of."""
+    cut = _highest_above(zone, name, "NS", zone.origin)
+    if cut and (name, rdtype) != (cut, dns.rdatatype.DS):
+        return _refer(response, zone, cut)
+    response.flags |= dns.flags.AA
+    if owner := _highest_above(zone, name, "DNAME", name):
+        dname = signed(zone, owner, "DNAME")
+        target = name.relativize(owner) + dname[0][0].target
+        _add(response.answer, [*dname, dns.rrset.from_text(name, 3600, "IN", "CNAME", str(target))])
+        return target
+
+    encloser, next_closer = _closest_encloser(zone, name, _exists)
+    source = dns.name.from_text("*", encloser) if next_closer else name
+    records = signed(zone, source, rdtype) or signed(zone, source, "CNAME")
+    if not records:
+        if not _exists(zone, source):
+            response.set_rcode(dns.rcode.NXDOMAIN)
+        _add(response.authority,
+             signed(zone, zone.origin, "SOA") + _proof(zone, name, wildcard=bool(next_closer)))
+        return None
+    for rrset in records:
+        rrset.name = name
+    _add(response.answer, records)
+    if next_closer:
+        _add(response.authority, _chain_records(zone, [next_closer]))
+    return records[0][0].target if records[0].rdtype != rdtype else None
+
+
+def _add(section, rrsets):
+    section += [rrset for rrset in rrsets if rrset not in section]
+
+
+def _highest_above(zone, name, rdtype, but):
+    owners = [owner for owner, _ in zone.iterate_rdatasets(rdtype)
+              if owner != but and name.is_subdomain(owner)]
+    return min(owners, key=len, default=None)
 
 
 def _refer(response, zone, cut):
-    response.authority = signed(zone, cut, "NS") + signed(zone, cut, "DS")
-    for ns in response.authority[0]:
+    servers = zone.get_rrset(cut, "NS")
+    _add(response.authority, [servers, *(signed(zone, cut, "DS") or _proof(zone, cut))])
+    for ns in servers:
         if ns.target.is_subdomain(zone.origin):
             response.additional += signed(zone, ns.target, "A") + signed(zone, ns.target, "AAAA")
 
@@ -50,30 +84,36 @@ def _exists(zone, name):
     return any(owner.is_subdomain(name) for owner in zone.nodes)
 
 
-def _deny(response, zone, name):
-    """Takes the apex for the closest encloser, as it is in every scenario that checks a proof."""
-    wildcard = dns.name.from_text("*", zone.origin)
-    about = [name] if _exists(zone, name) else [name, wildcard]
-    if len(about) > 1 and zone.get_rrset(wildcard, "CNAME"):
-        response.answer = signed(zone, wildcard, "CNAME")
-        for rrset in response.answer:
-            rrset.name = name
-        response.authority = _proof(zone, [name])
-        return
-    if not _exists(zone, about[-1]):
-        response.set_rcode(dns.rcode.NXDOMAIN)
-    response.authority = signed(zone, zone.origin, "SOA") + _proof(zone, about)
+def _closest_encloser(zone, name, exists):
+    """And the next closer name, which is None where the name itself exists."""
+    next_closer = None
+    while name != zone.origin and not exists(zone, name):
+        name, next_closer = name.parent(), name
+    return name, next_closer
 
 
-def _proof(zone, names):
+def _hashed(zone, name):
+    """The name's place in the zone's chain."""
+    for _, (nsec3,) in zone.iterate_rdatasets("NSEC3"):
+        return dns.name.from_text(
+            dns.dnssec.nsec3_hash(name, nsec3.salt, nsec3.iterations, 1), zone.origin)
+    return name
+
+
+def _proof(zone, name, wildcard=False):
+    """What a name has, or that it does not exist; and the same of its wildcard."""
+    encloser, next_closer = _closest_encloser(
+        zone, name, lambda zone, name: _exists(zone, _hashed(zone, name)))
+    names = [name]
+    if next_closer and _hashed(zone, name) != name:
+        names = [encloser, next_closer]
+    return _chain_records(zone, names + [dns.name.from_text("*", encloser)] * wildcard)
+
+
+def _chain_records(zone, names):
     """The records that match or cover these names."""
-    parameters = zone.get_rrset(zone.origin, "NSEC3PARAM")
-    rdtype = "NSEC3" if parameters else "NSEC"
-    if parameters:
-        salt, iterations = parameters[0].salt, parameters[0].iterations
-        names = [dns.name.from_text(dns.dnssec.nsec3_hash(name, salt, iterations, 1), zone.origin)
-                 for name in names + [zone.origin] * (len(names) > 1)]
+    rdtype = "NSEC" if _hashed(zone, zone.origin) == zone.origin else "NSEC3"
     chain = sorted(owner for owner, _ in zone.iterate_rdatasets(rdtype))
-    owners = {max((owner for owner in chain if owner <= name), default=chain[-1])
-              for name in names if chain}
+    owners = {max((owner for owner in chain if owner <= place), default=chain[-1])
+              for place in (_hashed(zone, name) for name in names) if chain}
     return [rrset for owner in sorted(owners) for rrset in signed(zone, owner, rdtype)]

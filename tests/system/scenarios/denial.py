@@ -51,7 +51,7 @@ SCENARIOS = [
              at_site(without("NSEC"), add("authority", "* NSEC @ TXT RRSIG NSEC"),
                      sign("NSEC", ZSK, labels=2)), zone={"records": "* TXT any"}),
 
-    Scenario("no NSEC record", at_site(without("NSEC"), without("RRSIG")), NO_NSEC),
+    Scenario("no NSEC record", at_site(without("NSEC"), sign("NSEC")), NO_NSEC),
     Scenario("only the RRSIGs of NSEC3 records", at_site(without("NSEC3")), NO_NSEC, zone=NSEC3),
     Scenario("the absent name is refused", at_site(refuse), NO_NSEC),
     Scenario("the NSEC is another zone's", denies("NXDOMAIN", "other. NSEC zzz. NS"), NO_NSEC),

@@ -1,6 +1,7 @@
 """The cases of ICANN's Registry System Testing v2."""
 
 from lab import Nsec3
+from lab.edits import remove
 
 from .keys import ZSK, rsa_key
 from .language import (EVERYWHERE, FAULTY, NOW, Scenario, add, alter, drop, ds_of, error, flags,
@@ -56,8 +57,16 @@ SCENARIOS = [
     scenario("only RRSIGs differ", [when("", serve(expiration=NOW + 10**6), **FAULTY)],
              [warning("DNS_INCONSISTENT_RRSIGS", **FAULTY, section="answer")]),
     scenario("an RRSIG is missing", [when("@ NS", sign("NS"), **FAULTY)],
-             [warning("DNS_INCONSISTENT_RRSIGS", **FAULTY,
-                      missing=f"{{zone}} RRSIG NS by key {ZSK.tag}")]),
+             [error(DIFFERS, **FAULTY, missing=f"{{zone}} RRSIG NS by key {ZSK.tag}")]),
+    scenario("most servers send no RRSIGs",
+             [when("", without("RRSIG"), server="ns1 ns2.v4")],
+             [error(DIFFERS, "ns1 ns2.v4", every=True)]),
+    scenario("no nic delegation",
+             zone={"before_signing": lambda zone: zone.delete_node("nic")},
+             expect=[error("DNS_CONSISTENCY_NIC_MISSING", **EVERYWHERE, type=rdtype)
+                     for rdtype in ("NS", "DS")]),
+    scenario("an unsigned nic delegation", zone={"before_signing": remove("nic", "DS")},
+             expect=[error("DNS_CONSISTENCY_NIC_MISSING", type="DS", every=True)]),
     scenario("only a TTL differs", [when("", ttl("NS", 1), **FAULTY)],
              [notice("DNS_INCONSISTENT_TTLS", **FAULTY)]),
     *(scenario(f"{transport} is claimed", delegation={"claims": {f"supports{transport}": True}},
@@ -69,11 +78,15 @@ SCENARIOS = [
              [error(LATE), error("DNS_IDNA2008_QUERY_FAILED"), error("DNSSEC_DNS_QUERY_ERROR")]),
 
     *(scenario(f"the label {label} is good", [when("", alter("SOA", mname=f"{label}.test."))])
-      for label in ("a-b", "0", "a--b", "XN--P1AI", "xn--strae-oqa", "xn--mgbh0fb")),
+      for label in ("a-b", "0", "a--b", "XN--P1AI", "xn--strae-oqa", "xn--mgbh0fb",
+                    "xn--1-ymc", "xn--mgb0j")),
     *(scenario(f"the label {label} is bad", [when("", alter("SOA", mname=f"a.{label}.test."))],
                [error("DNS_IDNA2008_INVALID_MNAME", **EVERYWHERE)])
       for label in ("a_b", "-a", "a-", "ab--c", "xn--", "xn--a", "xn--abc-", "xn--ls8h", "xn--zz",
-                    "xn--a-xbb", "xn--7ba", r"\195\165")),
+                    "xn--a-xbb", "xn--7ba", "xn--1-ymc9o", "xn--mgb81b2016d", r"\195\165")),
+    scenario("a label with a character that Unicode has yet to assign",
+             [when("", alter("SOA", mname="xn--zva.test."))],
+             [warning("DNS_IDNA2008_LABEL_UNJUDGED", label="xn--zva")]),
     scenario("a dot in the RNAME's mailbox", [when("", alter("SOA", rname=r"a\.b.test."))],
              [error("DNS_IDNA2008_INVALID_RNAME")]),
     scenario("a bad NS name", zone={"records": "@ NS ns--1.test."},
@@ -91,11 +104,19 @@ SCENARIOS = [
              outcomes={"dnssec-93": "skipped"}),
     scenario("a SHA-1 DS beside a good one", delegation={"ds": [ds_of(ZSK), ds_of(ZSK, "SHA1")]},
              expect=[error("DNSSEC_INVALID_DIGEST_ALGORITHM", digest_type=1)]),
+    *(scenario(f"a GOST DS: algorithm {algorithm}, digest type {digest}",
+               delegation={"ds": [ds_of(ZSK), f"1 {algorithm} {digest} {'ab' * 32}"]},
+               expect=[error("DNSSEC_INVALID_DIGEST_ALGORITHM", name="GOST", every=True)])
+      for algorithm, digest in ((13, 3), (13, 12), (12, 2))),
     scenario("a SHA-384 DS", delegation={"ds": [ds_of(ZSK, "SHA384")]}),
     scenario("no DS to judge", delegation={"ds": []}, outcomes={"dnssec-92": "skipped"}),
     scenario("no NSEC3 to judge", zone={"nsec3": None}, outcomes={"dnssec-93": "skipped"}),
     scenario("one iteration", zone={"nsec3": Nsec3(1)},
              expect=[error("DNSSEC_NSEC3_ITERATIONS_IS_NOT_ZERO")]),
+    scenario("ten iterations, and no NSEC3PARAM",
+             zone={"nsec3": Nsec3(10), "after_signing": lambda zone: [
+                 remove("@", *types)(zone) for types in (["NSEC3PARAM"], ["RRSIG", "NSEC3PARAM"])]},
+             expect=[error("DNSSEC_NSEC3_ITERATIONS_IS_NOT_ZERO", iterations=10, type="NSEC3")]),
     scenario("a salt", zone={"nsec3": Nsec3(0, "00")},
              expect=[error("DNSSEC_NSEC3_SALT_IS_NOT_EMPTY")]),
     scenario("the NSEC3PARAM query fails", [when("@ NSEC3PARAM", refuse, **FAULTY)],

@@ -1,11 +1,12 @@
 """DNS16: the chain from the given DS to the DNSKEY and SOA RRsets."""
 
 import dns.name
+import dns.rrset
 
 from .keys import (KSK, SPARE_KSK, SPARE_ZSK, ZSK, dsa_key, key_with_tag, new_key, rsa_key)
-from .language import (DAY, EVERYWHERE, FAULTY, HOUR, NODES, NOW, SITE, Scenario, add, also_sign,
-                       alter, drop, ds_of, error, notice, publish, refuse, serve, sign, ttl, twice,
-                       warning, when, without)
+from .language import (ABSENT, DAY, EVERYWHERE, FAULTY, HOUR, NODES, NOW, SITE, Scenario, add,
+                       also_sign, alter, drop, ds_of, error, notice, publish, refuse, serve, sign,
+                       ttl, twice, warning, when, without)
 
 Y2038, Y2106 = 2**31, 2**32
 REVOKED = SPARE_KSK.but(flags=385)
@@ -24,6 +25,18 @@ BAD_SOA = error("DNS16_INVALID_RRSIG", **FAULTY, type="SOA")
 BAD_TIME = [error("DNS16_INVALID_RRSIG", type="SOA"), error("DNS16_INVALID_RRSIG", type="DNSKEY"),
             error("DNS16_ALGORITHM_NOT_SIGNED"), error("DNS17_INVALID_RRSIG"), *NO_CHAIN]
 LOST_DNSKEY = when("@ DNSKEY", drop, **FAULTY)
+PROVIDERS = {"zone": {"records": publish(SPARE_ZSK)},
+             "delegation": {"ds": [ds_of(KSK), ds_of(SPARE_KSK)]}}
+OTHER_PROVIDER = {"keys": [SPARE_KSK, SPARE_ZSK], "records": publish(ZSK)}
+
+
+def padded(exchange):
+    """Each half of each P-256 signature gets a leading zero, which keeps its value."""
+    for section in exchange.response.sections[1:]:
+        section[:] = [dns.rrset.from_rdata_list(rrset.name, rrset.ttl, [
+            rrsig.replace(signature=b"\0" + rrsig.signature[:32] + b"\0" + rrsig.signature[32:])
+            for rrsig in rrset]) if rrset.rdtype.name == "RRSIG" else rrset for rrset in section]
+
 
 CASES = "pdt"
 SCENARIOS = [
@@ -56,6 +69,18 @@ SCENARIOS = [
              delegation={"ds": [ds_of(ZSK)]}),
     Scenario("a standby DS beside a good one", delegation={"ds": [ds_of(KSK), ds_of(SPARE_KSK)]},
              expect=[warning("DNS16_DS_UNUSED", keytag=SPARE_KSK.tag)]),
+    Scenario("a right SHA-1 DS does not make up for a wrong SHA-256 one", expect=NO_CHAIN,
+             delegation={"ds": [ds_of(KSK, "SHA1"), f"{KSK.tag} 15 2 {'ab' * 32}"]}),
+    Scenario("a SHA-1 DS beside a right SHA-256 one",
+             delegation={"ds": [ds_of(KSK, "SHA1"), ds_of(KSK)]}),
+    Scenario("a SHA-1 DS counts beside one that cannot be checked",
+             delegation={"ds": [ds_of(KSK, "SHA1"), f"1 200 2 {'ab' * 32}"]},
+             expect=[warning("DNS16_DS_UNSUPPORTED")]),
+    Scenario("each provider's DS anchors its own servers", **PROVIDERS,
+             faults=[when("", serve(**OTHER_PROVIDER), server="ns2")]),
+    Scenario("the DS of a provider whose signatures have expired is not unused", **PROVIDERS,
+             faults=[when("", serve(**OTHER_PROVIDER, expiration=NOW - 60), server="ns2")],
+             expect=[error(each.tag, "ns2") for each in BAD_TIME]),
     Scenario("an unknown digest type matches no key", delegation={"ds": [f"{KSK.tag} 15 200 00"]},
              expect=[warning("DNS16_DS_UNSUPPORTED", digest_type=200), *NO_CHAIN]),
     Scenario("an unknown digest type beside a good DS",
@@ -78,6 +103,15 @@ SCENARIOS = [
              [error("DNS16_NO_SOA", **FAULTY)], only="DNS16"),
     Scenario("the SOA is unsigned", [when("@ SOA", sign("SOA"), **FAULTY)],
              [error("DNS16_NO_RRSIG", **FAULTY, type="SOA")]),
+    Scenario("the SOA of a denial is changed", [when(ABSENT, alter("SOA", serial=7), **FAULTY)],
+             [BAD_SOA]),
+    Scenario("an expired SOA with another RNAME, over TCP only",
+             [when("@ SOA", alter("SOA", rname="other."), sign("SOA", ZSK, expiration=NOW - 60),
+                   server="ns2", tcp=True)],
+             [error("DNS16_INVALID_RRSIG", "ns2", type="SOA"),
+              error("DNS19_SOA_DIFFERS", "ns2", every=True)]),
+    Scenario("a P-256 signature is padded to 66 bytes", [when("@ SOA", padded, **FAULTY)],
+             [BAD_SOA], zone={"keys": [ECDSA]}),
     Scenario("the keys are unsigned", [when("@ DNSKEY", sign("DNSKEY"))],
              [error("DNS16_NO_RRSIG", type="DNSKEY"), error("DNS16_ALGORITHM_NOT_SIGNED"),
               *NO_CHAIN]),

@@ -69,6 +69,11 @@ SCENARIOS = [
     Scenario("9 of 20 get no answer over TCP",
              [when("", drop, server="ns2", nodes=NODES[:9], tcp=True)],
              [warning("DNS32_PARTLY_UNREACHABLE", "ns2", NODES[:9]), notice("DNS33_LOSS")]),
+    Scenario("TC over TCP is no answer", [when("@ SOA", flags("AA TC"), server="ns2", tcp=True)],
+             [error(tag, "ns2", NODES, transport="tcp")
+              for tag in ("DNS32_UNREACHABLE", "DNS33_SILENT")]),
+    Scenario("nor is it at one site", [when("@ SOA", flags("AA TC"), **FAULTY, tcp=True)],
+             [warning("DNS32_PARTLY_UNREACHABLE", **FAULTY), notice("DNS33_LOSS", **FAULTY)]),
     Scenario("a dead anycast site", [when("", drop, **FAULTY)],
              [warning("DNS32_PARTLY_UNREACHABLE", **FAULTY, transport="udp"),
               notice("DNS19_LOSS", **FAULTY), notice("DNS21_LOSS", **FAULTY)]),

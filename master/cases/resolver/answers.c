@@ -1,0 +1,145 @@
+#include "master/cases/resolver/answers.h"
+
+#include "master/judge/servers.h"
+
+extern const struct test_case case_dns16, case_dns17, case_dns18, case_dns19, case_dns20,
+    case_dns21, case_dns32, case_dns33, case_dns34, case_dns35;
+
+/* The answer to this shows which zone a name is in. */
+static struct question soa_of(const char *name)
+{
+    return (struct question){.name = name, .type = LDNS_RR_TYPE_SOA};
+}
+
+static void plan_for_unsigned_address(struct view *view, const struct server *server,
+                                      const struct question *question)
+{
+    const struct exchange *exchange =
+        witness_exchange(view->node, evidence_query(view->evidence, &server->address, question));
+    const struct message *message =
+        exchange != NULL ? evidence_answer(view->evidence, exchange) : NULL;
+    bool has_unsigned = false;
+    for (size_t i = 0; message != NULL && i < message->sections[SECTION_ANSWER].count; i++) {
+        has_unsigned |= message->sections[SECTION_ANSWER].items[i].signatures == NULL;
+    }
+    if (!has_unsigned) {
+        return;
+    }
+    struct verifier verifier = {.arena = view->arena};
+    const char *name =
+        validator_examine(&verifier, view->zone, question, message, NULL)->maybe_child;
+    if (name != NULL) {
+        const struct question soa = soa_of(name);
+        view_ask(view, server, &soa);
+    }
+}
+
+void resolver_plan(struct view *view)
+{
+    static const struct test_case *const pdt[] = {
+        &case_dns16, &case_dns17, &case_dns18, &case_dns19, &case_dns20,
+        &case_dns21, &case_dns32, &case_dns33, &case_dns34, &case_dns35};
+    static const uint16_t types[] = {LDNS_RR_TYPE_A, LDNS_RR_TYPE_AAAA};
+    const struct delegation *delegation = &view->evidence->delegation;
+    for (size_t i = 0; i < COUNT_OF(pdt); i++) {
+        pdt[i]->plan(view);
+    }
+    FOR_EACH (nameserver, delegation->nameservers) {
+        if (delegation->ds.count == 0 || !name_is_below(nameserver->name, view->zone)) {
+            continue;
+        }
+        FOR_EACH (server, *view->delegated) {
+            for (size_t i = 0; i < COUNT_OF(types); i++) {
+                const struct question question = {.name = nameserver->name, .type = types[i]};
+                plan_for_unsigned_address(view, server, &question);
+            }
+        }
+    }
+}
+
+/* What the same server claims about a name's SOA. */
+static struct claim claim_beside(struct judge *judge, const struct resolver_answer *answer,
+                                 const char *name)
+{
+    const struct question question = soa_of(name);
+    const struct observation seen = judge_beside(judge, &answer->seen, &question);
+    return seen.message != NULL ? chain_examine(judge, &seen, answer->chain.keys)->claim
+                                : (struct claim){.kind = CLAIM_NONE};
+}
+
+static bool puts_in_child(const struct claim *claim, const char *name)
+{
+    return claim->kind == CLAIM_CHILD && name_is_within(name, claim->cut);
+}
+
+/* Where nothing tells, a name directly below the apex is the zone's, and a deeper one may not be.
+ */
+static bool may_be_childs(struct judge *judge, const struct resolver_answer *answer)
+{
+    const char *name = answer->validation->maybe_child;
+    if (name == NULL || answer->seen.exchange->query->question.type == LDNS_RR_TYPE_DS) {
+        return false;
+    }
+    const struct claim subdomain = claim_beside(judge, answer, judge->evidence->settings.subdomain);
+    const struct claim own = claim_beside(judge, answer, name);
+    return puts_in_child(&subdomain, name) || puts_in_child(&own, name) ||
+           (own.kind == CLAIM_NONE && !name_equal(name_parent(name), judge->zone));
+}
+
+/* The rest of an answer is to be filled in. */
+static struct resolver_answer find_site_keys(struct judge *judge, struct view *view,
+                                             const struct server *server)
+{
+    const struct question question = judge_apex(judge, LDNS_RR_TYPE_DNSKEY);
+    const struct observation dnskey = view_ask(view, server, &question);
+    if (dnskey.message != NULL) {
+        const struct chain chain = chain_in(judge, &dnskey);
+        if (chain_examine(judge, &dnskey, chain.keys)->claim.kind != CLAIM_NONE) {
+            return (struct resolver_answer){view, .chain = chain, .has_own_keys = true};
+        }
+    }
+    return (struct resolver_answer){view, .chain = chain_of_run(judge)};
+}
+
+/* Says whether the exchange has an answer to judge. */
+static bool read_answer(struct judge *judge, const struct server *server,
+                        const struct exchange *exchange, struct resolver_answer *answer)
+{
+    const struct question *question = &exchange->query->question;
+    if (address_compare(&exchange->query->address, &server->address) != 0 ||
+        !question_asks_for_signatures(question) || !validator_is_for_zone(question, judge->zone)) {
+        return false;
+    }
+    judge->asked = true;
+    answer->seen = (struct observation){answer->view->node, exchange,
+                                        evidence_answer(judge->evidence, exchange), server->name};
+    if (answer->seen.message == NULL) {
+        return false;
+    }
+    if (question->type == LDNS_RR_TYPE_DNSKEY && name_equal(question->name, judge->zone)) {
+        answer->is_key_set = answer->has_own_keys = true;
+        answer->chain = chain_in(judge, &answer->seen);
+    }
+    answer->validation = chain_examine(judge, &answer->seen, answer->chain.keys);
+    judge->heard |= answer->validation->claim.kind != CLAIM_NONE;
+    return !may_be_childs(judge, answer);
+}
+
+void resolver_each_answer(struct judge *judge,
+                          void (*visit)(struct judge *judge, const struct resolver_answer *answer,
+                                        void *context),
+                          void *context)
+{
+    FOR_EACH (view, judge->hearing->views) {
+        const struct server_list *servers = servers_all(view);
+        FOR_EACH (server, *servers) {
+            const struct resolver_answer site = find_site_keys(judge, view, server);
+            FOR_EACH (exchange, view->node->exchanges) {
+                struct resolver_answer answer = site;
+                if (read_answer(judge, server, exchange, &answer)) {
+                    visit(judge, &answer, context);
+                }
+            }
+        }
+    }
+}

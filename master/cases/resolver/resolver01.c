@@ -1,0 +1,303 @@
+#include "master/cases/resolver/answers.h"
+#include "master/dns/print.h"
+
+enum {
+    NO_CHAIN,
+    NO_RRSIG,
+    UNKNOWN_KEY,
+    BOGUS,
+    SIGNATURE_TIME,
+    NOT_PROVEN,
+    RCODE_CONTRADICTS,
+    TOO_MANY,
+    NO_USABLE_ANSWER,
+    INSECURE,
+    DIGEST_DISPUTED,
+    PROOF_IS_DISPUTED,
+    SPARE_INVALID,
+    SPARE_RRSIG,
+    NO_KEYS,
+};
+
+#define VALID_RRSIG "A valid RRSIG by a key in the DNSKEY RRset."
+#define WHOLE_PROOF "A complete proof (RFC 4035, 5.4; RFC 5155, 8)."
+#define SIGN_AGAIN                                                                             \
+    "Load a correctly signed copy of the zone on this server. If no server has one, sign the " \
+    "zone again with its present keys."
+
+static const struct tag tags[] = {
+    [NO_CHAIN] = {"RESOLVER01_NO_CHAIN", LEVEL_ERROR,
+                  "No answer of this server can validate from the DS: {reason}.",
+                  "A DNSKEY RRset with a valid RRSIG by a key that a DS matches.",
+                  "Make this server publish the key that the DS names, with a current RRSIG by it. "
+                  "The DS is at fault only if it matches no server's key."},
+    [NO_RRSIG] = {"RESOLVER01_NO_RRSIG", LEVEL_ERROR, "The {type} RRset of {owner} has no RRSIG.",
+                  VALID_RRSIG,
+                  "Load the signed zone on this server, and check that it honours DO."},
+    [UNKNOWN_KEY] = {"RESOLVER01_UNKNOWN_KEY", LEVEL_ERROR,
+                     "The {type} RRset of {owner} is signed by key {keytag}, which the server does "
+                     "not publish.",
+                     VALID_RRSIG, SIGN_AGAIN},
+    [BOGUS] = {"RESOLVER01_BOGUS", LEVEL_ERROR,
+               "The RRSIG by key {keytag} over the {type} RRset of {owner} {reason}.", VALID_RRSIG,
+               SIGN_AGAIN},
+    [SIGNATURE_TIME] = {"RESOLVER01_SIGNATURE_TIME", LEVEL_ERROR,
+                        "The RRSIG by key {keytag} over the {type} RRset of {owner} {reason}.",
+                        VALID_RRSIG, SIGN_AGAIN},
+    [NOT_PROVEN] = {"RESOLVER01_NOT_PROVEN", LEVEL_ERROR,
+                    "The response to {question} is not proven: {reason}.", WHOLE_PROOF, SIGN_AGAIN},
+    [RCODE_CONTRADICTS] = {"RESOLVER01_RCODE_CONTRADICTS", LEVEL_ERROR,
+                           "The response to {question} has the RCODE {rcode}, which its records "
+                           "contradict.",
+                           "NOERROR with data or a referral, and NXDOMAIN only with a denial.",
+                           "Correct the server, or whatever rewrites its responses."},
+    [TOO_MANY] = {"RESOLVER01_TOO_MANY_RRSETS", LEVEL_ERROR,
+                  "The response to {question} has more than 32 RRsets to validate.",
+                  "A few RRsets.", "Make the server send only the records that the answer needs."},
+    [NO_USABLE_ANSWER] = {"RESOLVER01_NO_USABLE_ANSWER", LEVEL_ERROR,
+                          "No server gives these nodes a usable answer to {question}.",
+                          "Data, a denial or a referral from at least one server.",
+                          "Load the zone on these servers, and check what filters their queries."},
+    [INSECURE] = {"RESOLVER01_INSECURE", LEVEL_WARNING,
+                  "Validators support none of the DS records, and so take the zone as unsigned.",
+                  "Digest type 1, 2 or 4, and algorithm 5, 7, 8, 10, 13, 14, 15 or 16.",
+                  "Sign with a supported algorithm, such as 13, and then give its DS with digest "
+                  "type 2."},
+    [DIGEST_DISPUTED] = {"RESOLVER01_DIGEST_DISPUTED", LEVEL_WARNING,
+                         "No DS of digest type {digest_type} leads to this server's keys, and "
+                         "Unbound uses only the strongest type that is given.",
+                         "The same digest types for every key that has a DS.",
+                         "Add a DS of digest type {digest_type} for this server's signing key."},
+    [PROOF_IS_DISPUTED] = {"RESOLVER01_PROOF_DISPUTED", LEVEL_WARNING,
+                           "Not every validator takes the response to {question} as secure: "
+                           "{reason}.",
+                           WHOLE_PROOF,
+                           "Give NSEC3 no extra iterations (RFC 9276). For any other reason, "
+                           "correct the server, or whatever rewrites its responses."},
+    [SPARE_INVALID] = {"RESOLVER01_SPARE_RRSET_INVALID", LEVEL_WARNING,
+                       "The {type} RRset of {owner} does not validate, in a response that does not "
+                       "need it. Some resolvers drop the RRset, and some the response.",
+                       VALID_RRSIG, SIGN_AGAIN},
+    [SPARE_RRSIG] = {"RESOLVER01_SPARE_RRSIG_BOGUS", LEVEL_WARNING,
+                     "Beside a valid RRSIG, the {type} RRset of {owner} has a bogus one by key "
+                     "{keytag}. BIND gives up if it tries that one first.",
+                     "Every RRSIG by a published key is valid.", SIGN_AGAIN},
+    [NO_KEYS] = {"RESOLVER01_NO_KEYS", LEVEL_WARNING,
+                 "These answers went unjudged: their server gave no DNSKEY answer, and no other "
+                 "gave one that validates.",
+                 "An answer to the DNSKEY query.",
+                 "Look for a firewall that drops large answers, or DNS over TCP."},
+};
+
+static const char *question_of(struct judge *judge, const struct observation *seen)
+{
+    const struct query *query = seen->exchange->query;
+    void **memo = judge_memo(judge, query, NULL);
+    if (*memo == NULL) {
+        const struct question bare = {.name = query->question.name, .type = query->question.type};
+        *memo = arena_string(judge->arena, question_text(judge->arena, &bare));
+    }
+    return *memo;
+}
+
+static const char *why_unanchored(struct judge *judge, const struct resolver_answer *answer)
+{
+    const struct entry *keys = answer->chain.keys;
+    if (keys == NULL) {
+        return "it has no DNSKEY RRset";
+    }
+    const struct delegation *delegation = &judge->evidence->delegation;
+    const char *reason = "no DS that validators use matches one of its keys";
+    FOR_EACH (ds, delegation->ds) {
+        if (!validator_uses_ds(ds, delegation->ds.items, delegation->ds.count) ||
+            !chain_has_key(judge, keys, ds)) {
+            continue;
+        }
+        reason = "the key that the DS matches does not sign the DNSKEY RRset";
+        const struct signature *signature = chain_signature_by(judge, keys, ds);
+        if (signature != NULL) {
+            const int64_t time_ms = judge_time_ms(judge, &answer->seen);
+            return arena_format(judge->arena, "the RRSIG by key %u over the DNSKEY RRset %s",
+                                ds->key_tag,
+                                signature_status_text(signature_status_at(signature, time_ms)));
+        }
+    }
+    return reason;
+}
+
+static void judge_digests(struct judge *judge, const struct resolver_answer *answer)
+{
+    uint8_t strongest = 0;
+    uint8_t strongest_matching = 0;
+    FOR_EACH (ds, judge->evidence->delegation.ds) {
+        if (ds_is_supported(ds) && ds->digest_type > strongest) {
+            strongest = ds->digest_type;
+        }
+        if (ds->digest_type > strongest_matching &&
+            chain_signing_key(judge, answer->chain.keys, ds, judge_time_ms(judge, &answer->seen)) !=
+                NULL) {
+            strongest_matching = ds->digest_type;
+        }
+    }
+    if (strongest_matching < strongest) {
+        judge_report(judge, &tags[DIGEST_DISPUTED], &answer->seen,
+                     ARGS(NUMBER("digest_type", strongest)));
+    }
+}
+
+/* A fault of the signer is in every RRset: one finding a type says it all. */
+static struct arg owner_of(const struct signed_rrset *rrset)
+{
+    return (struct arg){"owner", ARG_EXAMPLE, .text = rrset->entry->owner};
+}
+
+static void judge_spare_rrsigs(struct judge *judge, const struct observation *seen,
+                               const struct signed_rrset *rrset)
+{
+    FOR_EACH (signature, *rrset->signatures) {
+        if (signature->timeless == SIGNATURE_BOGUS ||
+            signature->timeless == SIGNATURE_WRONG_LENGTH) {
+            judge_report(judge, &tags[SPARE_RRSIG], seen,
+                         ARGS(owner_of(rrset), TEXT("type", print_type(rrset->entry->type).text),
+                              NUMBER("keytag", signature->rrsig.key_tag)));
+        }
+    }
+}
+
+static void judge_rrset(struct judge *judge, const struct observation *seen,
+                        const struct signed_rrset *rrset)
+{
+    const int64_t time_ms = judge_time_ms(judge, seen);
+    const struct flaw flaw = signed_rrset_flaw(rrset, time_ms);
+    if (flaw.kind == FLAW_NONE) {
+        judge_spare_rrsigs(judge, seen, rrset);
+        return;
+    }
+    const struct print_word type = print_type(rrset->entry->type);
+    if (!rrset->is_needed || flaw.kind == FLAW_UNSIGNED) {
+        judge_report(judge, &tags[rrset->is_needed ? NO_RRSIG : SPARE_INVALID], seen,
+                     ARGS(owner_of(rrset), TEXT("type", type.text)));
+        return;
+    }
+    const size_t tag = flaw.kind == FLAW_UNKNOWN_KEY ? UNKNOWN_KEY
+                       : flaw.kind == FLAW_TIME      ? SIGNATURE_TIME
+                                                     : BOGUS;
+    const enum signature_status status = signature_status_at(flaw.signature, time_ms);
+    judge_report(judge, &tags[tag], seen,
+                 ARGS(owner_of(rrset), TEXT("type", type.text),
+                      NUMBER("keytag", flaw.signature->rrsig.key_tag),
+                      TEXT("reason", signature_status_text(status))));
+}
+
+static void judge_response(struct judge *judge, const struct observation *seen,
+                           const struct validation *validation)
+{
+    if (validation->is_too_large) {
+        judge_report(judge, &tags[TOO_MANY], seen,
+                     ARGS(TEXT("question", question_of(judge, seen))));
+        return;
+    }
+    FOR_EACH (rrset, validation->rrsets) {
+        judge_rrset(judge, seen, rrset);
+    }
+    const struct proof *proof = &validation->proof;
+    if (validation->claim.contradicted) {
+        judge_report(judge, &tags[RCODE_CONTRADICTS], seen,
+                     ARGS(TEXT("question", question_of(judge, seen)),
+                          TEXT("rcode", print_rcode(seen->message->rcode).text)));
+    } else if (proof->status != PROOF_WHOLE) {
+        judge_report(judge, &tags[proof->status == PROOF_BROKEN ? NOT_PROVEN : PROOF_IS_DISPUTED],
+                     seen,
+                     ARGS(TEXT("question", question_of(judge, seen)), TEXT("reason", proof->flaw)));
+    }
+}
+
+/* Whether the server fails every such query for its EDNS options, which a resolver does not send.
+ */
+static bool rejects_our_options(struct judge *judge, const struct observation *seen)
+{
+    static const uint16_t types[] = {LDNS_RR_TYPE_SOA, LDNS_RR_TYPE_DNSKEY};
+    const uint16_t rcode = seen->message->rcode;
+    struct question question = seen->exchange->query->question;
+    bool rejects = question.zone_version || rcode == LDNS_RCODE_FORMERR ||
+                   rcode == LDNS_RCODE_NOTIMPL || rcode > WIRE_RCODE;
+    question.name = judge->zone;
+    for (size_t i = 0; rejects && i < COUNT_OF(types); i++) {
+        question.type = types[i];
+        const struct message *other = judge_beside(judge, seen, &question).message;
+        rejects = other == NULL || (other->rcode == rcode && !message_is_authoritative(other));
+    }
+    return rejects;
+}
+
+static bool is_useless(struct judge *judge, const struct observation *seen,
+                       const struct entry *keys)
+{
+    if (seen->message == NULL) {
+        return seen->exchange != NULL && judge_is_silent(judge, seen);
+    }
+    return chain_examine(judge, seen, keys)->claim.kind == CLAIM_NONE &&
+           !rejects_our_options(judge, seen);
+}
+
+/* A resolver turns to the next server, so a lame one matters only where it has no other. */
+static void judge_lame(struct judge *judge, const struct resolver_answer *answer)
+{
+    const struct question *question = &answer->seen.exchange->query->question;
+    if (question->tcp || question->shape != SHAPE_USUAL || question->type == LDNS_RR_TYPE_NSEC) {
+        return;
+    }
+    FOR_EACH (server, *answer->view->delegated) {
+        const struct observation seen = view_ask(answer->view, server, question);
+        if (!is_useless(judge, &seen, answer->chain.keys)) {
+            return;
+        }
+    }
+    judge->heard = true;
+    judge_report(judge, &tags[NO_USABLE_ANSWER], &answer->seen,
+                 ARGS({"question", ARG_EXAMPLE, .text = question_of(judge, &answer->seen)}));
+}
+
+static void judge_answer(struct judge *judge, const struct resolver_answer *answer, void *unused)
+{
+    (void)unused;
+    if (answer->validation->claim.kind == CLAIM_NONE) {
+        judge_lame(judge, answer);
+    } else if (answer->chain.anchored) {
+        judge_response(judge, &answer->seen, answer->validation);
+        if (answer->is_key_set) {
+            judge_digests(judge, answer);
+        }
+    } else if (answer->is_key_set) {
+        judge_report(judge, &tags[NO_CHAIN], &answer->seen,
+                     ARGS(TEXT("reason", why_unanchored(judge, answer))));
+    } else if (!answer->has_own_keys) {
+        judge_report(judge, &tags[NO_KEYS], &answer->seen, NULL);
+    }
+}
+
+static void judge_case(struct judge *judge)
+{
+    judge->skipped = judge->evidence->delegation.ds.count == 0;
+    FOR_EACH (ds, judge->evidence->delegation.ds) {
+        if (ds_is_supported(ds)) {
+            resolver_each_answer(judge, judge_answer, NULL);
+            return;
+        }
+    }
+    if (!judge->skipped) {
+        judge_report(judge, &tags[INSECURE], NULL, NULL);
+    }
+}
+
+const struct test_case case_resolver01 = {
+    .id = "RESOLVER01",
+    .group = GROUP_RESOLVER,
+    .title = "Every answer validates from the DS",
+    .purpose = "Validates every answer of the zone's servers as a resolver would: each RRset that "
+               "the zone must sign, the proof of each denial, wildcard and unsigned referral, and "
+               "the RCODE. Skipped without a DS.",
+    .tags = {TAG_SET(tags)},
+    .plan = resolver_plan,
+    .judge = judge_case,
+};
