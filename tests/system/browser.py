@@ -1,5 +1,6 @@
 """Headless Chromium, driven over its DevTools pipe. Start it only inside the lab."""
 
+import base64
 import itertools
 import json
 import os
@@ -67,6 +68,14 @@ class Browser:
     def each(self, selector, expression="e.innerText"):
         return self.evaluate(
             f"[...document.querySelectorAll({json.dumps(selector)})].map(e => {expression})")
+
+    def unfold(self):
+        self.each("details", "e.open = true")
+
+    def printed_pages(self):
+        """On US Letter, which is shorter than A4."""
+        pdf = base64.b64decode(self.call("Page.printToPDF")["data"])
+        return pdf.count(b"/Type /Page\n")
 
     def _receive(self):
         while b"\0" not in self.pending:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from browser import CHROMIUM, Browser
 from lab import Bind, Knot, Lab, Master, Nsd, isolate
 from report_runs import Runs
 
@@ -46,3 +47,12 @@ def master(lab, tmp_path):
 def runs(lab, tmp_path_factory):
     """One stored run of each kind, for the tests of the reports."""
     return Runs(lab, tmp_path_factory.mktemp("runs"))
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    if CHROMIUM is None:
+        pytest.skip("needs Chromium")
+    browser = Browser(tmp_path_factory.mktemp("profile"))
+    yield browser
+    browser.close()

@@ -2,19 +2,7 @@
 
 import re
 
-import pytest
-
-from browser import CHROMIUM, Browser
 from report_runs import HOSTILE_NODE, HOSTILE_NSID, HOSTILE_REGION
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    if CHROMIUM is None:
-        pytest.skip("needs Chromium")
-    browser = Browser(tmp_path_factory.mktemp("profile"))
-    yield browser
-    browser.close()
 
 
 def page(run):
@@ -51,7 +39,10 @@ def test_a_failing_run_shows_where_and_keeps_hostile_text_as_text(runs, browser)
     assert_self_contained(browser)
     assert browser.each("h1") == ["FAIL lame."]
     assert browser.each("section", "e.className") == [
-        "cases", "map", "instances", "evidence", "nodes", "details"]
+        "causes", "map", "chain", "cases", "instances", "nodes", "details"]
+    assert f"instance {HOSTILE_NSID}, seen from 2 nodes" in browser.each(".cause")[0]
+    assert browser.each(".cause .finding", "e.checkVisibility()") == [False]
+    browser.unfold()
     [finding] = browser.each(".finding")
     assert f"instance {HOSTILE_NSID}, seen from 2 nodes" in finding
     assert f"{HOSTILE_NODE}, n005" in finding
@@ -77,9 +68,10 @@ def test_the_policy_stops_markup_that_got_in(runs, browser):
     assert browser.each("img", "e.naturalWidth") == [0]
 
 
-def test_a_failed_quorum_and_too_few_nodes_come_first(runs, browser):
+def test_a_failed_quorum_and_too_few_nodes_are_explained(runs, browser):
     browser.open(page(runs.no_quorum))
     assert browser.each(".criteria .badge") == ["met", "not all", "not met"]
+    browser.unfold()
     assert "ns2.lossy./" in browser.each("article > .loss")[0]
     assert [row[3][0] for row in rows(browser, ".panels tbody tr:not(.region)")] == ["–"] * 3
     browser.open(page(runs.not_performed))
@@ -100,6 +92,7 @@ def test_dark_phone_and_print(runs, browser):
     browser.open(page(runs.large), scheme="dark", media="print")
     assert brightness() == 255
     assert all(browser.each(".nodes tbody th", "e.checkVisibility()"))
+    assert browser.printed_pages() == 2
 
 
 def test_150_nodes_take_under_a_megabyte(runs):

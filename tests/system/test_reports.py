@@ -91,12 +91,16 @@ def test_it_still_fits_with_nodes_missing(runs):
 
 
 def test_a_broken_zone_leads_with_cause_server_and_nodes(runs):
+    [cause] = runs.failing.result.report["causes"]
     [finding] = runs.failing.result.findings("DNS33")
     addresses = ", ".join(runs.lame.nameservers["ns1.lame."])
-    assert in_order(runs.failing.text(), "FAIL lame. 1 case fails", finding["message"],
-                    f"ns1.lame. ({addresses}), instance {HOSTILE_NSID}, seen from 2 nodes",
-                    f"{HOSTILE_NODE}, n005", finding["expected"], finding["seen"],
-                    finding["advice"], finding["dig"], "Pass DNS16")
+    place = (f"ns1.lame. ({addresses}), instance {HOSTILE_NSID}, seen from 2 nodes "
+             f"Nodes {HOSTILE_NODE}, n005")
+    assert in_order(runs.failing.text(), "FAIL lame. 1 case fails", cause["summary"], place,
+                    cause["fix"], cause["dig"], "Fails DNS33", "Pass DNS16")
+    assert (f"ERROR {finding['tag']} (cause 1) {finding['message']} Where {place} "
+            f"Expected {finding['expected']} Seen {finding['seen']} To do {finding['advice']} "
+            f"Repeat {finding['dig']}") in flowed(runs.failing.text("--verbose"))
 
 
 def test_the_suggested_command_shows_the_fault_from_that_node_only(runs):
@@ -110,16 +114,18 @@ def test_the_suggested_command_shows_the_fault_from_that_node_only(runs):
 def test_one_fault_at_150_nodes_is_placed_once(runs):
     text = runs.large.text()
     assert in_order(text, "FAIL", "instance stale, seen from 50 nodes", "and 38 more", "DNS16")
-    assert flowed(text).count("instance stale") == 1 and len(text.splitlines()) < 80
+    assert flowed(text).count("instance stale") == 1 and len(text.splitlines()) <= 30
     assert ", ".join(runs.far_names(150)) in flowed(runs.large.text("--verbose"))
 
 
-def test_a_failed_quorum_leads_with_the_loss_and_says_so_once(runs):
+def test_a_failed_quorum_leads_with_the_dead_server(runs):
     text = runs.no_quorum.text()
     dead = runs.no_quorum.result.report["loss"][0]["servers"][0]
     assert dead.startswith("ns2.lossy./")
-    assert in_order(text, "FAIL", "The quorum is not met", dead, "lossy. NS", "DNS32_UNREACHABLE")
-    assert "QUORUM_NOT_MET" not in text and text.count("SERVER_UNJUDGED") == 1
+    assert in_order(text, "FAIL", dead.split("/")[1], "Quorum not met")
+    assert "QUORUM_NOT_MET" not in text and len(text.splitlines()) <= 30
+    assert in_order(runs.no_quorum.text("--verbose"), "Fix", "The quorum is not met", dead,
+                    "Asking", "DNS32_UNREACHABLE")
 
 
 def test_too_few_nodes_leads_with_the_reasons(runs):
@@ -144,7 +150,13 @@ def test_a_review_shows_in_text_and_junit(runs, decision, start, failures):
     assert problems(junit(run("report", "--format", "junit"))) == {"DNS19": "failure"}
     run("review", decision, "--by", "<operator>", "--reason", "looked")
     assert in_order(run.text(), start, "1 case was reviewed", "by <operator>", "looked",
-                    "the measured verdict was review", "DNS19_SERIAL_DIFFERS")
+                    "the measured verdict was review", "Review DNS19")
+    report = run("report", "--format", "json").report
+    covering = report["reviews"][-1]["digest"]
+    assert in_order(run.text(), f"Digest {covering}", report["digest"])
+    assert f"SHA-256 {covering}" in run("report", "--format", "html").stdout
+    assert junit(run("report", "--format", "junit")).find(
+        ".//property[@name='covering_digest']").get("value") == covering
     assert problems(junit(run("report", "--format", "junit"))) == failures
 
 
@@ -153,7 +165,7 @@ def test_a_campaign_starts_with_a_table_worst_first(runs):
     assert lines[0] == "3 zones: 1 fail, 1 review, 1 pass"
     assert [line.split()[:2] for line in lines[4:7]] == [
         ["fail", "lame."], ["review", "xn--p1ai."], ["pass", "example."]]
-    assert "(рф.)" in lines[5] and lines[4].endswith("DNS33")
+    assert "(рф.)" in lines[5] and lines[4].endswith("lame: DNS33")
     assert in_order("\n".join(lines), "FAIL lame.", "REVIEW xn--p1ai.", "digests of the other")
 
 
@@ -164,6 +176,14 @@ def test_junit_tells_a_failure_from_a_test_not_performed(runs):
     assert problems(not_performed) == {"Measurement": "error"}
     assert problems(failing) == {"DNS33": "failure"}
     assert in_order(failing.find(".//failure").text, HOSTILE_NSID, HOSTILE_NODE)
+
+
+def test_a_replay_that_differs_is_a_failure_in_junit(runs):
+    assert problems(junit(runs.healthy("replay", "--format", "junit"))) == {}
+    root = junit(runs.healthy("replay", "--format", "junit", "--exclude-node", "n000",
+                              "--reason", "moved"))
+    assert problems(root) == {"Replay": "failure"}
+    assert "n000: unavailable, was complete" in root.find(".//failure").text
 
 
 def test_junit_has_a_suite_for_each_zone(runs):

@@ -138,9 +138,26 @@ static void a_clock_is_off_beyond_ten_seconds(void **state)
     assert_flags(run, "[[], ['clock'], [], ['clock'], ['clock']]");
 }
 
+static void nodes_that_agree_against_the_masters_clock_are_not_flagged(void **state)
+{
+    (void)state;
+    struct evidence *evidence = new_run(4);
+    json_t *report = parse_json("{'nodes': [{'name': 'n0'}, {'name': 'n3'}]}");
+    FOR_EACH (node, evidence->nodes) {
+        node->agent_version = "1";
+        node->clock_offset_ms = node < evidence->nodes.items + 3 ? 400000 : -400000;
+    }
+    diagnosis_add(report, evidence);
+    assert_json(json_object_get(report, "nodes"),
+                "[{'name': 'n0', 'flags': []}, {'name': 'n3', 'flags': ['clock']}]");
+    json_decref(report);
+    evidence_free(evidence);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(nodes_that_agree_against_the_masters_clock_are_not_flagged),
         cmocka_unit_test(percentiles_take_the_nearest_rank),
         cmocka_unit_test(instances_have_their_nodes_loss_and_round_trips),
         cmocka_unit_test(an_address_outside_the_delegation_is_named_by_the_answers),

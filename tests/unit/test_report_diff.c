@@ -1,6 +1,7 @@
 #include "tests/unit/report_evidence.h"
 
 #include "master/report/diff/answers.h"
+#include "master/report/diff/causes.h"
 #include "master/report/diff/diff.h"
 #include "master/report/diff/findings.h"
 #include "master/report/diff/print.h"
@@ -127,9 +128,47 @@ static void findings_are_gone_new_or_moved(void **state)
     json_decref(before);
 }
 
+static void causes_come_go_and_move(void **state)
+{
+    (void)state;
+#define LAME(servers) "{'kind': 'lame', 'cases': ['A'], 'servers': [" servers "]}"
+#define OTHER(summary) "{'kind': 'other', 'cases': ['A'], 'summary': '" summary "'}"
+    static const char *const rows[][3] = {
+        {LAME("'a'"), LAME("'a'"), ""},
+        {LAME("'a'"), "", "gone "},
+        {LAME("'a'"), LAME("'b'"), "new gone "},
+        {LAME("'a'"), LAME("'a', 'b'"), "moved "},
+        {LAME("'a'") "," LAME("'a', 'b'"), LAME("'a', 'b'"), "gone "},
+        {LAME("'a'"), "{'kind': 'stale', 'cases': ['A'], 'servers': ['a']}", "new gone "},
+        {"{'kind': 'lame', 'cases': ['UNJUDGED']}", "", ""},
+        {OTHER("only 5 hours"), OTHER("only 4 hours"), ""},
+        {OTHER("too short"), OTHER("too long"), "new gone "},
+    };
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
+        struct arena arena = {0};
+        json_t *sides[2];
+        for (size_t side = 0; side < 2; side++) {
+            sides[side] = parse_json(
+                arena_format(&arena, "{'cases': [{'id': 'A'}], 'causes': [%s]}", rows[i][side]));
+        }
+        json_t *changes = diff_causes(report_read(&arena, sides[0]), report_read(&arena, sides[1]));
+        const char *words = "";
+        for (size_t j = 0; j < json_array_size(changes); j++) {
+            words = arena_format(&arena, "%s%s ", words,
+                                 field_text(json_array_get(changes, j), "change"));
+        }
+        assert_string_equal(words, rows[i][2]);
+        json_decref(changes);
+        json_decref(sides[0]);
+        json_decref(sides[1]);
+        arena_free(&arena);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(causes_come_go_and_move),
         cmocka_unit_test(fresh_signatures_order_ttls_instances_and_small_loss_are_noise),
         cmocka_unit_test(another_signing_key_is_a_change),
         cmocka_unit_test(a_record_that_one_site_lacked_is_a_change),

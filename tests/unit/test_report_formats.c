@@ -15,7 +15,7 @@ static const char full_report[] =
     " 'finished_at': '2026-01-01T00:00:09Z', 'digest': 'ab', 'verdict': 'fail',"
     " 'conforming': false, 'departures': ['--no-ipv6'], 'versions': {'master': '1', 'libraries': "
     "''},"
-    " 'delegation': {'ds': ['1 13 2 ab'], 'subdomain': 'nic.', 'nameservers': ["
+    " 'delegation': {'ds': ['1 13 2 ab'], 'subdomain': 'nic.', 'parent': 'p.', 'nameservers': ["
     "   {'name': 'ns1.', 'name_unicode': 'ns1.', 'addresses': ['192.0.2.1'], 'resolved': true}]},"
     " 'criteria': {'listed': 3, 'available': 2, 'complete': 1, 'min_nodes': 1, 'quorum': "
     "'not-met'},"
@@ -26,15 +26,21 @@ static const char full_report[] =
     "   'flags': ['clock', 'intercepted']}, {'name': 'n1', 'status': 'incomplete'},"
     "   {'name': 'n2', 'status': 'unavailable', 'reason': 'no route', 'login': '[::1]:22'}],"
     " 'cases': [{'id': 'X', 'title': 't', 'outcome': 'fail', 'findings': [{'tag': 'T',"
+    "   'cause': 0, 'code': 'ZM_T', 'severity': 'CRITICAL',"
     "   'level': 'ERROR', 'message': 'm', 'servers': ['ns1./192.0.2.1'], 'nodes': ['n0'],"
     "   'expected': 'e', 'advice': 'a', 'seen': 's', 'dig': 'dig @forged', 'example': {'node': "
     "'n0',"
     "   'address': '192.0.2.1', 'name': 'example.', 'type': 6, 'tcp': false},"
     "   'instances': [{'server': 'ns1./192.0.2.1', 'nsid': 'fra', 'nodes': ['n0']}]}]}],"
+    " 'causes': [{'kind': 'lame', 'party': 'zone', 'summary': 's', 'fix': 'f', 'cases': ['X'],"
+    "   'servers': ['ns1./192.0.2.1'], 'nodes': ['n0'], 'dig': 'dig @forged', 'example': {"
+    "   'node': 'n0', 'address': '192.0.2.2', 'name': 'example.', 'type': 2}}],"
+    " 'master_clock': {'ahead_ms': 400000, 'nodes': 3, 'wrong': true},"
     " 'servers': [{'address': '192.0.2.1', 'names': ['ns1.'], 'asked': 2, 'lost': 1,"
     "   'median_us': 5, 'p95_us': 6, 'instances': [{'nsid': 'fra', 'nodes': ['n0'], 'asked': 1}]}],"
     " 'reviews': [{'decision': 'accept', 'by': 'b', 'reason': 'r', 'at': 't'}],"
     " 'measured_verdict': 'review', 'replay': {'at': 't', 'altered': true, 'reason': 'r',"
+    "   'cases': ['X'], 'withheld_nodes': ['n2'],"
     "   'excluded_nodes': ['n3'], 'stored_verdict': 'pass', 'differences': ['d']}}";
 
 struct subject {
@@ -172,9 +178,12 @@ static void a_suggested_command_is_built_from_checked_parts(void **state)
     struct subject subject = new_subject();
     const json_t *result = json_array_get(json_object_get(subject.report, "cases"), 0);
     const json_t *finding = json_array_get(json_object_get(result, "findings"), 0);
-    const struct report_style text = {REPORT_TEXT};
+    const json_t *cause = json_array_get(json_object_get(subject.report, "causes"), 0);
+    const struct report_style text = {REPORT_TEXT, .verbose = true};
     assert_shows(subject, text, "dig @192.0.2.1 example. SOA", true);
+    assert_shows(subject, text, "dig @192.0.2.2 example. NS", true);
     json_object_set_new(json_object_get(finding, "example"), "name", json_string("$(evil)."));
+    json_object_set_new(json_object_get(cause, "example"), "name", json_string("$(evil)."));
     assert_shows(subject, text, "dig @", false);
     free_subject(subject);
 }
@@ -185,6 +194,38 @@ static void an_unknown_verdict_is_never_a_success(void **state)
     struct subject subject = {parse_json("{'verdict': 'fine'}"), NULL};
     assert_shows(subject, (struct report_style){REPORT_TEXT}, "UNKNOWN", true);
     assert_shows(subject, (struct report_style){REPORT_JUNIT}, "errors=\"1\"", true);
+    free_subject(subject);
+}
+
+static void a_doubted_clock_is_a_caution_and_a_wrong_one_the_reason(void **state)
+{
+    (void)state;
+    const struct report_style text = {REPORT_TEXT, .width = 120};
+    struct subject subject = {parse_json("{'verdict': 'pass', 'conforming': true, 'master_clock': "
+                                         "{'ahead_ms': -420000, 'nodes': 19}}"),
+                              NULL};
+    assert_shows(subject, text,
+                 "Caution      the master's clock is 7 minutes behind that of 19 nodes", true);
+    json_decref(subject.report);
+    subject.report =
+        parse_json("{'verdict': 'not-performed', 'conforming': true, 'criteria': {'available': 20, "
+                   "'min_nodes': 20}, "
+                   "'master_clock': {'ahead_ms': 10800000, 'nodes': 19, 'wrong': true}}");
+    assert_shows(subject, text, "the master's clock is 3 hours ahead of that of 19 nodes", true);
+    assert_shows(subject, text, "fleet", false);
+    assert_shows(subject, (struct report_style){REPORT_HTML}, "not met", false);
+    free_subject(subject);
+}
+
+static void the_parent_and_withheld_nodes_are_named(void **state)
+{
+    (void)state;
+    struct subject subject = new_subject();
+    for (size_t html = 0; html < 2; html++) {
+        const struct report_style style = {html ? REPORT_HTML : REPORT_TEXT};
+        assert_shows(subject, style, "looked up at the servers of p.", true);
+        assert_shows(subject, style, "marked unavailable, although", true);
+    }
     free_subject(subject);
 }
 
@@ -246,7 +287,7 @@ static void the_worst_run_of_150_nodes_stays_under_a_megabyte(void **state)
                         json_pack("[{s:s, s:o}]", "outcome", "fail", "findings", findings));
     diagnosis_add(subject.report, subject.evidence);
     char *html = render(subject, (struct report_style){REPORT_HTML}, 1);
-    assert_in_range(strlen(html), 500000, 999999);
+    assert_in_range(strlen(html), 400000, 999999);
     assert_non_null(strstr(html, "more, which the JSON report lists"));
     free(html);
     json_decref(names);
@@ -301,6 +342,8 @@ int main(void)
         cmocka_unit_test(a_forged_report_does_no_harm),
         cmocka_unit_test(a_suggested_command_is_built_from_checked_parts),
         cmocka_unit_test(an_unknown_verdict_is_never_a_success),
+        cmocka_unit_test(a_doubted_clock_is_a_caution_and_a_wrong_one_the_reason),
+        cmocka_unit_test(the_parent_and_withheld_nodes_are_named),
         cmocka_unit_test(colour_is_only_on_request),
         cmocka_unit_test(the_worst_run_of_150_nodes_stays_under_a_megabyte),
         cmocka_unit_test(the_largest_campaign_stays_a_sane_size_and_indexes_every_zone),

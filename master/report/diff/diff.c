@@ -4,6 +4,7 @@
 
 #include "common/alloc.h"
 #include "master/report/diff/answers.h"
+#include "master/report/diff/causes.h"
 #include "master/report/diff/findings.h"
 #include "master/report/model/read.h"
 #include "master/report/model/wording.h"
@@ -123,6 +124,7 @@ json_t *diff_runs(struct diff_side before, struct diff_side after, bool noise)
         const char *key;
         json_t *changes;
     } parts[] = {
+        {"causes", diff_causes(old, new)},
         {"input", changed_input(&comparison.input)},
         {"cases", changed_pairs(&comparison.cases, "id", "title")},
         {"findings", diff_findings(old, new, noise)},

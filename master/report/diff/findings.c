@@ -1,11 +1,11 @@
 #include "master/report/diff/findings.h"
 
-#include <ctype.h>
 #include <string.h>
 
 #include "common/alloc.h"
 #include "common/buffer.h"
 #include "common/map.h"
+#include "master/report/diff/likeness.h"
 
 struct candidate {
     const char *case_id;
@@ -17,8 +17,7 @@ struct candidate {
 
 struct side {
     LIST_OF(struct candidate);
-    struct map judged;    /* the ids of its cases */
-    struct map available; /* the names of its nodes */
+    struct map judged; /* the ids of its cases */
 };
 
 static bool has(const struct map *set, const char *text)
@@ -31,10 +30,6 @@ static struct side index_side(const struct report *report)
     struct side side = {0};
     FOR_EACH (result, report->cases) {
         map_put(report->arena, &side.judged, result->id, strlen(result->id))->value = result;
-    }
-    FOR_EACH (node, report->nodes) {
-        map_put(report->arena, &side.available, node->name, strlen(node->name))->value =
-            node->available ? node : NULL;
     }
     return side;
 }
@@ -53,19 +48,10 @@ static void list_candidates(struct side *side, const struct report *report,
     }
 }
 
-/* Drops each word that starts with a digit, such as a time or a remaining lifetime. */
-static void add_without_figures(struct buffer *key, const char *message)
-{
-    while (*message != '\0') {
-        const size_t size = strcspn(message, " ");
-        buffer_add(key, message, isdigit((unsigned char)*message) ? 0 : size);
-        message += size + strspn(message + size, " ");
-    }
-}
-
 struct matching {
     struct arena *arena;
     struct side sides[2];
+    const struct map *common_nodes;
     bool noise;
 };
 
@@ -75,23 +61,11 @@ static void make_key(struct buffer *key, const struct matching *matching,
     const struct report_finding *finding = candidate->finding;
     key->size = 0;
     buffer_format(key, "%s\n%s\n%s\n", candidate->case_id, finding->tag, finding->level);
-    if (matching->noise) {
-        buffer_add_text(key, finding->message);
-    } else {
-        add_without_figures(key, finding->message);
-    }
-    if (!with_place) {
-        return;
-    }
-    FOR_EACH (server, finding->servers) {
-        buffer_format(key, "\n%s", *server);
-    }
-    /* A node that took part in only one of the runs says nothing about a change. */
-    FOR_EACH (node, finding->nodes) {
-        if (has(&matching->sides[0].available, *node) &&
-            has(&matching->sides[1].available, *node)) {
-            buffer_format(key, "\n\n%s", *node);
-        }
+    buffer_add_text(key, matching->noise ? finding->message
+                                         : diff_without_figures(matching->arena, finding->message));
+    if (with_place) {
+        buffer_add_text(key,
+                        diff_extent_key(matching->arena, matching->common_nodes, &finding->where));
     }
 }
 
@@ -123,28 +97,31 @@ static void match(const struct matching *matching, bool with_place)
 
 static json_t *describe_place(const struct candidate *candidate)
 {
-    if (candidate == NULL) {
-        return json_null();
-    }
-    return json_pack("{s:o, s:o}", "servers", field_new_texts(&candidate->finding->servers),
-                     "nodes", field_new_texts(&candidate->finding->nodes));
+    return diff_describe_extent(candidate != NULL ? &candidate->finding->where : NULL);
 }
 
 static json_t *describe(const char *change, const struct candidate *before,
                         const struct candidate *after)
 {
     const struct candidate *latest = after != NULL ? after : before;
-    return json_pack("{s:s, s:o, s:o, s:o, s:o, s:o, s:o}", "change", change, "case",
-                     field_new_text(latest->case_id), "tag", field_new_text(latest->finding->tag),
-                     "level", field_new_text(latest->finding->level), "message",
-                     field_new_text(latest->finding->message), "before", describe_place(before),
-                     "after", describe_place(after));
+    json_t *json = json_pack(
+        "{s:s, s:o, s:o, s:o, s:o, s:o, s:o}", "change", change, "case",
+        field_new_text(latest->case_id), "tag", field_new_text(latest->finding->tag), "level",
+        field_new_text(latest->finding->level), "message", field_new_text(latest->finding->message),
+        "before", describe_place(before), "after", describe_place(after));
+    if (*latest->finding->code != '\0') {
+        json_object_set_new(json, "code", field_new_text(latest->finding->code));
+        json_object_set_new(json, "severity", field_new_text(latest->finding->severity));
+    }
+    return json;
 }
 
 json_t *diff_findings(const struct report *before, const struct report *after, bool noise)
 {
-    struct matching matching = {
-        .arena = before->arena, .sides = {index_side(before), index_side(after)}, .noise = noise};
+    struct matching matching = {.arena = before->arena,
+                                .sides = {index_side(before), index_side(after)},
+                                .common_nodes = diff_common_nodes(before, after),
+                                .noise = noise};
     list_candidates(&matching.sides[0], before, &matching.sides[1], noise);
     list_candidates(&matching.sides[1], after, &matching.sides[0], noise);
     match(&matching, true);

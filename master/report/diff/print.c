@@ -106,19 +106,33 @@ static void put_place(struct printer *printer, const char *label, const json_t *
     }
 }
 
-static void put_finding(struct printer *printer, const json_t *change)
+static void put_change(struct printer *printer, const json_t *change, enum grade grade,
+                       const char *title, const char *text)
 {
     struct page *page = &printer->page;
     const char *kind = field_text(change, "change");
-    const char *level = field_text(change, "level");
     page_tab(page, 2);
-    page_put(page, strcmp(kind, "gone") == 0 ? INK_GREEN : page_ink(grade_of(level)), kind);
-    page_wrap(page, TEXT_COLUMN, INK_BOLD,
-              arena_format(&printer->arena, "%s %s %s", field_text(change, "case"), level,
-                           field_text(change, "tag")));
-    page_wrap(page, TEXT_COLUMN, INK_PLAIN, field_text(change, "message"));
+    page_put(page, strcmp(kind, "gone") == 0 ? INK_GREEN : page_ink(grade), kind);
+    page_wrap(page, TEXT_COLUMN, INK_BOLD, title);
+    page_wrap(page, TEXT_COLUMN, INK_PLAIN, text);
     put_place(printer, "was", json_object_get(change, "before"));
     put_place(printer, "now", json_object_get(change, "after"));
+}
+
+static void put_cause(struct printer *printer, const json_t *change)
+{
+    put_change(printer, change, GRADE_FAIL, field_text(change, "kind"),
+               field_text(change, "summary"));
+}
+
+static void put_finding(struct printer *printer, const json_t *change)
+{
+    const bool rst = *field_text(change, "code") != '\0';
+    put_change(printer, change, grade_of(field_text(change, "level")),
+               arena_format(&printer->arena, "%s %s %s", field_text(change, "case"),
+                            field_text(change, rst ? "severity" : "level"),
+                            field_text(change, rst ? "code" : "tag")),
+               field_text(change, "message"));
 }
 
 static void put_answer(struct printer *printer, const json_t *change)
@@ -144,6 +158,7 @@ static const struct part {
     const char *key, *title;
     void (*put)(struct printer *printer, const json_t *change);
 } parts[] = {
+    {"causes", "Causes", put_cause},
     {"cases", "Outcomes", put_case},
     {"findings", "Findings", put_finding},
     {"input", "Delegation and options", put_input},

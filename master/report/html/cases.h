@@ -1,8 +1,6 @@
-/* The cases and their findings. */
+/* The cases with their outcomes, and the findings that are only notes. */
 #pragma once
 
 #include "master/report/html/section.h"
 
-void html_cases(struct html *html);
-/* The terms of a description list that say where a finding shows. */
-void html_places(const struct html *html, const struct report_finding *finding);
+void html_cases(const struct html *html);

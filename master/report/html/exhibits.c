@@ -23,10 +23,10 @@ static void add_response(struct buffer *out, const struct exchange *exchange)
     buffer_free(&printed);
 }
 
-static void add_exchange(struct html *html, const char *caption, const struct witness *node,
+static void add_exchange(const struct html *html, const char *caption, const struct witness *node,
                          const struct exchange *exchange)
 {
-    struct buffer *out = &html->exhibits;
+    struct buffer *out = html->out;
     markup(out, "<figure><figcaption><b>%s %s</b>: ", caption, node->name);
     const char *transport = exchange->tcp ? "TCP" : "UDP";
     if (evidence_answer(html->evidence, exchange) != NULL) {
@@ -51,7 +51,7 @@ static const struct witness *find_bystander(const struct html *html,
 {
     struct evidence *evidence = html->evidence;
     bool *named = arena_array(html->report->arena, evidence->nodes.count, sizeof(*named));
-    FOR_EACH (name, finding->nodes) {
+    FOR_EACH (name, finding->where.nodes) {
         const struct witness *node = evidence_node(evidence, *name);
         if (node != NULL) {
             named[node - evidence->nodes.items] = true;
@@ -67,23 +67,21 @@ static const struct witness *find_bystander(const struct html *html,
     return NULL;
 }
 
-bool html_add_exhibit(struct html *html, const struct report_finding *finding)
+void html_exhibit(const struct html *html, const struct report_finding *finding)
 {
     if (html->evidence == NULL || finding->example.dig == NULL) {
-        return false;
+        return;
     }
     const struct witness *node = evidence_node(html->evidence, finding->example.node);
     const struct query *query =
         evidence_query(html->evidence, &finding->example.address, &finding->example.question);
     const struct exchange *exchange = node != NULL ? witness_exchange(node, query) : NULL;
     if (exchange == NULL) {
-        return false;
+        return;
     }
-    html->exhibit_count++;
-    markup(&html->exhibits,
-           "<div class=\"exhibit\" id=\"exhibit-%zu-%zu\"><h3>%zu. <code>%s</code> %s to %s</h3>"
-           "<div class=\"pair\">\n",
-           html->number, html->exhibit_count, html->exhibit_count, finding->tag,
+    markup(html->out,
+           "<details class=\"exhibit\"><summary>The response: %s to %s</summary><div "
+           "class=\"pair\">\n",
            question_text(html->report->arena, &query->question),
            address_format(&query->address).text);
     add_exchange(html, "Seen from", node, exchange);
@@ -91,16 +89,5 @@ bool html_add_exhibit(struct html *html, const struct report_finding *finding)
     if (bystander != NULL && bystander != node) {
         add_exchange(html, "For comparison, from", bystander, witness_exchange(bystander, query));
     }
-    markup(&html->exhibits, "</div></div>\n");
-    return true;
-}
-
-void html_exhibits(struct html *html)
-{
-    if (html->exhibit_count > 0) {
-        html_section(html, "evidence", "Evidence");
-        buffer_add(html->out, html->exhibits.data, html->exhibits.size);
-        markup(html->out, "</section>\n");
-    }
-    buffer_free(&html->exhibits);
+    markup(html->out, "</div></details>\n");
 }

@@ -5,10 +5,12 @@
 #include <string.h>
 
 #include "master/report/html/cases.h"
-#include "master/report/html/exhibits.h"
+#include "master/report/html/causes.h"
+#include "master/report/html/chain.h"
 #include "master/report/html/instances.h"
 #include "master/report/html/map.h"
 #include "master/report/html/measurement.h"
+#include "master/report/html/verdict.h"
 #include "master/report/markup.h"
 #include "master/report/model/wording.h"
 
@@ -19,6 +21,8 @@ enum {
     WHOLE_ZONES_UNTIL = 3 * 1000 * 1000,
     BRIEF_ZONES_UNTIL = 6 * 1000 * 1000,
     ROOM_FOR_BRIEF_FINDINGS = 6 * 1000,
+    SMALL_MAP_NODES = 32,
+    SMALL_MAP_ADDRESSES = 8,
     SMALL_CAMPAIGN = 10, /* even its zones that pass are shown whole */
 };
 
@@ -32,13 +36,59 @@ __asm__(".pushsection .rodata\n"
         ".popsection");
 extern const char html_style[];
 
-static void add_whole_run(struct html *html)
+static void add_menu(const struct html *html)
 {
-    html_verdict(html, true);
+    const struct report *report = html->report;
+    const struct {
+        const char *anchor, *title;
+        bool present;
+    } entries[] = {
+        {"map", "Map", report->servers.count > 0 && html->evidence != NULL},
+        {"warnings", "Warnings", report->unexplained.count > 0},
+        {"cases", "Cases", report->cases.count > 0},
+        {"instances", "Instances", report->servers.count > 0},
+        {"nodes", "Nodes", true},
+        {"details", "Delegation and run", true},
+    };
+    markup(html->out, "<nav>");
+    for (size_t i = 0; i < COUNT_OF(entries); i++) {
+        if (entries[i].present) {
+            markup(html->out, "<a href=\"#%s-%zu\">%s</a> ", entries[i].anchor, html->number,
+                   entries[i].title);
+        }
+    }
+    markup(html->out, "</nav>\n");
+}
+
+/* On a wide screen a small map stands beside the causes, and any other below them. */
+static void add_overview(const struct html *html)
+{
+    const struct report *report = html->report;
+    const bool beside =
+        report->available <= SMALL_MAP_NODES && report->servers.count <= SMALL_MAP_ADDRESSES;
+    markup(html->out, "<div class=\"overview%s\">\n", beside ? " beside" : "");
+    html_causes(html);
+    html_map(html, beside);
+    html_chain(html);
+    markup(html->out, "</div>\n");
+}
+
+static void add_whole_run(const struct html *html)
+{
+    html_verdict(html);
+    add_menu(html);
+    if (html->report->causes.count > 0) {
+        add_overview(html);
+        html_unexplained(html);
+        html_criteria(html, true);
+    } else {
+        html_criteria(html, true);
+        html_unexplained(html);
+        html_map(html, false);
+        html_chain(html);
+    }
     html_cases(html);
-    html_map(html);
     html_instances(html);
-    html_exhibits(html);
     html_nodes(html);
     html_run_details(html);
 }
@@ -46,11 +96,11 @@ static void add_whole_run(struct html *html)
 static void add_brief_run(struct html *html)
 {
     html->evidence = NULL;
-    html->room = ROOM_FOR_BRIEF_FINDINGS;
-    html_verdict(html, false);
-    if (html->report->grade != GRADE_PASS) {
-        html_cases(html);
-    }
+    html->room_end = html->out->size + ROOM_FOR_BRIEF_FINDINGS;
+    html_verdict(html);
+    html_causes(html);
+    html_unexplained(html);
+    html_criteria(html, false);
     markup(html->out,
            "<p class=\"note\">For the whole of this run: "
            "<code>pdt-master report %zu --format html</code></p>\n",
@@ -64,7 +114,7 @@ void html_report_add(struct report_writer *writer, const struct report *report,
                         .report = report,
                         .evidence = evidence,
                         .number = writer->summary.rows.count,
-                        .room = ROOM_FOR_FINDINGS};
+                        .room_end = writer->body.size + ROOM_FOR_FINDINGS};
     if (writer->body.size > BRIEF_ZONES_UNTIL) {
         return;
     }
@@ -108,8 +158,10 @@ static void add_index_row(struct buffer *out, const struct summary_row *row, siz
     } else {
         markup(out, "<th>%s", row->zone);
     }
-    markup(out, "<td>%s<td class=\"number\">%zu of %zu<td class=\"number\">%zu", row->cause,
-           row->available, row->listed, row->run);
+    markup(out,
+           "<td>%s<span class=\"names\">%s</span><td class=\"number\">%zu of %zu<td "
+           "class=\"number\">%zu",
+           row->cause, row->first_cause, row->available, row->listed, row->run);
     markup(out, "<td class=\"digest\">%s\n", row->digest);
 }
 

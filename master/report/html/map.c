@@ -19,7 +19,8 @@ static const uint32_t shade_limits_ms[] = {10, 30, 100, 250};
 
 struct cell {
     const struct traffic *traffic; /* NULL where the node did not ask the address */
-    uint32_t errors, warnings;
+    enum grade grade;              /* of the worst that shows here */
+    size_t cause;                  /* its number, or 0 */
 };
 
 struct grid {
@@ -44,32 +45,39 @@ static void fill_columns(struct grid *grid)
     }
 }
 
-static void mark_place(const struct grid *grid, const struct report_place *place, enum grade grade)
+static void mark(const struct grid *grid, const struct report_extent *where, enum grade grade,
+                 size_t cause)
 {
     const struct evidence *evidence = grid->html->evidence;
-    FOR_EACH (text, place->addresses) {
-        struct address address;
-        struct cell *column = address_parse(*text, &address)
-                                  ? map_get(&grid->by_address, &address, sizeof(address))
-                                  : NULL;
-        FOR_EACH (name, place->nodes) {
-            const struct witness *node = column != NULL ? evidence_node(evidence, *name) : NULL;
-            if (node != NULL) {
-                column[node - evidence->nodes.items].errors += grade == GRADE_FAIL;
-                column[node - evidence->nodes.items].warnings += grade == GRADE_WARNING;
+    FOR_EACH (place, where->places) {
+        const struct string_list *nodes = where->exact ? &place->nodes : &where->nodes;
+        FOR_EACH (text, place->addresses) {
+            struct address address;
+            struct cell *column = address_parse(*text, &address)
+                                      ? map_get(&grid->by_address, &address, sizeof(address))
+                                      : NULL;
+            FOR_EACH (name, *nodes) {
+                const struct witness *node = column != NULL ? evidence_node(evidence, *name) : NULL;
+                struct cell *cell = node != NULL ? &column[node - evidence->nodes.items] : NULL;
+                if (cell != NULL && grade > cell->grade) {
+                    cell->grade = grade;
+                    cell->cause = cause;
+                }
             }
         }
     }
 }
 
-static void mark_findings(const struct grid *grid)
+/* A cause's findings may name sound servers too, as when they compare two; so only the cause marks.
+ */
+static void mark_faults(const struct grid *grid)
 {
-    FOR_EACH (result, grid->html->report->cases) {
-        FOR_EACH (finding, result->findings) {
-            FOR_EACH (place, finding->places) {
-                mark_place(grid, place, finding->repeats == NULL ? finding->grade : GRADE_NONE);
-            }
-        }
+    const struct report *report = grid->html->report;
+    FOR_EACH (cause, report->causes) {
+        mark(grid, &cause->where, cause->grade, report->causes.count > 1 ? cause->number : 0);
+    }
+    FOR_EACH (finding, report->unexplained) {
+        mark(grid, &(*finding)->where, (*finding)->grade, 0);
     }
 }
 
@@ -92,10 +100,13 @@ static void add_cell(const struct html *html, const struct cell *cell)
         figure = wording_ms(html->report->arena, median_us);
     }
     const char *loss = traffic->lost > 0 && !silent ? "*" : "";
-    if (cell->errors > 0) {
-        markup(html->out, "<td class=e>%s%s ×%zu", figure, loss, (size_t)cell->errors);
-    } else if (cell->warnings > 0) {
-        markup(html->out, "<td class=w>%s%s !", figure, loss);
+    if (cell->grade > GRADE_PASS) {
+        const bool fails = cell->grade == GRADE_FAIL;
+        markup(html->out, "<td class=%s>%s%s %s", fails ? "e" : "w", figure, loss,
+               fails ? "×" : "!");
+        if (cell->cause > 0) {
+            markup(html->out, "%zu", cell->cause);
+        }
     } else if (silent) {
         markup(html->out, "<td class=s>%s", figure);
     } else {
@@ -170,7 +181,7 @@ static size_t panel_height(size_t rows)
     return rows <= 2 * (size_t)LEAST_PANEL_ROWS ? rows : (rows + panels - 1) / panels;
 }
 
-static void add_panels(const struct grid *grid)
+static void add_panels(const struct grid *grid, bool narrow)
 {
     struct buffer *out = grid->html->out;
     const struct rows rows = list_rows(grid->html);
@@ -180,7 +191,7 @@ static void add_panels(const struct grid *grid)
     open_panel(grid);
     FOR_EACH (node, rows) {
         const bool new_region = node == rows.items || strcmp(node->region, node[-1].region) != 0;
-        if (panel_rows == panel_height(rows.count)) {
+        if (!narrow && panel_rows == panel_height(rows.count)) {
             markup(out, "</table></div>\n");
             open_panel(grid);
             panel_rows = 0;
@@ -202,20 +213,21 @@ static void add_legend(const struct grid *grid)
     for (size_t i = 0; i < COUNT_OF(shade_limits_ms); i++) {
         markup(out, " <b class=\"t%zu\">&lt;%zu</b>", i, (size_t)shade_limits_ms[i]);
     }
+    const bool numbered = grid->html->report->causes.count > 1;
     markup(
         out,
-        " <b class=\"t%zu\">more</b></span> <span><b class=\"e\">×2</b> two errors</span> "
+        " <b class=\"t%zu\">more</b></span> <span><b class=\"e\">%s</b> %s</span> "
         "<span><b class=\"w\">!</b> a warning</span> <span><b class=\"s\">–</b> no answer</span> "
-        "<span><b>*</b> some loss</span> <span><b>?</b> only TCP</span></p>\n"
-        "<ol class=\"columns\">",
-        COUNT_OF(shade_limits_ms));
+        "<span><b>*</b> some loss</span> <span><b>?</b> only TCP</span></p>\n<ol "
+        "class=\"columns\">",
+        COUNT_OF(shade_limits_ms), numbered ? "×2" : "×", numbered ? "cause 2" : "the fault");
     FOR_EACH (server, grid->columns) {
         markup(out, "<li>%s %s", first_name(*server), address_format(&(*server)->address).text);
     }
     markup(out, "</ol>\n");
 }
 
-void html_map(const struct html *html)
+void html_map(const struct html *html, bool narrow)
 {
     if (html->evidence == NULL || html->report->servers.count == 0) {
         return;
@@ -229,8 +241,8 @@ void html_map(const struct html *html)
         grid.columns.count = MAX_COLUMNS;
     }
     fill_columns(&grid);
-    mark_findings(&grid);
+    mark_faults(&grid);
+    add_panels(&grid, narrow);
     add_legend(&grid);
-    add_panels(&grid);
     markup(html->out, "</section>\n");
 }

@@ -3,4 +3,5 @@
 
 #include "master/report/html/section.h"
 
-void html_map(const struct html *html);
+/* A `narrow` one is not split into panels. */
+void html_map(const struct html *html, bool narrow);

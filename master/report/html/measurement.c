@@ -1,6 +1,6 @@
 #include "master/report/html/measurement.h"
 
-#include "master/report/html/cases.h"
+#include "master/report/html/verdict.h"
 #include "master/report/markup.h"
 #include "master/report/model/caveats.h"
 #include "master/report/model/wording.h"
@@ -11,24 +11,6 @@ enum {
     BRIEF_ITEMS = 8,
 };
 
-static void add_caveats(const struct html *html, const struct caveat_list *caveats, size_t max)
-{
-    for (size_t i = 0; i < caveats->count && i < max; i++) {
-        const struct caveat *caveat = &caveats->items[i];
-        markup(html->out, "<p class=\"caveat %s\"><b>%s</b> %s", html_class(caveat->grade),
-               caveat->label, caveat->text);
-        if (caveat->nodes.count > 0) {
-            markup(html->out, "<span class=\"names\">%s: %s</span>",
-                   wording_count(html->report->arena, caveat->nodes.count, "node"),
-                   wording_list(html->report->arena, &caveat->nodes, max));
-        }
-        markup(html->out, "</p>\n");
-    }
-    if (caveats->count > max) {
-        markup(html->out, "<p class=\"note\">And %zu more.</p>\n", caveats->count - max);
-    }
-}
-
 static void add_criterion(struct buffer *out, const char *title, const char *figure,
                           enum grade grade, const char *state, const char *rule)
 {
@@ -37,10 +19,10 @@ static void add_criterion(struct buffer *out, const char *title, const char *fig
     markup(out, " <small>%s</small>\n", rule);
 }
 
-static void add_criteria(struct buffer *out, const struct report *report)
+static void add_figures(struct buffer *out, const struct report *report)
 {
     struct arena *arena = report->arena;
-    const bool enough = report->grade != GRADE_NOT_PERFORMED;
+    const bool enough = report->available >= report->min_nodes;
     markup(out, "<ul class=\"criteria\">\n");
     add_criterion(out, "Available nodes",
                   arena_format(arena, "%zu of %zu", report->available, report->listed),
@@ -69,7 +51,8 @@ static void add_criteria(struct buffer *out, const struct report *report)
 static void add_loss(const struct html *html, size_t max)
 {
     const struct report *report = html->report;
-    markup(html->out, "<div class=\"caveat fail loss\"><b>%s</b>\n", wording_quorum(report));
+    markup(html->out, "<details class=\"caveat fail loss\"><summary>%s</summary>\n",
+           wording_quorum(report));
     for (size_t i = 0; i < report->loss.count && i < max; i++) {
         const struct report_loss *loss = &report->loss.items[i];
         markup(html->out, "<dl><dt>Where<dd>%s<dt>Lost<dd>%s<dt>Asking<dd>%s</dl>\n",
@@ -79,61 +62,22 @@ static void add_loss(const struct html *html, size_t max)
     if (report->loss.count > max) {
         markup(html->out, "<p>And %zu more with less loss.</p>\n", report->loss.count - max);
     }
-    markup(html->out, "</div>\n");
+    markup(html->out, "</details>\n");
 }
 
-static void add_menu(const struct html *html)
+void html_criteria(const struct html *html, bool whole)
 {
     const struct report *report = html->report;
-    const struct {
-        const char *anchor, *title;
-        bool present;
-    } entries[] = {
-        {"cases", "Cases", report->cases.count > 0},
-        {"map", "Map", report->servers.count > 0 && html->evidence != NULL},
-        {"instances", "Instances", report->servers.count > 0},
-        {"nodes", "Nodes", true},
-        {"details", "Delegation and run", true},
-    };
-    markup(html->out, "<nav>");
-    for (size_t i = 0; i < COUNT_OF(entries); i++) {
-        if (entries[i].present) {
-            markup(html->out, "<a href=\"#%s-%zu\">%s</a> ", entries[i].anchor, html->number,
-                   entries[i].title);
-        }
-    }
-    markup(html->out, "</nav>\n");
-}
-
-void html_verdict(const struct html *html, bool whole)
-{
-    const struct report *report = html->report;
-    markup(html->out,
-           "<header class=\"%s\"><p class=\"kicker\">Pre-delegation DNS test · run %zu · %s</p>"
-           "<h1><span class=\"verdict\">%s</span> <span class=\"zone\">%s</span></h1>"
-           "<p class=\"cause\">%s</p><p class=\"digest\">SHA-256 %s</p></header>\n",
-           html_class(report->grade), report->run, report->started_at,
-           wording_capitals(report->arena, report->verdict), report->zone, wording_verdict(report),
-           report->digest);
-    const struct caveat_list caveats = caveats_on_verdict(report);
-    add_caveats(html, &caveats, WORDING_ALL);
-    add_criteria(html->out, report);
+    add_figures(html->out, report);
     if (report->grade == GRADE_NOT_PERFORMED) {
-        markup(html->out, "<p>%s</p>\n", WORDING_NOT_PERFORMED);
+        markup(html->out, "<p>%s</p>\n", wording_not_performed(report));
         const struct caveat_list reasons = caveats_on_unavailable(report);
-        add_caveats(html, &reasons, whole ? WORDING_ALL : BRIEF_ITEMS);
+        html_caveats(html, &reasons, whole ? WORDING_ALL : BRIEF_ITEMS);
     } else if (report->quorum_failed) {
         add_loss(html, whole ? MAX_LOSSES : BRIEF_ITEMS);
-    } else if (report->one_fault != NULL) {
-        markup(html->out, "<div class=\"caveat fail\"><b>%s</b><dl>", WORDING_ONE_FAULT);
-        html_places(html, report->one_fault);
-        markup(html->out, "</dl></div>\n");
     }
     const struct caveat_list flags = caveats_on_available(report);
-    add_caveats(html, &flags, whole ? WORDING_ALL : BRIEF_ITEMS);
-    if (whole) {
-        add_menu(html);
-    }
+    html_caveats(html, &flags, whole ? WORDING_ALL : BRIEF_ITEMS);
 }
 
 static void add_node(const struct html *html, const struct report_node *node)
@@ -151,8 +95,9 @@ static void add_node(const struct html *html, const struct report_node *node)
     } else {
         markup(html->out, "<td>%s", node->reason);
     }
-    markup(html->out, "<td>%s<td>%s<td>%s\n", node->login,
-           wording_list(html->report->arena, &node->labels, BRIEF_ITEMS), node->agent_version);
+    markup(html->out, "<td>%s<span class=\"names\">%s</span><td>%s<td>%s\n", node->login,
+           node->host_key, wording_list(html->report->arena, &node->labels, BRIEF_ITEMS),
+           node->agent_version);
 }
 
 void html_nodes(const struct html *html)
@@ -161,7 +106,7 @@ void html_nodes(const struct html *html)
     html_section(html, "nodes", "Nodes");
     if (report->grade != GRADE_NOT_PERFORMED) {
         const struct caveat_list reasons = caveats_on_unavailable(report);
-        add_caveats(html, &reasons, WORDING_ALL);
+        html_caveats(html, &reasons, WORDING_ALL);
     }
     markup(html->out,
            "<details><summary>The list of %s</summary><div class=\"scroll\"><table><thead><tr>"
@@ -178,7 +123,7 @@ void html_run_details(const struct html *html)
     const struct report *report = html->report;
     const json_t *versions = json_object_get(report->json, "versions");
     html_section(html, "details", "Delegation and run");
-    markup(html->out, "<dl><dt>Delegation<dd><pre>");
+    markup(html->out, "<dl><dt>Delegation<dd>%s<pre>", wording_parent(report));
     FOR_EACH (record, report->delegation) {
         markup(html->out, "%s\n", *record);
     }

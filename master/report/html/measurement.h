@@ -1,8 +1,8 @@
-/* The sections about the measurement: verdict and criteria, nodes, and the run's details. */
+/* The sections about the measurement: criteria, nodes, and the run's details. */
 #pragma once
 
 #include "master/report/html/section.h"
 
-void html_verdict(const struct html *html, bool whole);
+void html_criteria(const struct html *html, bool whole);
 void html_nodes(const struct html *html);
 void html_run_details(const struct html *html);

@@ -4,6 +4,7 @@
 
 #include "master/report/markup.h"
 #include "master/report/model/wording.h"
+#include "master/report/text/causes.h"
 #include "master/report/text/findings.h"
 #include "master/report/text/run.h"
 
@@ -36,12 +37,35 @@ static void add_test(struct junit_suite *suite, const char *name, const char *el
     suite->page.text.size = 0;
 }
 
+/* Puts the causes of a case's findings on the page, and gives their summaries; `result` is NULL for
+ * those of the quorum. */
+static const char *put_causes(struct junit_suite *suite, const struct report_case *result)
+{
+    const struct report *report = suite->report;
+    struct buffer summaries = {0};
+    FOR_EACH (cause, report->causes) {
+        bool bears = false;
+        FOR_EACH (finding, cause->findings) {
+            bears = bears ||
+                    (result != NULL ? (*finding)->case_id == result->id : (*finding)->about_quorum);
+        }
+        if (bears) {
+            text_cause(&suite->page, report, cause, false);
+            page_gap(&suite->page);
+            buffer_format(&summaries, "%s%s: %s", summaries.size > 0 ? " " : "", cause->kind,
+                          cause->summary);
+        }
+    }
+    return buffer_finish(&summaries, report->arena);
+}
+
 static void add_criteria(struct junit_suite *suite)
 {
     static const char name[] = "Measurement criteria";
     const struct report *report = suite->report;
     const struct caveat_list caveats[] = {
         caveats_on_verdict(report), caveats_on_unavailable(report), caveats_on_available(report)};
+    const char *causes = put_causes(suite, NULL);
     if (report->quorum_failed) {
         text_loss(&suite->page, report);
     }
@@ -53,7 +77,8 @@ static void add_criteria(struct junit_suite *suite)
         add_test(suite, name, "error", report->verdict, wording_verdict(report));
     } else if (report->quorum_failed) {
         suite->failures++;
-        add_test(suite, name, "failure", "quorum", wording_quorum(report));
+        add_test(suite, name, "failure", "quorum",
+                 *causes != '\0' ? causes : wording_quorum(report));
     } else {
         add_test(suite, name, NULL, NULL, NULL);
     }
@@ -66,20 +91,43 @@ static bool is_accepted(const struct report *report)
            strcmp(field_text(reviews.items[reviews.count - 1], "decision"), "accept") == 0;
 }
 
+static void add_replay(struct junit_suite *suite)
+{
+    static const char name[] = "Replay equals the stored result";
+    const struct report *report = suite->report;
+    const json_t *replay = json_object_get(report->json, "replay");
+    const struct string_list differences = field_texts(report->arena, replay, "differences");
+    FOR_EACH (difference, differences) {
+        page_wrap(&suite->page, 0, INK_PLAIN, *difference);
+    }
+    if (differences.count > 0) {
+        suite->failures++;
+        add_test(suite, name, "failure", "replay",
+                 arena_format(report->arena, "The replay differs from the stored result: %s",
+                              wording_list(report->arena, &differences, 1)));
+    } else if (json_is_object(replay)) {
+        add_test(suite, name, NULL, NULL, NULL);
+    }
+}
+
 static void add_case(struct junit_suite *suite, const struct report_case *result)
 {
     const struct report *report = suite->report;
+    const char *message = put_causes(suite, result);
     FOR_EACH (finding, result->findings) {
         text_finding(&suite->page, report, finding);
     }
     const char *name = arena_format(report->arena, "%s %s", result->id, result->title);
     const struct report_finding *worst = result->findings.items;
-    const char *message = worst != NULL ? worst->message : result->outcome;
+    if (*message == '\0') {
+        message = worst != NULL ? worst->message : result->outcome;
+    }
     /* JUnit has no "a person must look", so a review fails until one is accepted. */
     if (result->grade == GRADE_FAIL || (result->grade == GRADE_REVIEW && !is_accepted(report))) {
         suite->failures++;
         add_test(suite, name, "failure",
-                 result->grade == GRADE_FAIL && worst != NULL ? worst->tag : result->outcome,
+                 result->grade == GRADE_FAIL && worst != NULL ? wording_tag(worst)
+                                                              : result->outcome,
                  message);
     } else if (result->grade == GRADE_NONE) {
         suite->skipped++;
@@ -98,6 +146,7 @@ static void add_properties(struct buffer *out, const struct report *report)
         {"altered",
          field_flag(json_object_get(report->json, "replay"), "altered") ? "true" : "false"},
         {"digest", report->digest},
+        {"covering_digest", report->covering_digest},
     };
     markup(out, "    <properties>\n");
     for (size_t i = 0; i < COUNT_OF(properties); i++) {
@@ -111,6 +160,7 @@ void junit_report_add(struct report_writer *writer, const struct report *report)
 {
     struct junit_suite suite = {.report = report, .page.style.verbose = writer->style.verbose};
     add_criteria(&suite);
+    add_replay(&suite);
     FOR_EACH (result, report->cases) {
         add_case(&suite, result);
     }

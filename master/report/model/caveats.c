@@ -8,6 +8,8 @@
 #include "master/evidence/evidence.h"
 #include "master/report/model/wording.h"
 
+enum { MAX_CASES_LEFT_OUT = 9 };
+
 static struct caveat *add(struct arena *arena, struct caveat_list *caveats, const char *label,
                           enum grade grade, const char *text)
 {
@@ -45,6 +47,10 @@ static void add_alteration(const struct report *report, const json_t *replay,
     if (*field_text(replay, "at") != '\0') {
         buffer_format(&text, "; judged as of %s", field_text(replay, "at"));
     }
+    const struct string_list cases = field_texts(report->arena, replay, "cases");
+    if (cases.count > 0) {
+        buffer_format(&text, "; judged with --cases %s", strings_join(report->arena, &cases, ","));
+    }
     if (excluded.count > 0) {
         buffer_format(&text, "; judged without %s (%s)",
                       wording_list(report->arena, &excluded, WORDING_ALL),
@@ -63,15 +69,25 @@ static void add_replay(const struct report *report, const json_t *replay,
     const size_t uncovered = field_count(replay, "uncovered_reviews");
     if (uncovered > 0) {
         add(arena, caveats, "Unproven", GRADE_WARNING,
-            arena_format(
-                arena,
-                "the expected digest is older than %s, which anyone with the file could have added",
-                wording_count(arena, uncovered, "review")));
+            arena_format(arena,
+                         "%s after the expected digest %s not count: anyone with the file could "
+                         "have added %s",
+                         wording_count(arena, uncovered, "review"), uncovered > 1 ? "do" : "does",
+                         uncovered > 1 ? "them" : "it"));
+    }
+    const struct string_list withheld = field_texts(arena, replay, "withheld_nodes");
+    if (withheld.count > 0) {
+        add(arena, caveats, "Withheld", GRADE_WARNING,
+            "marked unavailable, although every answer is stored")
+            ->nodes = withheld;
     }
     const struct string_list differences = field_texts(arena, replay, "differences");
     if (differences.count == 0) {
         add(arena, caveats, "Replay", GRADE_PASS,
-            "the digest holds, and the result equals the stored one");
+            json_array_size(json_object_get(replay, "cases")) > 0
+                ? "the digest holds, and the cases that the run judged too have their stored "
+                  "results"
+                : "the digest holds, and the result equals the stored one");
         return;
     }
     add(arena, caveats, "Replay", GRADE_WARNING,
@@ -82,15 +98,35 @@ static void add_replay(const struct report *report, const json_t *replay,
     }
 }
 
+/* One that lists dozens of cases would push the causes off the screen. */
+static const char *shorten(struct arena *arena, const char *departure)
+{
+    struct string_list parts = {0};
+    for (char *rest = arena_string(arena, departure); rest != NULL;) {
+        const char *part = strsep(&rest, ",");
+        *LIST_PUSH(arena, parts) = part + strspn(part, " ");
+    }
+    return wording_list(arena, &parts, MAX_CASES_LEFT_OUT);
+}
+
 struct caveat_list caveats_on_verdict(const struct report *report)
 {
     struct arena *arena = report->arena;
     struct caveat_list caveats = {0};
     if (!field_flag(report->json, "conforming")) {
         const struct string_list departures = field_texts(arena, report->json, "departures");
+        FOR_EACH (departure, departures) {
+            *departure = shorten(arena, *departure);
+        }
         add(arena, &caveats, "Caution", GRADE_WARNING,
             arena_format(arena, "not a conforming test%s%s", departures.count > 0 ? ": " : "",
                          wording_list(arena, &departures, WORDING_ALL)));
+    }
+    if (report->master_clock.nodes > 0 && !report->master_clock.stopped_the_test) {
+        const bool decides = *field_text(json_object_get(report->json, "replay"), "at") == '\0';
+        add(arena, &caveats, "Caution", GRADE_WARNING,
+            arena_format(arena, "%s%s", wording_master_clock(report),
+                         decides ? ", and signatures are judged by it" : ""));
     }
     add_reviews(report, &caveats);
     const json_t *replay = json_object_get(report->json, "replay");

@@ -1,6 +1,7 @@
 #include "master/report/model/diagnosis.h"
 
 #include "common/alloc.h"
+#include "master/judge/fleet_faults.h"
 #include "master/report/model/json_fields.h"
 #include "master/report/model/traffic.h"
 
@@ -101,8 +102,19 @@ static const bool *find_intercepted(struct arena *arena, const struct traffic_ta
     return intercepted;
 }
 
+/* Where the master's clock is the one in doubt, the nodes that show it are not to blame. */
+static bool has_odd_clock(const struct witness *node, const struct master_clock *master)
+{
+    const int64_t offset_ms = node->clock_offset_ms;
+    if (master->state != MASTER_CLOCK_RIGHT && (offset_ms < 0) == (master->ahead_ms > 0)) {
+        return false;
+    }
+    return offset_ms > CLOCK_TOLERANCE_MS || offset_ms < -CLOCK_TOLERANCE_MS;
+}
+
 static void flag_nodes(json_t *nodes, const struct evidence *evidence, const bool *intercepted)
 {
+    const struct master_clock master = fleet_faults_master_clock(evidence);
     for (size_t i = 0; i < json_array_size(nodes); i++) {
         json_t *json = json_array_get(nodes, i);
         const struct witness *node = evidence_node(evidence, field_text(json, "name"));
@@ -113,8 +125,7 @@ static void flag_nodes(json_t *nodes, const struct evidence *evidence, const boo
         if (intercepted[node - evidence->nodes.items]) {
             json_array_append_new(flags, json_string("intercepted"));
         }
-        if (node->clock_offset_ms > CLOCK_TOLERANCE_MS ||
-            node->clock_offset_ms < -CLOCK_TOLERANCE_MS) {
+        if (has_odd_clock(node, &master)) {
             json_array_append_new(flags, json_string("clock"));
         }
         json_object_set_new(json, "flags", flags);

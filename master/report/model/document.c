@@ -31,8 +31,11 @@ static json_t *delegation_json(struct arena *arena, const struct evidence *evide
         json_array_append_new(ds_records, json_sprintf("%u %u %u %s", ds->key_tag, ds->algorithm,
                                                        ds->digest_type, digest));
     }
-    return json_pack("{s:o, s:o, s:s, s:s*}", "nameservers", servers, "ds", ds_records, "subdomain",
-                     evidence->settings.subdomain, "recursion_name",
+    const char *parent = evidence->delegation.parent_answers.count > 0
+                             ? evidence->delegation.parent_answers.items[0].parent
+                             : NULL;
+    return json_pack("{s:s*, s:o, s:o, s:s, s:s*}", "parent", parent, "nameservers", servers, "ds",
+                     ds_records, "subdomain", evidence->settings.subdomain, "recursion_name",
                      evidence->settings.recursion_name);
 }
 

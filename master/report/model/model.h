@@ -14,26 +14,46 @@ struct report_place {
     struct string_list nodes;
 };
 
-struct report_finding {
-    const char *tag, *level, *message, *expected, *seen, *advice;
-    enum grade grade;
+/* Where a finding or a cause shows. */
+struct report_extent {
     struct string_list servers, nodes;
     struct {
         LIST_OF(struct report_place);
     } places;
-    bool exact_places; /* each node of a place showed the finding at each of its addresses */
-    bool about_quorum;
-    const void *where; /* equal for findings with equal places and nodes */
-    struct {
-        const char *dig; /* NULL where there is no example */
-        const char *node;
-        struct address address;
-        struct question question;
-    } example;
+    bool exact; /* each node of a place showed it at each of the place's addresses */
+};
 
-    /* One fault can raise the same finding in many cases. The first lists the others. */
-    struct string_list also_in;
-    const char *repeats; /* the id of the case that has the first, or NULL */
+/* An exchange that shows it. */
+struct report_example {
+    const char *dig; /* NULL where there is no example */
+    const char *node;
+    struct address address;
+    struct question question;
+};
+
+struct report_finding {
+    const char *case_id, *tag, *level, *message, *expected, *seen, *advice;
+    const char *code, *severity; /* RST's words for the tag and the level; empty in other suites */
+    enum grade grade;
+    struct report_extent where;
+    struct report_example example;
+    size_t cause; /* the number of the cause that explains it, or 0 */
+    bool about_quorum;
+};
+
+struct report_findings {
+    LIST_OF(const struct report_finding *);
+};
+
+struct report_cause {
+    size_t number; /* from 1 */
+    const char *kind, *party, *summary, *fix;
+    enum grade grade;
+    struct report_extent where;
+    struct report_example example;
+    struct string_list cases;
+    struct string_list cases_by_grade[GRADE_COUNT]; /* by the worst that it does to each */
+    struct report_findings findings;
 };
 
 struct report_case {
@@ -46,6 +66,7 @@ struct report_case {
 
 struct report_node {
     const char *name, *status, *reason, *login, *region, *agent_version;
+    const char *host_key;
     struct string_list labels; /* KEY=VALUE */
     bool available, complete, intercepted, clock_off;
     size_t asked, answered;
@@ -67,6 +88,7 @@ struct report_instance {
 struct report_server {
     const char *address;
     struct string_list names;
+    bool delegated;
     struct report_traffic traffic;
     struct {
         LIST_OF(struct report_instance);
@@ -86,17 +108,28 @@ struct report {
     size_t run;
     const char *zone; /* in both forms, where it has two */
     const char *started_at, *digest, *verdict;
+    size_t reviews;
+    const char
+        *covering_digest; /* that of the last review, which covers the run too; or `digest` */
     double seconds;
     enum grade grade;
     size_t listed, available, complete, min_nodes;
     bool quorum_met, quorum_failed; /* neither, where it does not apply */
-    size_t outcomes[GRADE_COUNT];   /* how many cases have each */
-    struct string_list delegation;  /* its records, one a line */
+    struct {
+        double ahead_s; /* of most nodes'; negative where it is behind */
+        size_t nodes;   /* that say so; 0 where the clock is not in doubt */
+        bool stopped_the_test;
+    } master_clock;
+    size_t outcomes[GRADE_COUNT];  /* how many cases have each */
+    struct string_list delegation; /* its records, one a line */
     struct {
         LIST_OF(struct report_case);
     } cases; /* worst first */
-    /* Where several errors all show at the same servers and nodes, the first; else NULL. */
-    const struct report_finding *one_fault;
+    struct {
+        LIST_OF(struct report_cause);
+    } causes; /* worst first */
+    /* The WARNING and ERROR findings that no cause explains, worst first and without repeats. */
+    struct report_findings unexplained;
     struct {
         LIST_OF(struct report_node);
     } nodes;

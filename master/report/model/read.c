@@ -4,6 +4,7 @@
 
 #include "common/clock.h"
 #include "master/report/model/read_cases.h"
+#include "master/report/model/read_causes.h"
 
 static const char *both_forms(struct arena *arena, const char *ascii, const char *unicode)
 {
@@ -40,6 +41,7 @@ static struct report_node read_node(struct arena *arena, const json_t *json)
         .status = field_text(json, "status"),
         .reason = field_text(json, "reason"),
         .login = field_text(json, "login"),
+        .host_key = field_text(json, "host_key"),
         .region = field_text(labels, "region"),
         .agent_version = field_text(json, "agent_version"),
         .asked = field_count(json, "asked"),
@@ -76,6 +78,7 @@ static struct report_server read_server(struct arena *arena, const json_t *json)
     struct report_server server = {
         .address = field_text(json, "address"),
         .names = field_texts(arena, json, "names"),
+        .delegated = field_flag(json, "delegated"),
         .traffic = read_traffic(json),
     };
     const struct value_list instances = field_objects(arena, json, "instances");
@@ -133,6 +136,24 @@ static void read_loss(struct report *report)
     }
 }
 
+static void read_reviews(struct report *report)
+{
+    const struct value_list reviews = field_objects(report->arena, report->json, "reviews");
+    report->reviews = reviews.count;
+    report->covering_digest =
+        reviews.count > 0 ? field_text(reviews.items[reviews.count - 1], "digest") : report->digest;
+}
+
+static void read_master_clock(struct report *report)
+{
+    const json_t *clock = json_object_get(report->json, "master_clock");
+    report->master_clock.ahead_s = json_number_value(json_object_get(clock, "ahead_ms")) / 1000;
+    report->master_clock.nodes = field_count(clock, "nodes");
+    report->master_clock.stopped_the_test = field_flag(clock, "wrong") &&
+                                            report->grade == GRADE_NOT_PERFORMED &&
+                                            report->available >= report->min_nodes;
+}
+
 static double seconds_between(const char *start, const char *finish)
 {
     int64_t start_ms = 0;
@@ -172,6 +193,9 @@ struct report *report_read(struct arena *arena, const json_t *json)
     read_delegation(report);
     read_lists(report);
     read_loss(report);
+    read_master_clock(report);
+    read_reviews(report);
     report_read_cases(report);
+    report_read_causes(report);
     return report;
 }

@@ -6,16 +6,38 @@
 #include "master/report/model/caveats.h"
 #include "master/report/model/wording.h"
 
-enum { SUMMARY_CASES = 3 };
+enum { SUMMARY_KINDS = 2, SUMMARY_CASES = 3 };
+
+static const char *kinds_of_causes(const struct report *report)
+{
+    struct string_list kinds = {0};
+    FOR_EACH (cause, report->causes) {
+        bool wanted = strcmp(cause->kind, "other") != 0;
+        FOR_EACH (kind, kinds) {
+            wanted = wanted && strcmp(*kind, cause->kind) != 0;
+        }
+        if (wanted) {
+            *LIST_PUSH(report->arena, kinds) = cause->kind;
+        }
+    }
+    return wording_list(report->arena, &kinds, SUMMARY_KINDS);
+}
 
 static const char *short_cause(const struct report *report)
 {
-    if (report->quorum_failed || report->grade == GRADE_NOT_PERFORMED) {
-        return report->quorum_failed ? "no quorum" : "too few nodes";
+    if (report->grade == GRADE_NOT_PERFORMED) {
+        return report->master_clock.stopped_the_test ? "the master's clock" : "too few nodes";
     }
     const enum grade worst = report->cases.count > 0 ? report->cases.items[0].grade : GRADE_NONE;
+    if (worst <= GRADE_PASS) {
+        return "";
+    }
     const struct string_list ids = wording_case_ids(report, worst);
-    return worst > GRADE_PASS ? wording_list(report->arena, &ids, SUMMARY_CASES) : "";
+    const char *kinds = kinds_of_causes(report);
+    const size_t max = *kinds != '\0' ? 1 : SUMMARY_CASES;
+    return arena_format(report->arena, "%s%s%s", kinds, *kinds != '\0' ? ": " : "",
+                        report->quorum_failed ? "no quorum"
+                                              : wording_list(report->arena, &ids, max));
 }
 
 static void keep_cautions(struct arena *arena, struct summary *summary, const struct report *report)
@@ -40,7 +62,9 @@ struct summary_row *summary_add(struct arena *arena, struct summary *summary,
         .run = report->run,
         .zone = arena_string(arena, report->zone),
         .verdict = arena_string(arena, report->verdict),
-        .digest = arena_string(arena, report->digest),
+        .digest = arena_string(arena, report->covering_digest),
+        .first_cause =
+            arena_string(arena, report->causes.count > 0 ? report->causes.items[0].summary : ""),
         .cause = arena_string(arena, short_cause(report)),
         .grade = report->grade,
         .available = report->available,

@@ -7,7 +7,8 @@
 struct summary_row {
     size_t run;
     const char *zone, *verdict, *digest;
-    const char *cause; /* with the ids of the worst cases */
+    const char *cause;       /* the kinds of the causes, and the ids of the worst cases */
+    const char *first_cause; /* its summary */
     enum grade grade;
     size_t available, listed;
     size_t start, end; /* of its part of the body, which may be empty */

@@ -62,12 +62,11 @@ static const char *case_tally(const struct report *report)
                  {GRADE_WARNING, "warns", "warn"},
                  {GRADE_PASS, "passes", "pass"},
                  {GRADE_NONE, "was skipped", "were skipped"}};
-    const bool reviewed = json_array_size(json_object_get(report->json, "reviews")) > 0;
     struct buffer text = {0};
     for (size_t i = 0; i < COUNT_OF(verbs); i++) {
         const size_t count = report->outcomes[verbs[i].grade];
         const char *verb = count == 1 ? verbs[i].one : verbs[i].many;
-        if (verbs[i].grade == GRADE_REVIEW && reviewed) {
+        if (verbs[i].grade == GRADE_REVIEW && report->reviews > 0) {
             verb = count == 1 ? "was reviewed" : "were reviewed";
         }
         if (count > 0 && text.size > 0) {
@@ -80,53 +79,98 @@ static const char *case_tally(const struct report *report)
     return text.size > 0 ? buffer_finish(&text, report->arena) : "no case was judged";
 }
 
+const char *wording_master_clock(const struct report *report)
+{
+    static const struct {
+        const char *name;
+        double seconds;
+    } units[] = {{"days", 86400}, {"hours", 3600}, {"minutes", 60}};
+    const double ahead_s = report->master_clock.ahead_s;
+    const double size_s = ahead_s < 0 ? -ahead_s : ahead_s;
+    size_t unit = 0;
+    while (unit + 1 < COUNT_OF(units) && size_s < 2 * units[unit].seconds) {
+        unit++;
+    }
+    return arena_format(report->arena, "the master's clock is %.0f %s %s that of %s",
+                        size_s / units[unit].seconds, units[unit].name,
+                        ahead_s < 0 ? "behind" : "ahead of",
+                        wording_count(report->arena, report->master_clock.nodes, "node"));
+}
+
+const char *wording_not_performed(const struct report *report)
+{
+    return report->master_clock.stopped_the_test
+               ? "No case was judged, since signatures are judged by the master's clock. This says "
+                 "nothing about the zone. Set the clock, and run the test again."
+               : "No case was judged. The fault is in the fleet, and says nothing about the zone.";
+}
+
+const char *wording_parent(const struct report *report)
+{
+    const char *parent = field_text(json_object_get(report->json, "delegation"), "parent");
+    return *parent == '\0' ? ""
+                           : arena_format(report->arena, "as looked up at the servers of %s",
+                                          strcmp(parent, ".") == 0 ? "the root" : parent);
+}
+
 const char *wording_verdict(const struct report *report)
 {
+    if (report->master_clock.stopped_the_test) {
+        return wording_master_clock(report);
+    }
     if (report->grade == GRADE_NOT_PERFORMED) {
         return arena_format(report->arena, "%s available, %zu needed",
                             wording_count(report->arena, report->available, "node"),
                             report->min_nodes);
     }
-    return report->quorum_failed ? "too many queries went unanswered" : case_tally(report);
+    return case_tally(report);
 }
 
-const char *wording_nodes(const struct report *report, const struct string_list *nodes)
+const char *wording_test(const struct report *report)
 {
-    const bool all = nodes->count > 1 && nodes->count == report->available;
-    return arena_format(report->arena, "%s%s", all ? "all " : "",
-                        wording_count(report->arena, nodes->count, "node"));
+    const bool rst = strcmp(field_text(report->json, "suite"), "rst") == 0;
+    return rst ? "Registry System Testing, DNS and DNSSEC" : "Pre-delegation DNS test";
 }
 
-const char *wording_place(const struct report *report, const struct report_place *place)
+const char *wording_party(const struct report_cause *cause)
 {
-    const char *addresses = wording_list(report->arena, &place->addresses, WORDING_ALL);
-    struct buffer text = {0};
-    if (*place->server != '\0') {
-        buffer_format(&text, "%s (%s)", place->server, addresses);
-    } else {
-        buffer_add_text(&text, addresses);
+    static const char *const parties[][2] = {
+        {"zone", "the operator of the zone"},
+        {"delegation", "whoever submits the delegation"},
+        {"fleet", "the test provider, who runs the nodes"},
+    };
+    for (size_t i = 0; i < COUNT_OF(parties); i++) {
+        if (strcmp(cause->party, parties[i][0]) == 0) {
+            return parties[i][1];
+        }
     }
-    if (*place->nsid != '\0') {
-        buffer_format(&text, ", instance %s", place->nsid);
-    }
-    if (place->nodes.count > 0) {
-        buffer_format(&text, ", seen from %s", wording_nodes(report, &place->nodes));
-    }
-    return buffer_finish(&text, report->arena);
+    return cause->party;
 }
 
-const char *wording_finding_nodes(const struct report *report, const struct report_finding *finding,
-                                  size_t max)
+const char *wording_effect(enum grade grade)
 {
-    const struct string_list *nodes = &finding->nodes;
-    if (nodes->count < 2 || nodes->count != report->available) {
-        return wording_list(report->arena, nodes, max);
+    static const char *const effects[GRADE_COUNT] = {
+        [GRADE_WARNING] = "Warns", [GRADE_REVIEW] = "Review", [GRADE_FAIL] = "Fails"};
+    return effects[grade];
+}
+
+const char *wording_level(const struct report_finding *finding)
+{
+    return *finding->severity != '\0' ? finding->severity : finding->level;
+}
+
+const char *wording_tag(const struct report_finding *finding)
+{
+    return *finding->code != '\0' ? finding->code : finding->tag;
+}
+
+const char *wording_digest_note(const struct report *report)
+{
+    if (report->reviews == 0) {
+        return "";
     }
-    bool said = finding->exact_places;
-    FOR_EACH (place, finding->places) {
-        said = said && place->nodes.count == nodes->count;
-    }
-    return said ? "" : wording_nodes(report, nodes);
+    return arena_format(report->arena, "covers the run and %s; the run alone has %s",
+                        wording_count(report->arena, report->reviews, "review"), report->digest);
 }
 
 const char *wording_quorum(const struct report *report)

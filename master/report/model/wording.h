@@ -6,9 +6,6 @@
 #include "master/report/model/model.h"
 
 #define WORDING_ALL SIZE_MAX
-#define WORDING_ONE_FAULT "Every error shows at the same servers, from the same nodes."
-#define WORDING_NOT_PERFORMED \
-    "No case was judged. The fault is in the fleet, and says nothing about the zone."
 
 /* "1 node", "2 addresses". */
 NEVER_NULL const char *wording_count(struct arena *arena, size_t count, const char *noun);
@@ -22,15 +19,25 @@ NEVER_NULL const char *wording_percent(struct arena *arena, size_t part, size_t 
 /* "NOT PERFORMED" for "not-performed". */
 NEVER_NULL const char *wording_capitals(struct arena *arena, const char *word);
 
-/* Why the verdict is what it is: "2 of 15 cases fail, 1 warns". */
+/* Why the verdict is what it is: "2 cases fail, 1 warns, 12 pass". */
 NEVER_NULL const char *wording_verdict(const struct report *report);
-/* "ns2.example. (192.0.2.2), instance fra1, seen from 12 nodes". */
-NEVER_NULL const char *wording_place(const struct report *report, const struct report_place *place);
-/* "12 nodes", "all 24 nodes". */
-NEVER_NULL const char *wording_nodes(const struct report *report, const struct string_list *nodes);
-/* Their names; "all 24 nodes"; or nothing, where each of its places says that already. */
-NEVER_NULL const char *wording_finding_nodes(const struct report *report,
-                                             const struct report_finding *finding, size_t max);
+/* "the master's clock is 7 minutes ahead of that of 20 nodes". */
+NEVER_NULL const char *wording_master_clock(const struct report *report);
+/* What a test that was not performed means. */
+NEVER_NULL const char *wording_not_performed(const struct report *report);
+/* Where the delegation was looked up; nothing for one that was given. */
+NEVER_NULL const char *wording_parent(const struct report *report);
+/* The name of the suite. */
+NEVER_NULL const char *wording_test(const struct report *report);
+/* Who must act on a cause: "the zone's operator". */
+NEVER_NULL const char *wording_party(const struct report_cause *cause);
+/* What a cause does to the cases of one grade: "Fails". NULL for a grade that it gives none. */
+const char *wording_effect(enum grade grade);
+/* The level, and the tag; in RST's words where the report has them. */
+NEVER_NULL const char *wording_level(const struct report_finding *finding);
+NEVER_NULL const char *wording_tag(const struct report_finding *finding);
+/* "covers the run and its review; the run alone has …", or nothing without a review. */
+NEVER_NULL const char *wording_digest_note(const struct report *report);
 NEVER_NULL const char *wording_quorum(const struct report *report);
 /* "2145 of 2145 queries (timeout)". */
 NEVER_NULL const char *wording_loss(struct arena *arena, const struct report_loss *loss);

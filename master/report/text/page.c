@@ -144,6 +144,16 @@ void page_wrap(struct page *page, size_t column, enum ink ink, const char *text)
     free(safe);
 }
 
+void page_field(struct page *page, size_t column, enum ink ink, const char *label,
+                const char *value)
+{
+    if (*value != '\0') {
+        page_tab(page, column);
+        page_put(page, ink, label);
+        page_wrap(page, PAGE_VALUE_COLUMN, INK_PLAIN, value);
+    }
+}
+
 void page_gap(struct page *page)
 {
     if (page->text.size >= 2 && page->text.data[page->text.size - 2] != '\n') {

@@ -1,0 +1,16 @@
+/* What makes a finding or a cause of one run the same as that of another. */
+#pragma once
+
+#include "common/map.h"
+#include "master/report/model/model.h"
+
+/* Without each word that starts with a digit, such as a time or a remaining lifetime. */
+NEVER_NULL const char *diff_without_figures(struct arena *arena, const char *message);
+/* The names of those available in both runs: no other node says anything about a change. */
+NEVER_NULL const struct map *diff_common_nodes(const struct report *before,
+                                               const struct report *after);
+/* Equal for the same servers and the same common nodes. */
+NEVER_NULL const char *diff_extent_key(struct arena *arena, const struct map *common_nodes,
+                                       const struct report_extent *where);
+/* JSON's null for NULL. */
+NEVER_NULL json_t *diff_describe_extent(const struct report_extent *where);

@@ -1,0 +1,93 @@
+#include "master/report/html/findings.h"
+
+#include "master/report/html/exhibits.h"
+#include "master/report/markup.h"
+#include "master/report/model/whereabouts.h"
+#include "master/report/model/wording.h"
+
+enum {
+    MAX_PLACES = 16,
+    MAX_NAMES = 12, /* the map shows them all */
+    /* Past the room, a list still shows this many of its findings, each in a line. */
+    BRIEF_FINDINGS = 3,
+    BRIEF_NAMES = 4,
+};
+
+void html_where(const struct html *html, const struct report_extent *where,
+                const struct string_list *lines)
+{
+    for (size_t i = 0; i < lines->count && i < MAX_PLACES; i++) {
+        if (i == 0) {
+            markup(html->out, "<dt>Where");
+        }
+        markup(html->out, "<dd>%s", lines->items[i]);
+    }
+    if (lines->count > MAX_PLACES) {
+        markup(html->out, "<dd>and %zu more, on %s in all", lines->count - MAX_PLACES,
+               wording_count(html->report->arena, where->servers.count, "address"));
+    }
+    html_term(html->out, "Nodes", whereabouts_nodes(html->report, where, MAX_NAMES));
+}
+
+void html_example(const struct html *html, const struct report_example *example)
+{
+    if (example->dig != NULL) {
+        markup(html->out, "<dt>Repeat<dd><code class=\"command\">%s</code>", example->dig);
+        if (*example->node != '\0') {
+            markup(html->out, " on&nbsp;node&nbsp;%s", example->node);
+        }
+    }
+}
+
+static void add_whole(const struct html *html, const struct report_finding *finding)
+{
+    struct buffer *out = html->out;
+    markup(out, "<div class=\"finding %s\"><p class=\"tag\">", html_class(finding->grade));
+    html_badge(out, finding->grade, wording_level(finding));
+    markup(out, " <b>%s</b> <code>%s</code></p><p class=\"message\">%s</p><dl>", finding->case_id,
+           wording_tag(finding), finding->message);
+    const struct string_list places = whereabouts_places(html->report, &finding->where);
+    html_where(html, &finding->where, &places);
+    html_term(out, "Expected", finding->expected);
+    html_term(out, "Seen", finding->seen);
+    html_term(out, "To do", finding->advice);
+    html_example(html, &finding->example);
+    markup(out, "</dl>");
+    html_exhibit(html, finding);
+    markup(out, "</div>\n");
+}
+
+static void add_brief(const struct html *html, const struct report_finding *finding)
+{
+    const struct report_extent *where = &finding->where;
+    markup(html->out, "<p class=\"brief\">");
+    html_badge(html->out, finding->grade, wording_level(finding));
+    markup(html->out, " %s <code>%s</code>", finding->message, wording_tag(finding));
+    if (where->servers.count > 0) {
+        markup(html->out, "<span class=\"names\">%s",
+               wording_list(html->report->arena, &where->servers, BRIEF_NAMES));
+        if (where->nodes.count > 0) {
+            markup(html->out, ", seen from %s",
+                   whereabouts_node_count(html->report, where->nodes.count));
+        }
+        markup(html->out, "</span>");
+    }
+    markup(html->out, "</p>\n");
+}
+
+void html_findings(const struct html *html, const struct report_findings *findings)
+{
+    size_t past_room = 0;
+    FOR_EACH (finding, *findings) {
+        const bool roomy = html->out->size < html->room_end;
+        if (roomy && (*finding)->grade > GRADE_NONE) {
+            add_whole(html, *finding);
+        } else if (roomy || past_room++ < BRIEF_FINDINGS) {
+            add_brief(html, *finding);
+        }
+    }
+    if (past_room > BRIEF_FINDINGS) {
+        markup(html->out, "<p class=\"note\">And %zu more, which the JSON report lists.</p>\n",
+               past_room - BRIEF_FINDINGS);
+    }
+}

@@ -1,0 +1,57 @@
+/* The chain of trust of one DNSKEY RRset: from the given DS records, through its keys, to the
+ * RRsets that came with it. */
+#pragma once
+
+#include "master/dns/message.h"
+#include "master/report/model/model.h"
+
+/* The columns of a chain, from the parent down. */
+enum tier { TIER_DS, TIER_KEY, TIER_RRSET, TIER_COUNT };
+
+/* Mildest first. What is idle has no fault, but is not on a chain from a DS. */
+enum trust { TRUST_IDLE, TRUST_SOUND, TRUST_BROKEN };
+
+/* A DS, a key, or all the RRsets of one type. */
+struct chain_item {
+    const char *title, *detail;
+    enum tier tier;
+    size_t row;
+    enum trust trust;
+};
+
+/* A digest or a signature. It has the worst state that any site gave it. */
+struct chain_link {
+    const struct chain_item *from, *to;
+    enum trust trust;
+};
+
+/* One way in which the chain breaks. */
+struct chain_break {
+    struct string_list titles; /* of the items */
+    const char *reason;
+    struct report_extent where; /* only its places */
+};
+
+struct key_set {
+    struct arena *arena;
+    const struct rrset *keys;   /* NULL for the servers that have none */
+    struct report_extent where; /* only its places */
+    struct {
+        LIST_OF(struct chain_item *);
+    } tiers[TIER_COUNT];
+    struct {
+        LIST_OF(struct chain_link);
+    } links;
+    struct {
+        LIST_OF(struct chain_break);
+    } breaks;
+};
+
+/* The one with these words, which is added if need be. A last row stands for any that are too many.
+ */
+NEVER_NULL struct chain_item *key_set_item(struct key_set *set, enum tier tier, const char *title,
+                                           const char *detail);
+void key_set_link(struct key_set *set, struct chain_item *from, struct chain_item *to,
+                  enum trust trust);
+/* At the place that was last added to the set's. */
+void key_set_break(struct key_set *set, struct chain_item *broken, const char *reason);

@@ -1,0 +1,14 @@
+/* The distinct key sets that the delegation's servers gave, each with its chain of trust. */
+#pragma once
+
+#include "master/evidence/evidence.h"
+#include "master/report/model/key_set.h"
+
+struct trust_chains {
+    LIST_OF(struct key_set *);
+    size_t left_out; /* beyond what a reader could compare */
+};
+
+/* In the report's arena, those that break first. Signatures are judged at the time that the report
+ * judged them. */
+struct trust_chains trust_chains_trace(const struct report *report, struct evidence *evidence);

@@ -1,0 +1,156 @@
+#include "master/report/model/whereabouts.h"
+
+#include <string.h>
+
+#include "common/buffer.h"
+#include "common/map.h"
+#include "master/report/model/wording.h"
+
+enum { MAX_INSTANCES = 3 };
+
+/* Each text once, in the order of its coming. */
+struct text_set {
+    struct string_list list;
+    struct map index;
+};
+
+/* One or more places of a server. */
+struct line {
+    const char *server;
+    struct text_set addresses, instances, nodes;
+};
+
+static void set_add(struct arena *arena, struct text_set *set, const char *text)
+{
+    struct map_entry *slot = map_put(arena, &set->index, text, strlen(text));
+    if (slot->value == NULL && *text != '\0') {
+        slot->value = slot;
+        *LIST_PUSH(arena, set->list) = text;
+    }
+}
+
+static void line_add(struct arena *arena, struct line *line, const struct report_place *place)
+{
+    line->server = place->server;
+    set_add(arena, &line->instances, place->nsid);
+    FOR_EACH (address, place->addresses) {
+        set_add(arena, &line->addresses, *address);
+    }
+    FOR_EACH (node, place->nodes) {
+        set_add(arena, &line->nodes, *node);
+    }
+}
+
+const char *whereabouts_node_count(const struct report *report, size_t count)
+{
+    return arena_format(report->arena, "%s%s",
+                        count > 1 && count == report->available ? "all " : "",
+                        wording_count(report->arena, count, "node"));
+}
+
+const char *whereabouts_nodes(const struct report *report, const struct report_extent *where,
+                              size_t max)
+{
+    const bool all = where->nodes.count > 1 && where->nodes.count == report->available;
+    return all ? "" : wording_list(report->arena, &where->nodes, max);
+}
+
+static const char *seen_from(const struct report *report, size_t nodes)
+{
+    return nodes > 0 ? arena_format(report->arena, ", seen from %s",
+                                    whereabouts_node_count(report, nodes))
+                     : "";
+}
+
+static const char *describe(const struct report *report, const struct report_extent *where,
+                            const struct line *line)
+{
+    struct arena *arena = report->arena;
+    const char *addresses = wording_list(arena, &line->addresses.list, WORDING_ALL);
+    const struct string_list *instances = &line->instances.list;
+    struct buffer text = {0};
+    if (*line->server != '\0') {
+        buffer_format(&text, "%s (%s)", line->server, addresses);
+    } else {
+        buffer_add_text(&text, addresses);
+    }
+    if (instances->count > 0) {
+        buffer_format(&text, ", instance%s %s", instances->count > 1 ? "s" : "",
+                      wording_list(arena, instances, MAX_INSTANCES));
+    }
+    const bool nodes_known = where->exact || where->places.count == 1;
+    if (nodes_known) {
+        buffer_add_text(
+            &text, seen_from(report, where->exact ? line->nodes.list.count : where->nodes.count));
+    }
+    return buffer_finish(&text, arena);
+}
+
+struct string_list whereabouts_places(const struct report *report,
+                                      const struct report_extent *where)
+{
+    struct string_list lines = {0};
+    struct arena scratch = {0};
+    FOR_EACH (place, where->places) {
+        struct line line = {0};
+        line_add(&scratch, &line, place);
+        *LIST_PUSH(report->arena, lines) = describe(report, where, &line);
+    }
+    arena_free(&scratch);
+    return lines;
+}
+
+/* Whether each of its nodes saw it at each address of the delegation, and at no other. */
+static bool is_at_every_server(const struct report *report, const struct report_extent *where,
+                               const struct line *whole)
+{
+    const struct text_set *addresses = &whole->addresses;
+    size_t pairs = 0;
+    FOR_EACH (place, where->places) {
+        pairs += place->addresses.count * place->nodes.count;
+    }
+    size_t delegated = 0;
+    FOR_EACH (server, report->servers) {
+        if (server->delegated &&
+            map_get(&addresses->index, server->address, strlen(server->address)) == NULL) {
+            return false;
+        }
+        delegated += server->delegated;
+    }
+    return delegated == addresses->list.count &&
+           (!where->exact || pairs >= delegated * whole->nodes.list.count);
+}
+
+struct string_list whereabouts_servers(const struct report *report,
+                                       const struct report_extent *where)
+{
+    struct arena scratch = {0};
+    struct map by_server = {0};
+    struct {
+        LIST_OF(struct line *);
+    } servers = {0};
+    struct line whole = {0};
+    FOR_EACH (place, where->places) {
+        struct map_entry *slot =
+            map_put(&scratch, &by_server, place->server, strlen(place->server));
+        if (slot->value == NULL) {
+            slot->value = arena_array(&scratch, 1, sizeof(struct line));
+            *LIST_PUSH(&scratch, servers) = slot->value;
+        }
+        line_add(&scratch, slot->value, place);
+        line_add(&scratch, &whole, place);
+    }
+    struct string_list lines = {0};
+    if (servers.count > 1 && is_at_every_server(report, where, &whole)) {
+        *LIST_PUSH(report->arena, lines) = arena_format(
+            report->arena, "every server (%s)%s",
+            wording_count(report->arena, whole.addresses.list.count, "address"),
+            seen_from(report, where->exact ? whole.nodes.list.count : where->nodes.count));
+    } else {
+        FOR_EACH (line, servers) {
+            *LIST_PUSH(report->arena, lines) = describe(report, where, *line);
+        }
+    }
+    arena_free(&scratch);
+    return lines;
+}

@@ -1,0 +1,16 @@
+/* Where a finding or a cause shows, in words. Every result is plain text in the arena. */
+#pragma once
+
+#include "master/report/model/model.h"
+
+/* "12 nodes", "all 24 nodes". */
+NEVER_NULL const char *whereabouts_node_count(const struct report *report, size_t count);
+/* The names of its nodes; nothing where they are all the available ones. */
+NEVER_NULL const char *whereabouts_nodes(const struct report *report,
+                                         const struct report_extent *where, size_t max);
+/* A line for each place: "ns2.example. (192.0.2.2), instance fra1, seen from 12 nodes". */
+struct string_list whereabouts_places(const struct report *report,
+                                      const struct report_extent *where);
+/* Shorter: a line for each server with all its instances, or one line for "every server". */
+struct string_list whereabouts_servers(const struct report *report,
+                                       const struct report_extent *where);

@@ -1,0 +1,44 @@
+#include "master/report/text/where.h"
+
+#include "master/report/model/whereabouts.h"
+
+void text_where(struct page *page, size_t column, struct arena *arena,
+                const struct string_list *lines, size_t max)
+{
+    const size_t shown = page_limit(page, lines->count, max);
+    for (size_t i = 0; i < shown; i++) {
+        page_field(page, column, INK_FAINT, i == 0 ? "Where" : "", lines->items[i]);
+    }
+    if (shown < lines->count) {
+        page_field(page, column, INK_FAINT, "",
+                   arena_format(arena, "and %zu more", lines->count - shown));
+    }
+}
+
+void text_nodes(struct page *page, size_t column, const struct report *report,
+                const struct report_extent *where, size_t max)
+{
+    const size_t count = where->nodes.count;
+    page_field(
+        page, column, INK_FAINT, "Nodes",
+        whereabouts_nodes(report, where,
+                          count == report->available ? count : page_limit(page, count, max)));
+}
+
+void text_example(struct page *page, size_t column, const struct report *report,
+                  const struct report_extent *where, const struct report_example *example)
+{
+    if (example->dig == NULL) {
+        return;
+    }
+    /* Never wrapped, so that it can be pasted. */
+    page_tab(page, column);
+    page_put(page, INK_FAINT, "Repeat");
+    page_tab(page, PAGE_VALUE_COLUMN);
+    page_put(page, INK_PLAIN, example->dig);
+    page_end_line(page);
+    if (where->nodes.count != report->available && *example->node != '\0') {
+        page_field(page, column, INK_FAINT, "",
+                   arena_format(report->arena, "on node %s", example->node));
+    }
+}
