@@ -6,8 +6,8 @@
 #include "common/buffer.h"
 #include "master/dns/print.h"
 
-/* The lowest Z bit, and an option code that IANA has not assigned. */
-enum { UNKNOWN_FLAG = 0x0001, UNKNOWN_OPTION = 137 };
+/* The lowest Z bit. */
+enum { UNKNOWN_FLAG = 0x0001 };
 
 static const struct shape {
     uint16_t size; /* 0: no OPT record */
@@ -25,7 +25,7 @@ static const struct shape {
                             "+dnssec +bufsize=512 +ignore +nocookie +noad"},
     [SHAPE_EDNS_VERSION_1] = {512, 1, 0, 0, " with EDNS version 1",
                               "+edns=1 +noednsneg +bufsize=512 +nocookie +noad"},
-    [SHAPE_UNKNOWN_OPTION] = {512, 0, 0, UNKNOWN_OPTION, " with an unknown EDNS option",
+    [SHAPE_UNKNOWN_OPTION] = {512, 0, 0, QUESTION_UNKNOWN_OPTION, " with an unknown EDNS option",
                               "+ednsopt=137 +bufsize=512 +nocookie +noad"},
     [SHAPE_UNKNOWN_FLAG] = {512, 0, UNKNOWN_FLAG, 0, " with an unknown EDNS flag",
                             "+ednsflags=1 +bufsize=512 +nocookie +noad"},

@@ -23,6 +23,9 @@ enum question_shape {
     SHAPE_COUNT,
 };
 
+/* A code that IANA has not assigned. */
+enum { QUESTION_UNKNOWN_OPTION = 137 };
+
 /* Which letters of the name are sent as capitals. Stored like the shapes. */
 enum question_capitals { CAPITALS_NONE, CAPITALS_ODD, CAPITALS_EVEN, CAPITALS_COUNT };
 

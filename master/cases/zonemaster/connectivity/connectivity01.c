@@ -1,0 +1,59 @@
+#include "common/strings.h"
+#include "master/cases/zonemaster/connectivity/apex_reach.h"
+#include "master/judge/servers.h"
+
+static const struct tag tags[] = {REACH_TAGS("CN01_", "UDP")};
+
+static const struct tag disabled_tags[] = {
+    REMARK("CN01_IPV4_DISABLED", LEVEL_NOTICE, "IPv4 is disabled, which leaves out {ns_list}."),
+    REMARK("CN01_IPV6_DISABLED", LEVEL_NOTICE, "IPv6 is disabled, which leaves out {ns_list}."),
+};
+
+static void plan(struct view *view)
+{
+    apex_reach_plan(view, false);
+}
+
+static void add_disabled(struct judge *judge, struct string_list *labels,
+                         const struct host_list *hosts)
+{
+    FOR_EACH (host, *hosts) {
+        FOR_EACH (each, host->addresses) {
+            if (!settings_allow(&judge->evidence->settings, &each->address)) {
+                *LIST_PUSH(judge->arena, *labels) = arena_format(
+                    judge->arena, "%s/%s", host->name, address_format(&each->address).text);
+            }
+        }
+    }
+}
+
+static void report_disabled(struct judge *judge)
+{
+    struct string_list labels = {0};
+    FOR_EACH (view, judge->hearing->views) {
+        add_disabled(judge, &labels, &servers_find(view)->delegation);
+        add_disabled(judge, &labels, &servers_find(view)->zone);
+    }
+    strings_sort(&labels);
+    if (labels.count > 0) {
+        judge_report(judge, &disabled_tags[judge->evidence->settings.ipv4 ? 1 : 0], NULL,
+                     ARGS(TEXT("ns_list", strings_join(judge->arena, &labels, ";"))));
+    }
+}
+
+static void judge_case(struct judge *judge)
+{
+    report_disabled(judge);
+    apex_reach_judge(judge, tags, false);
+}
+
+const struct test_case case_connectivity01 = {
+    .id = "CONNECTIVITY01",
+    .group = GROUP_ZONEMASTER,
+    .title = "The servers answer over UDP",
+    .purpose = "Asks for the apex SOA and NS over UDP, without EDNS. Each address must give both, "
+               "with authority.",
+    .tags = {TAG_SET(tags), TAG_SET(disabled_tags)},
+    .plan = plan,
+    .judge = judge_case,
+};
