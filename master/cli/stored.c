@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "master/cli/exit_code.h"
 #include "master/cli/output.h"
+#include "master/judge/judge.h"
 #include "master/report/model/document.h"
 
 bool stored_find(struct store *store, const char *argument, int64_t *number, struct error *error)
@@ -39,7 +40,7 @@ bool stored_run_load(struct store *store, int64_t number, struct stored_run *run
         return false;
     }
     *run = (struct stored_run){loaded.number, loaded.evidence,
-                               document_build(&loaded, loaded.result, true)};
+                               document_build(&loaded, loaded.result, JUDGE_WHEN_RECEIVED, true)};
     json_decref(loaded.result);
     return true;
 }
@@ -63,7 +64,7 @@ void stored_run_close(struct stored_run *run)
 
 static enum exit_code add_report(struct report_writer *writer, struct finished_run *run)
 {
-    json_t *report = document_build(run, run->result, true);
+    json_t *report = document_build(run, run->result, JUDGE_WHEN_RECEIVED, true);
     const enum exit_code code = exit_code_of_report(report);
     report_add(writer, report, run->evidence);
     json_decref(report);

@@ -70,3 +70,8 @@ NEVER_NULL const char *tag_name(struct arena *arena, const struct tag *tag,
 NEVER_NULL json_t *observed_servers(const struct observation_list *observations,
                                     const struct evidence *evidence);
 NEVER_NULL json_t *observed_nodes(const struct observation_list *observations);
+/* The `instances` of a finding: its nodes, by server and NSID. */
+NEVER_NULL json_t *observed_instances(const struct observation_list *observations,
+                                      struct evidence *evidence);
+/* Sets `seen`, `dig` and `example`. */
+void observed_add_example(json_t *json, struct arena *arena, const struct observation *seen);

@@ -86,7 +86,7 @@ static int compare_instances(const void *a, const void *b)
                                    second->nsid != NULL ? second->nsid : "");
 }
 
-static json_t *instances_json(const struct finding *finding, struct evidence *evidence)
+json_t *observed_instances(const struct observation_list *observations, struct evidence *evidence)
 {
     struct arena scratch = {0};
     struct map known = {0};
@@ -94,7 +94,7 @@ static json_t *instances_json(const struct finding *finding, struct evidence *ev
     struct {
         LIST_OF(struct instance *);
     } instances = {0};
-    FOR_EACH (seen, finding->shown_by) {
+    FOR_EACH (seen, *observations) {
         const char *nsid = evidence_instance(evidence, seen->node, seen->exchange);
         key.size = 0;
         buffer_add(&key, address_of(seen), sizeof(struct address));
@@ -162,7 +162,7 @@ static json_t *fill_in(const char *template, const json_t *args)
     return filled;
 }
 
-static void add_example(json_t *json, struct arena *arena, const struct observation *seen)
+void observed_add_example(json_t *json, struct arena *arena, const struct observation *seen)
 {
     const struct question *question = &seen->exchange->query->question;
     struct buffer summary = {0};
@@ -230,8 +230,8 @@ static json_t *finding_json(const struct finding *finding, struct arena *arena,
         json_object_set_new(json, "advice", fill_in(tag->advice, finding->args));
     }
     if (finding->shown_by.count > 0) {
-        add_example(json, arena, &finding->shown_by.items[0]);
-        json_object_set_new(json, "instances", instances_json(finding, evidence));
+        observed_add_example(json, arena, &finding->shown_by.items[0]);
+        json_object_set_new(json, "instances", observed_instances(&finding->shown_by, evidence));
     }
     return json;
 }

@@ -83,7 +83,8 @@ static void judge_and_report(struct evidence *evidence)
     struct error error;
     evidence_settle(evidence);
     json_t *result = alloc_check(catalog_judge(evidence, NOW_MS, &error));
-    json_t *report = document_build(&(struct finished_run){.evidence = evidence}, result, false);
+    json_t *report =
+        document_build(&(struct finished_run){.evidence = evidence}, result, NOW_MS, false);
     FILE *out = alloc_check(fopen("/dev/null", "w"));
     for (enum report_format format = REPORT_TEXT; format <= REPORT_JUNIT; format++) {
         const struct report_style style = {.format = format, .verbose = true, .width = 80};

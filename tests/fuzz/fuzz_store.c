@@ -22,7 +22,7 @@ static void report_in_every_format(const struct finished_run *run, const json_t 
     if (!json_is_string(json_object_get(result, "verdict"))) {
         return;
     }
-    json_t *report = document_build(run, result, true);
+    json_t *report = document_build(run, result, JUDGE_WHEN_RECEIVED, true);
     FILE *out = fopen("/dev/null", "we");
     for (enum report_format format = REPORT_TEXT; format <= REPORT_JUNIT; format++) {
         struct report_writer *writer =

@@ -3,6 +3,7 @@
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "common/text.h"
+#include "master/causes/causes.h"
 #include "master/judge/fleet_faults.h"
 #include "master/judge/verdict.h"
 #include "master/report/model/departures.h"
@@ -108,7 +109,8 @@ static void apply_reviews(json_t *report, const struct finished_run *run, const 
     json_object_set_new(report, "verdict", json_string(verdict_after_review(result, accepted)));
 }
 
-json_t *document_build(const struct finished_run *run, const json_t *result, bool reviewed)
+json_t *document_build(const struct finished_run *run, const json_t *result, int64_t at_ms,
+                       bool reviewed)
 {
     struct evidence *evidence = run->evidence;
     const char *zone = evidence->delegation.zone;
@@ -133,6 +135,7 @@ json_t *document_build(const struct finished_run *run, const json_t *result, boo
     if (reviewed && run->reviews.count > 0) {
         apply_reviews(report, run, result);
     }
+    causes_explain(report, evidence, at_ms);
     diagnosis_add(report, evidence);
     return report;
 }

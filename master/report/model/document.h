@@ -3,7 +3,7 @@
 
 #include "master/store/store.h"
 
-/* `result` is the stored one or a replay's. The run's reviews bear on the verdict only where
- * `reviewed` is set. */
+/* `result` is the stored one or a replay's, and was judged at `at_ms`. The run's reviews bear on
+ * the verdict only where `reviewed` is set. */
 NEVER_NULL json_t *document_build(const struct finished_run *run, const json_t *result,
-                                  bool reviewed);
+                                  int64_t at_ms, bool reviewed);

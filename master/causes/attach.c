@@ -1,0 +1,170 @@
+#include "master/causes/attach.h"
+
+#include "master/causes/optional.h"
+
+void attach_credit(struct scene *scene, struct complaint *complaint, struct fault *fault,
+                   size_t sightings)
+{
+    struct string_list *cases = complaint->decisive ? &fault->failed : &fault->warned;
+    if (cases->count == 0 || cases->items[cases->count - 1] != complaint->case_id) {
+        *LIST_PUSH(&scene->arena, *cases) = complaint->case_id;
+    }
+    fault->has_error |= complaint->is_error;
+    if (complaint->cause == NULL || sightings > complaint->explained) {
+        complaint->cause = fault;
+        complaint->explained = sightings;
+    }
+}
+
+static const struct symptom *shown_by(const struct path *path, const struct exchange *exchange)
+{
+    return exchange != NULL ? path->shown_by[exchange - path->exchanges.items] : NULL;
+}
+
+/* Without the keys, nothing else of the path validates. */
+static const struct symptom *spoiler_of_keys(const struct scene *scene, const struct path *path)
+{
+    FOR_EACH (exchange, path->exchanges) {
+        if (scene_asks_apex(scene, exchange, LDNS_RR_TYPE_DNSKEY) &&
+            path_is_spoiled(path, exchange) && evidence_answer(scene->evidence, exchange) != NULL) {
+            return shown_by(path, exchange);
+        }
+    }
+    return NULL;
+}
+
+static const struct symptom *explain(const struct scene *scene, const struct sighting *sighting,
+                                     unsigned topics)
+{
+    const struct symptom *shown = shown_by(sighting->path, sighting->exchange);
+    if (shown != NULL && (shown->diagnosis->spoils || (shown->diagnosis->explains & topics) != 0)) {
+        return shown;
+    }
+    for (enum ailment ailment = 0; ailment < AILMENT_COUNT; ailment++) {
+        const struct symptom *symptom = sighting->path->symptoms[ailment];
+        if (symptom != NULL && (symptom->diagnosis->explains & topics) != 0) {
+            return symptom;
+        }
+    }
+    return (topics & TOPICS_OF_SIGNING) != 0 ? spoiler_of_keys(scene, sighting->path) : NULL;
+}
+
+static bool can_explain(const struct fault *fault, unsigned topics)
+{
+    return (fault->symptom->diagnosis->explains & topics) != 0;
+}
+
+/* Where a comparison ties, or lists every side, it names servers that are right. */
+static bool names_the_sound(const struct scene *scene, const struct complaint *complaint)
+{
+    size_t sound = 0;
+    FOR_EACH (path, scene->paths) {
+        const struct sighting anywhere = {*path, NULL};
+        sound += (*path)->target->delegated &&
+                         !path_is_spoiled(*path, &(*path)->exchanges.items[0]) &&
+                         explain(scene, &anywhere, complaint->subject->topics) == NULL
+                     ? 1
+                     : 0;
+    }
+    return complaint->subject != &subject_optional_records && subject_compares(complaint->tag) &&
+           2 * complaint->unexplained.count > sound;
+}
+
+static bool is_all_spoiled(const struct scene *scene)
+{
+    FOR_EACH (path, scene->paths) {
+        FOR_EACH (exchange, (*path)->exchanges) {
+            if (shown_by(*path, exchange) == NULL && path_data(scene, *path, exchange) != NULL &&
+                (evidence_answer(scene->evidence, exchange)->flags & WIRE_AA) != 0) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+/* For a finding that names no place, or the wrong one. */
+static void attach_by_topic(struct scene *scene, const struct fault_list *faults,
+                            struct complaint *complaint)
+{
+    const unsigned topics = complaint->subject->topics;
+    struct fault *widest = NULL;
+    struct fault *undelivered = NULL;
+    FOR_EACH (each, *faults) {
+        struct fault *fault = *each;
+        const bool of_delivery = ailment_is_of_delivery(fault->symptom->diagnosis->ailment);
+        if (of_delivery && (undelivered == NULL || fault->paths.count > undelivered->paths.count)) {
+            undelivered = fault;
+        }
+        if (!can_explain(fault, topics) ||
+            (complaint->sightings.count == 0 && !of_delivery && !fault->everywhere &&
+             !subject_compares(complaint->tag) && topics != TOPIC_DS)) {
+            continue;
+        }
+        if (topics == TOPIC_QUORUM) {
+            attach_credit(scene, complaint, fault_root(fault), fault->paths.count);
+        } else if (widest == NULL || fault->paths.count > widest->paths.count) {
+            widest = fault;
+        }
+    }
+    /* Where no server says anything, whatever a case misses in the zone is for that reason. */
+    if (widest == NULL && complaint->cause == NULL && topics != TOPIC_DS && undelivered != NULL &&
+        is_all_spoiled(scene)) {
+        widest = undelivered;
+    }
+    if (widest != NULL) {
+        attach_credit(scene, complaint, fault_root(widest), 0);
+    }
+}
+
+/* An old copy may hold anything. But what the newest holds too is not for its age. */
+static bool is_only_age(const struct symptom *symptom, unsigned topics)
+{
+    return (symptom->diagnosis->explains & topics) == TOPIC_CONTENT && !symptom->diagnosis->spoils;
+}
+
+static void attach_by_place(struct scene *scene, const struct fault_list *faults,
+                            struct complaint *complaint)
+{
+    const unsigned topics = complaint->subject->topics;
+    bool is_whole = true;
+    FOR_EACH (sighting, complaint->sightings) {
+        is_whole = is_whole && explain(scene, sighting, topics) != NULL;
+    }
+    FOR_EACH (sighting, complaint->sightings) {
+        const struct symptom *symptom = explain(scene, sighting, topics);
+        if (symptom == NULL || (!is_whole && is_only_age(symptom, topics))) {
+            *LIST_PUSH(&scene->arena, complaint->unexplained) = *sighting;
+        } else {
+            fault_root(symptom->fault)->tally++;
+        }
+    }
+    FOR_EACH (fault, *faults) {
+        if ((*fault)->tally > 0) {
+            attach_credit(scene, complaint, *fault, (*fault)->tally);
+            (*fault)->tally = 0;
+        }
+    }
+}
+
+void attach_complaint(struct scene *scene, const struct fault_list *faults,
+                      struct complaint *complaint)
+{
+    if (complaint->subject->topics == TOPIC_DIFFERENCE && complaint->is_error &&
+        complaint->example != NULL && optional_records_differ(scene, complaint->example)) {
+        complaint->subject = &subject_optional_records;
+    }
+    if (complaint->subject->topics == 0) {
+        complaint->unexplained = complaint->sightings;
+        return;
+    }
+    attach_by_place(scene, faults, complaint);
+    if (complaint->sightings.count == 0) {
+        attach_by_topic(scene, faults, complaint);
+    } else if (complaint->unexplained.count > 0 && names_the_sound(scene, complaint)) {
+        if (complaint->cause == NULL) {
+            attach_by_topic(scene, faults, complaint);
+        }
+        complaint->unexplained.count = complaint->cause != NULL ? 0 : complaint->unexplained.count;
+    }
+}

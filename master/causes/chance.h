@@ -1,0 +1,8 @@
+/* Tells a silence that has a cause from ordinary loss. */
+#pragma once
+
+#include "master/causes/scene.h"
+
+/* Takes back the symptoms of these diagnoses, which end with NULL, wherever the loss that the run
+ * has elsewhere could well have made them. */
+void chance_dismiss(struct scene *scene, const struct diagnosis *const *silences);

@@ -1,0 +1,116 @@
+#include "master/causes/complaint.h"
+
+#include <string.h>
+
+#include "master/judge/case.h"
+
+static const char *text_or_empty(const json_t *value)
+{
+    return json_is_string(value) ? json_string_value(value) : "";
+}
+
+static const char *text_at(const json_t *object, const char *key)
+{
+    return text_or_empty(json_object_get(object, key));
+}
+
+const char *complaint_text(const struct complaint *complaint, const char *key)
+{
+    return text_at(complaint->finding, key);
+}
+
+/* From "NAME/ADDRESS". */
+static struct target *read_target(struct scene *scene, const char *label)
+{
+    const char *slash = strrchr(label, '/');
+    struct address address;
+    if (slash == NULL || !address_parse(slash + 1, &address)) {
+        return NULL;
+    }
+    const char *name = arena_format(&scene->arena, "%.*s", (int)(slash - label), label);
+    return scene_target(scene, &address, name_is_valid(name) ? name : "?");
+}
+
+static bool is_example(const struct question *question, const json_t *example)
+{
+    return question->type == json_integer_value(json_object_get(example, "type")) &&
+           question->shape == json_integer_value(json_object_get(example, "shape")) &&
+           question->capitals == json_integer_value(json_object_get(example, "capitals")) &&
+           question->tcp == json_is_true(json_object_get(example, "tcp")) &&
+           question->zone_version == json_is_true(json_object_get(example, "zone_version")) &&
+           question->recursion_desired ==
+               json_is_true(json_object_get(example, "recursion_desired")) &&
+           name_equal(question->name, text_at(example, "name"));
+}
+
+static const struct exchange *find_exchange(const struct path *path, const json_t *example,
+                                            const struct query **known)
+{
+    FOR_EACH (exchange, path->exchanges) {
+        if (*known != NULL ? exchange->query == *known
+                           : is_example(&exchange->query->question, example)) {
+            *known = exchange->query;
+            return exchange;
+        }
+    }
+    return NULL;
+}
+
+static void read_instance(struct scene *scene, struct complaint *complaint, const json_t *instance,
+                          size_t number)
+{
+    const struct target *target = read_target(scene, text_at(instance, "server"));
+    const json_t *example = json_object_get(complaint->finding, "example");
+    const json_t *nodes = json_object_get(instance, "nodes");
+    const struct query *query = NULL;
+    for (size_t i = 0; target != NULL && i < json_array_size(nodes); i++) {
+        const struct witness *node =
+            evidence_node(scene->evidence, text_or_empty(json_array_get(nodes, i)));
+        struct path *path =
+            node != NULL ? target->by_node[node - scene->evidence->nodes.items] : NULL;
+        /* An address with two names is listed twice. */
+        if (path != NULL && path->last_complaint != number) {
+            path->last_complaint = number;
+            const struct exchange *exchange = find_exchange(path, example, &query);
+            *LIST_PUSH(&scene->arena, complaint->sightings) = (struct sighting){path, exchange};
+            complaint->example = complaint->example != NULL ? complaint->example : exchange;
+        }
+    }
+}
+
+static void read_finding(struct scene *scene, struct complaint_list *complaints, const json_t *test,
+                         json_t *finding)
+{
+    const bool is_error = strcmp(text_at(finding, "level"), level_name(LEVEL_ERROR)) == 0;
+    if (!is_error && strcmp(text_at(finding, "level"), level_name(LEVEL_WARNING)) != 0) {
+        return;
+    }
+    const struct subject *subject = subject_of(text_at(finding, "tag"));
+    const bool is_reviewed = strcmp(text_at(test, "outcome"), outcome_name(OUTCOME_REVIEW)) == 0;
+    struct complaint *complaint = LIST_PUSH(&scene->arena, *complaints);
+    *complaint = (struct complaint){
+        .finding = finding,
+        .case_id = text_at(test, "id"),
+        .tag = text_at(finding, "tag"),
+        .subject = subject,
+        .decisive = is_error || (is_reviewed && subject->topics == TOPIC_SERIAL),
+        .is_error = is_error,
+    };
+    const json_t *instances = json_object_get(finding, "instances");
+    for (size_t i = 0; i < json_array_size(instances); i++) {
+        read_instance(scene, complaint, json_array_get(instances, i), complaints->count);
+    }
+}
+
+struct complaint_list complaints_read(struct scene *scene, json_t *cases)
+{
+    struct complaint_list complaints = {0};
+    for (size_t i = 0; i < json_array_size(cases); i++) {
+        const json_t *test = json_array_get(cases, i);
+        const json_t *findings = json_object_get(test, "findings");
+        for (size_t j = 0; j < json_array_size(findings); j++) {
+            read_finding(scene, &complaints, test, json_array_get(findings, j));
+        }
+    }
+    return complaints;
+}

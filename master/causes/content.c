@@ -1,0 +1,221 @@
+/* Symptoms in a server's copy of the zone: an older serial, other NS records, other addresses. */
+#include "master/causes/examine.h"
+#include "master/dns/print.h"
+
+#define SAME_ZONE "Make it load the same zone as the servers and sites that are right."
+
+static const struct diagnosis stale = {
+    AILMENT_STALE,
+    "stale",
+    TOPIC_SERIAL | TOPIC_DIFFERENCE | TOPIC_CONTENT,
+    .fix = "Check that it gets NOTIFY and can transfer the zone from its primary. If an update was "
+           "only on its way, test again, or record that with 'pdt-master review'.",
+};
+static const struct diagnosis other_ns = {
+    AILMENT_NS,
+    "delegation-mismatch",
+    TOPIC_NS | TOPIC_GLUE | TOPIC_DIFFERENCE,
+    .fix = SAME_ZONE,
+    .fix_of_all = "Decide which list of name servers is meant. Correct the delegation if it is the "
+                  "zone's list, and the zone's NS records if it is not.",
+};
+static const struct diagnosis other_glue = {
+    AILMENT_GLUE,
+    "delegation-mismatch",
+    TOPIC_GLUE | TOPIC_DIFFERENCE,
+    .fix = SAME_ZONE,
+    .fix_of_all = "Decide which addresses the server has. Correct the glue if they are the zone's, "
+                  "and the zone's address records if they are not.",
+};
+
+static bool read_serial(struct scene *scene, const struct path *path,
+                        const struct exchange *exchange, uint32_t *serial)
+{
+    const struct message *message = scene_asks_apex(scene, exchange, LDNS_RR_TYPE_SOA)
+                                        ? path_data(scene, path, exchange)
+                                        : NULL;
+    const struct rrset *rrset =
+        message != NULL ? message_answer(message, scene->zone, LDNS_RR_TYPE_SOA) : NULL;
+    if (rrset == NULL || rrset->count != 1) {
+        return false;
+    }
+    struct soa soa;
+    record_soa(rrset->items[0], &soa);
+    *serial = soa.serial;
+    return true;
+}
+
+/* RFC 1982. */
+static bool is_behind(uint32_t serial, uint32_t other)
+{
+    return (int32_t)(serial - other) < 0;
+}
+
+static uint32_t find_newest_serial(struct scene *scene)
+{
+    bool found = false;
+    uint32_t newest = 0;
+    FOR_EACH (path, scene->paths) {
+        FOR_EACH (exchange, (*path)->exchanges) {
+            uint32_t serial = 0;
+            if (read_serial(scene, *path, exchange, &serial) &&
+                (!found || is_behind(newest, serial))) {
+                found = true;
+                newest = serial;
+            }
+        }
+    }
+    return newest;
+}
+
+static void examine_serial(struct scene *scene, struct path *path, uint32_t newest)
+{
+    FOR_EACH (exchange, path->exchanges) {
+        uint32_t serial = 0;
+        if (!read_serial(scene, path, exchange, &serial)) {
+            continue;
+        }
+        if (serial != newest) {
+            const char *what =
+                arena_format(&scene->arena, "serves serial %u of the zone, but the newest is %u.",
+                             serial, newest);
+            scene_add_symptom(scene, path,
+                              &(struct symptom){&stale, 0, what, .exchange = exchange});
+            return;
+        }
+        scene->right_somewhere[AILMENT_STALE] = true;
+    }
+}
+
+static bool lists_name(const struct rrset *ns, const char *name)
+{
+    FOR_EACH (record, *ns) {
+        if (name_equal((*record)->target, name)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* NULL where the RRset is the delegation's. */
+static const char *describe_ns(struct scene *scene, const struct rrset *ns)
+{
+    const struct delegation *delegation = &scene->evidence->delegation;
+    struct print_list missing = {0};
+    struct print_list extra = {0};
+    FOR_EACH (server, delegation->nameservers) {
+        if (!lists_name(ns, server->name) && print_list_next(&missing)) {
+            buffer_add_text(&missing.text, server->name);
+        }
+    }
+    FOR_EACH (record, *ns) {
+        if (delegation_nameserver(delegation, (*record)->target) == NULL &&
+            print_list_next(&extra)) {
+            buffer_add_text(&extra.text, (*record)->target);
+        }
+    }
+    if (missing.count == 0 && extra.count == 0) {
+        return NULL;
+    }
+    return arena_format(
+        &scene->arena, "lists other name servers than the delegation (missing: %s; extra: %s).",
+        print_list_finish(&missing, &scene->arena), print_list_finish(&extra, &scene->arena));
+}
+
+/* Gives the path's NS RRset, or NULL. */
+static const struct rrset *examine_ns(struct scene *scene, struct path *path)
+{
+    const struct rrset *right = NULL;
+    FOR_EACH (exchange, path->exchanges) {
+        const struct message *message = scene_asks_apex(scene, exchange, LDNS_RR_TYPE_NS)
+                                            ? path_data(scene, path, exchange)
+                                            : NULL;
+        const struct rrset *ns =
+            message != NULL ? message_answer(message, scene->zone, LDNS_RR_TYPE_NS) : NULL;
+        if (ns == NULL || ns == right) {
+            continue;
+        }
+        const char *what = describe_ns(scene, ns);
+        if (what != NULL) {
+            scene_add_symptom(
+                scene, path,
+                &(struct symptom){&other_ns, (uintptr_t)ns, what, .exchange = exchange});
+            return ns;
+        }
+        right = ns;
+    }
+    scene->right_somewhere[AILMENT_NS] |= right != NULL;
+    return right;
+}
+
+/* The first glue address of the question's type that the answer lacks, or NULL. */
+static const struct address *find_disowned(const struct nameserver *server, uint16_t type,
+                                           const struct message *message)
+{
+    const struct rrset *rrset = message_answer(message, server->name, type);
+    FOR_EACH (address, server->addresses) {
+        const struct record wanted = {.rdata = address->bytes, .rdata_size = address->size};
+        if (type == (address_is_v6(address) ? LDNS_RR_TYPE_AAAA : LDNS_RR_TYPE_A) &&
+            !rrset_has(rrset, &wanted)) {
+            return address;
+        }
+    }
+    return NULL;
+}
+
+/* A server that the zone does not list has no addresses in it either, which is no second fault. */
+static void examine_glue(struct scene *scene, struct path *path, const struct rrset *ns,
+                         struct map *confirmed)
+{
+    FOR_EACH (exchange, path->exchanges) {
+        const struct question *question = &exchange->query->question;
+        if (question->type != LDNS_RR_TYPE_A && question->type != LDNS_RR_TYPE_AAAA) {
+            continue;
+        }
+        const struct nameserver *server =
+            delegation_nameserver(&scene->evidence->delegation, question->name);
+        const struct message *message = path_data(scene, path, exchange);
+        if (server == NULL || server->resolved || message == NULL ||
+            (message->flags & WIRE_AA) == 0 || (ns != NULL && !lists_name(ns, server->name))) {
+            continue;
+        }
+        const struct address *disowned = find_disowned(server, question->type, message);
+        if (disowned == NULL) {
+            const uintptr_t key[] = {(uintptr_t)server, question->type};
+            map_put(&scene->arena, confirmed, key, sizeof(key))->value = scene;
+        } else if (path->symptoms[AILMENT_GLUE] == NULL) {
+            const char *what =
+                arena_format(&scene->arena, "lacks the glue address %s among those of %s",
+                             address_format(disowned).text, server->name);
+            scene_add_symptom(scene, path,
+                              &(struct symptom){&other_glue, 0, what, .exchange = exchange});
+        }
+    }
+}
+
+/* Other glue that is right says nothing of the glue in question. */
+static bool is_confirmed(const struct scene *scene, const struct symptom *symptom,
+                         const struct map *confirmed)
+{
+    const struct question *question = &symptom->exchange->query->question;
+    const uintptr_t key[] = {
+        (uintptr_t)delegation_nameserver(&scene->evidence->delegation, question->name),
+        question->type};
+    return map_get(confirmed, key, sizeof(key)) != NULL;
+}
+
+void examine_content(struct scene *scene)
+{
+    const uint32_t newest = find_newest_serial(scene);
+    struct map confirmed = {0};
+    FOR_EACH (path, scene->paths) {
+        examine_serial(scene, *path, newest);
+        examine_glue(scene, *path, examine_ns(scene, *path), &confirmed);
+    }
+    FOR_EACH (path, scene->paths) {
+        const struct symptom *glue = (*path)->symptoms[AILMENT_GLUE];
+        if (glue != NULL && is_confirmed(scene, glue, &confirmed)) {
+            scene->right_somewhere[AILMENT_GLUE] = true;
+        }
+    }
+}

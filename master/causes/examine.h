@@ -1,0 +1,11 @@
+/* The examinations, which find the symptoms in the evidence alone. Each needs those before it. */
+#pragma once
+
+#include "master/causes/scene.h"
+
+/* Answers that do not come, do not parse, or come without authority. */
+void examine_delivery(struct scene *scene);
+/* Serials, NS records and glue. */
+void examine_content(struct scene *scene);
+/* Keys and signatures. */
+void examine_signing(struct scene *scene);

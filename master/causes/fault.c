@@ -1,0 +1,244 @@
+#include "master/causes/fault.h"
+
+#include <string.h>
+
+#include "master/causes/middlebox.h"
+
+/* Past this many variants of one diagnosis, the rest count as one. */
+enum { MAX_VARIANTS = 8 };
+
+struct fault *fault_root(struct fault *fault)
+{
+    while (fault->behind != NULL) {
+        fault = fault->behind;
+    }
+    return fault;
+}
+
+static void add_symptom(struct scene *scene, struct fault_list *faults, struct fault **fault,
+                        struct symptom *symptom)
+{
+    if (*fault == NULL) {
+        *fault = *LIST_PUSH(&scene->arena, *faults) =
+            arena_array(&scene->arena, 1, sizeof(**fault));
+        (*fault)->symptom = symptom;
+        (*fault)->example = path_observation(scene, symptom->path, symptom->exchange);
+        (*fault)->everywhere = !scene->right_somewhere[symptom->diagnosis->ailment];
+    }
+    symptom->fault = *fault;
+    *LIST_PUSH(&scene->arena, (*fault)->paths) = symptom->path;
+}
+
+/* The symptoms of one diagnosis at one address. */
+struct place {
+    const struct target *target;
+    const char *nsid;
+    struct symptom_list symptoms;
+    size_t cluster;
+    struct fault *fault;
+};
+
+struct place_list {
+    LIST_OF(struct place);
+};
+
+/* Loss hides a fault from some nodes, so the two sets need not be equal. */
+static bool have_like_nodes(const struct place *a, const struct place *b)
+{
+    size_t shared = 0;
+    FOR_EACH (symptom, a->symptoms) {
+        const struct path *path = b->target->by_node[(*symptom)->path->node_index];
+        const struct symptom *other =
+            path != NULL ? path->symptoms[(*symptom)->diagnosis->ailment] : NULL;
+        shared += other != NULL && other->diagnosis == (*symptom)->diagnosis ? 1 : 0;
+    }
+    return 2 * shared >= a->symptoms.count && 2 * shared >= b->symptoms.count;
+}
+
+static bool are_related(const struct place *a, const struct place *b)
+{
+    return name_equal(a->target->server.name, b->target->server.name) ||
+           (a->nsid != NULL && b->nsid != NULL && strcmp(a->nsid, b->nsid) == 0) ||
+           have_like_nodes(a, b);
+}
+
+static void join_related(struct place_list *places, bool all)
+{
+    FOR_EACH (a, *places) {
+        for (const struct place *b = places->items; b != a; b++) {
+            const size_t joined = a->cluster;
+            if (joined == b->cluster || !(all || are_related(a, b))) {
+                continue;
+            }
+            FOR_EACH (place, *places) {
+                place->cluster = place->cluster == joined ? b->cluster : place->cluster;
+            }
+        }
+    }
+}
+
+/* Symptoms come by address. Those of one server, one site or one set of nodes are one fault. */
+static void gather_by_place(struct scene *scene, struct fault_list *faults,
+                            const struct symptom_list *alike)
+{
+    struct place_list places = {0};
+    FOR_EACH (symptom, *alike) {
+        const struct path *path = (*symptom)->path;
+        if (places.count == 0 || places.items[places.count - 1].target != path->target) {
+            const struct place place = {
+                .target = path->target,
+                .nsid = evidence_instance(scene->evidence, path->node, (*symptom)->exchange),
+                .cluster = places.count,
+            };
+            *LIST_PUSH(&scene->arena, places) = place;
+        }
+        *LIST_PUSH(&scene->arena, places.items[places.count - 1].symptoms) = *symptom;
+    }
+    if (alike->count > 0) {
+        const enum ailment ailment = alike->items[0]->diagnosis->ailment;
+        join_related(&places, !scene->right_somewhere[ailment] || ailment == AILMENT_DS);
+    }
+    FOR_EACH (place, places) {
+        FOR_EACH (symptom, place->symptoms) {
+            add_symptom(scene, faults, &places.items[place->cluster].fault, *symptom);
+        }
+    }
+}
+
+static void gather_alike(struct scene *scene, struct fault_list *faults,
+                         const struct symptom_list *alike)
+{
+    struct path_list paths = {0};
+    FOR_EACH (symptom, *alike) {
+        if ((*symptom)->diagnosis->by_middlebox) {
+            *LIST_PUSH(&scene->arena, paths) = (*symptom)->path;
+        }
+    }
+    const bool *near_nodes = middlebox_find(scene, &paths);
+    struct fault *middlebox = NULL;
+    struct symptom_list of_servers = {0};
+    for (size_t i = 0; i < alike->count; i++) {
+        if (i < paths.count && near_nodes[i]) {
+            add_symptom(scene, faults, &middlebox, alike->items[i]);
+            middlebox->near_nodes = true;
+        } else {
+            *LIST_PUSH(&scene->arena, of_servers) = alike->items[i];
+        }
+    }
+    gather_by_place(scene, faults, &of_servers);
+}
+
+static void gather_ailment(struct scene *scene, struct fault_list *faults, enum ailment ailment)
+{
+    struct {
+        LIST_OF(struct symptom_list);
+    } groups = {0};
+    FOR_EACH (path, scene->paths) {
+        struct symptom *symptom = (*path)->symptoms[ailment];
+        if (symptom == NULL) {
+            continue;
+        }
+        struct symptom_list *alike = NULL;
+        size_t variants = 0;
+        FOR_EACH (group, groups) {
+            if (alike == NULL && group->items[0]->diagnosis == symptom->diagnosis &&
+                (group->items[0]->variant == symptom->variant || ++variants == MAX_VARIANTS)) {
+                alike = group;
+            }
+        }
+        alike = alike != NULL ? alike : LIST_PUSH(&scene->arena, groups);
+        *LIST_PUSH(&scene->arena, *alike) = symptom;
+    }
+    FOR_EACH (group, groups) {
+        gather_alike(scene, faults, group);
+    }
+}
+
+static enum ailment ailment_of(const struct fault *fault)
+{
+    return fault->symptom->diagnosis->ailment;
+}
+
+/* Whether `other` is on four in five of the fault's paths. */
+static bool is_within(const struct fault *fault, const struct fault *other)
+{
+    size_t shared = 0;
+    FOR_EACH (path, fault->paths) {
+        const struct symptom *symptom = (*path)->symptoms[ailment_of(other)];
+        shared += symptom != NULL && symptom->fault == other ? 1 : 0;
+    }
+    return 5 * shared >= 4 * fault->paths.count;
+}
+
+bool fault_disowns(struct scene *scene, const struct fault *fault, const struct target *target)
+{
+    const struct question *question = &fault->example.exchange->query->question;
+    const struct rrset *rrset =
+        message_answer(fault->example.message, question->name, question->type);
+    const struct address *address = &target->server.address;
+    if (!target->delegated) {
+        return false;
+    }
+    if (ailment_of(fault) == AILMENT_GLUE) {
+        const struct nameserver *server =
+            delegation_nameserver(&scene->evidence->delegation, question->name);
+        const struct record wanted = {.rdata = address->bytes, .rdata_size = address->size};
+        return address_list_has(&server->addresses, address) && !rrset_has(rrset, &wanted) &&
+               address_is_v6(address) == (question->type == LDNS_RR_TYPE_AAAA);
+    }
+    FOR_EACH (record, *rrset) {
+        if (name_equal((*record)->target, target->server.name)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool is_disowned(struct scene *scene, const struct fault *fault, const struct fault *by)
+{
+    FOR_EACH (path, fault->paths) {
+        if (!fault_disowns(scene, by, (*path)->target)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool follows_from(struct scene *scene, const struct fault *fault, const struct fault *other)
+{
+    const enum ailment ailment = ailment_of(fault);
+    const enum ailment reason = ailment_of(other);
+    /* One middlebox does all that its nodes see wrong. */
+    if (other->near_nodes) {
+        return is_within(fault, other) && (!fault->near_nodes || reason < ailment);
+    }
+    /* Nobody runs a server at a mistyped address. */
+    if (reason == AILMENT_NS || reason == AILMENT_GLUE) {
+        return ailment_is_of_delivery(ailment) && other->everywhere &&
+               is_disowned(scene, fault, other);
+    }
+    /* An old copy has old records. If its signatures no longer do, that is the graver news. */
+    if (reason == AILMENT_STALE) {
+        return ailment > AILMENT_STALE && !fault->everywhere && is_within(fault, other);
+    }
+    return !ailment_is_of_delivery(reason) && reason != AILMENT_DS && ailment > reason &&
+           ailment <= AILMENT_STALE && !other->everywhere && is_within(fault, other) &&
+           is_within(other, fault);
+}
+
+struct fault_list faults_gather(struct scene *scene)
+{
+    struct fault_list faults = {0};
+    for (enum ailment ailment = 0; ailment < AILMENT_COUNT; ailment++) {
+        gather_ailment(scene, &faults, ailment);
+    }
+    FOR_EACH (fault, faults) {
+        FOR_EACH (other, faults) {
+            if ((*fault)->behind == NULL && fault_root(*other) != *fault &&
+                follows_from(scene, *fault, *other)) {
+                (*fault)->behind = *other;
+            }
+        }
+    }
+    return faults;
+}

@@ -1,0 +1,39 @@
+/* Faults: the symptoms that one thing is behind. One that explains a finding is a cause. */
+#pragma once
+
+#include <jansson.h>
+
+#include "common/strings.h"
+#include "master/causes/scene.h"
+
+struct fault {
+    const struct symptom *symptom; /* the first; NULL for a fault that only findings show */
+    struct path_list paths;
+    struct observation example;
+    bool near_nodes;      /* it is on the way to the servers, not in them */
+    bool everywhere;      /* no server is right */
+    struct fault *behind; /* the fault that this one follows from, or NULL */
+
+    const char *kind;
+    const char *party;
+    const char *summary;
+    const char *fix;
+
+    struct string_list failed; /* case ids */
+    struct string_list warned;
+    bool has_error;
+    size_t tally; /* kept by attach.c */
+    size_t index; /* among the causes */
+};
+
+struct fault_list {
+    LIST_OF(struct fault *);
+};
+
+/* Gives each symptom its fault. */
+struct fault_list faults_gather(struct scene *scene);
+/* The fault itself, or the one that it follows from. */
+NEVER_NULL struct fault *fault_root(struct fault *fault);
+/* Whether the zone lists neither this address nor its name, as that fault of the delegation shows.
+ */
+bool fault_disowns(struct scene *scene, const struct fault *fault, const struct target *target);

@@ -1,0 +1,278 @@
+#include "master/causes/key_sets.h"
+
+#include "common/text.h"
+
+enum { MAX_SIGNERS = 32, MAX_WANTED_DS = 4 };
+
+const struct diagnosis diagnosis_bad_signature = {
+    AILMENT_BAD_SIGNATURE,
+    "bad-signature",
+    TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_DIFFERENCE,
+    .by_middlebox = true,
+    .fix = LOAD_SIGNED ", and check that nothing changes it after signing.",
+    .fix_of_all = "Sign the whole zone again with the keys that it publishes, and check that "
+                  "nothing changes it after signing.",
+};
+
+const struct diagnosis diagnosis_split_keys = {
+    AILMENT_SPLIT_KEYS,
+    "split-keys",
+    TOPIC_KEY_SETS | TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_DIFFERENCE,
+    .fix =
+        "Make it load the same signed zone as the others. If it is meant to have a signer of its "
+        "own, add each signer's zone-signing keys to every DNSKEY RRset (RFC 8901).",
+};
+
+static const struct diagnosis wrong_ds = {
+    AILMENT_DS,
+    "ds-mismatch",
+    TOPIC_DS | TOPIC_CHAIN,
+    .fix = "Check with the zone's operator that the key is theirs, and put that DS in the "
+           "delegation. The zone and its servers need no change.",
+};
+
+enum anchor {
+    ANCHOR_HOLDS,    /* time aside */
+    ANCHOR_UNSIGNED, /* a DS matches the key that should sign, and it does not */
+    ANCHOR_BOGUS,    /* as another symptom says */
+    ANCHOR_NONE,
+};
+
+/* The paths that have one key set, and one choice of its keys to sign with. */
+struct signer {
+    const struct entry *keys;
+    const struct signature_list *over_soa; /* or NULL */
+    enum anchor anchor;
+    const struct record *unsigning; /* for ANCHOR_UNSIGNED */
+    struct path_list paths;
+};
+
+struct signer_list {
+    LIST_OF(struct signer);
+};
+
+static bool is_entry_point(const struct record *key)
+{
+    return (record_dnskey(key).flags & (DNSKEY_SEP | DNSKEY_REVOKED)) == DNSKEY_SEP;
+}
+
+static bool has_ds(struct scene *scene, const struct record *key)
+{
+    const struct delegation *delegation = &scene->evidence->delegation;
+    FOR_EACH (ds, delegation->ds) {
+        if (ds_check(&scene->verifier, ds, key) &&
+            validator_uses_ds(ds, delegation->ds.items, delegation->ds.count)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void find_anchor(struct scene *scene, struct signer *signer)
+{
+    const struct entry *keys = signer->keys;
+    const struct signature_list *signatures = signature_check(&scene->verifier, keys, keys->rrset);
+    bool entry_point_signs = false;
+    bool is_bogus = false;
+    FOR_EACH (signature, *signatures) {
+        if (signature->timeless == SIGNATURE_VALID && has_ds(scene, signature->key)) {
+            signer->anchor = ANCHOR_HOLDS;
+            return;
+        }
+        entry_point_signs |=
+            signature->timeless == SIGNATURE_VALID && is_entry_point(signature->key);
+        is_bogus |= signature->timeless == SIGNATURE_UNSUPPORTED;
+    }
+    signer->anchor = is_bogus && !entry_point_signs ? ANCHOR_BOGUS : ANCHOR_NONE;
+    FOR_EACH (key, *keys->rrset) {
+        if (!has_ds(scene, *key) || (record_dnskey(*key).flags & DNSKEY_REVOKED) != 0) {
+            continue;
+        }
+        FOR_EACH (signature, *signatures) {
+            if (signature->key == NULL && signature->rrsig.key_tag == (*key)->key_tag) {
+                signer->anchor = ANCHOR_BOGUS;
+                return;
+            }
+        }
+        if (signatures->count == 0 || (is_entry_point(*key) && !entry_point_signs)) {
+            signer->anchor = ANCHOR_UNSIGNED;
+            signer->unsigning = *key;
+        }
+    }
+}
+
+static size_t count_valid(const struct signature_list *signatures, const struct rrset *keys)
+{
+    size_t count = 0;
+    for (size_t i = 0; signatures != NULL && i < signatures->count; i++) {
+        const struct signature *signature = &signatures->items[i];
+        count += signature->timeless == SIGNATURE_VALID && rrset_has(keys, signature->key) ? 1 : 0;
+    }
+    return count;
+}
+
+static const struct record *first_key(const struct signature_list *signatures)
+{
+    const struct record *first = NULL;
+    for (size_t i = signatures != NULL ? signatures->count : 0; i > 0; i--) {
+        first = signatures->items[i - 1].timeless == SIGNATURE_VALID ? signatures->items[i - 1].key
+                                                                     : first;
+    }
+    return first;
+}
+
+static struct signer_list find_signers(struct scene *scene, const struct path_list *paths)
+{
+    struct signer_list signers = {0};
+    FOR_EACH (path, *paths) {
+        struct signer found = {.keys = (*path)->keys.entry, .over_soa = (*path)->keys.over_soa};
+        if (found.keys == NULL) {
+            continue;
+        }
+        find_anchor(scene, &found);
+        struct signer *signer = NULL;
+        FOR_EACH (known, signers) {
+            if (known->keys->rrset == found.keys->rrset && known->anchor == found.anchor &&
+                first_key(known->over_soa) == first_key(found.over_soa)) {
+                signer = known;
+            }
+        }
+        if (signer == NULL && signers.count < MAX_SIGNERS) {
+            signer = LIST_PUSH(&scene->arena, signers);
+            *signer = found;
+        }
+        if (signer != NULL) {
+            *LIST_PUSH(&scene->arena, signer->paths) = *path;
+        }
+    }
+    return signers;
+}
+
+/* Whether the signer has data that it validates itself, and the other's keys do not. */
+static bool is_foreign_to(const struct signer *signer, const struct signer *other)
+{
+    return first_key(signer->over_soa) != NULL &&
+           count_valid(signer->over_soa, other->keys->rrset) == 0;
+}
+
+static void note(struct scene *scene, const struct signer *signer,
+                 const struct diagnosis *diagnosis, const char *what)
+{
+    FOR_EACH (path, signer->paths) {
+        if ((*path)->symptoms[diagnosis->ailment] == NULL) {
+            scene_add_symptom(
+                scene, *path,
+                &(struct symptom){diagnosis, 0, what, .exchange = (*path)->keys.exchange});
+        }
+    }
+}
+
+/* Why the signer is the odd one out, or NULL. A DS outweighs numbers, and on a tie both are. */
+static const char *find_split(struct arena *arena, const struct signer *signer,
+                              const struct signer_list *signers)
+{
+    const bool is_anchored = signer->anchor != ANCHOR_NONE;
+    FOR_EACH (other, *signers) {
+        const bool is_outranked = !is_anchored && other->anchor != ANCHOR_NONE;
+        const bool is_outnumbered = is_anchored == (other->anchor != ANCHOR_NONE) &&
+                                    signer->paths.count <= other->paths.count;
+        const bool signs_apart = is_foreign_to(signer, other);
+        const bool lacks_keys = is_foreign_to(other, signer);
+        /* Signers of their own that share their keys each need a DS (RFC 8901, 2.1.2). */
+        const bool is_partner = !signs_apart && !lacks_keys &&
+                                first_key(signer->over_soa) != NULL &&
+                                first_key(other->over_soa) != NULL &&
+                                first_key(signer->over_soa) != first_key(other->over_soa);
+        if (is_outranked && !is_partner) {
+            return "has other keys than the rest, and the delegation does not lead to them.";
+        }
+        if (is_outnumbered && signs_apart) {
+            return arena_format(arena, "signs with key %u, which other sites do not publish.",
+                                first_key(signer->over_soa)->key_tag);
+        }
+        if (is_outnumbered && lacks_keys) {
+            return arena_format(arena, "does not publish key %u, which other sites sign with.",
+                                first_key(other->over_soa)->key_tag);
+        }
+    }
+    return NULL;
+}
+
+static void want_ds_of(struct scene *scene, const struct record *key)
+{
+    ldns_rr *dnskey = record_to_ldns(key);
+    ldns_rr *ds = dnskey != NULL ? ldns_key_rr2ds(dnskey, LDNS_SHA256) : NULL;
+    if (ds != NULL && scene->wanted_ds.count < MAX_WANTED_DS) {
+        const ldns_rdf *digest = ldns_rr_rdf(ds, 3);
+        char hex[2 * LDNS_SHA256_DIGEST_LENGTH + 1];
+        text_hex(hex, ldns_rdf_data(digest), LDNS_SHA256_DIGEST_LENGTH);
+        *LIST_PUSH(&scene->arena, scene->wanted_ds) =
+            arena_format(&scene->arena, "%u %u %d %s", key->key_tag, record_dnskey(key).algorithm,
+                         LDNS_SHA256, hex);
+        strings_sort(&scene->wanted_ds);
+    }
+    ldns_rr_free(ds);
+    ldns_rr_free(dnskey);
+}
+
+/* Of the keys that sign the set: those with SEP, if there are any. Says whether there is one. */
+static bool want_ds(struct scene *scene, const struct entry *keys)
+{
+    const struct signature_list *signatures = signature_check(&scene->verifier, keys, keys->rrset);
+    bool found = false;
+    for (int pass = 0; pass < 2 && !found; pass++) {
+        FOR_EACH (signature, *signatures) {
+            if (signature->timeless == SIGNATURE_VALID &&
+                (pass > 0 || is_entry_point(signature->key))) {
+                want_ds_of(scene, signature->key);
+                found = true;
+            }
+        }
+    }
+    return found;
+}
+
+static const char *describe_wrong_ds(struct scene *scene, bool anchors_others)
+{
+    const char *wrong = scene->evidence->delegation.ds.count == 0
+                            ? "The zone is signed, but the delegation has no DS."
+                        : anchors_others ? "No given DS leads to the keys of one of the signers."
+                                         : "No given DS leads to a key that signs the zone's keys.";
+    return arena_format(&scene->arena, "%s This would: %s DS %s", wrong, scene->zone,
+                        strings_join(&scene->arena, &scene->wanted_ds, " and DS "));
+}
+
+void examine_key_sets(struct scene *scene, const struct path_list *paths)
+{
+    const struct signer_list signers = find_signers(scene, paths);
+    struct signer_list without_ds = {0};
+    bool any_anchored = false;
+    FOR_EACH (signer, signers) {
+        any_anchored |= signer->anchor != ANCHOR_NONE;
+    }
+    FOR_EACH (signer, signers) {
+        const char *split = find_split(&scene->arena, signer, &signers);
+        if (split != NULL) {
+            note(scene, signer, &diagnosis_split_keys, split);
+        }
+        if (signer->anchor == ANCHOR_UNSIGNED) {
+            note(scene, signer, &diagnosis_bad_signature,
+                 arena_format(&scene->arena,
+                              "has no RRSIG over its keys by key %u, the trusted one.",
+                              signer->unsigning->key_tag));
+        } else if (signer->anchor == ANCHOR_NONE && split == NULL && want_ds(scene, signer->keys)) {
+            *LIST_PUSH(&scene->arena, without_ds) = *signer;
+        }
+    }
+    /* Where sites tie, none is the odd one out, and any of their keys will do. */
+    if (!any_anchored && without_ds.count == 0) {
+        FOR_EACH (signer, signers) {
+            if (want_ds(scene, signer->keys)) {
+                *LIST_PUSH(&scene->arena, without_ds) = *signer;
+            }
+        }
+    }
+    FOR_EACH (signer, without_ds) {
+        note(scene, signer, &wrong_ds, describe_wrong_ds(scene, any_anchored));
+    }
+}

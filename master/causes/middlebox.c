@@ -1,0 +1,121 @@
+#include "master/causes/middlebox.h"
+
+#include <string.h>
+
+struct search {
+    struct scene *scene;
+    struct map wrong;       /* paths */
+    struct map rare;        /* targets that are wrong for under half of their nodes */
+    struct map out_of_use;  /* targets that fail most nodes, and so say nothing of any one */
+    struct map right_sites; /* NSIDs on the paths that are not wrong */
+};
+
+static bool has(const struct map *set, const void *pointer)
+{
+    return map_get(set, &pointer, sizeof(pointer)) != NULL;
+}
+
+static void add(struct search *search, struct map *set, const void *pointer)
+{
+    map_put(&search->scene->arena, set, &pointer, sizeof(pointer))->value = search;
+}
+
+/* The first answer that tells of its sender: by an NSID, or by RA. */
+static const struct message *telling_answer(struct scene *scene, const struct path *path)
+{
+    FOR_EACH (exchange, path->exchanges) {
+        const struct message *message = evidence_answer(scene->evidence, exchange);
+        if (message != NULL && (message->nsid != NULL || (message->flags & WIRE_RA) != 0)) {
+            return message;
+        }
+    }
+    return NULL;
+}
+
+static bool fails_to_deliver(const struct path *path)
+{
+    for (enum ailment ailment = 0; ailment_is_of_delivery(ailment); ailment++) {
+        if (path->symptoms[ailment] != NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void weigh_target(struct search *search, const struct target *target)
+{
+    size_t wrong = 0;
+    size_t failing = 0;
+    FOR_EACH (path, target->paths) {
+        failing += fails_to_deliver(*path) ? 1 : 0;
+        if (has(&search->wrong, *path)) {
+            wrong++;
+            continue;
+        }
+        const struct message *message = telling_answer(search->scene, *path);
+        if (message != NULL && message->nsid != NULL) {
+            map_put(&search->scene->arena, &search->right_sites, message->nsid,
+                    strlen(message->nsid))
+                ->value = search;
+        }
+    }
+    if (2 * wrong < target->paths.count) {
+        add(search, &search->rare, target);
+    }
+    if (2 * failing > target->paths.count) {
+        add(search, &search->out_of_use, target);
+    }
+}
+
+/* One anycast site may host every server. It gives itself away by an NSID that no other node saw.
+ */
+static bool reaches_own_site(const struct search *search, const struct path *path)
+{
+    const struct message *message = telling_answer(search->scene, path);
+    return message != NULL && (message->flags & WIRE_RA) == 0 &&
+           map_get(&search->right_sites, message->nsid, strlen(message->nsid)) == NULL;
+}
+
+/* With one server, nothing tells it from the way to it. */
+static bool sees_all_wrong(const struct search *search, size_t node_index, bool v6)
+{
+    const char *first_name = NULL;
+    bool several = false;
+    FOR_EACH (each, search->scene->targets) {
+        const struct target *target = *each;
+        const struct path *path = target->by_node[node_index];
+        if (path == NULL || !target->delegated || address_is_v6(&target->server.address) != v6 ||
+            has(&search->out_of_use, target)) {
+            continue;
+        }
+        if (!has(&search->wrong, path) || !has(&search->rare, target) ||
+            reaches_own_site(search, path)) {
+            return false;
+        }
+        first_name = first_name != NULL ? first_name : target->server.name;
+        several |= !name_equal(first_name, target->server.name);
+    }
+    return several;
+}
+
+const bool *middlebox_find(struct scene *scene, const struct path_list *wrong)
+{
+    struct search search = {.scene = scene};
+    bool *found = arena_array(&scene->arena, wrong->count, sizeof(*found));
+    if (wrong->count < 2 || wrong->count == scene->paths.count) {
+        return found;
+    }
+    FOR_EACH (path, *wrong) {
+        add(&search, &search.wrong, *path);
+    }
+    FOR_EACH (target, scene->targets) {
+        weigh_target(&search, *target);
+    }
+    for (size_t i = 0; i < wrong->count; i++) {
+        const struct path *path = wrong->items[i];
+        found[i] =
+            has(&search.rare, path->target) &&
+            sees_all_wrong(&search, path->node_index, address_is_v6(&path->target->server.address));
+    }
+    return found;
+}

@@ -1,0 +1,81 @@
+#include "master/causes/reply.h"
+
+#include <string.h>
+
+static bool is_upward_referral(const struct message *message)
+{
+    bool has_ns = false;
+    FOR_EACH (entry, message->sections[SECTION_AUTHORITY]) {
+        if (entry_holds(entry, LDNS_RR_TYPE_SOA)) {
+            return false;
+        }
+        has_ns |= entry_holds(entry, LDNS_RR_TYPE_NS);
+    }
+    return has_ns && message->sections[SECTION_ANSWER].count == 0;
+}
+
+static enum reply classify_error(const struct scene *scene, const struct question *question,
+                                 uint16_t rcode)
+{
+    const bool is_due = question->shape == SHAPE_EDNS_VERSION_1 && rcode == RCODE_BADVERS;
+    const bool declines = rcode == LDNS_RCODE_REFUSED || rcode == LDNS_RCODE_SERVFAIL;
+    return is_due || (declines && !name_is_within(question->name, scene->zone)) ? REPLY_NEUTRAL
+                                                                                : REPLY_REJECTED;
+}
+
+static enum reply classify(struct scene *scene, const struct exchange *exchange)
+{
+    const struct question *question = &exchange->query->question;
+    const struct message *message = evidence_answer(scene->evidence, exchange);
+    if (message == NULL) {
+        const bool garbled = exchange->response != NULL &&
+                             strcmp(exchange_failure(exchange), "malformed response") == 0;
+        return garbled ? REPLY_GARBLED : REPLY_LOST;
+    }
+    if ((message->flags & WIRE_TC) != 0 && exchange->tcp) {
+        return REPLY_LOST;
+    }
+    if (message->rcode != LDNS_RCODE_NOERROR && message->rcode != LDNS_RCODE_NXDOMAIN) {
+        return classify_error(scene, question, message->rcode);
+    }
+    if (message_referral(message, scene->zone, question->name) != NULL) {
+        return REPLY_NEUTRAL;
+    }
+    if ((message->flags & WIRE_AA) == 0) {
+        return is_upward_referral(message) ? REPLY_REFERRAL : REPLY_WITHOUT_AA;
+    }
+    const bool must_exist = scene_asks_apex(scene, exchange, LDNS_RR_TYPE_SOA) ||
+                            scene_asks_apex(scene, exchange, LDNS_RR_TYPE_NS);
+    return must_exist && message_answer(message, scene->zone, question->type) == NULL ? REPLY_EMPTY
+                                                                                      : REPLY_FINE;
+}
+
+const enum reply *replies_of(struct scene *scene, const struct path *path)
+{
+    enum reply *replies = arena_array(&scene->arena, path->exchanges.count, sizeof(*replies));
+    for (size_t i = 0; i < path->exchanges.count; i++) {
+        replies[i] = classify(scene, &path->exchanges.items[i]);
+    }
+    return replies;
+}
+
+struct framing reply_framing(const struct response *response)
+{
+    struct framing framing = {0};
+    struct cursor cursor = cursor_over(response->wire, response->size);
+    struct wire_header header;
+    wire_read_header(&cursor, &header);
+    for (size_t i = 0; i < header.questions && !cursor.failed; i++) {
+        struct wire_question question;
+        wire_read_question(&cursor, &question);
+    }
+    for (enum wire_section section = 0; section < SECTION_COUNT; section++) {
+        for (size_t i = 0; i < header.records[section] && !cursor.failed; i++) {
+            struct wire_record record;
+            wire_read_record(&cursor, &record);
+            framing.has_edns |= !cursor.failed && record.type == WIRE_TYPE_OPT;
+        }
+    }
+    framing.trailing = cursor.failed ? 0 : cursor_left(&cursor);
+    return framing;
+}

@@ -1,0 +1,29 @@
+/* What came of one exchange, as far as its delivery goes. */
+#pragma once
+
+#include "master/causes/scene.h"
+
+enum { RCODE_BADVERS = 16 };
+
+enum reply {
+    REPLY_FINE,
+    REPLY_NEUTRAL, /* right, but a lame server might say it too */
+    REPLY_LOST,
+    REPLY_GARBLED,
+    /* From bad to worse. */
+    REPLY_WITHOUT_AA,
+    REPLY_EMPTY, /* without the apex SOA or NS that was asked for */
+    REPLY_REFERRAL,
+    REPLY_REJECTED,
+};
+
+/* One for each exchange of the path. */
+NEVER_NULL const enum reply *replies_of(struct scene *scene, const struct path *path);
+
+/* What the bytes of a response show, whether it parses or not. */
+struct framing {
+    size_t trailing; /* bytes after the last record, where all records are whole */
+    bool has_edns;
+};
+
+struct framing reply_framing(const struct response *response);

@@ -1,0 +1,82 @@
+/* The evidence by path (one node to one address), and the symptoms that each path shows. */
+#pragma once
+
+#include "common/strings.h"
+#include "master/causes/diagnosis.h"
+#include "master/judge/validator.h"
+#include "master/judge/view.h"
+
+struct path_list {
+    LIST_OF(struct path *);
+};
+
+/* An address of the delegation, or one that a finding names. */
+struct target {
+    struct server server;
+    bool delegated;
+    struct path_list paths;
+    struct path **by_node; /* in the order of the evidence; NULL where a node asked nothing */
+};
+
+struct path {
+    const struct witness *node;
+    size_t node_index;
+    struct target *target;
+    struct {
+        const struct exchange *items;
+        size_t count;
+    } exchanges;                     /* at least one */
+    const struct symptom **shown_by; /* for each exchange, the symptom of delivery that it shows */
+    struct symptom *symptoms[AILMENT_COUNT];
+    struct {
+        const struct exchange *exchange;       /* the DNSKEY answer, or NULL */
+        const struct entry *entry;             /* NULL where that has none */
+        const struct signature_list *over_soa; /* or NULL */
+    } keys;
+    size_t last_complaint; /* kept by complaint.c */
+};
+
+struct symptom {
+    const struct diagnosis *diagnosis;
+    uintptr_t variant; /* symptoms that differ in it are never one fault */
+    const char *what;  /* completes "The server ...", and has its full stop */
+    struct path *path;
+    const struct exchange *exchange; /* that shows it best */
+    struct fault *fault;
+};
+
+struct symptom_list {
+    LIST_OF(struct symptom *);
+};
+
+struct scene {
+    struct arena arena;
+    struct evidence *evidence;
+    const char *zone;
+    int64_t at_ms;
+    struct verifier verifier;
+    struct map target_index;
+    struct {
+        LIST_OF(struct target *);
+    } targets;
+    struct path_list paths;
+    struct string_list wanted_ds;        /* the DS records that would match, where none does */
+    bool right_somewhere[AILMENT_COUNT]; /* a path was examined for it, and is free of it */
+};
+
+/* With the paths to the delegation's addresses. Free its arena. */
+void scene_open(struct scene *scene, struct evidence *evidence, int64_t at_ms);
+/* Adds it if it is new. NULL for an address that no node asked, and past a limit. */
+struct target *scene_target(struct scene *scene, const struct address *address, const char *name);
+
+NEVER_NULL struct symptom *scene_add_symptom(struct scene *scene, struct path *path,
+                                             const struct symptom *symptom);
+
+/* Whether a fault of delivery leaves nothing to learn from the exchange. */
+bool path_is_spoiled(const struct path *path, const struct exchange *exchange);
+/* The exchange's answer, if it is one that shows what the server's zone holds. */
+const struct message *path_data(const struct scene *scene, const struct path *path,
+                                const struct exchange *exchange);
+struct observation path_observation(const struct scene *scene, const struct path *path,
+                                    const struct exchange *exchange);
+bool scene_asks_apex(const struct scene *scene, const struct exchange *exchange, uint16_t type);

@@ -1,0 +1,268 @@
+/* Symptoms in the signatures of one path's answers, held to that path's own keys. */
+#include "common/clock.h"
+#include "master/causes/examine.h"
+#include "master/causes/key_sets.h"
+#include "master/dns/print.h"
+#include "master/judge/judge.h"
+
+enum { BROKEN = TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_DIFFERENCE, MAX_KEY_SETS = 8 };
+
+static const struct diagnosis not_signed = {
+    AILMENT_UNSIGNED,
+    "unsigned",
+    TOPICS_OF_SIGNING | TOPIC_DS,
+    .by_middlebox = true,
+    .fix = LOAD_SIGNED ", and check that it has DNSSEC turned on.",
+    .fix_of_all = "Sign the zone, and load the signed copy on every server. Then test again, which "
+                  "shows whether the delegation leads to its keys.",
+};
+static const struct diagnosis expired = {
+    AILMENT_SIGNATURE_TIME,
+    "signature-time",
+    BROKEN | TOPIC_EXPIRY,
+    .fix = LOAD_SIGNED ": check its zone transfers or, if it signs for itself, its signer.",
+    .fix_of_all = "Sign the zone again with the same keys, and check that the signer renews "
+                  "signatures in time and that the servers get them.",
+};
+static const struct diagnosis premature = {
+    AILMENT_SIGNATURE_TIME,
+    "signature-time",
+    BROKEN | TOPIC_EXPIRY,
+    .fix = "Set the clock of what signs its copy of the zone, and sign again with the same keys.",
+    .fix_of_all = "Set the signer's clock, and sign the zone again with the same keys.",
+};
+static const struct diagnosis unproven = {
+    AILMENT_BAD_SIGNATURE,
+    "bad-signature",
+    BROKEN | TOPIC_DNSSEC_RECORDS,
+    .by_middlebox = true,
+    .fix = LOAD_SIGNED ", and check that it sends the NSEC or NSEC3 records that a proof needs.",
+    .fix_of_all = "Sign the zone again with the same keys, so that its NSEC or NSEC3 chain is "
+                  "whole, and check that the servers send it.",
+};
+static const struct diagnosis unsupported = {
+    AILMENT_BAD_SIGNATURE,
+    "bad-signature",
+    BROKEN | TOPIC_ALGORITHM | TOPIC_DS,
+    .fix = LOAD_SIGNED ".",
+    .fix_of_all = "Roll the zone to an algorithm that validators support, such as 13 (RFC 6781, "
+                  "4.1.4).",
+};
+
+struct key_sets {
+    const struct rrset *items[MAX_KEY_SETS];
+    size_t count;
+};
+
+/* A path under examination. */
+struct patient {
+    struct scene *scene;
+    struct path *path;
+    const struct key_sets *key_sets;
+    const struct exchange *exchange;
+    size_t signed_count;
+    const struct exchange *without_signatures;
+};
+
+static void note(const struct patient *patient, const struct diagnosis *diagnosis, const char *what)
+{
+    scene_add_symptom(patient->scene, patient->path,
+                      &(struct symptom){diagnosis, 0, what, .exchange = patient->exchange});
+}
+
+static bool lacks(const struct patient *patient, enum ailment ailment)
+{
+    return patient->path->symptoms[ailment] == NULL;
+}
+
+static const char *name_rrset(const struct patient *patient, const struct entry *entry)
+{
+    return arena_format(&patient->scene->arena, "%s %s", entry->owner,
+                        print_type(entry->type).text);
+}
+
+static void examine_signature(const struct patient *patient, const struct entry *entry,
+                              const struct signature *signature, int64_t time_ms)
+{
+    struct arena *arena = &patient->scene->arena;
+    const enum signature_status status = signature_status_at(signature, time_ms);
+    if (status == SIGNATURE_EXPIRED || status == SIGNATURE_NOT_YET_VALID) {
+        const bool is_late = status == SIGNATURE_EXPIRED;
+        const uint32_t limit = is_late ? signature->rrsig.expiration : signature->rrsig.inception;
+        if (lacks(patient, AILMENT_SIGNATURE_TIME)) {
+            note(patient, is_late ? &expired : &premature,
+                 arena_format(
+                     arena, "has signatures that %s %s.",
+                     is_late ? "expired at" : "are not valid until",
+                     clock_format(time_ms + 1000 * signature_seconds_until(limit, time_ms)).text));
+        }
+        return;
+    }
+    /* A revoked key must sign the keys (RFC 5011, 2.1). */
+    const bool is_harmless =
+        status == SIGNATURE_VALID || status == SIGNATURE_NO_KEY ||
+        (status == SIGNATURE_REVOKED_KEY && entry->type == LDNS_RR_TYPE_DNSKEY);
+    if (!is_harmless && lacks(patient, AILMENT_BAD_SIGNATURE)) {
+        note(patient, status == SIGNATURE_UNSUPPORTED ? &unsupported : &diagnosis_bad_signature,
+             arena_format(arena, "has an RRSIG over %s, by key %u, that %s.",
+                          name_rrset(patient, entry), signature->rrsig.key_tag,
+                          signature_status_text(status)));
+    }
+}
+
+static void examine_unknown_key(const struct patient *patient, const struct flaw *flaw,
+                                int64_t time_ms)
+{
+    const struct diagnosis *diagnosis = &diagnosis_bad_signature;
+    FOR_EACH (keys, *patient->key_sets) {
+        if (validator_check_rrset(&patient->scene->verifier, flaw->entry, *keys, time_ms).kind ==
+            FLAW_NONE) {
+            diagnosis = &diagnosis_split_keys;
+        }
+    }
+    if (lacks(patient, diagnosis->ailment)) {
+        note(patient, diagnosis,
+             arena_format(&patient->scene->arena,
+                          "has %s signed by key %u, which is not in its DNSKEY RRset.",
+                          name_rrset(patient, flaw->entry), flaw->signature->rrsig.key_tag));
+    }
+}
+
+static void examine_rrset(struct patient *patient, const struct signed_rrset *rrset,
+                          int64_t time_ms)
+{
+    const struct flaw flaw = signed_rrset_flaw(rrset, time_ms);
+    if (flaw.kind == FLAW_UNSIGNED && lacks(patient, AILMENT_BAD_SIGNATURE)) {
+        note(patient, &diagnosis_bad_signature,
+             arena_format(&patient->scene->arena, "has no RRSIG over %s.",
+                          name_rrset(patient, rrset->entry)));
+    } else if (flaw.kind == FLAW_UNKNOWN_KEY && patient->path->keys.entry != NULL) {
+        examine_unknown_key(patient, &flaw, time_ms);
+    }
+    FOR_EACH (signature, *rrset->signatures) {
+        examine_signature(patient, rrset->entry, signature, time_ms);
+    }
+    if (rrset->entry->type == LDNS_RR_TYPE_SOA && patient->path->keys.over_soa == NULL) {
+        patient->path->keys.over_soa = rrset->signatures;
+    }
+}
+
+static void examine_response(struct patient *patient, const struct message *message,
+                             const struct rrset *keys)
+{
+    struct scene *scene = patient->scene;
+    const struct question *question = &patient->exchange->query->question;
+    const struct validation *validation =
+        validator_examine(&scene->verifier, scene->zone, question, message, keys);
+    const int64_t time_ms =
+        scene->at_ms == JUDGE_WHEN_RECEIVED ? patient->exchange->received_ms : scene->at_ms;
+    FOR_EACH (rrset, validation->rrsets) {
+        if (rrset->signatures->count > 0) {
+            patient->signed_count++;
+        } else if (validation->maybe_child != NULL) {
+            continue;
+        } else if (patient->without_signatures == NULL) {
+            patient->without_signatures = patient->exchange;
+        }
+        examine_rrset(patient, rrset, time_ms);
+    }
+    const bool contradicted = validation->claim.contradicted;
+    if ((contradicted || validation->proof.status == PROOF_BROKEN) &&
+        lacks(patient, AILMENT_BAD_SIGNATURE)) {
+        note(patient, &unproven,
+             arena_format(&scene->arena, "does not prove its answer to %s: %s.",
+                          question_text(&scene->arena, question),
+                          contradicted ? "the RCODE contradicts the records"
+                                       : validation->proof.flaw));
+    }
+}
+
+/* Every other flaw follows from this one. */
+static void examine_absence(struct patient *patient)
+{
+    struct path *path = patient->path;
+    const bool has_no_keys = path->keys.exchange != NULL && path->keys.entry == NULL;
+    const bool has_no_signatures =
+        patient->signed_count == 0 && patient->without_signatures != NULL;
+    if (!has_no_keys && !has_no_signatures) {
+        return;
+    }
+    path->symptoms[AILMENT_SIGNATURE_TIME] = NULL;
+    path->symptoms[AILMENT_BAD_SIGNATURE] = NULL;
+    path->symptoms[AILMENT_SPLIT_KEYS] = NULL;
+    patient->exchange = has_no_keys ? path->keys.exchange : patient->without_signatures;
+    note(patient, &not_signed,
+         !has_no_keys         ? "is unsigned: its answers have no RRSIGs."
+         : !has_no_signatures ? "has RRSIGs but no DNSKEY RRset, and so is as good as unsigned."
+                              : "is unsigned: it has no DNSKEY RRset and no RRSIGs.");
+}
+
+static const struct message *signed_data(const struct scene *scene, const struct path *path,
+                                         const struct exchange *exchange)
+{
+    const struct symptom *edns = path->symptoms[AILMENT_EDNS];
+    const bool ignores_do = edns != NULL && (edns->diagnosis->explains & TOPIC_SIGNATURE) != 0;
+    return question_asks_for_signatures(&exchange->query->question) && !ignores_do
+               ? path_data(scene, path, exchange)
+               : NULL;
+}
+
+static void find_keys(const struct scene *scene, struct path *path, struct key_sets *key_sets)
+{
+    FOR_EACH (exchange, path->exchanges) {
+        const struct message *message = scene_asks_apex(scene, exchange, LDNS_RR_TYPE_DNSKEY)
+                                            ? signed_data(scene, path, exchange)
+                                            : NULL;
+        if (message != NULL && path->keys.entry == NULL) {
+            path->keys.exchange = exchange;
+            path->keys.entry =
+                message_find(message, SECTION_ANSWER, scene->zone, LDNS_RR_TYPE_DNSKEY);
+        }
+    }
+    bool is_new = path->keys.entry != NULL && key_sets->count < MAX_KEY_SETS;
+    for (size_t i = 0; is_new && i < key_sets->count; i++) {
+        is_new = key_sets->items[i] != path->keys.entry->rrset;
+    }
+    if (is_new) {
+        key_sets->items[key_sets->count++] = path->keys.entry->rrset;
+    }
+}
+
+/* Says whether there was anything to examine. A path that lost its keys borrows the first. */
+static bool examine_path(struct scene *scene, struct path *path, const struct key_sets *key_sets)
+{
+    struct patient patient = {.scene = scene, .path = path, .key_sets = key_sets};
+    const struct rrset *keys =
+        path->keys.entry != NULL ? path->keys.entry->rrset : key_sets->items[0];
+    FOR_EACH (exchange, path->exchanges) {
+        const struct message *message = signed_data(scene, path, exchange);
+        if (message != NULL) {
+            patient.exchange = exchange;
+            examine_response(&patient, message, keys);
+        }
+    }
+    examine_absence(&patient);
+    return patient.signed_count > 0 && path->symptoms[AILMENT_UNSIGNED] == NULL;
+}
+
+void examine_signing(struct scene *scene)
+{
+    struct key_sets key_sets = {0};
+    struct path_list signed_paths = {0};
+    FOR_EACH (path, scene->paths) {
+        find_keys(scene, *path, &key_sets);
+    }
+    FOR_EACH (path, scene->paths) {
+        if (examine_path(scene, *path, &key_sets)) {
+            *LIST_PUSH(&scene->arena, signed_paths) = *path;
+        }
+    }
+    examine_key_sets(scene, &signed_paths);
+    FOR_EACH (path, signed_paths) {
+        for (enum ailment ailment = AILMENT_UNSIGNED; ailment <= AILMENT_SPLIT_KEYS; ailment++) {
+            /* Without its keys, a path only seems right. */
+            scene->right_somewhere[ailment] |=
+                (*path)->symptoms[ailment] == NULL && (*path)->keys.entry != NULL;
+        }
+    }
+}

@@ -1,0 +1,102 @@
+#include "master/causes/subject.h"
+
+#include <stdio.h>
+#include <string.h>
+
+const struct subject subject_optional_records = {
+    .topics = TOPIC_UNLISTED,
+    .name = "optional records",
+    .summary = "The zone is the same everywhere, but its servers differ in the optional records "
+               "that they add to answers, and ICANN's test compares those too.",
+    .fix =
+        "Turn on minimal responses everywhere: 'minimal-responses: yes' in NSD and "
+        "'minimal-responses yes;' in BIND. Knot has no such setting, and needs none. Keep the NS "
+        "answer with its signed addresses under 1232 bytes.",
+};
+
+#define DELEGATION .of_delegation = true
+
+/* The first that fits. */
+static const struct subject subjects[] = {
+    {"QUORUM_NOT_MET", TOPIC_QUORUM, "loss",
+     .summary = "Too many queries are lost for the quorum, though no address or site is silent.",
+     .fix = "Look for rate limits and congested links before the servers, then test again."},
+
+    {"_NS_CHILD$", TOPIC_NS, "too few servers", DELEGATION},
+    {"_NS_DEL$ NO_ADDRESS_IN_FAMILY", 0, "too few servers", DELEGATION},
+    {"SAME_IP", 0, "shared address", DELEGATION},
+    {"^A01_ _ASN REVERSE PTR REFERRAL_SIZE NOT_TESTED LOOKUP_FAILED", 0, .name = NULL},
+    {"CAN_NOT_BE_RESOLVED NO_RESOLUTION", TOPIC_GLUE, "unresolved", DELEGATION},
+    {"^DS01_ DIGEST_ALGORITHM DS_UNSUPPORTED", TOPIC_DS, "digest", DELEGATION},
+
+    {"^N10_ ^N11_ EDNS Z_FLAGS MISSING_OPT ^NS_ERROR", TOPIC_EDNS | TOPIC_UNANSWERED, "edns",
+     .kind = "edns", .even_as_warning = true},
+    {"_RECURSION RECURSOR", TOPIC_RECURSION, "recursion", .kind = "recursion"},
+    {"^DNS21_REFERRAL ^DNS21_CLAIMS ^DNS21_NOT_REFUSED", TOPIC_RECURSION, .name = "recursion"},
+    {"DIFFERENT_SOURCE", TOPIC_UNANSWERED, .name = NULL},
+    {"DNSSEC_DNS_QUERY_ERROR NO_RESPONSE_DNSKEY", TOPIC_UNANSWERED | TOPIC_DNSSEC_RECORDS,
+     .name = "loss"},
+    {"NO_RESPONSE SILENT UNJUDGED UNREACHABLE NO_ANSWER QUERY_FAILED RESPONSE_ERR ERROR_RESPONSE "
+     "NO_USABLE DROPPED UNEXPECTED_RCODE AUTHORITATIVE NOT_AA LAME NS_FAILED",
+     TOPIC_UNANSWERED, .name = "loss"},
+
+    {"^DS05_ALGO SIGNING_ALGORITHM ALGORITHM_UNSUPPORTED ^DNSKEY_TOO_ ^DNSKEY_SMALLER",
+     TOPIC_ALGORITHM, .name = "algorithm"},
+    {"^DS03_ILLEGAL ^DS03_UNASSIGNED ^DS03_INCONSISTENT ^DNSSEC_NSEC3_", TOPIC_CONTENT,
+     .name = "nsec3"},
+    {"^REMAINING_ ^DURATION_", TOPIC_CONTENT, .name = "lifetime"},
+    {"EXPIRED NOT_YET_VALID SIGNATURE_TIME", TOPIC_EXPIRY, "expiry", .kind = "signature-time"},
+    {"^DNS16_NO_DS$ WITHOUT_DS", TOPIC_DS, "digest", "ds-mismatch", DELEGATION},
+    {"DS_UNUSED ^DS02_NO_DNSKEY ^DS02_NO_MATCH ^DS02_DNSKEY_NOT_SEP ^DS02_DNSKEY_NOT_FOR",
+     TOPIC_CHAIN, "unused ds", DELEGATION},
+    {"NO_CHAIN NO_DS_MATCH ANY_DS RESOLVER01_NO_KEYS", TOPIC_CHAIN, "signature",
+     .kind = "bad-signature"},
+    {"^RESOLVER02", TOPIC_KEY_SETS, "key sets", .kind = "split-keys"},
+    {"^DNS_INCONSISTENT_", TOPIC_DIFFERENCE, .name = "difference"},
+    {"^RESOLVER01", TOPIC_SIGNATURE, "signature", .kind = "bad-signature"},
+    {"RRSIG SIGNATURE SIGNED ^DS08_ ^DS09_ EXTRA_PROCESSING", TOPIC_SIGNATURE, "signature",
+     .kind = "bad-signature"},
+    {"^DNS17_NO_NSEC DENIAL", TOPIC_DNSSEC_RECORDS, "signature", .kind = "bad-signature"},
+    {"^DS15_ ^DS16_ ^DS17_", TOPIC_DNSSEC_RECORDS | TOPIC_CONTENT, .name = "cds"},
+    {"NO_DNSKEY NO_DNSSEC ^DS03_ ^DS10_", TOPIC_DNSSEC_RECORDS | TOPIC_CONTENT, .name = "nsec"},
+    {"^DNS35_NO_ NIC_", TOPIC_DNSSEC_RECORDS | TOPIC_CONTENT, .name = "subdomain"},
+
+    {"SERIAL", TOPIC_SERIAL, "serial", .kind = "stale"},
+    {"NS_DIFFERS NS_MISMATCH MULTIPLE_NS_SET EXTRA_NAME NAME_MISMATCH", TOPIC_NS, "ns",
+     .kind = "delegation-mismatch"},
+    {"GLUE ADDR_MISMATCH EXTRA_ADDRESS", TOPIC_GLUE, "ns", .kind = "delegation-mismatch"},
+    {"SOA_DIFFERS MULTIPLE_SOA", TOPIC_CONTENT, .name = "soa"},
+    {"RNAME", TOPIC_CONTENT, .name = "rname"},
+    {"MNAME", TOPIC_CONTENT, .name = "mname"},
+};
+
+static bool has_word(const char *tag, const char *words)
+{
+    char bounded[96];
+    snprintf(bounded, sizeof(bounded), "^%s$", tag);
+    while (*words != '\0') {
+        const size_t size = strcspn(words, " ");
+        if (memmem(bounded, strlen(bounded), words, size) != NULL) {
+            return true;
+        }
+        words += size + strspn(words + size, " ");
+    }
+    return false;
+}
+
+const struct subject *subject_of(const char *tag)
+{
+    /* A fault of delivery still explains it, by the exchange that it is about. */
+    static const struct subject unknown = {.topics = TOPIC_UNLISTED};
+    for (size_t i = 0; i < COUNT_OF(subjects); i++) {
+        if (has_word(tag, subjects[i].words)) {
+            return &subjects[i];
+        }
+    }
+    return &unknown;
+}
+
+bool subject_compares(const char *tag)
+{
+    return has_word(tag, "_DIFFERS INCONSISTENT ^MULTIPLE_SOA_ ^MULTIPLE_NS_SET ^RESOLVER02");
+}

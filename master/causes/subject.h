@@ -1,0 +1,25 @@
+/* What a finding is about, from the words of its tag. */
+#pragma once
+
+#include "common/compiler.h"
+#include "master/causes/diagnosis.h"
+
+struct subject {
+    const char *words; /* any one in the tag will do; ^ and $ stand for its ends */
+    unsigned topics;   /* 0 where no fault of a server can explain it */
+
+    /* The rest is for findings that no fault explains. Those with one `name` are one cause. */
+    const char *name; /* NULL: the case's id */
+    const char *kind; /* NULL: "other" */
+    bool of_delegation;
+    bool even_as_warning; /* a sound zone never has it */
+    const char *summary;  /* these two NULL: the findings' own words */
+    const char *fix;
+};
+
+/* Of a dns-zz-consistency finding that the evidence shows to be about such records alone. */
+extern const struct subject subject_optional_records;
+
+NEVER_NULL const struct subject *subject_of(const char *tag);
+/* Whether the finding says only that answers differ, and so may name the side that is right. */
+bool subject_compares(const char *tag);

@@ -1,0 +1,7 @@
+/* What a cause says. */
+#pragma once
+
+#include "master/causes/fault.h"
+
+/* Gives the fault its kind, party, summary and fix, and leaves it the paths that are to blame. */
+void wording_describe(struct scene *scene, struct fault *fault);
