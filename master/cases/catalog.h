@@ -9,7 +9,7 @@
 #include "master/judge/case.h"
 #include "master/judge/verdict.h"
 
-#define CATALOG_DEFAULT "pdt,dnssec"
+#define CATALOG_DEFAULT "pdt,dnssec,resolver"
 
 /* `names` are case ids and groups in any letter case, with commas between. */
 MUST_USE bool catalog_select(struct arena *arena, const char *names, struct case_list *cases,

@@ -95,8 +95,8 @@ def assert_pinned(findings, scene):
 
 
 @pytest.mark.parametrize("name, failing", [
-    ("dns16", {"DNS16"}),
-    ("dns17", {"DNS17"}),
+    ("dns16", {"DNS16", "RESOLVER01"}),
+    ("dns17", {"DNS17", "RESOLVER01"}),
     ("dns18", {"DNS18"}),
     ("dns19", {"DNS19"}),
     # A site whose NS set differs from the other sites' also differs from the delegation.
@@ -107,7 +107,7 @@ def assert_pinned(findings, scene):
     ("dns33", {"DNS33"}),
     ("dns34", {"DNS20", "DNS34"}),
     ("dns35", {"DNS35"}),
-    ("cdnskey", {"DNSSEC17"}),
+    ("cdnskey", {"DNSSEC17", "RESOLVER01"}),
 ])
 def test_the_fault_is_pinned_to_the_site(campaign, name, failing):
     scene, result = campaign[name]

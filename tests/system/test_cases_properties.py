@@ -15,7 +15,7 @@ from scenarios.world import Internet, World
 pytestmark = pytest.mark.sanitized
 
 SEED, ZONES = 2012, 8
-EVERYTHING = ("--cases", "pdt,dnssec,rst")
+EVERYTHING = ("--cases", "pdt,dnssec,resolver,rst")
 
 
 def mixtures():
