@@ -68,13 +68,16 @@ static enum exit_code run(struct options *options, struct error *error)
 
 const struct command command_run = {
     .name = "run",
-    .usage = "FILE... --nodes FILE [OPTION]...\n"
+    .usage = "FILE... [--zone NAME] --nodes FILE [OPTION]...\n"
+             "ZONE... --nodes FILE [OPTION]...\n"
              "ZONE --ns NAME[/IP]... --ds TAG,ALG,TYPE,HEX... [OPTION]...",
     .summary = "Measure zones from every node, then store, judge and report",
-    .options = "ns ds suite cases subdomain recursion-name nodes local identity known-hosts "
+    .options = "ns ds zone suite cases subdomain recursion-name nodes local identity known-hosts "
                "agent-command ssh-command stall-timeout min-nodes query-timeout no-ipv4 no-ipv6 db "
                "count-duplicates resolver asn-source format output verbose quiet",
     .examples = "pdt-master run example.zone --nodes nodes.txt\n"
+                "pdt-master run se --nodes ring.json\n"
+                "pdt-master run root.zone --zone se --nodes inventory.yml\n"
                 "pdt-master run tlds.json --nodes nodes.txt --cases pdt,dnssec,rst\n"
                 "pdt-master run example --ns ns1.nic.example/192.0.2.1 --local",
     .min_arguments = 1,

@@ -1,5 +1,7 @@
 #include "master/cli/measure.h"
 
+#include "common/log.h"
+#include "master/campaign/parent_delegation.h"
 #include "master/campaign/prepare.h"
 #include "master/cli/output.h"
 
@@ -13,13 +15,12 @@ static bool select_cases(struct options *options, struct case_list *cases, struc
     return catalog_select(&options->arena, *given != '\0' ? given : CATALOG_DEFAULT, cases, error);
 }
 
-static bool read_delegations(struct options *options, struct delegation_list *delegations,
-                             struct error *error)
+static bool add_arguments(struct options *options, struct input *input, struct error *error)
 {
     if (options->ns.count == 0 && options->ds.count == 0) {
-        FOR_EACH (path, options->arguments) {
-            *LIST_PUSH(&options->arena, options->inputs) = *path;
-            if (!input_read_delegations(&options->arena, *path, delegations, error)) {
+        FOR_EACH (argument, options->arguments) {
+            *LIST_PUSH(&options->arena, options->inputs) = *argument;
+            if (!input_add_argument(input, *argument, error)) {
                 return false;
             }
         }
@@ -28,8 +29,49 @@ static bool read_delegations(struct options *options, struct delegation_list *de
     if (options->arguments.count != 1 || options->ns.count == 0) {
         return error_set(error, "the flag form takes one ZONE and at least one --ns, and no files");
     }
-    return input_flag_delegation(&options->arena, options->arguments.items[0], &options->ns,
-                                 &options->ds, delegations, error);
+    return input_add_flags(input, options->arguments.items[0], &options->ns, &options->ds, error);
+}
+
+static bool read_delegations(struct options *options, bool for_watch,
+                             struct delegation_list *delegations, struct error *error)
+{
+    struct input input = {.arena = &options->arena, .rollovers = for_watch};
+    if (options->zone != NULL) {
+        input.zone = input_name(&options->arena, options->zone, error);
+        if (input.zone == NULL) {
+            return error_prefix(error, "--zone");
+        }
+    }
+    const bool ok = add_arguments(options, &input, error) && input_finish(&input, error);
+    FOR_EACH (note, input.notes) {
+        log_line("%s", *note);
+    }
+    *delegations = input.delegations;
+    return ok;
+}
+
+/* Says what would otherwise show only in a stored failure, or not at all. */
+static void warn(const struct delegation_list *delegations, bool for_watch)
+{
+    const struct delegation *first_without_ds = NULL;
+    size_t without_ds = 0;
+    FOR_EACH (delegation, *delegations) {
+        if (delegation->ds.count == 0 && without_ds++ == 0) {
+            first_without_ds = delegation;
+        }
+        if (delegation->expect != ROLLOVER_NONE && !for_watch) {
+            log_line("%s: `run` tests %s as it is now; `watch` judges its rollover",
+                     delegation->source, delegation->zone);
+        }
+    }
+    if (without_ds == 1) {
+        log_line("%s: no DS record for %s, so cases that need a chain of trust will not pass",
+                 first_without_ds->source, first_without_ds->zone);
+    } else if (without_ds > 1) {
+        log_line("%s: no DS record for %s and %zu more, so cases that need a chain of trust will "
+                 "not pass",
+                 first_without_ds->source, first_without_ds->zone, without_ds - 1);
+    }
 }
 
 static const struct settings *settings_for(struct options *options, const struct case_list *cases,
@@ -65,13 +107,15 @@ static void allow_own_addresses(struct options *options, const struct delegation
     }
 }
 
-bool measure_prepare(struct options *options, struct measurement *measurement, struct error *error)
+static bool prepare(struct options *options, bool for_watch, struct measurement *measurement,
+                    struct error *error)
 {
     *measurement = (struct measurement){.upstream.address = options->resolver};
     struct delegation_list *delegations = &measurement->delegations;
     if (!select_cases(options, &measurement->cases, error) ||
-        !read_delegations(options, delegations, error) ||
+        !read_delegations(options, for_watch, delegations, error) ||
         !options_load_nodes(options, &measurement->nodes, error) || !output_check(options, error) ||
+        !parent_complete(&options->arena, delegations, &measurement->upstream, !for_watch, error) ||
         !prepare_addresses(&options->arena, delegations, &measurement->upstream,
                            prepare_tolerates(options->suite, &measurement->cases), error)) {
         return false;
@@ -80,5 +124,20 @@ bool measure_prepare(struct options *options, struct measurement *measurement, s
         allow_own_addresses(options, delegations);
     }
     measurement->settings = settings_for(options, &measurement->cases, delegations, error);
-    return measurement->settings != NULL;
+    if (measurement->settings == NULL) {
+        return false;
+    }
+    warn(delegations, for_watch);
+    return true;
+}
+
+bool measure_prepare(struct options *options, struct measurement *measurement, struct error *error)
+{
+    return prepare(options, false, measurement, error);
+}
+
+bool measure_prepare_watch(struct options *options, struct measurement *measurement,
+                           struct error *error)
+{
+    return prepare(options, true, measurement, error);
 }

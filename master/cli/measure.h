@@ -17,3 +17,6 @@ struct measurement {
 /* Reads and checks all of it before any node is contacted. */
 MUST_USE bool measure_prepare(struct options *options, struct measurement *measurement,
                               struct error *error);
+/* Likewise, but takes the rollover zones of an RST file, and a parent whose DS is changing. */
+MUST_USE bool measure_prepare_watch(struct options *options, struct measurement *measurement,
+                                    struct error *error);

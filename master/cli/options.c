@@ -62,7 +62,7 @@ static const struct option_spec specs[] = {
      "the delegated name of DNS35; one label is taken below each zone (default nic)"},
     {"recursion-name", "NAME", KIND_TEXT, AT(recursion_name),
      "the outside name of DNS21 (default example.com)"},
-    {"nodes", "FILE", KIND_ONCE, AT(nodes), "the node list"},
+    {"nodes", "FILE", KIND_ONCE, AT(nodes), "a node list, the RING's JSON or an Ansible inventory"},
     {"local", NULL, KIND_FLAG, AT(fleet.local),
      "this machine is the only node, without SSH; implies --min-nodes 1"},
     {"identity", "FILE", KIND_LIST, AT(fleet.identities),

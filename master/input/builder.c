@@ -4,9 +4,9 @@
 
 #include "master/dns/name.h"
 
-struct nameserver *builder_find_nameserver(const struct delegation *delegation, const char *name)
+struct nameserver *builder_find_nameserver(const struct builder *builder, const char *name)
 {
-    FOR_EACH (server, delegation->nameservers) {
+    FOR_EACH (server, builder->delegation.nameservers) {
         if (name_equal(server->name, name)) {
             return server;
         }
@@ -14,10 +14,11 @@ struct nameserver *builder_find_nameserver(const struct delegation *delegation, 
     return NULL;
 }
 
-struct nameserver *builder_add_nameserver(struct arena *arena, struct delegation *delegation,
-                                          const char *name, struct error *error)
+struct nameserver *builder_add_nameserver(struct builder *builder, const char *name,
+                                          struct error *error)
 {
-    struct nameserver *slot = builder_find_nameserver(delegation, name);
+    struct delegation *delegation = &builder->delegation;
+    struct nameserver *slot = builder_find_nameserver(builder, name);
     if (slot != NULL) {
         return slot;
     }
@@ -30,48 +31,25 @@ struct nameserver *builder_add_nameserver(struct arena *arena, struct delegation
                   DELEGATION_MAX_NAMESERVERS);
         return NULL;
     }
-    slot = LIST_PUSH(arena, delegation->nameservers);
+    slot = LIST_PUSH(builder->arena, delegation->nameservers);
     for (; slot > delegation->nameservers.items && strcmp(slot[-1].name, name) > 0; slot--) {
         *slot = slot[-1];
     }
-    *slot = (struct nameserver){.name = arena_string(arena, name)};
+    *slot = (struct nameserver){.name = arena_string(builder->arena, name)};
     return slot;
 }
 
-/* An address that several names share counts once, as it is asked once. */
-static bool has_room_for(const struct delegation *delegation, const struct address *address)
+bool builder_add_address(struct builder *builder, struct nameserver *server,
+                         const struct address *address, struct error *error)
 {
-    size_t listed = 0;
-    FOR_EACH (server, delegation->nameservers) {
-        if (address_list_has(&server->addresses, address)) {
-            return true;
-        }
-        listed += server->addresses.count;
-    }
-    if (listed < DELEGATION_MAX_ADDRESSES) {
+    if (address_list_has(&server->addresses, address)) {
         return true;
     }
-    struct arena scratch = {0};
-    struct address_list distinct = {0};
-    FOR_EACH (server, delegation->nameservers) {
-        FOR_EACH (known, server->addresses) {
-            address_list_add(&scratch, &distinct, known);
-        }
-    }
-    arena_free(&scratch);
-    return distinct.count < DELEGATION_MAX_ADDRESSES;
-}
-
-bool builder_add_address(struct arena *arena, const struct delegation *delegation,
-                         struct nameserver *server, const struct address *address,
-                         struct error *error)
-{
-    if (!has_room_for(delegation, address)) {
-        return error_set(error, "more than the limit of %d addresses for one zone",
-                         DELEGATION_MAX_ADDRESSES);
-    }
-    address_list_add(arena, &server->addresses, address);
-    return true;
+    address_list_add(builder->arena, &builder->addresses, address);
+    address_list_add(builder->arena, &server->addresses, address);
+    return builder->addresses.count <= DELEGATION_MAX_ADDRESSES ||
+           error_set(error, "more than the limit of %d addresses for one zone",
+                     DELEGATION_MAX_ADDRESSES);
 }
 
 static int compare_ds(const struct ds *a, const struct ds *b)
@@ -90,9 +68,10 @@ static int compare_ds(const struct ds *a, const struct ds *b)
     return memcmp(a->digest, b->digest, a->digest_size);
 }
 
-bool builder_add_ds(struct arena *arena, struct delegation *delegation, const struct ds *ds,
-                    struct error *error)
+bool builder_add_ds(struct builder *builder, const struct ds *ds, struct error *error)
 {
+    struct arena *arena = builder->arena;
+    struct delegation *delegation = &builder->delegation;
     FOR_EACH (known, delegation->ds) {
         if (compare_ds(known, ds) == 0) {
             return true;
@@ -111,6 +90,13 @@ bool builder_add_ds(struct arena *arena, struct delegation *delegation, const st
     return true;
 }
 
+bool builder_read_ds(struct builder *builder, const struct ds_text *text, struct error *error)
+{
+    struct ds ds;
+    uint8_t digest[FIELD_MAX_DIGEST];
+    return field_ds(text, &ds, digest, error) && builder_add_ds(builder, &ds, error);
+}
+
 static bool same_nameserver(const struct nameserver *a, const struct nameserver *b)
 {
     bool same = name_equal(a->name, b->name) && a->addresses.count == b->addresses.count &&
@@ -122,33 +108,52 @@ static bool same_nameserver(const struct nameserver *a, const struct nameserver 
     return same;
 }
 
-/* What differs, or NULL. */
-static const char *difference(const struct delegation *a, const struct delegation *b)
+static bool same_nameservers(const struct delegation *a, const struct delegation *b)
 {
     bool same = a->nameservers.count == b->nameservers.count;
     for (size_t i = 0; same && i < a->nameservers.count; i++) {
         same = same_nameserver(&a->nameservers.items[i], &b->nameservers.items[i]);
     }
-    if (!same) {
-        return "name servers, addresses or transports";
-    }
-    same = a->ds.count == b->ds.count;
+    return same;
+}
+
+bool builder_same_ds(const struct delegation *a, const struct delegation *b)
+{
+    bool same = a->ds.count == b->ds.count;
     for (size_t i = 0; same && i < a->ds.count; i++) {
         same = compare_ds(&a->ds.items[i], &b->ds.items[i]) == 0;
     }
-    return same ? NULL : "DS records";
+    return same;
+}
+
+struct delegation *builder_find_zone(const struct delegation_list *campaign, const char *zone)
+{
+    FOR_EACH (known, *campaign) {
+        if (name_equal(known->zone, zone)) {
+            return known;
+        }
+    }
+    return NULL;
+}
+
+bool builder_conflict(const struct delegation *again, const struct delegation *known,
+                      const char *what, struct error *error)
+{
+    return error_set(error, "%s: the zone %s is given twice, with other %s at %s", again->source,
+                     again->zone, what, known->source);
 }
 
 bool builder_add_zone(struct arena *arena, struct delegation_list *campaign,
                       const struct delegation *delegation, struct error *error)
 {
-    FOR_EACH (known, *campaign) {
-        if (name_equal(known->zone, delegation->zone)) {
-            const char *what = difference(known, delegation);
-            return what == NULL ||
-                   error_set(error, "%s: the zone %s is given twice, with other %s at %s",
-                             delegation->source, delegation->zone, what, known->source);
-        }
+    const struct delegation *known = builder_find_zone(campaign, delegation->zone);
+    if (known != NULL) {
+        const char *what = !same_nameservers(known, delegation)
+                               ? "name servers, addresses or transports"
+                           : !builder_same_ds(known, delegation) ? "DS records"
+                           : known->expect != delegation->expect ? "kinds of rollover"
+                                                                 : NULL;
+        return what == NULL || builder_conflict(delegation, known, what, error);
     }
     if (campaign->count == DELEGATION_MAX_ZONES) {
         return error_set(error, "%s: more than the limit of %d zones in one campaign",

@@ -105,10 +105,22 @@ static void add_utf8(struct buffer *text, uint32_t character)
 {
     static const uint8_t first_marks[] = {0x00, 0xc0, 0xe0, 0xf0};
     unsigned more = character < 0x80 ? 0 : character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
-    buffer_add_u8(text, (uint8_t)(first_marks[more] | character >> 6 * more));
+    uint8_t *out = buffer_reserve(text, 1 + more);
+    text->size += 1 + more;
+    *out++ = (uint8_t)(first_marks[more] | character >> 6 * more);
     while (more-- > 0) {
-        buffer_add_u8(text, (uint8_t)(0x80 | (character >> 6 * more & 0x3f)));
+        *out++ = (uint8_t)(0x80 | (character >> 6 * more & 0x3f));
     }
+}
+
+/* How many bytes at the start are printable ASCII, which is most of any input. */
+static size_t ascii_span(const uint8_t *bytes, size_t size)
+{
+    size_t span = 0;
+    while (span < size && bytes[span] >= ' ' && bytes[span] <= '~') {
+        span++;
+    }
+    return span;
 }
 
 /* Stops, and returns false, at a NUL or at ill-formed UTF-16 or UTF-32. */
@@ -117,6 +129,13 @@ static bool convert(struct buffer *text, const uint8_t *bytes, size_t size,
 {
     uint32_t previous = 0;
     for (size_t at = 0; at < size;) {
+        const size_t span = encoding.unit_size == 1 ? ascii_span(bytes + at, size - at) : 0;
+        if (span > 0) {
+            buffer_add(text, bytes + at, span);
+            at += span;
+            previous = bytes[at - 1];
+            continue;
+        }
         uint32_t character = 0;
         const size_t length = read_character(bytes + at, size - at, encoding, &character);
         if (length == 0 && encoding.unit_size == 1) {
@@ -173,7 +192,7 @@ char *decode_value(struct arena *arena, const char *text)
 bool decode_check(const char *text, size_t size, struct error *error)
 {
     const uint8_t *bytes = (const uint8_t *)text;
-    for (size_t at = 0; at < size;) {
+    for (size_t at = ascii_span(bytes, size); at < size;) {
         uint32_t character = 0;
         const size_t length = text_utf8_decode(bytes + at, size - at, &character);
         if (length == 0) {

@@ -3,29 +3,24 @@
 #include <ctype.h>
 #include <idn2.h>
 #include <ldns/ldns.h>
-#include <stdio.h>
 #include <string.h>
 
-#include "common/buffer.h"
 #include "common/text.h"
 #include "master/dns/name.h"
 #include "master/input/decode.h"
 
-enum {
-    MAX_TYPED_NAME = 4 * WIRE_MAX_NAME,
-    MAX_DIGEST = 256,
-};
+enum { MAX_TYPED_NAME = 4 * WIRE_MAX_NAME };
 
 /* The length of the label separator at `text`, or 0. IDNA has three beside the full stop. */
 static size_t dot_size(const char *text)
 {
-    static const char *const dots[] = {".", "\u3002", "\uff0e", "\uff61"};
-    for (size_t i = 0; i < COUNT_OF(dots); i++) {
+    static const char *const dots[] = {"\u3002", "\uff0e", "\uff61"};
+    for (size_t i = 0; !isascii(*text) && i < COUNT_OF(dots); i++) {
         if (strncmp(text, dots[i], strlen(dots[i])) == 0) {
             return strlen(dots[i]);
         }
     }
-    return 0;
+    return *text == '.';
 }
 
 /* DNS allows any byte, but punctuation in a typed name is a slip: "ns1.example," or a URL. */
@@ -44,7 +39,7 @@ static bool check_label(const char *label, struct error *error)
     return true;
 }
 
-static bool is_ascii(const char *text)
+bool field_is_ascii(const char *text)
 {
     while (*text != '\0' && isascii(*text)) {
         text++;
@@ -52,37 +47,75 @@ static bool is_ascii(const char *text)
     return *text == '\0';
 }
 
+/* The byte at `*text`, which moves past it; -1 for a bad escape (RFC 1035, 5.1). */
+static int take_byte(const char **text)
+{
+    const char *at = *text;
+    if (*at != '\\' || (at[1] != '\0' && !isdigit((unsigned char)at[1]))) {
+        *text += *at == '\\' ? 2 : 1;
+        return (uint8_t)(*text)[-1];
+    }
+    int byte = 0;
+    for (size_t i = 1; i <= 3; i++) {
+        if (!isdigit((unsigned char)at[i])) {
+            return -1;
+        }
+        byte = byte * 10 + at[i] - '0';
+    }
+    *text += 4;
+    return byte <= UINT8_MAX ? byte : -1;
+}
+
+static bool too_long(struct error *error)
+{
+    return error_set(error, "it is longer than %d bytes", WIRE_MAX_NAME);
+}
+
+static bool add_ascii_label(struct wire_name *wire, const char *label, struct error *error)
+{
+    size_t size = 0;
+    while (*label != '\0') {
+        const int byte = take_byte(&label);
+        if (byte < 0) {
+            return error_set(error, "a backslash must be followed by a character or by 000 to 255");
+        }
+        if (++size > WIRE_MAX_LABEL) {
+            return error_set(error, "a label is longer than %d bytes", WIRE_MAX_LABEL);
+        }
+        if (wire->size + size >= WIRE_MAX_NAME - 1) {
+            return too_long(error);
+        }
+        wire->bytes[wire->size + size] = (uint8_t)tolower(byte);
+    }
+    wire->bytes[wire->size] = (uint8_t)size;
+    wire->size += (uint8_t)(size + 1);
+    return true;
+}
+
 /* Only U-labels go through libidn2. It would refuse a false A-label, which a case must judge. */
-static bool add_label(struct buffer *name, const char *label, struct error *error)
+static bool add_label(struct wire_name *wire, const char *label, struct error *error)
 {
     if (!check_label(label, error)) {
         return false;
     }
-    if (is_ascii(label)) {
-        buffer_format(name, "%s.", label);
-        return true;
+    if (field_is_ascii(label)) {
+        return add_ascii_label(wire, label, error);
     }
     char *a_label = NULL;
     const int status = idn2_to_ascii_8z(label, &a_label, IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL);
     const bool ok = status == IDN2_OK
-                        ? check_label(a_label, error)
+                        ? check_label(a_label, error) && add_ascii_label(wire, a_label, error)
                         : error_set(error, "IDNA2008 does not allow it: %s", idn2_strerror(status));
-    if (ok) {
-        buffer_format(name, "%s.", a_label);
-    }
     idn2_free(a_label);
     return ok;
 }
 
-/* Writes `text` in ASCII with a final dot, and tells whether it had one. */
-static bool add_labels(struct buffer *name, const char *text, bool *absolute, struct error *error)
+/* Adds all but the root's label, and tells whether the text had a final dot. */
+static bool add_labels(struct wire_name *wire, const char *text, bool *absolute,
+                       struct error *error)
 {
-    if (strlen(text) > MAX_TYPED_NAME) {
-        return error_set(error, "it is longer than %d bytes", WIRE_MAX_NAME);
-    }
     *absolute = strcmp(text, ".") == 0;
     if (*absolute) {
-        buffer_add_text(name, ".");
         return true;
     }
     do {
@@ -91,8 +124,8 @@ static bool add_labels(struct buffer *name, const char *text, bool *absolute, st
             size += text[size] == '\\' && text[size + 1] != '\0' ? 2 : 1;
         }
         char label[MAX_TYPED_NAME + 1];
-        snprintf(label, sizeof(label), "%.*s", (int)size, text);
-        if (!add_label(name, label, error)) {
+        *(char *)mempcpy(label, text, size) = '\0';
+        if (!add_label(wire, label, error)) {
             return false;
         }
         *absolute = text[size] != '\0';
@@ -101,60 +134,56 @@ static bool add_labels(struct buffer *name, const char *text, bool *absolute, st
     return true;
 }
 
-static bool make_canonical(const char *ascii, struct name_text *name, struct error *error)
+static bool append_origin(struct sized_name *name, const struct sized_name *origin,
+                          struct error *error)
 {
-    ldns_rdf *rdf = NULL;
-    const ldns_status status = ldns_str2rdf_dname(&rdf, ascii);
-    if (status == LDNS_STATUS_LABEL_OVERFLOW) {
-        return error_set(error, "a label is longer than %d bytes", WIRE_MAX_LABEL);
-    }
-    if (status != LDNS_STATUS_OK && status != LDNS_STATUS_DOMAINNAME_OVERFLOW) {
-        return error_set(error, "a backslash must be followed by a character or by 000 to 255");
-    }
-    struct cursor cursor = {.failed = true};
-    if (status == LDNS_STATUS_OK) {
-        cursor = cursor_over(ldns_rdf_data(rdf), ldns_rdf_size(rdf));
-    }
-    struct wire_name wire;
-    wire_read_name(&cursor, &wire);
-    ldns_rdf_deep_free(rdf);
-    if (cursor.failed) {
-        return error_set(error, "it is longer than %d bytes", WIRE_MAX_NAME);
-    }
-    name_from_wire(&wire, name);
-    return true;
-}
-
-static bool append_origin(struct name_text *name, const char *origin, struct error *error)
-{
-    if (name_is_within(name->text, origin)) {
+    char *text = name->name.text;
+    if (name_is_within(text, origin->name.text)) {
         return error_set(error,
                          "it has no final dot, so $ORIGIN would make it %s%s; add the dot, or "
                          "write that name in full",
-                         name->text, origin);
+                         text, origin->name.text);
     }
-    char joined[2 * sizeof(name->text)];
-    snprintf(joined, sizeof(joined), "%s%s", name->text, origin);
-    return make_canonical(joined, name, error);
+    name->wire_size += origin->wire_size - 1;
+    if (name->wire_size > WIRE_MAX_NAME) {
+        return too_long(error);
+    }
+    memcpy(text + strlen(text), origin->name.text, strlen(origin->name.text) + 1);
+    return true;
 }
 
-const char *field_name(struct arena *arena, const char *text, const char *origin,
-                       struct error *error)
+static bool read_name(const char *text, const struct sized_name *origin, struct sized_name *name,
+                      struct error *error)
 {
-    struct buffer ascii = {0};
-    struct name_text name;
-    bool absolute = false;
-    const bool ok = decode_check(text, strlen(text), error) &&
-                    add_labels(&ascii, text, &absolute, error) &&
-                    make_canonical(buffer_text(&ascii), &name, error) &&
-                    (absolute || origin == NULL || name_equal(origin, ".") ||
-                     append_origin(&name, origin, error));
-    buffer_free(&ascii);
-    if (!ok) {
-        error_prefix(error, "bad domain name \"%s\"", decode_excerpt(text).text);
-        return NULL;
+    const size_t size = strnlen(text, MAX_TYPED_NAME + 1);
+    if (size > MAX_TYPED_NAME) {
+        return too_long(error);
     }
-    return arena_string(arena, name.text);
+    struct wire_name wire;
+    wire.size = 0;
+    bool absolute = false;
+    if (!decode_check(text, size, error) || !add_labels(&wire, text, &absolute, error)) {
+        return false;
+    }
+    wire.bytes[wire.size++] = 0;
+    name_from_wire(&wire, &name->name);
+    name->wire_size = wire.size;
+    return absolute || origin == NULL || origin->wire_size == 1 ||
+           append_origin(name, origin, error);
+}
+
+bool field_relative_name(const char *text, const struct sized_name *origin, struct sized_name *name,
+                         struct error *error)
+{
+    return read_name(text, origin, name, error) ||
+           error_prefix(error, "bad domain name \"%s\"", decode_excerpt(text).text);
+}
+
+const char *field_name(struct arena *arena, const char *text, struct error *error)
+{
+    struct sized_name name;
+    return field_relative_name(text, NULL, &name, error) ? arena_string(arena, name.name.text)
+                                                         : NULL;
 }
 
 bool field_unmap_address(struct address *address)
@@ -181,7 +210,7 @@ static const char *address_advice(const char *text)
     return "";
 }
 
-static bool is_unicast(const struct address *address)
+bool field_is_unicast(const struct address *address)
 {
     static const uint8_t zeros[ADDRESS_V6_SIZE];
     if (address_is_v6(address)) {
@@ -194,9 +223,9 @@ static bool is_unicast(const struct address *address)
 bool field_address(const char *text, struct address *address, struct error *error)
 {
     const size_t size = strlen(text);
-    const int brackets = text[0] == '[' && text[size - 1] == ']';
-    char bare[INET6_ADDRSTRLEN + 2];
-    snprintf(bare, sizeof(bare), "%.*s", (int)size - 2 * brackets, text + brackets);
+    const size_t brackets = text[0] == '[' && text[size - 1] == ']';
+    char bare[INET6_ADDRSTRLEN + 2] = "";
+    memcpy(bare, text + brackets, size < sizeof(bare) ? size - 2 * brackets : sizeof(bare) - 1);
     if (size >= sizeof(bare) || !address_parse(bare, address)) {
         return error_set(error, "\"%s\" is not an IP address%s", decode_excerpt(text).text,
                          address_advice(bare));
@@ -205,7 +234,7 @@ bool field_address(const char *text, struct address *address, struct error *erro
         return error_set(error, "%s is IPv4-mapped; give %s as an IPv4 address", bare,
                          address_format(address).text);
     }
-    return is_unicast(address) ||
+    return field_is_unicast(address) ||
            error_set(error, "%s is not the address of one host, so it cannot be asked", bare);
 }
 
@@ -228,7 +257,8 @@ static bool read_number(const char *what, const char *text, unsigned max, uint64
 
 static bool read_algorithm(const char *text, uint64_t *number, struct error *error)
 {
-    const ldns_lookup_table *known = ldns_lookup_by_name(ldns_algorithms, text);
+    const ldns_lookup_table *known =
+        isdigit((unsigned char)*text) ? NULL : ldns_lookup_by_name(ldns_algorithms, text);
     if (known != NULL) {
         *number = (uint64_t)known->id;
         return true;
@@ -252,18 +282,18 @@ static bool check_digest_size(unsigned type, size_t digits, struct error *error)
             "the DS digest has the wrong length: %zu hex digits, where digest type %u (%s) has %zu",
             digits, type, types[type].name, types[type].digits);
     }
-    if (digits == 0 || digits % 2 != 0 || digits > 2 * MAX_DIGEST) {
+    if (digits == 0 || digits % 2 != 0 || digits > 2 * FIELD_MAX_DIGEST) {
         return error_set(error,
                          "the DS digest has the wrong length: %zu hex digits, where an even "
                          "number from 2 to %d belongs",
-                         digits, 2 * MAX_DIGEST);
+                         digits, 2 * FIELD_MAX_DIGEST);
     }
     return true;
 }
 
-static bool read_digest(struct arena *arena, const char *text, struct ds *ds, struct error *error)
+static bool read_digest(const char *text, struct ds *ds, uint8_t *digest, struct error *error)
 {
-    uint8_t digest[MAX_DIGEST] = {0};
+    memset(digest, 0, FIELD_MAX_DIGEST);
     size_t digits = 0;
     for (const char *at = text; *at != '\0'; at++) {
         if (strchr(" \n()[]", *at) != NULL) {
@@ -273,7 +303,7 @@ static bool read_digest(struct arena *arena, const char *text, struct ds *ds, st
             return error_set(error, "the DS digest is not hexadecimal at \"%s\"",
                              decode_excerpt(at).text);
         }
-        if (digits / 2 < sizeof(digest)) {
+        if (digits / 2 < FIELD_MAX_DIGEST) {
             digest[digits / 2] = (uint8_t)(digest[digits / 2] << 4 | ldns_hexdigit_to_int(*at));
         }
         digits++;
@@ -282,11 +312,12 @@ static bool read_digest(struct arena *arena, const char *text, struct ds *ds, st
         return false;
     }
     ds->digest_size = digits / 2;
-    ds->digest = arena_copy(arena, digest, ds->digest_size);
+    ds->digest = digest;
     return true;
 }
 
-bool field_ds(struct arena *arena, const struct ds_text *text, struct ds *ds, struct error *error)
+bool field_ds(const struct ds_text *text, struct ds *ds, uint8_t digest[FIELD_MAX_DIGEST],
+              struct error *error)
 {
     uint64_t key_tag = 0;
     uint64_t algorithm = 0;
@@ -299,5 +330,5 @@ bool field_ds(struct arena *arena, const struct ds_text *text, struct ds *ds, st
     *ds = (struct ds){.key_tag = (uint16_t)key_tag,
                       .algorithm = (uint8_t)algorithm,
                       .digest_type = (uint8_t)digest_type};
-    return read_digest(arena, text->digest, ds, error);
+    return read_digest(text->digest, ds, digest, error);
 }

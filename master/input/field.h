@@ -7,12 +7,23 @@
 #include "common/address.h"
 #include "common/arena.h"
 #include "common/error.h"
+#include "master/dns/name.h"
 #include "master/evidence/delegation.h"
 
-/* In the form of master/dns/name.h. `origin` completes a name without a final dot; where it is
- * NULL, such a name is taken as absolute. */
-MUST_USE const char *field_name(struct arena *arena, const char *text, const char *origin,
-                                struct error *error);
+/* In the form of master/dns/name.h. The final dot is optional. */
+MUST_USE const char *field_name(struct arena *arena, const char *text, struct error *error);
+
+struct sized_name {
+    struct name_text name;
+    size_t wire_size;
+};
+
+/* Likewise, where `origin`, unless it is NULL, completes a name without a final dot. */
+MUST_USE bool field_relative_name(const char *text, const struct sized_name *origin,
+                                  struct sized_name *name, struct error *error);
+
+bool field_is_ascii(const char *text);
+bool field_is_unicast(const struct address *address);
 
 /* An IPv4-mapped address becomes the IPv4 address in it. Returns whether it was one. */
 bool field_unmap_address(struct address *address);
@@ -30,5 +41,8 @@ struct ds_text {
     const char *digest; /* may hold blanks and brackets */
 };
 
-MUST_USE bool field_ds(struct arena *arena, const struct ds_text *text, struct ds *ds,
+enum { FIELD_MAX_DIGEST = 256 };
+
+/* The DS points into `digest`. */
+MUST_USE bool field_ds(const struct ds_text *text, struct ds *ds, uint8_t digest[FIELD_MAX_DIGEST],
                        struct error *error);

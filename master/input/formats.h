@@ -1,21 +1,16 @@
-/* The parser of each file format. */
+/* The parser of each format of delegation. Each adds to the reading's `found`. */
 #pragma once
 
 #include <stdbool.h>
 
-#include "master/input/input.h"
+#include "master/input/walk.h"
 
-struct reading {
-    const char *file;
-    const char *text;      /* from decode_file */
-    struct arena *arena;   /* for results and notes */
-    struct arena *scratch; /* freed once the file is read */
-    struct string_list *notes;
-};
+MUST_USE bool zone_text_parse(struct reading *reading, struct error *error);
 
-MUST_USE bool zone_text_parse(const struct reading *reading, struct delegation_list *campaign,
-                              struct error *error);
-MUST_USE bool rst_json_parse(const struct reading *reading, struct delegation_list *campaign,
-                             struct error *error);
-MUST_USE bool node_list_parse(const struct reading *reading, const char *local_user,
-                              struct node_list *nodes, struct error *error);
+bool whois_recognises(const char *text);
+MUST_USE bool whois_parse(struct reading *reading, struct error *error);
+
+bool zonemaster_recognises(const struct place *top);
+MUST_USE bool zonemaster_parse(const struct place *top, struct error *error);
+
+MUST_USE bool rst_parse(const struct place *top, struct error *error);

@@ -1,339 +1,228 @@
-/* A delegation as zone-file text. ldns's file reader is not used: it knows no U-labels, reads an
- * unknown type as type 0, and gives a name without an owner or origin one of its own. */
-#include <stdbool.h>
-
-#include <ctype.h>
-#include <ldns/ldns.h>
+/* A delegation as zone-file text. Addresses and DS records may come before the NS records that they
+ * belong to, so the text is read twice, and nothing of it has to be kept. */
 #include <string.h>
-#include <strings.h>
 
 #include "common/buffer.h"
-#include "master/dns/name.h"
 #include "master/dns/print.h"
-#include "master/input/builder.h"
 #include "master/input/decode.h"
-#include "master/input/field.h"
 #include "master/input/formats.h"
-#include "master/input/zone_lexer.h"
+#include "master/input/zone_records.h"
 
-/* What dig prints beside a delegation. They say nothing that a run could use. */
-static const ldns_rr_type skipped_types[] = {LDNS_RR_TYPE_SOA, LDNS_RR_TYPE_RRSIG,
-                                             LDNS_RR_TYPE_NSEC, LDNS_RR_TYPE_NSEC3};
-
-/* An address or DS record. It may come before the NS records that it is checked against. */
-struct pending {
-    size_t line;
-    const char *owner;
-    struct address address;
-    struct ds ds; /* where it has a digest */
-};
+enum { COUNTED_TYPES = LDNS_RR_TYPE_NSEC3 + 1 };
 
 struct parser {
-    const struct reading *reading;
-    const char *origin;
-    const char *owner;
-    struct delegation delegation;
-    struct {
-        LIST_OF(struct pending);
-    } pending;
-    size_t skipped[COUNT_OF(skipped_types)];
+    struct reading *reading;
+    struct zone_reader reader;
+    struct builder builder;
+    bool more_than_ns;
+    /* In the output of dig +trace, the parent's response, and how many there are. */
+    size_t referral;
+    size_t responses;
+    size_t incidental[COUNTED_TYPES];
+    size_t unwanted; /* under --zone */
 };
 
-/* The words of an entry that are still unread. */
-struct words {
-    const char *const *items;
-    size_t count;
-};
+typedef bool record_handler(struct parser *parser, const struct zone_record *record,
+                            struct error *error);
 
-static const char *take(struct words *words)
+static bool check_form(const struct zone_record *record, struct error *error)
 {
-    words->count--;
-    return *words->items++;
+    return record->data.count == 0 || strcmp(record->data.items[0], "\\#") != 0 ||
+           error_set(error, "data in the generic \\# form is not supported; write it out");
 }
 
-static bool is_ttl(const char *word)
+static bool is_wanted(const struct parser *parser, const struct zone_record *record)
 {
-    return isdigit((unsigned char)word[0]) && word[strspn(word, "0123456789smhdwSMHDW")] == '\0';
+    return parser->reading->zone == NULL || name_equal(record->owner, parser->reading->zone);
 }
 
-static bool is_class(const char *word)
+/* What a trace has after the parent's referral, the child said, and it may differ. */
+static bool is_from_child(const struct parser *parser, const struct zone_record *record)
 {
-    return ldns_get_rr_class_by_name(word) != 0;
+    return parser->builder.delegation.nameservers.count > 0 &&
+           record->response > parser->referral && record->response < parser->responses;
 }
 
-static bool is_internet_class(const char *word)
+static void start_zone(struct parser *parser, const struct zone_record *record)
 {
-    return strcasecmp(word, "IN") == 0 || strcasecmp(word, "CLASS1") == 0;
-}
-
-static const char *read_name(const struct parser *parser, const char *word, struct error *error)
-{
-    if (strcmp(word, "@") != 0) {
-        return field_name(parser->reading->scratch, word, parser->origin, error);
+    struct delegation *delegation = &parser->builder.delegation;
+    if (delegation->zone == NULL) {
+        delegation->zone = arena_string(parser->reading->arena, record->owner);
+        delegation->source =
+            arena_format(parser->reading->arena, "%s:%zu", parser->reading->file, record->line);
+        parser->referral = record->response;
     }
-    if (parser->origin == NULL) {
-        error_set(error, "\"@\" needs an $ORIGIN line before it");
-    }
-    return parser->origin;
 }
 
-static bool read_directive(struct parser *parser, struct words words, struct error *error)
+static bool read_ns(struct parser *parser, const struct zone_record *record, struct error *error)
 {
-    const char *directive = take(&words);
-    if (strcasecmp(directive, "$TTL") == 0) {
-        return (words.count == 1 && is_ttl(words.items[0])) ||
-               error_set(error, "$TTL takes one time, such as 3600 or 1h");
+    const struct delegation *delegation = &parser->builder.delegation;
+    if (record->type != LDNS_RR_TYPE_NS || !is_wanted(parser, record)) {
+        parser->more_than_ns = true;
+        return true;
     }
-    if (strcasecmp(directive, "$ORIGIN") != 0) {
-        return error_set(error, "%s is not supported: only $ORIGIN and $TTL are",
-                         decode_excerpt(directive).text);
-    }
-    if (words.count != 1) {
-        return error_set(error, "$ORIGIN takes one name");
-    }
-    parser->origin = read_name(parser, words.items[0], error);
-    return parser->origin != NULL;
-}
-
-static const ldns_rr_type *find_skipped(uint16_t type)
-{
-    for (size_t i = 0; i < COUNT_OF(skipped_types); i++) {
-        if (type == skipped_types[i]) {
-            return &skipped_types[i];
-        }
-    }
-    return NULL;
-}
-
-/* Whether the words read as [TTL] [CLASS] TYPE DATA. */
-static bool is_ownerless_record(struct words words)
-{
-    while (words.count > 0 && (is_ttl(words.items[0]) || is_class(words.items[0]))) {
-        take(&words);
-    }
-    return words.count > 1 && print_parse_type(words.items[0]) != 0;
-}
-
-/* Text pasted from mail or a web page is often indented as a whole, and its names may read as a
- * type or a class: "ns A 192.0.2.1", "ch NS a.nic.ch". The data of a skipped record may itself
- * start with a type. */
-static bool starts_with_name(struct words words)
-{
-    const char *first = take(&words);
-    const uint16_t type = print_parse_type(first);
-    if (is_ttl(first) || is_internet_class(first) || find_skipped(type) != NULL) {
+    if (!check_form(record, error)) {
         return false;
     }
-    return (type == 0 && !is_class(first)) || is_ownerless_record(words);
+    if (record->data.count != 1) {
+        return error_set(error, "an NS record takes one name, and this has %zu",
+                         record->data.count);
+    }
+    start_zone(parser, record);
+    if (!name_equal(delegation->zone, record->owner)) {
+        return error_set(error,
+                         "NS records of two owners: %s here, and %s at %s; choose one with --zone, "
+                         "or give each zone a file of its own",
+                         record->owner, delegation->zone, delegation->source);
+    }
+    if (is_from_child(parser, record)) {
+        parser->more_than_ns = true;
+        return true;
+    }
+    struct sized_name name;
+    return zone_reader_name(&parser->reader, record->data.items[0], &name, error) &&
+           builder_add_nameserver(&parser->builder, name.name.text, error) != NULL;
 }
 
-static bool read_owner(struct parser *parser, bool indented, struct words *words,
-                       struct error *error)
+static bool read_address(struct parser *parser, const struct zone_record *record,
+                         struct nameserver *server, struct error *error)
 {
-    if (indented && !starts_with_name(*words)) {
-        return parser->owner != NULL ||
-               error_set(error, "the first record must start with its owner name");
-    }
-    const char *first = take(words);
-    if (parser->origin == NULL && first[strspn(first, "0123456789")] == '\0') {
-        return error_set(
-            error, "\"%s\" is a TTL, not an owner name: start with the name, or indent the line",
-            decode_excerpt(first).text);
-    }
-    parser->owner = read_name(parser, first, error);
-    return parser->owner != NULL;
-}
-
-static bool skip_ttl_and_class(struct words *words, struct error *error)
-{
-    bool had_ttl = false;
-    bool had_class = false;
-    for (; words->count > 0; take(words)) {
-        const char *word = words->items[0];
-        if (!had_ttl && is_ttl(word)) {
-            had_ttl = true;
-        } else if (had_class || !is_class(word)) {
-            return true;
-        } else if (is_internet_class(word)) {
-            had_class = true;
-        } else {
-            return error_set(error, "the class is %s, not IN", decode_excerpt(word).text);
-        }
-    }
-    return error_set(error, "not a record: expected NAME [TTL] [IN] TYPE DATA, as in "
-                            "\"example. NS ns1.example.\"");
-}
-
-static bool read_ns(struct parser *parser, size_t line, struct words data, struct error *error)
-{
-    struct arena *arena = parser->reading->arena;
-    struct delegation *delegation = &parser->delegation;
-    if (data.count != 1) {
-        return error_set(error, "an NS record takes one name, and this has %zu", data.count);
-    }
-    if (delegation->zone == NULL) {
-        delegation->zone = arena_string(arena, parser->owner);
-        delegation->source = arena_format(arena, "%s:%zu", parser->reading->file, line);
-    }
-    if (!name_equal(delegation->zone, parser->owner)) {
-        return error_set(
-            error,
-            "NS records of two owners: %s here, and %s at %s; give each zone a file of its own",
-            parser->owner, delegation->zone, delegation->source);
-    }
-    const char *name = read_name(parser, data.items[0], error);
-    return name != NULL && builder_add_nameserver(arena, delegation, name, error) != NULL;
-}
-
-static struct pending *add_pending(struct parser *parser, size_t line)
-{
-    struct pending *record = LIST_PUSH(parser->reading->scratch, parser->pending);
-    *record = (struct pending){.line = line, .owner = parser->owner};
-    return record;
-}
-
-static bool read_address(struct parser *parser, size_t line, bool v6, struct words data,
-                         struct error *error)
-{
-    if (data.count != 1) {
+    const bool v6 = record->type == LDNS_RR_TYPE_AAAA;
+    const struct delegation *delegation = &parser->builder.delegation;
+    if (record->data.count != 1) {
         return error_set(error, "an %s record takes one address, and this has %zu",
-                         v6 ? "AAAA" : "A", data.count);
+                         v6 ? "AAAA" : "A", record->data.count);
     }
-    return field_address_of_family(data.items[0], v6, &add_pending(parser, line)->address, error);
+    struct address address;
+    if (!field_address_of_family(record->data.items[0], v6, &address, error)) {
+        return false;
+    }
+    if (delegation->nameservers.count == 0) {
+        return error_set(error, "an address for %s, but no NS record, so no zone to test",
+                         record->owner);
+    }
+    return server != NULL ? builder_add_address(&parser->builder, server, &address, error)
+                          : error_set(error, "an address for %s, which no NS record of %s names",
+                                      record->owner, delegation->zone);
 }
 
-static bool read_ds(struct parser *parser, size_t line, struct words data, struct error *error)
+static bool read_ds(struct parser *parser, const struct zone_record *record, struct error *error)
 {
+    const struct words data = record->data;
+    const struct delegation *delegation = &parser->builder.delegation;
     if (data.count < 4) {
         return error_set(error, "a DS record takes a key tag, an algorithm, a digest type and a "
                                 "digest; to continue on another line, use ( )");
+    }
+    start_zone(parser, record);
+    if (!name_equal(record->owner, delegation->zone)) {
+        return error_set(error, "a DS record for another zone: %s, while the %s records are for %s",
+                         record->owner, delegation->nameservers.count > 0 ? "NS" : "other",
+                         delegation->zone);
     }
     struct buffer digest = {0};
     for (size_t i = 3; i < data.count; i++) {
         buffer_add_text(&digest, data.items[i]);
     }
     const struct ds_text text = {data.items[0], data.items[1], data.items[2], buffer_text(&digest)};
-    const bool ok =
-        field_ds(parser->reading->scratch, &text, &add_pending(parser, line)->ds, error);
+    const bool ok = builder_read_ds(&parser->builder, &text, error);
     buffer_free(&digest);
     return ok;
 }
 
-static bool skip_record(struct parser *parser, const char *type_word, struct error *error)
+static bool skip_record(struct parser *parser, uint16_t type, struct error *error)
 {
-    const uint16_t type = print_parse_type(type_word);
-    const ldns_rr_type *skipped = find_skipped(type);
-    if (skipped != NULL) {
-        parser->skipped[skipped - skipped_types]++;
+    if (parser->reading->zone != NULL) {
+        parser->unwanted++;
         return true;
     }
-    if (type == 0) {
-        return error_set(error, "\"%s\" is no record type; expected NS, A, AAAA or DS",
-                         decode_excerpt(type_word).text);
+    if (zone_type_is_incidental(type)) {
+        parser->incidental[type]++;
+        return true;
     }
     const bool is_key = type == LDNS_RR_TYPE_DNSKEY || type == LDNS_RR_TYPE_CDNSKEY;
     return error_set(error, "a delegation has no %s record, only NS, A, AAAA and DS; %s",
-                     decode_excerpt(type_word).text,
+                     print_type(type).text,
                      is_key ? "give the key's DS (dnssec-dsfromkey prints it)" : "remove it");
 }
 
-static bool read_entry(struct parser *parser, const struct zone_entry *entry, struct error *error)
+static bool read_other(struct parser *parser, const struct zone_record *record, struct error *error)
 {
-    struct words words = {entry->words.items, entry->words.count};
-    if (words.items[0][0] == '$') {
-        return read_directive(parser, words, error);
-    }
-    if (words.items[0][0] == '{') {
-        return error_set(error, "JSON must start the file: it has no comments");
-    }
-    if (!read_owner(parser, entry->indented, &words, error) || !skip_ttl_and_class(&words, error)) {
-        return false;
-    }
-    const char *type_word = take(&words);
-    const uint16_t type = print_parse_type(type_word);
-    if (words.count > 0 && strcmp(words.items[0], "\\#") == 0) {
-        return error_set(error, "data in the generic \\# form is not supported; write it out");
-    }
-    switch (type) {
+    struct nameserver *server = NULL;
+    switch (record->type) {
     case LDNS_RR_TYPE_NS:
-        return read_ns(parser, entry->line, words, error);
+        parser->unwanted += !is_wanted(parser, record) || is_from_child(parser, record);
+        return true;
     case LDNS_RR_TYPE_A:
     case LDNS_RR_TYPE_AAAA:
-        return read_address(parser, entry->line, type == LDNS_RR_TYPE_AAAA, words, error);
-    case LDNS_RR_TYPE_DS:
-        return read_ds(parser, entry->line, words, error);
-    default:
-        return skip_record(parser, type_word, error);
-    }
-}
-
-static bool read_entries(struct parser *parser, struct error *error)
-{
-    struct zone_lexer lexer = {.at = parser->reading->text, .line = 1};
-    struct zone_entry entry;
-    do {
-        struct arena words = {0};
-        const bool ok = zone_lexer_next(&lexer, &words, &entry, error) &&
-                        (entry.words.count == 0 || read_entry(parser, &entry, error));
-        arena_free(&words);
-        if (!ok) {
-            return error_prefix(error, "%s:%zu", parser->reading->file, entry.line);
+        server = builder_find_nameserver(&parser->builder, record->owner);
+        if (is_from_child(parser, record) || (server == NULL && parser->reading->zone != NULL)) {
+            parser->unwanted++;
+            return true;
         }
-    } while (entry.words.count > 0);
-    return true;
+        return check_form(record, error) && read_address(parser, record, server, error);
+    case LDNS_RR_TYPE_DS:
+        return is_wanted(parser, record)
+                   ? check_form(record, error) && read_ds(parser, record, error)
+                   : skip_record(parser, record->type, error);
+    default:
+        return skip_record(parser, record->type, error);
+    }
 }
 
-static bool place_record(struct parser *parser, const struct pending *record, struct error *error)
+static bool read_records(struct parser *parser, record_handler *handle, struct error *error)
 {
-    struct arena *arena = parser->reading->arena;
-    struct delegation *delegation = &parser->delegation;
-    if (record->ds.digest != NULL) {
-        return name_equal(record->owner, delegation->zone)
-                   ? builder_add_ds(arena, delegation, &record->ds, error)
-                   : error_set(error,
-                               "a DS record for another zone: %s, while the NS records are for %s",
-                               record->owner, delegation->zone);
-    }
-    struct nameserver *server = builder_find_nameserver(delegation, record->owner);
-    return server != NULL ? builder_add_address(arena, delegation, server, &record->address, error)
-                          : error_set(error, "an address for %s, which no NS record of %s names",
-                                      record->owner, delegation->zone);
+    parser->reading->unicode_size = 0;
+    zone_reader_start(&parser->reader, parser->reading);
+    struct zone_record record;
+    do {
+        if (!zone_reader_next(&parser->reader, &record, error) ||
+            (record.type != 0 && !handle(parser, &record, error))) {
+            return error_prefix(error, "%s:%zu", parser->reading->file, record.line);
+        }
+    } while (record.type != 0);
+    return true;
 }
 
 static void note_skipped(const struct parser *parser)
 {
-    const struct reading *reading = parser->reading;
+    const struct delegation *delegation = &parser->builder.delegation;
     struct buffer counts = {0};
-    for (size_t i = 0; i < COUNT_OF(skipped_types); i++) {
-        if (parser->skipped[i] > 0) {
+    for (size_t type = 0; type < COUNTED_TYPES; type++) {
+        if (parser->incidental[type] > 0) {
             buffer_separate(&counts, ", ");
-            buffer_format(&counts, "%zu %s", parser->skipped[i],
-                          ldns_rr_descript((uint16_t)skipped_types[i])->_name);
+            buffer_format(&counts, "%zu %s", parser->incidental[type],
+                          print_type((uint16_t)type).text);
         }
     }
     if (counts.size > 0) {
-        *LIST_PUSH(reading->arena, *reading->notes) =
-            arena_format(reading->arena, "%s: skipped records that are no part of a delegation: %s",
-                         reading->file, buffer_text(&counts));
+        reading_note(parser->reading, "skipped records that are no part of a delegation: %s",
+                     buffer_text(&counts));
     }
     buffer_free(&counts);
+    if (parser->unwanted > 0) {
+        reading_note(parser->reading, "skipped what is not the parent's delegation of %s: %zu %s",
+                     delegation->zone, parser->unwanted,
+                     parser->unwanted == 1 ? "record" : "records");
+    }
+    if (parser->responses > 1 && parser->builder.addresses.count == 0) {
+        reading_note(parser->reading, "this trace shows no glue; dig +trace +additional does");
+    }
 }
 
-bool zone_text_parse(const struct reading *reading, struct delegation_list *campaign,
-                     struct error *error)
+bool zone_text_parse(struct reading *reading, struct error *error)
 {
-    struct parser parser = {.reading = reading};
-    if (!read_entries(&parser, error)) {
+    struct parser parser = {.reading = reading,
+                            .builder.arena = reading->arena,
+                            .responses = zone_lexer_count_responses(reading->text)};
+    if (!read_records(&parser, read_ns, error) ||
+        (parser.more_than_ns && !read_records(&parser, read_other, error))) {
         return false;
     }
-    if (parser.delegation.zone == NULL) {
-        return error_set(error, "%s: no NS record, so no zone to test", reading->file);
-    }
-    FOR_EACH (record, parser.pending) {
-        if (!place_record(&parser, record, error)) {
-            return error_prefix(error, "%s:%zu", reading->file, record->line);
-        }
+    if (parser.builder.delegation.zone == NULL) {
+        return reading->zone != NULL ||
+               error_set(error, "%s: no NS record, so no zone to test", reading->file);
     }
     note_skipped(&parser);
-    return builder_add_zone(reading->arena, campaign, &parser.delegation, error);
+    return reading_add_zone(reading, &parser.builder.delegation, error);
 }

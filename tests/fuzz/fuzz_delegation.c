@@ -1,4 +1,4 @@
-/* Zone text and RST JSON, which are told apart by content. The corpus has seeds of both. */
+/* Every format of delegation, as they are told apart by content. The corpus has seeds of each. */
 #include <assert.h>
 #include <string.h>
 
@@ -7,26 +7,34 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+static void check(struct input *input, const struct input_file *file)
 {
-    const struct input_file file = {"fuzz", data, size};
-    struct arena arena = {0};
-    struct delegation_list zones = {0};
-    struct string_list notes = {0};
     struct error error;
-    const bool ok = input_parse_delegations(&arena, &file, &zones, &notes, &error);
-    assert(ok == (zones.count > 0));
-    FOR_EACH (zone, zones) {
-        assert(name_is_valid(zone->zone) && zone->nameservers.count > 0);
+    if (!input_add_file(input, file, &error) || !input_finish(input, &error)) {
+        return;
+    }
+    assert(input->delegations.count > 0);
+    FOR_EACH (zone, input->delegations) {
+        assert(name_is_valid(zone->zone) && zone->given.count == 1);
+        assert(input->zone == NULL || name_equal(zone->zone, input->zone));
+        assert((zone->nameservers.count == 0) == (zone->from_parent == FROM_PARENT_ALL));
         FOR_EACH (server, zone->nameservers) {
             assert(name_is_valid(server->name));
             assert(server == zone->nameservers.items || strcmp(server[-1].name, server->name) < 0);
         }
     }
     /* The same file again adds nothing, and conflicts with nothing. */
-    const size_t count = zones.count;
-    const bool ok_again = input_parse_delegations(&arena, &file, &zones, &notes, &error);
-    assert(ok_again == ok && zones.count == count);
+    const size_t count = input->delegations.count;
+    const bool ok_again = input_add_file(input, file, &error);
+    assert(ok_again && input->delegations.count == count);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    const struct input_file file = {.name = "fuzz", .bytes = data, .size = size};
+    struct arena arena = {0};
+    check(&(struct input){.arena = &arena}, &file);
+    check(&(struct input){.arena = &arena, .zone = "tld.", .rollovers = true}, &file);
     arena_free(&arena);
     return 0;
 }

@@ -1,3 +1,5 @@
+/* Node lists, the RING's JSON and what ansible-inventory prints. Without a path, no program runs.
+ */
 #include <assert.h>
 #include <string.h>
 
@@ -16,8 +18,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct arena arena = {0};
     struct node_list nodes = {0};
     struct error error;
-    const bool ok =
-        input_parse_nodes(&arena, &(struct input_file){"fuzz", data, size}, "me", &nodes, &error);
+    struct string_list notes = {0};
+    const struct input_file file = {.name = "fuzz", .bytes = data, .size = size};
+    const bool ok = input_parse_nodes(&arena, &file, "me", &nodes, &notes, &error);
     assert(ok == (nodes.count > 0));
     FOR_EACH (node, nodes) {
         const char *shown = text_printable_copy(&arena, node->name, strlen(node->name));

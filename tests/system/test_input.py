@@ -1,5 +1,8 @@
 """Bad input ends a run before it starts; ordinary input runs however it was saved."""
 
+import sqlite3
+from contextlib import closing
+
 import pytest
 
 from lab import ROOT, Zone, publish
@@ -25,7 +28,7 @@ def refusal(lab, master, arguments, more_nodes=()):
     ("x. NS ns.x.\nwww.x. A 198.19.0.1\n", "bad:2: an address for www.x., which no NS record"),
     ("tld. NS other.tld.\n", "bad:1: the zone tld. is given twice"),
     ('{"dns.nameservers": [\n}', "bad:2: bad JSON"),
-    ('{"dns.nameservers": [{"name": "x"}]}', "bad: dns.nameservers[0].nameservers: the zone x."),
+    ('{"dns.nameservers": [{"name": "x"}]}', "bad:1: dns.nameservers[0].nameservers: the zone x"),
 ])
 def test_one_bad_file_stops_the_campaign(lab, master, text, message):
     (master.directory / "good").write_text(GOOD)
@@ -34,7 +37,7 @@ def test_one_bad_file_stops_the_campaign(lab, master, text, message):
 
 
 @pytest.mark.parametrize("arguments, message", [
-    (["missing.zone"], "missing.zone: No such file"),
+    (["./missing.zone"], "missing.zone: No such file"),
     (["/"], "/: Is a directory"),
     (["/dev/zero"], "/dev/zero: larger than the limit of 16 MiB"),
     (["-"], "standard input: no NS record"),
@@ -44,6 +47,29 @@ def test_bad_arguments(lab, master, arguments, message):
     assert message in refusal(lab, master, arguments)
 
 
+def test_a_file_beside_flags_has_two_readings(lab, master):
+    (master.directory / "good.zone").write_text(GOOD)
+    assert ("good.zone could be the file of that name, or the zone good.zone.: to read the file, "
+            "leave out --ns") in refusal(lab, master, ["good.zone", "--ns", "ns.tld/198.19.0.1"])
+
+
+def test_the_run_keeps_its_input_and_warns_of_a_missing_ds(master):
+    def run(*arguments):
+        return master("run", *arguments, "--nodes", EXAMPLES / "nodes.txt",
+                      "--ssh-command", "false")
+
+    files = {"tld": GOOD.encode("utf-16"), "dsset-tld.": b"tld. IN DS 1 13 9 ab\n"}
+    for name, content in files.items():
+        (master.directory / name).write_bytes(content)
+    assert "no DS" not in run(*files).stderr
+    flags = run("tld", "--ns", "NS.tld/198.19.0.1")
+    assert "the command line: no DS record for tld." in flags.stderr
+    assert "that file is not read" in flags.stderr
+    with closing(sqlite3.connect(master.db)) as store:
+        assert store.execute("SELECT name, content FROM v_inputs ORDER BY run, position").fetchall(
+            ) == [*files.items(), ("the command line", b"tld --ns NS.tld/198.19.0.1")]
+
+
 def test_a_node_under_two_names_is_refused(lab, master):
     (master.directory / "good").write_text(GOOD)
     again = f"{lab.nodes(1)[0].login}:22 name=again"
@@ -51,8 +77,9 @@ def test_a_node_under_two_names_is_refused(lab, master):
 
 
 def test_the_examples_are_valid(master):
-    """No node of theirs exists, so the run ends as not performed."""
-    result = master("run", EXAMPLES / "example.zone", EXAMPLES / "rst.json", "--nodes",
+    """They agree on `example`. No node of theirs exists, so the run ends as not performed."""
+    files = ("example.zone", "rst.json", "rst.yaml", "whois.txt", "zonemaster.json")
+    result = master("run", *(EXAMPLES / name for name in files), "--nodes",
                     EXAMPLES / "nodes.txt", "--ssh-command", "false", "--format", "json")
     assert result.code == 3 and "ignored" not in result.stderr, result
     assert [report["zone"] for report in result.reports] == ["example.", "xn--80akhbyknj4f."]

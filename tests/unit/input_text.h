@@ -40,32 +40,83 @@ static inline void show_delegation(struct buffer *out, const struct delegation *
     }
 }
 
-static inline const char *read_delegations(struct arena *arena, const void *bytes, size_t size)
+/* `ok` is what adding to the input gave. */
+static inline const char *show_input(struct input *input, bool ok, struct error *error)
 {
-    struct delegation_list list = {0};
-    struct string_list notes = {0};
-    struct error error;
-    if (!input_parse_delegations(arena, &(struct input_file){"f", bytes, size}, &list, &notes,
-                                 &error)) {
-        assert_int_equal(list.count, 0);
-        return arena_format(arena, "! %s", error.message);
+    static const char *const expected[] = {"", " expect zsk", " expect ksk", " expect algorithm"};
+    static const char *const asked[] = {"", " ?ds", " ?all"};
+    if (!ok || !input_finish(input, error)) {
+        return arena_format(input->arena, "! %s", error->message);
     }
     struct buffer out = {0};
-    FOR_EACH (delegation, list) {
+    FOR_EACH (delegation, input->delegations) {
         buffer_separate(&out, " | ");
         show_delegation(&out, delegation);
+        buffer_format(&out, "%s%s", expected[delegation->expect], asked[delegation->from_parent]);
     }
-    FOR_EACH (note, notes) {
+    FOR_EACH (note, input->notes) {
         buffer_format(&out, " (%s)", *note);
     }
-    return buffer_finish(&out, arena);
+    return buffer_finish(&out, input->arena);
+}
+
+static inline const char *read_into(struct input *input, const void *bytes, size_t size)
+{
+    struct error error;
+    const struct input_file file = {.name = "f", .bytes = bytes, .size = size};
+    return show_input(input, input_add_file(input, &file, &error), &error);
+}
+
+static inline const char *read_delegations(struct arena *arena, const void *bytes, size_t size)
+{
+    return read_into(&(struct input){.arena = arena}, bytes, size);
+}
+
+/* With --zone tld. */
+static inline const char *read_tld(struct arena *arena, const void *bytes, size_t size)
+{
+    return read_into(&(struct input){.arena = arena, .zone = "tld."}, bytes, size);
+}
+
+/* Files f, g and so on, with '|' between them. */
+static inline const char *read_files(struct arena *arena, const void *bytes, size_t size)
+{
+    struct input input = {.arena = arena};
+    struct error error;
+    bool ok = true;
+    char *rest = arena_copy(arena, bytes, size + 1);
+    for (int name = 'f'; ok && rest != NULL; name++) {
+        const char *text = strsep(&rest, "|");
+        const struct input_file file = {arena_format(arena, "%c", name), text, strlen(text), NULL};
+        ok = input_add_file(&input, &file, &error);
+    }
+    return show_input(&input, ok, &error);
+}
+
+/* The examples write ' for ". */
+static inline char *with_double_quotes(struct arena *arena, const void *bytes, size_t size)
+{
+    char *text = arena_copy(arena, bytes, size);
+    for (size_t i = 0; i < size; i++) {
+        if (text[i] == '\'') {
+            text[i] = '"';
+        }
+    }
+    return text;
+}
+
+static inline const char *read_json(struct arena *arena, const void *bytes, size_t size)
+{
+    return read_delegations(arena, with_double_quotes(arena, bytes, size), size);
 }
 
 static inline const char *read_nodes(struct arena *arena, const void *bytes, size_t size)
 {
     struct node_list list = {0};
     struct error error;
-    if (!input_parse_nodes(arena, &(struct input_file){"f", bytes, size}, "me", &list, &error)) {
+    struct string_list notes = {0};
+    const struct input_file file = {.name = "f", .bytes = bytes, .size = size};
+    if (!input_parse_nodes(arena, &file, "me", &list, &notes, &error)) {
         return arena_format(arena, "! %s", error.message);
     }
     struct buffer out = {0};
@@ -76,9 +127,18 @@ static inline const char *read_nodes(struct arena *arena, const void *bytes, siz
         if (node->agent_command != NULL) {
             buffer_format(&out, " runs <%s>", node->agent_command);
         }
+        if (node->identity != NULL) {
+            buffer_format(&out, " key <%s>", node->identity);
+        }
+        FOR_EACH (word, node->ssh_arguments) {
+            buffer_format(&out, " <%s>", *word);
+        }
         FOR_EACH (label, node->labels) {
             buffer_format(&out, " %s=<%s>", label->key, label->value);
         }
+    }
+    FOR_EACH (note, notes) {
+        buffer_format(&out, " (%s)", *note);
     }
     return buffer_finish(&out, arena);
 }

@@ -84,6 +84,91 @@ static void nodes_have_distinct_names(void **state)
     CHECK_EXAMPLES(read_nodes, examples);
 }
 
+static void ambiguous_lines(void **state)
+{
+    (void)state;
+    static const struct example examples[] = {
+        {"a 2222",
+         "! f:1: \"a 2222\" is ambiguous: for a port write a:2222, and for a user 2222@a"},
+        {"::1 22", "! f:1: \"::1 22\" is ambiguous: for a port write [::1]:22,"},
+        {"a:22 1000\n1000@b", "a: 1000 a 22 | b: 1000 b 0"},
+        {"ams 192.0.2.1", "! f:1: \"ams 192.0.2.1\" is ambiguous"},
+        {"192.0.2.1 ams.example.net", "! f:1: \"192.0.2.1 ams.example.net\" is ambiguous"},
+        {"a john.doe", "a: john.doe a 0"},
+        {"Host ams\n  Port 2222", "! f:1: this looks like ssh's configuration"},
+        {"a port=2222", "a: - a 0 port=<2222> (f: line 1: port= is only a label; the login is "
+                        "[USER@]HOST[:PORT])"},
+        {"[pdt_nodes]\na", "! f: an Ansible inventory in INI"},
+        {"a\n[all:vars]\n", "! f: an Ansible inventory in INI"},
+        {"a ansible_host=b", "! f: an Ansible inventory in INI"},
+        {"ams[01:20].example.net", "! f: an Ansible inventory in INI"},
+        {"# fleet\nall:\n  hosts:\n    a:", "! f: an Ansible inventory in YAML"},
+        {"[2001:db8::7]\n[192.0.2.1] # ansible_host=b",
+         "192.0.2.1: - 192.0.2.1 0 | 2001:db8::7: - 2001:db8::7 0"},
+    };
+    CHECK_EXAMPLES(read_nodes, examples);
+}
+
+static const char *read_json_nodes(struct arena *arena, const void *bytes, size_t size)
+{
+    return read_nodes(arena, with_double_quotes(arena, bytes, size), size);
+}
+
+#define RING(nodes) "{'info': {'success': 1}, 'results': {'nodes': [" nodes "]}}"
+
+static void the_ring(void **state)
+{
+    (void)state;
+    static const struct example examples[] = {
+        {RING("{'hostname': 'b01.ring.example', 'active': 1, 'asn': 4200000000, 'countrycode': "
+              "'NL', 'city': '', 'statecode': null, 'ipv4': '192.0.2.1'}, {'hostname': 'gone', "
+              "'active': 0}"),
+         "b01.ring.example: - b01.ring.example 0 asn=<4200000000> country=<NL> (f: left out 1 "
+         "inactive node)"},
+        {"[\n{'hostname': 'a'}]", "a: - a 0"},
+        {RING("\n{'hostname': '-oProxyCommand'}"),
+         "! f:2: results.nodes[0].hostname: \"-oProxyCommand\" is neither"},
+        {RING("{'asn': 1}"), "! f:1: results.nodes[0].hostname: missing"},
+        {RING("{'hostname': 'a', 'city': '\\u001b'}"),
+         "! f:1: results.nodes[0].city: the control character"},
+        {RING(""), "! f: no node is listed"},
+        {"{'info': {'success': 0}}", "! f:1: results.nodes: missing"},
+    };
+    CHECK_EXAMPLES(read_json_nodes, examples);
+}
+
+#define HOST(variables)                        \
+    "{'_meta': {'hostvars': {'a': {" variables \
+    "}}}, 'all': {'children': ['all', 'x']}, 'x': {'hosts': ['a']}}"
+
+static void what_ansible_lists(void **state)
+{
+    (void)state;
+    static const struct example examples[] = {
+        {HOST("'ansible_host': 'h', 'ansible_port': 2222, 'ansible_user': 'u', 'ansible_become': "
+              "true, 'token': 'x', 'region': 'eu', 'pdt_agent_labels': {'ASN': 64496}"),
+         "a: u h 2222 asn=<64496> region=<eu>"},
+        {HOST("'ansible_host': 'h', 'pdt_agent_address': 'p', 'ansible_connection': 'ssh'"),
+         "a: - p 0"},
+        {HOST("'ansible_ssh_private_key_file': '/k', 'ansible_ssh_common_args': '-o "
+              "ProxyCommand=\\'ssh -W %h:%p j\\''"),
+         "a: - a 0 key </k> <-o> <ProxyCommand=ssh -W %h:%p j>"},
+        {HOST("'ansible_host_key_checking': false"),
+         "a: - a 0 (f: ansible_host_key_checking is not followed: host keys are checked; see "
+         "--accept-new)"},
+        {HOST("'ansible_password': 'x'"), "! f: the host a: ansible_password is not supported"},
+        {HOST("'ansible_ssh_executable': 'x'"),
+         "! f: the host a: ansible_ssh_executable is not supported"},
+        {HOST("'ansible_connection': 'local'"), "! f: the host a: ansible_connection is local"},
+        {HOST("'ansible_host': '{{ x }}'"), "! f: the host a: ansible_host is a template"},
+        {HOST("'ansible_user': {'__ansible_vault': 'x'}"),
+         "! f: the host a: ansible_user is a template, a vaulted"},
+        {"{'_meta': {}, 'all': {'children': ['x', 'pdt_nodes']}, 'x': {'hosts': ['a']}}",
+         "! f: the group pdt_nodes has no host"},
+    };
+    CHECK_EXAMPLES(read_json_nodes, examples);
+}
+
 static void limits(void **state)
 {
     (void)state;
@@ -108,6 +193,9 @@ int main(void)
         cmocka_unit_test(labels),
         cmocka_unit_test(a_node_counts_once),
         cmocka_unit_test(nodes_have_distinct_names),
+        cmocka_unit_test(ambiguous_lines),
+        cmocka_unit_test(the_ring),
+        cmocka_unit_test(what_ansible_lists),
         cmocka_unit_test(limits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

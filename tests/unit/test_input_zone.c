@@ -141,6 +141,51 @@ static void syntax_errors(void **state)
     CHECK_EXAMPLES(read_delegations, examples);
 }
 
+#define ROOT                                                                              \
+    ". SOA a.root. x. 1 2 3 4 5\n. NS a.root.\n. DNSKEY 257 3 13 AA==\n. ZONEMD 1 1 1 "   \
+    "AA\na.nic.other. A 192.0.2.2\nother. NS a.nic.other.\nother. DS 1 13 9 ab\ntld. NS " \
+    "ns.tld.\ntld. NS a.nic.other.\ntld. DS 0 13 2 " DIGEST                               \
+    "\nns.tld. A 192.0.2.1\n*.x. TXT \"a;\"\n"
+#define TRACE                                                                  \
+    ". NS a.root.\n;; Received 1 bytes from a\n\n" NS "tld. DS 0 13 2 " DIGEST \
+    "\n;; Received 1 bytes from b\n\n" NS                                      \
+    "tld. NS child.tld.\nns.tld. A 192.0.2.9\n;; Received 1 bytes from c\n"
+#define SKIPPED(count) \
+    " (f: skipped what is not the parent's delegation of tld.: " #count " records)"
+
+static void one_zone_of_many(void **state)
+{
+    (void)state;
+    static const struct example chosen[] = {
+        {ROOT, "tld. a.nic.other./192.0.2.2 ns.tld./192.0.2.1 0,13,2," DIGEST SKIPPED(7)},
+        {TRACE, "tld. ns.tld. 0,13,2," DIGEST SKIPPED(
+                    4) " (f: this trace shows no glue; dig +trace +additional does)"},
+        {TRACE "ns.tld. A 192.0.2.1", "tld. ns.tld./192.0.2.1 0,13,2," DIGEST SKIPPED(4)},
+        {ROOT "ns.tld. AAA 2001:db8::1", "! f:13: \"AAA\" is no record type"},
+        {"other. NS a.", "! --zone: the input has no NS record for tld."},
+    };
+    CHECK_EXAMPLES(read_tld, chosen);
+    check_bytes(read_delegations, TRACE, strlen(TRACE),
+                "! f:4: NS records of two owners: tld. here, and . at f:1; choose one with --zone");
+}
+
+#define DSSET "tld. IN DS 0 13 2 " DIGEST "\n"
+
+static void a_dsset_joins_its_zone(void **state)
+{
+    (void)state;
+    static const struct example examples[] = {
+        {NS "|" DSSET, "tld. ns.tld. 0,13,2," DIGEST},
+        {DSSET "|x NS a|" NS, "x. a. | tld. ns.tld. 0,13,2," DIGEST},
+        {NS DSSET "|" DSSET, "tld. ns.tld. 0,13,2," DIGEST},
+        {NS "tld DS 1 1 9 ab|" DSSET,
+         "! g:1: the zone tld. is given twice, with other DS records at f:1"},
+        {"x NS a|" DSSET, "! g:1: DS records for tld., but no NS record"},
+        {NS "|ns.tld A 192.0.2.1", "! g:1: an address for ns.tld., but no NS record"},
+    };
+    CHECK_EXAMPLES(read_files, examples);
+}
+
 static void limits(void **state)
 {
     (void)state;
@@ -176,14 +221,10 @@ static const char *read_flags(struct arena *arena, const void *bytes, size_t siz
             *LIST_PUSH(arena, options[i]) = strsep(&values, ";");
         }
     }
-    struct delegation_list list = {0};
+    struct input input = {.arena = arena};
     struct error error;
-    if (!input_flag_delegation(arena, zone, &options[0], &options[1], &list, &error)) {
-        return arena_format(arena, "! %s", error.message);
-    }
-    struct buffer out = {0};
-    show_delegation(&out, list.items);
-    return buffer_finish(&out, arena);
+    return show_input(&input, input_add_flags(&input, zone, &options[0], &options[1], &error),
+                      &error);
 }
 
 static void the_flag_form(void **state)
@@ -211,6 +252,8 @@ int main(void)
         cmocka_unit_test(addresses),
         cmocka_unit_test(ds_records),
         cmocka_unit_test(syntax_errors),
+        cmocka_unit_test(one_zone_of_many),
+        cmocka_unit_test(a_dsset_joins_its_zone),
         cmocka_unit_test(limits),
         cmocka_unit_test(the_flag_form),
     };

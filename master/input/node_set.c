@@ -1,24 +1,16 @@
-/* A node list as a whole: which lines are one node, and what each node is called. */
+#include "master/input/node_set.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/map.h"
 #include "master/input/decode.h"
-#include "master/input/formats.h"
-#include "master/input/node_line.h"
+#include "master/input/node_field.h"
+
+enum { MAX_ENTRIES = 4 * NODE_LIST_MAX };
 
 struct listed {
     struct node node;
     size_t line;
-};
-
-struct parser {
-    const struct reading *reading;
-    const char *local_user;
-    struct map by_login;
-    struct {
-        LIST_OF(struct listed *);
-    } nodes;
 };
 
 static bool merge(struct arena *arena, struct node *node, const struct node *again,
@@ -26,50 +18,42 @@ static bool merge(struct arena *arena, struct node *node, const struct node *aga
 {
     node->user = node->user != NULL ? node->user : again->user;
     node->port = node->port != 0 ? node->port : again->port;
-    bool ok = (again->name == NULL || node_line_set(arena, node, "name", again->name, error)) &&
+    bool ok = (again->name == NULL || node_field_set(arena, node, "name", again->name, error)) &&
               (again->agent_command == NULL ||
-               node_line_set(arena, node, "agent", again->agent_command, error));
+               node_field_set(arena, node, "agent", again->agent_command, error));
     FOR_EACH (label, again->labels) {
-        ok = ok && node_line_set(arena, node, label->key, label->value, error);
+        ok = ok && node_field_set(arena, node, label->key, label->value, error);
     }
     return ok;
 }
 
-/* A node is its login, with the defaults filled in: no name can make it count twice. */
-static bool add_node(struct parser *parser, const struct node *node, size_t line,
-                     struct error *error)
+/* A node is its login, with the defaults filled in: no name can make it count twice. Behind two
+ * jump hosts, one address may be two machines. */
+bool node_set_add(struct node_set *set, const struct node *node, size_t line, struct error *error)
 {
-    struct arena *scratch = parser->reading->scratch;
-    const char *login =
-        arena_format(scratch, "%s %s %d", node->user != NULL ? node->user : parser->local_user,
-                     node->host, node->port != 0 ? node->port : SSH_PORT);
-    struct map_entry *entry = map_put(scratch, &parser->by_login, login, strlen(login));
+    if (++set->entries > MAX_ENTRIES) {
+        return error_set(error, "more than the limit of %d entries for nodes", MAX_ENTRIES);
+    }
+    struct arena *scratch = set->reading->scratch;
+    const char *login = arena_format(
+        scratch, "%s %s %d %s", node->user != NULL ? node->user : set->local_user, node->host,
+        node->port != 0 ? node->port : SSH_PORT, strings_join(scratch, &node->ssh_arguments, " "));
+    struct map_entry *entry = map_put(scratch, &set->by_login, login, strlen(login));
     struct listed *listed = entry->value;
+    if (listed != NULL && line == 0) {
+        reading_note(set->reading, "%s has the same login as %s, so they are one node", node->name,
+                     listed->node.name);
+        return true;
+    }
     if (listed != NULL) {
-        return merge(parser->reading->arena, &listed->node, node, error) ||
+        return merge(set->reading->arena, &listed->node, node, error) ||
                error_prefix(error, "the same node as on line %zu", listed->line);
     }
-    if (parser->nodes.count == NODE_LIST_MAX) {
+    if (set->nodes.count == NODE_LIST_MAX) {
         return error_set(error, "more than the limit of %d nodes", NODE_LIST_MAX);
     }
     entry->value = arena_copy(scratch, &(struct listed){*node, line}, sizeof(*listed));
-    *LIST_PUSH(scratch, parser->nodes) = entry->value;
-    return true;
-}
-
-static bool read_lines(struct parser *parser, struct error *error)
-{
-    const struct reading *reading = parser->reading;
-    size_t line = 1;
-    for (const char *at = reading->text; *at != '\0'; line++) {
-        struct node node = {0};
-        if (!node_line_parse(reading->arena, at, &node, error) ||
-            (node.host != NULL && !add_node(parser, &node, line, error))) {
-            return error_prefix(error, "%s:%zu", reading->file, line);
-        }
-        at += strcspn(at, "\n");
-        at += *at == '\n';
-    }
+    *LIST_PUSH(scratch, set->nodes) = entry->value;
     return true;
 }
 
@@ -84,11 +68,11 @@ static const char *login_name(struct arena *arena, const struct node *node)
 }
 
 /* A node without a name is called after its host, or after its login where hosts are shared. */
-static void give_default_names(const struct parser *parser)
+static void give_default_names(const struct node_set *set)
 {
-    struct arena *scratch = parser->reading->scratch;
+    struct arena *scratch = set->reading->scratch;
     struct map first_on_host = {0};
-    FOR_EACH (listed, parser->nodes) {
+    FOR_EACH (listed, set->nodes) {
         struct node *node = &(*listed)->node;
         if (node->name != NULL) {
             continue;
@@ -99,8 +83,8 @@ static void give_default_names(const struct parser *parser)
             entry->value = node;
             node->name = node->host;
         } else {
-            first->name = login_name(parser->reading->arena, first);
-            node->name = login_name(parser->reading->arena, node);
+            first->name = login_name(set->reading->arena, first);
+            node->name = login_name(set->reading->arena, node);
         }
     }
 }
@@ -113,22 +97,18 @@ static int compare_listed(const void *left, const void *right)
     return order != 0 ? order : (a->line > b->line) - (a->line < b->line);
 }
 
-bool node_list_parse(const struct reading *reading, const char *local_user, struct node_list *nodes,
-                     struct error *error)
+bool node_set_finish(struct node_set *set, struct node_list *nodes, struct error *error)
 {
-    struct parser parser = {.reading = reading, .local_user = local_user};
-    if (!read_lines(&parser, error)) {
-        return false;
-    }
-    if (parser.nodes.count == 0) {
+    const struct reading *reading = set->reading;
+    if (set->nodes.count == 0) {
         return error_set(error, "%s: no node is listed", reading->file);
     }
-    give_default_names(&parser);
-    qsort(parser.nodes.items, parser.nodes.count, sizeof(*parser.nodes.items), compare_listed);
+    give_default_names(set);
+    qsort(set->nodes.items, set->nodes.count, sizeof(*set->nodes.items), compare_listed);
 
     struct node_list sorted = {0};
     const struct listed *previous = NULL;
-    FOR_EACH (listed, parser.nodes) {
+    FOR_EACH (listed, set->nodes) {
         const struct node *node = &(*listed)->node;
         if (previous != NULL && strcmp(previous->node.name, node->name) == 0) {
             return error_set(error, "%s:%zu: the name \"%s\" belongs to another node, on line %zu",

@@ -1,0 +1,140 @@
+/* Follows JSON's brackets and commas, counting lines. Jansson reads what is between them. */
+#include <jansson.h>
+#include <string.h>
+
+#include "master/input/decode.h"
+#include "master/input/tree.h"
+
+enum { MAX_DEPTH = 2048, MAX_NUMBER_SIZE = 32 };
+
+struct scanner {
+    struct arena *arena;
+    const char *at;
+    const char *end;
+    uint32_t line;
+    size_t values;
+};
+
+static char peek(struct scanner *scanner)
+{
+    for (; *scanner->at == ' ' || *scanner->at == '\n'; scanner->at++) {
+        scanner->line += *scanner->at == '\n';
+    }
+    return *scanner->at;
+}
+
+static bool take(struct scanner *scanner, char wanted)
+{
+    const bool found = peek(scanner) == wanted;
+    scanner->at += found;
+    return found;
+}
+
+static bool expected(const struct scanner *scanner, const char *what, struct error *error)
+{
+    struct excerpt near = decode_excerpt(scanner->at);
+    const size_t size = strcspn(scanner->at, "\n");
+    near.text[size < sizeof(near.text) ? size : 0] = '\0';
+    return *scanner->at == '\0'
+               ? error_set(error, "bad JSON: %s expected, but the file ends", what)
+               : error_set(error, "bad JSON: %s expected near '%.20s'", what, near.text);
+}
+
+/* Digits are kept as they are, which is exact and quick; 13.0 and 1.3e1 become 13. */
+static const char *number_text(struct arena *arena, const json_t *number, const char *typed,
+                               size_t size)
+{
+    return size < MAX_NUMBER_SIZE && strspn(typed, "0123456789") == size
+               ? memcpy(arena_array(arena, size + 1, 1), typed, size)
+               : arena_format(arena, "%.15g", json_number_value(number));
+}
+
+static bool read_scalar(struct scanner *scanner, struct value *value, struct error *error)
+{
+    /* Read as integers, a huge number under a key that is none of ours would be an error. */
+    const size_t flags = JSON_DECODE_ANY | JSON_DISABLE_EOF_CHECK | JSON_DECODE_INT_AS_REAL;
+    json_error_t fault;
+    json_t *scalar = json_loadb(scanner->at, (size_t)(scanner->end - scanner->at), flags, &fault);
+    if (scalar == NULL) {
+        const bool legacy = json_error_code(&fault) == json_error_invalid_utf8;
+        return error_set(error, "bad JSON: %s%s", decode_excerpt(fault.text).text,
+                         legacy ? "; save the text as UTF-8" : "");
+    }
+    if (json_is_string(scalar)) {
+        value->kind = VALUE_STRING;
+        value->text = decode_value(scanner->arena, json_string_value(scalar));
+    } else if (json_is_number(scalar)) {
+        value->kind = VALUE_NUMBER;
+        value->text = number_text(scanner->arena, scalar, scanner->at, (size_t)fault.position);
+    } else if (json_is_boolean(scalar)) {
+        value->kind = VALUE_BOOLEAN;
+        value->text = json_is_true(scalar) ? "true" : "false";
+    }
+    scanner->at += fault.position;
+    json_decref(scalar);
+    return true;
+}
+
+static bool read_key(struct scanner *scanner, struct value *member, struct error *error)
+{
+    struct value key = {0};
+    if (peek(scanner) != '"') {
+        return expected(scanner, "a key in double quotes", error);
+    }
+    if (!read_scalar(scanner, &key, error)) {
+        return false;
+    }
+    member->key = key.text;
+    return take(scanner, ':') || expected(scanner, "':'", error);
+}
+
+static bool read_value(struct scanner *scanner, struct value *value, size_t depth,
+                       struct error *error)
+{
+    const bool is_object = peek(scanner) == '{';
+    value->line = scanner->line;
+    if (!tree_count(&scanner->values, 1, error)) {
+        return false;
+    }
+    if (!take(scanner, is_object ? '{' : '[')) {
+        return read_scalar(scanner, value, error);
+    }
+    if (depth == MAX_DEPTH) {
+        return error_set(error, "bad JSON: nested more than %d deep", MAX_DEPTH);
+    }
+    value->kind = is_object ? VALUE_OBJECT : VALUE_LIST;
+    for (const struct value **link = &value->first; !take(scanner, is_object ? '}' : ']');) {
+        if (value->first != NULL && !take(scanner, ',')) {
+            return expected(scanner, is_object ? "',' or '}'" : "',' or ']'", error);
+        }
+        struct value *item = arena_array(scanner->arena, 1, sizeof(*item));
+        if ((is_object && !read_key(scanner, item, error)) ||
+            !read_value(scanner, item, depth + 1, error)) {
+            return false;
+        }
+        *link = item;
+        link = &item->next;
+    }
+    const struct value *duplicate = is_object ? tree_find_duplicate(value) : NULL;
+    if (duplicate != NULL) {
+        scanner->line = duplicate->line;
+        return error_set(error, "bad JSON: duplicate object key \"%s\"",
+                         decode_excerpt(duplicate->key).text);
+    }
+    return true;
+}
+
+const struct value *tree_from_json(struct reading *reading, struct error *error)
+{
+    struct scanner scanner = {.arena = reading->scratch,
+                              .at = reading->text,
+                              .end = strchr(reading->text, '\0'),
+                              .line = 1};
+    struct value *top = arena_array(reading->scratch, 1, sizeof(*top));
+    if (read_value(&scanner, top, 0, error) &&
+        (peek(&scanner) == '\0' || expected(&scanner, "end of file", error))) {
+        return top;
+    }
+    error_prefix(error, "%s:%u", reading->file, scanner.line);
+    return NULL;
+}

@@ -1,0 +1,87 @@
+"""--nodes takes the RING's list, and inventories, which the real ansible-inventory reads."""
+
+import os
+import shutil
+
+import pytest
+
+from lab import ROOT
+
+pytestmark = pytest.mark.sanitized
+needs_ansible = pytest.mark.skipif(not shutil.which("ansible-inventory"),
+                                   reason="needs ansible-core")
+
+
+def logins(master, inventory):
+    """The words that ssh would get for each node, and the nodes of the report."""
+    (master.directory / "zone").write_text("tld. NS ns.tld.\nns.tld. A 198.19.0.1\n")
+    result = master("run", "zone", "--nodes", inventory, "--format", "json", "--agent-command",
+                    "agent", "--ssh-command", "sh -c 'echo \"$*\" >>logins; exit 1' ssh")
+    assert result.code == 3, result
+    return set((master.directory / "logins").read_text().splitlines()), result.nodes
+
+
+@needs_ansible
+def test_an_ini_inventory_saved_on_windows_with_group_vars(master):
+    folder = master.directory / "site"
+    (folder / "group_vars").mkdir(parents=True)
+    (folder / "group_vars/europe.yml").write_text("pdt_agent_labels: {region: eu}\n")
+    (folder / "hosts").write_text("""
+        ; The fleet.
+        [web]
+        www ansible_password=secret
+        [europe]
+        ams[1:2].test:2222
+        ber ansible_host=198.18.0.9 ansible_ssh_common_args='-J jump.test'
+        [pdt_nodes:children]
+        europe
+        [pdt_nodes:vars]
+        ansible_user=probe
+    """, encoding="utf-16", newline="\r\n")
+    words, nodes = logins(master, "site/hosts")
+    assert {frozenset(line.split()) for line in words} == {frozenset(line.split()) for line in (
+        "-p 2222 -l probe ams1.test agent", "-p 2222 -l probe ams2.test agent",
+        "-J jump.test -l probe 198.18.0.9 agent")}
+    assert {name: node["labels"] for name, node in nodes.items()} == {
+        name: {"region": "eu"} for name in ("ams1.test", "ams2.test", "ber")}
+
+
+@needs_ansible
+@pytest.mark.parametrize("in_folder", [False, True])
+def test_the_example_inventory(master, in_folder):
+    (master.directory / "site").mkdir()
+    copy = shutil.copy(ROOT / "docs/examples/inventory.yml", master.directory / "site")
+    words, nodes = logins(master, "site" if in_folder else copy)
+    assert words == {"ams01.example.net agent", "-p 2222 -l guest 2001:db8::7 agent"}
+    assert nodes["ams01"]["labels"] == {"asn": "64496", "region": "eu"}
+
+
+@needs_ansible
+def test_an_inventorys_key_opens_its_node(lab, master):
+    node = lab.nodes(1)[0]
+    (master.directory / "hosts").write_text(
+        f"one ansible_host={node.ipv4} ansible_user={node.user} "
+        f"ansible_ssh_private_key_file={lab.identity}\n")
+    result = master("nodes", "--nodes", "hosts", "--known-hosts", lab.known_hosts,
+                    "--min-nodes", "1")
+    assert result.code == 0, result
+
+
+@needs_ansible
+def test_half_an_inventory_is_refused(master):
+    (master.directory / "hosts").write_text("[pdt_nodes]\na.test\nb.test 2222\nc.test\n")
+    result = master("nodes", "--nodes", "hosts")
+    assert result.code == 2 and "hosts: ansible-inventory cannot read it" in result.stderr
+    assert "hosts:3: Expected key=value" in result.stderr
+
+
+def test_an_inventory_without_ansible(master):
+    (master.directory / "hosts").write_text("[pdt_nodes]\na.test\n")
+    result = master("nodes", "--nodes", "hosts", env={**os.environ, "PATH": "/nonexistent"})
+    assert result.code == 2 and "apt-get install ansible-core" in result.stderr
+
+
+def test_the_rings_list(master):
+    words, nodes = logins(master, ROOT / "docs/examples/ring.json")
+    assert words == {"one01.ring.example agent"}
+    assert nodes["one01.ring.example"]["labels"] == {"asn": "64496", "country": "NL"}
