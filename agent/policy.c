@@ -5,109 +5,36 @@
 #include "common/text.h"
 #include "common/wire.h"
 
-#define V4(length, ...)                          \
-    {                                            \
-        {ADDRESS_V4_SIZE, {__VA_ARGS__}}, length \
-    }
-#define V6(length, ...)                          \
-    {                                            \
-        {ADDRESS_V6_SIZE, {__VA_ARGS__}}, length \
-    }
-
 enum {
     TYPE_FIRST_META = 128, /* RFC 6895, 3.1: TKEY, TSIG, IXFR, AXFR and their like */
     TYPE_ANY = 255,
 };
 
-/* The IANA special-purpose address registries (RFC 6890). The first match decides, and an IPv6
- * address that matches nothing is not global unicast: loopback, IPv4-mapped, IPv4-compatible,
- * local NAT64, discard, segment routing, unique-local, link-local, multicast or unassigned. */
-static const struct {
-    struct prefix prefix;
-    bool global;
-} ranges[] = {
-    {V4(8, 0), false},             /* this network */
-    {V4(8, 10), false},            /* private */
-    {V4(10, 100, 64), false},      /* shared, for carrier NAT */
-    {V4(8, 127), false},           /* loopback */
-    {V4(16, 169, 254), false},     /* link-local */
-    {V4(12, 172, 16), false},      /* private */
-    {V4(32, 192, 0, 0, 9), true},  /* PCP anycast */
-    {V4(32, 192, 0, 0, 10), true}, /* TURN anycast */
-    {V4(24, 192, 0, 0), false},    /* protocol assignments */
-    {V4(24, 192, 0, 2), false},    /* documentation */
-    {V4(24, 192, 88, 99), false},  /* 6to4 relays */
-    {V4(16, 192, 168), false},     /* private */
-    {V4(15, 198, 18), false},      /* benchmarking */
-    {V4(24, 198, 51, 100), false}, /* documentation */
-    {V4(24, 203, 0, 113), false},  /* documentation */
-    {V4(3, 224), false},           /* multicast, reserved and broadcast */
-    {V4(0, 0), true},
-
-    {V6(96, 0x00, 0x64, 0xff, 0x9b), true},             /* NAT64 */
-    {V6(128, 0x20, 0x01, 0x00, 0x01, [15] = 1), true},  /* PCP anycast */
-    {V6(128, 0x20, 0x01, 0x00, 0x01, [15] = 2), true},  /* TURN anycast */
-    {V6(128, 0x20, 0x01, 0x00, 0x01, [15] = 3), true},  /* DNS-SD registration anycast */
-    {V6(32, 0x20, 0x01, 0x00, 0x03), true},             /* AMT */
-    {V6(48, 0x20, 0x01, 0x00, 0x04, 0x01, 0x12), true}, /* AS112 */
-    {V6(27, 0x20, 0x01, 0x00, 0x20), true},             /* ORCHIDv2 and drone identifiers */
-    {V6(23, 0x20, 0x01), false},                        /* protocol assignments, Teredo too */
-    {V6(32, 0x20, 0x01, 0x0d, 0xb8), false},            /* documentation */
-    {V6(20, 0x3f, 0xff), false},                        /* documentation */
-    {V6(3, 0x20), true},
-};
-
-static bool covers(const struct prefix *prefix, const struct address *address)
-{
-    if (prefix->address.size != address->size) {
-        return false;
-    }
-    for (unsigned i = 0; 8 * i < prefix->length; i++) {
-        const unsigned bits = prefix->length - 8 * i;
-        if ((prefix->address.bytes[i] ^ address->bytes[i]) >> (bits < 8 ? 8 - bits : 0) != 0) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static bool in_global_range(const struct address *address)
-{
-    for (size_t i = 0; i < COUNT_OF(ranges); i++) {
-        if (covers(&ranges[i].prefix, address)) {
-            return ranges[i].global;
-        }
-    }
-    return false;
-}
-
 static bool is_global_v4_at(const struct address *address, size_t offset)
 {
     struct address inner;
     return address_from_bytes(address->bytes + offset, ADDRESS_V4_SIZE, &inner) &&
-           in_global_range(&inner);
+           address_use(&inner) == ADDRESS_GLOBAL;
 }
 
 /* A translator or tunnel delivers some IPv6 addresses to the IPv4 address inside them. */
 static bool is_global(const struct address *address)
 {
-    static const struct prefix nat64 = V6(96, 0x00, 0x64, 0xff, 0x9b);
-    static const struct prefix six_to_four = V6(16, 0x20, 0x02);
+    static const struct prefix nat64 = PREFIX_V6(96, 0x00, 0x64, 0xff, 0x9b);
+    static const struct prefix six_to_four = PREFIX_V6(16, 0x20, 0x02);
     const uint8_t *interface = address->bytes + 8;
     const bool isatap = (interface[0] & ~3) == 0 && memcmp(interface + 1, "\x00\x5e\xfe", 3) == 0;
-    if ((isatap || covers(&nat64, address)) && !is_global_v4_at(address, 12)) {
+    if ((isatap || prefix_covers(&nat64, address)) && !is_global_v4_at(address, 12)) {
         return false;
     }
-    if (covers(&six_to_four, address) && !is_global_v4_at(address, 2)) {
-        return false;
-    }
-    return in_global_range(address);
+    return prefix_covers(&six_to_four, address) ? is_global_v4_at(address, 2)
+                                                : address_use(address) == ADDRESS_GLOBAL;
 }
 
 bool policy_allows_target(const struct policy *policy, const struct address *target)
 {
     FOR_EACH (prefix, *policy) {
-        if (covers(prefix, target)) {
+        if (prefix_covers(prefix, target)) {
             return true;
         }
     }

@@ -5,14 +5,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "common/address.h"
+#include "common/address_use.h"
 #include "common/error.h"
 #include "proto/proto.h"
-
-struct prefix {
-    struct address address;
-    uint8_t length;
-};
 
 /* A zeroed policy allows global addresses only. */
 struct policy {
