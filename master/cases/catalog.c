@@ -181,18 +181,32 @@ json_t *catalog_judge(struct evidence *evidence, int64_t at_ms, struct error *er
                : NULL;
 }
 
-static bool was_asked(struct evidence *evidence, size_t asked, const struct test_case *test)
+static bool has_all_for(struct evidence *evidence, size_t asked, const struct test_case *test,
+                        const struct witness *node)
 {
     struct arena arena = {0};
     struct wants wants = {0};
-    case_list_plan(&(struct case_list){&test, 1, 1}, &arena, evidence, &(struct witness){0},
-                   &wants);
-    bool all = true;
+    case_list_plan(&(struct case_list){&test, 1, 1}, &arena, evidence, node, &wants);
+    bool all = wants.lookups.count + wants.record_lookups.count == 0;
     FOR_EACH (query, wants.queries) {
-        all = all && (*query)->number < asked;
+        all = all && ((*query)->number < asked || (*query)->question.again);
     }
     arena_free(&arena);
     return all;
+}
+
+/* Its first questions, and all that at least one node's answers lead to. */
+static bool was_asked(struct evidence *evidence, size_t asked, const struct test_case *test)
+{
+    if (!has_all_for(evidence, asked, test, &(struct witness){0})) {
+        return false;
+    }
+    FOR_EACH (node, evidence->nodes) {
+        if (node->unavailable == NULL && has_all_for(evidence, asked, test, node)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 json_t *catalog_judge_others(struct evidence *evidence, const char *names, int64_t at_ms,

@@ -84,7 +84,7 @@ static void find_zone_names(struct view *view, struct name_servers *found)
 {
     const struct question question = {
         .name = view->zone, .type = LDNS_RR_TYPE_NS, .shape = resolve_shape(view)};
-    struct observation_list unanswered = {0};
+    struct observation_list failures = {0};
     FOR_EACH (server, *view->delegated) {
         const struct observation seen = view_ask(view, server, &question);
         const struct rrset *ns = seen.message != NULL && message_is_authoritative(seen.message)
@@ -93,15 +93,20 @@ static void find_zone_names(struct view *view, struct name_servers *found)
         if (ns != NULL) {
             *LIST_PUSH(view->arena, found->ns_answers) = seen;
             add_listed(view->arena, &found->zone, ns, &seen);
-        } else if (seen.message == NULL && seen.exchange != NULL) {
-            *LIST_PUSH(view->arena, unanswered) = seen;
+        } else if (seen.exchange != NULL) {
+            *LIST_PUSH(view->arena, failures) = seen;
         }
     }
     if (found->zone.count > 0) {
         qsort(found->zone.items, found->zone.count, sizeof(struct host), compare_hosts);
         return;
     }
-    found->doubt.unanswered = unanswered;
+    found->ns_answers = failures;
+    FOR_EACH (seen, failures) {
+        if (seen->message == NULL) {
+            *LIST_PUSH(view->arena, found->doubt.unanswered) = *seen;
+        }
+    }
     FOR_EACH (host, found->delegation) {
         doubt_add(view->arena, &found->doubt, &host->doubt);
     }

@@ -24,9 +24,9 @@ struct host_list {
 };
 
 struct name_servers {
-    struct host_list delegation; /* Method2 and Method4 */
-    struct host_list zone;       /* Method3 and Method5 */
-    struct observation_list ns_answers;
+    struct host_list delegation;        /* Method2 and Method4 */
+    struct host_list zone;              /* Method3 and Method5 */
+    struct observation_list ns_answers; /* those with the NS records; where none has, all */
     /* Whether `zone` may lack names. Each host says whether it may lack addresses. */
     struct doubt doubt;
     struct server_list all;

@@ -29,7 +29,7 @@ static const struct tag tags[] = {
                            "The referral to {zone} leads to no address that could be asked, so the "
                            "glue in it cannot be confirmed.",
                            "Servers with glue, or whose names the master can resolve, within four "
-                           "further rounds.",
+                           "referrals.",
                            "Correct the delegation; if it is right, check the resolver of "
                            "the machine that ran the test."},
     [SUBZONE_UNJUDGED] = {"DNS18_SUBZONE_SERVER_UNJUDGED", LEVEL_WARNING,

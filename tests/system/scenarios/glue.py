@@ -9,6 +9,8 @@ ADDRESSES = "ns1 A {ns1.v4}\nns1 AAAA {ns1.v6}\nns2 A {ns2.v4}\nns2 AAAA {ns2.v6
 WRONG = ADDRESSES.replace("ns2.v6", "extra.v6")
 WITH_GLUE = "sub NS a.sub\nsub NS b.sub\na.sub A {nic1.v4}\nb.sub AAAA {nic2.v6}"
 SUB_SERVERS = "nic1.v4 nic2.v6"
+NESTED = {"delegated": "sub NS a.host\nhost NS a.far\nfar NS a.deep\na.deep A {deep.v4}",
+          "hosts": {"deep": ("far", "a A {extra.v4}"), "extra": ("host", "a A {nic1.v4}")}}
 
 
 def below(title, faults=(), expect=(), delegated=WITH_GLUE, hosted=None, **more):
@@ -72,6 +74,11 @@ SCENARIOS = [
     *both_ways("glueless servers inside the zone", "nic1.v4",
                delegated="sub NS a.host\nhost NS a.deep\na.deep A {deep.v4}",
                hosts={"deep": ("host", "a A {nic1.v4}")}),
+    *both_ways("glueless servers whose own servers are glueless", "nic1.v4", **NESTED),
+    below("a few nodes lose the innermost glueless address",
+          [when("a.far A", drop, server="deep", nodes=SITE)],
+          [notice("DNS18_LOSS", "deep.v4", SITE)], delegated=NESTED["delegated"],
+          hosted={**NESTED["hosts"], "nic1": ("sub", ADDRESSES)}),
     *both_ways("glueless servers outside the zone", "nic1", delegated="sub NS {zone}test.",
                resolver={"{zone}test": "nic1"}),
     *(below(f"{who} the address of a glueless server",

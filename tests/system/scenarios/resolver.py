@@ -23,7 +23,7 @@ class Resolver:
         require_isolation()
         self.address = next(_addresses)
         self.names = {}  # To their RRsets by type.
-        self.failing = set()  # Names that give SERVFAIL.
+        self.faults = {}  # Names to "SERVFAIL" or "SILENT".
         self.dead = False
         self.asked = []
         udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -35,10 +35,10 @@ class Resolver:
         known.setdefault(rrset.rdtype, rrset.copy()).union_update(rrset)
 
     def learn_text(self, text):
-        """Each line is "NAME TYPE RDATA", or "NAME SERVFAIL"."""
+        """Each line is "NAME TYPE RDATA", "NAME SERVFAIL" or "NAME SILENT"."""
         for name, rdtype, *rdata in (line.split(maxsplit=2) for line in text.splitlines()):
-            if rdtype == "SERVFAIL":
-                self.failing.add(dns.name.from_text(name))
+            if not rdata:
+                self.faults[dns.name.from_text(name)] = rdtype
             else:
                 self.learn(dns.rrset.from_text(dns.name.from_text(name), 60, "IN", rdtype, *rdata))
 
@@ -50,7 +50,9 @@ class Resolver:
                 alias not in response.answer):
             response.answer.append(alias)
             name = alias[0].target
-        if name in self.failing:
+        if self.dead or self.faults.get(name) == "SILENT":
+            return None
+        if name in self.faults:
             response.set_rcode(dns.rcode.SERVFAIL)
         elif name not in self.names:
             response.set_rcode(dns.rcode.NXDOMAIN)
@@ -61,6 +63,5 @@ class Resolver:
     def _serve(self, udp):
         while True:
             wire, peer = udp.recvfrom(65535)
-            response = self._respond(dns.message.from_wire(wire))
-            if not self.dead:
+            if response := self._respond(dns.message.from_wire(wire)):
                 udp.sendto(response, peer)

@@ -1,0 +1,46 @@
+#include "master/cases/zonemaster/blame.h"
+
+void blame_step(struct blame *blame, const struct observation_list *shown_by, bool disputed)
+{
+    if (!blame->settled && shown_by->count > 0) {
+        *blame = (struct blame){*shown_by, disputed};
+    }
+}
+
+void blame_report(struct judge *judge, const struct tag *tag,
+                  const struct observation_list *shown_by, const struct arg *args)
+{
+    if (shown_by->count == 0) {
+        judge_report(judge, tag, NULL, args);
+    }
+    FOR_EACH (seen, *shown_by) {
+        judge_report(judge, tag, seen, args);
+    }
+}
+
+bool blame_other_site_gives(struct judge *judge, const struct observation *seen,
+                            const struct record *record)
+{
+    const struct query *query = seen->exchange->query;
+    const struct question *question = &query->question;
+    FOR_EACH (view, judge->hearing->views) {
+        const struct exchange *exchange = witness_exchange(view->node, query);
+        const struct message *message =
+            exchange != NULL ? evidence_answer(judge->evidence, exchange) : NULL;
+        if (message != NULL && message_is_authoritative(message) &&
+            rrset_has(message_answer(message, question->name, question->type), record)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool blame_was_raised(const struct judge *judge, const struct tag *tag)
+{
+    FOR_EACH (finding, judge->findings.list) {
+        if ((*finding)->tag == tag) {
+            return true;
+        }
+    }
+    return false;
+}

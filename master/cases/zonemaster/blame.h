@@ -1,0 +1,21 @@
+/* Which answers a finding names, where it takes several to show a fault. */
+#pragma once
+
+#include "master/judge/judge.h"
+
+/* Along a chain of answers: the first on which the servers disagreed, or else the last. */
+struct blame {
+    struct observation_list shown_by;
+    bool settled;
+};
+
+/* `disputed`: other servers said something else. */
+void blame_step(struct blame *blame, const struct observation_list *shown_by, bool disputed);
+/* Reports once for each observation, or once without any. */
+void blame_report(struct judge *judge, const struct tag *tag,
+                  const struct observation_list *shown_by, const struct arg *args);
+/* Whether another node got a record with this RDATA for the same query: so two sites differ. */
+bool blame_other_site_gives(struct judge *judge, const struct observation *seen,
+                            const struct record *record);
+/* Whether the case has raised the tag so far. */
+bool blame_was_raised(const struct judge *judge, const struct tag *tag);

@@ -1,0 +1,125 @@
+#include <stdlib.h>
+
+#include "master/cases/zonemaster/connectivity/origin.h"
+#include "master/cases/zonemaster/hosts.h"
+
+enum { ONE, SAME, DIFFERENT, FAMILY_TAGS, EMPTY = 2 * FAMILY_TAGS, FAILED, RAW, BY, IN };
+
+#define FAMILY(v)                                                                              \
+    {"IPV" v "_ONE_ASN", LEVEL_WARNING, "AS{asn} alone announces all the IPv" v " addresses.", \
+     "IPv" v " addresses in at least two autonomous systems (RFC 2182, 3.1).",                 \
+     "Add a name server in a network that another autonomous system announces."},              \
+        REMARK("IPV" v "_SAME_ASN", LEVEL_NOTICE,                                              \
+               "The same autonomous systems announce every IPv" v " address: {asn_list}."),    \
+        REMARK("IPV" v "_DIFFERENT_ASN", LEVEL_INFO,                                           \
+               "Different autonomous systems announce the IPv" v " addresses: {asn_list}.")
+
+static const struct tag tags[] = {
+    FAMILY("4"),
+    FAMILY("6"),
+    [EMPTY] = REMARK("EMPTY_ASN_SET", LEVEL_NOTICE, "No autonomous system announces {ns_ip}."),
+    [FAILED] =
+        REMARK("ERROR_ASN_DATABASE", LEVEL_NOTICE, "The origin of {ns_ip} could not be looked up."),
+    [RAW] = REMARK("ASN_INFOS_RAW", LEVEL_DEBUG, "The record for {ns_ip} reads: {data}"),
+    [BY] = REMARK("ASN_INFOS_ANNOUNCE_BY", LEVEL_DEBUG, "The origin of {ns_ip} is {asn}."),
+    [IN] = REMARK("ASN_INFOS_ANNOUNCE_IN", LEVEL_DEBUG, "{ns_ip} is announced in {prefix}."),
+};
+
+/* The origins of one family's addresses. */
+struct family {
+    struct string_list systems;
+    struct string_list sets;
+    const char *failure;
+};
+
+static const char *origin_name(struct view *view, struct arena *arena,
+                               const struct address *address)
+{
+    return hosts_reverse_name(arena, address,
+                              name_child(arena, address_is_v6(address) ? "origin6" : "origin",
+                                         view->evidence->settings.asn_source));
+}
+
+static void plan(struct view *view)
+{
+    /* A run of an earlier version has none. */
+    if (view->evidence->settings.asn_source != NULL) {
+        hosts_plan_lookups(view, LDNS_RR_TYPE_TXT, origin_name);
+    }
+}
+
+static void add_address(struct judge *judge, const struct pair *pair, struct family *family)
+{
+    struct arena *arena = judge->arena;
+    const struct address_text ip = address_format(&pair->address);
+    const struct resolution found = resolve(
+        pair->view, arena, origin_name(pair->view, arena, &pair->address), LDNS_RR_TYPE_TXT);
+    const struct rrset *txt = found.results.count > 0 ? found.results.items[0].rrset : NULL;
+    struct origin origin;
+    if (found.results.count > 0 && txt == NULL) {
+        judge_report(judge, &tags[EMPTY], NULL, ARGS(TEXT("ns_ip", ip.text)));
+        return;
+    }
+    if (txt == NULL || !origin_read(arena, txt, &origin)) {
+        family->failure = found.doubt.failure != NULL ? found.doubt.failure
+                                                      : "it gave no answer that can be read";
+        judge_report(judge, &tags[FAILED], NULL, ARGS(TEXT("ns_ip", ip.text)));
+        return;
+    }
+    const char *set = strings_join(arena, &origin.systems, ";");
+    judge_report(judge, &tags[RAW], NULL, ARGS(TEXT("ns_ip", ip.text), TEXT("data", origin.text)));
+    judge_report(judge, &tags[BY], NULL, ARGS(TEXT("ns_ip", ip.text), TEXT("asn", set)));
+    judge_report(judge, &tags[IN], NULL,
+                 ARGS(TEXT("ns_ip", ip.text), TEXT("prefix", origin.prefix)));
+    *LIST_PUSH(arena, family->sets) = set;
+    FOR_EACH (system, origin.systems) {
+        *LIST_PUSH(arena, family->systems) = *system;
+    }
+}
+
+static void judge_family(struct judge *judge, const struct pairs *pairs, bool v6)
+{
+    struct family family = {0};
+    FOR_EACH (pair, *pairs) {
+        if (address_is_v6(&(*pair)->address) == v6) {
+            add_address(judge, *pair, &family);
+        }
+    }
+    strings_sort(&family.systems);
+    strings_sort(&family.sets);
+    const struct tag *own = &tags[v6 ? FAMILY_TAGS : 0];
+    const char *systems = strings_join(judge->arena, &family.systems, ";");
+    const struct doubt doubt = {.name = judge->evidence->settings.asn_source,
+                                .failure = family.failure};
+    if (family.sets.count > 1) {
+        judge_report(judge, &own[DIFFERENT], NULL, ARGS(TEXT("asn_list", systems)));
+    } else if (doubt_stands(judge, &doubt) || pairs->incomplete) {
+        return;
+    } else if (family.systems.count > 1) {
+        judge_report(judge, &own[SAME], NULL, ARGS(TEXT("asn_list", systems)));
+    } else if (family.systems.count == 1) {
+        judge_report(judge, &own[ONE], NULL, ARGS(NUMBER("asn", strtoll(systems, NULL, 10))));
+    }
+}
+
+static void judge_case(struct judge *judge)
+{
+    const struct pairs pairs = hosts_pairs(judge);
+    judge->asked = true;
+    judge->heard = pairs.count > 0 && judge->evidence->settings.asn_source != NULL;
+    if (judge->heard) {
+        judge_family(judge, &pairs, false);
+        judge_family(judge, &pairs, true);
+    }
+}
+
+const struct test_case case_connectivity03 = {
+    .id = "CONNECTIVITY03",
+    .group = GROUP_ZONEMASTER,
+    .title = "The servers are in several autonomous systems",
+    .purpose = "Looks up who announces each address, below the name that --asn-source gives. In "
+               "each family the addresses should not all have one origin.",
+    .tags = {TAG_SET(tags)},
+    .plan = plan,
+    .judge = judge_case,
+};

@@ -1,0 +1,70 @@
+#include "master/cases/zonemaster/connectivity/origin.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "common/text.h"
+
+static char *joined_text(struct arena *arena, const struct record *record)
+{
+    struct buffer joined = {0};
+    struct cursor cursor = cursor_over(record->rdata, record->rdata_size);
+    while (cursor_left(&cursor) > 0 && !cursor.failed) {
+        const uint8_t size = cursor_u8(&cursor);
+        const uint8_t *bytes = cursor_take(&cursor, size);
+        if (bytes != NULL) {
+            buffer_add(&joined, bytes, size);
+        }
+    }
+    const char *bytes = buffer_text(&joined);
+    char *text = text_printable_copy(arena, bytes, joined.size);
+    buffer_free(&joined);
+    return text;
+}
+
+static bool read_record(struct arena *arena, const struct record *record, struct origin *origin,
+                        uint64_t *length)
+{
+    origin->text = joined_text(arena, record);
+    char *fields = arena_string(arena, origin->text);
+    char *systems = strsep(&fields, "|");
+    char *rest = NULL;
+    origin->prefix = fields != NULL ? strtok_r(strsep(&fields, "|"), " ", &rest) : NULL;
+    const char *slash = origin->prefix != NULL ? strchr(origin->prefix, '/') : NULL;
+    if (slash == NULL || !text_to_number(slash + 1, UINT64_C(8) * ADDRESS_V6_SIZE, length)) {
+        return false;
+    }
+    for (const char *word = strtok_r(systems, " ", &rest); word != NULL;
+         word = strtok_r(NULL, " ", &rest)) {
+        uint64_t number = 0;
+        if (!text_to_number(word, UINT32_MAX, &number)) {
+            return false;
+        }
+        *LIST_PUSH(arena, origin->systems) = arena_format(arena, "%" PRIu64, number);
+    }
+    return origin->systems.count > 0;
+}
+
+bool origin_read(struct arena *arena, const struct rrset *txt, struct origin *origin)
+{
+    *origin = (struct origin){0};
+    uint64_t longest = 0;
+    for (size_t i = 0; i < txt->count; i++) {
+        struct origin read = {0};
+        uint64_t length = 0;
+        if (!read_record(arena, txt->items[i], &read, &length) || length < longest) {
+            continue;
+        }
+        if (length > longest || origin->systems.count == 0) {
+            *origin = read;
+            longest = length;
+            continue;
+        }
+        /* Each of a prefix's origins may have a record of its own. */
+        FOR_EACH (system, read.systems) {
+            *LIST_PUSH(arena, origin->systems) = *system;
+        }
+    }
+    strings_sort(&origin->systems);
+    return origin->systems.count > 0;
+}

@@ -1,0 +1,120 @@
+#include "master/cases/zonemaster/soa.h"
+
+#include "master/judge/doubt.h"
+
+/* Each name leads to further queries. */
+enum { MAX_NAMES = 8 };
+
+const struct tag soa_missing[] = {
+    {"NO_RESPONSE_SOA_QUERY", LEVEL_DEBUG, "{ns} does not give the zone's SOA record.",
+     "The SOA record in the answer section.",
+     "Check that the server can be reached, and load the zone on it."},
+};
+
+static struct question soa_question(const char *zone)
+{
+    return each_server_apex(zone, LDNS_RR_TYPE_SOA, SHAPE_PLAIN);
+}
+
+void soa_plan(struct view *view)
+{
+    const struct question question = soa_question(view->zone);
+    each_server_plan(view, &question);
+}
+
+struct observation_list soa_answers(struct judge *judge)
+{
+    const struct question question = soa_question(judge->zone);
+    struct observation_list answers = each_server_answers(judge, &question);
+    size_t kept = 0;
+    FOR_EACH (seen, answers) {
+        if (message_answer(seen->message, judge->zone, LDNS_RR_TYPE_SOA) != NULL) {
+            answers.items[kept++] = *seen;
+        } else {
+            each_server_report(judge, soa_missing, seen);
+        }
+    }
+    answers.count = kept;
+    judge->heard = kept > 0;
+    return answers;
+}
+
+void soa_read(const struct observation *seen, const char *zone, struct soa *soa)
+{
+    record_soa(message_answer(seen->message, zone, LDNS_RR_TYPE_SOA)->items[0], soa);
+}
+
+static void add_name(struct arena *arena, struct soa_names *names, const char *name,
+                     const struct observation *seen)
+{
+    size_t i = 0;
+    while (i < names->count && !name_equal(names->items[i].name, name)) {
+        i++;
+    }
+    if (i == MAX_NAMES) {
+        return;
+    }
+    if (i == names->count) {
+        LIST_PUSH(arena, *names)->name = arena_string(arena, name);
+    }
+    *LIST_PUSH(arena, names->items[i].shown_by) = *seen;
+}
+
+struct soa_names soa_names(struct view *view, struct arena *arena, enum soa_field field)
+{
+    const struct question question = soa_question(view->zone);
+    const struct server_list *servers = servers_all(view);
+    struct soa_names names = {0};
+    FOR_EACH (server, *servers) {
+        const struct observation seen = view_ask(view, server, &question);
+        if (seen.message != NULL &&
+            message_answer(seen.message, view->zone, LDNS_RR_TYPE_SOA) != NULL &&
+            (field != SOA_AUTHORITATIVE_MNAME || message_is_authoritative(seen.message))) {
+            struct soa soa;
+            soa_read(&seen, view->zone, &soa);
+            add_name(arena, &names, field == SOA_RNAME ? soa.rname.text : soa.mname.text, &seen);
+        }
+    }
+    return names;
+}
+
+static void report_none(struct judge *judge, struct view *view, struct arena *arena)
+{
+    const struct question question = soa_question(view->zone);
+    const struct server_list *servers = servers_all(view);
+    struct observation_list asked = {0};
+    struct doubt doubt = {0};
+    FOR_EACH (server, *servers) {
+        const struct observation seen = view_ask(view, server, &question);
+        if (seen.exchange != NULL) {
+            *LIST_PUSH(arena, asked) = seen;
+        }
+        if (seen.exchange != NULL && seen.message == NULL) {
+            *LIST_PUSH(arena, doubt.unanswered) = seen;
+        }
+    }
+    if (!doubt_stands(judge, &doubt)) {
+        FOR_EACH (seen, asked) {
+            each_server_report(judge, soa_missing, seen);
+        }
+    }
+}
+
+void soa_judge_names(struct judge *judge, enum soa_field field,
+                     void (*judge_name)(struct judge *judge, struct view *view,
+                                        const struct soa_name *name, bool disputed))
+{
+    judge->asked = true;
+    FOR_EACH (view, judge->hearing->views) {
+        struct arena scratch = {0};
+        const struct soa_names names = soa_names(view, &scratch, field);
+        if (names.count == 0) {
+            report_none(judge, view, &scratch);
+        }
+        FOR_EACH (name, names) {
+            judge->heard = true;
+            judge_name(judge, view, name, names.count > 1);
+        }
+        arena_free(&scratch);
+    }
+}

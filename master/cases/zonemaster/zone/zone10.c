@@ -1,0 +1,74 @@
+#include "master/cases/zonemaster/soa.h"
+
+enum { NO_SOA, WRONG_OWNER, SEVERAL, ONE };
+
+#define EXPECTED "Exactly one SOA record, at the zone's apex (RFC 1035, 5.2)."
+
+static const struct tag tags[] = {
+    [NO_SOA] = {"NO_SOA_IN_RESPONSE", LEVEL_DEBUG, "{ns} answers without a SOA record.", EXPECTED,
+                "Load the zone on this server."},
+    [WRONG_OWNER] = {"WRONG_SOA", LEVEL_DEBUG, "{ns} answers with the SOA record of {owner}",
+                     EXPECTED, "Load the zone on this server, under its own name."},
+    [SEVERAL] = {"MULTIPLE_SOA", LEVEL_ERROR, "{ns} answers with {count} SOA records.", EXPECTED,
+                 "Remove the extra records from this server's data."},
+    [ONE] = REMARK("ONE_SOA", LEVEL_INFO, "Every server answers with exactly one SOA record."),
+};
+
+/* On the wire, since a parsed message has each distinct record once. */
+static int64_t count_soas(const struct response *response)
+{
+    struct cursor cursor = cursor_over(response->wire, response->size);
+    struct wire_header header;
+    wire_read_header(&cursor, &header);
+    for (size_t i = 0; i < header.questions; i++) {
+        wire_read_question(&cursor, &(struct wire_question){0});
+    }
+    int64_t count = 0;
+    for (size_t i = 0; i < header.records[SECTION_ANSWER]; i++) {
+        struct wire_record record;
+        wire_read_record(&cursor, &record);
+        count += record.type == LDNS_RR_TYPE_SOA && record.class == LDNS_RR_CLASS_IN;
+    }
+    return count;
+}
+
+static void judge_answer(struct judge *judge, const struct observation *seen)
+{
+    FOR_EACH (entry, seen->message->sections[SECTION_ANSWER]) {
+        if (entry_holds(entry, LDNS_RR_TYPE_SOA) && !name_equal(entry->owner, judge->zone)) {
+            judge_report(
+                judge, &tags[WRONG_OWNER], seen,
+                ARGS(NS_ARG(judge, seen), TEXT("owner", entry->owner), TEXT("name", judge->zone)));
+            return;
+        }
+    }
+    const int64_t count = count_soas(seen->exchange->response);
+    if (count == 0) {
+        each_server_report(judge, &tags[NO_SOA], seen);
+    } else if (count > 1) {
+        judge_report(judge, &tags[SEVERAL], seen,
+                     ARGS(NS_ARG(judge, seen), NUMBER("count", count)));
+    }
+}
+
+static void judge_case(struct judge *judge)
+{
+    const struct question question = each_server_apex(judge->zone, LDNS_RR_TYPE_SOA, SHAPE_PLAIN);
+    const struct observation_list answers = each_server_answers(judge, &question);
+    FOR_EACH (seen, answers) {
+        judge_answer(judge, seen);
+    }
+    if (answers.count > 0 && judge->findings.list.count == 0) {
+        judge_report(judge, &tags[ONE], NULL, NULL);
+    }
+}
+
+const struct test_case case_zone10 = {
+    .id = "ZONE10",
+    .group = GROUP_ZONEMASTER,
+    .title = "There is exactly one SOA record",
+    .purpose = "Asks every server for the SOA. The answer must have one, with the zone's name.",
+    .tags = {TAG_SET(tags), TAG_SET(each_server_silence)},
+    .plan = soa_plan,
+    .judge = judge_case,
+};
