@@ -79,13 +79,15 @@ def test_diff_shows_a_fix(runs):
     assert [(finding["change"], finding["tag"], finding["before"]["nodes"])
             for finding in changes["findings"]] == [
         ("gone", "DNS33_NOT_AUTHORITATIVE", runs.far_names(6))]
+    assert [(cause["change"], cause["kind"], cause["before"]["nodes"])
+            for cause in changes["causes"]] == [("gone", "lame", runs.far_names(6))]
     [answer] = changes["answers"]
     assert (answer["questions"], answer["addresses"]) == (
         ["lame. SOA over TCP"], runs.lame.nameservers["ns1.lame."])
     assert [(node["name"], node["after"]) for node in changes["nodes"]] == [("gone0", None)]
 
     text = " ".join(diff(runs.failing, runs.fixed).stdout.split())
-    for part in ("Before FAIL", "After PASS", "DNS33 fail -> pass", "gone DNS33 ERROR",
+    for part in ("Before FAIL", "After PASS", "gone lame", "DNS33 fail -> pass", "gone DNS33 ERROR",
                  "- header: NOERROR, AA clear (2 of 6 nodes)", "unavailable -> not listed"):
         assert part in text
     assert "new DNS33 ERROR" in " ".join(diff(runs.fixed, runs.failing).stdout.split())
@@ -107,7 +109,7 @@ def test_diff_ignores_fresh_signatures_unless_asked(lab, runs):
 
 def test_a_finding_is_not_gone_when_its_case_was_not_judged(runs):
     changes = diff(runs.failing, runs.not_performed, "--format", "json").report
-    assert changes["changed"] and changes["findings"] == []
+    assert changes["changed"] and changes["findings"] == changes["causes"] == []
     assert {"change": "added", "text": "NS ns1.example."} in changes["input"]
 
 
