@@ -214,11 +214,13 @@ static struct key_set *set_of(struct tracer *tracer, const struct rrset *keys)
 static void lay_out(struct tracer *tracer)
 {
     const struct rrset *keys = tracer->set->keys;
-    for (size_t i = 0; i < 2 * keys->count; i++) {
-        const struct record *key = keys->items[i % keys->count];
-        if (((record_dnskey(key).flags & DNSKEY_SEP) != 0) == (i < keys->count)) {
-            key_item(tracer, key);
+    for (size_t i = 0; i < keys->count; i++) {
+        if ((record_dnskey(keys->items[i]).flags & DNSKEY_SEP) != 0) {
+            key_item(tracer, keys->items[i]);
         }
+    }
+    for (size_t i = 0; i < keys->count; i++) {
+        key_item(tracer, keys->items[i]);
     }
     key_set_item(tracer->set, TIER_RRSET, "DNSKEY", "");
 }
@@ -293,10 +295,11 @@ struct trust_chains trust_chains_trace(const struct report *report, struct evide
     }
     const size_t kept = tracer.sets.count < MAX_KEY_SETS ? tracer.sets.count : MAX_KEY_SETS;
     struct trust_chains sorted = {.left_out = tracer.sets.count - kept};
-    for (size_t i = 0; i < 2 * kept; i++) {
-        struct key_set *set = tracer.sets.items[i % kept];
-        if ((set->breaks.count > 0) == (i < kept)) {
-            *LIST_PUSH(report->arena, sorted) = set;
+    for (size_t pass = 0; pass < 2; pass++) {
+        for (size_t i = 0; i < kept; i++) {
+            if ((tracer.sets.items[i]->breaks.count > 0) == (pass == 0)) {
+                *LIST_PUSH(report->arena, sorted) = tracer.sets.items[i];
+            }
         }
     }
     return sorted;
