@@ -14,6 +14,16 @@ HOSTILE_REGION = "<b>east</b>&amp;]]>"
 REGIONS = ("eu", "us", HOSTILE_REGION)
 QUICK = ("--query-timeout", "3")
 
+# A host is NAMESPACE.nNUMBER. Real logins take turns too; 150 agents that start at the same instant
+# would overflow a server's socket. Each sees a boot ID of its own, and so is no other's duplicate.
+ENTER = """#!/bin/sh
+sleep "$((2 * ${{1##*.n}}))e-2"
+boot={directory}/boot.$1
+printf '%032d\\n' "${{1##*.n}}" >"$boot"
+exec nsenter "--net=/run/netns/${{1%%.*}}" unshare --mount sh -c \\
+    'mount --bind "$0" /proc/sys/kernel/random/boot_id && exec "$@"' "$boot" {agent}
+"""
+
 
 class Run:
     def __init__(self, master, result):
@@ -37,11 +47,9 @@ class Runs:
         self.master = Master(directory, lab)
         self.hosts = [lab.host(f"region{number}") for number in range(len(REGIONS))]
         self.ssh = directory / "enter"
-        # A host is NAMESPACE.nNUMBER. Real logins take turns too; 150 agents that start at the
-        # same instant would overflow a server's socket.
-        self.ssh.write_text('#!/bin/sh\nsleep "$((2 * ${1##*.n}))e-2"\n'
-                            'exec nsenter "--net=/run/netns/${1%%.*}" '
-                            + shlex.join([str(BUILD / "pdt-agent"), "session", *ALLOW]) + "\n")
+        self.ssh.write_text(ENTER.format(
+            directory=shlex.quote(str(directory)),
+            agent=shlex.join([str(BUILD / "pdt-agent"), "session", *ALLOW])))
         self.ssh.chmod(0o755)
         self.first, self.second = Nsd(lab.host("fra1")), Knot(lab.host("ams1"))
         # The last region reaches a site of its own at the first server's addresses.

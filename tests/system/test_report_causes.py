@@ -24,7 +24,7 @@ ONE_FAULT = {
 ZONES = ONE_FAULT | {
     "sound": {},
     "two": {"faults": [LAME, EXPIRED]},
-    "warned": {"faults": [LAME], "zone": {"expiration": NOW + DAY // 4}},
+    "warned": {"faults": [LAME], "zone": {"expiration": NOW + 200 * DAY}},
 }
 
 

@@ -213,7 +213,6 @@ static void put_run(struct page *page, const struct report *report, enum brevity
     put_findings(page, report, brevity);
     if (brevity == WITH_CASE_TABLE) {
         put_case_table(page, report);
-        page_gap(page);
     } else if (brevity < WITHOUT_CASE_IDS) {
         put_case_ids(page, report);
     }

@@ -37,7 +37,7 @@ void text_example(struct page *page, size_t column, const struct report *report,
     page_tab(page, PAGE_VALUE_COLUMN);
     page_put(page, INK_PLAIN, example->dig);
     page_end_line(page);
-    if (where->nodes.count != report->available && *example->node != '\0') {
+    if (where->nodes.count > 0 && where->nodes.count != report->available) {
         page_field(page, column, INK_FAINT, "",
                    arena_format(report->arena, "on node %s", example->node));
     }
