@@ -1,21 +1,19 @@
 #include "master/campaign/campaign.h"
 
-#include <signal.h>
 #include <stdlib.h>
 
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "master/campaign/archive.h"
+#include "master/campaign/stop_signals.h"
 
 enum { TICK_MS = 100 };
-
-static const int stop_signals[] = {SIGINT, SIGTERM, SIGHUP};
 
 struct campaign {
     const struct campaign_plan *plan;
     struct campaign_end *end;
     uv_loop_t loop;
-    uv_signal_t signals[COUNT_OF(stop_signals)];
+    struct stop_signals signals;
     uv_timer_t ticker;
     struct resolver *node_resolver;
     struct resolver *resolver;
@@ -25,7 +23,6 @@ struct campaign {
     bool stopped;
 };
 
-/* Closing the signal handles lets a second signal end the process at once. */
 static void stop(struct campaign *campaign)
 {
     if (campaign->stopped) {
@@ -39,9 +36,7 @@ static void stop(struct campaign *campaign)
     resolver_close(campaign->node_resolver);
     resolver_close(campaign->resolver);
     uv_close((uv_handle_t *)&campaign->ticker, NULL);
-    for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
-        uv_close((uv_handle_t *)&campaign->signals[i], NULL);
-    }
+    stop_signals_close(&campaign->signals);
 }
 
 static void on_signal(uv_signal_t *handle, int number)
@@ -86,17 +81,7 @@ static void open_handles(struct campaign *campaign)
     campaign->resolver = resolver_new_for(&campaign->loop, campaign->plan->upstream);
     uv_timer_init(&campaign->loop, &campaign->ticker);
     campaign->ticker.data = campaign;
-    for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
-        uv_signal_init(&campaign->loop, &campaign->signals[i]);
-        campaign->signals[i].data = campaign;
-    }
-}
-
-static bool is_under_nohup(int number)
-{
-    struct sigaction action;
-    return number == SIGHUP && sigaction(number, NULL, &action) == 0 &&
-           action.sa_handler == SIG_IGN;
+    stop_signals_init(&campaign->signals, &campaign->loop, campaign);
 }
 
 /* Keys and known hosts are read before the store is made: a mistake in them leaves no trace. */
@@ -110,11 +95,7 @@ static bool begin(struct campaign *campaign, struct inquiry *inquiries, struct e
     if (campaign->archive.store == NULL) {
         return false;
     }
-    for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
-        if (!is_under_nohup(stop_signals[i])) {
-            uv_signal_start(&campaign->signals[i], on_signal, stop_signals[i]);
-        }
-    }
+    stop_signals_start(&campaign->signals, on_signal);
     const int64_t started_ms = clock_now_ms();
     if (!store_begin_runs(campaign->archive.store, plan->delegations, started_ms,
                           &campaign->end->first_run, error)) {

@@ -247,3 +247,16 @@ struct parent_lookup *parent_ask_again(uv_loop_t *loop, const struct delegation 
     ask_all(lookup);
     return lookup;
 }
+
+void parent_keep_answers(struct arena *arena, struct delegation *delegation,
+                         const struct parent_answer *answers, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        struct parent_answer *copy = LIST_PUSH(arena, delegation->parent_answers);
+        *copy = answers[i];
+        copy->parent = arena_string(arena, copy->parent);
+        copy->server = arena_string(arena, copy->server);
+        copy->wire = copy->wire != NULL ? arena_copy(arena, copy->wire, copy->size) : NULL;
+        copy->error = copy->error != NULL ? arena_string(arena, copy->error) : NULL;
+    }
+}

@@ -28,5 +28,9 @@ NEVER_NULL struct parent_lookup *parent_ask_again(uv_loop_t *loop,
 /* Instead of the callback, and before resolver_close. The memory is freed as the loop runs on. */
 void parent_cancel(struct parent_lookup *lookup);
 
+/* Adds copies of a callback's answers to the delegation's. */
+void parent_keep_answers(struct arena *arena, struct delegation *delegation,
+                         const struct parent_answer *answers, size_t count);
+
 /* The zone's NS or DS, with their TTL, in an answer without an error; NULL where there are none. */
 const struct entry *parent_records(const struct message *message, const char *zone, uint16_t type);

@@ -34,14 +34,7 @@ static void keep_answers(void *context, const struct parent_answer *answers, siz
     struct job *job = context;
     struct arena *arena = job->arena;
     job->failure = failure != NULL ? arena_string(arena, failure) : NULL;
-    for (size_t i = 0; i < count; i++) {
-        struct parent_answer *copy = LIST_PUSH(arena, job->delegation->parent_answers);
-        *copy = answers[i];
-        copy->parent = arena_string(arena, copy->parent);
-        copy->server = arena_string(arena, copy->server);
-        copy->wire = copy->wire != NULL ? arena_copy(arena, copy->wire, copy->size) : NULL;
-        copy->error = copy->error != NULL ? arena_string(arena, copy->error) : NULL;
-    }
+    parent_keep_answers(arena, job->delegation, answers, count);
 }
 
 static bool run_jobs(struct job *jobs, size_t count, struct upstream *upstream, bool settled,

@@ -26,6 +26,7 @@ struct hearing {
     struct message_pool pool;
     struct delegation *delegation;
     const char *parent;
+    bool is_quiet;
     struct words referrals; /* and denials */
     struct words apexes;    /* from servers that have the child zone too, and answer from that */
     struct words ds;
@@ -262,16 +263,30 @@ static bool hear(struct arena *arena, struct hearing *hearing, bool settled, str
     FOR_EACH (server, builder.delegation.nameservers) {
         glue += server->addresses.count;
     }
-    tell(hearing, ns, glue);
+    if (!hearing->is_quiet) {
+        tell(hearing, ns, glue);
+    }
     return true;
+}
+
+static bool hold_hearing(struct arena *arena, struct delegation *delegation, bool settled,
+                         bool is_quiet, struct error *error)
+{
+    struct hearing hearing = {.delegation = delegation,
+                              .is_quiet = is_quiet,
+                              .parent = delegation->parent_answers.items[0].parent};
+    const bool ok = hear(arena, &hearing, settled, error);
+    message_pool_free(&hearing.pool);
+    return ok;
 }
 
 bool parent_hear(struct arena *arena, struct delegation *delegation, bool settled,
                  struct error *error)
 {
-    struct hearing hearing = {.delegation = delegation,
-                              .parent = delegation->parent_answers.items[0].parent};
-    const bool ok = hear(arena, &hearing, settled, error);
-    message_pool_free(&hearing.pool);
-    return ok;
+    return hold_hearing(arena, delegation, settled, false, error);
+}
+
+bool parent_hear_again(struct arena *arena, struct delegation *delegation, struct error *error)
+{
+    return hold_hearing(arena, delegation, false, true, error);
 }

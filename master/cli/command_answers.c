@@ -1,8 +1,10 @@
+#include "common/clock.h"
 #include "master/cases/catalog.h"
 #include "master/cli/command.h"
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
 #include "master/report/answers/answers.h"
+#include "master/store/watch.h"
 
 static bool keep_cases(struct options *options, struct evidence *evidence,
                        struct answer_selection *selection, struct error *error)
@@ -37,14 +39,44 @@ static bool print_answers(struct options *options, struct evidence *evidence, st
     return output_close(out, options, error);
 }
 
+/* The last round that began by --at, which is given to the second. */
+static bool print_round(struct options *options, struct store *store, int64_t run,
+                        struct error *error)
+{
+    int64_t at_ms = CLOCK_MAX_MS;
+    if (options->at != NULL && !clock_parse(options->at, &at_ms)) {
+        return error_set(error, "--at: '%s' is not an RFC 3339 time such as 2030-01-31T12:00:00Z",
+                         options->at);
+    }
+    struct stored_watch watch;
+    const bool printed = stored_watch_open(&watch, store, run, error) &&
+                         stored_watch_seek(&watch, at_ms + 999, error) &&
+                         print_answers(options, watch.unpacker.round.evidence, error);
+    stored_watch_close(&watch);
+    return printed;
+}
+
+static bool print_run(struct options *options, struct store *store, const struct finished_run *run,
+                      struct error *error)
+{
+    if (run->is_watch) {
+        return print_round(options, store, run->number, error);
+    }
+    return options->at == NULL
+               ? print_answers(options, run->evidence, error)
+               : error_set(error, "--at picks a round of a watch, and this run is none");
+}
+
 static enum exit_code answers(struct options *options, struct error *error)
 {
-    struct stored_run run;
-    if (!stored_run_open(options->db, options->arguments.items[0], &run, error)) {
-        return EXIT_ERROR;
-    }
-    const bool printed = print_answers(options, run.evidence, error);
-    stored_run_close(&run);
+    int64_t number = 0;
+    struct finished_run run = {0};
+    struct store *store = store_open(options->db, STORE_READ, error);
+    const bool printed =
+        store != NULL && stored_find(store, options->arguments.items[0], &number, error) &&
+        store_load_so_far(store, number, &run, error) && print_run(options, store, &run, error);
+    finished_run_free(&run);
+    store_close(store);
     return printed ? EXIT_PASS : EXIT_ERROR;
 }
 
@@ -52,7 +84,7 @@ const struct command command_answers = {
     .name = "answers",
     .usage = "RUN [OPTION]...",
     .summary = "Print a run's stored responses as dig does, with equal ones grouped",
-    .options = "db format output verbose node server type case",
+    .options = "db format output verbose node server type case at",
     .examples = "pdt-master answers last --case DNS33 --server ns2.nic.example\n"
                 "pdt-master answers 7 --node ams01 --type SOA,NS\n"
                 "pdt-master answers 7 --format json | jq -r .wire",

@@ -15,7 +15,7 @@ static enum exit_code export_run(struct options *options, struct error *error)
     struct store *store = store_open(options->db, STORE_READ, error);
     const bool exported =
         store != NULL && stored_find(store, options->arguments.items[0], &number, error) &&
-        store_load_run(store, number, &run, error) && store_export(store, number, path, error);
+        store_load_so_far(store, number, &run, error) && store_export(store, number, path, error);
     if (exported) {
         printf("Exported run %" PRId64 ", digest %s\n", number, digest_format(&run.digest).text);
     }

@@ -5,6 +5,7 @@
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "common/text.h"
+#include "master/campaign/watch_verdict.h"
 #include "master/cases/catalog.h"
 #include "master/cli/exit_code.h"
 #include "master/cli/output.h"
@@ -134,9 +135,40 @@ static json_t *replay_report(const struct options *options, const struct finishe
     return report;
 }
 
-static json_t *judge_again(struct options *options, struct evidence *evidence, int64_t at_ms,
+static json_t *judge_rounds(const struct options *options, const struct finished_run *run,
+                            struct error *error)
+{
+    if (options->at != NULL || options->cases.count > 0) {
+        error_set(error,
+                  "run %" PRId64
+                  " is a watch, which has its own cases and times: leave out --at and --cases",
+                  run->number);
+        return NULL;
+    }
+    const bool is_finished = field_flag(json_object_get(run->result, "watch"), "finished");
+    struct watch_exclusion exclusion = {.nodes = options->exclude_nodes};
+    if (exclusion.nodes.count > 0) {
+        exclusion.reason = evidence_node(run->evidence, exclusion.nodes.items[0])->unavailable;
+    } else if (!is_finished) {
+        /* It had no stored result, so that one has just been judged. */
+        return json_incref(run->result);
+    }
+    struct digest digest;
+    struct store *store = store_open(options->db, STORE_READ, error);
+    json_t *result = store != NULL
+                         ? watch_replay(store, run->number, is_finished, &exclusion, &digest, error)
+                         : NULL;
+    store_close(store);
+    return result;
+}
+
+static json_t *judge_again(struct options *options, const struct finished_run *run, int64_t at_ms,
                            struct error *error)
 {
+    struct evidence *evidence = run->evidence;
+    if (run->is_watch) {
+        return judge_rounds(options, run, error);
+    }
     if (options->cases.count == 0) {
         return catalog_judge(evidence, at_ms, error);
     }
@@ -172,7 +204,7 @@ static enum exit_code replay(struct options *options, struct error *error)
     size_t uncovered = 0;
     if (check_digest(&run, options->expect_digest, &uncovered, error) &&
         exclude_nodes(options, &run, error)) {
-        result = judge_again(options, run.evidence, at_ms, error);
+        result = judge_again(options, &run, at_ms, error);
     }
     if (result != NULL) {
         json_t *report = replay_report(options, &run, result, at_ms, uncovered, withheld);

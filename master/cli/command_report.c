@@ -36,7 +36,7 @@ static bool check_later_runs(struct store *store, const struct run_numbers *runs
 {
     for (size_t i = 1; i < runs->count; i++) {
         struct finished_run run;
-        if (!store_load_run(store, runs->items[i], &run, error)) {
+        if (!store_load_so_far(store, runs->items[i], &run, error)) {
             return false;
         }
         finished_run_free(&run);

@@ -43,16 +43,8 @@ static enum exit_code run(struct options *options, struct error *error)
     if (!measure_prepare(options, &measurement, error)) {
         return EXIT_ERROR;
     }
-    const struct campaign_plan plan = {
-        .delegations = &measurement.delegations,
-        .settings = measurement.settings,
-        .cases = &measurement.cases,
-        .nodes = &measurement.nodes,
-        .fleet_options = &options->fleet,
-        .upstream = &measurement.upstream,
-        .store_path = options->db,
-        .show_progress = output_is_terminal(stderr) && !options->quiet ? show_progress : NULL,
-    };
+    struct campaign_plan plan = measure_plan(options, &measurement);
+    plan.show_progress = output_is_terminal(stderr) && !options->quiet ? show_progress : NULL;
     struct campaign_end end;
     const bool finished = campaign_run(&plan, &end, error);
     fputs(plan.show_progress != NULL ? CLEAR_LINE : "", stderr);

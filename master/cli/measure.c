@@ -141,3 +141,16 @@ bool measure_prepare_watch(struct options *options, struct measurement *measurem
 {
     return prepare(options, true, measurement, error);
 }
+
+struct campaign_plan measure_plan(const struct options *options, struct measurement *measurement)
+{
+    return (struct campaign_plan){
+        .delegations = &measurement->delegations,
+        .settings = measurement->settings,
+        .cases = &measurement->cases,
+        .nodes = &measurement->nodes,
+        .fleet_options = &options->fleet,
+        .upstream = &measurement->upstream,
+        .store_path = options->db,
+    };
+}

@@ -1,6 +1,7 @@
 /* What the command line of `run` or `watch` asks to have measured. */
 #pragma once
 
+#include "master/campaign/campaign.h"
 #include "master/cases/catalog.h"
 #include "master/cli/options.h"
 #include "master/fleet/resolver.h"
@@ -20,3 +21,5 @@ MUST_USE bool measure_prepare(struct options *options, struct measurement *measu
 /* Likewise, but takes the rollover zones of an RST file, and a parent whose DS is changing. */
 MUST_USE bool measure_prepare_watch(struct options *options, struct measurement *measurement,
                                     struct error *error);
+/* Borrows from both. */
+struct campaign_plan measure_plan(const struct options *options, struct measurement *measurement);

@@ -35,10 +35,10 @@ static bool is_database(const char *path)
     return read && memcmp(magic, "SQLite format 3", sizeof(magic)) == 0;
 }
 
-static bool is_input(const struct options *options)
+static bool is_input(const struct options *options, const char *file)
 {
     FOR_EACH (path, options->inputs) {
-        if (is_same_file(options->output, strcmp(*path, "-") == 0 ? "/dev/stdin" : *path)) {
+        if (is_same_file(file, strcmp(*path, "-") == 0 ? "/dev/stdin" : *path)) {
             return true;
         }
     }
@@ -46,11 +46,10 @@ static bool is_input(const struct options *options)
 }
 
 /* SQLite deletes whatever it finds under the name of its journal. */
-static bool belongs_to_store(const struct options *options)
+static bool belongs_to_store(const struct options *options, const char *file)
 {
     char *journal = alloc_format("%s-journal", options->db);
-    const bool belongs =
-        is_same_file(options->output, options->db) || is_same_file(options->output, journal);
+    const bool belongs = is_same_file(file, options->db) || is_same_file(file, journal);
     free(journal);
     return belongs;
 }
@@ -60,30 +59,34 @@ bool output_has_file(const struct options *options)
     return options->output != NULL && strcmp(options->output, "-") != 0;
 }
 
-bool output_check(const struct options *options, struct error *error)
+bool output_check_file(const struct options *options, const char *option, const char *path,
+                       struct error *error)
 {
-    if (!output_has_file(options)) {
-        return true;
-    }
-    if (is_database(options->output) || is_input(options)) {
-        return error_set(error, "--output %s would overwrite a store or an input", options->output);
+    if (is_database(path) || is_input(options, path)) {
+        return error_set(error, "%s %s would overwrite a store or an input", option, path);
     }
     struct stat status;
-    const bool existed = lstat(options->output, &status) == 0;
+    const bool existed = lstat(path, &status) == 0;
     /* Opening a named pipe to try it would end its reader. */
-    if (stat(options->output, &status) == 0 && S_ISFIFO(status.st_mode)) {
+    if (stat(path, &status) == 0 && S_ISFIFO(status.st_mode)) {
         return true;
     }
-    FILE *file = fopen(options->output, "ae");
+    FILE *file = fopen(path, "ae");
     if (file == NULL) {
-        return error_set(error, "cannot write %s: %s", options->output, strerror(errno));
+        return error_set(error, "cannot write %s: %s", path, strerror(errno));
     }
-    const bool is_store = belongs_to_store(options);
+    const bool is_store = belongs_to_store(options, path);
     fclose(file);
     if (!existed) {
-        unlink(options->output);
+        unlink(path);
     }
-    return !is_store || error_set(error, "--output %s would overwrite the store", options->output);
+    return !is_store || error_set(error, "%s %s would overwrite the store", option, path);
+}
+
+bool output_check(const struct options *options, struct error *error)
+{
+    return !output_has_file(options) ||
+           output_check_file(options, "--output", options->output, error);
 }
 
 bool output_is_terminal(FILE *stream)
@@ -99,6 +102,17 @@ unsigned output_width(FILE *stream)
     return known ? size.ws_col : PAGE_DEFAULT_WIDTH;
 }
 
+struct report_style output_style(const struct options *options, FILE *out)
+{
+    const char *no_colour = getenv("NO_COLOR");
+    return (struct report_style){
+        .format = options->format,
+        .colour = output_is_terminal(out) && (no_colour == NULL || *no_colour == '\0'),
+        .verbose = options->verbose,
+        .width = output_width(out),
+    };
+}
+
 FILE *output_open(const struct options *options, struct report_style *style, struct error *error)
 {
     if (!output_check(options, error) ||
@@ -106,13 +120,7 @@ FILE *output_open(const struct options *options, struct report_style *style, str
         return NULL;
     }
     FILE *out = output_has_file(options) ? output_file.file : stdout;
-    const char *no_colour = getenv("NO_COLOR");
-    *style = (struct report_style){
-        .format = options->format,
-        .colour = output_is_terminal(out) && (no_colour == NULL || *no_colour == '\0'),
-        .verbose = options->verbose,
-        .width = output_width(out),
-    };
+    *style = output_style(options, out);
     return out;
 }
 

@@ -7,7 +7,12 @@
 
 /* Whether output_open will work, without changing the file. It refuses a store or an input. */
 MUST_USE bool output_check(const struct options *options, struct error *error);
-/* Fills `style` for the stream: colour only on a terminal, and never under NO_COLOR. */
+/* The same for the file of another option. */
+MUST_USE bool output_check_file(const struct options *options, const char *option, const char *path,
+                                struct error *error);
+/* Colour only on a terminal, and never under NO_COLOR. */
+struct report_style output_style(const struct options *options, FILE *out);
+/* Fills `style` for the stream. */
 MUST_USE FILE *output_open(const struct options *options, struct report_style *style,
                            struct error *error);
 /* Fails if any write to the stream did. Until it succeeds, a file keeps its old content. */

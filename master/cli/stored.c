@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/text.h"
+#include "master/campaign/watch_verdict.h"
 #include "master/cli/exit_code.h"
 #include "master/cli/output.h"
 #include "master/judge/judge.h"
@@ -21,13 +22,29 @@ bool stored_find(struct store *store, const char *argument, int64_t *number, str
     return true;
 }
 
+bool stored_load_number(struct store *store, int64_t number, struct finished_run *run,
+                        struct error *error)
+{
+    if (!store_load_so_far(store, number, run, error)) {
+        return false;
+    }
+    if (run->result == NULL) {
+        run->result = watch_replay(store, number, false, NULL, &run->digest, error);
+    }
+    if (run->result == NULL) {
+        finished_run_free(run);
+        return false;
+    }
+    return true;
+}
+
 bool stored_load(const struct options *options, const char *argument, struct finished_run *run,
                  struct error *error)
 {
     int64_t number = 0;
     struct store *store = store_open(options->db, STORE_READ, error);
     const bool loaded = store != NULL && stored_find(store, argument, &number, error) &&
-                        store_load_run(store, number, run, error);
+                        stored_load_number(store, number, run, error);
     store_close(store);
     return loaded;
 }
@@ -36,7 +53,7 @@ bool stored_run_load(struct store *store, int64_t number, struct stored_run *run
                      struct error *error)
 {
     struct finished_run loaded;
-    if (!store_load_run(store, number, &loaded, error)) {
+    if (!stored_load_number(store, number, &loaded, error)) {
         return false;
     }
     *run = (struct stored_run){loaded.number, loaded.evidence,
@@ -78,7 +95,7 @@ static enum exit_code write_reports(const struct options *options, struct store 
     /* The first is loaded before the output is opened, so a wrong number overwrites nothing. */
     struct finished_run run;
     struct report_style style;
-    if (!store_load_run(store, runs->items[0], &run, error)) {
+    if (!stored_load_number(store, runs->items[0], &run, error)) {
         return EXIT_ERROR;
     }
     FILE *out = output_open(options, &style, error);
@@ -89,7 +106,7 @@ static enum exit_code write_reports(const struct options *options, struct store 
     struct report_writer *writer = report_begin(out, &style, runs->count);
     enum exit_code code = add_report(writer, &run);
     for (size_t i = 1; i < runs->count && code != EXIT_ERROR; i++) {
-        code = store_load_run(store, runs->items[i], &run, error)
+        code = stored_load_number(store, runs->items[i], &run, error)
                    ? exit_code_worse(code, add_report(writer, &run))
                    : EXIT_ERROR;
     }
@@ -103,7 +120,7 @@ static bool keep_troubled(struct arena *arena, struct store *store, const struct
 {
     FOR_EACH (number, *runs) {
         struct finished_run run;
-        if (!store_load_run(store, *number, &run, error)) {
+        if (!stored_load_number(store, *number, &run, error)) {
             return false;
         }
         if (exit_code_of_report(run.result) != EXIT_PASS) {

@@ -28,15 +28,19 @@ static bool copy_tables(struct store *source, struct store *target, int64_t run,
         copied = copier.insert != NULL && schema_scan(source, table, run, copy_row, &copier, error);
         sqlite3_finalize(copier.insert);
     }
-    copied = copied && inputs_copy(source, target, run, error) &&
-             sql_execute(target, "UPDATE run SET state = 'finished'", error);
+    copied =
+        copied && inputs_copy(source, target, run, error) &&
+        sql_execute(
+            target,
+            "UPDATE run SET state = iif(run IN (SELECT run FROM seal), 'finished', 'interrupted')",
+            error);
     return sql_end(target, sql_end(source, copied, error), error);
 }
 
 static bool check_copy(struct store *target, int64_t number, struct error *error)
 {
     struct finished_run run;
-    const bool whole = store_load_run(target, number, &run, error);
+    const bool whole = store_load_so_far(target, number, &run, error);
     finished_run_free(&run);
     return whole;
 }

@@ -4,18 +4,21 @@
 #include "master/store/schema.h"
 #include "master/store/store.h"
 
-/* For so long, an unfinished run may be another master's work in hand. */
+/* For so long after its start or its last round, an unfinished run may be another master's work in
+ * hand. */
 #define GRACE_MS (INT64_C(24) * 60 * 60 * 1000)
 
-static const char *select_old_runs(struct arena *arena, const struct prune_limits *limits)
+static const char *select_old_runs(const struct store *store, struct arena *arena,
+                                   const struct prune_limits *limits)
 {
     return arena_format(arena,
                         "SELECT run FROM (SELECT *, total(state = 'finished') OVER (PARTITION BY "
                         "zone ORDER BY run DESC"
-                        " ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS newer FROM run)"
+                        " ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS newer FROM run) AS r"
                         " WHERE newer >= %" PRIu64 " AND started_ms < %" PRId64
-                        " AND (state <> 'unfinished' OR started_ms < %" PRId64 ")",
-                        limits->keep, limits->before_ms, limits->now_ms - GRACE_MS);
+                        " AND (state <> 'unfinished' OR coalesce(%s, started_ms) < %" PRId64 ")",
+                        limits->keep, limits->before_ms,
+                        schema_last_round(store, arena, "finished_ms"), limits->now_ms - GRACE_MS);
 }
 
 static bool delete_runs(struct store *store, struct arena *arena, const struct prune_limits *limits,
@@ -24,7 +27,7 @@ static bool delete_runs(struct store *store, struct arena *arena, const struct p
     bool done = sql_execute(
         store,
         arena_format(arena, "INSERT OR REPLACE INTO pruned SELECT run, %" PRId64 " FROM (%s)",
-                     limits->now_ms, select_old_runs(arena, limits)),
+                     limits->now_ms, select_old_runs(store, arena, limits)),
         error);
     counts->deleted = sqlite3_changes(store->db);
     for (size_t table = TABLE_COUNT; done && table-- > 0;) {
@@ -47,10 +50,10 @@ bool store_prune(struct store *store, const struct prune_limits *limits,
     int64_t free_pages = 0;
     /* Counted first, so that a store with nothing to prune is not migrated for it. */
     const bool pruned =
-        sql_integer(
-            store,
-            arena_format(&arena, "SELECT count(*) FROM (%s)", select_old_runs(&arena, limits)),
-            &counts->deleted, error) &&
+        sql_integer(store,
+                    arena_format(&arena, "SELECT count(*) FROM (%s)",
+                                 select_old_runs(store, &arena, limits)),
+                    &counts->deleted, error) &&
         (counts->deleted == 0 || sql_end(store,
                                          schema_begin_write(store, error) &&
                                              delete_runs(store, &arena, limits, counts, error),

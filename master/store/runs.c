@@ -93,13 +93,16 @@ bool store_list_runs(struct store *store, struct arena *arena, struct run_summar
     /* Not v_runs, which parses every result. */
     sqlite3_stmt *statement = sql_prepare(
         store,
-        "SELECT run, zone, started_ms,"
-        " iif(state <> 'finished' AND run IN (SELECT run FROM seal), 'damaged', state),"
-        " (SELECT verdict FROM result WHERE run = r.run AND r.state = 'finished'),"
-        " (SELECT decision FROM review WHERE run = r.run ORDER BY position DESC LIMIT 1),"
-        " (SELECT count(*) FROM node WHERE run = r.run),"
-        " (SELECT count(*) FROM node WHERE run = r.run AND unavailable IS NULL) "
-        "FROM run AS r ORDER BY run",
+        arena_format(
+            arena,
+            "SELECT run, zone, started_ms,"
+            " iif(state <> 'finished' AND run IN (SELECT run FROM seal), 'damaged', state),"
+            " (SELECT verdict FROM result WHERE run = r.run AND r.state = 'finished'),"
+            " (SELECT decision FROM review WHERE run = r.run ORDER BY position DESC LIMIT 1),"
+            " (SELECT count(*) FROM node WHERE run = r.run),"
+            " coalesce(%s, (SELECT count(*) FROM node WHERE run = r.run AND unavailable IS NULL)) "
+            "FROM run AS r ORDER BY run",
+            schema_last_round(store, arena, "available")),
         error);
     struct lister lister = {arena, runs};
     return statement != NULL && sql_each_row(store, statement, add_summary, &lister, error);

@@ -144,6 +144,25 @@ const struct table schema_tables[] = {
     [TABLE_SEAL] = TABLE("seal", "position, digest", "position",
         FIELD("position INTEGER NOT NULL")
         FIELD("digest TEXT NOT NULL")),
+    [TABLE_WATCH] = {"watch", "every_ms, for_ms, expect, reads_parent", "run",
+        "CREATE TABLE watch (\n"
+        FIELD("run INTEGER PRIMARY KEY REFERENCES run")
+        FIELD("every_ms INTEGER NOT NULL")
+        FIELD("for_ms INTEGER NOT NULL")
+        FIELD("expect TEXT NOT NULL")
+        "  reads_parent INTEGER NOT NULL\n)", 2},
+    [TABLE_ROUND] = {"round", "round, started_ms, finished_ms, resumed, available, packed, digest",
+        "round",
+        "CREATE TABLE round (\n"
+        FIELD("run INTEGER NOT NULL REFERENCES run")
+        FIELD("round INTEGER NOT NULL")
+        FIELD("started_ms INTEGER NOT NULL")
+        FIELD("finished_ms INTEGER NOT NULL")
+        FIELD("resumed INTEGER NOT NULL")
+        FIELD("available INTEGER NOT NULL")
+        FIELD("packed BLOB NOT NULL")
+        FIELD("digest TEXT NOT NULL")
+        "  PRIMARY KEY (run, round)\n)", 2},
 };
 
 #define UTC(milliseconds) "strftime('%Y-%m-%dT%H:%M:%SZ', " milliseconds " / 1000, 'unixepoch')"
@@ -298,6 +317,15 @@ static sqlite3_stmt *prepare_for_run(struct store *store, struct buffer *sql, in
         sqlite3_bind_int64(statement, 1, run);
     }
     return statement;
+}
+
+const char *schema_last_round(const struct store *store, struct arena *arena, const char *column)
+{
+    return store->format < schema_tables[TABLE_ROUND].since
+               ? "NULL"
+               : arena_format(
+                     arena, "(SELECT %s FROM round WHERE run = r.run ORDER BY round DESC LIMIT 1)",
+                     column);
 }
 
 bool schema_scan(struct store *store, enum table_id table, int64_t run, row_visitor *visit,

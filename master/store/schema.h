@@ -32,6 +32,8 @@ enum table_id {
     TABLE_RESULT, /* the first that is not evidence */
     TABLE_REVIEW,
     TABLE_SEAL,
+    TABLE_WATCH, /* the digest reads these two between the evidence and the result */
+    TABLE_ROUND,
     TABLE_COUNT,
 };
 
@@ -56,6 +58,10 @@ MUST_USE bool schema_begin_write(struct store *store, struct error *error);
 /* Every table and view must be as this version defines it, and there may be no trigger: a changed
  * view would show an auditor something that the digest does not cover. */
 MUST_USE bool schema_check(struct store *store, struct error *error);
+
+/* SQL for a column of the last round of the run `r`, which is NULL unless that is a watch. */
+NEVER_NULL const char *schema_last_round(const struct store *store, struct arena *arena,
+                                         const char *column);
 
 /* Gives a run's rows of one table to `visit`, in canonical order. A table that the store's format
  * lacks has none. */

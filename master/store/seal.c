@@ -8,6 +8,7 @@
 #include "master/store/digest.h"
 #include "master/store/fields.h"
 #include "master/store/load.h"
+#include "master/store/watch.h"
 
 /* Extends `digest` by the row. */
 static bool append_sealed(struct store *store, int64_t run, int64_t position, struct digest *digest,
@@ -138,20 +139,22 @@ static bool explain_absence(struct store *store, int64_t run, struct error *erro
                              store->path, run);
 }
 
-static bool check_finished(struct store *store, int64_t run, struct error *error)
+enum state { ABSENT, FINISHED, SEALED, INTERRUPTED, UNFINISHED };
+
+static bool read_state(struct store *store, int64_t run, int64_t *state, struct error *error)
 {
-    enum { ABSENT, FINISHED, SEALED, INTERRUPTED };
     char *sql = alloc_format("SELECT CASE WHEN state = 'finished' THEN %d "
                              "WHEN run IN (SELECT run FROM seal) THEN %d "
-                             "WHEN state = 'interrupted' THEN %d ELSE -1 END "
+                             "WHEN state = 'interrupted' THEN %d ELSE %d END "
                              "FROM run WHERE run = %" PRId64,
-                             FINISHED, SEALED, INTERRUPTED, run);
-    int64_t state = ABSENT;
-    const bool read = sql_integer(store, sql, &state, error);
+                             FINISHED, SEALED, INTERRUPTED, UNFINISHED, run);
+    const bool read = sql_integer(store, sql, state, error);
     free(sql);
-    if (!read || state == FINISHED) {
-        return read;
-    }
+    return read;
+}
+
+static bool refuse(struct store *store, int64_t run, int64_t state, struct error *error)
+{
     if (state == SEALED) {
         return load_damaged(store, run, "it has a digest, but is not marked as finished", error);
     }
@@ -162,15 +165,27 @@ static bool check_finished(struct store *store, int64_t run, struct error *error
                      state == INTERRUPTED ? "was interrupted" : "is unfinished");
 }
 
-static bool read_run(struct store *store, struct finished_run *run, struct error *error)
+static bool read_run(struct store *store, struct finished_run *run, bool so_far,
+                     struct error *error)
 {
     struct reader reader = {.store = store, .run = run};
-    if (!check_finished(store, run->number, error)) {
+    int64_t state = ABSENT;
+    if (!read_state(store, run->number, &state, error) ||
+        !watch_is_stored(store, run->number, &run->is_watch, error)) {
         return false;
     }
+    if (state != FINISHED && !(so_far && run->is_watch && state >= INTERRUPTED)) {
+        return refuse(store, run->number, state, error);
+    }
     run->evidence = load_evidence(store, run->number, &reader.latest, error);
-    return run->evidence != NULL &&
-           schema_scan(store, TABLE_RESULT, run->number, read_result, &reader, error) &&
+    if (run->evidence == NULL || !watch_extend_digest(store, run->number, &reader.latest, error)) {
+        return false;
+    }
+    if (state != FINISHED) {
+        run->digest = reader.latest;
+        return true;
+    }
+    return schema_scan(store, TABLE_RESULT, run->number, read_result, &reader, error) &&
            (run->result != NULL || damaged(&reader, "its result is missing", error)) &&
            schema_scan(store, TABLE_REVIEW, run->number, read_review, &reader, error) &&
            schema_scan(store, TABLE_SEAL, run->number, check_seal, &reader, error) &&
@@ -178,15 +193,28 @@ static bool read_run(struct store *store, struct finished_run *run, struct error
             damaged(&reader, "a digest is missing", error));
 }
 
-bool store_load_run(struct store *store, int64_t number, struct finished_run *run,
-                    struct error *error)
+static bool load(struct store *store, int64_t number, struct finished_run *run, bool so_far,
+                 struct error *error)
 {
     *run = (struct finished_run){.number = number};
-    if (sql_end(store, sql_begin_read(store, error) && read_run(store, run, error), error)) {
+    if (sql_end(store, sql_begin_read(store, error) && read_run(store, run, so_far, error),
+                error)) {
         return true;
     }
     finished_run_free(run);
     return false;
+}
+
+bool store_load_run(struct store *store, int64_t number, struct finished_run *run,
+                    struct error *error)
+{
+    return load(store, number, run, false, error);
+}
+
+bool store_load_so_far(struct store *store, int64_t number, struct finished_run *run,
+                       struct error *error)
+{
+    return load(store, number, run, true, error);
 }
 
 void finished_run_free(struct finished_run *run)

@@ -67,6 +67,7 @@ struct review {
 struct finished_run {
     int64_t number;
     struct evidence *evidence;
+    bool is_watch; /* its answers are then in its rounds, and not in `evidence` */
     json_t *result;
     struct digest digest;
     struct {
@@ -77,6 +78,9 @@ struct finished_run {
 /* Fails unless the run is finished and every digest is right. */
 MUST_USE bool store_load_run(struct store *store, int64_t number, struct finished_run *run,
                              struct error *error);
+/* The same, but it also takes a watch that is not finished, which has no `result`. */
+MUST_USE bool store_load_so_far(struct store *store, int64_t number, struct finished_run *run,
+                                struct error *error);
 void finished_run_free(struct finished_run *run);
 
 /* Appends to the reviews that `run` was loaded with, and fails if there is a newer one. */

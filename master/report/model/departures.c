@@ -66,6 +66,8 @@ json_t *departures_json(const struct settings *settings, const json_t *result)
     if (settings->count_duplicates) {
         json_array_append_new(departures, json_string("--count-duplicates"));
     }
-    add_cases_left_out(departures, settings, result);
+    if (json_object_get(result, "watch") == NULL) {
+        add_cases_left_out(departures, settings, result);
+    }
     return departures;
 }

@@ -91,6 +91,22 @@ static void compare_cases(json_t *out, const json_t *stored, const json_t *repla
     }
 }
 
+/* Of a watch. Their wording may change. */
+static void compare_events(json_t *out, const json_t *stored, const json_t *replayed)
+{
+    for (size_t i = 0; i < json_array_size(stored) || i < json_array_size(replayed); i++) {
+        const json_t *before = json_array_get(stored, i);
+        const json_t *after = json_array_get(replayed, i);
+        if (strcmp(field_text(before, "event"), field_text(after, "event")) != 0 ||
+            field_count(before, "round") != field_count(after, "round")) {
+            json_array_append_new(out,
+                                  json_sprintf("events: they differ from %s on",
+                                               field_text(after != NULL ? after : before, "at")));
+            return;
+        }
+    }
+}
+
 json_t *differences_between(const json_t *stored, const json_t *replayed)
 {
     json_t *out = alloc_check(json_array());
@@ -106,5 +122,6 @@ json_t *differences_between(const json_t *stored, const json_t *replayed)
                      "status");
     }
     compare_cases(out, json_object_get(stored, "cases"), json_object_get(replayed, "cases"));
+    compare_events(out, json_object_get(stored, "events"), json_object_get(replayed, "events"));
     return out;
 }

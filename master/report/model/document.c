@@ -109,6 +109,21 @@ static void apply_reviews(json_t *report, const struct finished_run *run, const 
     json_object_set_new(report, "verdict", json_string(verdict_after_review(result, accepted)));
 }
 
+/* Its causes were found round by round, each from the evidence of its time. */
+static void add_watch(json_t *report, const json_t *result)
+{
+    static const char *const keys[] = {"causes", "events", "watch"};
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        json_object_set(report, keys[i], json_object_get(result, keys[i]));
+    }
+    const size_t finished_ms = field_count(json_object_get(result, "watch"), "to_ms");
+    if (finished_ms <= CLOCK_MAX_MS) {
+        json_object_set_new(report, "finished_at",
+                            json_string(clock_format((int64_t)finished_ms).text));
+    }
+    json_object_set_new(report, "servers", json_array());
+}
+
 json_t *document_build(const struct finished_run *run, const json_t *result, int64_t at_ms,
                        bool reviewed)
 {
@@ -135,7 +150,11 @@ json_t *document_build(const struct finished_run *run, const json_t *result, int
     if (reviewed && run->reviews.count > 0) {
         apply_reviews(report, run, result);
     }
-    causes_explain(report, evidence, at_ms);
-    diagnosis_add(report, evidence);
+    if (run->is_watch) {
+        add_watch(report, result);
+    } else {
+        causes_explain(report, evidence, at_ms);
+        diagnosis_add(report, evidence);
+    }
     return report;
 }

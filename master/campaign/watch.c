@@ -1,0 +1,285 @@
+#include "master/campaign/watch.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "master/campaign/parent.h"
+#include "master/campaign/stop_signals.h"
+#include "master/campaign/watch_collect.h"
+
+enum { LOGIN_POLL_MS = 20 };
+
+struct parent_task {
+    struct watch *watch;
+    struct evidence *evidence;
+    struct parent_lookup *pending;
+};
+
+/* While `work` is under way, the zones, the inquiries and the store are the worker's. */
+struct watch {
+    const struct watch_plan *plan;
+    size_t count;
+    struct watch_zone zones[WATCH_MAX_ZONES];
+    struct inquiry inquiries[WATCH_MAX_ZONES];
+    struct parent_task parents[WATCH_MAX_ZONES];
+    struct store *store;
+
+    uv_loop_t loop;
+    struct stop_signals signals;
+    uv_timer_t timer;
+    uv_work_t work;
+    struct resolver *resolver;
+    struct fleet *fleet;
+    struct watch_collector *collector;
+
+    int64_t length_ms;  /* from the first round on; INT64_MAX without an end */
+    int64_t due_ms;     /* of the last round, likewise */
+    uint64_t origin_ms; /* the loop's time at the first round */
+    size_t open;        /* the nodes' part of a round, and the parents' */
+    bool is_stopped;
+    bool is_cut_short;
+    bool has_failed;
+    struct error *error;
+};
+
+static void stop(struct watch *watch)
+{
+    if (watch->is_stopped) {
+        return;
+    }
+    watch->is_stopped = true;
+    for (size_t i = 0; i < watch->count; i++) {
+        if (watch->parents[i].pending != NULL) {
+            parent_cancel(watch->parents[i].pending);
+        }
+    }
+    if (watch->fleet != NULL) {
+        fleet_close(watch->fleet);
+    }
+    resolver_close(watch->resolver);
+    uv_close((uv_handle_t *)&watch->timer, NULL);
+    stop_signals_close(&watch->signals);
+}
+
+static void on_signal(uv_signal_t *handle, int number)
+{
+    struct watch *watch = handle->data;
+    (void)number;
+    watch->is_cut_short = watch->length_ms != INT64_MAX;
+    stop(watch);
+}
+
+static void on_end(uv_timer_t *timer)
+{
+    stop(timer->data);
+}
+
+static void free_round(struct watch *watch)
+{
+    for (size_t i = 0; i < watch->count; i++) {
+        evidence_free(watch->inquiries[i].evidence);
+        watch->inquiries[i].evidence = NULL;
+    }
+}
+
+static void store_round(uv_work_t *work)
+{
+    struct watch *watch = work->data;
+    json_t *events[WATCH_MAX_ZONES] = {0};
+    for (size_t i = 0; i < watch->count && !watch->has_failed; i++) {
+        struct evidence *evidence = watch->inquiries[i].evidence;
+        events[i] = watch_zone_add_round(&watch->zones[i], evidence, watch->error);
+        watch->has_failed = events[i] == NULL;
+        watch_zone_follow_parent(&watch->zones[i], &evidence->delegation,
+                                 watch->plan->campaign.upstream);
+    }
+    if (!watch->has_failed) {
+        watch->plan->tell(watch->plan->context, watch->zones, events, watch->count);
+    }
+    for (size_t i = 0; i < watch->count; i++) {
+        json_decref(events[i]);
+    }
+    free_round(watch);
+}
+
+static void start_round(uv_timer_t *timer);
+
+/* A round that overruns delays the next. None is made up for. */
+static void after_round(uv_work_t *work, int status)
+{
+    struct watch *watch = work->data;
+    (void)status;
+    if (watch->has_failed || watch->is_stopped) {
+        stop(watch);
+        return;
+    }
+    const int64_t now_ms = (int64_t)(uv_now(&watch->loop) - watch->origin_ms);
+    const int64_t next_ms = watch->due_ms + watch->zones[0].stored.terms.every_ms;
+    watch->due_ms = next_ms > now_ms ? next_ms : now_ms;
+    const bool is_over = watch->due_ms >= watch->length_ms;
+    const int64_t wait_ms = (is_over ? watch->length_ms : watch->due_ms) - now_ms;
+    uv_timer_start(&watch->timer, is_over ? on_end : start_round,
+                   wait_ms > 0 ? (uint64_t)wait_ms : 0, 0);
+}
+
+static void close_one(void *context)
+{
+    struct watch *watch = context;
+    if (--watch->open > 0) {
+        return;
+    }
+    for (size_t i = 0; i < watch->count; i++) {
+        watch->inquiries[i].evidence->finished_ms = clock_now_ms();
+    }
+    uv_queue_work(&watch->loop, &watch->work, store_round, after_round);
+}
+
+static void on_parent(void *context, const struct parent_answer *answers, size_t count,
+                      const char *failure)
+{
+    struct parent_task *task = context;
+    struct delegation *delegation = &task->evidence->delegation;
+    (void)failure;
+    task->pending = NULL;
+    memset(&delegation->parent_answers, 0, sizeof(delegation->parent_answers));
+    parent_keep_answers(&task->evidence->arena, delegation, answers, count);
+    close_one(task->watch);
+}
+
+static void start_round(uv_timer_t *timer)
+{
+    struct watch *watch = timer->data;
+    const int64_t started_ms = clock_now_ms();
+    watch->open = 1;
+    for (size_t i = 0; i < watch->count; i++) {
+        const struct watch_zone *zone = &watch->zones[i];
+        struct parent_task *task = &watch->parents[i];
+        watch_zone_plan_round(zone, &watch->inquiries[i], started_ms);
+        *task = (struct parent_task){watch, watch->inquiries[i].evidence, NULL};
+        if (zone->stored.terms.reads_parent) {
+            task->pending = parent_ask_again(&watch->loop, &zone->delegation, on_parent, task);
+            watch->open++;
+        }
+    }
+    watch_collect_round(watch->collector, watch->inquiries, watch->count);
+}
+
+static void await_logins(uv_timer_t *timer)
+{
+    struct watch *watch = timer->data;
+    if (watch_collect_is_ready(watch->collector, watch->zones[0].settings->min_nodes)) {
+        uv_timer_stop(timer);
+        watch->origin_ms = uv_now(&watch->loop);
+        start_round(timer);
+    }
+}
+
+/* A resumed watch ends when it was to end, unless it is given another length. */
+static int64_t length_ms(const struct watch *watch)
+{
+    const struct watch_zone *zone = &watch->zones[0];
+    const int64_t given_ms = watch->plan->terms.for_ms;
+    const int64_t stored_ms = zone->stored.terms.for_ms;
+    if (given_ms != 0 && (given_ms != stored_ms || zone->judge->attendance.rounds == 0)) {
+        return given_ms;
+    }
+    return stored_ms == 0 ? INT64_MAX
+                          : zone->judge->attendance.first_ms + stored_ms - clock_now_ms();
+}
+
+static bool open_zones(struct watch *watch, struct error *error)
+{
+    const struct watch_plan *plan = watch->plan;
+    const struct campaign_plan *campaign = &plan->campaign;
+    const int64_t started_ms = clock_now_ms();
+    int64_t run = 0;
+    bool opened = plan->resume ||
+                  store_begin_runs(watch->store, campaign->delegations, started_ms, &run, error);
+    for (size_t i = 0; opened && i < watch->count; i++) {
+        struct watch_zone *zone = &watch->zones[i];
+        *zone = (struct watch_zone){&campaign->settings[i], campaign->nodes,
+                                    .delegation = campaign->delegations->items[i]};
+        opened = plan->resume
+                     ? watch_zone_resume(zone, watch->store, &plan->terms, error)
+                     : watch_zone_begin(zone, watch->store, run++, started_ms, &plan->terms, error);
+        if (opened && zone->stored.terms.every_ms != watch->zones[0].stored.terms.every_ms) {
+            return error_set(error, "%s and %s were not watched together: resume them one by one",
+                             watch->zones[0].delegation.zone, zone->delegation.zone);
+        }
+    }
+    return opened;
+}
+
+/* Keys and known hosts are read before the store is made: a mistake in them leaves no trace. */
+static bool begin(struct watch *watch, struct error *error)
+{
+    const struct campaign_plan *plan = &watch->plan->campaign;
+    watch->fleet =
+        fleet_new(&watch->loop, watch->resolver, plan->nodes, plan->fleet_options, error);
+    if (watch->fleet == NULL) {
+        return false;
+    }
+    watch->store =
+        store_open(plan->store_path, watch->plan->resume ? STORE_APPEND : STORE_CREATE, error);
+    stop_signals_start(&watch->signals, on_signal);
+    if (watch->store == NULL || !open_zones(watch, error)) {
+        return false;
+    }
+    watch->length_ms = length_ms(watch);
+    uv_update_time(&watch->loop);
+    if (watch->length_ms <= 0) {
+        log_note("the watch's time is up, so it is finished as it is; another --for prolongs one");
+        stop(watch);
+        return true;
+    }
+    watch->collector = watch_collect_start(watch->fleet, plan->nodes->count, close_one, watch);
+    uv_timer_start(&watch->timer, await_logins, LOGIN_POLL_MS, LOGIN_POLL_MS);
+    return true;
+}
+
+static bool conclude(struct watch *watch, struct error *error)
+{
+    bool concluded = !watch->has_failed;
+    for (size_t i = 0; concluded && i < watch->count; i++) {
+        struct watch_zone *zone = &watch->zones[i];
+        concluded = watch->is_cut_short
+                        ? store_interrupt_runs(watch->store, zone->stored.run, 1, error)
+                        : watch_zone_finish(zone, error);
+    }
+    return concluded || error_prefix(error,
+                                     "the watch has stopped; 'pdt-master report %" PRId64
+                                     "' shows its finished rounds, and --resume goes on",
+                                     watch->zones[0].stored.run);
+}
+
+bool watch_run(const struct watch_plan *plan, int64_t *runs, struct error *error)
+{
+    struct watch watch = {.plan = plan, .count = plan->campaign.delegations->count, .error = error};
+    const int status = uv_loop_init(&watch.loop);
+    if (status != 0) {
+        return error_set(error, "cannot start the event loop: %s", uv_strerror(status));
+    }
+    watch.resolver = resolver_new(&watch.loop);
+    uv_timer_init(&watch.loop, &watch.timer);
+    watch.timer.data = watch.work.data = &watch;
+    stop_signals_init(&watch.signals, &watch.loop, &watch);
+
+    const bool begun = begin(&watch, error);
+    if (!begun) {
+        stop(&watch);
+    }
+    uv_run(&watch.loop, UV_RUN_DEFAULT);
+    const bool concluded = begun && conclude(&watch, error);
+
+    free_round(&watch);
+    for (size_t i = 0; i < watch.count; i++) {
+        runs[i] = watch.zones[i].stored.run;
+        watch_zone_free(&watch.zones[i]);
+    }
+    watch_collect_free(watch.collector);
+    store_close(watch.store);
+    uv_loop_close(&watch.loop);
+    return concluded;
+}

@@ -1,0 +1,203 @@
+#include "master/campaign/watch_attendance.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/alloc.h"
+#include "common/clock.h"
+#include "master/judge/criteria.h"
+#include "master/judge/fleet_faults.h"
+
+enum {
+    MAX_GAPS = 1000,
+    /* A round may be this much later than a missed one would have been, and leave no gap. */
+    LATENESS_MS = 5000,
+};
+
+struct attendance attendance_new(const struct evidence *base, int64_t every_ms)
+{
+    return (struct attendance){
+        .base = base,
+        .every_ms = every_ms,
+        .nodes = alloc_array(base->nodes.count + 1, sizeof(struct attendee)),
+        .first_ms = base->started_ms,
+        .finished_ms = base->started_ms,
+        .gaps = alloc_check(json_array()),
+    };
+}
+
+static void add_gap(struct attendance *attendance, int64_t from_ms, int64_t to_ms,
+                    const char *reason)
+{
+    if (json_array_size(attendance->gaps) < MAX_GAPS) {
+        json_array_append_new(attendance->gaps,
+                              json_pack("{s:I, s:I, s:s}", "from_ms", (json_int_t)from_ms, "to_ms",
+                                        (json_int_t)to_ms, "reason", reason));
+    }
+}
+
+static void note_pause(struct attendance *attendance, const struct round *round,
+                       struct events *events)
+{
+    const int64_t from_ms = attendance->finished_ms;
+    if (round->resumed || (round->number > 1 &&
+                           round->started_ms - from_ms > 2 * attendance->every_ms + LATENESS_MS)) {
+        const char *reason = round->resumed ? "the master was stopped" : "the master was held up";
+        add_gap(attendance, from_ms, round->started_ms, reason);
+        events_add(events, "gap", "Nothing was measured since %s: %s.", clock_format(from_ms).text,
+                   reason);
+        attendance->in_gap = false;
+    }
+}
+
+static json_t *session_json(const struct witness *node)
+{
+    const struct node_identity *identity = &node->identity;
+    return alloc_check(json_pack("{s:s*, s:s*, s:s*, s:s*, s:s*, s:s*, s:I}", "way", identity->way,
+                                 "host_key", identity->host_key, "peer", identity->peer, "machine",
+                                 identity->machine, "agent_command", identity->agent_command,
+                                 "agent_version", node->agent_version, "clock_offset_ms",
+                                 (json_int_t)node->clock_offset_ms));
+}
+
+static void note_node(struct attendee *attendee, const struct witness *node, struct events *events)
+{
+    const bool is_lost = node->unavailable != NULL;
+    if (is_lost != attendee->is_lost) {
+        json_t *event = is_lost
+                            ? events_add(events, "node-lost", "Node %s is lost: %s", node->name,
+                                         node->unavailable)
+                            : events_add(events, "node-returns", "Node %s is back.", node->name);
+        json_object_set_new(event, "node", json_string(node->name));
+    }
+    if (is_lost && (attendee->reason == NULL || strcmp(attendee->reason, node->unavailable) != 0)) {
+        free(attendee->reason);
+        attendee->reason = alloc_string(node->unavailable);
+    }
+    if (!is_lost && (attendee->session == NULL || attendee->is_lost)) {
+        json_decref(attendee->session);
+        attendee->session = session_json(node);
+    }
+    attendee->is_lost = is_lost;
+}
+
+static void count_answers(struct attendee *attendee, const struct witness *node,
+                          struct evidence *evidence)
+{
+    attendee->missed_last = attendee->is_lost;
+    if (attendee->is_lost) {
+        return;
+    }
+    attendee->rounds++;
+    attendee->asked += node->exchanges.count;
+    FOR_EACH (exchange, node->exchanges) {
+        attendee->answered += evidence_answer(evidence, exchange) != NULL ? 1 : 0;
+    }
+}
+
+static void note_gap(struct attendance *attendance, const struct round *round, const char *reason,
+                     struct events *events)
+{
+    json_t *last = json_array_get(attendance->gaps, json_array_size(attendance->gaps) - 1);
+    if (attendance->in_gap && json_array_size(attendance->gaps) < MAX_GAPS) {
+        json_object_set_new(last, "to_ms",
+                            json_integer(reason != NULL ? round->finished_ms : round->started_ms));
+    }
+    if (reason != NULL && !attendance->in_gap) {
+        add_gap(attendance, round->started_ms, round->finished_ms, reason);
+        events_add(events, "gap",
+                   "Rounds do not count from here on: %s (%zu available, %u needed).", reason,
+                   attendance->available, round->evidence->settings.min_nodes);
+    } else if (reason == NULL && attendance->in_gap) {
+        events_add(events, "gap-ends", "Rounds count again, with %zu nodes.",
+                   attendance->available);
+    }
+    attendance->in_gap = reason != NULL;
+    attendance->gap_rounds += reason != NULL ? 1 : 0;
+}
+
+bool attendance_add_round(struct attendance *attendance, const struct round *round,
+                          struct events *events)
+{
+    struct evidence *evidence = round->evidence;
+    fleet_faults_excuse_nodes(evidence);
+    note_pause(attendance, round, events);
+    attendance->available = 0;
+    for (size_t i = 0; i < evidence->nodes.count; i++) {
+        note_node(&attendance->nodes[i], &evidence->nodes.items[i], events);
+        attendance->available += attendance->nodes[i].is_lost ? 0 : 1;
+    }
+    const char *reason = NULL;
+    if (attendance->available < evidence->settings.min_nodes) {
+        reason = "too few nodes";
+    } else if (fleet_faults_master_clock(evidence).state == MASTER_CLOCK_WRONG) {
+        reason = "the master's clock is over an hour off";
+    }
+    note_gap(attendance, round, reason, events);
+    for (size_t i = 0; reason == NULL && i < evidence->nodes.count; i++) {
+        count_answers(&attendance->nodes[i], &evidence->nodes.items[i], evidence);
+    }
+    attendance->first_ms = attendance->rounds++ == 0 ? round->started_ms : attendance->first_ms;
+    attendance->finished_ms = round->finished_ms;
+    return reason == NULL;
+}
+
+/* A node's status is that of the last round that counted, or without one of the last round. */
+static json_t *node_json(const struct attendance *attendance, size_t index, size_t *available,
+                         size_t *complete)
+{
+    const struct attendee *node = &attendance->nodes[index];
+    const bool missed =
+        attendance->rounds > attendance->gap_rounds ? node->missed_last : node->is_lost;
+    json_t *json =
+        alloc_check(json_pack("{s:s, s:I}", "name", attendance->base->nodes.items[index].name,
+                              "rounds", (json_int_t)node->rounds));
+    if (missed || attendance->rounds == 0) {
+        json_object_update_new(
+            json, json_pack("{s:s, s:s}", "status", "unavailable", "reason",
+                            missed ? node->reason : "the watch ended before its first round"));
+    } else {
+        const bool is_complete = criteria_is_complete(node->answered, node->asked);
+        json_object_update_new(json, json_pack("{s:s, s:I, s:I}", "status",
+                                               is_complete ? "complete" : "incomplete", "asked",
+                                               (json_int_t)node->asked, "answered",
+                                               (json_int_t)node->answered));
+        ++*available;
+        *complete += is_complete ? 1 : 0;
+    }
+    json_object_update(json, node->session);
+    return json;
+}
+
+void attendance_describe(const struct attendance *attendance, json_t *result, json_t *watch)
+{
+    const struct evidence *base = attendance->base;
+    size_t available = 0;
+    size_t complete = 0;
+    json_t *nodes = alloc_check(json_array());
+    for (size_t i = 0; i < base->nodes.count; i++) {
+        json_array_append_new(nodes, node_json(attendance, i, &available, &complete));
+    }
+    json_object_update_new(
+        result, alloc_check(json_pack("{s:{s:I, s:I, s:I, s:I, s:s}, s:o}", "criteria", "listed",
+                                      (json_int_t)base->nodes.count, "available",
+                                      (json_int_t)available, "complete", (json_int_t)complete,
+                                      "min_nodes", (json_int_t)base->settings.min_nodes, "quorum",
+                                      "not-applicable", "nodes", nodes)));
+    json_object_update_new(
+        watch,
+        alloc_check(json_pack("{s:I, s:I, s:I, s:I, s:O}", "rounds", (json_int_t)attendance->rounds,
+                              "gap_rounds", (json_int_t)attendance->gap_rounds, "from_ms",
+                              (json_int_t)attendance->first_ms, "to_ms",
+                              (json_int_t)attendance->finished_ms, "gaps", attendance->gaps)));
+}
+
+void attendance_free(struct attendance *attendance)
+{
+    for (size_t i = 0; i < attendance->base->nodes.count; i++) {
+        free(attendance->nodes[i].reason);
+        json_decref(attendance->nodes[i].session);
+    }
+    free(attendance->nodes);
+    json_decref(attendance->gaps);
+}

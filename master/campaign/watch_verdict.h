@@ -1,0 +1,25 @@
+/* The result of a watch, from the rounds that it has had. */
+#pragma once
+
+#include "common/strings.h"
+#include "master/campaign/watch_judge.h"
+#include "master/store/watch.h"
+
+/* What verdict_reach gives for a run, and `causes`, `events` and `watch`. The judge takes no round
+ * after this. */
+NEVER_NULL json_t *watch_verdict(struct watch_judge *judge, bool is_finished);
+
+/* Nodes to leave out of every round. */
+struct watch_exclusion {
+    struct string_list nodes;
+    const char *reason;
+};
+
+/* Gives the judge every round that is left. `exclusion` may be NULL. */
+MUST_USE bool watch_judge_stored(struct watch_judge *judge, struct stored_watch *watch,
+                                 const struct watch_exclusion *exclusion, struct error *error);
+/* The result of a stored watch, judged anew. `digest` is set to that of the rounds that it covers.
+ */
+MUST_USE json_t *watch_replay(struct store *store, int64_t run, bool is_finished,
+                              const struct watch_exclusion *exclusion, struct digest *digest,
+                              struct error *error);

@@ -1,0 +1,197 @@
+#include "master/campaign/watch_zone.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "master/campaign/parent_hearing.h"
+#include "master/campaign/prepare.h"
+#include "master/campaign/watch_verdict.h"
+#include "master/fleet/duplicates.h"
+
+enum { DEFAULT_EVERY_MS = 60 * 1000 };
+
+void watch_zone_plan_round(const struct watch_zone *zone, struct inquiry *inquiry,
+                           int64_t started_ms)
+{
+    static const struct test_case questions = {.group = GROUP_WATCH, .plan = sightings_plan};
+    static const struct test_case *only = &questions;
+    static const struct case_list cases = {.items = &only, .count = 1};
+    inquiry_start(inquiry, &zone->delegation, zone->settings, zone->nodes, &cases, started_ms);
+}
+
+static bool open_run(struct watch_zone *zone, struct store *store, int64_t run, struct error *error)
+{
+    if (!stored_watch_open(&zone->stored, store, run, error)) {
+        return false;
+    }
+    zone->judge = watch_judge_new(zone->stored.base, &zone->stored.terms);
+    return true;
+}
+
+static struct watch_terms terms_for(const struct watch_zone *zone, const struct watch_terms *given)
+{
+    return (struct watch_terms){
+        given->every_ms,
+        given->for_ms,
+        given->expect != ROLLOVER_NONE ? given->expect : zone->delegation.expect,
+        zone->delegation.from_parent != FROM_PARENT_NOTHING,
+    };
+}
+
+bool watch_zone_begin(struct watch_zone *zone, struct store *store, int64_t run, int64_t started_ms,
+                      const struct watch_terms *terms, struct error *error)
+{
+    struct watch_terms own = terms_for(zone, terms);
+    own.every_ms = own.every_ms != 0 ? own.every_ms : DEFAULT_EVERY_MS;
+    struct inquiry inquiry;
+    watch_zone_plan_round(zone, &inquiry, started_ms);
+    inquiry.evidence->finished_ms = started_ms;
+    evidence_settle(inquiry.evidence);
+    const bool begun = store_begin_watch(store, run, inquiry.evidence, &own, error);
+    evidence_free(inquiry.evidence);
+    return begun && open_run(zone, store, run, error) && stored_watch_claim(&zone->stored, error);
+}
+
+static bool has_same_nodes(const struct watch_zone *zone)
+{
+    const struct evidence *base = zone->stored.base;
+    bool same = base->nodes.count == zone->nodes->count;
+    for (size_t i = 0; same && i < base->nodes.count; i++) {
+        same = strcmp(base->nodes.items[i].name, zone->nodes->items[i].name) == 0;
+    }
+    return same;
+}
+
+/* What the command line now says otherwise than when the watch began, or NULL. */
+static const char *find_change(const struct watch_zone *zone, const struct watch_terms *given)
+{
+    const struct watch_terms now = terms_for(zone, given);
+    const struct watch_terms *then = &zone->stored.terms;
+    const struct settings *settings = &zone->stored.base->settings;
+    const struct {
+        const char *what;
+        bool differs;
+    } changes[] = {
+        {"--every", now.every_ms != 0 && now.every_ms != then->every_ms},
+        {"--expect", now.expect != ROLLOVER_NONE && now.expect != then->expect},
+        {"kind of input (a name, or a delegation)", now.reads_parent != then->reads_parent},
+        {"list of nodes", !has_same_nodes(zone) || zone->settings->local != settings->local},
+        {"--min-nodes", zone->settings->min_nodes != settings->min_nodes},
+        {"--query-timeout", zone->settings->query_timeout_ms != settings->query_timeout_ms},
+        {"--count-duplicates", zone->settings->count_duplicates != settings->count_duplicates},
+        {"--no-ipv4", zone->settings->ipv4 != settings->ipv4},
+        {"--no-ipv6", zone->settings->ipv6 != settings->ipv6},
+    };
+    for (size_t i = 0; i < COUNT_OF(changes); i++) {
+        if (changes[i].differs) {
+            return changes[i].what;
+        }
+    }
+    return NULL;
+}
+
+bool watch_zone_resume(struct watch_zone *zone, struct store *store,
+                       const struct watch_terms *terms, struct error *error)
+{
+    int64_t run = 0;
+    if (!store_find_unfinished_watch(store, zone->delegation.zone, &run, error) ||
+        !open_run(zone, store, run, error)) {
+        return false;
+    }
+    const char *change = find_change(zone, terms);
+    if (change != NULL) {
+        return error_set(error,
+                         "run %" PRId64 " began with another %s: give the same, or leave out "
+                         "--resume",
+                         run, change);
+    }
+    zone->is_resumed = true;
+    return stored_watch_claim(&zone->stored, error) &&
+           watch_judge_stored(zone->judge, &zone->stored, NULL, error);
+}
+
+json_t *watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
+                             struct error *error)
+{
+    duplicates_mark_witnesses(evidence);
+    evidence_settle(evidence);
+    const struct round collected = {
+        .started_ms = evidence->started_ms,
+        /* The clock may have been set back. */
+        .finished_ms = evidence->finished_ms > evidence->started_ms ? evidence->finished_ms
+                                                                    : evidence->started_ms,
+        .resumed = zone->is_resumed,
+        .evidence = evidence,
+    };
+    struct round *round = NULL;
+    zone->is_resumed = false;
+    if (!stored_watch_append(&zone->stored, &collected, error) ||
+        !stored_watch_next(&zone->stored, &round, error)) {
+        return NULL;
+    }
+    if (round == NULL) {
+        error_set(error, "run %" PRId64 " was deleted from the store", zone->stored.run);
+        return NULL;
+    }
+    return watch_judge_round(zone->judge, round);
+}
+
+/* Servers without glue keep the addresses that they were found to have. */
+static bool has_same_servers(const struct delegation *now, const struct delegation *before)
+{
+    bool same = now->nameservers.count == before->nameservers.count;
+    FOR_EACH (server, now->nameservers) {
+        const struct nameserver *known = delegation_nameserver(before, server->name);
+        same = same && known != NULL &&
+               (server->addresses.count == 0 ? known->resolved
+                                             : server->addresses.count == known->addresses.count);
+        FOR_EACH (address, server->addresses) {
+            same = same && address_list_has(&known->addresses, address);
+        }
+    }
+    return same;
+}
+
+/* While the parent's servers disagree, or a new name does not resolve, the old servers stay. */
+void watch_zone_follow_parent(struct watch_zone *zone, const struct delegation *answered,
+                              struct upstream *upstream)
+{
+    if (zone->delegation.from_parent != FROM_PARENT_ALL) {
+        return;
+    }
+    struct arena arena = {0};
+    struct error ignored;
+    struct delegation heard = {.zone = answered->zone,
+                               .source = answered->source,
+                               .parent_answers = answered->parent_answers,
+                               .from_parent = FROM_PARENT_ALL};
+    struct delegation_list list = {.items = &heard, .count = 1};
+    if (parent_hear_again(&arena, &heard, &ignored) &&
+        !has_same_servers(&heard, &zone->delegation) &&
+        prepare_addresses(&arena, &list, upstream, false, &ignored)) {
+        FOR_EACH (server, heard.nameservers) {
+            server->name = arena_string(&arena, server->name);
+        }
+        const struct arena spent = zone->arena;
+        zone->delegation.nameservers = heard.nameservers;
+        zone->arena = arena;
+        arena = spent;
+    }
+    arena_free(&arena);
+}
+
+bool watch_zone_finish(struct watch_zone *zone, struct error *error)
+{
+    json_t *result = watch_verdict(zone->judge, true);
+    const bool finished =
+        store_finish_run(zone->stored.store, zone->stored.run, &zone->stored.digest, result, error);
+    json_decref(result);
+    return finished;
+}
+
+void watch_zone_free(struct watch_zone *zone)
+{
+    watch_judge_free(zone->judge);
+    stored_watch_close(&zone->stored);
+    arena_free(&zone->arena);
+}

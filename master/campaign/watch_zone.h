@@ -1,0 +1,38 @@
+/* One zone of a watch: its run in the store, its judge, and its delegation as it now is. */
+#pragma once
+
+#include "master/campaign/inquiry.h"
+#include "master/campaign/watch_judge.h"
+#include "master/fleet/resolver.h"
+#include "master/store/watch.h"
+
+struct watch_zone {
+    const struct settings *settings;
+    const struct node_list *nodes;
+    struct delegation delegation;
+    struct arena arena; /* of the name servers, once the parent has changed them */
+    struct stored_watch stored;
+    struct watch_judge *judge;
+    bool is_resumed; /* and has had no round since */
+};
+
+/* The caller has set the first three members. `terms` has 0 for what the user left open. */
+MUST_USE bool watch_zone_begin(struct watch_zone *zone, struct store *store, int64_t run,
+                               int64_t started_ms, const struct watch_terms *terms,
+                               struct error *error);
+/* Finds the zone's last watch and judges its rounds. It fails if that had other terms. */
+MUST_USE bool watch_zone_resume(struct watch_zone *zone, struct store *store,
+                                const struct watch_terms *terms, struct error *error);
+
+void watch_zone_plan_round(const struct watch_zone *zone, struct inquiry *inquiry,
+                           int64_t started_ms);
+/* Stores the round, and judges it as it was stored. Gives its events. */
+MUST_USE json_t *watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
+                                      struct error *error);
+/* Takes over the name servers that the parent gave in a round, if the zone was given by name. It
+ * may wait for the resolver. */
+void watch_zone_follow_parent(struct watch_zone *zone, const struct delegation *answered,
+                              struct upstream *upstream);
+/* Stores and seals the result. */
+MUST_USE bool watch_zone_finish(struct watch_zone *zone, struct error *error);
+void watch_zone_free(struct watch_zone *zone);

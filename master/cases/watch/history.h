@@ -1,0 +1,46 @@
+/* All that the rounds of a watch have shown. It keeps nothing of their evidence, and does not grow
+ * while nothing changes. */
+#pragma once
+
+#include "master/cases/watch/next_step.h"
+#include "master/cases/watch/serial_lag.h"
+#include "master/cases/watch/service.h"
+#include "master/cases/watch/watch01.h"
+
+struct history {
+    struct watch_terms terms;
+    struct links links;
+    struct sites sites;
+    struct lives lives;
+    struct cache cache;
+    struct watch01 clashes;
+    struct next_steps next_steps;
+    struct serial_lag lag;
+    struct service service;
+    struct arena checks; /* the verifier's */
+    struct verifier verifier;
+
+    /* The DS set as it was last read, and how long that may be relied on. */
+    struct item ds;
+    int64_t ds_until_ms;
+    bool parent_is_lost;
+    int64_t insecure_ms; /* the first round without a DS that validators use, or 0 */
+
+    /* Of the last round. */
+    struct sightings sightings;
+    struct buffer servers;   /* the delegation's, as text */
+    int64_t first_expiry_ms; /* of a signed RRset; INT64_MAX without one */
+    /* Keys changed during the round, and its answers are more than a TTL apart, as happens when
+     * packets are lost. That they do not validate together then says nothing about the zone. */
+    bool is_blurred;
+};
+
+NEVER_NULL struct history *history_new(const struct watch_terms *terms);
+void history_free(struct history *history);
+
+/* To be called for each round with new evidence, even a gap. */
+void history_forget_evidence(struct history *history);
+/* Takes a round that is no gap, and gives WATCH01's findings in it. Where the watch reads the
+ * parent, it sets the DS of the round's delegation. */
+NEVER_NULL json_t *history_add_round(struct history *history, const struct round *round,
+                                     struct events *events);

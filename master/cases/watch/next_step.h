@@ -1,0 +1,31 @@
+/* When the next step of a rollover becomes safe: once what it would break has left the caches. */
+#pragma once
+
+#include "master/cases/watch/cache.h"
+#include "master/cases/watch/lives.h"
+
+enum step {
+    STEP_NONE,
+    STEP_PUBLISH,
+    STEP_SIGN,
+    STEP_SIGN_ALONE,
+    STEP_SWAP_DS,
+    STEP_SWAP_KSK,
+    STEP_WITHDRAW,
+    STEP_UNSIGN,
+};
+
+struct next_step {
+    enum step step;
+    int64_t safe_ms;
+    bool reached;
+};
+
+/* A zeroed one is ready. */
+struct next_steps {
+    struct next_step of_link[LINKS_MAX];
+};
+
+/* After the lives and the cache have been given the round. */
+void next_steps_update(struct next_steps *all, const struct lives *lives, const struct cache *cache,
+                       const struct links *links, struct events *events);

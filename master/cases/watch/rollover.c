@@ -1,0 +1,226 @@
+#include "master/cases/watch/rollover.h"
+
+#include "common/alloc.h"
+#include "common/clock.h"
+#include "master/cases/watch/watch_case.h"
+
+enum { CHAIN_BROKEN, NOT_COMPLETED };
+enum { INVALID_ALGORITHM, NO_KEYS, DS_NOT_SEEN, COMPLETED, NOT_JUDGED };
+
+#define OWN_TAGS(kind)                                                                           \
+    {                                                                                            \
+        [CHAIN_BROKEN] = {"DNSSEC_OPS_" kind "_ROLLOVER_CHAIN_OF_TRUST_BROKEN", LEVEL_ERROR,     \
+                          "The chain of trust was broken at {at}. {reason}",                     \
+                          "The zone validates throughout the rollover.",                         \
+                          "Mend what broke it, and roll again."},                                \
+        [NOT_COMPLETED] = {"DNSSEC_OPS_" kind "_ROLLOVER_NOT_COMPLETED", LEVEL_ERROR,            \
+                           "The rollover was not completed: {reason}.",                          \
+                           "A new key has taken over, and the old key and its DS are gone.",     \
+                           "Take each remaining step once it is safe, and watch until the last " \
+                           "is done."},                                                          \
+    }
+
+static const struct tag zsk_tags[] = OWN_TAGS("ZSK");
+static const struct tag ksk_tags[] = OWN_TAGS("KSK");
+static const struct tag algorithm_tags[] = OWN_TAGS("ALGORITHM");
+
+static const struct tag shared_tags[] = {
+    [INVALID_ALGORITHM] = {"DNSSEC_OPS_INVALID_ALGORITHM", LEVEL_ERROR,
+                           "The new key {keytag} has algorithm {algorithm}, which is not allowed.",
+                           "Algorithm 8 or higher, and one that validators know.",
+                           "Roll the zone to algorithm 8 or 13."},
+    [NO_KEYS] = {"DNSSEC_OPS_DNS_QUERY_FAILED_TOO_MANY_TIMES", LEVEL_ERROR,
+                 "No round got {what}, so no rollover was seen.", "Answers to judge.",
+                 "Check that the addresses are right and port 53 is open to all."},
+    [DS_NOT_SEEN] = {"DNSSEC_OPS_PARENT_NOT_READ", LEVEL_WARNING,
+                     "The DS records were given, so it was not seen whether the parent withdrew "
+                     "that of {keys}.",
+                     "The parent no longer has the old DS.",
+                     "Give the zone by name, so that each round reads its parent."},
+    [COMPLETED] = REMARK("DNSSEC_OPS_ROLLOVER_COMPLETED", LEVEL_INFO, "{old} gave way to {new}."),
+    [NOT_JUDGED] = REMARK("DNSSEC_OPS_NOT_JUDGED", LEVEL_NOTICE,
+                          "RST also transfers the zone, and validates the chain of trust above "
+                          "the parent. Neither is judged here."),
+};
+
+#define ROLLOVER_CASE(name, what, own_tags, gone)                                           \
+    {                                                                                       \
+        .id = (name), .group = GROUP_WATCH, .title = what " rollover",                      \
+        .purpose = "With --expect. RESOLVER01, RESOLVER02 and WATCH01 pass, the new keys' " \
+                   "algorithm is allowed, and at the end " gone " published nowhere.",      \
+        .tags = {TAG_SET(own_tags), TAG_SET(shared_tags)},                                  \
+    }
+
+const struct test_case case_zsk_rollover =
+    ROLLOVER_CASE("dnssecOps01-ZSKRollover", "ZSK", zsk_tags, "the old ZSK is");
+const struct test_case case_ksk_rollover =
+    ROLLOVER_CASE("dnssecOps02-KSKRollover", "KSK", ksk_tags, "the old KSK and its DS are");
+const struct test_case case_algorithm_rollover =
+    ROLLOVER_CASE("dnssecOps03-AlgorithmRollover", "Algorithm", algorithm_tags,
+                  "the keys and DS records of the old algorithm are");
+
+struct judgement {
+    const struct rollover_facts *facts;
+    const struct test_case *test;
+    struct evidence *evidence;
+    struct arena arena;
+    json_t *findings;
+};
+
+static json_t *report(struct judgement *j, const struct tag *tag, const struct arg *args)
+{
+    json_t *finding = watch_finding(j->test, tag, NULL, args, j->evidence);
+    if (tag->level == LEVEL_ERROR) {
+        json_object_set_new(finding, "code", json_string(tag->name));
+        json_object_set_new(finding, "severity", json_string(level_severity(tag->level)));
+    }
+    json_array_append_new(j->findings, finding);
+    return finding;
+}
+
+static const char *tags_of(struct judgement *j, struct link_set set)
+{
+    return links_tags(j->facts->links, &j->arena, set);
+}
+
+static void judge_chain(struct judgement *j)
+{
+    static const char *const place[] = {"servers", "nodes", "instances", "first_at"};
+    const struct tag *tag = &j->test->tags[0].items[CHAIN_BROKEN];
+    const json_t *first = j->facts->first_break;
+    if (first != NULL) {
+        json_t *finding =
+            report(j, tag,
+                   ARGS(TEXT("at", json_string_value(json_object_get(first, "first_at"))),
+                        TEXT("reason", json_string_value(json_object_get(first, "message")))));
+        for (size_t i = 0; i < COUNT_OF(place); i++) {
+            json_object_set(finding, place[i], json_object_get(first, place[i]));
+        }
+    } else if (j->facts->insecure_ms != 0) {
+        const struct clock_text at = clock_format(j->facts->insecure_ms);
+        json_t *finding = report(
+            j, tag,
+            ARGS(TEXT("at", at.text), TEXT("reason", "The zone had no DS that validators use.")));
+        json_object_set_new(finding, "first_at", json_string(at.text));
+    }
+}
+
+/* The keys that do the job that is to change hands, given what signs and which DS there are. */
+static struct link_set in_office(const struct judgement *j, struct link_set sign_keys,
+                                 struct link_set sign_data, struct link_set ds)
+{
+    const struct link_set ksks = link_set_both(sign_keys, links_anchored(j->facts->links, ds));
+    const struct link_set zsks = link_set_without(sign_data, ksks);
+    if (j->facts->terms->expect != ROLLOVER_ZSK) {
+        return ksks;
+    }
+    return link_set_is_empty(zsks) ? sign_data : zsks;
+}
+
+/* What must go with a key: its DS, and in an algorithm rollover all else of its algorithm. */
+static struct link_set with_dependants(const struct judgement *j, size_t key)
+{
+    const struct links *links = j->facts->links;
+    return j->facts->terms->expect == ROLLOVER_ALGORITHM
+               ? links_of_algorithm(links, links->items[key].algorithm)
+               : link_set_either(link_set_of(key), links_anchoring(links, link_set_of(key)));
+}
+
+static void report_unfinished(struct judgement *j, struct link_set left, bool has_successor)
+{
+    const struct lives *lives = j->facts->lives;
+    const bool keys_are_left = link_set_meets(left, lives->last_seen[ASPECT_PUBLISHED]);
+    const enum aspect aspect = keys_are_left ? ASPECT_PUBLISHED : ASPECT_AT_PARENT;
+    const struct site_list sites = lives_last_sites(lives, &j->arena, aspect, left);
+    const char *reason =
+        arena_format(&j->arena, "%sat the end %s still had %s %s",
+                     has_successor ? "" : "no new key took over, and ",
+                     sites_text(&j->arena, &sites), keys_are_left ? "key" : "the DS of key",
+                     tags_of(j, link_set_both(left, lives->last_seen[aspect])));
+    sites_set_servers(
+        report(j, &j->test->tags[0].items[NOT_COMPLETED],
+               ARGS(TEXT("reason", sites.count > 0 ? reason : "no new key took over"))),
+        &sites);
+}
+
+static void judge_algorithms(struct judgement *j, struct link_set keys)
+{
+    const struct links *links = j->facts->links;
+    for (size_t i = 0; i < links->count; i++) {
+        const struct link *key = &links->items[i];
+        if (link_set_has(keys, i) &&
+            (key->algorithm < LDNS_RSASHA256 || !signature_supports_algorithm(key->algorithm))) {
+            report(j, &shared_tags[INVALID_ALGORITHM],
+                   ARGS(NUMBER("keytag", key->key_tag), NUMBER("algorithm", key->algorithm)));
+        }
+    }
+}
+
+/* Where the watch began with two keys in office and saw no third, one was the successor already. */
+static void judge_handover(struct judgement *j)
+{
+    const struct lives *lives = j->facts->lives;
+    const struct link_set *last = lives->last_seen;
+    const bool reads_parent = j->facts->terms->reads_parent;
+    const struct link_set published = link_set_either(
+        last[ASPECT_PUBLISHED], reads_parent ? last[ASPECT_AT_PARENT] : (struct link_set){0});
+    const struct link_set before = in_office(j, lives->first[ASPECT_SIGNS_KEYS].somewhere,
+                                             lives->first[ASPECT_SIGNS_DATA].somewhere,
+                                             lives->first[ASPECT_AT_PARENT].somewhere);
+    const struct link_set after =
+        in_office(j, last[ASPECT_SIGNS_KEYS], last[ASPECT_SIGNS_DATA], last[ASPECT_AT_PARENT]);
+    struct link_set old = {0};
+    struct link_set retired = {0};
+    for (size_t key = 0; key < j->facts->links->count; key++) {
+        if (link_set_has(before, key)) {
+            const struct link_set its = with_dependants(j, key);
+            old = link_set_either(old, its);
+            retired = link_set_meets(its, after) ? retired : link_set_either(retired, its);
+        }
+    }
+    if (link_set_is_empty(link_set_without(after, old)) && !link_set_is_empty(retired)) {
+        old = retired;
+    }
+    const struct link_set successors = link_set_without(after, old);
+    const struct link_set newcomers = link_set_without(
+        last[ASPECT_PUBLISHED], link_set_either(old, lives->first[ASPECT_PUBLISHED].somewhere));
+    judge_algorithms(j, link_set_either(successors, newcomers));
+    if (link_set_is_empty(before) || link_set_is_empty(successors) ||
+        link_set_meets(old, published)) {
+        report_unfinished(j, link_set_both(old, published), !link_set_is_empty(successors));
+        return;
+    }
+    const char *old_keys = tags_of(j, link_set_both(old, before));
+    report(j, &shared_tags[COMPLETED],
+           ARGS(TEXT("old", old_keys), TEXT("new", tags_of(j, successors))));
+    if (link_set_meets(old, last[ASPECT_AT_PARENT])) {
+        report(j, &shared_tags[DS_NOT_SEEN], ARGS(TEXT("keys", old_keys)));
+    }
+}
+
+const struct test_case *rollover_case(enum rollover rollover)
+{
+    static const struct test_case *const cases[ROLLOVER_COUNT] = {
+        [ROLLOVER_ZSK] = &case_zsk_rollover,
+        [ROLLOVER_KSK] = &case_ksk_rollover,
+        [ROLLOVER_ALGORITHM] = &case_algorithm_rollover,
+    };
+    return cases[rollover];
+}
+
+json_t *rollover_judge(const struct rollover_facts *facts, struct evidence *evidence)
+{
+    struct judgement j = {facts, rollover_case(facts->terms->expect), evidence,
+                          .findings = alloc_check(json_array())};
+    judge_chain(&j);
+    if (!facts->lives->first[ASPECT_PUBLISHED].known) {
+        report(&j, &shared_tags[NO_KEYS], ARGS(TEXT("what", "the zone's key set")));
+    } else if (!facts->lives->first[ASPECT_AT_PARENT].known) {
+        report(&j, &shared_tags[NO_KEYS], ARGS(TEXT("what", "the parent's DS set")));
+    } else {
+        judge_handover(&j);
+    }
+    report(&j, &shared_tags[NOT_JUDGED], NULL);
+    arena_free(&j.arena);
+    return j.findings;
+}

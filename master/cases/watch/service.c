@@ -1,0 +1,301 @@
+#include "master/cases/watch/service.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+#include "master/judge/criteria.h"
+
+enum {
+    UNANSWERED_FACTOR = 5, /* an answer that takes so many times its limit is none */
+    MIN_NAMESERVERS = 2,
+};
+
+static const uint32_t limits_us[] = {1000 * SERVICE_UDP_LIMIT_MS, 1000 * SERVICE_TCP_LIMIT_MS};
+
+struct meter {
+    struct service *service;
+    struct sightings *sightings;
+    const struct link_set *anchors;
+    struct link_set trusted_keys; /* of every site, for a node that lost the key set */
+    int64_t now_ms;
+    int64_t weight_ms;
+    bool *passed; /* like the visits */
+};
+
+static struct link_set anchored_keys(const struct meter *meter, const struct sighting *keys)
+{
+    const struct item *item = keys->items.items;
+    return link_set_meets(item->vouchers, *meter->anchors) ? item->members : (struct link_set){0};
+}
+
+static bool is_valid(const struct meter *meter, const struct visit *visit, enum asked asked)
+{
+    const struct sighting *sighting = visit->sightings[asked];
+    const struct sighting *keys = visit->sightings[ASKED_KEYS];
+    if (sighting == NULL || sighting->items.count == 0) {
+        return false;
+    }
+    if (meter->anchors == NULL) {
+        return true;
+    }
+    const struct link_set trusted = keys != NULL ? anchored_keys(meter, keys) : meter->trusted_keys;
+    return link_set_meets(sighting->items.items[0].vouchers, trusted) ||
+           (keys == NULL && link_set_is_empty(trusted));
+}
+
+static bool came(const struct exchange *exchange)
+{
+    return exchange != NULL && exchange->error == NULL;
+}
+
+/* The exchange that stands for the node's test, or NULL where it has no valid answer. Where the
+ * SOA had to be asked again, its time is that of a lost packet and not of a round trip, so the
+ * quickest answer to the round's other questions is taken instead. */
+static const struct exchange *test(const struct meter *meter, const struct visit *visit,
+                                   enum transport transport)
+{
+    static const enum asked others[] = {ASKED_NS, ASKED_DENIAL, ASKED_KEYS};
+    const enum asked asked = transport == OVER_TCP ? ASKED_SOA_TCP : ASKED_SOA;
+    const struct exchange *best = visit->exchanges[asked];
+    if (came(best) && !is_valid(meter, visit, asked)) {
+        return NULL;
+    }
+    best = came(best) ? best : NULL;
+    if (transport == OVER_TCP || (best != NULL && best->attempts == 1)) {
+        return best;
+    }
+    for (size_t i = 0; i < COUNT_OF(others); i++) {
+        const struct exchange *other = visit->exchanges[others[i]];
+        if (is_valid(meter, visit, others[i]) && (best == NULL || other->rtt_us < best->rtt_us)) {
+            best = other;
+        }
+    }
+    return best;
+}
+
+static int compare_times(const void *a, const void *b)
+{
+    const uint32_t first = *(const uint32_t *)a;
+    const uint32_t second = *(const uint32_t *)b;
+    return (first > second) - (first < second);
+}
+
+static void test_address(const struct meter *meter, size_t server, enum transport transport,
+                         struct round_trips *trips)
+{
+    struct sightings *sightings = meter->sightings;
+    uint32_t *times = arena_array(&sightings->arena, sightings->node_count, sizeof(*times));
+    size_t count = 0;
+    trips->answered = 0;
+    for (size_t node = 0; node < sightings->node_count; node++) {
+        const size_t place = node * sightings->servers->count + server;
+        const struct exchange *exchange = test(meter, &sightings->visits[place], transport);
+        if (exchange == NULL) {
+            continue;
+        }
+        times[count++] = exchange->rtt_us;
+        if (exchange->rtt_us > limits_us[transport]) {
+            trips->first_slow_ms = trips->slow++ == 0 ? meter->now_ms : trips->first_slow_ms;
+            trips->last_slow_ms = meter->now_ms;
+        }
+        if (exchange->rtt_us <= UNANSWERED_FACTOR * limits_us[transport]) {
+            trips->answered++;
+            meter->passed[place] |= transport == OVER_UDP;
+        }
+    }
+    qsort(times, count, sizeof(*times), compare_times);
+    trips->count += count;
+    trips->median_us = count > 0 ? times[count / 2] : 0;
+    trips->p95_us = count > 0 ? times[(95 * count - 1) / 100] : 0;
+}
+
+/* Gives whether that is news. */
+static bool note_downtime(const struct meter *meter, struct downtime *downtime, bool is_down)
+{
+    if (is_down) {
+        downtime->first_ms = downtime->total_ms == 0 ? meter->now_ms : downtime->first_ms;
+        downtime->last_ms = meter->now_ms;
+        downtime->total_ms += meter->weight_ms;
+        downtime->month_ms += meter->weight_ms;
+    }
+    if (downtime->month_ms > downtime->worst_month_ms) {
+        downtime->worst_month_ms = downtime->month_ms;
+    }
+    const bool is_news = downtime->is_down != is_down;
+    downtime->is_down = is_down;
+    return is_news;
+}
+
+static void add_bucket(struct bucket *sum, const struct bucket *more)
+{
+    sum->tests += more->tests;
+    sum->answered += more->answered;
+    sum->was_down |= more->was_down;
+    for (enum transport transport = 0; transport < TRANSPORT_COUNT; transport++) {
+        if (more->median_us[transport] > sum->median_us[transport]) {
+            sum->median_us[transport] = more->median_us[transport];
+        }
+    }
+}
+
+/* The buckets double in width as the watch goes on, so that there are never more. */
+static size_t find_bucket(struct service *service, int64_t now_ms)
+{
+    if (service->bucket_count == 0) {
+        service->origin_ms = now_ms;
+        service->bucket_ms = service->every_ms;
+    }
+    /* A round may start a little early or late. */
+    const int64_t age_ms =
+        now_ms > service->origin_ms ? now_ms - service->origin_ms + service->every_ms / 2 : 0;
+    for (; age_ms / service->bucket_ms >= SERVICE_BUCKETS; service->bucket_ms *= 2) {
+        FOR_EACH (address, service->addresses) {
+            struct bucket *buckets = (*address)->buckets;
+            for (size_t i = 1; i < SERVICE_BUCKETS; i++) {
+                const struct bucket moved = buckets[i];
+                buckets[i] = (struct bucket){0};
+                add_bucket(&buckets[i / 2], &moved);
+            }
+        }
+        service->bucket_count = (service->bucket_count + 1) / 2;
+    }
+    const size_t bucket = (size_t)(age_ms / service->bucket_ms);
+    service->bucket_count = bucket < service->bucket_count ? service->bucket_count : bucket + 1;
+    return bucket;
+}
+
+static struct address_service *find_address(struct service *service, const struct server *server,
+                                            struct sites *sites)
+{
+    FOR_EACH (known, service->addresses) {
+        if (address_compare(&(*known)->address, &server->address) == 0) {
+            return *known;
+        }
+    }
+    if (service->addresses.count == SERVICE_MAX_ADDRESSES) {
+        return NULL;
+    }
+    struct address_service *added = arena_array(&service->arena, 1, sizeof(*added));
+    added->address = server->address;
+    added->site = sites_find(sites, server->name, &server->address, NULL, false);
+    return *LIST_PUSH(&service->arena, service->addresses) = added;
+}
+
+/* A node has one try over TCP a round, so it takes two rounds to tell an outage from loss. */
+static void measure_address(const struct meter *meter, size_t server,
+                            struct address_service *address, size_t bucket)
+{
+    const size_t nodes = meter->sightings->node_count;
+    struct round_trips *trips = address->trips;
+    test_address(meter, server, OVER_UDP, &trips[OVER_UDP]);
+    test_address(meter, server, OVER_TCP, &trips[OVER_TCP]);
+    const bool lacks_tcp = criteria_is_majority(nodes - trips[OVER_TCP].answered, nodes);
+    const bool tcp_is_down = lacks_tcp && address->lacked_tcp;
+    address->lacked_tcp = lacks_tcp;
+    address->is_tested = true;
+    for (size_t node = 0; tcp_is_down && node < nodes; node++) {
+        meter->passed[node * meter->sightings->servers->count + server] = false;
+    }
+    note_downtime(meter, &address->downtime,
+                  tcp_is_down || criteria_is_majority(nodes - trips[OVER_UDP].answered, nodes));
+    add_bucket(&address->buckets[bucket],
+               &(struct bucket){2 * nodes,
+                                trips[OVER_UDP].answered + trips[OVER_TCP].answered,
+                                {trips[OVER_UDP].median_us, trips[OVER_TCP].median_us},
+                                address->downtime.is_down});
+}
+
+/* A node sees the service when two name servers answer on all their addresses. */
+static bool is_service_down(const struct meter *meter)
+{
+    struct sightings *sightings = meter->sightings;
+    const size_t nodes = sightings->node_count;
+    size_t *whole = arena_array(&sightings->arena, nodes, sizeof(*whole));
+    size_t *places = arena_array(&sightings->arena, sightings->servers->count, sizeof(*places));
+    FOR_EACH (nameserver, sightings->round->evidence->delegation.nameservers) {
+        size_t count = 0;
+        for (size_t i = 0; i < sightings->servers->count; i++) {
+            if (address_list_has(&nameserver->addresses, &sightings->servers->items[i].address)) {
+                places[count++] = i;
+            }
+        }
+        for (size_t node = 0; count > 0 && node < nodes; node++) {
+            bool all = true;
+            for (size_t i = 0; i < count; i++) {
+                all = all && meter->passed[node * sightings->servers->count + places[i]];
+            }
+            whole[node] += all ? 1 : 0;
+        }
+    }
+    size_t without = 0;
+    for (size_t node = 0; node < nodes; node++) {
+        without += whole[node] < MIN_NAMESERVERS ? 1 : 0;
+    }
+    return criteria_is_majority(without, nodes);
+}
+
+static void start_round(struct meter *meter)
+{
+    struct service *service = meter->service;
+    const time_t seconds = (time_t)(meter->now_ms / 1000);
+    struct tm date = {0};
+    gmtime_r(&seconds, &date);
+    const bool new_month = service->month != 12 * date.tm_year + date.tm_mon;
+    service->month = 12 * date.tm_year + date.tm_mon;
+    service->downtime.month_ms = new_month ? 0 : service->downtime.month_ms;
+    FOR_EACH (address, service->addresses) {
+        (*address)->is_tested = false;
+        (*address)->downtime.month_ms = new_month ? 0 : (*address)->downtime.month_ms;
+    }
+    service->measured_ms += meter->weight_ms;
+    service->node_count = meter->sightings->node_count;
+    FOR_EACH (each, meter->sightings->list) {
+        const struct sighting *sighting = *each;
+        if (sighting->asked == ASKED_KEYS && meter->anchors != NULL) {
+            meter->trusted_keys =
+                link_set_either(meter->trusted_keys, anchored_keys(meter, sighting));
+        }
+        FOR_EACH (seen, sighting->seen) {
+            service->udp_answers += seen->exchange->tcp ? 0 : 1;
+            service->udp_repeated += !seen->exchange->tcp && seen->exchange->attempts > 1 ? 1 : 0;
+        }
+    }
+}
+
+void service_add_round(struct service *service, struct sightings *sightings,
+                       const struct link_set *anchors, struct sites *sites, struct events *events)
+{
+    const struct round *round = sightings->round;
+    const int64_t took_ms = round->finished_ms - round->started_ms;
+    struct meter meter = {
+        service,
+        sightings,
+        anchors,
+        .now_ms = round->started_ms,
+        .weight_ms = took_ms > service->every_ms ? took_ms : service->every_ms,
+        .passed = arena_array(&sightings->arena, sightings->node_count * sightings->servers->count,
+                              sizeof(bool)),
+    };
+    start_round(&meter);
+    const size_t bucket = find_bucket(service, meter.now_ms);
+    for (size_t i = 0; i < sightings->servers->count; i++) {
+        struct address_service *address =
+            find_address(service, &sightings->servers->items[i], sites);
+        struct address_service uncounted;
+        if (address == NULL) {
+            uncounted = (struct address_service){0};
+            address = &uncounted;
+        }
+        measure_address(&meter, i, address, bucket);
+    }
+    if (!note_downtime(&meter, &service->downtime, is_service_down(&meter))) {
+        return;
+    }
+    if (service->downtime.is_down) {
+        events_add(events, "service-down",
+                   "The service is down: most nodes get valid answers from fewer than two name "
+                   "servers.");
+    } else {
+        events_add(events, "service-up", "The service is up again.");
+    }
+}

@@ -1,0 +1,75 @@
+/* Availability and round-trip times, measured as in Specification 10 of ICANN's base Registry
+ * Agreement. docs/watch.md has what it leaves open. */
+#pragma once
+
+#include "master/cases/watch/events.h"
+#include "master/cases/watch/sightings.h"
+
+enum transport { OVER_UDP, OVER_TCP, TRANSPORT_COUNT };
+
+enum {
+    SERVICE_UDP_LIMIT_MS = 500,
+    SERVICE_TCP_LIMIT_MS = 1500,
+    SERVICE_MAX_ADDRESSES = 2 * DELEGATION_MAX_ADDRESSES,
+    SERVICE_BUCKETS = 240,
+};
+
+struct downtime {
+    int64_t total_ms;
+    int64_t month_ms; /* in the present calendar month */
+    int64_t worst_month_ms;
+    int64_t first_ms; /* the start of the first and last round that it was down in */
+    int64_t last_ms;
+    bool is_down;
+};
+
+struct round_trips {
+    uint64_t count;
+    uint64_t slow;
+    int64_t first_slow_ms;
+    int64_t last_slow_ms;
+    /* Of the last round. */
+    size_t answered;
+    uint32_t median_us;
+    uint32_t p95_us;
+};
+
+/* A stretch of the timeline. */
+struct bucket {
+    uint64_t tests;
+    uint64_t answered;
+    uint32_t median_us[TRANSPORT_COUNT]; /* the worst of its rounds' */
+    bool was_down;
+};
+
+struct address_service {
+    struct address address;
+    const struct site *site;
+    bool is_tested; /* in the last round */
+    bool lacked_tcp;
+    struct downtime downtime;
+    struct round_trips trips[TRANSPORT_COUNT];
+    struct bucket buckets[SERVICE_BUCKETS];
+};
+
+/* Zeroed but for `every_ms`, it is ready. */
+struct service {
+    int64_t every_ms;
+    struct arena arena;
+    struct {
+        LIST_OF(struct address_service *);
+    } addresses;
+    struct downtime downtime;
+    int64_t measured_ms;
+    size_t node_count; /* of the last round */
+    uint64_t udp_answers;
+    uint64_t udp_repeated; /* those that took more than one attempt */
+    int month;
+    int64_t origin_ms; /* of the first bucket */
+    int64_t bucket_ms;
+    size_t bucket_count;
+};
+
+/* Answers count only if they validate from one of `anchors`, unless that is NULL. */
+void service_add_round(struct service *service, struct sightings *sightings,
+                       const struct link_set *anchors, struct sites *sites, struct events *events);

@@ -1,0 +1,83 @@
+#include "master/cases/watch/sites.h"
+
+#include <string.h>
+
+#include "common/alloc.h"
+#include "common/buffer.h"
+#include "common/strings.h"
+#include "common/text.h"
+
+enum { MAX_NSID_SIZE = 128, MAX_IN_TEXT = 3 };
+
+struct site_key {
+    struct address address;
+    bool of_parent;
+    char nsid[MAX_NSID_SIZE];
+};
+
+const struct site *sites_find(struct sites *sites, const char *name, const struct address *address,
+                              const char *nsid, bool of_parent)
+{
+    struct site_key key = {.address = address != NULL ? *address : (struct address){0},
+                           .of_parent = of_parent};
+    size_t nsid_size = nsid != NULL ? strnlen(nsid, sizeof(key.nsid)) : 0;
+    memcpy(key.nsid, nsid != NULL ? nsid : "", nsid_size);
+    const size_t head_size = offsetof(struct site_key, nsid);
+    if (sites->all.count >= SITES_MAX_NAMED &&
+        map_get(&sites->index, &key, head_size + nsid_size) == NULL) {
+        nsid_size = 0;
+    }
+    struct arena *arena = &sites->arena;
+    struct map_entry *slot = map_put(arena, &sites->index, &key, head_size + nsid_size);
+    if (slot->value == NULL) {
+        const struct site site = {
+            .number = sites->all.count,
+            .server = address != NULL
+                          ? arena_format(arena, "%s/%s", name, address_format(address).text)
+                          : arena_string(arena, name),
+            .nsid = nsid_size > 0 ? text_printable_copy(arena, key.nsid, nsid_size) : NULL,
+            .of_parent = of_parent,
+            .has_address = address != NULL,
+        };
+        slot->value = arena_copy(arena, &site, sizeof(site));
+        *LIST_PUSH(arena, sites->all) = slot->value;
+    }
+    return slot->value;
+}
+
+const char *sites_text(struct arena *arena, const struct site_list *sites)
+{
+    struct buffer text = {0};
+    for (size_t i = 0; i < sites->count && i < MAX_IN_TEXT; i++) {
+        buffer_separate(&text, i + 1 == sites->count ? " and " : ", ");
+        buffer_add_text(&text, sites->items[i]->server);
+        if (sites->items[i]->nsid != NULL) {
+            buffer_format(&text, " (%s)", sites->items[i]->nsid);
+        }
+    }
+    if (sites->count > MAX_IN_TEXT) {
+        buffer_format(&text, " and %zu more", sites->count - MAX_IN_TEXT);
+    }
+    return buffer_finish(&text, arena);
+}
+
+json_t *site_json(const struct site *site)
+{
+    return alloc_check(json_pack("{s:s, s:s?}", "server", site->server, "nsid", site->nsid));
+}
+
+void sites_set_servers(json_t *object, const struct site_list *sites)
+{
+    struct arena scratch = {0};
+    struct string_list labels = {0};
+    FOR_EACH (site, *sites) {
+        *LIST_PUSH(&scratch, labels) = (*site)->server;
+    }
+    strings_sort(&labels);
+    json_t *servers = alloc_check(json_array());
+    FOR_EACH (label, labels) {
+        json_array_append_new(servers, json_string(*label));
+    }
+    json_object_set_new(object, "servers", servers);
+    arena_free(&scratch);
+}

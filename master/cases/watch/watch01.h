@@ -1,0 +1,34 @@
+/* WATCH01: pairs that a cache could hold, and that do not validate together. */
+#pragma once
+
+#include <jansson.h>
+
+#include "master/cases/watch/cache.h"
+#include "master/judge/case.h"
+
+enum { WATCH01_MAX_CLASHES = 64 };
+
+/* Who is to blame is settled when a pair is first seen: a site that has caught up is still the
+ * reason why caches hold the old RRset. */
+struct clash {
+    uint32_t older;
+    uint32_t newer;
+    const struct tag *tag;
+    bool blames_older;
+    bool blames_newer;
+    const struct site *older_site;
+    const struct site *newer_site;
+    int64_t until_ms;
+};
+
+/* A zeroed one is ready. */
+struct watch01 {
+    struct clash items[WATCH01_MAX_CLASHES];
+    size_t count;
+};
+
+/* The findings of the round that the cache has just been given. */
+NEVER_NULL json_t *watch01_judge_round(struct watch01 *clashes, const struct cache *cache,
+                                       const struct links *links, struct sightings *sightings);
+/* The finding that says that some keys were not followed. */
+NEVER_NULL json_t *watch01_overflow(struct evidence *evidence);

@@ -1,0 +1,137 @@
+#include "master/cases/watch/watch02.h"
+
+#include "common/alloc.h"
+#include "common/clock.h"
+#include "master/cases/watch/watch_case.h"
+
+enum { ADDRESS_ALLOWANCE_MINUTES = 432, SLOW_PERCENT = 5 };
+
+enum { SERVICE_DOWN, ADDRESS_OVER, ADDRESS_DOWN, SLOW, SLOW_WITH_LOSS };
+
+#define ANSWER_EVERYWHERE "Make this address give valid answers over UDP and TCP from everywhere."
+#define IN_TIME "At least 95% within {limit_ms} ms."
+
+static const struct tag tags[] = {
+    [SERVICE_DOWN] = {"WATCH02_SERVICE_DOWN", LEVEL_ERROR,
+                      "The service was down for {downtime}: most nodes got valid answers from "
+                      "fewer than two name servers.",
+                      "At all times, two name servers answer on all their addresses.",
+                      "Keep two or more name servers answering, with signatures that validate."},
+    [ADDRESS_OVER] = {"WATCH02_ADDRESS_OVER_ALLOWANCE", LEVEL_ERROR,
+                      "{server} was unavailable for {downtime} in one month.",
+                      "At most 432 minutes a month.", ANSWER_EVERYWHERE},
+    [ADDRESS_DOWN] = {"WATCH02_ADDRESS_DOWN", LEVEL_WARNING,
+                      "{server} was unavailable for {downtime}, of the 432 minutes that a month "
+                      "allows.",
+                      "Most nodes get a valid answer in every round.", ANSWER_EVERYWHERE},
+    [SLOW] = {"WATCH02_TOO_SLOW", LEVEL_ERROR,
+              "{slow} of {count} round trips over {transport} took more than {limit_ms} ms.",
+              IN_TIME, "Find what delays these addresses, or serve them closer to the nodes."},
+    [SLOW_WITH_LOSS] = {"WATCH02_SLOW_WITH_LOSS", LEVEL_WARNING,
+                        "{slow} of {count} round trips over {transport} took more than {limit_ms} "
+                        "ms, which the packet loss that UDP shows can explain.",
+                        IN_TIME, "Find where packets are lost between the nodes and the servers."},
+};
+
+const struct test_case case_watch02 = {
+    .id = "WATCH02",
+    .group = GROUP_WATCH,
+    .title = "ICANN's service levels",
+    .purpose = "Specification 10 of the base Registry Agreement: the service is never down, no "
+               "address is unavailable for over 432 minutes a month, and 95% of round trips take "
+               "at most 500 ms over UDP and 1,500 ms over TCP.",
+    .tags = {TAG_SET(tags)},
+};
+
+struct judgement {
+    const struct service *service;
+    struct evidence *evidence;
+    struct arena arena;
+    json_t *findings;
+};
+
+static void report(struct judgement *judgement, size_t tag, const struct site_list *sites,
+                   int64_t first_ms, int64_t last_ms, const struct arg *args)
+{
+    json_t *finding = watch_finding(&case_watch02, &tags[tag], NULL, args, judgement->evidence);
+    sites_set_servers(finding, sites);
+    json_object_set_new(finding, "first_at", json_string(clock_format(first_ms).text));
+    json_object_set_new(finding, "last_at", json_string(clock_format(last_ms).text));
+    json_array_append_new(judgement->findings, finding);
+}
+
+static void report_downtime(struct judgement *judgement, size_t tag, const struct site_list *sites,
+                            const struct downtime *downtime, int64_t length_ms)
+{
+    const int64_t seconds = (length_ms + 999) / 1000;
+    const char *length = seconds < 120 ? arena_format(&judgement->arena, "%d s", (int)seconds)
+                                       : arena_format(&judgement->arena, "%lld minutes",
+                                                      (long long)(seconds + 59) / 60);
+    report(judgement, tag, sites, downtime->first_ms, downtime->last_ms,
+           ARGS(TEXT("downtime", length), NUMBER("seconds", seconds),
+                TEXT("server", sites_text(&judgement->arena, sites))));
+}
+
+static void judge_availability(struct judgement *judgement)
+{
+    const struct downtime *outage = &judgement->service->downtime;
+    struct site_list down = {0};
+    FOR_EACH (address, judgement->service->addresses) {
+        const struct downtime *downtime = &(*address)->downtime;
+        const struct site_list own = {.items = &(*address)->site, .count = 1};
+        if (downtime->worst_month_ms > ADDRESS_ALLOWANCE_MINUTES * INT64_C(60000)) {
+            report_downtime(judgement, ADDRESS_OVER, &own, downtime, downtime->worst_month_ms);
+        } else if (downtime->total_ms > 0) {
+            report_downtime(judgement, ADDRESS_DOWN, &own, downtime, downtime->worst_month_ms);
+        }
+        if (downtime->first_ms <= outage->last_ms && downtime->last_ms >= outage->first_ms) {
+            *LIST_PUSH(&judgement->arena, down) = (*address)->site;
+        }
+    }
+    if (outage->total_ms > 0) {
+        report_downtime(judgement, SERVICE_DOWN, &down, outage, outage->total_ms);
+    }
+}
+
+static void judge_round_trips(struct judgement *judgement, enum transport transport)
+{
+    const struct service *service = judgement->service;
+    struct round_trips all = {.first_slow_ms = INT64_MAX};
+    struct site_list slow = {0};
+    FOR_EACH (address, service->addresses) {
+        const struct round_trips *its = &(*address)->trips[transport];
+        all.count += its->count;
+        all.slow += its->slow;
+        if (100 * its->slow > SLOW_PERCENT * its->count) {
+            *LIST_PUSH(&judgement->arena, slow) = (*address)->site;
+            all.first_slow_ms =
+                its->first_slow_ms < all.first_slow_ms ? its->first_slow_ms : all.first_slow_ms;
+            all.last_slow_ms =
+                its->last_slow_ms > all.last_slow_ms ? its->last_slow_ms : all.last_slow_ms;
+        }
+    }
+    if (100 * all.slow <= SLOW_PERCENT * all.count) {
+        return;
+    }
+    /* TCP hides its lost packets in the time that it takes. They may be the nodes' fault. */
+    const double loss = transport == OVER_TCP && service->udp_answers > 0
+                            ? (double)service->udp_repeated / (double)service->udp_answers
+                            : 0;
+    const double excess = (double)all.slow / (double)all.count - SLOW_PERCENT / 100.0;
+    report(judgement, excess <= loss && loss < 0.5 ? SLOW_WITH_LOSS : SLOW, &slow,
+           all.first_slow_ms, all.last_slow_ms,
+           ARGS(NUMBER("slow", (int64_t)all.slow), NUMBER("count", (int64_t)all.count),
+                TEXT("transport", transport == OVER_TCP ? "TCP" : "UDP"),
+                NUMBER("limit_ms",
+                       transport == OVER_TCP ? SERVICE_TCP_LIMIT_MS : SERVICE_UDP_LIMIT_MS)));
+}
+
+json_t *watch02_judge(const struct service *service, struct evidence *evidence)
+{
+    struct judgement judgement = {service, evidence, .findings = alloc_check(json_array())};
+    judge_availability(&judgement);
+    judge_round_trips(&judgement, OVER_UDP);
+    judge_round_trips(&judgement, OVER_TCP);
+    arena_free(&judgement.arena);
+    return judgement.findings;
+}

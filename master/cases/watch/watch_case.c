@@ -1,0 +1,44 @@
+#include "master/cases/watch/watch_case.h"
+
+#include <string.h>
+
+#include "common/alloc.h"
+
+json_t *watch_finding(const struct test_case *test, const struct tag *tag,
+                      const struct observation_list *seen, const struct arg *args,
+                      struct evidence *evidence)
+{
+    struct arena scratch = {0};
+    struct findings findings = {.arena = &scratch};
+    findings_add(&findings, tag, NULL, args);
+    if (seen != NULL) {
+        findings.list.items[0]->shown_by = *seen;
+    }
+    json_t *list = findings_finish(&findings, test, evidence);
+    json_t *finding = alloc_check(json_incref(json_array_get(list, 0)));
+    json_decref(list);
+    arena_free(&scratch);
+    return finding;
+}
+
+json_t *watch_case_json(const struct test_case *test, json_t *findings, bool skipped)
+{
+    enum outcome outcome = skipped ? OUTCOME_SKIPPED : OUTCOME_PASS;
+    json_t *sorted = alloc_check(json_array());
+    for (enum level level = LEVEL_ERROR; level >= LEVEL_INFO; level--) {
+        for (size_t i = 0; i < json_array_size(findings); i++) {
+            json_t *finding = json_array_get(findings, i);
+            if (strcmp(json_string_value(json_object_get(finding, "level")), level_name(level)) ==
+                0) {
+                json_array_append(sorted, finding);
+            }
+        }
+        if (level >= LEVEL_WARNING && outcome < OUTCOME_WARNING && json_array_size(sorted) > 0) {
+            outcome = level == LEVEL_ERROR ? OUTCOME_FAIL : OUTCOME_WARNING;
+        }
+    }
+    json_decref(findings);
+    return alloc_check(json_pack("{s:s, s:s, s:s, s:s, s:o}", "id", test->id, "title", test->title,
+                                 "group", group_name(test->group), "outcome", outcome_name(outcome),
+                                 "findings", sorted));
+}

@@ -1,0 +1,205 @@
+#include <errno.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "common/log.h"
+#include "common/replacement.h"
+#include "master/campaign/watch.h"
+#include "master/cli/exit_code.h"
+#include "master/cli/measure.h"
+#include "master/cli/output.h"
+#include "master/cli/stored.h"
+#include "master/report/watch/metrics.h"
+#include "master/report/watch/summary.h"
+#include "master/report/watch/text.h"
+
+struct audience {
+    const struct options *options;
+    FILE *out; /* for the events */
+    struct report_style style;
+    bool metrics_fail;
+};
+
+/* HTML and JUnit are one document, so their events go to stderr. */
+static bool is_stream(const struct options *options)
+{
+    return options->format == REPORT_TEXT || options->format == REPORT_JSON;
+}
+
+static bool open_audience(struct audience *audience, struct error *error)
+{
+    const struct options *options = audience->options;
+    audience->out = is_stream(options) ? stdout : stderr;
+    if (is_stream(options) && output_has_file(options)) {
+        audience->out = fopen(options->output, "ae");
+    }
+    if (audience->out == NULL) {
+        return error_set(error, "cannot write %s: %s", options->output, strerror(errno));
+    }
+    audience->style = output_style(options, audience->out);
+    return true;
+}
+
+static void tell_event(const struct audience *audience, const struct watch_zone *zone,
+                       json_t *event, bool names_zone)
+{
+    if (audience->options->quiet && !output_has_file(audience->options) &&
+        !watch_event_is_trouble(event)) {
+        return;
+    }
+    if (audience->options->format == REPORT_JSON) {
+        json_t *line = json_copy(event);
+        json_object_set_new(line, "run", json_integer(zone->stored.run));
+        json_object_set_new(line, "zone", json_string(zone->delegation.zone));
+        fields_write_line(audience->out, line);
+        json_decref(line);
+    } else {
+        struct page page = {.style = audience->style};
+        watch_text_event(&page, event, names_zone ? zone->delegation.zone : NULL);
+        page_flush(&page, audience->out);
+    }
+}
+
+/* The rounds matter more than the metrics, so a failure here is told once and stops nothing. */
+static void write_metrics(struct audience *audience, const struct watch_zone *zones, size_t count)
+{
+    struct replacement file;
+    struct error error;
+    bool written = replacement_begin(&file, audience->options->metrics, &error);
+    if (written) {
+        metrics_write(file.file, zones, count);
+        written = replacement_commit(&file, &error);
+    }
+    if (!written && !audience->metrics_fail) {
+        log_line("--metrics: %s", error.message);
+    }
+    audience->metrics_fail = !written;
+}
+
+static void tell(void *context, const struct watch_zone *zones, json_t *const *events, size_t count)
+{
+    struct audience *audience = context;
+    if (audience->options->metrics != NULL) {
+        write_metrics(audience, zones, count);
+    }
+    for (size_t zone = 0; zone < count; zone++) {
+        for (size_t i = 0; i < json_array_size(events[zone]); i++) {
+            tell_event(audience, &zones[zone], json_array_get(events[zone], i), count > 1);
+        }
+    }
+    fflush(audience->out);
+}
+
+static bool check_input(const struct options *options, const struct delegation_list *delegations,
+                        struct error *error)
+{
+    if (delegations->count > WATCH_MAX_ZONES) {
+        return error_set(error, "a watch takes up to %d zones, not %zu: pick one with --zone",
+                         WATCH_MAX_ZONES, delegations->count);
+    }
+    FOR_EACH (delegation, *delegations) {
+        if (options->expect != ROLLOVER_NONE && delegation->expect != ROLLOVER_NONE &&
+            options->expect != delegation->expect) {
+            return error_set(error, "%s: %s is given for a %s rollover, so leave out --expect",
+                             delegation->source, delegation->zone,
+                             rollover_name(delegation->expect));
+        }
+    }
+    if (options->metrics != NULL && options->output != NULL &&
+        strcmp(options->metrics, options->output) == 0) {
+        return error_set(error, "--metrics and --output name the same file");
+    }
+    return options->metrics == NULL ||
+           output_check_file(options, "--metrics", options->metrics, error);
+}
+
+/* The text has shown the events as they came. */
+static enum exit_code report_to_stream(const struct audience *audience, struct store *store,
+                                       const struct run_numbers *runs, struct error *error)
+{
+    const struct options *options = audience->options;
+    struct stored_run loaded[WATCH_MAX_ZONES];
+    enum exit_code code = EXIT_PASS;
+    size_t count = 0;
+    for (; count < runs->count && stored_run_load(store, runs->items[count], &loaded[count], error);
+         count++) {
+        code = exit_code_worse(code, exit_code_of_report(loaded[count].report));
+    }
+    code = count == runs->count ? code : EXIT_ERROR;
+    if (code != EXIT_ERROR && (code != EXIT_PASS || !options->quiet || output_has_file(options))) {
+        fputs(options->format == REPORT_TEXT ? "\n" : "", audience->out);
+        struct report_writer *writer = report_begin(audience->out, &audience->style, count);
+        for (size_t i = 0; i < count; i++) {
+            if (options->format == REPORT_TEXT) {
+                json_object_del(loaded[i].report, "events");
+            }
+            report_add(writer, loaded[i].report, NULL);
+        }
+        report_end(writer);
+    }
+    while (count > 0) {
+        stored_run_close(&loaded[--count]);
+    }
+    if (fflush(audience->out) != 0 || ferror(audience->out) != 0) {
+        error_set(error, "cannot write the output: %s", strerror(errno));
+        return EXIT_ERROR;
+    }
+    return code;
+}
+
+static enum exit_code report(const struct audience *audience, const struct run_numbers *runs,
+                             struct error *error)
+{
+    const struct options *options = audience->options;
+    struct store *store = store_open(options->db, STORE_READ, error);
+    const enum exit_code code = store == NULL ? EXIT_ERROR
+                                : is_stream(options)
+                                    ? report_to_stream(audience, store, runs, error)
+                                    : stored_report(options, store, runs, error);
+    store_close(store);
+    return code;
+}
+
+static enum exit_code watch(struct options *options, struct error *error)
+{
+    struct measurement measurement;
+    struct audience audience = {.options = options};
+    *LIST_PUSH(&options->arena, options->cases) = WATCH_ROUND_CASES;
+    if (!measure_prepare_watch(options, &measurement, error) ||
+        !check_input(options, &measurement.delegations, error) ||
+        !open_audience(&audience, error)) {
+        return EXIT_ERROR;
+    }
+    const struct watch_plan plan = {
+        .campaign = measure_plan(options, &measurement),
+        .terms = {(int64_t)options->every_ms, (int64_t)options->for_ms, .expect = options->expect},
+        .resume = options->resume,
+        .tell = tell,
+        .context = &audience,
+    };
+    int64_t numbers[WATCH_MAX_ZONES];
+    const struct run_numbers runs = {.items = numbers, .count = measurement.delegations.count};
+    const enum exit_code code =
+        watch_run(&plan, numbers, error) ? report(&audience, &runs, error) : EXIT_ERROR;
+    if (audience.out != stdout && audience.out != stderr) {
+        fclose(audience.out);
+    }
+    return code;
+}
+
+const struct command command_watch = {
+    .name = "watch",
+    .usage = "NAME|FILE... --nodes FILE [OPTION]...\n"
+             "ZONE --ns NAME[/IP]... --ds TAG,ALG,TYPE,HEX... [OPTION]...",
+    .summary = "Measure zones again and again, and judge rollovers and service levels",
+    .options = "ns ds zone every for expect metrics resume nodes local identity known-hosts "
+               "agent-command ssh-command stall-timeout count-duplicates min-nodes query-timeout "
+               "no-ipv4 no-ipv6 db resolver format output verbose quiet",
+    .examples = "pdt-master watch example --nodes nodes.txt --for 48h --expect zsk\n"
+                "pdt-master watch example --nodes nodes.txt --metrics example.prom\n"
+                "pdt-master watch rst.json --nodes nodes.txt --for 48h --resume",
+    .min_arguments = 1,
+    .max_arguments = SIZE_MAX,
+    .all_formats = true,
+    .run = watch,
+};
