@@ -31,13 +31,24 @@ static bool is_answered_elsewhere(struct evidence *evidence, const struct witnes
     return false;
 }
 
+static bool has_plain_answer(struct evidence *evidence, const struct witness *node,
+                             const struct address *address)
+{
+    FOR_EACH (other, node->exchanges) {
+        if (other->query->question.shape == SHAPE_PLAIN &&
+            address_compare(&other->query->address, address) == 0 &&
+            evidence_answer(evidence, other) != NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Neither the node's path to the address nor a filter near the node explains the loss. */
 static bool needs_confirming(struct evidence *evidence, const struct witness *node,
                              const struct exchange *lost)
 {
-    const struct question soa = plain_soa(evidence);
-    const struct exchange *plain = find(evidence, node, &lost->query->address, &soa);
-    return plain != NULL && evidence_answer(evidence, plain) != NULL &&
+    return has_plain_answer(evidence, node, &lost->query->address) &&
            is_answered_elsewhere(evidence, node, &lost->query->question);
 }
 

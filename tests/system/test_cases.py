@@ -15,7 +15,8 @@ pytestmark = pytest.mark.sanitized
 
 MODULES = [importlib.import_module(f"scenarios.{each.name}")
            for each in pkgutil.iter_modules(scenarios.__path__)]
-# A table is a module with SCENARIOS, and the CASES that they are run with.
+# A table is a module with SCENARIOS, and the CASES that they are run with. Its FLEET, if any,
+# has more arguments for run_campaign.
 TABLES = [module for module in MODULES if hasattr(module, "SCENARIOS")]
 SCENARIOS = [(table, scenario) for table in TABLES for scenario in table.SCENARIOS]
 GRAVE = ("WARNING", "ERROR")
@@ -28,7 +29,8 @@ def campaign(tmp_path_factory):
     def run(table, options):
         master = Master(tmp_path_factory.mktemp("campaign"))
         worlds = [World(each) for each in table.SCENARIOS if each.options == options]
-        reports = Internet(worlds).run(master, "--cases", table.CASES, *options)
+        reports = Internet(worlds).run(master, "--cases", table.CASES, *options,
+                                       **getattr(table, "FLEET", {}))
         return {id(world.scenario): (master, world, report)
                 for world, report in zip(worlds, reports)}
     return run

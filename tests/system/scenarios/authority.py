@@ -14,6 +14,10 @@ MAX_ALIASES = 8
 def respond(query, zones):
     name, rdtype = query.question[0].name, query.question[0].rdtype
     response = dns.message.make_response(query, our_payload=1232)
+    response.ednsflags |= query.ednsflags & dns.flags.DO
+    if query.edns > 0:
+        response.set_rcode(dns.rcode.BADVERS)
+        return response
     enclosing = [zone for zone in zones if name.is_subdomain(zone.origin)]
     if not enclosing:
         response.set_rcode(dns.rcode.REFUSED)

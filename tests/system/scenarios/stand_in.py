@@ -26,11 +26,13 @@ def frame(**message):
     return struct.pack("!I", len(body)) + body
 
 
-def run_campaign(master, files, answer, *options, nodes=NODES, seed=None, clocks=None):
+def run_campaign(master, files, answer, *options, nodes=NODES, seed=None, clocks=None,
+                 old_agents=()):
     """`answer(node, address, wire, tcp)` gives a result's fields. A seed shuffles the results.
-    `clocks` has the seconds by which some nodes' clocks are ahead."""
+    `clocks` has the seconds by which some nodes' clocks are ahead. The agents of the nodes in
+    `old_agents` name no features."""
     with socket.create_server(("127.0.0.1", 0), backlog=len(nodes)) as listener:
-        spawn_thread(_accept, listener, len(nodes), answer, seed, clocks or {})
+        spawn_thread(_accept, listener, len(nodes), answer, seed, clocks or {}, old_agents)
         relay, node_list = master.directory / "relay", master.directory / "nodes.txt"
         relay.write_text(RELAY.format(port=listener.getsockname()[1]))
         node_list.write_text("".join(f"{node} agent={node}\n" for node in nodes))
@@ -42,19 +44,20 @@ def run_campaign(master, files, answer, *options, nodes=NODES, seed=None, clocks
     return result
 
 
-def _accept(listener, count, answer, seed, clocks):
+def _accept(listener, count, *behaviour):
     with suppress(OSError):
         for _ in range(count):
-            spawn_thread(_serve, listener.accept()[0], answer, seed, clocks)
+            spawn_thread(_serve, listener.accept()[0], *behaviour)
 
 
-def _serve(connection, answer, seed, clocks):
+def _serve(connection, answer, seed, clocks, old_agents):
     with connection, connection.makefile("rb") as requests, suppress(ConnectionError):
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         node = requests.readline().decode().strip()
         shuffler = seed is not None and random.Random(f"{seed} {node}")
         connection.sendall(b"\0PDT-AGENT\0" + frame(
             type="hello", protocol=1, oldest_protocol=1, version="stand-in",
+            features=[] if node in old_agents else ["keep_truncated", "any_source"],
             clock_ms=int((time.time() + clocks.get(node, 0)) * 1000)))
         while length := requests.read(4):
             request = msgpack.unpackb(requests.read(int.from_bytes(length, "big")))
