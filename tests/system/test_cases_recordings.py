@@ -89,7 +89,8 @@ class Recording:
         self.responses = {}
         for address, messages in self.data["responses"].items():
             for wire in map(base64.b64decode, messages):
-                message = dns.message.from_wire(wire)
+                # Some have a DS of the wrong length on purpose.
+                message = dns.message.from_wire(wire, continue_on_error=True)
                 self.responses[self._key(ipaddress.ip_address(address).packed, message)] = wire
                 for rrset in message.answer if message.flags & dns.flags.AA else ():
                     self.resolver.learn(rrset)
