@@ -11,18 +11,33 @@ static struct question soa_of(const char *name)
     return (struct question){.name = name, .type = LDNS_RR_TYPE_SOA};
 }
 
-static void plan_for_unsigned_address(struct view *view, const struct server *server,
-                                      const struct question *question)
+static bool is_to_judge(const struct exchange *exchange, const struct server *server,
+                        const char *zone)
 {
-    const struct exchange *exchange =
-        witness_exchange(view->node, evidence_query(view->evidence, &server->address, question));
-    const struct message *message =
-        exchange != NULL ? evidence_answer(view->evidence, exchange) : NULL;
-    bool has_unsigned = false;
-    for (size_t i = 0; message != NULL && i < message->sections[SECTION_ANSWER].count; i++) {
-        has_unsigned |= message->sections[SECTION_ANSWER].items[i].signatures == NULL;
+    const struct question *question = &exchange->query->question;
+    return address_compare(&exchange->query->address, &server->address) == 0 &&
+           question_asks_for_signatures(question) && validator_is_for_zone(question, zone);
+}
+
+static bool has_unsigned_answer(const struct message *message)
+{
+    FOR_EACH (entry, message->sections[SECTION_ANSWER]) {
+        if (entry->signatures == NULL) {
+            return true;
+        }
     }
-    if (!has_unsigned) {
+    return false;
+}
+
+static void plan_for_unsigned(struct view *view, const struct server *server,
+                              const struct exchange *exchange)
+{
+    const struct question *question = &exchange->query->question;
+    if (!is_to_judge(exchange, server, view->zone) || name_equal(question->name, view->zone)) {
+        return;
+    }
+    const struct message *message = evidence_answer(view->evidence, exchange);
+    if (message == NULL || !has_unsigned_answer(message)) {
         return;
     }
     struct verifier verifier = {.arena = view->arena};
@@ -39,20 +54,19 @@ void resolver_plan(struct view *view)
     static const struct test_case *const pdt[] = {
         &case_dns16, &case_dns17, &case_dns18, &case_dns19, &case_dns20,
         &case_dns21, &case_dns32, &case_dns33, &case_dns34, &case_dns35};
-    static const uint16_t types[] = {LDNS_RR_TYPE_A, LDNS_RR_TYPE_AAAA};
-    const struct delegation *delegation = &view->evidence->delegation;
     for (size_t i = 0; i < COUNT_OF(pdt); i++) {
         pdt[i]->plan(view);
     }
-    FOR_EACH (nameserver, delegation->nameservers) {
-        if (delegation->ds.count == 0 || !name_is_below(nameserver->name, view->zone)) {
-            continue;
-        }
-        FOR_EACH (server, *view->delegated) {
-            for (size_t i = 0; i < COUNT_OF(types); i++) {
-                const struct question question = {.name = nameserver->name, .type = types[i]};
-                plan_for_unsigned_address(view, server, &question);
-            }
+}
+
+void resolver_plan_cuts(struct view *view)
+{
+    if (view->evidence->delegation.ds.count == 0) {
+        return;
+    }
+    FOR_EACH (server, *view->delegated) {
+        FOR_EACH (exchange, view->node->exchanges) {
+            plan_for_unsigned(view, server, exchange);
         }
     }
 }
@@ -106,8 +120,7 @@ static bool read_answer(struct judge *judge, const struct server *server,
                         const struct exchange *exchange, struct resolver_answer *answer)
 {
     const struct question *question = &exchange->query->question;
-    if (address_compare(&exchange->query->address, &server->address) != 0 ||
-        !question_asks_for_signatures(question) || !validator_is_for_zone(question, judge->zone)) {
+    if (!is_to_judge(exchange, server, judge->zone)) {
         return false;
     }
     judge->asked = true;

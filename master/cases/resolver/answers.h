@@ -15,8 +15,10 @@ struct resolver_answer {
     const struct validation *validation;
 };
 
-/* The questions of the PDT cases, and what it takes to tell a child's answers from the zone's. */
+/* The questions of the PDT cases. */
 void resolver_plan(struct view *view);
+/* What it takes to tell an unsigned answer of the zone from one of a child on the same server. */
+void resolver_plan_cuts(struct view *view);
 /* In the order of the nodes, then of the servers. */
 void resolver_each_answer(struct judge *judge,
                           void (*visit)(struct judge *judge, const struct resolver_answer *answer,

@@ -80,7 +80,7 @@ static const struct tag tags[] = {
                        VALID_RRSIG, SIGN_AGAIN},
     [SPARE_RRSIG] = {"RESOLVER01_SPARE_RRSIG_BOGUS", LEVEL_WARNING,
                      "Beside a valid RRSIG, the {type} RRset of {owner} has a bogus one by key "
-                     "{keytag}. BIND gives up if it tries that one first.",
+                     "{keytag}. A resolver may give up at that one.",
                      "Every RRSIG by a published key is valid.", SIGN_AGAIN},
     [NO_KEYS] = {"RESOLVER01_NO_KEYS", LEVEL_WARNING,
                  "These answers went unjudged: their server gave no DNSKEY answer, and no other "
@@ -88,6 +88,12 @@ static const struct tag tags[] = {
                  "An answer to the DNSKEY query.",
                  "Look for a firewall that drops large answers, or DNS over TCP."},
 };
+
+static void plan(struct view *view)
+{
+    resolver_plan(view);
+    resolver_plan_cuts(view);
+}
 
 static const char *question_of(struct judge *judge, const struct observation *seen)
 {
@@ -151,12 +157,17 @@ static struct arg owner_of(const struct signed_rrset *rrset)
     return (struct arg){"owner", ARG_EXAMPLE, .text = rrset->entry->owner};
 }
 
+static bool is_malformed(enum signature_status status)
+{
+    return status == SIGNATURE_WRONG_SIGNER || status == SIGNATURE_WRONG_LABELS ||
+           status == SIGNATURE_WRONG_LENGTH || status == SIGNATURE_BOGUS;
+}
+
 static void judge_spare_rrsigs(struct judge *judge, const struct observation *seen,
                                const struct signed_rrset *rrset)
 {
     FOR_EACH (signature, *rrset->signatures) {
-        if (signature->timeless == SIGNATURE_BOGUS ||
-            signature->timeless == SIGNATURE_WRONG_LENGTH) {
+        if (is_malformed(signature->timeless)) {
             judge_report(judge, &tags[SPARE_RRSIG], seen,
                          ARGS(owner_of(rrset), TEXT("type", print_type(rrset->entry->type).text),
                               NUMBER("keytag", signature->rrsig.key_tag)));
@@ -298,6 +309,6 @@ const struct test_case case_resolver01 = {
                "the zone must sign, the proof of each denial, wildcard and unsigned referral, and "
                "the RCODE. Skipped without a DS.",
     .tags = {TAG_SET(tags)},
-    .plan = resolver_plan,
+    .plan = plan,
     .judge = judge_case,
 };
