@@ -13,8 +13,9 @@ from pathlib import Path
 
 import pytest
 
-from lab import Master, Nsd, Responder, Zone, add_host_name, publish
+from lab import AGENT_COMMAND, Master, Nsd, Responder, Zone, add_host_name, publish
 from lab.paths import BUILD
+from lab.process import check
 from lab.zone import Layout
 
 pytestmark = pytest.mark.sanitized
@@ -32,6 +33,15 @@ def documented_tables():
 
 
 TABLES = documented_tables()
+ADDED_TABLES = re.findall(r"^\| `(\w+)` \|.*\| \(2\)", (DOCS / "store.md").read_text(), re.M)
+SHARED_TABLES = ["input_content", "pruned"]
+# What only other cases, or a delegation that was looked up, would have left in the store.
+RARE_ROWS = {
+    "query_shape": "0, 2, 1, 1",
+    "parent_answer": "0, '.', 'a.root.test.', '198.19.0.1', 2, 1700000000000, x'0102', NULL",
+    "record_lookup": "'1.0.19.198.in-addr.arpa.', 12, 0, NULL",
+    "aside": "0, 0, 0, 1, '198.19.0.2'",
+}
 
 
 def sql(path, statement, *parameters):
@@ -41,7 +51,7 @@ def sql(path, statement, *parameters):
 
 @pytest.fixture(scope="module")
 def measured(lab, nsd, knot, bind, tmp_path_factory):
-    """A store whose run 1 awaits review, with a row in every table of the evidence."""
+    """A store whose run 1 awaits review, with a row in every table but those of RARE_ROWS."""
     add_host_name("dns.provider.test", *bind.addresses)
     zone = Zone("audited", [nsd, knot], layout=Layout.UNDER_NIC)
     nsd.serve(zone)
@@ -89,7 +99,8 @@ def digests_by_the_manual(path):
         return sql(path, f"SELECT {', '.join(columns)} FROM {table} WHERE run = 1"
                          f" ORDER BY {', '.join(['run', *key])}")
 
-    evidence = list(TABLES)[:list(TABLES).index("result")]
+    evidence = [table for table in list(TABLES)[:list(TABLES).index("result")]
+                if table not in ADDED_TABLES or rows(table)]
     digests = [hashlib.sha256(b"".join(canonical(table, rows(table)) for table in evidence))]
     for part in [canonical("result", rows("result")),
                  *(canonical("review", [row]) for row in rows("review"))]:
@@ -104,8 +115,8 @@ def reseal(path):
 
 def test_the_manual_lists_every_table_and_column(master, report):
     tables = [name for name, in sql(master.db, "SELECT name FROM sqlite_master WHERE type='table'")]
-    assert tables == list(TABLES)
-    for table in tables:
+    assert tables == [*TABLES, *SHARED_TABLES]
+    for table in TABLES:
         columns = {row[1] for row in sql(master.db, f"PRAGMA table_info({table})")}
         assert columns - {"run", "state"} == set(TABLES[table][0])
 
@@ -123,7 +134,7 @@ def test_the_digest_does_not_depend_on_row_ids_or_layout(master, report):
     master.db.unlink()
     with closing(sqlite3.connect(master.db)) as new:
         new.executescript("\n".join([
-            "PRAGMA page_size = 1024; PRAGMA application_id = 0x50445444; PRAGMA user_version = 1;",
+            "PRAGMA page_size = 1024; PRAGMA application_id = 0x50445444; PRAGMA user_version = 2;",
             "BEGIN;", *(line for line in statements if line.startswith("CREATE")),
             *reversed(inserts), *(f"UPDATE {table} SET run = 77;" for table in TABLES), "COMMIT;"]))
     replayed = master.replay("--expect-digest", report["digest"].upper()).report
@@ -160,7 +171,10 @@ def tamperings(path, table):
 @pytest.mark.parametrize("table", TABLES)
 def test_replay_refuses_a_changed_missing_or_added_row(master, report, table):
     assert master("review", "1", *ACCEPT).code == 0
-    assert master.replay().code == 0
+    if table in RARE_ROWS:
+        sql(master.db, f"INSERT INTO {table} VALUES (1, {RARE_ROWS[table]})")
+        reseal(master.db)
+    assert master.replay().report["digest"] == digests_by_the_manual(master.db)[0]
     intact = master.db.read_bytes()
     for statement, parameters in list(tamperings(master.db, table)):
         master.db.write_bytes(intact)
@@ -168,6 +182,24 @@ def test_replay_refuses_a_changed_missing_or_added_row(master, report, table):
         result = master.replay(run="1")
         assert (result.code, result.stdout) == (2, ""), statement
         assert re.search("run 1 is damaged|has no run 1", result.stderr), statement
+
+
+@pytest.mark.parametrize("statement", ["DELETE FROM input_content",
+                                       "UPDATE input_content SET content = x'00'"])
+def test_replay_refuses_a_changed_or_missing_input(master, report, statement):
+    sql(master.db, statement)
+    assert "its input is missing or changed" in master.replay().stderr
+
+
+def test_a_run_records_its_input_and_which_machine_each_node_was(lab, master, report):
+    (name, content, sha256), = sql(master.db, "SELECT name, content, sha256 FROM v_inputs")
+    assert content == Path(name).read_bytes() and sha256 == hashlib.sha256(content).hexdigest()
+    assert report["inputs"] == [{"name": name, "sha256": sha256}]
+    for node, stored in zip(lab.nodes(3), (each for each in report["nodes"] if "asked" in each)):
+        listed = check("ssh-keygen", "-l", "-f", "-", stdin=node.host_keys["ed25519"])
+        assert (stored["host_key"], stored["peer"], stored["agent_command"]) == (
+            listed.split()[1], f"{node.ipv4}:22", AGENT_COMMAND)
+    assert len({each.get("machine") for each in report["nodes"]} - {None}) == 3
 
 
 @pytest.mark.parametrize("command", [("report", "1"), ("answers", "1"), ("diff", "1", "1"),

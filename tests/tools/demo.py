@@ -1,4 +1,4 @@
-"""A campaign in the lab: a healthy zone, the same with one bad anycast site, and a replay."""
+"""Campaigns in the lab: a healthy zone, one bad anycast site, ICANN's RST, and a replay."""
 
 import os
 import subprocess
@@ -43,7 +43,8 @@ def main() -> None:
     ns1, ns2, nic = (Nsd(lab.host(name)) for name in ("fra1", "ams1", "nic1"))
     zone = Zone("example", [ns1, ns2], Layout.UNDER_NIC, [nic], nsec3=Nsec3())
     publish(zone)
-    Nsd(lab.site("nyc1", ns2.addresses, regions["americas"])).serve(zone)
+    new_york = Nsd(lab.site("nyc1", ns2.addresses, regions["americas"]))
+    new_york.serve(zone)
     sydney = Nsd(lab.site("syd1", ns2.addresses, regions["oceania"]))
     sydney.serve(zone)
     (ROOT / ZONE_FILE).write_text(zone.delegation())
@@ -60,8 +61,13 @@ def main() -> None:
     sydney.serve(zone.variant(after_signing=spoil_signatures("SOA")))
     master(EXIT_FAIL, run, *access)
 
+    say("Sydney is mended. RST finds that New York refuses TCP, and that a lab is not public")
+    sydney.serve(zone)
+    with new_york.host.refuse_tcp(53):
+        master(EXIT_FAIL, f"{run} --suite rst", *access)
+
     say("The servers are stopped. An auditor judges the stored answers again")
-    for server in (ns1, ns2, nic, sydney):
+    for server in (ns1, ns2, nic, new_york, sydney):
         server.stop()
     master(EXIT_FAIL, "replay 2")
     master(EXIT_FAIL, f"report 2 --format html --output {REPORT}")
