@@ -54,7 +54,7 @@ class Ansible:
     def add(self, node: Node, **variables: Any) -> None:
         self.hosts[node.name] = {"ansible_host": node.ipv4, "ansible_user": node.user, **variables}
 
-    def play(self, *options: str) -> Play:
+    def play(self, *options: str, playbook: Path = ROOT / "deploy/ansible/site.yml") -> Play:
         inventory = self.directory / "inventory.json"
         inventory.write_text(json.dumps({"pdt_nodes": {"hosts": self.hosts,
                                                        "vars": self.variables}}))
@@ -68,7 +68,7 @@ class Ansible:
                                 "-o ControlPersist=60",
         }
         done = subprocess.run(
-            ["ansible-playbook", "-i", inventory, ROOT / "deploy/ansible/site.yml", *options],
+            ["ansible-playbook", "-i", inventory, playbook, *options],
             cwd=self.directory, env={**os.environ, **environment}, stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=600)
         return Play(done.stdout)

@@ -4,13 +4,15 @@ A play is slow, so the tests of each mode follow one node through its life, in o
 """
 
 import json
+import os
 import platform
 import shutil
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from lab import ALLOW, ROOT, Master, Zone, can_switch_users, publish
+from lab import ALLOW, ROOT, Master, Zone, can_switch_users, publish, wait_until
 from lab.deployment import Ansible, add_systemctl, make
 from lab.network import HUB_ADDRESSES, PREFIXES
 from lab.node import make_ssh_key
@@ -46,8 +48,8 @@ class Fleet:
         self.guest = lab.add_node("guest", agent=False, sshd_options=["Port 22", "Port 2222"])
         with lab.known_hosts.open("a") as known_hosts:
             known_hosts.write(f"[{self.guest.ipv6}]:2222 {self.guest.host_keys['ed25519']}\n")
-        self.ansible.add(self.guest, ansible_host=self.guest.ipv6, ansible_port=2222,
-                         pdt_agent_labels=LABELS)
+        self.ansible.add(self.guest, ansible_host=self.guest.ipv6, pdt_agent_labels=LABELS,
+                         ansible_ssh_common_args="-o Port=2222")
         self.nodes = [self.guest]
         if can_switch_users():
             self.nodes.append(lab.add_node("owned", agent=False, root=True))
@@ -123,6 +125,7 @@ def test_a_campaign_runs_from_the_written_files_despite_bad_hosts(lab, fleet, zo
     assert f"No pdt-agent binary for Linux on {platform.machine()}" in play.output
     assert traces(alien) == ""
 
+    assert all(f"[{fleet.guest.ipv6}]:2222 " in text for text in fleet.files())
     result = fleet.campaign(zone)
     assert result.verdict == "pass"
     assert statuses(result) == dict.fromkeys(fleet.names, "complete")
@@ -228,3 +231,38 @@ def test_what_the_role_did_not_make_is_left_alone(fleet):
     play = fleet.ansible.play("-e", "pdt_agent_state=absent", "--limit", "owned")
     assert "a user pdt that this role did not make" in play.output
     assert fleet.owned.run("id", "pdt").returncode == 0
+
+
+@pytest.mark.soak
+def test_the_list_follows_sshs_configuration_and_a_dark_node_holds_nobody_up(lab, fleet, tmp_path):
+    ported = lab.add_node("ported", agent=False, sshd_options=["Port 2222"])
+    inner = lab.add_node("inner", agent=False)
+    dark = lab.add_node("dark", agent=False, sshd_options=["SetEnv PATH=.:/usr/bin:/bin"])
+    (dark.home / "ssh-keyscan").write_text("#!/bin/sh\ntouch mid-play; exec sleep 600\n")
+    (dark.home / "ssh-keyscan").chmod(0o755)
+    config = tmp_path / "config"
+    config.write_text(f"Host ported\nHostName {ported.ipv4}\nPort 2222\n"
+                      f"Host Inner\nHostName {inner.ipv4}\nProxyJump {lab.nodes(1)[0].login}\n"
+                      f"Host *\nInclude {lab.ssh_config}\n")
+    ansible = Ansible(lab, tmp_path)
+    ansible.add(ported, ansible_host="ported", ansible_ssh_common_args=f"-F {config}")
+    ansible.add(inner, ansible_host="Inner", ansible_ssh_args=f"-F {config} -o ControlMaster=auto "
+                                                              "-o ControlPersist=60")
+    ansible.add(dark)
+    with ThreadPoolExecutor() as pool:
+        playing = pool.submit(ansible.play)
+        wait_until(lambda: playing.done() or (dark.home / "mid-play").exists(), "the play", 300)
+        with dark.partition():
+            play = playing.result()
+    dark.stop()
+    assert (play.hosts("unreachable"), play.hosts("failed")) == ({"dark"}, set()), play.output
+
+    def roll_call():
+        return statuses(Master(tmp_path)("nodes", "--nodes", "nodes.txt", "--format", "json",
+                                         "--known-hosts", "known_hosts", "--identity", lab.identity,
+                                         env=os.environ | {"HOME": str(tmp_path)}))
+    assert roll_call() == {"ported": "available", "inner": "unavailable"}
+    (tmp_path / ".ssh").mkdir()
+    shutil.copy(config, tmp_path / ".ssh")
+    shutil.copy(lab.known_hosts, tmp_path / ".ssh")
+    assert roll_call() == {"ported": "available", "inner": "available"}

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from lab import ALLOW, ROOT, Zone, can_switch_users, publish
-from lab.deployment import add_systemctl, make
+from lab.deployment import Ansible, add_systemctl, make
 from lab.process import LabError, check
 
 PROGRAMS = ("pdt-master", "pdt-agent")
@@ -59,6 +59,13 @@ def verdict_of(lab, login, zone_file, master, agent, inside=()):
     return json.loads(done.stdout)["verdict"]
 
 
+def assert_equips_a_node(lab, master, directory, inside=()):
+    (directory / "bare").write_text(lab.add_node("unequipped", agent=False).entry())
+    assert " installed\n" in check(
+        *inside, master, "nodes", "--install", "--nodes", directory / "bare", "--min-nodes", "1",
+        "--identity", lab.identity, "--known-hosts", lab.known_hosts)
+
+
 def test_the_users_flags_reach_every_command(clone):
     commands = make(clone, "--dry-run", "BUILD=unbuilt", "CC=my-cc", "CFLAGS=-my-c",
                     "CPPFLAGS=-my-cpp", "LDFLAGS=-my-ld", "all", "static")
@@ -92,6 +99,12 @@ def test_install_and_uninstall(lab, clone, zone_file, tmp_path):
         assert verdict_of(lab, lab.add_node("bare", agent=False).login, zone_file,
                           prefix / "bin/pdt-master",
                           " ".join([f"'{prefix}/bin/pdt-agent' session", *ALLOW])) == "pass"
+        assert_equips_a_node(lab, prefix / "bin/pdt-master", tmp_path)
+        if shutil.which("ansible-playbook"):
+            ansible = Ansible(lab, tmp_path)
+            ansible.add(lab.add_node("played", agent=False))
+            play = ansible.play("--check", playbook=prefix / "share/pdt-dns/ansible/site.yml")
+            assert play.hosts("changed") == {"played"} and not play.hosts("failed"), play.output
     finally:
         hidden.rename(clone)
 
@@ -145,6 +158,8 @@ def test_the_packages_run_a_campaign_through_the_daemon(lab, packages, zone_file
     # Only the key's forced command starts the agent, and only the daemon allows the lab.
     assert verdict_of(lab, f"pdt@{node.ipv4}", zone_file, "/usr/bin/pdt-master", "false",
                       inside=node.command()) == "pass"
+    assert_equips_a_node(lab, "/usr/bin/pdt-master", zone_file.parent, inside=node.command())
+    check(*node.command("test", "-f", "/usr/share/pdt-dns/ansible/site.yml"))
 
     check(*node.command("dpkg", "--purge", *PROGRAMS))
     assert not node.processes("pdt-agent")

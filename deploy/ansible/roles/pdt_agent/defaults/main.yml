@@ -17,7 +17,7 @@ pdt_agent_master_from: []
 pdt_agent_login: pdt
 
 # The output of `make static` for each architecture, as `uname -m` names it.
-pdt_agent_binaries: "{{ {lookup('pipe', 'uname -m'): role_path ~ '/../../../../build/pdt-agent-static'} }}"
+pdt_agent_binaries: "{{ {lookup('pipe', 'uname -m'): [pdt_agent_built, pdt_agent_installed] | select('file') | first | default(pdt_agent_built)} }}"
 
 # Prefixes that may be queried although they are not global, and further words for the agent's
 # command line.
@@ -31,6 +31,9 @@ pdt_agent_labels: {}
 pdt_agent_group: pdt_nodes
 pdt_agent_output_dir: "{{ '.' | realpath }}"
 
-# Where the master reaches the node. Set these where Ansible gets them from ~/.ssh/config.
-pdt_agent_address: "{{ ansible_host | default(inventory_hostname) }}"
-pdt_agent_port: "{{ ansible_port | default(22, true) }}"
+# Where the master reaches the node. By default that is where Ansible's ssh does.
+pdt_agent_address: "{{ pdt_agent_ssh_name if pdt_agent_is_proxied else pdt_agent_ssh.hostname | default(pdt_agent_ssh_name) }}"
+pdt_agent_port: "{{ pdt_agent_ssh.port | default(ansible_port) | default(22, true) }}"
+
+# The seconds after which a task fails on a node, so that the others go on.
+pdt_agent_task_timeout: 300

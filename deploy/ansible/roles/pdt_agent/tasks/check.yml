@@ -41,8 +41,13 @@
       nodes.txt: ["{{ lookup('template', 'node.j2') | trim }}"]
       known_hosts: >-
         {{ pdt_agent_host_keys.stdout | regex_findall(pdt_agent_key_pattern) | unique | sort
-           | map('regex_replace', '^', (host if port | int == 22 else '[' ~ host ~ ']:' ~ port) ~ ' ')
+           | map('regex_replace', '^', key_name ~ ' ')
            | list }}
   vars:
-    host: "{{ pdt_agent_address | lower }}"
     port: "{{ pdt_agent_port }}"
+    by_proxy: "{{ pdt_agent_is_proxied and pdt_agent_address == pdt_agent_ssh_name }}"
+    host: "{{ pdt_agent_address if by_proxy else pdt_agent_address | lower }}"
+    key_host: "{{ pdt_agent_ssh.hostname if by_proxy else host }}"
+    key_name: >-
+      {{ pdt_agent_ssh.hostkeyalias if by_proxy and 'hostkeyalias' in pdt_agent_ssh
+         else key_host if port | int == 22 else '[' ~ key_host ~ ']:' ~ port }}

@@ -6,6 +6,15 @@ pdt_agent_path: "{{ '/usr/local' if pdt_agent_is_system else ansible_facts.user_
 pdt_agent_keys_file: "{{ pdt_agent_login_home if pdt_agent_is_system else ansible_facts.user_dir }}/.ssh/authorized_keys"
 pdt_agent_keys_marker: "# {mark} pdt-agent: managed by Ansible"
 
+# In the build tree, and else where `make install` and the package put it.
+pdt_agent_built: "{{ role_path }}/../../../../build/pdt-agent-static"
+pdt_agent_installed: "{{ role_path }}/../../../../../lib/pdt-dns/pdt-agent-static"
+
+pdt_agent_ssh_plugin: {plugin_type: connection, plugin_name: ssh}
+pdt_agent_ssh_name: "{{ ansible_host | default(inventory_hostname) }}"
+# The master finds the proxy as ssh does, so such a node is listed under the name that ssh is given.
+pdt_agent_is_proxied: "{{ 'proxyjump' in pdt_agent_ssh or 'proxycommand' in pdt_agent_ssh }}"
+
 pdt_agent_policy: "{{ pdt_agent_allow | map('regex_replace', '^', '--allow ') | list + pdt_agent_options }}"
 # What the master's login runs. The policy is the daemon's where there is one. sshd starts a
 # command in the home directory.
