@@ -178,7 +178,7 @@ def test_the_configuration_is_followed_and_the_line_wins(lab, master, home):
 def test_jump_hosts_get_the_masters_options(lab, master, home, tmp_path, hops):
     node, *jumps = lab.nodes(1 + hops)
     (home / "config").write_text(f"Host inner\nHostName {node.ipv4}\n"
-                                 f"ProxyJump {','.join(jump.login for jump in jumps)}\n")
+                                 f"ProxyJump {','.join(f'%r@{jump.ipv4}' for jump in jumps)}\n")
     known = tmp_path / "it's 100% known"
     known.touch()
     options = ["pdt@inner"], "--known-hosts", known
@@ -187,7 +187,7 @@ def test_jump_hosts_get_the_masters_options(lab, master, home, tmp_path, hops):
     logins = [jump.logins() for jump in jumps]
     inner = call(master, *options)["inner"]
     assert (inner.get("way"), inner.get("host_key")) == ("openssh", fingerprint(node)), inner
-    assert inner["peer"].startswith(f"{node.ipv4}:22 via pdt@")
+    assert inner["peer"].startswith(f"{node.ipv4}:22 via ")
     assert [jump.logins() - 1 for jump in jumps] == logins
 
 

@@ -150,6 +150,18 @@ static void keep_as_common(void *client, struct ssh_config config)
     ((struct ssh_client *)client)->common_config = config;
 }
 
+/* Whether the host's name was left as it is, and went into no other setting. */
+static bool fits_any_host(const struct ssh_config *config)
+{
+    const char *const settings[] = {config->user, config->jump, config->user_known_hosts};
+    bool fits =
+        config->host != NULL && strcmp(config->host, any_host) == 0 && !config->canonicalizes;
+    for (size_t i = 0; i < COUNT_OF(settings); i++) {
+        fits = fits && (settings[i] == NULL || strstr(settings[i], any_host) == NULL);
+    }
+    return fits;
+}
+
 void config_survey(struct ssh_client *client)
 {
     struct buffer log = {0};
@@ -167,11 +179,8 @@ void config_survey(struct ssh_client *client)
     if (!client->openssh_missing) {
         struct ssh_config *common = &client->common_config;
         scan_files(client, &log);
-        client->scope.everyone |= common->host == NULL || strcmp(common->host, any_host) != 0 ||
-                                  common->canonicalizes ||
-                                  ssh_config_scope_has(&client->scope, any_host) ||
-                                  (common->user_known_hosts != NULL &&
-                                   strstr(common->user_known_hosts, any_host) != NULL);
+        client->scope.everyone |=
+            !fits_any_host(common) || ssh_config_scope_has(&client->scope, any_host);
         common->host = NULL;
     }
     buffer_free(&log);

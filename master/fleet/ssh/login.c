@@ -107,7 +107,8 @@ static void on_end(void *context, const struct transport_end *end)
 {
     struct login *login = context;
     const struct login_trace *trace = login->wrapper.transport.owner.trace;
-    if (end->fate == TRANSPORT_DROPPED && ++login->route->drops == DROPS_BEFORE_DOUBT) {
+    login->route->drops = end->fate == TRANSPORT_DROPPED ? login->route->drops + 1 : 0;
+    if (login->route->drops == DROPS_BEFORE_DOUBT) {
         route_bring_forward_listed(login->route);
     }
     if (trace->greeted || trace->installing || end->fate == TRANSPORT_DROPPED ||

@@ -31,6 +31,12 @@ static const char *without_tokens(struct arena *arena, const char *text)
     return escaped(arena, text, "%", "%");
 }
 
+/* For the shell, and without the backslash that ssh would read first. */
+static const char *within_apostrophes(struct arena *arena, const char *text)
+{
+    return escaped(arena, text, "'", "'\"'\"");
+}
+
 static const char *quote_paths(struct arena *arena, const struct string_list *paths)
 {
     struct buffer out = {0};
@@ -162,14 +168,12 @@ static const char *proxy_option(struct arena *arena, const struct ssh_client *cl
             add_option(&line, option);
         }
         const char *scheme = strncmp(hop, "ssh://", strlen("ssh://")) == 0 ? "" : "ssh://";
-        command_line_add(&line, arena_format(arena, "%s%s", scheme, hop));
         struct buffer text = {0};
         buffer_add_text(&text, "ProxyCommand=");
         FOR_EACH (word, line.words) {
-            buffer_format(&text, "'%s' ",
-                          escaped(arena, without_tokens(arena, *word), "'", "'\"'\""));
+            buffer_format(&text, "'%s' ", within_apostrophes(arena, without_tokens(arena, *word)));
         }
-        buffer_add_text(&text, "-W '[%h]:%p'");
+        buffer_format(&text, "-W '[%%h]:%%p' '%s%s'", scheme, within_apostrophes(arena, hop));
         option = buffer_finish(&text, arena);
         arena_free(&line.arena);
     }

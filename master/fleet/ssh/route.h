@@ -21,7 +21,7 @@ struct route {
     enum route_way ways[WAY_COUNT];
     size_t count;
     size_t next; /* stays at a way that worked, or that met a busy server */
-    unsigned drops;
+    unsigned drops; /* in a row */
 };
 
 /* Once for each node. */
