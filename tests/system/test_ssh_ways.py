@@ -205,6 +205,14 @@ def test_no_configuration_shuts_out_a_node_that_its_line_reaches(lab, master, ho
     assert (found["status"], found.get("peer")) == ("available", f"{node.ipv4}:22"), found
 
 
+def test_the_line_is_tried_where_the_configuration_leads_to_no_agent(lab, master, home):
+    node, bare = lab.nodes(1)[0], lab.add_node("bare", agent=False)
+    (home / "config").write_text(f"HostName {bare.ipv4}\n")
+    nodes = call(master, [node, f"pdt@{lab.host('closed').ipv4} name=closed"])
+    assert nodes[node.name]["peer"] == f"{node.ipv4}:22"
+    assert "command not found" in nodes["closed"]["reason"]
+
+
 def test_ssh_is_asked_only_about_hosts_that_its_configuration_names(lab, master, home, tmp_path):
     nodes = lab.nodes(3)
     env = on_path(tmp_path, f'echo "$@" >>{tmp_path}/calls; exec /usr/bin/ssh "$@"')
@@ -224,3 +232,18 @@ def test_the_master_does_without_ssh(lab, master, strict, tmp_path):
     found = ways(call(master, [plain, strict], env=os.environ | {"PATH": str(tmp_path)}))
     assert found[plain.name] == "libssh2"
     assert "no SSH algorithm in common" in found["aead"] and "install OpenSSH" in found["aead"]
+
+
+def test_an_inventory_brings_its_key_and_its_jump_host(lab, master, home, tmp_path):
+    if not shutil.which("ansible-inventory"):
+        pytest.skip("needs ansible-core")
+    node, jump = lab.nodes(2)
+    own = lab.add_node("own-key")
+    own.authorized_keys.write_text(make_ssh_key(tmp_path / "own"))
+    (tmp_path / "hosts.ini").write_text(f"""[pdt_nodes]
+keyed ansible_host={own.ipv4} ansible_user=pdt ansible_ssh_private_key_file={tmp_path}/own
+inner ansible_host={node.ipv4} ansible_user=pdt ansible_ssh_common_args='-q -J {jump.login}'
+""")
+    result = master("nodes", *master.fleet_arguments([], "--nodes", "hosts.ini"),
+                    "--format", "json")
+    assert ways(result.nodes) == {"keyed": "libssh2", "inner": "openssh"}

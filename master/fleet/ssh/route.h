@@ -20,7 +20,7 @@ struct route {
 
     enum route_way ways[WAY_COUNT];
     size_t count;
-    size_t next; /* stays at a way that worked, or that met a busy server */
+    size_t next;    /* stays at a way that worked, or that met a busy server */
     unsigned drops; /* in a row */
 };
 
