@@ -119,9 +119,8 @@ static json_t *replay_report(const struct options *options, const struct finishe
 {
     const bool reselects = options->exclude_nodes.count > 0 || options->cases.count > 0;
     json_t *differences = find_differences(options, run->result, result);
-    /* A review was of the stored result, and says nothing about any other. */
-    json_t *report =
-        document_build(run, result, at_ms, !reselects && json_array_size(differences) == 0);
+    json_t *report = document_build(run, result, at_ms,
+                                    !reselects && verdict_asks_same_review(run->result, result));
     json_object_set_new(report, "replay",
                         json_pack("{s:s?, s:b, s:o, s:o, s:o, s:O, s:o, s:I, s:O}", "at",
                                   options->at != NULL ? clock_format(at_ms).text : NULL, "altered",

@@ -6,6 +6,8 @@
 #include "master/judge/doubt.h"
 #include "master/judge/fleet_faults.h"
 
+#define REVIEWED_TAG "DNS19_SERIAL_DIFFERS"
+
 static const struct tag quorum_not_met = {
     "_QUORUM_NOT_MET",
     LEVEL_ERROR,
@@ -248,7 +250,7 @@ static bool has_unreviewed_warning(const json_t *result)
         for (size_t j = 0; j < json_array_size(findings); j++) {
             const json_t *finding = json_array_get(findings, j);
             if (has_text(finding, "level", level_name(LEVEL_WARNING)) &&
-                !has_text(finding, "tag", "DNS19_SERIAL_DIFFERS")) {
+                !has_text(finding, "tag", REVIEWED_TAG)) {
                 return true;
             }
         }
@@ -262,4 +264,31 @@ const char *verdict_after_review(const json_t *result, bool accepted)
         return outcome_name(OUTCOME_FAIL);
     }
     return outcome_name(has_unreviewed_warning(result) ? OUTCOME_WARNING : OUTCOME_PASS);
+}
+
+static const json_t *serials_under_review(const json_t *result)
+{
+    const json_t *cases = json_object_get(result, "cases");
+    for (size_t i = 0; i < json_array_size(cases); i++) {
+        const json_t *findings = json_object_get(json_array_get(cases, i), "findings");
+        for (size_t j = 0; j < json_array_size(findings); j++) {
+            const json_t *finding = json_array_get(findings, j);
+            if (has_text(finding, "tag", REVIEWED_TAG)) {
+                return json_object_get(json_object_get(finding, "args"), "serials");
+            }
+        }
+    }
+    return NULL;
+}
+
+bool verdict_asks_same_review(const json_t *result, const json_t *other)
+{
+    const json_t *serials = serials_under_review(result);
+    const json_t *others = serials_under_review(other);
+    bool same = serials != NULL && json_array_size(serials) == json_array_size(others);
+    for (size_t i = 0; same && i < json_array_size(serials); i++) {
+        same = json_equal(json_object_get(json_array_get(serials, i), "serial"),
+                          json_object_get(json_array_get(others, i), "serial"));
+    }
+    return same;
 }

@@ -19,6 +19,8 @@ NEVER_NULL json_t *verdict_reach_partly(struct evidence *evidence, const struct 
 bool verdict_has_outcome(const json_t *result, enum outcome outcome);
 /* The verdict once a person has accepted or rejected what a result left for review. */
 NEVER_NULL const char *verdict_after_review(const json_t *result, bool accepted);
+/* Whether both leave the same serials for review, so that a review of one settles the other. */
+bool verdict_asks_same_review(const json_t *result, const json_t *other);
 
 /* Every tag that the case can report. */
 struct tag_list {

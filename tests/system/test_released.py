@@ -91,7 +91,7 @@ def test_released_runs_replay_under_the_corrected_rules(master):
                for report in master.replay(run=run).reports}
     assert {zone: (report["replay"]["stored_verdict"], report["verdict"],
                    bool(report["replay"]["differences"])) for zone, report in replays.items()} == {
-        "sound.": ("pass", "pass", False), "reviewed.": ("review", "pass", False),
+        "sound.": ("pass", "pass", False), "reviewed.": ("review", "pass", True),
         "downgraded.": ("warning", "fail", True), "private.": ("fail", "not-performed", True)}
     assert [cause["kind"] for cause in replays["downgraded."]["causes"]] == ["ds-mismatch"]
 

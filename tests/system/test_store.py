@@ -467,9 +467,13 @@ def test_the_commands_of_the_auditors_guide(master, report):
         assert done.returncode == expected, (command, done.stderr)
 
 
-def test_the_runs_of_the_oldest_store_replay_without_a_difference(master):
+def test_the_runs_of_the_oldest_store_replay_to_their_verdicts(master):
+    """Of two serials, its master named the servers of both, where only one is behind."""
     shutil.copy(FIXTURES / "store-1.db", master.db)
     for line in (FIXTURES / "store-1.jsonl").read_text().splitlines():
         expected = json.loads(line)
         replayed = master.replay(run=str(expected["run"])).report
-        assert (replayed["verdict"], replayed["replay"]["differences"]) == (expected["verdict"], [])
+        corrected = [f"DNS19: DNS19_SERIAL_DIFFERS from 3 of the nodes is {change}"
+                     for change in ("new", "gone") if "reviews" in expected]
+        assert (replayed["verdict"], replayed["replay"]["differences"]) == (expected["verdict"],
+                                                                            corrected)
