@@ -4,6 +4,7 @@
 
 #include "common/alloc.h"
 #include "common/clock.h"
+#include "common/log.h"
 #include "master/campaign/parent_query.h"
 #include "master/dns/print.h"
 
@@ -149,6 +150,10 @@ static void ask_hosts(struct parent_lookup *lookup)
 {
     struct address_list asked = {0};
     FOR_EACH (host, lookup->hosts) {
+        if (host->addresses.count == 0) {
+            log_note("%s: its parent's server %s cannot be asked: %s", lookup->zone, host->name,
+                     host->failure);
+        }
         FOR_EACH (address, host->addresses) {
             if (asked.count < DELEGATION_MAX_ADDRESSES && !address_list_has(&asked, address)) {
                 address_list_add(&lookup->arena, &asked, address);
@@ -161,10 +166,8 @@ static void ask_hosts(struct parent_lookup *lookup)
         ask_all(lookup);
         return;
     }
-    const struct host *first = lookup->hosts.items;
-    finish(lookup,
-           arena_format(&lookup->arena, "no server of its parent %s has an address (%s: %s)",
-                        lookup->parent, first->name, first->failure));
+    finish(lookup, arena_format(&lookup->arena, "no server of its parent %s has an address",
+                                lookup->parent));
 }
 
 static void on_addresses(void *context, const struct address *addresses, size_t count,

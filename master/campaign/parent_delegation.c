@@ -1,7 +1,6 @@
 #include "master/campaign/parent_delegation.h"
 
 #include "master/campaign/parent.h"
-#include "master/campaign/parent_hearing.h"
 
 /* Each may have two sockets open for every address of its parent. */
 enum { ZONES_AT_ONCE = 8 };
@@ -12,14 +11,14 @@ struct job {
     const char *failure;
 };
 
-static bool conclude(const struct job *job, bool settled, struct error *error)
+static bool conclude(const struct job *job, struct parent_terms terms, struct error *error)
 {
     struct delegation *delegation = job->delegation;
     if (job->failure != NULL) {
         return error_set(error, "%s: cannot look up %s: %s", delegation->source, delegation->zone,
                          job->failure);
     }
-    if (!parent_hear(job->arena, delegation, settled, error)) {
+    if (!parent_hear(job->arena, delegation, terms, error)) {
         return error_prefix(error, "%s", delegation->source);
     }
     if (delegation->from_parent == FROM_PARENT_ALL) {
@@ -37,8 +36,8 @@ static void keep_answers(void *context, const struct parent_answer *answers, siz
     parent_keep_answers(arena, job->delegation, answers, count);
 }
 
-static bool run_jobs(struct job *jobs, size_t count, struct upstream *upstream, bool settled,
-                     struct error *error)
+static bool run_jobs(struct job *jobs, size_t count, struct upstream *upstream,
+                     struct parent_terms terms, struct error *error)
 {
     uv_loop_t loop;
     const int status = uv_loop_init(&loop);
@@ -55,13 +54,13 @@ static bool run_jobs(struct job *jobs, size_t count, struct upstream *upstream, 
     uv_loop_close(&loop);
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++) {
-        ok = conclude(&jobs[i], settled, error);
+        ok = conclude(&jobs[i], terms, error);
     }
     return ok;
 }
 
 bool parent_complete(struct arena *arena, struct delegation_list *delegations,
-                     struct upstream *upstream, bool settled, struct error *error)
+                     struct upstream *upstream, struct parent_terms terms, struct error *error)
 {
     struct job jobs[ZONES_AT_ONCE];
     size_t count = 0;
@@ -73,10 +72,10 @@ bool parent_complete(struct arena *arena, struct delegation_list *delegations,
             return error_set(error, "%s: the root has no parent to ask", delegation->source);
         }
         jobs[count++] = (struct job){.arena = arena, .delegation = delegation};
-        if (count == ZONES_AT_ONCE && !run_jobs(jobs, count, upstream, settled, error)) {
+        if (count == ZONES_AT_ONCE && !run_jobs(jobs, count, upstream, terms, error)) {
             return false;
         }
         count %= ZONES_AT_ONCE;
     }
-    return count == 0 || run_jobs(jobs, count, upstream, settled, error);
+    return count == 0 || run_jobs(jobs, count, upstream, terms, error);
 }

@@ -136,7 +136,6 @@ static bool take_glue(struct hearing *hearing, const struct words *words, struct
     for (size_t i = 0; glue != NULL && i < glue->count; i++) {
         struct address address;
         if (!address_from_bytes(glue->items[i]->rdata, glue->items[i]->rdata_size, &address) ||
-            !field_address(address_format(&address).text, &address, error) ||
             !builder_add_address(builder, server, &address, error)) {
             return error_prefix(error, "the parent's glue for %s", server->name);
         }
@@ -233,7 +232,7 @@ static void tell(struct hearing *hearing, const struct words *ns, size_t glue)
                  hearing->parent, delegation->ds.count);
     }
     if (ns == &hearing->apexes && delegation->from_parent == FROM_PARENT_ALL) {
-        log_line("%s: the parent's servers serve this zone too, so the NS records and addresses "
+        log_note("%s: the parent's servers serve this zone too, so the NS records and addresses "
                  "are the zone's own",
                  delegation->zone);
     }
@@ -244,16 +243,18 @@ static void tell(struct hearing *hearing, const struct words *ns, size_t glue)
     }
 }
 
-static bool hear(struct arena *arena, struct hearing *hearing, bool settled, struct error *error)
+static bool hear(struct arena *arena, struct hearing *hearing, struct parent_terms terms,
+                 struct error *error)
 {
-    struct builder builder = {.arena = arena, .delegation = *hearing->delegation};
+    struct builder builder = {
+        .arena = arena, .any_address = terms.any_address, .delegation = *hearing->delegation};
     const bool all = builder.delegation.from_parent == FROM_PARENT_ALL;
     sort_answers(hearing);
     const struct words *ns = hearing->referrals.count > 0 ? &hearing->referrals : &hearing->apexes;
     if (!check_heard(hearing, ns, LDNS_RR_TYPE_NS, error) ||
         (all && !check_agreement(hearing, ns, error)) || !check_delegated(hearing, ns, error) ||
         !check_heard(hearing, &hearing->ds, LDNS_RR_TYPE_DS, error) ||
-        (settled && !check_agreement(hearing, &hearing->ds, error)) ||
+        (terms.settled && !check_agreement(hearing, &hearing->ds, error)) ||
         (all && !take_nameservers(hearing, ns, &builder, error)) ||
         !take_ds(hearing->ds.items[0].records, &builder, error)) {
         return false;
@@ -269,24 +270,24 @@ static bool hear(struct arena *arena, struct hearing *hearing, bool settled, str
     return true;
 }
 
-static bool hold_hearing(struct arena *arena, struct delegation *delegation, bool settled,
-                         bool is_quiet, struct error *error)
+static bool hold_hearing(struct arena *arena, struct delegation *delegation,
+                         struct parent_terms terms, bool is_quiet, struct error *error)
 {
     struct hearing hearing = {.delegation = delegation,
                               .is_quiet = is_quiet,
                               .parent = delegation->parent_answers.items[0].parent};
-    const bool ok = hear(arena, &hearing, settled, error);
+    const bool ok = hear(arena, &hearing, terms, error);
     message_pool_free(&hearing.pool);
     return ok;
 }
 
-bool parent_hear(struct arena *arena, struct delegation *delegation, bool settled,
+bool parent_hear(struct arena *arena, struct delegation *delegation, struct parent_terms terms,
                  struct error *error)
 {
-    return hold_hearing(arena, delegation, settled, false, error);
+    return hold_hearing(arena, delegation, terms, false, error);
 }
 
 bool parent_hear_again(struct arena *arena, struct delegation *delegation, struct error *error)
 {
-    return hold_hearing(arena, delegation, false, true, error);
+    return hold_hearing(arena, delegation, (struct parent_terms){.settled = false}, true, error);
 }

@@ -4,9 +4,15 @@
 #include "common/error.h"
 #include "master/evidence/delegation.h"
 
-/* Completes a delegation from its `parent_answers`, as parent_complete describes. */
-MUST_USE bool parent_hear(struct arena *arena, struct delegation *delegation, bool settled,
-                          struct error *error);
+struct parent_terms {
+    bool settled; /* false where a rollover may be changing the DS: the first server's is taken */
+    bool any_address; /* even glue that cannot be asked, since a case will judge it */
+};
+
+/* Completes a delegation from its `parent_answers`, and says so on stderr. Fails where the zone is
+ * not delegated, or the parent's servers disagree. */
+MUST_USE bool parent_hear(struct arena *arena, struct delegation *delegation,
+                          struct parent_terms terms, struct error *error);
 /* The same, unsettled and without a word on stderr, for each round of a watch. */
 MUST_USE bool parent_hear_again(struct arena *arena, struct delegation *delegation,
                                 struct error *error);

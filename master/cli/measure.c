@@ -4,6 +4,7 @@
 #include "master/campaign/parent_delegation.h"
 #include "master/campaign/prepare.h"
 #include "master/cli/output.h"
+#include "master/input/field.h"
 
 static bool select_cases(struct options *options, struct case_list *cases, struct error *error)
 {
@@ -32,10 +33,11 @@ static bool add_arguments(struct options *options, struct input *input, struct e
     return input_add_flags(input, options->arguments.items[0], &options->ns, &options->ds, error);
 }
 
-static bool read_delegations(struct options *options, bool for_watch,
+static bool read_delegations(struct options *options, bool for_watch, bool tolerant,
                              struct delegation_list *delegations, struct error *error)
 {
-    struct input input = {.arena = &options->arena, .rollovers = for_watch};
+    struct input input = {
+        .arena = &options->arena, .rollovers = for_watch, .any_address = tolerant};
     if (options->zone != NULL) {
         input.zone = input_name(&options->arena, options->zone, error);
         if (input.zone == NULL) {
@@ -44,7 +46,7 @@ static bool read_delegations(struct options *options, bool for_watch,
     }
     const bool ok = add_arguments(options, &input, error) && input_finish(&input, error);
     FOR_EACH (note, input.notes) {
-        log_line("%s", *note);
+        log_note("%s", *note);
     }
     *delegations = input.delegations;
     return ok;
@@ -60,15 +62,15 @@ static void warn(const struct delegation_list *delegations, bool for_watch)
             first_without_ds = delegation;
         }
         if (delegation->expect != ROLLOVER_NONE && !for_watch) {
-            log_line("%s: `run` tests %s as it is now; `watch` judges its rollover",
+            log_note("%s: `run` tests %s as it is now; `watch` judges its rollover",
                      delegation->source, delegation->zone);
         }
     }
     if (without_ds == 1) {
-        log_line("%s: no DS record for %s, so cases that need a chain of trust will not pass",
+        log_note("%s: no DS record for %s, so cases that need a chain of trust will not pass",
                  first_without_ds->source, first_without_ds->zone);
     } else if (without_ds > 1) {
-        log_line("%s: no DS record for %s and %zu more, so cases that need a chain of trust will "
+        log_note("%s: no DS record for %s and %zu more, so cases that need a chain of trust will "
                  "not pass",
                  first_without_ds->source, first_without_ds->zone, without_ds - 1);
     }
@@ -101,7 +103,10 @@ static void allow_own_addresses(struct options *options, const struct delegation
     FOR_EACH (delegation, *delegations) {
         FOR_EACH (server, delegation->nameservers) {
             FOR_EACH (address, server->addresses) {
-                address_list_add(&options->arena, &options->fleet.local_allow, address);
+                struct error ignored;
+                if (field_check_askable(address, &ignored)) {
+                    address_list_add(&options->arena, &options->fleet.local_allow, address);
+                }
             }
         }
     }
@@ -112,12 +117,15 @@ static bool prepare(struct options *options, bool for_watch, struct measurement 
 {
     *measurement = (struct measurement){.upstream.address = options->resolver};
     struct delegation_list *delegations = &measurement->delegations;
-    if (!select_cases(options, &measurement->cases, error) ||
-        !read_delegations(options, for_watch, delegations, error) ||
+    if (!select_cases(options, &measurement->cases, error)) {
+        return false;
+    }
+    const bool tolerant = prepare_tolerates(options->suite, &measurement->cases);
+    const struct parent_terms terms = {.settled = !for_watch, .any_address = tolerant};
+    if (!read_delegations(options, for_watch, tolerant, delegations, error) ||
         !options_load_nodes(options, &measurement->nodes, error) || !output_check(options, error) ||
-        !parent_complete(&options->arena, delegations, &measurement->upstream, !for_watch, error) ||
-        !prepare_addresses(&options->arena, delegations, &measurement->upstream,
-                           prepare_tolerates(options->suite, &measurement->cases), error)) {
+        !parent_complete(&options->arena, delegations, &measurement->upstream, terms, error) ||
+        !prepare_addresses(&options->arena, delegations, &measurement->upstream, tolerant, error)) {
         return false;
     }
     if (options->fleet.local) {

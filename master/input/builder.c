@@ -45,6 +45,9 @@ bool builder_add_address(struct builder *builder, struct nameserver *server,
     if (address_list_has(&server->addresses, address)) {
         return true;
     }
+    if (!builder->any_address && !field_check_askable(address, error)) {
+        return false;
+    }
     address_list_add(builder->arena, &builder->addresses, address);
     address_list_add(builder->arena, &server->addresses, address);
     return builder->addresses.count <= DELEGATION_MAX_ADDRESSES ||

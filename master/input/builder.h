@@ -9,9 +9,9 @@
 
 struct builder {
     struct arena *arena;
+    bool any_address; /* even one that cannot be asked, since a case will judge it */
     struct delegation delegation;
-    struct address_list
-        addresses; /* one that several names share counts once, as it is asked once */
+    struct address_list addresses; /* distinct, as one that several names share is asked once */
 };
 
 /* The name server of that name, or NULL. It moves when another is added. */

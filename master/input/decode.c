@@ -154,6 +154,35 @@ static bool convert(struct buffer *text, const uint8_t *bytes, size_t size,
     return true;
 }
 
+/* The length of the code that sets a terminal's colour, mode or title at `text`, or 0. */
+static size_t terminal_code_size(const char *text)
+{
+    if (text[1] == ']') {
+        const size_t size = 2 + strcspn(text + 2, "\a\n\x1b");
+        return text[size] == '\a' ? size + 1 : 0;
+    }
+    const size_t size = text[1] == '[' ? 2 + strspn(text + 2, "0123456789;?") : 0;
+    return size > 0 && text[size] != '\0' && strchr("mKhl", text[size]) != NULL ? size + 1 : 0;
+}
+
+/* What a terminal's log or a Markdown page puts around a text. */
+static char *remove_markup(char *text)
+{
+    char *out = text;
+    for (const char *at = text; *at != '\0';) {
+        const bool is_fence = (out == text || out[-1] == '\n') && strncmp(at, "```", 3) == 0;
+        const size_t size = is_fence        ? strcspn(at, "\n")
+                            : *at == '\x1b' ? terminal_code_size(at)
+                                            : 0;
+        at += size;
+        if (size == 0) {
+            *out++ = *at++;
+        }
+    }
+    *out = '\0';
+    return text;
+}
+
 char *decode_file(struct arena *arena, const char *file, const void *bytes, size_t size,
                   struct error *error)
 {
@@ -164,7 +193,8 @@ char *decode_file(struct arena *arena, const char *file, const void *bytes, size
     const struct encoding encoding = detect_encoding(bytes, size);
     struct buffer text = {0};
     if (convert(&text, bytes, size, encoding)) {
-        return buffer_finish(&text, arena);
+        char *plain = buffer_finish(&text, arena);
+        return strpbrk(plain, "`\x1b") != NULL ? remove_markup(plain) : plain;
     }
     size_t line = 1;
     for (size_t at = 0; at < text.size; at++) {

@@ -10,8 +10,9 @@
 enum { DECODE_MAX_FILE = 16 * 1024 * 1024 };
 
 /* UTF-8, UTF-16 or UTF-32 as UTF-8 in which '\n' ends every line, ' ' stands for every kind of
- * blank, and invisible characters are gone. Bytes of a legacy code page are kept, since they do no
- * harm in a comment: a parser passes what it uses to decode_check. */
+ * blank, and invisible characters, colour codes and code fences are gone. Bytes of a legacy code
+ * page are kept, since they do no harm in a comment: a parser passes what it uses to decode_check.
+ */
 MUST_USE char *decode_file(struct arena *arena, const char *file, const void *bytes, size_t size,
                            struct error *error);
 

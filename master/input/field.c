@@ -210,7 +210,7 @@ static const char *address_advice(const char *text)
     return "";
 }
 
-bool field_is_unicast(const struct address *address)
+static bool is_unicast(const struct address *address)
 {
     static const uint8_t zeros[ADDRESS_V6_SIZE];
     if (address_is_v6(address)) {
@@ -226,16 +226,21 @@ bool field_address(const char *text, struct address *address, struct error *erro
     const size_t brackets = text[0] == '[' && text[size - 1] == ']';
     char bare[INET6_ADDRSTRLEN + 2] = "";
     memcpy(bare, text + brackets, size < sizeof(bare) ? size - 2 * brackets : sizeof(bare) - 1);
-    if (size >= sizeof(bare) || !address_parse(bare, address)) {
-        return error_set(error, "\"%s\" is not an IP address%s", decode_excerpt(text).text,
-                         address_advice(bare));
+    return (size < sizeof(bare) && address_parse(bare, address)) ||
+           error_set(error, "\"%s\" is not an IP address%s", decode_excerpt(text).text,
+                     address_advice(bare));
+}
+
+bool field_check_askable(const struct address *address, struct error *error)
+{
+    struct address inner = *address;
+    if (field_unmap_address(&inner)) {
+        return error_set(error, "%s is IPv4-mapped; give %s as an IPv4 address",
+                         address_format(address).text, address_format(&inner).text);
     }
-    if (field_unmap_address(address)) {
-        return error_set(error, "%s is IPv4-mapped; give %s as an IPv4 address", bare,
-                         address_format(address).text);
-    }
-    return field_is_unicast(address) ||
-           error_set(error, "%s is not the address of one host, so it cannot be asked", bare);
+    return is_unicast(address) ||
+           error_set(error, "%s is not the address of one host, so it cannot be asked",
+                     address_format(address).text);
 }
 
 bool field_address_of_family(const char *text, bool v6, struct address *address,

@@ -23,12 +23,13 @@ MUST_USE bool field_relative_name(const char *text, const struct sized_name *ori
                                   struct sized_name *name, struct error *error);
 
 bool field_is_ascii(const char *text);
-bool field_is_unicast(const struct address *address);
 
 /* An IPv4-mapped address becomes the IPv4 address in it. Returns whether it was one. */
 bool field_unmap_address(struct address *address);
 
-/* An address at which a name server can be asked. */
+/* Whether a name server can be asked there. */
+MUST_USE bool field_check_askable(const struct address *address, struct error *error);
+
 MUST_USE bool field_address(const char *text, struct address *address, struct error *error);
 /* Likewise, where the input says which family it is. */
 MUST_USE bool field_address_of_family(const char *text, bool v6, struct address *address,

@@ -97,11 +97,13 @@ bool input_add_file(struct input *input, const struct input_file *file, struct e
     struct reading reading = {
         .file = file->name,
         .text = decode_file(&scratch, file->name, file->bytes, file->size, error),
+        .had_tabs = file->size > 0 && memchr(file->bytes, '\t', file->size) != NULL,
         .arena = input->arena,
         .scratch = &scratch,
         .notes = &input->notes,
         .zone = input->zone,
         .rollovers = input->rollovers,
+        .any_address = input->any_address,
     };
     bool ok = reading.text != NULL && parse(&reading, error);
     if (ok) {
@@ -180,6 +182,7 @@ bool input_add_flags(struct input *input, const char *zone, const struct string_
 {
     struct builder builder = {
         .arena = input->arena,
+        .any_address = input->any_address,
         .delegation = {.zone = input_name(input->arena, zone, error), .source = COMMAND_LINE}};
     if (builder.delegation.zone == NULL ||
         !check_not_a_file(input, zone, builder.delegation.zone, error) ||

@@ -13,11 +13,12 @@
 #include "master/evidence/node.h"
 #include "master/input/file.h"
 
-/* The delegations of a campaign, as they are gathered. The caller sets the first three. */
+/* The delegations of a campaign, as they are gathered. The caller sets the first four. */
 struct input {
     struct arena *arena;
     const char *zone; /* the only one wanted, or NULL */
     bool rollovers;   /* of an RST file with both, the zones of dnssecOps, not the TLDs */
+    bool any_address; /* even one that cannot be asked, since a case will judge it */
 
     struct delegation_list delegations; /* some leave their records to the parent */
     struct string_list notes;           /* what was left out, for the user */

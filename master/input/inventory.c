@@ -261,19 +261,13 @@ static void take_group(struct inventory *inventory, const char *name, struct gro
     }
 }
 
-static bool index_members(struct arena *arena, const struct value *first, struct map *index,
-                          struct error *error)
+static void index_members(struct arena *arena, const struct value *first, struct map *index)
 {
     for (const struct value *at = first; at != NULL; at = at->next) {
         if (at->kind == VALUE_OBJECT) {
             map_put(arena, index, at->key, strlen(at->key))->value = (void *)at;
         }
-        if (index->count > 10 * NODE_LIST_MAX) {
-            return error_set(error, "more than the limit of %d hosts or groups",
-                             10 * NODE_LIST_MAX);
-        }
     }
-    return true;
 }
 
 /* Ansible lists an empty group only as another's child. */
@@ -295,10 +289,8 @@ bool inventory_parse(struct node_set *set, const struct value *top, struct error
     struct reading *reading = set->reading;
     struct inventory inventory = {.set = set};
     const struct value *hosts = first_of(tree_member(top, "_meta"), "hostvars", VALUE_OBJECT);
-    if (!index_members(reading->scratch, top->first, &inventory.groups, error) ||
-        !index_members(reading->scratch, hosts, &inventory.variables, error)) {
-        return error_prefix(error, "%s", reading->file);
-    }
+    index_members(reading->scratch, top->first, &inventory.groups);
+    index_members(reading->scratch, hosts, &inventory.variables);
     const bool has_group = has_nodes_group(top);
     struct group_list groups = {0};
     take_group(&inventory, has_group ? NODES_GROUP : "all", &groups);

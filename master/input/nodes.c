@@ -106,6 +106,7 @@ bool input_parse_nodes(struct arena *arena, const struct input_file *file, const
     if (file->bytes == NULL && file->path != NULL) {
         ok = ansible_list_folder(&reading, file->path, error) && parse_listing(&set, error);
     } else {
+        reading.had_tabs = file->size > 0 && memchr(file->bytes, '\t', file->size) != NULL;
         reading.text = decode_file(&scratch, file->name, file->bytes, file->size, error);
         ok = reading.text != NULL && parse(&set, file->path, error);
     }
@@ -126,7 +127,7 @@ bool input_read_nodes(struct arena *arena, const char *path, struct node_list *n
                                       &notes, error);
     arena_free(&scratch);
     FOR_EACH (note, notes) {
-        log_line("%s", *note);
+        log_note("%s", *note);
     }
     return ok;
 }

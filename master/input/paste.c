@@ -113,8 +113,7 @@ static bool is_prompt(struct span line)
     if (line.at == line.end) {
         return false;
     }
-    if (starts_with_symbol(line) || is(first, "\u03bb") || starts_with(line, "~") ||
-        starts_with(line, "```")) {
+    if (starts_with_symbol(line) || is(first, "\u03bb") || starts_with(line, "~")) {
         return true;
     }
     if (is_command(first)) {

@@ -10,12 +10,14 @@
 struct reading {
     const char *file;
     char *text;            /* from decode_file */
+    bool had_tabs;         /* which are spaces in the text */
     struct arena *arena;   /* for results and notes */
     struct arena *scratch; /* freed once the file is read */
     struct string_list *notes;
 
     const char *zone; /* the only one wanted, or NULL */
     bool rollovers;   /* of RST's parameters, the zones of dnssecOps are wanted, not the TLDs */
+    bool any_address; /* for the builders */
     /* Without name servers, a delegation is a set of DS records; without those too, a name. */
     struct delegation_list found;
     const char *secret; /* text of the file that no store should keep, or NULL */

@@ -88,6 +88,7 @@ static bool read_zone(const struct place *entry, const struct place *name,
     }
     struct builder builder = {
         .arena = reading->arena,
+        .any_address = reading->any_address,
         .delegation = {
             .zone = arena_string(reading->arena, zone.name.text),
             .source = walk_path(reading->arena, entry),

@@ -4,6 +4,9 @@
 #include <string.h>
 
 #include "common/alloc.h"
+#include "master/input/decode.h"
+
+enum { MAX_VALUES = 1000000, MAX_MEMBERS = 50000 };
 
 const struct value *tree_member(const struct value *object, const char *key)
 {
@@ -19,8 +22,8 @@ const struct value *tree_member(const struct value *object, const char *key)
 bool tree_count(size_t *count, size_t more, struct error *error)
 {
     *count += more;
-    return *count <= TREE_MAX_VALUES ||
-           error_set(error, "more than the limit of %d values in one document", TREE_MAX_VALUES);
+    return *count <= MAX_VALUES ||
+           error_set(error, "more than the limit of %d values in one document", MAX_VALUES);
 }
 
 static int compare_members(const void *left, const void *right)
@@ -31,14 +34,15 @@ static int compare_members(const void *left, const void *right)
     return order != 0 ? order : (a->line > b->line) - (a->line < b->line);
 }
 
-const struct value *tree_find_duplicate(const struct value *object)
+bool tree_check_keys(const struct value *object, uint32_t *line, struct error *error)
 {
     size_t count = 0;
     for (const struct value *at = object->first; at != NULL; at = at->next) {
         count++;
     }
-    if (count < 2) {
-        return NULL;
+    if (count < 2 || count > MAX_MEMBERS) {
+        return count < 2 ||
+               error_set(error, "more than the limit of %d keys in one object", MAX_MEMBERS);
     }
     const struct value **members = alloc_array(count, sizeof(*members));
     members[0] = object->first;
@@ -51,5 +55,9 @@ const struct value *tree_find_duplicate(const struct value *object)
         duplicate = strcmp(members[i - 1]->key, members[i]->key) == 0 ? members[i] : NULL;
     }
     free(members);
-    return duplicate;
+    if (duplicate != NULL) {
+        *line = duplicate->line;
+        return error_set(error, "duplicate object key \"%s\"", decode_excerpt(duplicate->key).text);
+    }
+    return true;
 }

@@ -38,9 +38,7 @@ const struct value *tree_member(const struct value *object, const char *key);
 
 /* For the two readers. */
 
-enum { TREE_MAX_VALUES = 1000000 };
-
 /* Adds to a count of values, and fails beyond the limit. */
 MUST_USE bool tree_count(size_t *count, size_t more, struct error *error);
-/* A member whose key an earlier one has, or NULL. */
-const struct value *tree_find_duplicate(const struct value *object);
+/* Fails on a key that occurs twice, whose line it gives, and on too many. */
+MUST_USE bool tree_check_keys(const struct value *object, uint32_t *line, struct error *error);

@@ -5,7 +5,7 @@
 #include "master/input/decode.h"
 #include "master/input/tree.h"
 
-enum { MAX_DEPTH = 2048, MAX_NUMBER_SIZE = 32 };
+enum { MAX_DEPTH = 2048 };
 
 struct scanner {
     struct arena *arena;
@@ -40,17 +40,42 @@ static bool expected(const struct scanner *scanner, const char *what, struct err
                : error_set(error, "bad JSON: %s expected near '%.20s'", what, near.text);
 }
 
-/* Digits are kept as they are, which is exact and quick; 13.0 and 1.3e1 become 13. */
-static const char *number_text(struct arena *arena, const json_t *number, const char *typed,
-                               size_t size)
+static char *copy_text(struct arena *arena, const char *text, size_t size)
 {
-    return size < MAX_NUMBER_SIZE && strspn(typed, "0123456789") == size
-               ? memcpy(arena_array(arena, size + 1, 1), typed, size)
-               : arena_format(arena, "%.15g", json_number_value(number));
+    return memcpy(arena_array(arena, size + 1, 1), text, size);
+}
+
+/* As it was typed, but 13.0 and 1.3e1 become 13. */
+static const char *number_text(struct arena *arena, double number, const char *typed, size_t size)
+{
+    const bool is_whole = number >= 0 && number <= UINT32_MAX && number == (uint32_t)number;
+    return is_whole && strspn(typed, "0123456789") < size
+               ? arena_format(arena, "%u", (uint32_t)number)
+               : copy_text(arena, typed, size);
+}
+
+/* Most strings are printable ASCII without spaces or escapes, and need no decoding. */
+static bool take_simple_string(struct scanner *scanner, struct value *value)
+{
+    const char *text = scanner->at + 1;
+    size_t size = 0;
+    while (*scanner->at == '"' && text[size] > ' ' && text[size] <= '~' && text[size] != '\\') {
+        if (text[size] == '"') {
+            value->kind = VALUE_STRING;
+            value->text = copy_text(scanner->arena, text, size);
+            scanner->at = text + size + 1;
+            return true;
+        }
+        size++;
+    }
+    return false;
 }
 
 static bool read_scalar(struct scanner *scanner, struct value *value, struct error *error)
 {
+    if (take_simple_string(scanner, value)) {
+        return true;
+    }
     /* Read as integers, a huge number under a key that is none of ours would be an error. */
     const size_t flags = JSON_DECODE_ANY | JSON_DISABLE_EOF_CHECK | JSON_DECODE_INT_AS_REAL;
     json_error_t fault;
@@ -65,7 +90,8 @@ static bool read_scalar(struct scanner *scanner, struct value *value, struct err
         value->text = decode_value(scanner->arena, json_string_value(scalar));
     } else if (json_is_number(scalar)) {
         value->kind = VALUE_NUMBER;
-        value->text = number_text(scanner->arena, scalar, scanner->at, (size_t)fault.position);
+        value->text = number_text(scanner->arena, json_number_value(scalar), scanner->at,
+                                  (size_t)fault.position);
     } else if (json_is_boolean(scalar)) {
         value->kind = VALUE_BOOLEAN;
         value->text = json_is_true(scalar) ? "true" : "false";
@@ -115,13 +141,8 @@ static bool read_value(struct scanner *scanner, struct value *value, size_t dept
         *link = item;
         link = &item->next;
     }
-    const struct value *duplicate = is_object ? tree_find_duplicate(value) : NULL;
-    if (duplicate != NULL) {
-        scanner->line = duplicate->line;
-        return error_set(error, "bad JSON: duplicate object key \"%s\"",
-                         decode_excerpt(duplicate->key).text);
-    }
-    return true;
+    return !is_object || tree_check_keys(value, &scanner->line, error) ||
+           error_prefix(error, "bad JSON");
 }
 
 const struct value *tree_from_json(struct reading *reading, struct error *error)

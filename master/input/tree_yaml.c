@@ -71,6 +71,9 @@ static bool advance(struct loader *loader, struct error *error)
         return error_set(error, "bad YAML: %s; save the text as UTF-8", parser->problem);
     }
     loader->line = (uint32_t)parser->problem_mark.line + 1;
+    if (loader->reading->had_tabs) {
+        return error_set(error, "bad YAML: %s; indent with spaces, not tabs", parser->problem);
+    }
     return parser->context == NULL
                ? error_set(error, "bad YAML: %s", parser->problem)
                : error_set(error, "bad YAML: %s, %s from line %zu", parser->problem,
@@ -195,11 +198,8 @@ static bool read_collection(struct loader *loader, struct value *value, size_t d
         *link = item;
         link = &item->next;
     }
-    const struct value *duplicate = ok && is_object ? tree_find_duplicate(value) : NULL;
-    if (duplicate != NULL) {
-        loader->line = duplicate->line;
-        return error_set(error, "bad YAML: duplicate key \"%s\"",
-                         decode_excerpt(duplicate->key).text);
+    if (ok && is_object && !tree_check_keys(value, &loader->line, error)) {
+        return error_prefix(error, "bad YAML");
     }
     return ok && (merged == NULL || merge_all(loader, value, merged, link, error));
 }

@@ -65,6 +65,7 @@ static bool read_domain(struct parser *parser, char *rest, struct error *error)
     }
     parser->builder = (struct builder){
         .arena = reading->arena,
+        .any_address = reading->any_address,
         .delegation = {.zone = arena_string(reading->arena, name.name.text),
                        .source =
                            arena_format(reading->arena, "%s:%zu", reading->file, parser->line)},

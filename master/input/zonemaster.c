@@ -69,6 +69,7 @@ static bool read_parameters(const struct place *object, struct error *error)
         return false;
     }
     struct builder builder = {.arena = reading->arena,
+                              .any_address = reading->any_address,
                               .delegation = {.zone = arena_string(reading->arena, zone.name.text),
                                              .source = walk_path(reading->arena, object)}};
     WALK_ITEMS (server, &members[NAMESERVERS]) {

@@ -209,7 +209,23 @@ def delay(bench: Workbench) -> Figures:
     yield from _race_figures(race)
 
 
+def hostile(bench: Workbench) -> Figures:
+    """16 MiB of input that is made to be costly"""
+    master = bench.new_master()
+
+    def refuse(timed: Sequence[Argument]) -> None:
+        if (result := master("run", "input", "--nodes", "absent", prefix=timed)).code != 2:
+            raise LabError(f"the input was not refused: {result}")
+
+    for name, start, unit in (("one NS line", "", "tld. NS ns.tld.\n"),
+                              ("JSON", "[", '{"a":[]},'), ("YAML", "", "- a: b\n")):
+        (master.directory / "input").write_text(start + unit * (16 * MEGABYTE // len(unit) - 1))
+        cost = median([measure(refuse) for _ in range(bench.repeat)])
+        yield Figure(f"{name}, time", cost.wall, "s", 2)
+        yield Figure(f"{name}, memory", cost.megabytes, "MB", 200)
+
+
 ROWS: dict[str, Callable[[Workbench], Figures]] = {
     row.__name__: row
     for row in (campaign, login, agent, local, replay, store, rst, rst_local, zones, nodes, faults,
-                online, delay)}
+                online, delay, hostile)}

@@ -70,6 +70,19 @@ def test_the_run_keeps_its_input_and_warns_of_a_missing_ds(master):
             ) == [*files.items(), ("the command line", b"tld --ns NS.tld/198.19.0.1")]
 
 
+def test_the_rst_suite_judges_what_is_otherwise_refused(master, nsd):
+    zone = Zone("odd", [nsd])
+    publish(zone)
+    odd = master.directory / "odd"
+    odd.write_text(zone.variant(ds=[]).delegation() + "odd. NS bare.odd.\nodd. NS odd.odd.\n"
+                   "odd.odd. A 224.0.0.251\nodd.odd. AAAA ::ffff:198.19.0.1\n")
+    assert "224.0.0.251 is not the address of one host" in master.run(odd, None).stderr
+    result = master.run(odd, None, "--suite", "rst", "--cases", "ADDRESS01")
+    assert result.verdict == "fail"
+    judged = str(result.findings("ADDRESS01", "ERROR"))
+    assert "224.0.0.251" in judged and "::ffff:198.19.0.1" in judged
+
+
 def test_a_node_under_two_names_is_refused(lab, master):
     (master.directory / "good").write_text(GOOD)
     again = f"{lab.nodes(1)[0].login}:22 name=again"

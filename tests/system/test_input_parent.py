@@ -31,7 +31,8 @@ def world(lab):
     unsigned = Zone("unsigned", [knot], signed=False, ds=[])
     large = Zone("large", [knot], nameservers={f"{'n' * 40}{number}.large.": knot.addresses
                                                for number in range(24)})
-    servers = {"a.root.": nsd.addresses, "b.root.": bind.addresses, "c.root.": scripted.addresses}
+    servers = {"a.root.": nsd.addresses, "b.root.": bind.addresses, "c.root.": scripted.addresses,
+               "gone.tld.": []}
     root = Zone(".", [nsd, bind], nameservers=servers,
                 records="".join(zone.delegation() for zone in (tld, both, unsigned, large)))
     nsd.serve(root, both.variant(nameservers={**both.nameservers, "own.both.": nsd.addresses}))
@@ -67,6 +68,7 @@ def test_the_run_stores_what_each_address_of_the_parent_said(master, world):
     assert result.verdict == "pass"
     assert ("tld.: looked up at its parent ., which gave 1 NS, 2 glue and 1 DS records from 6 of 6 "
             "addresses") in result.stderr
+    assert "its parent's server gone.tld. cannot be asked: no such name" in result.stderr
     with closing(sqlite3.connect(master.db)) as store:
         answers = store.execute("SELECT address, type, wire, error FROM parent_answer").fetchall()
         assert store.execute("SELECT name, content FROM v_inputs").fetchall() == [

@@ -86,6 +86,23 @@ static void a_code_page_is_harmless_only_in_comments(void **state)
     CHECK_EXAMPLES(read_nodes, nodes);
 }
 
+static void markup_is_removed(void **state)
+{
+    (void)state;
+    static const struct example zones[] = {
+        {"\x1b[?2004h\x1b]0;ops@host: ~\a\x1b[01;32mops@host\x1b[00m:~$ dig\ntld "
+         "\x1b[1m\x1b[KNS\x1b[m a",
+         "tld. a."},
+        {"tld NS a\x1b[", "! f:1: the control character U+001B"},
+    };
+    static const struct example nodes[] = {
+        {"```json\n[{\"hostname\": \"a\"}]\n```", "a: - a 0"},
+        {"\x1b[32ma\x1b[0m b=```", "a: - a 0 b=<```>"},
+    };
+    CHECK_EXAMPLES(read_delegations, zones);
+    CHECK_EXAMPLES(read_nodes, nodes);
+}
+
 static void damaged_text_is_refused(void **state)
 {
     (void)state;
@@ -111,6 +128,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_format_reads_however_it_was_saved),
         cmocka_unit_test(a_code_page_is_harmless_only_in_comments),
+        cmocka_unit_test(markup_is_removed),
         cmocka_unit_test(damaged_text_is_refused),
         cmocka_unit_test(a_file_has_a_size_limit),
     };
