@@ -125,6 +125,12 @@ static bool is_prompt(struct span line)
     return has_prompt_sign(line);
 }
 
+/* dig prints these amid a trace, and not as comments. */
+static bool is_digs_complaint(struct span line)
+{
+    return starts_with(line, "couldn't get address for '") || starts_with(line, "dig: ");
+}
+
 /* Takes off the marks, and the one space after them. */
 static size_t take_quote_marks(struct span *line)
 {
@@ -220,7 +226,7 @@ bool paste_strip(struct reading *reading, struct error *error)
         if (depth != data_depth) {
             const struct span word = take_word(&line);
             prose += size_of(word) > 0 && !is_command(word);
-        } else if (!is_prompt(line)) {
+        } else if (!is_prompt(line) && !is_digs_complaint(line)) {
             out = (char *)memmove(out, line.at, size_of(line)) + size_of(line);
         }
         if (at > line.end) {

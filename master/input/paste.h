@@ -3,6 +3,6 @@
 
 #include "master/input/reading.h"
 
-/* Takes quote marks, and shell prompts with their commands, out of the reading's text.
- * Every line keeps its number. */
+/* Takes quote marks, shell prompts with their commands, and dig's complaints out of the reading's
+ * text. Every line keeps its number. */
 MUST_USE bool paste_strip(struct reading *reading, struct error *error);
