@@ -3,9 +3,11 @@
 import shutil
 import time
 
+import dns.flags
+import dns.rcode
 import pytest
 
-from lab import Key, Zone, Zonemaster, publish
+from lab import Key, Responder, Zone, Zonemaster, publish
 from lab.edits import remove, spoil_signatures
 from lab.keys import KSK_FLAGS
 from lab.zone import DAY, HOUR
@@ -86,3 +88,108 @@ def test_same_tags_and_levels(master, zonemaster, zones, name):
     for tag in theirs["DNSSEC04"].keys() & LEVEL_DIFFERENCES.keys():
         assert (theirs["DNSSEC04"].pop(tag), ours["DNSSEC04"].pop(tag)) == LEVEL_DIFFERENCES[tag]
     assert ours == theirs
+
+
+# RST's cases, but for those to which later engines give other tags (ADDRESS01,
+# DNSSEC01, 03, 05 and 10), and those that need the public DNS (ADDRESS02 and 03, CONNECTIVITY03).
+SHARED = [f"{module}{number:02}" for module, numbers in {
+    "CONNECTIVITY": (1, 2), "CONSISTENCY": (2, 3, 4, 5, 6), "DELEGATION": (1, 2, 3, 4, 5, 7),
+    "DNSSEC": (2, 6, 8, 9, 13, 14), "NAMESERVER": (1, 2, 4, 5, 6, 8, 9, 10, 11, 12, 13),
+    "SYNTAX": (5, 6, 7), "ZONE": (7, 10)}.items() for number in numbers]
+
+
+def on(condition, change):
+    """A script that changes the real server's response to some queries."""
+    def script(query):
+        response = query.forward()
+        return (change(response) if condition(query) else None) or response
+    return script
+
+
+def with_rcode(name):
+    def change(response):
+        response.answer.clear()
+        response.set_rcode(dns.rcode.from_text(name))
+    return change
+
+
+def flip(flag):
+    return lambda response: setattr(response, "flags", response.flags ^ flag)
+
+
+def lower_question(response):
+    wire = response.to_wire()
+    return wire[:12] + wire[12:16].lower() + wire[16:]
+
+
+def is_foreign(query):
+    return query.name.startswith("xn--nameservertest")
+
+
+def has_option(query):
+    return any(option.otype == 137 for option in query.message.options)
+
+
+# For each zone, the scripts of its servers beside NSD, and its changes from a healthy one.
+RST_ZONES = {
+    "sound": ([], lambda zone: {}),
+    "edns": ([on(lambda query: query.message.edns == 1, with_rcode("FORMERR")),
+              on(lambda query: query.message.ednsflags & 0x7fff,
+                 lambda response: response.use_edns(0, 3)),
+              on(has_option, flip(dns.flags.AA)),
+              on(is_foreign, flip(dns.flags.RA)),
+              on(lambda query: query.type == "AAAA" and query.name.startswith("zm-"),
+                 with_rcode("SERVFAIL")),
+              on(lambda query: query.name.startswith("www."), lower_question)], lambda zone: {}),
+    "no-opt": ([on(lambda query: query.type == "SOA" and query.message.edns == 0,
+                   lambda response: response.use_edns(False))], lambda zone: {}),
+    "not-aa": ([on(lambda query: True, flip(dns.flags.AA))], lambda zone: {}),
+    "stale": ([], lambda zone: dict(inception=NOW - 9 * DAY, expiration=NOW - DAY)),
+    "early": ([], lambda zone: dict(inception=NOW + DAY)),
+    "spoilt": ([], lambda zone: dict(after_signing=both(spoil_signatures("DNSKEY"),
+                                                        remove("@", "RRSIG", "SOA")))),
+    "other-ds": ([], lambda zone: dict(ds=[Key.generate(flags=KSK_FLAGS).ds(zone.name),
+                                           zone.keys[1].ds(zone.name)])),
+    "wrong-digest": ([], lambda zone: dict(ds=[zone.ds[0][:-8] + "0" * 8])),
+    "idle-key": ([], lambda zone: dict(records=f"@ DNSKEY 256 3 8 AwEAA{'f' * 171}")),
+    "unsigned": ([], lambda zone: dict(signed=False, ds=[])),
+}
+
+
+@pytest.fixture(scope="module")
+def rst_zones(lab, nsd, knot):
+    zones = {}
+    for name, (scripts, changes) in RST_ZONES.items():
+        scripted = [Responder(lab.host(f"zm-{name}{number}"), nsd, script)
+                    for number, script in enumerate(scripts)]
+        zone = Zone(f"zm-{name}.rst", [nsd, knot, *scripted])
+        zone = zone.variant(**changes(zone))
+        zones[name] = zone.variant(records=f"{zone.records}\n@ MX 1 ns1")
+    publish(*zones.values())
+    return zones
+
+
+# As (case, tag), for every zone or for one. docs/zonemaster.md has the reasons.
+ONLY_OURS = {None: {("DNSSEC14", "KEY_SIZE_OK"), ("NAMESERVER05", "AAAA_WELL_PROCESSED")},
+             "no-opt": {("NAMESERVER02", "EDNS_RESPONSE_WITHOUT_EDNS"),
+                        ("NAMESERVER12", "NS_ERROR")},
+             "not-aa": {("CONSISTENCY04", "NO_RESPONSE_NS_QUERY")}}
+ONLY_THEIRS = {"no-opt": {("NAMESERVER02", "EDNS0_SUPPORT")},
+               "stale": {("DNSSEC02", "DS02_NO_MATCHING_DNSKEY_RRSIG")},
+               "early": {("DNSSEC02", "DS02_NO_MATCHING_DNSKEY_RRSIG")}}
+
+
+@pytest.mark.parametrize("name", [
+    name if name in ("sound", "spoilt") else pytest.param(name, marks=pytest.mark.soak)
+    for name in RST_ZONES])
+def test_same_tags_in_rsts_cases(master, zonemaster, rst_zones, name):
+    levels = zonemaster.levels(rst_zones[name], zonemaster.names(SHARED))
+    theirs = {(case, tag): level.replace("DEBUG", "INFO")
+              for case in SHARED for tag, level in levels[case].items()}
+    result = master.run(rst_zones[name], None, "--cases", ",".join(SHARED),
+                        "--resolver", zonemaster.root)
+    ours = {(case, each["tag"]): each["level"] for case in SHARED for each in result.findings(case)}
+    assert len(theirs) > 20
+    assert ours.keys() - theirs.keys() - ONLY_OURS[None] == ONLY_OURS.get(name, set())
+    assert theirs.keys() - ours.keys() == ONLY_THEIRS.get(name, set())
+    assert all(ours[key] == theirs[key] for key in ours.keys() & theirs.keys())

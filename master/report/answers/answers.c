@@ -66,6 +66,12 @@ static struct group *group_of(struct listing *listing, const struct exchange *ex
     struct buffer key = {0};
     buffer_format(&key, "%d%d%s\n", exchange->tcp, exchange->truncated,
                   exchange->error != NULL ? exchange->error : "");
+    const struct asides *asides = exchange->asides;
+    if (asides != NULL) {
+        const struct response *beside[] = {asides->truncated, asides->stray};
+        buffer_add(&key, beside, sizeof(beside));
+        buffer_add(&key, &asides->stray_source, sizeof(asides->stray_source));
+    }
     const size_t manner_size = key.size;
     buffer_add_u32(&key, response != NULL ? response->number : UINT32_MAX);
     struct map_entry *known = map_put(arena, &listing->by_response, key.data, key.size);
@@ -86,19 +92,47 @@ static struct group *group_of(struct listing *listing, const struct exchange *ex
     return known->value;
 }
 
-static json_t *received_hex(const struct exchange *exchange)
+/* `response` is the exchange's own, or one that came beside it. */
+static void add_received(struct buffer *out, const struct exchange *exchange,
+                         struct response *response)
 {
-    if (exchange->response == NULL) {
+    exchange_received_bytes(
+        &(struct exchange){.response = response, .message_id = exchange->message_id}, out);
+}
+
+static json_t *received_hex(const struct exchange *exchange, struct response *response)
+{
+    if (response == NULL) {
         return json_null();
     }
     struct buffer bytes = {0};
-    exchange_received_bytes(exchange, &bytes);
+    add_received(&bytes, exchange, response);
     char *hex = alloc_array(2 * bytes.size + 1, 1);
     text_hex(hex, bytes.data, bytes.size);
     json_t *json = json_string(hex);
     free(hex);
     buffer_free(&bytes);
     return json;
+}
+
+/* The keys that most exchanges have no use for. */
+static void add_unusual(json_t *line, struct listing *listing, const struct exchange *exchange)
+{
+    const struct query *query = listing->query;
+    const struct asides *asides = exchange->asides;
+    if (query->question.shape != SHAPE_USUAL) {
+        json_object_set_new(
+            line, "dig",
+            field_new_text(question_dig(&listing->arena, &query->question, &query->address)));
+    }
+    if (asides != NULL && asides->truncated != NULL) {
+        json_object_set_new(line, "truncated_wire", received_hex(exchange, asides->truncated));
+    }
+    if (asides != NULL && asides->stray != NULL) {
+        json_object_set_new(line, "foreign_wire", received_hex(exchange, asides->stray));
+        json_object_set_new(line, "foreign_source",
+                            field_new_text(address_format(&asides->stray_source).text));
+    }
 }
 
 static void write_json(FILE *out, struct listing *listing, const struct witness *node,
@@ -129,12 +163,13 @@ static void write_json(FILE *out, struct listing *listing, const struct witness 
         {"rcode", field_new_text(message != NULL ? print_rcode(message->rcode).text : NULL)},
         {"nsid", field_new_text(message != NULL ? message->nsid : NULL)},
         {"group", json_integer((json_int_t)group_of(listing, exchange)->position + 1)},
-        {"wire", received_hex(exchange)},
+        {"wire", received_hex(exchange, exchange->response)},
     };
     json_t *line = alloc_check(json_object());
     for (size_t i = 0; i < COUNT_OF(members); i++) {
         json_object_set_new(line, members[i].key, members[i].value);
     }
+    add_unusual(line, listing, exchange);
     fields_write_line(out, line);
     json_decref(line);
 }
@@ -157,6 +192,17 @@ static void put_comment(struct page *page, enum ink ink, const char *text)
     page_end_line(page);
 }
 
+static void put_aside(struct page *page, const char *heading, const struct exchange *exchange,
+                      struct response *response)
+{
+    struct buffer bytes = {0};
+    add_received(&bytes, exchange, response);
+    put_comment(page, INK_CYAN, heading);
+    print_response(&page->text, bytes.data, bytes.size);
+    page_gap(page);
+    buffer_free(&bytes);
+}
+
 static void put_group(struct page *page, struct listing *listing, const struct group *group)
 {
     struct arena *arena = &listing->arena;
@@ -167,6 +213,16 @@ static void put_group(struct page *page, struct listing *listing, const struct g
     if (evidence_answer(listing->evidence, exchange) == NULL) {
         put_comment(page, INK_RED,
                     arena_format(arena, "no valid response: %s", exchange_failure(exchange)));
+    }
+    const struct asides *asides = exchange->asides;
+    if (asides != NULL && asides->stray != NULL) {
+        put_aside(page,
+                  arena_format(arena, "From %s, which was not asked:",
+                               address_format(&asides->stray_source).text),
+                  exchange, asides->stray);
+    }
+    if (asides != NULL && asides->truncated != NULL) {
+        put_aside(page, "Over UDP, truncated:", exchange, asides->truncated);
     }
     if (exchange->response != NULL) {
         struct buffer bytes = {0};

@@ -198,8 +198,8 @@ SCENARIOS = [
     Scenario("a few nodes lose the keys", [when("@ DNSKEY", drop, nodes=SITE)]),
     Scenario("an unsigned zone", zone={"signed": False}, exact=True,
              expect=[SOUND[0], notice("DS05_ZONE_NO_DNSSEC", **EVERYWHERE),
-                     error("EXTRA_PROCESSING_BROKEN", keys=0)],
-             outcomes={f"DNSSEC{number:02}": "skipped" for number in (2, 8, 9, 13, 14)}),
+                     error("EXTRA_PROCESSING_BROKEN", keys=0), error("NO_RESPONSE_DNSKEY")],
+             outcomes={f"DNSSEC{number:02}": "skipped" for number in (2, 8, 9, 13)}),
     *dnssec01(), *dnssec02(), *dnssec05(), *dnssec06(), *every_rrsig(8, "DNSKEY", KSK),
     *every_rrsig(9, "SOA", ZSK), *dnssec13(), *dnssec14(),
 ]

@@ -8,8 +8,7 @@ enum { NO_KEYS, TOO_SMALL, SMALL, TOO_LARGE, SIZES_OK };
 #define ADVICE "Roll over to a key of 2048 bits, or to algorithm 13."
 
 static const struct tag tags[] = {
-    [NO_KEYS] = {"NO_RESPONSE_DNSKEY", LEVEL_ERROR,
-                 "The response of {ns} has no DNSKEY, though others do.",
+    [NO_KEYS] = {"NO_RESPONSE_DNSKEY", LEVEL_ERROR, "The response of {ns} has no DNSKEY.",
                  "The zone's DNSKEY RRset.", ADVICE_LOAD_SIGNED},
     [TOO_SMALL] = {"DNSKEY_TOO_SMALL_FOR_ALGO", LEVEL_ERROR, KEY,
                    "At least {keysizemin} bits, for this algorithm.", ADVICE},
@@ -74,28 +73,14 @@ static bool judge_key(struct judge *judge, const struct observation *seen, const
     return true;
 }
 
-static const struct rrset *keys_in(const struct observation *seen, const char *zone)
-{
-    return seen->message != NULL ? message_answer(seen->message, zone, LDNS_RR_TYPE_DNSKEY) : NULL;
-}
-
 static void judge_case(struct judge *judge)
 {
-    const struct observation_list observations = signed_apex_observe(judge, LDNS_RR_TYPE_DNSKEY);
-    judge->skipped = true;
-    FOR_EACH (seen, observations) {
-        judge->skipped &= keys_in(seen, judge->zone) == NULL;
-    }
-    if (judge->skipped) {
-        return;
-    }
-    judge->heard = true;
+    const struct question question = signed_apex_question(judge->zone, LDNS_RR_TYPE_DNSKEY);
+    const struct observation_list answers = each_server_answers(judge, &question);
     bool faulty = false;
-    FOR_EACH (seen, observations) {
-        const struct rrset *keys = keys_in(seen, judge->zone);
-        if (seen->message == NULL) {
-            each_server_report_silence(judge, seen);
-        } else if (keys == NULL) {
+    FOR_EACH (seen, answers) {
+        const struct rrset *keys = message_answer(seen->message, judge->zone, question.type);
+        if (keys == NULL) {
             each_server_report(judge, &tags[NO_KEYS], seen);
             faulty = true;
         }
@@ -103,7 +88,7 @@ static void judge_case(struct judge *judge)
             faulty |= judge_key(judge, seen, keys->items[i]);
         }
     }
-    if (!faulty) {
+    if (answers.count > 0 && !faulty) {
         judge_report(judge, &tags[SIZES_OK], NULL, NULL);
     }
 }
@@ -113,7 +98,7 @@ const struct test_case case_dnssec14 = {
     .group = GROUP_ZONEMASTER,
     .title = "RSA key sizes",
     .purpose = "An RSA key must have a size that its algorithm allows, and should have at least "
-               "2048 bits. Skipped without a DNSKEY.",
+               "2048 bits. A server without keys fails.",
     .tags = {TAG_SET(tags), TAG_SET(each_server_silence)},
     .plan = plan,
     .judge = judge_case,

@@ -1,0 +1,128 @@
+"""Zonemaster's 44 cases in RST, through real agents against NSD, Knot and BIND."""
+
+import re
+import shlex
+import socket
+import subprocess
+from collections import Counter
+from contextlib import ExitStack
+
+import dns.edns
+import dns.flags
+import pytest
+
+from lab import Layout, Nsd, Nsec3, Query, Responder, Zone, publish
+from lab.isolation import network_namespace
+from scenarios.resolver import Resolver
+
+pytestmark = pytest.mark.sanitized
+
+# The lab's addresses are not global, and have no PTR records.
+ADDRESS_CASES = {"ADDRESS01", "ADDRESS02", "ADDRESS03"}
+KINDS = {"rsa-nsec3": dict(algorithm="RSASHA256", nsec3=Nsec3()),
+         "ecdsa-nsec": dict(layout=Layout.UNDER_NIC),
+         "ed25519-opt-out": dict(algorithm="ED25519", nsec3=Nsec3(opt_out=True))}
+
+
+@pytest.fixture(scope="module")
+def sound(lab, nsd, knot, bind):
+    nic = [Nsd(lab.host("suite-nic1")), Nsd(lab.host("suite-nic2"))]
+    mail = f"hostmaster MX 10 mail\n@ MX 10 mail\nmail A {nsd.host.ipv4}"
+    zones = [Zone(f"suite-{name}", [nsd, knot, bind], nic_servers=nic, records=mail, **fields)
+             for name, fields in KINDS.items()]
+    publish(*zones)
+    return zones
+
+
+@pytest.fixture(scope="module")
+def rst():
+    """With a resolver that knows nothing: no PTR, and no origin AS."""
+    return "--suite", "rst", "--resolver", Resolver().address, "--min-nodes", "1"
+
+
+def assert_only_the_addresses_fail(result, zones):
+    for zone in zones:
+        its = result.of(zone)
+        cases = [case for case in its.outcomes if case.isupper()]
+        grave = {case: its.tags(case, "WARNING", "ERROR") for case in cases}
+        assert len(cases) == 44
+        assert its.cases("fail") & set(cases) == {"ADDRESS01"}, its.findings(None, "ERROR")
+        assert {case for case in cases if grave[case]} == ADDRESS_CASES, grave
+        assert not its.cases("skipped") & set(cases)
+
+
+def test_sound_zones_fail_only_for_the_labs_addresses(lab, master, sound, rst):
+    result = master.run(sound, lab.nodes(2), *rst)
+    assert_only_the_addresses_fail(result, sound)
+    master.assert_replays(result)
+
+
+@pytest.mark.parametrize("count, repeats", [(3, 1), pytest.param(20, 5, marks=pytest.mark.soak)])
+def test_loss_is_no_fault(lab, master, sound, rst, count, repeats):
+    with ExitStack() as losses:
+        for server in [*sound[1].servers, *sound[1].nic_servers]:
+            losses.enter_context(server.host.drop("meta l4proto { udp, tcp }", 10, "both"))
+        for _ in range(repeats):
+            assert_only_the_addresses_fail(master.run(sound, lab.nodes(count), *rst), sound)
+            assert any(each["attempts"] > 2 for each in master.answers())
+
+
+def behind(lab, nsd, name, script=Query.forward):
+    """A zone with one server, which is a script before NSD."""
+    responder = Responder(lab.host(name), nsd, script)
+    zone = Zone(name, [responder], algorithm="RSASHA256")
+    nsd.serve(zone)
+    return zone, responder
+
+
+def without_id_and_usual_ad(query):
+    """The command for the usual query, which is the one with NSID, leaves dig's AD flag on."""
+    usual = any(option.otype == dns.edns.NSID for option in query.message.options)
+    return query.wire[2], query.wire[3] & ~(dns.flags.AD * usual), query.wire[4:]
+
+
+def test_dig_sends_the_same_bytes_and_no_query_is_sent_twice(lab, master, nsd, rst):
+    def sent():
+        queries = [(each.tcp, without_id_and_usual_ad(each)) for each in responder.queries]
+        responder.queries.clear()
+        return Counter(queries)
+
+    # Refusals never move to TCP, and leave every question of the first round to be asked.
+    zone, responder = behind(lab, nsd, "suite-dig", lambda query: (
+        query.wire[:2] + b"\x80\x05" + query.wire[4:]))
+    master.run(zone, None, *rst, "--no-ipv6")
+    ours = sent()
+    assert len(ours) > 40 and set(ours.values()) == {1}
+
+    commands = re.findall(r"^; <<>> (dig .*) <<>>", master("answers", "last").stdout, re.MULTILINE)
+    for command in commands:
+        subprocess.run(shlex.split(command), check=True, capture_output=True)
+    assert sent() == ours
+
+
+def test_the_agent_shows_a_foreign_source_and_a_bare_truncation(lab, master, nsd):
+    other = lab.host("suite-other")
+
+    def script(query):
+        response = query.forward()
+        if not query.tcp and query.type == "DNSKEY":
+            response.answer.clear()
+            response.flags |= dns.flags.TC
+            response.use_edns(False)
+        elif query.type == "SOA":
+            with network_namespace(other.namespace):
+                sender = socket.socket(type=socket.SOCK_DGRAM)
+            with sender:
+                sender.sendto(response.to_wire(), query.peer)
+        return response
+
+    zone, _ = behind(lab, nsd, "suite-asides", script)
+    result = master.run(zone, None, "--cases", "NAMESERVER04,NAMESERVER13", "--no-ipv6")
+    assert result.tags(None, "WARNING") == {"DIFFERENT_SOURCE_IP", "MISSING_OPT_IN_TRUNCATED"}
+    assert result.findings("NAMESERVER04", "WARNING")[0]["args"]["source"] == other.ipv4
+    master.assert_replays(result)
+
+    answers = master.answers()
+    assert [each["foreign_source"] for each in answers if "foreign_wire" in each] == [other.ipv4]
+    assert [each["type"] for each in answers if "truncated_wire" in each] == ["DNSKEY"]
+    assert f"From {other.ipv4}" in master("answers", "last").stdout
