@@ -31,7 +31,7 @@ static bool is_global(const struct address *address)
                                                 : address_use(address) == ADDRESS_GLOBAL;
 }
 
-bool policy_allows_target(const struct policy *policy, const struct address *target)
+static bool allows_target(const struct policy *policy, const struct address *target)
 {
     FOR_EACH (prefix, *policy) {
         if (prefix_covers(prefix, target)) {
@@ -78,7 +78,7 @@ static bool is_plain_query(const uint8_t *wire, size_t size)
 
 const char *policy_refusal(const struct policy *policy, const struct proto_query *query)
 {
-    if (!policy_allows_target(policy, &query->target)) {
+    if (!allows_target(policy, &query->target)) {
         return "refused by the agent's policy: not a global address";
     }
     if (!is_plain_query(query->wire, query->wire_size)) {

@@ -18,6 +18,5 @@ struct policy {
 MUST_USE bool policy_allow(struct arena *arena, struct policy *policy, const char *text,
                            struct error *error);
 
-bool policy_allows_target(const struct policy *policy, const struct address *target);
 /* Why the query may not be sent, or NULL. */
 const char *policy_refusal(const struct policy *policy, const struct proto_query *query);

@@ -132,7 +132,6 @@ static bool answer_probe(struct session *session, const struct proto_probe *prob
                          struct error *error)
 {
     bool routed[PROTO_MAX_BATCH];
-    bool refused[PROTO_MAX_BATCH];
     struct proto_message message = {
         .type = PROTO_ROUTES, .routes = {.id = probe->id, .routed = routed, .count = probe->count}};
     if (!network_own_addresses(&message.routes.own_ipv4, &message.routes.own_ipv6, error)) {
@@ -141,10 +140,6 @@ static bool answer_probe(struct session *session, const struct proto_probe *prob
     for (size_t i = 0; i < probe->count; i++) {
         if (!network_has_route(&probe->targets[i], &routed[i], error)) {
             return false;
-        }
-        refused[i] = !policy_allows_target(session->service->policy, &probe->targets[i]);
-        if (refused[i]) {
-            message.routes.refused = refused;
         }
     }
     channel_send(session->channel, &message);

@@ -108,20 +108,6 @@ static msgpack_object_array get_array(struct decoder *decoder, const msgpack_obj
     return good ? value->via.array : (msgpack_object_array){0};
 }
 
-static const bool *get_bools(struct decoder *decoder, const msgpack_object *map, const char *key,
-                             size_t *count)
-{
-    const msgpack_object_array list = get_array(decoder, map, key);
-    bool *values = allocate(decoder, list.size, sizeof(*values));
-    for (size_t i = 0; i < list.size; i++) {
-        const bool good = list.ptr[i].type == MSGPACK_OBJECT_BOOLEAN;
-        check(decoder, key, good);
-        values[i] = good && list.ptr[i].via.boolean;
-    }
-    *count = list.size;
-    return values;
-}
-
 static bool lists_text(const msgpack_object_array *list, const char *text)
 {
     for (size_t i = 0; i < list->size; i++) {
@@ -183,12 +169,15 @@ static void decode_routes(struct decoder *decoder, const msgpack_object *map,
     routes->id = get_u32(decoder, map, "id");
     routes->own_ipv4 = get_bool(decoder, map, "own_ipv4");
     routes->own_ipv6 = get_bool(decoder, map, "own_ipv6");
-    routes->routed = get_bools(decoder, map, "routed", &routes->count);
-    if (get(decoder, map, "refused", MSGPACK_OBJECT_ARRAY, OPTIONAL) != NULL) {
-        size_t count = 0;
-        routes->refused = get_bools(decoder, map, "refused", &count);
-        check(decoder, "refused", count == routes->count);
+    const msgpack_object_array list = get_array(decoder, map, "routed");
+    bool *routed = allocate(decoder, list.size, sizeof(*routed));
+    for (size_t i = 0; i < list.size; i++) {
+        const bool good = list.ptr[i].type == MSGPACK_OBJECT_BOOLEAN;
+        check(decoder, "routed", good);
+        routed[i] = good && list.ptr[i].via.boolean;
     }
+    routes->routed = routed;
+    routes->count = list.size;
 }
 
 static void decode_query(struct decoder *decoder, const msgpack_object *map,

@@ -91,14 +91,6 @@ static void put_array(msgpack_packer *packer, const char *key, size_t count)
     msgpack_pack_array(packer, count);
 }
 
-static void put_bools(msgpack_packer *packer, const char *key, const bool *values, size_t count)
-{
-    put_array(packer, key, count);
-    for (size_t i = 0; i < count; i++) {
-        pack_bool(packer, values[i]);
-    }
-}
-
 static void put_features(msgpack_packer *packer, const bool features[PROTO_FEATURE_COUNT])
 {
     size_t count = 0;
@@ -154,13 +146,13 @@ static void pack_probe(msgpack_packer *packer, const struct proto_probe *probe)
 
 static void pack_routes(msgpack_packer *packer, const struct proto_routes *routes)
 {
-    begin(packer, PROTO_ROUTES, routes->refused != NULL ? 5 : 4);
+    begin(packer, PROTO_ROUTES, 4);
     put_number(packer, "id", routes->id);
     put_bool(packer, "own_ipv4", routes->own_ipv4);
     put_bool(packer, "own_ipv6", routes->own_ipv6);
-    put_bools(packer, "routed", routes->routed, routes->count);
-    if (routes->refused != NULL) {
-        put_bools(packer, "refused", routes->refused, routes->count);
+    put_array(packer, "routed", routes->count);
+    for (size_t i = 0; i < routes->count; i++) {
+        pack_bool(packer, routes->routed[i]);
     }
 }
 

@@ -80,7 +80,6 @@ struct proto_routes {
     bool own_ipv6;
     const bool *routed; /* for each target of the probe */
     size_t count;
-    const bool *refused; /* by the agent's policy, for each target; NULL where it names none */
 };
 
 struct proto_query {
