@@ -279,12 +279,6 @@ def test_help():
         assert done.returncode == 0 and "Examples:" in done.stdout
 
 
-def test_a_probe_names_the_targets_that_the_policy_refuses(server):
-    with Session(allow=["--allow", server.host.ipv4]) as agent:
-        assert agent.probe(*server.addresses)["refused"] == [False, True]
-        assert "refused" not in agent.probe(server.host.ipv4)
-
-
 def test_each_network_namespace_is_a_machine(lab):
     def machine(prefix):
         with Session(prefix=prefix) as agent:

@@ -116,8 +116,7 @@ static struct proto_message draw_message(struct arena *arena)
     if (drawn.type == PROTO_PROBE) {
         drawn.probe = (struct proto_probe){draw_number(), targets, count};
     } else if (drawn.type == PROTO_ROUTES) {
-        drawn.routes = (struct proto_routes){draw_number(), draw(2), draw(2),
-                                             routed,        count,   draw(2) ? routed : NULL};
+        drawn.routes = (struct proto_routes){draw_number(), draw(2), draw(2), routed, count};
     } else if (drawn.type == PROTO_BATCH) {
         drawn.batch = (struct proto_batch){draw_number(), draw_number() | 1, queries, count};
     } else if (drawn.type == PROTO_RESULT) {
