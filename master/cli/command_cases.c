@@ -1,5 +1,8 @@
+#include <strings.h>
+
 #include "common/alloc.h"
 #include "master/cases/catalog.h"
+#include "master/cases/watch/watch_case.h"
 #include "master/cli/command.h"
 #include "master/cli/output.h"
 #include "master/judge/suite.h"
@@ -71,14 +74,44 @@ static void put_explanation(struct page *page, struct arena *arena, enum suite s
     }
 }
 
+/* A watch's own cases are not in the catalog, since no run can select them. */
+static bool select_named(struct options *options, struct case_list *cases, struct error *error)
+{
+    static const struct test_case *const of_watch[] = {&case_watch01, &case_watch02,
+                                                       &case_zsk_rollover, &case_ksk_rollover,
+                                                       &case_algorithm_rollover};
+    struct arena *arena = &options->arena;
+    struct string_list others = {0};
+    struct case_list watched = {0};
+    FOR_EACH (name, options->arguments) {
+        const size_t before = watched.count;
+        for (size_t i = 0; i < COUNT_OF(of_watch); i++) {
+            if (strcasecmp(*name, of_watch[i]->id) == 0 ||
+                strcasecmp(*name, group_name(GROUP_WATCH)) == 0) {
+                *LIST_PUSH(arena, watched) = of_watch[i];
+            }
+        }
+        if (watched.count == before) {
+            *LIST_PUSH(arena, others) = *name;
+        }
+    }
+    *cases = (struct case_list){0};
+    if (others.count > 0 &&
+        !catalog_select(arena, strings_join(arena, &others, ","), cases, error)) {
+        return false;
+    }
+    FOR_EACH (test, watched) {
+        *LIST_PUSH(arena, *cases) = *test;
+    }
+    return true;
+}
+
 static enum exit_code explain(struct options *options, struct error *error)
 {
     const bool listing = options->arguments.count == 0;
     struct case_list cases = options->suite == SUITE_RST ? catalog_suite(&options->arena, SUITE_RST)
                                                          : catalog_all(&options->arena);
-    if (!listing &&
-        !catalog_select(&options->arena, strings_join(&options->arena, &options->arguments, ","),
-                        &cases, error)) {
+    if (!listing && !select_named(options, &cases, error)) {
         return EXIT_ERROR;
     }
     struct page page = {0};
@@ -105,7 +138,8 @@ const struct command command_cases = {
     .summary = "List the cases, or explain some with their tags",
     .options = "suite format output",
     .examples = "pdt-master cases\n"
-                "pdt-master cases DNS18",
+                "pdt-master cases DNS18\n"
+                "pdt-master cases watch",
     .max_arguments = SIZE_MAX,
     .run = explain,
 };

@@ -73,6 +73,13 @@ class NameServer(ABC):
     def _listening(self) -> list[str]:
         return self.host.addresses + self.host.anycast
 
+    def _sections(self) -> list[str]:
+        """More of the configuration, before the zones."""
+        return []
+
+    def _zone_options(self, name: str) -> list[str]:
+        return []
+
     @abstractmethod
     def _command(self, configuration: Path) -> list[Argument]: ...
 
@@ -128,10 +135,13 @@ class Knot(NameServer):
                 "database:", f"  storage: {directory}",
                 "template:", "  - id: default", "    zonefile-sync: -1",
                 "    journal-content: none",
+                *self._sections(),
                 "zone:",
-                *(f"  - domain: {name}\n    file: {self._file(name)}"
-                  + ("\n    module: mod-onlinesign" if name in self._online else "")
-                  for name in self.zones)]
+                *("\n    ".join([f"  - domain: {name}", f"file: {self._file(name)}",
+                                 *self._zone_options(name)]) for name in self.zones)]
+
+    def _zone_options(self, name: str) -> list[str]:
+        return ["module: mod-onlinesign"] if name in self._online else []
 
 
 class Bind(NameServer):
@@ -152,9 +162,12 @@ class Bind(NameServer):
                 "" if recursion else "recursion no;",
                 *self.options,
                 "};",
-                "controls { };",
-                *(f'zone "{name}" {{ type primary; file "{self._file(name).name}"; }};'
-                  for name in self.zones)]
+                *self._sections(),
+                *(f'zone "{name}" {{ type primary; file "{self._file(name).name}"; '
+                  f'{" ".join(self._zone_options(name))} }};' for name in self.zones)]
+
+    def _sections(self) -> list[str]:
+        return ["controls { };"]
 
 
 def publish(*zones: Zone) -> None:

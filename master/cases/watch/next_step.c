@@ -16,7 +16,7 @@ static const struct {
     [STEP_PUBLISH] = {"publish", "publish", "", UNSEEN_DATA},
     [STEP_SIGN] = {"sign", "sign with", " in place of the present key", ""},
     [STEP_SIGN_ALONE] = {"sign-alone", "sign with", " alone", ""},
-    [STEP_SWAP_DS] = {"swap-ds", "have the parent rely on", " in place of the present key", ""},
+    [STEP_SWAP_DS] = {"swap-ds", "give the parent only the DS of", "", ""},
     [STEP_SWAP_KSK] = {"swap-ksk", "sign the key set with", " in place of the present key", ""},
     [STEP_WITHDRAW] = {"withdraw", "withdraw", "", UNSEEN_DATA},
     [STEP_UNSIGN] = {"unsign", "remove the signatures by", "", ""},

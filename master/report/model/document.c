@@ -150,11 +150,11 @@ json_t *document_build(const struct finished_run *run, const json_t *result, int
     if (reviewed && run->reviews.count > 0) {
         apply_reviews(report, run, result);
     }
+    diagnosis_add(report, evidence);
     if (run->is_watch) {
         add_watch(report, result);
     } else {
         causes_explain(report, evidence, at_ms);
-        diagnosis_add(report, evidence);
     }
     return report;
 }

@@ -128,6 +128,9 @@ const char *wording_verdict(const struct report *report)
 
 const char *wording_test(const struct report *report)
 {
+    if (json_object_get(report->json, "watch") != NULL) {
+        return "Watch";
+    }
     const bool rst = strcmp(field_text(report->json, "suite"), "rst") == 0;
     return rst ? "Registry System Testing, DNS and DNSSEC" : "Pre-delegation DNS test";
 }

@@ -4,6 +4,7 @@
 #include "master/report/text/causes.h"
 #include "master/report/text/details.h"
 #include "master/report/text/findings.h"
+#include "master/report/watch/text.h"
 
 enum {
     SCREEN_LINES = 23, /* and the prompt */
@@ -164,6 +165,7 @@ static void put_node_caveats(struct page *page, const struct report *report, enu
 static void put_facts(struct page *page, const struct report *report, enum brevity brevity)
 {
     page_field(page, 0, INK_FAINT, "Delegation", wording_parent(report));
+    watch_text_facts(page, report);
     put_criteria(page, report);
     put_node_caveats(page, report, brevity);
     if (brevity < TERSEST) {
@@ -248,5 +250,6 @@ void text_run(struct page *page, const struct report *report)
     while (!fits(page, report, brevity)) {
         brevity++;
     }
+    watch_text_events(page, report);
     put_run(page, report, brevity);
 }

@@ -25,7 +25,6 @@ void watch_text_events(struct page *page, const struct report *report)
     const struct value_list events = field_objects(report->arena, report->json, "events");
     const size_t room = page_limit(page, events.count, MAX_EVENTS);
     size_t shown = 0;
-    page_gap(page);
     FOR_EACH (event, events) {
         if (shown < room && (room == events.count || json_object_get(*event, "node") == NULL)) {
             watch_text_event(page, *event, NULL);
@@ -37,6 +36,9 @@ void watch_text_events(struct page *page, const struct report *report)
         page_wrap(page, 0, INK_FAINT,
                   arena_format(report->arena, "and %s",
                                wording_count(report->arena, left, "more event")));
+    }
+    if (events.count > 0) {
+        page_gap(page);
     }
 }
 

@@ -4,7 +4,7 @@ import random
 import socket
 import struct
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import msgpack
 
@@ -26,27 +26,35 @@ def frame(**message):
     return struct.pack("!I", len(body)) + body
 
 
-def run_campaign(master, files, answer, *options, nodes=NODES, seed=None, clocks=None,
-                 old_agents=()):
-    """`answer(node, address, wire, tcp)` gives a result's fields. A seed shuffles the results.
-    `clocks` has the seconds by which some nodes' clocks are ahead. The agents of the nodes in
-    `old_agents` name no features."""
+@contextmanager
+def stand_in_fleet(master, answer, nodes=NODES, seed=None, clocks=None, old_agents=()):
+    """Gives the options that reach it. `answer(node, address, wire, tcp)` gives a result's fields,
+    or ends the session with a ConnectionError. A seed shuffles the results. `clocks` has the
+    seconds by which some nodes' clocks are ahead. The agents of the nodes in `old_agents` name no
+    features."""
     with socket.create_server(("127.0.0.1", 0), backlog=len(nodes)) as listener:
-        spawn_thread(_accept, listener, len(nodes), answer, seed, clocks or {}, old_agents)
+        spawn_thread(_accept, listener, answer, seed, clocks or {}, old_agents)
         relay, node_list = master.directory / "relay", master.directory / "nodes.txt"
         relay.write_text(RELAY.format(port=listener.getsockname()[1]))
         node_list.write_text("".join(f"{node} agent={node}\n" for node in nodes))
-        result = master("run", *files, "--nodes", node_list, "--ssh-command", f"bash {relay}",
-                        "--stall-timeout", "0", "--format", "json", *options, timeout=300)
+        try:
+            yield ["--nodes", node_list, "--ssh-command", f"bash {relay}", "--stall-timeout", "0"]
+        finally:
+            listener.shutdown(socket.SHUT_RDWR)
+
+
+def run_campaign(master, files, answer, *options, nodes=NODES, **behaviour):
+    with stand_in_fleet(master, answer, nodes, **behaviour) as fleet:
+        result = master("run", *files, *fleet, "--format", "json", *options, timeout=300)
     assert result.reports, result
     for report in result.reports:
         assert report["criteria"]["available"] == len(nodes), report["nodes"]
     return result
 
 
-def _accept(listener, count, *behaviour):
+def _accept(listener, *behaviour):
     with suppress(OSError):
-        for _ in range(count):
+        while True:
             spawn_thread(_serve, listener.accept()[0], *behaviour)
 
 
