@@ -22,8 +22,7 @@ struct member {
     struct attempt attempt;
     bool stopped;
 
-    struct arena arena;
-    struct string_list commands; /* each is tried if the one before brings no agent */
+    char *commands[4]; /* up to a NULL. Each is tried if the one before brings no agent */
     size_t command;
     char *first_failure; /* of a command that found an agent, or NULL */
 
@@ -39,20 +38,17 @@ struct member {
 static void list_commands(struct member *member)
 {
     static const char agent[] = "pdt-agent ";
-    struct arena *arena = &member->arena;
     const char *plain = member->setup.command;
     const bool searches = member->setup.is_remote && strncmp(plain, agent, strlen(agent)) == 0;
-    const char *best =
-        searches ? arena_format(arena, "env PATH=\"$HOME/.local/bin:$PATH\" %s", plain) : plain;
+    char *best =
+        alloc_format("%s%s", searches ? "env PATH=\"$HOME/.local/bin:$PATH\" " : "", plain);
+    char **next = member->commands;
     if (member->setup.installation != NULL) {
         const struct buffer *script = &member->setup.installation->installer->script;
-        *LIST_PUSH(arena, member->commands) =
-            arena_format(arena, "%.*s && %s", (int)script->size, script->data, best);
+        *next++ = alloc_format("%.*s && %s", (int)script->size, script->data, best);
     }
-    *LIST_PUSH(arena, member->commands) = best;
-    if (searches) {
-        *LIST_PUSH(arena, member->commands) = plain;
-    }
+    *next++ = best;
+    *next = searches ? alloc_string(plain) : NULL;
 }
 
 struct member *member_new(const struct member_setup *setup)
@@ -72,7 +68,9 @@ struct member *member_new(const struct member_setup *setup)
 void member_free(struct member *member)
 {
     dialogue_free(member->dialogue);
-    arena_free(&member->arena);
+    for (char **command = member->commands; *command != NULL; command++) {
+        free(*command);
+    }
     free(member->first_failure);
     free(member);
 }
@@ -207,7 +205,7 @@ static void blame_drops(struct error *reason)
 static void try_next_command(struct member *member, int status, const struct error *reason)
 {
     const bool was_installer = member->setup.installation != NULL && member->command == 0;
-    if (++member->command < member->commands.count) {
+    if (member->commands[++member->command] != NULL) {
         if (status != SHELL_NOT_FOUND && !was_installer) {
             member->first_failure = reason_finish(&member->attempt, reason);
         }
@@ -255,9 +253,8 @@ static void try_login(struct member *member, uint64_t now)
     struct error reason;
     member->attempt = (struct attempt){.command = member->setup.command};
     member->stage_began_at = now;
-    member->transport =
-        member->setup.open(member->setup.fleet, member->setup.dialogue.node,
-                           member->commands.items[member->command], &owner, &reason);
+    member->transport = member->setup.open(member->setup.fleet, member->setup.dialogue.node,
+                                           member->commands[member->command], &owner, &reason);
     if (member->transport == NULL) {
         lose(member, &reason);
     }
