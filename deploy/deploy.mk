@@ -13,7 +13,9 @@ INSTALL ?= install
 AGENTDIR = $(shell dirname "$(BINDIR)")/lib/pdt-dns
 
 MANUAL := $(patsubst docs/%,%,$(filter-out docs/man/%,$(wildcard docs/*.* docs/*/*)))
-PLAYBOOK := $(patsubst deploy/%,%,$(wildcard deploy/ansible/*.yml deploy/ansible/roles/*/*/*))
+# The playbook, and the examples for a watch.
+DATA := $(patsubst deploy/%,%,$(wildcard deploy/ansible/*.yml deploy/ansible/roles/*/*/* \
+	deploy/prometheus/* deploy/systemd/pdt-watch@.service))
 
 .PHONY: install install-master install-agent uninstall static deb
 install: install-master install-agent
@@ -27,7 +29,7 @@ endef
 install-master: $(BUILD)/pdt-master
 	$(call install_program,pdt-master)
 	$(if $(STATIC_AGENT),$(INSTALL) -D -m 755 $(STATIC_AGENT) "$(DESTDIR)$(AGENTDIR)/pdt-agent-static")
-	for file in $(PLAYBOOK); do \
+	for file in $(DATA); do \
 		$(INSTALL) -D -m 644 deploy/$$file "$(DESTDIR)$(DATADIR)/$$file" || exit; \
 	done
 	for page in $(MANUAL); do \
@@ -48,7 +50,7 @@ uninstall:
 	done
 	rm -f "$(DESTDIR)$(SYSUSERSDIR)/pdt-agent.conf" "$(DESTDIR)$(UNITDIR)/pdt-agent.service"
 	for page in $(MANUAL); do rm -f "$(DESTDIR)$(DOCDIR)/$$page" || exit; done
-	for file in $(PLAYBOOK); do rm -f "$(DESTDIR)$(DATADIR)/$$file" || exit; done
+	for file in $(DATA); do rm -f "$(DESTDIR)$(DATADIR)/$$file" || exit; done
 	rm -f "$(DESTDIR)$(AGENTDIR)/pdt-agent-static"
 	for folder in "$(DESTDIR)$(DOCDIR)" "$(DESTDIR)$(DATADIR)" "$(DESTDIR)$(AGENTDIR)"; do \
 		[ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete || exit; \

@@ -10,10 +10,10 @@ TEST_PACKAGES := $(LAB_PACKAGES) bind9-utils dropbear-bin faketime libcmocka-dev
 LINT_PACKAGES := $(BUILD_PACKAGES) ansible-lint clang-format clang-tidy flake8 libcmocka-dev \
 	mypy python3-cryptography python3-dnspython shellcheck
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev llvm
-BENCH_PACKAGES := $(LAB_PACKAGES) pssh time zonemaster-cli
+BENCH_PACKAGES := $(LAB_PACKAGES) pssh python3-msgpack time zonemaster-cli
 # The tests that need one of these last are skipped without it.
 CI_PACKAGES := $(TEST_PACKAGES) $(LINT_PACKAGES) ansible-core build-essential chromium debhelper \
-	fakeroot lintian man-db sudo systemd zonemaster-cli
+	fakeroot lintian man-db prometheus sudo systemd zonemaster-cli
 
 # `make packages-DEMO`, and so on.
 packages-%:

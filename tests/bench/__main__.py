@@ -10,7 +10,8 @@ from pathlib import Path
 from lab import BUILD, isolate
 from lab.process import LabError
 
-from .rows import ROWS, Figure
+from .figure import Figure
+from .rows import ROWS
 from .workbench import Workbench
 
 FULL_NODES, FULL_ZONES = 150, 100

@@ -1,32 +1,20 @@
 """The benchmarks. Each yields figures, with the targets that they have at full size."""
 
 import signal
-from dataclasses import dataclass
-from typing import Callable, Iterator, Sequence
+from typing import Callable, Sequence
 
 from lab import AGENT_COMMAND, PDT_CASES, Knot, Master, Zone, publish, wait_until
 from lab.master import Nodes
 from lab.process import Argument, LabError
 
+from .figure import MEGABYTE, Figure, Figures
 from .measure import Cost, interleave, measure, median
+from .watch import watch, watch_48h
 from .workbench import Race, Workbench
 
-MEGABYTE = 1 << 20
 ROUND_TRIP = 0.2
 FROZEN_NODES = 5
 SCALE = 10
-
-
-@dataclass(frozen=True)
-class Figure:
-    name: str
-    value: float
-    unit: str
-    limit: float | None = None
-    basis: str = ""
-
-
-Figures = Iterator[Figure]
 
 
 def ratio(name: str, ours: float, theirs: float, limit: float | None = None,
@@ -228,4 +216,4 @@ def hostile(bench: Workbench) -> Figures:
 ROWS: dict[str, Callable[[Workbench], Figures]] = {
     row.__name__: row
     for row in (campaign, login, agent, local, replay, store, rst, rst_local, zones, nodes, faults,
-                online, delay, hostile)}
+                online, delay, hostile, watch, watch_48h)}

@@ -11,7 +11,7 @@ from .network import Host, family
 from .responder import Query, Responder
 from .zone import Zone
 
-# The zone whose NS, glue and DS are to be given in answer to a query, or None for silence.
+# The zone whose NS, glue and DS are to be given in answer to a query, or None to refuse it.
 Delegation = Callable[[Query], Zone | None]
 
 
@@ -31,12 +31,13 @@ class Parent:
         return self._records(name, rdtype, [address for address in addresses
                                             if (family(address) == 6) == (rdtype == "AAAA")])
 
-    def _answer(self, query: Query) -> dns.message.Message | None:
+    def _answer(self, query: Query) -> dns.message.Message:
         response = query.response()
         server = f"ns.{self.name}"
         if query.name in self.children:
             if not (zone := self.children[query.name](query)):
-                return None
+                response.set_rcode(dns.rcode.REFUSED)
+                return response
             if query.type != "DS":
                 return self._refer(response, zone)
             response.answer = self._records(zone.name, "DS", zone.ds or [])

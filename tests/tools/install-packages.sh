@@ -7,7 +7,7 @@
 set -eu
 
 # Each as package:service.
-servers="openssh-server:ssh nsd:nsd knot:knot bind9:named unbound:unbound"
+servers="openssh-server:ssh nsd:nsd knot:knot bind9:named unbound:unbound prometheus:prometheus"
 policy=/usr/sbin/policy-rc.d
 saved_policy=$policy.before-pdt-dns
 
@@ -24,7 +24,7 @@ hold_servers() {
 for word; do
     case \${word%.*} in
     ssh | rescue-ssh | nsd | knot | named | named-resolvconf) exit 101 ;;
-    unbound | unbound-resolvconf) exit 101 ;;
+    unbound | unbound-resolvconf | prometheus) exit 101 ;;
     esac
 done
 [ ! -x $saved_policy ] || exec $saved_policy "\$@"

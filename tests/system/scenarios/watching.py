@@ -107,7 +107,7 @@ class Theatre:
     def round(self, play, node=NODES[0]):
         return -(-self.asked[play, node, "ns1"] // QUESTIONS)
 
-    def _answer(self, node, to, wire, tcp):
+    def answer(self, node, to, wire, tcp):
         play, server = self.hosts[to]
         with self.lock:
             self.asked[play, node, server] += 1
@@ -128,7 +128,7 @@ class Theatre:
 
     def watch(self, rounds, *options, inputs=None, stop=signal.SIGTERM, every="200ms"):
         """Stops it once that round is stored, which the start of the next one shows."""
-        with stand_in_fleet(self.master, self._answer, self.nodes) as fleet:
+        with stand_in_fleet(self.master, self.answer, self.nodes) as fleet:
             process = self.master.start(
                 "watch", *(inputs or [play.name for play in self.plays]), *fleet, "--every", every,
                 "--resolver", self.parent.addresses[0], "--min-nodes", str(len(self.nodes) - 1),

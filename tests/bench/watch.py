@@ -1,0 +1,170 @@
+"""What a watch costs: one quiet round, and 48 hours of them."""
+
+import os
+import re
+import signal
+import socket
+import struct
+import subprocess
+import time
+from functools import cache
+from ipaddress import ip_address
+from pathlib import Path
+from typing import Any, Callable
+
+import dns.message
+import dns.query
+import msgpack  # type: ignore
+
+from lab import Master, Result, wait_until
+from lab.process import Argument, LabError, spawn_thread
+
+from .figure import MEGABYTE, Figure, Figures
+from .measure import measure
+from .workbench import Workbench
+
+QUIET_ROUNDS = 10
+# For 150 nodes, this makes the 2,880 rounds of 48 hours.
+ROUNDS_PER_NODE = 19.2
+# Stands for the number of a batch, which msgpack writes in five bytes.
+BATCH = 0xFEEDFACE
+
+
+def frame(**message: object) -> bytes:
+    body: bytes = msgpack.packb(message)
+    return struct.pack("!I", len(body)) + body
+
+
+@cache
+def real_answer(to: bytes, wire: bytes) -> bytes:
+    return dns.query.tcp(dns.message.from_wire(wire), str(ip_address(to)), 10).to_wire()
+
+
+class StandIns:
+    """Agents that repeat what the real servers once answered, and cost next to nothing."""
+
+    def __init__(self, directory: Path, count: int) -> None:
+        self.rounds = 0
+        self.listener = socket.create_server(("127.0.0.1", 0), backlog=count)
+        relay, nodes = directory / "relay", directory / "nodes"
+        relay.write_text(f"exec 3<>/dev/tcp/127.0.0.1/{self.listener.getsockname()[1]}\n"
+                         "cat <&0 >&3 &\nexec cat <&3\n")
+        nodes.write_text("".join(f"node{number}\n" for number in range(count)))
+        self.options: list[Argument] = ["--nodes", nodes, "--ssh-command", f"bash {relay}",
+                                        "--stall-timeout", "0"]
+        spawn_thread(self._accept, count)
+
+    def _accept(self, count: int) -> None:
+        with self.listener:
+            for number in range(count):
+                spawn_thread(self._serve, self.listener.accept()[0], number)
+
+    def _results(self, queries: list[dict[str, Any]], node: int) -> bytes:
+        return b"".join(
+            frame(type="result", batch=BATCH, index=index, id=0, attempts=1,
+                  rtt_us=20_000 + 1000 * node, tcp=query.get("tcp", False),
+                  response=real_answer(query["to"], query["wire"]))
+            for index, query in enumerate(queries)) + frame(type="end", batch=BATCH)
+
+    def _serve(self, connection: socket.socket, node: int) -> None:
+        results = b""
+        with connection, connection.makefile("rb") as requests:
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            connection.sendall(b"\0PDT-AGENT\0" + frame(
+                type="hello", protocol=1, oldest_protocol=1, version="stand-in",
+                clock_ms=int(time.time() * 1000)))
+            while length := requests.read(4):
+                request = msgpack.unpackb(requests.read(int.from_bytes(length, "big")))
+                if request["type"] == "probe":
+                    connection.sendall(frame(type="routes", id=request["id"], own_ipv4=True,
+                                             own_ipv6=True,
+                                             routed=[True] * len(request["targets"])))
+                    continue
+                results = results or self._results(request["queries"], node)
+                self.rounds += node == 0
+                connection.sendall(results.replace(struct.pack("!BI", 0xCE, BATCH),
+                                                   struct.pack("!BI", 0xCE, request["id"])))
+
+
+class Watch:
+    """A running `pdt-master watch` of the bench's zone. `rounds` tells how far it is."""
+
+    def __init__(self, bench: Workbench, master: Master, rounds: Callable[[], int],
+                 *options: Argument) -> None:
+        (master.directory / "zone").write_text(bench.zone.delegation())
+        self.rounds = rounds
+        self.process: subprocess.Popen[str] = master.start(
+            "watch", "zone", "--min-nodes", str(bench.node_count), "--format", "json", *options)
+
+    def wait_for(self, round: int) -> None:
+        wait_until(lambda: self.process.poll() is not None or self.rounds() >= round,
+                   f"round {round}", timeout=3600)
+        if self.process.poll() is not None:
+            raise LabError(f"the watch ended: {self.process.communicate()[1]}")
+
+    def cpu(self) -> float:
+        fields = Path(f"/proc/{self.process.pid}/stat").read_text().split()
+        return (int(fields[13]) + int(fields[14])) / os.sysconf("SC_CLK_TCK")
+
+    def peak_megabytes(self) -> float:
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) / 1024
+
+    def stop(self) -> None:
+        """It counts only if it passed, and had nothing to tell but its start."""
+        self.process.send_signal(signal.SIGTERM)
+        stdout, stderr = self.process.communicate()
+        lines = Result(self.process.returncode, stdout, stderr).reports
+        if len(lines) != 2 or lines[-1]["verdict"] != "pass":
+            raise LabError(f"the watch was not quiet: {stdout[:1000]} {stderr}")
+
+
+def watch(bench: Workbench) -> Figures:
+    """a round of a watch in which nothing changed"""
+    master = bench.new_master()
+    metrics = master.directory / "metrics"
+
+    def rounds() -> int:
+        text = metrics.read_text() if metrics.exists() else ""
+        return sum(map(int, re.findall(r"^pdt_rounds_total\S* (\d+)", text, re.MULTILINE)))
+
+    def counters() -> tuple[float, int, int]:
+        return running.cpu(), master.db.stat().st_size, sum(node.logins() for node in bench.nodes)
+
+    running = Watch(bench, master, rounds, *master.fleet_arguments(bench.nodes), "--every", "3s",
+                    "--metrics", metrics)
+    running.wait_for(2)
+    before = counters()
+    running.wait_for(2 + QUIET_ROUNDS)
+    cpu, stored, logins = (after - earlier for after, earlier in zip(counters(), before))
+    running.stop()
+    yield Figure("new logins", logins, "", 0)
+    yield Figure("master CPU", cpu / QUIET_ROUNDS, "s", 0.15)
+    yield Figure("store", stored / QUIET_ROUNDS / 1000, "KB", 70)
+
+
+def watch_48h(bench: Workbench) -> Figures:
+    """48 hours of rounds, one straight after another, with stand-in agents"""
+    master = bench.new_master()
+    agents = StandIns(master.directory, bench.node_count)
+    rounds = round(ROUNDS_PER_NODE * bench.node_count)
+    running = Watch(bench, master, lambda: agents.rounds - 1, *agents.options, "--every", "1ms")
+    running.wait_for(rounds // 10)
+    early = running.peak_megabytes()
+    running.wait_for(rounds)
+    peak = running.peak_megabytes()
+    running.stop()
+    yield Figure(f"master memory, {rounds} rounds", peak, "MB", 64)
+    yield Figure("of which after the first tenth", peak - early, "MB", 1)
+
+    def succeed(*arguments: Argument) -> float:
+        results: list[Result] = []
+        cost = measure(lambda timed: results.append(master(*arguments, prefix=timed, timeout=600)))
+        if results[0].code != 0:
+            raise LabError(f"{arguments[0]} failed: {results[0]}")
+        return cost.wall
+
+    page = master.directory / "report.html"
+    yield Figure("report", succeed("report", "last", "--format", "html", "--output", page), "s", 30)
+    yield Figure("replay", succeed("replay", "last"), "s", 30)
+    yield Figure("HTML", page.stat().st_size / MEGABYTE, "MB", 2)
