@@ -45,27 +45,26 @@ void udp_send(struct exchange *exchange)
     }
 }
 
-static bool is_from_dns_port(const struct sockaddr_storage *peer)
-{
-    const in_port_t port = peer->ss_family == AF_INET6
-                               ? ((const struct sockaddr_in6 *)peer)->sin6_port
-                               : ((const struct sockaddr_in *)peer)->sin_port;
-    return ntohs(port) == DNS_PORT;
-}
+union peer {
+    struct sockaddr any;
+    struct sockaddr_in v4;
+    struct sockaddr_in6 v6;
+};
 
 /* Says whether the wait for datagrams is over, which one from elsewhere never makes it. */
-static bool take_datagram(struct exchange *exchange, const struct sockaddr_storage *peer,
+static bool take_datagram(struct exchange *exchange, const union peer *peer,
                           const uint8_t *datagram, size_t size)
 {
     if (!exchange->any_source) {
         return exchange_take_reply(exchange, datagram, size);
     }
     struct address source;
-    if (!address_from_socket((const struct sockaddr *)peer, &source)) {
+    if (!address_from_socket(&peer->any, &source)) {
         return false;
     }
     if (address_compare(&source, &exchange->target) == 0) {
-        return is_from_dns_port(peer) && exchange_take_reply(exchange, datagram, size);
+        const in_port_t port = address_is_v6(&source) ? peer->v6.sin6_port : peer->v4.sin_port;
+        return ntohs(port) == DNS_PORT && exchange_take_reply(exchange, datagram, size);
     }
     const enum reply_kind kind =
         reply_classify(exchange_query(exchange), exchange->query_size, datagram, size, false);
@@ -80,10 +79,10 @@ void udp_receive(struct exchange *exchange)
 {
     static uint8_t datagram[WIRE_MAX_MESSAGE];
     for (int i = 0; i < MAX_READS; i++) {
-        struct sockaddr_storage peer = {0};
+        union peer peer = {.v6 = {0}};
         socklen_t peer_size = sizeof(peer);
-        const ssize_t size = recvfrom(exchange->socket.fd, datagram, sizeof(datagram), 0,
-                                      (struct sockaddr *)&peer, &peer_size);
+        const ssize_t size =
+            recvfrom(exchange->socket.fd, datagram, sizeof(datagram), 0, &peer.any, &peer_size);
         if (size < 0 && errno == EAGAIN) {
             if (exchange->any_source) {
                 network_discard_errors(exchange->socket.fd);

@@ -61,6 +61,13 @@ static void answer(const struct inquiry *inquiry, size_t node, const struct quer
             result.message_id = (uint16_t)(piece->data[0] << 8 | piece->data[1]);
         }
     }
+    if (node == 1) {
+        /* Nothing has checked these, so any bytes will do. */
+        const struct cursor *last = &pieces->items[pieces->count - 1];
+        result.truncated_response = result.foreign_response = last->data;
+        result.truncated_size = result.foreign_size = last->size;
+        result.foreign_source = (struct address){ADDRESS_V4_SIZE, {192, 0, 2, 2}};
+    }
     inquiry_record(inquiry, node, query, &result);
 }
 
@@ -102,8 +109,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct arena arena = {0};
     struct error error;
     struct case_list cases;
-    const struct settings settings = {.cases = "pdt,dnssec,rst",
+    const struct settings settings = {.cases = "pdt,dnssec,rst,zonemaster",
                                       .subdomain = "nic.x.",
+                                      .asn_source = "asn.x.net.",
                                       .recursion_name = "example.com.",
                                       .ipv4 = true,
                                       .ipv6 = true};

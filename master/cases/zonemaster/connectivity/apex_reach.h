@@ -30,8 +30,8 @@ enum { REACH_SOA = 0, REACH_NS = REACH_FAULT_COUNT, REACH_DEAD = 2 * REACH_FAULT
         "The zone's " #type " RRset in the answer section.", REACH_LOAD},                          \
     [REACH_##type + REACH_WRONG_OWNER] = {cn "WRONG_" #type "_RECORD_" over, LEVEL_WARNING,        \
         "Over " over ", {ns} gives the " #type " record of {domain_found}",                        \
-        "That of {domain_expected}", "Serve the zone under its own name, with no alias at the apex."}, \
-    [REACH_##type + REACH_NOT_AA] = {cn #type "_RECORD_NOT_AA_" over, LEVEL_WARNING,               \
+        "That of {domain_expected}", "Serve the zone under its own name, with no apex alias."}, \
+    [REACH_##type + REACH_NOT_AA] = {cn "" #type "_RECORD_NOT_AA_" over, LEVEL_WARNING,            \
         "The " #type " answer of {ns} over " over " is not authoritative.", "The AA flag.",        \
         "Answer from the zone itself, and not from a cache or a forwarder."}
 

@@ -68,10 +68,13 @@ static const struct record *find_key(struct judge *judge, const struct ds *ds,
 {
     const struct record *found = NULL;
     FOR_EACH (key, *keys) {
+        if ((*key)->key_tag != ds->key_tag) {
+            continue;
+        }
         if (ds_check(&judge->hearing->verifier, ds, *key)) {
             return *key;
         }
-        if (ds_names_key(ds, *key) || (found == NULL && (*key)->key_tag == ds->key_tag)) {
+        if (found == NULL || ds_names_key(ds, *key)) {
             found = *key;
         }
     }
