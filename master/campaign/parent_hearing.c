@@ -195,10 +195,12 @@ static const char *failures(struct hearing *hearing, uint16_t type)
 static bool check_heard(struct hearing *hearing, const struct words *words, uint16_t type,
                         struct error *error)
 {
-    return words->count > 0 ||
-           error_set(error, "no server of the parent %s answered for the %s of %s: %s",
-                     hearing->parent, print_type(type).text, hearing->delegation->zone,
-                     failures(hearing, type));
+    if (words->items == NULL) {
+        error_set(error, "no server of the parent %s answered for the %s of %s: %s",
+                  hearing->parent, print_type(type).text, hearing->delegation->zone,
+                  failures(hearing, type));
+    }
+    return words->items != NULL;
 }
 
 /* Where a server has both zones, only its answer about the DS shows what the parent has. */

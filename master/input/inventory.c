@@ -81,7 +81,7 @@ static bool add_words(struct arena *arena, const char *text, struct string_list 
         char quote = '\0';
         for (; *text != '\0' && (quote != '\0' || (*text != ' ' && *text != '\n')); text++) {
             if (*text == quote || (quote == '\0' && (*text == '"' || *text == '\''))) {
-                quote = quote == '\0' ? *text : '\0';
+                quote = (char)(quote == '\0' ? *text : '\0');
                 continue;
             }
             text += *text == '\\' && text[1] != '\0' &&

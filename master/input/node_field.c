@@ -100,6 +100,7 @@ static const char **find_value(struct node *node, const char *key)
 bool node_field_set(struct arena *arena, struct node *node, const char *key, const char *value,
                     struct error *error)
 {
+    const bool is_full = node->labels.count == MAX_LABELS;
     const char **known = find_value(node, key);
     if (known != NULL && *known != NULL && strcmp(*known, value) != 0) {
         return error_set(error, "%s is both \"%s\" and \"%s\"", key, decode_excerpt(*known).text,
@@ -109,7 +110,7 @@ bool node_field_set(struct arena *arena, struct node *node, const char *key, con
         *known = value;
         return true;
     }
-    if (node->labels.count == MAX_LABELS) {
+    if (is_full) {
         return error_set(error, "more than the limit of %d labels for one node", MAX_LABELS);
     }
     struct node_label *slot = LIST_PUSH(arena, node->labels);

@@ -18,7 +18,10 @@ static bool is_section(const char *line)
         return false;
     }
     const char *end = line + 1 + strspn(line + 1, WORD);
-    return (end[0] == ']' && end[1] != ':') || strncmp(end, ":vars]", strlen(":vars]")) == 0 ||
+    if (end[0] == ']') {
+        return strchr("\n#;", end[1 + strspn(end + 1, " ")]) != NULL;
+    }
+    return strncmp(end, ":vars]", strlen(":vars]")) == 0 ||
            strncmp(end, ":children]", strlen(":children]")) == 0;
 }
 
@@ -63,8 +66,23 @@ static bool parse_listing(struct node_set *set, struct error *error)
     return inventory_parse(set, top, error);
 }
 
+/* Ansible would turn the bytes of a legacy code page into question marks. */
+static bool check_encoding(const struct reading *reading, struct error *error)
+{
+    size_t line = 1;
+    for (const char *at = reading->text; *at != '\0'; at = reading_next_line(at), line++) {
+        if (at[strspn(at, " ")] != ';' && !decode_check(at, strcspn(at, "\n#"), error)) {
+            return error_prefix(error, "%s:%zu", reading->file, line);
+        }
+    }
+    return true;
+}
+
 static bool parse_inventory(struct node_set *set, const char *path, bool yaml, struct error *error)
 {
+    if (!check_encoding(set->reading, error)) {
+        return false;
+    }
     return path != NULL
                ? ansible_list_text(set->reading, path, yaml, error) && parse_listing(set, error)
                : error_set(error, "%s: an Ansible inventory in %s", set->reading->file,
@@ -106,7 +124,7 @@ bool input_parse_nodes(struct arena *arena, const struct input_file *file, const
     if (file->bytes == NULL && file->path != NULL) {
         ok = ansible_list_folder(&reading, file->path, error) && parse_listing(&set, error);
     } else {
-        reading.had_tabs = file->size > 0 && memchr(file->bytes, '\t', file->size) != NULL;
+        reading.had_tabs = file->bytes != NULL && memchr(file->bytes, '\t', file->size) != NULL;
         reading.text = decode_file(&scratch, file->name, file->bytes, file->size, error);
         ok = reading.text != NULL && parse(&set, file->path, error);
     }

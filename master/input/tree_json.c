@@ -129,8 +129,8 @@ static bool read_value(struct scanner *scanner, struct value *value, size_t dept
         return error_set(error, "bad JSON: nested more than %d deep", MAX_DEPTH);
     }
     value->kind = is_object ? VALUE_OBJECT : VALUE_LIST;
-    for (const struct value **link = &value->first; !take(scanner, is_object ? '}' : ']');) {
-        if (value->first != NULL && !take(scanner, ',')) {
+    for (struct value *last = NULL; !take(scanner, is_object ? '}' : ']');) {
+        if (last != NULL && !take(scanner, ',')) {
             return expected(scanner, is_object ? "',' or '}'" : "',' or ']'", error);
         }
         struct value *item = arena_array(scanner->arena, 1, sizeof(*item));
@@ -138,8 +138,8 @@ static bool read_value(struct scanner *scanner, struct value *value, size_t dept
             !read_value(scanner, item, depth + 1, error)) {
             return false;
         }
-        *link = item;
-        link = &item->next;
+        *(last != NULL ? &last->next : &value->first) = item;
+        last = item;
     }
     return !is_object || tree_check_keys(value, &scanner->line, error) ||
            error_prefix(error, "bad JSON");

@@ -120,7 +120,8 @@ bool walk_members(const struct place *object, const char *const *keys, struct pl
                   struct error *error)
 {
     if (!walk_is(object, VALUE_OBJECT)) {
-        return expected(object, "an object", error);
+        expected(object, "an object", error);
+        return false;
     }
     for (size_t i = 0; keys[i] != NULL; i++) {
         if (!walk_member(object, keys[i], &members[i], error)) {
@@ -141,16 +142,20 @@ bool walk_members(const struct place *object, const char *const *keys, struct pl
 
 const char *walk_string(const struct place *place, struct error *error)
 {
-    return walk_is(place, VALUE_STRING) || expected(place, "a string", error) ? place->value->text
-                                                                              : NULL;
+    if (!walk_is(place, VALUE_STRING)) {
+        expected(place, "a string", error);
+        return NULL;
+    }
+    return place->value->text;
 }
 
 const char *walk_number(const struct place *place, struct error *error)
 {
-    return walk_is(place, VALUE_NUMBER) || walk_is(place, VALUE_STRING) ||
-                   expected(place, "a number", error)
-               ? place->value->text
-               : NULL;
+    if (!walk_is(place, VALUE_NUMBER) && !walk_is(place, VALUE_STRING)) {
+        expected(place, "a number", error);
+        return NULL;
+    }
+    return place->value->text;
 }
 
 bool walk_flag(const struct place *place, bool *flag, struct error *error)
@@ -174,7 +179,10 @@ bool walk_name(const struct place *place, struct sized_name *name, struct error 
 static bool read_ds(const struct place *object, const char *const *keys, struct builder *builder,
                     struct error *error)
 {
-    struct place members[4] = {0};
+    struct place members[4];
+    for (size_t i = 0; i < COUNT_OF(members); i++) {
+        members[i] = (struct place){.reading = object->reading, .parent = object};
+    }
     const char *values[COUNT_OF(members)];
     if (!walk_members(object, keys, members, error)) {
         return false;

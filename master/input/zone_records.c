@@ -20,7 +20,8 @@ void zone_reader_start(struct zone_reader *reader, struct reading *reading)
     struct arena *arena = reading->scratch;
     *reader =
         (struct zone_reader){.reading = reading, .lexer = zone_lexer_new(arena, reading->text)};
-    for (uint16_t type = 1; type <= LAST_NAMED_TYPE; type++) {
+    for (int number = 1; number <= LAST_NAMED_TYPE; number++) {
+        const uint16_t type = (uint16_t)number;
         const struct print_word word = print_type(type);
         map_put(arena, &reader->types, word.text, strlen(word.text))->value =
             arena_copy(arena, &type, sizeof(type));

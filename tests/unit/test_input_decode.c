@@ -80,6 +80,7 @@ static void a_code_page_is_harmless_only_in_comments(void **state)
     };
     static const struct example nodes[] = {
         {"a # Z\xfcrich", "a: - a 0"},
+        {"; Z\xfcrich\n[all]\na city=Z\xfcrich", "! f:3: byte 0xfc is not UTF-8"},
         {"a\nb city=Z\xfcrich", "! f:2: byte 0xfc is not UTF-8"},
     };
     CHECK_EXAMPLES(read_delegations, zones);

@@ -94,6 +94,7 @@ static void ambiguous_lines(void **state)
         {"a:22 1000\n1000@b", "a: 1000 a 22 | b: 1000 b 0"},
         {"ams 192.0.2.1", "! f:1: \"ams 192.0.2.1\" is ambiguous"},
         {"192.0.2.1 ams.example.net", "! f:1: \"192.0.2.1 ams.example.net\" is ambiguous"},
+        {"[a] pdt", "a: pdt a 0"},
         {"a john.doe", "a: john.doe a 0"},
         {"Host ams\n  Port 2222", "! f:1: this looks like ssh's configuration"},
         {"a port=2222", "a: - a 0 port=<2222> (f: line 1: port= is only a label; the login is "
