@@ -74,6 +74,10 @@ enum no_response no_response_kind(struct judge *judge, const struct observation 
     if (judge_is_silent(judge, seen)) {
         return NO_RESPONSE_SILENT;
     }
+    /* The agent took a response whose records do not parse, which no loss explains. */
+    if (seen->exchange->error == NULL) {
+        return NO_RESPONSE_AT_SITE;
+    }
     const struct question again = once_more(&seen->exchange->query->question);
     const struct observation second = judge_beside(judge, seen, &again);
     return second.exchange != NULL && second.message == NULL ? NO_RESPONSE_AT_SITE

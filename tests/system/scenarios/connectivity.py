@@ -1,7 +1,7 @@
 """CONNECTIVITY01 and 02."""
 
-from .language import (NODES, SITE, Scenario, drop, error, flags, notice, refuse, reply, warning,
-                       when)
+from .language import (NODES, SITE, Scenario, add, drop, error, flags, notice, refuse, reply,
+                       warning, when)
 from .shapes import at_site, unanswered
 
 CASES = "CONNECTIVITY01,CONNECTIVITY02"
@@ -32,6 +32,8 @@ SCENARIOS = [
         *faults_of_question(cn, over, "SOA"), *faults_of_question(cn, over, "NS"),
         *unanswered(f"all {over} is dropped", "", warning, f"{cn}_NO_RESPONSE_{over}",
                     tcp=over == "TCP"))),
+    at_site("a response that does not parse is none", "@ SOA", add("answer", "@ A raw 01"),
+            tcp=False, expect=[warning("CN01_NO_RESPONSE_SOA_QUERY_UDP")]),
     Scenario("a few nodes do not reach an address", [when("", drop, server="ns2", nodes=SITE)]),
     Scenario("11 of 20 nodes are enough", [when("", drop, server="ns2", nodes=NODES[:9])]),
     Scenario("10 of 20 are not", [when("", drop, server="ns2.v4", nodes=NODES[:10])],

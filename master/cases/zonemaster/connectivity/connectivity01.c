@@ -1,6 +1,5 @@
-#include "common/strings.h"
 #include "master/cases/zonemaster/connectivity/apex_reach.h"
-#include "master/judge/servers.h"
+#include "master/cases/zonemaster/hosts.h"
 
 static const struct tag tags[] = {REACH_TAGS("CN01_", "UDP")};
 
@@ -20,8 +19,8 @@ static void add_disabled(struct judge *judge, struct string_list *labels,
     FOR_EACH (host, *hosts) {
         FOR_EACH (each, host->addresses) {
             if (!settings_allow(&judge->evidence->settings, &each->address)) {
-                *LIST_PUSH(judge->arena, *labels) = arena_format(
-                    judge->arena, "%s/%s", host->name, address_format(&each->address).text);
+                *LIST_PUSH(judge->arena, *labels) =
+                    hosts_label(judge->arena, host->name, &each->address);
             }
         }
     }
