@@ -143,7 +143,8 @@ def test_the_packages_run_a_campaign_through_the_daemon(lab, packages, zone_file
         pytest.skip("needs root, and a merged /usr")
     node = lab.add_node("debian", agent=False, root=True)
     # dpkg renames each directory that it makes, which the node's overlay cannot do.
-    for directory in ("/usr/share/doc", "/usr/share/bash-completion/completions"):
+    for directory in ("/usr/share/doc", "/usr/share/bash-completion/completions",
+                      "/usr/lib/pdt-dns", "/usr/share/pdt-dns", "/usr/share/lintian/overrides"):
         check(*node.command("mount", "--mkdir", "-t", "tmpfs", "tmpfs", directory))
     add_systemctl(node)
     check(*node.command("dpkg", "--install", *packages))
