@@ -6,10 +6,7 @@
 extern const struct test_case case_dns16, case_dns17, case_dns18, case_dns19, case_dns20,
     case_dns21, case_dns32, case_dns33, case_dns34, case_dns35, case_dnssec03, case_dnssec04,
     case_dnssec15, case_dnssec16, case_dnssec17, case_rst_consistency, case_rst_idna,
-    case_rst_dnssec91, case_rst_dnssec92, case_rst_dnssec93;
-
-/* A case that is not linked in is left out. */
-__attribute__((weak)) extern const struct test_case case_resolver01, case_resolver02,
+    case_rst_dnssec91, case_rst_dnssec92, case_rst_dnssec93, case_resolver01, case_resolver02,
     case_address01, case_address02, case_address03, case_connectivity01, case_connectivity02,
     case_connectivity03, case_consistency02, case_consistency03, case_consistency04,
     case_consistency05, case_consistency06, case_delegation01, case_delegation02, case_delegation03,
@@ -62,7 +59,7 @@ static bool choose(const char *name, bool *chosen)
 {
     bool known = false;
     for (size_t i = 0; i < COUNT_OF(catalog); i++) {
-        if (catalog[i] != NULL && is_called(catalog[i], name)) {
+        if (is_called(catalog[i], name)) {
             chosen[i] = known = true;
         }
     }
@@ -94,9 +91,7 @@ struct case_list catalog_all(struct arena *arena)
 {
     struct case_list cases = {0};
     for (size_t i = 0; i < COUNT_OF(catalog); i++) {
-        if (catalog[i] != NULL) {
-            *LIST_PUSH(arena, cases) = catalog[i];
-        }
+        *LIST_PUSH(arena, cases) = catalog[i];
     }
     return cases;
 }
@@ -105,23 +100,26 @@ struct case_list catalog_group(struct arena *arena, enum case_group group)
 {
     struct case_list cases = {0};
     for (size_t i = 0; i < COUNT_OF(catalog); i++) {
-        if (catalog[i] != NULL && catalog[i]->group == group) {
+        if (catalog[i]->group == group) {
             *LIST_PUSH(arena, cases) = catalog[i];
         }
     }
     return cases;
 }
 
+/* Of the group dnssec, RST leaves out the three cases about CDS and CDNSKEY. */
+static bool is_in_rst(const struct test_case *test)
+{
+    return test->group == GROUP_RST || test->group == GROUP_ZONEMASTER || test == &case_dnssec03 ||
+           test == &case_dnssec04;
+}
+
 struct case_list catalog_suite(struct arena *arena, enum suite suite)
 {
     struct case_list cases = {0};
     for (size_t i = 0; i < COUNT_OF(catalog); i++) {
-        const struct test_case *test = catalog[i];
-        if (test != NULL &&
-            (suite == SUITE_PDT ? test->group == GROUP_PDT
-                                : test->group == GROUP_RST || test->group == GROUP_ZONEMASTER ||
-                                      test == &case_dnssec03 || test == &case_dnssec04)) {
-            *LIST_PUSH(arena, cases) = test;
+        if (suite == SUITE_PDT ? catalog[i]->group == GROUP_PDT : is_in_rst(catalog[i])) {
+            *LIST_PUSH(arena, cases) = catalog[i];
         }
     }
     return cases;

@@ -14,12 +14,12 @@ struct options {
     struct arena arena;
     struct string_list arguments;
     struct string_list inputs; /* the files that the command reads, which no output may replace */
-    bool help;
 
     const char *db;
     const char *second_db; /* only diff takes one */
-    enum report_format format;
     const char *output;
+    enum report_format format;
+    bool help;
     bool verbose;
     bool quiet;
 
@@ -33,18 +33,18 @@ struct options {
     struct string_list ns;
     struct string_list ds;
     const char *zone;
-    enum suite suite;
     struct string_list cases;
     const char *resolver;
     const char *asn_source;
     const char *subdomain;
     const char *recursion_name;
+    enum suite suite;
     uint32_t query_timeout_ms;
 
     uint64_t every_ms; /* these two are 0 unless given */
     uint64_t for_ms;
-    enum rollover expect;
     const char *metrics;
+    enum rollover expect;
     bool resume;
 
     const char *keep;

@@ -227,3 +227,18 @@ def test_a_terminal_gets_progress_and_colour_and_a_pipe_neither(lab, master, nsd
     assert "0/1 nodes done" in shown and not colour.search(shown)
     piped = master(*arguments)
     assert piped.stderr == "" and "\x1b" not in piped.stdout
+
+
+@pytest.mark.parametrize("names, ids", [
+    (("dns-nameserver10", "dnssec-10", "zone07"), ["DNSSEC10", "NAMESERVER10", "ZONE07"]),
+    (("dnssec-03", "dnssec-91"), ["DNSSEC03", "dnssec-91"]),
+    (("resolver",), ["RESOLVER01", "RESOLVER02"]),
+])
+def test_cases_go_by_either_spelling(master, names, ids):
+    assert [case["id"] for case in master("cases", *names, "--format", "json").reports] == ids
+
+
+def test_rst_has_49_cases_and_zonemaster_three_more_than_its_share(master):
+    rst, zonemaster = ({case["id"] for case in master("cases", *words, "--format", "json").reports}
+                       for words in (("--suite", "rst"), ("zonemaster",)))
+    assert (len(rst), zonemaster - rst) == (49, {"DNSSEC15", "DNSSEC16", "DNSSEC17"})
