@@ -230,9 +230,7 @@ static bool begin(struct watch *watch, struct error *error)
     watch->length_ms = length_ms(watch);
     uv_update_time(&watch->loop);
     if (watch->length_ms <= 0) {
-        log_note("the watch's time is up, so it is finished as it is; another --for prolongs one");
-        stop(watch);
-        return true;
+        log_note("the watch's time is up, so it ends after one more round");
     }
     watch->collector = watch_collect_start(watch->fleet, plan->nodes->count, close_one, watch);
     uv_timer_start(&watch->timer, await_logins, LOGIN_POLL_MS, LOGIN_POLL_MS);

@@ -21,6 +21,7 @@ static const char logging_in[] = "its login has not finished";
 struct member {
     struct arena arena; /* for the greeting, or for the reason */
     struct fleet_greeting greeting;
+    int64_t epoch_ms; /* the master's, at the greeting */
     const char *lost; /* why it has no session, or NULL */
     uint64_t tried_ms;
     size_t open; /* zones of this round */
@@ -51,6 +52,19 @@ static uint64_t monotonic_ms(void)
     return uv_hrtime() / 1000000;
 }
 
+/* This changes when the master's clock is set. */
+static int64_t epoch_ms(void)
+{
+    return clock_now_ms() - (int64_t)monotonic_ms();
+}
+
+static int64_t within_range(int64_t offset_ms)
+{
+    return offset_ms > CLOCK_MAX_MS    ? CLOCK_MAX_MS
+           : offset_ms < -CLOCK_MAX_MS ? -CLOCK_MAX_MS
+                                       : offset_ms;
+}
+
 static void set_unavailable(const struct inquiry *inquiry, size_t node, const char *reason)
 {
     inquiry->evidence->nodes.items[node].unavailable = evidence_add_text(inquiry->evidence, reason);
@@ -69,6 +83,7 @@ static void on_ready(void *context, size_t node, const struct fleet_greeting *gr
     struct member *member = &collector->members[node];
     arena_free(&member->arena);
     member->greeting = fleet_greeting_copy(&member->arena, greeting);
+    member->epoch_ms = epoch_ms();
     member->lost = NULL;
     collector->greeted_ms = monotonic_ms();
 }
@@ -160,11 +175,9 @@ bool watch_collect_is_ready(const struct watch_collector *collector, size_t min_
 static void note_session(struct witness *witness, struct arena *arena, const struct member *member)
 {
     const struct fleet_greeting greeting = fleet_greeting_copy(arena, &member->greeting);
-    const int64_t offset_ms = greeting.clock_offset_ms;
     witness->agent_version = greeting.agent_version;
-    witness->clock_offset_ms = offset_ms > CLOCK_MAX_MS    ? CLOCK_MAX_MS
-                               : offset_ms < -CLOCK_MAX_MS ? -CLOCK_MAX_MS
-                                                           : offset_ms;
+    witness->clock_offset_ms =
+        within_range(within_range(greeting.clock_offset_ms) + member->epoch_ms - epoch_ms());
     witness->login_ms = greeting.login_ms;
     witness->identity = greeting.identity;
 }

@@ -150,10 +150,13 @@ void watch_log_cause_key(const json_t *cause, struct buffer *key)
     buffer_add_text(key, has_text(cause, "kind", "other") ? watch_log_text(cause, "summary") : "");
 }
 
-static struct logged_cause *find_cause(struct watch_log *log, const json_t *cause, bool is_repeat)
+/* `detail` keeps it apart from others of its kind and place. */
+static struct logged_cause *find_cause(struct watch_log *log, const json_t *cause,
+                                       const char *detail, bool is_repeat)
 {
     struct buffer key = {0};
     watch_log_cause_key(cause, &key);
+    buffer_add_text(&key, detail);
     void **entry = find_entry(log, &key, strlen(watch_log_text(cause, "kind")) + 1);
     buffer_free(&key);
     struct logged_cause *logged = *entry;
@@ -165,12 +168,16 @@ static struct logged_cause *find_cause(struct watch_log *log, const json_t *caus
     } else if (!is_repeat) {
         merge_place(logged->json, cause);
     }
+    if (!logged->is_ongoing) {
+        json_decref(logged->latest_summary);
+        logged->latest_summary = json_incref(json_object_get(cause, "summary"));
+    }
     return logged;
 }
 
 struct logged_cause *watch_log_cause(struct watch_log *log, const json_t *cause, bool is_repeat)
 {
-    struct logged_cause *logged = find_cause(log, cause, is_repeat);
+    struct logged_cause *logged = find_cause(log, cause, "", is_repeat);
     count_round(log, logged->json, &logged->round);
     return logged;
 }
@@ -230,7 +237,7 @@ void watch_log_explain_itself(struct watch_log *log, struct logged_finding *find
         for (size_t i = 0; i < COUNT_OF(copied); i++) {
             json_object_set(cause, copied[i], json_object_get(finding->json, copied[i]));
         }
-        finding->cause = find_cause(log, cause, false);
+        finding->cause = find_cause(log, cause, watch_log_text(cause, "summary"), false);
         json_decref(cause);
     }
     watch_log_explain(log, finding, finding->cause);
@@ -247,7 +254,7 @@ void watch_log_end_round(struct watch_log *log, struct events *events)
         cause->is_ongoing = !cause->is_ongoing;
         json_t *event =
             events_add(events, cause->is_ongoing ? "cause-comes" : "cause-goes", "%s%s",
-                       cause->is_ongoing ? "" : "Over: ", watch_log_text(cause->json, "summary"));
+                       cause->is_ongoing ? "" : "Over: ", json_string_value(cause->latest_summary));
         for (size_t i = 0; i < COUNT_OF(copied); i++) {
             json_object_set_new(event, copied[i],
                                 json_deep_copy(json_object_get(cause->json, copied[i])));
@@ -306,6 +313,7 @@ void watch_log_free(struct watch_log *log)
     }
     FOR_EACH (cause, log->causes) {
         json_decref((*cause)->json);
+        json_decref((*cause)->latest_summary);
     }
     arena_free(&log->arena);
 }

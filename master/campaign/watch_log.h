@@ -8,7 +8,8 @@
 
 struct logged_cause {
     json_t *json;
-    uint32_t round; /* the last that had it; gaps are not counted */
+    json_t *latest_summary; /* a cause that returns may have other details */
+    uint32_t round;         /* the last that had it; gaps are not counted */
     bool is_ongoing;
     bool has_error;
 };

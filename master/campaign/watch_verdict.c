@@ -81,9 +81,13 @@ static void log_rollover(struct watch_judge *judge, const struct test_case *test
                          const struct logged_finding *broken)
 {
     const struct history *history = judge->history;
-    const struct rollover_facts facts = {&history->terms, &history->lives, &history->links,
+    const struct rollover_facts facts = {&history->terms,
+                                         &history->lives,
+                                         &history->links,
                                          history->insecure_ms,
-                                         broken != NULL ? broken->json : NULL};
+                                         broken != NULL ? broken->json : NULL,
+                                         judge->attendance.in_gap,
+                                         history->parent_is_lost};
     json_t *findings = rollover_judge(&facts, judge->base);
     for (size_t i = 0; i < json_array_size(findings); i++) {
         const json_t *finding = json_array_get(findings, i);

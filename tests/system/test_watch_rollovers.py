@@ -1,7 +1,9 @@
 """Rollovers that are played round by round: the sound ones pass, and each faulty one fails with its
 time and place."""
 
+import itertools
 import random
+import time
 
 import pytest
 
@@ -225,6 +227,31 @@ def test_lost_nodes_and_gaps_do_not_fail_a_sound_rollover(master, parent):
     assert events(result, "gap")[0]["round"] < events(result, "gap-ends")[0]["round"]
     assert {event["node"] for event in events(result, "node-lost")} == set(NODES[1:3])
     assert len(events(result, "node-returns")) == len(events(result, "node-lost"))
+
+
+def test_a_rollover_whose_end_falls_in_a_gap_is_neither_passed_nor_failed(master, parent):
+    def leaves(round, node, server, tcp):
+        if round >= 3 and node in NODES[1:3]:
+            raise ConnectionError
+
+    play = Play("unfinished", {1: START, 2: PREPUBLISHED}, fault=leaves)
+    result = report_of(Theatre(master, parent, [play]).watch(4, "--expect", "zsk"), play.name)
+    assert result.tags(None, "ERROR", "WARNING") == {"DNSSEC_OPS_END_NOT_SEEN"}
+
+
+def test_answers_that_are_a_ttl_apart_need_not_validate_together(master, parent):
+    """A query that is lost and sent again can straddle a whole rollover."""
+    def is_delayed(round, node, server):
+        return (round, node, server) == (2, NODES[4], "ns3")
+
+    def answers_late(round, node, server, tcp):
+        time.sleep(1.2 * (is_delayed(round, node, server) and tcp))
+
+    play = Play("straddled", {1: START, 3: NEW_ZSK}, fault=answers_late)
+    theatre = Theatre(master, parent, [play])
+    asked = itertools.count()
+    play.site = lambda *place: is_delayed(*place) and next(asked) == 1 and NEW_ZSK
+    assert report_of(theatre.watch(3, "--expect", "zsk"), play.name).verdict == "pass"
 
 
 def test_a_change_between_two_rounds_is_no_evidence_of_its_timing(master, parent):

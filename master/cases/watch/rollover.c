@@ -5,7 +5,7 @@
 #include "master/cases/watch/watch_case.h"
 
 enum { CHAIN_BROKEN, NOT_COMPLETED };
-enum { INVALID_ALGORITHM, NO_KEYS, DS_NOT_SEEN, COMPLETED, NOT_JUDGED };
+enum { INVALID_ALGORITHM, NO_KEYS, DS_NOT_SEEN, END_NOT_SEEN, COMPLETED, NOT_JUDGED };
 
 #define OWN_TAGS(kind)                                                                           \
     {                                                                                            \
@@ -37,6 +37,11 @@ static const struct tag shared_tags[] = {
                      "that of {keys}.",
                      "The parent no longer has the old DS.",
                      "Give the zone by name, so that each round reads its parent."},
+    [END_NOT_SEEN] = {"DNSSEC_OPS_END_NOT_SEEN", LEVEL_WARNING,
+                      "The rollover was under way when the watch lost sight of the zone or its "
+                      "parent, so it is not known whether it was completed.",
+                      "The last round counts, and reads the parent.",
+                      "Mend the fleet or the way to the parent, and watch another rollover."},
     [COMPLETED] = REMARK("DNSSEC_OPS_ROLLOVER_COMPLETED", LEVEL_INFO, "{old} gave way to {new}."),
     [NOT_JUDGED] = REMARK("DNSSEC_OPS_NOT_JUDGED", LEVEL_NOTICE,
                           "RST also transfers the zone, and validates the chain of trust above "
@@ -187,7 +192,13 @@ static void judge_handover(struct judgement *j)
     judge_algorithms(j, link_set_either(successors, newcomers));
     if (link_set_is_empty(before) || link_set_is_empty(successors) ||
         link_set_meets(old, published)) {
-        report_unfinished(j, link_set_both(old, published), !link_set_is_empty(successors));
+        const bool is_under_way = !link_set_is_empty(link_set_either(successors, newcomers));
+        const bool hangs_on_ds = !link_set_meets(old, last[ASPECT_PUBLISHED]);
+        if (is_under_way && (j->facts->ends_in_gap || (j->facts->parent_is_lost && hangs_on_ds))) {
+            report(j, &shared_tags[END_NOT_SEEN], NULL);
+        } else {
+            report_unfinished(j, link_set_both(old, published), !link_set_is_empty(successors));
+        }
         return;
     }
     const char *old_keys = tags_of(j, link_set_both(old, before));

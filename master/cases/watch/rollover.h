@@ -10,6 +10,8 @@ struct rollover_facts {
     const struct links *links;
     int64_t insecure_ms;       /* the first round without a DS that validators use, or 0 */
     const json_t *first_break; /* the earliest ERROR of the cases about the chain, or NULL */
+    bool ends_in_gap;
+    bool parent_is_lost; /* in the last round */
 };
 
 /* NULL for none. */

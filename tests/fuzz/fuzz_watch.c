@@ -1,0 +1,70 @@
+/* The packed rounds of a watch of "example." from two nodes: unpacked, judged and reported. The
+ * input is the first round's time in seconds, a byte for the terms, and for each round a byte for
+ * the tenths of a second since the last, two for its size, and the packed form. */
+#include <stdlib.h>
+
+#include "master/campaign/watch_verdict.h"
+#include "master/report/model/document.h"
+#include "master/report/report.h"
+#include "master/report/watch/metrics.h"
+
+static struct evidence *new_base(int64_t started_ms)
+{
+    struct evidence *base = evidence_new();
+    base->delegation.zone = "example.";
+    base->settings = (struct settings){.cases = WATCH_ROUND_CASES,
+                                       .subdomain = "nic.example.",
+                                       .min_nodes = 1,
+                                       .ipv4 = true,
+                                       .ipv6 = true};
+    base->master_version = base->libraries = "fuzzed";
+    base->started_ms = started_ms;
+    *LIST_PUSH(&base->arena, base->nodes) = (struct witness){.name = "a", .login = "a"};
+    *LIST_PUSH(&base->arena, base->nodes) = (struct witness){.name = "b", .login = "b"};
+    return base;
+}
+
+static void report_in_every_format(struct watch_judge *judge, FILE *out)
+{
+    json_t *result = watch_verdict(judge, true);
+    const struct finished_run run = {.number = 1, .evidence = judge->base, .is_watch = true};
+    json_t *report = document_build(&run, result, JUDGE_WHEN_RECEIVED, true);
+    for (enum report_format format = REPORT_TEXT; format <= REPORT_JUNIT; format++) {
+        struct report_writer *writer =
+            report_begin(out, &(struct report_style){.format = format, .width = 80}, 1);
+        report_add(writer, report, judge->base);
+        report_end(writer);
+    }
+    json_decref(report);
+    json_decref(result);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct cursor cursor = cursor_over(data, size);
+    struct evidence *base = new_base(1000 * (int64_t)cursor_u32(&cursor) + 1);
+    const uint8_t choice = cursor_u8(&cursor);
+    const struct watch_terms terms = {1000, 0, choice % ROLLOVER_COUNT, choice >= 128};
+    struct watch_judge *judge = watch_judge_new(base, &terms);
+    struct unpacker unpacker = {.base = base, .round.started_ms = base->started_ms};
+    FILE *out = fopen("/dev/null", "we");
+    while (cursor_left(&cursor) > 0) {
+        struct round *round = &unpacker.round;
+        round->number++;
+        round->started_ms += 100 * (int64_t)cursor_u8(&cursor);
+        round->finished_ms = round->started_ms + 100;
+        const size_t packed_size = cursor_u16(&cursor);
+        const uint8_t *packed = cursor_take(&cursor, packed_size);
+        if (packed == NULL || !round_unpack(&unpacker, packed, packed_size)) {
+            break;
+        }
+        json_decref(watch_judge_round(judge, round));
+        metrics_write(out, &(struct watch_zone){.judge = judge}, 1);
+    }
+    report_in_every_format(judge, out);
+    fclose(out);
+    watch_judge_free(judge);
+    unpacker_free(&unpacker);
+    evidence_free(base);
+    return 0;
+}
