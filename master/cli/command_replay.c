@@ -5,7 +5,7 @@
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "common/text.h"
-#include "master/campaign/watch_verdict.h"
+#include "master/campaign/watch/verdict.h"
 #include "master/cases/catalog.h"
 #include "master/cli/exit_code.h"
 #include "master/cli/output.h"

@@ -4,7 +4,7 @@
 
 #include "common/log.h"
 #include "common/replacement.h"
-#include "master/campaign/watch.h"
+#include "master/campaign/watch/watch.h"
 #include "master/cli/exit_code.h"
 #include "master/cli/measure.h"
 #include "master/cli/output.h"

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "common/text.h"
-#include "master/campaign/watch_verdict.h"
+#include "master/campaign/watch/verdict.h"
 #include "master/cli/exit_code.h"
 #include "master/cli/output.h"
 #include "master/judge/judge.h"

@@ -3,7 +3,7 @@
  * the tenths of a second since the last, two for its size, and the packed form. */
 #include <stdlib.h>
 
-#include "master/campaign/watch_verdict.h"
+#include "master/campaign/watch/verdict.h"
 #include "master/report/model/document.h"
 #include "master/report/report.h"
 #include "master/report/watch/metrics.h"

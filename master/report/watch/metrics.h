@@ -3,6 +3,6 @@
 
 #include <stdio.h>
 
-#include "master/campaign/watch_zone.h"
+#include "master/campaign/watch/zone.h"
 
 void metrics_write(FILE *out, const struct watch_zone *zones, size_t count);

@@ -1,4 +1,4 @@
-#include "master/campaign/watch_judge.h"
+#include "master/campaign/watch/judge.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,11 +1,11 @@
-#include "master/campaign/watch_zone.h"
+#include "master/campaign/watch/zone.h"
 
 #include <inttypes.h>
 #include <string.h>
 
 #include "master/campaign/parent_hearing.h"
 #include "master/campaign/prepare.h"
-#include "master/campaign/watch_verdict.h"
+#include "master/campaign/watch/verdict.h"
 #include "master/fleet/duplicates.h"
 
 enum { DEFAULT_EVERY_MS = 60 * 1000 };

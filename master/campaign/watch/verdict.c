@@ -1,4 +1,4 @@
-#include "master/campaign/watch_verdict.h"
+#include "master/campaign/watch/verdict.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "master/campaign/watch_log.h"
+#include "master/campaign/watch/log.h"
 
 #include <string.h>
 

@@ -1,9 +1,9 @@
 /* Judges a watch round by round. It depends on the rounds alone, so a replay gives the same. */
 #pragma once
 
-#include "master/campaign/watch_attendance.h"
-#include "master/campaign/watch_likeness.h"
-#include "master/campaign/watch_log.h"
+#include "master/campaign/watch/attendance.h"
+#include "master/campaign/watch/likeness.h"
+#include "master/campaign/watch/log.h"
 #include "master/cases/watch/history.h"
 
 /* The cases of a run that a watch reports. Their questions are among a round's. */

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "master/campaign/campaign.h"
-#include "master/campaign/watch_zone.h"
+#include "master/campaign/watch/zone.h"
 
 /* A round asks all of them at once. */
 enum { WATCH_MAX_ZONES = 20 };

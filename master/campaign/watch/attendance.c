@@ -1,4 +1,4 @@
-#include "master/campaign/watch_attendance.h"
+#include "master/campaign/watch/attendance.h"
 
 #include <stdlib.h>
 #include <string.h>

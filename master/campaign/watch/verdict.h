@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/strings.h"
-#include "master/campaign/watch_judge.h"
+#include "master/campaign/watch/judge.h"
 #include "master/store/watch.h"
 
 /* What verdict_reach gives for a run, and `causes`, `events` and `watch`. The judge takes no round

@@ -1,4 +1,4 @@
-#include "master/campaign/watch.h"
+#include "master/campaign/watch/watch.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -7,7 +7,7 @@
 #include "common/log.h"
 #include "master/campaign/parent.h"
 #include "master/campaign/stop_signals.h"
-#include "master/campaign/watch_collect.h"
+#include "master/campaign/watch/collect.h"
 
 enum { LOGIN_POLL_MS = 20 };
 

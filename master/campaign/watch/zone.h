@@ -2,7 +2,7 @@
 #pragma once
 
 #include "master/campaign/inquiry.h"
-#include "master/campaign/watch_judge.h"
+#include "master/campaign/watch/judge.h"
 #include "master/fleet/resolver.h"
 #include "master/store/watch.h"
 

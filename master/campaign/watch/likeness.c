@@ -1,4 +1,4 @@
-#include "master/campaign/watch_likeness.h"
+#include "master/campaign/watch/likeness.h"
 
 #include <string.h>
 

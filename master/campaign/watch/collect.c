@@ -1,4 +1,4 @@
-#include "master/campaign/watch_collect.h"
+#include "master/campaign/watch/collect.h"
 
 #include <stdlib.h>
 
