@@ -25,7 +25,7 @@ static void add_cause(const struct html *html, const struct report_cause *cause)
         markup(out, "%zu. ", cause->number);
     }
     markup(out, "%s</h3><dl>", cause->summary);
-    const struct string_list servers = whereabouts_servers(report, &cause->where);
+    const struct string_list servers = whereabouts_cause(report, cause);
     html_where(html, &cause->where, &servers);
     markup(out, "<dt>Fix<dd class=\"fix\">%s", cause->fix);
     html_term(out, "Who", wording_party(cause));

@@ -171,7 +171,7 @@ static void add_index(struct buffer *out, struct report_writer *writer)
            "<section id=\"index\"><p class=\"kicker\">Pre-delegation DNS test</p><h1>%s</h1>\n",
            summary_tally(&writer->arena, &writer->summary));
     FOR_EACH (caution, writer->summary.cautions) {
-        markup(out, "<p class=\"caveat warning\"><b>Caution</b> %s</p>\n", *caution);
+        markup(out, "<p class=\"remark warning\"><b>Caution</b> %s</p>\n", *caution);
     }
     markup(out, "<div class=\"scroll\"><table><thead><tr><th>Verdict<th>Zone<th>Cause"
                 "<th class=\"number\">Nodes<th class=\"number\">Run<th>Digest<tbody>\n");

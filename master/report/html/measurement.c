@@ -51,7 +51,7 @@ static void add_figures(struct buffer *out, const struct report *report)
 static void add_loss(const struct html *html, size_t max)
 {
     const struct report *report = html->report;
-    markup(html->out, "<details class=\"caveat fail loss\"><summary>%s</summary>\n",
+    markup(html->out, "<details class=\"remark fail loss\"><summary>%s</summary>\n",
            wording_quorum(report));
     for (size_t i = 0; i < report->loss.count && i < max; i++) {
         const struct report_loss *loss = &report->loss.items[i];

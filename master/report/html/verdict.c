@@ -7,7 +7,7 @@ void html_caveats(const struct html *html, const struct caveat_list *caveats, si
 {
     for (size_t i = 0; i < caveats->count && i < max; i++) {
         const struct caveat *caveat = &caveats->items[i];
-        markup(html->out, "<p class=\"caveat %s\"><b>%s</b> %s", html_class(caveat->grade),
+        markup(html->out, "<p class=\"remark %s\"><b>%s</b> %s", html_class(caveat->grade),
                caveat->label, caveat->text);
         if (caveat->nodes.count > 0) {
             markup(html->out, "<span class=\"names\">%s: %s</span>",

@@ -154,3 +154,12 @@ struct string_list whereabouts_servers(const struct report *report,
     arena_free(&scratch);
     return lines;
 }
+
+struct string_list whereabouts_cause(const struct report *report, const struct report_cause *cause)
+{
+    struct string_list lines = whereabouts_servers(report, &cause->where);
+    if (lines.count == 0 && strcmp(cause->party, "delegation") == 0) {
+        *LIST_PUSH(report->arena, lines) = "the delegation";
+    }
+    return lines;
+}

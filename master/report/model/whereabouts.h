@@ -14,3 +14,5 @@ struct string_list whereabouts_places(const struct report *report,
 /* Shorter: a line for each server with all its instances, or one line for "every server". */
 struct string_list whereabouts_servers(const struct report *report,
                                        const struct report_extent *where);
+/* The same, and a line too for a cause that lies in the delegation and in no server. */
+struct string_list whereabouts_cause(const struct report *report, const struct report_cause *cause);

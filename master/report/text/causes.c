@@ -27,7 +27,7 @@ static void put_summary(struct page *page, const struct report *report,
 void text_cause(struct page *page, const struct report *report, const struct report_cause *cause,
                 bool terse)
 {
-    const struct string_list servers = whereabouts_servers(report, &cause->where);
+    const struct string_list servers = whereabouts_cause(report, cause);
     put_summary(page, report, cause);
     text_where(page, LABEL_COLUMN, report->arena, &servers, terse ? TERSE_SERVERS : MAX_SERVERS);
     text_nodes(page, LABEL_COLUMN, report, &cause->where, terse ? TERSE_NODES : MAX_NODES);
