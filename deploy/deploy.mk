@@ -30,7 +30,8 @@ install-master: $(BUILD)/pdt-master
 	$(call install_program,pdt-master)
 	$(if $(STATIC_AGENT),$(INSTALL) -D -m 755 $(STATIC_AGENT) "$(DESTDIR)$(AGENTDIR)/pdt-agent-static")
 	for file in $(DATA); do \
-		$(INSTALL) -D -m 644 deploy/$$file "$(DESTDIR)$(DATADIR)/$$file" || exit; \
+		sed 's|/usr/bin/pdt-master|$(BINDIR)/pdt-master|' deploy/$$file | \
+			$(INSTALL) -D -m 644 /dev/stdin "$(DESTDIR)$(DATADIR)/$$file" || exit; \
 	done
 	for page in $(MANUAL); do \
 		$(INSTALL) -D -m 644 docs/$$page "$(DESTDIR)$(DOCDIR)/$$page" || exit; \

@@ -13,6 +13,10 @@ from lab.deployment import Ansible, add_systemctl, make
 from lab.process import LabError, check
 
 PROGRAMS = ("pdt-master", "pdt-agent")
+SHIPPED = {"lib/pdt-dns/pdt-agent-static", "share/pdt-dns/systemd/pdt-watch@.service",
+           "share/pdt-dns/prometheus/pdt-watch.rules.yml", "share/pdt-dns/ansible/site.yml",
+           *(f"share/pdt-dns/{path.relative_to(ROOT / 'deploy')}"
+             for path in ROOT.glob("deploy/ansible/roles/**/*") if path.is_file())}
 # Everything is compiled twice here.
 QUICK = "-O1 -g0"
 
@@ -86,11 +90,13 @@ def test_install_and_uninstall(lab, clone, zone_file, tmp_path):
     stage = tmp_path / "a stage"
     make(clone, "install", f"CFLAGS={QUICK}", f"DESTDIR={stage}", "PREFIX=/opt/pdt")
     prefix = stage / "opt/pdt"
-    assert files_under(prefix) >= {"share/doc/pdt-master/examples/example.zone"} | {
+    assert files_under(prefix) >= SHIPPED | {"share/doc/pdt-master/examples/example.zone"} | {
         path for program in PROGRAMS for path in (f"bin/{program}", f"share/man/man1/{program}.1",
                                                   f"share/bash-completion/completions/{program}")}
     unit = (prefix / "lib/systemd/system/pdt-agent.service").read_text()
     assert "\nExecStart=/opt/pdt/bin/pdt-agent daemon" in unit
+    unit = (prefix / "share/pdt-dns/systemd/pdt-watch@.service").read_text()
+    assert "\nExecStart=/opt/pdt/bin/pdt-master watch" in unit
     for program in PROGRAMS:
         assert_hardened(prefix / "bin" / program)
 
@@ -130,6 +136,13 @@ def packages(clone):
     return [next(clone.glob(f"build/deb/{program}_*.deb")) for program in PROGRAMS]
 
 
+def test_the_masters_package_has_all_that_the_master_needs(packages, tmp_path):
+    depends = check("dpkg-deb", "--field", packages[0], "Depends")
+    assert all(name in depends for name in ("libyaml-", "libssh2-", "openssh-client"))
+    check("dpkg-deb", "--extract", packages[0], tmp_path)
+    assert files_under(tmp_path / "usr") >= SHIPPED
+
+
 @pytest.mark.skipif(not shutil.which("lintian"), reason="needs lintian")
 def test_lintian_finds_no_error_or_warning(packages):
     done = subprocess.run(["lintian", "--allow-root", "--fail-on", "error,warning", *packages],
@@ -160,7 +173,6 @@ def test_the_packages_run_a_campaign_through_the_daemon(lab, packages, zone_file
     assert verdict_of(lab, f"pdt@{node.ipv4}", zone_file, "/usr/bin/pdt-master", "false",
                       inside=node.command()) == "pass"
     assert_equips_a_node(lab, "/usr/bin/pdt-master", zone_file.parent, inside=node.command())
-    check(*node.command("test", "-f", "/usr/share/pdt-dns/ansible/site.yml"))
 
     check(*node.command("dpkg", "--purge", *PROGRAMS))
     assert not node.processes("pdt-agent")
