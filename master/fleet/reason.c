@@ -30,10 +30,10 @@ static bool ssh_command_failed(const struct attempt *attempt, const struct trans
 
 bool reason_ssh_was_dropped(const struct tail *errors)
 {
-    /* OpenSSH also reports a missing banner after a jump has failed for a lasting cause. */
-    static const char *const lasting[] = {"forwarding failed", "Permission denied",
-                                          "verification failed", "connect to host",
-                                          "Could not resolve"};
+    /* OpenSSH also reports a missing banner after a proxy has failed for a lasting cause. */
+    static const char *const lasting[] = {
+        "forwarding failed", "Permission denied", "verification failed", "connect to host",
+        "Could not resolve", "not found",         "No such file"};
     for (size_t i = 0; i < COUNT_OF(lasting); i++) {
         if (tail_has(errors, lasting[i])) {
             return false;

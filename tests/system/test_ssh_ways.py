@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from lab import BUILD, Zone, publish
+from lab import BUILD, Unbound, Zone, add_host_name, publish
+from lab.isolation import with_resolver
 from lab.node import make_ssh_key
 from lab.process import check
 
@@ -189,6 +190,71 @@ def test_jump_hosts_get_the_masters_options(lab, master, home, tmp_path, hops):
     assert (inner.get("way"), inner.get("host_key")) == ("openssh", fingerprint(node)), inner
     assert inner["peer"].startswith(f"{node.ipv4}:22 via ")
     assert [jump.logins() - 1 for jump in jumps] == logins
+
+
+@pytest.mark.parametrize("hop", ["pdt@[{0.ipv6}]", "pdt@[{0.ipv6}]:22", "ssh://pdt@{0.ipv4}:22"])
+def test_each_spelling_of_a_jump_host(lab, master, home, hop):
+    node, jump = lab.nodes(2)
+    (home / "config").write_text(f"Host inner\nHostName {node.ipv4}\n"
+                                 f"ProxyJump {hop.format(jump)}\n")
+    assert ways(call(master, ["pdt@inner"])) == {"inner": "openssh"}
+
+
+def test_a_jump_hosts_changed_key_ends_the_login_however_quiet_ssh_is(lab, master, home):
+    node, jump = lab.nodes(2)
+    (home / "config").write_text(f"LogLevel QUIET\nHost {node.ipv4}\nProxyJump {jump.login}\n")
+    (home / "known").write_text(f"{node.known_hosts()}{jump.ipv4} {lab.public_key}\n")
+    found = call(master, [node], "--known-hosts", home / "known")
+    assert "of a jump host" in found[node.name]["reason"]
+
+
+def test_a_missing_proxy_is_not_taken_for_a_busy_server(master, home):
+    (home / "config").write_text("ProxyCommand absent-proxy %h\n")
+    reason = call(master, ["inner"])["inner"]["reason"]
+    assert "absent-proxy: not found" in reason and "MaxStartups" not in reason
+
+
+def test_the_configuration_picks_the_address_family(lab, master, home):
+    node = lab.nodes(1)[0]
+    add_host_name("dual.test", node.ipv4, node.ipv6)
+    (home / "known").write_text(f"dual.test {node.host_keys['ed25519']}\n")
+    for family, peer in (("inet", node.ipv4), ("inet6", f"[{node.ipv6}]")):
+        (home / "config").write_text(f"AddressFamily {family}\n")
+        found = call(master, ["pdt@dual.test"], "--known-hosts", home / "known")["dual.test"]
+        assert (found.get("way"), found.get("peer")) == ("libssh2", f"{peer}:22"), found
+
+
+def test_a_signed_sshfp_record_vouches_where_ssh_is_told_so(lab, master, home, nsd, tmp_path):
+    node = lab.nodes(1)[0]
+    zone = Zone("ring", [nsd], records=f"one.ring. A {node.ipv4}\nfalse.ring. A {node.ipv4}\n"
+                f"false.ring. SSHFP 4 2 {'00' * 32}\n"
+                + check("ssh-keygen", "-r", "one.ring.", "-f", node.directory / "ed25519.pub"))
+    publish(zone)
+    resolver = Unbound(lab.host("sshfp")).start(stubs={"ring.": nsd.addresses},
+                                                anchors={"ring.": zone.ds})
+    (home / "config").write_text("VerifyHostKeyDNS yes\n")
+    found = ways(call_plainly(master, ["pdt@one.ring", "pdt@false.ring"],
+                              "--identity", lab.identity,
+                              prefix=with_resolver(tmp_path, resolver.addresses[0]),
+                              env=os.environ | {"RES_OPTIONS": "edns0 trust-ad"}))
+    resolver.stop()
+    assert found["one.ring"] == "openssh" and "host key" in found["false.ring"]
+
+
+def test_a_dead_host_is_tried_once_whatever_the_user(lab, master, home):
+    (home / "config").write_text("User other\n")
+    closed = lab.host("closed").ipv4
+    found = call(master, [closed], "--known-hosts", home / "known", "--accept-new")
+    assert found[closed]["reason"].count("cannot connect") == 1
+
+
+def test_the_configurations_keys_do_not_use_up_the_tries_of_the_usual_one(lab, master, home):
+    node = lab.add_node("impatient", sshd_options=["MaxAuthTries 1"])
+    make_ssh_key(home / "other")
+    shutil.copy(lab.identity, home / "id_ed25519")
+    (home / "known_hosts").write_text(node.known_hosts())
+    (home / "config").write_text("IdentityFile ~/.ssh/other\n")
+    assert ways(call_plainly(master, [node.entry()])) == {node.name: "libssh2"}
 
 
 @pytest.mark.parametrize("config", [

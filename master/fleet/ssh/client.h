@@ -37,6 +37,7 @@ struct ssh_target {
     const char *name; /* the node's */
     const char *host;
     uint16_t port;
+    size_t address_size; /* of the only family to use, or 0 */
     const char *user;
     struct identities *identities;
 };

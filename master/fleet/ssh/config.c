@@ -1,6 +1,7 @@
 #include "master/fleet/ssh/config.h"
 
 #include <ctype.h>
+#include <netinet/in.h>
 #include <string.h>
 #include <strings.h>
 
@@ -37,6 +38,10 @@ static void take_setting(struct arena *arena, struct ssh_config *config, const c
     uint64_t port = 0;
     if (strcmp(key, "port") == 0 && text_to_number(value, UINT16_MAX, &port)) {
         config->port = (uint16_t)port;
+    } else if (strcmp(key, "addressfamily") == 0) {
+        config->address_size = IS_ONE_OF(value, "inet")    ? sizeof(struct in_addr)
+                               : IS_ONE_OF(value, "inet6") ? sizeof(struct in6_addr)
+                                                           : 0;
     } else if (strcmp(key, "identityfile") == 0) {
         *LIST_PUSH(arena, config->identity_files) = value;
     }
@@ -48,6 +53,7 @@ static void take_setting(struct arena *arena, struct ssh_config *config, const c
         strcmp(key, "globalknownhostsfile") == 0 &&
         !IS_ONE_OF(value, "/etc/ssh/ssh_known_hosts /etc/ssh/ssh_known_hosts2", "/dev/null");
     config->has_key_provider |= IS_ONE_OF(key, "identityagent", "pkcs11provider");
+    config->trusts_sshfp |= strcmp(key, "verifyhostkeydns") == 0 && IS_ONE_OF(value, "true", "yes");
     config->canonicalizes |=
         strcmp(key, "canonicalizehostname") == 0 && strcmp(value, "false") != 0;
 }

@@ -11,6 +11,7 @@ struct ssh_config {
     const char *host;
     const char *user;
     uint16_t port;
+    size_t address_size; /* of the only family to use, or 0 */
     struct string_list identity_files;
     const char *host_key_alias;
     const char *user_known_hosts; /* these two are lists, with spaces between */
@@ -20,6 +21,7 @@ struct ssh_config {
     /* Something on the way to the host, or in the check of its key, that libssh2 would ignore. */
     bool needs_openssh;
     bool has_key_provider; /* an agent or a token that libssh2 does not ask */
+    bool trusts_sshfp;
     bool canonicalizes;
 };
 

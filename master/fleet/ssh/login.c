@@ -67,7 +67,7 @@ static bool try_next(struct login *login)
             return true;
         }
         note_failure(login, error.message);
-    } while (route_advance(route, false));
+    } while (route_advance(route, TRANSPORT_FAILED, owner.trace->stage));
     return false;
 }
 
@@ -99,8 +99,7 @@ static bool move_on(struct login *login, const struct transport_end *end)
         return found;
     }
     note_failure(login, end->detail);
-    return end->fate != TRANSPORT_DISTRUSTED &&
-           route_advance(route, end->fate == TRANSPORT_UNSERVED);
+    return route_advance(route, end->fate, login->wrapper.transport.owner.trace->stage);
 }
 
 static void on_end(void *context, const struct transport_end *end)

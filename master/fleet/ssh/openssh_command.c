@@ -141,6 +141,8 @@ static struct command_line jump_line(const struct ssh_client *client, const stru
 {
     const struct fleet_options *options = client->options;
     struct command_line line = start_line();
+    /* Less would hide a refused host key, and more would pass for the node's log. */
+    add_option(&line, "LogLevel=INFO");
     add_config_file(&line, client, node);
     if (options->identities.count > 0 || client->home_is_moved) {
         add_identities(&line, &options->identities);
@@ -156,6 +158,26 @@ static struct command_line jump_line(const struct ssh_client *client, const stru
     return line;
 }
 
+/* `hop` is a URI or [USER@]HOST[:PORT], and may hold tokens. In a URI ssh takes no IPv6 address. */
+static void add_hop(struct buffer *text, struct arena *arena, const char *hop)
+{
+    char *host = arena_string(arena, within_apostrophes(arena, hop));
+    if (strncmp(host, "ssh://", strlen("ssh://")) != 0) {
+        char *colon = strrchr(host, ':');
+        if (colon != NULL && strpbrk(colon, "]@") == NULL) {
+            *colon = '\0';
+            buffer_format(text, "-p '%s' ", colon + 1);
+        }
+        char *at = strrchr(host, '@');
+        if (at != NULL) {
+            buffer_format(text, "-l '%.*s' ", (int)(at - host), host);
+            host = at + 1;
+        }
+        host += *host == '[';
+    }
+    buffer_format(text, "-W '[%%h]:%%p' -- '%.*s'", (int)strcspn(host, "]"), host);
+}
+
 /* ProxyJump would give the jump hosts none of our options, not even BatchMode. */
 static const char *proxy_option(struct arena *arena, const struct ssh_client *client,
                                 const struct node *node, const struct ssh_config *config)
@@ -167,13 +189,12 @@ static const char *proxy_option(struct arena *arena, const struct ssh_client *cl
         if (option != NULL) {
             add_option(&line, option);
         }
-        const char *scheme = strncmp(hop, "ssh://", strlen("ssh://")) == 0 ? "" : "ssh://";
         struct buffer text = {0};
         buffer_add_text(&text, "ProxyCommand=");
         FOR_EACH (word, line.words) {
             buffer_format(&text, "'%s' ", within_apostrophes(arena, without_tokens(arena, *word)));
         }
-        buffer_format(&text, "-W '[%%h]:%%p' '%s%s'", scheme, within_apostrophes(arena, hop));
+        add_hop(&text, arena, hop);
         option = buffer_finish(&text, arena);
         arena_free(&line.arena);
     }

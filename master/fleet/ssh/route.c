@@ -12,9 +12,11 @@ void route_learn(struct route *route, struct ssh_client *client, const struct no
         .host = node->host,
         .port = node->port != 0 ? node->port : SSH_PORT,
         .user = node->user != NULL ? node->user : client->local_user,
-        .identities = ssh_client_identities(client, node->identity, &config),
+        .identities = ssh_client_identities(client, node->identity, &(struct ssh_config){0}),
     };
     route->configured = route->listed;
+    route->configured.identities = ssh_client_identities(client, node->identity, &config);
+    route->configured.address_size = config.address_size;
     if (config.host != NULL) {
         route->configured.host = config.host;
     }
@@ -45,18 +47,32 @@ static bool may_be_trusted(struct ssh_client *client, const struct ssh_target *t
             known_hosts_has(client->known_hosts, target->host, SSH_PORT));
 }
 
+static bool is_one_place(const struct ssh_target *a, const struct ssh_target *b)
+{
+    return strcasecmp(a->host, b->host) == 0 && a->port == b->port &&
+           a->address_size == b->address_size;
+}
+
+static bool needs_openssh(const struct route *route, struct ssh_client *client)
+{
+    const struct ssh_config *config = &route->config;
+    return route->configured.identities->count == 0 || config->needs_openssh ||
+           ssh_client_has_other_known_hosts(client, config) ||
+           (config->trusts_sshfp && !route_is_on_record(route, client));
+}
+
 void route_plan(struct route *route, struct ssh_client *client)
 {
     const struct ssh_target *listed = &route->listed;
     const struct ssh_target *configured = &route->configured;
     const bool accept_new = client->options->accept_new;
-    const bool has_key = listed->identities->count > 0;
-    const bool needs_openssh = !has_key || route->config.needs_openssh ||
-                               ssh_client_has_other_known_hosts(client, &route->config);
-    const bool differs = needs_openssh || strcasecmp(listed->host, configured->host) != 0 ||
-                         listed->port != configured->port ||
-                         strcmp(listed->user, configured->user) != 0;
-    const bool try_listed = differs && has_key && (accept_new || may_be_trusted(client, listed));
+    const bool only_openssh = needs_openssh(route, client);
+    /* The configuration's keys may use up the tries that sshd allows. */
+    const bool differs = only_openssh || !is_one_place(listed, configured) ||
+                         strcmp(listed->user, configured->user) != 0 ||
+                         listed->identities->count != configured->identities->count;
+    const bool try_listed =
+        differs && listed->identities->count > 0 && (accept_new || may_be_trusted(client, listed));
     /* An unknown key ends a login, so a way that is bound to meet one must not hide the other. */
     const bool listed_first =
         try_listed && !accept_new && !route_is_on_record(route, client) &&
@@ -65,7 +81,7 @@ void route_plan(struct route *route, struct ssh_client *client)
     route->count = 0;
     route->next = 0;
     route->drops = 0;
-    if (!needs_openssh) {
+    if (!only_openssh) {
         route->ways[route->count++] = WAY_CONFIGURED;
     }
     route->ways[route->count++] = WAY_OPENSSH;
@@ -77,10 +93,14 @@ void route_plan(struct route *route, struct ssh_client *client)
     }
 }
 
-bool route_advance(struct route *route, bool unserved)
+bool route_advance(struct route *route, enum transport_fate fate, enum transport_stage stage)
 {
-    route->next += route->ways[route->next] == WAY_CONFIGURED && !unserved ? 2 : 1;
-    return route->next < route->count;
+    const bool beyond_openssh =
+        route->ways[route->next] == WAY_CONFIGURED && fate != TRANSPORT_UNSERVED;
+    const bool is_dead = beyond_openssh && stage < STAGE_AUTHENTICATING &&
+                         is_one_place(&route->listed, &route->configured);
+    route->next += beyond_openssh ? 2 : 1;
+    return fate != TRANSPORT_DISTRUSTED && !is_dead && route->next < route->count;
 }
 
 bool route_bring_forward_listed(struct route *route)

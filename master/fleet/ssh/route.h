@@ -3,6 +3,7 @@
 
 #include "master/evidence/node.h"
 #include "master/fleet/ssh/client.h"
+#include "master/fleet/transport.h"
 
 enum route_way {
     WAY_CONFIGURED, /* libssh2, to where ssh's configuration points */
@@ -32,8 +33,8 @@ void route_plan(struct route *route, struct ssh_client *client);
 /* Whether the known hosts have a line for the place where the configuration points. */
 bool route_is_on_record(const struct route *route, struct ssh_client *client);
 
-/* Moves on from a way that failed. OpenSSH follows libssh2 only where that was `unserved`: a dead
- * host is not waited for twice. False if no way is left. */
-bool route_advance(struct route *route, bool unserved);
+/* Moves on from a way that ended so. OpenSSH follows libssh2 only where that was unserved, a dead
+ * host is not waited for twice, and nothing follows a doubtful key. False if no way is left. */
+bool route_advance(struct route *route, enum transport_fate fate, enum transport_stage stage);
 /* Makes WAY_AS_LISTED the next, if it is still to come. */
 bool route_bring_forward_listed(struct route *route);

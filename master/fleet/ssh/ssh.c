@@ -268,17 +268,20 @@ static void on_resolved(void *context, const struct address *addresses, size_t c
 {
     struct ssh *ssh = context;
     ssh->lookup = NULL;
-    if (count == 0) {
+    ssh->addresses = alloc_array(count + 1, sizeof(*addresses));
+    for (size_t i = 0; i < count; i++) {
+        if (ssh->target->address_size == 0 || ssh->target->address_size == addresses[i].size) {
+            ssh->addresses[ssh->address_count++] = addresses[i];
+        }
+    }
+    if (ssh->address_count == 0) {
         struct error error;
         error_set(&error, "cannot resolve %s (%s): check the node list", ssh->target->host,
-                  failure);
+                  count == 0 ? failure : "no address in ssh's AddressFamily");
         /* ssh asks the system, which may have other sources of names than the DNS. */
         fail(ssh, TRANSPORT_UNSERVED, &error);
         return;
     }
-    ssh->addresses =
-        memcpy(alloc_array(count, sizeof(*addresses)), addresses, count * sizeof(*addresses));
-    ssh->address_count = count;
     dial_host(ssh);
 }
 
