@@ -6,17 +6,19 @@
 #include "master/input/decode.h"
 #include "master/input/node_field.h"
 #include "master/input/node_formats.h"
+#include "master/input/template.h"
 
 #define NODES_GROUP "pdt_nodes"
 
-enum { MAX_SSH_ARGUMENTS = 64, MAX_SETTING_SIZE = 4096 };
+enum { MAX_SSH_ARGUMENTS = 64 };
 
 struct inventory {
     struct node_set *set;
     struct map groups;
     struct map variables; /* of each host */
     struct map seen_hosts;
-    const char *unchecked_keys; /* the variable that turns host-key checking off, or NULL */
+    struct template_scope scope; /* of the host that is being read */
+    const char *unchecked_keys;  /* the variable that turns host-key checking off, or NULL */
 };
 
 /* Each list of variables ends with NULL, and starts with the one that wins. */
@@ -45,28 +47,25 @@ static bool is_among(const char *key, const char *const *keys)
     return *keys != NULL;
 }
 
-/* ansible-inventory leaves templates and vaulted values as they are. */
-static bool is_plain(const struct value *variable)
+static bool refuse_value(const struct value *variable, struct error *error)
 {
-    return variable->text != NULL && strlen(variable->text) <= MAX_SETTING_SIZE &&
-           strstr(variable->text, "{{") == NULL && strstr(variable->text, "{%") == NULL;
+    return error_set(error, "%s is a template, a vaulted value or no text; give its value",
+                     decode_excerpt(variable->key).text);
 }
 
 static bool check_plain(const struct value *variable, struct error *error)
 {
-    return is_plain(variable) ||
-           error_set(error, "%s is a template, a vaulted value or no text; give its value",
-                     decode_excerpt(variable->key).text);
+    return template_is_plain(variable) || refuse_value(variable, error);
 }
 
-static bool find_setting(const struct value *variables, const char *const *keys, const char **text,
+static bool find_setting(struct template_scope *scope, const char *const *keys, const char **text,
                          struct error *error)
 {
     for (; *keys != NULL; keys++) {
-        const struct value *variable = tree_member(variables, *keys);
+        const struct value *variable = tree_member(scope->variables, *keys);
         if (variable != NULL && (variable->text == NULL || variable->text[0] != '\0')) {
-            *text = variable->text;
-            return check_plain(variable, error);
+            *text = template_expand(scope, variable);
+            return *text != NULL || refuse_value(variable, error);
         }
     }
     return true;
@@ -103,19 +102,20 @@ static bool add_words(struct arena *arena, const char *text, struct string_list 
     return true;
 }
 
-static bool read_ssh_settings(struct arena *arena, const struct value *variables, struct node *node,
+static bool read_ssh_settings(struct arena *arena, struct template_scope *scope, struct node *node,
                               struct error *error)
 {
     for (const char *const *key = argument_keys; *key != NULL; key++) {
-        const struct value *variable = tree_member(variables, *key);
-        if (variable != NULL && !(check_plain(variable, error) &&
-                                  (add_words(arena, variable->text, &node->ssh_arguments, error) ||
-                                   error_prefix(error, "%s", *key)))) {
+        const char *text = "";
+        if (!find_setting(scope, (const char *const[]){*key, NULL}, &text, error)) {
             return false;
+        }
+        if (!add_words(arena, text, &node->ssh_arguments, error)) {
+            return error_prefix(error, "%s", *key);
         }
     }
     const char *path = NULL;
-    if (!find_setting(variables, identity_keys, &path, error)) {
+    if (!find_setting(scope, identity_keys, &path, error)) {
         return false;
     }
     if (path != NULL) {
@@ -190,7 +190,7 @@ static bool read_labels(struct arena *arena, const struct value *variables, stru
     }
     for (const char *const *key = label_keys; *key != NULL; key++) {
         const struct value *variable = tree_member(variables, *key);
-        if (variable != NULL && is_plain(variable) && tree_member(labels, *key) == NULL &&
+        if (variable != NULL && template_is_plain(variable) && tree_member(labels, *key) == NULL &&
             !node_field_label(arena, node, *key, variable->text, error)) {
             return false;
         }
@@ -209,18 +209,21 @@ static bool read_host(struct inventory *inventory, const char *name, struct erro
             return false;
         }
     }
+    struct template_scope *scope = &inventory->scope;
+    scope->host = name;
+    scope->variables = variables;
     const char *host = name;
     const char *port = NULL;
     const char *user = NULL;
     struct node node = {0};
-    return find_setting(variables, host_keys, &host, error) &&
-           find_setting(variables, port_keys, &port, error) &&
-           find_setting(variables, user_keys, &user, error) &&
+    return find_setting(scope, host_keys, &host, error) &&
+           find_setting(scope, port_keys, &port, error) &&
+           find_setting(scope, user_keys, &user, error) &&
            node_field_label(arena, &node, "name", name, error) &&
            node_field_host(reading, &node, host, error) &&
            (port == NULL || node_field_port(&node, port, error)) &&
            (user == NULL || node_field_user(arena, &node, user, error)) &&
-           read_ssh_settings(arena, variables, &node, error) &&
+           read_ssh_settings(arena, scope, &node, error) &&
            read_labels(arena, variables, &node, error) &&
            node_set_add(inventory->set, &node, 0, error);
 }
@@ -287,7 +290,7 @@ static bool has_nodes_group(const struct value *top)
 bool inventory_parse(struct node_set *set, const struct value *top, struct error *error)
 {
     struct reading *reading = set->reading;
-    struct inventory inventory = {.set = set};
+    struct inventory inventory = {.set = set, .scope.arena = reading->scratch};
     const struct value *hosts = first_of(tree_member(top, "_meta"), "hostvars", VALUE_OBJECT);
     index_members(reading->scratch, top->first, &inventory.groups);
     index_members(reading->scratch, hosts, &inventory.variables);

@@ -94,8 +94,9 @@ static bool read_label(struct parser *parser, const char *key, const char **at, 
         read_value(at, &value, error) &&
         node_field_label(reading->arena, &parser->node, key, buffer_text(&value), error);
     buffer_free(&value);
-    if (ok && (strcasecmp(key, "port") == 0 || strcasecmp(key, "user") == 0) &&
-        reading_may_note(reading)) {
+    const bool looks_like_login = strcasecmp(key, "user") == 0 || strcasecmp(key, "host") == 0 ||
+                                  strcasecmp(key, "hostname") == 0 || strcasecmp(key, "port") == 0;
+    if (ok && looks_like_login && reading_may_note(reading)) {
         reading_note(reading, "line %zu: %s= is only a label; the login is [USER@]HOST[:PORT]",
                      parser->line, key);
     }

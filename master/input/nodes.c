@@ -11,13 +11,14 @@
 
 #define WORD "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
 
-/* `[GROUP]`, `[GROUP:vars]` or `[GROUP:children]`, which a bracketed address never is. */
+/* `[GROUP]`, `[GROUP:vars]` or `[GROUP:children]`, and not a bracketed address. */
 static bool is_section(const char *line)
 {
-    if (line[0] != '[' || strspn(line + 1, WORD) == 0) {
+    const size_t size = line[0] == '[' ? strcspn(line + 1, ":] \n") : 0;
+    if (size == 0 || strspn(line + 1, "0123456789.") == size) {
         return false;
     }
-    const char *end = line + 1 + strspn(line + 1, WORD);
+    const char *end = line + 1 + size;
     if (end[0] == ']') {
         return strchr("\n#;", end[1 + strspn(end + 1, " ")]) != NULL;
     }

@@ -187,6 +187,25 @@ static struct span line_at(const char *at)
     return (struct span){at, strchrnul(at, '\n')};
 }
 
+/* Git Bash starts with USER@HOST, and Starship with the folder; both put their sign below. */
+static bool heads_prompt(struct span line, const char *next)
+{
+    struct span rest = line;
+    const struct span first = take_word(&rest);
+    if (first.at != line.at || first.at == first.end) {
+        return false;
+    }
+    if (isalpha((unsigned char)*first.at) && has(first, '@') && first.end[-1] != ':') {
+        return !holds_data(line);
+    }
+    struct span below = line_at(next);
+    take_quote_marks(&below);
+    const struct span second = take_word(&rest);
+    return starts_with(below, "\u276f") && !is_used_type(take_word(&rest)) &&
+           (is(second, "on") || is(second, "in") || is(second, "via") || *first.at == '/') &&
+           !holds_data(line);
+}
+
 /* A mail may quote an old delegation beside the new one, so data at two depths is refused. */
 static bool find_data_depth(const struct reading *reading, size_t *data_depth, struct error *error)
 {
@@ -226,7 +245,7 @@ bool paste_strip(struct reading *reading, struct error *error)
         if (depth != data_depth) {
             const struct span word = take_word(&line);
             prose += size_of(word) > 0 && !is_command(word);
-        } else if (!is_prompt(line) && !is_digs_complaint(line)) {
+        } else if (!is_prompt(line) && !heads_prompt(line, at) && !is_digs_complaint(line)) {
             out = (char *)memmove(out, line.at, size_of(line)) + size_of(line);
         }
         if (at > line.end) {

@@ -100,6 +100,8 @@ static void ambiguous_lines(void **state)
         {"a port=2222", "a: - a 0 port=<2222> (f: line 1: port= is only a label; the login is "
                         "[USER@]HOST[:PORT])"},
         {"[pdt_nodes]\na", "! f: an Ansible inventory in INI"},
+        {"[web.eu]\na", "! f: an Ansible inventory in INI"},
+        {"[nœuds]\na", "! f: an Ansible inventory in INI"},
         {"a\n[all:vars]\n", "! f: an Ansible inventory in INI"},
         {"a ansible_host=b", "! f: an Ansible inventory in INI"},
         {"ams[01:20].example.net", "! f: an Ansible inventory in INI"},
@@ -161,6 +163,13 @@ static void what_ansible_lists(void **state)
         {HOST("'ansible_ssh_executable': 'x'"),
          "! f: the host a: ansible_ssh_executable is not supported"},
         {HOST("'ansible_connection': 'local'"), "! f: the host a: ansible_connection is local"},
+        {HOST("'ansible_host': '{{ inventory_hostname }}.{{net}}', 'net': '{{ tld }}', 'tld': 't', "
+              "'ansible_port': '{{ p }}', 'p': 2222, 'ansible_ssh_common_args': '-J j.{{ net }}'"),
+         "a: - a.t 2222 <-J> <j.t>"},
+        {HOST("'ansible_host': '{{ ansible_host }}'"),
+         "! f: the host a: ansible_host is a template"},
+        {HOST("'ansible_host': '{{ x | lower }}', 'x': 'h'"),
+         "! f: the host a: ansible_host is a template"},
         {HOST("'ansible_host': '{{ x }}'"), "! f: the host a: ansible_host is a template"},
         {HOST("'ansible_user': {'__ansible_vault': 'x'}"),
          "! f: the host a: ansible_user is a template, a vaulted"},
