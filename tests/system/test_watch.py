@@ -135,7 +135,8 @@ def test_the_metrics_describe_the_last_round(troubled):
     assert value("address_up", "no-tcp", "ns2") == value("service_up", "no-tcp") == 0
     assert value("address_rtt_median_seconds", "slow", "ns2", "udp") == 0.501
     assert value("serial_lag", "stays-behind", r'nsid="ns2<b a=\"\\\">"') == 5
-    assert value("causes", "swapped", "split-keys") == 1
+    # The new key signs too early, and the old one is withdrawn too early.
+    assert value("causes", "swapped", "split-keys") == 2
     assert value("causes", "one-down", "unreachable") == 0
     assert value("nodes_available", "slow") == len(FEW_NODES)
     assert 13 * 24 * HOUR < value("signature_expiry_seconds", "slow") <= 14 * 24 * HOUR
@@ -220,12 +221,14 @@ def test_the_timeline(troubled, tmp_path):
         browser.open(page, width=400)
         assert browser.evaluate("document.documentElement.scrollWidth") <= 400
         assert not browser.seen("Log.entryAdded") and not browser.each("b[a]")
-        headings = " ".join(browser.each(".timeline h3"))
-        assert all(name in headings for name in (
+        names = " ".join(browser.each(".timeline .label b"))
+        assert all(name in names for name in (
             f"DS {KSK.tag}", f"KSK {KSK.tag}", f"ZSK {OLD.tag}", f"ZSK {NEW.tag}", "split-keys"))
-        assert f"ns1{NSID}" in browser.each(".timeline .label")[1]
-        [moment] = set(browser.each(".timeline .moment", "e.getAttribute('d').match(/\\d+/)[0]"))
-        assert 0 < int(moment) < 1200 and len(browser.each(".timeline path.udp")) == 3
+        assert f"ns1{NSID}" in browser.each(".timeline .label")[0]
+        [moment] = set(browser.each(".marks .moment", "e.getAttribute('d').match(/\\d+/)[0]"))
+        assert 0 < int(moment) < 1200 and len(browser.each(".tall .udp")) == 3
+        # Without its styles, every bar would be black.
+        assert len(set(browser.each(".rows > svg rect", "getComputedStyle(e).fill"))) >= 3
 
 
 def test_a_quiet_round_stores_no_response_again(troubled):

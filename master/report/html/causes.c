@@ -4,6 +4,7 @@
 #include "master/report/markup.h"
 #include "master/report/model/whereabouts.h"
 #include "master/report/model/wording.h"
+#include "master/report/watch/summary.h"
 
 enum { MAX_WARNINGS = 100 };
 
@@ -26,6 +27,7 @@ static void add_cause(const struct html *html, const struct report_cause *cause)
     }
     markup(out, "%s</h3><dl>", cause->summary);
     const struct string_list servers = whereabouts_cause(report, cause);
+    html_term(out, "When", watch_cause_time(report, cause));
     html_where(html, &cause->where, &servers);
     markup(out, "<dt>Fix<dd class=\"fix\">%s", cause->fix);
     html_term(out, "Who", wording_party(cause));

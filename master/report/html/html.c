@@ -13,6 +13,9 @@
 #include "master/report/html/verdict.h"
 #include "master/report/markup.h"
 #include "master/report/model/wording.h"
+#include "master/report/watch/event_table.h"
+#include "master/report/watch/summary.h"
+#include "master/report/watch/timeline.h"
 
 enum {
     /* Leaves room under 1 MB for the map of 150 nodes. */
@@ -43,6 +46,8 @@ static void add_menu(const struct html *html)
         const char *anchor, *title;
         bool present;
     } entries[] = {
+        {"timeline", "Timeline", watch_of(report) != NULL},
+        {"events", "Events", json_array_size(json_object_get(report->json, "events")) > 0},
         {"map", "Map", report->servers.count > 0 && html->evidence != NULL},
         {"warnings", "Warnings", report->unexplained.count > 0},
         {"cases", "Cases", report->cases.count > 0},
@@ -77,7 +82,13 @@ static void add_whole_run(const struct html *html)
 {
     html_verdict(html);
     add_menu(html);
-    if (html->report->causes.count > 0) {
+    if (watch_of(html->report) != NULL) {
+        html_causes(html);
+        html_timeline(html);
+        html_events(html);
+        html_unexplained(html);
+        html_criteria(html, true);
+    } else if (html->report->causes.count > 0) {
         add_overview(html);
         html_unexplained(html);
         html_criteria(html, true);

@@ -3,6 +3,7 @@
 #include "master/report/model/whereabouts.h"
 #include "master/report/model/wording.h"
 #include "master/report/text/where.h"
+#include "master/report/watch/summary.h"
 
 enum {
     LABEL_COLUMN = 2,
@@ -29,6 +30,7 @@ void text_cause(struct page *page, const struct report *report, const struct rep
 {
     const struct string_list servers = whereabouts_cause(report, cause);
     put_summary(page, report, cause);
+    page_field(page, LABEL_COLUMN, INK_FAINT, "When", watch_cause_time(report, cause));
     text_where(page, LABEL_COLUMN, report->arena, &servers, terse ? TERSE_SERVERS : MAX_SERVERS);
     text_nodes(page, LABEL_COLUMN, report, &cause->where, terse ? TERSE_NODES : MAX_NODES);
     page_field(page, LABEL_COLUMN, INK_FAINT, "Fix", cause->fix);

@@ -14,10 +14,11 @@ enum {
     HEIGHT = 100,
     LEAST_WIDTH = 6,
     TICKS = 4,
-    MAX_NAMES = 3,
+    MAX_NAMES = 2,
     MAX_NAMES_IN_TIP = 40,
-    MAX_LIVES = 24,  /* of one key */
-    MAX_SHAPES = 64, /* spans in a row, and causes */
+    MAX_LIVES = 24, /* of one key */
+    MAX_SPANS = 200,
+    MAX_CAUSES = 64,
     MAX_GAPS = 1000,
     ROOM_FOR_ROWS = 500 * 1000, /* of the keys, and again of the addresses */
 };
@@ -65,13 +66,14 @@ static bool is_break(const json_t *cause)
     return strcmp(field_text(cause, "level"), "ERROR") == 0 && time_of(cause, "first_at") != 0;
 }
 
-static void begin_row(const struct chart *chart, const char *class, const char *label,
-                      const char *tip)
+static void begin_row(const struct chart *chart, const char *class, const char *name,
+                      const char *place, const char *tip)
 {
     markup(chart->out,
-           "<span class=\"label\" title=\"%s\">%s</span><svg class=\"%s\" role=\"img\" "
-           "aria-label=\"%s\" viewBox=\"0 0 2400 100\" preserveAspectRatio=\"none\">",
-           tip, label, class, label);
+           "<span class=\"label\" title=\"%s\"><b>%s</b> <small>%s</small></span>"
+           "<svg class=\"%s\" role=\"img\" aria-label=\"%s\" viewBox=\"0 0 2400 100\" "
+           "preserveAspectRatio=\"none\">",
+           tip, name, place, class, name);
 }
 
 /* The gaps, and the moment of each break, are drawn once and shown in every row. */
@@ -84,11 +86,12 @@ static void add_marks(const struct chart *chart)
 {
     markup(chart->out, "<svg class=\"marks\" aria-hidden=\"true\"><defs><g id=\"marks-%zu\">",
            chart->html->number);
+    markup(chart->out, "<path class=\"ticks\" d=\"M600 0V100M1200 0V100M1800 0V100\"/>");
     for (size_t i = 0; i < chart->gaps.count && i < MAX_GAPS; i++) {
         const json_t *gap = chart->gaps.items[i];
         add_bar(chart, "unseen", watch_ms(gap, "from_ms"), watch_ms(gap, "to_ms"), NULL);
     }
-    for (size_t i = 0; i < chart->causes.count && i < MAX_SHAPES; i++) {
+    for (size_t i = 0; i < chart->causes.count && i < MAX_CAUSES; i++) {
         if (is_break(chart->causes.items[i])) {
             markup(chart->out, "<path class=\"moment\" d=\"M%zu 0V100\"/>",
                    place_of(chart, time_of(chart->causes.items[i], "first_at")));
@@ -99,7 +102,7 @@ static void add_marks(const struct chart *chart)
 
 static void add_axis(const struct chart *chart)
 {
-    markup(chart->out, "<span class=\"label\">UTC</span><div class=\"axis\">");
+    markup(chart->out, "<div class=\"axis\">");
     for (int64_t tick = 0; tick <= TICKS; tick++) {
         struct clock_text time = clock_format(chart->from_ms + chart->length_ms * tick / TICKS);
         const size_t date_size = strlen("2030-01-31");
@@ -119,7 +122,7 @@ static const char *instance_name(struct arena *arena, const json_t *instance)
 
 static void add_causes(const struct chart *chart)
 {
-    for (size_t i = 0; i < chart->causes.count && i < MAX_SHAPES; i++) {
+    for (size_t i = 0; i < chart->causes.count && i < MAX_CAUSES; i++) {
         const json_t *cause = chart->causes.items[i];
         const int64_t first_ms = time_of(cause, "first_at");
         const int64_t last_ms = time_of(cause, "last_at");
@@ -132,11 +135,11 @@ static void add_causes(const struct chart *chart)
             *LIST_PUSH(chart->arena, places) = instance_name(chart->arena, *instance);
         }
         places = places.count > 0 ? places : field_texts(chart->arena, cause, "servers");
-        markup(chart->out, "<h3><a href=\"#cause-%zu-%zu\">Cause %zu</a>: %s, from %s</h3>",
-               chart->html->number, i + 1, i + 1, field_text(cause, "kind"),
-               field_text(cause, "first_at"));
         begin_row(chart, "",
-                  places.count > 0 ? wording_list(chart->arena, &places, MAX_NAMES) : "the zone",
+                  arena_format(chart->arena, "Cause %zu: %s", i + 1, field_text(cause, "kind")),
+                  arena_format(chart->arena, "%s%s%s", field_text(cause, "first_at"),
+                               places.count > 0 ? " at " : "",
+                               wording_list(chart->arena, &places, MAX_NAMES)),
                   wording_list(chart->arena, &places, MAX_NAMES_IN_TIP));
         add_bar(chart, is_break(cause) ? "broken" : "impaired", first_ms,
                 (last_ms > first_ms ? last_ms : first_ms) + watch_ms(chart->watch, "every_ms"),
@@ -145,24 +148,10 @@ static void add_causes(const struct chart *chart)
     }
 }
 
-static void add_life(const struct chart *chart, const json_t *life, bool is_only, bool is_ds)
+static void add_spans(const struct chart *chart, const json_t *life, bool is_ds)
 {
-    const json_t *numbers = json_object_get(life, "instances");
-    const json_t *instances = json_object_get(chart->watch, "instances");
-    struct string_list names = {0};
-    for (size_t i = 0; i < json_array_size(numbers); i++) {
-        const size_t number = (size_t)json_integer_value(json_array_get(numbers, i));
-        *LIST_PUSH(chart->arena, names) =
-            instance_name(chart->arena, json_array_get(instances, number));
-    }
-    begin_row(chart, "",
-              is_only && names.count > 1
-                  ? arena_format(chart->arena, "all %zu %s", names.count,
-                                 is_ds ? "addresses of the parent" : "instances")
-                  : wording_list(chart->arena, &names, MAX_NAMES),
-              wording_list(chart->arena, &names, MAX_NAMES_IN_TIP));
     const struct value_list spans = field_objects(chart->arena, life, "spans");
-    for (size_t i = 0; i < spans.count && i < MAX_SHAPES; i++) {
+    for (size_t i = 0; i < spans.count && i < MAX_SPANS; i++) {
         const json_t *span = spans.items[i];
         const bool signs = field_flag(span, "signing");
         const bool is_published = field_flag(span, "published");
@@ -175,6 +164,33 @@ static void add_life(const struct chart *chart, const json_t *life, bool is_only
                 : signs       ? "published and signing"
                               : "published");
     }
+    if (spans.count > MAX_SPANS) {
+        add_bar(chart, "unseen", watch_ms(spans.items[MAX_SPANS], "from_ms"),
+                chart->from_ms + chart->length_ms, "more changes than can be drawn");
+    }
+}
+
+/* The instances at which a key had the same life share a row. */
+static void add_life(const struct chart *chart, const json_t *key, const json_t *life, bool is_only)
+{
+    struct arena *arena = chart->arena;
+    const json_t *numbers = json_object_get(life, "instances");
+    const json_t *instances = json_object_get(chart->watch, "instances");
+    const bool is_ds = strcmp(field_text(key, "role"), "DS") == 0;
+    struct string_list names = {0};
+    for (size_t i = 0; i < json_array_size(numbers); i++) {
+        const size_t number = (size_t)json_integer_value(json_array_get(numbers, i));
+        *LIST_PUSH(arena, names) = instance_name(arena, json_array_get(instances, number));
+    }
+    const char *place = is_only && names.count > 1
+                            ? arena_format(arena, "at all %zu %s", names.count,
+                                           is_ds ? "addresses of the parent" : "instances")
+                            : wording_list(arena, &names, MAX_NAMES);
+    begin_row(chart, "",
+              arena_format(arena, "%s %zu, algorithm %zu", field_text(key, "role"),
+                           field_count(key, "keytag"), field_count(key, "algorithm")),
+              place, wording_list(arena, &names, MAX_NAMES_IN_TIP));
+    add_spans(chart, life, is_ds);
     end_row(chart);
 }
 
@@ -199,12 +215,10 @@ static void add_keys(const struct chart *chart, const char *role)
             left++;
             continue;
         }
-        markup(chart->out, "<h3>%s %zu <small>algorithm %zu</small></h3>", role,
-               field_count(*key, "keytag"), field_count(*key, "algorithm"));
         const struct value_list lives = field_objects(chart->arena, *key, "lives");
         size_t shown = 0;
         for (; shown < lives.count && shown < MAX_LIVES && chart->out->size <= room_end; shown++) {
-            add_life(chart, lives.items[shown], lives.count == 1, strcmp(role, "DS") == 0);
+            add_life(chart, *key, lives.items[shown], lives.count == 1);
         }
         add_rest(chart, lives.count - shown, "more row");
     }
@@ -287,20 +301,19 @@ static void add_addresses(const struct chart *chart)
     const size_t room_end = chart->out->size + ROOM_FOR_ROWS;
     const struct value_list addresses = field_objects(chart->arena, chart->watch, "addresses");
     size_t shown = 0;
-    if (addresses.count > 0) {
-        markup(chart->out, "<h3>Availability and median round trip</h3>");
-    }
     for (; shown < addresses.count && chart->out->size < room_end; shown++) {
         const json_t *address = addresses.items[shown];
         const json_t *buckets = json_object_get(address, "buckets");
         const size_t count = json_array_size(buckets) < WIDTH ? json_array_size(buckets) : WIDTH;
         const size_t top_us = slowest_us(buckets, count);
         const int64_t down_ms = watch_ms(address, "down_ms");
-        begin_row(chart, "tall",
-                  arena_format(chart->arena, "%s · up to %s ms%s%s", field_text(address, "server"),
-                               wording_ms(chart->arena, top_us), down_ms > 0 ? " · down for " : "",
-                               down_ms > 0 ? watch_duration(chart->arena, down_ms) : ""),
-                  field_text(address, "server"));
+        const char *outage = down_ms > 0 ? arena_format(chart->arena, "; down for %s",
+                                                        watch_duration(chart->arena, down_ms))
+                                         : "";
+        begin_row(
+            chart, "tall", field_text(address, "server"),
+            arena_format(chart->arena, "up to %s ms%s", wording_ms(chart->arena, top_us), outage),
+            "");
         add_availability(chart, buckets, count);
         add_round_trips(chart, buckets, count, "tcp", 3, top_us);
         add_round_trips(chart, buckets, count, "udp", 2, top_us);
@@ -309,26 +322,44 @@ static void add_addresses(const struct chart *chart)
     add_rest(chart, addresses.count - shown, "more address");
 }
 
-static void add_legend(const struct chart *chart)
+/* `legend` has a class and its meaning in turn, and ends with NULL. */
+static void add_heading(const struct chart *chart, const char *title, const char *const *legend)
 {
-    static const char *const entries[][2] = {
-        {"active", "signs, or is a DS"},
-        {"published", "only published"},
-        {"unpublished", "signs unpublished"},
-        {"up", "available"},
-        {"lossy", "some loss"},
-        {"down", "unavailable"},
-        {"unseen", "gap"},
-    };
-    markup(chart->out, "<p class=\"legend\">");
-    for (size_t i = 0; i < COUNT_OF(entries); i++) {
+    markup(chart->out, "<div class=\"group\"><h3>%s</h3>", title);
+    for (; *legend != NULL; legend += 2) {
         markup(chart->out,
-               "<span><svg viewBox=\"0 0 2 1\"><rect class=\"%s\" width=\"2\" height=\"1\"/></svg> "
-               "%s</span>",
-               entries[i][0], entries[i][1]);
+               "<span><svg viewBox=\"0 0 20 10\"><path class=\"%s\" d=\"M0 %s\"/></svg> %s</span>",
+               legend[0], strstr("udp tcp moment", legend[0]) != NULL ? "5H20" : "0H20V10H0Z",
+               legend[1]);
     }
-    markup(chart->out,
-           "<span>Lines: UDP solid, TCP dotted; a break begins at a red line.</span></p>\n");
+    markup(chart->out, "</div>\n");
+}
+
+static void add_rows(const struct chart *chart)
+{
+    static const char *const roles[] = {"DS", "KSK", "ZSK", "key"};
+    static const char *const of_causes[] = {"broken", "fails",          "impaired", "warns",
+                                            "moment", "a break begins", NULL};
+    static const char *const of_keys[] = {"active",         "in use",      "published",
+                                          "only published", "unpublished", "signs unpublished",
+                                          "unseen",         "gap",         NULL};
+    static const char *const of_addresses[] = {"up",   "available",   "lossy", "some loss",
+                                               "down", "unavailable", "udp",   "UDP",
+                                               "tcp",  "TCP",         NULL};
+    bool has_times = false;
+    FOR_EACH (cause, chart->causes) {
+        has_times |= time_of(*cause, "first_at") != 0;
+    }
+    if (has_times) {
+        add_heading(chart, "Causes", of_causes);
+        add_causes(chart);
+    }
+    add_heading(chart, "DS records and keys", of_keys);
+    for (size_t i = 0; i < COUNT_OF(roles); i++) {
+        add_keys(chart, roles[i]);
+    }
+    add_heading(chart, "Availability and median round trip", of_addresses);
+    add_addresses(chart);
 }
 
 void html_timeline(const struct html *html)
@@ -347,44 +378,17 @@ void html_timeline(const struct html *html)
                           .causes = field_objects(report->arena, report->json, "causes")};
     const int64_t to_ms = watch_ms(watch, "to_ms");
     chart.length_ms = to_ms > chart.from_ms ? to_ms - chart.from_ms : 1;
-    html_section(html, "timeline", "Timeline");
+    html_section(html, "timeline", "Timeline, in UTC");
     markup(html->out, "<dl>");
     html_term(html->out, "Watch", watch_rounds(report));
     html_term(html->out, "Service", watch_service(report));
     html_term(html->out, "Note", watch_limits(report));
     markup(html->out, "</dl>\n");
-    add_legend(&chart);
     add_marks(&chart);
     markup(html->out, "<div class=\"rows\">\n");
-    add_axis(&chart);
-    add_causes(&chart);
-    add_keys(&chart, "DS");
-    add_keys(&chart, "KSK");
-    add_keys(&chart, "ZSK");
-    add_keys(&chart, "key");
-    add_addresses(&chart);
+    if (field_count(watch, "rounds") > field_count(watch, "gap_rounds")) {
+        add_axis(&chart);
+        add_rows(&chart);
+    }
     markup(html->out, "</div></section>\n");
-}
-
-void html_events(const struct html *html)
-{
-    const struct report *report = html->report;
-    const struct value_list events = field_objects(report->arena, report->json, "events");
-    const size_t room_end = html->out->size + ROOM_FOR_ROWS / 2;
-    if (events.count == 0) {
-        return;
-    }
-    html_section(html, "events", "Events");
-    markup(html->out, "<table><tbody>\n");
-    size_t shown = 0;
-    for (; shown < events.count && html->out->size < room_end; shown++) {
-        const json_t *event = events.items[shown];
-        markup(html->out, "<tr%s><th>%s<td>%s\n",
-               watch_event_is_trouble(event) ? " class=fail" : "", field_text(event, "at"),
-               field_text(event, "message"));
-    }
-    markup(html->out, "</tbody></table>\n");
-    add_rest(&(struct chart){.out = html->out, .arena = report->arena}, events.count - shown,
-             "more event");
-    markup(html->out, "</section>\n");
 }

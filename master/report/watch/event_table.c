@@ -1,0 +1,34 @@
+#include "master/report/watch/event_table.h"
+
+#include "master/report/markup.h"
+#include "master/report/model/wording.h"
+#include "master/report/watch/summary.h"
+
+enum { ROOM = 250 * 1000, MAX_UNFOLDED = 40 };
+
+void html_events(const struct html *html)
+{
+    const struct report *report = html->report;
+    const struct value_list events = field_objects(report->arena, report->json, "events");
+    const size_t room_end = html->out->size + ROOM;
+    if (events.count == 0) {
+        return;
+    }
+    html_section(html, "events", "Events");
+    markup(html->out, "<details%s><summary>%s</summary><table><tbody>\n",
+           events.count <= MAX_UNFOLDED ? " open" : "",
+           wording_count(report->arena, events.count, "event"));
+    size_t shown = 0;
+    for (; shown < events.count && html->out->size < room_end; shown++) {
+        const json_t *event = events.items[shown];
+        markup(html->out, "<tr%s><th>%s<td>%s\n",
+               watch_event_is_trouble(event) ? " class=fail" : "", field_text(event, "at"),
+               field_text(event, "message"));
+    }
+    markup(html->out, "</tbody></table>\n");
+    if (shown < events.count) {
+        markup(html->out, "<p class=\"note\">And %zu more, which the JSON report lists.</p>\n",
+               events.count - shown);
+    }
+    markup(html->out, "</details></section>\n");
+}
