@@ -9,9 +9,9 @@
 #include "master/cli/measure.h"
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
-#include "master/report/watch/metrics.h"
-#include "master/report/watch/summary.h"
-#include "master/report/watch/text.h"
+#include "master/report/metrics/metrics.h"
+#include "master/report/model/watch.h"
+#include "master/report/text/watch.h"
 
 struct audience {
     const struct options *options;

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 
 #include "master/campaign/watch/verdict.h"
+#include "master/report/metrics/metrics.h"
 #include "master/report/model/document.h"
 #include "master/report/report.h"
-#include "master/report/watch/metrics.h"
 
 static struct evidence *new_base(int64_t started_ms)
 {

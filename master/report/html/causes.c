@@ -2,9 +2,9 @@
 
 #include "master/report/html/findings.h"
 #include "master/report/markup.h"
+#include "master/report/model/watch.h"
 #include "master/report/model/whereabouts.h"
 #include "master/report/model/wording.h"
-#include "master/report/watch/summary.h"
 
 enum { MAX_WARNINGS = 100 };
 

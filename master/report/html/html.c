@@ -7,15 +7,15 @@
 #include "master/report/html/cases.h"
 #include "master/report/html/causes.h"
 #include "master/report/html/chain.h"
+#include "master/report/html/events.h"
 #include "master/report/html/instances.h"
 #include "master/report/html/map.h"
 #include "master/report/html/measurement.h"
+#include "master/report/html/timeline.h"
 #include "master/report/html/verdict.h"
 #include "master/report/markup.h"
+#include "master/report/model/watch.h"
 #include "master/report/model/wording.h"
-#include "master/report/watch/event_table.h"
-#include "master/report/watch/summary.h"
-#include "master/report/watch/timeline.h"
 
 enum {
     /* Leaves room under 1 MB for the map of 150 nodes. */

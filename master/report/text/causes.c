@@ -1,9 +1,9 @@
 #include "master/report/text/causes.h"
 
+#include "master/report/model/watch.h"
 #include "master/report/model/whereabouts.h"
 #include "master/report/model/wording.h"
 #include "master/report/text/where.h"
-#include "master/report/watch/summary.h"
 
 enum {
     LABEL_COLUMN = 2,

@@ -4,7 +4,7 @@
 #include "master/report/text/causes.h"
 #include "master/report/text/details.h"
 #include "master/report/text/findings.h"
-#include "master/report/watch/text.h"
+#include "master/report/text/watch.h"
 
 enum {
     SCREEN_LINES = 23, /* and the prompt */

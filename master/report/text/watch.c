@@ -1,7 +1,7 @@
-#include "master/report/watch/text.h"
+#include "master/report/text/watch.h"
 
+#include "master/report/model/watch.h"
 #include "master/report/model/wording.h"
-#include "master/report/watch/summary.h"
 
 /* What is shown without --verbose. */
 enum { MAX_EVENTS = 40 };

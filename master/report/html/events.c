@@ -1,8 +1,8 @@
-#include "master/report/watch/event_table.h"
+#include "master/report/html/events.h"
 
 #include "master/report/markup.h"
+#include "master/report/model/watch.h"
 #include "master/report/model/wording.h"
-#include "master/report/watch/summary.h"
 
 enum { ROOM = 250 * 1000, MAX_UNFOLDED = 40 };
 

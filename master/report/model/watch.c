@@ -1,4 +1,4 @@
-#include "master/report/watch/summary.h"
+#include "master/report/model/watch.h"
 
 #include <inttypes.h>
 #include <string.h>

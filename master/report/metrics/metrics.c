@@ -1,4 +1,4 @@
-#include "master/report/watch/metrics.h"
+#include "master/report/metrics/metrics.h"
 
 #include <string.h>
 

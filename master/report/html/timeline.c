@@ -1,13 +1,13 @@
 /* Each row is a label and a picture of its own, stretched over the same time, so that the text
  * stays text at any width. */
-#include "master/report/watch/timeline.h"
+#include "master/report/html/timeline.h"
 
 #include <string.h>
 
 #include "common/clock.h"
 #include "master/report/markup.h"
+#include "master/report/model/watch.h"
 #include "master/report/model/wording.h"
-#include "master/report/watch/summary.h"
 
 enum {
     WIDTH = 2400,
