@@ -18,17 +18,15 @@ static const struct shape {
     const char *dig;
 } shapes[SHAPE_COUNT] = {
     [SHAPE_USUAL] = {1232, 0, EDNS_DO, EDNS_NSID, "", "+dnssec +nsid +nocookie"},
-    [SHAPE_PLAIN] = {0, 0, 0, 0, " without EDNS", "+noedns +noad"},
-    [SHAPE_EDNS] = {512, 0, 0, 0, " without DO", "+bufsize=512 +nocookie +noad"},
-    [SHAPE_DNSSEC] = {1232, 0, EDNS_DO, 0, "", "+dnssec +bufsize=1232 +nocookie +noad"},
-    [SHAPE_SMALL_DNSSEC] = {512, 0, EDNS_DO, 0, " in 512 bytes",
-                            "+dnssec +bufsize=512 +ignore +nocookie +noad"},
-    [SHAPE_EDNS_VERSION_1] = {512, 1, 0, 0, " with EDNS version 1",
-                              "+edns=1 +noednsneg +bufsize=512 +nocookie +noad"},
+    [SHAPE_PLAIN] = {0, 0, 0, 0, " without EDNS", "+noedns"},
+    [SHAPE_EDNS] = {512, 0, 0, 0, " without DO", "+nocookie"},
+    [SHAPE_DNSSEC] = {1232, 0, EDNS_DO, 0, "", "+dnssec +nocookie"},
+    [SHAPE_SMALL_DNSSEC] = {512, 0, EDNS_DO, 0, " in 512 bytes", "+dnssec +ignore +nocookie"},
+    [SHAPE_EDNS_VERSION_1] = {512, 1, 0, 0, " with EDNS version 1", "+edns=1 +noednsneg +nocookie"},
     [SHAPE_UNKNOWN_OPTION] = {512, 0, 0, QUESTION_UNKNOWN_OPTION, " with an unknown EDNS option",
-                              "+ednsopt=137 +bufsize=512 +nocookie +noad"},
+                              "+ednsopt=137 +nocookie"},
     [SHAPE_UNKNOWN_FLAG] = {512, 0, UNKNOWN_FLAG, 0, " with an unknown EDNS flag",
-                            "+ednsflags=1 +bufsize=512 +nocookie +noad"},
+                            "+ednsflags=1 +nocookie"},
 };
 
 uint32_t question_manner(const struct question *question)
@@ -116,17 +114,32 @@ const char *question_text(struct arena *arena, const struct question *question)
                         question->tcp ? " over TCP" : "");
 }
 
+/* On a terminal, dig refuses a name that breaks IDNA's rules, as some of ours do on purpose. */
+static bool may_break_idna(const char *name)
+{
+    return name[0] == '-' || strstr(name, "--") != NULL || strstr(name, "-.") != NULL ||
+           strstr(name, ".-") != NULL || strchr(name, '\\') != NULL;
+}
+
 const char *question_dig(struct arena *arena, const struct question *question,
                          const struct address *address)
 {
+    const struct shape *shape = &shapes[question->shape];
     /* A canonical name has no quote in it. After -q, dig takes no name for an option. */
     const char *quote = strpbrk(question->name, "\\*") != NULL ? "'" : "";
-    return arena_format(arena, "dig @%s %s%s%s%s %s %s %s%s%s", address_format(address).text,
-                        question->name[0] == '-' ? "-q " : "", quote,
-                        question_spelling(arena, question), quote, print_type(question->type).text,
-                        shapes[question->shape].dig,
-                        question->recursion_desired ? "+rec" : "+norec",
-                        question->tcp ? " +tcp" : "", question->zone_version ? " +ednsopt=19" : "");
+    struct buffer command = {0};
+    buffer_format(&command, "dig @%s %s%s%s%s %s %s %s%s%s +noad", address_format(address).text,
+                  question->name[0] == '-' ? "-q " : "", quote, question_spelling(arena, question),
+                  quote, print_type(question->type).text, shape->dig,
+                  question->recursion_desired ? "+rec" : "+norec", question->tcp ? " +tcp" : "",
+                  question->zone_version ? " +ednsopt=19" : "");
+    if (shape->size != 0) {
+        buffer_format(&command, " +bufsize=%u", shape->size);
+    }
+    if (may_break_idna(question->name)) {
+        buffer_add_text(&command, " +noidnin +noidnout");
+    }
+    return buffer_finish(&command, arena);
 }
 
 int question_compare(const struct question *a, const struct question *b)
