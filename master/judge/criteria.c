@@ -15,6 +15,18 @@ bool criteria_is_majority(size_t part, size_t whole)
     return 100 * part >= SPEC_QUORUM_PERCENT * whole;
 }
 
+/* A node that had to ask again still got the answer. */
+static void credit_first_asking(struct criteria *criteria, const struct evidence *evidence,
+                                const struct query *repeated)
+{
+    struct question question = repeated->question;
+    question.again = false;
+    const struct query *first = evidence_query(evidence, &repeated->address, &question);
+    if (first != NULL && !first->counted) {
+        criteria->by_query[first->number].answered++;
+    }
+}
+
 static size_t count_answers(struct criteria *criteria, struct evidence *evidence,
                             const struct witness *node)
 {
@@ -25,6 +37,9 @@ static size_t count_answers(struct criteria *criteria, struct evidence *evidence
         if (evidence_answer(evidence, exchange) != NULL) {
             tally->answered++;
             answered += exchange->query->counted ? 1 : 0;
+            if (exchange->query->question.again) {
+                credit_first_asking(criteria, evidence, exchange->query);
+            }
         }
     }
     return answered;

@@ -31,12 +31,11 @@ static bool is_answered_elsewhere(struct evidence *evidence, const struct witnes
     return false;
 }
 
-static bool has_plain_answer(struct evidence *evidence, const struct witness *node,
-                             const struct address *address)
+static bool reaches(struct evidence *evidence, const struct witness *node,
+                    const struct address *address)
 {
     FOR_EACH (other, node->exchanges) {
-        if (other->query->question.shape == SHAPE_PLAIN &&
-            address_compare(&other->query->address, address) == 0 &&
+        if (address_compare(&other->query->address, address) == 0 &&
             evidence_answer(evidence, other) != NULL) {
             return true;
         }
@@ -48,7 +47,7 @@ static bool has_plain_answer(struct evidence *evidence, const struct witness *no
 static bool needs_confirming(struct evidence *evidence, const struct witness *node,
                              const struct exchange *lost)
 {
-    return has_plain_answer(evidence, node, &lost->query->address) &&
+    return reaches(evidence, node, &lost->query->address) &&
            is_answered_elsewhere(evidence, node, &lost->query->question);
 }
 
@@ -56,9 +55,15 @@ void no_response_plan(struct view *view, const struct server_list *servers,
                       const struct question *question)
 {
     const struct question soa = plain_soa(view->evidence);
-    const struct question again = once_more(question);
     view_plan_each(view, servers, &soa);
     view_plan_each(view, servers, question);
+    no_response_confirm(view, servers, question);
+}
+
+void no_response_confirm(struct view *view, const struct server_list *servers,
+                         const struct question *question)
+{
+    const struct question again = once_more(question);
     FOR_EACH (server, *servers) {
         const struct exchange *exchange =
             find(view->evidence, view->node, &server->address, question);

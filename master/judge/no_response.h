@@ -14,6 +14,10 @@ enum no_response {
 /* In place of view_plan_each. Also asks what no_response_kind needs. */
 void no_response_plan(struct view *view, const struct server_list *servers,
                       const struct question *question);
+/* Only the asking again, for a case whose other questions show that the node reaches the address.
+ */
+void no_response_confirm(struct view *view, const struct server_list *servers,
+                         const struct question *question);
 /* Of an observation that has an exchange and no message. */
 enum no_response no_response_kind(struct judge *judge, const struct observation *seen);
 /* Raises the tag at its level for a silent address, and as a WARNING for one site. */

@@ -62,11 +62,24 @@ static void want_query(struct view *view, const struct address *address,
     }
 }
 
+/* Where asking again brought the answer, that is the exchange to judge. */
+static const struct exchange *best_attempt(const struct view *view, const struct exchange *first)
+{
+    if (first == NULL || first->error == NULL) {
+        return first;
+    }
+    struct question again = first->query->question;
+    again.again = true;
+    const struct exchange *second = witness_exchange(
+        view->node, evidence_query(view->evidence, &first->query->address, &again));
+    return second != NULL && evidence_answer(view->evidence, second) != NULL ? second : first;
+}
+
 struct observation view_ask(struct view *view, const struct server *server,
                             const struct question *question)
 {
-    const struct exchange *exchange =
-        witness_exchange(view->node, evidence_query(view->evidence, &server->address, question));
+    const struct query *query = evidence_query(view->evidence, &server->address, question);
+    const struct exchange *exchange = best_attempt(view, witness_exchange(view->node, query));
     if (view->wants != NULL && (exchange == NULL || view->wants->even_if_seen)) {
         want_query(view, &server->address, question);
     }

@@ -68,7 +68,9 @@ DNSSEC03 = [
            "DS03_ERR_MULT_NSEC3"))),
     Scenario("10 of 20 get no NSEC answer", [when("@ NSEC", drop, server="ns2", nodes=NODES[:10])],
              [error("DS03_NO_RESPONSE_NSEC_QUERY", "ns2", NODES[:10])]),
-    Scenario("9 of 20 get no NSEC answer", [when("@ NSEC", drop, server="ns2", nodes=NODES[:9])]),
+    Scenario("9 of 20 get no NSEC answer", [when("@ NSEC", drop, server="ns2", nodes=NODES[:9])],
+             [warning("DS03_NO_RESPONSE_NSEC_QUERY", "ns2", NODES[:9], every=True)]),
+    Scenario("a few nodes' filter drops the NSEC query", [when("@ NSEC", drop, nodes=NODES[:3])]),
     *(Scenario(f"a {what} server is ignored", [when("", action, server="ns2")], zone=NSEC3,
                report={"verdict": "pass", "criteria": {"quorum": "not-applicable"}})
       for what, action in (("dead", drop), ("lame", refuse))),

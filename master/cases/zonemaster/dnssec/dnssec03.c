@@ -1,3 +1,4 @@
+#include "master/judge/no_response.h"
 #include "master/judge/poll.h"
 #include "master/judge/servers.h"
 
@@ -91,8 +92,10 @@ struct survey {
 
 static void plan(struct view *view)
 {
+    const struct question nsec = view_apex(view, LDNS_RR_TYPE_NSEC);
     servers_plan_apex(view, LDNS_RR_TYPE_DNSKEY);
     servers_plan_apex(view, LDNS_RR_TYPE_NSEC);
+    no_response_confirm(view, servers_all(view), &nsec);
 }
 
 static void judge_value(struct judge *judge, const struct observation *seen, bool legal,
@@ -157,9 +160,7 @@ static void survey_server(struct judge *judge, struct survey *survey,
     const struct question question = judge_apex(judge, LDNS_RR_TYPE_NSEC);
     const struct observation nsec = judge_beside(judge, dnskey, &question);
     if (nsec.message == NULL) {
-        if (judge_is_silent(judge, &nsec)) {
-            judge_report(judge, &tags[NO_RESPONSE], &nsec, NULL);
-        }
+        no_response_report(judge, &tags[NO_RESPONSE], &nsec, NULL);
     } else if (!message_is_authoritative(nsec.message)) {
         judge_report(judge, &tags[ERROR_RESPONSE], &nsec, NULL);
     } else {
