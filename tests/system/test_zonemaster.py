@@ -174,7 +174,9 @@ ONLY_OURS = {None: {("DNSSEC14", "KEY_SIZE_OK"), ("NAMESERVER05", "AAAA_WELL_PRO
              "no-opt": {("NAMESERVER02", "EDNS_RESPONSE_WITHOUT_EDNS"),
                         ("NAMESERVER12", "NS_ERROR")},
              "not-aa": {("CONSISTENCY04", "NO_RESPONSE_NS_QUERY")}}
-ONLY_THEIRS = {"no-opt": {("NAMESERVER02", "EDNS0_SUPPORT")},
+ONLY_THEIRS = {"unsigned": {("DNSSEC06", "EXTRA_PROCESSING_BROKEN"),
+                            ("DNSSEC14", "NO_RESPONSE_DNSKEY")},
+               "no-opt": {("NAMESERVER02", "EDNS0_SUPPORT")},
                "stale": {("DNSSEC02", "DS02_NO_MATCHING_DNSKEY_RRSIG")},
                "early": {("DNSSEC02", "DS02_NO_MATCHING_DNSKEY_RRSIG")}}
 

@@ -55,6 +55,9 @@ def dnssec02():
     no_key = partial(error, "DS02_NO_VALID_DNSKEY_FOR_ANY_DS")
     no_zone_key, twin = new_key(1), key_with_tag(KSK.tag, 257)
 
+    def with_impostor(key_flags):
+        return serve(keys=[SPARE_KSK, ZSK], records=publish(key_with_tag(KSK.tag, key_flags)))
+
     def with_ds(title, *keys, published=(), **fields):
         return scenario(title, zone={"records": publish(*published)}, exact=True,
                         delegation={"ds": list(map(ds_of, keys))}, **fields)
@@ -62,6 +65,11 @@ def dnssec02():
     return [
         site("one site has another KSK", "", serve(keys=[SPARE_KSK, ZSK]),
              expect=[warning("DS02_NO_DNSKEY_FOR_DS", keytag=KSK.tag), no_key()]),
+        site("one site has a ZSK with the KSK's tag", "", with_impostor(256), expect=[
+            error("DS02_NO_MATCH_DS_DNSKEY"), notice("DS02_DNSKEY_NOT_SEP", "ns2.v6", SITE),
+            warning("DS02_NO_MATCHING_DNSKEY_RRSIG"), not_signed()]),
+        site("one site has no zone key with the KSK's tag", "", with_impostor(1), expect=[
+            error("DS02_NO_MATCH_DS_DNSKEY"), error("DS02_DNSKEY_NOT_FOR_ZONE_SIGNING"), no_key()]),
         site("only the ZSK signs the keys", "@ DNSKEY", sign("DNSKEY", ZSK),
              expect=[warning("DS02_NO_MATCHING_DNSKEY_RRSIG", keytag=KSK.tag), not_signed()]),
         site("the KSK's RRSIG is bogus", "@ DNSKEY", alter("RRSIG", original_ttl=1),
@@ -117,6 +125,8 @@ def dnssec06():
     return [
         site("keys without RRSIGs", "@ DNSKEY", sign("DNSKEY"),
              expect=[error("EXTRA_PROCESSING_BROKEN", keys=2, sigs=0)]),
+        site("one site sends no key", "", unsigned,
+             expect=[error("EXTRA_PROCESSING_BROKEN", keys=0, sigs=0)]),
         site("a refusal says nothing of RRSIGs", "@ DNSKEY", refuse, expect=[]),
     ]
 
@@ -197,9 +207,13 @@ SCENARIOS = [
     Scenario("a sound zone", expect=SOUND, exact=True),
     Scenario("a few nodes lose the keys", [when("@ DNSKEY", drop, nodes=SITE)]),
     Scenario("an unsigned zone", zone={"signed": False}, exact=True,
-             expect=[SOUND[0], notice("DS05_ZONE_NO_DNSSEC", **EVERYWHERE),
-                     error("EXTRA_PROCESSING_BROKEN", keys=0), error("NO_RESPONSE_DNSKEY")],
-             outcomes={f"DNSSEC{number:02}": "skipped" for number in (2, 8, 9, 13)}),
+             expect=[SOUND[0], notice("DS05_ZONE_NO_DNSSEC", **EVERYWHERE)],
+             outcomes={f"DNSSEC{number:02}": "skipped" for number in (2, 6, 8, 9, 13, 14)}),
+    Scenario("two signers share a KSK", zone={"records": publish(SPARE_ZSK)}, exact=True,
+             faults=[when("", serve(keys=[KSK, SPARE_ZSK], records=publish(ZSK)), server="ns2")],
+             expect=SOUND),
+    Scenario("both keys are being rolled", exact=True, expect=SOUND,
+             zone={"keys": [KSK, SPARE_KSK, ZSK], "records": publish(SPARE_ZSK)}),
     *dnssec01(), *dnssec02(), *dnssec05(), *dnssec06(), *every_rrsig(8, "DNSKEY", KSK),
     *every_rrsig(9, "SOA", ZSK), *dnssec13(), *dnssec14(),
 ]

@@ -34,6 +34,10 @@ static void judge_answer(struct judge *judge, const struct observation *seen)
 static void judge_case(struct judge *judge)
 {
     const struct observation_list observations = signed_apex_observe(judge, LDNS_RR_TYPE_DNSKEY);
+    judge->skipped = !signed_apex_has_keys(judge, &observations);
+    if (judge->skipped) {
+        return;
+    }
     FOR_EACH (seen, observations) {
         if (seen->message != NULL && seen->message->rcode == LDNS_RCODE_NOERROR) {
             judge->heard = true;
@@ -46,8 +50,8 @@ const struct test_case case_dnssec06 = {
     .id = "DNSSEC06",
     .group = GROUP_ZONEMASTER,
     .title = "Keys come with their signatures",
-    .purpose = "Each NOERROR answer to the DNSKEY query must have a key and an RRSIG, so an "
-               "unsigned zone fails.",
+    .purpose = "Each NOERROR answer to the DNSKEY query must have a key and an RRSIG. Skipped "
+               "where no server has a DNSKEY.",
     .tags = {TAG_SET(tags)},
     .plan = plan,
     .judge = judge_case,

@@ -77,6 +77,10 @@ static void judge_case(struct judge *judge)
 {
     const struct question question = signed_apex_question(judge->zone, LDNS_RR_TYPE_DNSKEY);
     const struct observation_list answers = each_server_answers(judge, &question);
+    judge->skipped = !signed_apex_has_keys(judge, &answers);
+    if (judge->skipped) {
+        return;
+    }
     bool faulty = false;
     FOR_EACH (seen, answers) {
         const struct rrset *keys = message_answer(seen->message, judge->zone, question.type);
@@ -88,7 +92,7 @@ static void judge_case(struct judge *judge)
             faulty |= judge_key(judge, seen, keys->items[i]);
         }
     }
-    if (answers.count > 0 && !faulty) {
+    if (!faulty) {
         judge_report(judge, &tags[SIZES_OK], NULL, NULL);
     }
 }
@@ -98,7 +102,7 @@ const struct test_case case_dnssec14 = {
     .group = GROUP_ZONEMASTER,
     .title = "RSA key sizes",
     .purpose = "An RSA key must have a size that its algorithm allows, and should have at least "
-               "2048 bits. A server without keys fails.",
+               "2048 bits. A server without keys fails, unless none has any: then it is skipped.",
     .tags = {TAG_SET(tags), TAG_SET(each_server_silence)},
     .plan = plan,
     .judge = judge_case,

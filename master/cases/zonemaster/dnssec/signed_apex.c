@@ -38,6 +38,17 @@ const struct entry *signed_apex_entry(const struct observation *seen)
     return message_find(seen->message, SECTION_ANSWER, question->name, question->type);
 }
 
+bool signed_apex_has_keys(const struct judge *judge, const struct observation_list *observations)
+{
+    FOR_EACH (seen, *observations) {
+        if (seen->message != NULL &&
+            message_answer(seen->message, judge->zone, LDNS_RR_TYPE_DNSKEY) != NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
 struct observation_list signed_apex_keyed(struct judge *judge, const struct tag *zone_tag,
                                           const struct tag *server_tag)
 {

@@ -26,6 +26,8 @@ bool signed_apex_is_answered(const struct observation *seen);
 /* What was asked for, in such an answer; or NULL. */
 const struct entry *signed_apex_entry(const struct observation *seen);
 
+/* Whether any of these answers to the DNSKEY query has a key, with or without AA. */
+bool signed_apex_has_keys(const struct judge *judge, const struct observation_list *observations);
 /* Sorts the authoritative DNSKEY answers, and reports those without a key: with `zone_tag` where
  * none has one, and else with `server_tag`. Gives those with keys. */
 struct observation_list signed_apex_keyed(struct judge *judge, const struct tag *zone_tag,
