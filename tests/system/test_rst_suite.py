@@ -1,5 +1,6 @@
 """Zonemaster's 44 cases in RST, through real agents against NSD, Knot and BIND."""
 
+import os
 import re
 import shlex
 import socket
@@ -7,11 +8,11 @@ import subprocess
 from collections import Counter
 from contextlib import ExitStack
 
-import dns.edns
 import dns.flags
+import dns.rcode
 import pytest
 
-from lab import Layout, Nsd, Nsec3, Query, Responder, Zone, publish
+from lab import Bind, Layout, Nsd, Nsec3, Query, Responder, Zone, publish
 from lab.isolation import network_namespace
 from scenarios.resolver import Resolver
 
@@ -67,6 +68,62 @@ def test_loss_is_no_fault(lab, master, sound, rst, count, repeats):
             assert any(each["attempts"] > 2 for each in master.answers())
 
 
+def test_online_signing_with_compact_denial_is_sound(master, knot):
+    zone = knot.serve_online(Zone("suite-online", [knot]))
+    cases = ",".join(f"dnssec-{number:02}" for number in (1, 2, 3, 4, 5, 6, 8, 9, 10, 13, 14))
+    result = master.run(zone, None, "--suite", "rst", "--cases", cases)
+    assert (len(result.cases("pass")), result.verdict) == (11, "pass")
+
+
+def test_a_rate_limit_on_refusals_is_no_silence(lab, master, rst):
+    """The nodes share a prefix, and so BIND's allowance."""
+    zone = Zone("suite-limited", [Bind(lab.host("suite-limited"),
+                                       ["rate-limit { errors-per-second 1; };"])])
+    publish(zone)
+    result = master.run(zone, lab.nodes(2), *rst, "--cases", "dns-nameserver01", "--no-ipv6",
+                        "--query-timeout", "3")
+    assert result.tags(None, "NOTICE", "WARNING", "ERROR") == {"NAMESERVER01_RATE_LIMITED"}
+
+
+def test_twenty_nodes_are_still_needed(lab, master, sound):
+    result = master.run(sound[0], lab.nodes(2), "--suite", "rst", "--cases", "dns-nameserver10")
+    assert (result.verdict, result.report["criteria"]["min_nodes"]) == ("not-performed", 20)
+
+
+def test_a_server_without_edns_fails_only_the_cases_that_need_it(lab, master, nsd, rst):
+    def script(query):
+        if query.message.edns < 0:
+            return query.forward()
+        response = query.response()
+        response.use_edns(False)
+        response.set_rcode(dns.rcode.FORMERR)
+        return response
+
+    zone = Zone("suite-old", [nsd, Responder(lab.host("suite-old"), nsd, script)],
+                records="@ MX 1 ns1")
+    publish(zone)
+    result = master.run(zone, None, *rst)
+    assert {case for case in result.cases("fail") if case.isupper()} == {
+        "ADDRESS01", "DNSSEC14", "NAMESERVER02", "NAMESERVER12", "NAMESERVER13"}
+    assert {(each["code"], each["severity"]) for each in result.findings("NAMESERVER02")} == {
+        ("ZM_NO_EDNS_SUPPORT", "ERROR")}
+
+
+def test_an_answer_that_comes_on_asking_again_is_judged(lab, master, nsd):
+    def script(query):
+        if query.message.edns != 1:
+            return query.forward()
+        asking = query.peer, query.message.id
+        return None if first.setdefault(query.server, asking) == asking else query.response()
+
+    first = {}
+    zone = Zone("suite-again", [nsd, Responder(lab.host("suite-again"), nsd, script)])
+    publish(zone)
+    result = master.run(zone, None, "--cases", "NAMESERVER10", "--query-timeout", "3")
+    assert result.tags("NAMESERVER10") == {"N10_UNEXPECTED_RCODE"}
+    master.assert_replays(result)
+
+
 def behind(lab, nsd, name, script=Query.forward):
     """A zone with one server, which is a script before NSD."""
     responder = Responder(lab.host(name), nsd, script)
@@ -75,15 +132,16 @@ def behind(lab, nsd, name, script=Query.forward):
     return zone, responder
 
 
-def without_id_and_usual_ad(query):
-    """The command for the usual query, which is the one with NSID, leaves dig's AD flag on."""
-    usual = any(option.otype == dns.edns.NSID for option in query.message.options)
-    return query.wire[2], query.wire[3] & ~(dns.flags.AD * usual), query.wire[4:]
+def run_on_a_terminal(command):
+    """Only there does dig hold names to IDNA's rules."""
+    screen, terminal = os.openpty()
+    with open(screen), open(terminal):
+        subprocess.run(shlex.split(command), check=True, stdout=terminal, timeout=60)
 
 
 def test_dig_sends_the_same_bytes_and_no_query_is_sent_twice(lab, master, nsd, rst):
     def sent():
-        queries = [(each.tcp, without_id_and_usual_ad(each)) for each in responder.queries]
+        queries = [(each.tcp, each.wire[2:]) for each in responder.queries]
         responder.queries.clear()
         return Counter(queries)
 
@@ -96,7 +154,7 @@ def test_dig_sends_the_same_bytes_and_no_query_is_sent_twice(lab, master, nsd, r
 
     commands = re.findall(r"^; <<>> (dig .*) <<>>", master("answers", "last").stdout, re.MULTILINE)
     for command in commands:
-        subprocess.run(shlex.split(command), check=True, capture_output=True)
+        run_on_a_terminal(command)
     assert sent() == ours
 
 

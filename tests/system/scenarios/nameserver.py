@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from .language import (EVERYWHERE, NODES, SITE, Scenario, add, drop, error, flags, info, rcode,
-                       refuse, reply, rewrite, warning, when, without)
+from .language import (EVERYWHERE, NODES, SITE, Scenario, add, drop, error, flags, info, notice,
+                       rcode, refuse, reply, rewrite, warning, when, without)
 from .shapes import (UNKNOWN_FLAG, UNKNOWN_OPTION, also_from, at_site, edns, no_edns, truncate,
                      unanswered, with_edns, with_first_capital, with_flag, with_option,
                      with_version_1)
@@ -26,12 +26,24 @@ def nameserver01():
     def denied(questions):
         return [when(each, rcode("NXDOMAIN"), server="ns2.v6", nodes=SITE) for each in questions]
 
+    def over_udp(questions, nodes=NODES):
+        return [when(each, drop, server="ns2.v6", nodes=nodes, tcp=False) for each in questions]
+
+    limited = over_udp(FOREIGN[1:])
     return [
         site("one answer has RA", FOREIGN[1], flags("RA"), expect=[error("IS_A_RECURSOR", ns=NS)]),
         scenario("three foreign names are denied", denied(FOREIGN),
                  [error("IS_A_RECURSOR", "ns2.v6", SITE, every=True)]),
         scenario("two foreign names are denied", denied(FOREIGN[:2])),
         *dropped("a foreign name is dropped", FOREIGN[2], info, "NO_RESPONSE"),
+        scenario("a rate limit lets one refusal out", [*limited, *over_udp(FOREIGN[:1], NODES[1:])],
+                 [notice("NAMESERVER01_RATE_LIMITED", "ns2.v6", NODES),
+                  info("NO_RECURSOR", "ns2.v6", NODES)], exact=True),
+        scenario("a rate limit hides no recursion",
+                 [*limited, when(FOREIGN[2], flags("RA"), server="ns2.v6", tcp=True)],
+                 [error("IS_A_RECURSOR", "ns2.v6", NODES)]),
+        scenario("a filter at most sites is no rate limit", over_udp(FOREIGN, NODES[1:]),
+                 [info("NO_RESPONSE", "ns2.v6", NODES[1:]), info("NO_RECURSOR")], exact=True),
     ]
 
 
