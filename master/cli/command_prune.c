@@ -5,8 +5,7 @@
 #include "master/cli/command.h"
 #include "master/store/store.h"
 
-static bool read_limits(const struct options *options, struct prune_limits *limits,
-                        struct error *error)
+static bool read_limits(struct options *options, struct prune_limits *limits, struct error *error)
 {
     *limits = (struct prune_limits){.before_ms = INT64_MAX, .now_ms = clock_now_ms()};
     if (options->keep == NULL && options->before == NULL) {
@@ -16,8 +15,12 @@ static bool read_limits(const struct options *options, struct prune_limits *limi
         return error_set(error, "--keep: '%s' is not a number of runs", options->keep);
     }
     return options->before == NULL || clock_parse(options->before, &limits->before_ms) ||
-           error_set(error, "--before: '%s' is not an RFC 3339 time such as 2030-01-31T12:00:00Z",
-                     options->before);
+           clock_parse(arena_format(&options->arena, "%sT00:00:00Z", options->before),
+                       &limits->before_ms) ||
+           error_set(
+               error,
+               "--before: '%s' is not an RFC 3339 time such as 2030-01-31T12:00:00Z, or a date",
+               options->before);
 }
 
 static enum exit_code prune(struct options *options, struct error *error)

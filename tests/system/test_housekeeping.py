@@ -66,7 +66,7 @@ def test_a_pruned_number_is_never_used_again(stored, zones):
     (("--keep", "3"), [1, 2, 3, 4, 5, 6]),
     (("--before", "2020-01-01T00:00:00Z"), [1, 2, 3, 4, 5, 6]),
     (("--before", "2020-01-01T00:00:00Z", "--keep", "0"), [1, 2, 3, 4, 5, 6]),
-    (("--before", "2999-01-01T00:00:00Z", "--keep", "2"), [3, 4, 5, 6]),
+    (("--before", "2999-01-01", "--keep", "2"), [3, 4, 5, 6]),
 ])
 def test_a_run_goes_only_if_every_limit_lets_it(stored, options, left):
     assert stored("prune", *options).code == 0 and numbers(stored) == left
@@ -143,6 +143,16 @@ def test_a_closed_stream(master, zones, closed, code):
     result = master(*master.run_arguments(zones[0], None),
                     prefix=["sh", "-c", f'exec "$@" {closed}', "sh"])
     assert result.code == code and master.replay().code == 0
+
+
+def test_a_log_that_nobody_reads_does_not_end_the_run(master, zones):
+    (master.directory / "zone").write_text(zones[0].delegation() + "a. NSEC b.\n")
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([master.program, "run", "zone", "--local"], cwd=master.directory,
+                          stdout=subprocess.PIPE, stderr=writer)
+    os.close(writer)
+    assert done.returncode == 0 and done.stdout.startswith(b"PASS")
 
 
 def test_under_nohup_a_hangup_changes_nothing(lab, master, nsd):
