@@ -1,5 +1,6 @@
 #include "common/text.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -85,6 +86,14 @@ char *text_printable_copy(struct arena *arena, const void *bytes, size_t size)
     char *copy = arena_string(arena, roomy);
     free(roomy);
     return copy;
+}
+
+char *text_lower(char *text)
+{
+    for (char *at = text; *at != '\0'; at++) {
+        *at = (char)tolower((unsigned char)*at);
+    }
+    return text;
 }
 
 bool text_to_number(const char *text, uint64_t max, uint64_t *number)

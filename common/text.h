@@ -21,6 +21,9 @@ void text_printable(char *out, const void *bytes, size_t size);
 NEVER_NULL char *text_printable_new(const void *bytes, size_t size);
 NEVER_NULL char *text_printable_copy(struct arena *arena, const void *bytes, size_t size);
 
+/* Changes the ASCII letters in place, and returns `text`. */
+char *text_lower(char *text);
+
 /* Decimal digits only, with no sign or space, up to `max`. */
 MUST_USE bool text_to_number(const char *text, uint64_t max, uint64_t *number);
 

@@ -15,6 +15,9 @@
 #include "common/buffer.h"
 #include "master/input/decode.h"
 
+#define ANSIBLE_ENVIRONMENT \
+    "/usr/bin/env", "ANSIBLE_VERBOSITY=0", "ANSIBLE_FORCE_COLOR=false", "LC_ALL=C.UTF-8"
+
 enum {
     MAX_INVENTORY = 1024 * 1024,
     PATIENCE_MS = 60000,
@@ -110,14 +113,11 @@ static bool list(struct reading *reading, const char *source, const char *folder
                  const char *plugins, struct error *error)
 {
     const char *const argv[] = {
-        "/usr/bin/env",
+        ANSIBLE_ENVIRONMENT,
         arena_format(reading->scratch, "ANSIBLE_INVENTORY_ENABLED=%s", plugins),
         "ANSIBLE_INVENTORY_ANY_UNPARSED_IS_FAILED=true",
         "ANSIBLE_INVENTORY_UNPARSED_FAILED=true",
         "ANSIBLE_INVENTORY_EXPORT=false",
-        "ANSIBLE_VERBOSITY=0",
-        "ANSIBLE_FORCE_COLOR=false",
-        "LC_ALL=C.UTF-8",
         "ansible-inventory",
         "--list",
         arena_format(reading->scratch, "--inventory=%s", source),
@@ -138,6 +138,70 @@ static bool list(struct reading *reading, const char *source, const char *folder
     reading->text = buffer_finish(&outcome.streams[0], reading->scratch);
     buffer_free(&outcome.streams[1]);
     return ok || error_prefix(error, "%s", reading->file);
+}
+
+static const char *variable_for(const struct value *name)
+{
+    static const char *const names[][2] = {{"remote_user", "ansible_user"},
+                                           {"port", "ansible_port"},
+                                           {"private_key_file", "ansible_private_key_file"},
+                                           {"ssh_args", "ansible_ssh_args"},
+                                           {"ssh_common_args", "ansible_ssh_common_args"},
+                                           {"ssh_extra_args", "ansible_ssh_extra_args"}};
+    for (size_t i = 0; name != NULL && name->text != NULL && i < COUNT_OF(names); i++) {
+        if (strcmp(name->text, names[i][0]) == 0) {
+            return names[i][1];
+        }
+    }
+    return NULL;
+}
+
+/* `dump` is [{"ssh": [{"name": ..., "value": ...}, ...]}]. */
+static const struct value *as_variables(struct reading *reading, const struct value *dump)
+{
+    struct value *variables = arena_array(reading->scratch, 1, sizeof(*variables));
+    struct buffer names = {0};
+    variables->kind = VALUE_OBJECT;
+    const struct value *settings = tree_member(dump->first, "ssh");
+    for (const struct value *at = settings != NULL ? settings->first : NULL; at != NULL;
+         at = at->next) {
+        const struct value *name = tree_member(at, "name");
+        const struct value *value = tree_member(at, "value");
+        if (variable_for(name) != NULL && value != NULL) {
+            struct value *variable = arena_copy(reading->scratch, value, sizeof(*value));
+            variable->key = variable_for(name);
+            variable->next = variables->first;
+            variables->first = variable;
+            buffer_separate(&names, ", ");
+            buffer_add_text(&names, name->text);
+        }
+    }
+    if (names.size > 0) {
+        reading_note(reading, "Ansible's configuration gives the default for %s",
+                     buffer_text(&names));
+    }
+    buffer_free(&names);
+    return variables;
+}
+
+const struct value *ansible_defaults(struct reading *reading)
+{
+    static const char *const argv[] = {
+        ANSIBLE_ENVIRONMENT, "ansible-config",    "dump", "--only-changed",
+        "--format=json",     "--type=connection", "ssh",  NULL};
+    struct outcome outcome = {0};
+    struct error ignored;
+    const bool answered = run(argv, &outcome, &ignored) && outcome.status == 0;
+    struct reading output = {.file = reading->file,
+                             .scratch = reading->scratch,
+                             .text = buffer_finish(&outcome.streams[0], reading->scratch)};
+    buffer_free(&outcome.streams[1]);
+    const struct value *dump = answered ? tree_from_json(&output, &ignored) : NULL;
+    if (dump == NULL) {
+        reading_note(reading, "ansible-config gave no answer, so ansible.cfg is not followed");
+        return NULL;
+    }
+    return as_variables(reading, dump);
 }
 
 bool ansible_list_folder(struct reading *reading, const char *path, struct error *error)

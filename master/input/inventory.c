@@ -16,6 +16,7 @@ struct inventory {
     struct node_set *set;
     struct map groups;
     struct map variables; /* of each host */
+    const struct value *defaults;
     struct map seen_hosts;
     struct template_scope scope; /* of the host that is being read */
     const char *unchecked_keys;  /* the variable that turns host-key checking off, or NULL */
@@ -58,17 +59,28 @@ static bool check_plain(const struct value *variable, struct error *error)
     return template_is_plain(variable) || refuse_value(variable, error);
 }
 
-static bool find_setting(struct template_scope *scope, const char *const *keys, const char **text,
-                         struct error *error)
+static const struct value *first_set(const struct value *variables, const char *const *keys)
 {
     for (; *keys != NULL; keys++) {
-        const struct value *variable = tree_member(scope->variables, *keys);
+        const struct value *variable = tree_member(variables, *keys);
         if (variable != NULL && (variable->text == NULL || variable->text[0] != '\0')) {
-            *text = template_expand(scope, variable);
-            return *text != NULL || refuse_value(variable, error);
+            return variable;
         }
     }
-    return true;
+    return NULL;
+}
+
+/* Leaves `text` as it is where nothing is set. */
+static bool find_setting(struct inventory *inventory, const char *const *keys, const char **text,
+                         struct error *error)
+{
+    const struct value *variable = first_set(inventory->scope.variables, keys);
+    variable = variable != NULL ? variable : first_set(inventory->defaults, keys);
+    if (variable == NULL) {
+        return true;
+    }
+    *text = template_expand(&inventory->scope, variable);
+    return *text != NULL || refuse_value(variable, error);
 }
 
 /* Splits as a shell would, without expanding anything. */
@@ -102,12 +114,12 @@ static bool add_words(struct arena *arena, const char *text, struct string_list 
     return true;
 }
 
-static bool read_ssh_settings(struct arena *arena, struct template_scope *scope, struct node *node,
-                              struct error *error)
+static bool read_ssh_settings(struct inventory *inventory, struct node *node, struct error *error)
 {
+    struct arena *arena = inventory->set->reading->arena;
     for (const char *const *key = argument_keys; *key != NULL; key++) {
         const char *text = "";
-        if (!find_setting(scope, (const char *const[]){*key, NULL}, &text, error)) {
+        if (!find_setting(inventory, (const char *const[]){*key, NULL}, &text, error)) {
             return false;
         }
         if (!add_words(arena, text, &node->ssh_arguments, error)) {
@@ -115,7 +127,7 @@ static bool read_ssh_settings(struct arena *arena, struct template_scope *scope,
         }
     }
     const char *path = NULL;
-    if (!find_setting(scope, identity_keys, &path, error)) {
+    if (!find_setting(inventory, identity_keys, &path, error)) {
         return false;
     }
     if (path != NULL) {
@@ -209,21 +221,20 @@ static bool read_host(struct inventory *inventory, const char *name, struct erro
             return false;
         }
     }
-    struct template_scope *scope = &inventory->scope;
-    scope->host = name;
-    scope->variables = variables;
+    inventory->scope.host = name;
+    inventory->scope.variables = variables;
     const char *host = name;
     const char *port = NULL;
     const char *user = NULL;
     struct node node = {0};
-    return find_setting(scope, host_keys, &host, error) &&
-           find_setting(scope, port_keys, &port, error) &&
-           find_setting(scope, user_keys, &user, error) &&
+    return find_setting(inventory, host_keys, &host, error) &&
+           find_setting(inventory, port_keys, &port, error) &&
+           find_setting(inventory, user_keys, &user, error) &&
            node_field_label(arena, &node, "name", name, error) &&
            node_field_host(reading, &node, host, error) &&
            (port == NULL || node_field_port(&node, port, error)) &&
            (user == NULL || node_field_user(arena, &node, user, error)) &&
-           read_ssh_settings(arena, scope, &node, error) &&
+           read_ssh_settings(inventory, &node, error) &&
            read_labels(arena, variables, &node, error) &&
            node_set_add(inventory->set, &node, 0, error);
 }
@@ -287,10 +298,12 @@ static bool has_nodes_group(const struct value *top)
     return tree_member(top, NODES_GROUP) != NULL;
 }
 
-bool inventory_parse(struct node_set *set, const struct value *top, struct error *error)
+bool inventory_parse(struct node_set *set, const struct value *top, const struct value *defaults,
+                     struct error *error)
 {
     struct reading *reading = set->reading;
-    struct inventory inventory = {.set = set, .scope.arena = reading->scratch};
+    struct inventory inventory = {
+        .set = set, .defaults = defaults, .scope.arena = reading->scratch};
     const struct value *hosts = first_of(tree_member(top, "_meta"), "hostvars", VALUE_OBJECT);
     index_members(reading->scratch, top->first, &inventory.groups);
     index_members(reading->scratch, hosts, &inventory.variables);

@@ -143,10 +143,7 @@ static bool check_label(const char *key, const char *value, struct error *error)
 bool node_field_label(struct arena *arena, struct node *node, const char *key, const char *value,
                       struct error *error)
 {
-    char *lower = arena_string(arena, key);
-    for (char *letter = lower; *letter != '\0'; letter++) {
-        *letter = (char)tolower((unsigned char)*letter);
-    }
+    const char *lower = text_lower(arena_string(arena, key));
     return check_label(lower, value, error) &&
            node_field_set(arena, node, lower, arena_string(arena, value), error);
 }

@@ -6,5 +6,6 @@
 
 MUST_USE bool node_lines_parse(struct node_set *set, struct error *error);
 MUST_USE bool ring_parse(struct node_set *set, const struct place *top, struct error *error);
-/* What `ansible-inventory --list` prints. */
-MUST_USE bool inventory_parse(struct node_set *set, const struct value *top, struct error *error);
+/* What `ansible-inventory --list` prints. `defaults` are variables for every host, or NULL. */
+MUST_USE bool inventory_parse(struct node_set *set, const struct value *top,
+                              const struct value *defaults, struct error *error);

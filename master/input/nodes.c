@@ -64,7 +64,7 @@ static bool parse_listing(struct node_set *set, struct error *error)
     if (top == NULL || top->kind != VALUE_OBJECT) {
         return error_set(error, "%s: ansible-inventory printed no JSON object", set->reading->file);
     }
-    return inventory_parse(set, top, error);
+    return inventory_parse(set, top, ansible_defaults(set->reading), error);
 }
 
 /* Ansible would turn the bytes of a legacy code page into question marks. */
@@ -99,7 +99,7 @@ static bool parse(struct node_set *set, const char *path, struct error *error)
             return false;
         }
         if (tree_member(top.value, "_meta") != NULL) {
-            return inventory_parse(set, top.value, error);
+            return inventory_parse(set, top.value, NULL, error);
         }
         const bool is_inventory =
             tree_member(top.value, "all") != NULL || tree_member(top.value, "pdt_nodes") != NULL;

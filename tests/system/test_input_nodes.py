@@ -47,6 +47,17 @@ def test_an_ini_inventory_saved_on_windows_with_group_vars(master):
 
 
 @needs_ansible
+def test_ansibles_configuration_gives_what_the_inventory_leaves_open(master):
+    (master.directory / "ansible.cfg").write_text(
+        "[defaults]\nremote_user = probe\nremote_port = 2222\nprivate_key_file = /key\n"
+        "[ssh_connection]\nssh_args = -F ssh.cfg\n")
+    (master.directory / "hosts").write_text(
+        "a ansible_host='{{ inventory_hostname }}.test'\nb ansible_user=own ansible_port=22\n")
+    assert logins(master, "hosts")[0] == {"-p 2222 -l probe -i /key -F ssh.cfg a.test agent",
+                                          "-p 22 -l own -i /key -F ssh.cfg b agent"}
+
+
+@needs_ansible
 @pytest.mark.parametrize("in_folder", [False, True])
 def test_the_example_inventory(master, in_folder):
     (master.directory / "site").mkdir()

@@ -1,6 +1,5 @@
 #include "master/fleet/ssh/config.h"
 
-#include <ctype.h>
 #include <netinet/in.h>
 #include <string.h>
 #include <strings.h>
@@ -72,15 +71,6 @@ struct ssh_config ssh_config_parse(struct arena *arena, char *text)
     return whole ? config : (struct ssh_config){0};
 }
 
-static char *lower_copy(struct arena *arena, const char *text)
-{
-    char *copy = arena_string(arena, text);
-    for (char *at = copy; *at != '\0'; at++) {
-        *at = (char)tolower((unsigned char)*at);
-    }
-    return copy;
-}
-
 /* Only Host and Match choose between hosts, and Include where its path has a token. */
 static void scan_line(struct arena *arena, struct ssh_config_scope *scope, char *line)
 {
@@ -98,7 +88,8 @@ static void scan_line(struct arena *arena, struct ssh_config_scope *scope, char 
             scope->everyone |= strchr(word, '%') != NULL;
         } else if (IS_ONE_OF(keyword, "host") && strcmp(word, "*") != 0) {
             scope->everyone |= strpbrk(word, "\"'\\,") != NULL;
-            *LIST_PUSH(arena, scope->patterns) = lower_copy(arena, word + (word[0] == '!'));
+            *LIST_PUSH(arena, scope->patterns) =
+                text_lower(arena_string(arena, word + (word[0] == '!')));
         }
     }
 }

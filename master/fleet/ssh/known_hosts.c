@@ -2,7 +2,6 @@
  * line. A trusted key is therefore found from the key, and only a refusal searches them all. */
 #include "master/fleet/ssh/known_hosts.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -11,6 +10,7 @@
 
 #include "common/alloc.h"
 #include "common/map.h"
+#include "common/text.h"
 #include "master/evidence/node.h"
 #include "master/fleet/ssh/host_pattern.h"
 
@@ -66,14 +66,6 @@ void known_hosts_free(struct known_hosts *hosts)
     free(hosts);
 }
 
-static char *lower_case(char *text)
-{
-    for (char *at = text; *at != '\0'; at++) {
-        *at = (char)tolower((unsigned char)*at);
-    }
-    return text;
-}
-
 static void add_to(struct known_hosts *hosts, struct entry_list *list, const struct entry *entry)
 {
     *LIST_PUSH(&hosts->arena, *list) = arena_copy(&hosts->arena, entry, sizeof(*entry));
@@ -99,7 +91,7 @@ static void add_entry(struct known_hosts *hosts, struct entry *entry, const char
 {
     char *patterns = NULL;
     if (names[0] != '|') {
-        entry->patterns = patterns = lower_case(arena_string(&hosts->arena, names));
+        entry->patterns = patterns = text_lower(arena_string(&hosts->arena, names));
     } else if ((entry->hashed = hashed_host_parse(&hosts->arena, names)) != NULL) {
         *LIST_PUSH(&hosts->arena, hosts->to_clear) = entry->hashed;
     } else {
@@ -171,7 +163,7 @@ bool known_hosts_read(struct known_hosts *hosts, FILE *file, const char *path, s
 static const char *record_name(struct known_hosts *hosts, const char *host, uint16_t port)
 {
     char *name =
-        lower_case(port == SSH_PORT ? alloc_string(host) : alloc_format("[%s]:%u", host, port));
+        text_lower(port == SSH_PORT ? alloc_string(host) : alloc_format("[%s]:%u", host, port));
     const char *kept = map_put(&hosts->arena, &hosts->names_asked, name, strlen(name))->key;
     free(name);
     return kept;
