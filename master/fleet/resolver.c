@@ -7,10 +7,10 @@
 #include "common/alloc.h"
 #include "master/dns/question.h"
 #include "master/dns/record.h"
-#include "master/evidence/lookup_error.h"
 #include "master/fleet/descriptor.h"
 #include "master/fleet/hosts_file.h"
 #include "master/fleet/raw_query.h"
+#include "master/fleet/resolver_answer.h"
 
 enum {
     /* A larger burst overflows the one socket that c-ares uses for each server. */
@@ -155,28 +155,6 @@ static int open_channel(struct resolver *resolver)
     return status;
 }
 
-static const char *describe_failure(int status)
-{
-    switch (status) {
-    case ARES_ENOTFOUND:
-        return LOOKUP_NO_SUCH_NAME;
-    case ARES_SUCCESS:
-    case ARES_ENODATA:
-        return LOOKUP_NO_ADDRESS;
-    case ARES_ETIMEOUT:
-    case ARES_ECANCELLED:
-        return "the resolver did not answer";
-    case ARES_ECONNREFUSED:
-    case ARES_ESERVFAIL:
-    case ARES_EREFUSED:
-    case ARES_ENOTIMP:
-        /* c-ares 1.18 reports all four as the first. */
-        return "the resolver is unreachable, or answered SERVFAIL or REFUSED";
-    default:
-        return ares_strerror(status);
-    }
-}
-
 static void note_status(struct resolver *resolver, int status)
 {
     if (status != ARES_ETIMEOUT && status != ARES_ECANCELLED) {
@@ -191,22 +169,45 @@ static void finish(struct resolver_lookup *lookup)
     run_soon(lookup->resolver);
 }
 
+static bool take_response(struct resolver_lookup *lookup, int status, const uint8_t *response,
+                          size_t size)
+{
+    note_status(lookup->resolver, status);
+    const char *failure = status == ARES_SUCCESS ? resolver_response_failure(response, size)
+                                                 : resolver_status_text(status);
+    lookup->failure = failure != NULL ? failure : lookup->failure;
+    return failure == NULL;
+}
+
 static void on_response(void *context, int status, const uint8_t *response, size_t size)
 {
     struct resolver_lookup *lookup = context;
-    note_status(lookup->resolver, status);
-    if (status == ARES_SUCCESS && size >= WIRE_HEADER_SIZE) {
+    if (take_response(lookup, status, response, size)) {
         uint8_t *copy = arena_copy(&lookup->arena, response, size);
         copy[0] = copy[1] = 0;
         lookup->response = copy;
         lookup->response_size = size;
-    } else {
-        lookup->failure = describe_failure(status == ARES_SUCCESS ? ARES_EBADRESP : status);
     }
     finish(lookup);
 }
 
-static void on_answer(void *context, int status, int timeouts, struct ares_addrinfo *answer)
+static void on_family(void *context, int status, const uint8_t *response, size_t size)
+{
+    struct resolver_lookup *lookup = context;
+    const char *if_none =
+        take_response(lookup, status, response, size)
+            ? resolver_response_addresses(&lookup->arena, response, size, &lookup->addresses)
+            : NULL;
+    if (--lookup->open_questions > 0) {
+        return;
+    }
+    if (lookup->failure == NULL && lookup->addresses.count == 0) {
+        lookup->failure = if_none;
+    }
+    finish(lookup);
+}
+
+static void on_searched(void *context, int status, int timeouts, struct ares_addrinfo *answer)
 {
     (void)timeouts;
     struct resolver_lookup *lookup = context;
@@ -220,15 +221,7 @@ static void on_answer(void *context, int status, int timeouts, struct ares_addri
         }
         ares_freeaddrinfo(answer);
     }
-    if (status != ARES_SUCCESS && status != ARES_ENODATA && status != ARES_ENOTFOUND) {
-        lookup->failure = describe_failure(status);
-    }
-    if (--lookup->open_questions > 0) {
-        return;
-    }
-    if (lookup->failure == NULL && lookup->addresses.count == 0) {
-        lookup->failure = describe_failure(status);
-    }
+    lookup->failure = lookup->addresses.count == 0 ? resolver_status_text(status) : NULL;
     finish(lookup);
 }
 
@@ -248,27 +241,15 @@ static void free_lookup(struct resolver_lookup *lookup)
     free(lookup);
 }
 
-static void ask_family(struct resolver_lookup *lookup, int family)
+static void search(struct resolver_lookup *lookup)
 {
-    const struct ares_addrinfo_hints hints = {.ai_family = family, .ai_flags = ARES_AI_NOSORT};
+    const struct ares_addrinfo_hints hints = {.ai_family = AF_UNSPEC, .ai_flags = ARES_AI_NOSORT};
     const int status = open_channel(lookup->resolver);
     if (status == ARES_SUCCESS) {
-        ares_getaddrinfo(lookup->resolver->channel, lookup->name, NULL, &hints, on_answer, lookup);
+        ares_getaddrinfo(lookup->resolver->channel, lookup->name, NULL, &hints, on_searched,
+                         lookup);
     } else {
-        on_answer(lookup, status, 0, NULL);
-    }
-}
-
-/* Asked for both families at once, c-ares hides the failure of one behind the other's answer. A
- * relative name is asked so all the same, or each family might find it in another search domain. */
-static void ask_addresses(struct resolver_lookup *lookup)
-{
-    const char *last_dot = strrchr(lookup->name, '.');
-    const bool absolute = last_dot != NULL && last_dot[1] == '\0';
-    lookup->open_questions = absolute ? 2 : 1;
-    ask_family(lookup, absolute ? AF_INET : AF_UNSPEC);
-    if (absolute) {
-        ask_family(lookup, AF_INET6);
+        on_searched(lookup, status, 0, NULL);
     }
 }
 
@@ -295,6 +276,24 @@ static void ask_type(struct resolver *resolver, const char *name, uint16_t type,
     arena_free(&scratch);
 }
 
+/* ares_getaddrinfo hides the failure of one family behind the other's answer, and takes a referral
+ * for "no address". So it gets only the names that may need a search domain. */
+static void ask(struct resolver_lookup *lookup)
+{
+    if (lookup->type != 0) {
+        lookup->raw = (struct raw_query){on_response, lookup};
+        ask_type(lookup->resolver, lookup->name, lookup->type, &lookup->raw);
+    } else if (name_is_valid(lookup->name)) {
+        lookup->raw = (struct raw_query){on_family, lookup};
+        lookup->open_questions = COUNT_OF(record_address_types);
+        for (size_t i = 0; i < COUNT_OF(record_address_types); i++) {
+            ask_type(lookup->resolver, lookup->name, record_address_types[i], &lookup->raw);
+        }
+    } else {
+        search(lookup);
+    }
+}
+
 static void ask_waiting(struct resolver *resolver)
 {
     while (resolver->in_flight < MAX_IN_FLIGHT && !STAILQ_EMPTY(&resolver->waiting)) {
@@ -302,12 +301,7 @@ static void ask_waiting(struct resolver *resolver)
         if (resolver->in_flight++ == 0) {
             resolver->silent_since_ms = monotonic_ms();
         }
-        if (lookup->type == 0) {
-            ask_addresses(lookup);
-        } else {
-            lookup->raw = (struct raw_query){on_response, lookup};
-            ask_type(resolver, lookup->name, lookup->type, &lookup->raw);
-        }
+        ask(lookup);
     }
 }
 

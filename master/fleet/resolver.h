@@ -17,13 +17,13 @@ struct upstream {
     uint64_t dead_until_ms;
 };
 
-/* `addresses` lasts for the call. `failure` says why there are none, or, for an absolute name, why
- * those of one family may be missing. */
+/* `addresses` lasts for the call. `failure` says why there are none, or, for a name in the form of
+ * master/dns/name.h, why those of one family may be missing. */
 typedef void resolver_callback(void *context, const struct address *addresses, size_t count,
                                const char *failure);
 
 /* Either `response`, which has ID 0 and lasts for the call, or `failure`. NXDOMAIN is a response;
- * SERVFAIL and REFUSED are failures. */
+ * SERVFAIL, REFUSED and a referral are failures. */
 typedef void resolver_response_callback(void *context, const uint8_t *response, size_t size,
                                         const char *failure);
 

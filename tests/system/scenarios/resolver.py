@@ -25,6 +25,7 @@ class Resolver:
         self.names = {}  # To their RRsets by type.
         self.faults = {}  # Names to "SERVFAIL" or "SILENT".
         self.dead = False
+        self.script = None  # In place of all that: fills in an empty response.
         self.asked = []
         udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         udp.bind((self.address, 53))
@@ -46,6 +47,8 @@ class Resolver:
         response = dns.message.make_response(query, recursion_available=True)
         name, rdtype = query.question[0].name, query.question[0].rdtype
         self.asked.append((str(name), dns.rdatatype.to_text(rdtype)))
+        if self.script:
+            return self.script(response).to_wire()
         while (alias := self.names.get(name, {}).get(dns.rdatatype.CNAME)) and (
                 alias not in response.answer):
             response.answer.append(alias)
