@@ -127,6 +127,13 @@ json_t *observed_instances(const struct observation_list *observations, struct e
     return array;
 }
 
+/* Zonemaster joins these with ';', after which a line could not break. */
+static bool is_list(const char *key)
+{
+    return strstr(key, "_list") != NULL || strcmp(key, "zone_addresses") == 0 ||
+           strcmp(key, "names") == 0;
+}
+
 static void add_argument(struct buffer *text, const json_t *args, const char *key, size_t key_size)
 {
     char lower_key[32] = "";
@@ -138,10 +145,14 @@ static void add_argument(struct buffer *text, const json_t *args, const char *ke
         buffer_format(text, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
         return;
     }
-    const size_t start = text->size;
-    buffer_add_text(text, json_is_string(value) ? json_string_value(value) : "{?}");
-    for (size_t i = start; isupper(key[0]) && i < text->size; i++) {
-        text->data[i] = (uint8_t)toupper(text->data[i]);
+    const bool list = is_list(lower_key);
+    for (const char *at = json_is_string(value) ? json_string_value(value) : "{?}"; *at != '\0';
+         at++) {
+        if (list && *at == ';') {
+            buffer_add_text(text, ", ");
+        } else {
+            buffer_add_u8(text, (uint8_t)(isupper(key[0]) ? toupper((uint8_t)*at) : *at));
+        }
     }
 }
 

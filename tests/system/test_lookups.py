@@ -1,5 +1,12 @@
 """The master's own look-ups: whom it asks, what it keeps, and what a bad resolver costs."""
 
+import sqlite3
+import time
+from contextlib import closing
+
+import dns.flags
+import dns.rcode
+import dns.rrset
 import pytest
 
 from lab import Master
@@ -10,7 +17,6 @@ from scenarios.world import Internet, World
 pytestmark = pytest.mark.sanitized
 
 CASES = "ADDRESS02,ADDRESS03,CONNECTIVITY03,CONSISTENCY05,DELEGATION01,DELEGATION05,SYNTAX06,ZONE07"
-MAIL_OUTSIDE = {"records": "@ MX 1 mail.test."}
 
 
 @pytest.fixture
@@ -45,16 +51,100 @@ def test_each_is_made_once_outside_the_zone_and_replay_needs_none(master):
     assert not internet.resolver.asked
 
 
+@pytest.mark.parametrize("table, change", [
+    ("lookup", "addresses = '198.18.0.9'"), ("record_lookup", "type = 255 - type")])
+def test_a_changed_look_up_breaks_the_digest(master, table, change):
+    world = World(Scenario("", zone={"records": "@ NS x.test."}, outside="x.test A {extra.v4}"))
+    Internet([world]).run(master, "--cases", CASES, "--min-nodes", "1", nodes=NODES[:1])
+    with closing(sqlite3.connect(master.db)) as store, store:
+        for trigger, in store.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'"
+                                      ).fetchall():
+            store.execute(f"DROP TRIGGER {trigger}")
+        assert store.execute(f"UPDATE {table} SET {change}").rowcount
+    assert "digest" in master.replay().stderr
+
+
+def with_servers_outside():
+    """In each, the zone also lists a server that the delegation lacks."""
+    return [World(Scenario("", zone={"ns": listed, "records": "@ MX 1 mail.test.\n@ NS x.test."},
+                           delegation={"ns": listed | more}))
+            for listed, more in (({"ns1": "ns1", "ns2.test.": ""}, {}),
+                                 ({"ns1.test.": "", "ns2.test.": ""}, {}),
+                                 ({"ns1.test.": "ns1"}, {"ns2.test.": "ns2"}))]
+
+
+def assert_each_case_warns_once(reports, reason):
+    for report in reports:
+        for case in report["cases"]:
+            assert case["outcome"] == "warning", case
+            assert [each["args"]["reason"] for each in case["findings"]
+                    if each["level"] == "WARNING"] == [reason], case
+
+
 def test_a_dead_resolver_is_given_up_once_and_fails_no_case(master):
-    servers = {"ns1": "ns1", "ns2.test.": ""}
-    worlds = [World(Scenario("", zone={"ns": servers, **MAIL_OUTSIDE})) for _ in range(3)]
-    internet = Internet(worlds)
+    internet = Internet(with_servers_outside())
     internet.resolver.dead = True
-    for report in internet.run(master, "--suite", "rst", "--cases", CASES):
-        assert {case["outcome"] for case in report["cases"]} == {"warning"}
-        assert {each["args"]["reason"] for each in findings(report, "WARNING")} == {
-            "the resolver did not answer"}
-    assert {name for name, _ in internet.resolver.asked} == {"ns2.test.", "."}
+    started = time.monotonic()
+    reports = internet.run(master, "--suite", "rst", "--cases", CASES)
+    assert time.monotonic() - started < 14  # What the retries of a single look-up would take.
+    assert_each_case_warns_once(reports, "the resolver did not answer")
+    assert {name for name, _ in internet.resolver.asked} == {"ns1.test.", "ns2.test.", "."}
+
+
+def refer(response):
+    response.flags &= ~dns.flags.RA
+    response.authority = [dns.rrset.from_text("test.", 60, "IN", "NS", "a.test.")]
+    return response
+
+
+def answer_with(rcode):
+    return lambda response: response.set_rcode(rcode) or response
+
+
+@pytest.mark.parametrize("script, reason", [
+    (refer, "the resolver does not recurse"),
+    (answer_with(dns.rcode.NOTAUTH), "the resolver answered with an error"),
+    *((answer_with(rcode), "the resolver is unreachable, or answered SERVFAIL or REFUSED")
+      for rcode in (dns.rcode.SERVFAIL, dns.rcode.REFUSED))],
+    ids=["referral", "notauth", "servfail", "refused"])
+def test_a_useless_resolver_fails_no_case(master, script, reason):
+    internet = Internet(with_servers_outside())
+    internet.resolver.script = script
+    assert_each_case_warns_once(internet.run(master, "--suite", "rst", "--cases", CASES,
+                                             "--min-nodes", "1", nodes=NODES[:1]), reason)
+
+
+def test_one_warning_has_every_address_whose_ptr_failed(master):
+    internet = Internet([World(Scenario(""))])
+    internet.resolver.script = refer
+    report, = internet.run(master, "--cases", "ADDRESS02", "--min-nodes", "1", nodes=NODES[:1])
+    finding, = findings(report, "WARNING")
+    assert (finding["tag"], finding["args"]["count"]) == ("NO_RESPONSE_PTR_QUERY", 4)
+    assert set(finding["args"]["domains"]) == {
+        name for name, rdtype in internet.resolver.asked if rdtype == "PTR"}
+
+
+@pytest.mark.parametrize("servers, tag", [
+    ({"ns1": "ns1"}, "NOT_ENOUGH_NS_DEL"),
+    ({"ns1": "ns1", "absent.test.": ""}, "CAN_NOT_BE_RESOLVED"),
+    ({"absent.test.": "", "gone.test.": ""}, "NO_RESOLUTION"),
+    ({"ns1": "", "ns2": ""}, "A01_NO_NAME_SERVERS_FOUND"),
+    ({"ns1": "ns1", "ns2": ""}, "EXTRA_ADDRESS_CHILD"),
+    ({"ns1": "ns1", "ns2": "ns1"}, "DEL_NS_SAME_IP"),
+    ({"ns1": "ns1", "a_b": "ns2"}, "EXTRA_NAME_PARENT")])
+def test_the_suite_judges_input_that_cannot_work(master, servers, tag):
+    internet = Internet([World(Scenario("", delegation={"ns": servers}))])
+    report, = internet.run(master, "--suite", "rst", "--min-nodes", "1", nodes=NODES[:1])
+    assert tag in {each["tag"] for each in findings(report, "ERROR")}
+    assert not [name for name, _ in internet.resolver.asked if name.endswith(report["zone"])]
+
+
+def test_a_message_has_a_list_with_commas(master):
+    report, = Internet([World(Scenario(""))]).run(master, "--cases", "DELEGATION04",
+                                                  "--min-nodes", "1", nodes=NODES[:1])
+    (finding,), names = findings(report, "INFO"), [f"ns{n}.{report['zone']}" for n in (1, 2)]
+    assert finding["args"]["nsname_list"] == ";".join(names)
+    assert finding["message"].endswith(", ".join(names))
 
 
 @pytest.mark.soak

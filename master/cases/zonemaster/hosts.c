@@ -46,13 +46,18 @@ struct observation_list hosts_source(const struct name_servers *found, const str
 static struct pair *find_pair(struct judge *judge, struct pairs *pairs, struct view *view,
                               const char *name, const struct address *address)
 {
-    FOR_EACH (pair, *pairs) {
-        if (address_compare(&(*pair)->address, address) == 0 && name_equal((*pair)->name, name)) {
-            return *pair;
-        }
+    struct buffer key = {0};
+    buffer_add_u8(&key, address->size);
+    buffer_add(&key, address->bytes, address->size);
+    buffer_add_text(&key, name);
+    struct map_entry *slot = map_put(judge->arena, &pairs->by_key, key.data, key.size);
+    buffer_free(&key);
+    if (slot->value == NULL) {
+        const struct pair pair = {.name = name, .address = *address, .view = view};
+        slot->value = arena_copy(judge->arena, &pair, sizeof(pair));
+        *LIST_PUSH(judge->arena, *pairs) = slot->value;
     }
-    const struct pair pair = {.name = name, .address = *address, .view = view};
-    return *LIST_PUSH(judge->arena, *pairs) = arena_copy(judge->arena, &pair, sizeof(pair));
+    return slot->value;
 }
 
 static void add_pairs(struct judge *judge, struct pairs *pairs, struct view *view)
@@ -84,6 +89,19 @@ struct pairs hosts_pairs(struct judge *judge)
         add_pairs(judge, &pairs, view);
     }
     return pairs;
+}
+
+struct resolution hosts_resolve(struct judge *judge, const struct pair *pair, const char *name,
+                                uint16_t type)
+{
+    struct resolution found = resolve(pair->view, judge->arena, name, type);
+    FOR_EACH (view, judge->hearing->views) {
+        if (found.results.count == 0 && found.doubt.unanswered.count > 0) {
+            const struct resolution other = resolve(view, judge->arena, name, type);
+            found = other.results.count > 0 ? other : found;
+        }
+    }
+    return found;
 }
 
 void hosts_plan_lookups(struct view *view, uint16_t type,

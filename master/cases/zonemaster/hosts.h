@@ -31,11 +31,15 @@ struct pair {
 
 struct pairs {
     LIST_OF(struct pair *);
+    struct map by_key;
     bool incomplete; /* a look-up failed, of which the case has warned */
 };
 
 /* All that any node found. */
 struct pairs hosts_pairs(struct judge *judge);
+/* A look-up about a pair. Where it leads into the zone, one node's loss does not fail it. */
+struct resolution hosts_resolve(struct judge *judge, const struct pair *pair, const char *name,
+                                uint16_t type);
 /* Looks up `type` at the name that `name_for` gives each address that this node found. */
 void hosts_plan_lookups(struct view *view, uint16_t type,
                         const char *(*name_for)(struct view *view, struct arena *arena,

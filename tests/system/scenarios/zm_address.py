@@ -1,6 +1,6 @@
 """Zonemaster's cases about the servers' addresses. Public ones are only ever the stand-in's."""
 
-from .language import FAULTY, SITE, Scenario, add, drop, error, info, notice, warning, when
+from .language import FAULTY, NODES, SITE, Scenario, add, drop, error, info, notice, warning, when
 
 BOTH = ("ns1", "ns2")
 NO_GLUE = {"ns": {"ns1": "", "ns2": ""}}
@@ -35,9 +35,12 @@ ADDRESS01 = [
     classes(5, info, "A01_GLOBALLY_REACHABLE_ADDR", "100.128.0.0", "172.32.0.0", "192.0.0.9",
             "192.31.196.1", "198.20.0.0", "64:ff9b::1", "2001:1::1", "2001:3::1", "2001:30::1",
             "2001:200::1", "3fff:1000::1"),
-    Scenario("one site gives a private address", addresses=public(6), only="ADDRESS01",
-             faults=[when("ns1 A", add("answer", "ns1 A 10.0.0.1"), **FAULTY)],
-             expect=[error("A01_LOCAL_USE_ADDR", **FAULTY, ns_list="ns1.{zone}/10.0.0.1")]),
+    *(Scenario(f"one site gives {address}", addresses=public(number), only="ADDRESS01",
+               faults=[when("ns1 A", add("answer", f"ns1 A {address}"), **FAULTY)],
+               expect=[error(tag, **FAULTY, ns_list=f"ns1.{{zone}}/{address}")])
+      for number, address, tag in ((6, "10.0.0.1", "A01_LOCAL_USE_ADDR"),
+                                   (7, "192.0.2.1", "A01_DOCUMENTATION_ADDR"),
+                                   (8, "240.0.0.2", "A01_ADDR_NOT_GLOBALLY_REACHABLE"))),
     Scenario("names inside the zone have no glue", delegation=NO_GLUE,
              resolver={"ns1.{zone}": "ns1"}, expect=[error("A01_NO_NAME_SERVERS_FOUND")],
              outcomes=dict.fromkeys(["ADDRESS02", "ADDRESS03", "CONNECTIVITY03"], "skipped")),
@@ -68,6 +71,10 @@ REVERSE = [
             ALL_HAVE, ALL_MATCH),
     reverse("the PTR is behind an alias into the zone", f"{FIRST} CNAME p.{{zone}}", ALL_HAVE,
             ALL_MATCH, zone={"records": "p PTR ns1"}),
+    reverse("a few nodes lose a PTR in the zone", f"{FIRST} CNAME p.{{zone}}", ALL_HAVE, ALL_MATCH,
+            zone={"records": "p PTR ns1"}, faults=[when("p PTR", drop, nodes=NODES[:3])]),
+    reverse("the PTR is delegated as in RFC 2317",
+            f"{FIRST} CNAME 1.0/25.{FIRST}.\n1.0/25.{FIRST} PTR ns1.{{zone}}", ALL_HAVE, ALL_MATCH),
     reverse("the PTR has another name", f"{FIRST} PTR a.test.", ALL_HAVE,
             notice("NAMESERVER_IP_PTR_MISMATCH", ns_ip="{ns1.v4}", names="a.test.", every=True)),
     *(reverse(f"the reverse name {what}", first, WITHOUT) for what, first in (
@@ -76,6 +83,10 @@ REVERSE = [
         ("is an alias for itself", f"{FIRST} CNAME {FIRST}."))),
     reverse("the resolver fails for a PTR", f"{FIRST} SERVFAIL",
             warning("NO_RESPONSE_PTR_QUERY", domain=f"{FIRST}.", every=True)),
+    reverse("one site gives an address with another name",
+            f"{FIRST_PTR}\n{{extra.reversed4}}.in-addr.arpa PTR a.test.", ALL_HAVE,
+            notice("NAMESERVER_IP_PTR_MISMATCH", **FAULTY, ns_ip="{extra.v4}", every=True),
+            faults=[when("ns1 A", add("answer", "ns1 A {extra.v4}"), **FAULTY)]),
     reverse("one site gives an address without a PTR", FIRST_PTR,
             warning("NAMESERVER_IP_WITHOUT_REVERSE", **FAULTY, ns_ip="{extra.v4}", every=True),
             faults=[when("ns1 A", add("answer", "ns1 A {extra.v4}"), **FAULTY)]),

@@ -6,12 +6,13 @@ const struct tag reverse_tags[] = {
     [NO_PTR] = {"NAMESERVER_IP_WITHOUT_REVERSE", LEVEL_WARNING,
                 "The address {ns_ip} of {nsname} has no PTR record.",
                 "A PTR record that gives {nsname}", "Have the holder of the address publish one."},
-    [NO_RESPONSE] = {"NO_RESPONSE_PTR_QUERY", LEVEL_WARNING,
-                     "The case could not tell: looking up the PTR record of {domain} failed, as "
-                     "{reason}.",
-                     "An answer, if only that there is no such record.",
-                     "Check the resolver of the machine that ran the test, and then the servers of "
-                     "the reverse zone."},
+    [NO_RESPONSE] =
+        {"NO_RESPONSE_PTR_QUERY", LEVEL_WARNING,
+         "The case could not tell: {count} of its look-ups failed, as {reason}. The first "
+         "was for the PTR record of {domain}",
+         "An answer, if only that there is no such record.",
+         "Check the resolver of the machine that ran the test, and then the servers of "
+         "the reverse zone."},
 };
 
 static const char *ptr_name(struct view *view, struct arena *arena, const struct address *address)
@@ -29,7 +30,7 @@ void reverse_plan(struct view *view)
 struct string_list reverse_names(struct judge *judge, const struct pair *pair)
 {
     const char *owner = ptr_name(pair->view, judge->arena, &pair->address);
-    const struct resolution found = resolve(pair->view, judge->arena, owner, LDNS_RR_TYPE_PTR);
+    const struct resolution found = hosts_resolve(judge, pair, owner, LDNS_RR_TYPE_PTR);
     struct string_list names = {0};
     FOR_EACH (result, found.results) {
         for (size_t i = 0; result->rrset != NULL && i < result->rrset->count; i++) {
@@ -39,8 +40,7 @@ struct string_list reverse_names(struct judge *judge, const struct pair *pair)
     const char *failure =
         found.doubt.unanswered.count > 0 ? "its servers did not answer" : found.doubt.failure;
     if (names.count == 0 && failure != NULL) {
-        judge_report(judge, &reverse_tags[NO_RESPONSE], NULL,
-                     ARGS(TEXT("domain", owner), TEXT("reason", failure)));
+        doubt_warn(judge, &reverse_tags[NO_RESPONSE], owner, failure);
     } else if (names.count == 0) {
         blame_report(
             judge, &reverse_tags[NO_PTR], &pair->shown_by,

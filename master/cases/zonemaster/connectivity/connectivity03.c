@@ -52,8 +52,8 @@ static void add_address(struct judge *judge, const struct pair *pair, struct fam
 {
     struct arena *arena = judge->arena;
     const struct address_text ip = address_format(&pair->address);
-    const struct resolution found = resolve(
-        pair->view, arena, origin_name(pair->view, arena, &pair->address), LDNS_RR_TYPE_TXT);
+    const struct resolution found = hosts_resolve(
+        judge, pair, origin_name(pair->view, arena, &pair->address), LDNS_RR_TYPE_TXT);
     const struct rrset *txt = found.results.count > 0 ? found.results.items[0].rrset : NULL;
     struct origin origin;
     if (found.results.count > 0 && txt == NULL) {
