@@ -96,17 +96,16 @@ static void find_zone_names(struct view *view, struct name_servers *found)
         } else if (seen.exchange != NULL) {
             *LIST_PUSH(view->arena, failures) = seen;
         }
+        if (seen.exchange != NULL && seen.message == NULL) {
+            *LIST_PUSH(view->arena, found->ns_unanswered) = seen;
+        }
     }
     if (found->zone.count > 0) {
         qsort(found->zone.items, found->zone.count, sizeof(struct host), compare_hosts);
         return;
     }
     found->ns_answers = failures;
-    FOR_EACH (seen, failures) {
-        if (seen->message == NULL) {
-            *LIST_PUSH(view->arena, found->doubt.unanswered) = *seen;
-        }
-    }
+    observations_add(view->arena, &found->doubt.unanswered, &found->ns_unanswered);
     FOR_EACH (host, found->delegation) {
         doubt_add(view->arena, &found->doubt, &host->doubt);
     }

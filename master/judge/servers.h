@@ -27,6 +27,7 @@ struct name_servers {
     struct host_list delegation;        /* Method2 and Method4 */
     struct host_list zone;              /* Method3 and Method5 */
     struct observation_list ns_answers; /* those with the NS records; where none has, all */
+    struct observation_list ns_unanswered;
     /* Whether `zone` may lack names. Each host says whether it may lack addresses. */
     struct doubt doubt;
     struct server_list all;

@@ -35,6 +35,17 @@ bool blame_other_site_gives(struct judge *judge, const struct observation *seen,
     return false;
 }
 
+bool blame_lost_answer_gives(struct judge *judge, const struct observation_list *unanswered,
+                             const struct record *record)
+{
+    FOR_EACH (seen, *unanswered) {
+        if (blame_other_site_gives(judge, seen, record)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool blame_was_raised(const struct judge *judge, const struct tag *tag)
 {
     FOR_EACH (finding, judge->findings.list) {

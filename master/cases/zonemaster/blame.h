@@ -17,5 +17,9 @@ void blame_report(struct judge *judge, const struct tag *tag,
 /* Whether another node got a record with this RDATA for the same query: so two sites differ. */
 bool blame_other_site_gives(struct judge *judge, const struct observation *seen,
                             const struct record *record);
+/* The same, for any of the queries that a node lost. Where a case pools what the servers say, the
+ * loss of the only answer with the record must not become a fault. */
+bool blame_lost_answer_gives(struct judge *judge, const struct observation_list *unanswered,
+                             const struct record *record);
 /* Whether the case has raised the tag so far. */
 bool blame_was_raised(const struct judge *judge, const struct tag *tag);

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from .glue import ADDRESSES, NESTED
 from .language import (EVERYWHERE, FAULTY, NODES, SITE, Scenario, add, drop, error, flags, info,
                        notice, refuse, reply, serve, ttl, warning, when, without)
 
@@ -15,7 +16,6 @@ SOUND = [*(info(f"ENOUGH_{kind}NS_{side}", count=2, minimum=2)
          *map(info, ("ONE_NS_SET", "ADDRESSES_MATCH", "DEL_DISTINCT_NS_IP", "CHILD_DISTINCT_NS_IP",
                      "DISTINCT_IP_ADDRESS", "REFERRAL_SIZE_OK", "ARE_AUTHORITATIVE", "NO_NS_CNAME",
                      "NAMES_MATCH"))]
-ADDRESSES = "ns1 A {ns1.v4}\nns1 AAAA {ns1.v6}\nns2 A {ns2.v4}\nns2 AAAA {ns2.v6}\n"
 BELOW = {"ns": {"ns1.sub": "ns1", "ns2.sub": "ns2"}, "records": "sub NS a.sub\na.sub A {nic1.v4}"}
 
 
@@ -47,6 +47,20 @@ SOUND_ZONES = [
                SOUND, exact=True) for question in ("", "@ NS", "ns1 A", "ns2 AAAA")),
     below("a few nodes cannot reach the zone below", [when("", drop, server="nic1", nodes=SITE)],
           SOUND, exact=True),
+    *(scenario(f"a few nodes cannot reach the only server that {what}",
+               [when("", serve(ns=ns), server="ns2"), when("", drop, server="ns1", nodes=SITE)],
+               only="CONSISTENCY05 DELEGATION01 DELEGATION07")
+      for what, ns in (("lists ns1", {"ns2": "ns2"}),
+                       ("has an address", {"ns1": "ns1.v4", "ns2": "ns2"}))),
+    scenario("a few nodes cannot reach a server, and all see the fault",
+             [when("", serve(ns={"ns2": "ns2"})), when("", drop, server="ns1", nodes=SITE)],
+             [*(error(tag, nodes=NODES) for tag in (
+                 "IN_BAILIWICK_ADDR_MISMATCH", "EXTRA_NAME_PARENT", "NOT_ENOUGH_NS_CHILD",
+                 "NOT_ENOUGH_IPV4_NS_CHILD", "NOT_ENOUGH_IPV6_NS_CHILD"))],
+             only="CONSISTENCY05 DELEGATION01 DELEGATION07"),
+    scenario("the way to the names is glueless, two deep", expect=SOUND, exact=True,
+             zone=BELOW | {"records": NESTED["delegated"]},
+             hosted={**NESTED["hosts"], "nic1": ("sub", ADDRESSES)}),
     scenario("the resolver fails for one server", expect=[warning("LOOKUP_FAILED")],
              **outside(3, given="", outside="HOST SERVFAIL")),
     scenario("the resolver fails for a server that only the zone lists",
@@ -109,6 +123,18 @@ CONSISTENCY05 = [
          expect=[error("NO_RESPONSE"), error("CHILD_ZONE_LAME", **EVERYWHERE)]),
     below("the zone below lacks an address", text=ADDRESSES.split("\n", 1)[1],
           expect=[mismatch("nic1.v4", name="ns1.sub")], only="CONSISTENCY05"),
+    below("one site of the zone below lacks an address",
+          [when("ns1.sub A", without("A"), server="nic1", nodes=SITE)],
+          [mismatch("nic1.v4", SITE, name="ns1.sub")], only="CONSISTENCY05"),
+    glue("the address is wrong at the end of glueless referrals",
+         zone=BELOW | {"records": NESTED["delegated"]},
+         hosted={**NESTED["hosts"], "nic1": ("sub", ADDRESSES.split("\n", 1)[1])},
+         expect=[mismatch("nic1.v4", name="ns1.sub")]),
+    glue("one address is silent on a name", [when("ns1 A", drop, server="ns2.v4")],
+         [error("NO_RESPONSE", "ns2.v4", NODES, every=True), info("ADDRESSES_MATCH")]),
+    *(scenario(f"one site drops the address query of {case}", [when("ns1 A", drop, **ONE_SITE)],
+               [warning("NO_RESPONSE", **ONE_SITE, every=True)], only=case)
+      for case in ("CONSISTENCY05", "DELEGATION05")),
     below("the zone below is silent", [when("", drop, server="nic1")], only="CONSISTENCY05",
           expect=[error("IN_BAILIWICK_ADDR_MISMATCH", **EVERYWHERE, every=True)]),
     *(glue(f"the name outside {what}", **more, expect=[
@@ -133,6 +159,11 @@ DELEGATION01 = [
           expect=[error(f"NOT_ENOUGH_{kind}NS_DEL", count=1) for kind in ("", "IPV4_", "IPV6_")]),
     count("a few nodes are told of one server", [when("", serve(ns={"ns1": "ns1"}), nodes=SITE)],
           [error(f"NOT_ENOUGH_{kind}NS_CHILD", **ALL_AT_SITE) for kind in ("", "IPV4_", "IPV6_")]),
+    *(count(f"a few nodes find IPv{family} for {what}", [when("", serve(ns=ns), nodes=SITE)],
+            [error(f"{tag}_IPV{family}_NS_CHILD", **ALL_AT_SITE)])
+      for family in (4, 6) for what, tag, ns in (
+          ("one server", "NOT_ENOUGH", {"ns1": "ns1", "ns2": f"ns2.v{10 - family}"}),
+          ("no server", "NO", {name: f"{name}.v{10 - family}" for name in ("ns1", "ns2")}))),
     count("one server's name does not exist", **outside(9, given="", known=""),
           expect=[error(f"NOT_ENOUGH_IPV{family}_NS_{side}") for family in (4, 6)
                   for side in SIDES]),
@@ -148,8 +179,8 @@ SHARED = {"ns_ip": "{ns1.v4}", "nsname_list": "ns1.{zone};ns2.{zone}"}
 DELEGATION02 = [
     distinct("two names of the delegation share an address",
              delegation={"ns": {"ns1": "ns1", "ns2": "ns2 ns1.v4"}},
-             expect=[error("DEL_NS_SAME_IP", **SHARED), error("SAME_IP_ADDRESS", **SHARED),
-                     info("CHILD_DISTINCT_NS_IP")]),
+             expect=[error("DEL_NS_SAME_IP", nodes=[], **SHARED),
+                     error("SAME_IP_ADDRESS", nodes=[], **SHARED), info("CHILD_DISTINCT_NS_IP")]),
     *(distinct(f"at one site {what}", [fault], zone={"records": "x A {ns1.v4}"},
                expect=[error(tag, **FAULTY, ns_ip="{ns1.v4}", every=True)
                        for tag in ("CHILD_NS_SAME_IP", "SAME_IP_ADDRESS")])
@@ -206,6 +237,10 @@ OTHERS = [
                   notice("EXTRA_NAME_CHILD", extra="ns2.{zone}")], exact=True),
     names("the zone lacks every name", delegation={"ns": {"a": "ns1", "b": "ns2"}},
           expect=[error("EXTRA_NAME_PARENT"), error("TOTAL_NAME_MISMATCH", **EVERYWHERE)]),
+    names("a few nodes are told of other names",
+          [when("", serve(ns={"a": "ns1", "b": "ns2"}), nodes=SITE)],
+          [error(tag, **ALL_AT_SITE, every=True)
+           for tag in ("EXTRA_NAME_PARENT", "TOTAL_NAME_MISMATCH")]),
     names("one site lacks a name", [when("@ NS", serve(ns={"ns1": "ns1"}), **FAULTY)],
           [error("EXTRA_NAME_PARENT", **FAULTY, extra="ns2.{zone}")], exact=True),
     names("one whole server lacks a name", [when("@ NS", serve(ns={"ns1": "ns1"}), server="ns2")],

@@ -4,6 +4,7 @@ from functools import partial
 
 import dns.name
 
+from .glue import NESTED
 from .language import (EVERYWHERE, FAULTY, NODES, SITE, Scenario, add, alter, drop, error, flags,
                        info, notice, refuse, reply, twice, warning, when, without)
 
@@ -49,8 +50,12 @@ ANSWERS = [
         info("SOA_TIME_PARAMETER_SET", **FAULTY, **{timer: 77})])
       for timer in ("refresh", "retry", "expire", "minimum")),
 
-    scenario("one address is silent", [when("", drop, server="ns2.v4")],
-             [error("NO_RESPONSE", "ns2.v4", NODES, ns=NS2, every=True)]),
+    *(scenario(f"{case}, and {what}", [fault], [expected], only=case)
+      for case in f"{NEED_EACH_SOA} ZONE10".split() for what, fault, expected in (
+          ("one address is silent", when("", drop, server="ns2.v4"),
+           error("NO_RESPONSE", "ns2.v4", NODES, ns=NS2, every=True)),
+          ("one site drops the SOA query", when("@ SOA", drop, **ONE_SITE),
+           warning("NO_RESPONSE", **ONE_SITE, ns=NS2, every=True)))),
     scenario("a few nodes cannot reach a server", [when("", drop, **FAULTY)]),
     scenario("a few nodes reach nothing", [when("", drop, nodes=SITE)]),
     scenario("one site has no SOA", [when("@ SOA", refuse, **ONE_SITE)],
@@ -73,6 +78,8 @@ ANSWERS = [
       for what, actions, tag, args in (
           ("a second SOA", [add("answer", "@ SOA a b 1 2 3 4 5")], "MULTIPLE_SOA", {"count": 2}),
           ("its SOA twice", [twice("SOA")], "MULTIPLE_SOA", {"count": 2}),
+          ("another zone's SOA too", [add("answer", "x SOA a b 1 2 3 4 5")], "MULTIPLE_SOA",
+           {"count": 2}),
           ("another zone's SOA", [without("SOA"), add("answer", "x SOA a b 1 2 3 4 5")],
            "WRONG_SOA", {"owner": "x.{zone}"}))),
 ]
@@ -126,6 +133,8 @@ RNAME = [
       for question in ("@ MX", "mail A")),
     mail("no server answers for the MX", [when("@ MX", drop)], [undeliverable("{zone}")]),
 
+    mail("the domain is behind glueless referrals, two deep", soa(EVERYWHERE, rname="noc.sub"),
+         VALID, records=NESTED["delegated"], hosted={**NESTED["hosts"], "nic1": ("sub", MAIL)}),
     mail("the domain is a zone below", soa(EVERYWHERE, rname="noc.sub"), VALID, records=UNDER_NIC,
          hosted={"nic1": ("sub", MAIL)}),
     mail("the resolver is not believed about the zone below", soa(EVERYWHERE, rname="noc.sub"),

@@ -17,7 +17,8 @@ static const struct tag tags[] = {
                          "The glue {parent_addresses} is not among the zone's addresses: "
                          "{zone_addresses}.",
                          "An address record for each glue address.",
-                         "Add the record to the zone, or correct the glue."},
+                         "Add the record to the zone that holds the name, or correct the glue. If "
+                         "that is a zone below, first check that its servers answer."},
     [OUTSIDE_MISMATCH] = {"OUT_OF_BAILIWICK_ADDR_MISMATCH", LEVEL_ERROR,
                           "The given {parent_addresses} is not among the addresses in the DNS: "
                           "{zone_addresses}.",
@@ -175,9 +176,13 @@ static void compare_answer(const struct comparison *found, struct observation *s
     const struct address_list addresses = addresses_in(found, seen);
     FOR_EACH (glue, found->glue) {
         const struct record record = {.rdata = glue->bytes, .rdata_size = glue->size};
-        if (!address_list_has(&addresses, glue) &&
-            (!address_list_has(&found->published, glue) ||
-             blame_other_site_gives(found->judge, seen, &record))) {
+        if (address_list_has(&addresses, glue)) {
+            continue;
+        }
+        const bool pooled =
+            address_list_has(&found->published, glue) ||
+            blame_lost_answer_gives(found->judge, &found->doubt.unanswered, &record);
+        if (!pooled || blame_other_site_gives(found->judge, seen, &record)) {
             report_mismatch(found, INSIDE_MISMATCH, glue, &addresses,
                             &(struct observation_list){.items = seen, .count = 1});
         }

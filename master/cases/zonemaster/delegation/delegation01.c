@@ -26,63 +26,89 @@ enum { NAMES_TOO_FEW = 2 * FAMILY_TAGS, NAMES_ENOUGH, SIDE_TAGS };
 
 static const struct tag tags[] = {SIDE("DEL", "delegation"), SIDE("CHILD", "zone")};
 
-/* The delegation, or the zone as one node found it. */
-struct side {
-    const struct tag *tags;
-    const struct host_list *hosts;
-    struct observation_list shown_by;
+/* What is counted: the names with an address of a family, or all. Each has its place in SIDE. */
+enum kind { WITH_IPV4, WITH_IPV6, ANY_NAME, KINDS };
+
+struct census {
+    struct string_list names;
+    struct string_list labels;
+    struct doubt doubt; /* about the names that were not counted */
 };
 
-static void count_family(struct judge *judge, struct arena *arena, const struct side *side, bool v6)
+static struct census take_census(struct arena *arena, const struct host_list *hosts, enum kind kind)
 {
-    struct string_list names = {0};
-    struct string_list labels = {0};
-    struct doubt doubt = {0};
-    FOR_EACH (host, *side->hosts) {
-        const size_t before = labels.count;
+    struct census census = {0};
+    FOR_EACH (host, *hosts) {
+        const size_t before = census.labels.count;
         FOR_EACH (each, host->addresses) {
-            if (address_is_v6(&each->address) == v6) {
-                *LIST_PUSH(arena, labels) = hosts_label(arena, host->name, &each->address);
+            if (kind == (address_is_v6(&each->address) ? WITH_IPV6 : WITH_IPV4)) {
+                *LIST_PUSH(arena, census.labels) = hosts_label(arena, host->name, &each->address);
             }
         }
-        if (labels.count > before) {
-            *LIST_PUSH(arena, names) = host->name;
+        if (kind == ANY_NAME || census.labels.count > before) {
+            *LIST_PUSH(arena, census.names) = host->name;
         } else {
-            doubt_add(arena, &doubt, &host->doubt);
+            doubt_add(arena, &census.doubt, &host->doubt);
         }
     }
-    if (names.count < MINIMUM && doubt_stands(judge, &doubt)) {
-        return;
-    }
-    const size_t tag = names.count == 0 ? NONE : names.count < MINIMUM ? TOO_FEW : ENOUGH;
-    blame_report(judge, &side->tags[(v6 ? FAMILY_TAGS : 0) + tag], &side->shown_by,
-                 ARGS(NUMBER("count", (int64_t)names.count), NUMBER("minimum", MINIMUM),
-                      TEXT("nsname_list", strings_join(arena, &names, ";")),
-                      TEXT("ns_list", strings_join(arena, &labels, ";"))));
+    return census;
 }
 
-static void count(struct judge *judge, const struct side *side)
+static void report(struct judge *judge, const struct tag *side, enum kind kind,
+                   const struct census *census, const struct observation_list *shown_by)
 {
+    const size_t count = census->names.count;
+    if (count < MINIMUM && doubt_stands(judge, &census->doubt)) {
+        return;
+    }
+    const size_t in_family = count == 0 ? NONE : count < MINIMUM ? TOO_FEW : ENOUGH;
+    const size_t tag = kind != ANY_NAME  ? kind * FAMILY_TAGS + in_family
+                       : count < MINIMUM ? NAMES_TOO_FEW
+                                         : NAMES_ENOUGH;
     struct arena scratch = {0};
-    const size_t names = side->hosts->count;
-    blame_report(judge, &side->tags[names < MINIMUM ? NAMES_TOO_FEW : NAMES_ENOUGH],
-                 &side->shown_by,
-                 ARGS(NUMBER("count", (int64_t)names), NUMBER("minimum", MINIMUM),
-                      TEXT("nsname_list", hosts_name_list(&scratch, side->hosts))));
-    count_family(judge, &scratch, side, false);
-    count_family(judge, &scratch, side, true);
+    /* A NULL key ends the arguments. */
+    blame_report(judge, &side[tag], shown_by,
+                 ARGS(NUMBER("count", (int64_t)count), NUMBER("minimum", MINIMUM),
+                      TEXT("nsname_list", strings_join(&scratch, &census->names, ";")),
+                      TEXT(kind != ANY_NAME ? "ns_list" : NULL,
+                           strings_join(&scratch, &census->labels, ";"))));
     arena_free(&scratch);
+}
+
+static bool any_node_finds_enough(struct judge *judge, enum kind kind)
+{
+    bool enough = false;
+    for (size_t i = 0; !enough && i < judge->hearing->views.count; i++) {
+        const struct host_list *hosts = &servers_find(&judge->hearing->views.items[i])->zone;
+        enough = take_census(judge->arena, hosts, kind).names.count >= MINIMUM;
+    }
+    return enough;
+}
+
+static void count_in_zone(struct judge *judge, enum kind kind)
+{
+    const bool enough_somewhere = any_node_finds_enough(judge, kind);
+    FOR_EACH (view, judge->hearing->views) {
+        struct arena scratch = {0};
+        const struct name_servers *found = servers_find(view);
+        struct census census = take_census(&scratch, &found->zone, kind);
+        doubt_add(&scratch, &census.doubt, &found->doubt);
+        /* The rest may be what a server says that this node did not reach. */
+        if (enough_somewhere) {
+            observations_add(&scratch, &census.doubt.unanswered, &found->ns_unanswered);
+        }
+        report(judge, &tags[SIDE_TAGS], kind, &census, &found->ns_answers);
+        arena_free(&scratch);
+    }
 }
 
 static void judge_case(struct judge *judge)
 {
     const struct host_list delegated = servers_delegated(judge->arena, judge->evidence);
-    count(judge, &(struct side){.tags = tags, .hosts = &delegated});
-    FOR_EACH (view, judge->hearing->views) {
-        const struct name_servers *found = servers_find(view);
-        if (found->zone.count >= MINIMUM || !doubt_stands(judge, &found->doubt)) {
-            count(judge, &(struct side){&tags[SIDE_TAGS], &found->zone, found->ns_answers});
-        }
+    for (enum kind kind = 0; kind < KINDS; kind++) {
+        const struct census census = take_census(judge->arena, &delegated, kind);
+        report(judge, tags, kind, &census, &(struct observation_list){0});
+        count_in_zone(judge, kind);
     }
 }
 

@@ -15,20 +15,28 @@ static const struct tag tags[] = {
     [MATCH] = REMARK("NAMES_MATCH", LEVEL_INFO, "The zone and the delegation both list {names}"),
 };
 
-/* Method3 pools what the servers say. That must not hide a site that lacks a name. */
-static void judge_sites(struct judge *judge, const struct name_servers *found, const char *name)
+/* False if no server lists it. Method3 pools what they say, which must not hide a site that lacks
+ * the name. */
+static bool judge_name(struct judge *judge, const struct name_servers *found, const char *name)
 {
     struct wire_name wire;
-    if (!name_to_wire(name, &wire)) {
-        return;
+    if (!name_to_wire(name, &wire) || doubt_stands(judge, &found->doubt)) {
+        return true;
     }
     const struct record record = {.rdata = wire.bytes, .rdata_size = wire.size};
-    FOR_EACH (seen, found->ns_answers) {
+    if (host_list_find(&found->zone, name) == NULL &&
+        !blame_lost_answer_gives(judge, &found->ns_unanswered, &record)) {
+        blame_report(judge, &tags[EXTRA_IN_PARENT], &found->ns_answers, ARGS(TEXT("extra", name)));
+        return false;
+    }
+    for (size_t i = 0; found->zone.count > 0 && i < found->ns_answers.count; i++) {
+        const struct observation *seen = &found->ns_answers.items[i];
         if (!rrset_has(message_answer(seen->message, judge->zone, LDNS_RR_TYPE_NS), &record) &&
             blame_other_site_gives(judge, seen, &record)) {
             judge_report(judge, &tags[EXTRA_IN_PARENT], seen, ARGS(TEXT("extra", name)));
         }
     }
+    return true;
 }
 
 static void judge_node(struct judge *judge, const struct name_servers *found)
@@ -41,13 +49,7 @@ static void judge_node(struct judge *judge, const struct name_servers *found)
     }
     size_t missing = 0;
     FOR_EACH (host, found->delegation) {
-        if (host_list_find(&found->zone, host->name) != NULL) {
-            judge_sites(judge, found, host->name);
-        } else if (!doubt_stands(judge, &found->doubt)) {
-            missing++;
-            blame_report(judge, &tags[EXTRA_IN_PARENT], &found->ns_answers,
-                         ARGS(TEXT("extra", host->name)));
-        }
+        missing += !judge_name(judge, found, host->name);
     }
     if (missing == found->delegation.count) {
         blame_report(judge, &tags[NONE_SHARED], &found->ns_answers,

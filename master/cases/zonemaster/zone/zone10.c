@@ -32,19 +32,27 @@ static int64_t count_soas(const struct response *response)
     return count;
 }
 
-static void judge_answer(struct judge *judge, const struct observation *seen)
+/* The owner of a SOA record in the answer, where none is the zone's. */
+static const char *wrong_owner(const struct message *message, const char *zone)
 {
-    FOR_EACH (entry, seen->message->sections[SECTION_ANSWER]) {
-        if (entry_holds(entry, LDNS_RR_TYPE_SOA) && !name_equal(entry->owner, judge->zone)) {
-            judge_report(
-                judge, &tags[WRONG_OWNER], seen,
-                ARGS(NS_ARG(judge, seen), TEXT("owner", entry->owner), TEXT("name", judge->zone)));
-            return;
+    FOR_EACH (entry, message->sections[SECTION_ANSWER]) {
+        if (entry_holds(entry, LDNS_RR_TYPE_SOA) &&
+            message_answer(message, zone, LDNS_RR_TYPE_SOA) == NULL) {
+            return entry->owner;
         }
     }
+    return NULL;
+}
+
+static void judge_answer(struct judge *judge, const struct observation *seen)
+{
+    const char *owner = wrong_owner(seen->message, judge->zone);
     const int64_t count = count_soas(seen->exchange->response);
     if (count == 0) {
         each_server_report(judge, &tags[NO_SOA], seen);
+    } else if (owner != NULL) {
+        judge_report(judge, &tags[WRONG_OWNER], seen,
+                     ARGS(NS_ARG(judge, seen), TEXT("owner", owner), TEXT("name", judge->zone)));
     } else if (count > 1) {
         judge_report(judge, &tags[SEVERAL], seen,
                      ARGS(NS_ARG(judge, seen), NUMBER("count", count)));
