@@ -69,6 +69,7 @@ static bool choose(const char *name, bool *chosen)
 bool catalog_select(struct arena *arena, const char *names, struct case_list *cases,
                     struct error *error)
 {
+    *cases = (struct case_list){0};
     bool chosen[COUNT_OF(catalog)] = {0};
     char *rest = NULL;
     for (const char *name = strtok_r(arena_string(arena, names), ", ", &rest); name != NULL;
@@ -78,7 +79,6 @@ bool catalog_select(struct arena *arena, const char *names, struct case_list *ca
                 error, "no case or group is called '%s'; 'pdt-master cases' lists them", name);
         }
     }
-    *cases = (struct case_list){0};
     for (size_t i = 0; i < COUNT_OF(catalog); i++) {
         if (chosen[i]) {
             *LIST_PUSH(arena, *cases) = catalog[i];
