@@ -5,6 +5,7 @@
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "master/campaign/lookups.h"
+#include "master/campaign/reuse.h"
 #include "master/campaign/window.h"
 #include "master/fleet/duplicates.h"
 
@@ -43,6 +44,7 @@ struct member {
     size_t zones_done;
     bool working; /* greeted, and not lost */
     struct window window;
+    struct reuse reuse;
     struct fleet_greeting greeting;
 };
 
@@ -132,16 +134,37 @@ static uint64_t budget_ms(const struct task *task, size_t count, uint64_t timeou
     return whole > task->spent_ms + 2 * timeout_ms ? whole - task->spent_ms : 2 * timeout_ms;
 }
 
+/* Opens the round's exchanges, and leaves in `task->queries` those that must be sent: one at
+ * least, since it is the agent's reply that ends a round. */
+static size_t open_round(struct task *task, const struct wants *wants)
+{
+    struct member *member = &task->zone->collector->members[task->node];
+    const size_t wanted = wants->queries.count;
+    task->queries = wants->queries.items;
+    witness_add_exchanges(witness_of(task), task->queries, wanted, ++task->round);
+    if (member->reuse.answers.count == 0) {
+        return wanted;
+    }
+    const struct query **unsent = arena_array(&task->arena, wanted, sizeof(*unsent));
+    size_t count = 0;
+    FOR_EACH (query, wants->queries) {
+        if (count == 0 || !reuse_record(&member->reuse, task->zone->inquiry, task->node, *query)) {
+            unsent[count++] = *query;
+        }
+    }
+    window_remove(&member->window, wanted - count, task->epoch);
+    task->queries = unsent;
+    return count;
+}
+
 /* The node's window holds these queries already. */
 static void ask(struct task *task, const struct wants *wants)
 {
-    const size_t count = wants->queries.count;
+    const size_t count = open_round(task, wants);
     const uint32_t timeout_ms = task->zone->inquiry->evidence->settings.query_timeout_ms;
     task->state = TASK_ASKING;
-    task->queries = wants->queries.items;
     task->asked += count;
     task->asked_at_ms = monotonic_ms();
-    witness_add_exchanges(witness_of(task), task->queries, count, ++task->round);
 
     struct proto_query *batch = alloc_array(count, sizeof(*batch));
     for (size_t i = 0; i < count; i++) {
@@ -233,6 +256,10 @@ static void on_result(void *context, size_t node, void *cookie, size_t index,
     struct collector *collector = context;
     const struct task *task = cookie;
     inquiry_record(task->zone->inquiry, node, task->queries[index], result);
+    if (collector->zone_count > 1) {
+        reuse_keep(&collector->members[node].reuse, &collector->arena, task->zone->inquiry,
+                   task->queries[index], result);
+    }
     collector->progress.results++;
     window_remove(&collector->members[node].window, 1, task->epoch);
     window_learn(&collector->members[node].window, result, monotonic_ms());

@@ -184,3 +184,17 @@ def test_the_agent_shows_a_foreign_source_and_a_bare_truncation(lab, master, nsd
     assert [each["foreign_source"] for each in answers if "foreign_wire" in each] == [other.ipv4]
     assert [each["type"] for each in answers if "truncated_wire" in each] == ["DNSKEY"]
     assert f"From {other.ipv4}" in master("answers", "last").stdout
+
+
+def test_zones_on_one_server_share_the_foreign_questions(lab, master, nsd, rst):
+    """Asked anew for each zone, they would use up BIND's allowance for errors."""
+    responder = Responder(lab.host("suite-many"), nsd, Query.forward)
+    zones = [Zone(f"suite-many{number}", [responder]) for number in range(16)]
+    nsd.serve(*zones)
+    result = master.run(zones, None, *rst)
+    assert all(result.of(zone).tags("NAMESERVER01") == {"NO_RECURSOR"} for zone in zones)
+    # Only the zones that start together ask.
+    asked = {(each.peer, each.message.id) for each in responder.queries
+             if each.name == "xn--nameservertest.iis.se." and each.server == responder.host.ipv4}
+    assert 1 <= len(asked) <= 8
+    master.assert_replays(result.of(zones[-1]))

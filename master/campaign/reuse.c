@@ -1,0 +1,63 @@
+#include "master/campaign/reuse.h"
+
+#include "common/clock.h"
+
+/* These bound the memory. The second is three questions to each of 64 addresses. */
+enum { MAX_SIZE = 512, MAX_ANSWERS = 192 };
+
+struct kept {
+    struct proto_result result;
+    int64_t received_ms;
+};
+
+static bool is_reusable(const struct inquiry *inquiry, const struct query *query)
+{
+    const struct question *question = &query->question;
+    return question->shape == SHAPE_PLAIN && !question->tcp &&
+           !name_is_within(question->name, inquiry->evidence->delegation.zone);
+}
+
+static struct buffer key_of(const struct query *query)
+{
+    struct buffer key = {0};
+    buffer_add(&key, &query->address, sizeof(query->address));
+    buffer_add(&key, query->wire, query->wire_size);
+    return key;
+}
+
+void reuse_keep(struct reuse *reuse, struct arena *arena, const struct inquiry *inquiry,
+                const struct query *query, const struct proto_result *result)
+{
+    if (!is_reusable(inquiry, query) || result->error != NULL || result->response_size == 0 ||
+        result->response_size > MAX_SIZE || reuse->answers.count == MAX_ANSWERS) {
+        return;
+    }
+    struct buffer key = key_of(query);
+    struct map_entry *slot = map_put(arena, &reuse->answers, key.data, key.size);
+    buffer_free(&key);
+    if (slot->value == NULL) {
+        struct kept *kept = arena_array(arena, 1, sizeof(*kept));
+        kept->result = *result;
+        kept->result.response = arena_copy(arena, result->response, result->response_size);
+        kept->result.truncated_size = kept->result.foreign_size = 0;
+        kept->received_ms = clock_now_ms();
+        slot->value = kept;
+    }
+}
+
+bool reuse_record(const struct reuse *reuse, const struct inquiry *inquiry, size_t node,
+                  const struct query *query)
+{
+    if (!is_reusable(inquiry, query)) {
+        return false;
+    }
+    struct buffer key = key_of(query);
+    const struct kept *kept = map_get(&reuse->answers, key.data, key.size);
+    buffer_free(&key);
+    if (kept != NULL) {
+        inquiry_record(inquiry, node, query, &kept->result);
+        witness_exchange(&inquiry->evidence->nodes.items[node], query)->received_ms =
+            kept->received_ms;
+    }
+    return kept != NULL;
+}

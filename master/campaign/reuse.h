@@ -1,0 +1,17 @@
+/* A question about somebody else's zone is the same for every zone on a server. A node asks it
+ * once in a campaign, or the refusals would run into the server's rate limit. */
+#pragma once
+
+#include "master/campaign/inquiry.h"
+
+/* One node's. Zeroed, it is empty and ready. */
+struct reuse {
+    struct map answers;
+};
+
+/* Keeps a copy in `arena`, if it is an answer to such a question. */
+void reuse_keep(struct reuse *reuse, struct arena *arena, const struct inquiry *inquiry,
+                const struct query *query, const struct proto_result *result);
+/* Records the kept answer, with its own time, as that of the node's exchange; false without one. */
+bool reuse_record(const struct reuse *reuse, const struct inquiry *inquiry, size_t node,
+                  const struct query *query);
