@@ -104,6 +104,11 @@ static bool check_input(const struct options *options, const struct delegation_l
                              delegation->source, delegation->zone,
                              rollover_name(delegation->expect));
         }
+        if (options->expect > ROLLOVER_ZSK && delegation->from_parent == FROM_PARENT_NOTHING) {
+            log_note("%s: the given DS records stand for the whole watch, so they must include the "
+                     "new key's; give the zone by name to follow its parent",
+                     delegation->zone);
+        }
     }
     if (options->metrics != NULL && options->output != NULL &&
         strcmp(options->metrics, options->output) == 0) {

@@ -64,7 +64,7 @@ struct rrsig record_rrsig(const struct record *record)
     rrsig.covered = cursor_u16(&cursor);
     rrsig.algorithm = cursor_u8(&cursor);
     rrsig.labels = cursor_u8(&cursor);
-    cursor_u32(&cursor); /* the original TTL */
+    rrsig.original_ttl = cursor_u32(&cursor);
     rrsig.expiration = cursor_u32(&cursor);
     rrsig.inception = cursor_u32(&cursor);
     rrsig.key_tag = cursor_u16(&cursor);

@@ -64,6 +64,7 @@ struct rrsig {
     uint16_t covered;
     uint8_t algorithm;
     uint8_t labels;
+    uint32_t original_ttl;
     uint32_t expiration;
     uint32_t inception;
     uint16_t key_tag;

@@ -4,6 +4,7 @@ time and place."""
 import itertools
 import random
 import time
+from dataclasses import replace
 
 import pytest
 
@@ -17,6 +18,7 @@ pytestmark = pytest.mark.sanitized
 
 K1, K2, Z1, Z2 = (Key.generate(flags=flags) for flags in (KSK_FLAGS, KSK_FLAGS, 256, 256))
 K3, Z3 = Key.generate("ED25519", KSK_FLAGS), Key.generate("ED25519")
+OTHER = Key.generate()
 K5, Z5 = Key.generate("RSASHA1", KSK_FLAGS), Key.generate("RSASHA1")
 
 START = Stage([K1, Z1], [K1, Z1], [K1])
@@ -55,6 +57,17 @@ def hangs_up(round, node, server, tcp):
         raise ConnectionError
 
 
+def beside_another_signer(stages, signs):
+    """RFC 8901's second model, as each of its two providers serves it."""
+    return {round: Stage([*stage.keys, OTHER], [K1, OTHER] if signs else stage.signers, stage.ds)
+            for round, stage in stages.items()}
+
+
+def raise_key_ttl(data):
+    data.find_rdataset("@", "DNSKEY").ttl = LONG
+
+
+SECOND_SIGNER = Play("second", beside_another_signer(ZSK_ROLLOVER, True))
 PLAYS = {
     "zsk": [
         Play("sound", ZSK_ROLLOVER),
@@ -62,12 +75,21 @@ PLAYS = {
         Play("staggered", ZSK_ROLLOVER,
              site=lambda round, node, server: server == "ns3" and round in (A, A + 1) and START),
         Play("double-signed", {1: START, A: Stage([K1, Z1, Z2], [K1, Z1, Z2], [K1]), B: NEW_ZSK}),
+        Play("two-signers", beside_another_signer(ZSK_ROLLOVER, False),
+             site=lambda round, node, server: server == "ns3" and SECOND_SIGNER.stage(round)),
+        # Caches go by the TTL that was signed.
+        Play("ttl-raised", {**ZSK_ROLLOVER, 1: replace(START, changes={
+            "after_signing": raise_key_ttl})}),
+        Play("silent-site", {1: START, A: PREPUBLISHED}, LONG,
+             fault=lambda round, node, server, tcp: server == "ns3" and round > 1 and TIMEOUT),
         Play("signs-early", {1: START, A: PREPUBLISHED, B: SWITCHED}, LONG),
         Play("signs-early-at-one", {1: START, A: PREPUBLISHED}, LONG,
              site=lambda round, node, server: server == "ns2" and round >= B and SWITCHED),
         Play("withdrawn-early", {1: PREPUBLISHED, A: SWITCHED, B: NEW_ZSK}, LONG),
-        Play("missed-step", ZSK_ROLLOVER, site=lambda round, node, server: (
-            server == "ns3" and node in NODES[:2] and round < C and START)),
+        Play("missed-step", {1: START, A: PREPUBLISHED, B: SWITCHED}, LONG,
+             site=lambda round, node, server: server == "ns3" and node in NODES[:2] and START),
+        Play("most-missed", {1: START, A: PREPUBLISHED, B: SWITCHED}, 2,
+             site=lambda round, node, server: server != "ns1" and START),
         Play("old-key-left", ZSK_ROLLOVER,
              site=lambda round, node, server: server == "ns2" and round >= C and SWITCHED),
         Play("idle", {1: START}),
@@ -77,6 +99,10 @@ PLAYS = {
         Play("sound-ksk", KSK_ROLLOVER),
         Play("double-ds", {1: START, A: Stage([K1, Z1], [K1, Z1], [K1, K2]),
                            B: Stage([K2, Z1], [K2, Z1], [K1, K2]), C: NEW_KSK}),
+        Play("weak-ds", {1: START, A: replace(START, changes={"ds": [
+            K1.ds("weak-ds.watched."), K2.ds("weak-ds.watched.", "SHA1")]})}),
+        Play("foreign-ds", {1: START, A: Stage([K1, Z1], [K1, Z1], [K1, K3])}),
+        Play("parent-gone", {1: START}, parent_answers=lambda round: round < A),
         Play("ds-early", {1: START, A: TWO_KSKS, B: DS_SWAPPED}, LONG),
         Play("ksk-early", {1: TWO_KSKS, B: NEW_KSK}, LONG),
         Play("old-ds-left", {**KSK_ROLLOVER, B: Stage([K1, K2, Z1], [K1, K2, Z1], [K1, K2]),
@@ -135,6 +161,7 @@ def steps(result):
 
 @pytest.mark.parametrize("label, case", [
     ("sound", ZSK), ("lossy", ZSK), ("staggered", ZSK), ("double-signed", ZSK),
+    ("two-signers", ZSK), ("ttl-raised", ZSK),
     ("sound-ksk", KSK), ("double-ds", KSK), ("sound-algorithm", ALGORITHM)])
 def test_a_sound_rollover_passes(watched, label, case):
     result = watched(label)
@@ -161,7 +188,9 @@ def test_a_zone_that_does_not_change_is_quiet(watched):
     ("sound", [("sign", Z2), ("withdraw", Z1)]),
     ("double-signed", [("sign-alone", Z2)]),
     ("sound-ksk", [("swap-ds", K2), ("withdraw", K1)]),
-    ("double-ds", [("swap-ksk", K2), ("swap-ds", K2)])])
+    ("double-ds", [("swap-ksk", K2), ("swap-ds", K2)]),
+    # Validators ignore the one DS, and the zone has no signatures of the other's algorithm.
+    ("weak-ds", []), ("foreign-ds", [])])
 def test_it_says_when_each_next_step_becomes_safe(watched, label, expected):
     assert steps(watched(label)) == [(event, step, key.tag) for step, key in expected
                                      for event in ("next-step", "step-safe")]
@@ -171,6 +200,16 @@ def test_a_step_is_safe_a_whole_ttl_after_the_last_site_took_the_one_before(watc
     [step] = events(watched("signs-early-at-one"), "next-step")[:1]
     assert 0 <= seconds(step["safe_at"]) - PLAY["signs-early-at-one"].began[A] - LONG < 5
     assert not events(watched("signs-early-at-one"), "step-safe")
+
+
+def test_advice_waits_for_a_silent_site_and_then_names_it(watched):
+    [step] = events(watched("silent-site"), "next-step")
+    assert step["round"] > A
+    assert f"unless {PLAY['silent-site'].place('ns3')[0]} (ns3), now silent" in step["message"]
+
+
+def test_rounds_that_could_not_be_validated_do_not_just_pass(watched):
+    assert watched("parent-gone").tags("WATCH01") == {"WATCH01_PARENT_NOT_HEARD"}
 
 
 @pytest.mark.parametrize("label, tag, servers, kind", [
@@ -190,6 +229,12 @@ def test_a_step_at_the_wrong_time_fails_with_its_time_and_place(watched, label, 
     [broken] = [each for each in result.findings(None, "ERROR") if each["tag"].endswith("_BROKEN")]
     assert broken["first_at"] == finding["first_at"] and broken["code"] == broken["tag"]
     assert result.verdict == "fail" and result.code == 1
+
+
+def test_sites_that_had_a_ttl_to_follow_are_named_however_many(watched):
+    [finding] = watched("most-missed").findings("WATCH01")
+    assert finding["tag"] == "WATCH01_SITE_MISSED_A_STEP"
+    assert finding["servers"] == PLAY["most-missed"].place("ns2", "ns3")
 
 
 def test_no_single_round_shows_a_key_that_signs_too_early(watched):
@@ -229,14 +274,19 @@ def test_lost_nodes_and_gaps_do_not_fail_a_sound_rollover(master, parent):
     assert len(events(result, "node-returns")) == len(events(result, "node-lost"))
 
 
-def test_a_rollover_whose_end_falls_in_a_gap_is_neither_passed_nor_failed(master, parent):
+@pytest.mark.parametrize("stages, gap, rounds", [
+    ({1: START, 2: PREPUBLISHED}, range(3, 99), 4),
+    (ZSK_ROLLOVER, range(2, 99), 9),
+    ({1: START, 2: NEW_ZSK}, range(1, 9), 20)], ids=["its end", "at the end", "at the start"])
+def test_a_rollover_that_falls_in_a_gap_is_neither_passed_nor_failed(master, parent, stages, gap,
+                                                                     rounds):
     def leaves(round, node, server, tcp):
-        if round >= 3 and node in NODES[1:3]:
+        if round in gap and node in NODES[1:3]:
             raise ConnectionError
 
-    play = Play("unfinished", {1: START, 2: PREPUBLISHED}, fault=leaves)
-    result = report_of(Theatre(master, parent, [play]).watch(4, "--expect", "zsk"), play.name)
-    assert result.tags(None, "ERROR", "WARNING") == {"DNSSEC_OPS_END_NOT_SEEN"}
+    play = Play("unfinished", stages, fault=leaves)
+    result = report_of(Theatre(master, parent, [play]).watch(rounds, "--expect", "zsk"), play.name)
+    assert result.tags(None, "ERROR", "WARNING") == {"DNSSEC_OPS_ROLLOVER_NOT_SEEN"}
 
 
 def test_answers_that_are_a_ttl_apart_need_not_validate_together(master, parent):
@@ -267,3 +317,4 @@ def test_a_given_ds_cannot_show_that_the_old_one_went(master, parent):
     result = Theatre(master, parent, [play]).watch(4, "--expect", "ksk", inputs=[path])
     assert report_of(result, play.name).tags(None, "ERROR", "WARNING") == {
         "DNSSEC_OPS_PARENT_NOT_READ"}
+    assert "they must include the new key's" in result.stderr

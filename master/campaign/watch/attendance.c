@@ -137,6 +137,11 @@ bool attendance_add_round(struct attendance *attendance, const struct round *rou
     for (size_t i = 0; reason == NULL && i < evidence->nodes.count; i++) {
         count_answers(&attendance->nodes[i], &evidence->nodes.items[i], evidence);
     }
+    if (reason == NULL) {
+        attendance->counted_from_ms =
+            attendance->counted_to_ms == 0 ? round->started_ms : attendance->counted_from_ms;
+        attendance->counted_to_ms = round->finished_ms;
+    }
     attendance->first_ms = attendance->rounds++ == 0 ? round->started_ms : attendance->first_ms;
     attendance->finished_ms = round->finished_ms;
     return reason == NULL;

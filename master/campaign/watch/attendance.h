@@ -23,6 +23,9 @@ struct attendance {
     uint32_t gap_rounds;
     int64_t first_ms;
     int64_t finished_ms; /* of the last round */
+    int64_t
+        counted_from_ms; /* the start of the first round that counted, and the end of the last */
+    int64_t counted_to_ms;
     bool in_gap;
     json_t *gaps;
 };

@@ -49,6 +49,25 @@ static void explain_downtime(struct watch_log *log, struct logged_finding *findi
     finding->cause = first;
 }
 
+static void log_once(struct watch_log *log, json_t *finding)
+{
+    watch_log_finding(log, case_watch01.id, finding, false);
+    json_decref(finding);
+}
+
+/* As for a site, a round or two without the parent is only loss. */
+static void log_what_was_not_judged(struct watch_judge *judge)
+{
+    const struct history *history = judge->history;
+    if (history->links.overflowed || history->cache.overflowed) {
+        log_once(&judge->log, watch01_overflow(judge->base));
+    }
+    if (history->rounds_without_ds >= LIVES_RECENT_ROUNDS) {
+        log_once(&judge->log, watch01_without_ds(history->rounds_without_ds,
+                                                 history->without_ds_from_ms, judge->base));
+    }
+}
+
 static void log_service_levels(struct watch_judge *judge)
 {
     json_t *findings = watch02_judge(&judge->history->service, judge->base);
@@ -80,14 +99,10 @@ static const struct logged_finding *first_break(const struct watch_log *log)
 static void log_rollover(struct watch_judge *judge, const struct test_case *test,
                          const struct logged_finding *broken)
 {
-    const struct history *history = judge->history;
-    const struct rollover_facts facts = {&history->terms,
-                                         &history->lives,
-                                         &history->links,
-                                         history->insecure_ms,
-                                         broken != NULL ? broken->json : NULL,
-                                         judge->attendance.in_gap,
-                                         history->parent_is_lost};
+    const struct attendance *attendance = &judge->attendance;
+    const struct rollover_facts facts = {judge->history, broken != NULL ? broken->json : NULL,
+                                         attendance->counted_from_ms - attendance->first_ms,
+                                         attendance->finished_ms - attendance->counted_to_ms};
     json_t *findings = rollover_judge(&facts, judge->base);
     for (size_t i = 0; i < json_array_size(findings); i++) {
         const json_t *finding = json_array_get(findings, i);
@@ -114,11 +129,7 @@ static void judge_cases(struct watch_judge *judge, json_t *result)
     const struct test_case *rollover = rollover_case(history->terms.expect);
     const struct logged_finding *broken = first_break(&judge->log);
     watch_log_end(&judge->log);
-    if (history->links.overflowed || history->cache.overflowed) {
-        json_t *overflow = watch01_overflow(judge->base);
-        watch_log_finding(&judge->log, case_watch01.id, overflow, false);
-        json_decref(overflow);
-    }
+    log_what_was_not_judged(judge);
     log_service_levels(judge);
     if (rollover != NULL) {
         log_rollover(judge, rollover, broken);

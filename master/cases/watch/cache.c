@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "master/cases/watch/lives.h"
-
 bool cache_is_served(const struct cache *cache, const struct held *held)
 {
     return held->round == cache->round;
@@ -81,7 +79,7 @@ static void hold(struct cache *cache, struct arena *arena, const struct sighting
     }
 }
 
-void cache_add_round(struct cache *cache, struct sightings *sightings)
+void cache_add_round(struct cache *cache, struct sightings *sightings, const struct lives *lives)
 {
     cache->round++;
     age(cache, sightings->round);
@@ -95,7 +93,9 @@ void cache_add_round(struct cache *cache, struct sightings *sightings)
     FOR_EACH (held, *cache) {
         if (cache_is_served(cache, held)) {
             held->gone_ms = 0;
-        } else if (held->gone_ms == 0) {
+        } else if (held->gone_ms == 0 &&
+                   (!lives->has_silence || cache->round - held->round >= LIVES_RECENT_ROUNDS)) {
+            /* Until then, a site that the nodes did not hear may still have served it. */
             held->gone_ms = sightings->round->finished_ms;
         }
     }

@@ -1,7 +1,7 @@
 /* All that some resolver's cache could hold, from what the rounds have seen. */
 #pragma once
 
-#include "master/cases/watch/sightings.h"
+#include "master/cases/watch/lives.h"
 
 enum { CACHE_MAX_HELD = 128 };
 
@@ -11,7 +11,7 @@ struct held {
     struct item item;        /* with the longest TTL that was seen, and that RRset's type */
     int64_t since_ms;        /* the start of the first round that saw it */
     uint32_t round;          /* the last that saw it; gaps are not counted */
-    int64_t gone_ms;         /* the end of the round after that; 0 while it is seen */
+    int64_t gone_ms;         /* the end of the round that showed it gone, or 0 */
     const struct site *site; /* one of those that served it last */
     /* An answer cannot be older than its round, so its TTL is counted from the round's start: a
      * cache certainly could hold it until then. */
@@ -35,7 +35,8 @@ struct cache {
     bool overflowed;
 };
 
-void cache_add_round(struct cache *cache, struct sightings *sightings);
+/* After the lives have been given the round. */
+void cache_add_round(struct cache *cache, struct sightings *sightings, const struct lives *lives);
 bool cache_is_served(const struct cache *cache, const struct held *held);
 /* The keys that a DS set leads to, that a key set has, or that sign the data. */
 struct link_set held_keys(const struct held *held, const struct links *links);

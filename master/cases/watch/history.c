@@ -95,6 +95,9 @@ static void note_ds(struct history *history, const struct round *round, struct e
         history->ds_until_ms = round->started_ms + 1000 * (int64_t)ds.ttl;
     } else if (round->finished_ms > history->ds_until_ms) {
         history->ds = (struct item){0};
+        if (history->rounds_without_ds++ == 0) {
+            history->without_ds_from_ms = round->started_ms;
+        }
     }
 }
 
@@ -132,9 +135,11 @@ static void tell_of_start(struct history *history, struct events *events)
     const struct reach *now = history->lives.now;
     const struct links *links = &history->links;
     struct arena *arena = &history->sightings.arena;
+    const size_t addresses = history->sightings.servers->count;
+    const size_t nodes = history->sightings.node_count;
     events_add(events, "watch-begins",
-               "Watching %zu addresses from %zu nodes. Keys: %s; signing data: %s; with a DS: %s.",
-               history->sightings.servers->count, history->sightings.node_count,
+               "Watching %zu address%s from %zu node%s. Keys: %s; signing data: %s; with a DS: %s.",
+               addresses, addresses == 1 ? "" : "es", nodes, nodes == 1 ? "" : "s",
                links_tags(links, arena, now[ASPECT_PUBLISHED].somewhere),
                links_tags(links, arena, now[ASPECT_SIGNS_DATA].somewhere),
                links_tags(links, arena, links_anchored(links, history->ds.members)));
@@ -156,7 +161,7 @@ json_t *history_add_round(struct history *history, const struct round *round, st
         tell_of_start(history, events);
     }
     tell_of_servers(history, round, events);
-    cache_add_round(&history->cache, sightings);
+    cache_add_round(&history->cache, sightings, &history->lives);
     next_steps_update(&history->next_steps, &history->lives, &history->cache, &history->links,
                       events);
     serial_lag_add_round(&history->lag, sightings, events);

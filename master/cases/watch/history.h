@@ -24,6 +24,8 @@ struct history {
     struct item ds;
     int64_t ds_until_ms;
     bool parent_is_lost;
+    uint32_t rounds_without_ds; /* for want of the parent's word */
+    int64_t without_ds_from_ms;
     int64_t insecure_ms; /* the first round without a DS that validators use, or 0 */
 
     /* Of the last round. */

@@ -82,7 +82,9 @@ static void extend_phases(struct lives *lives, struct site_life *life, const str
         sets[aspect] = site_reach(life, aspect, oldest_recent(lives)).somewhere;
     }
     for (enum asked asked = 0; asked < ASKED_COUNT; asked++) {
-        answered |= life->words[asked].round == lives->round;
+        const uint32_t heard = life->words[asked].round;
+        answered |= heard == lives->round;
+        lives->has_silence |= heard != lives->round && heard >= oldest_recent(lives);
     }
     if (!answered) {
         return;
@@ -158,7 +160,7 @@ void lives_add_round(struct lives *lives, struct sightings *sightings, const str
                      struct events *events)
 {
     lives->round++;
-    lives->changed = false;
+    lives->changed = lives->has_silence = false;
     FOR_EACH (sighting, sightings->list) {
         if ((*sighting)->items.count > 0) {
             note_sighting(lives, *sighting);
@@ -184,6 +186,23 @@ void lives_add_round(struct lives *lives, struct sightings *sightings, const str
             }
         }
     }
+}
+
+struct site_list lives_silent_sites(const struct lives *lives, struct arena *arena)
+{
+    struct site_list sites = {0};
+    FOR_EACH (life, lives->sites) {
+        bool differs = false;
+        for (enum aspect aspect = 0; aspect < ASPECT_COUNT; aspect++) {
+            const struct reach last = site_reach(life, aspect, 1);
+            differs |= last.known && !site_reach(life, aspect, oldest_recent(lives)).known &&
+                       !link_set_equal(last.somewhere, lives->now[aspect].somewhere);
+        }
+        if (differs) {
+            *LIST_PUSH(arena, sites) = life->site;
+        }
+    }
+    return sites;
 }
 
 struct site_list lives_last_sites(const struct lives *lives, struct arena *arena,

@@ -54,7 +54,8 @@ struct lives {
     } sites;        /* by the site's number */
     uint32_t round; /* gaps are not counted */
     size_t phase_count;
-    bool changed; /* a site's keys or signers, in the last round */
+    bool changed;     /* a site's keys or signers, in the last round */
+    bool has_silence; /* in that round, an earlier answer had to stand in for one */
     struct reach first[ASPECT_COUNT];
     struct reach now[ASPECT_COUNT];
     struct link_set ever[ASPECT_COUNT];
@@ -64,6 +65,8 @@ struct lives {
 
 void lives_add_round(struct lives *lives, struct sightings *sightings, const struct links *links,
                      struct events *events);
+/* The sites that have stopped answering, and were last seen with other keys than the rest have. */
+struct site_list lives_silent_sites(const struct lives *lives, struct arena *arena);
 /* The sites at which it was true of one of these links when the aspect was last seen. */
 struct site_list lives_last_sites(const struct lives *lives, struct arena *arena,
                                   enum aspect aspect, struct link_set links);

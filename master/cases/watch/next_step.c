@@ -14,8 +14,8 @@ static const struct {
     const char *caution;
 } steps[] = {
     [STEP_PUBLISH] = {"publish", "publish", "", UNSEEN_DATA},
-    [STEP_SIGN] = {"sign", "sign with", " in place of the present key", ""},
-    [STEP_SIGN_ALONE] = {"sign-alone", "sign with", " alone", ""},
+    [STEP_SIGN] = {"sign", "sign data with", " in place of the present key", ""},
+    [STEP_SIGN_ALONE] = {"sign-alone", "sign data with", " alone", ""},
     [STEP_SWAP_DS] = {"swap-ds", "give the parent only the DS of", "", ""},
     [STEP_SWAP_KSK] = {"swap-ksk", "sign the key set with", " in place of the present key", ""},
     [STEP_WITHDRAW] = {"withdraw", "withdraw", "", UNSEEN_DATA},
@@ -118,6 +118,9 @@ static bool stands_in_way(const struct situation *s, enum step step, const struc
     const enum item_kind kind = held->item.kind;
     const struct link_set keys = held_keys(held, s->links);
     const bool has_key = link_set_has(keys, s->link);
+    const bool lacks_algorithm =
+        kind == ITEM_DATA &&
+        !link_set_meets(keys, links_of_algorithm(s->links, s->links->items[s->link].algorithm));
     switch (step) {
     case STEP_PUBLISH:
         return kind == ITEM_DATA && !has_key;
@@ -126,13 +129,9 @@ static bool stands_in_way(const struct situation *s, enum step step, const struc
     case STEP_SIGN_ALONE:
         return kind != ITEM_DS && !has_key;
     case STEP_SWAP_DS:
-        return kind == ITEM_KEYS
-                   ? !link_set_has(held->item.vouchers, s->link)
-                   : kind == ITEM_DATA &&
-                         !link_set_meets(keys, links_of_algorithm(
-                                                   s->links, s->links->items[s->link].algorithm));
+        return kind == ITEM_KEYS ? !link_set_has(held->item.vouchers, s->link) : lacks_algorithm;
     case STEP_SWAP_KSK:
-        return kind == ITEM_DS && !link_set_has(held->item.members, s->link);
+        return kind == ITEM_DS ? !link_set_has(held->item.vouchers, s->link) : lacks_algorithm;
     case STEP_WITHDRAW:
         return kind == ITEM_DS ? has_key
                                : kind == ITEM_DATA && link_set_equal(keys, link_set_of(s->link));
@@ -156,15 +155,23 @@ static int64_t safe_time_ms(const struct situation *s, enum step step, const str
     return safe_ms;
 }
 
-static void tell(const struct next_step *next, const struct link *link, struct events *events)
+static void tell(const struct situation *s, const struct next_step *next, struct events *events)
 {
+    const struct link *link = &s->links->items[s->link];
     const int64_t safe_ms = next->safe_ms > 0 ? next->safe_ms : events->at_ms;
     const bool concerns_data = next->step != STEP_WITHDRAW || !link_is_entry_point(link);
-    json_t *event = events_add(events, next->reached ? "step-safe" : "next-step",
-                               "%s%s it is safe to %s key %u%s.%s", next->reached ? "Now" : "From ",
-                               next->reached ? "" : clock_format(safe_ms).text,
-                               steps[next->step].action, link->key_tag, steps[next->step].after,
-                               concerns_data ? steps[next->step].caution : "");
+    struct arena scratch = {0};
+    const struct site_list silent = lives_silent_sites(s->lives, &scratch);
+    const char *unless = silent.count == 0
+                             ? ""
+                             : arena_format(&scratch, ", unless %s, now silent, is still behind",
+                                            sites_text(&scratch, &silent));
+    json_t *event = events_add(
+        events, next->reached ? "step-safe" : "next-step", "%s%s it is safe to %s key %u%s%s.%s",
+        next->reached ? "Now" : "From ", next->reached ? "" : clock_format(safe_ms).text,
+        steps[next->step].action, link->key_tag, steps[next->step].after, unless,
+        concerns_data ? steps[next->step].caution : "");
+    arena_free(&scratch);
     json_object_set_new(event, "step", json_string(steps[next->step].name));
     json_object_set_new(event, "keytag", json_integer(link->key_tag));
     json_object_set_new(event, "safe_at", json_string(clock_format(safe_ms).text));
@@ -189,7 +196,7 @@ void next_steps_update(struct next_steps *all, const struct lives *lives, const 
         const bool is_reached = !next->reached && events->at_ms >= next->safe_ms;
         next->reached |= is_reached;
         if (is_news || is_reached) {
-            tell(next, &links->items[link], events);
+            tell(&s, next, events);
         }
     }
 }

@@ -5,7 +5,7 @@
 #include "master/cases/watch/watch_case.h"
 
 enum { CHAIN_BROKEN, NOT_COMPLETED };
-enum { INVALID_ALGORITHM, NO_KEYS, DS_NOT_SEEN, END_NOT_SEEN, COMPLETED, NOT_JUDGED };
+enum { INVALID_ALGORITHM, NO_KEYS, DS_NOT_SEEN, NOT_SEEN, COMPLETED, NOT_JUDGED };
 
 #define OWN_TAGS(kind)                                                                           \
     {                                                                                            \
@@ -37,15 +37,16 @@ static const struct tag shared_tags[] = {
                      "that of {keys}.",
                      "The parent no longer has the old DS.",
                      "Give the zone by name, so that each round reads its parent."},
-    [END_NOT_SEEN] = {"DNSSEC_OPS_END_NOT_SEEN", LEVEL_WARNING,
-                      "The rollover was under way when the watch lost sight of the zone or its "
-                      "parent, so it is not known whether it was completed.",
-                      "The last round counts, and reads the parent.",
-                      "Mend the fleet or the way to the parent, and watch another rollover."},
+    [NOT_SEEN] = {"DNSSEC_OPS_ROLLOVER_NOT_SEEN", LEVEL_WARNING,
+                  "The watch could not see the zone or its parent at its start or end, so it is "
+                  "not known whether a rollover was completed.",
+                  "The first and last rounds count, and read the parent.",
+                  "Mend the fleet or the way to the parent, and watch another rollover."},
     [COMPLETED] = REMARK("DNSSEC_OPS_ROLLOVER_COMPLETED", LEVEL_INFO, "{old} gave way to {new}."),
-    [NOT_JUDGED] = REMARK("DNSSEC_OPS_NOT_JUDGED", LEVEL_NOTICE,
-                          "RST also transfers the zone, and validates the chain of trust above "
-                          "the parent. Neither is judged here."),
+    [NOT_JUDGED] =
+        REMARK("DNSSEC_OPS_NOT_JUDGED", LEVEL_NOTICE,
+               "RST also transfers the zone to check its size and contents, and validates "
+               "the chain of trust above the parent. Neither is judged here."),
 };
 
 #define ROLLOVER_CASE(name, what, own_tags, gone)                                           \
@@ -66,6 +67,7 @@ const struct test_case case_algorithm_rollover =
 
 struct judgement {
     const struct rollover_facts *facts;
+    const struct history *history;
     const struct test_case *test;
     struct evidence *evidence;
     struct arena arena;
@@ -85,7 +87,7 @@ static json_t *report(struct judgement *j, const struct tag *tag, const struct a
 
 static const char *tags_of(struct judgement *j, struct link_set set)
 {
-    return links_tags(j->facts->links, &j->arena, set);
+    return links_tags(&j->history->links, &j->arena, set);
 }
 
 static void judge_chain(struct judgement *j)
@@ -101,8 +103,8 @@ static void judge_chain(struct judgement *j)
         for (size_t i = 0; i < COUNT_OF(place); i++) {
             json_object_set(finding, place[i], json_object_get(first, place[i]));
         }
-    } else if (j->facts->insecure_ms != 0) {
-        const struct clock_text at = clock_format(j->facts->insecure_ms);
+    } else if (j->history->insecure_ms != 0) {
+        const struct clock_text at = clock_format(j->history->insecure_ms);
         json_t *finding = report(
             j, tag,
             ARGS(TEXT("at", at.text), TEXT("reason", "The zone had no DS that validators use.")));
@@ -114,9 +116,9 @@ static void judge_chain(struct judgement *j)
 static struct link_set in_office(const struct judgement *j, struct link_set sign_keys,
                                  struct link_set sign_data, struct link_set ds)
 {
-    const struct link_set ksks = link_set_both(sign_keys, links_anchored(j->facts->links, ds));
+    const struct link_set ksks = link_set_both(sign_keys, links_anchored(&j->history->links, ds));
     const struct link_set zsks = link_set_without(sign_data, ksks);
-    if (j->facts->terms->expect != ROLLOVER_ZSK) {
+    if (j->history->terms.expect != ROLLOVER_ZSK) {
         return ksks;
     }
     return link_set_is_empty(zsks) ? sign_data : zsks;
@@ -125,15 +127,15 @@ static struct link_set in_office(const struct judgement *j, struct link_set sign
 /* What must go with a key: its DS, and in an algorithm rollover all else of its algorithm. */
 static struct link_set with_dependants(const struct judgement *j, size_t key)
 {
-    const struct links *links = j->facts->links;
-    return j->facts->terms->expect == ROLLOVER_ALGORITHM
+    const struct links *links = &j->history->links;
+    return j->history->terms.expect == ROLLOVER_ALGORITHM
                ? links_of_algorithm(links, links->items[key].algorithm)
                : link_set_either(link_set_of(key), links_anchoring(links, link_set_of(key)));
 }
 
 static void report_unfinished(struct judgement *j, struct link_set left, bool has_successor)
 {
-    const struct lives *lives = j->facts->lives;
+    const struct lives *lives = &j->history->lives;
     const bool keys_are_left = link_set_meets(left, lives->last_seen[ASPECT_PUBLISHED]);
     const enum aspect aspect = keys_are_left ? ASPECT_PUBLISHED : ASPECT_AT_PARENT;
     const struct site_list sites = lives_last_sites(lives, &j->arena, aspect, left);
@@ -150,7 +152,7 @@ static void report_unfinished(struct judgement *j, struct link_set left, bool ha
 
 static void judge_algorithms(struct judgement *j, struct link_set keys)
 {
-    const struct links *links = j->facts->links;
+    const struct links *links = &j->history->links;
     for (size_t i = 0; i < links->count; i++) {
         const struct link *key = &links->items[i];
         if (link_set_has(keys, i) &&
@@ -161,12 +163,34 @@ static void judge_algorithms(struct judgement *j, struct link_set keys)
     }
 }
 
-/* Where the watch began with two keys in office and saw no third, one was the successor already. */
+/* A rollover takes at least the TTL of the key set. */
+static bool could_hide_rollover(const struct judgement *j, int64_t gap_ms)
+{
+    FOR_EACH (held, j->history->cache) {
+        if (held->item.kind == ITEM_KEYS && gap_ms > 1000 * (int64_t)held->item.ttl) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Whether what is missing of the rollover may have happened out of sight. */
+static bool is_out_of_sight(const struct judgement *j, bool is_under_way, bool hangs_on_ds)
+{
+    if (is_under_way) {
+        return j->facts->last_gap_ms > 0 || (hangs_on_ds && j->history->parent_is_lost);
+    }
+    return could_hide_rollover(j, j->facts->first_gap_ms) ||
+           could_hide_rollover(j, j->facts->last_gap_ms);
+}
+
+/* Of several keys in office, one is enough: the others may be its successor, or another signer's.
+ */
 static void judge_handover(struct judgement *j)
 {
-    const struct lives *lives = j->facts->lives;
+    const struct lives *lives = &j->history->lives;
     const struct link_set *last = lives->last_seen;
-    const bool reads_parent = j->facts->terms->reads_parent;
+    const bool reads_parent = j->history->terms.reads_parent;
     const struct link_set published = link_set_either(
         last[ASPECT_PUBLISHED], reads_parent ? last[ASPECT_AT_PARENT] : (struct link_set){0});
     const struct link_set before = in_office(j, lives->first[ASPECT_SIGNS_KEYS].somewhere,
@@ -176,16 +200,14 @@ static void judge_handover(struct judgement *j)
         in_office(j, last[ASPECT_SIGNS_KEYS], last[ASPECT_SIGNS_DATA], last[ASPECT_AT_PARENT]);
     struct link_set old = {0};
     struct link_set retired = {0};
-    for (size_t key = 0; key < j->facts->links->count; key++) {
+    for (size_t key = 0; key < j->history->links.count; key++) {
         if (link_set_has(before, key)) {
             const struct link_set its = with_dependants(j, key);
             old = link_set_either(old, its);
             retired = link_set_meets(its, after) ? retired : link_set_either(retired, its);
         }
     }
-    if (link_set_is_empty(link_set_without(after, old)) && !link_set_is_empty(retired)) {
-        old = retired;
-    }
+    old = link_set_is_empty(retired) ? old : retired;
     const struct link_set successors = link_set_without(after, old);
     const struct link_set newcomers = link_set_without(
         last[ASPECT_PUBLISHED], link_set_either(old, lives->first[ASPECT_PUBLISHED].somewhere));
@@ -194,8 +216,8 @@ static void judge_handover(struct judgement *j)
         link_set_meets(old, published)) {
         const bool is_under_way = !link_set_is_empty(link_set_either(successors, newcomers));
         const bool hangs_on_ds = !link_set_meets(old, last[ASPECT_PUBLISHED]);
-        if (is_under_way && (j->facts->ends_in_gap || (j->facts->parent_is_lost && hangs_on_ds))) {
-            report(j, &shared_tags[END_NOT_SEEN], NULL);
+        if (is_out_of_sight(j, is_under_way, hangs_on_ds)) {
+            report(j, &shared_tags[NOT_SEEN], NULL);
         } else {
             report_unfinished(j, link_set_both(old, published), !link_set_is_empty(successors));
         }
@@ -221,12 +243,13 @@ const struct test_case *rollover_case(enum rollover rollover)
 
 json_t *rollover_judge(const struct rollover_facts *facts, struct evidence *evidence)
 {
-    struct judgement j = {facts, rollover_case(facts->terms->expect), evidence,
+    const struct history *history = facts->history;
+    struct judgement j = {facts, history, rollover_case(history->terms.expect), evidence,
                           .findings = alloc_check(json_array())};
     judge_chain(&j);
-    if (!facts->lives->first[ASPECT_PUBLISHED].known) {
+    if (!history->lives.first[ASPECT_PUBLISHED].known) {
         report(&j, &shared_tags[NO_KEYS], ARGS(TEXT("what", "the zone's key set")));
-    } else if (!facts->lives->first[ASPECT_AT_PARENT].known) {
+    } else if (!history->lives.first[ASPECT_AT_PARENT].known) {
         report(&j, &shared_tags[NO_KEYS], ARGS(TEXT("what", "the parent's DS set")));
     } else {
         judge_handover(&j);

@@ -1,17 +1,14 @@
 /* RST's DNSSEC operations suite: one rollover, completed without a break in the chain of trust. */
 #pragma once
 
-#include "master/cases/watch/lives.h"
-#include "master/judge/case.h"
+#include "master/cases/watch/history.h"
 
 struct rollover_facts {
-    const struct watch_terms *terms;
-    const struct lives *lives;
-    const struct links *links;
-    int64_t insecure_ms;       /* the first round without a DS that validators use, or 0 */
+    const struct history *history;
     const json_t *first_break; /* the earliest ERROR of the cases about the chain, or NULL */
-    bool ends_in_gap;
-    bool parent_is_lost; /* in the last round */
+    /* How long the gaps are with which the watch begins and ends; 0 for none. */
+    int64_t first_gap_ms;
+    int64_t last_gap_ms;
 };
 
 /* NULL for none. */

@@ -153,11 +153,17 @@ static void add_signature(struct taker *taker, struct item *item, const struct s
     note_turn(taker->sightings, rrsig_time_ms(signature->rrsig.inception, time_ms));
     note_turn(taker->sightings, expires_ms + 1000);
     item->signers = link_set_either(item->signers, keys);
-    if (status == SIGNATURE_VALID || status == SIGNATURE_NO_KEY ||
-        status == SIGNATURE_UNSUPPORTED || status == SIGNATURE_OVER_LIMIT) {
+    const bool vouches = status == SIGNATURE_VALID || status == SIGNATURE_NO_KEY ||
+                         status == SIGNATURE_UNSUPPORTED || status == SIGNATURE_OVER_LIMIT;
+    const bool had_voucher = !link_set_is_empty(item->vouchers);
+    if (vouches) {
         item->vouchers = link_set_either(item->vouchers, keys);
+        /* RFC 4035, 5.3.3. */
+        const uint32_t signed_ttl = signature->rrsig.original_ttl;
+        item->ttl = signed_ttl < item->ttl ? signed_ttl : item->ttl;
     }
-    if (item->expires_ms == INT64_MAX || expires_ms > item->expires_ms) {
+    if (item->expires_ms == INT64_MAX ||
+        (vouches == had_voucher ? expires_ms > item->expires_ms : vouches)) {
         item->expires_ms = expires_ms;
     }
 }

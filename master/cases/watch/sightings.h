@@ -21,7 +21,7 @@ struct item {
     /* The keys whose signatures are valid, or may be; of a DS set, the records that count. */
     struct link_set vouchers;
     struct link_set signers; /* the keys that its signatures name, valid or not */
-    int64_t expires_ms;      /* its last good signature; INT64_MAX without one */
+    int64_t expires_ms;      /* its last good signature, or else its last; or INT64_MAX */
 };
 
 /* One authoritative response to one question at one address, and who got it. */

@@ -1,9 +1,10 @@
 #include "master/cases/watch/watch01.h"
 
 #include "common/alloc.h"
+#include "common/clock.h"
 #include "master/cases/watch/watch_case.h"
 
-enum { SIGNS_EARLY, WITHDRAWN_EARLY, DS_EARLY, KSK_EARLY, MISSED_STEP, MISMATCH, OVERFLOW };
+enum { SIGNS_EARLY, WITHDRAWN_EARLY, DS_EARLY, KSK_EARLY, MISSED_STEP, MISMATCH, OVERFLOW, NO_DS };
 
 #define CACHED "while caches could hold {older} from {older_site} until {until}."
 #define VALIDATE_TOGETHER "Whatever a cache can hold validates with all that is served."
@@ -49,6 +50,11 @@ static const struct tag tags[] = {
                   "There were more keys, DS records or sets of them than a watch follows, so some "
                   "were not compared.",
                   "At most 256 keys and DS records in one watch.", "Start a new watch."},
+    [NO_DS] = {"WATCH01_PARENT_NOT_HEARD", LEVEL_WARNING,
+               "In {rounds} rounds, the first at {from}, no server of the parent gave the DS set, "
+               "so nothing was validated.",
+               "The parent answers within the TTL of its DS set.",
+               "Check the way from the master to the parent's servers."},
 };
 
 const struct test_case case_watch01 = {
@@ -310,4 +316,11 @@ json_t *watch01_judge_round(struct watch01 *clashes, const struct cache *cache,
 json_t *watch01_overflow(struct evidence *evidence)
 {
     return watch_finding(&case_watch01, &tags[OVERFLOW], NULL, NULL, evidence);
+}
+
+json_t *watch01_without_ds(uint32_t rounds, int64_t from_ms, struct evidence *evidence)
+{
+    return watch_finding(&case_watch01, &tags[NO_DS], NULL,
+                         ARGS(NUMBER("rounds", rounds), TEXT("from", clock_format(from_ms).text)),
+                         evidence);
 }

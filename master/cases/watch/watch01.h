@@ -30,5 +30,6 @@ struct watch01 {
 /* The findings of the round that the cache has just been given. */
 NEVER_NULL json_t *watch01_judge_round(struct watch01 *clashes, const struct cache *cache,
                                        const struct links *links, struct sightings *sightings);
-/* The finding that says that some keys were not followed. */
+/* The findings that say what was not judged. */
 NEVER_NULL json_t *watch01_overflow(struct evidence *evidence);
+NEVER_NULL json_t *watch01_without_ds(uint32_t rounds, int64_t from_ms, struct evidence *evidence);
