@@ -102,8 +102,9 @@ static bool read_answers(struct reader *reader)
             return true;
         }
         claim->name = follow(reader->arena, claim->name, answer);
+        claim->is_endless = claim->answers.count == MAX_ALIASES;
         if (!name_is_within(claim->name, reader->zone) || !name_is_valid(claim->name) ||
-            claim->answers.count == MAX_ALIASES) {
+            claim->is_endless) {
             claim->kind = CLAIM_ALIAS;
             return true;
         }
@@ -154,6 +155,7 @@ static bool fits_rcode(const struct claim *claim, uint16_t rcode)
     /* After an alias the RCODE is about its target (RFC 6604, 3), which may be anyone's. */
     if (claim->kind == CLAIM_ALIAS) {
         return rcode == LDNS_RCODE_NXDOMAIN ||
+               (rcode == LDNS_RCODE_SERVFAIL && claim->is_endless) ||
                (rcode == LDNS_RCODE_YXDOMAIN && !name_is_valid(claim->name));
     }
     return claim->kind == CLAIM_NAME_ERROR;

@@ -21,6 +21,7 @@ struct claim {
     enum claim_kind kind; /* about `name` */
     const char *name;     /* the one asked for, or where its aliases lead */
     const char *cut;      /* the zone below, for the last two kinds */
+    bool is_endless;      /* the aliases loop, or are more than a resolver follows */
     bool contradicted;    /* by the RCODE */
     struct {
         LIST_OF(const struct entry *);

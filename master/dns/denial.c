@@ -143,14 +143,16 @@ static struct proof prove_type(const struct denial_chain *chain, const struct de
         return whole;
     }
     const struct absence absence = prove_absence(chain, denial->name, &name);
-    if (absence.proof.status != PROOF_WHOLE) {
+    /* An unsigned delegation has no record, and no wildcard stands for it (RFC 5155, 8.6). */
+    if (absence.proof.status != PROOF_WHOLE ||
+        (absence.opt_out && denial->type == LDNS_RR_TYPE_DS)) {
         return absence.proof;
     }
     const struct testimony wildcard = about_wildcard(chain, absence.encloser);
     if (wildcard.match != NULL) {
         return check_types(wildcard.match, denial->type);
     }
-    if (wildcard.has_children || (absence.opt_out && denial->type == LDNS_RR_TYPE_DS)) {
+    if (wildcard.has_children) {
         return whole;
     }
     return (struct proof){absence.opt_out ? PROOF_TOLERATED : PROOF_BROKEN,
@@ -187,7 +189,12 @@ static struct proof prove_unsigned(const struct denial_chain *chain, const struc
     if (record_lists_type(cut.match, LDNS_RR_TYPE_DS)) {
         return broken("there is no DS, but the matching record says that there is one");
     }
-    return is_delegation(cut.match) ? whole : broken("the matching record shows no delegation");
+    if (!is_delegation(cut.match)) {
+        return broken("the matching record shows no delegation");
+    }
+    return record_lists_type(cut.match, LDNS_RR_TYPE_CNAME)
+               ? (struct proof){PROOF_DISPUTED, "the matching record shows an alias too"}
+               : whole;
 }
 
 static struct proof prove(const struct denial_chain *chain, const struct denial *denial)

@@ -18,6 +18,7 @@ struct rrset {
     uint16_t class;
     const struct record *const *items;
     size_t count;
+    struct message_pool *pool; /* that holds it */
 };
 
 /* What a section holds for one owner and type. */
@@ -47,6 +48,7 @@ struct message_pool {
     struct map names;
     struct map records;
     struct map rrsets;
+    struct map verified; /* kept by signature.c */
 };
 
 /* NULL where the bytes are no well-formed message. */

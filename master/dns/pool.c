@@ -59,6 +59,7 @@ const struct rrset *message_pool_rrset(struct message_pool *pool, const struct r
             .class = records[0]->class,
             .items = slot->key,
             .count = distinct,
+            .pool = pool,
         };
         slot->value = arena_copy(&pool->arena, &rrset, sizeof(rrset));
     }

@@ -61,14 +61,15 @@ static bool verify(const struct record *key, const struct record *rrsig, const s
     return made;
 }
 
-/* Key sets that share a key share its results. */
-static bool key_made(struct verifier *verifier, const struct record *key,
-                     const struct record *rrsig, const struct rrset *rrset)
+/* The pool remembers, so that key sets that share a key share its results, and so do the cases,
+ * the causes and the report. */
+static bool key_made(const struct record *key, const struct record *rrsig,
+                     const struct rrset *rrset)
 {
     static bool answers[] = {false, true};
     const void *inputs[] = {key, rrsig, rrset};
     struct map_entry *slot =
-        map_put(verifier->arena, &verifier->signatures, inputs, sizeof(inputs));
+        map_put(&rrset->pool->arena, &rrset->pool->verified, inputs, sizeof(inputs));
     if (slot->value == NULL) {
         slot->value = &answers[verify(key, rrsig, rrset)];
     }
@@ -140,11 +141,11 @@ static enum signature_status check_key(const struct record *record)
     return (key.flags & DNSKEY_REVOKED) != 0 ? SIGNATURE_REVOKED_KEY : SIGNATURE_VALID;
 }
 
-static struct signature check_one(struct verifier *verifier, const struct record *record,
-                                  const struct rrset *rrset, const struct rrset *keys,
-                                  size_t *checks_left)
+static struct signature check_one(const struct record *record, const struct rrset *rrset,
+                                  const struct rrset *keys, size_t *checks_left)
 {
-    struct signature result = {.rrsig = record_rrsig(record), .timeless = SIGNATURE_NO_KEY};
+    struct signature result = {
+        .rrsig = record_rrsig(record), .signer = record->target, .timeless = SIGNATURE_NO_KEY};
     if (keys == NULL) {
         return result;
     }
@@ -161,7 +162,7 @@ static struct signature check_one(struct verifier *verifier, const struct record
             break;
         }
         --*checks_left;
-        if (key_made(verifier, *key, record, rrset)) {
+        if (key_made(*key, record, rrset)) {
             result.key = *key;
             result.timeless = check_key(*key);
             break;
@@ -183,7 +184,7 @@ const struct signature_list *signature_check(struct verifier *verifier, const st
     size_t checks_left = SIGNATURE_MAX_CHECKS;
     for (size_t i = 0; entry->signatures != NULL && i < entry->signatures->count; i++) {
         *LIST_PUSH(verifier->arena, *results) =
-            check_one(verifier, entry->signatures->items[i], entry->rrset, keys, &checks_left);
+            check_one(entry->signatures->items[i], entry->rrset, keys, &checks_left);
     }
     slot->value = results;
     return results;

@@ -31,6 +31,7 @@ enum signature_status {
 /* One RRSIG, checked for everything but time. */
 struct signature {
     struct rrsig rrsig;
+    const char *signer;
     enum signature_status timeless;
     const struct record *key; /* that made it, or NULL */
 };
@@ -39,11 +40,10 @@ struct signature_list {
     LIST_OF(struct signature);
 };
 
-/* Remembers its results, so that an RRset that many nodes saw is verified once. */
+/* Remembers its results, so that an RRset that many nodes saw is checked once. */
 struct verifier {
     struct arena *arena;
     struct map rrsets;
-    struct map signatures;
     struct map digests;
     struct map responses; /* kept by the validator */
 };

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+enum { BIND_MAX_ALIASES = 11 };
+
 struct examination {
     struct verifier *verifier;
     const char *zone;
@@ -106,6 +108,27 @@ static void examine_answers(struct examination *examination)
     }
 }
 
+/* BIND rejects these. Unbound joins the copies of an RRset in the first section that has it, and
+ * so misses a proof that the answer section repeats. */
+static void examine_surplus(struct examination *examination)
+{
+    struct validation *result = examination->result;
+    const struct message *message = examination->message;
+    if (result->claim.answers.count > BIND_MAX_ALIASES + (result->claim.kind == CLAIM_DATA)) {
+        note_proof(result, (struct proof){PROOF_DISPUTED, "it has more than 11 aliases"});
+    }
+    if (result->claim.answers.count > 0 || result->is_too_large) {
+        return;
+    }
+    FOR_EACH (entry, message->sections[SECTION_ANSWER]) {
+        const bool is_proof =
+            denial_is_entry(entry, examination->zone) &&
+            message_find(message, SECTION_AUTHORITY, entry->owner, entry->type) != NULL;
+        note_proof(result, (struct proof){is_proof ? PROOF_BROKEN : PROOF_DISPUTED,
+                                          "its answer section has only other data"});
+    }
+}
+
 /* BIND rejects the first of these faults, and Unbound the second. */
 static void examine_form(struct examination *examination)
 {
@@ -122,6 +145,17 @@ static void examine_form(struct examination *examination)
                                               "an RRSIG comes without its records"});
         }
     }
+}
+
+/* Of a referral's NSEC records, validators read only the delegation's own. */
+static bool is_of_proof(const struct examination *examination, const struct entry *entry)
+{
+    const struct validation *result = examination->result;
+    const bool is_passed_over = result->claim.kind == CLAIM_REFERRAL && !result->is_wildcard &&
+                                entry->type == LDNS_RR_TYPE_NSEC &&
+                                !name_equal(entry->owner, result->claim.cut);
+    return examination->needs_denial && denial_is_entry(entry, examination->zone) &&
+           !is_passed_over;
 }
 
 static void examine_authority(struct examination *examination, uint16_t type)
@@ -141,10 +175,10 @@ static void examine_authority(struct examination *examination, uint16_t type)
     FOR_EACH (entry, examination->message->sections[SECTION_AUTHORITY]) {
         add_rrset(examination, entry,
                   entry == ds || (denies && entry->type == LDNS_RR_TYPE_SOA) ||
-                      (entry->type == LDNS_RR_TYPE_NS && entry->signatures != NULL) ||
-                      (examination->needs_denial && denial_is_entry(entry, examination->zone)));
+                      is_of_proof(examination, entry));
     }
     if (claim->kind != CLAIM_NONE && claim->kind != CLAIM_CHILD) {
+        examine_surplus(examination);
         examine_form(examination);
     }
 }

@@ -135,6 +135,22 @@ static void nsec3_needs_the_encloser_and_a_cover(void **state)
         denies(state, "a.example.", LINES(APEX_NSEC3("0p9mhaveqvm6t7vbl5lop2u3t2rp3ton"))));
 }
 
+static void opt_out_denies_a_ds_whatever_the_wildcard_has(void **state)
+{
+    /* The second owner is the hash of *.w.example., and the first that of w.example. */
+    const struct message *message =
+        message_of(*state, 0, SECTION_AUTHORITY,
+                   LINES("k8udemvp1j2f7eg6jebps17vp3n8i58h.example. NSEC3 1 1 12 aabbccdd "
+                         "r53bq7cc2uvmubfu5ocmm6pers9tk9en",
+                         "r53bq7cc2uvmubfu5ocmm6pers9tk9en.example. NSEC3 1 1 12 aabbccdd "
+                         "k8udemvp1j2f7eg6jebps17vp3n8i58h CNAME"));
+    const struct section *authority = &message->sections[SECTION_AUTHORITY];
+    struct denial denial = {DENIAL_TYPE, "child.w.example.", .type = LDNS_RR_TYPE_DS};
+    assert_int_equal(denial_prove(&denial, authority, "example.").status, PROOF_WHOLE);
+    denial.type = LDNS_RR_TYPE_A;
+    assert_int_equal(denial_prove(&denial, authority, "example.").status, PROOF_BROKEN);
+}
+
 static void a_digest_must_be_known_and_whole(void **state)
 {
     const struct record *key =
@@ -165,6 +181,14 @@ static void an_rrset_that_many_nodes_saw_is_verified_once(void **state)
     }
     assert_ptr_equal(results[0], results[1]);
     assert_int_equal(results[0]->items[0].timeless, SIGNATURE_BOGUS);
+
+    struct message_pool *pool = *state;
+    const struct message *message =
+        message_of(pool, 0, SECTION_ANSWER,
+                   LINES("x. DNSKEY 257 3 8 AAAA", "x. RRSIG DNSKEY 8 1 60 2 1 1033 x. AAAA"));
+    const struct entry *keys = message_find(message, SECTION_ANSWER, "x.", LDNS_RR_TYPE_DNSKEY);
+    signature_check(&(struct verifier){.arena = &arena}, keys, keys->rrset);
+    assert_int_equal(pool->verified.count, 1);
     arena_free(&arena);
 }
 
@@ -229,6 +253,7 @@ int main(void)
         cmocka_unit_test(a_referral_leads_down_towards_the_name),
         cmocka_unit_test(nsec_covers_only_what_is_between),
         cmocka_unit_test(nsec3_needs_the_encloser_and_a_cover),
+        cmocka_unit_test(opt_out_denies_a_ds_whatever_the_wildcard_has),
         cmocka_unit_test(a_digest_must_be_known_and_whole),
         cmocka_unit_test(an_rrset_that_many_nodes_saw_is_verified_once),
         cmocka_unit_test(rdata_prints_as_ascii_or_hex),

@@ -10,12 +10,13 @@ enum {
     NOT_PROVEN,
     RCODE_CONTRADICTS,
     TOO_MANY,
+    ALIAS_LOOP,
     NO_USABLE_ANSWER,
     INSECURE,
-    DIGEST_DISPUTED,
     PROOF_IS_DISPUTED,
     SPARE_INVALID,
     SPARE_RRSIG,
+    TAG_SHARED,
     NO_KEYS,
 };
 
@@ -54,6 +55,11 @@ static const struct tag tags[] = {
     [TOO_MANY] = {"RESOLVER01_TOO_MANY_RRSETS", LEVEL_ERROR,
                   "The response to {question} has more than 32 RRsets to validate.",
                   "A few RRsets.", "Make the server send only the records that the answer needs."},
+    [ALIAS_LOOP] = {"RESOLVER01_ALIAS_LOOP", LEVEL_ERROR,
+                    "The aliases in the response to {question} loop, or are 16 or more.",
+                    "A few CNAME or DNAME records, which come to an end.",
+                    "Point the alias at a name that is no alias. A wildcard matches its own target "
+                    "if that does not exist."},
     [NO_USABLE_ANSWER] = {"RESOLVER01_NO_USABLE_ANSWER", LEVEL_ERROR,
                           "No server gives these nodes a usable answer to {question}.",
                           "Data, a denial or a referral from at least one server.",
@@ -63,11 +69,6 @@ static const struct tag tags[] = {
                   "Digest type 1, 2 or 4, and algorithm 5, 7, 8, 10, 13, 14, 15 or 16.",
                   "Sign with a supported algorithm, such as 13, and then give its DS with digest "
                   "type 2."},
-    [DIGEST_DISPUTED] = {"RESOLVER01_DIGEST_DISPUTED", LEVEL_WARNING,
-                         "No DS of digest type {digest_type} leads to this server's keys, and "
-                         "Unbound uses only the strongest type that is given.",
-                         "The same digest types for every key that has a DS.",
-                         "Add a DS of digest type {digest_type} for this server's signing key."},
     [PROOF_IS_DISPUTED] = {"RESOLVER01_PROOF_DISPUTED", LEVEL_WARNING,
                            "Not every validator takes the response to {question} as secure: "
                            "{reason}.",
@@ -79,9 +80,16 @@ static const struct tag tags[] = {
                        "need it. Some resolvers drop the RRset, and some the response.",
                        VALID_RRSIG, SIGN_AGAIN},
     [SPARE_RRSIG] = {"RESOLVER01_SPARE_RRSIG_BOGUS", LEVEL_WARNING,
-                     "Beside a valid RRSIG, the {type} RRset of {owner} has a bogus one by key "
-                     "{keytag}. A resolver may give up at that one.",
-                     "Every RRSIG by a published key is valid.", SIGN_AGAIN},
+                     "Beside a valid RRSIG, the {type} RRset of {owner} has one by key {keytag} "
+                     "that {reason}. A resolver may give up at that one.",
+                     "Only valid RRSIGs.", SIGN_AGAIN},
+    [TAG_SHARED] =
+        {"RESOLVER01_KEY_TAG_SHARED", LEVEL_WARNING,
+         "Two keys of one algorithm have the tag {keytag}. BIND tries only the first, and "
+         "rejects what the other signs.",
+         "Keys with distinct tags.",
+         "Take out the one that signs nothing and has no DS. If both are in use, roll "
+         "one over to a key with another tag."},
     [NO_KEYS] = {"RESOLVER01_NO_KEYS", LEVEL_WARNING,
                  "These answers went unjudged: their server gave no DNSKEY answer, and no other "
                  "gave one that validates.",
@@ -131,46 +139,41 @@ static const char *why_unanchored(struct judge *judge, const struct resolver_ans
     return reason;
 }
 
-static void judge_digests(struct judge *judge, const struct resolver_answer *answer)
-{
-    uint8_t strongest = 0;
-    uint8_t strongest_matching = 0;
-    FOR_EACH (ds, judge->evidence->delegation.ds) {
-        if (ds_is_supported(ds) && ds->digest_type > strongest) {
-            strongest = ds->digest_type;
-        }
-        if (ds->digest_type > strongest_matching &&
-            chain_signing_key(judge, answer->chain.keys, ds, judge_time_ms(judge, &answer->seen)) !=
-                NULL) {
-            strongest_matching = ds->digest_type;
-        }
-    }
-    if (strongest_matching < strongest) {
-        judge_report(judge, &tags[DIGEST_DISPUTED], &answer->seen,
-                     ARGS(NUMBER("digest_type", strongest)));
-    }
-}
-
 /* A fault of the signer is in every RRset: one finding a type says it all. */
 static struct arg owner_of(const struct signed_rrset *rrset)
 {
     return (struct arg){"owner", ARG_EXAMPLE, .text = rrset->entry->owner};
 }
 
-static bool is_malformed(enum signature_status status)
+/* Validators read the signer and the label count before they look for the key. */
+static enum signature_status status_beside(const struct signature *spare,
+                                           const struct signature *valid, int64_t time_ms)
 {
-    return status == SIGNATURE_WRONG_SIGNER || status == SIGNATURE_WRONG_LABELS ||
-           status == SIGNATURE_WRONG_LENGTH || status == SIGNATURE_BOGUS;
+    if (!name_equal(spare->signer, valid->signer)) {
+        return SIGNATURE_WRONG_SIGNER;
+    }
+    return spare->rrsig.labels != valid->rrsig.labels ? SIGNATURE_WRONG_LABELS
+                                                      : signature_status_at(spare, time_ms);
+}
+
+/* Rollovers leave RRSIGs by keys that a validator passes over. */
+static bool is_harmless(enum signature_status status)
+{
+    return status == SIGNATURE_VALID || status == SIGNATURE_NO_KEY ||
+           status == SIGNATURE_UNSUPPORTED || status == SIGNATURE_REVOKED_KEY;
 }
 
 static void judge_spare_rrsigs(struct judge *judge, const struct observation *seen,
-                               const struct signed_rrset *rrset)
+                               const struct signed_rrset *rrset, const struct signature *valid)
 {
-    FOR_EACH (signature, *rrset->signatures) {
-        if (is_malformed(signature->timeless)) {
+    FOR_EACH (spare, *rrset->signatures) {
+        const enum signature_status status =
+            status_beside(spare, valid, judge_time_ms(judge, seen));
+        if (!is_harmless(status)) {
             judge_report(judge, &tags[SPARE_RRSIG], seen,
                          ARGS(owner_of(rrset), TEXT("type", print_type(rrset->entry->type).text),
-                              NUMBER("keytag", signature->rrsig.key_tag)));
+                              NUMBER("keytag", spare->rrsig.key_tag),
+                              TEXT("reason", signature_status_text(status))));
         }
     }
 }
@@ -181,7 +184,7 @@ static void judge_rrset(struct judge *judge, const struct observation *seen,
     const int64_t time_ms = judge_time_ms(judge, seen);
     const struct flaw flaw = signed_rrset_flaw(rrset, time_ms);
     if (flaw.kind == FLAW_NONE) {
-        judge_spare_rrsigs(judge, seen, rrset);
+        judge_spare_rrsigs(judge, seen, rrset, flaw.signature);
         return;
     }
     const struct print_word type = print_type(rrset->entry->type);
@@ -212,7 +215,10 @@ static void judge_response(struct judge *judge, const struct observation *seen,
         judge_rrset(judge, seen, rrset);
     }
     const struct proof *proof = &validation->proof;
-    if (validation->claim.contradicted) {
+    if (validation->claim.is_endless) {
+        judge_report(judge, &tags[ALIAS_LOOP], seen,
+                     ARGS(TEXT("question", question_of(judge, seen))));
+    } else if (validation->claim.contradicted) {
         judge_report(judge, &tags[RCODE_CONTRADICTS], seen,
                      ARGS(TEXT("question", question_of(judge, seen)),
                           TEXT("rcode", print_rcode(seen->message->rcode).text)));
@@ -221,6 +227,20 @@ static void judge_response(struct judge *judge, const struct observation *seen,
                      seen,
                      ARGS(TEXT("question", question_of(judge, seen)), TEXT("reason", proof->flaw)));
     }
+}
+
+static void judge_key_tags(struct judge *judge, const struct resolver_answer *answer)
+{
+    struct arena scratch = {0};
+    struct map known = {0};
+    FOR_EACH (key, *answer->chain.keys->rrset) {
+        const uint16_t identity[] = {(*key)->key_tag, record_dnskey(*key).algorithm};
+        if (!map_is_new(&scratch, &known, identity, sizeof(identity))) {
+            judge_report(judge, &tags[TAG_SHARED], &answer->seen,
+                         ARGS(NUMBER("keytag", (*key)->key_tag)));
+        }
+    }
+    arena_free(&scratch);
 }
 
 /* Whether the server fails every such query for its EDNS options, which a resolver does not send.
@@ -277,7 +297,7 @@ static void judge_answer(struct judge *judge, const struct resolver_answer *answ
     } else if (answer->chain.anchored) {
         judge_response(judge, &answer->seen, answer->validation);
         if (answer->is_key_set) {
-            judge_digests(judge, answer);
+            judge_key_tags(judge, answer);
         }
     } else if (answer->is_key_set) {
         judge_report(judge, &tags[NO_CHAIN], &answer->seen,

@@ -9,7 +9,7 @@ from .keys import KSK, SPARE_KSK, SPARE_ZSK, ZSK, new_key
 from .language import (ABSENT, DAY, EVERYWHERE, FAULTY, NODES, NOW, SITE, Scenario, add, also_sign,
                        alter, drop, ds_of, error, flags, notice, publish, rcode, refuse, reply,
                        serve, sign, warning, when, without)
-from .signatures import ECDSA, padded
+from .signatures import ECDSA, TWINS, padded
 
 CHAINS = {"NSEC": None, "NSEC3": Nsec3(), "opt-out": Nsec3(opt_out=True)}
 THIRD_ZSK = new_key(256)
@@ -29,7 +29,6 @@ CONTENTS = {
     "an alias of a wildcard": f"{DEEP} CNAME x.w\n*.w A 192.0.2.1",
     "an alias into a child": f"{DEEP} CNAME x.nic",
     "a wildcard alias out of the zone": "*.b.c CNAME elsewhere.",
-    "a loop of aliases": f"{DEEP} CNAME x\nx CNAME {DEEP}",
     "a DNAME": "b.c DNAME d\na.d A 192.0.2.1",
     "an unsigned delegation": "c NS {zone}",
     "an unsigned delegation below an empty non-terminal": "b.c NS {zone}",
@@ -53,8 +52,8 @@ SOUND = [
     *(deep(f"{what}, with {chain}", what, chain=chain) for what in CONTENTS for chain in CHAINS),
     deep("a record too long for ldns to parse", f"{DEEP} A 192.0.2.1", [
         add("authority", "@ TXT " + " ".join(["x" * 250] * 5)), sign("TXT", ZSK)]),
-    Scenario("a bad RRSIG beside a good one",
-             at_site("@ SOA", also_sign("SOA", KSK, expiration=NOW - 60))),
+    Scenario("an RRSIG by an unpublished key beside a good one",
+             at_site("@ SOA", also_sign("SOA", SPARE_ZSK))),
     Scenario("the additional section is not judged",
              at_site("@ NS", add("additional", "ns1 A 192.0.2.1"))),
     Scenario("nor is another zone's data", at_site("@ NS", add("authority", "other. NS a."))),
@@ -96,7 +95,20 @@ RRSETS = [
              [warning("RESOLVER01_SPARE_RRSIG_BOGUS", **FAULTY, keytag=ZSK.tag)]),
     Scenario("the apex NS set beside an answer is bogus",
              at_site("@ SOA", add("authority", "@ NS ns1"), sign("NS", ZSK, original_ttl=1)),
-             [error("RESOLVER01_BOGUS", **FAULTY, type="NS")]),
+             [warning("RESOLVER01_SPARE_RRSET_INVALID", **FAULTY, type="NS")]),
+    *(Scenario(f"an RRSIG beside a good one {reason}",
+               at_site(ABSENT, also_sign("SOA", key, **fields)),
+               [warning("RESOLVER01_SPARE_RRSIG_BOGUS", **FAULTY, keytag=key.tag, reason=reason)])
+      for reason, key, fields in (
+          ("has expired", KSK, {"expiration": NOW - 60}),
+          ("names a signer other than the zone", SPARE_ZSK, {"signer": dns.name.root}),
+          ("has the wrong label count", SPARE_ZSK, {"labels": 0}))),
+    *(Scenario(f"a loop of aliases, with {code}", [when(ABSENT, rcode(code))],
+               [error("RESOLVER01_ALIAS_LOOP", **EVERYWHERE)], zone={"records": "* CNAME x"})
+      for code in ("NOERROR", "SERVFAIL")),
+    Scenario("a denial has other data in its answer section",
+             at_site(ABSENT, add("answer", "x A 192.0.2.1"), sign("A", ZSK)),
+             [warning("RESOLVER01_PROOF_DISPUTED", **FAULTY)]),
     deep("a deep alias is unsigned", "an alias", [sign("CNAME")],
          [error("RESOLVER01_NO_RRSIG", **FAULTY)]),
     Scenario("33 RRsets", at_site("@ SOA", add("authority", "\n".join(
@@ -123,6 +135,8 @@ PROOFS = [
       for types in ("NS DS", "NS SOA", "TXT")),
     deep("an unsigned referral without the opt-out flag", "an unsigned delegation",
          [alter("NSEC3", flags=0), sign("NSEC3", ZSK)], [NOT_PROVEN], "opt-out"),
+    deep("an unsigned referral has a spare NSEC without an RRSIG", "an unsigned delegation",
+         [add("authority", "x NSEC y A")], [warning("RESOLVER01_SPARE_RRSET_INVALID", **FAULTY)]),
     Scenario("a referral lacks its DS", at_site("nic SOA", without("DS")), [NOT_PROVEN]),
     Scenario("an empty authoritative answer", at_site("@ NS", reply("NOERROR", "AA")),
              [NOT_PROVEN]),
@@ -145,8 +159,9 @@ ANCHORS = [
              delegation={"ds": [ds_of(KSK, "SHA1"), f"{KSK.tag} 15 2 {'ab' * 32}"]},
              expect=[error("RESOLVER01_NO_CHAIN", **EVERYWHERE)]),
     Scenario("a right SHA-256 DS and a wrong SHA-384 one",
-             delegation={"ds": [ds_of(KSK), ds_of(SPARE_KSK, "SHA384")]},
-             expect=[warning("RESOLVER01_DIGEST_DISPUTED", digest_type=4)]),
+             delegation={"ds": [ds_of(KSK), ds_of(SPARE_KSK, "SHA384")]}),
+    Scenario("two keys share a tag", zone={"records": publish(TWINS[0])},
+             expect=[warning("RESOLVER01_KEY_TAG_SHARED", **EVERYWHERE, keytag=ZSK.tag)]),
     Scenario("no supported DS", delegation={"ds": [f"{KSK.tag} 15 200 00"]}, outcomes=SKIPPED,
              expect=[warning("RESOLVER01_INSECURE")]),
 ]
