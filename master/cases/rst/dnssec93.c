@@ -2,7 +2,7 @@
 #include "master/dns/denial.h"
 #include "master/dns/print.h"
 
-enum { ITERATIONS, SALT };
+enum { ITERATIONS, SALT, NOT_SHOWN };
 
 static const struct tag tags[] = {
     [ITERATIONS] = {"DNSSEC_NSEC3_ITERATIONS_IS_NOT_ZERO", LEVEL_ERROR,
@@ -11,6 +11,11 @@ static const struct tag tags[] = {
     [SALT] = {"DNSSEC_NSEC3_SALT_IS_NOT_EMPTY", LEVEL_ERROR,
               "The {type} record has a salt of {salt_length} octets.",
               "An empty salt (RFC 9276, 3.1).", "Sign the zone again without a salt."},
+    [NOT_SHOWN] = {"DNSSEC_NSEC3_NOT_SHOWN", LEVEL_ERROR,
+                   "The answer has no NSEC3PARAM, and no NSEC or NSEC3 record that denies it.",
+                   "The NSEC3PARAM, or a denial that shows whether the zone uses NSEC3.",
+                   "Load the whole signed zone on this server. One with NSEC3 needs its "
+                   "NSEC3PARAM, by which a server finds the chain."},
 };
 
 static void plan(struct view *view)
@@ -38,6 +43,23 @@ static void judge_parameters(struct judge *judge, const struct observation *seen
     }
 }
 
+/* A zone that uses NSEC3 denies the NSEC3PARAM with it, unless its server gives no denial at all
+ * for want of one. Only an NSEC or an unsigned SOA shows that there is nothing to judge. */
+static void judge_denial(struct judge *judge, const struct observation *seen)
+{
+    bool is_shown = false;
+    FOR_EACH (entry, seen->message->sections[SECTION_AUTHORITY]) {
+        const bool denies = denial_is_entry(entry, judge->zone);
+        is_shown |= denies || (entry_holds(entry, LDNS_RR_TYPE_SOA) && entry->signatures == NULL);
+        if (denies && entry->type == LDNS_RR_TYPE_NSEC3) {
+            judge_parameters(judge, seen, entry->rrset);
+        }
+    }
+    if (!is_shown) {
+        judge_report(judge, &tags[NOT_SHOWN], seen, NULL);
+    }
+}
+
 static void judge_case(struct judge *judge)
 {
     judge->skipped = true;
@@ -48,13 +70,8 @@ static void judge_case(struct judge *judge)
             message_answer(seen->message, judge->zone, LDNS_RR_TYPE_NSEC3PARAM);
         if (rrset != NULL) {
             judge_parameters(judge, seen, rrset);
-            continue;
-        }
-        /* A zone that uses NSEC3 denies the NSEC3PARAM with it. */
-        FOR_EACH (entry, seen->message->sections[SECTION_AUTHORITY]) {
-            if (entry->type == LDNS_RR_TYPE_NSEC3 && denial_is_entry(entry, judge->zone)) {
-                judge_parameters(judge, seen, entry->rrset);
-            }
+        } else {
+            judge_denial(judge, seen);
         }
     }
 }

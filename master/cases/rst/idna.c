@@ -60,6 +60,42 @@ static bool mixes_digits(const char *label)
     return european && arabic;
 }
 
+static int check_u_label(const char *label)
+{
+    uint8_t *checked = NULL;
+    const int status = idn2_register_u8((const uint8_t *)label, NULL, &checked, 0);
+    idn2_free(checked);
+    return status;
+}
+
+/* RFC 5893, 2, rule 3. libidn2 2.3 takes any ending that a combining mark follows, so it is shown
+ * the label without its last marks. */
+static bool hides_bad_ending(const char *label)
+{
+    char *text = NULL;
+    if (idn2_to_unicode_8z8z(label, &text, 0) != IDN2_OK) {
+        return false;
+    }
+    for (size_t at = strlen(text); at-- > 0;) {
+        const bool starts_character = (text[at] & 0xc0) != 0x80;
+        if (starts_character && check_u_label(&text[at]) != IDN2_LEADING_COMBINING) {
+            break;
+        }
+        if (starts_character) {
+            text[at] = '\0';
+        }
+    }
+    /* No label may end in a hyphen, so a neutral letter that only left-to-right ones may end in
+     * follows it. */
+    const char *hyphen = strrchr(text, '-');
+    struct buffer stem = {0};
+    buffer_format(&stem, "%s%s", text, hyphen != NULL && hyphen[1] == '\0' ? "\u02b9" : "");
+    const bool is_bad = check_u_label(buffer_text(&stem)) == IDN2_BIDI;
+    buffer_free(&stem);
+    idn2_free(text);
+    return is_bad;
+}
+
 /* By the rules for registration (RFC 5891, 4), which are stricter than those for look-up. */
 static const char *find_a_label_fault(const char *label)
 {
@@ -71,6 +107,9 @@ static const char *find_a_label_fault(const char *label)
     }
     if (mixes_digits(label)) {
         return "mixes European and Arabic digits";
+    }
+    if (status == IDN2_OK && hides_bad_ending(label)) {
+        return "is written from right to left, but does not end in a letter or digit";
     }
     return status == IDN2_UNASSIGNED ? too_new : NULL;
 }

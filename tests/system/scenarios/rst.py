@@ -5,8 +5,8 @@ from lab.edits import remove
 
 from .keys import ZSK, rsa_key
 from .language import (EVERYWHERE, FAULTY, NOW, Scenario, add, alter, drop, ds_of, error, flags,
-                       notice, publish, rcode, refuse, result, serve, sign, ttl, twice, warning,
-                       when, without)
+                       notice, publish, rcode, refuse, reply, result, serve, sign, ttl, twice,
+                       warning, when, without)
 
 CONSISTENCY, IDNA = "dns-zz-consistency", "dns-zz-idna2008-compliance"
 QUESTIONS = ["@ SOA", "@ NS", "@ DNSKEY", "@ NSEC3PARAM", "@ TXT", "ns1 A", "ns2 AAAA", "nic NS",
@@ -79,11 +79,12 @@ SCENARIOS = [
 
     *(scenario(f"the label {label} is good", [when("", alter("SOA", mname=f"{label}.test."))])
       for label in ("a-b", "0", "a--b", "XN--P1AI", "xn--strae-oqa", "xn--mgbh0fb",
-                    "xn--1-ymc", "xn--mgb0j")),
+                    "xn--1-ymc", "xn--mgb0j", "xn--ngb0f", "xn--1-0mc9i", "xn--x--9tb")),
     *(scenario(f"the label {label} is bad", [when("", alter("SOA", mname=f"a.{label}.test."))],
                [error("DNS_IDNA2008_INVALID_MNAME", **EVERYWHERE)])
       for label in ("a_b", "-a", "a-", "ab--c", "xn--", "xn--a", "xn--abc-", "xn--ls8h", "xn--zz",
-                    "xn--a-xbb", "xn--7ba", "xn--1-ymc9o", "xn--mgb81b2016d", r"\195\165")),
+                    "xn--a-xbb", "xn--7ba", "xn--1-ymc9o", "xn--mgb81b2016d", r"\195\165",
+                    "xn----0mc9i", "xn--jqa84ps6a")),
     scenario("a label with a character that Unicode has yet to assign",
              [when("", alter("SOA", mname="xn--zva.test."))],
              [warning("DNS_IDNA2008_LABEL_UNJUDGED", label="xn--zva")]),
@@ -117,6 +118,10 @@ SCENARIOS = [
              zone={"nsec3": Nsec3(10), "after_signing": lambda zone: [
                  remove("@", *types)(zone) for types in (["NSEC3PARAM"], ["RRSIG", "NSEC3PARAM"])]},
              expect=[error("DNSSEC_NSEC3_ITERATIONS_IS_NOT_ZERO", iterations=10, type="NSEC3")]),
+    *(scenario(f"the NSEC3PARAM is denied with {what}", [when("@ NSEC3PARAM", *actions, **FAULTY)],
+               [error("DNSSEC_NSEC3_NOT_SHOWN", **FAULTY)], only="dnssec-93")
+      for what, *actions in (("nothing", reply("NOERROR", "AA")),
+                             ("a signed SOA alone", serve(nsec3=None), without("NSEC")))),
     scenario("a salt", zone={"nsec3": Nsec3(0, "00")},
              expect=[error("DNSSEC_NSEC3_SALT_IS_NOT_EMPTY")]),
     scenario("the NSEC3PARAM query fails", [when("@ NSEC3PARAM", refuse, **FAULTY)],
