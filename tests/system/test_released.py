@@ -14,6 +14,9 @@ from lab import BUILD, ROOT, Master, Zone, publish, wait_until
 from lab.master import ALLOW
 from lab.paths import RELEASED
 from lab.process import check
+from scenarios import apex, rst, signatures, validation
+from scenarios.stand_in import NODES, run_campaign
+from scenarios.world import Internet, World
 
 pytestmark = pytest.mark.sanitized
 needs_release = pytest.mark.skipif(not (RELEASED / "pdt-master").exists(),
@@ -94,6 +97,33 @@ def test_released_runs_replay_under_the_corrected_rules(master):
         "sound.": ("pass", "pass", False), "reviewed.": ("review", "pass", True),
         "downgraded.": ("warning", "fail", True), "private.": ("fail", "not-performed", True)}
     assert [cause["kind"] for cause in replays["downgraded."]["causes"]] == ["ds-mismatch"]
+
+
+@needs_release
+@pytest.mark.parametrize("table, title, cases, failing", [
+    (signatures, "the SOA of a denial is changed", "pdt", {"DNS16"}),
+    (signatures, "a right SHA-1 DS does not make up for a wrong SHA-256 one", "pdt",
+     {"DNS16", "DNS17"}),
+    (signatures, "an expired SOA with another RNAME, over TCP only", "pdt", {"DNS16", "DNS19"}),
+    (signatures, "a P-256 signature is padded to 66 bytes", "pdt", {"DNS16"}),
+    (apex, "the subdomain is referred to with NXDOMAIN", "pdt", {"DNS35"}),
+    (rst, "no nic delegation", "rst", {"dns-zz-consistency"}),
+    (rst, "most servers send no RRSIGs", "rst", {"dns-zz-consistency"}),
+    (rst, "ten iterations, and no NSEC3PARAM", "rst", {"dnssec-93"}),
+    (rst, "a GOST DS: algorithm 13, digest type 3", "rst", {"dnssec-92"}),
+    (validation, "the RRSIG over a delegation's DS is bogus", "pdt", {"RESOLVER01"}),
+    (validation, "signed NSEC3 records do not cover the name", "pdt", {"RESOLVER01"}),
+    (validation, "one site signs with a ZSK that only it publishes", "pdt", {"RESOLVER02"})])
+def test_what_the_release_passed_wrongly_fails_in_a_replay(old, table, title, cases, failing):
+    world, = (World(each) for each in table.SCENARIOS if each.title == title)
+    (old.directory / "input").write_text(world.delegation())
+    assert run_campaign(old, ["input"], Internet([world]).answer, "--cases", cases,
+                        "--min-nodes", "7", nodes=NODES[:7]).code == 0
+    is_new_case = table is validation
+    replay = Master(old.directory).replay(*["--cases", "resolver"] * is_new_case)
+    assert (replay.code, replay.cases("fail")) == (1, failing)
+    differences = json.dumps(replay.report["replay"]["differences"])
+    assert is_new_case or all(case in differences for case in failing)
 
 
 def test_a_migration_that_cannot_be_written_leaves_the_store(master, zone):

@@ -1,0 +1,1 @@
+"""Sound zones, one change to one answer, and real validators to say what that does."""

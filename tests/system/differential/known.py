@@ -1,0 +1,58 @@
+"""The disagreements that docs/cases.md lists, each with its reason there."""
+
+import dns.dnssec
+import dns.name
+import dns.rcode
+from dns.rdatatype import CNAME, DNAME, NS, NSEC3, SOA
+
+from .changes import change_denial, flip_record, sign_otherwise, spoil_rrsig
+from .trial import INSECURE
+
+
+def unsigned_referral_with_nxdomain(trial):
+    return (trial.cut and trial.changed.rcode() == dns.rcode.NXDOMAIN
+            and trial.opinions["Unbound"] == INSECURE)
+
+
+def in_an_opt_out_span(trial):
+    zone = trial.subject.zone
+    hashed = dns.name.from_text(dns.dnssec.nsec3_hash(trial.question[0], None, 0, 1),
+                                trial.subject.origin)
+    return (zone.nsec3 and zone.nsec3.opt_out and not zone.data.get_node(hashed)
+            and trial.opinions["Unbound"] == INSECURE)
+
+
+def padded_signature_in_a_denial(trial):
+    return (trial.change is spoil_rrsig and trial.description.endswith("padding")
+            and trial.drawn.rdtype == SOA and trial.drawn in trial.sound.authority)
+
+
+def delegation_ns(trial):
+    return trial.change is flip_record and (trial.drawn.name, trial.drawn.rdtype) == (trial.cut, NS)
+
+
+def faulty_rrsig_beside_a_valid_one(trial):
+    return trial.change in (sign_otherwise, spoil_rrsig) and any(
+        finding["tag"] == "RESOLVER01_SPARE_RRSIG_BOGUS" for finding in trial.findings)
+
+
+def dname_after_its_cname(trial):
+    types = [rrset.covers or rrset.rdtype for rrset in trial.changed.answer]
+    return CNAME in types and DNAME in types[types.index(CNAME):]
+
+
+def nsec3_span_too_wide(trial):
+    def ends(response):
+        return {rrset[0].next for rrset in response.authority if rrset.rdtype == NSEC3}
+    return trial.change is change_denial and ends(trial.changed) != ends(trial.sound)
+
+
+# By how many of the two validators reject the response.
+KNOWN = {0: [unsigned_referral_with_nxdomain, in_an_opt_out_span, padded_signature_in_a_denial],
+         1: [dname_after_its_cname, nsec3_span_too_wide],
+         2: [delegation_ns, faulty_rrsig_beside_a_valid_one]}
+
+
+def explain(trial):
+    """The name of the kind of a disputed trial, or None."""
+    return next((kind.__name__ for kind in KNOWN[trial.rejections] if kind(trial)), None)
