@@ -17,7 +17,7 @@ SHIPPED = {"lib/pdt-dns/pdt-agent-static", "share/pdt-dns/systemd/pdt-watch@.ser
            "share/pdt-dns/prometheus/pdt-watch.rules.yml", "share/pdt-dns/ansible/site.yml",
            *(f"share/pdt-dns/{path.relative_to(ROOT / 'deploy')}"
              for path in ROOT.glob("deploy/ansible/roles/**/*") if path.is_file())}
-# Everything is compiled twice here.
+# Everything is compiled twice here, and only the check of the hardening needs the optimiser.
 QUICK = "-O1 -g0"
 
 
@@ -132,7 +132,7 @@ def test_the_static_agent_is_small_and_needs_no_other_file(lab, clone, tmp_path)
 def packages(clone):
     if not shutil.which("dh"):
         pytest.skip("needs debhelper")
-    make(clone, "deb", f"DEB_CFLAGS_APPEND={QUICK}")
+    make(clone, "deb", "DEB_CFLAGS_APPEND=-O0 -g0")
     return [next(clone.glob(f"build/deb/{program}_*.deb")) for program in PROGRAMS]
 
 
