@@ -186,6 +186,18 @@ def test_the_agent_shows_a_foreign_source_and_a_bare_truncation(lab, master, nsd
     assert f"From {other.ipv4}" in master("answers", "last").stdout
 
 
+def test_the_agent_passes_on_an_aaaa_record_of_four_bytes(lab, master, nsd):
+    def script(query):
+        if (query.name, query.type) != ("suite-short.", "AAAA"):
+            return query.forward()
+        record = bytes.fromhex("c00c 001c 0001 0000003c 0004 c0000201")
+        return query.wire[:2] + bytes.fromhex("8400 0001 0001 0000 0000") + query.wire[12:] + record
+
+    zone, _ = behind(lab, nsd, "suite-short", script)
+    result = master.run(zone, None, "--cases", "NAMESERVER05")
+    assert result.tags(None, "WARNING", "ERROR") == {"AAAA_BAD_RDATA"}
+
+
 def test_zones_on_one_server_share_the_foreign_questions(lab, master, nsd, rst):
     """Asked anew for each zone, they would use up BIND's allowance for errors."""
     responder = Responder(lab.host("suite-many"), nsd, Query.forward)
