@@ -10,7 +10,7 @@ from lab import Zone, Zonemaster
 pytestmark = pytest.mark.skipif(not shutil.which("zonemaster-cli"), reason="needs zonemaster-cli")
 
 # Debian's engine predates ADDRESS01's tags, and has no origin-AS service in the lab.
-CASES = ["ADDRESS02", *(f"CONSISTENCY0{number}" for number in range(2, 7)),
+CASES = ["ADDRESS02", "ADDRESS03", *(f"CONSISTENCY0{number}" for number in range(2, 7)),
          *(f"DELEGATION0{number}" for number in (1, 2, 3, 4, 5, 7)),
          "SYNTAX05", "SYNTAX06", "SYNTAX07", "ZONE07", "ZONE10"]
 MAIL = "@ MX 1 mail\nmail A 198.18.255.1\n"
@@ -49,12 +49,16 @@ ZONES = {
                           records="primary CNAME ns1\n@ MX 1 primary"),
     "localhost": everywhere(records="@ A 127.0.0.1"),
     "renamed": lambda zone: [zone.variant(nameservers=rename(zone, ns2="ns3"))] * 2,
+    "one-label": everywhere(before_signing=with_soa("ns1", "hostmaster.test.")),
+    "one-is-lame": lambda zone: [zone, Zone("zm-another.test", zone.servers)],
     "one-family": lambda zone: [zone.variant(nameservers=one_family(zone))] * 2,
     "further-address": lambda zone: [zone.variant(
         records=f"{MAIL}ns1 A {zone.servers[1].addresses[0]}")] * 2,
 }
 # What only one of them says, as (theirs, ours). docs/zonemaster.md has the reasons.
 DIFFERENCES = {"differing": ({"CONSISTENCY06 SOA_MNAME"}, set()),
+               "one-label": ({"SYNTAX06 RNAME_RFC822_INVALID"},
+                             {"SYNTAX06 RNAME_MAIL_DOMAIN_INVALID"}),
                "aliases": ({"ZONE07 MNAME_HAS_NO_ADDRESS"}, set())}
 
 
