@@ -21,14 +21,13 @@ void blame_report(struct judge *judge, const struct tag *tag,
 bool blame_other_site_gives(struct judge *judge, const struct observation *seen,
                             const struct record *record)
 {
-    const struct query *query = seen->exchange->query;
-    const struct question *question = &query->question;
+    const struct server server = {seen->exchange->query->address, seen->server_name};
+    struct question question = seen->exchange->query->question;
+    question.again = false;
     FOR_EACH (view, judge->hearing->views) {
-        const struct exchange *exchange = witness_exchange(view->node, query);
-        const struct message *message =
-            exchange != NULL ? evidence_answer(judge->evidence, exchange) : NULL;
+        const struct message *message = view_ask(view, &server, &question).message;
         if (message != NULL && message_is_authoritative(message) &&
-            rrset_has(message_answer(message, question->name, question->type), record)) {
+            rrset_has(message_answer(message, question.name, question.type), record)) {
             return true;
         }
     }
