@@ -1,19 +1,14 @@
-/* Each row is a label and a picture of its own, stretched over the same time, so that the text
- * stays text at any width. */
 #include "master/report/html/timeline.h"
 
 #include <string.h>
 
 #include "common/clock.h"
+#include "master/report/html/time_chart.h"
 #include "master/report/markup.h"
 #include "master/report/model/watch.h"
 #include "master/report/model/wording.h"
 
 enum {
-    WIDTH = 2400,
-    HEIGHT = 100,
-    LEAST_WIDTH = 6,
-    TICKS = 4,
     MAX_NAMES = 2,
     MAX_NAMES_IN_TIP = 40,
     MAX_LIVES = 24, /* of one key */
@@ -22,38 +17,6 @@ enum {
     MAX_GAPS = 1000,
     ROOM_FOR_ROWS = 500 * 1000, /* of the keys, and again of the addresses */
 };
-
-struct chart {
-    const struct html *html;
-    struct buffer *out;
-    struct arena *arena;
-    const json_t *watch;
-    int64_t from_ms;
-    int64_t length_ms;
-    struct value_list gaps;
-    struct value_list causes;
-};
-
-static size_t place_of(const struct chart *chart, int64_t time_ms)
-{
-    const int64_t offset_ms = time_ms > chart->from_ms ? time_ms - chart->from_ms : 0;
-    return offset_ms < chart->length_ms ? (size_t)(offset_ms * WIDTH / chart->length_ms) : WIDTH;
-}
-
-static void add_bar(const struct chart *chart, const char *class, int64_t from_ms, int64_t to_ms,
-                    const char *what)
-{
-    const size_t from = place_of(chart, from_ms);
-    const size_t left = from + LEAST_WIDTH < WIDTH ? from : WIDTH - LEAST_WIDTH;
-    const size_t right = place_of(chart, to_ms);
-    markup(chart->out, "<rect class=\"%s\" x=\"%zu\" width=\"%zu\" height=\"100\">", class, left,
-           right > left + LEAST_WIDTH ? right - left : (size_t)LEAST_WIDTH);
-    if (what != NULL) {
-        markup(chart->out, "<title>%s, %s to %s</title>", what, clock_format(from_ms).text,
-               clock_format(to_ms).text);
-    }
-    markup(chart->out, "</rect>");
-}
 
 static int64_t time_of(const json_t *object, const char *key)
 {
@@ -66,51 +29,23 @@ static bool is_break(const json_t *cause)
     return strcmp(field_text(cause, "level"), "ERROR") == 0 && time_of(cause, "first_at") != 0;
 }
 
-static void begin_row(const struct chart *chart, const char *class, const char *name,
-                      const char *place, const char *tip)
+static void add_marks(const struct chart *chart, struct value_list causes)
 {
-    markup(chart->out,
-           "<span class=\"label\" title=\"%s\"><b>%s</b> <small>%s</small></span>"
-           "<svg class=\"%s\" role=\"img\" aria-label=\"%s\" viewBox=\"0 0 2400 100\" "
-           "preserveAspectRatio=\"none\">",
-           tip, name, place, class, name);
-}
-
-/* The gaps, and the moment of each break, are drawn once and shown in every row. */
-static void end_row(const struct chart *chart)
-{
-    markup(chart->out, "<use href=\"#marks-%zu\"/></svg>\n", chart->html->number);
-}
-
-static void add_marks(const struct chart *chart)
-{
+    const struct value_list gaps = field_objects(chart->arena, chart->watch, "gaps");
     markup(chart->out, "<svg class=\"marks\" aria-hidden=\"true\"><defs><g id=\"marks-%zu\">",
            chart->html->number);
     markup(chart->out, "<path class=\"ticks\" d=\"M600 0V100M1200 0V100M1800 0V100\"/>");
-    for (size_t i = 0; i < chart->gaps.count && i < MAX_GAPS; i++) {
-        const json_t *gap = chart->gaps.items[i];
-        add_bar(chart, "unseen", watch_ms(gap, "from_ms"), watch_ms(gap, "to_ms"), NULL);
+    for (size_t i = 0; i < gaps.count && i < MAX_GAPS; i++) {
+        const json_t *gap = gaps.items[i];
+        chart_bar(chart, "unseen", watch_ms(gap, "from_ms"), watch_ms(gap, "to_ms"), NULL);
     }
-    for (size_t i = 0; i < chart->causes.count && i < MAX_CAUSES; i++) {
-        if (is_break(chart->causes.items[i])) {
+    for (size_t i = 0; i < causes.count && i < MAX_CAUSES; i++) {
+        if (is_break(causes.items[i])) {
             markup(chart->out, "<path class=\"moment\" d=\"M%zu 0V100\"/>",
-                   place_of(chart, time_of(chart->causes.items[i], "first_at")));
+                   chart_place(chart, time_of(causes.items[i], "first_at")));
         }
     }
     markup(chart->out, "</g></defs></svg>\n");
-}
-
-static void add_axis(const struct chart *chart)
-{
-    markup(chart->out, "<div class=\"axis\">");
-    for (int64_t tick = 0; tick <= TICKS; tick++) {
-        struct clock_text time = clock_format(chart->from_ms + chart->length_ms * tick / TICKS);
-        const size_t date_size = strlen("2030-01-31");
-        time.text[date_size] = time.text[strlen(time.text) - 1] = '\0';
-        markup(chart->out, "<span>%s<small>%s</small></span>", time.text + date_size + 1,
-               time.text);
-    }
-    markup(chart->out, "</div>\n");
 }
 
 static const char *instance_name(struct arena *arena, const json_t *instance)
@@ -120,10 +55,10 @@ static const char *instance_name(struct arena *arena, const json_t *instance)
                          : arena_format(arena, "%s (%s)", field_text(instance, "server"), nsid);
 }
 
-static void add_causes(const struct chart *chart)
+static void add_causes(const struct chart *chart, struct value_list causes)
 {
-    for (size_t i = 0; i < chart->causes.count && i < MAX_CAUSES; i++) {
-        const json_t *cause = chart->causes.items[i];
+    for (size_t i = 0; i < causes.count && i < MAX_CAUSES; i++) {
+        const json_t *cause = causes.items[i];
         const int64_t first_ms = time_of(cause, "first_at");
         const int64_t last_ms = time_of(cause, "last_at");
         if (first_ms == 0) {
@@ -135,16 +70,17 @@ static void add_causes(const struct chart *chart)
             *LIST_PUSH(chart->arena, places) = instance_name(chart->arena, *instance);
         }
         places = places.count > 0 ? places : field_texts(chart->arena, cause, "servers");
-        begin_row(chart, "",
-                  arena_format(chart->arena, "Cause %zu: %s", i + 1, field_text(cause, "kind")),
-                  arena_format(chart->arena, "%s%s%s", field_text(cause, "first_at"),
-                               places.count > 0 ? " at " : "",
-                               wording_list(chart->arena, &places, MAX_NAMES)),
-                  wording_list(chart->arena, &places, MAX_NAMES_IN_TIP));
-        add_bar(chart, is_break(cause) ? "broken" : "impaired", first_ms,
-                (last_ms > first_ms ? last_ms : first_ms) + watch_ms(chart->watch, "every_ms"),
-                field_text(cause, "summary"));
-        end_row(chart);
+        chart_begin_row(
+            chart, "",
+            arena_format(chart->arena, "Cause %zu: %s", i + 1, field_text(cause, "kind")),
+            arena_format(chart->arena, "%s%s%s", field_text(cause, "first_at"),
+                         places.count > 0 ? " at " : "",
+                         wording_list(chart->arena, &places, MAX_NAMES)),
+            wording_list(chart->arena, &places, MAX_NAMES_IN_TIP));
+        chart_bar(chart, is_break(cause) ? "broken" : "impaired", first_ms,
+                  (last_ms > first_ms ? last_ms : first_ms) + watch_ms(chart->watch, "every_ms"),
+                  field_text(cause, "summary"));
+        chart_end_row(chart);
     }
 }
 
@@ -155,18 +91,18 @@ static void add_spans(const struct chart *chart, const json_t *life, bool is_ds)
         const json_t *span = spans.items[i];
         const bool signs = field_flag(span, "signing");
         const bool is_published = field_flag(span, "published");
-        add_bar(chart,
-                !is_published    ? "unpublished"
-                : signs || is_ds ? "active"
-                                 : "published",
-                watch_ms(span, "from_ms"), watch_ms(span, "to_ms"),
-                !is_published ? "signs, but is not published"
-                : signs       ? "published and signing"
-                              : "published");
+        chart_bar(chart,
+                  !is_published    ? "unpublished"
+                  : signs || is_ds ? "active"
+                                   : "published",
+                  watch_ms(span, "from_ms"), watch_ms(span, "to_ms"),
+                  !is_published ? "signs, but is not published"
+                  : signs       ? "published and signing"
+                                : "published");
     }
     if (spans.count > MAX_SPANS) {
-        add_bar(chart, "unseen", watch_ms(spans.items[MAX_SPANS], "from_ms"),
-                chart->from_ms + chart->length_ms, "more changes than can be drawn");
+        chart_bar(chart, "unseen", watch_ms(spans.items[MAX_SPANS], "from_ms"),
+                  chart->from_ms + chart->length_ms, "more changes than can be drawn");
     }
 }
 
@@ -186,12 +122,12 @@ static void add_life(const struct chart *chart, const json_t *key, const json_t 
                             ? arena_format(arena, "at all %zu %s", names.count,
                                            is_ds ? "addresses of the parent" : "instances")
                             : wording_list(arena, &names, MAX_NAMES);
-    begin_row(chart, "",
-              arena_format(arena, "%s %zu, algorithm %zu", field_text(key, "role"),
-                           field_count(key, "keytag"), field_count(key, "algorithm")),
-              place, wording_list(arena, &names, MAX_NAMES_IN_TIP));
+    chart_begin_row(chart, "",
+                    arena_format(arena, "%s %zu, algorithm %zu", field_text(key, "role"),
+                                 field_count(key, "keytag"), field_count(key, "algorithm")),
+                    place, wording_list(arena, &names, MAX_NAMES_IN_TIP));
     add_spans(chart, life, is_ds);
-    end_row(chart);
+    chart_end_row(chart);
 }
 
 static void add_rest(const struct chart *chart, size_t left, const char *noun)
@@ -260,8 +196,8 @@ static void add_availability(const struct chart *chart, const json_t *buckets, s
             continue;
         }
         if (class != NULL) {
-            add_bar(chart, class, bucket_time_ms(chart, start), bucket_time_ms(chart, end),
-                    strcmp(class, "down") == 0 ? "unavailable" : NULL);
+            chart_bar(chart, class, bucket_time_ms(chart, start), bucket_time_ms(chart, end),
+                      strcmp(class, "down") == 0 ? "unavailable" : NULL);
         }
         start = end;
     }
@@ -285,11 +221,11 @@ static void add_round_trips(const struct chart *chart, const json_t *buckets, si
     for (size_t i = 0; i < count; i++) {
         const uint64_t time_us = bucket_field(buckets, i, field);
         if (time_us != 0) {
-            const size_t y = HEIGHT - 5 - (HEIGHT - 10) * time_us / top_us;
+            const size_t y = CHART_HEIGHT - 5 - (CHART_HEIGHT - 10) * time_us / top_us;
             if (!is_drawing) {
-                markup(chart->out, "M%zu %zu", place_of(chart, bucket_time_ms(chart, i)), y);
+                markup(chart->out, "M%zu %zu", chart_place(chart, bucket_time_ms(chart, i)), y);
             }
-            markup(chart->out, "V%zuH%zu", y, place_of(chart, bucket_time_ms(chart, i + 1)));
+            markup(chart->out, "V%zuH%zu", y, chart_place(chart, bucket_time_ms(chart, i + 1)));
         }
         is_drawing = time_us != 0;
     }
@@ -304,61 +240,55 @@ static void add_addresses(const struct chart *chart)
     for (; shown < addresses.count && chart->out->size < room_end; shown++) {
         const json_t *address = addresses.items[shown];
         const json_t *buckets = json_object_get(address, "buckets");
-        const size_t count = json_array_size(buckets) < WIDTH ? json_array_size(buckets) : WIDTH;
+        const size_t count =
+            json_array_size(buckets) < CHART_WIDTH ? json_array_size(buckets) : CHART_WIDTH;
         const size_t top_us = slowest_us(buckets, count);
         const int64_t down_ms = watch_ms(address, "down_ms");
         const char *outage = down_ms > 0 ? arena_format(chart->arena, "; down for %s",
                                                         watch_duration(chart->arena, down_ms))
                                          : "";
-        begin_row(
+        chart_begin_row(
             chart, "tall", field_text(address, "server"),
             arena_format(chart->arena, "up to %s ms%s", wording_ms(chart->arena, top_us), outage),
             "");
         add_availability(chart, buckets, count);
         add_round_trips(chart, buckets, count, "tcp", 3, top_us);
         add_round_trips(chart, buckets, count, "udp", 2, top_us);
-        end_row(chart);
+        chart_end_row(chart);
     }
     add_rest(chart, addresses.count - shown, "more address");
 }
 
-/* `legend` has a class and its meaning in turn, and ends with NULL. */
-static void add_heading(const struct chart *chart, const char *title, const char *const *legend)
-{
-    markup(chart->out, "<div class=\"group\"><h3>%s</h3>", title);
-    for (; *legend != NULL; legend += 2) {
-        markup(chart->out,
-               "<span><svg viewBox=\"0 0 20 10\"><path class=\"%s\" d=\"M0 %s\"/></svg> %s</span>",
-               legend[0], strstr("udp tcp moment", legend[0]) != NULL ? "5H20" : "0H20V10H0Z",
-               legend[1]);
-    }
-    markup(chart->out, "</div>\n");
-}
-
-static void add_rows(const struct chart *chart)
+static void add_rows(const struct chart *chart, struct value_list causes)
 {
     static const char *const roles[] = {"DS", "KSK", "ZSK", "key"};
-    static const char *const of_causes[] = {"broken", "fails",          "impaired", "warns",
-                                            "moment", "a break begins", NULL};
-    static const char *const of_keys[] = {"active",         "in use",      "published",
-                                          "only published", "unpublished", "signs unpublished",
-                                          "unseen",         "gap",         NULL};
-    static const char *const of_addresses[] = {"up",   "available",   "lossy", "some loss",
-                                               "down", "unavailable", "udp",   "UDP",
-                                               "tcp",  "TCP",         NULL};
+    static const struct swatch of_causes[] = {
+        {"broken", "fails", false}, {"impaired", "warns", false}, {"moment", "a break", true}};
+    static const struct swatch of_keys[] = {
+        {"active", "in use", false},
+        {"published", "only published", false},
+        {"unpublished", "only signs", false},
+        {"blank", "absent, or no answer", false},
+        {"unseen", "gap", false},
+    };
+    static const struct swatch of_addresses[] = {
+        {"up", "available", false}, {"lossy", "some loss", false}, {"down", "unavailable", false},
+        {"udp", "UDP", true},       {"tcp", "TCP", true},
+    };
     bool has_times = false;
-    FOR_EACH (cause, chart->causes) {
+    FOR_EACH (cause, causes) {
         has_times |= time_of(*cause, "first_at") != 0;
     }
     if (has_times) {
-        add_heading(chart, "Causes", of_causes);
-        add_causes(chart);
+        chart_heading(chart, "Causes", of_causes, COUNT_OF(of_causes));
+        add_causes(chart, causes);
     }
-    add_heading(chart, "DS records and keys", of_keys);
+    chart_heading(chart, "DS records and keys", of_keys, COUNT_OF(of_keys));
     for (size_t i = 0; i < COUNT_OF(roles); i++) {
         add_keys(chart, roles[i]);
     }
-    add_heading(chart, "Availability and median round trip", of_addresses);
+    chart_heading(chart, "Availability and median round trip", of_addresses,
+                  COUNT_OF(of_addresses));
     add_addresses(chart);
 }
 
@@ -369,13 +299,9 @@ void html_timeline(const struct html *html)
     if (watch == NULL) {
         return;
     }
-    struct chart chart = {html,
-                          html->out,
-                          report->arena,
-                          watch,
-                          watch_ms(watch, "from_ms"),
-                          .gaps = field_objects(report->arena, watch, "gaps"),
-                          .causes = field_objects(report->arena, report->json, "causes")};
+    const struct value_list causes = field_objects(report->arena, report->json, "causes");
+    struct chart chart = {html, html->out, report->arena, watch,
+                          .from_ms = watch_ms(watch, "from_ms")};
     const int64_t to_ms = watch_ms(watch, "to_ms");
     chart.length_ms = to_ms > chart.from_ms ? to_ms - chart.from_ms : 1;
     html_section(html, "timeline", "Timeline, in UTC");
@@ -384,11 +310,11 @@ void html_timeline(const struct html *html)
     html_term(html->out, "Service", watch_service(report));
     html_term(html->out, "Note", watch_limits(report));
     markup(html->out, "</dl>\n");
-    add_marks(&chart);
+    add_marks(&chart, causes);
     markup(html->out, "<div class=\"rows\">\n");
     if (field_count(watch, "rounds") > field_count(watch, "gap_rounds")) {
-        add_axis(&chart);
-        add_rows(&chart);
+        chart_axis(&chart);
+        add_rows(&chart, causes);
     }
     markup(html->out, "</div></section>\n");
 }
