@@ -2,6 +2,7 @@
 #include <assert.h>
 
 #include "master/dns/print.h"
+#include "master/fleet/resolver_answer.h"
 #include "master/judge/validator.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -38,6 +39,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (message != NULL) {
         print_summary(&text, message);
         check_signatures(&pool.arena, message);
+    }
+    if (resolver_response_failure(data, size) == NULL) {
+        resolver_response_addresses(&pool.arena, data, size, &(struct address_list){0});
     }
     for (size_t i = 0; i < text.size; i++) {
         const uint8_t byte = text.data[i];
