@@ -82,7 +82,8 @@ static const char *follow(struct arena *arena, const char *name, const struct en
     if (alias->type == LDNS_RR_TYPE_CNAME) {
         return target;
     }
-    const size_t kept = strlen(name) - (name_equal(alias->owner, ".") ? 0 : strlen(alias->owner));
+    const char *owner = alias->rrset->owner;
+    const size_t kept = strlen(name) - (name_equal(owner, ".") ? 0 : strlen(owner));
     return name_child(arena, arena_format(arena, "%.*s", (int)kept - 1, name), target);
 }
 

@@ -44,6 +44,18 @@ static struct proof check_encloser(const struct record *match)
                : whole;
 }
 
+/* Of a record whose span has the name. */
+static struct proof check_span(const struct record *record, const char *name)
+{
+    return name_is_below(name, record->owner) ? check_encloser(record) : whole;
+}
+
+/* The same for the wildcard below `encloser`. */
+static struct proof check_wildcard_span(const struct record *record, const char *encloser)
+{
+    return name_is_within(encloser, record->owner) ? check_encloser(record) : whole;
+}
+
 static struct absence absence_by_nsec(const struct denial_chain *chain, const char *name,
                                       const struct record *cover)
 {
@@ -56,7 +68,7 @@ static struct absence absence_by_nsec(const struct denial_chain *chain, const ch
         encloser = name_parent(encloser);
     }
     return (struct absence){
-        .proof = name_is_below(name, cover->owner) ? check_encloser(cover) : whole,
+        .proof = check_span(cover, name),
         .encloser = encloser,
     };
 }
@@ -108,7 +120,7 @@ static struct proof prove_name(const struct denial_chain *chain, const struct de
     if (name.match != NULL) {
         return broken("the RCODE is NXDOMAIN, but a record shows that the name exists");
     }
-    if (name.has_children) {
+    if (name.empty != NULL) {
         return broken("the RCODE is NXDOMAIN, but a record shows a name below it");
     }
     const struct absence absence = prove_absence(chain, denial->name, &name);
@@ -117,7 +129,7 @@ static struct proof prove_name(const struct denial_chain *chain, const struct de
     }
     const struct testimony wildcard = about_wildcard(chain, absence.encloser);
     return wildcard.cover != NULL && wildcard.match == NULL
-               ? whole
+               ? check_wildcard_span(wildcard.cover, absence.encloser)
                : broken("no record rules out a wildcard");
 }
 
@@ -139,8 +151,8 @@ static struct proof prove_type(const struct denial_chain *chain, const struct de
     if (name.match != NULL) {
         return check_types(name.match, denial->type);
     }
-    if (name.has_children) {
-        return whole;
+    if (name.empty != NULL) {
+        return check_span(name.empty, denial->name);
     }
     const struct absence absence = prove_absence(chain, denial->name, &name);
     /* An unsigned delegation has no record, and no wildcard stands for it (RFC 5155, 8.6). */
@@ -152,8 +164,8 @@ static struct proof prove_type(const struct denial_chain *chain, const struct de
     if (wildcard.match != NULL) {
         return check_types(wildcard.match, denial->type);
     }
-    if (wildcard.has_children) {
-        return whole;
+    if (wildcard.empty != NULL) {
+        return check_wildcard_span(wildcard.empty, absence.encloser);
     }
     return (struct proof){absence.opt_out ? PROOF_TOLERATED : PROOF_BROKEN,
                           "the RCODE is NOERROR, but no record shows that the name exists"};

@@ -14,7 +14,7 @@ static void hear_nsec(const struct record *nsec, const char *name, struct testim
     if (after_owner == 0) {
         testimony->match = nsec;
     } else if (after_owner > 0 && name_is_below(nsec->target, name)) {
-        testimony->has_children = true;
+        testimony->empty = nsec;
     } else if (after_owner > 0 && (is_last ? name_is_below(name, nsec->target)
                                            : name_compare(name, nsec->target) < 0)) {
         testimony->cover = nsec;

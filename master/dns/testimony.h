@@ -15,7 +15,7 @@ struct denial_chain {
 struct testimony {
     const struct record *match;
     const struct record *cover; /* shows that the name does not exist */
-    bool has_children;          /* an NSEC shows that it is an empty non-terminal */
+    const struct record *empty; /* an NSEC that shows it to be an empty non-terminal */
 };
 
 struct testimony testimony_about(const struct denial_chain *chain, const char *name);

@@ -6,7 +6,7 @@ import dns.rcode
 from dns.rdatatype import CNAME, DNAME, NS, NSEC3, SOA
 
 from .changes import change_denial, flip_record, sign_otherwise, spoil_rrsig
-from .trial import INSECURE
+from .trial import INSECURE, REJECTED
 
 
 def unsigned_referral_with_nxdomain(trial):
@@ -41,15 +41,14 @@ def dname_after_its_cname(trial):
     return CNAME in types and DNAME in types[types.index(CNAME):]
 
 
-def nsec3_span_too_wide(trial):
-    def ends(response):
-        return {rrset[0].next for rrset in response.authority if rrset.rdtype == NSEC3}
-    return trial.change is change_denial and ends(trial.changed) != ends(trial.sound)
+def nsec3_false_beside_the_proof(trial):
+    return (trial.change is change_denial and trial.drawn.rdtype == NSEC3
+            and trial.opinions["BIND"] == REJECTED)
 
 
 # By how many of the two validators reject the response.
 KNOWN = {0: [unsigned_referral_with_nxdomain, in_an_opt_out_span, padded_signature_in_a_denial],
-         1: [dname_after_its_cname, nsec3_span_too_wide],
+         1: [dname_after_its_cname, nsec3_false_beside_the_proof],
          2: [delegation_ns, faulty_rrsig_beside_a_valid_one]}
 
 

@@ -65,9 +65,11 @@ class Trial:
     def is_disputed(self):
         return self.outcome not in FITTING_OUTCOMES[self.rejections]
 
-    def respond(self, query):
-        """None where the answer is the sound one."""
+    def respond(self, query, to_validator):
+        """None where the answer is the sound one. pdt-master gets the change only once."""
         question = query.question[0].name, query.question[0].rdtype
+        if question != self.question and not to_validator:
+            return None
         response = dns.message.make_response(query, our_payload=1232)
         if question == (self.cut, DS):
             return self._ds_as_referred(response)
@@ -133,13 +135,13 @@ class Court:
             resolver.stop()
         self.server.queries.clear()
 
-    def _answer(self, address, wire):
+    def _answer(self, address, wire, to_validator):
         """Sound answers are kept, and most queries are never parsed."""
         name, _ = dns.name.from_wire(wire, 12)
         trial = self.trials.get(name[-2].lower()) if len(name) > 1 else None
         to_child = address in self.child_server.addresses
         if trial and not to_child and name in (trial.question[0], trial.cut, trial.target):
-            if changed := trial.respond(dns.message.from_wire(wire)):
+            if changed := trial.respond(dns.message.from_wire(wire), to_validator):
                 return changed.to_wire(max_size=65535, want_shuffle=False)
         if (address, wire[2:]) not in self._sound:
             query = dns.message.from_wire(wire)
@@ -150,7 +152,7 @@ class Court:
         return wire[:2] + self._sound[address, wire[2:]][2:]
 
     def _serve(self, query):
-        wire = self._answer(query.server, query.wire)
+        wire = self._answer(query.server, query.wire, to_validator=True)
         return wire if query.tcp or len(wire) <= 1232 else query.truncated()
 
     def _delv(self, zone, name, rdtype):
@@ -166,7 +168,7 @@ class Court:
 
     def _judge(self, trials):
         def answer(_node, to, wire, _tcp):
-            return {"response": self._answer(str(ipaddress.ip_address(to)), wire)}
+            return {"response": self._answer(str(ipaddress.ip_address(to)), wire, False)}
 
         files = [self.master.directory / f"{trial.subject.origin}input" for trial in trials]
         for trial, file in zip(trials, files):

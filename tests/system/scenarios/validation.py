@@ -129,6 +129,10 @@ PROOFS = [
     *(deep(f"a name below a {rdtype} record is denied", "", [
         reply("NXDOMAIN", "AA", authority=f"c NSEC d {rdtype}"), sign("NSEC", ZSK)], [NOT_PROVEN])
       for rdtype in ("NS", "DNAME")),
+    *(deep(f"the NSEC for {what} is of a DNAME above it", "", [
+        reply(code, "AA", authority=records), sign("NSEC", ZSK)], [NOT_PROVEN])
+      for what, code, records in (("the wildcard", "NXDOMAIN", "@ NSEC a DNAME\na NSEC d A"),
+                                  ("an empty name", "NOERROR", f"c NSEC x.{DEEP} DNAME"))),
     *(deep(f"an unsigned referral whose NSEC lists {types}", "an unsigned delegation",
            [without("NSEC"), add("authority", f"c NSEC d {types}"), sign("NSEC", ZSK)],
            [NOT_PROVEN])
