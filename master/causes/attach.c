@@ -6,7 +6,11 @@ void attach_credit(struct scene *scene, struct complaint *complaint, struct faul
                    size_t sightings)
 {
     struct string_list *cases = complaint->decisive ? &fault->failed : &fault->warned;
-    if (cases->count == 0 || cases->items[cases->count - 1] != complaint->case_id) {
+    size_t place = 0;
+    while (place < cases->count && cases->items[place] != complaint->case_id) {
+        place++;
+    }
+    if (place == cases->count) {
         *LIST_PUSH(&scene->arena, *cases) = complaint->case_id;
     }
     fault->has_error |= complaint->is_error;
@@ -16,18 +20,31 @@ void attach_credit(struct scene *scene, struct complaint *complaint, struct faul
     }
 }
 
-static const struct symptom *shown_by(const struct path *path, const struct exchange *exchange)
+/* Whether a case that got no good answer here would misread the zone. */
+static bool is_needed(const struct scene *scene, const struct path *path,
+                      const struct exchange *exchange, unsigned topics)
 {
-    return exchange != NULL ? path->shown_by[exchange - path->exchanges.items] : NULL;
+    if (scene_asks_apex(scene, exchange, LDNS_RR_TYPE_DNSKEY)) {
+        /* Keys that were only lost are taken from elsewhere, to check signatures with. */
+        const bool came = evidence_answer(scene->evidence, exchange) != NULL;
+        return (topics & (came ? TOPICS_OF_SIGNING : TOPIC_CHAIN)) != 0 &&
+               path_is_spoiled(path, exchange);
+    }
+    if (scene_asks_apex(scene, exchange, LDNS_RR_TYPE_NS)) {
+        return (topics & TOPIC_NS) != 0;
+    }
+    return (topics & TOPIC_DNSSEC_RECORDS) != 0 &&
+           (scene_asks_apex(scene, exchange, LDNS_RR_TYPE_NSEC) ||
+            scene_asks_apex(scene, exchange, LDNS_RR_TYPE_NSEC3PARAM));
 }
 
-/* Without the keys, nothing else of the path validates. */
-static const struct symptom *spoiler_of_keys(const struct scene *scene, const struct path *path)
+static const struct symptom *find_spoiler(const struct scene *scene, const struct path *path,
+                                          unsigned topics)
 {
     FOR_EACH (exchange, path->exchanges) {
-        if (scene_asks_apex(scene, exchange, LDNS_RR_TYPE_DNSKEY) &&
-            path_is_spoiled(path, exchange) && evidence_answer(scene->evidence, exchange) != NULL) {
-            return shown_by(path, exchange);
+        if (path_shown(path, exchange) != NULL && !exchange->query->question.tcp &&
+            is_needed(scene, path, exchange, topics)) {
+            return path_shown(path, exchange);
         }
     }
     return NULL;
@@ -36,17 +53,20 @@ static const struct symptom *spoiler_of_keys(const struct scene *scene, const st
 static const struct symptom *explain(const struct scene *scene, const struct sighting *sighting,
                                      unsigned topics)
 {
-    const struct symptom *shown = shown_by(sighting->path, sighting->exchange);
+    const struct symptom *shown = path_shown(sighting->path, sighting->exchange);
     if (shown != NULL && (shown->diagnosis->spoils || (shown->diagnosis->explains & topics) != 0)) {
         return shown;
     }
+    /* Such a finding is about its own exchange, whatever befell the path's others. */
+    const bool is_exact = (topics & TOPIC_EDNS) != 0 && sighting->exchange != NULL;
     for (enum ailment ailment = 0; ailment < AILMENT_COUNT; ailment++) {
         const struct symptom *symptom = sighting->path->symptoms[ailment];
-        if (symptom != NULL && (symptom->diagnosis->explains & topics) != 0) {
+        if (symptom != NULL && !(is_exact && symptom->diagnosis->spoils) &&
+            (symptom->diagnosis->explains & (is_exact ? TOPIC_EDNS : topics)) != 0) {
             return symptom;
         }
     }
-    return (topics & TOPICS_OF_SIGNING) != 0 ? spoiler_of_keys(scene, sighting->path) : NULL;
+    return find_spoiler(scene, sighting->path, topics);
 }
 
 static bool can_explain(const struct fault *fault, unsigned topics)
@@ -70,11 +90,22 @@ static bool names_the_sound(const struct scene *scene, const struct complaint *c
            2 * complaint->unexplained.count > sound;
 }
 
+/* A path that lost its keys has no symptom of them, though it has their findings. */
+static bool lacks_only_keys(const struct complaint *complaint)
+{
+    FOR_EACH (sighting, complaint->unexplained) {
+        if (sighting->path->keys.exchange != NULL) {
+            return false;
+        }
+    }
+    return (complaint->subject->topics & (TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_KEY_SETS)) != 0;
+}
+
 static bool is_all_spoiled(const struct scene *scene)
 {
     FOR_EACH (path, scene->paths) {
         FOR_EACH (exchange, (*path)->exchanges) {
-            if (shown_by(*path, exchange) == NULL && path_data(scene, *path, exchange) != NULL &&
+            if (path_shown(*path, exchange) == NULL && path_data(scene, *path, exchange) != NULL &&
                 (evidence_answer(scene->evidence, exchange)->flags & WIRE_AA) != 0) {
                 return false;
             }
@@ -93,7 +124,8 @@ static void attach_by_topic(struct scene *scene, const struct fault_list *faults
     FOR_EACH (each, *faults) {
         struct fault *fault = *each;
         const bool of_delivery = ailment_is_of_delivery(fault->symptom->diagnosis->ailment);
-        if (of_delivery && (undelivered == NULL || fault->paths.count > undelivered->paths.count)) {
+        if (can_explain(fault, TOPIC_UNANSWERED) &&
+            (undelivered == NULL || fault->paths.count > undelivered->paths.count)) {
             undelivered = fault;
         }
         if (!can_explain(fault, topics) ||
@@ -108,8 +140,8 @@ static void attach_by_topic(struct scene *scene, const struct fault_list *faults
         }
     }
     /* Where no server says anything, whatever a case misses in the zone is for that reason. */
-    if (widest == NULL && complaint->cause == NULL && topics != TOPIC_DS && undelivered != NULL &&
-        is_all_spoiled(scene)) {
+    if (widest == NULL && complaint->cause == NULL && topics != TOPIC_DS &&
+        topics != TOPIC_PRIVATE && undelivered != NULL && is_all_spoiled(scene)) {
         widest = undelivered;
     }
     if (widest != NULL) {
@@ -154,6 +186,9 @@ void attach_complaint(struct scene *scene, const struct fault_list *faults,
         complaint->example != NULL && optional_records_differ(scene, complaint->example)) {
         complaint->subject = &subject_optional_records;
     }
+    if (scene->paths.count == 0 && complaint->subject->topics != TOPIC_DS) {
+        complaint->subject = &subject_no_address;
+    }
     if (complaint->subject->topics == 0) {
         complaint->unexplained = complaint->sightings;
         return;
@@ -161,7 +196,8 @@ void attach_complaint(struct scene *scene, const struct fault_list *faults,
     attach_by_place(scene, faults, complaint);
     if (complaint->sightings.count == 0) {
         attach_by_topic(scene, faults, complaint);
-    } else if (complaint->unexplained.count > 0 && names_the_sound(scene, complaint)) {
+    } else if (complaint->unexplained.count > 0 &&
+               (lacks_only_keys(complaint) || names_the_sound(scene, complaint))) {
         if (complaint->cause == NULL) {
             attach_by_topic(scene, faults, complaint);
         }

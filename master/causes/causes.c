@@ -128,8 +128,10 @@ static void explain(struct scene *scene, const struct complaint_list *complaints
         if (complaint->cause != NULL) {
             const size_t index = complaint->cause->index;
             json_object_set_new(complaint->finding, "cause", json_integer((json_int_t)index));
-            json_object_set(complaint->finding, "advice",
-                            json_object_get(json_array_get(json, index), "fix"));
+            if (!complaint->cause->keeps_advice) {
+                json_object_set(complaint->finding, "advice",
+                                json_object_get(json_array_get(json, index), "fix"));
+            }
         }
     }
 }

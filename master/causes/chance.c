@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "master/causes/reply.h"
+
 static const double LEAST_LOSS = 1e-7;
 static const double UNLIKELY = 1e-3;
 
@@ -97,5 +99,112 @@ void chance_dismiss(struct scene *scene, const struct diagnosis *const *silences
     const double loss = measure_loss(scene);
     for (; *silences != NULL; silences++) {
         weigh(scene, *silences, loss);
+    }
+}
+
+static const struct diagnosis dropped = OF_DELIVERY(
+    AILMENT_DROPPED, "other", SILENT,
+    "Look for a firewall, load balancer or rate limit that filters such queries, or drops large "
+    "answers.");
+
+struct tally {
+    size_t asked;
+    size_t lost;
+};
+
+struct census {
+    struct scene *scene;
+    struct map by_query;
+    struct map by_type; /* here an exchange that had to be repeated is lost too */
+    struct tally all;   /* and here */
+};
+
+static struct tally *tally_of(struct census *census, struct map *tallies, uint32_t key)
+{
+    struct map_entry *slot = map_put(&census->scene->arena, tallies, &key, sizeof(key));
+    if (slot->value == NULL) {
+        slot->value = arena_array(&census->scene->arena, 1, sizeof(struct tally));
+    }
+    return slot->value;
+}
+
+static void tally_add(struct tally *tally, bool lost)
+{
+    tally->asked++;
+    tally->lost += lost ? 1 : 0;
+}
+
+/* A server may ignore questions about other zones. */
+static bool is_open(const struct scene *scene, const struct path *path,
+                    const struct exchange *exchange)
+{
+    return path_shown(path, exchange) == NULL &&
+           name_is_within(exchange->query->question.name, scene->zone);
+}
+
+static bool is_lost(const struct scene *scene, const struct path *path,
+                    const struct exchange *exchange)
+{
+    return evidence_answer(scene->evidence, exchange) == NULL && is_open(scene, path, exchange);
+}
+
+/* At the loss that questions of other types have, for any one of the run's queries. */
+static bool is_dropped(struct census *census, const struct query *query)
+{
+    const struct tally *own = tally_of(census, &census->by_query, query->number);
+    const struct tally *type = tally_of(census, &census->by_type, query->question.type);
+    const double loss =
+        (double)(census->all.lost - type->lost + 1) / (double)(census->all.asked - type->asked + 1);
+    double chance = (double)census->by_query.count;
+    for (size_t i = 0; i < own->lost; i++) {
+        chance *= loss * (double)(own->asked - i) / (double)(i + 1);
+    }
+    return !query->question.again && chance < UNLIKELY;
+}
+
+/* A path that also loses much else is merely lossy. */
+static void examine_dropped(struct census *census, struct path *path)
+{
+    struct scene *scene = census->scene;
+    const struct exchange *best = NULL;
+    struct tally losses = {0};
+    FOR_EACH (exchange, path->exchanges) {
+        if (is_lost(scene, path, exchange) && !exchange->query->question.again) {
+            const bool is_suspect = is_dropped(census, exchange->query);
+            tally_add(&losses, is_suspect);
+            best = is_suspect ? reply_plainer(scene, best, exchange) : best;
+        }
+    }
+    if (best == NULL || 2 * losses.lost < losses.asked) {
+        return;
+    }
+    const char *what = arena_format(&scene->arena, "answers some queries, but not %s.",
+                                    question_text(&scene->arena, &best->query->question));
+    const struct symptom *symptom =
+        scene_add_symptom(scene, path, &(struct symptom){&dropped, 0, what, .exchange = best});
+    FOR_EACH (exchange, path->exchanges) {
+        if (is_lost(scene, path, exchange)) {
+            path_show(path, exchange, symptom);
+        }
+    }
+}
+
+void chance_find_dropped(struct scene *scene)
+{
+    struct census census = {.scene = scene};
+    FOR_EACH (path, scene->paths) {
+        FOR_EACH (exchange, (*path)->exchanges) {
+            if (is_open(scene, *path, exchange)) {
+                const struct query *query = exchange->query;
+                const bool lost = is_lost(scene, *path, exchange);
+                const bool troubled = lost || (exchange->attempts > 1 && !exchange->truncated);
+                tally_add(tally_of(&census, &census.by_query, query->number), lost);
+                tally_add(tally_of(&census, &census.by_type, query->question.type), troubled);
+                tally_add(&census.all, troubled);
+            }
+        }
+    }
+    FOR_EACH (path, scene->paths) {
+        examine_dropped(&census, *path);
     }
 }

@@ -78,6 +78,25 @@ static void read_instance(struct scene *scene, struct complaint *complaint, cons
     }
 }
 
+/* A finding about addresses themselves is at those, not at the servers that gave them. */
+static void read_addresses(struct scene *scene, struct complaint *complaint, const char *labels,
+                           size_t number)
+{
+    while (*labels != '\0') {
+        const size_t size = strcspn(labels, ";");
+        const struct target *target =
+            read_target(scene, arena_format(&scene->arena, "%.*s", (int)size, labels));
+        for (size_t i = 0; target != NULL && i < target->paths.count; i++) {
+            struct path *path = target->paths.items[i];
+            if (path->last_complaint != number) {
+                path->last_complaint = number;
+                *LIST_PUSH(&scene->arena, complaint->sightings) = (struct sighting){path, NULL};
+            }
+        }
+        labels += size + strspn(labels + size, ";");
+    }
+}
+
 static void read_finding(struct scene *scene, struct complaint_list *complaints, const json_t *test,
                          json_t *finding)
 {
@@ -85,7 +104,8 @@ static void read_finding(struct scene *scene, struct complaint_list *complaints,
     if (!is_error && strcmp(text_at(finding, "level"), level_name(LEVEL_WARNING)) != 0) {
         return;
     }
-    const struct subject *subject = subject_of(text_at(finding, "tag"));
+    const json_t *args = json_object_get(finding, "args");
+    const struct subject *subject = subject_of(text_at(finding, "tag"), text_at(args, "reason"));
     const bool is_reviewed = strcmp(text_at(test, "outcome"), outcome_name(OUTCOME_REVIEW)) == 0;
     struct complaint *complaint = LIST_PUSH(&scene->arena, *complaints);
     *complaint = (struct complaint){
@@ -96,6 +116,10 @@ static void read_finding(struct scene *scene, struct complaint_list *complaints,
         .decisive = is_error || (is_reviewed && subject->topics == TOPIC_SERIAL),
         .is_error = is_error,
     };
+    if (subject->topics == TOPIC_PRIVATE) {
+        read_addresses(scene, complaint, text_at(args, "ns_list"), complaints->count);
+        return;
+    }
     const json_t *instances = json_object_get(finding, "instances");
     for (size_t i = 0; i < json_array_size(instances); i++) {
         read_instance(scene, complaint, json_array_get(instances, i), complaints->count);

@@ -9,7 +9,7 @@ static const struct diagnosis stale = {
     "stale",
     TOPIC_SERIAL | TOPIC_DIFFERENCE | TOPIC_CONTENT,
     .fix = "Check that it gets NOTIFY and can transfer the zone from its primary. If an update was "
-           "only on its way, test again, or record that with 'pdt-master review'.",
+           "only on its way, test again.",
 };
 static const struct diagnosis other_ns = {
     AILMENT_NS,
@@ -81,9 +81,10 @@ static void examine_serial(struct scene *scene, struct path *path, uint32_t newe
                              serial, newest);
             scene_add_symptom(scene, path,
                               &(struct symptom){&stale, 0, what, .exchange = exchange});
+            path->has_newest_serial = false;
             return;
         }
-        scene->right_somewhere[AILMENT_STALE] = true;
+        scene->right_somewhere[AILMENT_STALE] = path->has_newest_serial = true;
     }
 }
 
@@ -117,9 +118,13 @@ static const char *describe_ns(struct scene *scene, const struct rrset *ns)
     if (missing.count == 0 && extra.count == 0) {
         return NULL;
     }
-    return arena_format(
-        &scene->arena, "lists other name servers than the delegation (missing: %s; extra: %s).",
-        print_list_finish(&missing, &scene->arena), print_list_finish(&extra, &scene->arena));
+    const bool lacks = missing.count > 0;
+    const bool adds = extra.count > 0;
+    const char *lacked = print_list_finish(&missing, &scene->arena);
+    const char *added = print_list_finish(&extra, &scene->arena);
+    return arena_format(&scene->arena, "has other NS records than the delegation: it %s%s%s%s%s",
+                        lacks ? "lacks " : "", lacks ? lacked : "", lacks && adds ? " and " : "",
+                        adds ? "adds " : "", adds ? added : "");
 }
 
 /* Gives the path's NS RRset, or NULL. */
@@ -144,7 +149,7 @@ static const struct rrset *examine_ns(struct scene *scene, struct path *path)
         }
         right = ns;
     }
-    scene->right_somewhere[AILMENT_NS] |= right != NULL;
+    scene->right_somewhere[AILMENT_NS] |= right != NULL && path_is_current(scene, path);
     return right;
 }
 
@@ -161,6 +166,28 @@ static const struct address *find_disowned(const struct nameserver *server, uint
         }
     }
     return NULL;
+}
+
+static const char *describe_glue(struct scene *scene, const struct question *question,
+                                 const struct message *message, const struct address *glue)
+{
+    const struct rrset *rrset = message_answer(message, question->name, question->type);
+    const char *given =
+        arena_format(&scene->arena, "no %s record", print_type(question->type).text);
+    if (message_answer(message, question->name, LDNS_RR_TYPE_CNAME) != NULL) {
+        given = "an alias (CNAME)";
+    } else if (rrset != NULL) {
+        struct print_list addresses = {0};
+        FOR_EACH (record, *rrset) {
+            struct address address;
+            if (record_address(*record, &address) && print_list_next(&addresses)) {
+                buffer_add_text(&addresses.text, address_format(&address).text);
+            }
+        }
+        given = print_list_finish(&addresses, &scene->arena);
+    }
+    return arena_format(&scene->arena, "has %s for %s but the delegation's glue has %s.", given,
+                        question->name, address_format(glue).text);
 }
 
 /* A server that the zone does not list has no addresses in it either, which is no second fault. */
@@ -180,13 +207,11 @@ static void examine_glue(struct scene *scene, struct path *path, const struct rr
             continue;
         }
         const struct address *disowned = find_disowned(server, question->type, message);
-        if (disowned == NULL) {
+        if (disowned == NULL && path_is_current(scene, path)) {
             const uintptr_t key[] = {(uintptr_t)server, question->type};
             map_put(&scene->arena, confirmed, key, sizeof(key))->value = scene;
-        } else if (path->symptoms[AILMENT_GLUE] == NULL) {
-            const char *what =
-                arena_format(&scene->arena, "lacks the glue address %s among those of %s",
-                             address_format(disowned).text, server->name);
+        } else if (disowned != NULL && path->symptoms[AILMENT_GLUE] == NULL) {
+            const char *what = describe_glue(scene, question, message, disowned);
             scene_add_symptom(scene, path,
                               &(struct symptom){&other_glue, 0, what, .exchange = exchange});
         }
@@ -207,9 +232,16 @@ static bool is_confirmed(const struct scene *scene, const struct symptom *sympto
 void examine_content(struct scene *scene)
 {
     const uint32_t newest = find_newest_serial(scene);
-    struct map confirmed = {0};
+    size_t stale_count = 0;
+    size_t newest_count = 0;
     FOR_EACH (path, scene->paths) {
         examine_serial(scene, *path, newest);
+        stale_count += (*path)->symptoms[AILMENT_STALE] != NULL ? 1 : 0;
+        newest_count += (*path)->has_newest_serial ? 1 : 0;
+    }
+    scene->most_are_stale = stale_count >= newest_count;
+    struct map confirmed = {0};
+    FOR_EACH (path, scene->paths) {
         examine_glue(scene, *path, examine_ns(scene, *path), &confirmed);
     }
     FOR_EACH (path, scene->paths) {

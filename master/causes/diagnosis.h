@@ -20,7 +20,8 @@ enum topic {
     TOPIC_GLUE = 1 << 13,
     TOPIC_DIFFERENCE = 1 << 14, /* between responses, whatever it is */
     TOPIC_CONTENT = 1 << 15,    /* anything else that the zone holds */
-    TOPIC_UNLISTED = 1 << 16,   /* only a spoiled exchange explains it */
+    TOPIC_PRIVATE = 1 << 16,    /* an address that is not public */
+    TOPIC_UNLISTED = 1 << 17,   /* only a spoiled exchange explains it */
 
     TOPICS_OF_SIGNING = TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_EXPIRY | TOPIC_DNSSEC_RECORDS |
                         TOPIC_KEY_SETS | TOPIC_DIFFERENCE,
@@ -32,6 +33,8 @@ enum ailment {
     AILMENT_MALFORMED,
     AILMENT_EDNS,
     AILMENT_LAME,
+    AILMENT_DROPPED,
+    AILMENT_RECURSION,
 
     AILMENT_UNSIGNED,
     AILMENT_DS,
@@ -50,6 +53,12 @@ static inline bool ailment_is_of_delivery(enum ailment ailment)
     return ailment < AILMENT_UNSIGNED;
 }
 
+/* The copy of the zone does not validate, whatever the delegation says. */
+static inline bool ailment_is_of_signing(enum ailment ailment)
+{
+    return ailment >= AILMENT_UNSIGNED && ailment <= AILMENT_SPLIT_KEYS && ailment != AILMENT_DS;
+}
+
 /* One thing that can be wrong. */
 struct diagnosis {
     enum ailment ailment;
@@ -59,4 +68,5 @@ struct diagnosis {
     bool by_middlebox;      /* something between a node and a sound server can cause it */
     const char *fix;        /* it must be safe whatever else is wrong */
     const char *fix_of_all; /* where no server is right, if that calls for another */
+    bool of_delegation;
 };

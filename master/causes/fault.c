@@ -204,6 +204,31 @@ static bool is_disowned(struct scene *scene, const struct fault *fault, const st
     return true;
 }
 
+/* Whether the stale copies are free of a fault in signing that the newest copy has. */
+static bool spares_the_stale(const struct scene *scene, const struct fault *fault,
+                             const struct fault *stale)
+{
+    if (ailment_of(stale) != AILMENT_STALE || !ailment_is_of_signing(ailment_of(fault)) ||
+        is_within(stale, fault)) {
+        return false;
+    }
+    size_t newest = 0;
+    size_t broken = 0;
+    FOR_EACH (path, scene->paths) {
+        const struct symptom *symptom = (*path)->symptoms[ailment_of(fault)];
+        newest += (*path)->has_newest_serial ? 1 : 0;
+        broken += (*path)->has_newest_serial && symptom != NULL && symptom->fault == fault ? 1 : 0;
+    }
+    return broken > 0 && 5 * broken >= 4 * newest;
+}
+
+static bool are_about_one_rrset(const struct fault *a, const struct fault *b)
+{
+    const struct question *first = &a->symptom->exchange->query->question;
+    const struct question *second = &b->symptom->exchange->query->question;
+    return first->type == second->type && name_equal(first->name, second->name);
+}
+
 static bool follows_from(struct scene *scene, const struct fault *fault, const struct fault *other)
 {
     const enum ailment ailment = ailment_of(fault);
@@ -221,9 +246,14 @@ static bool follows_from(struct scene *scene, const struct fault *fault, const s
     if (reason == AILMENT_STALE) {
         return ailment > AILMENT_STALE && !fault->everywhere && is_within(fault, other);
     }
-    return !ailment_is_of_delivery(reason) && reason != AILMENT_DS && ailment > reason &&
-           ailment <= AILMENT_STALE && !other->everywhere && is_within(fault, other) &&
-           is_within(other, fault);
+    /* A broken copy at a few places does not make the others old, whatever its serial. */
+    if (scene->most_are_stale && spares_the_stale(scene, other, fault)) {
+        return true;
+    }
+    /* A record that was changed after signing is both bogus and different. */
+    return ailment_is_of_signing(reason) && ailment > reason &&
+           (ailment <= AILMENT_STALE || are_about_one_rrset(fault, other)) && !other->everywhere &&
+           is_within(fault, other) && is_within(other, fault);
 }
 
 struct fault_list faults_gather(struct scene *scene)
@@ -238,6 +268,7 @@ struct fault_list faults_gather(struct scene *scene)
                 follows_from(scene, *fault, *other)) {
                 (*fault)->behind = *other;
             }
+            (*fault)->spared |= spares_the_stale(scene, *other, *fault);
         }
     }
     return faults;

@@ -12,12 +12,14 @@ struct fault {
     struct observation example;
     bool near_nodes;      /* it is on the way to the servers, not in them */
     bool everywhere;      /* no server is right */
+    bool spared;          /* a stale copy, which loading the newest would break */
     struct fault *behind; /* the fault that this one follows from, or NULL */
 
     const char *kind;
     const char *party;
     const char *summary;
     const char *fix;
+    bool keeps_advice; /* its fix is only that of its first findings */
 
     struct string_list failed; /* case ids */
     struct string_list warned;

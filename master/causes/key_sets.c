@@ -27,8 +27,9 @@ static const struct diagnosis wrong_ds = {
     AILMENT_DS,
     "ds-mismatch",
     TOPIC_DS | TOPIC_CHAIN,
-    .fix = "Check with the zone's operator that the key is theirs, and put that DS in the "
-           "delegation. The zone and its servers need no change.",
+    .fix = "Check with the zone's operator that the key is theirs, and add that DS to the "
+           "delegation. The zone's keys need no change.",
+    .of_delegation = true,
 };
 
 enum anchor {
@@ -238,7 +239,8 @@ static const char *describe_wrong_ds(struct scene *scene, bool anchors_others)
                             ? "The zone is signed, but the delegation has no DS."
                         : anchors_others ? "No given DS leads to the keys of one of the signers."
                                          : "No given DS leads to a key that signs the zone's keys.";
-    return arena_format(&scene->arena, "%s This would: %s DS %s", wrong, scene->zone,
+    return arena_format(&scene->arena, "%s %s would match: %s DS %s", wrong,
+                        scene->wanted_ds.count > 1 ? "These" : "This one", scene->zone,
                         strings_join(&scene->arena, &scene->wanted_ds, " and DS "));
 }
 
@@ -258,7 +260,7 @@ void examine_key_sets(struct scene *scene, const struct path_list *paths)
         if (signer->anchor == ANCHOR_UNSIGNED) {
             note(scene, signer, &diagnosis_bad_signature,
                  arena_format(&scene->arena,
-                              "has no RRSIG over its keys by key %u, the trusted one.",
+                              "has no RRSIG over its keys by key %u, which the delegation trusts.",
                               signer->unsigning->key_tag));
         } else if (signer->anchor == ANCHOR_NONE && split == NULL && want_ds(scene, signer->keys)) {
             *LIST_PUSH(&scene->arena, without_ds) = *signer;

@@ -34,7 +34,7 @@ static const struct message *telling_answer(struct scene *scene, const struct pa
 
 static bool fails_to_deliver(const struct path *path)
 {
-    for (enum ailment ailment = 0; ailment_is_of_delivery(ailment); ailment++) {
+    for (enum ailment ailment = 0; ailment <= AILMENT_LAME; ailment++) {
         if (path->symptoms[ailment] != NULL) {
             return true;
         }

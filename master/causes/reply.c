@@ -41,13 +41,18 @@ static enum reply classify(struct scene *scene, const struct exchange *exchange)
     if (message_referral(message, scene->zone, question->name) != NULL) {
         return REPLY_NEUTRAL;
     }
-    if ((message->flags & WIRE_AA) == 0) {
-        return is_upward_referral(message) ? REPLY_REFERRAL : REPLY_WITHOUT_AA;
+    const bool has_aa = (message->flags & WIRE_AA) != 0;
+    if (!has_aa && is_upward_referral(message)) {
+        return REPLY_REFERRAL;
     }
     const bool must_exist = scene_asks_apex(scene, exchange, LDNS_RR_TYPE_SOA) ||
                             scene_asks_apex(scene, exchange, LDNS_RR_TYPE_NS);
-    return must_exist && message_answer(message, scene->zone, question->type) == NULL ? REPLY_EMPTY
-                                                                                      : REPLY_FINE;
+    const bool is_resolver = !has_aa && (message->flags & WIRE_RA) != 0;
+    if (must_exist && !is_resolver &&
+        message_answer(message, scene->zone, question->type) == NULL) {
+        return REPLY_EMPTY;
+    }
+    return has_aa ? REPLY_FINE : REPLY_WITHOUT_AA;
 }
 
 const enum reply *replies_of(struct scene *scene, const struct path *path)
@@ -57,6 +62,15 @@ const enum reply *replies_of(struct scene *scene, const struct path *path)
         replies[i] = classify(scene, &path->exchanges.items[i]);
     }
     return replies;
+}
+
+const struct exchange *reply_plainer(const struct scene *scene, const struct exchange *best,
+                                     const struct exchange *other)
+{
+    return best == NULL || (scene_asks_apex(scene, other, LDNS_RR_TYPE_SOA) &&
+                            !scene_asks_apex(scene, best, LDNS_RR_TYPE_SOA))
+               ? other
+               : best;
 }
 
 struct framing reply_framing(const struct response *response)

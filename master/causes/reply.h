@@ -20,6 +20,29 @@ enum reply {
 /* One for each exchange of the path. */
 NEVER_NULL const enum reply *replies_of(struct scene *scene, const struct path *path);
 
+enum { SILENT = TOPIC_QUORUM | TOPIC_UNANSWERED, WRONG = TOPIC_UNANSWERED | TOPIC_DIFFERENCE };
+
+#define OF_DELIVERY(ailment, kind, explains, advice)                                         \
+    {                                                                                        \
+        (ailment), (kind), (explains), .spoils = true, .by_middlebox = true, .fix = (advice) \
+    }
+
+/* A path whose delivery is under examination. */
+struct delivery {
+    struct scene *scene;
+    struct path *path;
+    const enum reply *replies;
+};
+
+static inline enum reply reply_to(const struct delivery *delivery, const struct exchange *exchange)
+{
+    return delivery->replies[exchange - delivery->path->exchanges.items];
+}
+
+/* The plainest question makes the best example. `best` may be NULL. */
+const struct exchange *reply_plainer(const struct scene *scene, const struct exchange *best,
+                                     const struct exchange *other);
+
 /* What the bytes of a response show, whether it parses or not. */
 struct framing {
     size_t trailing; /* bytes after the last record, where all records are whole */

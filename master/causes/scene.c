@@ -81,9 +81,24 @@ struct symptom *scene_add_symptom(struct scene *scene, struct path *path,
     return added;
 }
 
+const struct symptom *path_shown(const struct path *path, const struct exchange *exchange)
+{
+    return exchange != NULL ? path->shown_by[exchange - path->exchanges.items] : NULL;
+}
+
+void path_show(struct path *path, const struct exchange *exchange, const struct symptom *symptom)
+{
+    path->shown_by[exchange - path->exchanges.items] = symptom;
+}
+
+bool path_is_current(const struct scene *scene, const struct path *path)
+{
+    return path->symptoms[AILMENT_STALE] == NULL || scene->most_are_stale;
+}
+
 bool path_is_spoiled(const struct path *path, const struct exchange *exchange)
 {
-    const struct symptom *symptom = path->shown_by[exchange - path->exchanges.items];
+    const struct symptom *symptom = path_shown(path, exchange);
     return symptom != NULL && symptom->diagnosis->spoils;
 }
 

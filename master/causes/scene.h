@@ -33,6 +33,7 @@ struct path {
         const struct entry *entry;             /* NULL where that has none */
         const struct signature_list *over_soa; /* or NULL */
     } keys;
+    bool has_newest_serial;
     size_t last_complaint; /* kept by complaint.c */
 };
 
@@ -60,7 +61,8 @@ struct scene {
         LIST_OF(struct target *);
     } targets;
     struct path_list paths;
-    struct string_list wanted_ds;        /* the DS records that would match, where none does */
+    struct string_list wanted_ds; /* the DS records that would match, where none does */
+    bool most_are_stale;
     bool right_somewhere[AILMENT_COUNT]; /* a path was examined for it, and is free of it */
 };
 
@@ -72,6 +74,11 @@ struct target *scene_target(struct scene *scene, const struct address *address, 
 NEVER_NULL struct symptom *scene_add_symptom(struct scene *scene, struct path *path,
                                              const struct symptom *symptom);
 
+/* The symptom of delivery that the exchange shows. Either may be NULL. */
+const struct symptom *path_shown(const struct path *path, const struct exchange *exchange);
+void path_show(struct path *path, const struct exchange *exchange, const struct symptom *symptom);
+/* Whether it says anything of the zone that the path is right: not if its copy is outdated. */
+bool path_is_current(const struct scene *scene, const struct path *path);
 /* Whether a fault of delivery leaves nothing to learn from the exchange. */
 bool path_is_spoiled(const struct path *path, const struct exchange *exchange);
 /* The exchange's answer, if it is one that shows what the server's zone holds. */

@@ -261,8 +261,9 @@ void examine_signing(struct scene *scene)
     FOR_EACH (path, signed_paths) {
         for (enum ailment ailment = AILMENT_UNSIGNED; ailment <= AILMENT_SPLIT_KEYS; ailment++) {
             /* Without its keys, a path only seems right. */
-            scene->right_somewhere[ailment] |=
-                (*path)->symptoms[ailment] == NULL && (*path)->keys.entry != NULL;
+            scene->right_somewhere[ailment] |= (*path)->symptoms[ailment] == NULL &&
+                                               (*path)->keys.entry != NULL &&
+                                               path_is_current(scene, *path);
         }
     }
 }

@@ -6,13 +6,25 @@
 const struct subject subject_optional_records = {
     .topics = TOPIC_UNLISTED,
     .name = "optional records",
-    .summary = "The zone is the same everywhere, but its servers differ in the optional records "
-               "that they add to answers, and ICANN's test compares those too.",
-    .fix =
-        "Turn on minimal responses everywhere: 'minimal-responses: yes' in NSD and "
-        "'minimal-responses yes;' in BIND. Knot has no such setting, and needs none. Keep the NS "
-        "answer with its signed addresses under 1232 bytes.",
+    .summary = "Answers differ only in optional records: the NS and address records that a server "
+               "may add or leave out. DNS allows that, but ICANN's test compares them too.",
+    .fix = "Turn on minimal responses everywhere: 'minimal-responses: yes' in NSD and "
+           "'minimal-responses yes;' in BIND. Knot's are minimal already. Keep the NS "
+           "answer with its signed addresses under 1232 bytes.",
 };
+
+const struct subject subject_no_address = {
+    .name = "no address",
+    .of_delegation = true,
+    .summary = "No name server of the delegation has an address to ask.",
+    .fix = "Check the spelling of the servers' names. Give glue for those inside the zone, and "
+           "publish address records for the others.",
+};
+
+/* It may be that another signer needs the DS. */
+#define SPARE_DS                                                                                  \
+    "If any server signs with that key, publish it and sign the keys with it on all of them. If " \
+    "none does, and no rollover needs it, remove that DS alone from the delegation."
 
 #define DELEGATION .of_delegation = true
 
@@ -22,18 +34,24 @@ static const struct subject subjects[] = {
      .summary = "Too many queries are lost for the quorum, though no address or site is silent.",
      .fix = "Look for rate limits and congested links before the servers, then test again."},
 
-    {"_NS_CHILD$", TOPIC_NS, "too few servers", DELEGATION},
-    {"_NS_DEL$ NO_ADDRESS_IN_FAMILY", 0, "too few servers", DELEGATION},
-    {"SAME_IP", 0, "shared address", DELEGATION},
-    {"^A01_ _ASN REVERSE PTR REFERRAL_SIZE NOT_TESTED LOOKUP_FAILED", 0, .name = NULL},
+    {"_NS_CHILD$", TOPIC_NS | TOPIC_GLUE, "too few servers", DELEGATION, .is_secondary = true,
+     .follows = "unresolved"},
+    {"_NS_DEL$ NO_ADDRESS_IN_FAMILY", 0, "too few servers", DELEGATION, .follows = "unresolved"},
+    {"^DEL_NS_SAME_IP", 0, "shared address", DELEGATION},
+    {"SAME_IP", TOPIC_GLUE, "shared address", DELEGATION, .is_secondary = true},
+    {"^A01_", TOPIC_PRIVATE, DELEGATION, .summary = "",
+     .what = "has an address that is not public, but kept for private use, examples or the like."},
+    {"_ASN REVERSE PTR REFERRAL_SIZE NOT_TESTED LOOKUP_FAILED", 0, .name = NULL},
     {"CAN_NOT_BE_RESOLVED NO_RESOLUTION", TOPIC_GLUE, "unresolved", DELEGATION},
     {"^DS01_ DIGEST_ALGORITHM DS_UNSUPPORTED", TOPIC_DS, "digest", DELEGATION},
 
     {"^N10_ ^N11_ EDNS Z_FLAGS MISSING_OPT ^NS_ERROR", TOPIC_EDNS | TOPIC_UNANSWERED, "edns",
-     .kind = "edns", .even_as_warning = true},
+     .kind = "edns", .even_as_warning = true, .what = "mishandles EDNS."},
     {"_RECURSION RECURSOR", TOPIC_RECURSION, "recursion", .kind = "recursion"},
     {"^DNS21_REFERRAL ^DNS21_CLAIMS ^DNS21_NOT_REFUSED", TOPIC_RECURSION, .name = "recursion"},
     {"DIFFERENT_SOURCE", TOPIC_UNANSWERED, .name = NULL},
+    {"^UNEXPECTED_RCODE$", TOPIC_UNANSWERED | TOPIC_GLUE, .name = "loss"},
+    {"^NS_IS_CNAME", TOPIC_GLUE, .name = NULL},
     {"DNSSEC_DNS_QUERY_ERROR NO_RESPONSE_DNSKEY", TOPIC_UNANSWERED | TOPIC_DNSSEC_RECORDS,
      .name = "loss"},
     {"NO_RESPONSE SILENT UNJUDGED UNREACHABLE NO_ANSWER QUERY_FAILED RESPONSE_ERR ERROR_RESPONSE "
@@ -44,11 +62,15 @@ static const struct subject subjects[] = {
      TOPIC_ALGORITHM, .name = "algorithm"},
     {"^DS03_ILLEGAL ^DS03_UNASSIGNED ^DS03_INCONSISTENT ^DNSSEC_NSEC3_", TOPIC_CONTENT,
      .name = "nsec3"},
+    {"^REMAINING_LONG", TOPIC_CONTENT | TOPIC_EXPIRY, .name = "lifetime"},
     {"^REMAINING_ ^DURATION_", TOPIC_CONTENT, .name = "lifetime"},
     {"EXPIRED NOT_YET_VALID SIGNATURE_TIME", TOPIC_EXPIRY, "expiry", .kind = "signature-time"},
     {"^DNS16_NO_DS$ WITHOUT_DS", TOPIC_DS, "digest", "ds-mismatch", DELEGATION},
-    {"DS_UNUSED ^DS02_NO_DNSKEY ^DS02_NO_MATCH ^DS02_DNSKEY_NOT_SEP ^DS02_DNSKEY_NOT_FOR",
-     TOPIC_CHAIN, "unused ds", DELEGATION},
+    {"^DS02_NO_DNSKEY ^DS02_NO_MATCH_", TOPIC_DS | TOPIC_KEY_SETS, "spare ds", DELEGATION,
+     .fix = SPARE_DS},
+    {"DS_UNUSED ^DS02_NO_MATCHING ^DS02_DNSKEY_NOT_FOR", TOPIC_CHAIN, "spare ds", DELEGATION,
+     .fix = SPARE_DS},
+    {"^DS02_DNSKEY_NOT_SEP", TOPIC_DS | TOPIC_KEY_SETS, "spare ds", .is_secondary = true},
     {"NO_CHAIN NO_DS_MATCH ANY_DS RESOLVER01_NO_KEYS", TOPIC_CHAIN, "signature",
      .kind = "bad-signature"},
     {"^RESOLVER02", TOPIC_KEY_SETS, "key sets", .kind = "split-keys"},
@@ -63,8 +85,8 @@ static const struct subject subjects[] = {
 
     {"SERIAL", TOPIC_SERIAL, "serial", .kind = "stale"},
     {"NS_DIFFERS NS_MISMATCH MULTIPLE_NS_SET EXTRA_NAME NAME_MISMATCH", TOPIC_NS, "ns",
-     .kind = "delegation-mismatch"},
-    {"GLUE ADDR_MISMATCH EXTRA_ADDRESS", TOPIC_GLUE, "ns", .kind = "delegation-mismatch"},
+     "delegation-mismatch", DELEGATION},
+    {"GLUE ADDR_MISMATCH EXTRA_ADDRESS", TOPIC_GLUE, "ns", "delegation-mismatch", DELEGATION},
     {"SOA_DIFFERS MULTIPLE_SOA", TOPIC_CONTENT, .name = "soa"},
     {"RNAME", TOPIC_CONTENT, .name = "rname"},
     {"MNAME", TOPIC_CONTENT, .name = "mname"},
@@ -84,8 +106,13 @@ static bool has_word(const char *tag, const char *words)
     return false;
 }
 
-const struct subject *subject_of(const char *tag)
+const struct subject *subject_of(const char *tag, const char *reason)
 {
+    /* The answer came, so no silence of the path explains it. */
+    static const struct subject slow = {.name = "loss", .what = "answers late."};
+    if (has_word(reason, "^took")) {
+        return &slow;
+    }
     /* A fault of delivery still explains it, by the exchange that it is about. */
     static const struct subject unknown = {.topics = TOPIC_UNLISTED};
     for (size_t i = 0; i < COUNT_OF(subjects); i++) {
@@ -98,5 +125,6 @@ const struct subject *subject_of(const char *tag)
 
 bool subject_compares(const char *tag)
 {
-    return has_word(tag, "_DIFFERS INCONSISTENT ^MULTIPLE_SOA_ ^MULTIPLE_NS_SET ^RESOLVER02");
+    return has_word(
+        tag, "_DIFFERS INCONSISTENT ^MULTIPLE_SOA_ ^MULTIPLE_NS_SET _SERVER_NO_ ^RESOLVER02");
 }

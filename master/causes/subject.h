@@ -13,13 +13,19 @@ struct subject {
     const char *kind; /* NULL: "other" */
     bool of_delegation;
     bool even_as_warning; /* a sound zone never has it */
+    bool is_secondary;    /* another of its name says it better */
+    const char *follows;  /* the name of a subject whose cause, if there is one, is behind it */
+    const char *what;     /* completes "The server ...", before the findings' words */
     const char *summary;  /* these two NULL: the findings' own words */
     const char *fix;
 };
 
 /* Of a dns-zz-consistency finding that the evidence shows to be about such records alone. */
 extern const struct subject subject_optional_records;
+/* Of any finding, where there was no server to ask. */
+extern const struct subject subject_no_address;
 
-NEVER_NULL const struct subject *subject_of(const char *tag);
+/* `reason` is the finding's argument of that name, or "". */
+NEVER_NULL const struct subject *subject_of(const char *tag, const char *reason);
 /* Whether the finding says only that answers differ, and so may name the side that is right. */
 bool subject_compares(const char *tag);

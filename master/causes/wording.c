@@ -14,45 +14,101 @@ static bool has_other_address(const struct scene *scene, const struct target *ta
     return false;
 }
 
-/* The subject of a verb in the singular. Paths come by address. */
-static const char *name_servers(struct scene *scene, const struct fault *fault)
+static const char *list_names(struct arena *arena, struct string_list names)
+{
+    if (names.count > MAX_NAMED) {
+        return arena_format(arena, "%zu servers", names.count);
+    }
+    const char *last = names.items[--names.count];
+    return names.count == 0
+               ? last
+               : arena_format(arena, "%s and %s", strings_join(arena, &names, ", "), last);
+}
+
+static const char *with_stop(struct arena *arena, const char *subject, const char *what)
+{
+    const size_t size = strlen(what);
+    return arena_format(arena, "%s %s%s", subject, what,
+                        size > 0 && what[size - 1] == '.' ? "" : ".");
+}
+
+const char *wording_of_servers(struct scene *scene, const struct path_list *paths, const char *what)
 {
     struct arena *arena = &scene->arena;
     struct string_list names = {0};
-    size_t addresses = 0;
+    struct map targets = {0};
     size_t paths_there = 0;
     size_t v6 = 0;
     const struct target *last = NULL;
-    FOR_EACH (path, fault->paths) {
-        if ((*path)->target != last) {
+    FOR_EACH (path, *paths) {
+        if (map_is_new(arena, &targets, &(*path)->target, sizeof((*path)->target))) {
             last = (*path)->target;
             *LIST_PUSH(arena, names) = last->server.name;
-            addresses++;
             paths_there += last->paths.count;
             v6 += address_is_v6(&last->server.address) ? 1 : 0;
         }
     }
     strings_sort(&names);
-    const bool at_sites = 5 * fault->paths.count < 4 * paths_there;
-    if (last == NULL || (addresses == scene->targets.count && !at_sites && names.count > 1)) {
-        return "Every server";
+    const bool at_sites = 5 * paths->count < 4 * paths_there;
+    if (last == NULL || (targets.count == scene->targets.count && names.count > 1)) {
+        return with_stop(arena, at_sites ? "Seen from some nodes, every server" : "Every server",
+                         what);
     }
-    const char *servers = names.count <= MAX_NAMED
-                              ? strings_join(arena, &names, names.count == 2 ? " and " : ", ")
-                              : arena_format(arena, "%zu servers", names.count);
     const char *family = "";
-    if (has_other_address(scene, last) && addresses == 1) {
+    if (has_other_address(scene, last) && targets.count == 1) {
         family = arena_format(arena, " (%s)", address_format(&last->server.address).text);
-    } else if (has_other_address(scene, last) && (v6 == 0 || v6 == addresses)) {
+    } else if (has_other_address(scene, last) && (v6 == 0 || v6 == targets.count)) {
         family = v6 == 0 ? " (IPv4)" : " (IPv6)";
     }
-    return arena_format(arena, "%s%s%s%s", names.count > 1 ? "Each of " : "", servers, family,
-                        at_sites ? ", where some nodes reach it," : "");
+    const char *each = at_sites ? "each of " : "Each of ";
+    return with_stop(arena,
+                     arena_format(arena, "%s%s%s%s", at_sites ? "Seen from some nodes, " : "",
+                                  names.count > 1 ? each : "", list_names(arena, names), family),
+                     what);
 }
 
-static const char *with_stop(struct arena *arena, const char *subject, const char *what)
+/* The details, such as a serial or a time, are given only of the servers that have them. */
+static const char *summarise(struct scene *scene, const struct fault *fault)
 {
-    return arena_format(arena, "%s %s%s", subject, what, what[strlen(what) - 1] == '.' ? "" : ".");
+    const struct symptom *first = fault->symptom;
+    struct map alike = {0};
+    FOR_EACH (path, fault->paths) {
+        const char *name = (*path)->target->server.name;
+        if (strcmp((*path)->symptoms[first->diagnosis->ailment]->what, first->what) == 0) {
+            map_put(&scene->arena, &alike, name, strlen(name))->value = scene;
+        }
+    }
+    struct path_list paths = {0};
+    struct string_list others = {0};
+    FOR_EACH (path, fault->paths) {
+        const char *name = (*path)->target->server.name;
+        if (map_get(&alike, name, strlen(name)) != NULL) {
+            *LIST_PUSH(&scene->arena, paths) = *path;
+        } else {
+            *LIST_PUSH(&scene->arena, others) = name;
+        }
+    }
+    strings_sort(&others);
+    const char *summary = wording_of_servers(scene, &paths, first->what);
+    return others.count == 0
+               ? summary
+               : with_stop(&scene->arena,
+                           arena_format(&scene->arena, "%s Much the same holds for", summary),
+                           list_names(&scene->arena, others));
+}
+
+/* A command to paste, where the names are few and mean nothing to a shell. */
+static const char *exclude_nodes(struct arena *arena, const struct string_list *nodes)
+{
+    static const char plain[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-_@:";
+    bool is_plain = nodes->count <= MAX_NAMED;
+    FOR_EACH (name, *nodes) {
+        is_plain = is_plain && (*name)[strspn(*name, plain)] == '\0';
+    }
+    return is_plain ? arena_format(arena, "--exclude-node %s --reason proxy'",
+                                   strings_join(arena, nodes, " --exclude-node "))
+                    : "--exclude-node NAME --reason proxy', with --exclude-node for each";
 }
 
 static void describe_middlebox(struct scene *scene, struct fault *fault)
@@ -72,9 +128,12 @@ static void describe_middlebox(struct scene *scene, struct fault *fault)
         "%zu %s every server wrong in one way, and the others do not: a proxy or filter is on "
         "the way. %s",
         nodes.count, nodes.count == 1 ? "node sees" : "nodes see", seen);
-    fault->fix =
+    fault->fix = arena_format(
+        &scene->arena,
         "Mend the network of these nodes, or take them out of the node list. To judge this "
-        "run without them, use 'pdt-master replay --exclude-node NAME' for each.";
+        "run without them, use 'pdt-master replay RUN %s.",
+        exclude_nodes(&scene->arena, &nodes));
+    fault->keeps_advice = false;
 }
 
 /* Where every server agrees against the delegation, only those in dispute are of interest. */
@@ -95,16 +154,23 @@ static void describe_symptom(struct scene *scene, struct fault *fault)
     const struct diagnosis *diagnosis = fault->symptom->diagnosis;
     const bool of_all = fault->everywhere && diagnosis->fix_of_all != NULL;
     fault->kind = diagnosis->kind;
-    fault->party = "zone";
+    fault->party = diagnosis->of_delegation ? "delegation" : "zone";
     fault->fix = of_all ? diagnosis->fix_of_all : diagnosis->fix;
+    if (fault->spared) {
+        fault->fix =
+            "Mend the newest copy of the zone first, since it does not validate. Only then "
+            "check that this server gets NOTIFY and can transfer the zone.";
+    } else if (diagnosis->ailment == AILMENT_STALE && !fault->has_error) {
+        fault->fix =
+            arena_format(&scene->arena, "%s 'pdt-master review' records a decision.", fault->fix);
+    }
     if (diagnosis->ailment == AILMENT_DS) {
-        fault->party = "delegation";
         fault->summary = fault->symptom->what;
         fault->paths.count = 0;
         return;
     }
-    fault->summary = with_stop(&scene->arena, of_all ? "The zone" : name_servers(scene, fault),
-                               fault->symptom->what);
+    fault->summary = of_all ? with_stop(&scene->arena, "The zone", fault->symptom->what)
+                            : summarise(scene, fault);
     if (of_all && (diagnosis->ailment == AILMENT_NS || diagnosis->ailment == AILMENT_GLUE)) {
         fault->party = "delegation";
         keep_disowned(scene, fault);

@@ -5,3 +5,6 @@
 
 /* Gives the fault its kind, party, summary and fix, and leaves it the paths that are to blame. */
 void wording_describe(struct scene *scene, struct fault *fault);
+/* A sentence of the fault's servers. `what` completes "The server ...". */
+NEVER_NULL const char *wording_of_servers(struct scene *scene, const struct path_list *paths,
+                                          const char *what);

@@ -54,8 +54,10 @@ def live(internet, master):
 
 
 def judged(report, group=None):
-    """Without the seconds that a signature had left, which depend on when the run was."""
-    return [case | {"findings": [finding for finding in case["findings"]
+    """Without the seconds that a signature had left, which depend on when the run was, and without
+    the causes and their advice, which all the cases together give."""
+    return [case | {"findings": [finding | {"cause": None, "advice": None}
+                                 for finding in case["findings"]
                                  if not finding["tag"].startswith("REMAINING")]}
             for case in report["cases"] if group in (None, case["group"])]
 

@@ -1,0 +1,445 @@
+"""Faults of every kind, alone and in pairs, give the causes that name them and no harmful advice.
+The zones have three servers, and are tested from ten stand-in nodes."""
+
+import html
+import json
+import random
+import re
+import sqlite3
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from functools import cache
+from itertools import combinations
+
+import dns.flags
+import dns.rcode
+import pytest
+
+from lab import Bind, Master, Nsd, Nsec3, Responder, Zone
+from lab import publish as publish_zones
+from scenarios import language
+from scenarios.keys import KSK, SPARE_KSK, SPARE_ZSK, ZSK
+from scenarios.language import (DAY, NOW, SITE, Scenario, add, alter, drop, ds_of, flags, publish,
+                                refuse, reply, result, rewrite, serve, sign, when)
+from scenarios.stand_in import TIMEOUT
+from scenarios.world import Internet, World
+from test_reports import flowed
+
+pytestmark = pytest.mark.sanitized
+
+NODES = language.NODES[:10]
+THREE = {f"ns{number}": f"ns{number}" for number in (1, 2, 3)}
+ALL = "ns1 ns2 ns3"
+SELECTIONS = {"default": (), "rst": ("--suite", "rst")}
+RST = ("rst",)
+PLACES = {"one site": ("ns2", SITE), "one server": ("ns3", NODES), "one address": ("ns3.v6", NODES),
+          "one family": ("ns1.v6 ns2.v6 ns3.v6", NODES), "everywhere": (ALL, NODES)}
+
+
+def only_if(condition, *actions):
+    def action(exchange):
+        if condition(exchange):
+            for each in actions:
+                each(exchange)
+    return action
+
+
+def for_outside_names(*actions):
+    return only_if(lambda exchange: not exchange.query.question[0].name.is_subdomain(
+        exchange.world.absolute("@")), *actions)
+
+
+def strip_edns(exchange):
+    exchange.response.use_edns(False)
+
+
+def has_unknown_option(exchange):
+    return any(option.otype == 137 for option in exchange.query.options)
+
+
+def echo_unknown_option(exchange):
+    if has_unknown_option(exchange):
+        exchange.response.use_edns(options=exchange.query.options)
+
+
+@dataclass(frozen=True)
+class Ill:
+    """What a server does wrong. Each step is the arguments of `when`, and its transport."""
+
+    kind: str
+    says: str
+    steps: tuple
+    nowhere: tuple = ()  # Places at which it is another fault, or none.
+    selections: tuple = tuple(SELECTIONS)
+
+    def at(self, server, nodes):
+        return [when(question, *actions, server=server, nodes=nodes, tcp=tcp)
+                for question, tcp, *actions in self.steps]
+
+
+def ill(kind, says, *actions, question="", tcp=None, **more):
+    return Ill(kind, says, ((question, tcp, *actions),), **more)
+
+
+EXPIRED = {"inception": NOW - 9 * DAY, "expiration": NOW - DAY}
+RELATIVE = {"nowhere": ("everywhere", "one family")}
+ILLS = {
+    "dead": ill("unreachable", "answers nothing", drop),
+    "no UDP": ill("unreachable", "over TCP but not UDP", drop, tcp=False),
+    "no TCP": ill("no-tcp", "no answer over TCP", drop, tcp=True),
+    "truncates without TCP": Ill("no-tcp", "truncates", (
+        ("", True, drop), ("", False, drop, result(truncated=True, tcp=True)))),
+    "trailing bytes": ill("malformed", "4 bytes after", rewrite(lambda wire: wire + bytes(4)),
+                          result(error="malformed response")),
+    "FORMERR to options": ill("edns", "FORMERR to queries with an.* EDNS option",
+                              only_if(lambda exchange: exchange.query.options, reply("FORMERR"))),
+    "FORMERR to EDNS": ill("edns", "FORMERR", only_if(lambda exchange: exchange.query.edns >= 0,
+                                                      reply("FORMERR"), strip_edns)),
+    "ignores EDNS": ill("edns", "ignores EDNS", serve(signed=False), strip_edns,
+                        nowhere=("everywhere",)),
+    "drops the DNSKEY": ill("other", "but not .* DNSKEY", drop, question="@ DNSKEY",
+                            nowhere=("one site",)),
+    "REFUSED": ill("lame", "refuses queries for zone", refuse),
+    "REFUSED over TCP": ill("lame", "refuses .* over TCP", refuse, tcp=True),
+    "SERVFAIL": ill("lame", "SERVFAIL", reply("SERVFAIL")),
+    "upward referral": ill("lame", "referral", reply("NOERROR", authority=". NS a.root.")),
+    "no AA": ill("lame", "no AA", flags("")),
+    "unsigned": ill("unsigned", "unsigned", serve(signed=False)),
+    "expired": ill("signature-time", "expired at", serve(**EXPIRED)),
+    "old and expired": ill("signature-time", "expired at", serve(serial=7, **EXPIRED)),
+    "not yet valid": ill("signature-time", "not valid until", serve(inception=NOW + DAY)),
+    "bogus SOA": ill("bad-signature", "SOA.* does not match",
+                     alter("RRSIG", signature=bytes(64)), question="@ SOA"),
+    "bogus keys": ill("bad-signature", "DNSKEY.* does not match",
+                      alter("RRSIG", signature=bytes(64)), question="@ DNSKEY"),
+    "unsigned SOA": ill("bad-signature", "no RRSIG over", sign("SOA")),
+    "keys without the KSK's RRSIG": ill("bad-signature", "no RRSIG over", sign("DNSKEY", ZSK)),
+    "its own ZSK": ill("split-keys", "key", serve(keys=[KSK, SPARE_ZSK]), **RELATIVE),
+    "its own KSK and ZSK": ill("split-keys", "other keys", serve(keys=[SPARE_KSK, SPARE_ZSK]),
+                               nowhere=("everywhere",)),
+    "stale": ill("stale", "serial 7 ", serve(serial=7), nowhere=("everywhere",)),
+    "stale, with an old NS": ill("stale", "serial 7 ", serve(serial=7, records="@ NS old.test."),
+                                 nowhere=("everywhere",)),
+    "another NS": ill("delegation-mismatch", "adds other.test",
+                      serve(records="@ NS other.test."), nowhere=("everywhere",)),
+    "other glue": ill("delegation-mismatch", "glue", serve(ns=THREE | {"ns1": "ns1.v4 extra.v6"}),
+                      nowhere=("everywhere",)),
+    "recursion": ill("recursion", "open resolver", for_outside_names(
+        reply("NXDOMAIN", "RD RA", authority=". SOA a. b. 1 2 3 4 5"))),
+    "NSEC3 iterations": ill("other", "iteration", serve(nsec3=Nsec3(5)), selections=RST),
+    "echoes an option": ill("edns", "repeats the option", echo_unknown_option, selections=RST),
+    "two EDNS faults": ill(
+        "edns", "no answer to queries with EDNS version 1, and FORMERR to .* unknown EDNS option",
+        only_if(has_unknown_option, reply("FORMERR")),
+        only_if(lambda exchange: exchange.query.edns > 0, drop), selections=RST),
+    "slow": ill("other", "answers late", result(rtt_us=1_500_000), selections=RST),
+    "another SOA": ill("other", "SOA", alter("SOA", retry=1), sign("SOA", ZSK), **RELATIVE),
+}
+
+
+@dataclass(frozen=True)
+class Cause:
+    kind: str
+    server: str | None = ""
+    nodes: tuple = ()
+    party: str = "zone"
+    says: str = ""
+    like: str = ""  # Another kind, whose advice it may give.
+
+
+@dataclass
+class Trial:
+    title: str
+    causes: list
+    faults: list = field(default_factory=list)
+    zone: dict = field(default_factory=dict)
+    delegation: dict = field(default_factory=dict)
+    selections: tuple = tuple(SELECTIONS)
+    soak: bool = False
+
+    def __add__(self, other):
+        return Trial(f"{self.title} and {other.title}", self.causes + other.causes,
+                     self.faults + other.faults, self.zone | other.zone,
+                     self.delegation | other.delegation,
+                     tuple(set(self.selections) & set(other.selections)))
+
+    def world(self):
+        return World(Scenario(self.title, self.faults, delegation=self.delegation,
+                              zone={"ns": THREE, "nsec3": Nsec3(), **self.zone}))
+
+
+def placed(name, server, nodes):
+    each = ILLS[name]
+    return Trial(f"{name} at {server}, {len(nodes)} nodes",
+                 [Cause(each.kind, server, nodes, says=each.says)], each.at(server, nodes),
+                 selections=each.selections)
+
+
+def sample(trials, step):
+    """Leaves all but each so many to the soak."""
+    return [replace(trial, soak=index % step > 0) for index, trial in enumerate(trials)]
+
+
+def near_nodes(title, faults, server=ALL):
+    return Trial(f"{title} near three nodes", [Cause("node-path", server, SITE, "fleet")], faults)
+
+
+WRONG_DS = Trial("a wrong DS", [Cause("ds-mismatch", party="delegation")],
+                 delegation={"ds": [ds_of(SPARE_KSK)]})
+PROXY = near_nodes("a resolver", [
+    when("", flags("RA"), for_outside_names(reply("NXDOMAIN", "RA")), nodes=SITE)])
+MULTI_SIGNER = [when("", serve(keys=[SPARE_KSK, SPARE_ZSK], records=publish(ZSK)), server="ns3")]
+OWN_SIGNER = {"records": publish(SPARE_ZSK)}
+
+SOUND = [
+    Trial("a sound zone", []),
+    Trial("a ZSK is published ahead at one site", [],
+          [when("", serve(records=publish(SPARE_ZSK)), server="ns2", nodes=SITE)],
+          selections=("default",)),
+    Trial("one site has begun to sign with the new ZSK", [], zone={"records": publish(SPARE_ZSK)},
+          faults=[when("", serve(keys=[KSK, SPARE_ZSK], records=publish(ZSK)), nodes=SITE)]),
+    Trial("a standby DS", [], delegation={"ds": [ds_of(KSK), ds_of(SPARE_KSK)]},
+          selections=("default",)),
+    Trial("two signers", [], MULTI_SIGNER, OWN_SIGNER, {"ds": [ds_of(KSK), ds_of(SPARE_KSK)]},
+          selections=("default",)),
+]
+SINGLE = [
+    *sample((placed(name, *PLACES[place]) for name, each in ILLS.items() for place in PLACES
+             if place not in each.nowhere), 3),
+    WRONG_DS, PROXY,
+    replace(WRONG_DS, title="no DS", delegation={"ds": []}),
+    replace(WRONG_DS, title="the DS of the ZSK", delegation={"ds": [ds_of(ZSK)]}),
+    Trial("no DS for the second signer", WRONG_DS.causes, MULTI_SIGNER, OWN_SIGNER,
+          selections=("default",)),
+    Trial("neither signatures nor a DS", [Cause("unsigned", ALL, NODES)], zone={"signed": False},
+          delegation={"ds": []}),
+    placed("dead", "ns1.v4 ns3.v6", NODES),
+    Trial("mistyped glue", [Cause("delegation-mismatch", "deep.v6", NODES, "delegation")],
+          [when("", drop, server="deep")], delegation={"ns": THREE | {"ns2": "ns2.v4 deep.v6"}}),
+    Trial("a retired server is still delegated",
+          [Cause("delegation-mismatch", "deep", NODES, "delegation")],
+          delegation={"ns": THREE | {"old": "deep"}}),
+    *(near_nodes(name, ILLS[name].at("", SITE))
+      for name in ("dead", "no TCP", "FORMERR to options", "REFUSED", "unsigned", "recursion")),
+    near_nodes("a filter of IPv4", ILLS["REFUSED"].at("ns1.v4 ns2.v4 ns3.v4", SITE),
+               "ns1.v4 ns2.v4 ns3.v4"),
+    placed("expired", ALL, SITE),
+    Trial("one site has an unsigned copy with a higher serial", [Cause("unsigned", "ns2", SITE)],
+          [when("", serve(signed=False, serial=2**31), server="ns2", nodes=SITE)]),
+    Trial("an NS was added after signing", [Cause("bad-signature", "ns3", NODES)],
+          [when("@ NS", add("answer", "@ NS other.test."), server="ns3")]),
+    Trial("a DS for no key, beside a good one", [Cause("other", party="delegation", like="ds-mismatch")],
+          delegation={"ds": [ds_of(KSK), ds_of(SPARE_KSK)]}, selections=RST),
+    Trial("optional records", [Cause("other", "ns3", NODES, says="optional records")],
+          [when("@ SOA", add("additional", "ns1 A {ns1.v4}"), server="ns3")], selections=("rst",)),
+    Trial("NSEC3 iterations and salt", [Cause("other", ALL, NODES, says="iteration")],
+          zone={"nsec3": Nsec3(5, "ab")}, selections=("rst",)),
+]
+ONE_OF_A_KIND = ["dead", "no TCP", "trailing bytes", "FORMERR to options", "REFUSED", "unsigned",
+                 "expired", "bogus SOA", "its own ZSK", "stale", "another NS", "recursion"]
+PAIRS = [
+    *sample((placed(first, "ns2", SITE) + placed(second, "ns3", NODES)
+             for first, second in combinations(ONE_OF_A_KIND, 2)), 6),
+    *sample((WRONG_DS + placed(name, "ns2", SITE) for name in ONE_OF_A_KIND), 3),
+    *(WRONG_DS + placed(name, ALL, NODES) for name in ("expired", "no TCP", "recursion")),
+    *(placed(name, "ns2", SITE) + placed("no TCP", ALL, NODES)
+      for name in ("expired", "unsigned", "stale")),
+    placed("dead", "ns2", SITE) + placed("dead", "ns3", NODES),
+    placed("REFUSED", "ns2", NODES) + placed("SERVFAIL", "ns3", NODES),
+    placed("expired", "ns2", NODES[:2]) + PROXY,
+    *(placed(first, "ns3", NODES) + placed(second, "ns3", NODES) for first, second in (
+        ("no TCP", "expired"), ("no TCP", "echoes an option"), ("stale", "recursion"),
+        ("recursion", "echoes an option"), ("FORMERR to options", "no TCP"))),
+    placed("recursion", "ns2", SITE) + placed("recursion", "ns3", NODES),
+    placed("NSEC3 iterations", ALL, NODES) + placed("no TCP", "ns3", NODES),
+    Trial("the newest copy has expired, and an older one has not",
+          [Cause("signature-time", "ns1 ns2", NODES), Cause("stale", "ns3", NODES)],
+          [when("", serve(**EXPIRED), server="ns1 ns2"), when("", serve(serial=7), server="ns3")],
+          selections=("default",)),
+    Trial("only a stale server has the delegation's NS",
+          [Cause("delegation-mismatch", party="delegation"), Cause("stale", "ns3", NODES)],
+          [when("", serve(records="@ NS new.test."), server="ns1 ns2"),
+           when("", serve(serial=7), server="ns3")], selections=("default",)),
+]
+TRIALS = [*SOUND, *SINGLE, *PAIRS]
+
+
+def run(directory, worlds, *options):
+    return Internet(worlds).run(Master(directory), "--min-nodes", "7", *options, nodes=NODES)
+
+
+@pytest.fixture(scope="module")
+def campaign(tmp_path_factory):
+    @cache
+    def reports(selection, soak):
+        trials = [trial for trial in TRIALS if selection in trial.selections and trial.soak == soak]
+        worlds = [trial.world() for trial in trials]
+        directory = tmp_path_factory.mktemp("causes")
+        found = run(directory, worlds, *SELECTIONS[selection])
+        return {trial.title: (world, report, Master(directory))
+                for trial, world, report in zip(trials, worlds, found)}
+    return reports
+
+
+def findings_of(report):
+    return [finding for case in report["cases"] for finding in case["findings"]]
+
+
+def causes_of(report):
+    """But for what RST says of the lab itself: its addresses, their networks, and its mailbox."""
+    lab = {"ADDRESS01", "ADDRESS02", "ADDRESS03", "CONNECTIVITY03", "SYNTAX06"}
+    return [cause for cause in report["causes"] if not set(cause["cases"]) <= lab]
+
+
+HARMFUL = {  # Advice, and the only kinds of cause that may give it.
+    r"\bDS\b": {"ds-mismatch"},
+    r"(?i)withdraw|remove (the|its|that) key": set(),
+    r"(?i)NS records|correct the (delegation|glue)|delegate\b": {"delegation-mismatch"},
+    r"(?i)load the zone": {"lame"},
+    r"(?i)routed": {"unreachable"},
+    r"exclude-node": {"node-path"},
+}
+
+
+@pytest.mark.parametrize("selection, trial", [
+    pytest.param(selection, trial, id=f"{selection}: {trial.title}",
+                 marks=[pytest.mark.soak] if trial.soak else [])
+    for selection in SELECTIONS for trial in TRIALS if selection in trial.selections])
+def test_causes(campaign, selection, trial):
+    world, report, _ = campaign(selection, trial.soak)[trial.title]
+    causes = causes_of(report)
+    told = [(each["kind"], each["summary"], each["cases"]) for each in causes]
+    assert sorted((each["kind"], each["party"],
+                   sorted(server.split("/")[1] for server in each["servers"]), each["nodes"])
+                  for each in causes) == sorted(
+        (each.kind, each.party, sorted(world.addresses(each.server)), list(each.nodes))
+        for each in trial.causes), told
+    for expected in trial.causes:
+        assert any(re.search(expected.says, each["summary"]) for each in causes
+                   if each["kind"] == expected.kind), told
+    for cause in causes:
+        assert cause["dig"].startswith("dig @") and cause["cases"]
+    for case in report["cases"]:
+        grave = [each for each in case["findings"] if each["level"] == "ERROR"
+                 or case["outcome"] == "review" and each["tag"] == "DNS19_SERIAL_DIFFERS"]
+        assert all(case["id"] in report["causes"][each["cause"]]["cases"] for each in grave)
+
+    advice = [(cause["fix"], cause) for cause in causes]
+    advice += [(finding["advice"], report["causes"][finding["cause"]]
+                if "cause" in finding else None)
+               for finding in findings_of(report) if "advice" in finding and trial.causes]
+    for text, cause in advice:
+        for pattern, kinds in HARMFUL.items():
+            if re.search(pattern, text) and (cause is None or cause in causes):
+                assert cause, (text, told)
+                assert kinds & {cause["kind"], *(each.like for each in trial.causes)}, (text, told)
+                assert cause["kind"] != "delegation-mismatch" or cause["party"] == "delegation"
+
+
+@pytest.mark.parametrize("selection", SELECTIONS)
+def test_the_ds_that_would_match_is_shown(campaign, selection):
+    for title in ("a wrong DS", "no DS", "the DS of the ZSK"):
+        world, report, _ = campaign(selection, False)[title]
+        cause, = causes_of(report)
+        assert cause["ds"] == [KSK.ds(world.name).lower()] and cause["ds"][0] in cause["summary"]
+
+
+@pytest.mark.parametrize("selection", SELECTIONS)
+@pytest.mark.parametrize("output", [("--verbose",), ("--format", "html"), ("--format", "junit")])
+def test_no_output_has_the_advice_that_a_cause_replaces(campaign, selection, output):
+    """Where a site has expired, the cases take the DS or the keys to be wrong."""
+    _, report, master = campaign(selection, False)[placed("expired", ALL, SITE).title]
+    cause, = causes_of(report)
+    shown = flowed(html.unescape(master("report", str(report["run"]), *output).stdout))
+    with closing(sqlite3.connect(master.db)) as store:
+        stored = json.loads(store.execute("SELECT document FROM result WHERE run = ?",
+                                          [report["run"]]).fetchone()[0])
+    replaced = {old["advice"] for old, new in zip(findings_of(stored), findings_of(report))
+                if new.get("advice") == cause["fix"]}
+    assert len(replaced) > 2 and cause["fix"] in shown
+    assert [advice for advice in replaced if advice in shown] == []
+
+
+@pytest.mark.parametrize("selection", SELECTIONS)
+def test_few_nodes_are_excluded_by_name(campaign, selection):
+    _, report, master = campaign(selection, False)[PROXY.title]
+    cause, = causes_of(report)
+    options = re.search("replay RUN (.*)'", cause["fix"])[1].split()
+    again = master.replay(*options, run=str(report["run"])).report
+    assert again["cases"] and causes_of(again) == []
+
+
+def test_addresses_that_are_not_public_are_the_delegations(campaign):
+    world, report, _ = campaign("rst", False)["a sound zone"]
+    cause, = [each for each in report["causes"] if "ADDRESS01" in each["cases"]]
+    assert (cause["party"], len(cause["servers"])) == ("delegation", len(world.addresses(ALL)))
+    assert cause["summary"].startswith("Every server has an address that is not public")
+
+
+def test_a_delegation_without_addresses_is_one_cause(tmp_path):
+    bare = Scenario("", delegation={"ns": {"ns1": "", "ns2": ""}})
+    report, = run(tmp_path, [World(bare)], *SELECTIONS["rst"])
+    cause, = report["causes"]
+    assert cause["party"] == "delegation" and len(cause["cases"]) > 3
+
+
+def test_real_agents_show_the_same_causes(lab, master, nsd):
+    def append(query):
+        return query.forward_wire() + bytes(4)
+
+    def reject_options(query):
+        response = query.response() if query.message.options else query.forward()
+        if query.message.options:
+            response.set_rcode(dns.rcode.FORMERR)
+        return response
+
+    def truncate(query):
+        if query.tcp:
+            return query.hang_up()
+        response = query.response()
+        response.flags |= dns.flags.TC
+        return response
+
+    scripts = {"malformed": append, "edns": reject_options, "no-tcp": truncate}
+    odd = {kind: Responder(lab.host(f"cause-{kind}"), nsd, each) for kind, each in scripts.items()}
+    zones = {kind: Zone(f"cause-{kind}", [nsd, server]) for kind, server in odd.items()}
+    nsd.serve(*zones.values())
+    result = master.run(list(zones.values()), lab.nodes(2), "--min-nodes", "2")
+    for kind, zone in zones.items():
+        assert [(each["kind"], each["servers"]) for each in result.of(zone).report["causes"]] == [
+            (kind, sorted(zone.labels(odd[kind])))]
+
+
+def test_the_settings_for_optional_records_mend_real_servers(lab, master, nsd, knot, bind):
+    options = ("--cases", "dns-zz-consistency", "--min-nodes", "2")
+    plain = Zone("cause-plain", [nsd, knot, bind])
+    publish_zones(plain)
+    cause, = master.run(plain, lab.nodes(2), *options).report["causes"]
+    assert "optional records" in cause["summary"] and "Knot" in cause["fix"]
+    settings = {server: [line] for line, server in re.findall(r"'(.*?)' in (\w+)", cause["fix"])}
+    mended = Zone("cause-mended", [Nsd(lab.host("cause-nsd"), settings["NSD"]), knot,
+                                   Bind(lab.host("cause-bind"), settings["BIND"])])
+    publish_zones(mended)
+    result = master.run(mended, lab.nodes(2), *options)
+    assert (result.verdict, result.report["causes"]) == ("pass", [])
+
+
+def lose(internet, share, seed):
+    def answer(node, to, wire, tcp):
+        if random.Random(repr((seed, node, to, wire, tcp))).random() < share:
+            return TIMEOUT
+        return internet.answer(node, to, wire, tcp)
+    return answer
+
+
+def test_loss_is_no_cause_and_hides_none(tmp_path):
+    """Answers that are lost for good: fewer than the quorum minds, and more than 10% of packets."""
+    trials = [*[SOUND[0]] * 12, WRONG_DS,
+              *(placed(name, "ns3", NODES) for name in ("no TCP", "expired", "its own ZSK"))]
+    internet = Internet([trial.world() for trial in trials])
+    reports = internet.run(Master(tmp_path), "--min-nodes", str(len(NODES)), nodes=NODES,
+                           answer=lose(internet, 0.03, 1))
+    assert any(finding["level"] == "WARNING" for each in reports[:12]
+               for finding in findings_of(each))
+    for trial, report in zip(trials, reports):
+        assert [each["kind"] for each in report["causes"]] == [each.kind for each in trial.causes]
