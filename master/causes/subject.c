@@ -60,6 +60,7 @@ static const struct subject subjects[] = {
 
     {"^DS05_ALGO SIGNING_ALGORITHM ALGORITHM_UNSUPPORTED ^DNSKEY_TOO_ ^DNSKEY_SMALLER",
      TOPIC_ALGORITHM, .name = "algorithm"},
+    {"NSEC3_NOT_SHOWN", TOPIC_DNSSEC_RECORDS | TOPIC_CONTENT, .name = "nsec"},
     {"^DS03_ILLEGAL ^DS03_UNASSIGNED ^DS03_INCONSISTENT ^DNSSEC_NSEC3_", TOPIC_CONTENT,
      .name = "nsec3"},
     {"^REMAINING_LONG", TOPIC_CONTENT | TOPIC_EXPIRY, .name = "lifetime"},
@@ -75,6 +76,8 @@ static const struct subject subjects[] = {
      .kind = "bad-signature"},
     {"^RESOLVER02", TOPIC_KEY_SETS, "key sets", .kind = "split-keys"},
     {"^DNS_INCONSISTENT_", TOPIC_DIFFERENCE, .name = "difference"},
+    {"ALIAS_LOOP KEY_TAG_SHARED", TOPIC_CONTENT, .name = NULL},
+    {"TOO_MANY_RECORDS TOO_MANY_RRSETS", TOPIC_SIGNATURE, .name = "surplus"},
     {"^RESOLVER01", TOPIC_SIGNATURE, "signature", .kind = "bad-signature"},
     {"RRSIG SIGNATURE SIGNED ^DS08_ ^DS09_ EXTRA_PROCESSING", TOPIC_SIGNATURE, "signature",
      .kind = "bad-signature"},
