@@ -87,10 +87,12 @@ def test_diff_shows_a_fix(runs):
     assert [(node["name"], node["after"]) for node in changes["nodes"]] == [("gone0", None)]
 
     text = " ".join(diff(runs.failing, runs.fixed).stdout.split())
-    for part in ("Before FAIL", "After PASS", "gone lame", "DNS33 fail -> pass", "gone DNS33 ERROR",
+    for part in ("Before FAIL", "After PASS", "gone lame", "DNS33 fail -> pass", "adds 1 finding",
                  "- header: NOERROR, AA clear (2 of 6 nodes)", "unavailable -> not listed"):
         assert part in text
-    assert "new DNS33 ERROR" in " ".join(diff(runs.fixed, runs.failing).stdout.split())
+    assert "DNS33 ERROR" not in text and "one digest" not in text
+    assert "new DNS33 ERROR" in " ".join(diff(runs.fixed, runs.failing, "--verbose").stdout.split())
+    assert "one digest" in diff(runs.fixed, runs.fixed).stdout
 
 
 def test_diff_ignores_fresh_signatures_unless_asked(lab, runs):

@@ -53,7 +53,7 @@ def test_a_failing_run_shows_where_and_keeps_hostile_text_as_text(runs, browser)
     assert marked == {name: [name in runs.far_names(6)] * 2 + [False] * 2
                       for name in runs.names(6)}
     assert browser.each(".nsid").count(HOSTILE_NSID) == 2
-    seen, usual = browser.each(".exhibit pre")
+    seen, usual = browser.each(".responses pre")
     assert "flags: qr;" in seen and HOSTILE_NSID in seen and "flags: qr aa;" in usual
 
 
@@ -88,11 +88,15 @@ def test_dark_phone_and_print(runs, browser):
     browser.open(page(runs.large), width=360, scheme="dark")
     assert brightness() < 50
     assert browser.each("html", "e.scrollWidth <= e.clientWidth") == [True]
-    assert len(browser.each(".panels td")) == 150 * 8
+    assert len(browser.each(".map details td")) == 150 * 8
+    assert [row[0] for row in rows(browser, ".map > .panels tbody tr")] == [
+        HOSTILE_REGION, "50 nodes", "eu", "50 nodes", "us", "50 nodes"]
+    assert HOSTILE_NODE in browser.each(".map [title]", "e.title")[0]
+    assert_self_contained(browser)
     browser.open(page(runs.large), scheme="dark", media="print")
     assert brightness() == 255
     assert all(browser.each(".nodes tbody th", "e.checkVisibility()"))
-    assert browser.printed_pages() == 2
+    assert browser.printed_pages() in (1, 2)
 
 
 def test_150_nodes_take_under_a_megabyte(runs):

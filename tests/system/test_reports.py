@@ -93,13 +93,14 @@ def test_it_still_fits_with_nodes_missing(runs):
 def test_a_broken_zone_leads_with_cause_server_and_nodes(runs):
     [cause] = runs.failing.result.report["causes"]
     [finding] = runs.failing.result.findings("DNS33")
+    assert finding["advice"] == cause["fix"]
     addresses = ", ".join(runs.lame.nameservers["ns1.lame."])
     place = (f"ns1.lame. ({addresses}), instance {HOSTILE_NSID}, seen from 2 nodes "
              f"Nodes {HOSTILE_NODE}, n005")
     assert in_order(runs.failing.text(), "FAIL lame. 1 case fails", cause["summary"], place,
                     cause["fix"], cause["dig"], "Fails DNS33", "Pass DNS16")
     assert (f"ERROR {finding['tag']} (cause 1) {finding['message']} Where {place} "
-            f"Expected {finding['expected']} Seen {finding['seen']} To do {finding['advice']} "
+            f"Expected {finding['expected']} Seen {finding['seen']} "
             f"Repeat {finding['dig']}") in flowed(runs.failing.text("--verbose"))
 
 

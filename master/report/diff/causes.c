@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "common/alloc.h"
-#include "master/report/diff/likeness.h"
+#include "master/report/diff/match_keys.h"
 
 struct matching {
     const struct report *before, *after;

@@ -107,7 +107,7 @@ static void take_side(struct comparison *comparison, size_t side, const struct r
 static json_t *describe_run(const struct report *report)
 {
     return json_pack("{s:I, s:o, s:o, s:o, s:o}", "run", (json_int_t)report->run, "zone",
-                     field_new_text(field_text(report->json, "zone")), "started_at",
+                     field_new_text(report->zone_name), "started_at",
                      field_new_text(report->started_at), "verdict", field_new_text(report->verdict),
                      "digest", field_new_text(report->digest));
 }

@@ -5,11 +5,11 @@
 #include "common/alloc.h"
 #include "common/buffer.h"
 #include "common/map.h"
-#include "master/report/diff/likeness.h"
+#include "master/report/diff/match_keys.h"
 
 struct candidate {
-    const char *case_id;
     const struct report_finding *finding;
+    const char *cause;       /* its summary, or NULL */
     struct candidate *match; /* in the other run */
     bool moved;              /* the match shows at other servers or nodes */
     struct candidate *next;  /* with the same key */
@@ -41,8 +41,10 @@ static void list_candidates(struct side *side, const struct report *report,
     FOR_EACH (result, report->cases) {
         FOR_EACH (finding, result->findings) {
             if (has(&other->judged, result->id) && (noise || finding->grade > GRADE_NONE)) {
-                *LIST_PUSH(report->arena, *side) =
-                    (struct candidate){.case_id = result->id, .finding = finding};
+                *LIST_PUSH(report->arena, *side) = (struct candidate){
+                    .finding = finding,
+                    .cause = finding->cause > 0 ? report->causes.items[finding->cause - 1].summary
+                                                : NULL};
             }
         }
     }
@@ -60,7 +62,7 @@ static void make_key(struct buffer *key, const struct matching *matching,
 {
     const struct report_finding *finding = candidate->finding;
     key->size = 0;
-    buffer_format(key, "%s\n%s\n%s\n", candidate->case_id, finding->tag, finding->level);
+    buffer_format(key, "%s\n%s\n%s\n", finding->case_id, finding->tag, finding->level);
     buffer_add_text(key, matching->noise ? finding->message
                                          : diff_without_figures(matching->arena, finding->message));
     if (with_place) {
@@ -104,11 +106,15 @@ static json_t *describe(const char *change, const struct candidate *before,
                         const struct candidate *after)
 {
     const struct candidate *latest = after != NULL ? after : before;
-    json_t *json = json_pack(
-        "{s:s, s:o, s:o, s:o, s:o, s:o, s:o}", "change", change, "case",
-        field_new_text(latest->case_id), "tag", field_new_text(latest->finding->tag), "level",
-        field_new_text(latest->finding->level), "message", field_new_text(latest->finding->message),
-        "before", describe_place(before), "after", describe_place(after));
+    json_t *json = json_pack("{s:s, s:o, s:o, s:o, s:o, s:o, s:o}", "change", change, "case",
+                             field_new_text(latest->finding->case_id), "tag",
+                             field_new_text(latest->finding->tag), "level",
+                             field_new_text(latest->finding->level), "message",
+                             field_new_text(latest->finding->message), "before",
+                             describe_place(before), "after", describe_place(after));
+    if (latest->cause != NULL) {
+        json_object_set_new(json, "cause", field_new_text(latest->cause));
+    }
     if (*latest->finding->code != '\0') {
         json_object_set_new(json, "code", field_new_text(latest->finding->code));
         json_object_set_new(json, "severity", field_new_text(latest->finding->severity));

@@ -7,8 +7,8 @@
 
 enum {
     TEXT_COLUMN = 9,
-    STATE_COLUMN = 11,
-    DETAIL_COLUMN = 30,
+    STATE_COLUMN = 17,
+    DETAIL_COLUMN = 36,
     /* What is shown without --verbose. */
     MAX_CHANGES = 20,
     MAX_NAMES = 4,
@@ -19,6 +19,7 @@ enum {
 struct printer {
     struct page page;
     struct arena arena;
+    size_t explained; /* findings that are left to their causes */
 };
 
 static const char *list_of(struct printer *printer, const json_t *object, const char *key)
@@ -167,10 +168,31 @@ static const struct part {
     {"round_trips", "Median round trips", put_round_trip},
 };
 
+/* A finding that came or went with its cause says nothing more. */
+static struct value_list own_changes(struct printer *printer, const json_t *diff, const char *key)
+{
+    const struct value_list all = field_objects(&printer->arena, diff, key);
+    const struct value_list causes = field_objects(&printer->arena, diff, "causes");
+    struct value_list own = {0};
+    FOR_EACH (change, all) {
+        bool explained = false;
+        FOR_EACH (cause, causes) {
+            explained = explained || json_equal(json_object_get(*change, "cause"),
+                                                json_object_get(*cause, "summary"));
+        }
+        if (explained && !printer->page.style.verbose) {
+            printer->explained++;
+        } else {
+            *LIST_PUSH(&printer->arena, own) = *change;
+        }
+    }
+    return own;
+}
+
 static void put_part(struct printer *printer, const json_t *diff, const struct part *part)
 {
     struct page *page = &printer->page;
-    const struct value_list changes = field_objects(&printer->arena, diff, part->key);
+    const struct value_list changes = own_changes(printer, diff, part->key);
     if (changes.count == 0) {
         return;
     }
@@ -186,6 +208,34 @@ static void put_part(struct printer *printer, const json_t *diff, const struct p
     }
 }
 
+static void put_ending(struct printer *printer, const json_t *diff)
+{
+    struct page *page = &printer->page;
+    struct string_list notes = {0};
+    if (!field_flag(diff, "changed")) {
+        *LIST_PUSH(&printer->arena, notes) = "No outcome, finding, answer or node changed.";
+    }
+    if (strcmp(field_text(json_object_get(diff, "before"), "digest"),
+               field_text(json_object_get(diff, "after"), "digest")) == 0) {
+        *LIST_PUSH(&printer->arena, notes) = "Both are one measurement, with one digest.";
+    }
+    if (printer->explained > 0) {
+        *LIST_PUSH(&printer->arena, notes) =
+            arena_format(&printer->arena, "--verbose adds %s that changed with a cause.",
+                         wording_count(&printer->arena, printer->explained, "finding"));
+    }
+    if (page->abridged) {
+        *LIST_PUSH(&printer->arena, notes) =
+            "Some lists are cut short; --format json has them whole.";
+    }
+    if (notes.count > 0) {
+        page_gap(page);
+    }
+    FOR_EACH (note, notes) {
+        page_wrap(page, 0, INK_PLAIN, *note);
+    }
+}
+
 void diff_write(FILE *out, const struct report_style *style, const json_t *diff)
 {
     if (style->format == REPORT_JSON) {
@@ -198,14 +248,7 @@ void diff_write(FILE *out, const struct report_style *style, const json_t *diff)
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         put_part(&printer, diff, &parts[i]);
     }
-    if (!field_flag(diff, "changed")) {
-        page_gap(&printer.page);
-        page_wrap(&printer.page, 0, INK_PLAIN, "No outcome, finding, answer or node changed.");
-    } else if (printer.page.abridged) {
-        page_gap(&printer.page);
-        page_wrap(&printer.page, 0, INK_FAINT,
-                  "Some lists are cut short; --format json has them whole.");
-    }
+    put_ending(&printer, diff);
     page_flush(&printer.page, out);
     arena_free(&printer.arena);
 }

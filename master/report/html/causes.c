@@ -1,12 +1,14 @@
 #include "master/report/html/causes.h"
 
+#include <string.h>
+
 #include "master/report/html/findings.h"
 #include "master/report/markup.h"
 #include "master/report/model/watch.h"
 #include "master/report/model/whereabouts.h"
 #include "master/report/model/wording.h"
 
-enum { MAX_WARNINGS = 100 };
+enum { MAX_WARNINGS = 100, HEADLINE_SIZE = 140 };
 
 static void add_rest(const struct html *html, size_t count, size_t shown)
 {
@@ -20,8 +22,9 @@ static void add_cause(const struct html *html, const struct report_cause *cause)
 {
     struct buffer *out = html->out;
     const struct report *report = html->report;
-    markup(out, "<div class=\"cause %s\" id=\"cause-%zu-%zu\"><h3>", html_class(cause->grade),
-           html->number, cause->number);
+    markup(out, "<div class=\"cause %s\" id=\"cause-%zu-%zu\"><h3%s>", html_class(cause->grade),
+           html->number, cause->number,
+           strlen(cause->summary) > HEADLINE_SIZE ? " class=long" : "");
     if (report->causes.count > 1) {
         markup(out, "%zu. ", cause->number);
     }
@@ -31,7 +34,7 @@ static void add_cause(const struct html *html, const struct report_cause *cause)
     html_where(html, &cause->where, &servers);
     markup(out, "<dt>Fix<dd class=\"fix\">%s", cause->fix);
     html_term(out, "Who", wording_party(cause));
-    html_example(html, &cause->example);
+    html_example(html, &cause->where, &cause->example);
     for (enum grade grade = GRADE_FAIL; grade >= GRADE_WARNING; grade--) {
         html_term(out, wording_effect(grade),
                   wording_list(report->arena, &cause->cases_by_grade[grade], WORDING_ALL));
@@ -60,30 +63,38 @@ void html_causes(const struct html *html)
     markup(html->out, "</section>\n");
 }
 
+static void add_folded(const struct html *html, const struct report_findings *alike)
+{
+    markup(html->out, "<details><summary><b>%s</b> %s", alike->items[0]->case_id,
+           alike->items[0]->message);
+    if (alike->count > 1) {
+        markup(html->out, " <span class=\"note\">And %zu more like it.</span>", alike->count - 1);
+    }
+    markup(html->out, "</summary>");
+    html_findings(html, alike);
+    markup(html->out, "</details>\n");
+}
+
 void html_unexplained(const struct html *html)
 {
-    const struct report_findings *findings = &html->report->unexplained;
-    if (findings->count == 0) {
+    const struct report *report = html->report;
+    if (report->unexplained.count == 0) {
         return;
     }
+    const struct report_findings *lists = report->unexplained.items;
     html_section(html, "warnings",
-                 findings->items[0]->grade == GRADE_FAIL ? "Other findings" : "Warnings");
-    /* Without a cause to read, these are what the reader came for. */
-    const bool open = html->report->causes.count == 0;
+                 lists[0].items[0]->grade == GRADE_FAIL ? "Other findings" : "Warnings");
     size_t shown = 0;
-    for (; shown < findings->count && shown < MAX_WARNINGS &&
+    for (; shown < report->unexplained.count && shown < MAX_WARNINGS &&
            (shown == 0 || html->out->size < html->room_end);
          shown++) {
-        const struct report_finding *finding = findings->items[shown];
-        if (!open) {
-            markup(html->out, "<details><summary><b>%s</b> %s</summary>", finding->case_id,
-                   finding->message);
-        }
-        html_findings(html, &(struct report_findings){.items = &finding, .count = 1});
-        if (!open) {
-            markup(html->out, "</details>\n");
+        /* Without a cause to read, a warning is what the reader came for. */
+        if (report->causes.count == 0 && lists[shown].count == 1) {
+            html_findings(html, &lists[shown]);
+        } else {
+            add_folded(html, &lists[shown]);
         }
     }
-    add_rest(html, findings->count, shown);
+    add_rest(html, report->unexplained.count, shown);
     markup(html->out, "</section>\n");
 }

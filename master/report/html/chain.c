@@ -6,16 +6,16 @@
 #include "master/report/model/wording.h"
 
 /* In the picture's own units. */
-enum { WIDTH = 470, HEAD = 20, ROW = 40, RRSET_ROW = 28, GAP = 6, MARK_RADIUS = 8 };
+enum { WIDTH = 520, HEAD = 18, ROW = 37, GAP = 5, MARK_RADIUS = 7 };
 enum { MAX_SERVERS = 8 };
 
 static const struct {
     const char *title;
-    size_t left, width, row;
+    size_t left, width;
 } columns[TIER_COUNT] = {
-    [TIER_DS] = {"Given DS", 1, 116, ROW},
-    [TIER_KEY] = {"Keys", 173, 132, ROW},
-    [TIER_RRSET] = {"Signed RRsets", 373, 96, RRSET_ROW},
+    [TIER_DS] = {"Given DS", 1, 112},
+    [TIER_KEY] = {"Keys", 153, 150},
+    [TIER_RRSET] = {"Signed RRsets", 359, 160},
 };
 
 static const char *const trust_classes[] = {
@@ -23,38 +23,43 @@ static const char *const trust_classes[] = {
 
 static size_t height_of(const struct key_set *set)
 {
-    size_t height = ROW;
+    size_t rows = 1;
     for (enum tier tier = 0; tier < TIER_COUNT; tier++) {
-        const size_t needed = set->tiers[tier].count * columns[tier].row;
-        height = needed > height ? needed : height;
+        rows = set->tiers[tier].count > rows ? set->tiers[tier].count : rows;
     }
-    return HEAD + height;
+    return HEAD + rows * ROW;
 }
 
 static size_t middle_of(const struct chain_item *item)
 {
-    const size_t row = columns[item->tier].row;
-    return HEAD + item->row * row + row / 2;
+    return HEAD + item->row * ROW + ROW / 2;
 }
 
-static void add_item(struct buffer *out, const struct chain_item *item)
+static const char *detail_of(const struct key_set *set, const struct chain_item *item)
+{
+    if (item->fault != NULL) {
+        return arena_format(set->arena, "%s%s", item->fault,
+                            key_set_is_partly_broken(set, item) ? " at some sites" : "");
+    }
+    return item->valid_for_s >= 0
+               ? arena_format(set->arena, "expires in %s",
+                              wording_duration(set->arena, (double)item->valid_for_s))
+               : item->detail;
+}
+
+static void add_item(struct buffer *out, const struct key_set *set, const struct chain_item *item)
 {
     const size_t left = columns[item->tier].left;
     const size_t width = columns[item->tier].width;
-    const size_t height = columns[item->tier].row - GAP;
     const size_t middle = middle_of(item);
-    const bool detailed = *item->detail != '\0';
     markup(out,
-           "<g class=\"%s\"><rect x=\"%zu\" y=\"%zu\" width=\"%zu\" height=\"%zu\" rx=\"5\"/>"
-           "<text x=\"%zu\" y=\"%zu\">%s%s</text>",
-           trust_classes[item->trust], left, middle - height / 2, width, height, left + width / 2,
-           detailed ? middle - 2 : middle + 4, item->trust == TRUST_BROKEN ? "✕ " : "",
-           item->title);
-    if (detailed) {
-        markup(out, "<text class=\"detail\" x=\"%zu\" y=\"%zu\">%s</text>", left + width / 2,
-               middle + 11, item->detail);
-    }
-    markup(out, "</g>\n");
+           "<g class=\"%s%s%s\"><rect x=\"%zu\" y=\"%zu\" width=\"%zu\" height=\"%zu\" rx=\"5\"/>"
+           "<text x=\"%zu\" y=\"%zu\">%s</text><text class=\"detail\" x=\"%zu\" y=\"%zu\">%s</text>"
+           "</g>\n",
+           trust_classes[item->trust], key_set_is_partly_broken(set, item) ? " partly" : "",
+           item->absent ? " absent" : "", left, middle - (ROW - GAP) / 2, width,
+           (size_t)(ROW - GAP), left + width / 2, middle - 2, item->title, left + width / 2,
+           middle + 11, detail_of(set, item));
 }
 
 static void add_link(struct buffer *out, const struct chain_link *link)
@@ -67,11 +72,9 @@ static void add_link(struct buffer *out, const struct chain_link *link)
     markup(out, "<g class=\"link %s\"><path d=\"M%zu %zuC%zu %zu %zu %zu %zu %zu\"/>",
            trust_classes[link->trust], start, from, bend, from, bend, to, end, to);
     if (link->trust == TRUST_BROKEN) {
-        /* Three quarters along the curve, where the links of one key have parted. */
-        const size_t x = (start + 36 * bend + 27 * end) / 64;
-        const size_t y = (10 * from + 54 * to) / 64;
+        const size_t x = end - MARK_RADIUS - 1;
         markup(out, "<circle cx=\"%zu\" cy=\"%zu\" r=\"%zu\"/><text x=\"%zu\" y=\"%zu\">✕</text>",
-               x, y, (size_t)MARK_RADIUS, x, y + 4);
+               x, to, (size_t)MARK_RADIUS, x, to + 4);
     }
     markup(out, "</g>\n");
 }
@@ -92,7 +95,7 @@ static void add_picture(struct buffer *out, const struct key_set *set)
                columns[tier].left + columns[tier].width / 2, columns[tier].title,
                set->tiers[tier].count == 0 ? ": none" : "");
         FOR_EACH (item, set->tiers[tier]) {
-            add_item(out, *item);
+            add_item(out, set, *item);
         }
     }
     markup(out, "</svg>\n");
@@ -102,7 +105,7 @@ static void add_sites(const struct html *html, const struct report_extent *where
 {
     const struct string_list lines = whereabouts_servers(html->report, where);
     for (size_t i = 0; i < lines.count && i < MAX_SERVERS; i++) {
-        markup(html->out, "<span class=\"names\">%s</span>", lines.items[i]);
+        markup(html->out, " <span class=\"names\">%s</span>", lines.items[i]);
     }
     if (lines.count > MAX_SERVERS) {
         markup(html->out, "<span class=\"names\">and %zu more</span>", lines.count - MAX_SERVERS);
@@ -111,18 +114,19 @@ static void add_sites(const struct html *html, const struct report_extent *where
 
 static void add_key_set(const struct html *html, const struct key_set *set)
 {
-    markup(html->out, "<figure>");
-    add_picture(html->out, set);
-    markup(html->out, "<figcaption><p><b>Served by</b>");
+    markup(html->out, "<figure><figcaption><p><b>Served by</b>");
     add_sites(html, &set->where);
     FOR_EACH (each, set->breaks) {
         markup(html->out, "<p class=\"break\"><b>✕ %s:</b> %s",
                wording_list(html->report->arena, &each->titles, WORDING_ALL), each->reason);
         if (each->where.places.count < set->where.places.count) {
+            markup(html->out, ", at");
             add_sites(html, &each->where);
         }
     }
-    markup(html->out, "</figcaption></figure>\n");
+    markup(html->out, "</figcaption>");
+    add_picture(html->out, set);
+    markup(html->out, "</figure>\n");
 }
 
 void html_chain(const struct html *html)

@@ -1,6 +1,6 @@
 #include "master/report/html/findings.h"
 
-#include "master/report/html/exhibits.h"
+#include "master/report/html/responses.h"
 #include "master/report/markup.h"
 #include "master/report/model/whereabouts.h"
 #include "master/report/model/wording.h"
@@ -29,13 +29,12 @@ void html_where(const struct html *html, const struct report_extent *where,
     html_term(html->out, "Nodes", whereabouts_nodes(html->report, where, MAX_NAMES));
 }
 
-void html_example(const struct html *html, const struct report_example *example)
+void html_example(const struct html *html, const struct report_extent *where,
+                  const struct report_example *example)
 {
     if (example->dig != NULL) {
-        markup(html->out, "<dt>Repeat<dd><code class=\"command\">%s</code>", example->dig);
-        if (*example->node != '\0') {
-            markup(html->out, " on&nbsp;node&nbsp;%s", example->node);
-        }
+        markup(html->out, "<dt>Repeat<dd><code class=\"command\">%s</code> <small>%s</small>",
+               example->dig, wording_vantage(html->report, where, example));
     }
 }
 
@@ -51,9 +50,9 @@ static void add_whole(const struct html *html, const struct report_finding *find
     html_term(out, "Expected", finding->expected);
     html_term(out, "Seen", finding->seen);
     html_term(out, "To do", finding->advice);
-    html_example(html, &finding->example);
+    html_example(html, &finding->where, &finding->example);
     markup(out, "</dl>");
-    html_exhibit(html, finding);
+    html_responses(html, finding);
     markup(out, "</div>\n");
 }
 

@@ -24,8 +24,7 @@ enum {
     WHOLE_ZONES_UNTIL = 3 * 1000 * 1000,
     BRIEF_ZONES_UNTIL = 6 * 1000 * 1000,
     ROOM_FOR_BRIEF_FINDINGS = 6 * 1000,
-    SMALL_MAP_NODES = 32,
-    SMALL_MAP_ADDRESSES = 8,
+    NARROW_MAP_ADDRESSES = 12,
     SMALL_CAMPAIGN = 10, /* even its zones that pass are shown whole */
 };
 
@@ -65,15 +64,13 @@ static void add_menu(const struct html *html)
     markup(html->out, "</nav>\n");
 }
 
-/* On a wide screen a small map stands beside the causes, and any other below them. */
+/* On a wide screen a narrow map stands beside the causes, and any other below them. */
 static void add_overview(const struct html *html)
 {
-    const struct report *report = html->report;
-    const bool beside =
-        report->available <= SMALL_MAP_NODES && report->servers.count <= SMALL_MAP_ADDRESSES;
+    const bool beside = html->report->servers.count <= NARROW_MAP_ADDRESSES;
     markup(html->out, "<div class=\"overview%s\">\n", beside ? " beside" : "");
     html_causes(html);
-    html_map(html, beside);
+    html_map(html);
     html_chain(html);
     markup(html->out, "</div>\n");
 }
@@ -95,8 +92,7 @@ static void add_whole_run(const struct html *html)
     } else {
         html_criteria(html, true);
         html_unexplained(html);
-        html_map(html, false);
-        html_chain(html);
+        add_overview(html);
     }
     html_cases(html);
     html_instances(html);
@@ -203,13 +199,13 @@ static void add_index(struct buffer *out, struct report_writer *writer)
 
 void html_report_end(struct report_writer *writer)
 {
-    const struct summary_row *only = writer->campaign ? NULL : writer->summary.rows.items;
+    const struct summary_row *only = writer->summary.rows.items;
     struct buffer start = {0};
-    add_head(&start, only != NULL
+    add_head(&start, !writer->campaign
                          ? arena_format(&writer->arena, "%s %s",
                                         wording_capitals(&writer->arena, only->verdict), only->zone)
                          : summary_tally(&writer->arena, &writer->summary));
-    if (only == NULL) {
+    if (writer->campaign) {
         add_index(&start, writer);
     }
     fprintf(writer->out, "%s%s</main>\n</body>\n</html>\n", buffer_text(&start),

@@ -1,116 +1,79 @@
 #include "master/report/html/map.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "master/report/markup.h"
-#include "master/report/model/traffic.h"
+#include "master/report/model/node_grid.h"
 #include "master/report/model/wording.h"
 
 enum {
-    MAX_COLUMNS = DELEGATION_MAX_ADDRESSES,
-    /* The rows are split into panels, which stand side by side where there is room. */
-    LEAST_PANEL_ROWS = 6,
-    MOST_PANEL_ROWS = 40,
+    SCREEN_ROWS = 24,
+    MERGED_ROWS = 16, /* of which most may have a region's heading too */
+    /* More rows are split into panels, which stand side by side where there is room. */
+    PANEL_ROWS = 40,
     MAX_LABEL = 8,
+    MAX_NAMES = 40,
 };
 
 static const uint32_t shade_limits_ms[] = {10, 30, 100, 250};
 
-struct cell {
-    const struct traffic *traffic; /* NULL where the node did not ask the address */
-    enum grade grade;              /* of the worst that shows here */
-    size_t cause;                  /* its number, or 0 */
+enum sign { SIGN_FAULT, SIGN_WIDESPREAD, SIGN_WARNING, SIGN_SILENCE, SIGN_LOSS, SIGN_TCP, SIGNS };
+
+struct drawing {
+    struct buffer *out;
+    const struct report *report;
+    bool used[SIGNS]; /* the legend explains only these */
 };
 
-struct grid {
-    const struct html *html;
-    struct traffic_table columns;
-    struct map by_address; /* a column's cells, one for each node of the evidence */
-    struct cell **cells;   /* likewise, by column */
-};
-
-static void fill_columns(struct grid *grid)
+static size_t shade_of(size_t median_us)
 {
-    struct arena *arena = grid->html->report->arena;
-    grid->cells = arena_array(arena, grid->columns.count, sizeof(*grid->cells));
-    for (size_t i = 0; i < grid->columns.count; i++) {
-        const struct traffic_server *server = grid->columns.items[i];
-        grid->cells[i] = arena_array(arena, grid->html->evidence->nodes.count, sizeof(struct cell));
-        FOR_EACH (path, server->paths) {
-            grid->cells[i][path->node].traffic = &path->traffic;
-        }
-        map_put(arena, &grid->by_address, &server->address, sizeof(server->address))->value =
-            grid->cells[i];
+    size_t shade = 0;
+    while (shade < COUNT_OF(shade_limits_ms) && median_us / 1000 >= shade_limits_ms[shade]) {
+        shade++;
     }
+    return shade;
 }
 
-static void mark(const struct grid *grid, const struct report_extent *where, enum grade grade,
-                 size_t cause)
+static void add_round_trip(struct drawing *drawing, const struct grid_cell *cell)
 {
-    const struct evidence *evidence = grid->html->evidence;
-    FOR_EACH (place, where->places) {
-        const struct string_list *nodes = where->exact ? &place->nodes : &where->nodes;
-        FOR_EACH (text, place->addresses) {
-            struct address address;
-            struct cell *column = address_parse(*text, &address)
-                                      ? map_get(&grid->by_address, &address, sizeof(address))
-                                      : NULL;
-            FOR_EACH (name, *nodes) {
-                const struct witness *node = column != NULL ? evidence_node(evidence, *name) : NULL;
-                struct cell *cell = node != NULL ? &column[node - evidence->nodes.items] : NULL;
-                if (cell != NULL && grade > cell->grade) {
-                    cell->grade = grade;
-                    cell->cause = cause;
-                }
-            }
-        }
+    if (grid_cell_is_silent(cell)) {
+        drawing->used[SIGN_SILENCE] = true;
+        markup(drawing->out, "–");
+        return;
     }
-}
-
-/* A cause's findings may name sound servers too, as when they compare two; so only the cause marks.
- */
-static void mark_faults(const struct grid *grid)
-{
-    const struct report *report = grid->html->report;
-    FOR_EACH (cause, report->causes) {
-        mark(grid, &cause->where, cause->grade, report->causes.count > 1 ? cause->number : 0);
-    }
-    FOR_EACH (finding, report->unexplained) {
-        mark(grid, &(*finding)->where, (*finding)->grade, 0);
-    }
+    const struct report_traffic *traffic = &cell->traffic;
+    drawing->used[SIGN_TCP] |= !traffic->timed;
+    drawing->used[SIGN_LOSS] |= traffic->lost > 0;
+    markup(drawing->out, "%s%s",
+           traffic->timed ? wording_ms(drawing->report->arena, traffic->median_us) : "?",
+           traffic->lost > 0 ? "*" : "");
 }
 
 /* Terse, as there may be 19,200 of them. */
-static void add_cell(const struct html *html, const struct cell *cell)
+static void add_cell(struct drawing *drawing, const struct grid_cell *cell)
 {
-    const struct traffic *traffic = cell->traffic;
-    if (traffic == NULL) {
-        markup(html->out, "<td>");
-        return;
-    }
-    const bool silent = traffic->lost == traffic->asked;
-    const char *figure = silent ? "–" : "?";
-    size_t shade = 0;
-    if (traffic->round_trips_us.count > 0) {
-        const uint32_t median_us = traffic_percentile_us(traffic, 50);
-        while (shade < COUNT_OF(shade_limits_ms) && median_us >= shade_limits_ms[shade] * 1000) {
-            shade++;
-        }
-        figure = wording_ms(html->report->arena, median_us);
-    }
-    const char *loss = traffic->lost > 0 && !silent ? "*" : "";
-    if (cell->grade > GRADE_PASS) {
-        const bool fails = cell->grade == GRADE_FAIL;
-        markup(html->out, "<td class=%s>%s%s %s", fails ? "e" : "w", figure, loss,
-               fails ? "×" : "!");
-        if (cell->cause > 0) {
-            markup(html->out, "%zu", cell->cause);
-        }
-    } else if (silent) {
-        markup(html->out, "<td class=s>%s", figure);
+    struct buffer *out = drawing->out;
+    const struct grid_mark *mark = &cell->mark;
+    const bool fails = mark->grade == GRADE_FAIL;
+    const char *number =
+        mark->cause > 0 ? arena_format(drawing->report->arena, "%zu", mark->cause) : "";
+    if (cell->traffic.asked == 0) {
+        markup(out, "<td>");
+    } else if (fails && !mark->widespread) {
+        drawing->used[SIGN_FAULT] = true;
+        drawing->used[SIGN_SILENCE] |= grid_cell_is_silent(cell);
+        markup(out, "<td class=e>%s×%s", grid_cell_is_silent(cell) ? "– " : "", number);
+    } else if (mark->grade > GRADE_PASS) {
+        drawing->used[fails ? SIGN_WIDESPREAD : SIGN_WARNING] = true;
+        markup(out, "<td class=%s>", fails ? "v" : "w");
+        add_round_trip(drawing, cell);
+        markup(out, " <small>%s%s</small>", fails ? "×" : "!", number);
+    } else if (grid_cell_is_silent(cell)) {
+        markup(out, "<td class=s>");
+        add_round_trip(drawing, cell);
     } else {
-        markup(html->out, "<td class=t%zu>%s%s", shade, figure, loss);
+        markup(out, "<td class=t%zu>", shade_of(cell->traffic.median_us));
+        add_round_trip(drawing, cell);
     }
 }
 
@@ -119,130 +82,111 @@ static const char *first_name(const struct traffic_server *server)
     return server->names.count > 0 ? server->names.items[0] : "";
 }
 
-static void open_panel(const struct grid *grid)
+static void open_panel(const struct drawing *drawing, const struct node_grid *grid)
 {
-    struct buffer *out = grid->html->out;
-    markup(out, "<div class=\"scroll\"><table><thead><tr><th>");
+    markup(drawing->out, "<div class=\"scroll\"><table><thead><tr><th>");
     for (size_t i = 0; i < grid->columns.count; i++) {
         const struct traffic_server *server = grid->columns.items[i];
         const size_t label = strcspn(first_name(server), ".");
-        markup(out, "<th><i>%zu</i>%s<br>%s", i + 1,
-               arena_format(grid->html->report->arena, "%.*s",
+        markup(drawing->out, "<th><i>%zu</i>%s<br>%s", i + 1,
+               arena_format(drawing->report->arena, "%.*s",
                             label < MAX_LABEL ? (int)label : MAX_LABEL, first_name(server)),
                address_is_v6(&server->address) ? "v6" : "v4");
     }
-    markup(out, "<tbody>\n");
+    markup(drawing->out, "<tbody>\n");
 }
 
-static int by_region(const void *a, const void *b)
+static void add_row(struct drawing *drawing, const struct grid_row *row, size_t columns)
 {
-    const struct report_node *first = a;
-    const struct report_node *second = b;
-    const int unlabelled = (*first->region == '\0') - (*second->region == '\0');
-    const int regions = unlabelled != 0 ? unlabelled : strcmp(first->region, second->region);
-    return regions != 0 ? regions : strcmp(first->name, second->name);
-}
-
-struct rows {
-    LIST_OF(struct report_node);
-};
-
-static struct rows list_rows(const struct html *html)
-{
-    struct rows rows = {0};
-    FOR_EACH (node, html->report->nodes) {
-        if (node->available && evidence_node(html->evidence, node->name) != NULL) {
-            *LIST_PUSH(html->report->arena, rows) = *node;
-        }
+    if (row->nodes.count == 1) {
+        markup(drawing->out, "<tr><th>%s", row->nodes.items[0]);
+    } else {
+        markup(drawing->out, "<tr><th title=\"%s\">%zu nodes",
+               wording_list(drawing->report->arena, &row->nodes, MAX_NAMES), row->nodes.count);
     }
-    if (rows.count > 0) {
-        qsort(rows.items, rows.count, sizeof(*rows.items), by_region);
+    for (size_t i = 0; i < columns; i++) {
+        add_cell(drawing, &row->cells[i]);
     }
-    return rows;
+    markup(drawing->out, "\n");
 }
 
-static void add_row(const struct grid *grid, const struct report_node *node)
+static void add_panels(struct drawing *drawing, const struct node_grid *grid)
 {
-    const struct html *html = grid->html;
-    const ptrdiff_t position =
-        evidence_node(html->evidence, node->name) - html->evidence->nodes.items;
-    markup(html->out, "<tr><th>%s", node->name);
-    for (size_t i = 0; i < grid->columns.count; i++) {
-        add_cell(html, &grid->cells[i][position]);
-    }
-    markup(html->out, "\n");
-}
-
-/* An even number of panels of one height. */
-static size_t panel_height(size_t rows)
-{
-    const size_t pair = 2 * (size_t)MOST_PANEL_ROWS;
-    const size_t panels = 2 * ((rows + pair - 1) / pair);
-    return rows <= 2 * (size_t)LEAST_PANEL_ROWS ? rows : (rows + panels - 1) / panels;
-}
-
-static void add_panels(const struct grid *grid, bool narrow)
-{
-    struct buffer *out = grid->html->out;
-    const struct rows rows = list_rows(grid->html);
-    const bool regions = rows.count > 0 && *rows.items[0].region != '\0';
-    size_t panel_rows = 0;
+    struct buffer *out = drawing->out;
+    const size_t panels = (grid->rows.count + PANEL_ROWS - 1) / PANEL_ROWS;
     markup(out, "<div class=\"panels\">");
-    open_panel(grid);
-    FOR_EACH (node, rows) {
-        const bool new_region = node == rows.items || strcmp(node->region, node[-1].region) != 0;
-        if (!narrow && panel_rows == panel_height(rows.count)) {
+    open_panel(drawing, grid);
+    for (size_t i = 0; i < grid->rows.count; i++) {
+        const struct grid_row *row = &grid->rows.items[i];
+        const bool tops_panel = i % ((grid->rows.count + panels - 1) / panels) == 0;
+        if (tops_panel && i > 0) {
             markup(out, "</table></div>\n");
-            open_panel(grid);
-            panel_rows = 0;
+            open_panel(drawing, grid);
         }
-        if (regions && (new_region || panel_rows == 0)) {
+        if (*grid->rows.items[0].region != '\0' &&
+            (tops_panel || strcmp(row->region, row[-1].region) != 0)) {
             markup(out, "<tr class=\"region\"><th colspan=\"%zu\">%s\n", grid->columns.count + 1,
-                   *node->region != '\0' ? node->region : "no region");
+                   *row->region != '\0' ? row->region : "no region");
         }
-        add_row(grid, node);
-        panel_rows++;
+        add_row(drawing, row, grid->columns.count);
     }
     markup(out, "</table></div></div>\n");
 }
 
-static void add_legend(const struct grid *grid)
+static void add_legend(const struct drawing *drawing, const struct node_grid *grid)
 {
-    struct buffer *out = grid->html->out;
+    const bool numbered = drawing->report->causes.count > 1;
+    const struct {
+        const char *class, *sign, *meaning;
+    } signs[SIGNS] = {
+        [SIGN_FAULT] = {"e", numbered ? "×1" : "×", numbered ? "cause 1" : "the cause"},
+        [SIGN_WIDESPREAD] = {"v", "×", "a cause that shows in most places"},
+        [SIGN_WARNING] = {"w", "!", "a warning"},
+        [SIGN_SILENCE] = {"s", "–", "no answer"},
+        [SIGN_LOSS] = {"t0", "*", "some loss"},
+        [SIGN_TCP] = {"t0", "?", "only TCP"},
+    };
+    struct buffer *out = drawing->out;
     markup(out, "<p class=\"legend\"><span>Median round trip in ms:");
     for (size_t i = 0; i < COUNT_OF(shade_limits_ms); i++) {
         markup(out, " <b class=\"t%zu\">&lt;%zu</b>", i, (size_t)shade_limits_ms[i]);
     }
-    const bool numbered = grid->html->report->causes.count > 1;
-    markup(
-        out,
-        " <b class=\"t%zu\">more</b></span> <span><b class=\"e\">%s</b> %s</span> "
-        "<span><b class=\"w\">!</b> a warning</span> <span><b class=\"s\">–</b> no answer</span> "
-        "<span><b>*</b> some loss</span> <span><b>?</b> only TCP</span></p>\n<ol "
-        "class=\"columns\">",
-        COUNT_OF(shade_limits_ms), numbered ? "×2" : "×", numbered ? "cause 2" : "the fault");
+    markup(out, " <b class=\"t%zu\">more</b></span>", COUNT_OF(shade_limits_ms));
+    for (enum sign sign = 0; sign < SIGNS; sign++) {
+        if (drawing->used[sign]) {
+            markup(out, " <span><b class=\"%s\">%s</b> %s</span>", signs[sign].class,
+                   signs[sign].sign, signs[sign].meaning);
+        }
+    }
+    markup(out, "</p>\n<ol class=\"columns\">");
     FOR_EACH (server, grid->columns) {
         markup(out, "<li>%s %s", first_name(*server), address_format(&(*server)->address).text);
     }
     markup(out, "</ol>\n");
 }
 
-void html_map(const struct html *html, bool narrow)
+void html_map(const struct html *html)
 {
     if (html->evidence == NULL || html->report->servers.count == 0) {
         return;
     }
-    struct grid grid = {.html = html,
-                        .columns = traffic_by_address(html->report->arena, html->evidence)};
+    struct drawing drawing = {.out = html->out, .report = html->report};
+    const struct node_grid whole = node_grid_build(html->report, html->evidence);
+    const struct node_grid shown = whole.rows.count > SCREEN_ROWS
+                                       ? node_grid_merge(html->report->arena, &whole, MERGED_ROWS)
+                                       : whole;
     html_section(html, "map", "From each node to each address");
-    if (grid.columns.count > MAX_COLUMNS) {
+    if (whole.addresses > whole.columns.count) {
         markup(html->out, "<p class=\"note\">The first %zu of %zu addresses.</p>\n",
-               (size_t)MAX_COLUMNS, grid.columns.count);
-        grid.columns.count = MAX_COLUMNS;
+               whole.columns.count, whole.addresses);
     }
-    fill_columns(&grid);
-    mark_faults(&grid);
-    add_panels(&grid, narrow);
-    add_legend(&grid);
+    add_panels(&drawing, &shown);
+    add_legend(&drawing, &shown);
+    if (shown.rows.count < whole.rows.count) {
+        markup(html->out, "<details><summary>A row for each of the %zu nodes</summary>\n",
+               whole.rows.count);
+        add_panels(&drawing, &whole);
+        markup(html->out, "</details>\n");
+    }
     markup(html->out, "</section>\n");
 }

@@ -121,7 +121,6 @@ void html_nodes(const struct html *html)
 void html_run_details(const struct html *html)
 {
     const struct report *report = html->report;
-    const json_t *versions = json_object_get(report->json, "versions");
     html_section(html, "details", "Delegation and run");
     markup(html->out, "<dl><dt>Delegation<dd>%s<pre>", wording_parent(report));
     FOR_EACH (record, report->delegation) {
@@ -131,7 +130,6 @@ void html_run_details(const struct html *html)
            "</pre><dt>Subdomain<dd>%s<dt>Measured<dd>%s to %s<dt>Program<dd>pdt-master %s (%s)"
            "<dt>To check<dd><code>pdt-master replay %zu</code> judges the stored answers again"
            "</dl></section>\n",
-           field_text(json_object_get(report->json, "delegation"), "subdomain"), report->started_at,
-           field_text(report->json, "finished_at"), field_text(versions, "master"),
-           field_text(versions, "libraries"), report->run);
+           report->subdomain, report->started_at, report->finished_at, report->master_version,
+           report->libraries, report->run);
 }

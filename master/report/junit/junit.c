@@ -1,7 +1,5 @@
 #include "master/report/junit/junit.h"
 
-#include <string.h>
-
 #include "master/report/markup.h"
 #include "master/report/model/wording.h"
 #include "master/report/text/causes.h"
@@ -21,8 +19,7 @@ static void add_test(struct junit_suite *suite, const char *name, const char *el
 {
     struct buffer *out = &suite->tests;
     suite->count++;
-    markup(out, "    <testcase classname=\"%s\" name=\"%s\">",
-           field_text(suite->report->json, "zone"), name);
+    markup(out, "    <testcase classname=\"%s\" name=\"%s\">", suite->report->zone_name, name);
     if (element != NULL) {
         markup(out, "<%s", element);
         if (type != NULL) {
@@ -84,19 +81,11 @@ static void add_criteria(struct junit_suite *suite)
     }
 }
 
-static bool is_accepted(const struct report *report)
-{
-    const struct value_list reviews = field_objects(report->arena, report->json, "reviews");
-    return reviews.count > 0 &&
-           strcmp(field_text(reviews.items[reviews.count - 1], "decision"), "accept") == 0;
-}
-
 static void add_replay(struct junit_suite *suite)
 {
     static const char name[] = "Replay equals the stored result";
     const struct report *report = suite->report;
-    const json_t *replay = json_object_get(report->json, "replay");
-    const struct string_list differences = field_texts(report->arena, replay, "differences");
+    const struct string_list differences = report->replay.differences;
     FOR_EACH (difference, differences) {
         page_wrap(&suite->page, 0, INK_PLAIN, *difference);
     }
@@ -105,7 +94,7 @@ static void add_replay(struct junit_suite *suite)
         add_test(suite, name, "failure", "replay",
                  arena_format(report->arena, "The replay differs from the stored result: %s",
                               wording_list(report->arena, &differences, 1)));
-    } else if (json_is_object(replay)) {
+    } else if (report->replay.happened) {
         add_test(suite, name, NULL, NULL, NULL);
     }
 }
@@ -123,7 +112,7 @@ static void add_case(struct junit_suite *suite, const struct report_case *result
         message = worst != NULL ? worst->message : result->outcome;
     }
     /* JUnit has no "a person must look", so a review fails until one is accepted. */
-    if (result->grade == GRADE_FAIL || (result->grade == GRADE_REVIEW && !is_accepted(report))) {
+    if (result->grade == GRADE_FAIL || (result->grade == GRADE_REVIEW && !report->accepted)) {
         suite->failures++;
         add_test(suite, name, "failure",
                  result->grade == GRADE_FAIL && worst != NULL ? wording_tag(worst)
@@ -142,9 +131,8 @@ static void add_properties(struct buffer *out, const struct report *report)
     const char *const properties[][2] = {
         {"run", arena_format(report->arena, "%zu", report->run)},
         {"verdict", report->verdict},
-        {"conforming", field_flag(report->json, "conforming") ? "true" : "false"},
-        {"altered",
-         field_flag(json_object_get(report->json, "replay"), "altered") ? "true" : "false"},
+        {"conforming", report->conforming ? "true" : "false"},
+        {"altered", report->replay.altered ? "true" : "false"},
         {"digest", report->digest},
         {"covering_digest", report->covering_digest},
     };

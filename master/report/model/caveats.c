@@ -44,8 +44,8 @@ static void add_alteration(const struct report *report, const json_t *replay,
     const struct string_list excluded = field_texts(report->arena, replay, "excluded_nodes");
     struct buffer text = {0};
     buffer_add_text(&text, "not the measured result");
-    if (*field_text(replay, "at") != '\0') {
-        buffer_format(&text, "; judged as of %s", field_text(replay, "at"));
+    if (*report->replay.at != '\0') {
+        buffer_format(&text, "; judged as of %s", report->replay.at);
     }
     const struct string_list cases = field_texts(report->arena, replay, "cases");
     if (cases.count > 0) {
@@ -59,13 +59,30 @@ static void add_alteration(const struct report *report, const json_t *replay,
     add(report->arena, caveats, "Altered", GRADE_WARNING, buffer_finish(&text, report->arena));
 }
 
+static void add_unasked(const struct report *report, struct caveat_list *caveats)
+{
+    size_t unasked = 0;
+    FOR_EACH (result, report->cases) {
+        unasked +=
+            result->findings.count > 0 && strcmp(result->findings.items[0].tag, "NOT_ASKED") == 0;
+    }
+    if (unasked > 0) {
+        add(report->arena, caveats, "Unasked", GRADE_WARNING,
+            arena_format(
+                report->arena,
+                "the run never asked the questions of %s, which the verdict therefore leaves out",
+                wording_count(report->arena, unasked, "skipped case")));
+    }
+}
+
 static void add_replay(const struct report *report, const json_t *replay,
                        struct caveat_list *caveats)
 {
     struct arena *arena = report->arena;
-    if (field_flag(replay, "altered")) {
+    if (report->replay.altered) {
         add_alteration(report, replay, caveats);
     }
+    add_unasked(report, caveats);
     const size_t uncovered = field_count(replay, "uncovered_reviews");
     if (uncovered > 0) {
         add(arena, caveats, "Unproven", GRADE_WARNING,
@@ -78,11 +95,16 @@ static void add_replay(const struct report *report, const json_t *replay,
     const struct string_list withheld = field_texts(arena, replay, "withheld_nodes");
     if (withheld.count > 0) {
         add(arena, caveats, "Withheld", GRADE_WARNING,
-            "marked unavailable, although every answer is stored")
+            "marked unavailable, although all the answers of the first round are stored")
             ->nodes = withheld;
     }
-    const struct string_list differences = field_texts(arena, replay, "differences");
-    if (differences.count == 0) {
+    const size_t unapplied = field_count(replay, "unapplied_reviews");
+    if (unapplied > 0) {
+        add(arena, caveats, "Reviewed", GRADE_WARNING,
+            arena_format(arena, "the stored result has %s, not applied to this other one",
+                         wording_count(arena, unapplied, "review")));
+    }
+    if (report->replay.differences.count == 0) {
         add(arena, caveats, "Replay", GRADE_PASS,
             json_array_size(json_object_get(replay, "cases")) > 0
                 ? "the digest holds, and the cases that the run judged too have their stored "
@@ -93,7 +115,7 @@ static void add_replay(const struct report *report, const json_t *replay,
     add(arena, caveats, "Replay", GRADE_WARNING,
         arena_format(arena, "differs from the stored result, whose verdict is %s",
                      field_text(replay, "stored_verdict")));
-    FOR_EACH (difference, differences) {
+    FOR_EACH (difference, report->replay.differences) {
         add(arena, caveats, "", GRADE_WARNING, *difference);
     }
 }
@@ -113,7 +135,7 @@ struct caveat_list caveats_on_verdict(const struct report *report)
 {
     struct arena *arena = report->arena;
     struct caveat_list caveats = {0};
-    if (!field_flag(report->json, "conforming")) {
+    if (!report->conforming) {
         const struct string_list departures = field_texts(arena, report->json, "departures");
         FOR_EACH (departure, departures) {
             *departure = shorten(arena, *departure);
@@ -123,15 +145,14 @@ struct caveat_list caveats_on_verdict(const struct report *report)
                          wording_list(arena, &departures, WORDING_ALL)));
     }
     if (report->master_clock.nodes > 0 && !report->master_clock.stopped_the_test) {
-        const bool decides = *field_text(json_object_get(report->json, "replay"), "at") == '\0';
+        const bool decides = *report->replay.at == '\0';
         add(arena, &caveats, "Caution", GRADE_WARNING,
             arena_format(arena, "%s%s", wording_master_clock(report),
                          decides ? ", and signatures are judged by it" : ""));
     }
     add_reviews(report, &caveats);
-    const json_t *replay = json_object_get(report->json, "replay");
-    if (json_is_object(replay)) {
-        add_replay(report, replay, &caveats);
+    if (report->replay.happened) {
+        add_replay(report, json_object_get(report->json, "replay"), &caveats);
     }
     return caveats;
 }

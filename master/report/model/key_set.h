@@ -16,7 +16,12 @@ struct chain_item {
     const char *title, *detail;
     enum tier tier;
     size_t row;
-    enum trust trust;
+    enum trust trust;    /* the worst that any site gave it */
+    const char *fault;   /* of a broken RRset, in a word or two; otherwise NULL */
+    int64_t valid_for_s; /* of an RRset: the least time that a valid RRSIG had left, or -1 */
+    bool absent;         /* a key that is named, but not published */
+    bool sound_somewhere;
+    size_t broken_places, last_broken_place;
 };
 
 /* A digest or a signature. It has the worst state that any site gave it. */
@@ -53,5 +58,10 @@ NEVER_NULL struct chain_item *key_set_item(struct key_set *set, enum tier tier, 
                                            const char *detail);
 void key_set_link(struct key_set *set, struct chain_item *from, struct chain_item *to,
                   enum trust trust);
-/* At the place that was last added to the set's. */
-void key_set_break(struct key_set *set, struct chain_item *broken, const char *reason);
+/* At the place that was last added to the set's. `fault` may be NULL. */
+void key_set_break(struct key_set *set, struct chain_item *broken, const char *fault,
+                   const char *reason);
+/* Whether it is broken at some places, and validates at others. */
+bool key_set_is_partly_broken(const struct key_set *set, const struct chain_item *item);
+/* Puts the RRsets in their usual order. Nothing is added afterwards. */
+void key_set_finish(struct key_set *set);

@@ -106,11 +106,20 @@ struct report {
     struct arena *arena;
     const json_t *json;
     size_t run;
-    const char *zone; /* in both forms, where it has two */
-    const char *started_at, *digest, *verdict;
+    const char *zone;      /* in both forms, where it has two */
+    const char *zone_name; /* in ASCII alone */
+    const char *started_at, *finished_at, *digest, *verdict;
+    const char *subdomain, *master_version, *libraries;
+    bool conforming;
     size_t reviews;
-    const char
-        *covering_digest; /* that of the last review, which covers the run too; or `digest` */
+    bool accepted; /* by the last review */
+    /* That of the last review, which covers the run too; or `digest`. */
+    const char *covering_digest;
+    struct {
+        bool happened, altered;
+        const char *at; /* the time that it judged by, where that is not the answers' own */
+        struct string_list differences;
+    } replay;
     double seconds;
     enum grade grade;
     size_t listed, available, complete, min_nodes;
@@ -128,8 +137,11 @@ struct report {
     struct {
         LIST_OF(struct report_cause);
     } causes; /* worst first */
-    /* The WARNING and ERROR findings that no cause explains, worst first and without repeats. */
-    struct report_findings unexplained;
+    /* The WARNING and ERROR findings that no cause explains, worst first and without repeats: a
+     * list for each tag, so that a warning about every address does not crowd out the rest. */
+    struct {
+        LIST_OF(struct report_findings);
+    } unexplained;
     struct {
         LIST_OF(struct report_node);
     } nodes;

@@ -140,8 +140,18 @@ static void read_reviews(struct report *report)
 {
     const struct value_list reviews = field_objects(report->arena, report->json, "reviews");
     report->reviews = reviews.count;
-    report->covering_digest =
-        reviews.count > 0 ? field_text(reviews.items[reviews.count - 1], "digest") : report->digest;
+    const json_t *last = reviews.count > 0 ? reviews.items[reviews.count - 1] : NULL;
+    report->covering_digest = last != NULL ? field_text(last, "digest") : report->digest;
+    report->accepted = strcmp(field_text(last, "decision"), "accept") == 0;
+}
+
+static void read_replay(struct report *report)
+{
+    const json_t *replay = json_object_get(report->json, "replay");
+    report->replay.happened = json_is_object(replay);
+    report->replay.altered = field_flag(replay, "altered");
+    report->replay.at = field_text(replay, "at");
+    report->replay.differences = field_texts(report->arena, replay, "differences");
 }
 
 static void read_master_clock(struct report *report)
@@ -171,7 +181,13 @@ struct report *report_read(struct arena *arena, const json_t *json)
         .json = json,
         .run = field_count(json, "run"),
         .zone = both_forms(arena, field_text(json, "zone"), field_text(json, "zone_unicode")),
+        .zone_name = field_text(json, "zone"),
         .started_at = field_text(json, "started_at"),
+        .finished_at = field_text(json, "finished_at"),
+        .subdomain = field_text(json_object_get(json, "delegation"), "subdomain"),
+        .master_version = field_text(json_object_get(json, "versions"), "master"),
+        .libraries = field_text(json_object_get(json, "versions"), "libraries"),
+        .conforming = field_flag(json, "conforming"),
         .digest = field_text(json, "digest"),
         .verdict = field_text(json, "verdict"),
         .listed = field_count(criteria, "listed"),
@@ -181,7 +197,7 @@ struct report *report_read(struct arena *arena, const json_t *json)
         .quorum_met = strcmp(field_text(criteria, "quorum"), "met") == 0,
         .quorum_failed = strcmp(field_text(criteria, "quorum"), "not-met") == 0,
     };
-    report->seconds = seconds_between(report->started_at, field_text(json, "finished_at"));
+    report->seconds = seconds_between(report->started_at, report->finished_at);
     report->grade = grade_of(report->verdict);
     if (report->grade == GRADE_NONE) {
         report->verdict = "unknown";
@@ -195,6 +211,7 @@ struct report *report_read(struct arena *arena, const json_t *json)
     read_loss(report);
     read_master_clock(report);
     read_reviews(report);
+    read_replay(report);
     report_read_cases(report);
     report_read_causes(report);
     return report;

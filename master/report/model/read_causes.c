@@ -30,6 +30,9 @@ static void attach_findings(struct report *report)
             }
             struct report_cause *cause = &report->causes.items[finding->cause - 1];
             *LIST_PUSH(report->arena, cause->findings) = finding;
+            if (strcmp(finding->advice, cause->fix) == 0) {
+                finding->advice = ""; /* Every output has it once, with the cause. */
+            }
         }
     }
 }
@@ -101,6 +104,17 @@ static bool is_first_of_its_kind(struct arena *arena, struct map *seen,
     return first;
 }
 
+static struct report_findings *list_of_tag(struct report *report,
+                                           const struct report_finding *finding)
+{
+    FOR_EACH (alike, report->unexplained) {
+        if (strcmp(alike->items[0]->tag, finding->tag) == 0) {
+            return alike;
+        }
+    }
+    return LIST_PUSH(report->arena, report->unexplained);
+}
+
 static void list_unexplained(struct report *report, enum grade grade)
 {
     struct map seen = {0};
@@ -108,7 +122,8 @@ static void list_unexplained(struct report *report, enum grade grade)
         FOR_EACH (finding, result->findings) {
             if (finding->cause == 0 && finding->grade == grade &&
                 is_first_of_its_kind(report->arena, &seen, finding)) {
-                *LIST_PUSH(report->arena, report->unexplained) = finding;
+                struct report_findings *alike = list_of_tag(report, finding);
+                *LIST_PUSH(report->arena, *alike) = finding;
             }
         }
     }
@@ -124,6 +139,7 @@ void report_read_causes(struct report *report)
     attach_findings(report);
     FOR_EACH (cause, report->causes) {
         add_warned_cases(report->arena, cause);
+        strings_sort(&cause->cases);
         grade_cause(report, cause);
     }
     list_unexplained(report, GRADE_FAIL);

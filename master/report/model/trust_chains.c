@@ -31,12 +31,13 @@ static int64_t time_of(const struct tracer *tracer, const struct exchange *excha
 static struct chain_item *key_item(struct tracer *tracer, const struct record *key)
 {
     const struct dnskey fields = record_dnskey(key);
-    char title[sizeof("KSK 65535")];
-    char detail[sizeof("algorithm 255, revoked")];
-    snprintf(title, sizeof(title), "%s %u", (fields.flags & DNSKEY_SEP) != 0 ? "KSK" : "ZSK",
-             key->key_tag);
-    snprintf(detail, sizeof(detail), "algorithm %u%s", fields.algorithm,
-             (fields.flags & DNSKEY_REVOKED) != 0 ? ", revoked" : "");
+    const ldns_lookup_table *algorithm = ldns_lookup_by_id(ldns_algorithms, fields.algorithm);
+    char title[sizeof("KSK 65535, revoked")];
+    char detail[32];
+    snprintf(title, sizeof(title), "%s %u%s", (fields.flags & DNSKEY_SEP) != 0 ? "KSK" : "ZSK",
+             key->key_tag, (fields.flags & DNSKEY_REVOKED) != 0 ? ", revoked" : "");
+    snprintf(detail, sizeof(detail), "%s (%u)", algorithm != NULL ? algorithm->name : "algorithm",
+             fields.algorithm);
     return key_set_item(tracer->set, TIER_KEY, title, detail);
 }
 
@@ -44,7 +45,9 @@ static struct chain_item *absent_key_item(struct tracer *tracer, uint16_t tag)
 {
     char title[sizeof("Key 65535")];
     snprintf(title, sizeof(title), "Key %u", tag);
-    return key_set_item(tracer->set, TIER_KEY, title, "not published");
+    struct chain_item *item = key_set_item(tracer->set, TIER_KEY, title, "not published");
+    item->absent = true;
+    return item;
 }
 
 static struct chain_item *ds_item(struct tracer *tracer, const struct ds *ds)
@@ -54,6 +57,14 @@ static struct chain_item *ds_item(struct tracer *tracer, const struct ds *ds)
     snprintf(title, sizeof(title), "DS %u", ds->key_tag);
     snprintf(detail, sizeof(detail), "alg. %u, digest %u", ds->algorithm, ds->digest_type);
     return key_set_item(tracer->set, TIER_DS, title, detail);
+}
+
+static const char *fault_of(enum signature_status status)
+{
+    return status == SIGNATURE_EXPIRED         ? "expired"
+           : status == SIGNATURE_NOT_YET_VALID ? "not yet valid"
+           : status == SIGNATURE_NO_KEY        ? "unknown key"
+                                               : "bad RRSIG";
 }
 
 static void break_signature(struct tracer *tracer, struct chain_item *rrset,
@@ -69,11 +80,11 @@ static void break_signature(struct tracer *tracer, struct chain_item *rrset,
     }
     key_set_link(tracer->set, key != NULL ? key : absent_key_item(tracer, signature->rrsig.key_tag),
                  rrset, TRUST_BROKEN);
+    const enum signature_status status = signature_status_at(signature, time_ms);
     key_set_break(
-        tracer->set, rrset,
+        tracer->set, rrset, fault_of(status),
         arena_format(tracer->arena, "the RRSIG with key tag %u %s", signature->rrsig.key_tag,
-                     key != NULL ? signature_status_text(signature_status_at(signature, time_ms))
-                                 : "is by no key of this set"));
+                     key != NULL ? signature_status_text(status) : "is by no key of this set"));
 }
 
 static void trace_rrset(struct tracer *tracer, const struct signed_rrset *rrset, int64_t time_ms)
@@ -84,7 +95,7 @@ static void trace_rrset(struct tracer *tracer, const struct signed_rrset *rrset,
                      type == LDNS_RR_TYPE_DS ? "Child's DS" : print_type(type).text, "");
     const struct flaw flaw = signed_rrset_flaw(rrset, time_ms);
     if (flaw.kind != FLAW_NONE && flaw.signature == NULL) {
-        key_set_break(tracer->set, signed_item, "there is no RRSIG");
+        key_set_break(tracer->set, signed_item, "no RRSIG", "there is no RRSIG");
     } else if (flaw.kind != FLAW_NONE) {
         break_signature(tracer, signed_item, flaw.signature, time_ms);
     }
@@ -92,6 +103,10 @@ static void trace_rrset(struct tracer *tracer, const struct signed_rrset *rrset,
         if (signature_status_at(signature, time_ms) == SIGNATURE_VALID) {
             key_set_link(tracer->set, key_item(tracer, signature->key), signed_item,
                          tracer->anchored ? TRUST_SOUND : TRUST_IDLE);
+            const int64_t left_s = signature_seconds_until(signature->rrsig.expiration, time_ms);
+            if (signed_item->valid_for_s < 0 || left_s < signed_item->valid_for_s) {
+                signed_item->valid_for_s = left_s;
+            }
         }
     }
 }
@@ -114,7 +129,7 @@ static void trace_answer(struct tracer *tracer, const struct exchange *exchange)
     }
     if (validation_flaw(validation, time_of(tracer, exchange)).kind == FLAW_UNPROVEN) {
         key_set_break(tracer->set, key_set_item(tracer->set, TIER_RRSET, "Denial", ""),
-                      "the NSEC or NSEC3 records do not prove it");
+                      "not proven", "the NSEC or NSEC3 records do not prove it");
     }
 }
 
@@ -146,7 +161,7 @@ static void break_self_signature(struct tracer *tracer, const struct entry *keys
     }
     key_set_link(tracer->set, key_item(tracer, key), rrset, TRUST_BROKEN);
     key_set_break(
-        tracer->set, rrset,
+        tracer->set, rrset, "no RRSIG by the DS's key",
         arena_format(tracer->arena, "key %u, which the DS names, does not sign it", key->key_tag));
 }
 
@@ -175,7 +190,7 @@ static void trace_ds_records(struct tracer *tracer, const struct entry *keys, in
                      key != NULL ? key_item(tracer, key) : absent_key_item(tracer, all[i].key_tag),
                      breaks ? TRUST_BROKEN : TRUST_IDLE);
         if (breaks) {
-            key_set_break(tracer->set, ds,
+            key_set_break(tracer->set, ds, NULL,
                           key != NULL ? "the digest is not that of the key"
                                       : "no such key is published");
         }
@@ -188,7 +203,7 @@ static void trace_no_keys(struct tracer *tracer)
     FOR_EACH (ds, tracer->evidence->delegation.ds) {
         key_set_link(tracer->set, ds_item(tracer, ds), none, TRUST_BROKEN);
     }
-    key_set_break(tracer->set, none, "the answer has no DNSKEY record");
+    key_set_break(tracer->set, none, NULL, "the answer has no DNSKEY record");
 }
 
 /* NULL for one that is left out. */
@@ -283,8 +298,7 @@ struct trust_chains trust_chains_trace(const struct report *report, struct evide
 {
     struct tracer tracer = {
         .arena = report->arena, .evidence = evidence, .verifier.arena = report->arena};
-    tracer.time_is_set =
-        clock_parse(field_text(json_object_get(report->json, "replay"), "at"), &tracer.set_time_ms);
+    tracer.time_is_set = clock_parse(report->replay.at, &tracer.set_time_ms);
     const struct traffic_table table = traffic_addresses(report->arena, evidence);
     FOR_EACH (server, table) {
         FOR_EACH (node, evidence->nodes) {
@@ -298,6 +312,7 @@ struct trust_chains trust_chains_trace(const struct report *report, struct evide
     for (size_t pass = 0; pass < 2; pass++) {
         for (size_t i = 0; i < kept; i++) {
             if ((tracer.sets.items[i]->breaks.count > 0) == (pass == 0)) {
+                key_set_finish(tracer.sets.items[i]);
                 *LIST_PUSH(report->arena, sorted) = tracer.sets.items[i];
             }
         }

@@ -79,20 +79,32 @@ static const char *case_tally(const struct report *report)
     return text.size > 0 ? buffer_finish(&text, report->arena) : "no case was judged";
 }
 
-const char *wording_master_clock(const struct report *report)
+const char *wording_duration(struct arena *arena, double seconds)
 {
     static const struct {
         const char *name;
         double seconds;
-    } units[] = {{"days", 86400}, {"hours", 3600}, {"minutes", 60}};
-    const double ahead_s = report->master_clock.ahead_s;
-    const double size_s = ahead_s < 0 ? -ahead_s : ahead_s;
+    } units[] = {{"days", 86400}, {"hours", 3600}, {"minutes", 60}, {"seconds", 1}};
     size_t unit = 0;
-    while (unit + 1 < COUNT_OF(units) && size_s < 2 * units[unit].seconds) {
+    while (unit + 1 < COUNT_OF(units) && seconds < 2 * units[unit].seconds) {
         unit++;
     }
-    return arena_format(report->arena, "the master's clock is %.0f %s %s that of %s",
-                        size_s / units[unit].seconds, units[unit].name,
+    return arena_format(arena, "%.0f %s", seconds / units[unit].seconds, units[unit].name);
+}
+
+const char *wording_vantage(const struct report *report, const struct report_extent *where,
+                            const struct report_example *example)
+{
+    return where->nodes.count > 0 && where->nodes.count != report->available
+               ? arena_format(report->arena, "on node %s", example->node)
+               : "";
+}
+
+const char *wording_master_clock(const struct report *report)
+{
+    const double ahead_s = report->master_clock.ahead_s;
+    return arena_format(report->arena, "the master's clock is %s %s that of %s",
+                        wording_duration(report->arena, ahead_s < 0 ? -ahead_s : ahead_s),
                         ahead_s < 0 ? "behind" : "ahead of",
                         wording_count(report->arena, report->master_clock.nodes, "node"));
 }

@@ -16,11 +16,17 @@ NEVER_NULL const char *wording_list(struct arena *arena, const struct string_lis
 NEVER_NULL const char *wording_ms(struct arena *arena, size_t microseconds);
 /* Rounded down, so that a share below a threshold never reads as the threshold. */
 NEVER_NULL const char *wording_percent(struct arena *arena, size_t part, size_t whole);
+/* "13 days", "36 hours", "7 minutes". */
+NEVER_NULL const char *wording_duration(struct arena *arena, double seconds);
 /* "NOT PERFORMED" for "not-performed". */
 NEVER_NULL const char *wording_capitals(struct arena *arena, const char *word);
 
 /* Why the verdict is what it is: "2 cases fail, 1 warns, 12 pass". */
 NEVER_NULL const char *wording_verdict(const struct report *report);
+/* "on node ams01", or nothing where any node shows it. */
+NEVER_NULL const char *wording_vantage(const struct report *report,
+                                       const struct report_extent *where,
+                                       const struct report_example *example);
 /* "the master's clock is 7 minutes ahead of that of 20 nodes". */
 NEVER_NULL const char *wording_master_clock(const struct report *report);
 /* What a test that was not performed means. */

@@ -86,21 +86,25 @@ static void put_brief(struct page *page, const struct report *report,
 
 void text_unexplained(struct page *page, const struct report *report, size_t max, bool advised)
 {
-    const struct report_findings *findings = &report->unexplained;
-    const size_t shown = findings->count < max ? findings->count : max;
     struct string_list other_cases = {0};
-    for (size_t i = 0; i < findings->count; i++) {
-        const char *id = findings->items[i]->case_id;
-        if (i < shown) {
-            put_brief(page, report, findings->items[i], advised);
-        } else if (i == shown || strcmp(id, findings->items[i - 1]->case_id) != 0) {
+    size_t others = 0;
+    for (size_t i = 0; i < report->unexplained.count; i++) {
+        const struct report_findings *alike = &report->unexplained.items[i];
+        const char *id = alike->items[0]->case_id;
+        const size_t shown = i < max;
+        if (shown > 0) {
+            put_brief(page, report, alike->items[0], advised);
+        }
+        if (alike->count > shown &&
+            (others == 0 || id != other_cases.items[other_cases.count - 1])) {
             *LIST_PUSH(report->arena, other_cases) = id;
         }
+        others += alike->count - shown;
     }
-    if (shown < findings->count) {
+    if (others > 0) {
         page_field(page, 0, INK_YELLOW, "Warnings",
-                   arena_format(report->arena, "%zu %s, in %s", findings->count - shown,
-                                shown > 0 ? "more" : "besides",
+                   arena_format(report->arena, "%zu %s, in %s", others,
+                                max > 0 ? "more" : "besides",
                                 wording_list(report->arena, &other_cases, WORDING_ALL)));
     }
     page_gap(page);

@@ -1,5 +1,7 @@
 #include "master/report/text/run.h"
 
+#include <string.h>
+
 #include "master/report/model/wording.h"
 #include "master/report/text/causes.h"
 #include "master/report/text/details.h"
@@ -16,6 +18,7 @@ enum {
     MAX_REASONS_AS_CAUSE = 10,
     MAX_CAVEATS = 12,
     MAX_WARNINGS = 10,
+    MAX_CASE_IDS = 20,
     FEW_WARNINGS = 3,
 };
 
@@ -100,7 +103,9 @@ static void put_case_ids(struct page *page, const struct report *report)
 {
     const struct string_list passed = wording_case_ids(report, GRADE_PASS);
     const struct string_list skipped = wording_case_ids(report, GRADE_NONE);
-    page_field(page, 0, INK_GREEN, "Pass", wording_list(report->arena, &passed, WORDING_ALL));
+    if (page_limit(page, passed.count, MAX_CASE_IDS) == passed.count) {
+        page_field(page, 0, INK_GREEN, "Pass", wording_list(report->arena, &passed, WORDING_ALL));
+    }
     page_field(page, 0, INK_FAINT, "Skipped", wording_list(report->arena, &skipped, WORDING_ALL));
 }
 
@@ -135,14 +140,16 @@ static void put_server_summary(struct page *page, const struct report *report)
         return;
     }
     struct arena *arena = report->arena;
-    page_field(
-        page, 0, INK_FAINT, "Servers",
-        arena_format(arena, "%s, %s loss%s", wording_count(arena, report->servers.count, "address"),
-                     lost > 0 ? wording_percent(arena, lost, asked) : "no",
-                     fastest <= slowest
-                         ? arena_format(arena, ", median round trips of %s to %s ms",
-                                        wording_ms(arena, fastest), wording_ms(arena, slowest))
-                         : ""));
+    const char *low = wording_ms(arena, fastest);
+    const char *high = wording_ms(arena, slowest);
+    const char *times = fastest > slowest ? ""
+                        : strcmp(low, high) == 0
+                            ? arena_format(arena, ", median round trips of %s ms", low)
+                            : arena_format(arena, ", median round trips of %s to %s ms", low, high);
+    page_field(page, 0, INK_FAINT, "Servers",
+               arena_format(arena, "%s, %s loss%s",
+                            wording_count(arena, report->servers.count, "address"),
+                            lost > 0 ? wording_percent(arena, lost, asked) : "no", times));
 }
 
 static void put_node_caveats(struct page *page, const struct report *report, enum brevity brevity)

@@ -1,6 +1,7 @@
 #include "master/report/text/where.h"
 
 #include "master/report/model/whereabouts.h"
+#include "master/report/model/wording.h"
 
 void text_where(struct page *page, size_t column, struct arena *arena,
                 const struct string_list *lines, size_t max)
@@ -37,8 +38,5 @@ void text_example(struct page *page, size_t column, const struct report *report,
     page_tab(page, PAGE_VALUE_COLUMN);
     page_put(page, INK_PLAIN, example->dig);
     page_end_line(page);
-    if (where->nodes.count > 0 && where->nodes.count != report->available) {
-        page_field(page, column, INK_FAINT, "",
-                   arena_format(report->arena, "on node %s", example->node));
-    }
+    page_field(page, column, INK_FAINT, "", wording_vantage(report, where, example));
 }

@@ -1,4 +1,4 @@
-#include "master/report/diff/likeness.h"
+#include "master/report/diff/match_keys.h"
 
 #include <ctype.h>
 #include <string.h>

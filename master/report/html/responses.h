@@ -4,4 +4,4 @@
 #include "master/report/html/section.h"
 
 /* Nothing where the run has no such exchange. */
-void html_exhibit(const struct html *html, const struct report_finding *finding);
+void html_responses(const struct html *html, const struct report_finding *finding);

@@ -1,4 +1,4 @@
-#include "master/report/html/exhibits.h"
+#include "master/report/html/responses.h"
 
 #include "master/dns/print.h"
 #include "master/report/markup.h"
@@ -67,7 +67,7 @@ static const struct witness *find_bystander(const struct html *html,
     return NULL;
 }
 
-void html_exhibit(const struct html *html, const struct report_finding *finding)
+void html_responses(const struct html *html, const struct report_finding *finding)
 {
     if (html->evidence == NULL || finding->example.dig == NULL) {
         return;
@@ -80,7 +80,7 @@ void html_exhibit(const struct html *html, const struct report_finding *finding)
         return;
     }
     markup(html->out,
-           "<details class=\"exhibit\"><summary>The response: %s to %s</summary><div "
+           "<details class=\"responses\"><summary>The response: %s to %s</summary><div "
            "class=\"pair\">\n",
            question_text(html->report->arena, &query->question),
            address_format(&query->address).text);
