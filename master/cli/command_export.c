@@ -19,6 +19,10 @@ static enum exit_code export_run(struct options *options, struct error *error)
     if (exported) {
         printf("Exported run %" PRId64 ", digest %s\n", number, digest_format(&run.digest).text);
     }
+    if (exported && run.reviews.count > 0) {
+        printf("Review digest %s\n",
+               digest_format(&run.reviews.items[run.reviews.count - 1].digest).text);
+    }
     finished_run_free(&run);
     store_close(store);
     return exported ? EXIT_PASS : EXIT_ERROR;

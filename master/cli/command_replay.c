@@ -119,18 +119,18 @@ static json_t *replay_report(const struct options *options, const struct finishe
 {
     const bool reselects = options->exclude_nodes.count > 0 || options->cases.count > 0;
     json_t *differences = find_differences(options, run->result, result);
-    json_t *report = document_build(run, result, at_ms,
-                                    !reselects && verdict_asks_same_review(run->result, result));
-    json_object_set_new(report, "replay",
-                        json_pack("{s:s?, s:b, s:o, s:o, s:o, s:O, s:o, s:I, s:O}", "at",
-                                  options->at != NULL ? clock_format(at_ms).text : NULL, "altered",
-                                  reselects || options->at != NULL, "excluded_nodes",
-                                  field_new_texts(&options->exclude_nodes), "reason",
-                                  field_new_text(options->reason), "cases",
-                                  field_new_texts(&options->cases), "stored_verdict",
-                                  json_object_get(run->result, "verdict"), "differences",
-                                  differences, "uncovered_reviews", (json_int_t)uncovered,
-                                  "withheld_nodes", withheld));
+    const bool reviewed = !reselects && verdict_asks_same_review(run->result, result);
+    json_t *report = document_build(run, result, at_ms, reviewed);
+    json_object_set_new(
+        report, "replay",
+        json_pack("{s:s?, s:b, s:o, s:o, s:o, s:O, s:o, s:I, s:I, s:O}", "at",
+                  options->at != NULL ? clock_format(at_ms).text : NULL, "altered",
+                  reselects || options->at != NULL, "excluded_nodes",
+                  field_new_texts(&options->exclude_nodes), "reason",
+                  field_new_text(options->reason), "cases", field_new_texts(&options->cases),
+                  "stored_verdict", json_object_get(run->result, "verdict"), "differences",
+                  differences, "uncovered_reviews", (json_int_t)uncovered, "unapplied_reviews",
+                  (json_int_t)(reviewed ? 0 : run->reviews.count), "withheld_nodes", withheld));
     return report;
 }
 

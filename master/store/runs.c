@@ -53,8 +53,11 @@ bool store_previous_run(struct store *store, int64_t run, int64_t *previous, str
 {
     char *sql = alloc_format(
         "SELECT max(a.run) FROM run AS a JOIN run AS b USING (zone) WHERE b.run = %" PRId64
-        " AND a.run < b.run AND a.state = 'finished'",
-        run);
+        " AND a.run < b.run AND a.state = 'finished'%s",
+        run,
+        store->format >= schema_tables[TABLE_WATCH].since
+            ? " AND (a.run IN (SELECT run FROM watch)) = (b.run IN (SELECT run FROM watch))"
+            : "");
     const bool read = sql_integer(store, sql, previous, error);
     free(sql);
     return read &&

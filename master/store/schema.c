@@ -258,16 +258,28 @@ bool schema_begin_write(struct store *store, struct error *error)
     return store->format == STORE_FORMAT || schema_upgrade(store, error);
 }
 
-static bool check_object(struct store *store, const char *name, const char *definition,
+/* No digest would cover what an older store holds under a later format's name, yet queries would
+ * take it for ours. */
+static bool check_object(struct store *store, const char *name, int since, const char *definition,
                          struct error *error)
 {
-    char *query = sqlite3_mprintf("SELECT count(*) FROM sqlite_master WHERE name = %Q AND sql = %Q",
-                                  name, definition);
+    const bool expected = since <= store->format;
+    char *query =
+        sqlite3_mprintf("SELECT count(*) FROM sqlite_master WHERE name = %Q COLLATE NOCASE "
+                        "AND iif(%d, sql = %Q, type <> 'index')",
+                        name, expected, definition);
     int64_t count = 0;
     const bool read = sql_integer(store, alloc_check(query), &count, error);
     sqlite3_free(query);
-    return read && (count == 1 || error_set(error, "%s is damaged: '%s' is missing or redefined",
-                                            store->path, name));
+    if (read && !expected && count > 0) {
+        return error_set(
+            error,
+            "%s has format %d and a '%s' of its own, a name that format %d uses: drop or rename it",
+            store->path, store->format, name, since);
+    }
+    return read &&
+           (!expected || count == 1 ||
+            error_set(error, "%s is damaged: '%s' is missing or redefined", store->path, name));
 }
 
 /* The digest does not read an index that someone added, but the views may. */
@@ -290,19 +302,18 @@ static bool check_added_indexes(struct store *store, struct error *error)
 bool schema_check(struct store *store, struct error *error)
 {
     for (size_t i = 0; i < TABLE_COUNT; i++) {
-        if (schema_tables[i].since <= store->format &&
-            !check_object(store, schema_tables[i].name, schema_tables[i].definition, error)) {
+        if (!check_object(store, schema_tables[i].name, schema_tables[i].since,
+                          schema_tables[i].definition, error)) {
             return false;
         }
     }
     for (size_t i = 0; i < COUNT_OF(others); i++) {
-        if (others[i].since <= store->format &&
-            !check_object(store, others[i].name, others[i].definition, error)) {
+        if (!check_object(store, others[i].name, others[i].since, others[i].definition, error)) {
             return false;
         }
     }
     int64_t triggers = 0;
-    return sql_integer(store, "SELECT count(*) FROM sqlite_master WHERE type = 'trigger'",
+    return sql_integer(store, "SELECT count(*) FROM sqlite_master WHERE type LIKE 'trigger'",
                        &triggers, error) &&
            (triggers == 0 || error_set(error, "%s is damaged: it has a trigger", store->path)) &&
            check_added_indexes(store, error);

@@ -109,7 +109,7 @@ struct run_summaries {
 MUST_USE bool store_list_runs(struct store *store, struct arena *arena, struct run_summaries *runs,
                               struct error *error);
 MUST_USE bool store_last_run(struct store *store, int64_t *number, struct error *error);
-/* The last finished run of the same zone before that one. */
+/* The last finished run of the same zone before that one; a watch, if that is one. */
 MUST_USE bool store_previous_run(struct store *store, int64_t run, int64_t *previous,
                                  struct error *error);
 

@@ -42,6 +42,8 @@ RARE_ROWS = {
     "record_lookup": "'1.0.19.198.in-addr.arpa.', 12, 0, NULL",
     "aside": "0, 0, 0, 1, '198.19.0.2'",
 }
+# test_watch.py changes the rows of a real watch.
+WATCH_ROWS = {"watch": "60000, 0, '', 0", "round": "1, 0, 0, 0, 3, x'00', 'x'"}
 
 
 def sql(path, statement, *parameters):
@@ -168,7 +170,7 @@ def tamperings(path, table):
                list(added.values()))
 
 
-@pytest.mark.parametrize("table", TABLES)
+@pytest.mark.parametrize("table", [table for table in TABLES if table not in WATCH_ROWS])
 def test_replay_refuses_a_changed_missing_or_added_row(master, report, table):
     assert master("review", "1", *ACCEPT).code == 0
     if table in RARE_ROWS:
@@ -182,6 +184,22 @@ def test_replay_refuses_a_changed_missing_or_added_row(master, report, table):
         result = master.replay(run="1")
         assert (result.code, result.stdout) == (2, ""), statement
         assert re.search("run 1 is damaged|has no run 1", result.stderr), statement
+
+
+@pytest.mark.parametrize("table", WATCH_ROWS)
+def test_replay_refuses_a_run_that_was_given_a_watchs_rows(master, report, table):
+    sql(master.db, f"INSERT INTO {table} VALUES (1, {WATCH_ROWS[table]})")
+    result = master.replay()
+    assert result.code == 2 and "run 1 is damaged" in result.stderr
+
+
+@pytest.mark.parametrize("statement", ["CREATE TABLE Node_Identity (run, node, host_key)",
+                                       "CREATE VIEW v_inputs AS SELECT 1 AS run, 'x' AS content"])
+def test_an_old_store_cannot_pretend_to_what_format_2_records(master, statement):
+    shutil.copy(FIXTURES / "store-662faca.db", master.db)
+    sql(master.db, statement)
+    result = master.replay(run="1")
+    assert result.code == 2 and "a name that format 2 uses" in result.stderr
 
 
 @pytest.mark.parametrize("statement", ["DELETE FROM input_content",
@@ -289,6 +307,12 @@ def test_replay_at_another_time_says_each_difference_once(master, report):
     assert len(differences) == len(set(differences))
 
 
+def test_replay_says_why_it_skips_a_case(master, report):
+    text = " ".join(master("replay", "1", "--cases", "DNS33,NAMESERVER10").stdout.split())
+    assert "never asked the questions of 1 skipped case" in text
+    assert "Unasked" not in master("replay", "1", "--cases", "DNS33").stdout
+
+
 def test_excluding_nodes_applies_the_criteria_again(master, report):
     first, second, third = "ams01", "fra01", "lhr01"
     one = master.replay("--exclude-node", first, "--reason", "intercepted")
@@ -337,13 +361,18 @@ def test_a_review_only_appends_and_the_last_one_decides(master, report):
 
 def test_a_review_does_not_carry_over_to_another_result(master, report):
     master("review", "1", *ACCEPT)
-    assert master.replay("--exclude-node", "ams01", "--reason", "what if").code == 4
+    altered = master.replay("--exclude-node", "ams01", "--reason", "what if")
+    assert (altered.code, altered.report["replay"]["unapplied_reviews"]) == (4, 1)
+    assert "has 1 review, not applied" in master("replay", "1", "--cases", "DNS19").stdout
+    assert master.replay().report["replay"]["unapplied_reviews"] == 0
     assert master.replay("--at", "2090-01-01T00:00:00Z").code == 1
 
 
 def test_a_reviews_digest_shows_that_it_was_taken_out(master, report):
     digest = master("review", "1", *ACCEPT).stdout.split()[-1]
-    assert master.replay("--expect-digest", digest).code == 0
+    assert master("export", "1", "copy.db").stdout.split()[-1] == digest
+    for db in master.db, "copy.db":
+        assert master.replay("--expect-digest", digest, "--db", db).code == 0
     sql(master.db, "DELETE FROM review")
     sql(master.db, "DELETE FROM seal WHERE position = 1")
     assert (master.replay().code, master.replay("--expect-digest", digest).code) == (4, 2)
@@ -473,7 +502,7 @@ def test_the_runs_of_the_oldest_store_replay_to_their_verdicts(master):
     for line in (FIXTURES / "store-1.jsonl").read_text().splitlines():
         expected = json.loads(line)
         replayed = master.replay(run=str(expected["run"])).report
-        corrected = [f"DNS19: DNS19_SERIAL_DIFFERS from 3 of the nodes is {change}"
-                     for change in ("new", "gone") if "reviews" in expected]
+        corrected = ["DNS19: DNS19_SERIAL_DIFFERS has other servers or nodes, or another level"
+                     ] if "reviews" in expected else []
         assert (replayed["verdict"], replayed["replay"]["differences"]) == (expected["verdict"],
                                                                             corrected)

@@ -59,19 +59,40 @@ static void append_once(json_t *out, json_t *line)
     json_array_append_new(out, line);
 }
 
+static bool is_unmatched(const json_t *findings, size_t index, const json_t *others)
+{
+    const json_t *finding = json_array_get(findings, index);
+    return count_same(finding, findings, index + 1) >
+           count_same(finding, others, json_array_size(others));
+}
+
+static bool has_unmatched(const json_t *findings, const char *tag, const json_t *others)
+{
+    for (size_t i = 0; i < json_array_size(findings); i++) {
+        if (strcmp(field_text(json_array_get(findings, i), "tag"), tag) == 0 &&
+            is_unmatched(findings, i, others)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Says `change` of each finding of `test` that `other` lacks. */
 static void report_unmatched(json_t *out, const json_t *test, const json_t *other,
                              const char *change)
 {
-    const json_t *findings = json_object_get(test, "findings");
-    const json_t *others = json_object_get(other, "findings");
-    for (size_t i = 0; i < json_array_size(findings); i++) {
-        const json_t *finding = json_array_get(findings, i);
-        if (count_same(finding, findings, i + 1) >
-            count_same(finding, others, json_array_size(others))) {
-            const size_t nodes = json_array_size(json_object_get(finding, "nodes"));
-            append_once(out, json_sprintf("%s: %s from %zu of the nodes %s", field_text(test, "id"),
-                                          field_text(finding, "tag"), nodes, change));
+    const char *id = field_text(test, "id");
+    const json_t *own = json_object_get(test, "findings");
+    const json_t *theirs = json_object_get(other, "findings");
+    for (size_t i = 0; i < json_array_size(own); i++) {
+        const char *tag = field_text(json_array_get(own, i), "tag");
+        const size_t nodes = json_array_size(json_object_get(json_array_get(own, i), "nodes"));
+        if (is_unmatched(own, i, theirs)) {
+            append_once(
+                out,
+                has_unmatched(theirs, tag, own)
+                    ? json_sprintf("%s: %s has other servers or nodes, or another level", id, tag)
+                    : json_sprintf("%s: %s from %zu of the nodes %s", id, tag, nodes, change));
         }
     }
 }
