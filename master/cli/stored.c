@@ -22,7 +22,7 @@ bool stored_find(struct store *store, const char *argument, int64_t *number, str
     return true;
 }
 
-bool stored_load_number(struct store *store, int64_t number, struct finished_run *run,
+static bool load_number(struct store *store, int64_t number, struct finished_run *run,
                         struct error *error)
 {
     if (!store_load_so_far(store, number, run, error)) {
@@ -44,7 +44,7 @@ bool stored_load(const struct options *options, const char *argument, struct fin
     int64_t number = 0;
     struct store *store = store_open(options->db, STORE_READ, error);
     const bool loaded = store != NULL && stored_find(store, argument, &number, error) &&
-                        stored_load_number(store, number, run, error);
+                        load_number(store, number, run, error);
     store_close(store);
     return loaded;
 }
@@ -53,7 +53,7 @@ bool stored_run_load(struct store *store, int64_t number, struct stored_run *run
                      struct error *error)
 {
     struct finished_run loaded;
-    if (!stored_load_number(store, number, &loaded, error)) {
+    if (!load_number(store, number, &loaded, error)) {
         return false;
     }
     *run = (struct stored_run){loaded.number, loaded.evidence,
@@ -95,7 +95,7 @@ static enum exit_code write_reports(const struct options *options, struct store 
     /* The first is loaded before the output is opened, so a wrong number overwrites nothing. */
     struct finished_run run;
     struct report_style style;
-    if (!stored_load_number(store, runs->items[0], &run, error)) {
+    if (!load_number(store, runs->items[0], &run, error)) {
         return EXIT_ERROR;
     }
     FILE *out = output_open(options, &style, error);
@@ -106,7 +106,7 @@ static enum exit_code write_reports(const struct options *options, struct store 
     struct report_writer *writer = report_begin(out, &style, runs->count);
     enum exit_code code = add_report(writer, &run);
     for (size_t i = 1; i < runs->count && code != EXIT_ERROR; i++) {
-        code = stored_load_number(store, runs->items[i], &run, error)
+        code = load_number(store, runs->items[i], &run, error)
                    ? exit_code_worse(code, add_report(writer, &run))
                    : EXIT_ERROR;
     }
@@ -120,7 +120,7 @@ static bool keep_troubled(struct arena *arena, struct store *store, const struct
 {
     FOR_EACH (number, *runs) {
         struct finished_run run;
-        if (!stored_load_number(store, *number, &run, error)) {
+        if (!load_number(store, *number, &run, error)) {
             return false;
         }
         if (exit_code_of_report(run.result) != EXIT_PASS) {

@@ -7,10 +7,8 @@
 /* A number, or "last". */
 MUST_USE bool stored_find(struct store *store, const char *argument, int64_t *number,
                           struct error *error);
-/* Checks the digest. A watch that is not finished is judged on the rounds that it has. */
-MUST_USE bool stored_load_number(struct store *store, int64_t number, struct finished_run *run,
-                                 struct error *error);
-/* The same, opening the store only for the call. */
+/* Checks the digest, opening the store only for the call. A watch that is not finished is judged on
+ * the rounds that it has. */
 MUST_USE bool stored_load(const struct options *options, const char *argument,
                           struct finished_run *run, struct error *error);
 

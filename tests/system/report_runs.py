@@ -10,7 +10,7 @@ from lab import ALLOW, BUILD, Knot, Master, Nsd, Responder, Zone, publish
 
 HOSTILE_NSID = "<img src=x onerror=alert(1)>\"'&"
 HOSTILE_NODE = "</td><script>alert(2)</script>"
-HOSTILE_REGION = "<b>east</b>&amp;]]>"
+HOSTILE_REGION = "west<b>&amp;]]>"
 REGIONS = ("eu", "us", HOSTILE_REGION)
 QUICK = ("--query-timeout", "3")
 

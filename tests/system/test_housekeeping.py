@@ -85,6 +85,8 @@ def test_prune_leaves_a_campaign_that_is_under_way(lab, stored, nsd):
 
 def test_diff_of_one_run_takes_the_previous_of_its_zone(stored):
     assert stored("diff", "last").stdout == stored("diff", "4", "6").stdout
+    sql(stored.db, "INSERT INTO watch VALUES (4, 60000, 0, '', 0)")
+    assert stored("diff", "last").stdout == stored("diff", "2", "6").stdout
     first = stored("diff", "2")
     assert first.code == 2 and "no earlier run of the zone" in first.stderr
 

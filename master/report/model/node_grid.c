@@ -31,7 +31,8 @@ static int by_region(const void *a, const void *b)
     const struct grid_row *first = a;
     const struct grid_row *second = b;
     const int unlabelled = (*first->region == '\0') - (*second->region == '\0');
-    const int regions = unlabelled != 0 ? unlabelled : strcmp(first->region, second->region);
+    const int rank = unlabelled != 0 ? unlabelled : second->troubled - first->troubled;
+    const int regions = rank != 0 ? rank : strcmp(first->region, second->region);
     return regions != 0 ? regions : strcmp(first->nodes.items[0], second->nodes.items[0]);
 }
 
@@ -53,9 +54,6 @@ static void add_nodes(struct builder *builder)
             *LIST_PUSH(arena, row->nodes) = node->name;
             map_put(arena, &builder->by_node, node->name, strlen(node->name))->value = row->cells;
         }
-    }
-    if (grid->rows.count > 0) {
-        qsort(grid->rows.items, grid->rows.count, sizeof(*grid->rows.items), by_region);
     }
 }
 
@@ -95,7 +93,11 @@ static bool is_widespread(const struct node_grid *grid, const struct report_exte
     FOR_EACH (place, where->places) {
         cells += place->addresses.count * nodes_at(where, place)->count;
     }
-    return 2 * cells > grid->rows.count * grid->columns.count;
+    size_t delegated = 0;
+    FOR_EACH (server, grid->columns) {
+        delegated += (*server)->delegated;
+    }
+    return 2 * cells > grid->rows.count * delegated;
 }
 
 static bool outranks(const struct grid_mark *mark, const struct grid_mark *other)
@@ -143,6 +145,24 @@ static void add_marks(const struct builder *builder)
     }
 }
 
+static void sort_rows(struct arena *arena, struct node_grid *grid)
+{
+    struct map troubled = {0};
+    FOR_EACH (row, grid->rows) {
+        for (size_t i = 0; i < grid->columns.count; i++) {
+            if (row->cells[i].mark.grade != GRADE_NONE && !row->cells[i].mark.widespread) {
+                map_put(arena, &troubled, row->region, strlen(row->region))->value = row;
+            }
+        }
+    }
+    FOR_EACH (row, grid->rows) {
+        row->troubled = map_get(&troubled, row->region, strlen(row->region)) != NULL;
+    }
+    if (grid->rows.count > 0) {
+        qsort(grid->rows.items, grid->rows.count, sizeof(*grid->rows.items), by_region);
+    }
+}
+
 struct node_grid node_grid_build(const struct report *report, struct evidence *evidence)
 {
     struct builder builder = {.report = report,
@@ -154,6 +174,7 @@ struct node_grid node_grid_build(const struct report *report, struct evidence *e
     add_nodes(&builder);
     add_traffic(&builder, evidence);
     add_marks(&builder);
+    sort_rows(report->arena, &builder.grid);
     return builder.grid;
 }
 

@@ -20,6 +20,7 @@ struct grid_row {
     const char *region;
     struct string_list nodes;
     struct grid_cell *cells; /* one for each column */
+    bool troubled;           /* its region has a mark that is not widespread */
 };
 
 struct node_grid {
@@ -27,7 +28,7 @@ struct node_grid {
     size_t addresses;
     struct {
         LIST_OF(struct grid_row);
-    } rows; /* by region, and then by name */
+    } rows; /* by region, the troubled first, and then by name */
 };
 
 /* A row for each node. */
