@@ -96,7 +96,7 @@ void text_unexplained(struct page *page, const struct report *report, size_t max
             put_brief(page, report, alike->items[0], advised);
         }
         if (alike->count > shown &&
-            (others == 0 || id != other_cases.items[other_cases.count - 1])) {
+            (other_cases.count == 0 || id != other_cases.items[other_cases.count - 1])) {
             *LIST_PUSH(report->arena, other_cases) = id;
         }
         others += alike->count - shown;
