@@ -24,10 +24,19 @@ static double measure_loss(const struct scene *scene)
     return troubled > 0 ? (double)troubled / (double)count : LEAST_LOSS;
 }
 
-static struct symptom *symptom_of(const struct path *path, const struct diagnosis *diagnosis)
+/* Only equal symptoms bear each other out. */
+struct sort {
+    const struct diagnosis *diagnosis;
+    uintptr_t variant;
+};
+
+static struct symptom *symptom_of(const struct path *path, struct sort sort)
 {
-    struct symptom *symptom = path->symptoms[diagnosis->ailment];
-    return symptom != NULL && symptom->diagnosis == diagnosis ? symptom : NULL;
+    struct symptom *symptom = path->symptoms[sort.diagnosis->ailment];
+    return symptom != NULL && symptom->diagnosis == sort.diagnosis &&
+                   symptom->variant == sort.variant
+               ? symptom
+               : NULL;
 }
 
 static size_t count_lost(const struct symptom *symptom)
@@ -40,13 +49,12 @@ static size_t count_lost(const struct symptom *symptom)
 }
 
 /* At most the chance that loss takes all these exchanges, on any so many of the address's paths. */
-static bool is_beyond_chance(const struct target *target, const struct diagnosis *diagnosis,
-                             double loss)
+static bool is_beyond_chance(const struct target *target, struct sort sort, double loss)
 {
     double chance = 1;
     size_t silent = 0;
     FOR_EACH (path, target->paths) {
-        const size_t lost = count_lost(symptom_of(*path, diagnosis));
+        const size_t lost = count_lost(symptom_of(*path, sort));
         if (lost > 0) {
             chance *= (double)(target->paths.count - silent) / (double)(silent + 1);
             silent++;
@@ -73,20 +81,22 @@ static bool timed_out(const struct symptom *symptom)
     return strncmp(exchange_failure(symptom->exchange), "timeout", strlen("timeout")) == 0;
 }
 
-static void weigh(struct scene *scene, const struct diagnosis *diagnosis, double loss)
+static void weigh(struct scene *scene, struct sort sort, double loss)
 {
     size_t lost = 0;
     FOR_EACH (path, scene->paths) {
-        lost += count_lost(symptom_of(*path, diagnosis));
+        lost += count_lost(symptom_of(*path, sort));
+    }
+    if (lost == 0) {
+        return;
     }
     FOR_EACH (target, scene->targets) {
         /* Even a run without other loss may lose one exchange. */
-        if ((lost > 1 || (*target)->paths.count == 1) &&
-            is_beyond_chance(*target, diagnosis, loss)) {
+        if ((lost > 1 || (*target)->paths.count == 1) && is_beyond_chance(*target, sort, loss)) {
             continue;
         }
         FOR_EACH (path, (*target)->paths) {
-            struct symptom *symptom = symptom_of(*path, diagnosis);
+            struct symptom *symptom = symptom_of(*path, sort);
             if (symptom != NULL && timed_out(symptom)) {
                 dismiss(symptom);
             }
@@ -98,7 +108,9 @@ void chance_dismiss(struct scene *scene, const struct diagnosis *const *silences
 {
     const double loss = measure_loss(scene);
     for (; *silences != NULL; silences++) {
-        weigh(scene, *silences, loss);
+        for (uintptr_t variant = 0; variant < CHANCE_MAX_VARIANTS; variant++) {
+            weigh(scene, (struct sort){*silences, variant}, loss);
+        }
     }
 }
 

@@ -63,10 +63,10 @@ static inline bool ailment_is_of_signing(enum ailment ailment)
 struct diagnosis {
     enum ailment ailment;
     const char *kind;
-    unsigned explains;      /* topics */
-    bool spoils;            /* and every finding about an exchange that shows it */
-    bool by_middlebox;      /* something between a node and a sound server can cause it */
+    unsigned explains; /* topics */
+    bool spoils;       /* and every finding about an exchange that shows it */
+    bool by_middlebox; /* something between a node and a sound server can cause it */
+    bool of_delegation;
     const char *fix;        /* it must be safe whatever else is wrong */
     const char *fix_of_all; /* where no server is right, if that calls for another */
-    bool of_delegation;
 };

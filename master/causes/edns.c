@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "master/causes/chance.h"
 #include "master/dns/print.h"
 
 #define FIX                                                                                        \
@@ -16,6 +17,7 @@ static const struct diagnosis ignored = {
 
 /* The OPT records that a query can have: the shapes, and the usual one with ZONEVERSION. */
 enum { OPT_ZONE_VERSION = SHAPE_COUNT, OPT_COUNT };
+_Static_assert((int)OPT_COUNT <= (int)CHANCE_MAX_VARIANTS, "each is a variant of edns_dropped");
 
 static const char *const opt_names[OPT_COUNT] = {
     [SHAPE_USUAL] = "an EDNS option (NSID)",

@@ -28,7 +28,7 @@ static const struct diagnosis wrong_ds = {
     "ds-mismatch",
     TOPIC_DS | TOPIC_CHAIN,
     .fix = "Check with the zone's operator that the key is theirs, and add that DS to the "
-           "delegation. The zone's keys need no change.",
+           "delegation. Then remove any DS that no server's key and no rollover needs.",
     .of_delegation = true,
 };
 

@@ -122,7 +122,8 @@ static bool is_near(const struct group *group, const struct complaint *complaint
         known_nodes += has_text(&group->nodes, sighting->path->node->name) ? 1 : 0;
     }
     return complaint->unexplained.count == 0 || group->fault->paths.count == 0 ||
-           complaint->subject->summary != NULL || strcmp(subject_name(complaint), "loss") == 0 ||
+           complaint->subject->summary != NULL || complaint->subject->is_terse ||
+           strcmp(subject_name(complaint), "loss") == 0 ||
            (has_text(&group->words, complaint->tag) &&
             2 * known_nodes >= complaint->unexplained.count &&
             2 * complaint->unexplained.count >= group->nodes.count);
@@ -293,13 +294,13 @@ static void describe(struct scene *scene, const struct group *group)
     const struct subject *subject = group->lead->subject;
     struct fault *fault = group->fault;
     const bool is_odd = is_odd_copy(scene, group);
-    const char *what = is_odd                   ? "differs from the rest."
+    const char *what = is_odd                   ? "is not like the rest."
                        : fault->paths.count > 0 ? subject->what
                                                 : NULL;
     quote_findings(scene, group, what);
-    if (subject->summary != NULL && *subject->summary != '\0') {
+    if (subject->summary != NULL) {
         fault->summary = subject->summary;
-    } else if (subject->summary != NULL && what != NULL) {
+    } else if (subject->is_terse && what != NULL) {
         fault->summary = wording_of_servers(scene, &fault->paths, what);
     }
     fault->near_nodes = is_near_nodes(scene, group);
@@ -307,8 +308,7 @@ static void describe(struct scene *scene, const struct group *group)
     fault->party = subject->of_delegation && !is_odd ? "delegation" : "zone";
     /* Advice on the zone or its delegation would change what the other servers have right. */
     if (is_odd) {
-        fault->fix =
-            "Find why, and make every server and site load the same zone and answer from it alike.";
+        fault->fix = "Make every server and site load the same zone, and answer from it alike.";
     } else if (subject->fix != NULL) {
         fault->fix = subject->fix;
     } else if (*fault->fix == '\0') {

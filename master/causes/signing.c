@@ -234,11 +234,15 @@ static bool examine_path(struct scene *scene, struct path *path, const struct ke
     struct patient patient = {.scene = scene, .path = path, .key_sets = key_sets};
     const struct rrset *keys =
         path->keys.entry != NULL ? path->keys.entry->rrset : key_sets->items[0];
-    FOR_EACH (exchange, path->exchanges) {
-        const struct message *message = signed_data(scene, path, exchange);
-        if (message != NULL) {
-            patient.exchange = exchange;
-            examine_response(&patient, message, keys);
+    /* The apex SOA first, as the best example of a flaw that all answers have. */
+    for (int pass = 0; pass < 2; pass++) {
+        FOR_EACH (exchange, path->exchanges) {
+            const bool is_due = scene_asks_apex(scene, exchange, LDNS_RR_TYPE_SOA) == (pass == 0);
+            const struct message *message = is_due ? signed_data(scene, path, exchange) : NULL;
+            if (message != NULL) {
+                patient.exchange = exchange;
+                examine_response(&patient, message, keys);
+            }
         }
     }
     examine_absence(&patient);

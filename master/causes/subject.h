@@ -4,19 +4,19 @@
 #include "common/compiler.h"
 #include "master/causes/diagnosis.h"
 
+/* All but the first two are for findings that no fault explains. */
 struct subject {
     const char *words; /* any one in the tag will do; ^ and $ stand for its ends */
     unsigned topics;   /* 0 where no fault of a server can explain it */
-
-    /* The rest is for findings that no fault explains. Those with one `name` are one cause. */
-    const char *name; /* NULL: the case's id */
-    const char *kind; /* NULL: "other" */
     bool of_delegation;
     bool even_as_warning; /* a sound zone never has it */
     bool is_secondary;    /* another of its name says it better */
-    const char *follows;  /* the name of a subject whose cause, if there is one, is behind it */
-    const char *what;     /* completes "The server ...", before the findings' words */
-    const char *summary;  /* these two NULL: the findings' own words */
+    bool is_terse;        /* `what` says it all */
+    const char *name;    /* those with one name, in one place, are one cause. NULL: the case's id */
+    const char *kind;    /* NULL: "other" */
+    const char *follows; /* the name of a subject whose cause, if there is one, is behind it */
+    const char *what;    /* completes "The server ...", before the findings' words */
+    const char *summary; /* these two NULL: the findings' own words */
     const char *fix;
 };
 

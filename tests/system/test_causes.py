@@ -6,6 +6,7 @@ import json
 import random
 import re
 import sqlite3
+from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -163,8 +164,8 @@ class Trial:
                      self.delegation | other.delegation,
                      tuple(set(self.selections) & set(other.selections)))
 
-    def world(self):
-        return World(Scenario(self.title, self.faults, delegation=self.delegation,
+    def world(self, name=""):
+        return World(Scenario(self.title, self.faults, delegation=self.delegation, name=name,
                               zone={"ns": THREE, "nsec3": Nsec3(), **self.zone}))
 
 
@@ -425,22 +426,36 @@ def test_the_settings_for_optional_records_mend_real_servers(lab, master, nsd, k
     assert (result.verdict, result.report["causes"]) == ("pass", [])
 
 
-def lose(internet, share, seed):
+def lossy(trials):
+    """The same exchanges are lost whatever ran before, so the zones have names of their own."""
+    internet = Internet([trial.world(f"lossy{index}.") for index, trial in enumerate(trials)])
+    sent = Counter()
+
     def answer(node, to, wire, tcp):
-        if random.Random(repr((seed, node, to, wire, tcp))).random() < share:
+        key = (node, internet.hosts[to][1], len(to), wire, tcp)
+        sent[key] += 1
+        if random.Random(repr((key, sent[key]))).random() < 0.03:
             return TIMEOUT
         return internet.answer(node, to, wire, tcp)
-    return answer
+    return internet, answer
 
 
 def test_loss_is_no_cause_and_hides_none(tmp_path):
     """Answers that are lost for good: fewer than the quorum minds, and more than 10% of packets."""
     trials = [*[SOUND[0]] * 12, WRONG_DS,
               *(placed(name, "ns3", NODES) for name in ("no TCP", "expired", "its own ZSK"))]
-    internet = Internet([trial.world() for trial in trials])
-    reports = internet.run(Master(tmp_path), "--min-nodes", str(len(NODES)), nodes=NODES,
-                           answer=lose(internet, 0.03, 1))
+    internet, answer = lossy(trials)
+    reports = internet.run(Master(tmp_path), "--min-nodes", "7", nodes=NODES, answer=answer)
     assert any(finding["level"] == "WARNING" for each in reports[:12]
                for finding in findings_of(each))
     for trial, report in zip(trials, reports):
         assert [each["kind"] for each in report["causes"]] == [each.kind for each in trial.causes]
+
+
+def test_loss_that_fails_rst_is_one_cause(tmp_path):
+    internet, answer = lossy([SOUND[0]] * 8)
+    for report in internet.run(Master(tmp_path), "--min-nodes", "7", *SELECTIONS["rst"],
+                               nodes=NODES, answer=answer):
+        assert [(each["kind"], each["fix"].startswith("Look for loss"))
+                for each in causes_of(report)] == [("other", True)], [
+                    (each["summary"], each["cases"]) for each in causes_of(report)]
