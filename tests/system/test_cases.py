@@ -84,6 +84,7 @@ def test_scenario(campaign, table, scenario):
     for finding in findings:
         for key in ("message", "expected", "advice") if finding["level"] in GRAVE else ("message",):
             assert finding[key] and "{" not in finding[key]
+        assert finding["level"] != "ERROR" or report["causes"][finding["cause"]]["fix"]
 
 
 def test_every_tag_has_a_scenario(tmp_path):

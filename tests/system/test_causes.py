@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import combinations
 
+import dns.edns
 import dns.flags
 import dns.rcode
 import pytest
@@ -52,6 +53,14 @@ def for_outside_names(*actions):
 
 def strip_edns(exchange):
     exchange.response.use_edns(False)
+
+
+def nsid(name):
+    def action(exchange):
+        if any(option.otype == dns.edns.NSID for option in exchange.query.options):
+            exchange.response.use_edns(0, exchange.response.ednsflags, options=[
+                dns.edns.GenericOption(dns.edns.NSID, name.encode())])
+    return action
 
 
 def has_unknown_option(exchange):
@@ -225,6 +234,14 @@ SINGLE = [
     near_nodes("a filter of IPv4", ILLS["REFUSED"].at("ns1.v4 ns2.v4 ns3.v4", SITE),
                "ns1.v4 ns2.v4 ns3.v4"),
     placed("expired", ALL, SITE),
+    *(Trial(f"{name} at a site that hosts every server", [Cause(ILLS[name].kind, ALL, SITE)],
+            [*ILLS[name].at("", SITE), when("", nsid("far"), nodes=SITE)])
+      for name in ("REFUSED", "unsigned")),
+    Trial("RST wants each DS and the same keys at both of two signers",
+          [Cause("other", party="delegation", like="ds-mismatch"), Cause("other", "ns3", NODES)],
+          MULTI_SIGNER, OWN_SIGNER, {"ds": [ds_of(KSK), ds_of(SPARE_KSK)]}, selections=RST),
+    Trial("a private address", [Cause("unreachable", "ns3.v4", NODES, "delegation")],
+          [when("", drop, result(error="refused by the agent's policy"), server="ns3.v4")]),
     Trial("one site has an unsigned copy with a higher serial", [Cause("unsigned", "ns2", SITE)],
           [when("", serve(signed=False, serial=2**31), server="ns2", nodes=SITE)]),
     Trial("an NS was added after signing", [Cause("bad-signature", "ns3", NODES)],
@@ -252,6 +269,9 @@ PAIRS = [
     *(placed(first, "ns3", NODES) + placed(second, "ns3", NODES) for first, second in (
         ("no TCP", "expired"), ("no TCP", "echoes an option"), ("stale", "recursion"),
         ("recursion", "echoes an option"), ("FORMERR to options", "no TCP"))),
+    placed("REFUSED", "ns3", NODES) + placed("no TCP", ALL, NODES),
+    *(placed(name, "ns1 ns2", NODES) + placed("dead", "ns3", NODES)
+      for name in ("recursion", "expired", "unsigned")),
     placed("recursion", "ns2", SITE) + placed("recursion", "ns3", NODES),
     placed("NSEC3 iterations", ALL, NODES) + placed("no TCP", "ns3", NODES),
     Trial("the newest copy has expired, and an older one has not",
