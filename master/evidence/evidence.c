@@ -258,8 +258,10 @@ const struct message *evidence_answer(struct evidence *evidence, const struct ex
     if (response == NULL || exchange->error != NULL) {
         return NULL;
     }
-    if (response->matched == NULL ||
-        question_compare(&response->matched->question, &query->question) != 0) {
+    /* By the bytes, which are the same over UDP and TCP, as the response often is. */
+    const struct query *matched = response->matched;
+    if (matched == NULL || matched->wire_size != query->wire_size ||
+        memcmp(matched->wire, query->wire, query->wire_size) != 0) {
         if (wire_match_response(query->wire, query->wire_size, response->wire, response->size) !=
             WIRE_MATCH) {
             return NULL;
