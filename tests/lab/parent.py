@@ -22,7 +22,10 @@ class Parent:
         self.name = name
         self.ttl = ttl
         self.children: dict[str, Delegation] = {}
-        self.addresses = Responder(host, script=self._answer).addresses
+        self.ds_ttls: dict[str, int] = {}  # For the children that need another.
+        # Unshuffled, so that the same delegation is the same bytes.
+        self.addresses = Responder(
+            host, script=lambda query: self._answer(query).to_wire(want_shuffle=False)).addresses
 
     def _records(self, owner: str, rdtype: str, texts: Sequence[str]) -> list[dns.rrset.RRset]:
         return [dns.rrset.from_text_list(owner, self.ttl, "IN", rdtype, texts)] if texts else []
@@ -41,6 +44,8 @@ class Parent:
             if query.type != "DS":
                 return self._refer(response, zone)
             response.answer = self._records(zone.name, "DS", zone.ds or [])
+            for rrset in response.answer:
+                rrset.ttl = self.ds_ttls.get(zone.name, self.ttl)
         elif (query.name, query.type) == (self.name, "NS"):
             response.answer = self._records(self.name, "NS", [server])
         elif query.name == server and query.type in ("A", "AAAA"):

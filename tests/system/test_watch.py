@@ -238,7 +238,7 @@ def test_a_quiet_round_stores_no_response_again(troubled):
             "SELECT length(packed) FROM round WHERE run = ? ORDER BY round",
             [troubled.results["slow"].report["run"]])]
     exchanges = len(FEW_NODES) * 3 * 5
-    assert max(sizes[1:]) < sizes[0] / 4 and min(sizes) < 12 * exchanges
+    assert max(sizes[1:]) < min(sizes[0] / 4, 12 * exchanges)
 
 
 @pytest.fixture

@@ -144,8 +144,8 @@ def watched(lab, parent, tmp_path_factory):
 
 
 def assert_began_in(round, play, finding):
-    """Times are given to the second."""
-    assert play.began[round] - 2 < seconds(finding["first_at"]) <= play.began[round]
+    """A round starts between the last one's first query and its own. Times are whole seconds."""
+    assert int(play.began[round - 1]) <= seconds(finding["first_at"]) <= play.began[round]
 
 
 def story(result):

@@ -97,6 +97,7 @@ class Theatre:
         self.lock = threading.Lock()
         for play in plays:
             parent.children[play.name] = partial(self._delegation, play)
+            parent.ds_ttls[play.name] = play.ttl
 
     def _delegation(self, play, query):
         with self.lock:
