@@ -23,9 +23,11 @@ class Parent:
         self.ttl = ttl
         self.children: dict[str, Delegation] = {}
         self.ds_ttls: dict[str, int] = {}  # For the children that need another.
-        # Unshuffled, so that the same delegation is the same bytes.
-        self.addresses = Responder(
-            host, script=lambda query: self._answer(query).to_wire(want_shuffle=False)).addresses
+        self.addresses = Responder(host, script=self._wire).addresses
+
+    def _wire(self, query: Query) -> bytes:
+        """Unshuffled, so that the same delegation is the same bytes."""
+        return self._answer(query).to_wire(want_shuffle=False)  # type: ignore[arg-type]
 
     def _records(self, owner: str, rdtype: str, texts: Sequence[str]) -> list[dns.rrset.RRset]:
         return [dns.rrset.from_text_list(owner, self.ttl, "IN", rdtype, texts)] if texts else []

@@ -309,6 +309,11 @@ def test_after_a_full_disk_the_rounds_are_there(lab, parent, tmp_path):
         assert result.code == 2 and "full" in result.stderr and "--resume" in result.stderr
         report = master("report", "last", "--db", disk / "pdt.db", "--format", "json").report
         assert (report["verdict"], report["watch"]["rounds"]) == ("pass", 3)
+        (disk / "ballast").unlink()
+        [play] = theatre.plays
+        resumed = theatre.watch(theatre.round(play) + 2, "--db", disk / "pdt.db", "--resume")
+        watch = report_of(resumed, play.name).report["watch"]
+        assert resumed.code == 0 and watch["rounds"] > 3 and len(watch["gaps"]) == 1
     finally:
         subprocess.run(["umount", disk], check=True)
 
