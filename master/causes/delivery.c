@@ -161,7 +161,7 @@ static void examine_form(const struct delivery *delivery)
     if (best == NULL) {
         return;
     }
-    const size_t trailing = reply_framing(best->response).trailing;
+    const size_t trailing = reply_trailing(best->response);
     const char *what =
         trailing == 0 ? "sends malformed answers: they come, but do not parse."
                       : arena_format(&delivery->scene->arena,

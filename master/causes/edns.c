@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "master/causes/chance.h"
+#include "master/dns/edns.h"
 #include "master/dns/print.h"
 
 #define FIX                                                                                        \
@@ -141,7 +142,7 @@ static bool examine_ignored(const struct delivery *delivery)
     FOR_EACH (exchange, delivery->path->exchanges) {
         if (question_asks_for_signatures(&exchange->query->question) &&
             reply_to(delivery, exchange) == REPLY_FINE) {
-            if (reply_framing(exchange->response).has_edns) {
+            if (edns_read(exchange->response->wire, exchange->response->size).present) {
                 return false;
             }
             best = reply_plainer(delivery->scene, best, exchange);

@@ -73,9 +73,8 @@ const struct exchange *reply_plainer(const struct scene *scene, const struct exc
                : best;
 }
 
-struct framing reply_framing(const struct response *response)
+size_t reply_trailing(const struct response *response)
 {
-    struct framing framing = {0};
     struct cursor cursor = cursor_over(response->wire, response->size);
     struct wire_header header;
     wire_read_header(&cursor, &header);
@@ -87,9 +86,7 @@ struct framing reply_framing(const struct response *response)
         for (size_t i = 0; i < header.records[section] && !cursor.failed; i++) {
             struct wire_record record;
             wire_read_record(&cursor, &record);
-            framing.has_edns |= !cursor.failed && record.type == WIRE_TYPE_OPT;
         }
     }
-    framing.trailing = cursor.failed ? 0 : cursor_left(&cursor);
-    return framing;
+    return cursor.failed ? 0 : cursor_left(&cursor);
 }

@@ -43,10 +43,5 @@ static inline enum reply reply_to(const struct delivery *delivery, const struct 
 const struct exchange *reply_plainer(const struct scene *scene, const struct exchange *best,
                                      const struct exchange *other);
 
-/* What the bytes of a response show, whether it parses or not. */
-struct framing {
-    size_t trailing; /* bytes after the last record, where all records are whole */
-    bool has_edns;
-};
-
-struct framing reply_framing(const struct response *response);
+/* The bytes after the last record of a response that need not parse; 0 if a record is cut. */
+size_t reply_trailing(const struct response *response);
