@@ -45,7 +45,8 @@ int main(int argc, char **argv)
     if (!options_parse(&arena, argc, argv, &options, &error)) {
         log_line("%s (see pdt-agent --help)", error.message);
         status = EXIT_USAGE;
-    } else if (!streams_fill(&error) || !run(&options, &error) || !flush_output(&error)) {
+    } else if (!streams_fill(CLOSED_OUTPUT_DISCARDS, &error) || !run(&options, &error) ||
+               !flush_output(&error)) {
         log_line("%s", error.message);
         status = EXIT_FAILURE;
     }

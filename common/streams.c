@@ -5,11 +5,11 @@
 #include <string.h>
 #include <unistd.h>
 
-bool streams_fill(struct error *error)
+bool streams_fill(enum closed_output output, struct error *error)
 {
     for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
-        if (fcntl(fd, F_GETFD) < 0 &&
-            open("/dev/null", fd == STDERR_FILENO ? O_WRONLY : O_RDONLY) != fd) {
+        const int mode = fd == STDOUT_FILENO && output == CLOSED_OUTPUT_FAILS ? O_RDONLY : O_RDWR;
+        if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", mode) != fd) {
             return error_set(error, "cannot open /dev/null: %s", strerror(errno));
         }
     }

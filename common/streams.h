@@ -2,7 +2,8 @@
 
 #include "common/error.h"
 
-/* Opens /dev/null in place of a closed standard stream; for the output read-only, so that a
- * report is not lost unnoticed. Otherwise a socket or the store could take its number, and libuv
- * would abort. */
-MUST_USE bool streams_fill(struct error *error);
+enum closed_output { CLOSED_OUTPUT_DISCARDS, CLOSED_OUTPUT_FAILS };
+
+/* Opens /dev/null in place of a closed standard stream. Otherwise a socket or the store could take
+ * its number, and libuv would abort. */
+MUST_USE bool streams_fill(enum closed_output output, struct error *error);

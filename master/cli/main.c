@@ -104,7 +104,8 @@ int main(int argc, char **argv)
     /* Past a file-size limit a write then fails as on a full disk, and the store rolls back. */
     signal(SIGXFSZ, SIG_IGN);
     struct error error;
-    if (!streams_fill(&error)) {
+    /* A report must not be lost unnoticed. */
+    if (!streams_fill(CLOSED_OUTPUT_FAILS, &error)) {
         log_line("%s", error.message);
         return EXIT_ERROR;
     }
