@@ -80,3 +80,10 @@ bool clock_parse(const char *text, int64_t *time_ms)
            normal.tm_hour == given.tm_hour && normal.tm_min == given.tm_min && seconds >= 0 &&
            *time_ms <= CLOCK_MAX_MS;
 }
+
+int64_t clock_bound_offset(int64_t offset_ms)
+{
+    return offset_ms > CLOCK_MAX_MS    ? CLOCK_MAX_MS
+           : offset_ms < -CLOCK_MAX_MS ? -CLOCK_MAX_MS
+                                       : offset_ms;
+}

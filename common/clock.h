@@ -18,3 +18,5 @@ int64_t clock_now_ms(void);
 struct clock_text clock_format(int64_t time_ms);
 /* RFC 3339, with any offset. Fractions of a second are dropped. */
 MUST_USE bool clock_parse(const char *text, int64_t *time_ms);
+/* A difference of two times, cut to the largest that can exist. */
+int64_t clock_bound_offset(int64_t offset_ms);

@@ -225,12 +225,7 @@ static void on_looked_up(void *context)
 static void on_ready(void *context, size_t node, const struct fleet_greeting *greeting)
 {
     struct collector *collector = context;
-    struct fleet_greeting *kept = &collector->members[node].greeting;
-    *kept = fleet_greeting_copy(&collector->arena, greeting);
-    /* A node may claim any time at all, and the store takes only those that exist. */
-    if (kept->clock_offset_ms > CLOCK_MAX_MS || kept->clock_offset_ms < -CLOCK_MAX_MS) {
-        kept->clock_offset_ms = kept->clock_offset_ms > 0 ? CLOCK_MAX_MS : -CLOCK_MAX_MS;
-    }
+    collector->members[node].greeting = fleet_greeting_copy(&collector->arena, greeting);
     collector->members[node].working = true;
     collector->members[node].window = window_new();
     start_zones(collector, node);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/alloc.h"
+#include "common/clock.h"
 
 enum { LEAST_CLOCKS = 3, DOUBTFUL_MS = 5 * 60 * 1000, WRONG_MS = 60 * 60 * 1000 };
 
@@ -64,7 +65,7 @@ struct master_clock fleet_faults_master_clock(const struct evidence *evidence)
     size_t count = 0;
     FOR_EACH (node, evidence->nodes) {
         if (node->unavailable == NULL) {
-            ahead_ms[count++] = -node->clock_offset_ms;
+            ahead_ms[count++] = -clock_bound_offset(node->clock_offset_ms);
         }
     }
     qsort(ahead_ms, count, sizeof(*ahead_ms), compare_times);

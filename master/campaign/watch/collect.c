@@ -58,13 +58,6 @@ static int64_t epoch_ms(void)
     return clock_now_ms() - (int64_t)monotonic_ms();
 }
 
-static int64_t within_range(int64_t offset_ms)
-{
-    return offset_ms > CLOCK_MAX_MS    ? CLOCK_MAX_MS
-           : offset_ms < -CLOCK_MAX_MS ? -CLOCK_MAX_MS
-                                       : offset_ms;
-}
-
 static void set_unavailable(const struct inquiry *inquiry, size_t node, const char *reason)
 {
     inquiry->evidence->nodes.items[node].unavailable = evidence_add_text(inquiry->evidence, reason);
@@ -177,7 +170,7 @@ static void note_session(struct witness *witness, struct arena *arena, const str
     const struct fleet_greeting greeting = fleet_greeting_copy(arena, &member->greeting);
     witness->agent_version = greeting.agent_version;
     witness->clock_offset_ms =
-        within_range(within_range(greeting.clock_offset_ms) + member->epoch_ms - epoch_ms());
+        clock_bound_offset(greeting.clock_offset_ms + member->epoch_ms - epoch_ms());
     witness->login_ms = greeting.login_ms;
     witness->identity = greeting.identity;
 }
