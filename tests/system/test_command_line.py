@@ -17,7 +17,7 @@ from lab.zone import Layout
 
 pytestmark = pytest.mark.sanitized
 
-COMMANDS = "run replay report runs answers diff export review prune nodes cases".split()
+COMMANDS = "run watch replay report runs answers diff export review prune nodes cases".split()
 FLAG_FORM = ("run", "example", "--ns", "ns1.example/198.19.0.1")
 
 
