@@ -41,6 +41,9 @@ def isolate() -> None:
     # Process 1 stays behind as init, to reap orphans.
     _continue_in_child()
     _furnish()
+    # The programs under test must not inherit what nohup or a background job ignores.
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     _isolated = True
 
 
