@@ -1,5 +1,7 @@
 #include "master/causes/attach.h"
 
+#include <string.h>
+
 #include "master/causes/optional.h"
 
 void attach_credit(struct scene *scene, struct complaint *complaint, struct fault *fault,
@@ -69,6 +71,23 @@ static const struct symptom *explain(const struct scene *scene, const struct sig
     return find_spoiler(scene, sighting->path, topics);
 }
 
+/* A node pools what the servers tell it, so one that is wrong makes the rest seem so. */
+static const struct symptom *explain_pooled(const struct scene *scene, const struct path *path,
+                                            unsigned topics)
+{
+    FOR_EACH (target, scene->targets) {
+        const struct path *other = (*target)->by_node[path->node_index];
+        for (enum ailment ailment = AILMENT_NS; other != NULL && ailment < AILMENT_COUNT;
+             ailment++) {
+            const struct symptom *symptom = other->symptoms[ailment];
+            if (symptom != NULL && (symptom->diagnosis->explains & topics) != 0) {
+                return symptom;
+            }
+        }
+    }
+    return NULL;
+}
+
 static bool can_explain(const struct fault *fault, unsigned topics)
 {
     return (fault->symptom->diagnosis->explains & topics) != 0;
@@ -103,12 +122,9 @@ static bool lacks_only_keys(const struct complaint *complaint)
 
 static bool is_all_spoiled(const struct scene *scene)
 {
-    FOR_EACH (path, scene->paths) {
-        FOR_EACH (exchange, (*path)->exchanges) {
-            if (path_shown(*path, exchange) == NULL && path_data(scene, *path, exchange) != NULL &&
-                (evidence_answer(scene->evidence, exchange)->flags & WIRE_AA) != 0) {
-                return false;
-            }
+    FOR_EACH (target, scene->targets) {
+        if (target_serves(scene, *target)) {
+            return false;
         }
     }
     return true;
@@ -165,6 +181,9 @@ static void attach_by_place(struct scene *scene, const struct fault_list *faults
     }
     FOR_EACH (sighting, complaint->sightings) {
         const struct symptom *symptom = explain(scene, sighting, topics);
+        if (symptom == NULL && complaint->subject->is_pooled) {
+            symptom = explain_pooled(scene, sighting->path, topics);
+        }
         if (symptom == NULL || (!is_whole && is_only_age(symptom, topics))) {
             *LIST_PUSH(&scene->arena, complaint->unexplained) = *sighting;
         } else {
@@ -176,6 +195,39 @@ static void attach_by_place(struct scene *scene, const struct fault_list *faults
             attach_credit(scene, complaint, *fault, (*fault)->tally);
             (*fault)->tally = 0;
         }
+    }
+}
+
+/* A DS that seems spare at one server, or keys that differ, where another server has a trusted key
+ * of its own. Either that server has split from the rest, or the zone has two sound signers. */
+static void attach_to_other_signer(struct scene *scene, struct complaint *complaint)
+{
+    const struct sighting *first = &complaint->unexplained.items[0];
+    const json_t *key_tag = complaint_arg(complaint, "keytag");
+    const bool is_of_ds =
+        complaint->subject->name != NULL && strcmp(complaint->subject->name, "spare ds") == 0;
+    const bool keys_differ = complaint->subject->topics == TOPIC_DIFFERENCE &&
+                             first->exchange != NULL &&
+                             scene_asks_apex(scene, first->exchange, LDNS_RR_TYPE_DNSKEY);
+    if (first->path->keys.anchor == NULL || !(is_of_ds || keys_differ)) {
+        return;
+    }
+    const struct symptom *split = NULL;
+    FOR_EACH (path, scene->paths) {
+        const struct record *anchor = (*path)->keys.anchor;
+        if (anchor == NULL || anchor->key_tag == first->path->keys.anchor->key_tag ||
+            (is_of_ds && anchor->key_tag != json_integer_value(key_tag))) {
+            continue;
+        }
+        split = (*path)->symptoms[AILMENT_SPLIT_KEYS];
+        if (split == NULL) {
+            complaint->subject = &subject_two_signers;
+            return;
+        }
+    }
+    if (split != NULL && is_of_ds) {
+        attach_credit(scene, complaint, fault_root(split->fault), complaint->unexplained.count);
+        complaint->unexplained.count = 0;
     }
 }
 
@@ -202,5 +254,8 @@ void attach_complaint(struct scene *scene, const struct fault_list *faults,
             attach_by_topic(scene, faults, complaint);
         }
         complaint->unexplained.count = complaint->cause != NULL ? 0 : complaint->unexplained.count;
+    }
+    if (complaint->unexplained.count > 0) {
+        attach_to_other_signer(scene, complaint);
     }
 }

@@ -1,5 +1,6 @@
 #include "master/causes/complaint.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "master/judge/case.h"
@@ -17,6 +18,24 @@ static const char *text_at(const json_t *object, const char *key)
 const char *complaint_text(const struct complaint *complaint, const char *key)
 {
     return text_at(complaint->finding, key);
+}
+
+const json_t *complaint_arg(const struct complaint *complaint, const char *key)
+{
+    return json_object_get(json_object_get(complaint->finding, "args"), key);
+}
+
+bool complaint_is_about(const struct complaint *complaint, const char *host)
+{
+    static const char *const keys[] = {"nsname", "name", "parent_addresses"};
+    const size_t size = strlen(host);
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        const char *text = text_or_empty(complaint_arg(complaint, keys[i]));
+        if (strcspn(text, "/") == size && strncmp(text, host, size) == 0) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* From "NAME/ADDRESS". */
@@ -97,6 +116,28 @@ static void read_addresses(struct scene *scene, struct complaint *complaint, con
     }
 }
 
+/* Whether the case faults the servers of the zone or of the delegation, and commends the other's.
+ */
+static bool is_one_sided(const json_t *test, const char *tag)
+{
+    const char *side = strstr(tag, "_NS_");
+    char commends[32] = "CHILD_DISTINCT_NS_IP";
+    if (side != NULL && (strcmp(side, "_NS_DEL") == 0 || strcmp(side, "_NS_CHILD") == 0)) {
+        const char *family = strstr(tag, "IPV");
+        snprintf(commends, sizeof(commends), "ENOUGH_%.5sNS_%s", family != NULL ? family : "",
+                 strcmp(side, "_NS_DEL") == 0 ? "CHILD" : "DEL");
+    } else if (strcmp(tag, "DEL_NS_SAME_IP") != 0) {
+        return false;
+    }
+    const json_t *findings = json_object_get(test, "findings");
+    for (size_t i = 0; i < json_array_size(findings); i++) {
+        if (strcmp(text_at(json_array_get(findings, i), "tag"), commends) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void read_finding(struct scene *scene, struct complaint_list *complaints, const json_t *test,
                          json_t *finding)
 {
@@ -105,13 +146,15 @@ static void read_finding(struct scene *scene, struct complaint_list *complaints,
         return;
     }
     const json_t *args = json_object_get(finding, "args");
-    const struct subject *subject = subject_of(text_at(finding, "tag"), text_at(args, "reason"));
+    const char *tag = text_at(finding, "tag");
+    const struct subject *subject =
+        is_one_sided(test, tag) ? &subject_one_sided : subject_of(tag, text_at(args, "reason"));
     const bool is_reviewed = strcmp(text_at(test, "outcome"), outcome_name(OUTCOME_REVIEW)) == 0;
     struct complaint *complaint = LIST_PUSH(&scene->arena, *complaints);
     *complaint = (struct complaint){
         .finding = finding,
         .case_id = text_at(test, "id"),
-        .tag = text_at(finding, "tag"),
+        .tag = tag,
         .subject = subject,
         .decisive = is_error || (is_reviewed && subject->topics == TOPIC_SERIAL),
         .is_error = is_error,

@@ -39,3 +39,7 @@ struct complaint_list {
 struct complaint_list complaints_read(struct scene *scene, json_t *cases);
 /* A string member of the finding, or "". */
 NEVER_NULL const char *complaint_text(const struct complaint *complaint, const char *key);
+/* Or NULL. */
+const json_t *complaint_arg(const struct complaint *complaint, const char *key);
+/* Whether it is about the addresses of the name server of that name. */
+bool complaint_is_about(const struct complaint *complaint, const char *host);

@@ -18,6 +18,7 @@ static const struct diagnosis other_ns = {
     .fix = SAME_ZONE,
     .fix_of_all = "Decide which list of name servers is meant. Correct the delegation if it is the "
                   "zone's list, and the zone's NS records if it is not.",
+    .of_delegation = true,
 };
 static const struct diagnosis other_glue = {
     AILMENT_GLUE,
@@ -26,6 +27,23 @@ static const struct diagnosis other_glue = {
     .fix = SAME_ZONE,
     .fix_of_all = "Decide which addresses the server has. Correct the glue if they are the zone's, "
                   "and the zone's address records if they are not.",
+    .of_delegation = true,
+};
+static const struct diagnosis alias = {
+    AILMENT_GLUE,
+    "delegation-mismatch",
+    TOPIC_GLUE | TOPIC_DIFFERENCE,
+    .fix = SAME_ZONE,
+    .fix_of_all = "Replace the CNAME with the server's address records (RFC 2181, 10.3).",
+};
+static const struct diagnosis no_glue = {
+    AILMENT_NO_GLUE,
+    "delegation-mismatch",
+    TOPIC_NO_GLUE,
+    .fix = SAME_ZONE,
+    .fix_of_all = "Add to the glue each address at which a server inside the zone serves it, and "
+                  "remove any other from the zone.",
+    .of_delegation = true,
 };
 
 static bool read_serial(struct scene *scene, const struct path *path,
@@ -155,39 +173,60 @@ static const struct rrset *examine_ns(struct scene *scene, struct path *path)
 
 /* The first glue address of the question's type that the answer lacks, or NULL. */
 static const struct address *find_disowned(const struct nameserver *server, uint16_t type,
-                                           const struct message *message)
+                                           const struct rrset *rrset)
 {
-    const struct rrset *rrset = message_answer(message, server->name, type);
     FOR_EACH (address, server->addresses) {
         const struct record wanted = {.rdata = address->bytes, .rdata_size = address->size};
         if (type == (address_is_v6(address) ? LDNS_RR_TYPE_AAAA : LDNS_RR_TYPE_A) &&
-            !rrset_has(rrset, &wanted)) {
+            !server->resolved && !rrset_has(rrset, &wanted)) {
             return address;
         }
     }
     return NULL;
 }
 
-static const char *describe_glue(struct scene *scene, const struct question *question,
-                                 const struct message *message, const struct address *glue)
+/* Those of the RRset, less the glue of `server` if there is one. NULL if none is left. */
+static const char *list_addresses(struct scene *scene, const struct rrset *rrset,
+                                  const struct nameserver *server)
 {
-    const struct rrset *rrset = message_answer(message, question->name, question->type);
-    const char *given =
-        arena_format(&scene->arena, "no %s record", print_type(question->type).text);
-    if (message_answer(message, question->name, LDNS_RR_TYPE_CNAME) != NULL) {
-        given = "an alias (CNAME)";
-    } else if (rrset != NULL) {
-        struct print_list addresses = {0};
-        FOR_EACH (record, *rrset) {
-            struct address address;
-            if (record_address(*record, &address) && print_list_next(&addresses)) {
-                buffer_add_text(&addresses.text, address_format(&address).text);
-            }
+    const bool has_glue = server != NULL && !server->resolved;
+    struct print_list addresses = {0};
+    for (size_t i = 0; rrset != NULL && i < rrset->count; i++) {
+        struct address address;
+        if (record_address(rrset->items[i], &address) &&
+            !(has_glue && address_list_has(&server->addresses, &address)) &&
+            print_list_next(&addresses)) {
+            buffer_add_text(&addresses.text, address_format(&address).text);
         }
-        given = print_list_finish(&addresses, &scene->arena);
     }
-    return arena_format(&scene->arena, "has %s for %s but the delegation's glue has %s.", given,
-                        question->name, address_format(glue).text);
+    return addresses.count > 0 ? print_list_finish(&addresses, &scene->arena) : NULL;
+}
+
+/* It has no diagnosis where the answer is the glue. */
+static struct symptom compare_glue(struct scene *scene, const struct nameserver *server,
+                                   uint16_t type, const struct message *message)
+{
+    struct arena *arena = &scene->arena;
+    const struct rrset *rrset = message_answer(message, server->name, type);
+    const struct address *glue = find_disowned(server, type, rrset);
+    const char *given = list_addresses(scene, rrset, glue == NULL ? server : NULL);
+    if (glue == NULL) {
+        return given == NULL
+                   ? (struct symptom){0}
+                   : (struct symptom){
+                         &no_glue, .what = arena_format(
+                                       arena, "has %s for %s, which the delegation's glue lacks.",
+                                       given, server->name)};
+    }
+    const bool is_alias = message_answer(message, server->name, LDNS_RR_TYPE_CNAME) != NULL;
+    if (given == NULL) {
+        given = is_alias ? "an alias (CNAME)"
+                         : arena_format(arena, "no %s record", print_type(type).text);
+    }
+    return (struct symptom){is_alias ? &alias : &other_glue,
+                            .what = arena_format(arena,
+                                                 "has %s for %s but the delegation's glue has %s.",
+                                                 given, server->name, address_format(glue).text)};
 }
 
 /* A server that the zone does not list has no addresses in it either, which is no second fault. */
@@ -196,24 +235,23 @@ static void examine_glue(struct scene *scene, struct path *path, const struct rr
 {
     FOR_EACH (exchange, path->exchanges) {
         const struct question *question = &exchange->query->question;
-        if (question->type != LDNS_RR_TYPE_A && question->type != LDNS_RR_TYPE_AAAA) {
+        const struct nameserver *server = path_says_address_of(scene, path, exchange);
+        if (server == NULL || (ns != NULL && !lists_name(ns, server->name))) {
             continue;
         }
-        const struct nameserver *server =
-            delegation_nameserver(&scene->evidence->delegation, question->name);
-        const struct message *message = path_data(scene, path, exchange);
-        if (server == NULL || server->resolved || message == NULL ||
-            (message->flags & WIRE_AA) == 0 || (ns != NULL && !lists_name(ns, server->name))) {
-            continue;
+        struct symptom found =
+            compare_glue(scene, server, question->type, path_data(scene, path, exchange));
+        found.exchange = exchange;
+        if (found.diagnosis != NULL && path->symptoms[found.diagnosis->ailment] == NULL) {
+            scene_add_symptom(scene, path, &found);
         }
-        const struct address *disowned = find_disowned(server, question->type, message);
-        if (disowned == NULL && path_is_current(scene, path)) {
-            const uintptr_t key[] = {(uintptr_t)server, question->type};
+        /* An answer with a further address still confirms the glue. */
+        const enum ailment first_ill =
+            found.diagnosis != NULL ? found.diagnosis->ailment : AILMENT_COUNT;
+        for (enum ailment free_of = AILMENT_GLUE;
+             free_of < first_ill && path_is_current(scene, path); free_of++) {
+            const uintptr_t key[] = {(uintptr_t)server, question->type, free_of};
             map_put(&scene->arena, confirmed, key, sizeof(key))->value = scene;
-        } else if (disowned != NULL && path->symptoms[AILMENT_GLUE] == NULL) {
-            const char *what = describe_glue(scene, question, message, disowned);
-            scene_add_symptom(scene, path,
-                              &(struct symptom){&other_glue, 0, what, .exchange = exchange});
         }
     }
 }
@@ -222,10 +260,9 @@ static void examine_glue(struct scene *scene, struct path *path, const struct rr
 static bool is_confirmed(const struct scene *scene, const struct symptom *symptom,
                          const struct map *confirmed)
 {
-    const struct question *question = &symptom->exchange->query->question;
     const uintptr_t key[] = {
-        (uintptr_t)delegation_nameserver(&scene->evidence->delegation, question->name),
-        question->type};
+        (uintptr_t)path_says_address_of(scene, symptom->path, symptom->exchange),
+        symptom->exchange->query->question.type, symptom->diagnosis->ailment};
     return map_get(confirmed, key, sizeof(key)) != NULL;
 }
 
@@ -245,9 +282,10 @@ void examine_content(struct scene *scene)
         examine_glue(scene, *path, examine_ns(scene, *path), &confirmed);
     }
     FOR_EACH (path, scene->paths) {
-        const struct symptom *glue = (*path)->symptoms[AILMENT_GLUE];
-        if (glue != NULL && is_confirmed(scene, glue, &confirmed)) {
-            scene->right_somewhere[AILMENT_GLUE] = true;
+        for (enum ailment ailment = AILMENT_GLUE; ailment < AILMENT_COUNT; ailment++) {
+            const struct symptom *glue = (*path)->symptoms[ailment];
+            scene->right_somewhere[ailment] |=
+                glue != NULL && is_confirmed(scene, glue, &confirmed);
         }
     }
 }

@@ -44,6 +44,10 @@ static const struct diagnosis partly_lame =
     OF_DELIVERY(AILMENT_LAME, "lame", WRONG,
                 "Make the server answer every query for the zone, over UDP and TCP. Look for a "
                 "filter or load balancer that answers some itself.");
+static const struct diagnosis looping =
+    OF_DELIVERY(AILMENT_LAME, "other", WRONG,
+                "Point the alias at a name that is no alias. A wildcard matches its own target if "
+                "that does not exist.");
 static const struct diagnosis cache = OF_DELIVERY(
     AILMENT_LAME, "lame", WRONG | TOPIC_RECURSION,
     "Serve the zone from an authoritative server at this address, with no resolver before it.");
@@ -200,6 +204,11 @@ static struct symptom name_lameness(const struct delivery *delivery,
                                     print_type(question->type).text, queries);
     } else if (reply == REPLY_REFERRAL) {
         symptom.what = arena_format(arena, "gives only a referral to %s", queries);
+    } else if (message->rcode == LDNS_RCODE_SERVFAIL && (message->flags & WIRE_RA) == 0 &&
+               message_answer(message, question->name, LDNS_RR_TYPE_CNAME) != NULL) {
+        symptom.diagnosis = &looping;
+        symptom.what = arena_format(
+            arena, "gives SERVFAIL to %s, whose aliases loop or are too many.", queries);
     } else if (message->rcode == LDNS_RCODE_REFUSED) {
         symptom.what = arena_format(arena, "refuses %s", queries);
     } else {

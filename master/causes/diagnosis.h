@@ -22,6 +22,7 @@ enum topic {
     TOPIC_CONTENT = 1 << 15,    /* anything else that the zone holds */
     TOPIC_PRIVATE = 1 << 16,    /* an address that is not public */
     TOPIC_UNLISTED = 1 << 17,   /* only a spoiled exchange explains it */
+    TOPIC_NO_GLUE = 1 << 18,    /* an address that only the zone has */
 
     TOPICS_OF_SIGNING = TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_EXPIRY | TOPIC_DNSSEC_RECORDS |
                         TOPIC_KEY_SETS | TOPIC_DIFFERENCE,
@@ -44,6 +45,7 @@ enum ailment {
     AILMENT_STALE,
     AILMENT_NS,
     AILMENT_GLUE,
+    AILMENT_NO_GLUE,
     AILMENT_COUNT,
 };
 
@@ -59,14 +61,20 @@ static inline bool ailment_is_of_signing(enum ailment ailment)
     return ailment >= AILMENT_UNSIGNED && ailment <= AILMENT_SPLIT_KEYS && ailment != AILMENT_DS;
 }
 
+/* The zone and the delegation disagree. */
+static inline bool ailment_is_mismatch(enum ailment ailment)
+{
+    return ailment >= AILMENT_NS;
+}
+
 /* One thing that can be wrong. */
 struct diagnosis {
     enum ailment ailment;
     const char *kind;
-    unsigned explains; /* topics */
-    bool spoils;       /* and every finding about an exchange that shows it */
-    bool by_middlebox; /* something between a node and a sound server can cause it */
-    bool of_delegation;
+    unsigned explains;      /* topics */
+    bool spoils;            /* and every finding about an exchange that shows it */
+    bool by_middlebox;      /* something between a node and a sound server can cause it */
+    bool of_delegation;     /* with a fix_of_all, only where no server is right */
     const char *fix;        /* it must be safe whatever else is wrong */
     const char *fix_of_all; /* where no server is right, if that calls for another */
 };

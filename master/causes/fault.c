@@ -170,36 +170,57 @@ static bool is_within(const struct fault *fault, const struct fault *other)
     return 5 * shared >= 4 * fault->paths.count;
 }
 
-bool fault_disowns(struct scene *scene, const struct fault *fault, const struct target *target)
+static bool disputes_address(const struct scene *scene, const struct symptom *symptom,
+                             const struct target *target)
 {
-    const struct question *question = &fault->example.exchange->query->question;
-    const struct rrset *rrset =
-        message_answer(fault->example.message, question->name, question->type);
     const struct address *address = &target->server.address;
-    if (!target->delegated) {
-        return false;
-    }
-    if (ailment_of(fault) == AILMENT_GLUE) {
-        const struct nameserver *server =
-            delegation_nameserver(&scene->evidence->delegation, question->name);
-        const struct record wanted = {.rdata = address->bytes, .rdata_size = address->size};
-        return address_list_has(&server->addresses, address) && !rrset_has(rrset, &wanted) &&
-               address_is_v6(address) == (question->type == LDNS_RR_TYPE_AAAA);
-    }
-    FOR_EACH (record, *rrset) {
-        if (name_equal((*record)->target, target->server.name)) {
-            return false;
+    const struct record wanted = {.rdata = address->bytes, .rdata_size = address->size};
+    const uint16_t type = address_is_v6(address) ? LDNS_RR_TYPE_AAAA : LDNS_RR_TYPE_A;
+    FOR_EACH (exchange, symptom->path->exchanges) {
+        const struct nameserver *server = path_says_address_of(scene, symptom->path, exchange);
+        if (server == NULL || exchange->query->question.type != type) {
+            continue;
+        }
+        const struct message *message = evidence_answer(scene->evidence, exchange);
+        const bool in_zone = rrset_has(message_answer(message, server->name, type), &wanted);
+        if (!target->delegated ? in_zone
+                               : !in_zone && symptom->diagnosis->ailment == AILMENT_GLUE &&
+                                     address_list_has(&server->addresses, address)) {
+            return true;
         }
     }
-    return true;
+    return false;
 }
 
-static bool is_disowned(struct scene *scene, const struct fault *fault, const struct fault *by)
+bool fault_disputes(const struct scene *scene, const struct fault *fault,
+                    const struct target *target)
 {
+    if (ailment_of(fault) != AILMENT_NS) {
+        return disputes_address(scene, fault->symptom, target);
+    }
+    const char *name = target->server.name;
+    bool in_zone = false;
+    FOR_EACH (record, *message_answer(fault->example.message, scene->zone, LDNS_RR_TYPE_NS)) {
+        in_zone |= name_equal((*record)->target, name);
+    }
+    return target->delegated
+               ? !in_zone
+               : in_zone && delegation_nameserver(&scene->evidence->delegation, name) == NULL;
+}
+
+/* Nobody runs a server at a mistyped address, or at one that was given up. */
+static bool is_abandoned(const struct scene *scene, const struct fault *fault,
+                         const struct fault *mismatch)
+{
+    const struct target *last = NULL;
     FOR_EACH (path, fault->paths) {
-        if (!fault_disowns(scene, by, (*path)->target)) {
+        const struct target *target = (*path)->target;
+        if (target != last &&
+            (!fault_disputes(scene, mismatch, target) ||
+             (target->delegated ? !mismatch->everywhere : target_serves(scene, target)))) {
             return false;
         }
+        last = target;
     }
     return true;
 }
@@ -237,10 +258,8 @@ static bool follows_from(struct scene *scene, const struct fault *fault, const s
     if (other->near_nodes) {
         return is_within(fault, other) && (!fault->near_nodes || reason < ailment);
     }
-    /* Nobody runs a server at a mistyped address. */
-    if (reason == AILMENT_NS || reason == AILMENT_GLUE) {
-        return ailment_is_of_delivery(ailment) && other->everywhere &&
-               is_disowned(scene, fault, other);
+    if (ailment_is_mismatch(reason)) {
+        return ailment_is_of_delivery(ailment) && is_abandoned(scene, fault, other);
     }
     /* An old copy has old records. If its signatures no longer do, that is the graver news. */
     if (reason == AILMENT_STALE) {
@@ -267,6 +286,10 @@ struct fault_list faults_gather(struct scene *scene)
             if ((*fault)->behind == NULL && fault_root(*other) != *fault &&
                 follows_from(scene, *fault, *other)) {
                 (*fault)->behind = *other;
+                if (ailment_is_mismatch(ailment_of(*other)) &&
+                    !(*fault)->symptom->path->target->delegated) {
+                    (*other)->idle = *fault;
+                }
             }
             (*fault)->spared |= spares_the_stale(scene, *other, *fault);
         }

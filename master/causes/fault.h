@@ -10,10 +10,11 @@ struct fault {
     const struct symptom *symptom; /* the first; NULL for a fault that only findings show */
     struct path_list paths;
     struct observation example;
-    bool near_nodes;      /* it is on the way to the servers, not in them */
-    bool everywhere;      /* no server is right */
-    bool spared;          /* a stale copy, which loading the newest would break */
-    struct fault *behind; /* the fault that this one follows from, or NULL */
+    bool near_nodes;          /* it is on the way to the servers, not in them */
+    bool everywhere;          /* no server is right */
+    bool spared;              /* a stale copy, which loading the newest would break */
+    const struct fault *idle; /* of a server that, by this mismatch, only the zone lists */
+    struct fault *behind;     /* the fault that this one follows from, or NULL */
 
     const char *kind;
     const char *party;
@@ -36,6 +37,7 @@ struct fault_list {
 struct fault_list faults_gather(struct scene *scene);
 /* The fault itself, or the one that it follows from. */
 NEVER_NULL struct fault *fault_root(struct fault *fault);
-/* Whether the zone lists neither this address nor its name, as that fault of the delegation shows.
+/* Whether, by that mismatch, only one of the zone and the delegation has this address or its name.
  */
-bool fault_disowns(struct scene *scene, const struct fault *fault, const struct target *target);
+bool fault_disputes(const struct scene *scene, const struct fault *fault,
+                    const struct target *target);

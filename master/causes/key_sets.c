@@ -44,7 +44,7 @@ struct signer {
     const struct entry *keys;
     const struct signature_list *over_soa; /* or NULL */
     enum anchor anchor;
-    const struct record *unsigning; /* for ANCHOR_UNSIGNED */
+    const struct record *trusted; /* for ANCHOR_HOLDS and ANCHOR_UNSIGNED */
     struct path_list paths;
 };
 
@@ -78,6 +78,7 @@ static void find_anchor(struct scene *scene, struct signer *signer)
     FOR_EACH (signature, *signatures) {
         if (signature->timeless == SIGNATURE_VALID && has_ds(scene, signature->key)) {
             signer->anchor = ANCHOR_HOLDS;
+            signer->trusted = signature->key;
             return;
         }
         entry_point_signs |=
@@ -97,7 +98,7 @@ static void find_anchor(struct scene *scene, struct signer *signer)
         }
         if (signatures->count == 0 || (is_entry_point(*key) && !entry_point_signs)) {
             signer->anchor = ANCHOR_UNSIGNED;
-            signer->unsigning = *key;
+            signer->trusted = *key;
         }
     }
 }
@@ -131,6 +132,7 @@ static struct signer_list find_signers(struct scene *scene, const struct path_li
             continue;
         }
         find_anchor(scene, &found);
+        (*path)->keys.anchor = found.anchor == ANCHOR_HOLDS ? found.trusted : NULL;
         struct signer *signer = NULL;
         FOR_EACH (known, signers) {
             if (known->keys->rrset == found.keys->rrset && known->anchor == found.anchor &&
@@ -261,7 +263,7 @@ void examine_key_sets(struct scene *scene, const struct path_list *paths)
             note(scene, signer, &diagnosis_bad_signature,
                  arena_format(&scene->arena,
                               "has no RRSIG over its keys by key %u, which the delegation trusts.",
-                              signer->unsigning->key_tag));
+                              signer->trusted->key_tag));
         } else if (signer->anchor == ANCHOR_NONE && split == NULL && want_ds(scene, signer->keys)) {
             *LIST_PUSH(&scene->arena, without_ds) = *signer;
         }

@@ -11,6 +11,7 @@ enum { MAX_GROUPS = 64, MAX_SENTENCES = 2, RANK_COUNT = 10 };
 
 struct group {
     struct fault *fault;
+    struct fault *cause; /* that, or the one behind it */
     const struct complaint *lead;
     struct {
         LIST_OF(struct complaint *);
@@ -217,12 +218,31 @@ static struct fault *find_faulty_copy(const struct path_list *paths)
     return NULL;
 }
 
+/* A name server that is an alias has no addresses of its own, which is all that the group says. */
+static bool is_of_aliases(const struct group *group, const struct group *aliases)
+{
+    FOR_EACH (complaint, group->complaints) {
+        bool is_alias = false;
+        FOR_EACH (alias, aliases->complaints) {
+            const char *name = json_string_value(complaint_arg(*alias, "nsname"));
+            is_alias |= name != NULL && complaint_is_about(*complaint, name);
+        }
+        if (!is_alias && (*complaint)->subject != &subject_one_sided) {
+            return false;
+        }
+    }
+    return (group->lead->subject->topics & TOPIC_GLUE) != 0;
+}
+
 static struct fault *find_fault(const struct group_list *groups, const struct group *group)
 {
     const char *follows = group->lead->subject->follows;
     FOR_EACH (other, *groups) {
-        if (follows != NULL && strcmp(subject_name(other->lead), follows) == 0) {
-            return other->fault;
+        const char *name = subject_name(other->lead);
+        if ((follows != NULL && strcmp(name, follows) == 0) ||
+            (other->lead->subject != group->lead->subject && strcmp(name, "alias") == 0 &&
+             is_of_aliases(group, other))) {
+            return find_fault(groups, other);
         }
     }
     struct fault *copy = is_of_content(group->lead) ? find_faulty_copy(&group->fault->paths) : NULL;
@@ -316,8 +336,9 @@ static void describe(struct scene *scene, const struct group *group)
     } else {
         fault->keeps_advice = true;
     }
-    /* No server is to blame for a DS. */
-    if (subject->of_delegation && !is_odd && (subject->topics & (TOPIC_DS | TOPIC_CHAIN)) != 0) {
+    /* The servers that only tell of what is wrong with a DS or a name are not to blame. */
+    if (subject->of_delegation && !is_odd && subject->topics != TOPIC_PRIVATE &&
+        fault->paths.count > 0 && fault->paths.items[0]->target->delegated) {
         fault->paths.count = 0;
     }
 }
@@ -351,11 +372,15 @@ void leftovers_gather(struct scene *scene, struct fault_list *faults,
         }
     }
     FOR_EACH (group, groups) {
-        struct fault *fault = find_fault(&groups, group);
+        group->cause = find_fault(&groups, group);
         FOR_EACH (complaint, group->complaints) {
-            attach_credit(scene, *complaint, fault, (*complaint)->unexplained.count);
+            attach_credit(scene, *complaint, group->cause, (*complaint)->unexplained.count);
         }
         describe(scene, group);
         *LIST_PUSH(&scene->arena, *faults) = group->fault;
+    }
+    /* Findings that follow from others must not keep advice of their own. */
+    FOR_EACH (group, groups) {
+        group->cause->keeps_advice &= group->cause == group->fault;
     }
 }

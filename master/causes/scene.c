@@ -113,6 +113,30 @@ const struct message *path_data(const struct scene *scene, const struct path *pa
     return name_is_within(exchange->query->question.name, scene->zone) ? message : NULL;
 }
 
+const struct nameserver *path_says_address_of(const struct scene *scene, const struct path *path,
+                                              const struct exchange *exchange)
+{
+    const struct question *question = &exchange->query->question;
+    const bool asks = question->type == LDNS_RR_TYPE_A || question->type == LDNS_RR_TYPE_AAAA;
+    const struct message *message = asks ? path_data(scene, path, exchange) : NULL;
+    return message != NULL && (message->flags & WIRE_AA) != 0
+               ? delegation_nameserver(&scene->evidence->delegation, question->name)
+               : NULL;
+}
+
+bool target_serves(const struct scene *scene, const struct target *target)
+{
+    FOR_EACH (path, target->paths) {
+        FOR_EACH (exchange, (*path)->exchanges) {
+            if (path_shown(*path, exchange) == NULL && path_data(scene, *path, exchange) != NULL &&
+                (evidence_answer(scene->evidence, exchange)->flags & WIRE_AA) != 0) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 struct observation path_observation(const struct scene *scene, const struct path *path,
                                     const struct exchange *exchange)
 {

@@ -32,6 +32,7 @@ struct path {
         const struct exchange *exchange;       /* the DNSKEY answer, or NULL */
         const struct entry *entry;             /* NULL where that has none */
         const struct signature_list *over_soa; /* or NULL */
+        const struct record *anchor;           /* the key with a DS that signs them, or NULL */
     } keys;
     bool has_newest_serial;
     size_t last_complaint; /* kept by complaint.c */
@@ -84,6 +85,11 @@ bool path_is_spoiled(const struct path *path, const struct exchange *exchange);
 /* The exchange's answer, if it is one that shows what the server's zone holds. */
 const struct message *path_data(const struct scene *scene, const struct path *path,
                                 const struct exchange *exchange);
+/* The name server of the delegation whose A or AAAA the exchange settles, or NULL. */
+const struct nameserver *path_says_address_of(const struct scene *scene, const struct path *path,
+                                              const struct exchange *exchange);
+/* Whether any node got sound data of the zone from it, with authority. */
+bool target_serves(const struct scene *scene, const struct target *target);
 struct observation path_observation(const struct scene *scene, const struct path *path,
                                     const struct exchange *exchange);
 bool scene_asks_apex(const struct scene *scene, const struct exchange *exchange, uint16_t type);

@@ -13,6 +13,25 @@ const struct subject subject_optional_records = {
            "answer with its signed addresses under 1232 bytes.",
 };
 
+const struct subject subject_two_signers = {
+    .name = "two signers",
+    .summary = "The servers sign the DNSKEY RRset with different keys, each of which has a DS. DNS "
+               "allows that (RFC 8901, model 2), but ICANN's tests want the same keys everywhere.",
+    .fix = "Have every signer serve one DNSKEY RRset, with all their keys, signed by each key that "
+           "has a DS (RFC 8901, model 1). Remove no DS while a server relies on it.",
+};
+
+const struct subject subject_one_sided = {
+    .topics = TOPIC_NS | TOPIC_GLUE | TOPIC_NO_GLUE,
+    .is_pooled = true,
+    .of_delegation = true,
+    .is_secondary = true,
+    .name = "ns",
+    .kind = "delegation-mismatch",
+    .follows = "unresolved",
+    .fix = "Make the delegation and the zone list the same working servers and addresses.",
+};
+
 const struct subject subject_no_address = {
     .name = "no address",
     .of_delegation = true,
@@ -34,12 +53,13 @@ static const struct subject subjects[] = {
      .summary = "Too many queries are lost for the quorum, though no address or site is silent.",
      .fix = "Look for rate limits and congested links before the servers, then test again."},
 
-    {"_NS_CHILD$", TOPIC_NS | TOPIC_GLUE, .name = "too few servers", DELEGATION,
+    {"_NS_CHILD$", TOPIC_NS | TOPIC_GLUE, .name = "too few servers", DELEGATION, .is_pooled = true,
      .is_secondary = true, .follows = "unresolved"},
     {"_NS_DEL$ NO_ADDRESS_IN_FAMILY", 0, .name = "too few servers", DELEGATION,
      .follows = "unresolved"},
     {"^DEL_NS_SAME_IP", 0, .name = "shared address", DELEGATION},
-    {"SAME_IP", TOPIC_GLUE, .name = "shared address", DELEGATION, .is_secondary = true},
+    {"SAME_IP", TOPIC_GLUE | TOPIC_NO_GLUE, .name = "shared address", DELEGATION, .is_pooled = true,
+     .is_secondary = true},
     {"^A01_", TOPIC_PRIVATE, DELEGATION, .is_terse = true,
      .what = "has an address that is not public: a private, example or reserved one."},
     {"_ASN REVERSE PTR REFERRAL_SIZE NOT_TESTED LOOKUP_FAILED", 0, .name = NULL},
@@ -56,7 +76,7 @@ static const struct subject subjects[] = {
      .what = "leaves some queries unanswered."},
     {"DIFFERENT_SOURCE", TOPIC_UNANSWERED, .name = NULL},
     {"^UNEXPECTED_RCODE$", TOPIC_UNANSWERED | TOPIC_GLUE, .name = "loss"},
-    {"^NS_IS_CNAME", TOPIC_GLUE, .name = NULL},
+    {"^NS_IS_CNAME", TOPIC_GLUE, .name = "alias"},
     {"DNSSEC_DNS_QUERY_ERROR NO_RESPONSE_DNSKEY", TOPIC_UNANSWERED | TOPIC_DNSSEC_RECORDS,
      .name = "loss"},
     {"NO_RESPONSE SILENT UNJUDGED UNREACHABLE NO_ANSWER QUERY_FAILED RESPONSE_ERR ERROR_RESPONSE "
@@ -82,7 +102,7 @@ static const struct subject subjects[] = {
      .kind = "bad-signature"},
     {"^RESOLVER02", TOPIC_KEY_SETS, .name = "key sets", .kind = "split-keys"},
     {"^DNS_INCONSISTENT_", TOPIC_DIFFERENCE, .name = "difference"},
-    {"ALIAS_LOOP KEY_TAG_SHARED", TOPIC_CONTENT, .name = NULL},
+    {"ALIAS_LOOP KEY_TAG_SHARED NSDNAME", TOPIC_CONTENT, .name = NULL},
     {"TOO_MANY_RECORDS TOO_MANY_RRSETS", TOPIC_SIGNATURE, .name = "surplus"},
     {"^RESOLVER01", TOPIC_SIGNATURE, .name = "signature", .kind = "bad-signature"},
     {"RRSIG SIGNATURE SIGNED ^DS08_ ^DS09_ EXTRA_PROCESSING", TOPIC_SIGNATURE, .name = "signature",
@@ -95,8 +115,9 @@ static const struct subject subjects[] = {
     {"SERIAL", TOPIC_SERIAL, .name = "serial", .kind = "stale"},
     {"NS_DIFFERS NS_MISMATCH MULTIPLE_NS_SET EXTRA_NAME NAME_MISMATCH", TOPIC_NS, .name = "ns",
      .kind = "delegation-mismatch", DELEGATION},
-    {"GLUE ADDR_MISMATCH EXTRA_ADDRESS", TOPIC_GLUE, .name = "ns", .kind = "delegation-mismatch",
-     DELEGATION},
+    {"EXTRA_ADDRESS", TOPIC_GLUE | TOPIC_NO_GLUE, .name = "ns", .kind = "delegation-mismatch",
+     DELEGATION, .is_pooled = true},
+    {"GLUE ADDR_MISMATCH", TOPIC_GLUE, .name = "ns", .kind = "delegation-mismatch", DELEGATION},
     {"SOA_DIFFERS MULTIPLE_SOA", TOPIC_CONTENT, .name = "soa"},
     {"RNAME", TOPIC_CONTENT, .name = "rname"},
     {"MNAME", TOPIC_CONTENT, .name = "mname"},

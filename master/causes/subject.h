@@ -4,10 +4,11 @@
 #include "common/compiler.h"
 #include "master/causes/diagnosis.h"
 
-/* All but the first two are for findings that no fault explains. */
+/* All but the first three are for findings that no fault explains. */
 struct subject {
     const char *words; /* any one in the tag will do; ^ and $ stand for its ends */
     unsigned topics;   /* 0 where no fault of a server can explain it */
+    bool is_pooled;    /* it is drawn from all that a node was told, and names every teller */
     bool of_delegation;
     bool even_as_warning; /* a sound zone never has it */
     bool is_secondary;    /* another of its name says it better */
@@ -22,6 +23,10 @@ struct subject {
 
 /* Of a dns-zz-consistency finding that the evidence shows to be about such records alone. */
 extern const struct subject subject_optional_records;
+/* Of a finding that comes of servers that sign their keys with different keys, each with a DS. */
+extern const struct subject subject_two_signers;
+/* Of a finding about the servers of the zone or of the delegation, where the other's are right. */
+extern const struct subject subject_one_sided;
 /* Of any finding, where there was no server to ask. */
 extern const struct subject subject_no_address;
 

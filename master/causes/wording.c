@@ -141,11 +141,24 @@ static void keep_disowned(struct scene *scene, struct fault *fault)
 {
     fault->paths = (struct path_list){0};
     FOR_EACH (target, scene->targets) {
-        if (fault_disowns(scene, fault, *target)) {
+        if ((*target)->delegated && fault_disputes(scene, fault, *target)) {
             FOR_EACH (path, (*target)->paths) {
                 *LIST_PUSH(&scene->arena, fault->paths) = *path;
             }
         }
+    }
+}
+
+/* To make the delegation like the zone would send resolvers to a server that does not serve it. */
+static void describe_idle(struct scene *scene, struct fault *fault)
+{
+    fault->summary =
+        arena_format(&scene->arena, "%s %s", fault->summary, summarise(scene, fault->idle));
+    if (fault->everywhere) {
+        fault->party = "zone";
+        fault->paths = fault->idle->paths;
+        fault->fix = "If that server is retired or mistyped, correct the zone. If it is meant to "
+                     "serve the zone, make it do so before the delegation is changed to match.";
     }
 }
 
@@ -154,7 +167,9 @@ static void describe_symptom(struct scene *scene, struct fault *fault)
     const struct diagnosis *diagnosis = fault->symptom->diagnosis;
     const bool of_all = fault->everywhere && diagnosis->fix_of_all != NULL;
     fault->kind = diagnosis->kind;
-    fault->party = diagnosis->of_delegation ? "delegation" : "zone";
+    fault->party = diagnosis->of_delegation && (of_all || diagnosis->fix_of_all == NULL)
+                       ? "delegation"
+                       : "zone";
     fault->fix = of_all ? diagnosis->fix_of_all : diagnosis->fix;
     if (fault->spared) {
         fault->fix =
@@ -171,8 +186,9 @@ static void describe_symptom(struct scene *scene, struct fault *fault)
     }
     fault->summary = of_all ? with_stop(&scene->arena, "The zone", fault->symptom->what)
                             : summarise(scene, fault);
-    if (of_all && (diagnosis->ailment == AILMENT_NS || diagnosis->ailment == AILMENT_GLUE)) {
-        fault->party = "delegation";
+    if (fault->idle != NULL) {
+        describe_idle(scene, fault);
+    } else if (of_all && ailment_is_mismatch(diagnosis->ailment)) {
         keep_disowned(scene, fault);
     }
 }

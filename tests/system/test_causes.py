@@ -21,8 +21,8 @@ from lab import Bind, Master, Nsd, Nsec3, Responder, Zone
 from lab import publish as publish_zones
 from scenarios import language
 from scenarios.keys import KSK, SPARE_KSK, SPARE_ZSK, ZSK
-from scenarios.language import (DAY, NOW, SITE, Scenario, add, alter, drop, ds_of, flags, publish,
-                                refuse, reply, result, rewrite, serve, sign, when)
+from scenarios.language import (ABSENT, DAY, NOW, SITE, Scenario, add, alter, drop, ds_of, flags,
+                                publish, rcode, refuse, reply, result, rewrite, serve, sign, when)
 from scenarios.stand_in import TIMEOUT
 from scenarios.world import Internet, World
 from test_reports import flowed
@@ -31,6 +31,7 @@ pytestmark = pytest.mark.sanitized
 
 NODES = language.NODES[:10]
 THREE = {f"ns{number}": f"ns{number}" for number in (1, 2, 3)}
+TWO = {"ns1": "ns1", "ns2": "ns2"}
 ALL = "ns1 ns2 ns3"
 SELECTIONS = {"default": (), "rst": ("--suite", "rst")}
 RST = ("rst",)
@@ -166,16 +167,19 @@ class Trial:
     delegation: dict = field(default_factory=dict)
     selections: tuple = tuple(SELECTIONS)
     soak: bool = False
+    outside: str = ""  # What the master's resolver knows.
 
     def __add__(self, other):
         return Trial(f"{self.title} and {other.title}", self.causes + other.causes,
                      self.faults + other.faults, self.zone | other.zone,
                      self.delegation | other.delegation,
-                     tuple(set(self.selections) & set(other.selections)))
+                     tuple(set(self.selections) & set(other.selections)),
+                     outside=self.outside + other.outside)
 
     def world(self, name=""):
         return World(Scenario(self.title, self.faults, delegation=self.delegation, name=name,
-                              zone={"ns": THREE, "nsec3": Nsec3(), **self.zone}))
+                              zone={"ns": THREE, "nsec3": Nsec3(), **self.zone},
+                              outside=self.outside))
 
 
 def placed(name, server, nodes):
@@ -200,6 +204,27 @@ PROXY = near_nodes("a resolver", [
     when("", flags("RA"), for_outside_names(reply("NXDOMAIN", "RA")), nodes=SITE)])
 MULTI_SIGNER = [when("", serve(keys=[SPARE_KSK, SPARE_ZSK], records=publish(ZSK)), server="ns3")]
 OWN_SIGNER = {"records": publish(SPARE_ZSK)}
+BOTH_DS = {"ds": [ds_of(KSK), ds_of(SPARE_KSK)]}
+TWO_SIGNERS = Trial(
+    "RST wants the same keys at two signers",
+    [Cause("other", ALL, NODES, says="RFC 8901", like="ds-mismatch")],
+    MULTI_SIGNER, OWN_SIGNER, BOTH_DS, selections=RST)
+ALIAS = {"ns": THREE | {"ns1": ""}, "records": "ns1 CNAME ns2"}
+OUTSIDE_ALIAS = Trial(
+    "a name outside is an alias", [Cause("other", says="a.test. is an alias")],
+    zone={"ns": TWO | {"a.test.": ""}}, delegation={"ns": TWO | {"a.test.": "ns3"}},
+    outside="a.test CNAME b.test.\nb.test A 198.51.100.1\n", selections=RST)
+
+
+def mismatch(title, says, zone, delegated, server="", party="delegation", faults=()):
+    """Between the name servers of the zone and of the delegation, which only RST minds."""
+    cause = Cause("delegation-mismatch", server, NODES if server else (), party, says)
+    return Trial(title, [cause], list(faults), {"ns": zone}, {"ns": delegated}, selections=RST)
+
+
+NO_GLUE = mismatch("one of two servers has no glue", "glue lacks", TWO, TWO | {"ns2": ""})
+ABANDONED = mismatch("only the zone lists a dead server", "adds x.* answers nothing",
+                     THREE | {"x": "deep"}, THREE, "deep", "zone", [when("", drop, server="deep")])
 
 SOUND = [
     Trial("a sound zone", []),
@@ -208,10 +233,11 @@ SOUND = [
           selections=("default",)),
     Trial("one site has begun to sign with the new ZSK", [], zone={"records": publish(SPARE_ZSK)},
           faults=[when("", serve(keys=[KSK, SPARE_ZSK], records=publish(ZSK)), nodes=SITE)]),
-    Trial("a standby DS", [], delegation={"ds": [ds_of(KSK), ds_of(SPARE_KSK)]},
-          selections=("default",)),
-    Trial("two signers", [], MULTI_SIGNER, OWN_SIGNER, {"ds": [ds_of(KSK), ds_of(SPARE_KSK)]},
-          selections=("default",)),
+    Trial("a standby DS", [], delegation=BOTH_DS, selections=("default",)),
+    Trial("two signers", [], MULTI_SIGNER, OWN_SIGNER, BOTH_DS, selections=("default",)),
+    Trial("two signers that took the advice", [],
+          [when("", serve(keys=[KSK, SPARE_KSK, SPARE_ZSK], records=publish(ZSK)), server="ns3")],
+          OWN_SIGNER | {"keys": [KSK, SPARE_KSK, ZSK]}, BOTH_DS, selections=RST),
 ]
 SINGLE = [
     *sample((placed(name, *PLACES[place]) for name, each in ILLS.items() for place in PLACES
@@ -237,9 +263,30 @@ SINGLE = [
     *(Trial(f"{name} at a site that hosts every server", [Cause(ILLS[name].kind, ALL, SITE)],
             [*ILLS[name].at("", SITE), when("", nsid("far"), nodes=SITE)])
       for name in ("REFUSED", "unsigned")),
-    Trial("RST wants each DS and the same keys at both of two signers",
-          [Cause("other", party="delegation", like="ds-mismatch"), Cause("other", "ns3", NODES)],
-          MULTI_SIGNER, OWN_SIGNER, {"ds": [ds_of(KSK), ds_of(SPARE_KSK)]}, selections=RST),
+    TWO_SIGNERS, OUTSIDE_ALIAS, NO_GLUE, ABANDONED,
+    Trial("two signers that share no keys", [Cause("split-keys", "ns3", NODES)],
+          [when("", serve(keys=[SPARE_KSK, SPARE_ZSK]), server="ns3")], delegation=BOTH_DS),
+    mismatch("no glue for IPv6", "glue lacks", THREE, {name: f"{name}.v4" for name in THREE}),
+    mismatch("one of two servers is delegated", "adds ns2", TWO, {"ns1": "ns1"}),
+    mismatch("only the zone lists a lame server", "adds x.* refuses", THREE | {"x": "deep"}, THREE,
+             "deep", "zone"),
+    *(mismatch(f"the zone has {what} address, which is dead", "answers nothing",
+               THREE | {"ns1": f"{kept} deep.v4"}, THREE, "deep.v4", "zone", ABANDONED.faults)
+      for what, kept in (("a further", "ns1"), ("another", "ns1.v6"))),
+    Trial("the glue has a server's old addresses",
+          [Cause("delegation-mismatch", "deep", NODES, "delegation")],
+          ABANDONED.faults, delegation={"ns": THREE | {"ns2": "deep"}}),
+    Trial("a name inside is an alias", [Cause("delegation-mismatch", "ns1", NODES, says="alias")],
+          zone=ALIAS, delegation={"ns": THREE}),
+    Trial("a name is an alias at one site", [Cause("delegation-mismatch", "ns2", SITE)],
+          [when("", serve(**ALIAS), server="ns2", nodes=SITE)]),
+    Trial("one site has an alias for one type",
+          [Cause("bad-signature", "ns2", SITE, says="CNAME")],
+          [when("ns1 A", reply("NOERROR", "AA", answer="ns1 CNAME ns2"), server="ns2", nodes=SITE)],
+          selections=RST),
+    *(Trial(f"a loop of aliases, with {code}", [Cause("other", ALL, NODES, says="aliases.* loop")],
+            [when(ABSENT, rcode(code))], {"records": "* CNAME loop"}, selections=("default",))
+      for code in ("NOERROR", "SERVFAIL")),
     Trial("a private address", [Cause("unreachable", "ns3.v4", NODES, "delegation")],
           [when("", drop, result(error="refused by the agent's policy"), server="ns3.v4")]),
     Trial("one site has an unsigned copy with a higher serial", [Cause("unsigned", "ns2", SITE)],
@@ -248,7 +295,7 @@ SINGLE = [
           [when("@ NS", add("answer", "@ NS other.test."), server="ns3")]),
     Trial("a DS for no key, beside a good one",
           [Cause("other", party="delegation", like="ds-mismatch")],
-          delegation={"ds": [ds_of(KSK), ds_of(SPARE_KSK)]}, selections=RST),
+          delegation=BOTH_DS, selections=RST),
     Trial("optional records", [Cause("other", "ns3", NODES, says="optional records")],
           [when("@ SOA", add("additional", "ns1 A {ns1.v4}"), server="ns3")], selections=("rst",)),
     Trial("NSEC3 iterations and salt", [Cause("other", ALL, NODES, says="iteration")],
@@ -266,6 +313,15 @@ PAIRS = [
     placed("dead", "ns2", SITE) + placed("dead", "ns3", NODES),
     placed("REFUSED", "ns2", NODES) + placed("SERVFAIL", "ns3", NODES),
     placed("expired", "ns2", NODES[:2]) + PROXY,
+    TWO_SIGNERS + placed("no TCP", "ns2", SITE),
+    ABANDONED + placed("REFUSED", "ns3", NODES),
+    NO_GLUE + placed("expired", "ns2", SITE),
+    replace(OUTSIDE_ALIAS, title="one name outside is an alias, and another does not exist",
+            causes=[*OUTSIDE_ALIAS.causes, Cause("delegation-mismatch", party="delegation")],
+            zone={"ns": {"ns1": "ns1", "a.test.": "", "c.test.": ""}},
+            delegation={"ns": {"ns1": "ns1", "a.test.": "ns2", "c.test.": "ns3"}}),
+    mismatch("only the zone lists a server", "adds x", THREE | {"x": "extra"}, THREE)
+    + placed("no TCP", "extra", NODES),
     *(placed(first, "ns3", NODES) + placed(second, "ns3", NODES) for first, second in (
         ("no TCP", "expired"), ("no TCP", "echoes an option"), ("stale", "recursion"),
         ("recursion", "echoes an option"), ("FORMERR to options", "no TCP"))),
@@ -340,7 +396,8 @@ def test_causes(campaign, selection, trial):
         assert any(re.search(expected.says, each["summary"]) for each in causes
                    if each["kind"] == expected.kind), told
     for cause in causes:
-        assert cause["dig"].startswith("dig @") and cause["cases"]
+        assert cause["cases"]
+        assert "test." in cause["summary"] if trial.outside else cause["dig"].startswith("dig @")
     for case in report["cases"]:
         grave = [each for each in case["findings"] if each["level"] == "ERROR"
                  or case["outcome"] == "review" and each["tag"] == "DNS19_SERIAL_DIFFERS"]
