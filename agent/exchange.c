@@ -57,6 +57,20 @@ void exchange_cancel(struct exchange *exchange)
     uv_close((uv_handle_t *)&exchange->timer, free_exchange);
 }
 
+static bool is_answered(const struct exchange *exchange)
+{
+    return exchange->finished && exchange->error == NULL && exchange->error_code == 0;
+}
+
+static void offer_connection(struct exchange *exchange)
+{
+    if (exchange->tcp && is_answered(exchange) && exchange->received.size == 0 &&
+        exchange->handlers->take_connection(exchange->context, exchange->socket.fd)) {
+        poller_set(exchange->poller, &exchange->socket, 0);
+        exchange->socket.fd = -1;
+    }
+}
+
 static void report(struct exchange *exchange)
 {
     const uint64_t rtt_us = (uv_hrtime() - exchange->started_ns) / 1000;
@@ -77,11 +91,30 @@ static void report(struct exchange *exchange)
         .foreign_size = exchange->foreign_response.size,
         .foreign_source = exchange->foreign_source,
     };
+    offer_connection(exchange);
     exchange->handlers->done(exchange->context, &result);
     exchange_cancel(exchange);
 }
 
 static void on_period_end(uv_timer_t *timer);
+
+static void start_timer(struct exchange *exchange, uint64_t delay_ms)
+{
+    uv_update_time(exchange->timer.loop);
+    uv_timer_start(&exchange->timer, on_period_end, delay_ms, 0);
+}
+
+/* A server need not take a second query on a connection, so it is not blamed for one. */
+static void start_over(struct exchange *exchange)
+{
+    exchange_close_socket(exchange);
+    exchange->inherited = exchange->finished = false;
+    exchange->connections = 0;
+    exchange->response.size = 0;
+    exchange->started_ns = uv_hrtime();
+    tcp_connect(exchange);
+    start_timer(exchange, period_ms(exchange));
+}
 
 static void watch(struct exchange *exchange)
 {
@@ -95,18 +128,16 @@ static void watch(struct exchange *exchange)
 /* False when the exchange is over. */
 static bool carry_on(struct exchange *exchange)
 {
+    if (exchange->inherited && (exchange->finished || exchange->socket.fd < 0) &&
+        !is_answered(exchange)) {
+        start_over(exchange);
+    }
     watch(exchange);
     const bool finished = exchange->finished;
     if (finished) {
         report(exchange);
     }
     return !finished;
-}
-
-static void start_timer(struct exchange *exchange, uint64_t delay_ms)
-{
-    uv_update_time(exchange->timer.loop);
-    uv_timer_start(&exchange->timer, on_period_end, delay_ms, 0);
 }
 
 static void hold(struct exchange *exchange)
@@ -143,8 +174,16 @@ static void on_ready(void *exchange)
 static void on_period_end(uv_timer_t *timer)
 {
     struct exchange *exchange = timer->data;
+    const bool was_inherited = exchange->inherited;
     /* Timers run before sockets, so on a starved node the response may be waiting already. */
     if (!advance(exchange)) {
+        return;
+    }
+    if (was_inherited) {
+        if (exchange->inherited) {
+            start_over(exchange);
+        }
+        carry_on(exchange);
         return;
     }
     if (++exchange->period == PERIODS) {
@@ -187,13 +226,18 @@ static struct exchange *new_exchange(struct poller *poller, const struct proto_q
     return exchange;
 }
 
+static int open_socket(const struct proto_query *query)
+{
+    return query->any_source && !query->tcp ? network_open_unconnected(&query->target)
+                                            : network_connect(&query->target, query->tcp);
+}
+
 struct exchange *exchange_start(struct poller *poller, const struct proto_query *query,
-                                uint32_t timeout_ms, const struct exchange_handlers *handlers,
-                                void *context)
+                                uint32_t timeout_ms, int connection,
+                                const struct exchange_handlers *handlers, void *context)
 {
     const uint64_t now = uv_hrtime();
-    const int fd = query->any_source && !query->tcp ? network_open_unconnected(&query->target)
-                                                    : network_connect(&query->target, query->tcp);
+    const int fd = connection >= 0 ? connection : open_socket(query);
     if (fd < 0 && network_is_short(-fd)) {
         return NULL;
     }
@@ -202,6 +246,7 @@ struct exchange *exchange_start(struct poller *poller, const struct proto_query 
     exchange->context = context;
     exchange->timeout_ms = timeout_ms;
     exchange->started_ns = now;
+    exchange->inherited = connection >= 0;
     if (query->tcp) {
         tcp_begin(exchange, fd);
     } else {

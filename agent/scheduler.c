@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/queue.h>
+#include <unistd.h>
 
 #include "agent/exchange.h"
 #include "agent/targets.h"
@@ -19,6 +20,8 @@ enum {
     /* A client may hold this many sockets for each that is free, and a lane one. Whatever waits
      * for a dead address therefore leaves sockets for the rest. */
     CLIENT_SHARE = 8,
+    /* New connections are paced slower than queries, so that most queries find one to reuse. */
+    QUERIES_PER_CONNECTION = 4,
 };
 
 /* A query that has not been sent. */
@@ -41,6 +44,8 @@ struct lane {
     struct target *target;
     STAILQ_HEAD(, job) jobs;
     size_t flights;
+    int connection; /* kept open for the first job, or -1 */
+    struct pace connecting;
     TAILQ_ENTRY(lane) link;
 };
 
@@ -71,6 +76,7 @@ struct scheduler_client {
 struct scheduler {
     struct poller *poller;
     struct scheduler_limits limits;
+    struct pace_limit connection_limit;
     struct pace total;
     struct targets targets;
     size_t free_sockets;
@@ -97,6 +103,7 @@ static struct lane *open_lane(struct scheduler_client *client, const struct addr
     struct lane *lane = alloc_array(1, sizeof(*lane));
     lane->address = *address;
     lane->client = client;
+    lane->connection = -1;
     lane->target = targets_acquire(&client->scheduler->targets, address);
     STAILQ_INIT(&lane->jobs);
     alloc_check(tsearch(lane, &client->lane_tree, targets_compare));
@@ -148,6 +155,18 @@ static bool may_read(void *context)
     return false;
 }
 
+/* RFC 7766, 6.2.1. A new connection for each query would overflow a server's queue of them. */
+static bool take_connection(void *context, int fd)
+{
+    struct lane *lane = ((struct flight *)context)->lane;
+    if (lane->connection >= 0 || STAILQ_EMPTY(&lane->jobs) || !STAILQ_FIRST(&lane->jobs)->tcp) {
+        return false;
+    }
+    lane->connection = fd;
+    wake(lane->client->scheduler);
+    return true;
+}
+
 static void on_done(void *context, struct proto_result *result)
 {
     struct flight *flight = context;
@@ -165,9 +184,21 @@ static bool must_wait(struct scheduler *scheduler, uint64_t wait)
     return wait > 0;
 }
 
+static bool needs_connection(const struct lane *lane)
+{
+    return STAILQ_FIRST(&lane->jobs)->tcp && lane->connection < 0;
+}
+
+static bool is_due(struct scheduler *scheduler, const struct lane *lane, uint64_t now)
+{
+    return !must_wait(scheduler, pace_wait(&lane->target->pace, &scheduler->limits.target, now)) &&
+           !(needs_connection(lane) &&
+             must_wait(scheduler, pace_wait(&lane->connecting, &scheduler->connection_limit, now)));
+}
+
 static bool launch(struct lane *lane, uint64_t now)
 {
-    static const struct exchange_handlers handlers = {may_read, on_done};
+    static const struct exchange_handlers handlers = {may_read, take_connection, on_done};
     struct scheduler_client *client = lane->client;
     struct scheduler *scheduler = client->scheduler;
     const struct job *job = STAILQ_FIRST(&lane->jobs);
@@ -180,14 +211,18 @@ static bool launch(struct lane *lane, uint64_t now)
 
     struct flight *flight = alloc_array(1, sizeof(*flight));
     *flight = (struct flight){.lane = lane, .batch = job->batch, .index = job->index};
-    flight->exchange =
-        exchange_start(scheduler->poller, &query, job->timeout_ms, &handlers, flight);
+    flight->exchange = exchange_start(scheduler->poller, &query, job->timeout_ms, lane->connection,
+                                      &handlers, flight);
     if (flight->exchange == NULL) {
         free(flight);
         must_wait(scheduler, SHORTAGE_WAIT);
         return false;
     }
     TAILQ_INSERT_TAIL(&client->flying, flight, link);
+    if (needs_connection(lane)) {
+        pace_take(&lane->connecting, &scheduler->connection_limit, now);
+    }
+    lane->connection = -1;
     lane->flights++;
     client->flights++;
     scheduler->free_sockets--;
@@ -217,8 +252,7 @@ static bool serve(struct scheduler_client *client, uint64_t now)
         struct lane *lane = TAILQ_FIRST(&client->lanes);
         TAILQ_REMOVE(&client->lanes, lane, link);
         TAILQ_INSERT_TAIL(&client->lanes, lane, link);
-        if (has_share(scheduler, lane->flights, 1) &&
-            !must_wait(scheduler, pace_wait(&lane->target->pace, &scheduler->limits.target, now))) {
+        if (has_share(scheduler, lane->flights, 1) && is_due(scheduler, lane, now)) {
             return launch(lane, now);
         }
     } while (TAILQ_FIRST(&client->lanes) != first);
@@ -274,6 +308,8 @@ struct scheduler *scheduler_new(struct poller *poller, const struct scheduler_li
     struct scheduler *scheduler = alloc_array(1, sizeof(*scheduler));
     scheduler->poller = poller;
     scheduler->limits = *limits;
+    scheduler->connection_limit = (struct pace_limit){
+        .per_second = limits->target.per_second / QUERIES_PER_CONNECTION + 1, .burst = 1};
     scheduler->free_sockets = sockets;
     targets_init(&scheduler->targets);
     TAILQ_INIT(&scheduler->waiting);
@@ -357,6 +393,9 @@ void scheduler_leave(struct scheduler_client *client)
     }
     for (struct lane *lane = TAILQ_FIRST(&client->lanes), *next = NULL; lane != NULL; lane = next) {
         next = TAILQ_NEXT(lane, link);
+        if (lane->connection >= 0) {
+            close(lane->connection);
+        }
         while (!STAILQ_EMPTY(&lane->jobs)) {
             drop_first_job(lane);
         }

@@ -77,6 +77,7 @@ static void take_messages(struct exchange *exchange)
             break;
         }
         if (exchange_take_reply(exchange, message, size)) {
+            buffer_consume(&exchange->received, cursor.at);
             return;
         }
     }

@@ -241,6 +241,39 @@ def test_a_connection_dropped_once_is_retried(agent, responder):
     assert "error" not in result and result["attempts"] == 2
 
 
+def tcp_series(responder, count):
+    return [query(responder.host.ipv4, f"q{number}.", tcp=True) for number in range(count)]
+
+
+def test_waiting_tcp_queries_reuse_a_connection(responder):
+    with Session("--target-rate", "1") as agent:
+        results = agent.ask(tcp_series(responder, 12), NEVER)
+    assert [each["response"] for each in results] == [echo(each) for each in responder.queries]
+    assert len({each.peer for each in responder.queries}) < 6
+
+
+@pytest.mark.parametrize("second", [
+    lambda got: None, lambda got: got.hang_up(), lambda got: echo(got)[:-3],
+    lambda got: got.send(b"\xff")], ids=["silence", "close", "malformed", "part"])
+def test_a_server_need_not_take_a_second_query_on_a_connection(responder, second):
+    def script(got):
+        is_first = [each.peer for each in responder.queries].count(got.peer) == 1
+        return echo(got) if is_first else second(got)
+
+    responder.script = script
+    with Session("--target-rate", "1") as agent:
+        results = agent.ask(tcp_series(responder, 4), 6000)
+    assert [(each.get("error"), each["attempts"]) for each in results] == [(None, 1)] * 4
+    assert len(responder.queries) > 4
+
+
+def test_a_fault_on_a_reused_connection_is_confirmed_on_a_new_one(responder):
+    responder.script = lambda got: echo(got) if got.name == "q0." else None
+    with Session("--target-rate", "1") as agent:
+        assert agent.errors(tcp_series(responder, 2), AMPLE) == [None, "timeout after connecting"]
+    assert len({each.peer for each in responder.queries if each.name == "q1."}) == 2
+
+
 def test_a_closed_port_fails_at_once(agent, lab):
     host = lab.host("closed")
     queries = [query(address, tcp=tcp) for address in host.addresses for tcp in (False, True)]
