@@ -7,7 +7,7 @@
 #include "master/campaign/archive.h"
 #include "master/campaign/stop_signals.h"
 
-enum { TICK_MS = 100 };
+enum { TICK_MS = 20, TICKS_PER_PROGRESS = 5 };
 
 struct campaign {
     const struct campaign_plan *plan;
@@ -15,6 +15,7 @@ struct campaign {
     uv_loop_t loop;
     struct stop_signals signals;
     uv_timer_t ticker;
+    uint32_t ticks;
     struct resolver *node_resolver;
     struct resolver *resolver;
     struct fleet *fleet;
@@ -48,9 +49,9 @@ static void on_signal(uv_signal_t *handle, int number)
 
 static void on_tick(uv_timer_t *timer)
 {
-    const struct campaign *campaign = timer->data;
+    struct campaign *campaign = timer->data;
     collect_tick(campaign->collector);
-    if (campaign->plan->show_progress != NULL) {
+    if (campaign->plan->show_progress != NULL && ++campaign->ticks % TICKS_PER_PROGRESS == 0) {
         const struct progress progress = collect_progress(campaign->collector);
         campaign->plan->show_progress(campaign->plan, &progress, campaign->archive.finished);
     }

@@ -5,6 +5,7 @@
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "master/campaign/lookups.h"
+#include "master/campaign/ramp.h"
 #include "master/campaign/reuse.h"
 #include "master/campaign/window.h"
 #include "master/fleet/duplicates.h"
@@ -42,7 +43,7 @@ struct zone {
 struct member {
     size_t next_zone;
     size_t zones_done;
-    bool working; /* greeted, and not lost */
+    enum { MEMBER_WAITING, MEMBER_WORKING, MEMBER_LOST } state;
     struct window window;
     struct reuse reuse;
     struct fleet_greeting greeting;
@@ -55,6 +56,7 @@ struct collector {
     size_t zone_count;
     struct member *members;
     size_t node_count;
+    struct ramp ramp;
     collect_callback *collected;
     void *context;
     struct progress progress;
@@ -112,6 +114,19 @@ static void start_zones(struct collector *collector, size_t node)
     }
 }
 
+static void start_nodes(struct collector *collector)
+{
+    size_t node = 0;
+    while (ramp_next(&collector->ramp, monotonic_ms(), &node)) {
+        struct member *member = &collector->members[node];
+        if (member->state == MEMBER_WAITING) {
+            member->state = MEMBER_WORKING;
+            member->window = window_new();
+            start_zones(collector, node);
+        }
+    }
+}
+
 static void finish_task(struct task *task, const char *unavailable)
 {
     struct collector *collector = task->zone->collector;
@@ -135,21 +150,22 @@ static uint64_t budget_ms(const struct task *task, size_t count, uint64_t timeou
 }
 
 /* Opens the round's exchanges, and leaves in `task->queries` those that must be sent: one at
- * least, since it is the agent's reply that ends a round. */
+ * least, since it is the agent's reply that ends a round. TCP comes last, when the agent has spent
+ * its burst and paces them: a server may queue as few as ten new connections, as Knot does. */
 static size_t open_round(struct task *task, const struct wants *wants)
 {
     struct member *member = &task->zone->collector->members[task->node];
     const size_t wanted = wants->queries.count;
-    task->queries = wants->queries.items;
-    witness_add_exchanges(witness_of(task), task->queries, wanted, ++task->round);
-    if (member->reuse.answers.count == 0) {
-        return wanted;
-    }
+    witness_add_exchanges(witness_of(task), wants->queries.items, wanted, ++task->round);
     const struct query **unsent = arena_array(&task->arena, wanted, sizeof(*unsent));
     size_t count = 0;
-    FOR_EACH (query, wants->queries) {
-        if (count == 0 || !reuse_record(&member->reuse, task->zone->inquiry, task->node, *query)) {
-            unsent[count++] = *query;
+    for (int tcp = 0; tcp <= 1; tcp++) {
+        FOR_EACH (query, wants->queries) {
+            if ((*query)->question.tcp == tcp &&
+                (count == 0 ||
+                 !reuse_record(&member->reuse, task->zone->inquiry, task->node, *query))) {
+                unsent[count++] = *query;
+            }
         }
     }
     window_remove(&member->window, wanted - count, task->epoch);
@@ -199,8 +215,6 @@ static void follow_up(struct task *task)
     if (under_way.addresses || (under_way.records && wants.queries.count == 0)) {
         task->state = TASK_RESOLVING;
     } else if (wants.queries.count > 0) {
-        wants.queries.items = arena_copy(&task->arena, wants.queries.items,
-                                         wants.queries.count * sizeof(*wants.queries.items));
         task->epoch = window_add(&task->zone->collector->members[task->node].window,
                                  wants.queries.count, monotonic_ms());
         ask(task, &wants);
@@ -226,9 +240,8 @@ static void on_ready(void *context, size_t node, const struct fleet_greeting *gr
 {
     struct collector *collector = context;
     collector->members[node].greeting = fleet_greeting_copy(&collector->arena, greeting);
-    collector->members[node].working = true;
-    collector->members[node].window = window_new();
-    start_zones(collector, node);
+    ramp_arrive(&collector->ramp, node);
+    start_nodes(collector);
 }
 
 static void on_routes(void *context, size_t node, void *cookie, const struct proto_routes *routes)
@@ -259,6 +272,8 @@ static void on_result(void *context, size_t node, void *cookie, size_t index,
     window_remove(&collector->members[node].window, 1, task->epoch);
     window_learn(&collector->members[node].window, result, monotonic_ms());
     start_zones(collector, node);
+    ramp_count_result(&collector->ramp, node);
+    start_nodes(collector);
 }
 
 static void on_answered(void *context, size_t node, void *cookie)
@@ -275,7 +290,7 @@ static void on_lost(void *context, size_t node, const char *reason)
 {
     struct collector *collector = context;
     collector->progress.nodes_lost++;
-    collector->members[node].working = false;
+    collector->members[node].state = MEMBER_LOST;
     for (size_t i = 0; i < collector->zone_count; i++) {
         struct task *task = &collector->zones[i].tasks[node];
         if (task->state != TASK_DONE) {
@@ -302,6 +317,8 @@ struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
     };
     collector->members = arena_array(arena, node_count, sizeof(struct member));
     collector->zones = arena_array(arena, zone_count, sizeof(struct zone));
+    collector->ramp = ramp_new(arena, node_count, inquiries[0].first_round.queries.count,
+                               inquiries[0].addresses.count);
     for (size_t i = 0; i < zone_count; i++) {
         struct zone *zone = &collector->zones[i];
         *zone = (struct zone){
@@ -325,11 +342,12 @@ void collect_tick(struct collector *collector)
 {
     const uint64_t now = monotonic_ms();
     for (size_t node = 0; node < collector->node_count; node++) {
-        if (collector->members[node].working) {
+        if (collector->members[node].state == MEMBER_WORKING) {
             window_tick(&collector->members[node].window, now);
             start_zones(collector, node);
         }
     }
+    start_nodes(collector);
 }
 
 struct progress collect_progress(const struct collector *collector)

@@ -20,7 +20,7 @@ struct collector;
 NEVER_NULL struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
                                            struct inquiry *inquiries, size_t zone_count,
                                            collect_callback *collected, void *context);
-/* To be called several times a second. */
+/* To be called every few hundredths of a second. */
 void collect_tick(struct collector *collector);
 struct progress collect_progress(const struct collector *collector);
 /* Once the fleet and the resolver are closed. */
