@@ -1,6 +1,8 @@
 """The benchmarks. Each yields figures, with the targets that they have at full size."""
 
 import signal
+import sqlite3
+from contextlib import closing
 from typing import Callable, Sequence
 
 from lab import AGENT_COMMAND, PDT_CASES, Knot, Master, Zone, publish, wait_until
@@ -94,9 +96,17 @@ def store(bench: Workbench) -> Figures:
 
 
 def _run_rst(bench: Workbench, master: Master, zone: Zone, nodes: Nodes | None) -> Cost:
-    # The lab's addresses are not public, and NSD and Knot differ in their optional records.
-    return bench.run_campaign(master, zone, nodes, failing=["ADDRESS01", "dns-zz-consistency"],
+    # The lab's addresses are not public, the zone has no mail, and NSD and Knot differ in their
+    # optional records.
+    return bench.run_campaign(master, zone, nodes,
+                              failing=["ADDRESS01", "SYNTAX06", "dns-zz-consistency"],
                               options=["--suite", "rst", "--resolver", bench.zonemaster.root])
+
+
+def _late_queries(master: Master) -> int:
+    with closing(sqlite3.connect(master.db)) as db:
+        return int(db.execute("SELECT count(*) FROM v_answers WHERE error IS NOT NULL OR rtt_ms > "
+                              "CASE ended_over WHEN 'udp' THEN 1000 ELSE 3000 END").fetchone()[0])
 
 
 def rst(bench: Workbench) -> Figures:
@@ -109,6 +119,7 @@ def rst(bench: Workbench) -> Figures:
     yield ratio("against `parallel-ssh true`", ours.wall, theirs.wall, 1.6)
     yield from _master_figures(ours, cpu=2, memory=64)
     yield _store_size(masters[0], 3)
+    yield Figure("queries too slow for RST", max(map(_late_queries, masters)), "", 0)
 
 
 def rst_local(bench: Workbench) -> Figures:
