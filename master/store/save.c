@@ -138,16 +138,29 @@ static struct value response_number(const struct response *response)
     return response != NULL ? value_integer(response->number) : value_null();
 }
 
+static void save_exchange(struct saver *saver, const struct witness *node,
+                          const struct exchange *exchange)
+{
+    PUT(saver, node_number(saver, node), value_integer(exchange->query->number),
+        value_integer(exchange->round), response_number(exchange->response),
+        value_integer(exchange->message_id), value_integer(exchange->tcp),
+        value_integer(exchange->truncated), value_integer(exchange->attempts),
+        value_integer(exchange->rtt_us), value_integer(exchange->received_ms),
+        value_text(exchange->error));
+}
+
+/* These are most of a store. SQLite leaves an eighth of each page free when rows come in key order,
+ * so every tenth row comes later, and fills it. */
 static void save_exchanges(struct saver *saver)
 {
-    FOR_EACH (node, saver->evidence->nodes) {
-        FOR_EACH (exchange, node->exchanges) {
-            PUT(saver, node_number(saver, node), value_integer(exchange->query->number),
-                value_integer(exchange->round), response_number(exchange->response),
-                value_integer(exchange->message_id), value_integer(exchange->tcp),
-                value_integer(exchange->truncated), value_integer(exchange->attempts),
-                value_integer(exchange->rtt_us), value_integer(exchange->received_ms),
-                value_text(exchange->error));
+    for (int late = 0; late <= 1; late++) {
+        size_t row = 0;
+        FOR_EACH (node, saver->evidence->nodes) {
+            FOR_EACH (exchange, node->exchanges) {
+                if ((++row % 10 == 0) == late) {
+                    save_exchange(saver, node, exchange);
+                }
+            }
         }
     }
 }
