@@ -495,6 +495,10 @@ def test_the_settings_for_optional_records_mend_real_servers(lab, master, nsd, k
     publish_zones(plain)
     cause, = master.run(plain, lab.nodes(2), *options).report["causes"]
     assert "optional records" in cause["summary"] and "Knot" in cause["fix"]
+    briefly = master.run(plain, lab.nodes(2), *options, "--suite", "rst")
+    assert sorted(each["args"]["section"] for each in briefly.findings(options[1], "ERROR")) == [
+        "additional", "authority"]
+    assert [each["summary"] for each in briefly.report["causes"]] == [cause["summary"]]
     settings = {server: [line] for line, server in re.findall(r"'(.*?)' in (\w+)", cause["fix"])}
     mended = Zone("cause-mended", [Nsd(lab.host("cause-nsd"), settings["NSD"]), knot,
                                    Bind(lab.host("cause-bind"), settings["BIND"])])

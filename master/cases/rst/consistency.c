@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "master/cases/rst/normal.h"
 #include "master/dns/print.h"
 #include "master/judge/poll.h"
@@ -106,15 +108,25 @@ static void judge_nic(struct judge *judge, const struct observation *seen)
     }
 }
 
+static bool is_optional(const struct message *message, const char *section)
+{
+    return strcmp(section, "additional") == 0 ||
+           (strcmp(section, "authority") == 0 && message->sections[SECTION_ANSWER].count > 0);
+}
+
 static void report_differences(struct judge *judge, const struct tag *tag,
                                const struct observation *seen, const struct message *usual,
                                const char *question, bool signatures)
 {
-    /* A site that signs for itself differs on every question: one finding a section says it all. */
-    const enum arg_kind kind = signatures ? ARG_EXAMPLE : ARG_TEXT;
     const struct normal_differences differences =
         normal_compare(judge, seen->message, usual, signatures);
     FOR_EACH (difference, differences) {
+        /* A site that signs for itself, or adds optional records, differs on every question: one
+         * finding a section says it all. Outside RST's suite, stored results list each of the
+         * latter. */
+        const bool is_everywhere = signatures || (judge->evidence->settings.suite == SUITE_RST &&
+                                                  is_optional(seen->message, difference->section));
+        const enum arg_kind kind = is_everywhere ? ARG_EXAMPLE : ARG_TEXT;
         judge_report(judge, tag, seen,
                      ARGS({"question", kind, .text = question},
                           TEXT("section", difference->section),
