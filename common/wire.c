@@ -59,6 +59,16 @@ void wire_read_question(struct cursor *cursor, struct wire_question *question)
     question->class = cursor_u16(cursor);
 }
 
+struct wire_header wire_skip_to_records(struct cursor *cursor)
+{
+    struct wire_header header;
+    wire_read_header(cursor, &header);
+    for (size_t i = 0; i < header.questions && !cursor->failed; i++) {
+        wire_read_question(cursor, &(struct wire_question){0});
+    }
+    return header;
+}
+
 void wire_read_record(struct cursor *cursor, struct wire_record *record)
 {
     wire_read_name(cursor, &record->owner);

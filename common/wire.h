@@ -68,6 +68,8 @@ void wire_read_header(struct cursor *cursor, struct wire_header *header);
 void wire_read_name(struct cursor *cursor, struct wire_name *name);
 void wire_read_question(struct cursor *cursor, struct wire_question *question);
 void wire_read_record(struct cursor *cursor, struct wire_record *record);
+/* Reads the header and passes over the questions, to the first record. */
+struct wire_header wire_skip_to_records(struct cursor *cursor);
 
 enum wire_match {
     WIRE_MATCH,

@@ -76,12 +76,7 @@ const struct exchange *reply_plainer(const struct scene *scene, const struct exc
 size_t reply_trailing(const struct response *response)
 {
     struct cursor cursor = cursor_over(response->wire, response->size);
-    struct wire_header header;
-    wire_read_header(&cursor, &header);
-    for (size_t i = 0; i < header.questions && !cursor.failed; i++) {
-        struct wire_question question;
-        wire_read_question(&cursor, &question);
-    }
+    const struct wire_header header = wire_skip_to_records(&cursor);
     for (enum wire_section section = 0; section < SECTION_COUNT; section++) {
         for (size_t i = 0; i < header.records[section] && !cursor.failed; i++) {
             struct wire_record record;

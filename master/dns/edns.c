@@ -5,12 +5,7 @@
 struct edns edns_read(const uint8_t *wire, size_t size)
 {
     struct cursor cursor = cursor_over(wire, size);
-    struct wire_header header;
-    wire_read_header(&cursor, &header);
-    for (size_t i = 0; i < header.questions && !cursor.failed; i++) {
-        struct wire_question question;
-        wire_read_question(&cursor, &question);
-    }
+    const struct wire_header header = wire_skip_to_records(&cursor);
     for (enum wire_section section = 0; section < SECTION_COUNT; section++) {
         for (size_t i = 0; i < header.records[section] && !cursor.failed; i++) {
             struct wire_record record;

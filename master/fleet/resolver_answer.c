@@ -31,21 +31,10 @@ const char *resolver_status_text(int status)
     }
 }
 
-/* Leaves the cursor at the answer section. */
-static struct wire_header read_head(struct cursor *cursor)
-{
-    struct wire_header header;
-    wire_read_header(cursor, &header);
-    for (size_t i = 0; i < header.questions && !cursor->failed; i++) {
-        wire_read_question(cursor, &(struct wire_question){0});
-    }
-    return header;
-}
-
 const char *resolver_response_failure(const uint8_t *response, size_t size)
 {
     struct cursor cursor = cursor_over(response, size);
-    const struct wire_header header = read_head(&cursor);
+    const struct wire_header header = wire_skip_to_records(&cursor);
     for (size_t i = 0; i < header.records[SECTION_ANSWER] && !cursor.failed; i++) {
         wire_read_record(&cursor, &(struct wire_record){0});
     }
@@ -68,7 +57,7 @@ const char *resolver_response_addresses(struct arena *arena, const uint8_t *resp
                                         struct address_list *addresses)
 {
     struct cursor cursor = cursor_over(response, size);
-    const struct wire_header header = read_head(&cursor);
+    const struct wire_header header = wire_skip_to_records(&cursor);
     for (size_t i = 0; i < header.records[SECTION_ANSWER]; i++) {
         struct wire_record record;
         struct address address;

@@ -34,10 +34,7 @@ static bool find_bad_length(const struct exchange *exchange, uint16_t *length)
         return false;
     }
     struct cursor cursor = cursor_over(exchange->response->wire, exchange->response->size);
-    struct wire_header header;
-    struct wire_question question;
-    wire_read_header(&cursor, &header);
-    wire_read_question(&cursor, &question);
+    const struct wire_header header = wire_skip_to_records(&cursor);
     for (size_t i = 0; i < header.records[SECTION_ANSWER] && !cursor.failed; i++) {
         struct wire_record record;
         wire_read_record(&cursor, &record);

@@ -18,11 +18,7 @@ static const struct tag tags[] = {
 static int64_t count_soas(const struct response *response)
 {
     struct cursor cursor = cursor_over(response->wire, response->size);
-    struct wire_header header;
-    wire_read_header(&cursor, &header);
-    for (size_t i = 0; i < header.questions; i++) {
-        wire_read_question(&cursor, &(struct wire_question){0});
-    }
+    const struct wire_header header = wire_skip_to_records(&cursor);
     int64_t count = 0;
     for (size_t i = 0; i < header.records[SECTION_ANSWER]; i++) {
         struct wire_record record;
