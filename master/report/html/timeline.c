@@ -216,6 +216,9 @@ static size_t slowest_us(const json_t *buckets, size_t count)
 static void add_round_trips(const struct chart *chart, const json_t *buckets, size_t count,
                             const char *class, size_t field, size_t top_us)
 {
+    if (top_us == 0) {
+        return;
+    }
     bool is_drawing = false;
     markup(chart->out, "<path class=\"%s\" d=\"", class);
     for (size_t i = 0; i < count; i++) {
