@@ -3,6 +3,7 @@
 #include "master/causes/examine.h"
 #include "master/causes/key_sets.h"
 #include "master/dns/print.h"
+#include "master/judge/deferral.h"
 #include "master/judge/judge.h"
 
 enum { BROKEN = TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_DIFFERENCE, MAX_KEY_SETS = 8 };
@@ -167,8 +168,10 @@ static void examine_response(struct patient *patient, const struct message *mess
         examine_rrset(patient, rrset, time_ms);
     }
     const bool contradicted = validation->claim.contradicted;
-    if ((contradicted || validation->proof.status == PROOF_BROKEN) &&
-        lacks(patient, AILMENT_BAD_SIGNATURE)) {
+    const bool is_broken =
+        validation->proof.status == PROOF_BROKEN &&
+        !deferral_is_met(scene->evidence, patient->path->node, patient->exchange, validation);
+    if ((contradicted || is_broken) && lacks(patient, AILMENT_BAD_SIGNATURE)) {
         note(patient, &unproven,
              arena_format(&scene->arena, "does not prove its answer to %s: %s.",
                           question_text(&scene->arena, question),

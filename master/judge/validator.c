@@ -169,7 +169,10 @@ static void examine_authority(struct examination *examination, uint16_t type)
     } else if (claim->kind == CLAIM_REFERRAL) {
         ds = message_find(examination->message, SECTION_AUTHORITY, claim->cut, LDNS_RR_TYPE_DS);
         if (ds == NULL) {
+            struct validation *result = examination->result;
+            const bool was_broken = result->proof.status == PROOF_BROKEN;
             require_proof(examination, &(struct denial){DENIAL_UNSIGNED, .name = claim->cut});
+            result->defers_to_ds = !was_broken && result->proof.status == PROOF_BROKEN;
         }
     }
     FOR_EACH (entry, examination->message->sections[SECTION_AUTHORITY]) {

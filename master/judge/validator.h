@@ -52,6 +52,7 @@ struct validation {
     } rrsets;
     bool is_too_large;
     struct proof proof; /* the worst of its denial, wildcards and unsigned referral */
+    bool defers_to_ds;  /* only a referral's proof is broken; see deferral.h */
 };
 
 /* Whether the zone must prove its answer to the question. */

@@ -3,10 +3,11 @@ against real validators given several servers or another DS."""
 
 import dns.flags
 import dns.rcode
+import dns.rdatatype
 import pytest
 
 from differential.trial import INSECURE, REJECTED, SECURE, opinion
-from lab import Key, Layout, Master, Nsd, Nsec3, Responder, Unbound, Zone
+from lab import Key, Knot, Layout, Master, Nsd, Nsec3, Responder, Unbound, Zone
 from lab.edits import remove, spoil_signatures
 from lab.resolver import Named
 from scenarios.keys import KSK, ZSK, key_with_tag
@@ -104,6 +105,40 @@ def test_the_outcome_follows_the_validators(edges, zone, unbound, bind, outcome)
     assert [opinion(resolver, f"xx--example.{zone}", "SOA")
             for resolver in resolvers] == [unbound, bind]
     assert results[zone].outcomes["RESOLVER01"] == outcome
+
+
+def without_the_ds_in_referrals(query):
+    response = query.forward()
+    response.authority = [rrset for rrset in response.authority
+                          if dns.rdatatype.DS not in (rrset.rdtype, rrset.covers)]
+    return response
+
+
+@pytest.mark.parametrize("signing", ["online", "ahead"])
+def test_resolvers_ask_for_the_ds_that_a_referral_leaves_out(lab, master, nsd, signing):
+    """Knot 3.2's online signing puts an NSEC in its place."""
+    knot, root_server = Knot(lab.host("signer")), Nsd(lab.host("root"))
+    front = Responder(lab.host("front"), knot, without_the_ds_in_referrals)
+    zone = Zone(f"signed-{signing}", [front], Layout.UNDER_NIC, [nsd])
+    if signing == "online":
+        zone = knot.serve_online(zone)
+    else:
+        knot.serve(zone)
+    nsd.serve(zone.nic)
+    root = Zone(".", [root_server], nameservers={"root.": root_server.addresses},
+                records=zone.delegation())
+    root_server.serve(root)
+    for kind in Unbound, Named:
+        resolver = kind(lab.host("validator")).start(roots=root_server.addresses,
+                                                     anchors={".": root.ds})
+        assert [opinion(resolver, name, rdtype) for name, rdtype in (
+            (*zone.nameservers, "A"), (zone.nic.name, "SOA"))] == [SECURE, SECURE]
+        resolver.stop()
+    result = master.run(zone, lab.nodes(1), "--min-nodes", "1")
+    assert (result.cases("fail"), result.outcomes["RESOLVER01"]) == ({"DNS35"}, "warning")
+    cause, = result.report["causes"]
+    assert "put it in referrals" in cause["fix"]
+    assert "not proven" not in master("report", "last", "--format", "html").stdout
 
 
 def test_a_resolver_with_one_sites_keys_rejects_the_others_answers(lab, master):

@@ -11,8 +11,9 @@ static const struct tag tags[] = {
                "name, or name another with --subdomain."},
     [NO_DS] = {"DNS35_NO_DS", LEVEL_ERROR, "The referral to {subdomain} has no DS record.",
                EXPECTED,
-               "If other servers give its DS, load their zone on this one. Otherwise sign the "
-               "subdomain and then publish its DS, or name a signed delegation with --subdomain."},
+               "If other servers give its DS, load their zone on this one. If its zone has the "
+               "DS, make the server put it in referrals. Otherwise sign the subdomain and then "
+               "publish its DS, or name a signed delegation with --subdomain."},
     [HOSTED] = {"DNS35_SUBDOMAIN_HOSTED", LEVEL_ERROR,
                 "The server hosts {subdomain} too, and so answers for it instead of referring.",
                 EXPECTED, "Name a delegation that other servers host with --subdomain."},

@@ -1,5 +1,6 @@
 #include "master/cases/resolver/answers.h"
 
+#include "master/judge/deferral.h"
 #include "master/judge/servers.h"
 
 extern const struct test_case case_dns16, case_dns17, case_dns18, case_dns19, case_dns20,
@@ -29,23 +30,39 @@ static bool has_unsigned_answer(const struct message *message)
     return false;
 }
 
-static void plan_for_unsigned(struct view *view, const struct server *server,
-                              const struct exchange *exchange)
+static bool refers_without_ds(const struct message *message, const char *zone)
+{
+    FOR_EACH (entry, message->sections[SECTION_AUTHORITY]) {
+        if (entry->type == LDNS_RR_TYPE_NS && name_is_below(entry->owner, zone) &&
+            message_find(message, SECTION_AUTHORITY, entry->owner, LDNS_RR_TYPE_DS) == NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void plan_for_cut(struct view *view, const struct server *server,
+                         const struct exchange *exchange)
 {
     const struct question *question = &exchange->query->question;
     if (!is_to_judge(exchange, server, view->zone) || name_equal(question->name, view->zone)) {
         return;
     }
     const struct message *message = evidence_answer(view->evidence, exchange);
-    if (message == NULL || !has_unsigned_answer(message)) {
+    if (message == NULL ||
+        !(has_unsigned_answer(message) || refers_without_ds(message, view->zone))) {
         return;
     }
     struct verifier verifier = {.arena = view->arena};
-    const char *name =
-        validator_examine(&verifier, view->zone, question, message, NULL)->maybe_child;
-    if (name != NULL) {
-        const struct question soa = soa_of(name);
+    const struct validation *validation =
+        validator_examine(&verifier, view->zone, question, message, NULL);
+    if (validation->maybe_child != NULL) {
+        const struct question soa = soa_of(validation->maybe_child);
         view_ask(view, server, &soa);
+    }
+    if (validation->defers_to_ds) {
+        const struct question ds = deferral_question(validation);
+        view_ask(view, server, &ds);
     }
 }
 
@@ -66,7 +83,7 @@ void resolver_plan_cuts(struct view *view)
     }
     FOR_EACH (server, *view->delegated) {
         FOR_EACH (exchange, view->node->exchanges) {
-            plan_for_unsigned(view, server, exchange);
+            plan_for_cut(view, server, exchange);
         }
     }
 }

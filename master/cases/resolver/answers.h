@@ -17,7 +17,8 @@ struct resolver_answer {
 
 /* The questions of the PDT cases. */
 void resolver_plan(struct view *view);
-/* What it takes to tell an unsigned answer of the zone from one of a child on the same server. */
+/* What it takes to tell an unsigned answer of the zone from one of a child on the same server, and
+ * the DS that a referral leaves out. */
 void resolver_plan_cuts(struct view *view);
 /* In the order of the nodes, then of the servers. */
 void resolver_each_answer(struct judge *judge,

@@ -1,5 +1,6 @@
 #include "master/cases/resolver/answers.h"
 #include "master/dns/print.h"
+#include "master/judge/deferral.h"
 
 enum {
     NO_CHAIN,
@@ -14,6 +15,7 @@ enum {
     NO_USABLE_ANSWER,
     INSECURE,
     PROOF_IS_DISPUTED,
+    DS_LEFT_OUT,
     SPARE_INVALID,
     SPARE_RRSIG,
     TAG_SHARED,
@@ -75,6 +77,10 @@ static const struct tag tags[] = {
                            WHOLE_PROOF,
                            "Give NSEC3 no extra iterations (RFC 9276). For any other reason, "
                            "correct the server, or whatever rewrites its responses."},
+    [DS_LEFT_OUT] = {"RESOLVER01_DS_LEFT_OUT", LEVEL_WARNING,
+                     "The referral to {subdomain} leaves out its DS, so resolvers must ask for it.",
+                     "The DS RRset in the referral (RFC 4035, 3.1.4).",
+                     "Make the server put the DS in its referrals."},
     [SPARE_INVALID] = {"RESOLVER01_SPARE_RRSET_INVALID", LEVEL_WARNING,
                        "The {type} RRset of {owner} does not validate, in a response that does not "
                        "need it. Some resolvers drop the RRset, and some the response.",
@@ -222,6 +228,9 @@ static void judge_response(struct judge *judge, const struct observation *seen,
         judge_report(judge, &tags[RCODE_CONTRADICTS], seen,
                      ARGS(TEXT("question", question_of(judge, seen)),
                           TEXT("rcode", print_rcode(seen->message->rcode).text)));
+    } else if (deferral_is_met(judge->evidence, seen->node, seen->exchange, validation)) {
+        judge_report(judge, &tags[DS_LEFT_OUT], seen,
+                     ARGS(TEXT("subdomain", validation->claim.cut)));
     } else if (proof->status != PROOF_WHOLE) {
         judge_report(judge, &tags[proof->status == PROOF_BROKEN ? NOT_PROVEN : PROOF_IS_DISPUTED],
                      seen,

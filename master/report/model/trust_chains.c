@@ -4,7 +4,7 @@
 
 #include "common/clock.h"
 #include "master/dns/print.h"
-#include "master/judge/validator.h"
+#include "master/judge/deferral.h"
 #include "master/report/model/traffic.h"
 
 enum { MAX_KEY_SETS = 8 };
@@ -111,7 +111,8 @@ static void trace_rrset(struct tracer *tracer, const struct signed_rrset *rrset,
     }
 }
 
-static void trace_answer(struct tracer *tracer, const struct exchange *exchange)
+static void trace_answer(struct tracer *tracer, const struct witness *node,
+                         const struct exchange *exchange)
 {
     const struct message *message =
         exchange != NULL ? evidence_answer(tracer->evidence, exchange) : NULL;
@@ -127,7 +128,8 @@ static void trace_answer(struct tracer *tracer, const struct exchange *exchange)
     FOR_EACH (rrset, validation->rrsets) {
         trace_rrset(tracer, rrset, time_of(tracer, exchange));
     }
-    if (validation_flaw(validation, time_of(tracer, exchange)).kind == FLAW_UNPROVEN) {
+    if (validation_flaw(validation, time_of(tracer, exchange)).kind == FLAW_UNPROVEN &&
+        !deferral_is_met(tracer->evidence, node, exchange, validation)) {
         key_set_break(tracer->set, key_set_item(tracer->set, TIER_RRSET, "Denial", ""),
                       "not proven", "the NSEC or NSEC3 records do not prove it");
     }
@@ -290,7 +292,7 @@ static void trace_path(struct tracer *tracer, const struct traffic_server *serve
     lay_out(tracer);
     trace_ds_records(tracer, keys, time_of(tracer, exchange));
     FOR_EACH (query, server->queries) {
-        trace_answer(tracer, witness_exchange(node, *query));
+        trace_answer(tracer, node, witness_exchange(node, *query));
     }
 }
 

@@ -39,6 +39,10 @@ def at_site(question, *actions, **more):
     return [when(question, *actions, **FAULTY, **more)]
 
 
+WITHOUT_DS = at_site("nic SOA", without("DS"))
+DS_LEFT_OUT = warning("RESOLVER01_DS_LEFT_OUT", **FAULTY, subdomain="nic.{zone}")
+
+
 def deep(title, content, actions=(), expect=(), chain="NSEC"):
     return Scenario(title, at_site(f"{DEEP} A", *actions), expect, delegation=ASKS_DEEP,
                     zone={"records": CONTENTS.get(content, content), "nsec3": CHAINS[chain]})
@@ -141,7 +145,14 @@ PROOFS = [
          [alter("NSEC3", flags=0), sign("NSEC3", ZSK)], [NOT_PROVEN], "opt-out"),
     deep("an unsigned referral has a spare NSEC without an RRSIG", "an unsigned delegation",
          [add("authority", "x NSEC y A")], [warning("RESOLVER01_SPARE_RRSET_INVALID", **FAULTY)]),
-    Scenario("a referral lacks its DS", at_site("nic SOA", without("DS")), [NOT_PROVEN]),
+    Scenario("a referral leaves out its DS", WITHOUT_DS, [DS_LEFT_OUT]),
+    Scenario("the DS that a referral leaves out is lost", WITHOUT_DS + at_site("nic DS", drop),
+             [DS_LEFT_OUT]),
+    Scenario("the DS that a referral leaves out is bogus",
+             WITHOUT_DS + at_site("nic DS", alter("DS", key_tag=1)),
+             [DS_LEFT_OUT, error("RESOLVER01_BOGUS", **FAULTY, type="DS")]),
+    Scenario("the DS that a referral leaves out is refused", WITHOUT_DS + at_site("nic DS", refuse),
+             [NOT_PROVEN]),
     Scenario("an empty authoritative answer", at_site("@ NS", reply("NOERROR", "AA")),
              [NOT_PROVEN]),
     *(Scenario(f"{code} on {question}", at_site(question, rcode(code)),
