@@ -66,9 +66,15 @@ class Trial:
         return self.outcome not in FITTING_OUTCOMES[self.rejections]
 
     def respond(self, query, to_validator):
-        """None where the answer is the sound one. pdt-master gets the change only once."""
+        """None where the answer is the sound one.
+
+        pdt-master gets the change only once, so it must find it in that answer. The exception is
+        a DS that the referral has lost: it asks for that as validators do, and is told the same.
+        """
         question = query.question[0].name, query.question[0].rdtype
-        if question != self.question and not to_validator:
+        asks_for_lost_ds = (question == (self.cut, DS)
+                            and self._has_ds(self.sound) and not self._has_ds(self.changed))
+        if question != self.question and not (to_validator or asks_for_lost_ds):
             return None
         response = dns.message.make_response(query, our_payload=1232)
         if question == (self.cut, DS):
@@ -78,6 +84,9 @@ class Trial:
         if question == (self.target, self.question[1]):
             return self._rest_of_alias(response)
         return response if question == self.question else None
+
+    def _has_ds(self, referral):
+        return any((rrset.name, rrset.rdtype) == (self.cut, DS) for rrset in referral.authority)
 
     def _rest_of_alias(self, response):
         """A resolver asks again for an alias's target, and gets what the answer said of it."""
@@ -95,7 +104,7 @@ class Trial:
                     if (rrset.covers or rrset.rdtype) in rdtypes]
 
         response.flags |= dns.flags.AA
-        if any((rrset.name, rrset.rdtype) == (self.cut, DS) for rrset in self.changed.authority):
+        if self._has_ds(self.changed):
             response.answer = of_types(DS)
         else:
             response.authority = (signed(self.subject.zone.data, self.subject.origin, "SOA")
