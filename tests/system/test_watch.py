@@ -47,7 +47,8 @@ def troubled(lab, parent, tmp_path_factory):
     """One watch of zones that each have one trouble."""
     expiring = Stage([KSK, OLD], [KSK, OLD], [KSK])
     plays = {play.label: play for play in (
-        Play("swapped", {1: SOUND, 3: SWAPPED}, HOUR),
+        # Reports give whole seconds, and round 7 is never in the same one as round 1.
+        Play("swapped", {1: SOUND, 7: SWAPPED}, HOUR),
         Play("one-down", {1: SOUND}, fault=at("ns3", result=TIMEOUT, rounds=range(3, 6))),
         Play("two-down", {1: SOUND}, fault=at("ns2", "ns3", result=TIMEOUT, rounds=[4])),
         Play("no-tcp", {1: SOUND}, fault=at("ns2", "ns3", result=TIMEOUT, tcp=True)),
@@ -227,7 +228,11 @@ def test_the_timeline(troubled, tmp_path):
             f"DS {KSK.tag}", f"KSK {KSK.tag}", f"ZSK {OLD.tag}", f"ZSK {NEW.tag}", "split-keys"))
         assert f"ns1{NSID}" in browser.each(".timeline .label")[0]
         [moment] = set(browser.each(".marks .moment", "e.getAttribute('d').match(/\\d+/)[0]"))
-        assert 0 < int(moment) < 1200 and len(browser.each(".tall .udp")) == 3
+        report = troubled.results["swapped"].report
+        start, end = report["watch"]["from_ms"], report["watch"]["to_ms"]
+        broken = 1000 * seconds(report["causes"][0]["first_at"])
+        assert 0 < int(moment) == 2400 * (broken - start) // (end - start)
+        assert len(browser.each(".tall .udp")) == 3
         # Without its styles, every bar would be black.
         assert len(set(browser.each(".rows > svg rect", "getComputedStyle(e).fill"))) >= 3
 
