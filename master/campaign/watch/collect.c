@@ -4,6 +4,7 @@
 
 #include "common/alloc.h"
 #include "common/clock.h"
+#include "master/campaign/ramp.h"
 
 enum {
     /* However short the rounds, a node that refuses a login is not asked more often. */
@@ -38,6 +39,8 @@ struct watch_collector {
     struct inquiry *inquiries;
     size_t zone_count;
     size_t query_count; /* of all zones */
+    struct arena arena; /* for this round's ramp */
+    struct ramp ramp;
 };
 
 static void close_one(struct watch_collector *collector)
@@ -67,6 +70,19 @@ static void finish_zone(struct watch_collector *collector, size_t node)
 {
     if (--collector->members[node].open == 0) {
         close_one(collector);
+    }
+}
+
+void watch_collect_tick(struct watch_collector *collector)
+{
+    size_t node = 0;
+    while (ramp_next(&collector->ramp, monotonic_ms(), &node)) {
+        const struct member *member = &collector->members[node];
+        for (size_t zone = 0; member->lost == NULL && zone < collector->zone_count; zone++) {
+            struct inquiry *inquiry = &collector->inquiries[zone];
+            fleet_probe(collector->fleet, node, inquiry, inquiry->addresses.items,
+                        inquiry->addresses.count);
+        }
     }
 }
 
@@ -109,9 +125,11 @@ static void on_routes(void *context, size_t node, void *task, const struct proto
 static void on_result(void *context, size_t node, void *task, size_t index,
                       const struct proto_result *result)
 {
+    struct watch_collector *collector = context;
     const struct inquiry *inquiry = task;
-    (void)context;
     inquiry_record(inquiry, node, inquiry->first_round.queries.items[index], result);
+    ramp_count_result(&collector->ramp, node);
+    watch_collect_tick(collector);
 }
 
 static void on_answered(void *context, size_t node, void *task)
@@ -175,7 +193,7 @@ static void note_session(struct witness *witness, struct arena *arena, const str
     witness->identity = greeting.identity;
 }
 
-static void start_node(struct watch_collector *collector, size_t node)
+static void enlist_node(struct watch_collector *collector, size_t node)
 {
     struct member *member = &collector->members[node];
     for (size_t zone = 0; zone < collector->zone_count; zone++) {
@@ -185,12 +203,13 @@ static void start_node(struct watch_collector *collector, size_t node)
             continue;
         }
         note_session(&inquiry->evidence->nodes.items[node], &inquiry->evidence->arena, member);
-        collector->open += member->open++ == 0 ? 1 : 0;
-        fleet_probe(collector->fleet, node, inquiry, inquiry->addresses.items,
-                    inquiry->addresses.count);
     }
     const uint64_t now_ms = monotonic_ms();
-    if (member->lost != NULL && now_ms - member->tried_ms >= REJOIN_PAUSE_MS) {
+    if (member->lost == NULL) {
+        member->open = collector->zone_count;
+        collector->open++;
+        ramp_arrive(&collector->ramp, node);
+    } else if (now_ms - member->tried_ms >= REJOIN_PAUSE_MS) {
         member->tried_ms = now_ms;
         fleet_rejoin(collector->fleet, node);
     }
@@ -205,10 +224,14 @@ void watch_collect_round(struct watch_collector *collector, struct inquiry *inqu
     for (size_t zone = 0; zone < zone_count; zone++) {
         collector->query_count += inquiries[zone].first_round.queries.count;
     }
+    arena_free(&collector->arena);
+    collector->ramp = ramp_new(&collector->arena, collector->node_count, collector->query_count,
+                               inquiries[0].addresses.count);
     collector->open = 1;
     for (size_t node = 0; node < collector->node_count; node++) {
-        start_node(collector, node);
+        enlist_node(collector, node);
     }
+    watch_collect_tick(collector);
     close_one(collector);
 }
 
@@ -218,6 +241,7 @@ void watch_collect_free(struct watch_collector *collector)
         arena_free(&collector->members[node].arena);
     }
     if (collector != NULL) {
+        arena_free(&collector->arena);
         free(collector->members);
         free(collector);
     }

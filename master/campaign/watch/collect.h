@@ -17,5 +17,7 @@ bool watch_collect_is_ready(const struct watch_collector *collector, size_t min_
  */
 void watch_collect_round(struct watch_collector *collector, struct inquiry *inquiries,
                          size_t zone_count);
+/* To be called every few milliseconds of a round: it starts the nodes whose turn has come. */
+void watch_collect_tick(struct watch_collector *collector);
 /* Once the fleet is closed. */
 void watch_collect_free(struct watch_collector *collector);

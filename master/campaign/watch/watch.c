@@ -9,7 +9,7 @@
 #include "master/campaign/stop_signals.h"
 #include "master/campaign/watch/collect.h"
 
-enum { LOGIN_POLL_MS = 20 };
+enum { TICK_MS = 20 };
 
 struct parent_task {
     struct watch *watch;
@@ -130,6 +130,7 @@ static void close_one(void *context)
     if (--watch->open > 0) {
         return;
     }
+    uv_timer_stop(&watch->timer);
     for (size_t i = 0; i < watch->count; i++) {
         watch->inquiries[i].evidence->finished_ms = clock_now_ms();
     }
@@ -148,6 +149,12 @@ static void on_parent(void *context, const struct parent_answer *answers, size_t
     close_one(task->watch);
 }
 
+static void on_tick(uv_timer_t *timer)
+{
+    const struct watch *watch = timer->data;
+    watch_collect_tick(watch->collector);
+}
+
 static void start_round(uv_timer_t *timer)
 {
     struct watch *watch = timer->data;
@@ -163,6 +170,7 @@ static void start_round(uv_timer_t *timer)
             watch->open++;
         }
     }
+    uv_timer_start(timer, on_tick, TICK_MS, TICK_MS);
     watch_collect_round(watch->collector, watch->inquiries, watch->count);
 }
 
@@ -233,7 +241,7 @@ static bool begin(struct watch *watch, struct error *error)
         log_note("the watch's time is up, so it ends after one more round");
     }
     watch->collector = watch_collect_start(watch->fleet, plan->nodes->count, close_one, watch);
-    uv_timer_start(&watch->timer, await_logins, LOGIN_POLL_MS, LOGIN_POLL_MS);
+    uv_timer_start(&watch->timer, await_logins, TICK_MS, TICK_MS);
     return true;
 }
 
