@@ -116,7 +116,9 @@ class Watch:
         stdout, stderr = self.process.communicate()
         lines = Result(self.process.returncode, stdout, stderr).reports
         if len(lines) != 2 or lines[-1]["verdict"] != "pass":
-            raise LabError(f"the watch was not quiet: {stdout[:1000]} {stderr}")
+            told = [line["message"] for line in lines if "event" in line]
+            causes = [cause["summary"] for line in lines for cause in line.get("causes", ())]
+            raise LabError(f"the watch was not quiet: {told[1:]} {causes} {stderr}")
 
 
 def watch(bench: Workbench) -> Figures:
