@@ -20,8 +20,9 @@ enum {
     /* A client may hold this many sockets for each that is free, and a lane one. Whatever waits
      * for a dead address therefore leaves sockets for the rest. */
     CLIENT_SHARE = 8,
-    /* New connections are paced slower than queries, so that most queries find one to reuse. */
-    QUERIES_PER_CONNECTION = 4,
+    /* New connections are paced slower than queries, so that most queries find one to reuse. A
+     * fleet that opens them faster overflows Knot's listen queue, and each loss costs a second. */
+    QUERIES_PER_CONNECTION = 12,
 };
 
 /* A query that has not been sent. */
