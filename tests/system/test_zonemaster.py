@@ -188,8 +188,9 @@ def test_same_tags_in_rsts_cases(master, zonemaster, rst_zones, name):
     levels = zonemaster.levels(rst_zones[name], zonemaster.names(SHARED))
     theirs = {(case, tag): level.replace("DEBUG", "INFO")
               for case in SHARED for tag, level in levels[case].items()}
+    # The scripted servers share this process, and retransmissions would swamp them.
     result = master.run(rst_zones[name], None, "--cases", ",".join(SHARED),
-                        "--resolver", zonemaster.root)
+                        "--resolver", zonemaster.root, "--query-timeout", "60")
     ours = {(case, each["tag"]): each["level"] for case in SHARED for each in result.findings(case)}
     assert len(theirs) > 20
     assert ours.keys() - theirs.keys() - ONLY_OURS[None] == ONLY_OURS.get(name, set())
