@@ -3,11 +3,21 @@
 #include <string.h>
 #include <time.h>
 
-int64_t clock_now_ms(void)
+static int64_t read_ms(clockid_t id)
 {
     struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
+    clock_gettime(id, &now);
     return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+int64_t clock_now_ms(void)
+{
+    return read_ms(CLOCK_REALTIME);
+}
+
+uint64_t clock_steady_ms(void)
+{
+    return (uint64_t)read_ms(CLOCK_MONOTONIC);
 }
 
 struct clock_text clock_format(int64_t time_ms)

@@ -1,4 +1,4 @@
-/* Wall-clock time, in milliseconds since 1970. */
+/* Time in milliseconds: since 1970, but for the steady clock. */
 #pragma once
 
 #include <stdbool.h>
@@ -14,6 +14,8 @@ struct clock_text {
 };
 
 int64_t clock_now_ms(void);
+/* For durations: setting the wall clock does not move it. */
+uint64_t clock_steady_ms(void);
 /* RFC 3339 in UTC, to the second. */
 struct clock_text clock_format(int64_t time_ms);
 /* RFC 3339, with any offset. Fractions of a second are dropped. */

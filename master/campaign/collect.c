@@ -62,11 +62,6 @@ struct collector {
     struct progress progress;
 };
 
-static uint64_t monotonic_ms(void)
-{
-    return uv_hrtime() / 1000000;
-}
-
 static struct witness *witness_of(const struct task *task)
 {
     return &task->zone->inquiry->evidence->nodes.items[task->node];
@@ -108,7 +103,7 @@ static void start_zones(struct collector *collector, size_t node)
         const struct inquiry *inquiry = task->zone->inquiry;
         task->state = TASK_ASKING;
         task->epoch =
-            window_add(&member->window, inquiry->first_round.queries.count, monotonic_ms());
+            window_add(&member->window, inquiry->first_round.queries.count, clock_steady_ms());
         fleet_probe(collector->fleet, node, task, inquiry->addresses.items,
                     inquiry->addresses.count);
     }
@@ -117,7 +112,7 @@ static void start_zones(struct collector *collector, size_t node)
 static void start_nodes(struct collector *collector)
 {
     size_t node = 0;
-    while (ramp_next(&collector->ramp, monotonic_ms(), &node)) {
+    while (ramp_next(&collector->ramp, clock_steady_ms(), &node)) {
         struct member *member = &collector->members[node];
         if (member->state == MEMBER_WAITING) {
             member->state = MEMBER_WORKING;
@@ -180,7 +175,7 @@ static void ask(struct task *task, const struct wants *wants)
     const uint32_t timeout_ms = task->zone->inquiry->evidence->settings.query_timeout_ms;
     task->state = TASK_ASKING;
     task->asked += count;
-    task->asked_at_ms = monotonic_ms();
+    task->asked_at_ms = clock_steady_ms();
 
     struct proto_query *batch = alloc_array(count, sizeof(*batch));
     for (size_t i = 0; i < count; i++) {
@@ -216,7 +211,7 @@ static void follow_up(struct task *task)
         task->state = TASK_RESOLVING;
     } else if (wants.queries.count > 0) {
         task->epoch = window_add(&task->zone->collector->members[task->node].window,
-                                 wants.queries.count, monotonic_ms());
+                                 wants.queries.count, clock_steady_ms());
         ask(task, &wants);
     } else {
         finish_task(task, NULL);
@@ -270,7 +265,7 @@ static void on_result(void *context, size_t node, void *cookie, size_t index,
     }
     collector->progress.results++;
     window_remove(&collector->members[node].window, 1, task->epoch);
-    window_learn(&collector->members[node].window, result, monotonic_ms());
+    window_learn(&collector->members[node].window, result, clock_steady_ms());
     start_zones(collector, node);
     ramp_count_result(&collector->ramp, node);
     start_nodes(collector);
@@ -281,7 +276,7 @@ static void on_answered(void *context, size_t node, void *cookie)
     struct task *task = cookie;
     (void)context;
     (void)node;
-    task->spent_ms += monotonic_ms() - task->asked_at_ms;
+    task->spent_ms += clock_steady_ms() - task->asked_at_ms;
     follow_up(task);
 }
 
@@ -340,7 +335,7 @@ struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
 
 void collect_tick(struct collector *collector)
 {
-    const uint64_t now = monotonic_ms();
+    const uint64_t now = clock_steady_ms();
     for (size_t node = 0; node < collector->node_count; node++) {
         if (collector->members[node].state == MEMBER_WORKING) {
             window_tick(&collector->members[node].window, now);

@@ -6,6 +6,7 @@
 #include <sys/resource.h>
 
 #include "common/alloc.h"
+#include "common/clock.h"
 #include "master/fleet/member.h"
 #include "master/fleet/spawn.h"
 #include "master/fleet/ssh/login.h"
@@ -49,17 +50,12 @@ struct fleet {
     uint64_t clock_ms;  /* the fleet's time at that moment */
 };
 
-static uint64_t real_time_ms(void)
-{
-    return uv_hrtime() / 1000000;
-}
-
 /* This clock stands still while the master is kept from its loop, by its own work or by SIGSTOP:
  * a node is not charged for time in which nobody listened to it. */
 static uint64_t fleet_time(void *context)
 {
     const struct fleet *fleet = context;
-    const uint64_t passed = real_time_ms() - fleet->ticked_at;
+    const uint64_t passed = clock_steady_ms() - fleet->ticked_at;
     return fleet->clock_ms + (passed < LONGEST_TICK_MS ? passed : LONGEST_TICK_MS);
 }
 
@@ -255,7 +251,7 @@ static void on_tick(uv_timer_t *handle)
 {
     struct fleet *fleet = handle->data;
     fleet->clock_ms = fleet_time(fleet);
-    fleet->ticked_at = real_time_ms();
+    fleet->ticked_at = clock_steady_ms();
     for (size_t i = 0; i < fleet->active_count; i++) {
         member_tick(fleet->places[fleet->active[i]].member);
     }
@@ -271,7 +267,7 @@ void fleet_rejoin(struct fleet *fleet, size_t node)
     place->wants_turn = true;
     fleet->next_node = node < fleet->next_node ? node : fleet->next_node;
     if (!uv_is_active((uv_handle_t *)&fleet->ticker)) {
-        fleet->ticked_at = real_time_ms();
+        fleet->ticked_at = clock_steady_ms();
         uv_timer_start(&fleet->ticker, on_tick, TICK_MS, TICK_MS);
     }
     made_room(fleet);

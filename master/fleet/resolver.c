@@ -5,6 +5,7 @@
 #include <sys/queue.h>
 
 #include "common/alloc.h"
+#include "common/clock.h"
 #include "master/dns/question.h"
 #include "master/dns/record.h"
 #include "master/fleet/descriptor.h"
@@ -69,11 +70,6 @@ struct resolver {
 
 static void on_timer(uv_timer_t *timer);
 
-static uint64_t monotonic_ms(void)
-{
-    return uv_hrtime() / 1000000;
-}
-
 struct resolver *resolver_new(uv_loop_t *loop)
 {
     return resolver_new_for(loop, NULL);
@@ -129,7 +125,7 @@ static void on_socket_state(void *context, ares_socket_t fd, int readable, int w
 
 static int open_channel(struct resolver *resolver)
 {
-    if (resolver->upstream->dead_until_ms > monotonic_ms()) {
+    if (resolver->upstream->dead_until_ms > clock_steady_ms()) {
         return ARES_ETIMEOUT;
     }
     if (resolver->channel != NULL) {
@@ -158,7 +154,7 @@ static int open_channel(struct resolver *resolver)
 static void note_status(struct resolver *resolver, int status)
 {
     if (status != ARES_ETIMEOUT && status != ARES_ECANCELLED) {
-        resolver->silent_since_ms = monotonic_ms();
+        resolver->silent_since_ms = clock_steady_ms();
     }
 }
 
@@ -299,7 +295,7 @@ static void ask_waiting(struct resolver *resolver)
     while (resolver->in_flight < MAX_IN_FLIGHT && !STAILQ_EMPTY(&resolver->waiting)) {
         struct resolver_lookup *lookup = take_first(&resolver->waiting);
         if (resolver->in_flight++ == 0) {
-            resolver->silent_since_ms = monotonic_ms();
+            resolver->silent_since_ms = clock_steady_ms();
         }
         ask(lookup);
     }
@@ -316,7 +312,7 @@ static void on_probed(void *context, int status, const uint8_t *response, size_t
 
 static void check_silence(struct resolver *resolver)
 {
-    const uint64_t now = monotonic_ms();
+    const uint64_t now = clock_steady_ms();
     if (now - resolver->silent_since_ms >= DEAD_AFTER_MS) {
         resolver->upstream->dead_until_ms = now + DEAD_FOR_MS;
         ares_cancel(resolver->channel);

@@ -50,15 +50,10 @@ static void close_one(struct watch_collector *collector)
     }
 }
 
-static uint64_t monotonic_ms(void)
-{
-    return uv_hrtime() / 1000000;
-}
-
 /* This changes when the master's clock is set. */
 static int64_t epoch_ms(void)
 {
-    return clock_now_ms() - (int64_t)monotonic_ms();
+    return clock_now_ms() - (int64_t)clock_steady_ms();
 }
 
 static void set_unavailable(const struct inquiry *inquiry, size_t node, const char *reason)
@@ -76,7 +71,7 @@ static void finish_zone(struct watch_collector *collector, size_t node)
 void watch_collect_tick(struct watch_collector *collector)
 {
     size_t node = 0;
-    while (ramp_next(&collector->ramp, monotonic_ms(), &node)) {
+    while (ramp_next(&collector->ramp, clock_steady_ms(), &node)) {
         const struct member *member = &collector->members[node];
         for (size_t zone = 0; member->lost == NULL && zone < collector->zone_count; zone++) {
             struct inquiry *inquiry = &collector->inquiries[zone];
@@ -94,7 +89,7 @@ static void on_ready(void *context, size_t node, const struct fleet_greeting *gr
     member->greeting = fleet_greeting_copy(&member->arena, greeting);
     member->epoch_ms = epoch_ms();
     member->lost = NULL;
-    collector->greeted_ms = monotonic_ms();
+    collector->greeted_ms = clock_steady_ms();
 }
 
 static void on_routes(void *context, size_t node, void *task, const struct proto_routes *routes)
@@ -162,7 +157,7 @@ struct watch_collector *watch_collect_start(struct fleet *fleet, size_t node_cou
     *collector =
         (struct watch_collector){fleet,      alloc_array(node_count, sizeof(struct member)),
                                  node_count, done,
-                                 context,    .greeted_ms = monotonic_ms()};
+                                 context,    .greeted_ms = clock_steady_ms()};
     for (size_t node = 0; node < node_count; node++) {
         collector->members[node].lost = logging_in;
     }
@@ -178,7 +173,7 @@ bool watch_collect_is_ready(const struct watch_collector *collector, size_t min_
         greeted += collector->members[node].lost == NULL ? 1 : 0;
         waiting += collector->members[node].lost == logging_in ? 1 : 0;
     }
-    return waiting == 0 || monotonic_ms() - collector->greeted_ms >=
+    return waiting == 0 || clock_steady_ms() - collector->greeted_ms >=
                                (greeted >= min_nodes ? SHORT_WAIT_MS : LONG_WAIT_MS);
 }
 
@@ -204,7 +199,7 @@ static void enlist_node(struct watch_collector *collector, size_t node)
         }
         note_session(&inquiry->evidence->nodes.items[node], &inquiry->evidence->arena, member);
     }
-    const uint64_t now_ms = monotonic_ms();
+    const uint64_t now_ms = clock_steady_ms();
     if (member->lost == NULL) {
         member->open = collector->zone_count;
         collector->open++;
