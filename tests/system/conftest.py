@@ -5,6 +5,7 @@ import pytest
 from browser import CHROMIUM, Browser
 from lab import Bind, Knot, Lab, Master, Nsd, isolate
 from report_runs import Runs
+from stored_run import measured, report  # noqa: F401
 
 
 def pytest_configure():
