@@ -86,7 +86,8 @@ static void open_handles(struct campaign *campaign)
 }
 
 /* Keys and known hosts are read before the store is made: a mistake in them leaves no trace. */
-static bool begin(struct campaign *campaign, struct inquiry *inquiries, struct error *error)
+static bool begin(struct campaign *campaign, struct zone_measurement *inquiries,
+                  struct error *error)
 {
     const struct campaign_plan *plan = campaign->plan;
     campaign->fleet = fleet_new(&campaign->loop, campaign->node_resolver, plan->nodes,
@@ -103,8 +104,8 @@ static bool begin(struct campaign *campaign, struct inquiry *inquiries, struct e
         return false;
     }
     for (size_t i = 0; i < plan->delegations->count; i++) {
-        inquiry_start(&inquiries[i], &plan->delegations->items[i], &plan->settings[i], plan->nodes,
-                      plan->cases, started_ms);
+        measurement_start(&inquiries[i], &plan->delegations->items[i], &plan->settings[i],
+                          plan->nodes, plan->cases, started_ms);
     }
     /* The loop's clock has stood still, perhaps through a long wait for the store's lock. */
     uv_update_time(&campaign->loop);
@@ -143,7 +144,7 @@ bool campaign_run(const struct campaign_plan *plan, struct campaign_end *end, st
         (struct archive){.loop = &campaign.loop, .job_done = on_archived, .context = &campaign};
     open_handles(&campaign);
 
-    struct inquiry *inquiries = alloc_array(plan->delegations->count, sizeof(*inquiries));
+    struct zone_measurement *inquiries = alloc_array(plan->delegations->count, sizeof(*inquiries));
     const bool begun = begin(&campaign, inquiries, error);
     if (!begun) {
         stop(&campaign);

@@ -34,7 +34,7 @@ struct task {
 
 struct zone {
     struct collector *collector;
-    struct inquiry *inquiry;
+    struct zone_measurement *measurement;
     struct task *tasks; /* by node */
     struct lookups lookups;
     size_t open; /* tasks, and one more while there are look-ups */
@@ -62,9 +62,9 @@ struct collector {
     struct progress progress;
 };
 
-static struct witness *witness_of(const struct task *task)
+static struct run_node *node_of(const struct task *task)
 {
-    return &task->zone->inquiry->evidence->nodes.items[task->node];
+    return &task->zone->measurement->evidence->nodes.items[task->node];
 }
 
 static void close_one(struct zone *zone)
@@ -73,23 +73,23 @@ static void close_one(struct zone *zone)
         return;
     }
     struct collector *collector = zone->collector;
-    struct evidence *evidence = zone->inquiry->evidence;
-    zone->inquiry->evidence = NULL;
+    struct evidence *evidence = zone->measurement->evidence;
+    zone->measurement->evidence = NULL;
     evidence->finished_ms = clock_now_ms();
-    duplicates_mark_witnesses(evidence);
+    duplicates_mark_nodes(evidence);
     collector->collected(collector->context, (size_t)(zone - collector->zones), evidence);
 }
 
 static void end_task(struct task *task, const char *unavailable)
 {
-    struct evidence *evidence = task->zone->inquiry->evidence;
+    struct evidence *evidence = task->zone->measurement->evidence;
     const struct fleet_greeting *greeting = &task->zone->collector->members[task->node].greeting;
-    struct witness *witness = witness_of(task);
-    witness->unavailable = unavailable != NULL ? evidence_add_text(evidence, unavailable) : NULL;
-    witness->agent_version = greeting->agent_version;
-    witness->clock_offset_ms = greeting->clock_offset_ms;
-    witness->login_ms = greeting->login_ms;
-    witness->identity = greeting->identity;
+    struct run_node *run_node = node_of(task);
+    run_node->unavailable = unavailable != NULL ? evidence_add_text(evidence, unavailable) : NULL;
+    run_node->agent_version = greeting->agent_version;
+    run_node->clock_offset_ms = greeting->clock_offset_ms;
+    run_node->login_ms = greeting->login_ms;
+    run_node->identity = greeting->identity;
     task->state = TASK_DONE;
     arena_free(&task->arena);
     close_one(task->zone);
@@ -100,12 +100,12 @@ static void start_zones(struct collector *collector, size_t node)
     struct member *member = &collector->members[node];
     while (member->next_zone < collector->zone_count && window_is_open(&member->window)) {
         struct task *task = &collector->zones[member->next_zone++].tasks[node];
-        const struct inquiry *inquiry = task->zone->inquiry;
+        const struct zone_measurement *measurement = task->zone->measurement;
         task->state = TASK_ASKING;
         task->epoch =
-            window_add(&member->window, inquiry->first_round.queries.count, clock_steady_ms());
-        fleet_probe(collector->fleet, node, task, inquiry->addresses.items,
-                    inquiry->addresses.count);
+            window_add(&member->window, measurement->first_round.queries.count, clock_steady_ms());
+        fleet_probe(collector->fleet, node, task, measurement->addresses.items,
+                    measurement->addresses.count);
     }
 }
 
@@ -151,14 +151,14 @@ static size_t open_round(struct task *task, const struct wants *wants)
 {
     struct member *member = &task->zone->collector->members[task->node];
     const size_t wanted = wants->queries.count;
-    witness_add_exchanges(witness_of(task), wants->queries.items, wanted, ++task->round);
+    run_node_add_exchanges(node_of(task), wants->queries.items, wanted, ++task->round);
     const struct query **unsent = arena_array(&task->arena, wanted, sizeof(*unsent));
     size_t count = 0;
     for (int tcp = 0; tcp <= 1; tcp++) {
         FOR_EACH (query, wants->queries) {
             if ((*query)->question.tcp == tcp &&
                 (count == 0 ||
-                 !reuse_record(&member->reuse, task->zone->inquiry, task->node, *query))) {
+                 !reuse_record(&member->reuse, task->zone->measurement, task->node, *query))) {
                 unsent[count++] = *query;
             }
         }
@@ -172,14 +172,14 @@ static size_t open_round(struct task *task, const struct wants *wants)
 static void ask(struct task *task, const struct wants *wants)
 {
     const size_t count = open_round(task, wants);
-    const uint32_t timeout_ms = task->zone->inquiry->evidence->settings.query_timeout_ms;
+    const uint32_t timeout_ms = task->zone->measurement->evidence->settings.query_timeout_ms;
     task->state = TASK_ASKING;
     task->asked += count;
     task->asked_at_ms = clock_steady_ms();
 
     struct proto_query *batch = alloc_array(count, sizeof(*batch));
     for (size_t i = 0; i < count; i++) {
-        batch[i] = inquiry_request(task->zone->inquiry, task->queries[i]);
+        batch[i] = measurement_request(task->zone->measurement, task->queries[i]);
     }
     fleet_ask(task->zone->collector->fleet, task->node, task, batch, count, timeout_ms,
               budget_ms(task, count, timeout_ms));
@@ -198,12 +198,12 @@ static struct lookups_under_way start_lookups(struct zone *zone, const struct wa
 static void follow_up(struct task *task)
 {
     arena_free(&task->arena);
-    if (task->round == INQUIRY_MAX_ROUNDS) {
+    if (task->round == MEASUREMENT_MAX_ROUNDS) {
         finish_task(task, NULL);
         return;
     }
     struct arena scratch = {0};
-    struct wants wants = inquiry_follow_up(task->zone->inquiry, &scratch, task->node);
+    struct wants wants = measurement_follow_up(task->zone->measurement, &scratch, task->node);
     const struct lookups_under_way under_way =
         start_lookups(task->zone, &wants, &task->lookups_left);
     /* Waiting for addresses first keeps the queries to them from costing a round of their own. */
@@ -243,8 +243,8 @@ static void on_routes(void *context, size_t node, void *cookie, const struct pro
 {
     struct collector *collector = context;
     struct task *task = cookie;
-    const struct wants *first_round = &task->zone->inquiry->first_round;
-    const char *unavailable = inquiry_check_routes(task->zone->inquiry, routes);
+    const struct wants *first_round = &task->zone->measurement->first_round;
+    const char *unavailable = measurement_check_routes(task->zone->measurement, routes);
     if (unavailable == NULL && first_round->queries.count > 0) {
         ask(task, first_round);
     } else {
@@ -258,9 +258,9 @@ static void on_result(void *context, size_t node, void *cookie, size_t index,
 {
     struct collector *collector = context;
     const struct task *task = cookie;
-    inquiry_record(task->zone->inquiry, node, task->queries[index], result);
+    measurement_record(task->zone->measurement, node, task->queries[index], result);
     if (collector->zone_count > 1) {
-        reuse_keep(&collector->members[node].reuse, &collector->arena, task->zone->inquiry,
+        reuse_keep(&collector->members[node].reuse, &collector->arena, task->zone->measurement,
                    task->queries[index], result);
     }
     collector->progress.results++;
@@ -295,7 +295,7 @@ static void on_lost(void *context, size_t node, const char *reason)
 }
 
 struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
-                                struct inquiry *inquiries, size_t zone_count,
+                                struct zone_measurement *inquiries, size_t zone_count,
                                 collect_callback *collected, void *context)
 {
     static const struct fleet_handlers handlers = {on_ready, on_routes, on_result, on_answered,
@@ -318,7 +318,7 @@ struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
         struct zone *zone = &collector->zones[i];
         *zone = (struct zone){
             .collector = collector,
-            .inquiry = &inquiries[i],
+            .measurement = &inquiries[i],
             .tasks = arena_array(arena, node_count, sizeof(struct task)),
             .lookups = {resolver, inquiries[i].evidence, on_looked_up, zone, 0},
             .open = node_count,
@@ -356,7 +356,7 @@ void collect_free(struct collector *collector)
         for (size_t node = 0; node < collector->node_count; node++) {
             arena_free(&collector->zones[i].tasks[node].arena);
         }
-        evidence_free(collector->zones[i].inquiry->evidence);
+        evidence_free(collector->zones[i].measurement->evidence);
     }
     arena_free(&collector->arena);
     free(collector);

@@ -2,7 +2,7 @@
  * with no barrier across nodes or zones. */
 #pragma once
 
-#include "master/campaign/inquiry.h"
+#include "master/campaign/zone_measurement.h"
 #include "master/fleet/fleet.h"
 
 struct progress {
@@ -18,7 +18,7 @@ struct collector;
 
 /* Starts the fleet, and takes the inquiries' evidence. */
 NEVER_NULL struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
-                                           struct inquiry *inquiries, size_t zone_count,
+                                           struct zone_measurement *inquiries, size_t zone_count,
                                            collect_callback *collected, void *context);
 /* To be called every few hundredths of a second. */
 void collect_tick(struct collector *collector);

@@ -18,7 +18,7 @@ static bool conclude(const struct job *job, struct parent_terms terms, struct er
         return error_set(error, "%s: cannot look up %s: %s", delegation->source, delegation->zone,
                          job->failure);
     }
-    if (!parent_hear(job->arena, delegation, terms, error)) {
+    if (!parent_consensus(job->arena, delegation, terms, error)) {
         return error_prefix(error, "%s", delegation->source);
     }
     if (delegation->from_parent == FROM_PARENT_ALL) {

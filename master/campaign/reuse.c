@@ -10,11 +10,11 @@ struct kept {
     int64_t received_ms;
 };
 
-static bool is_reusable(const struct inquiry *inquiry, const struct query *query)
+static bool is_reusable(const struct zone_measurement *measurement, const struct query *query)
 {
     const struct question *question = &query->question;
     return question->shape == SHAPE_PLAIN && !question->tcp &&
-           !name_is_within(question->name, inquiry->evidence->delegation.zone);
+           !name_is_within(question->name, measurement->evidence->delegation.zone);
 }
 
 static struct buffer key_of(const struct query *query)
@@ -25,10 +25,11 @@ static struct buffer key_of(const struct query *query)
     return key;
 }
 
-void reuse_keep(struct reuse *reuse, struct arena *arena, const struct inquiry *inquiry,
-                const struct query *query, const struct proto_result *result)
+void reuse_keep(struct reuse *reuse, struct arena *arena,
+                const struct zone_measurement *measurement, const struct query *query,
+                const struct proto_result *result)
 {
-    if (!is_reusable(inquiry, query) || result->error != NULL || result->response_size == 0 ||
+    if (!is_reusable(measurement, query) || result->error != NULL || result->response_size == 0 ||
         result->response_size > MAX_SIZE || reuse->answers.count == MAX_ANSWERS) {
         return;
     }
@@ -45,18 +46,18 @@ void reuse_keep(struct reuse *reuse, struct arena *arena, const struct inquiry *
     }
 }
 
-bool reuse_record(const struct reuse *reuse, const struct inquiry *inquiry, size_t node,
-                  const struct query *query)
+bool reuse_record(const struct reuse *reuse, const struct zone_measurement *measurement,
+                  size_t node, const struct query *query)
 {
-    if (!is_reusable(inquiry, query)) {
+    if (!is_reusable(measurement, query)) {
         return false;
     }
     struct buffer key = key_of(query);
     const struct kept *kept = map_get(&reuse->answers, key.data, key.size);
     buffer_free(&key);
     if (kept != NULL) {
-        inquiry_record(inquiry, node, query, &kept->result);
-        witness_exchange(&inquiry->evidence->nodes.items[node], query)->received_ms =
+        measurement_record(measurement, node, query, &kept->result);
+        run_node_exchange(&measurement->evidence->nodes.items[node], query)->received_ms =
             kept->received_ms;
     }
     return kept != NULL;

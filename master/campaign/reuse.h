@@ -2,7 +2,7 @@
  * once in a campaign, or the refusals would run into the server's rate limit. */
 #pragma once
 
-#include "master/campaign/inquiry.h"
+#include "master/campaign/zone_measurement.h"
 
 /* One node's. Zeroed, it is empty and ready. */
 struct reuse {
@@ -10,8 +10,9 @@ struct reuse {
 };
 
 /* Keeps a copy in `arena`, if it is an answer to such a question. */
-void reuse_keep(struct reuse *reuse, struct arena *arena, const struct inquiry *inquiry,
-                const struct query *query, const struct proto_result *result);
+void reuse_keep(struct reuse *reuse, struct arena *arena,
+                const struct zone_measurement *measurement, const struct query *query,
+                const struct proto_result *result);
 /* Records the kept answer, with its own time, as that of the node's exchange; false without one. */
-bool reuse_record(const struct reuse *reuse, const struct inquiry *inquiry, size_t node,
-                  const struct query *query);
+bool reuse_record(const struct reuse *reuse, const struct zone_measurement *measurement,
+                  size_t node, const struct query *query);

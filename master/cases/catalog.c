@@ -136,7 +136,7 @@ const char *case_list_ids(struct arena *arena, const struct case_list *cases)
 }
 
 void case_list_plan(const struct case_list *cases, struct arena *arena, struct evidence *evidence,
-                    const struct witness *node, struct wants *wants)
+                    const struct run_node *node, struct wants *wants)
 {
     struct view view = view_new(arena, evidence, node, view_delegated_servers(arena, evidence));
     view.wants = wants;
@@ -180,7 +180,7 @@ json_t *catalog_judge(struct evidence *evidence, int64_t at_ms, struct error *er
 }
 
 static bool has_all_for(struct evidence *evidence, size_t asked, const struct test_case *test,
-                        const struct witness *node)
+                        const struct run_node *node)
 {
     struct arena arena = {0};
     struct wants wants = {0};
@@ -196,7 +196,7 @@ static bool has_all_for(struct evidence *evidence, size_t asked, const struct te
 /* Its first questions, and all that at least one node's answers lead to. */
 static bool was_asked(struct evidence *evidence, size_t asked, const struct test_case *test)
 {
-    if (!has_all_for(evidence, asked, test, &(struct witness){0})) {
+    if (!has_all_for(evidence, asked, test, &(struct run_node){0})) {
         return false;
     }
     FOR_EACH (node, evidence->nodes) {

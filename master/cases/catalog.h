@@ -22,7 +22,7 @@ NEVER_NULL const char *case_list_ids(struct arena *arena, const struct case_list
 
 /* Adds to `wants`, in `arena`, what the cases need next from a node. */
 void case_list_plan(const struct case_list *cases, struct arena *arena, struct evidence *evidence,
-                    const struct witness *node, struct wants *wants);
+                    const struct run_node *node, struct wants *wants);
 
 /* Sets `wanted`, by query number, for each query that those cases ask. */
 MUST_USE bool catalog_mark_queries(struct evidence *evidence, const char *case_list, bool *wanted,

@@ -83,7 +83,7 @@ static void read_instance(struct scene *scene, struct complaint *complaint, cons
     const json_t *nodes = json_object_get(instance, "nodes");
     const struct query *query = NULL;
     for (size_t i = 0; target != NULL && i < json_array_size(nodes); i++) {
-        const struct witness *node =
+        const struct run_node *node =
             evidence_node(scene->evidence, text_or_empty(json_array_get(nodes, i)));
         struct path *path =
             node != NULL ? target->by_node[node - scene->evidence->nodes.items] : NULL;

@@ -4,7 +4,7 @@
 enum { MAX_TARGETS = 2 * DELEGATION_MAX_ADDRESSES };
 
 /* Queries are numbered by address, so a node's exchanges with one address are together. */
-static size_t count_before(const struct witness *node, const struct address *address, int order)
+static size_t count_before(const struct run_node *node, const struct address *address, int order)
 {
     size_t low = 0;
     for (size_t high = node->exchanges.count; low < high;) {
@@ -20,7 +20,7 @@ static size_t count_before(const struct witness *node, const struct address *add
 
 static void add_path(struct scene *scene, struct target *target, size_t node_index)
 {
-    const struct witness *node = &scene->evidence->nodes.items[node_index];
+    const struct run_node *node = &scene->evidence->nodes.items[node_index];
     const size_t first = count_before(node, &target->server.address, 0);
     const size_t end = count_before(node, &target->server.address, 1);
     if (node->unavailable != NULL || end <= first) {

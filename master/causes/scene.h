@@ -19,7 +19,7 @@ struct target {
 };
 
 struct path {
-    const struct witness *node;
+    const struct run_node *node;
     size_t node_index;
     struct target *target;
     struct {

@@ -66,7 +66,7 @@ static bool exclude_nodes(const struct options *options, const struct finished_r
 {
     struct arena *arena = &run->evidence->arena;
     FOR_EACH (name, options->exclude_nodes) {
-        struct witness *node = evidence_node(run->evidence, *name);
+        struct run_node *node = evidence_node(run->evidence, *name);
         if (node == NULL) {
             return error_set(error, "run %" PRId64 " has no node '%s'", run->number, *name);
         }

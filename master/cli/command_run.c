@@ -39,11 +39,11 @@ static enum exit_code report_campaign(struct options *options, int64_t first_run
 
 static enum exit_code run(struct options *options, struct error *error)
 {
-    struct measurement measurement;
-    if (!measure_prepare(options, &measurement, error)) {
+    struct prepared_run prepared;
+    if (!measure_prepare(options, &prepared, error)) {
         return EXIT_ERROR;
     }
-    struct campaign_plan plan = measure_plan(options, &measurement);
+    struct campaign_plan plan = measure_plan(options, &prepared);
     plan.show_progress = output_is_terminal(stderr) && !options->quiet ? show_progress : NULL;
     struct campaign_end end;
     const bool finished = campaign_run(&plan, &end, error);

@@ -167,23 +167,22 @@ static enum exit_code report(const struct audience *audience, const struct run_n
 
 static enum exit_code watch(struct options *options, struct error *error)
 {
-    struct measurement measurement;
+    struct prepared_run prepared;
     struct audience audience = {.options = options};
     *LIST_PUSH(&options->arena, options->cases) = WATCH_ROUND_CASES;
-    if (!measure_prepare_watch(options, &measurement, error) ||
-        !check_input(options, &measurement.delegations, error) ||
-        !open_audience(&audience, error)) {
+    if (!measure_prepare_watch(options, &prepared, error) ||
+        !check_input(options, &prepared.delegations, error) || !open_audience(&audience, error)) {
         return EXIT_ERROR;
     }
     const struct watch_plan plan = {
-        .campaign = measure_plan(options, &measurement),
+        .campaign = measure_plan(options, &prepared),
         .terms = {(int64_t)options->every_ms, (int64_t)options->for_ms, .expect = options->expect},
         .resume = options->resume,
         .tell = tell,
         .context = &audience,
     };
     int64_t numbers[WATCH_MAX_ZONES];
-    const struct run_numbers runs = {.items = numbers, .count = measurement.delegations.count};
+    const struct run_numbers runs = {.items = numbers, .count = prepared.delegations.count};
     const enum exit_code code =
         watch_run(&plan, numbers, error) ? report(&audience, &runs, error) : EXIT_ERROR;
     if (audience.out != stdout && audience.out != stderr) {

@@ -112,53 +112,53 @@ static void allow_own_addresses(struct options *options, const struct delegation
     }
 }
 
-static bool prepare(struct options *options, bool for_watch, struct measurement *measurement,
+static bool prepare(struct options *options, bool for_watch, struct prepared_run *prepared,
                     struct error *error)
 {
-    *measurement = (struct measurement){.upstream.address = options->resolver};
-    struct delegation_list *delegations = &measurement->delegations;
-    if (!select_cases(options, &measurement->cases, error)) {
+    *prepared = (struct prepared_run){.upstream.address = options->resolver};
+    struct delegation_list *delegations = &prepared->delegations;
+    if (!select_cases(options, &prepared->cases, error)) {
         return false;
     }
-    const bool tolerant = prepare_tolerates(options->suite, &measurement->cases);
+    const bool tolerant = prepare_tolerates(options->suite, &prepared->cases);
     const struct parent_terms terms = {.settled = !for_watch, .any_address = tolerant};
     if (!read_delegations(options, for_watch, tolerant, delegations, error) ||
-        !options_load_nodes(options, &measurement->nodes, error) || !output_check(options, error) ||
-        !parent_complete(&options->arena, delegations, &measurement->upstream, terms, error) ||
-        !prepare_addresses(&options->arena, delegations, &measurement->upstream, tolerant, error)) {
+        !options_load_nodes(options, &prepared->nodes, error) || !output_check(options, error) ||
+        !parent_complete(&options->arena, delegations, &prepared->upstream, terms, error) ||
+        !prepare_addresses(&options->arena, delegations, &prepared->upstream, tolerant, error)) {
         return false;
     }
     if (options->fleet.local) {
         allow_own_addresses(options, delegations);
     }
-    measurement->settings = settings_for(options, &measurement->cases, delegations, error);
-    if (measurement->settings == NULL) {
+    prepared->settings = settings_for(options, &prepared->cases, delegations, error);
+    if (prepared->settings == NULL) {
         return false;
     }
     warn(delegations, for_watch);
     return true;
 }
 
-bool measure_prepare(struct options *options, struct measurement *measurement, struct error *error)
+bool measure_prepare(struct options *options, struct prepared_run *prepared, struct error *error)
 {
-    return prepare(options, false, measurement, error);
+    return prepare(options, false, prepared, error);
 }
 
-bool measure_prepare_watch(struct options *options, struct measurement *measurement,
+bool measure_prepare_watch(struct options *options, struct prepared_run *prepared,
                            struct error *error)
 {
-    return prepare(options, true, measurement, error);
+    return prepare(options, true, prepared, error);
 }
 
-struct campaign_plan measure_plan(const struct options *options, struct measurement *measurement)
+struct campaign_plan measure_plan(const struct options *options, struct prepared_run *prepared)
 {
     return (struct campaign_plan){
-        .delegations = &measurement->delegations,
-        .settings = measurement->settings,
-        .cases = &measurement->cases,
-        .nodes = &measurement->nodes,
+        .delegations = &prepared->delegations,
+        .settings = prepared->settings,
+        .cases = &prepared->cases,
+        .nodes = &prepared->nodes,
         .fleet_options = &options->fleet,
-        .upstream = &measurement->upstream,
+        .upstream = &prepared->upstream,
         .store_path = options->db,
     };
 }

@@ -7,7 +7,7 @@
 #include "master/fleet/resolver.h"
 
 /* In the options' arena. */
-struct measurement {
+struct prepared_run {
     struct case_list cases;
     struct delegation_list delegations;
     const struct settings *settings; /* for each delegation */
@@ -16,10 +16,10 @@ struct measurement {
 };
 
 /* Reads and checks all of it before any node is contacted. */
-MUST_USE bool measure_prepare(struct options *options, struct measurement *measurement,
+MUST_USE bool measure_prepare(struct options *options, struct prepared_run *prepared,
                               struct error *error);
 /* Likewise, but takes the rollover zones of an RST file, and a parent whose DS is changing. */
-MUST_USE bool measure_prepare_watch(struct options *options, struct measurement *measurement,
+MUST_USE bool measure_prepare_watch(struct options *options, struct prepared_run *prepared,
                                     struct error *error);
 /* Borrows from both. */
-struct campaign_plan measure_plan(const struct options *options, struct measurement *measurement);
+struct campaign_plan measure_plan(const struct options *options, struct prepared_run *prepared);

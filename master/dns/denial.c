@@ -1,6 +1,6 @@
 #include "master/dns/denial.h"
 
-#include "master/dns/testimony.h"
+#include "master/dns/nsec_match.h"
 
 enum {
     TYPE_NXNAME = 128,
@@ -78,7 +78,7 @@ static struct absence absence_by_nsec3(const struct denial_chain *chain, const c
                                        const struct record *cover)
 {
     for (; name_is_below(name, chain->zone); name = name_parent(name)) {
-        const struct testimony parent = testimony_about(chain, name_parent(name));
+        const struct nsec_match parent = nsec_match_find(chain, name_parent(name));
         if (parent.match != NULL && cover != NULL) {
             return (struct absence){check_encloser(parent.match), name_parent(name),
                                     (record_nsec3(cover).flags & NSEC3_OPT_OUT) != 0};
@@ -96,23 +96,23 @@ static struct absence absence_by_nsec3(const struct denial_chain *chain, const c
 }
 
 static struct absence prove_absence(const struct denial_chain *chain, const char *name,
-                                    const struct testimony *about_name)
+                                    const struct nsec_match *about_name)
 {
     return chain->nsec3 != NULL ? absence_by_nsec3(chain, name, about_name->cover)
                                 : absence_by_nsec(chain, name, about_name->cover);
 }
 
-static struct testimony about_wildcard(const struct denial_chain *chain, const char *encloser)
+static struct nsec_match about_wildcard(const struct denial_chain *chain, const char *encloser)
 {
     struct arena scratch = {0};
-    const struct testimony testimony = testimony_about(chain, name_child(&scratch, "*", encloser));
+    const struct nsec_match found = nsec_match_find(chain, name_child(&scratch, "*", encloser));
     arena_free(&scratch);
-    return testimony;
+    return found;
 }
 
 static struct proof prove_name(const struct denial_chain *chain, const struct denial *denial)
 {
-    const struct testimony name = testimony_about(chain, denial->name);
+    const struct nsec_match name = nsec_match_find(chain, denial->name);
     if (name.match != NULL && record_lists_type(name.match, TYPE_NXNAME)) {
         /* RFC 9824, 5 restores the RCODE only for a resolver that asks for it. */
         return (struct proof){PROOF_DISPUTED, "a compact denial has the RCODE NXDOMAIN"};
@@ -127,7 +127,7 @@ static struct proof prove_name(const struct denial_chain *chain, const struct de
     if (absence.proof.status != PROOF_WHOLE) {
         return absence.proof;
     }
-    const struct testimony wildcard = about_wildcard(chain, absence.encloser);
+    const struct nsec_match wildcard = about_wildcard(chain, absence.encloser);
     return wildcard.cover != NULL && wildcard.match == NULL
                ? check_wildcard_span(wildcard.cover, absence.encloser)
                : broken("no record rules out a wildcard");
@@ -147,7 +147,7 @@ static struct proof check_types(const struct record *match, uint16_t type)
 
 static struct proof prove_type(const struct denial_chain *chain, const struct denial *denial)
 {
-    const struct testimony name = testimony_about(chain, denial->name);
+    const struct nsec_match name = nsec_match_find(chain, denial->name);
     if (name.match != NULL) {
         return check_types(name.match, denial->type);
     }
@@ -160,7 +160,7 @@ static struct proof prove_type(const struct denial_chain *chain, const struct de
         (absence.opt_out && denial->type == LDNS_RR_TYPE_DS)) {
         return absence.proof;
     }
-    const struct testimony wildcard = about_wildcard(chain, absence.encloser);
+    const struct nsec_match wildcard = about_wildcard(chain, absence.encloser);
     if (wildcard.match != NULL) {
         return check_types(wildcard.match, denial->type);
     }
@@ -177,7 +177,7 @@ static struct proof prove_expanded(const struct denial_chain *chain, const struc
     while (chain->nsec3 != NULL && name_is_below(name_parent(name), denial->encloser)) {
         name = name_parent(name);
     }
-    const struct record *cover = testimony_about(chain, name).cover;
+    const struct record *cover = nsec_match_find(chain, name).cover;
     if (cover == NULL) {
         return broken("no record shows that the wildcard applies");
     }
@@ -192,7 +192,7 @@ static struct proof prove_expanded(const struct denial_chain *chain, const struc
 
 static struct proof prove_unsigned(const struct denial_chain *chain, const struct denial *denial)
 {
-    const struct testimony cut = testimony_about(chain, denial->name);
+    const struct nsec_match cut = nsec_match_find(chain, denial->name);
     if (cut.match == NULL) {
         const struct absence absence = prove_absence(chain, denial->name, &cut);
         return absence.opt_out ? absence.proof
@@ -243,7 +243,7 @@ static struct proof prove_by_nsec3(const struct denial_chain *chain, const struc
 static bool is_among(const struct record *nsec3, const struct record *const *tried, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        if (testimony_same_chain(nsec3, tried[i])) {
+        if (nsec3_same_chain(nsec3, tried[i])) {
             return true;
         }
     }
@@ -264,7 +264,7 @@ struct proof denial_prove(const struct denial *denial, const struct section *aut
             continue;
         }
         chain.nsec3 = entry->rrset->items[0];
-        if (testimony_admits_nsec3(chain.nsec3, zone) && !is_among(chain.nsec3, tried, count)) {
+        if (nsec3_is_usable(chain.nsec3, zone) && !is_among(chain.nsec3, tried, count)) {
             tried[count++] = chain.nsec3;
             const struct proof proof = prove_by_nsec3(&chain, denial);
             best = proof.status <= best.status ? proof : best;

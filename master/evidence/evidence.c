@@ -140,15 +140,15 @@ const char *evidence_add_text(struct evidence *evidence, const char *text)
 
 static int compare_name_to_node(const void *name, const void *node)
 {
-    return strcmp(name, ((const struct witness *)node)->name);
+    return strcmp(name, ((const struct run_node *)node)->name);
 }
 
-struct witness *evidence_node(const struct evidence *evidence, const char *name)
+struct run_node *evidence_node(const struct evidence *evidence, const char *name)
 {
     if (evidence->nodes.count == 0) {
         return NULL;
     }
-    return bsearch(name, evidence->nodes.items, evidence->nodes.count, sizeof(struct witness),
+    return bsearch(name, evidence->nodes.items, evidence->nodes.count, sizeof(struct run_node),
                    compare_name_to_node);
 }
 
@@ -159,7 +159,7 @@ static int compare_exchanges(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-static void sort_exchanges(struct witness *node)
+static void sort_exchanges(struct run_node *node)
 {
     if (node->exchanges.count > 0) {
         qsort(node->exchanges.items, node->exchanges.count, sizeof(struct exchange),
@@ -167,7 +167,7 @@ static void sort_exchanges(struct witness *node)
     }
 }
 
-struct exchange *witness_exchange(const struct witness *node, const struct query *query)
+struct exchange *run_node_exchange(const struct run_node *node, const struct query *query)
 {
     if (query == NULL || node->exchanges.count == 0) {
         return NULL;
@@ -182,8 +182,8 @@ struct exchange *witness_exchange(const struct witness *node, const struct query
                    compare_exchanges);
 }
 
-void witness_add_exchanges(struct witness *node, const struct query *const *queries, size_t count,
-                           uint8_t round)
+void run_node_add_exchanges(struct run_node *node, const struct query *const *queries, size_t count,
+                            uint8_t round)
 {
     /* No room to spare: a campaign holds one of these lists for each node and zone. */
     node->exchanges.capacity = node->exchanges.count + count;
@@ -288,7 +288,7 @@ void exchange_received_bytes(const struct exchange *exchange, struct buffer *out
     }
 }
 
-const char *evidence_instance(struct evidence *evidence, const struct witness *node,
+const char *evidence_instance(struct evidence *evidence, const struct run_node *node,
                               const struct exchange *exchange)
 {
     const struct message *message = evidence_answer(evidence, exchange);

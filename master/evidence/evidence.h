@@ -97,7 +97,7 @@ struct node_identity {
     const char *agent_features; /* with spaces between */
 };
 
-struct witness {
+struct run_node {
     const char *name;
     const char *login; /* [USER@]HOST[:PORT] */
     struct {
@@ -144,7 +144,7 @@ struct evidence {
     int64_t finished_ms;
 
     struct {
-        LIST_OF(struct witness);
+        LIST_OF(struct run_node);
     } nodes; /* sorted by name */
     struct {
         LIST_OF(struct query *);
@@ -182,8 +182,8 @@ NEVER_NULL const char *evidence_add_text(struct evidence *evidence, const char *
 
 /* Gives the node an exchange for each of these queries, which it has not asked before. They have
  * no `received_ms` until their results come. */
-void witness_add_exchanges(struct witness *node, const struct query *const *queries, size_t count,
-                           uint8_t round);
+void run_node_add_exchanges(struct run_node *node, const struct query *const *queries, size_t count,
+                            uint8_t round);
 /* Drops exchanges without a result, and numbers queries and responses by their content, so that
  * the order in which they came leaves no trace. */
 void evidence_settle(struct evidence *evidence);
@@ -194,8 +194,8 @@ const struct query *evidence_query(const struct evidence *evidence, const struct
 const struct lookup *evidence_lookup(const struct evidence *evidence, const char *name);
 const struct record_lookup *evidence_record_lookup(const struct evidence *evidence,
                                                    const char *name, uint16_t type);
-struct witness *evidence_node(const struct evidence *evidence, const char *name);
-struct exchange *witness_exchange(const struct witness *node, const struct query *query);
+struct run_node *evidence_node(const struct evidence *evidence, const char *name);
+struct exchange *run_node_exchange(const struct run_node *node, const struct query *query);
 
 /* The valid response of an exchange, or NULL. The agent's word is not taken for it. */
 const struct message *evidence_answer(struct evidence *evidence, const struct exchange *exchange);
@@ -207,7 +207,7 @@ NEVER_NULL const char *exchange_failure(const struct exchange *exchange);
 void exchange_received_bytes(const struct exchange *exchange, struct buffer *out);
 
 /* The NSID that an address gave in an exchange, or else in any other with that node; or NULL. */
-const char *evidence_instance(struct evidence *evidence, const struct witness *node,
+const char *evidence_instance(struct evidence *evidence, const struct run_node *node,
                               const struct exchange *exchange);
 
 NEVER_NULL const char *suite_name(enum suite suite);

@@ -49,14 +49,14 @@ void duplicates_mark(struct arena *arena, const struct contender *nodes, size_t 
     arena_free(&scratch);
 }
 
-void duplicates_mark_witnesses(struct evidence *evidence)
+void duplicates_mark_nodes(struct evidence *evidence)
 {
     if (evidence->settings.count_duplicates) {
         return;
     }
     struct contender *nodes = alloc_array(evidence->nodes.count + 1, sizeof(*nodes));
     for (size_t i = 0; i < evidence->nodes.count; i++) {
-        struct witness *node = &evidence->nodes.items[i];
+        struct run_node *node = &evidence->nodes.items[i];
         nodes[i] = (struct contender){node->name, &node->identity, &node->unavailable};
     }
     duplicates_mark(&evidence->arena, nodes, evidence->nodes.count);

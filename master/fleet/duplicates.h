@@ -13,4 +13,4 @@ struct contender {
  * Call it once all have finished, so that neither their timing nor a failure picks the one. */
 void duplicates_mark(struct arena *arena, const struct contender *nodes, size_t count);
 /* The same for a run's nodes, unless its settings count them all. */
-void duplicates_mark_witnesses(struct evidence *evidence);
+void duplicates_mark_nodes(struct evidence *evidence);

@@ -186,11 +186,11 @@ static void made_room(void *context)
 static void admit(struct fleet *fleet, size_t node)
 {
     const struct member_setup setup = {
-        .dialogue = {.handlers = &fleet->handlers,
-                     .context = fleet->context,
-                     .node = node,
-                     .stall_timeout_ms = fleet->options->stall_timeout_ms,
-                     .probe_timeout_ms = login_timeout_ms(fleet->options)},
+        .session = {.handlers = &fleet->handlers,
+                    .context = fleet->context,
+                    .node = node,
+                    .stall_timeout_ms = fleet->options->stall_timeout_ms,
+                    .probe_timeout_ms = login_timeout_ms(fleet->options)},
         .login_timeout_ms = login_timeout_ms(fleet->options),
         .command = or_default(agent_command(fleet, node)),
         .is_remote = !fleet->options->local,
@@ -307,7 +307,7 @@ void fleet_probe(struct fleet *fleet, size_t node, void *task, const struct addr
 {
     struct member *member = fleet->places[node].member;
     if (member != NULL) {
-        dialogue_probe(member_dialogue(member), task, targets, count, fleet_time(fleet));
+        agent_session_probe(member_session(member), task, targets, count, fleet_time(fleet));
         member_flush(member);
     }
 }
@@ -317,8 +317,8 @@ void fleet_ask(struct fleet *fleet, size_t node, void *task, const struct proto_
 {
     struct member *member = fleet->places[node].member;
     if (member != NULL) {
-        dialogue_ask(member_dialogue(member), task, queries, count, timeout_ms, budget_ms,
-                     fleet_time(fleet));
+        agent_session_ask(member_session(member), task, queries, count, timeout_ms, budget_ms,
+                          fleet_time(fleet));
         member_flush(member);
     }
 }

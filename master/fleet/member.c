@@ -17,7 +17,7 @@ enum {
 
 struct member {
     struct member_setup setup;
-    struct dialogue *dialogue;
+    struct agent_session *session;
     struct transport *transport; /* NULL between tries */
     struct attempt attempt;
     bool stopped;
@@ -56,9 +56,9 @@ struct member *member_new(const struct member_setup *setup)
     const uint64_t now = setup->now(setup->fleet);
     struct member *member = alloc_array(1, sizeof(*member));
     member->setup = *setup;
-    member->setup.dialogue.trace = &member->attempt.trace;
-    member->setup.dialogue.command = setup->command;
-    member->dialogue = dialogue_new(&member->setup.dialogue, now);
+    member->setup.session.trace = &member->attempt.trace;
+    member->setup.session.command = setup->command;
+    member->session = agent_session_new(&member->setup.session, now);
     list_commands(member);
     member->login_began_at = now;
     member->retry_ms = FIRST_RETRY_MS;
@@ -67,7 +67,7 @@ struct member *member_new(const struct member_setup *setup)
 
 void member_free(struct member *member)
 {
-    dialogue_free(member->dialogue);
+    agent_session_free(member->session);
     for (char **command = member->commands; *command != NULL; command++) {
         free(*command);
     }
@@ -92,7 +92,7 @@ void member_stop(struct member *member)
 {
     if (!member->stopped) {
         member->stopped = true;
-        dialogue_stop(member->dialogue);
+        agent_session_stop(member->session);
         close_transport(member);
         member->setup.made_room(member->setup.fleet);
     }
@@ -103,14 +103,14 @@ bool member_stopped(const struct member *member)
     return member->stopped;
 }
 
-struct dialogue *member_dialogue(struct member *member)
+struct agent_session *member_session(struct member *member)
 {
-    return member->dialogue;
+    return member->session;
 }
 
 void member_flush(struct member *member)
 {
-    if (member->transport != NULL && dialogue_outbox(member->dialogue)->size > 0) {
+    if (member->transport != NULL && agent_session_outbox(member->session)->size > 0) {
         member->transport->wake(member->transport);
     }
 }
@@ -118,7 +118,7 @@ void member_flush(struct member *member)
 static void lose_with(struct member *member, const char *line)
 {
     if (!member->stopped) {
-        const struct dialogue_setup *setup = &member->setup.dialogue;
+        const struct agent_session_setup *setup = &member->setup.session;
         member_stop(member);
         setup->handlers->lost(setup->context, setup->node, line);
     }
@@ -145,11 +145,11 @@ static void note_stage(struct member *member, uint64_t now)
 
 /* An installation is on time while it reports progress. The limit on what may come before a
  * greeting bounds that. */
-static void hear_noise(struct member *member, const uint8_t *bytes, size_t size)
+static void keep_login_output(struct member *member, const uint8_t *bytes, size_t size)
 {
     struct installation *installation = member->setup.installation;
     if (installation != NULL && member->command == 0 &&
-        installation_listen(installation, bytes, size, dialogue_outbox(member->dialogue))) {
+        installation_listen(installation, bytes, size, agent_session_outbox(member->session))) {
         member->attempt.trace.installing = true;
         member->login_began_at = member->stage_began_at = current_time(member);
     } else {
@@ -162,11 +162,11 @@ static void on_stdout(void *context, const uint8_t *bytes, size_t size)
     struct member *member = context;
     struct error reason;
     if (!member->attempt.trace.greeted) {
-        hear_noise(member, bytes, size);
+        keep_login_output(member, bytes, size);
     }
     const bool sound =
-        dialogue_receive(member->dialogue, bytes, size, current_time(member), &reason);
-    if (!member->attempt.trace.greeted && dialogue_greeted(member->dialogue)) {
+        agent_session_receive(member->session, bytes, size, current_time(member), &reason);
+    if (!member->attempt.trace.greeted && agent_session_greeted(member->session)) {
         member->attempt.trace.greeted = true;
         member->setup.made_room(member->setup.fleet);
     }
@@ -210,7 +210,7 @@ static void try_next_command(struct member *member, int status, const struct err
             member->first_failure = reason_finish(&member->attempt, reason);
         }
         close_transport(member);
-        buffer_free(dialogue_outbox(member->dialogue));
+        buffer_free(agent_session_outbox(member->session));
         member->connected = false;
         member->login_began_at = current_time(member);
         member->next_try_at = 0;
@@ -245,7 +245,7 @@ static void on_end(void *context, const struct transport_end *end)
 static void try_login(struct member *member, uint64_t now)
 {
     const struct transport_owner owner = {.context = member,
-                                          .outbox = dialogue_outbox(member->dialogue),
+                                          .outbox = agent_session_outbox(member->session),
                                           .trace = &member->attempt.trace,
                                           .on_stdout = on_stdout,
                                           .on_stderr = on_stderr,
@@ -253,7 +253,7 @@ static void try_login(struct member *member, uint64_t now)
     struct error reason;
     member->attempt = (struct attempt){.command = member->setup.command};
     member->stage_began_at = now;
-    member->transport = member->setup.open(member->setup.fleet, member->setup.dialogue.node,
+    member->transport = member->setup.open(member->setup.fleet, member->setup.session.node,
                                            member->commands[member->command], &owner, &reason);
     if (member->transport == NULL) {
         lose(member, &reason);
@@ -263,11 +263,11 @@ static void try_login(struct member *member, uint64_t now)
 static bool on_time(struct member *member, uint64_t now, struct error *reason)
 {
     if (member->attempt.trace.greeted) {
-        return dialogue_on_time(member->dialogue, now, reason);
+        return agent_session_on_time(member->session, now, reason);
     }
     note_stage(member, now);
     /* Once the command runs, the greeting is due like any heartbeat. */
-    const uint32_t stall_ms = member->setup.dialogue.stall_timeout_ms;
+    const uint32_t stall_ms = member->setup.session.stall_timeout_ms;
     const bool stall_applies = member->attempt.trace.stage == STAGE_RUNNING && stall_ms > 0;
     const uint64_t since = stall_applies ? member->stage_began_at : member->login_began_at;
     const uint64_t limit_ms = stall_applies ? stall_ms : member->setup.login_timeout_ms;

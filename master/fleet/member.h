@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "master/fleet/dialogue.h"
+#include "master/fleet/agent_session.h"
 #include "master/fleet/fleet.h"
 #include "master/fleet/install.h"
 #include "master/fleet/reason.h"
@@ -12,7 +12,7 @@
 
 /* What a member needs from its fleet. */
 struct member_setup {
-    struct dialogue_setup dialogue;
+    struct agent_session_setup session;
     uint32_t login_timeout_ms;
     const char *command;
     bool is_remote;
@@ -40,6 +40,6 @@ void member_tick(struct member *member);
 /* Whether it is logging in, and shows signs of getting there. */
 bool member_is_busy_logging_in(const struct member *member, uint64_t now);
 
-NEVER_NULL struct dialogue *member_dialogue(struct member *member);
-/* Call after adding to the dialogue. */
+NEVER_NULL struct agent_session *member_session(struct member *member);
+/* Call after adding to the session. */
 void member_flush(struct member *member);

@@ -3,19 +3,19 @@
 const struct signature_list *chain_check(struct judge *judge, const struct entry *entry,
                                          const struct entry *keys)
 {
-    return signature_check(&judge->hearing->verifier, entry, keys->rrset);
+    return signature_check(&judge->context->verifier, entry, keys->rrset);
 }
 
 const struct record *chain_signing_key(struct judge *judge, const struct entry *keys,
                                        const struct ds *ds, int64_t time_ms)
 {
-    return validator_signing_key(&judge->hearing->verifier, keys, ds, time_ms);
+    return validator_signing_key(&judge->context->verifier, keys, ds, time_ms);
 }
 
 bool chain_has_key(struct judge *judge, const struct entry *keys, const struct ds *ds)
 {
     FOR_EACH (key, *keys->rrset) {
-        if (ds_check(&judge->hearing->verifier, ds, *key)) {
+        if (ds_check(&judge->context->verifier, ds, *key)) {
             return true;
         }
     }
@@ -38,7 +38,7 @@ const struct signature *chain_signature_by(struct judge *judge, const struct ent
 const struct validation *chain_examine(struct judge *judge, const struct observation *seen,
                                        const struct entry *keys)
 {
-    return validator_examine(&judge->hearing->verifier, judge->zone,
+    return validator_examine(&judge->context->verifier, judge->zone,
                              &seen->exchange->query->question, seen->message,
                              keys != NULL ? keys->rrset : NULL);
 }
@@ -50,7 +50,7 @@ struct chain chain_in(struct judge *judge, const struct observation *dnskey)
         message_find(dnskey->message, SECTION_ANSWER, judge->zone, LDNS_RR_TYPE_DNSKEY);
     return (struct chain){
         keys,
-        keys != NULL && validator_is_anchored(&judge->hearing->verifier, keys, delegation->ds.items,
+        keys != NULL && validator_is_anchored(&judge->context->verifier, keys, delegation->ds.items,
                                               delegation->ds.count, judge_time_ms(judge, dnskey))};
 }
 
@@ -74,7 +74,7 @@ static const struct entry *gather_trusted_keys(struct judge *judge)
     const struct question question = judge_apex(judge, LDNS_RR_TYPE_DNSKEY);
     struct records keys = {0};
     struct records signatures = {0};
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         FOR_EACH (server, *view->delegated) {
             const struct observation seen = view_ask(view, server, &question);
             const struct chain chain =
@@ -85,7 +85,7 @@ static const struct entry *gather_trusted_keys(struct judge *judge)
             }
         }
     }
-    struct entry *entry = arena_array(&judge->hearing->arena, 1, sizeof(*entry));
+    struct entry *entry = arena_array(&judge->context->arena, 1, sizeof(*entry));
     if (keys.count > 0) {
         struct message_pool *pool = &judge->evidence->pool;
         entry->owner = judge->zone;
@@ -98,10 +98,10 @@ static const struct entry *gather_trusted_keys(struct judge *judge)
 
 struct chain chain_of_run(struct judge *judge)
 {
-    if (judge->hearing->trusted_keys == NULL) {
-        judge->hearing->trusted_keys = gather_trusted_keys(judge);
+    if (judge->context->trusted_keys == NULL) {
+        judge->context->trusted_keys = gather_trusted_keys(judge);
     }
-    const struct entry *trusted = judge->hearing->trusted_keys;
+    const struct entry *trusted = judge->context->trusted_keys;
     return trusted->rrset != NULL ? (struct chain){trusted, true} : (struct chain){0};
 }
 

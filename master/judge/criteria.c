@@ -28,7 +28,7 @@ static void credit_first_asking(struct criteria *criteria, const struct evidence
 }
 
 static size_t count_answers(struct criteria *criteria, struct evidence *evidence,
-                            const struct witness *node)
+                            const struct run_node *node)
 {
     size_t answered = 0;
     FOR_EACH (exchange, node->exchanges) {
@@ -55,7 +55,7 @@ struct criteria criteria_count(struct arena *arena, struct evidence *evidence)
         criteria.asked += (*query)->counted ? 1 : 0;
     }
     for (size_t i = 0; i < evidence->nodes.count; i++) {
-        const struct witness *node = &evidence->nodes.items[i];
+        const struct run_node *node = &evidence->nodes.items[i];
         if (node->unavailable == NULL) {
             criteria.available++;
             criteria.answered[i] = count_answers(&criteria, evidence, node);
@@ -69,7 +69,7 @@ json_t *criteria_nodes_json(const struct criteria *criteria, const struct eviden
 {
     json_t *nodes = alloc_check(json_array());
     for (size_t i = 0; i < evidence->nodes.count; i++) {
-        const struct witness *node = &evidence->nodes.items[i];
+        const struct run_node *node = &evidence->nodes.items[i];
         const bool complete = criteria_is_complete(criteria->answered[i], criteria->asked);
         json_array_append_new(nodes,
                               node->unavailable != NULL
@@ -95,7 +95,7 @@ struct loss {
 static struct observation find_unanswered(struct evidence *evidence, const struct query *query)
 {
     FOR_EACH (node, evidence->nodes) {
-        const struct exchange *exchange = witness_exchange(node, query);
+        const struct exchange *exchange = run_node_exchange(node, query);
         if (node->unavailable == NULL && exchange != NULL &&
             evidence_answer(evidence, exchange) == NULL) {
             return (struct observation){.node = node, .exchange = exchange, .server_name = "?"};

@@ -5,7 +5,7 @@ struct question deferral_question(const struct validation *validation)
     return (struct question){.name = validation->claim.cut, .type = LDNS_RR_TYPE_DS};
 }
 
-bool deferral_is_met(struct evidence *evidence, const struct witness *node,
+bool deferral_is_met(struct evidence *evidence, const struct run_node *node,
                      const struct exchange *exchange, const struct validation *validation)
 {
     if (!validation->defers_to_ds) {
@@ -13,7 +13,7 @@ bool deferral_is_met(struct evidence *evidence, const struct witness *node,
     }
     const struct question question = deferral_question(validation);
     const struct exchange *asked =
-        witness_exchange(node, evidence_query(evidence, &exchange->query->address, &question));
+        run_node_exchange(node, evidence_query(evidence, &exchange->query->address, &question));
     if (asked == NULL) {
         return false;
     }

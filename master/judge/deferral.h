@@ -8,5 +8,5 @@
 struct question deferral_question(const struct validation *validation);
 /* Whether the response is such a referral, and the same address gave the node a DS when asked, or
  * that answer was lost. The DS is then judged in place of the proof. */
-bool deferral_is_met(struct evidence *evidence, const struct witness *node,
+bool deferral_is_met(struct evidence *evidence, const struct run_node *node,
                      const struct exchange *exchange, const struct validation *validation);

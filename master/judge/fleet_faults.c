@@ -11,7 +11,7 @@ enum { LEAST_CLOCKS = 3, DOUBTFUL_MS = 5 * 60 * 1000, WRONG_MS = 60 * 60 * 1000 
 /* Part of the protocol: every agent begins such an error so. */
 #define POLICY_REFUSAL "refused by the agent's policy"
 
-static bool refused_everything(const struct witness *node)
+static bool refused_everything(const struct run_node *node)
 {
     FOR_EACH (exchange, node->exchanges) {
         if (exchange->round == 1 &&
@@ -78,22 +78,22 @@ struct master_clock fleet_faults_master_clock(const struct evidence *evidence)
 }
 
 /* Later rounds depend on what each node saw, and so prove nothing. */
-static bool has_first_round_of(const struct witness *node, const struct witness *other)
+static bool has_first_round_of(const struct run_node *node, const struct run_node *other)
 {
     FOR_EACH (exchange, other->exchanges) {
-        if (exchange->round == 1 && witness_exchange(node, exchange->query) == NULL) {
+        if (exchange->round == 1 && run_node_exchange(node, exchange->query) == NULL) {
             return false;
         }
     }
     return true;
 }
 
-bool fleet_faults_is_withheld(const struct evidence *evidence, const struct witness *node)
+bool fleet_faults_is_withheld(const struct evidence *evidence, const struct run_node *node)
 {
     if (node->unavailable == NULL || node->exchanges.count == 0 || refused_everything(node)) {
         return false;
     }
-    const struct witness *fullest = node;
+    const struct run_node *fullest = node;
     FOR_EACH (other, evidence->nodes) {
         fullest = other->exchanges.count > fullest->exchanges.count ? other : fullest;
     }

@@ -22,4 +22,4 @@ struct master_clock fleet_faults_master_clock(const struct evidence *evidence);
 
 /* Whether an unavailable node has a result for every query of the first round, and so may
  * have been left out for what it saw. */
-bool fleet_faults_is_withheld(const struct evidence *evidence, const struct witness *node);
+bool fleet_faults_is_withheld(const struct evidence *evidence, const struct run_node *node);

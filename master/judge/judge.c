@@ -18,7 +18,7 @@ struct observation_list judge_observe(struct judge *judge, const struct question
 {
     struct observation_list observations = {0};
     judge->asked = true;
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         const struct server_list *servers =
             case_is_zonemasters(judge->test) ? servers_all(view) : view->delegated;
         FOR_EACH (server, *servers) {
@@ -59,13 +59,13 @@ bool judge_is_silent(const struct judge *judge, const struct observation *seen)
     if (seen->exchange == NULL) {
         return true;
     }
-    const struct tally *tally = &judge->hearing->criteria.by_query[seen->exchange->query->number];
+    const struct tally *tally = &judge->context->criteria.by_query[seen->exchange->query->number];
     return !criteria_is_majority(tally->answered, tally->asked);
 }
 
 int64_t judge_time_ms(const struct judge *judge, const struct observation *seen)
 {
-    const int64_t at_ms = judge->hearing->at_ms;
+    const int64_t at_ms = judge->context->at_ms;
     return at_ms == JUDGE_WHEN_RECEIVED ? seen->exchange->received_ms : at_ms;
 }
 

@@ -13,7 +13,7 @@
 #define JUDGE_WHEN_RECEIVED INT64_C(-1)
 
 /* Shared by the cases of a run. */
-struct hearing {
+struct judge_context {
     struct arena arena;
     struct evidence *evidence;
     struct criteria criteria;
@@ -26,7 +26,7 @@ struct hearing {
 };
 
 struct judge {
-    struct hearing *hearing;
+    struct judge_context *context;
     const struct test_case *test;
     struct evidence *evidence;
     const char *zone;

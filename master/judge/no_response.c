@@ -13,13 +13,13 @@ static struct question once_more(const struct question *question)
     return again;
 }
 
-static const struct exchange *find(const struct evidence *evidence, const struct witness *node,
+static const struct exchange *find(const struct evidence *evidence, const struct run_node *node,
                                    const struct address *address, const struct question *question)
 {
-    return witness_exchange(node, evidence_query(evidence, address, question));
+    return run_node_exchange(node, evidence_query(evidence, address, question));
 }
 
-static bool is_answered_elsewhere(struct evidence *evidence, const struct witness *node,
+static bool is_answered_elsewhere(struct evidence *evidence, const struct run_node *node,
                                   const struct question *question)
 {
     FOR_EACH (other, node->exchanges) {
@@ -31,7 +31,7 @@ static bool is_answered_elsewhere(struct evidence *evidence, const struct witnes
     return false;
 }
 
-static bool reaches(struct evidence *evidence, const struct witness *node,
+static bool reaches(struct evidence *evidence, const struct run_node *node,
                     const struct address *address)
 {
     FOR_EACH (other, node->exchanges) {
@@ -44,7 +44,7 @@ static bool reaches(struct evidence *evidence, const struct witness *node,
 }
 
 /* Neither the node's path to the address nor a filter near the node explains the loss. */
-static bool needs_confirming(struct evidence *evidence, const struct witness *node,
+static bool needs_confirming(struct evidence *evidence, const struct run_node *node,
                              const struct exchange *lost)
 {
     return reaches(evidence, node, &lost->query->address) &&

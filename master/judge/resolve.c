@@ -28,7 +28,7 @@ enum question_shape resolve_shape(const struct view *view)
     const struct question ns = {.name = view->zone, .type = LDNS_RR_TYPE_NS, .shape = SHAPE_PLAIN};
     const struct query *query =
         evidence_query(view->evidence, &view->delegated->items[0].address, &ns);
-    return witness_exchange(view->node, query) != NULL ? SHAPE_PLAIN : SHAPE_USUAL;
+    return run_node_exchange(view->node, query) != NULL ? SHAPE_PLAIN : SHAPE_USUAL;
 }
 
 void doubt_add(struct arena *arena, struct doubt *doubt, const struct doubt *more)

@@ -107,15 +107,15 @@ static bool has_quorum(const struct criteria *criteria)
     return criteria_is_majority(criteria->complete, criteria->available);
 }
 
-static void hear_case(struct judge *judge)
+static void run_case(struct judge *judge)
 {
     const struct test_case *test = judge->test;
-    const struct hearing *hearing = judge->hearing;
+    const struct judge_context *context = judge->context;
     if (test->group == GROUP_PDT && judge->evidence->settings.suite == SUITE_PDT &&
-        !has_quorum(&hearing->criteria)) {
+        !has_quorum(&context->criteria)) {
         judge_report(judge, &quorum_not_met, NULL,
-                     ARGS(NUMBER("complete", (int64_t)hearing->criteria.complete),
-                          NUMBER("available", (int64_t)hearing->criteria.available)));
+                     ARGS(NUMBER("complete", (int64_t)context->criteria.complete),
+                          NUMBER("available", (int64_t)context->criteria.available)));
     }
     /* With no address to ask for want of a resolver, nothing is known about the zone. */
     if (test->plan == NULL || !doubt_about_delegation(judge) ||
@@ -131,23 +131,23 @@ static void hear_case(struct judge *judge)
     }
 }
 
-static enum outcome try_case(struct hearing *hearing, const struct test_case *test,
-                             const struct case_list *unasked, json_t *cases)
+static enum outcome judge_case(struct judge_context *context, const struct test_case *test,
+                               const struct case_list *unasked, json_t *cases)
 {
     struct arena arena = {0};
     struct judge judge = {
-        .hearing = hearing,
+        .context = context,
         .test = test,
-        .evidence = hearing->evidence,
-        .zone = hearing->evidence->delegation.zone,
+        .evidence = context->evidence,
+        .zone = context->evidence->delegation.zone,
         .arena = &arena,
-        .findings = {.arena = &arena, .suite = hearing->evidence->settings.suite},
+        .findings = {.arena = &arena, .suite = context->evidence->settings.suite},
     };
     if (unasked != NULL && case_list_has(unasked, test)) {
         judge_report(&judge, &not_asked, NULL, NULL);
         judge.skipped = true;
     } else {
-        hear_case(&judge);
+        run_case(&judge);
     }
 
     const enum outcome outcome = outcome_of(&judge);
@@ -155,37 +155,37 @@ static enum outcome try_case(struct hearing *hearing, const struct test_case *te
         cases, alloc_check(json_pack("{s:s, s:s, s:s, s:s, s:o}", "id", test->id, "title",
                                      test->title, "group", group_name(test->group), "outcome",
                                      outcome_name(outcome), "findings",
-                                     findings_finish(&judge.findings, test, hearing->evidence))));
+                                     findings_finish(&judge.findings, test, context->evidence))));
     arena_free(&arena);
     return outcome;
 }
 
-static const char *try_cases(struct hearing *hearing, const struct case_list *selected,
-                             const struct case_list *unasked, json_t *cases)
+static const char *judge_cases(struct judge_context *context, const struct case_list *selected,
+                               const struct case_list *unasked, json_t *cases)
 {
-    struct evidence *evidence = hearing->evidence;
-    const struct server_list *delegated = view_delegated_servers(&hearing->arena, evidence);
+    struct evidence *evidence = context->evidence;
+    const struct server_list *delegated = view_delegated_servers(&context->arena, evidence);
     FOR_EACH (node, evidence->nodes) {
         if (node->unavailable == NULL) {
-            *LIST_PUSH(&hearing->arena, hearing->views) =
-                view_new(&hearing->arena, evidence, node, delegated);
+            *LIST_PUSH(&context->arena, context->views) =
+                view_new(&context->arena, evidence, node, delegated);
         }
     }
     enum outcome worst = OUTCOME_SKIPPED;
     FOR_EACH (test, *selected) {
-        const enum outcome outcome = try_case(hearing, *test, unasked, cases);
+        const enum outcome outcome = judge_case(context, *test, unasked, cases);
         worst = outcome > worst ? outcome : worst;
     }
     /* A run in which every case was skipped has shown nothing, and must not read as a pass. */
     return outcome_name(worst == OUTCOME_SKIPPED ? OUTCOME_WARNING : worst);
 }
 
-static json_t *result_json(struct hearing *hearing, const struct case_list *selected,
+static json_t *result_json(struct judge_context *context, const struct case_list *selected,
                            const struct case_list *unasked)
 {
-    struct evidence *evidence = hearing->evidence;
-    const struct criteria *criteria = &hearing->criteria;
-    const bool knows_the_time = hearing->at_ms != JUDGE_WHEN_RECEIVED ||
+    struct evidence *evidence = context->evidence;
+    const struct criteria *criteria = &context->criteria;
+    const bool knows_the_time = context->at_ms != JUDGE_WHEN_RECEIVED ||
                                 fleet_faults_master_clock(evidence).state != MASTER_CLOCK_WRONG;
     const bool performed = criteria->available >= evidence->settings.min_nodes && knows_the_time;
     const bool needs_quorum = performed && evidence->settings.suite == SUITE_PDT &&
@@ -196,7 +196,7 @@ static json_t *result_json(struct hearing *hearing, const struct case_list *sele
                                                 : "not-met";
     json_t *cases = alloc_check(json_array());
     const char *verdict =
-        performed ? try_cases(hearing, selected, unasked, cases) : VERDICT_NOT_PERFORMED;
+        performed ? judge_cases(context, selected, unasked, cases) : VERDICT_NOT_PERFORMED;
     json_t *loss =
         needs_quorum && !has_quorum(criteria) ? criteria_loss_json(criteria, evidence) : NULL;
     return alloc_check(
@@ -216,11 +216,11 @@ json_t *verdict_reach_partly(struct evidence *evidence, const struct case_list *
                              const struct case_list *unasked, int64_t at_ms)
 {
     fleet_faults_excuse_nodes(evidence);
-    struct hearing hearing = {.evidence = evidence, .at_ms = at_ms};
-    hearing.verifier.arena = &hearing.arena;
-    hearing.criteria = criteria_count(&hearing.arena, evidence);
-    json_t *result = result_json(&hearing, cases, unasked);
-    arena_free(&hearing.arena);
+    struct judge_context context = {.evidence = evidence, .at_ms = at_ms};
+    context.verifier.arena = &context.arena;
+    context.criteria = criteria_count(&context.arena, evidence);
+    json_t *result = result_json(&context, cases, unasked);
+    arena_free(&context.arena);
     return result;
 }
 

@@ -33,7 +33,7 @@ const struct server_list *view_delegated_servers(struct arena *arena,
     return servers;
 }
 
-struct view view_new(struct arena *arena, struct evidence *evidence, const struct witness *node,
+struct view view_new(struct arena *arena, struct evidence *evidence, const struct run_node *node,
                      const struct server_list *delegated)
 {
     return (struct view){
@@ -70,7 +70,7 @@ static const struct exchange *best_attempt(const struct view *view, const struct
     }
     struct question again = first->query->question;
     again.again = true;
-    const struct exchange *second = witness_exchange(
+    const struct exchange *second = run_node_exchange(
         view->node, evidence_query(view->evidence, &first->query->address, &again));
     return second != NULL && evidence_answer(view->evidence, second) != NULL ? second : first;
 }
@@ -79,7 +79,7 @@ struct observation view_ask(struct view *view, const struct server *server,
                             const struct question *question)
 {
     const struct query *query = evidence_query(view->evidence, &server->address, question);
-    const struct exchange *exchange = best_attempt(view, witness_exchange(view->node, query));
+    const struct exchange *exchange = best_attempt(view, run_node_exchange(view->node, query));
     if (view->wants != NULL && (exchange == NULL || view->wants->even_if_seen)) {
         want_query(view, &server->address, question);
     }
@@ -97,7 +97,7 @@ void view_plan_each(struct view *view, const struct server_list *servers,
     /* Not view_ask, which would parse the answers on the event loop for nothing. */
     FOR_EACH (server, *servers) {
         const struct query *query = evidence_query(view->evidence, &server->address, question);
-        if (witness_exchange(view->node, query) == NULL || view->wants->even_if_seen) {
+        if (run_node_exchange(view->node, query) == NULL || view->wants->even_if_seen) {
             want_query(view, &server->address, question);
         }
     }
@@ -144,7 +144,7 @@ const struct record_lookup *view_look_up(struct view *view, const char *name, ui
     return NULL;
 }
 
-static bool has_answered(const struct witness *node, const struct address *address)
+static bool has_answered(const struct run_node *node, const struct address *address)
 {
     FOR_EACH (exchange, node->exchanges) {
         if (exchange->response != NULL &&

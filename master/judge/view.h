@@ -10,7 +10,7 @@
 
 /* One question to one address, from one node. */
 struct observation {
-    const struct witness *node;
+    const struct run_node *node;
     const struct exchange *exchange; /* NULL where the node did not ask */
     const struct message *message;   /* NULL where it got no valid response */
     const char *server_name;         /* for an address that the delegation does not give */
@@ -49,7 +49,7 @@ struct name_servers;
 
 struct view {
     struct evidence *evidence;
-    const struct witness *node;
+    const struct run_node *node;
     struct arena *arena; /* lasts as long as the view */
     const char *zone;
     const struct server_list *delegated;     /* in the families that the run uses */
@@ -60,7 +60,7 @@ struct view {
 
 NEVER_NULL const struct server_list *view_delegated_servers(struct arena *arena,
                                                             const struct evidence *evidence);
-struct view view_new(struct arena *arena, struct evidence *evidence, const struct witness *node,
+struct view view_new(struct arena *arena, struct evidence *evidence, const struct run_node *node,
                      const struct server_list *delegated);
 
 struct observation view_ask(struct view *view, const struct server *server,

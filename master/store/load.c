@@ -105,7 +105,7 @@ static void load_node(struct loader *loader, struct fields *fields)
 {
     struct evidence *evidence = loader->evidence;
     require_next(fields, evidence->nodes.count);
-    struct witness *node = LIST_PUSH(fields->arena, evidence->nodes);
+    struct run_node *node = LIST_PUSH(fields->arena, evidence->nodes);
     node->name = fields_text(fields);
     node->login = fields_text(fields);
     node->unavailable = fields_optional_text(fields);
@@ -178,7 +178,7 @@ static struct response *take_response(const struct loader *loader, struct fields
     return fields->failed ? NULL : loader->evidence->responses.items[number];
 }
 
-static void append_exchange(struct witness *node, const struct exchange *exchange, size_t likely)
+static void append_exchange(struct run_node *node, const struct exchange *exchange, size_t likely)
 {
     if (node->exchanges.count == node->exchanges.capacity) {
         node->exchanges.capacity = node->exchanges.count == 0 ? likely : 2 * node->exchanges.count;
@@ -206,7 +206,7 @@ static void load_exchange(struct loader *loader, struct fields *fields)
     if (fields->failed) {
         return;
     }
-    struct witness *node = &evidence->nodes.items[node_number];
+    struct run_node *node = &evidence->nodes.items[node_number];
     const size_t count = node->exchanges.count;
     exchange.query = evidence->queries.items[query];
     if (fields_require(fields,
@@ -279,8 +279,8 @@ static void load_aside(struct loader *loader, struct fields *fields)
         asides->stray_source = fields_address(fields);
     }
     struct exchange *exchange = fields->failed ? NULL
-                                               : witness_exchange(&evidence->nodes.items[node],
-                                                                  evidence->queries.items[query]);
+                                               : run_node_exchange(&evidence->nodes.items[node],
+                                                                   evidence->queries.items[query]);
     if (exchange != NULL) {
         exchange->asides = asides;
     }

@@ -77,7 +77,7 @@ static void save_lookups(struct saver *saver)
     }
 }
 
-static struct value node_number(const struct saver *saver, const struct witness *node)
+static struct value node_number(const struct saver *saver, const struct run_node *node)
 {
     return value_integer(node - saver->evidence->nodes.items);
 }
@@ -138,7 +138,7 @@ static struct value response_number(const struct response *response)
     return response != NULL ? value_integer(response->number) : value_null();
 }
 
-static void save_exchange(struct saver *saver, const struct witness *node,
+static void save_exchange(struct saver *saver, const struct run_node *node,
                           const struct exchange *exchange)
 {
     PUT(saver, node_number(saver, node), value_integer(exchange->query->number),

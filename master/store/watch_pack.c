@@ -143,7 +143,7 @@ static void add_exchange(struct packer *packer, const struct exchange *exchange,
     }
 }
 
-static void add_node(struct packer *packer, const struct witness *node)
+static void add_node(struct packer *packer, const struct run_node *node)
 {
     const struct node_identity *identity = &node->identity;
     const char *const texts[] = {
@@ -157,7 +157,7 @@ static void add_node(struct packer *packer, const struct witness *node)
     add_number(&packer->body, node->login_ms);
     int64_t time_ms = packer->round->started_ms;
     FOR_EACH (query, packer->round->evidence->queries) {
-        add_exchange(packer, witness_exchange(node, *query), &time_ms);
+        add_exchange(packer, run_node_exchange(node, *query), &time_ms);
     }
 }
 

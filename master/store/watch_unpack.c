@@ -125,7 +125,7 @@ static void start_evidence(struct unpacker *unpacker)
     evidence->libraries = base->libraries;
     FOR_EACH (node, base->nodes) {
         *LIST_PUSH(&evidence->arena, evidence->nodes) =
-            (struct witness){.name = node->name, .login = node->login, .labels = node->labels};
+            (struct run_node){.name = node->name, .login = node->login, .labels = node->labels};
     }
     unpacker->round.evidence = evidence;
     unpacker->round.new_evidence = true;
@@ -245,7 +245,7 @@ static void take_parent_answers(struct unpacker *unpacker, struct cursor *cursor
     }
 }
 
-static void take_exchanges(struct unpacker *unpacker, struct cursor *cursor, struct witness *node)
+static void take_exchanges(struct unpacker *unpacker, struct cursor *cursor, struct run_node *node)
 {
     const struct evidence *evidence = unpacker->round.evidence;
     if (node->exchanges.capacity < evidence->queries.count) {
@@ -275,7 +275,7 @@ static void take_exchanges(struct unpacker *unpacker, struct cursor *cursor, str
     }
 }
 
-static void take_node(struct unpacker *unpacker, struct cursor *cursor, struct witness *node)
+static void take_node(struct unpacker *unpacker, struct cursor *cursor, struct run_node *node)
 {
     struct node_identity *identity = &node->identity;
     const char **const texts[] = {

@@ -3,7 +3,7 @@
 #include <assert.h>
 
 #include "common/cursor.h"
-#include "master/campaign/parent_hearing.h"
+#include "master/campaign/parent_consensus.h"
 #include "master/dns/message.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -28,7 +28,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         *LIST_PUSH(&pool.arena, delegation.parent_answers) = answer;
     }
     struct error error;
-    if (parent_hear_again(&pool.arena, &delegation, &error)) {
+    if (parent_consensus_for_round(&pool.arena, &delegation, &error)) {
         assert(delegation.nameservers.count > 0);
         FOR_EACH (server, delegation.nameservers) {
             assert(name_is_valid(server->name));

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "common/alloc.h"
-#include "master/campaign/inquiry.h"
+#include "master/campaign/zone_measurement.h"
 #include "master/cases/catalog.h"
 #include "master/report/model/document.h"
 #include "master/report/report.h"
@@ -47,8 +47,8 @@ static struct delegation make_delegation(struct arena *arena, const struct curso
 }
 
 /* The first node gets the first response that fits, and the second the last. */
-static void answer(const struct inquiry *inquiry, size_t node, const struct query *query,
-                   const struct pieces *pieces)
+static void answer(const struct zone_measurement *measurement, size_t node,
+                   const struct query *query, const struct pieces *pieces)
 {
     struct proto_result result = {.error = "timeout", .tcp = query->question.tcp};
     for (size_t i = 1; i < pieces->count && result.error != NULL; i++) {
@@ -68,20 +68,20 @@ static void answer(const struct inquiry *inquiry, size_t node, const struct quer
         result.truncated_size = result.foreign_size = last->size;
         result.foreign_source = (struct address){ADDRESS_V4_SIZE, {192, 0, 2, 2}};
     }
-    inquiry_record(inquiry, node, query, &result);
+    measurement_record(measurement, node, query, &result);
 }
 
-static void measure(const struct inquiry *inquiry, struct arena *arena, size_t node,
+static void measure(const struct zone_measurement *measurement, struct arena *arena, size_t node,
                     const struct pieces *pieces)
 {
-    struct wants wants = inquiry->first_round;
-    for (uint8_t round = 1; round <= INQUIRY_MAX_ROUNDS && wants.queries.count > 0; round++) {
-        witness_add_exchanges(&inquiry->evidence->nodes.items[node], wants.queries.items,
-                              wants.queries.count, round);
+    struct wants wants = measurement->first_round;
+    for (uint8_t round = 1; round <= MEASUREMENT_MAX_ROUNDS && wants.queries.count > 0; round++) {
+        run_node_add_exchanges(&measurement->evidence->nodes.items[node], wants.queries.items,
+                               wants.queries.count, round);
         FOR_EACH (query, wants.queries) {
-            answer(inquiry, node, *query, pieces);
+            answer(measurement, node, *query, pieces);
         }
-        wants = inquiry_follow_up(inquiry, arena, node);
+        wants = measurement_follow_up(measurement, arena, node);
     }
 }
 
@@ -121,14 +121,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const struct pieces pieces = split(&arena, data, size);
     const struct delegation delegation = make_delegation(&arena, pieces.items);
     struct node nodes[] = {{.name = "a", .host = "a"}, {.name = "b", .host = "b"}};
-    struct inquiry inquiry;
-    inquiry_start(&inquiry, &delegation, &settings,
-                  &(struct node_list){.items = nodes, .count = COUNT_OF(nodes)}, &cases, NOW_MS);
+    struct zone_measurement measurement;
+    measurement_start(&measurement, &delegation, &settings,
+                      &(struct node_list){.items = nodes, .count = COUNT_OF(nodes)}, &cases,
+                      NOW_MS);
     for (size_t node = 0; node < COUNT_OF(nodes); node++) {
-        measure(&inquiry, &arena, node, &pieces);
+        measure(&measurement, &arena, node, &pieces);
     }
-    judge_and_report(inquiry.evidence);
-    evidence_free(inquiry.evidence);
+    judge_and_report(measurement.evidence);
+    evidence_free(measurement.evidence);
     arena_free(&arena);
     return 0;
 }

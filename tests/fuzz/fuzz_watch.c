@@ -19,8 +19,8 @@ static struct evidence *new_base(int64_t started_ms)
                                        .ipv6 = true};
     base->master_version = base->libraries = "fuzzed";
     base->started_ms = started_ms;
-    *LIST_PUSH(&base->arena, base->nodes) = (struct witness){.name = "a", .login = "a"};
-    *LIST_PUSH(&base->arena, base->nodes) = (struct witness){.name = "b", .login = "b"};
+    *LIST_PUSH(&base->arena, base->nodes) = (struct run_node){.name = "a", .login = "a"};
+    *LIST_PUSH(&base->arena, base->nodes) = (struct run_node){.name = "b", .login = "b"};
     return base;
 }
 

@@ -16,7 +16,7 @@ def with_clocks(master, offsets, nodes):
     return report
 
 
-@pytest.mark.parametrize("offsets, nodes, verdict, witnesses", [
+@pytest.mark.parametrize("offsets, nodes, verdict, reporting", [
     ([-30 * DAY] * 4, 4, "not-performed", 4),
     ([2 * HOUR] * 3, 5, "not-performed", 3),
     ([2 * HOUR] * 3, 6, "pass", None),
@@ -26,10 +26,10 @@ def with_clocks(master, offsets, nodes):
     ([2 * HOUR, 2 * HOUR, 600], 3, "pass", 3),
     ([240] * 3, 3, "pass", None),
 ])
-def test_most_nodes_can_overrule_the_masters_clock(master, offsets, nodes, verdict, witnesses):
+def test_most_nodes_can_overrule_the_masters_clock(master, offsets, nodes, verdict, reporting):
     report = with_clocks(master, offsets, nodes)
-    assert (report["verdict"], report.get("master_clock", {}).get("nodes")) == (verdict, witnesses)
-    if witnesses:
+    assert (report["verdict"], report.get("master_clock", {}).get("nodes")) == (verdict, reporting)
+    if reporting:
         assert report["master_clock"]["ahead_ms"] == pytest.approx(-1000 * offsets[1], abs=60_000)
         text = master("report", "1")
         assert "master's clock" in " ".join(text.stdout.split())

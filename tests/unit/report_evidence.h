@@ -93,9 +93,9 @@ static inline void add_sample(struct evidence *evidence, struct sample sample)
         .name = ZONE, .type = sample.type != 0 ? sample.type : LDNS_RR_TYPE_SOA, .tcp = sample.tcp};
     struct query *query = evidence_add_query(evidence, &address, &question);
     query->wire = question_wire(&evidence->arena, &question, &query->wire_size);
-    struct witness *node = &evidence->nodes.items[sample.node];
-    witness_add_exchanges(node, (const struct query *[]){query}, 1, 1);
-    struct exchange *exchange = witness_exchange(node, query);
+    struct run_node *node = &evidence->nodes.items[sample.node];
+    run_node_add_exchanges(node, (const struct query *[]){query}, 1, 1);
+    struct exchange *exchange = run_node_exchange(node, query);
     exchange->response = sample.lost ? NULL : new_response(evidence, query, &sample);
     exchange->error = sample.lost ? "timeout" : NULL;
     exchange->received_ms = 1;

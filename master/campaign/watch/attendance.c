@@ -50,7 +50,7 @@ static void note_pause(struct attendance *attendance, const struct round *round,
     }
 }
 
-static json_t *session_json(const struct witness *node)
+static json_t *session_json(const struct run_node *node)
 {
     const struct node_identity *identity = &node->identity;
     return alloc_check(json_pack("{s:s*, s:s*, s:s*, s:s*, s:s*, s:s*, s:I}", "way", identity->way,
@@ -60,7 +60,7 @@ static json_t *session_json(const struct witness *node)
                                  (json_int_t)node->clock_offset_ms));
 }
 
-static void note_node(struct attendee *attendee, const struct witness *node, struct events *events)
+static void note_node(struct attendee *attendee, const struct run_node *node, struct events *events)
 {
     const bool is_lost = node->unavailable != NULL;
     if (is_lost != attendee->is_lost) {
@@ -81,7 +81,7 @@ static void note_node(struct attendee *attendee, const struct witness *node, str
     attendee->is_lost = is_lost;
 }
 
-static void count_answers(struct attendee *attendee, const struct witness *node,
+static void count_answers(struct attendee *attendee, const struct run_node *node,
                           struct evidence *evidence)
 {
     attendee->missed_last = attendee->is_lost;

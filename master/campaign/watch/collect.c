@@ -36,7 +36,7 @@ struct watch_collector {
     void *context;
     uint64_t greeted_ms; /* when a node last did, or the fleet started */
     size_t open;         /* nodes that have not finished the round */
-    struct inquiry *inquiries;
+    struct zone_measurement *inquiries;
     size_t zone_count;
     size_t query_count; /* of all zones */
     struct arena arena; /* for this round's ramp */
@@ -56,9 +56,11 @@ static int64_t epoch_ms(void)
     return clock_now_ms() - (int64_t)clock_steady_ms();
 }
 
-static void set_unavailable(const struct inquiry *inquiry, size_t node, const char *reason)
+static void set_unavailable(const struct zone_measurement *measurement, size_t node,
+                            const char *reason)
 {
-    inquiry->evidence->nodes.items[node].unavailable = evidence_add_text(inquiry->evidence, reason);
+    measurement->evidence->nodes.items[node].unavailable =
+        evidence_add_text(measurement->evidence, reason);
 }
 
 static void finish_zone(struct watch_collector *collector, size_t node)
@@ -74,9 +76,9 @@ void watch_collect_tick(struct watch_collector *collector)
     while (ramp_next(&collector->ramp, clock_steady_ms(), &node)) {
         const struct member *member = &collector->members[node];
         for (size_t zone = 0; member->lost == NULL && zone < collector->zone_count; zone++) {
-            struct inquiry *inquiry = &collector->inquiries[zone];
-            fleet_probe(collector->fleet, node, inquiry, inquiry->addresses.items,
-                        inquiry->addresses.count);
+            struct zone_measurement *measurement = &collector->inquiries[zone];
+            fleet_probe(collector->fleet, node, measurement, measurement->addresses.items,
+                        measurement->addresses.count);
         }
     }
 }
@@ -95,23 +97,23 @@ static void on_ready(void *context, size_t node, const struct fleet_greeting *gr
 static void on_routes(void *context, size_t node, void *task, const struct proto_routes *routes)
 {
     struct watch_collector *collector = context;
-    const struct inquiry *inquiry = task;
-    const struct wants *wants = &inquiry->first_round;
-    const char *unavailable = inquiry_check_routes(inquiry, routes);
+    const struct zone_measurement *measurement = task;
+    const struct wants *wants = &measurement->first_round;
+    const char *unavailable = measurement_check_routes(measurement, routes);
     if (unavailable != NULL) {
-        set_unavailable(inquiry, node, unavailable);
+        set_unavailable(measurement, node, unavailable);
     }
     if (unavailable != NULL || wants->queries.count == 0) {
         finish_zone(collector, node);
         return;
     }
-    witness_add_exchanges(&inquiry->evidence->nodes.items[node], wants->queries.items,
-                          wants->queries.count, 1);
+    run_node_add_exchanges(&measurement->evidence->nodes.items[node], wants->queries.items,
+                           wants->queries.count, 1);
     struct proto_query *batch = alloc_array(wants->queries.count, sizeof(*batch));
     for (size_t i = 0; i < wants->queries.count; i++) {
-        batch[i] = inquiry_request(inquiry, wants->queries.items[i]);
+        batch[i] = measurement_request(measurement, wants->queries.items[i]);
     }
-    const uint32_t timeout_ms = inquiry->evidence->settings.query_timeout_ms;
+    const uint32_t timeout_ms = measurement->evidence->settings.query_timeout_ms;
     fleet_ask(collector->fleet, node, task, batch, wants->queries.count, timeout_ms,
               BUDGET_SLACK_MS + timeout_ms * (2 + collector->query_count / QUERIES_AT_ONCE));
     free(batch);
@@ -121,8 +123,8 @@ static void on_result(void *context, size_t node, void *task, size_t index,
                       const struct proto_result *result)
 {
     struct watch_collector *collector = context;
-    const struct inquiry *inquiry = task;
-    inquiry_record(inquiry, node, inquiry->first_round.queries.items[index], result);
+    const struct zone_measurement *measurement = task;
+    measurement_record(measurement, node, measurement->first_round.queries.items[index], result);
     ramp_count_result(&collector->ramp, node);
     watch_collect_tick(collector);
 }
@@ -178,26 +180,28 @@ bool watch_collect_is_ready(const struct watch_collector *collector, size_t min_
 }
 
 /* The member's strings may be gone before the round is stored. */
-static void note_session(struct witness *witness, struct arena *arena, const struct member *member)
+static void note_session(struct run_node *run_node, struct arena *arena,
+                         const struct member *member)
 {
     const struct fleet_greeting greeting = fleet_greeting_copy(arena, &member->greeting);
-    witness->agent_version = greeting.agent_version;
-    witness->clock_offset_ms =
+    run_node->agent_version = greeting.agent_version;
+    run_node->clock_offset_ms =
         clock_bound_offset(greeting.clock_offset_ms + member->epoch_ms - epoch_ms());
-    witness->login_ms = greeting.login_ms;
-    witness->identity = greeting.identity;
+    run_node->login_ms = greeting.login_ms;
+    run_node->identity = greeting.identity;
 }
 
 static void enlist_node(struct watch_collector *collector, size_t node)
 {
     struct member *member = &collector->members[node];
     for (size_t zone = 0; zone < collector->zone_count; zone++) {
-        struct inquiry *inquiry = &collector->inquiries[zone];
+        struct zone_measurement *measurement = &collector->inquiries[zone];
         if (member->lost != NULL) {
-            set_unavailable(inquiry, node, member->lost);
+            set_unavailable(measurement, node, member->lost);
             continue;
         }
-        note_session(&inquiry->evidence->nodes.items[node], &inquiry->evidence->arena, member);
+        note_session(&measurement->evidence->nodes.items[node], &measurement->evidence->arena,
+                     member);
     }
     const uint64_t now_ms = clock_steady_ms();
     if (member->lost == NULL) {
@@ -210,7 +214,7 @@ static void enlist_node(struct watch_collector *collector, size_t node)
     }
 }
 
-void watch_collect_round(struct watch_collector *collector, struct inquiry *inquiries,
+void watch_collect_round(struct watch_collector *collector, struct zone_measurement *inquiries,
                          size_t zone_count)
 {
     collector->inquiries = inquiries;

@@ -180,7 +180,7 @@ bool watch_judge_stored(struct watch_judge *judge, struct stored_watch *watch,
             return true;
         }
         for (size_t i = 0; exclusion != NULL && i < exclusion->nodes.count; i++) {
-            struct witness *node = evidence_node(round->evidence, exclusion->nodes.items[i]);
+            struct run_node *node = evidence_node(round->evidence, exclusion->nodes.items[i]);
             if (node != NULL) {
                 node->unavailable = exclusion->reason;
             }

@@ -22,7 +22,7 @@ struct watch {
     const struct watch_plan *plan;
     size_t count;
     struct watch_zone zones[WATCH_MAX_ZONES];
-    struct inquiry inquiries[WATCH_MAX_ZONES];
+    struct zone_measurement inquiries[WATCH_MAX_ZONES];
     struct parent_task parents[WATCH_MAX_ZONES];
     struct store *store;
 

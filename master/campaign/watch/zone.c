@@ -3,20 +3,21 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "master/campaign/parent_hearing.h"
+#include "master/campaign/parent_consensus.h"
 #include "master/campaign/prepare.h"
 #include "master/campaign/watch/verdict.h"
 #include "master/fleet/duplicates.h"
 
 enum { DEFAULT_EVERY_MS = 60 * 1000 };
 
-void watch_zone_plan_round(const struct watch_zone *zone, struct inquiry *inquiry,
+void watch_zone_plan_round(const struct watch_zone *zone, struct zone_measurement *measurement,
                            int64_t started_ms)
 {
     static const struct test_case questions = {.group = GROUP_WATCH, .plan = sightings_plan};
     static const struct test_case *only = &questions;
     static const struct case_list cases = {.items = &only, .count = 1};
-    inquiry_start(inquiry, &zone->delegation, zone->settings, zone->nodes, &cases, started_ms);
+    measurement_start(measurement, &zone->delegation, zone->settings, zone->nodes, &cases,
+                      started_ms);
 }
 
 static bool open_run(struct watch_zone *zone, struct store *store, int64_t run, struct error *error)
@@ -43,12 +44,12 @@ bool watch_zone_begin(struct watch_zone *zone, struct store *store, int64_t run,
 {
     struct watch_terms own = terms_for(zone, terms);
     own.every_ms = own.every_ms != 0 ? own.every_ms : DEFAULT_EVERY_MS;
-    struct inquiry inquiry;
-    watch_zone_plan_round(zone, &inquiry, started_ms);
-    inquiry.evidence->finished_ms = started_ms;
-    evidence_settle(inquiry.evidence);
-    const bool begun = store_begin_watch(store, run, inquiry.evidence, &own, error);
-    evidence_free(inquiry.evidence);
+    struct zone_measurement measurement;
+    watch_zone_plan_round(zone, &measurement, started_ms);
+    measurement.evidence->finished_ms = started_ms;
+    evidence_settle(measurement.evidence);
+    const bool begun = store_begin_watch(store, run, measurement.evidence, &own, error);
+    evidence_free(measurement.evidence);
     return begun && open_run(zone, store, run, error) && stored_watch_claim(&zone->stored, error);
 }
 
@@ -113,7 +114,7 @@ bool watch_zone_resume(struct watch_zone *zone, struct store *store,
 json_t *watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
                              struct error *error)
 {
-    duplicates_mark_witnesses(evidence);
+    duplicates_mark_nodes(evidence);
     evidence_settle(evidence);
     const struct round collected = {
         .started_ms = evidence->started_ms,
@@ -166,7 +167,7 @@ void watch_zone_follow_parent(struct watch_zone *zone, const struct delegation *
                                .parent_answers = answered->parent_answers,
                                .from_parent = FROM_PARENT_ALL};
     struct delegation_list list = {.items = &heard, .count = 1};
-    if (parent_hear_again(&arena, &heard, &ignored) &&
+    if (parent_consensus_for_round(&arena, &heard, &ignored) &&
         !has_same_servers(&heard, &zone->delegation) &&
         prepare_addresses(&arena, &list, upstream, false, &ignored)) {
         FOR_EACH (server, heard.nameservers) {

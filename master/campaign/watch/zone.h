@@ -1,8 +1,8 @@
 /* One zone of a watch: its run in the store, its judge, and its delegation as it now is. */
 #pragma once
 
-#include "master/campaign/inquiry.h"
 #include "master/campaign/watch/judge.h"
+#include "master/campaign/zone_measurement.h"
 #include "master/fleet/resolver.h"
 #include "master/store/watch.h"
 
@@ -24,7 +24,7 @@ MUST_USE bool watch_zone_begin(struct watch_zone *zone, struct store *store, int
 MUST_USE bool watch_zone_resume(struct watch_zone *zone, struct store *store,
                                 const struct watch_terms *terms, struct error *error);
 
-void watch_zone_plan_round(const struct watch_zone *zone, struct inquiry *inquiry,
+void watch_zone_plan_round(const struct watch_zone *zone, struct zone_measurement *measurement,
                            int64_t started_ms);
 /* Stores the round, and judges it as it was stored. Gives its events. */
 MUST_USE json_t *watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,

@@ -181,7 +181,7 @@ static void judge_case(struct judge *judge)
             judge_report(judge, &tags[NO_SOA], seen, NULL);
         }
     }
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         FOR_EACH (server, *view->delegated) {
             judge_soas(judge, view, server);
         }

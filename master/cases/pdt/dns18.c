@@ -237,7 +237,7 @@ static void judge_case(struct judge *judge)
         return;
     }
     judge->asked = true;
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         FOR_EACH (glue, list) {
             judge_chase(judge, view, glue);
         }

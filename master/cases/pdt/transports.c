@@ -40,8 +40,8 @@ bool transports_mostly(struct judge *judge, const struct query *query,
     void **memo = judge_memo(judge, query, NULL);
     if (*memo == NULL) {
         struct tally *tally = *memo = arena_array(judge->arena, 1, sizeof(*tally));
-        FOR_EACH (view, judge->hearing->views) {
-            const struct exchange *exchange = witness_exchange(view->node, query);
+        FOR_EACH (view, judge->context->views) {
+            const struct exchange *exchange = run_node_exchange(view->node, query);
             tally->asked += exchange != NULL ? 1 : 0;
             tally->answered += exchange != NULL && holds(judge, exchange) ? 1 : 0;
         }

@@ -160,7 +160,7 @@ void resolver_each_answer(struct judge *judge,
                                         void *context),
                           void *context)
 {
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         const struct server_list *servers = servers_all(view);
         FOR_EACH (server, *servers) {
             const struct resolver_answer site = find_site_keys(judge, view, server);

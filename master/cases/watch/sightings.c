@@ -90,7 +90,7 @@ static void note_answers(struct taker *taker, size_t server_number, enum asked a
         }
         struct visit *visit = &taker->sightings->visits[place];
         place += servers->count;
-        struct observation seen = {node, witness_exchange(node, query), NULL, server->name};
+        struct observation seen = {node, run_node_exchange(node, query), NULL, server->name};
         seen.message =
             seen.exchange != NULL ? evidence_answer(taker->evidence, seen.exchange) : NULL;
         visit->exchanges[asked] = seen.exchange;

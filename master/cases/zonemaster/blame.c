@@ -24,7 +24,7 @@ bool blame_other_site_gives(struct judge *judge, const struct observation *seen,
     const struct server server = {seen->exchange->query->address, seen->server_name};
     struct question question = seen->exchange->query->question;
     question.again = false;
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         const struct message *message = view_ask(view, &server, &question).message;
         if (message != NULL && message_is_authoritative(message) &&
             rrset_has(message_answer(message, question.name, question.type), record)) {

@@ -85,7 +85,7 @@ static void add_pairs(struct judge *judge, struct pairs *pairs, struct view *vie
 struct pairs hosts_pairs(struct judge *judge)
 {
     struct pairs pairs = {.incomplete = doubt_about_delegation(judge)};
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         add_pairs(judge, &pairs, view);
     }
     return pairs;
@@ -95,7 +95,7 @@ struct resolution hosts_resolve(struct judge *judge, const struct pair *pair, co
                                 uint16_t type)
 {
     struct resolution found = resolve(pair->view, judge->arena, name, type);
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         if (found.results.count == 0 && found.doubt.unanswered.count > 0) {
             const struct resolution other = resolve(view, judge->arena, name, type);
             found = other.results.count > 0 ? other : found;

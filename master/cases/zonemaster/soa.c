@@ -105,7 +105,7 @@ void soa_judge_names(struct judge *judge, enum soa_field field,
                                         const struct soa_name *name, bool disputed))
 {
     judge->asked = true;
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         struct arena scratch = {0};
         const struct soa_names names = soa_names(view, &scratch, field);
         if (names.count == 0) {

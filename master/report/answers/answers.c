@@ -135,7 +135,7 @@ static void add_unusual(json_t *line, struct listing *listing, const struct exch
     }
 }
 
-static void write_json(FILE *out, struct listing *listing, const struct witness *node,
+static void write_json(FILE *out, struct listing *listing, const struct run_node *node,
                        const struct exchange *exchange)
 {
     const struct question *question = &listing->query->question;
@@ -174,7 +174,7 @@ static void write_json(FILE *out, struct listing *listing, const struct witness 
     json_decref(line);
 }
 
-static void join_group(struct listing *listing, const struct witness *node,
+static void join_group(struct listing *listing, const struct run_node *node,
                        const struct exchange *exchange)
 {
     struct arena *arena = &listing->arena;
@@ -276,8 +276,8 @@ static size_t write_query(FILE *out, const struct report_style *style, struct li
 {
     size_t count = 0;
     for (size_t i = 0; i < listing->evidence->nodes.count; i++) {
-        const struct witness *node = &listing->evidence->nodes.items[i];
-        const struct exchange *exchange = nodes[i] ? witness_exchange(node, listing->query) : NULL;
+        const struct run_node *node = &listing->evidence->nodes.items[i];
+        const struct exchange *exchange = nodes[i] ? run_node_exchange(node, listing->query) : NULL;
         if (exchange != NULL && style->format == REPORT_JSON) {
             write_json(out, listing, node, exchange);
         } else if (exchange != NULL) {

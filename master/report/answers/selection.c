@@ -36,7 +36,7 @@ bool answers_keep_nodes(struct answer_selection *selection, const struct evidenc
         memset(selection->nodes, 0, evidence->nodes.count * sizeof(*selection->nodes));
     }
     FOR_EACH (name, *names) {
-        const struct witness *node = evidence_node(evidence, *name);
+        const struct run_node *node = evidence_node(evidence, *name);
         if (node == NULL) {
             return error_set(error, "--node %s: the run has no node of that name", *name);
         }

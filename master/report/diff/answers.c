@@ -99,7 +99,7 @@ static bool add_side(struct facts *facts, size_t side, struct evidence *evidence
     size_t asked = 0;
     FOR_EACH (node, evidence->nodes) {
         const struct exchange *exchange =
-            node->unavailable == NULL ? witness_exchange(node, query) : NULL;
+            node->unavailable == NULL ? run_node_exchange(node, query) : NULL;
         const struct message *message =
             exchange != NULL ? evidence_answer(evidence, exchange) : NULL;
         asked += exchange != NULL;

@@ -23,7 +23,7 @@ static void add_response(struct buffer *out, const struct exchange *exchange)
     buffer_free(&printed);
 }
 
-static void add_exchange(const struct html *html, const char *caption, const struct witness *node,
+static void add_exchange(const struct html *html, const char *caption, const struct run_node *node,
                          const struct exchange *exchange)
 {
     struct buffer *out = html->out;
@@ -45,20 +45,20 @@ static void add_exchange(const struct html *html, const char *caption, const str
 }
 
 /* A node that got an answer to the same query, and that the finding does not name. */
-static const struct witness *find_bystander(const struct html *html,
-                                            const struct report_finding *finding,
-                                            const struct query *query)
+static const struct run_node *find_bystander(const struct html *html,
+                                             const struct report_finding *finding,
+                                             const struct query *query)
 {
     struct evidence *evidence = html->evidence;
     bool *named = arena_array(html->report->arena, evidence->nodes.count, sizeof(*named));
     FOR_EACH (name, finding->where.nodes) {
-        const struct witness *node = evidence_node(evidence, *name);
+        const struct run_node *node = evidence_node(evidence, *name);
         if (node != NULL) {
             named[node - evidence->nodes.items] = true;
         }
     }
     FOR_EACH (node, evidence->nodes) {
-        const struct exchange *exchange = witness_exchange(node, query);
+        const struct exchange *exchange = run_node_exchange(node, query);
         if (!named[node - evidence->nodes.items] && node->unavailable == NULL && exchange != NULL &&
             evidence_answer(evidence, exchange) != NULL) {
             return node;
@@ -72,10 +72,10 @@ void html_responses(const struct html *html, const struct report_finding *findin
     if (html->evidence == NULL || finding->example.dig == NULL) {
         return;
     }
-    const struct witness *node = evidence_node(html->evidence, finding->example.node);
+    const struct run_node *node = evidence_node(html->evidence, finding->example.node);
     const struct query *query =
         evidence_query(html->evidence, &finding->example.address, &finding->example.question);
-    const struct exchange *exchange = node != NULL ? witness_exchange(node, query) : NULL;
+    const struct exchange *exchange = node != NULL ? run_node_exchange(node, query) : NULL;
     if (exchange == NULL) {
         return;
     }
@@ -85,9 +85,9 @@ void html_responses(const struct html *html, const struct report_finding *findin
            question_text(html->report->arena, &query->question),
            address_format(&query->address).text);
     add_exchange(html, "Seen from", node, exchange);
-    const struct witness *bystander = find_bystander(html, finding, query);
+    const struct run_node *bystander = find_bystander(html, finding, query);
     if (bystander != NULL && bystander != node) {
-        add_exchange(html, "For comparison, from", bystander, witness_exchange(bystander, query));
+        add_exchange(html, "For comparison, from", bystander, run_node_exchange(bystander, query));
     }
     markup(html->out, "</div></details>\n");
 }

@@ -103,7 +103,7 @@ static const bool *find_intercepted(struct arena *arena, const struct traffic_ta
 }
 
 /* Where the master's clock is the one in doubt, the nodes that show it are not to blame. */
-static bool has_odd_clock(const struct witness *node, const struct master_clock *master)
+static bool has_odd_clock(const struct run_node *node, const struct master_clock *master)
 {
     const int64_t offset_ms = node->clock_offset_ms;
     if (master->state != MASTER_CLOCK_RIGHT && (offset_ms < 0) == (master->ahead_ms > 0)) {
@@ -117,7 +117,7 @@ static void flag_nodes(json_t *nodes, const struct evidence *evidence, const boo
     const struct master_clock master = fleet_faults_master_clock(evidence);
     for (size_t i = 0; i < json_array_size(nodes); i++) {
         json_t *json = json_array_get(nodes, i);
-        const struct witness *node = evidence_node(evidence, field_text(json, "name"));
+        const struct run_node *node = evidence_node(evidence, field_text(json, "name"));
         if (node == NULL || node->unavailable != NULL) {
             continue;
         }

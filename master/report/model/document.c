@@ -40,7 +40,7 @@ static json_t *delegation_json(struct arena *arena, const struct evidence *evide
                      evidence->settings.recursion_name);
 }
 
-static void describe_node(json_t *json, const struct witness *node)
+static void describe_node(json_t *json, const struct run_node *node)
 {
     json_t *labels = alloc_check(json_object());
     FOR_EACH (label, node->labels) {
@@ -64,7 +64,7 @@ static json_t *nodes_json(const json_t *result, const struct evidence *evidence)
     json_t *nodes = json_deep_copy(json_object_get(result, "nodes"));
     for (size_t i = 0; i < json_array_size(nodes); i++) {
         json_t *json = json_array_get(nodes, i);
-        const struct witness *node = evidence_node(evidence, field_text(json, "name"));
+        const struct run_node *node = evidence_node(evidence, field_text(json, "name"));
         if (node != NULL) {
             describe_node(json, node);
         }

@@ -177,7 +177,7 @@ static bool asks_apex_soa(const struct evidence *evidence, const struct question
 static void count_exchanges(struct counter *counter, size_t node_number, bool with_nsid)
 {
     struct arena *arena = counter->arena;
-    const struct witness *node = &counter->evidence->nodes.items[node_number];
+    const struct run_node *node = &counter->evidence->nodes.items[node_number];
     FOR_EACH (exchange, node->exchanges) {
         const struct message *message = evidence_answer(counter->evidence, exchange);
         const char *nsid = message != NULL && message->nsid != NULL ? message->nsid : "";

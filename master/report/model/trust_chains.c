@@ -111,7 +111,7 @@ static void trace_rrset(struct tracer *tracer, const struct signed_rrset *rrset,
     }
 }
 
-static void trace_answer(struct tracer *tracer, const struct witness *node,
+static void trace_answer(struct tracer *tracer, const struct run_node *node,
                          const struct exchange *exchange)
 {
     const struct message *message =
@@ -245,7 +245,7 @@ static void lay_out(struct tracer *tracer)
 /* The node's first authoritative answer to a question for the signed keys, or NULL. */
 static const struct exchange *find_keys(struct evidence *evidence,
                                         const struct traffic_server *server,
-                                        const struct witness *node)
+                                        const struct run_node *node)
 {
     FOR_EACH (query, server->queries) {
         const struct question *question = &(*query)->question;
@@ -253,7 +253,7 @@ static const struct exchange *find_keys(struct evidence *evidence,
             strcmp(question->name, evidence->delegation.zone) != 0) {
             continue;
         }
-        const struct exchange *exchange = witness_exchange(node, *query);
+        const struct exchange *exchange = run_node_exchange(node, *query);
         const struct message *message =
             exchange != NULL ? evidence_answer(evidence, exchange) : NULL;
         if (message != NULL && message_is_authoritative(message) &&
@@ -265,7 +265,7 @@ static const struct exchange *find_keys(struct evidence *evidence,
 }
 
 static void trace_path(struct tracer *tracer, const struct traffic_server *server,
-                       const struct witness *node)
+                       const struct run_node *node)
 {
     struct evidence *evidence = tracer->evidence;
     const struct exchange *exchange = find_keys(evidence, server, node);
@@ -292,7 +292,7 @@ static void trace_path(struct tracer *tracer, const struct traffic_server *serve
     lay_out(tracer);
     trace_ds_records(tracer, keys, time_of(tracer, exchange));
     FOR_EACH (query, server->queries) {
-        trace_answer(tracer, node, witness_exchange(node, *query));
+        trace_answer(tracer, node, run_node_exchange(node, *query));
     }
 }
 

@@ -29,7 +29,7 @@ static void add_disabled(struct judge *judge, struct string_list *labels,
 static void report_disabled(struct judge *judge)
 {
     struct string_list labels = {0};
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         add_disabled(judge, &labels, &servers_find(view)->delegation);
         add_disabled(judge, &labels, &servers_find(view)->zone);
     }

@@ -248,7 +248,7 @@ static void judge_outside(struct judge *judge, const char *name, uint16_t type)
     if (found.glue.count == 0) {
         return;
     }
-    look_up(&found, judge->hearing->views.items);
+    look_up(&found, judge->context->views.items);
     FOR_EACH (glue, found.glue) {
         if (!address_list_has(&found.published, glue) && !doubt_stands(judge, &found.doubt)) {
             report_mismatch(&found, OUTSIDE_MISMATCH, glue, &found.published, &found.answers);
@@ -269,7 +269,7 @@ static bool all_is_well(const struct judge *judge)
 static void judge_case(struct judge *judge)
 {
     bool compared = false;
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         struct arena scratch = {0};
         compared |= judge_inside(judge, view, &scratch);
         arena_free(&scratch);

@@ -78,8 +78,8 @@ static void report(struct judge *judge, const struct tag *side, enum kind kind,
 static bool any_node_finds_enough(struct judge *judge, enum kind kind)
 {
     bool enough = false;
-    for (size_t i = 0; !enough && i < judge->hearing->views.count; i++) {
-        const struct host_list *hosts = &servers_find(&judge->hearing->views.items[i])->zone;
+    for (size_t i = 0; !enough && i < judge->context->views.count; i++) {
+        const struct host_list *hosts = &servers_find(&judge->context->views.items[i])->zone;
         enough = take_census(judge->arena, hosts, kind).names.count >= MINIMUM;
     }
     return enough;
@@ -88,7 +88,7 @@ static bool any_node_finds_enough(struct judge *judge, enum kind kind)
 static void count_in_zone(struct judge *judge, enum kind kind)
 {
     const bool enough_somewhere = any_node_finds_enough(judge, kind);
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         struct arena scratch = {0};
         const struct name_servers *found = servers_find(view);
         struct census census = take_census(&scratch, &found->zone, kind);

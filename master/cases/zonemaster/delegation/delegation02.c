@@ -95,7 +95,7 @@ static void judge_case(struct judge *judge)
     }
     judge->asked = true;
     judge->heard = pairs.count > 0;
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         judge_node(judge, servers_find(view), distinct);
     }
     for (size_t side = 0; side < SIDES && !pairs.incomplete; side++) {

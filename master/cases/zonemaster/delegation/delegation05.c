@@ -82,7 +82,7 @@ static void look_up(struct judge *judge, struct view *view, struct arena *arena,
 static void judge_case(struct judge *judge)
 {
     judge->asked = true;
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         struct arena scratch = {0};
         const struct string_list names = hosts_names(view, &scratch);
         FOR_EACH (name, names) {

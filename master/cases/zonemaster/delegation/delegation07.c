@@ -60,7 +60,7 @@ static void judge_node(struct judge *judge, const struct name_servers *found)
 
 static void judge_case(struct judge *judge)
 {
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         judge_node(judge, servers_find(view));
     }
     if (judge->findings.list.count == 0) {

@@ -1,6 +1,6 @@
 #include "master/cases/zonemaster/dnssec/apex_denial.h"
 
-#include "master/dns/testimony.h"
+#include "master/dns/nsec_match.h"
 
 /* No validator hashes beyond this (RFC 5155, 10.3), and a server must not make us. */
 enum { MAX_ITERATIONS = 2500 };
@@ -154,7 +154,7 @@ static bool is_of_apex(struct judge *judge, const struct observation *seen,
         const struct denial_chain chain = {&seen->message->sections[SECTION_AUTHORITY], judge->zone,
                                            record};
         *memo = &answers[record_nsec3(record).iterations > MAX_ITERATIONS ||
-                         testimony_about(&chain, judge->zone).match != NULL];
+                         nsec_match_find(&chain, judge->zone).match != NULL];
     }
     return *(const bool *)*memo;
 }

@@ -71,7 +71,7 @@ static const struct record *find_key(struct judge *judge, const struct ds *ds,
         if ((*key)->key_tag != ds->key_tag) {
             continue;
         }
-        if (ds_check(&judge->hearing->verifier, ds, *key)) {
+        if (ds_check(&judge->context->verifier, ds, *key)) {
             return *key;
         }
         if (found == NULL || ds_names_key(ds, *key)) {
@@ -119,7 +119,7 @@ static void judge_ds(struct judge *judge, struct site *site, const struct ds *ds
         judge_report(judge, &tags[NO_KEY], site->seen, ARGS(tag));
         return;
     }
-    if (ds_supports_digest(ds->digest_type) && !ds_check(&judge->hearing->verifier, ds, key)) {
+    if (ds_supports_digest(ds->digest_type) && !ds_check(&judge->context->verifier, ds, key)) {
         judge_report(judge, &tags[MISMATCH], site->seen, ARGS(tag));
     }
     const uint16_t flags = record_dnskey(key).flags;

@@ -16,7 +16,7 @@ static const struct tag tags[] = {
     [OLD_AGENT] = OLD_AGENT_TAG,
 };
 
-/* For this question the agent listens to every address: see inquiry_request. */
+/* For this question the agent listens to every address: see measurement_request. */
 static struct question plain_soa(const char *zone)
 {
     return each_server_apex(zone, LDNS_RR_TYPE_SOA, SHAPE_PLAIN);
@@ -28,7 +28,7 @@ static void plan(struct view *view)
     view_plan_each(view, servers_all(view), &question);
 }
 
-static bool hears_any_source(const struct witness *node)
+static bool hears_any_source(const struct run_node *node)
 {
     const char *features = node->identity.agent_features;
     return features != NULL && strstr(features, proto_feature_name(PROTO_ANY_SOURCE)) != NULL;

@@ -65,7 +65,7 @@ static struct census count_names(struct judge *judge, const struct name_servers 
 static void judge_case(struct judge *judge)
 {
     bool all_resolved = false;
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         struct census names = count_names(judge, servers_find(view));
         if (names.unresolved.size == 0) {
             all_resolved |= names.in_doubt == 0;

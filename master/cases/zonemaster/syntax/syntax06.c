@@ -132,7 +132,7 @@ static void plan(struct view *view)
 static void judge_case(struct judge *judge)
 {
     const struct observation_list answers = soa_answers(judge);
-    FOR_EACH (view, judge->hearing->views) {
+    FOR_EACH (view, judge->context->views) {
         struct arena scratch = {0};
         follow_mail(judge, view, &scratch);
         arena_free(&scratch);

@@ -11,8 +11,8 @@ struct parent_terms {
 
 /* Completes a delegation from its `parent_answers`, and says so on stderr. Fails where the zone is
  * not delegated, or the parent's servers disagree. */
-MUST_USE bool parent_hear(struct arena *arena, struct delegation *delegation,
-                          struct parent_terms terms, struct error *error);
+MUST_USE bool parent_consensus(struct arena *arena, struct delegation *delegation,
+                               struct parent_terms terms, struct error *error);
 /* The same, unsettled and without a word on stderr, for each round of a watch. */
-MUST_USE bool parent_hear_again(struct arena *arena, struct delegation *delegation,
-                                struct error *error);
+MUST_USE bool parent_consensus_for_round(struct arena *arena, struct delegation *delegation,
+                                         struct error *error);

@@ -1,4 +1,4 @@
-#include "master/dns/testimony.h"
+#include "master/dns/nsec_match.h"
 
 #include <string.h>
 
@@ -6,28 +6,28 @@
 
 enum { HASH_SIZE = 20, HASH_TEXT_SIZE = 32 };
 
-static void hear_nsec(const struct record *nsec, const char *name, struct testimony *testimony)
+static void match_nsec(const struct record *nsec, const char *name, struct nsec_match *found)
 {
     const int after_owner = name_compare(name, nsec->owner);
     /* The last record of a chain leads back to the apex. */
     const bool is_last = name_is_within(nsec->owner, nsec->target);
     if (after_owner == 0) {
-        testimony->match = nsec;
+        found->match = nsec;
     } else if (after_owner > 0 && name_is_below(nsec->target, name)) {
-        testimony->empty = nsec;
+        found->empty = nsec;
     } else if (after_owner > 0 && (is_last ? name_is_below(name, nsec->target)
                                            : name_compare(name, nsec->target) < 0)) {
-        testimony->cover = nsec;
+        found->cover = nsec;
     }
 }
 
-bool testimony_admits_nsec3(const struct record *record, const char *zone)
+bool nsec3_is_usable(const struct record *record, const char *zone)
 {
     return (record_nsec3(record).flags & ~NSEC3_OPT_OUT) == 0 &&
            name_equal(name_parent(record->owner), zone);
 }
 
-bool testimony_same_chain(const struct record *nsec3, const struct record *other)
+bool nsec3_same_chain(const struct record *nsec3, const struct record *other)
 {
     const struct nsec3 a = record_nsec3(nsec3);
     const struct nsec3 b = record_nsec3(other);
@@ -36,14 +36,13 @@ bool testimony_same_chain(const struct record *nsec3, const struct record *other
 }
 
 /* Hashes are compared in base32hex, which keeps their order. */
-static void hear_nsec3(const struct denial_chain *chain, const struct record *record,
-                       const char *hash, struct testimony *testimony)
+static void match_nsec3(const struct denial_chain *chain, const struct record *record,
+                        const char *hash, struct nsec_match *found)
 {
     const struct nsec3 nsec3 = record_nsec3(record);
     char next[HASH_TEXT_SIZE + 2] = "";
-    if (!testimony_admits_nsec3(record, chain->zone) ||
-        !testimony_same_chain(record, chain->nsec3) || nsec3.next_size != HASH_SIZE ||
-        strcspn(record->owner, ".") != HASH_TEXT_SIZE ||
+    if (!nsec3_is_usable(record, chain->zone) || !nsec3_same_chain(record, chain->nsec3) ||
+        nsec3.next_size != HASH_SIZE || strcspn(record->owner, ".") != HASH_TEXT_SIZE ||
         ldns_b32_ntop_extended_hex(nsec3.next, HASH_SIZE, next, sizeof(next)) < 0) {
         return;
     }
@@ -51,9 +50,9 @@ static void hear_nsec3(const struct denial_chain *chain, const struct record *re
     const bool before_next = memcmp(hash, next, HASH_TEXT_SIZE) < 0;
     const bool is_last = memcmp(record->owner, next, HASH_TEXT_SIZE) >= 0;
     if (after_owner == 0) {
-        testimony->match = record;
+        found->match = record;
     } else if (is_last ? after_owner > 0 || before_next : after_owner > 0 && before_next) {
-        testimony->cover = record;
+        found->cover = record;
     }
 }
 
@@ -76,12 +75,12 @@ static bool hash_name(const struct record *parameters, const char *name, char *h
     return done;
 }
 
-struct testimony testimony_about(const struct denial_chain *chain, const char *name)
+struct nsec_match nsec_match_find(const struct denial_chain *chain, const char *name)
 {
-    struct testimony testimony = {0};
+    struct nsec_match found = {0};
     char hash[HASH_TEXT_SIZE];
     if (chain->nsec3 != NULL && !hash_name(chain->nsec3, name, hash)) {
-        return testimony;
+        return found;
     }
     const uint16_t type = chain->nsec3 != NULL ? LDNS_RR_TYPE_NSEC3 : LDNS_RR_TYPE_NSEC;
     FOR_EACH (entry, *chain->authority) {
@@ -90,11 +89,11 @@ struct testimony testimony_about(const struct denial_chain *chain, const char *n
         }
         FOR_EACH (record, *entry->rrset) {
             if (chain->nsec3 != NULL) {
-                hear_nsec3(chain, *record, hash, &testimony);
+                match_nsec3(chain, *record, hash, &found);
             } else {
-                hear_nsec(*record, name, &testimony);
+                match_nsec(*record, name, &found);
             }
         }
     }
-    return testimony;
+    return found;
 }

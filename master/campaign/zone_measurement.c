@@ -1,4 +1,4 @@
-#include "master/campaign/inquiry.h"
+#include "master/campaign/zone_measurement.h"
 
 #include <ares.h>
 #include <libssh2.h>
@@ -25,9 +25,9 @@ static const char *login_text(struct arena *arena, const struct node *node)
 
 static void add_nodes(struct evidence *evidence, const struct node_list *nodes)
 {
-    evidence->nodes.items = arena_array(&evidence->arena, nodes->count, sizeof(struct witness));
+    evidence->nodes.items = arena_array(&evidence->arena, nodes->count, sizeof(struct run_node));
     FOR_EACH (node, *nodes) {
-        evidence->nodes.items[evidence->nodes.count++] = (struct witness){
+        evidence->nodes.items[evidence->nodes.count++] = (struct run_node){
             .name = node->name,
             .login = login_text(&evidence->arena, node),
             .labels = {.items = node->labels.items, .count = node->labels.count},
@@ -49,26 +49,27 @@ static void keep_failed_lookups(struct evidence *evidence)
 
 /* Selecting any PDT case asks the questions of all ten, so that a node's completeness, and with it
  * the quorum, does not depend on the selection. */
-static void plan_first_round(struct inquiry *inquiry)
+static void plan_first_round(struct zone_measurement *measurement)
 {
-    struct evidence *evidence = inquiry->evidence;
-    const struct witness newcomer = {0};
-    if (case_list_has_group(inquiry->cases, GROUP_PDT)) {
+    struct evidence *evidence = measurement->evidence;
+    const struct run_node newcomer = {0};
+    if (case_list_has_group(measurement->cases, GROUP_PDT)) {
         const struct case_list pdt = catalog_group(&evidence->arena, GROUP_PDT);
-        case_list_plan(&pdt, &evidence->arena, evidence, &newcomer, &inquiry->first_round);
+        case_list_plan(&pdt, &evidence->arena, evidence, &newcomer, &measurement->first_round);
         FOR_EACH (query, evidence->queries) {
             (*query)->counted = true;
         }
     }
-    case_list_plan(inquiry->cases, &evidence->arena, evidence, &newcomer, &inquiry->first_round);
+    case_list_plan(measurement->cases, &evidence->arena, evidence, &newcomer,
+                   &measurement->first_round);
 }
 
-void inquiry_start(struct inquiry *inquiry, const struct delegation *delegation,
-                   const struct settings *settings, const struct node_list *nodes,
-                   const struct case_list *cases, int64_t started_ms)
+void measurement_start(struct zone_measurement *measurement, const struct delegation *delegation,
+                       const struct settings *settings, const struct node_list *nodes,
+                       const struct case_list *cases, int64_t started_ms)
 {
     struct evidence *evidence = evidence_new();
-    *inquiry = (struct inquiry){.evidence = evidence, .cases = cases};
+    *measurement = (struct zone_measurement){.evidence = evidence, .cases = cases};
     evidence->delegation = *delegation;
     evidence->settings = *settings;
     evidence->started_ms = started_ms;
@@ -81,17 +82,17 @@ void inquiry_start(struct inquiry *inquiry, const struct delegation *delegation,
     keep_failed_lookups(evidence);
     const struct server_list *servers = view_delegated_servers(&evidence->arena, evidence);
     FOR_EACH (server, *servers) {
-        address_list_add(&evidence->arena, &inquiry->addresses, &server->address);
+        address_list_add(&evidence->arena, &measurement->addresses, &server->address);
     }
-    plan_first_round(inquiry);
+    plan_first_round(measurement);
 }
 
-static const char *check_family(const struct inquiry *inquiry, const struct proto_routes *routes,
-                                bool v6)
+static const char *check_family(const struct zone_measurement *measurement,
+                                const struct proto_routes *routes, bool v6)
 {
     bool needs_route = false;
-    for (size_t i = 0; i < inquiry->addresses.count && i < routes->count; i++) {
-        if (address_is_v6(&inquiry->addresses.items[i]) == v6) {
+    for (size_t i = 0; i < measurement->addresses.count && i < routes->count; i++) {
+        if (address_is_v6(&measurement->addresses.items[i]) == v6) {
             if (routes->routed[i]) {
                 return NULL;
             }
@@ -107,28 +108,31 @@ static const char *check_family(const struct inquiry *inquiry, const struct prot
     return v6 ? "no IPv6 address" : "no IPv4 address";
 }
 
-const char *inquiry_check_routes(const struct inquiry *inquiry, const struct proto_routes *routes)
+const char *measurement_check_routes(const struct zone_measurement *measurement,
+                                     const struct proto_routes *routes)
 {
-    const struct settings *settings = &inquiry->evidence->settings;
-    const char *without_v4 = settings->ipv4 ? check_family(inquiry, routes, false) : NULL;
-    const char *without_v6 = settings->ipv6 ? check_family(inquiry, routes, true) : NULL;
+    const struct settings *settings = &measurement->evidence->settings;
+    const char *without_v4 = settings->ipv4 ? check_family(measurement, routes, false) : NULL;
+    const char *without_v6 = settings->ipv6 ? check_family(measurement, routes, true) : NULL;
     if (without_v4 != NULL && without_v6 != NULL) {
-        return arena_format(&inquiry->evidence->arena, "%s, and %s", without_v4, without_v6);
+        return arena_format(&measurement->evidence->arena, "%s, and %s", without_v4, without_v6);
     }
     return without_v4 != NULL ? without_v4 : without_v6;
 }
 
-struct wants inquiry_follow_up(const struct inquiry *inquiry, struct arena *arena, size_t node)
+struct wants measurement_follow_up(const struct zone_measurement *measurement, struct arena *arena,
+                                   size_t node)
 {
     struct wants wants = {0};
-    case_list_plan(inquiry->cases, arena, inquiry->evidence, &inquiry->evidence->nodes.items[node],
-                   &wants);
+    case_list_plan(measurement->cases, arena, measurement->evidence,
+                   &measurement->evidence->nodes.items[node], &wants);
     return wants;
 }
 
 /* The two flags follow from the question, so that cases that share a question share its exchange.
  */
-struct proto_query inquiry_request(const struct inquiry *inquiry, const struct query *query)
+struct proto_query measurement_request(const struct zone_measurement *measurement,
+                                       const struct query *query)
 {
     const struct question *question = &query->question;
     return (struct proto_query){
@@ -139,7 +143,7 @@ struct proto_query inquiry_request(const struct inquiry *inquiry, const struct q
         .keep_truncated = question->shape == SHAPE_SMALL_DNSSEC,
         .any_source = question->shape == SHAPE_PLAIN && question->type == LDNS_RR_TYPE_SOA &&
                       !question->tcp &&
-                      name_equal(question->name, inquiry->evidence->delegation.zone),
+                      name_equal(question->name, measurement->evidence->delegation.zone),
     };
 }
 
@@ -181,11 +185,11 @@ static struct response *add_aside(struct evidence *evidence, const struct proto_
 }
 
 /* Only what was asked for is kept. */
-static void record_asides(const struct inquiry *inquiry, struct exchange *exchange,
+static void record_asides(const struct zone_measurement *measurement, struct exchange *exchange,
                           const struct proto_result *result)
 {
-    struct evidence *evidence = inquiry->evidence;
-    const struct proto_query request = inquiry_request(inquiry, exchange->query);
+    struct evidence *evidence = measurement->evidence;
+    const struct proto_query request = measurement_request(measurement, exchange->query);
     struct asides asides = {.stray_source = result->foreign_source};
     if (request.keep_truncated) {
         asides.truncated =
@@ -199,11 +203,11 @@ static void record_asides(const struct inquiry *inquiry, struct exchange *exchan
     }
 }
 
-void inquiry_record(const struct inquiry *inquiry, size_t node, const struct query *query,
-                    const struct proto_result *result)
+void measurement_record(const struct zone_measurement *measurement, size_t node,
+                        const struct query *query, const struct proto_result *result)
 {
-    struct evidence *evidence = inquiry->evidence;
-    struct exchange *exchange = witness_exchange(&evidence->nodes.items[node], query);
+    struct evidence *evidence = measurement->evidence;
+    struct exchange *exchange = run_node_exchange(&evidence->nodes.items[node], query);
     exchange->received_ms = clock_now_ms();
     exchange->rtt_us = result->rtt_us;
     exchange->message_id = result->message_id;
@@ -215,6 +219,6 @@ void inquiry_record(const struct inquiry *inquiry, size_t node, const struct que
         record_response(evidence, exchange, result);
     }
     if (result->truncated_size > 0 || result->foreign_size > 0) {
-        record_asides(inquiry, exchange, result);
+        record_asides(measurement, exchange, result);
     }
 }

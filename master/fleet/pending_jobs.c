@@ -1,4 +1,4 @@
-#include "master/fleet/ledger.h"
+#include "master/fleet/pending_jobs.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -32,7 +32,7 @@ struct request {
 
 TAILQ_HEAD(request_queue, request);
 
-struct ledger {
+struct pending_jobs {
     struct request_queue unsent;
     struct request_queue sent;
     uint32_t last_id;
@@ -40,12 +40,12 @@ struct ledger {
     uint64_t last_answer_at;
 };
 
-struct ledger *ledger_new(void)
+struct pending_jobs *pending_jobs_new(void)
 {
-    struct ledger *ledger = alloc_array(1, sizeof(*ledger));
-    TAILQ_INIT(&ledger->unsent);
-    TAILQ_INIT(&ledger->sent);
-    return ledger;
+    struct pending_jobs *owed = alloc_array(1, sizeof(*owed));
+    TAILQ_INIT(&owed->unsent);
+    TAILQ_INIT(&owed->sent);
+    return owed;
 }
 
 /* Says whether that was the job's last request. */
@@ -60,15 +60,15 @@ static bool free_request(struct request *request)
     return last;
 }
 
-void ledger_free(struct ledger *ledger)
+void pending_jobs_free(struct pending_jobs *owed)
 {
-    TAILQ_CONCAT(&ledger->sent, &ledger->unsent, link);
-    for (struct request *request = TAILQ_FIRST(&ledger->sent), *next; request != NULL;
+    TAILQ_CONCAT(&owed->sent, &owed->unsent, link);
+    for (struct request *request = TAILQ_FIRST(&owed->sent), *next; request != NULL;
          request = next) {
         next = TAILQ_NEXT(request, link);
         free_request(request);
     }
-    free(ledger);
+    free(owed);
 }
 
 static struct job *new_job(void *task, size_t count, uint64_t budget_ms)
@@ -78,35 +78,36 @@ static struct job *new_job(void *task, size_t count, uint64_t budget_ms)
     return job;
 }
 
-static struct request *queue_request(struct ledger *ledger, struct job *job, size_t count)
+static struct request *queue_request(struct pending_jobs *owed, struct job *job, size_t count)
 {
     struct request *request = alloc_array(1, sizeof(*request) + count * sizeof(bool));
     request->job = job;
-    request->id = ++ledger->last_id;
+    request->id = ++owed->last_id;
     request->count = count;
     job->open_requests++;
-    TAILQ_INSERT_TAIL(&ledger->unsent, request, link);
+    TAILQ_INSERT_TAIL(&owed->unsent, request, link);
     return request;
 }
 
-void ledger_add_probe(struct ledger *ledger, void *task, const struct address *targets,
-                      size_t count, uint64_t budget_ms)
+void pending_jobs_add_probe(struct pending_jobs *owed, void *task, const struct address *targets,
+                            size_t count, uint64_t budget_ms)
 {
     struct job *job = new_job(task, count, budget_ms);
-    struct request *request = queue_request(ledger, job, count);
+    struct request *request = queue_request(owed, job, count);
     request->probe = true;
     const struct proto_probe probe = {.id = request->id, .targets = targets, .count = count};
     proto_write(&request->frame, &(struct proto_message){.type = PROTO_PROBE, .probe = probe});
 }
 
-void ledger_add_queries(struct ledger *ledger, void *task, const struct proto_query *queries,
-                        size_t count, uint32_t timeout_ms, uint64_t budget_ms)
+void pending_jobs_add_queries(struct pending_jobs *owed, void *task,
+                              const struct proto_query *queries, size_t count, uint32_t timeout_ms,
+                              uint64_t budget_ms)
 {
     struct job *job = new_job(task, count, budget_ms);
     size_t first = 0;
     do {
         const size_t size = count - first < PROTO_MAX_BATCH ? count - first : PROTO_MAX_BATCH;
-        struct request *request = queue_request(ledger, job, size);
+        struct request *request = queue_request(owed, job, size);
         request->first = first;
         const struct proto_batch batch = {
             .id = request->id, .timeout_ms = timeout_ms, .queries = queries + first, .count = size};
@@ -115,19 +116,19 @@ void ledger_add_queries(struct ledger *ledger, void *task, const struct proto_qu
     } while (first < count);
 }
 
-void ledger_send(struct ledger *ledger, struct buffer *outbox, uint64_t now)
+void pending_jobs_send(struct pending_jobs *owed, struct buffer *outbox, uint64_t now)
 {
-    while (!TAILQ_EMPTY(&ledger->unsent)) {
-        struct request *request = TAILQ_FIRST(&ledger->unsent);
+    while (!TAILQ_EMPTY(&owed->unsent)) {
+        struct request *request = TAILQ_FIRST(&owed->unsent);
         const size_t queries = request->probe ? 0 : request->count;
-        if (ledger->pending + queries > PROTO_MAX_PENDING) {
+        if (owed->pending + queries > PROTO_MAX_PENDING) {
             return;
         }
-        ledger->pending += queries;
+        owed->pending += queries;
         buffer_add(outbox, request->frame.data, request->frame.size);
         buffer_free(&request->frame);
-        TAILQ_REMOVE(&ledger->unsent, request, link);
-        TAILQ_INSERT_TAIL(&ledger->sent, request, link);
+        TAILQ_REMOVE(&owed->unsent, request, link);
+        TAILQ_INSERT_TAIL(&owed->sent, request, link);
         /* The wait in our own queue is not the node's fault. */
         if (!request->job->started) {
             request->job->started = true;
@@ -137,10 +138,10 @@ void ledger_send(struct ledger *ledger, struct buffer *outbox, uint64_t now)
 }
 
 /* Answers come mostly for the oldest request, so the search is short. */
-static struct request *find_request(struct ledger *ledger, uint32_t id, bool probe,
+static struct request *find_request(struct pending_jobs *owed, uint32_t id, bool probe,
                                     struct error *error)
 {
-    for (struct request *request = TAILQ_FIRST(&ledger->sent); request != NULL;
+    for (struct request *request = TAILQ_FIRST(&owed->sent); request != NULL;
          request = TAILQ_NEXT(request, link)) {
         if (request->id == id && request->probe == probe) {
             return request;
@@ -151,17 +152,18 @@ static struct request *find_request(struct ledger *ledger, uint32_t id, bool pro
     return NULL;
 }
 
-static void close_request(struct ledger *ledger, struct request *request, struct receipt *receipt)
+static void close_request(struct pending_jobs *owed, struct request *request,
+                          struct receipt *receipt)
 {
     *receipt = (struct receipt){.task = request->job->task};
-    TAILQ_REMOVE(&ledger->sent, request, link);
+    TAILQ_REMOVE(&owed->sent, request, link);
     receipt->finished = free_request(request);
 }
 
-static bool take_routes(struct ledger *ledger, const struct proto_routes *routes,
+static bool take_routes(struct pending_jobs *owed, const struct proto_routes *routes,
                         struct receipt *receipt, struct error *error)
 {
-    struct request *request = find_request(ledger, routes->id, true, error);
+    struct request *request = find_request(owed, routes->id, true, error);
     if (request == NULL) {
         return false;
     }
@@ -169,14 +171,14 @@ static bool take_routes(struct ledger *ledger, const struct proto_routes *routes
         return error_set(error, "it gave %zu routes for %zu addresses", routes->count,
                          request->count);
     }
-    close_request(ledger, request, receipt);
+    close_request(owed, request, receipt);
     return true;
 }
 
-static bool take_result(struct ledger *ledger, const struct proto_result *result,
+static bool take_result(struct pending_jobs *owed, const struct proto_result *result,
                         struct receipt *receipt, struct error *error)
 {
-    struct request *request = find_request(ledger, result->batch, false, error);
+    struct request *request = find_request(owed, result->batch, false, error);
     if (request == NULL) {
         return false;
     }
@@ -190,16 +192,16 @@ static bool take_result(struct ledger *ledger, const struct proto_result *result
     request->seen[result->index] = true;
     request->answered++;
     request->job->answered++;
-    ledger->pending--;
+    owed->pending--;
     *receipt =
         (struct receipt){.task = request->job->task, .index = request->first + result->index};
     return true;
 }
 
-static bool take_end(struct ledger *ledger, uint32_t batch, struct receipt *receipt,
+static bool take_end(struct pending_jobs *owed, uint32_t batch, struct receipt *receipt,
                      struct error *error)
 {
-    struct request *request = find_request(ledger, batch, false, error);
+    struct request *request = find_request(owed, batch, false, error);
     if (request == NULL) {
         return false;
     }
@@ -207,21 +209,21 @@ static bool take_end(struct ledger *ledger, uint32_t batch, struct receipt *rece
         return error_set(error, "it ended a batch after %zu of %zu results", request->answered,
                          request->count);
     }
-    close_request(ledger, request, receipt);
+    close_request(owed, request, receipt);
     return true;
 }
 
-bool ledger_settle(struct ledger *ledger, const struct proto_message *answer, uint64_t now,
-                   struct receipt *receipt, struct error *error)
+bool pending_jobs_settle(struct pending_jobs *owed, const struct proto_message *answer,
+                         uint64_t now, struct receipt *receipt, struct error *error)
 {
-    ledger->last_answer_at = now;
+    owed->last_answer_at = now;
     switch (answer->type) {
     case PROTO_ROUTES:
-        return take_routes(ledger, &answer->routes, receipt, error);
+        return take_routes(owed, &answer->routes, receipt, error);
     case PROTO_RESULT:
-        return take_result(ledger, &answer->result, receipt, error);
+        return take_result(owed, &answer->result, receipt, error);
     case PROTO_END:
-        return take_end(ledger, answer->ended_batch, receipt, error);
+        return take_end(owed, answer->ended_batch, receipt, error);
     case PROTO_HELLO:
         return error_set(error, "it greeted twice");
     default:
@@ -229,7 +231,7 @@ bool ledger_settle(struct ledger *ledger, const struct proto_message *answer, ui
     }
 }
 
-static bool request_on_time(const struct ledger *ledger, const struct request *request,
+static bool request_on_time(const struct pending_jobs *owed, const struct request *request,
                             uint64_t now, struct error *error)
 {
     const struct job *job = request->job;
@@ -244,17 +246,17 @@ static bool request_on_time(const struct ledger *ledger, const struct request *r
                          job->answered, job->count, budget_s);
     }
     /* On a slow link the routes queue behind earlier results. */
-    return now - ledger->last_answer_at <= job->budget_ms ||
+    return now - owed->last_answer_at <= job->budget_ms ||
            error_set(error,
                      "the agent did not report its routes within %g s; check the node's load",
                      budget_s);
 }
 
-bool ledger_on_time(const struct ledger *ledger, uint64_t now, struct error *error)
+bool pending_jobs_on_time(const struct pending_jobs *owed, uint64_t now, struct error *error)
 {
-    for (const struct request *request = TAILQ_FIRST(&ledger->sent); request != NULL;
+    for (const struct request *request = TAILQ_FIRST(&owed->sent); request != NULL;
          request = TAILQ_NEXT(request, link)) {
-        if (!request_on_time(ledger, request, now, error)) {
+        if (!request_on_time(owed, request, now, error)) {
             return false;
         }
     }

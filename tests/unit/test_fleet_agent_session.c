@@ -9,12 +9,12 @@
 
 #include "common/alloc.h"
 #include "common/clock.h"
-#include "master/fleet/dialogue.h"
+#include "master/fleet/agent_session.h"
 
 enum { STALL_MS = 15000, PROBE_MS = 30000 };
 
 struct rig {
-    struct dialogue *dialogue;
+    struct agent_session *session;
     uint64_t now;
     struct buffer events;
     struct error error;
@@ -42,7 +42,7 @@ static void on_result(void *context, size_t node, void *task, size_t index,
     struct rig *rig = context;
     buffer_format(&rig->events, "%s:%zu ", (char *)task, index);
     if (rig->stop_on_result) {
-        dialogue_stop(rig->dialogue);
+        agent_session_stop(rig->session);
     }
 }
 
@@ -56,14 +56,14 @@ static struct rig *new_rig(uint32_t stall_ms)
 {
     static const struct fleet_handlers handlers = {on_ready, on_routes, on_result, on_answered};
     struct rig *rig = alloc_array(1, sizeof(*rig));
-    rig->dialogue =
-        dialogue_new(&(struct dialogue_setup){&handlers, rig, 7, stall_ms, PROBE_MS}, 0);
+    rig->session =
+        agent_session_new(&(struct agent_session_setup){&handlers, rig, 7, stall_ms, PROBE_MS}, 0);
     return rig;
 }
 
 static void free_rig(struct rig *rig)
 {
-    dialogue_free(rig->dialogue);
+    agent_session_free(rig->session);
     buffer_free(&rig->events);
     free(rig);
 }
@@ -73,7 +73,7 @@ static bool hear(struct rig *rig, struct proto_message message)
     struct buffer frame = {0};
     proto_write(&frame, &message);
     const bool sound =
-        dialogue_receive(rig->dialogue, frame.data, frame.size, rig->now, &rig->error);
+        agent_session_receive(rig->session, frame.data, frame.size, rig->now, &rig->error);
     buffer_free(&frame);
     return sound;
 }
@@ -119,14 +119,14 @@ static void ask(struct rig *rig, char *task, size_t count, uint64_t budget_ms)
         queries[i] = (struct proto_query){
             .target = {ADDRESS_V6_SIZE}, .tcp = true, .wire = wire, .wire_size = sizeof(wire)};
     }
-    dialogue_ask(rig->dialogue, task, queries, count, 7500, budget_ms, rig->now);
+    agent_session_ask(rig->session, task, queries, count, 7500, budget_ms, rig->now);
     free(queries);
 }
 
 /* Empties the outbox, and compares its batches as "ID×COUNT". */
 static void assert_sent(struct rig *rig, const char *expected)
 {
-    struct buffer *outbox = dialogue_outbox(rig->dialogue);
+    struct buffer *outbox = agent_session_outbox(rig->session);
     struct proto_reader *reader = proto_reader_new(false);
     struct buffer batches = {0};
     struct proto_message message;
@@ -150,7 +150,7 @@ static void assert_reason(const struct rig *rig, const char *part)
 static bool on_time_at(struct rig *rig, uint64_t now)
 {
     rig->now = now;
-    return dialogue_on_time(rig->dialogue, now, &rig->error);
+    return agent_session_on_time(rig->session, now, &rig->error);
 }
 
 static void greeting_gives_login_time_and_clock_offset(void **state)
@@ -185,7 +185,7 @@ static void requests_interleave_in_any_order(void **state)
     (void)state;
     struct rig *rig = greeted_rig(STALL_MS);
     ask(rig, "a", 2, 1000);
-    dialogue_probe(rig->dialogue, "p", NULL, 0, rig->now);
+    agent_session_probe(rig->session, "p", NULL, 0, rig->now);
     ask(rig, "b", 1, 1000);
     const struct proto_message script[] = {result(3, 0), result(1, 1), heartbeat, routes(2, 0),
                                            end(3),       result(1, 0), end(1)};
@@ -232,7 +232,7 @@ static void a_breach_of_the_protocol_is_named(void **state)
     for (size_t i = 0; i < COUNT_OF(breaches); i++) {
         struct rig *rig = greeted_rig(STALL_MS);
         ask(rig, "a", 2, 1000);
-        dialogue_probe(rig->dialogue, "p", NULL, 0, rig->now);
+        agent_session_probe(rig->session, "p", NULL, 0, rig->now);
         assert_true(hear(rig, result(1, 0)));
         assert_false(hear(rig, breaches[i].message));
         assert_reason(rig, breaches[i].reason);
@@ -247,7 +247,7 @@ static void only_a_whole_frame_is_a_sign_of_life(void **state)
     struct rig *rig = greeted_rig(STALL_MS);
     rig->now = 1000;
     assert_true(hear(rig, heartbeat));
-    assert_true(dialogue_receive(rig->dialogue, (const uint8_t *)"\0\0", 2, 9000, &rig->error));
+    assert_true(agent_session_receive(rig->session, (const uint8_t *)"\0\0", 2, 9000, &rig->error));
     assert_true(on_time_at(rig, 1000 + STALL_MS));
     assert_false(on_time_at(rig, 1001 + STALL_MS));
     assert_reason(rig, "no heartbeat for 15 s");
@@ -284,7 +284,7 @@ static void a_probe_waits_for_results_but_not_for_heartbeats(void **state)
     (void)state;
     struct rig *rig = greeted_rig(0);
     ask(rig, "a", 2, 999000);
-    dialogue_probe(rig->dialogue, "p", NULL, 0, rig->now);
+    agent_session_probe(rig->session, "p", NULL, 0, rig->now);
     assert_true(on_time_at(rig, 2000) && hear(rig, result(1, 0)));
     assert_true(on_time_at(rig, 2000 + PROBE_MS) && hear(rig, heartbeat));
     assert_false(on_time_at(rig, 2001 + PROBE_MS));
@@ -302,7 +302,7 @@ static void a_flood_of_heartbeats_is_cut_off(void **state)
     }
     size_t megabytes = 1;
     while (megabytes < 99 &&
-           dialogue_receive(rig->dialogue, flood.data, flood.size, 0, &rig->error)) {
+           agent_session_receive(rig->session, flood.data, flood.size, 0, &rig->error)) {
         megabytes++;
     }
     assert_int_equal(megabytes, 16);
@@ -321,7 +321,7 @@ static void no_event_follows_a_stop(void **state)
     proto_write(&frames, &script[0]);
     proto_write(&frames, &script[1]);
     rig->stop_on_result = true;
-    assert_true(dialogue_receive(rig->dialogue, frames.data, frames.size, 0, &rig->error));
+    assert_true(agent_session_receive(rig->session, frames.data, frames.size, 0, &rig->error));
     assert_string_equal(buffer_text(&rig->events), "a:0 ");
     buffer_free(&frames);
     free_rig(rig);

@@ -1,4 +1,4 @@
-#include "master/fleet/dialogue.h"
+#include "master/fleet/agent_session.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -6,17 +6,17 @@
 
 #include "common/alloc.h"
 #include "common/clock.h"
-#include "master/fleet/ledger.h"
+#include "master/fleet/pending_jobs.h"
 
 enum {
     /* Output without an answer in it. Honest heartbeats need days to fill this. */
     MAX_CHATTER = 4 * PROTO_MAX_FRAME,
 };
 
-struct dialogue {
-    struct dialogue_setup setup;
+struct agent_session {
+    struct agent_session_setup setup;
     struct proto_reader *reader;
-    struct ledger *ledger;
+    struct pending_jobs *owed;
     struct buffer outbox;
     bool greeted;
     bool stopped;
@@ -25,58 +25,58 @@ struct dialogue {
     size_t chatter;
 };
 
-struct dialogue *dialogue_new(const struct dialogue_setup *setup, uint64_t now)
+struct agent_session *agent_session_new(const struct agent_session_setup *setup, uint64_t now)
 {
-    struct dialogue *dialogue = alloc_array(1, sizeof(*dialogue));
-    *dialogue = (struct dialogue){.setup = *setup,
-                                  .reader = proto_reader_new(true),
-                                  .ledger = ledger_new(),
-                                  .created_at = now};
-    return dialogue;
+    struct agent_session *session = alloc_array(1, sizeof(*session));
+    *session = (struct agent_session){.setup = *setup,
+                                      .reader = proto_reader_new(true),
+                                      .owed = pending_jobs_new(),
+                                      .created_at = now};
+    return session;
 }
 
-void dialogue_free(struct dialogue *dialogue)
+void agent_session_free(struct agent_session *session)
 {
-    ledger_free(dialogue->ledger);
-    proto_reader_free(dialogue->reader);
-    buffer_free(&dialogue->outbox);
-    free(dialogue);
+    pending_jobs_free(session->owed);
+    proto_reader_free(session->reader);
+    buffer_free(&session->outbox);
+    free(session);
 }
 
-void dialogue_stop(struct dialogue *dialogue)
+void agent_session_stop(struct agent_session *session)
 {
-    dialogue->stopped = true;
+    session->stopped = true;
 }
 
-bool dialogue_greeted(const struct dialogue *dialogue)
+bool agent_session_greeted(const struct agent_session *session)
 {
-    return dialogue->greeted;
+    return session->greeted;
 }
 
-struct buffer *dialogue_outbox(struct dialogue *dialogue)
+struct buffer *agent_session_outbox(struct agent_session *session)
 {
-    return &dialogue->outbox;
+    return &session->outbox;
 }
 
-static void send_what_fits(struct dialogue *dialogue, uint64_t now)
+static void send_what_fits(struct agent_session *session, uint64_t now)
 {
-    if (dialogue->greeted) {
-        ledger_send(dialogue->ledger, &dialogue->outbox, now);
+    if (session->greeted) {
+        pending_jobs_send(session->owed, &session->outbox, now);
     }
 }
 
-void dialogue_probe(struct dialogue *dialogue, void *task, const struct address *targets,
-                    size_t count, uint64_t now)
+void agent_session_probe(struct agent_session *session, void *task, const struct address *targets,
+                         size_t count, uint64_t now)
 {
-    ledger_add_probe(dialogue->ledger, task, targets, count, dialogue->setup.probe_timeout_ms);
-    send_what_fits(dialogue, now);
+    pending_jobs_add_probe(session->owed, task, targets, count, session->setup.probe_timeout_ms);
+    send_what_fits(session, now);
 }
 
-void dialogue_ask(struct dialogue *dialogue, void *task, const struct proto_query *queries,
-                  size_t count, uint32_t timeout_ms, uint64_t budget_ms, uint64_t now)
+void agent_session_ask(struct agent_session *session, void *task, const struct proto_query *queries,
+                       size_t count, uint32_t timeout_ms, uint64_t budget_ms, uint64_t now)
 {
-    ledger_add_queries(dialogue->ledger, task, queries, count, timeout_ms, budget_ms);
-    send_what_fits(dialogue, now);
+    pending_jobs_add_queries(session->owed, task, queries, count, timeout_ms, budget_ms);
+    send_what_fits(session, now);
 }
 
 static const char *unless_empty(const char *text)
@@ -84,7 +84,7 @@ static const char *unless_empty(const char *text)
     return text[0] != '\0' ? text : NULL;
 }
 
-static struct node_identity identify(struct arena *arena, const struct dialogue_setup *setup,
+static struct node_identity identify(struct arena *arena, const struct agent_session_setup *setup,
                                      const struct proto_hello *hello)
 {
     static const char *const ways[] = {[LOGIN_LOCAL] = "local",
@@ -109,7 +109,7 @@ static struct node_identity identify(struct arena *arena, const struct dialogue_
     return identity;
 }
 
-static bool take_hello(struct dialogue *dialogue, const struct proto_hello *hello, uint64_t now,
+static bool take_hello(struct agent_session *session, const struct proto_hello *hello, uint64_t now,
                        struct error *error)
 {
     if (hello->protocol < PROTO_VERSION) {
@@ -129,13 +129,13 @@ static bool take_hello(struct dialogue *dialogue, const struct proto_hello *hell
                                                               : hello->clock_ms;
     struct fleet_greeting greeting = {.agent_version = hello->version,
                                       .clock_offset_ms = clock_ms - clock_now_ms(),
-                                      .login_ms = (uint32_t)(now - dialogue->created_at),
+                                      .login_ms = (uint32_t)(now - session->created_at),
                                       .daemon = hello->daemon};
     struct arena scratch = {0};
-    greeting.identity = identify(&scratch, &dialogue->setup, hello);
+    greeting.identity = identify(&scratch, &session->setup, hello);
     memcpy(greeting.features, hello->features, sizeof(greeting.features));
-    dialogue->greeted = true;
-    dialogue->setup.handlers->ready(dialogue->setup.context, dialogue->setup.node, &greeting);
+    session->greeted = true;
+    session->setup.handlers->ready(session->setup.context, session->setup.node, &greeting);
     arena_free(&scratch);
     return true;
 }
@@ -146,15 +146,15 @@ static bool blame_protocol(struct error *error)
                                "reinstall pdt-agent)");
 }
 
-static bool take_answer(struct dialogue *dialogue, const struct proto_message *answer, uint64_t now,
-                        struct error *error)
+static bool take_answer(struct agent_session *session, const struct proto_message *answer,
+                        uint64_t now, struct error *error)
 {
-    const struct dialogue_setup *setup = &dialogue->setup;
+    const struct agent_session_setup *setup = &session->setup;
     struct receipt receipt;
-    if (!ledger_settle(dialogue->ledger, answer, now, &receipt, error)) {
+    if (!pending_jobs_settle(session->owed, answer, now, &receipt, error)) {
         return blame_protocol(error);
     }
-    dialogue->chatter = 0;
+    session->chatter = 0;
     if (answer->type == PROTO_ROUTES) {
         setup->handlers->routes(setup->context, setup->node, receipt.task, &answer->routes);
     } else if (answer->type == PROTO_RESULT) {
@@ -166,60 +166,60 @@ static bool take_answer(struct dialogue *dialogue, const struct proto_message *a
     return true;
 }
 
-static bool take_message(struct dialogue *dialogue, const struct proto_message *message,
+static bool take_message(struct agent_session *session, const struct proto_message *message,
                          uint64_t now, struct error *error)
 {
-    dialogue->last_frame_at = now;
+    session->last_frame_at = now;
     if (message->type == PROTO_FATAL) {
         return error_set(error, "the agent gave up: %s", message->fatal_reason);
     }
-    if (!dialogue->greeted && message->type == PROTO_HELLO) {
-        return take_hello(dialogue, &message->hello, now, error);
+    if (!session->greeted && message->type == PROTO_HELLO) {
+        return take_hello(session, &message->hello, now, error);
     }
-    if (!dialogue->greeted) {
+    if (!session->greeted) {
         error_set(error, "it did not greet first");
         return blame_protocol(error);
     }
     if (message->type == PROTO_HEARTBEAT || message->type == PROTO_UNKNOWN) {
         return true;
     }
-    return take_answer(dialogue, message, now, error);
+    return take_answer(session, message, now, error);
 }
 
-bool dialogue_receive(struct dialogue *dialogue, const uint8_t *bytes, size_t size, uint64_t now,
-                      struct error *error)
+bool agent_session_receive(struct agent_session *session, const uint8_t *bytes, size_t size,
+                           uint64_t now, struct error *error)
 {
-    dialogue->chatter += size;
-    proto_reader_feed(dialogue->reader, bytes, size);
-    while (!dialogue->stopped) {
+    session->chatter += size;
+    proto_reader_feed(session->reader, bytes, size);
+    while (!session->stopped) {
         struct proto_message message;
-        const enum proto_status status = proto_reader_next(dialogue->reader, &message, error);
+        const enum proto_status status = proto_reader_next(session->reader, &message, error);
         if (status == PROTO_NEED_MORE) {
             break;
         }
         if (status == PROTO_BROKEN) {
             return blame_protocol(error);
         }
-        if (!take_message(dialogue, &message, now, error)) {
+        if (!take_message(session, &message, now, error)) {
             return false;
         }
     }
-    if (dialogue->chatter > MAX_CHATTER) {
+    if (session->chatter > MAX_CHATTER) {
         error_set(error, "it sent %d MiB without an answer", MAX_CHATTER >> 20);
         return blame_protocol(error);
     }
-    send_what_fits(dialogue, now);
+    send_what_fits(session, now);
     return true;
 }
 
-bool dialogue_on_time(const struct dialogue *dialogue, uint64_t now, struct error *error)
+bool agent_session_on_time(const struct agent_session *session, uint64_t now, struct error *error)
 {
-    const uint32_t stall_ms = dialogue->setup.stall_timeout_ms;
-    if (stall_ms > 0 && now - dialogue->last_frame_at > stall_ms) {
+    const uint32_t stall_ms = session->setup.stall_timeout_ms;
+    if (stall_ms > 0 && now - session->last_frame_at > stall_ms) {
         return error_set(error,
                          "stalled: no heartbeat for %g s; the node is frozen or cut off "
                          "(--stall-timeout sets the wait)",
                          (double)stall_ms / 1000);
     }
-    return ledger_on_time(dialogue->ledger, now, error);
+    return pending_jobs_on_time(session->owed, now, error);
 }
