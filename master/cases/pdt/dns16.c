@@ -1,6 +1,6 @@
 #include "master/cases/pdt/transports.h"
+#include "master/judge/rrsig_findings.h"
 #include "master/judge/silence.h"
-#include "master/judge/validate.h"
 
 enum { NO_DS, NO_DNSKEY, NO_DS_MATCH, ALGORITHM_NOT_SIGNED, NO_SOA, DS_UNUSED, DS_UNSUPPORTED };
 
@@ -116,7 +116,7 @@ static void judge_dnskey(struct judge *judge, const struct observation *seen)
         judge_report(judge, &tags[NO_DNSKEY], seen, NULL);
         return;
     }
-    validate_entry(judge, seen, chain.keys, chain.keys);
+    rrsig_findings_report(judge, seen, chain.keys, chain.keys);
     if (!chain.anchored) {
         report_unanchored(judge, seen);
     }
@@ -132,9 +132,9 @@ static void judge_soa(struct judge *judge, const struct observation *seen,
     }
     const struct chain chain = chain_for(judge, seen);
     if (chain.keys == NULL) {
-        validate_report_no_chain(judge, seen, LDNS_RR_TYPE_SOA);
+        rrsig_findings_no_chain(judge, seen, LDNS_RR_TYPE_SOA);
     } else {
-        validate_entry(judge, seen, soa, chain.keys);
+        rrsig_findings_report(judge, seen, soa, chain.keys);
     }
 }
 
@@ -195,7 +195,7 @@ const struct test_case case_dns16 = {
     .purpose = "Asks for the apex DNSKEY and SOA. A given DS must match a key that signs the "
                "DNSKEY RRset, each algorithm in that RRset must sign it, and the SOA must "
                "validate: over UDP, over TCP and in a denial.",
-    .tags = {TAG_SET(tags), TAG_SET(validate_tags), TAG_SET(silence_tags)},
+    .tags = {TAG_SET(tags), TAG_SET(rrsig_findings_tags), TAG_SET(silence_tags)},
     .plan = plan,
     .judge = judge_case,
 };

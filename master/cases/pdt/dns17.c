@@ -1,5 +1,5 @@
+#include "master/judge/rrsig_findings.h"
 #include "master/judge/silence.h"
-#include "master/judge/validate.h"
 
 /* A proof needs three at most. */
 enum { MAX_DENIAL_RRSETS = 16 };
@@ -64,10 +64,10 @@ static void judge_answer(struct judge *judge, const struct observation *seen)
     const struct chain chain = chain_for(judge, seen);
     for (size_t i = 0; i < count; i++) {
         if (!chain.anchored) {
-            validate_report_no_chain(judge, seen, denials[i]->type);
+            rrsig_findings_no_chain(judge, seen, denials[i]->type);
         }
         if (chain.keys != NULL) {
-            validate_entry(judge, seen, denials[i], chain.keys);
+            rrsig_findings_report(judge, seen, denials[i], chain.keys);
         }
     }
     const char *gap = find_gap(seen->message, chain_examine(judge, seen, chain.keys));
@@ -91,7 +91,7 @@ const struct test_case case_dns17 = {
     .title = "Denial of existence is signed",
     .purpose = "Asks for the SOA of xx--example.ZONE. The answer must have NSEC or NSEC3 records, "
                "and each must validate back to a given DS. Compact denial and wildcards pass.",
-    .tags = {TAG_SET(tags), TAG_SET(validate_tags), TAG_SET(silence_tags)},
+    .tags = {TAG_SET(tags), TAG_SET(rrsig_findings_tags), TAG_SET(silence_tags)},
     .plan = plan,
     .judge = judge_case,
 };
