@@ -13,7 +13,7 @@
 #include "master/report/model/watch.h"
 #include "master/report/text/watch.h"
 
-struct audience {
+struct watch_output {
     const struct options *options;
     FILE *out; /* for the events */
     struct report_style style;
@@ -26,68 +26,68 @@ static bool is_stream(const struct options *options)
     return options->format == REPORT_TEXT || options->format == REPORT_JSON;
 }
 
-static bool open_audience(struct audience *audience, struct error *error)
+static bool open_output(struct watch_output *output, struct error *error)
 {
-    const struct options *options = audience->options;
-    audience->out = is_stream(options) ? stdout : stderr;
+    const struct options *options = output->options;
+    output->out = is_stream(options) ? stdout : stderr;
     if (is_stream(options) && output_has_file(options)) {
-        audience->out = fopen(options->output, "ae");
+        output->out = fopen(options->output, "ae");
     }
-    if (audience->out == NULL) {
+    if (output->out == NULL) {
         return error_set(error, "cannot write %s: %s", options->output, strerror(errno));
     }
-    audience->style = output_style(options, audience->out);
+    output->style = output_style(options, output->out);
     return true;
 }
 
-static void tell_event(const struct audience *audience, const struct watch_zone *zone,
-                       json_t *event, bool names_zone)
+static void print_event(const struct watch_output *output, const struct watch_zone *zone,
+                        json_t *event, bool names_zone)
 {
-    if (audience->options->quiet && !output_has_file(audience->options) &&
+    if (output->options->quiet && !output_has_file(output->options) &&
         !watch_event_is_trouble(event)) {
         return;
     }
-    if (audience->options->format == REPORT_JSON) {
+    if (output->options->format == REPORT_JSON) {
         json_t *line = json_copy(event);
         json_object_set_new(line, "run", json_integer(zone->stored.run));
         json_object_set_new(line, "zone", json_string(zone->delegation.zone));
-        fields_write_line(audience->out, line);
+        fields_write_line(output->out, line);
         json_decref(line);
     } else {
-        struct page page = {.style = audience->style};
+        struct page page = {.style = output->style};
         watch_text_event(&page, event, names_zone ? zone->delegation.zone : NULL);
-        page_flush(&page, audience->out);
+        page_flush(&page, output->out);
     }
 }
 
 /* The rounds matter more than the metrics, so a failure here is told once and stops nothing. */
-static void write_metrics(struct audience *audience, const struct watch_zone *zones, size_t count)
+static void write_metrics(struct watch_output *output, const struct watch_zone *zones, size_t count)
 {
     struct replacement file;
     struct error error;
-    bool written = replacement_begin(&file, audience->options->metrics, &error);
+    bool written = replacement_begin(&file, output->options->metrics, &error);
     if (written) {
         metrics_write(file.file, zones, count);
         written = replacement_commit(&file, &error);
     }
-    if (!written && !audience->metrics_fail) {
+    if (!written && !output->metrics_fail) {
         log_line("--metrics: %s", error.message);
     }
-    audience->metrics_fail = !written;
+    output->metrics_fail = !written;
 }
 
 static void tell(void *context, const struct watch_zone *zones, json_t *const *events, size_t count)
 {
-    struct audience *audience = context;
-    if (audience->options->metrics != NULL) {
-        write_metrics(audience, zones, count);
+    struct watch_output *output = context;
+    if (output->options->metrics != NULL) {
+        write_metrics(output, zones, count);
     }
     for (size_t zone = 0; zone < count; zone++) {
         for (size_t i = 0; i < json_array_size(events[zone]); i++) {
-            tell_event(audience, &zones[zone], json_array_get(events[zone], i), count > 1);
+            print_event(output, &zones[zone], json_array_get(events[zone], i), count > 1);
         }
     }
-    fflush(audience->out);
+    fflush(output->out);
 }
 
 static bool check_input(const struct options *options, const struct delegation_list *delegations,
@@ -119,10 +119,10 @@ static bool check_input(const struct options *options, const struct delegation_l
 }
 
 /* The text has shown the events as they came. */
-static enum exit_code report_to_stream(const struct audience *audience, struct store *store,
+static enum exit_code report_to_stream(const struct watch_output *output, struct store *store,
                                        const struct run_numbers *runs, struct error *error)
 {
-    const struct options *options = audience->options;
+    const struct options *options = output->options;
     struct stored_run loaded[WATCH_MAX_ZONES];
     enum exit_code code = EXIT_PASS;
     size_t count = 0;
@@ -132,8 +132,8 @@ static enum exit_code report_to_stream(const struct audience *audience, struct s
     }
     code = count == runs->count ? code : EXIT_ERROR;
     if (code != EXIT_ERROR && (code != EXIT_PASS || !options->quiet || output_has_file(options))) {
-        fputs(options->format == REPORT_TEXT ? "\n" : "", audience->out);
-        struct report_writer *writer = report_begin(audience->out, &audience->style, count);
+        fputs(options->format == REPORT_TEXT ? "\n" : "", output->out);
+        struct report_writer *writer = report_begin(output->out, &output->style, count);
         for (size_t i = 0; i < count; i++) {
             if (options->format == REPORT_TEXT) {
                 json_object_del(loaded[i].report, "events");
@@ -145,22 +145,21 @@ static enum exit_code report_to_stream(const struct audience *audience, struct s
     while (count > 0) {
         stored_run_close(&loaded[--count]);
     }
-    if (fflush(audience->out) != 0 || ferror(audience->out) != 0) {
+    if (fflush(output->out) != 0 || ferror(output->out) != 0) {
         error_set(error, "cannot write the output: %s", strerror(errno));
         return EXIT_ERROR;
     }
     return code;
 }
 
-static enum exit_code report(const struct audience *audience, const struct run_numbers *runs,
+static enum exit_code report(const struct watch_output *output, const struct run_numbers *runs,
                              struct error *error)
 {
-    const struct options *options = audience->options;
+    const struct options *options = output->options;
     struct store *store = store_open(options->db, STORE_READ, error);
-    const enum exit_code code = store == NULL ? EXIT_ERROR
-                                : is_stream(options)
-                                    ? report_to_stream(audience, store, runs, error)
-                                    : stored_report(options, store, runs, error);
+    const enum exit_code code = store == NULL        ? EXIT_ERROR
+                                : is_stream(options) ? report_to_stream(output, store, runs, error)
+                                                     : stored_report(options, store, runs, error);
     store_close(store);
     return code;
 }
@@ -168,25 +167,25 @@ static enum exit_code report(const struct audience *audience, const struct run_n
 static enum exit_code watch(struct options *options, struct error *error)
 {
     struct prepared_run prepared;
-    struct audience audience = {.options = options};
+    struct watch_output output = {.options = options};
     *LIST_PUSH(&options->arena, options->cases) = WATCH_ROUND_CASES;
     if (!measure_prepare_watch(options, &prepared, error) ||
-        !check_input(options, &prepared.delegations, error) || !open_audience(&audience, error)) {
+        !check_input(options, &prepared.delegations, error) || !open_output(&output, error)) {
         return EXIT_ERROR;
     }
     const struct watch_plan plan = {
         .campaign = measure_plan(options, &prepared),
-        .terms = {(int64_t)options->every_ms, (int64_t)options->for_ms, .expect = options->expect},
+        .params = {(int64_t)options->every_ms, (int64_t)options->for_ms, .expect = options->expect},
         .resume = options->resume,
         .tell = tell,
-        .context = &audience,
+        .context = &output,
     };
     int64_t numbers[WATCH_MAX_ZONES];
     const struct run_numbers runs = {.items = numbers, .count = prepared.delegations.count};
     const enum exit_code code =
-        watch_run(&plan, numbers, error) ? report(&audience, &runs, error) : EXIT_ERROR;
-    if (audience.out != stdout && audience.out != stderr) {
-        fclose(audience.out);
+        watch_run(&plan, numbers, error) ? report(&output, &runs, error) : EXIT_ERROR;
+    if (output.out != stdout && output.out != stderr) {
+        fclose(output.out);
     }
     return code;
 }

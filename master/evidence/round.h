@@ -6,7 +6,7 @@
 
 #include "master/evidence/evidence.h"
 
-struct watch_terms {
+struct watch_params {
     int64_t every_ms;
     int64_t for_ms; /* 0: until a signal */
     enum rollover expect;

@@ -23,7 +23,7 @@ enum {
 };
 
 struct place {
-    struct member *member; /* NULL before its turn, and soon after its end */
+    struct fleet_member *member; /* NULL before its turn, and soon after its end */
     bool wants_turn;
 };
 
@@ -305,7 +305,7 @@ struct fleet_greeting fleet_greeting_copy(struct arena *arena,
 void fleet_probe(struct fleet *fleet, size_t node, void *task, const struct address *targets,
                  size_t count)
 {
-    struct member *member = fleet->places[node].member;
+    struct fleet_member *member = fleet->places[node].member;
     if (member != NULL) {
         agent_session_probe(member_session(member), task, targets, count, fleet_time(fleet));
         member_flush(member);
@@ -315,7 +315,7 @@ void fleet_probe(struct fleet *fleet, size_t node, void *task, const struct addr
 void fleet_ask(struct fleet *fleet, size_t node, void *task, const struct proto_query *queries,
                size_t count, uint32_t timeout_ms, uint64_t budget_ms)
 {
-    struct member *member = fleet->places[node].member;
+    struct fleet_member *member = fleet->places[node].member;
     if (member != NULL) {
         agent_session_ask(member_session(member), task, queries, count, timeout_ms, budget_ms,
                           fleet_time(fleet));

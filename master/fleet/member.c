@@ -15,7 +15,7 @@ enum {
     HEARD_PATIENCE_MS = 5000,
 };
 
-struct member {
+struct fleet_member {
     struct member_setup setup;
     struct agent_session *session;
     struct transport *transport; /* NULL between tries */
@@ -35,7 +35,7 @@ struct member {
 };
 
 /* The plain command comes last: a restricted shell or a forced command may refuse any other. */
-static void list_commands(struct member *member)
+static void list_commands(struct fleet_member *member)
 {
     static const char agent[] = "pdt-agent ";
     const char *plain = member->setup.command;
@@ -51,10 +51,10 @@ static void list_commands(struct member *member)
     *next = searches ? alloc_string(plain) : NULL;
 }
 
-struct member *member_new(const struct member_setup *setup)
+struct fleet_member *member_new(const struct member_setup *setup)
 {
     const uint64_t now = setup->now(setup->fleet);
-    struct member *member = alloc_array(1, sizeof(*member));
+    struct fleet_member *member = alloc_array(1, sizeof(*member));
     member->setup = *setup;
     member->setup.session.trace = &member->attempt.trace;
     member->setup.session.command = setup->command;
@@ -65,7 +65,7 @@ struct member *member_new(const struct member_setup *setup)
     return member;
 }
 
-void member_free(struct member *member)
+void member_free(struct fleet_member *member)
 {
     agent_session_free(member->session);
     for (char **command = member->commands; *command != NULL; command++) {
@@ -75,12 +75,12 @@ void member_free(struct member *member)
     free(member);
 }
 
-static uint64_t current_time(const struct member *member)
+static uint64_t current_time(const struct fleet_member *member)
 {
     return member->setup.now(member->setup.fleet);
 }
 
-static void close_transport(struct member *member)
+static void close_transport(struct fleet_member *member)
 {
     if (member->transport != NULL) {
         member->transport->close(member->transport);
@@ -88,7 +88,7 @@ static void close_transport(struct member *member)
     }
 }
 
-void member_stop(struct member *member)
+void member_stop(struct fleet_member *member)
 {
     if (!member->stopped) {
         member->stopped = true;
@@ -98,24 +98,24 @@ void member_stop(struct member *member)
     }
 }
 
-bool member_stopped(const struct member *member)
+bool member_stopped(const struct fleet_member *member)
 {
     return member->stopped;
 }
 
-struct agent_session *member_session(struct member *member)
+struct agent_session *member_session(struct fleet_member *member)
 {
     return member->session;
 }
 
-void member_flush(struct member *member)
+void member_flush(struct fleet_member *member)
 {
     if (member->transport != NULL && agent_session_outbox(member->session)->size > 0) {
         member->transport->wake(member->transport);
     }
 }
 
-static void lose_with(struct member *member, const char *line)
+static void lose_with(struct fleet_member *member, const char *line)
 {
     if (!member->stopped) {
         const struct agent_session_setup *setup = &member->setup.session;
@@ -124,14 +124,14 @@ static void lose_with(struct member *member, const char *line)
     }
 }
 
-static void lose(struct member *member, const struct error *reason)
+static void lose(struct fleet_member *member, const struct error *reason)
 {
     char *line = reason_finish(&member->attempt, reason);
     lose_with(member, line);
     free(line);
 }
 
-static void note_stage(struct member *member, uint64_t now)
+static void note_stage(struct fleet_member *member, uint64_t now)
 {
     if (member->stage != member->attempt.trace.stage) {
         member->stage = member->attempt.trace.stage;
@@ -145,7 +145,7 @@ static void note_stage(struct member *member, uint64_t now)
 
 /* An installation is on time while it reports progress. The limit on what may come before a
  * greeting bounds that. */
-static void keep_login_output(struct member *member, const uint8_t *bytes, size_t size)
+static void keep_login_output(struct fleet_member *member, const uint8_t *bytes, size_t size)
 {
     struct installation *installation = member->setup.installation;
     if (installation != NULL && member->command == 0 &&
@@ -159,7 +159,7 @@ static void keep_login_output(struct member *member, const uint8_t *bytes, size_
 
 static void on_stdout(void *context, const uint8_t *bytes, size_t size)
 {
-    struct member *member = context;
+    struct fleet_member *member = context;
     struct error reason;
     if (!member->attempt.trace.greeted) {
         keep_login_output(member, bytes, size);
@@ -179,12 +179,12 @@ static void on_stdout(void *context, const uint8_t *bytes, size_t size)
 
 static void on_stderr(void *context, const uint8_t *bytes, size_t size)
 {
-    struct member *member = context;
+    struct fleet_member *member = context;
     tail_add(&member->attempt.errors, bytes, size);
 }
 
 /* The jitter keeps logins that were dropped together from coming back together. */
-static bool schedule_retry(struct member *member, uint64_t now)
+static bool schedule_retry(struct fleet_member *member, uint64_t now)
 {
     uint32_t random = 0;
     uv_random(NULL, NULL, &random, sizeof(random), 0, NULL);
@@ -202,7 +202,7 @@ static void blame_drops(struct error *reason)
 }
 
 /* The command ended, and no agent greeted. */
-static void try_next_command(struct member *member, int status, const struct error *reason)
+static void try_next_command(struct fleet_member *member, int status, const struct error *reason)
 {
     const bool was_installer = member->setup.installation != NULL && member->command == 0;
     if (member->commands[++member->command] != NULL) {
@@ -223,7 +223,7 @@ static void try_next_command(struct member *member, int status, const struct err
 
 static void on_end(void *context, const struct transport_end *end)
 {
-    struct member *member = context;
+    struct fleet_member *member = context;
     const uint64_t now = current_time(member);
     note_stage(member, now);
     struct error reason;
@@ -242,7 +242,7 @@ static void on_end(void *context, const struct transport_end *end)
     }
 }
 
-static void try_login(struct member *member, uint64_t now)
+static void try_login(struct fleet_member *member, uint64_t now)
 {
     const struct transport_owner owner = {.context = member,
                                           .outbox = agent_session_outbox(member->session),
@@ -260,7 +260,7 @@ static void try_login(struct member *member, uint64_t now)
     }
 }
 
-static bool on_time(struct member *member, uint64_t now, struct error *reason)
+static bool on_time(struct fleet_member *member, uint64_t now, struct error *reason)
 {
     if (member->attempt.trace.greeted) {
         return agent_session_on_time(member->session, now, reason);
@@ -282,7 +282,7 @@ static bool on_time(struct member *member, uint64_t now, struct error *reason)
     return false;
 }
 
-void member_tick(struct member *member)
+void member_tick(struct fleet_member *member)
 {
     const uint64_t now = current_time(member);
     struct error reason;
@@ -302,7 +302,7 @@ void member_tick(struct member *member)
     }
 }
 
-bool member_is_busy_logging_in(const struct member *member, uint64_t now)
+bool member_is_busy_logging_in(const struct fleet_member *member, uint64_t now)
 {
     if (member->stopped || member->attempt.trace.greeted) {
         return false;

@@ -25,21 +25,21 @@ struct member_setup {
     void (*made_room)(void *fleet);
 };
 
-struct member;
+struct fleet_member;
 
 /* Does nothing until the first member_tick. */
-NEVER_NULL struct member *member_new(const struct member_setup *setup);
+NEVER_NULL struct fleet_member *member_new(const struct member_setup *setup);
 /* Not from inside a handler. */
-void member_free(struct member *member);
+void member_free(struct fleet_member *member);
 /* Ends the session, with no further event. */
-void member_stop(struct member *member);
-bool member_stopped(const struct member *member);
+void member_stop(struct fleet_member *member);
+bool member_stopped(const struct fleet_member *member);
 
 /* Does what is due: a try at logging in, or a timeout. May call handlers. */
-void member_tick(struct member *member);
+void member_tick(struct fleet_member *member);
 /* Whether it is logging in, and shows signs of getting there. */
-bool member_is_busy_logging_in(const struct member *member, uint64_t now);
+bool member_is_busy_logging_in(const struct fleet_member *member, uint64_t now);
 
-NEVER_NULL struct agent_session *member_session(struct member *member);
+NEVER_NULL struct agent_session *member_session(struct fleet_member *member);
 /* Call after adding to the session. */
-void member_flush(struct member *member);
+void member_flush(struct fleet_member *member);

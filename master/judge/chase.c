@@ -17,14 +17,14 @@ struct lead {
 };
 
 /* Finding a glueless server takes walks of its own, which may meet further ones. */
-struct search {
+struct chain_search {
     const struct server_list *start;
     const struct walk *first; /* whose arena outlasts the others' */
     struct map glueless; /* a name to its lead, which is empty while that name is being sought */
 };
 
 struct walk {
-    struct search *search;
+    struct chain_search *search;
     struct view *view;
     struct arena *arena;
     const struct question *question;
@@ -236,7 +236,7 @@ static void run_walk(struct walk *walk)
 struct chase chase_from(struct view *view, struct arena *arena, const struct server_list *servers,
                         const struct question *question)
 {
-    struct search search = {.start = servers};
+    struct chain_search search = {.start = servers};
     struct walk walk = {.search = &search, .view = view, .arena = arena, .question = question};
     search.first = &walk;
     run_walk(&walk);

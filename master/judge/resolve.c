@@ -10,7 +10,7 @@ struct step {
     struct observation_list led_by;
 };
 
-struct search {
+struct name_search {
     struct view *view;
     struct arena *arena;
     uint16_t type;
@@ -40,13 +40,13 @@ void doubt_add(struct arena *arena, struct doubt *doubt, const struct doubt *mor
     observations_add(arena, &doubt->unanswered, &more->unanswered);
 }
 
-static void note_failure(struct search *search, const char *name, const char *failure)
+static void note_failure(struct name_search *search, const char *name, const char *failure)
 {
     doubt_add(search->arena, &search->found.doubt,
               &(struct doubt){.name = name, .failure = failure});
 }
 
-static struct observation_list *find_result(struct search *search, const struct result *wanted)
+static struct observation_list *find_result(struct name_search *search, const struct result *wanted)
 {
     FOR_EACH (result, search->found.results) {
         if (result->rrset == wanted->rrset && result->exists == wanted->exists &&
@@ -59,7 +59,8 @@ static struct observation_list *find_result(struct search *search, const struct 
     return &added->shown_by;
 }
 
-static void go_on_at(struct search *search, const char *name, const struct observation_list *led_by)
+static void go_on_at(struct name_search *search, const char *name,
+                     const struct observation_list *led_by)
 {
     size_t i = 0;
     while (i < search->count && !name_equal(search->steps[i].name, name)) {
@@ -84,12 +85,12 @@ static bool has_soa(const struct message *message)
 
 /* `zone` is that of the server, or NULL for the resolver, which must not speak for the tested one.
  */
-static bool may_speak_for(const struct search *search, const char *zone, const char *name)
+static bool may_speak_for(const struct name_search *search, const char *zone, const char *name)
 {
     return zone != NULL ? name_is_within(name, zone) : !name_is_within(name, search->view->zone);
 }
 
-static void read_answer(struct search *search, const struct step *step, const char *zone,
+static void read_answer(struct name_search *search, const struct step *step, const char *zone,
                         const struct message *message, const struct observation_list *shown_by)
 {
     const char *owner = step->name;
@@ -116,7 +117,7 @@ static void read_answer(struct search *search, const struct step *step, const ch
     }
 }
 
-static void ask_resolver(struct search *search, const struct step *step)
+static void ask_resolver(struct name_search *search, const struct step *step)
 {
     const struct record_lookup *lookup = view_look_up(search->view, step->name, search->type);
     const struct message *message =
@@ -130,7 +131,8 @@ static void ask_resolver(struct search *search, const struct step *step)
     }
 }
 
-static void note_dead_end(struct search *search, const struct step *step, const struct hop *hop)
+static void note_dead_end(struct name_search *search, const struct step *step,
+                          const struct hop *hop)
 {
     struct observation_list *unanswered = &search->found.doubt.unanswered;
     if (hop->seen.exchange == NULL) {
@@ -143,7 +145,7 @@ static void note_dead_end(struct search *search, const struct step *step, const 
     observations_add(search->arena, unanswered, &hop->lost_lookups);
 }
 
-static void ask_servers(struct search *search, const struct step *step)
+static void ask_servers(struct name_search *search, const struct step *step)
 {
     struct view *view = search->view;
     struct arena scratch = {0};
@@ -167,7 +169,7 @@ static void ask_servers(struct search *search, const struct step *step)
 
 struct resolution resolve(struct view *view, struct arena *arena, const char *name, uint16_t type)
 {
-    struct search search = {
+    struct name_search search = {
         .view = view, .arena = arena, .type = type, .steps = {{.name = name}}, .count = 1};
     for (size_t i = 0; i < search.count; i++) {
         if (name_is_within(search.steps[i].name, view->zone)) {

@@ -17,11 +17,11 @@
 #define LOCK_OFFSET (INT64_C(1) << 60)
 
 bool store_begin_watch(struct store *store, int64_t run, const struct evidence *base,
-                       const struct watch_terms *terms, struct error *error)
+                       const struct watch_params *params, struct error *error)
 {
-    const struct value values[] = {value_integer(terms->every_ms), value_integer(terms->for_ms),
-                                   value_text(rollover_name(terms->expect)),
-                                   value_integer(terms->reads_parent)};
+    const struct value values[] = {value_integer(params->every_ms), value_integer(params->for_ms),
+                                   value_text(rollover_name(params->expect)),
+                                   value_integer(params->reads_parent)};
     return store_save_evidence(store, run, base, error) &&
            schema_insert_row(store, TABLE_WATCH, run, values, COUNT_OF(values), error);
 }
@@ -53,26 +53,26 @@ struct chain {
     struct store *store;
     int64_t run;
     struct digest *digest;
-    struct watch_terms terms; /* `every_ms` is 0 until they are read */
+    struct watch_params params; /* `every_ms` is 0 until they are read */
     struct round round;
     struct unpacker *unpacker; /* NULL to check the digests alone */
 };
 
-static bool read_terms(void *context, const struct row *row, struct error *error)
+static bool read_params(void *context, const struct row *row, struct error *error)
 {
     struct chain *chain = context;
     struct arena scratch = {0};
     struct fields fields = {.row = row, .arena = &scratch};
-    struct watch_terms *terms = &chain->terms;
-    terms->every_ms = fields_integer(&fields, 1, CLOCK_MAX_MS);
-    terms->for_ms = fields_integer(&fields, 0, CLOCK_MAX_MS);
+    struct watch_params *params = &chain->params;
+    params->every_ms = fields_integer(&fields, 1, CLOCK_MAX_MS);
+    params->for_ms = fields_integer(&fields, 0, CLOCK_MAX_MS);
     const char *expect = fields_text(&fields);
-    while (terms->expect + 1 < ROLLOVER_COUNT &&
-           strcmp(expect, rollover_name(terms->expect)) != 0) {
-        terms->expect++;
+    while (params->expect + 1 < ROLLOVER_COUNT &&
+           strcmp(expect, rollover_name(params->expect)) != 0) {
+        params->expect++;
     }
-    fields_require(&fields, strcmp(expect, rollover_name(terms->expect)) == 0);
-    terms->reads_parent = fields_flag(&fields);
+    fields_require(&fields, strcmp(expect, rollover_name(params->expect)) == 0);
+    params->reads_parent = fields_flag(&fields);
     arena_free(&scratch);
     *chain->digest = digest_extend(chain->digest, TABLE_WATCH, row->values, row->count);
     return !fields.failed ||
@@ -100,7 +100,7 @@ static bool read_round(void *context, const struct row *row, struct error *error
     fields_integer(&fields, 0, NODE_LIST_MAX);
     const struct value packed = fields_bytes(&fields, SQLITE_BLOB, SIZE_MAX);
     const struct value sealed = fields_bytes(&fields, SQLITE_TEXT, SIZE_MAX);
-    if (!fields_require(&fields, chain->terms.every_ms != 0)) {
+    if (!fields_require(&fields, chain->params.every_ms != 0)) {
         return damaged_round(chain, "is wrong or missing", error);
     }
     *chain->digest = digest_extend(chain->digest, TABLE_ROUND, row->values, row->count - 1);
@@ -134,7 +134,7 @@ bool watch_extend_digest(struct store *store, int64_t run, struct digest *digest
                          struct error *error)
 {
     struct chain chain = {store, run, .digest = digest};
-    return schema_scan(store, TABLE_WATCH, run, read_terms, &chain, error) &&
+    return schema_scan(store, TABLE_WATCH, run, read_params, &chain, error) &&
            schema_scan(store, TABLE_ROUND, run, read_round, &chain, error);
 }
 
@@ -145,9 +145,9 @@ bool stored_watch_open(struct stored_watch *watch, struct store *store, int64_t 
     struct chain chain = {store, run, .digest = &watch->digest};
     watch->unpacker.base = watch->base = store_load_evidence(store, run, &watch->digest, error);
     const bool read =
-        watch->base != NULL && schema_scan(store, TABLE_WATCH, run, read_terms, &chain, error);
-    watch->terms = chain.terms;
-    return read && (chain.terms.every_ms != 0 ||
+        watch->base != NULL && schema_scan(store, TABLE_WATCH, run, read_params, &chain, error);
+    watch->params = chain.params;
+    return read && (chain.params.every_ms != 0 ||
                     error_set(error, "%s: run %" PRId64 " is no watch", store->path, run));
 }
 
@@ -176,7 +176,7 @@ bool stored_watch_claim(struct stored_watch *watch, struct error *error)
 /* One statement a round, so that a long reading never keeps a running watch from writing. */
 bool stored_watch_next(struct stored_watch *watch, struct round **round, struct error *error)
 {
-    struct chain chain = {watch->store,          watch->run,      &watch->digest, watch->terms,
+    struct chain chain = {watch->store,          watch->run,      &watch->digest, watch->params,
                           watch->unpacker.round, &watch->unpacker};
     const uint32_t last = chain.round.number;
     char *sql = alloc_format("SELECT %s FROM round WHERE run = %" PRId64 " AND round > %" PRIu32

@@ -9,7 +9,7 @@
 struct stored_watch {
     struct store *store;
     int64_t run;
-    struct watch_terms terms;
+    struct watch_params params;
     struct evidence *base; /* what was given; it has no answers */
     struct unpacker unpacker;
     struct digest digest; /* of all that has been read */
@@ -18,7 +18,7 @@ struct stored_watch {
 
 /* Makes a begun run a watch. `base` must be settled. */
 MUST_USE bool store_begin_watch(struct store *store, int64_t run, const struct evidence *base,
-                                const struct watch_terms *terms, struct error *error);
+                                const struct watch_params *params, struct error *error);
 /* The zone's last watch. Fails if there is none, or if it is finished. */
 MUST_USE bool store_find_unfinished_watch(struct store *store, const char *zone, int64_t *run,
                                           struct error *error);

@@ -44,8 +44,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct cursor cursor = cursor_over(data, size);
     struct evidence *base = new_base(1000 * (int64_t)cursor_u32(&cursor) + 1);
     const uint8_t choice = cursor_u8(&cursor);
-    const struct watch_terms terms = {1000, 0, choice % ROLLOVER_COUNT, choice >= 128};
-    struct watch_judge *judge = watch_judge_new(base, &terms);
+    const struct watch_params params = {1000, 0, choice % ROLLOVER_COUNT, choice >= 128};
+    struct watch_judge *judge = watch_judge_new(base, &params);
     struct unpacker unpacker = {.base = base, .round.started_ms = base->started_ms};
     FILE *out = fopen("/dev/null", "we");
     while (cursor_left(&cursor) > 0) {

@@ -9,7 +9,7 @@
 #include "master/causes/causes.h"
 
 /* They ask nothing beyond a round's questions, and show what is stale, silent or lame. */
-#define POINTING_CASES "DNS19,DNS32,DNS33,DNS34"
+#define DIAGNOSTIC_CASES "DNS19,DNS32,DNS33,DNS34"
 
 /* Of the events that the report keeps, the nodes' may fill only half. */
 enum { MAX_EVENTS = 5000 };
@@ -24,15 +24,15 @@ static struct case_list select_cases(struct arena *arena, const char *ids)
     return cases;
 }
 
-struct watch_judge *watch_judge_new(struct evidence *base, const struct watch_terms *terms)
+struct watch_judge *watch_judge_new(struct evidence *base, const struct watch_params *params)
 {
     struct watch_judge *judge = alloc_array(1, sizeof(*judge));
     judge->base = base;
     judge->reported = select_cases(&judge->arena, WATCH_ROUND_CASES);
-    judge->judged = select_cases(&judge->arena, WATCH_ROUND_CASES "," POINTING_CASES);
+    judge->judged = select_cases(&judge->arena, WATCH_ROUND_CASES "," DIAGNOSTIC_CASES);
     judge->applied = arena_array(&judge->arena, judge->reported.count, sizeof(bool));
-    judge->history = history_new(terms);
-    judge->attendance = attendance_new(base, terms->every_ms);
+    judge->history = history_new(params);
+    judge->coverage = coverage_new(base, params->every_ms);
     judge->events = alloc_check(json_array());
     return judge;
 }
@@ -56,14 +56,16 @@ static bool has_outcome(const json_t *test, enum outcome outcome)
 /* Gives whether `last_verdict` is a new one. */
 static bool reach_verdict(struct watch_judge *judge, struct round *round)
 {
-    if (likeness_holds(&judge->likeness, round, judge->history->sightings.next_turn_ms)) {
+    if (fingerprint_matches(&judge->fingerprint, round,
+                            judge->history->answers.next_validity_change_ms)) {
         return false;
     }
     json_t *verdict = verdict_reach(round->evidence, &judge->judged, JUDGE_WHEN_RECEIVED);
     FOR_EACH (test, judge->reported) {
-        if (judge->history->is_blurred && has_outcome(case_in(verdict, *test), OUTCOME_FAIL)) {
+        if (judge->history->straddles_key_change &&
+            has_outcome(case_in(verdict, *test), OUTCOME_FAIL)) {
             json_decref(verdict);
-            likeness_forget(&judge->likeness);
+            fingerprint_forget(&judge->fingerprint);
             return false;
         }
     }
@@ -78,24 +80,24 @@ static bool reach_verdict(struct watch_judge *judge, struct round *round)
 static void log_causes(struct watch_judge *judge, bool is_repeat)
 {
     const json_t *causes = json_object_get(judge->last_verdict, "causes");
-    json_t *suspects = alloc_check(json_object());
+    json_t *previous_causes = alloc_check(json_object());
     for (size_t i = 0; i < json_array_size(causes); i++) {
         const json_t *cause = json_array_get(causes, i);
         struct buffer key = {0};
         watch_log_cause_key(cause, &key);
-        json_object_set_new(suspects, buffer_text(&key), json_true());
+        json_object_set_new(previous_causes, buffer_text(&key), json_true());
         const bool counts =
             strcmp(watch_log_text(cause, "kind"), "stale") == 0
                 ? judge->history->lag.behind > 0
                 : strcmp(watch_log_text(cause, "level"), level_name(LEVEL_ERROR)) == 0 ||
-                      json_object_get(judge->suspects, buffer_text(&key)) != NULL;
+                      json_object_get(judge->previous_causes, buffer_text(&key)) != NULL;
         if (counts) {
             watch_log_cause(&judge->log, cause, is_repeat);
         }
         buffer_free(&key);
     }
-    json_decref(judge->suspects);
-    judge->suspects = suspects;
+    json_decref(judge->previous_causes);
+    judge->previous_causes = previous_causes;
 }
 
 /* Gives the cause of one of the ERRORs, or NULL. */
@@ -125,8 +127,8 @@ static struct logged_cause *log_findings(struct watch_judge *judge, bool is_repe
 }
 
 /* Where the zone does not validate even without a cache, that has its cause already. */
-static void log_clashes(struct watch_judge *judge, const json_t *findings,
-                        struct logged_cause *known)
+static void log_conflicts(struct watch_judge *judge, const json_t *findings,
+                          struct logged_cause *known)
 {
     for (size_t i = 0; i < json_array_size(findings); i++) {
         const json_t *finding = json_array_get(findings, i);
@@ -162,16 +164,16 @@ json_t *watch_judge_round(struct watch_judge *judge, struct round *round)
     struct events events = {alloc_check(json_array()), round->number, round->started_ms};
     if (round->new_evidence) {
         history_forget_evidence(judge->history);
-        likeness_forget(&judge->likeness);
+        fingerprint_forget(&judge->fingerprint);
     }
-    if (attendance_add_round(&judge->attendance, round, &events)) {
-        json_t *clashes = history_add_round(judge->history, round, &events);
+    if (coverage_add_round(&judge->coverage, round, &events)) {
+        json_t *conflicts = history_add_round(judge->history, round, &events);
         const bool is_repeat = !reach_verdict(judge, round);
         watch_log_begin_round(&judge->log, round->started_ms);
         log_causes(judge, is_repeat);
-        log_clashes(judge, clashes, log_findings(judge, is_repeat));
+        log_conflicts(judge, conflicts, log_findings(judge, is_repeat));
         watch_log_end_round(&judge->log, &events);
-        json_decref(clashes);
+        json_decref(conflicts);
     }
     keep_events(judge, events.list);
     return events.list;
@@ -183,11 +185,11 @@ void watch_judge_free(struct watch_judge *judge)
         return;
     }
     history_free(judge->history);
-    attendance_free(&judge->attendance);
+    coverage_free(&judge->coverage);
     watch_log_free(&judge->log);
-    likeness_forget(&judge->likeness);
+    fingerprint_forget(&judge->fingerprint);
     json_decref(judge->last_verdict);
-    json_decref(judge->suspects);
+    json_decref(judge->previous_causes);
     json_decref(judge->events);
     arena_free(&judge->arena);
     free(judge);

@@ -1,8 +1,8 @@
 /* Judges a watch round by round. It depends on the rounds alone, so a replay gives the same. */
 #pragma once
 
-#include "master/campaign/watch/attendance.h"
-#include "master/campaign/watch/likeness.h"
+#include "master/campaign/watch/coverage.h"
+#include "master/campaign/watch/fingerprint.h"
 #include "master/campaign/watch/log.h"
 #include "master/cases/watch/history.h"
 
@@ -17,18 +17,18 @@ struct watch_judge {
     bool *applied;           /* for each reported case: whether any round did not skip it */
 
     struct history *history;
-    struct attendance attendance;
+    struct coverage coverage;
     struct watch_log log;
-    struct likeness likeness;
-    json_t *last_verdict; /* with its causes */
-    json_t *suspects;     /* the keys of the causes that the round before had */
+    struct round_fingerprint fingerprint;
+    json_t *last_verdict;    /* with its causes */
+    json_t *previous_causes; /* the keys of the causes that the round before had */
     json_t *events;
     size_t events_omitted;
 };
 
 /* `base` must outlast it. */
 NEVER_NULL struct watch_judge *watch_judge_new(struct evidence *base,
-                                               const struct watch_terms *terms);
+                                               const struct watch_params *params);
 /* Gives the round's events. */
 NEVER_NULL json_t *watch_judge_round(struct watch_judge *judge, struct round *round);
 void watch_judge_free(struct watch_judge *judge);

@@ -9,7 +9,7 @@
 
 /* Of one tag or kind. A fault that words itself anew in every round must not make the log endless,
  * so the rest are added to the last. */
-enum { MAX_ALIKE = 32, MAX_INSTANCES = 2048 };
+enum { MAX_PER_GROUP = 32, MAX_INSTANCES = 2048 };
 
 const char *watch_log_text(const json_t *object, const char *key)
 {
@@ -101,27 +101,27 @@ static void count_round(const struct watch_log *log, json_t *json, uint32_t *rou
     }
 }
 
-struct family {
+struct entry_group {
     size_t count;
     struct map_entry *last;
 };
 
 /* Where the entry with this key is kept. Its first `family_size` bytes name its tag or kind. */
-static void **find_entry(struct watch_log *log, const struct buffer *key, size_t family_size)
+static void **find_entry(struct watch_log *log, const struct buffer *key, size_t group_size)
 {
-    struct map_entry *slot = map_put(&log->arena, &log->index, key->data, family_size);
+    struct map_entry *slot = map_put(&log->arena, &log->index, key->data, group_size);
     if (slot->value == NULL) {
-        slot->value = arena_array(&log->arena, 1, sizeof(struct family));
+        slot->value = arena_array(&log->arena, 1, sizeof(struct entry_group));
     }
-    struct family *family = slot->value;
+    struct entry_group *entry_group = slot->value;
     if (map_get(&log->index, key->data, key->size) != NULL) {
         return &map_put(&log->arena, &log->index, key->data, key->size)->value;
     }
-    if (family->count < MAX_ALIKE) {
-        family->count++;
-        family->last = map_put(&log->arena, &log->index, key->data, key->size);
+    if (entry_group->count < MAX_PER_GROUP) {
+        entry_group->count++;
+        entry_group->last = map_put(&log->arena, &log->index, key->data, key->size);
     }
-    return &family->last->value;
+    return &entry_group->last->value;
 }
 
 static json_t *first_copy(const struct watch_log *log, const json_t *json)
@@ -188,9 +188,9 @@ struct logged_finding *watch_log_finding(struct watch_log *log, const char *case
     struct buffer key = {0};
     buffer_format(&key, "%s %s %s\n", case_id, watch_log_text(finding, "tag"),
                   watch_log_text(finding, "level"));
-    const size_t family_size = key.size;
+    const size_t group_size = key.size;
     buffer_format(&key, "\n%s", watch_log_text(finding, "message"));
-    void **entry = find_entry(log, &key, family_size);
+    void **entry = find_entry(log, &key, group_size);
     buffer_free(&key);
     struct logged_finding *logged = *entry;
     if (logged == NULL) {

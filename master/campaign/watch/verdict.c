@@ -59,10 +59,10 @@ static void log_once(struct watch_log *log, json_t *finding)
 static void log_what_was_not_judged(struct watch_judge *judge)
 {
     const struct history *history = judge->history;
-    if (history->links.overflowed || history->cache.overflowed) {
+    if (history->table.overflowed || history->cache.overflowed) {
         log_once(&judge->log, watch01_overflow(judge->base));
     }
-    if (history->rounds_without_ds >= LIVES_RECENT_ROUNDS) {
+    if (history->rounds_without_ds >= RECENT_ROUNDS) {
         log_once(&judge->log, watch01_without_ds(history->rounds_without_ds,
                                                  history->without_ds_from_ms, judge->base));
     }
@@ -99,10 +99,10 @@ static const struct logged_finding *first_break(const struct watch_log *log)
 static void log_rollover(struct watch_judge *judge, const struct test_case *test,
                          const struct logged_finding *broken)
 {
-    const struct attendance *attendance = &judge->attendance;
+    const struct coverage *coverage = &judge->coverage;
     const struct rollover_facts facts = {judge->history, broken != NULL ? broken->json : NULL,
-                                         attendance->counted_from_ms - attendance->first_ms,
-                                         attendance->finished_ms - attendance->counted_to_ms};
+                                         coverage->counted_from_ms - coverage->first_ms,
+                                         coverage->finished_ms - coverage->counted_to_ms};
     json_t *findings = rollover_judge(&facts, judge->base);
     for (size_t i = 0; i < json_array_size(findings); i++) {
         const json_t *finding = json_array_get(findings, i);
@@ -126,7 +126,7 @@ static void add_case(const struct watch_judge *judge, const struct test_case *te
 static void judge_cases(struct watch_judge *judge, json_t *result)
 {
     const struct history *history = judge->history;
-    const struct test_case *rollover = rollover_case(history->terms.expect);
+    const struct test_case *rollover = rollover_case(history->params.expect);
     const struct logged_finding *broken = first_break(&judge->log);
     watch_log_end(&judge->log);
     log_what_was_not_judged(judge);
@@ -140,7 +140,8 @@ static void judge_cases(struct watch_judge *judge, json_t *result)
     for (size_t i = 0; i < judge->reported.count; i++) {
         add_case(judge, judge->reported.items[i], !judge->applied[i], cases);
     }
-    add_case(judge, &case_watch01, link_set_is_empty(history->lives.ever[ASPECT_AT_PARENT]), cases);
+    add_case(judge, &case_watch01, key_ids_is_empty(history->key_history.ever[KEY_AT_PARENT]),
+             cases);
     add_case(judge, &case_watch02, false, cases);
     if (rollover != NULL) {
         add_case(judge, rollover, false, cases);
@@ -153,19 +154,19 @@ static void judge_cases(struct watch_judge *judge, json_t *result)
 
 json_t *watch_verdict(struct watch_judge *judge, bool is_finished)
 {
-    const struct watch_terms *terms = &judge->history->terms;
+    const struct watch_params *params = &judge->history->params;
     json_t *watch = alloc_check(json_pack(
         "{s:b, s:I, s:o?, s:s?, s:b, s:I}", "finished", is_finished, "every_ms",
-        (json_int_t)terms->every_ms, "for_ms",
-        terms->for_ms > 0 ? json_integer(terms->for_ms) : NULL, "expect",
-        terms->expect != ROLLOVER_NONE ? rollover_name(terms->expect) : NULL, "reads_parent",
-        terms->reads_parent, "events_omitted", (json_int_t)judge->events_omitted));
+        (json_int_t)params->every_ms, "for_ms",
+        params->for_ms > 0 ? json_integer(params->for_ms) : NULL, "expect",
+        params->expect != ROLLOVER_NONE ? rollover_name(params->expect) : NULL, "reads_parent",
+        params->reads_parent, "events_omitted", (json_int_t)judge->events_omitted));
     json_t *result =
         alloc_check(json_pack("{s:s, s:[], s:[], s:O, s:o}", "verdict", VERDICT_NOT_PERFORMED,
                               "cases", "causes", "events", judge->events, "watch", watch));
-    attendance_describe(&judge->attendance, result, watch);
+    coverage_describe(&judge->coverage, result, watch);
     timeline_describe(judge->history, watch);
-    if (judge->attendance.rounds > judge->attendance.gap_rounds) {
+    if (judge->coverage.rounds > judge->coverage.gap_rounds) {
         judge_cases(judge, result);
     }
     return result;
@@ -197,7 +198,7 @@ json_t *watch_replay(struct store *store, int64_t run, bool is_finished,
     struct stored_watch watch;
     json_t *result = NULL;
     if (stored_watch_open(&watch, store, run, error)) {
-        struct watch_judge *judge = watch_judge_new(watch.base, &watch.terms);
+        struct watch_judge *judge = watch_judge_new(watch.base, &watch.params);
         if (watch_judge_stored(judge, &watch, exclusion, error)) {
             result = watch_verdict(judge, is_finished);
             *digest = watch.digest;

@@ -116,7 +116,7 @@ static void after_round(uv_work_t *work, int status)
         return;
     }
     const int64_t now_ms = (int64_t)(uv_now(&watch->loop) - watch->origin_ms);
-    const int64_t next_ms = watch->due_ms + watch->zones[0].stored.terms.every_ms;
+    const int64_t next_ms = watch->due_ms + watch->zones[0].stored.params.every_ms;
     watch->due_ms = next_ms > now_ms ? next_ms : now_ms;
     const bool is_over = watch->due_ms >= watch->length_ms;
     const int64_t wait_ms = (is_over ? watch->length_ms : watch->due_ms) - now_ms;
@@ -165,7 +165,7 @@ static void start_round(uv_timer_t *timer)
         struct parent_task *task = &watch->parents[i];
         watch_zone_plan_round(zone, &watch->inquiries[i], started_ms);
         *task = (struct parent_task){watch, watch->inquiries[i].evidence, NULL};
-        if (zone->stored.terms.reads_parent) {
+        if (zone->stored.params.reads_parent) {
             task->pending = parent_ask_again(&watch->loop, &zone->delegation, on_parent, task);
             watch->open++;
         }
@@ -188,13 +188,12 @@ static void await_logins(uv_timer_t *timer)
 static int64_t length_ms(const struct watch *watch)
 {
     const struct watch_zone *zone = &watch->zones[0];
-    const int64_t given_ms = watch->plan->terms.for_ms;
-    const int64_t stored_ms = zone->stored.terms.for_ms;
-    if (given_ms != 0 && (given_ms != stored_ms || zone->judge->attendance.rounds == 0)) {
+    const int64_t given_ms = watch->plan->params.for_ms;
+    const int64_t stored_ms = zone->stored.params.for_ms;
+    if (given_ms != 0 && (given_ms != stored_ms || zone->judge->coverage.rounds == 0)) {
         return given_ms;
     }
-    return stored_ms == 0 ? INT64_MAX
-                          : zone->judge->attendance.first_ms + stored_ms - clock_now_ms();
+    return stored_ms == 0 ? INT64_MAX : zone->judge->coverage.first_ms + stored_ms - clock_now_ms();
 }
 
 static bool open_zones(struct watch *watch, struct error *error)
@@ -209,10 +208,10 @@ static bool open_zones(struct watch *watch, struct error *error)
         struct watch_zone *zone = &watch->zones[i];
         *zone = (struct watch_zone){&campaign->settings[i], campaign->nodes,
                                     .delegation = campaign->delegations->items[i]};
-        opened = plan->resume
-                     ? watch_zone_resume(zone, watch->store, &plan->terms, error)
-                     : watch_zone_begin(zone, watch->store, run++, started_ms, &plan->terms, error);
-        if (opened && zone->stored.terms.every_ms != watch->zones[0].stored.terms.every_ms) {
+        opened = plan->resume ? watch_zone_resume(zone, watch->store, &plan->params, error)
+                              : watch_zone_begin(zone, watch->store, run++, started_ms,
+                                                 &plan->params, error);
+        if (opened && zone->stored.params.every_ms != watch->zones[0].stored.params.every_ms) {
             return error_set(error, "%s and %s were not watched together: resume them one by one",
                              watch->zones[0].delegation.zone, zone->delegation.zone);
         }

@@ -10,7 +10,7 @@ enum { WATCH_MAX_ZONES = 20 };
 
 struct watch_plan {
     struct campaign_plan campaign; /* its cases and progress are not used */
-    struct watch_terms terms;      /* 0 for what the user left open */
+    struct watch_params params;    /* 0 for what the user left open */
     bool resume;
     /* Called after each round, off the event loop, with the events of each zone. */
     void (*tell)(void *context, const struct watch_zone *zones, json_t *const *events,

@@ -13,7 +13,7 @@ enum { DEFAULT_EVERY_MS = 60 * 1000 };
 void watch_zone_plan_round(const struct watch_zone *zone, struct zone_measurement *measurement,
                            int64_t started_ms)
 {
-    static const struct test_case questions = {.group = GROUP_WATCH, .plan = sightings_plan};
+    static const struct test_case questions = {.group = GROUP_WATCH, .plan = round_answers_plan};
     static const struct test_case *only = &questions;
     static const struct case_list cases = {.items = &only, .count = 1};
     measurement_start(measurement, &zone->delegation, zone->settings, zone->nodes, &cases,
@@ -25,13 +25,14 @@ static bool open_run(struct watch_zone *zone, struct store *store, int64_t run, 
     if (!stored_watch_open(&zone->stored, store, run, error)) {
         return false;
     }
-    zone->judge = watch_judge_new(zone->stored.base, &zone->stored.terms);
+    zone->judge = watch_judge_new(zone->stored.base, &zone->stored.params);
     return true;
 }
 
-static struct watch_terms terms_for(const struct watch_zone *zone, const struct watch_terms *given)
+static struct watch_params params_for(const struct watch_zone *zone,
+                                      const struct watch_params *given)
 {
-    return (struct watch_terms){
+    return (struct watch_params){
         given->every_ms,
         given->for_ms,
         given->expect != ROLLOVER_NONE ? given->expect : zone->delegation.expect,
@@ -40,9 +41,9 @@ static struct watch_terms terms_for(const struct watch_zone *zone, const struct 
 }
 
 bool watch_zone_begin(struct watch_zone *zone, struct store *store, int64_t run, int64_t started_ms,
-                      const struct watch_terms *terms, struct error *error)
+                      const struct watch_params *params, struct error *error)
 {
-    struct watch_terms own = terms_for(zone, terms);
+    struct watch_params own = params_for(zone, params);
     own.every_ms = own.every_ms != 0 ? own.every_ms : DEFAULT_EVERY_MS;
     struct zone_measurement measurement;
     watch_zone_plan_round(zone, &measurement, started_ms);
@@ -64,10 +65,10 @@ static bool has_same_nodes(const struct watch_zone *zone)
 }
 
 /* What the command line now says otherwise than when the watch began, or NULL. */
-static const char *find_change(const struct watch_zone *zone, const struct watch_terms *given)
+static const char *find_change(const struct watch_zone *zone, const struct watch_params *given)
 {
-    const struct watch_terms now = terms_for(zone, given);
-    const struct watch_terms *then = &zone->stored.terms;
+    const struct watch_params now = params_for(zone, given);
+    const struct watch_params *then = &zone->stored.params;
     const struct settings *settings = &zone->stored.base->settings;
     const struct {
         const char *what;
@@ -92,14 +93,14 @@ static const char *find_change(const struct watch_zone *zone, const struct watch
 }
 
 bool watch_zone_resume(struct watch_zone *zone, struct store *store,
-                       const struct watch_terms *terms, struct error *error)
+                       const struct watch_params *params, struct error *error)
 {
     int64_t run = 0;
     if (!store_find_unfinished_watch(store, zone->delegation.zone, &run, error) ||
         !open_run(zone, store, run, error)) {
         return false;
     }
-    const char *change = find_change(zone, terms);
+    const char *change = find_change(zone, params);
     if (change != NULL) {
         return error_set(error,
                          "run %" PRId64 " began with another %s: give the same, or leave out "

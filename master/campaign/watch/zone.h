@@ -18,11 +18,11 @@ struct watch_zone {
 
 /* The caller has set the first three members. `terms` has 0 for what the user left open. */
 MUST_USE bool watch_zone_begin(struct watch_zone *zone, struct store *store, int64_t run,
-                               int64_t started_ms, const struct watch_terms *terms,
+                               int64_t started_ms, const struct watch_params *params,
                                struct error *error);
 /* Finds the zone's last watch and judges its rounds. It fails if that had other terms. */
 MUST_USE bool watch_zone_resume(struct watch_zone *zone, struct store *store,
-                                const struct watch_terms *terms, struct error *error);
+                                const struct watch_params *params, struct error *error);
 
 void watch_zone_plan_round(const struct watch_zone *zone, struct zone_measurement *measurement,
                            int64_t started_ms);

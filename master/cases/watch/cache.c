@@ -2,17 +2,17 @@
 
 #include <string.h>
 
-bool cache_is_served(const struct cache *cache, const struct held *held)
+bool cache_is_served(const struct cache *cache, const struct cached_rrset *cached)
 {
-    return held->round == cache->round;
+    return cached->round == cache->round;
 }
 
-struct link_set held_keys(const struct held *held, const struct links *links)
+struct key_ids cached_rrset_keys(const struct cached_rrset *cached, const struct key_table *table)
 {
-    if (held->item.kind == ITEM_DS) {
-        return links_anchored(links, held->item.vouchers);
+    if (cached->rrset.kind == RRSET_DS) {
+        return key_table_keys_of_ds(table, cached->rrset.valid_signers);
     }
-    return held->item.kind == ITEM_KEYS ? held->item.members : held->item.vouchers;
+    return cached->rrset.kind == RRSET_KEYS ? cached->rrset.members : cached->rrset.valid_signers;
 }
 
 static int64_t later(int64_t a, int64_t b)
@@ -23,80 +23,81 @@ static int64_t later(int64_t a, int64_t b)
 static void age(struct cache *cache, const struct round *round)
 {
     size_t kept = 0;
-    FOR_EACH (held, *cache) {
+    FOR_EACH (cached, *cache) {
         /* Once the master's clock has been set back, no earlier time can be trusted. */
-        held->kept_until_ms = round->started_ms < cache->started_ms
-                                  ? 0
-                                  : later(held->kept_until_ms, held->fresh_until_ms);
-        held->fresh_until_ms = 0;
-        memset(&held->sightings, 0, sizeof(held->sightings));
-        if (held->gone_ms == 0 || cache->round - held->round <= LIVES_RECENT_ROUNDS + 1 ||
-            round->started_ms <= held->gone_ms + 1000 * (int64_t)held->item.ttl) {
-            cache->items[kept++] = *held;
+        cached->kept_until_ms = round->started_ms < cache->started_ms
+                                    ? 0
+                                    : later(cached->kept_until_ms, cached->fresh_until_ms);
+        cached->fresh_until_ms = 0;
+        memset(&cached->answers, 0, sizeof(cached->answers));
+        if (cached->gone_ms == 0 || cache->round - cached->round <= RECENT_ROUNDS + 1 ||
+            round->started_ms <= cached->gone_ms + 1000 * (int64_t)cached->rrset.ttl) {
+            cache->items[kept++] = *cached;
         }
     }
     cache->count = kept;
     cache->started_ms = round->started_ms;
 }
 
-static struct held *find_or_add(struct cache *cache, const struct item *item)
+static struct cached_rrset *find_or_add(struct cache *cache, const struct rrset_summary *rrset)
 {
-    FOR_EACH (held, *cache) {
-        if (held->item.kind == item->kind && link_set_equal(held->item.members, item->members) &&
-            link_set_equal(held->item.vouchers, item->vouchers)) {
-            return held;
+    FOR_EACH (cached, *cache) {
+        if (cached->rrset.kind == rrset->kind &&
+            key_ids_equal(cached->rrset.members, rrset->members) &&
+            key_ids_equal(cached->rrset.valid_signers, rrset->valid_signers)) {
+            return cached;
         }
     }
-    if (cache->count == CACHE_MAX_HELD) {
+    if (cache->count == CACHE_MAX_RRSETS) {
         cache->overflowed = true;
         return NULL;
     }
     cache->items[cache->count] =
-        (struct held){++cache->last_number, *item, .since_ms = cache->started_ms};
+        (struct cached_rrset){++cache->last_number, *rrset, .since_ms = cache->started_ms};
     return &cache->items[cache->count++];
 }
 
-static void hold(struct cache *cache, struct arena *arena, const struct sighting *sighting,
-                 const struct item *item)
+static void hold(struct cache *cache, struct arena *arena, const struct site_answer *answer,
+                 const struct rrset_summary *rrset)
 {
-    struct held *held = find_or_add(cache, item);
-    if (held == NULL) {
+    struct cached_rrset *cached = find_or_add(cache, rrset);
+    if (cached == NULL) {
         return;
     }
-    if (!cache_is_served(cache, held) || sighting->first_ms < held->arrived_ms) {
-        held->arrived_ms = sighting->first_ms;
+    if (!cache_is_served(cache, cached) || answer->first_ms < cached->arrived_ms) {
+        cached->arrived_ms = answer->first_ms;
     }
-    held->site = cache_is_served(cache, held) ? held->site : sighting->site;
-    held->round = cache->round;
-    held->item = item->ttl > held->item.ttl ? *item : held->item;
+    cached->site = cache_is_served(cache, cached) ? cached->site : answer->site;
+    cached->round = cache->round;
+    cached->rrset = rrset->ttl > cached->rrset.ttl ? *rrset : cached->rrset;
     /* No cache keeps an RRset for longer than its signatures last (RFC 4035, 5.3.3). */
-    const int64_t until_ms = cache->started_ms + 1000 * (int64_t)item->ttl;
-    held->fresh_until_ms =
-        later(held->fresh_until_ms, until_ms < item->expires_ms ? until_ms : item->expires_ms);
-    if (held->sightings.count == 0 ||
-        held->sightings.items[held->sightings.count - 1] != sighting) {
-        *LIST_PUSH(arena, held->sightings) = sighting;
+    const int64_t until_ms = cache->started_ms + 1000 * (int64_t)rrset->ttl;
+    cached->fresh_until_ms =
+        later(cached->fresh_until_ms, until_ms < rrset->expires_ms ? until_ms : rrset->expires_ms);
+    if (cached->answers.count == 0 || cached->answers.items[cached->answers.count - 1] != answer) {
+        *LIST_PUSH(arena, cached->answers) = answer;
     }
 }
 
-void cache_add_round(struct cache *cache, struct sightings *sightings, const struct lives *lives)
+void cache_add_round(struct cache *cache, struct round_answers *answers,
+                     const struct key_history *key_history)
 {
     cache->round++;
-    age(cache, sightings->round);
-    FOR_EACH (sighting, sightings->list) {
-        FOR_EACH (item, (*sighting)->items) {
-            if (item_is_cacheable(item)) {
-                hold(cache, &sightings->arena, *sighting, item);
+    age(cache, answers->round);
+    FOR_EACH (answer, answers->list) {
+        FOR_EACH (rrset, (*answer)->items) {
+            if (rrset_is_cacheable(rrset)) {
+                hold(cache, &answers->arena, *answer, rrset);
             }
         }
     }
-    FOR_EACH (held, *cache) {
-        if (cache_is_served(cache, held)) {
-            held->gone_ms = 0;
-        } else if (held->gone_ms == 0 &&
-                   (!lives->has_silence || cache->round - held->round >= LIVES_RECENT_ROUNDS)) {
+    FOR_EACH (cached, *cache) {
+        if (cache_is_served(cache, cached)) {
+            cached->gone_ms = 0;
+        } else if (cached->gone_ms == 0 && (!key_history->has_missing_answer ||
+                                            cache->round - cached->round >= RECENT_ROUNDS)) {
             /* Until then, a site that the nodes did not hear may still have served it. */
-            held->gone_ms = sightings->round->finished_ms;
+            cached->gone_ms = answers->round->finished_ms;
         }
     }
 }

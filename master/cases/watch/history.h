@@ -8,12 +8,12 @@
 #include "master/cases/watch/watch01.h"
 
 struct history {
-    struct watch_terms terms;
-    struct links links;
+    struct watch_params params;
+    struct key_table table;
     struct sites sites;
-    struct lives lives;
+    struct key_history key_history;
     struct cache cache;
-    struct watch01 clashes;
+    struct conflicts conflicts;
     struct next_steps next_steps;
     struct serial_lag lag;
     struct service service;
@@ -21,7 +21,7 @@ struct history {
     struct verifier verifier;
 
     /* The DS set as it was last read, and how long that may be relied on. */
-    struct item ds;
+    struct rrset_summary ds;
     int64_t ds_until_ms;
     bool parent_is_lost;
     uint32_t rounds_without_ds; /* for want of the parent's word */
@@ -29,15 +29,15 @@ struct history {
     int64_t insecure_ms; /* the first round without a DS that validators use, or 0 */
 
     /* Of the last round. */
-    struct sightings sightings;
+    struct round_answers answers;
     struct buffer servers;   /* the delegation's, as text */
     int64_t first_expiry_ms; /* of a signed RRset; INT64_MAX without one */
     /* Keys changed during the round, and its answers are more than a TTL apart, as happens when
      * packets are lost. That they do not validate together then says nothing about the zone. */
-    bool is_blurred;
+    bool straddles_key_change;
 };
 
-NEVER_NULL struct history *history_new(const struct watch_terms *terms);
+NEVER_NULL struct history *history_new(const struct watch_params *params);
 void history_free(struct history *history);
 
 /* To be called for each round with new evidence, even a gap. */

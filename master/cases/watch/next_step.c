@@ -22,146 +22,151 @@ static const struct {
     [STEP_UNSIGN] = {"unsign", "remove the signatures by", "", ""},
 };
 
-struct situation {
-    const struct lives *lives;
-    const struct links *links;
-    size_t link;
+struct key_context {
+    const struct key_history *key_history;
+    const struct key_table *table;
+    size_t key;
 };
 
-static bool is_somewhere(const struct situation *s, enum aspect aspect)
+static bool is_somewhere(const struct key_context *s, enum key_state state)
 {
-    return link_set_has(s->lives->now[aspect].somewhere, s->link);
+    return key_ids_has(s->key_history->now[state].somewhere, s->key);
 }
 
-static bool is_everywhere(const struct situation *s, enum aspect aspect)
+static bool is_everywhere(const struct key_context *s, enum key_state state)
 {
-    return link_set_has(s->lives->now[aspect].everywhere, s->link);
+    return key_ids_has(s->key_history->now[state].everywhere, s->key);
 }
 
 /* A stand-by key is no rollover. */
-static bool has_arrived(const struct situation *s, enum aspect aspect)
+static bool has_arrived(const struct key_context *s, enum key_state state)
 {
-    return is_everywhere(s, aspect) && !link_set_has(s->lives->first[aspect].everywhere, s->link);
+    return is_everywhere(s, state) && !key_ids_has(s->key_history->first[state].everywhere, s->key);
 }
 
-static bool has_left(const struct situation *s, enum aspect aspect)
+static bool has_left(const struct key_context *s, enum key_state state)
 {
-    return !is_somewhere(s, aspect) && link_set_has(s->lives->ever[aspect], s->link);
+    return !is_somewhere(s, state) && key_ids_has(s->key_history->ever[state], s->key);
 }
 
-static bool has_entry_point(const struct links *links, struct link_set keys)
+static bool has_sep_key(const struct key_table *table, struct key_ids keys)
 {
-    for (size_t i = 0; i < links->count; i++) {
-        if (link_set_has(keys, i) && link_is_entry_point(&links->items[i])) {
+    for (size_t i = 0; i < table->count; i++) {
+        if (key_ids_has(keys, i) && table_key_has_sep(&table->items[i])) {
             return true;
         }
     }
     return false;
 }
 
-static enum step step_of_unpublished_key(const struct situation *s)
+static enum step step_of_unpublished_key(const struct key_context *s)
 {
-    const struct lives *lives = s->lives;
-    if (!has_left(s, ASPECT_PUBLISHED)) {
-        return has_arrived(s, ASPECT_SIGNS_DATA) ? STEP_PUBLISH : STEP_NONE;
+    const struct key_history *key_history = s->key_history;
+    if (!has_left(s, KEY_PUBLISHED)) {
+        return has_arrived(s, KEY_SIGNS_DATA) ? STEP_PUBLISH : STEP_NONE;
     }
-    const bool another_signs = link_set_meets(lives->now[ASPECT_SIGNS_DATA].everywhere,
-                                              lives->now[ASPECT_PUBLISHED].everywhere);
-    return is_somewhere(s, ASPECT_SIGNS_DATA) && another_signs ? STEP_UNSIGN : STEP_NONE;
+    const bool another_signs = key_ids_overlap(key_history->now[KEY_SIGNS_DATA].everywhere,
+                                               key_history->now[KEY_PUBLISHED].everywhere);
+    return is_somewhere(s, KEY_SIGNS_DATA) && another_signs ? STEP_UNSIGN : STEP_NONE;
 }
 
-static enum step step_of_key(const struct situation *s)
+static enum step step_of_key(const struct key_context *s)
 {
-    const struct lives *lives = s->lives;
-    const struct link *key = &s->links->items[s->link];
-    if (!is_somewhere(s, ASPECT_PUBLISHED)) {
+    const struct key_history *key_history = s->key_history;
+    const struct table_key *key = &s->table->items[s->key];
+    if (!is_somewhere(s, KEY_PUBLISHED)) {
         return step_of_unpublished_key(s);
     }
-    const struct link_set own = link_set_of(s->link);
-    const struct link_set its_ds = links_anchoring(s->links, own);
-    const struct link_set parent = lives->now[ASPECT_AT_PARENT].somewhere;
-    const bool has_ds = link_set_meets(parent, its_ds);
-    if (!has_ds &&
-        (link_set_meets(lives->ever[ASPECT_AT_PARENT], its_ds) || has_left(s, ASPECT_SIGNS_DATA))) {
+    const struct key_ids own = key_ids_of(s->key);
+    const struct key_ids its_ds = key_table_ds_of_keys(s->table, own);
+    const struct key_ids parent = key_history->now[KEY_AT_PARENT].somewhere;
+    const bool has_ds = key_ids_overlap(parent, its_ds);
+    if (!has_ds && (key_ids_overlap(key_history->ever[KEY_AT_PARENT], its_ds) ||
+                    has_left(s, KEY_SIGNS_DATA))) {
         return STEP_WITHDRAW;
     }
-    if (has_arrived(s, ASPECT_SIGNS_KEYS) && is_everywhere(s, ASPECT_PUBLISHED) &&
-        link_is_entry_point(key) && !link_set_is_empty(link_set_without(parent, its_ds))) {
+    if (has_arrived(s, KEY_SIGNS_KEYS) && is_everywhere(s, KEY_PUBLISHED) &&
+        table_key_has_sep(key) && !key_ids_is_empty(key_ids_without(parent, its_ds))) {
         return STEP_SWAP_DS;
     }
-    const struct link_set rivals =
-        link_set_both(link_set_without(lives->now[ASPECT_SIGNS_DATA].somewhere, own),
-                      links_of_algorithm(s->links, key->algorithm));
-    if (!has_arrived(s, ASPECT_PUBLISHED) || has_left(s, ASPECT_SIGNS_DATA) ||
-        link_set_is_empty(rivals) ||
-        link_is_entry_point(key) != has_entry_point(s->links, rivals)) {
+    const struct key_ids other_signers =
+        key_ids_common(key_ids_without(key_history->now[KEY_SIGNS_DATA].somewhere, own),
+                       key_table_of_algorithm(s->table, key->algorithm));
+    if (!has_arrived(s, KEY_PUBLISHED) || has_left(s, KEY_SIGNS_DATA) ||
+        key_ids_is_empty(other_signers) ||
+        table_key_has_sep(key) != has_sep_key(s->table, other_signers)) {
         return STEP_NONE;
     }
-    if (is_everywhere(s, ASPECT_SIGNS_DATA)) {
+    if (is_everywhere(s, KEY_SIGNS_DATA)) {
         return STEP_SIGN_ALONE;
     }
-    return is_somewhere(s, ASPECT_SIGNS_DATA) ? STEP_NONE : STEP_SIGN;
+    return is_somewhere(s, KEY_SIGNS_DATA) ? STEP_NONE : STEP_SIGN;
 }
 
-static enum step step_of_ds(const struct situation *s)
+static enum step step_of_ds(const struct key_context *s)
 {
-    const struct link_set its_keys = s->links->items[s->link].keys;
-    return has_arrived(s, ASPECT_AT_PARENT) &&
-                   !link_set_meets(its_keys, s->lives->ever[ASPECT_SIGNS_KEYS])
+    const struct key_ids its_keys = s->table->items[s->key].keys;
+    return has_arrived(s, KEY_AT_PARENT) &&
+                   !key_ids_overlap(its_keys, s->key_history->ever[KEY_SIGNS_KEYS])
                ? STEP_SWAP_KSK
                : STEP_NONE;
 }
 
 /* Whether the step would break validation for a cache that has this. */
-static bool stands_in_way(const struct situation *s, enum step step, const struct held *held)
+static bool would_break(const struct key_context *s, enum step step,
+                        const struct cached_rrset *cached)
 {
-    const enum item_kind kind = held->item.kind;
-    const struct link_set keys = held_keys(held, s->links);
-    const bool has_key = link_set_has(keys, s->link);
+    const enum rrset_kind kind = cached->rrset.kind;
+    const struct key_ids keys = cached_rrset_keys(cached, s->table);
+    const bool has_key = key_ids_has(keys, s->key);
     const bool lacks_algorithm =
-        kind == ITEM_DATA &&
-        !link_set_meets(keys, links_of_algorithm(s->links, s->links->items[s->link].algorithm));
+        kind == RRSET_DATA &&
+        !key_ids_overlap(keys, key_table_of_algorithm(s->table, s->table->items[s->key].algorithm));
     switch (step) {
     case STEP_PUBLISH:
-        return kind == ITEM_DATA && !has_key;
+        return kind == RRSET_DATA && !has_key;
     case STEP_SIGN:
-        return kind == ITEM_KEYS && !has_key;
+        return kind == RRSET_KEYS && !has_key;
     case STEP_SIGN_ALONE:
-        return kind != ITEM_DS && !has_key;
+        return kind != RRSET_DS && !has_key;
     case STEP_SWAP_DS:
-        return kind == ITEM_KEYS ? !link_set_has(held->item.vouchers, s->link) : lacks_algorithm;
+        return kind == RRSET_KEYS ? !key_ids_has(cached->rrset.valid_signers, s->key)
+                                  : lacks_algorithm;
     case STEP_SWAP_KSK:
-        return kind == ITEM_DS ? !link_set_has(held->item.vouchers, s->link) : lacks_algorithm;
+        return kind == RRSET_DS ? !key_ids_has(cached->rrset.valid_signers, s->key)
+                                : lacks_algorithm;
     case STEP_WITHDRAW:
-        return kind == ITEM_DS ? has_key
-                               : kind == ITEM_DATA && link_set_equal(keys, link_set_of(s->link));
+        return kind == RRSET_DS ? has_key
+                                : kind == RRSET_DATA && key_ids_equal(keys, key_ids_of(s->key));
     default:
-        return kind == ITEM_KEYS && has_key;
+        return kind == RRSET_KEYS && has_key;
     }
 }
 
 /* INT64_MAX while something in the way is still served. It may have been served until the round
  * that missed it, so advice counts from there. */
-static int64_t safe_time_ms(const struct situation *s, enum step step, const struct cache *cache)
+static int64_t safe_time_ms(const struct key_context *s, enum step step, const struct cache *cache)
 {
     int64_t safe_ms = 0;
-    FOR_EACH (held, *cache) {
-        if (stands_in_way(s, step, held)) {
-            const int64_t free_ms =
-                held->gone_ms == 0 ? INT64_MAX : (held->gone_ms / 1000 + 1 + held->item.ttl) * 1000;
+    FOR_EACH (cached, *cache) {
+        if (would_break(s, step, cached)) {
+            const int64_t free_ms = cached->gone_ms == 0
+                                        ? INT64_MAX
+                                        : (cached->gone_ms / 1000 + 1 + cached->rrset.ttl) * 1000;
             safe_ms = free_ms > safe_ms ? free_ms : safe_ms;
         }
     }
     return safe_ms;
 }
 
-static void tell(const struct situation *s, const struct next_step *next, struct events *events)
+static void announce(const struct key_context *s, const struct next_step *next,
+                     struct events *events)
 {
-    const struct link *link = &s->links->items[s->link];
+    const struct table_key *key = &s->table->items[s->key];
     const int64_t safe_ms = next->safe_ms > 0 ? next->safe_ms : events->at_ms;
-    const bool concerns_data = next->step != STEP_WITHDRAW || !link_is_entry_point(link);
+    const bool concerns_data = next->step != STEP_WITHDRAW || !table_key_has_sep(key);
     struct arena scratch = {0};
-    const struct site_list silent = lives_silent_sites(s->lives, &scratch);
+    const struct site_list silent = key_history_silent_sites(s->key_history, &scratch);
     const char *unless = silent.count == 0
                              ? ""
                              : arena_format(&scratch, ", unless %s, now silent, is still behind",
@@ -169,34 +174,35 @@ static void tell(const struct situation *s, const struct next_step *next, struct
     json_t *event = events_add(
         events, next->reached ? "step-safe" : "next-step", "%s%s it is safe to %s key %u%s%s.%s",
         next->reached ? "Now" : "From ", next->reached ? "" : clock_format(safe_ms).text,
-        steps[next->step].action, link->key_tag, steps[next->step].after, unless,
+        steps[next->step].action, key->key_tag, steps[next->step].after, unless,
         concerns_data ? steps[next->step].caution : "");
     arena_free(&scratch);
     json_object_set_new(event, "step", json_string(steps[next->step].name));
-    json_object_set_new(event, "keytag", json_integer(link->key_tag));
+    json_object_set_new(event, "keytag", json_integer(key->key_tag));
     json_object_set_new(event, "safe_at", json_string(clock_format(safe_ms).text));
 }
 
-void next_steps_update(struct next_steps *all, const struct lives *lives, const struct cache *cache,
-                       const struct links *links, struct events *events)
+void next_steps_update(struct next_steps *all, const struct key_history *key_history,
+                       const struct cache *cache, const struct key_table *table,
+                       struct events *events)
 {
-    for (size_t link = 0; link < links->count; link++) {
-        const struct situation s = {lives, links, link};
-        struct next_step *next = &all->of_link[link];
-        const enum step step = links->items[link].is_ds ? step_of_ds(&s) : step_of_key(&s);
+    for (size_t key = 0; key < table->count; key++) {
+        const struct key_context s = {key_history, table, key};
+        struct next_step *next = &all->of_key[key];
+        const enum step step = table->items[key].is_ds ? step_of_ds(&s) : step_of_key(&s);
         const int64_t safe_ms = step != STEP_NONE ? safe_time_ms(&s, step, cache) : INT64_MAX;
         if (safe_ms == INT64_MAX) {
             *next = (struct next_step){0};
             continue;
         }
-        const bool is_news = step != next->step || safe_ms > next->safe_ms;
-        if (is_news) {
+        const bool has_changed = step != next->step || safe_ms > next->safe_ms;
+        if (has_changed) {
             *next = (struct next_step){.step = step, .safe_ms = safe_ms};
         }
         const bool is_reached = !next->reached && events->at_ms >= next->safe_ms;
         next->reached |= is_reached;
-        if (is_news || is_reached) {
-            tell(&s, next, events);
+        if (has_changed || is_reached) {
+            announce(&s, next, events);
         }
     }
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "master/cases/watch/cache.h"
-#include "master/cases/watch/lives.h"
+#include "master/cases/watch/key_history.h"
 
 enum step {
     STEP_NONE,
@@ -23,9 +23,10 @@ struct next_step {
 
 /* A zeroed one is ready. */
 struct next_steps {
-    struct next_step of_link[LINKS_MAX];
+    struct next_step of_key[KEY_TABLE_MAX];
 };
 
 /* After the lives and the cache have been given the round. */
-void next_steps_update(struct next_steps *all, const struct lives *lives, const struct cache *cache,
-                       const struct links *links, struct events *events);
+void next_steps_update(struct next_steps *all, const struct key_history *key_history,
+                       const struct cache *cache, const struct key_table *table,
+                       struct events *events);

@@ -85,9 +85,9 @@ static json_t *report(struct judgement *j, const struct tag *tag, const struct a
     return finding;
 }
 
-static const char *tags_of(struct judgement *j, struct link_set set)
+static const char *tags_of(struct judgement *j, struct key_ids set)
 {
-    return links_tags(&j->history->links, &j->arena, set);
+    return key_table_tags(&j->history->table, &j->arena, set);
 }
 
 static void judge_chain(struct judgement *j)
@@ -113,49 +113,50 @@ static void judge_chain(struct judgement *j)
 }
 
 /* The keys that do the job that is to change hands, given what signs and which DS there are. */
-static struct link_set in_office(const struct judgement *j, struct link_set sign_keys,
-                                 struct link_set sign_data, struct link_set ds)
+static struct key_ids active_keys(const struct judgement *j, struct key_ids sign_keys,
+                                  struct key_ids sign_data, struct key_ids ds)
 {
-    const struct link_set ksks = link_set_both(sign_keys, links_anchored(&j->history->links, ds));
-    const struct link_set zsks = link_set_without(sign_data, ksks);
-    if (j->history->terms.expect != ROLLOVER_ZSK) {
+    const struct key_ids ksks =
+        key_ids_common(sign_keys, key_table_keys_of_ds(&j->history->table, ds));
+    const struct key_ids zsks = key_ids_without(sign_data, ksks);
+    if (j->history->params.expect != ROLLOVER_ZSK) {
         return ksks;
     }
-    return link_set_is_empty(zsks) ? sign_data : zsks;
+    return key_ids_is_empty(zsks) ? sign_data : zsks;
 }
 
 /* What must go with a key: its DS, and in an algorithm rollover all else of its algorithm. */
-static struct link_set with_dependants(const struct judgement *j, size_t key)
+static struct key_ids with_dependants(const struct judgement *j, size_t key)
 {
-    const struct links *links = &j->history->links;
-    return j->history->terms.expect == ROLLOVER_ALGORITHM
-               ? links_of_algorithm(links, links->items[key].algorithm)
-               : link_set_either(link_set_of(key), links_anchoring(links, link_set_of(key)));
+    const struct key_table *table = &j->history->table;
+    return j->history->params.expect == ROLLOVER_ALGORITHM
+               ? key_table_of_algorithm(table, table->items[key].algorithm)
+               : key_ids_union(key_ids_of(key), key_table_ds_of_keys(table, key_ids_of(key)));
 }
 
-static void report_unfinished(struct judgement *j, struct link_set left, bool has_successor)
+static void report_unfinished(struct judgement *j, struct key_ids left, bool has_successor)
 {
-    const struct lives *lives = &j->history->lives;
-    const bool keys_are_left = link_set_meets(left, lives->last_seen[ASPECT_PUBLISHED]);
-    const enum aspect aspect = keys_are_left ? ASPECT_PUBLISHED : ASPECT_AT_PARENT;
-    const struct site_list sites = lives_last_sites(lives, &j->arena, aspect, left);
+    const struct key_history *key_history = &j->history->key_history;
+    const bool keys_are_left = key_ids_overlap(left, key_history->last_seen[KEY_PUBLISHED]);
+    const enum key_state state = keys_are_left ? KEY_PUBLISHED : KEY_AT_PARENT;
+    const struct site_list sites = key_history_last_sites(key_history, &j->arena, state, left);
     const char *reason =
         arena_format(&j->arena, "%sat the end %s still had %s %s",
                      has_successor ? "" : "no new key took over, and ",
                      sites_text(&j->arena, &sites), keys_are_left ? "key" : "the DS of key",
-                     tags_of(j, link_set_both(left, lives->last_seen[aspect])));
+                     tags_of(j, key_ids_common(left, key_history->last_seen[state])));
     sites_set_servers(
         report(j, &j->test->tags[0].items[NOT_COMPLETED],
                ARGS(TEXT("reason", sites.count > 0 ? reason : "no new key took over"))),
         &sites);
 }
 
-static void judge_algorithms(struct judgement *j, struct link_set keys)
+static void judge_algorithms(struct judgement *j, struct key_ids keys)
 {
-    const struct links *links = &j->history->links;
-    for (size_t i = 0; i < links->count; i++) {
-        const struct link *key = &links->items[i];
-        if (link_set_has(keys, i) &&
+    const struct key_table *table = &j->history->table;
+    for (size_t i = 0; i < table->count; i++) {
+        const struct table_key *key = &table->items[i];
+        if (key_ids_has(keys, i) &&
             (key->algorithm < LDNS_RSASHA256 || !signature_supports_algorithm(key->algorithm))) {
             report(j, &shared_tags[INVALID_ALGORITHM],
                    ARGS(NUMBER("keytag", key->key_tag), NUMBER("algorithm", key->algorithm)));
@@ -166,8 +167,8 @@ static void judge_algorithms(struct judgement *j, struct link_set keys)
 /* A rollover takes at least the TTL of the key set. */
 static bool could_hide_rollover(const struct judgement *j, int64_t gap_ms)
 {
-    FOR_EACH (held, j->history->cache) {
-        if (held->item.kind == ITEM_KEYS && gap_ms > 1000 * (int64_t)held->item.ttl) {
+    FOR_EACH (cached, j->history->cache) {
+        if (cached->rrset.kind == RRSET_KEYS && gap_ms > 1000 * (int64_t)cached->rrset.ttl) {
             return true;
         }
     }
@@ -175,10 +176,10 @@ static bool could_hide_rollover(const struct judgement *j, int64_t gap_ms)
 }
 
 /* Whether what is missing of the rollover may have happened out of sight. */
-static bool is_out_of_sight(const struct judgement *j, bool is_under_way, bool hangs_on_ds)
+static bool may_be_hidden_by_gap(const struct judgement *j, bool is_under_way, bool only_ds_is_left)
 {
     if (is_under_way) {
-        return j->facts->last_gap_ms > 0 || (hangs_on_ds && j->history->parent_is_lost);
+        return j->facts->last_gap_ms > 0 || (only_ds_is_left && j->history->parent_is_lost);
     }
     return could_hide_rollover(j, j->facts->first_gap_ms) ||
            could_hide_rollover(j, j->facts->last_gap_ms);
@@ -186,47 +187,47 @@ static bool is_out_of_sight(const struct judgement *j, bool is_under_way, bool h
 
 /* Of several keys in office, one is enough: the others may be its successor, or another signer's.
  */
-static void judge_handover(struct judgement *j)
+static void judge_completion(struct judgement *j)
 {
-    const struct lives *lives = &j->history->lives;
-    const struct link_set *last = lives->last_seen;
-    const bool reads_parent = j->history->terms.reads_parent;
-    const struct link_set published = link_set_either(
-        last[ASPECT_PUBLISHED], reads_parent ? last[ASPECT_AT_PARENT] : (struct link_set){0});
-    const struct link_set before = in_office(j, lives->first[ASPECT_SIGNS_KEYS].somewhere,
-                                             lives->first[ASPECT_SIGNS_DATA].somewhere,
-                                             lives->first[ASPECT_AT_PARENT].somewhere);
-    const struct link_set after =
-        in_office(j, last[ASPECT_SIGNS_KEYS], last[ASPECT_SIGNS_DATA], last[ASPECT_AT_PARENT]);
-    struct link_set old = {0};
-    struct link_set retired = {0};
-    for (size_t key = 0; key < j->history->links.count; key++) {
-        if (link_set_has(before, key)) {
-            const struct link_set its = with_dependants(j, key);
-            old = link_set_either(old, its);
-            retired = link_set_meets(its, after) ? retired : link_set_either(retired, its);
+    const struct key_history *key_history = &j->history->key_history;
+    const struct key_ids *last = key_history->last_seen;
+    const bool reads_parent = j->history->params.reads_parent;
+    const struct key_ids published = key_ids_union(
+        last[KEY_PUBLISHED], reads_parent ? last[KEY_AT_PARENT] : (struct key_ids){0});
+    const struct key_ids before = active_keys(j, key_history->first[KEY_SIGNS_KEYS].somewhere,
+                                              key_history->first[KEY_SIGNS_DATA].somewhere,
+                                              key_history->first[KEY_AT_PARENT].somewhere);
+    const struct key_ids after =
+        active_keys(j, last[KEY_SIGNS_KEYS], last[KEY_SIGNS_DATA], last[KEY_AT_PARENT]);
+    struct key_ids old = {0};
+    struct key_ids retired = {0};
+    for (size_t key = 0; key < j->history->table.count; key++) {
+        if (key_ids_has(before, key)) {
+            const struct key_ids its = with_dependants(j, key);
+            old = key_ids_union(old, its);
+            retired = key_ids_overlap(its, after) ? retired : key_ids_union(retired, its);
         }
     }
-    old = link_set_is_empty(retired) ? old : retired;
-    const struct link_set successors = link_set_without(after, old);
-    const struct link_set newcomers = link_set_without(
-        last[ASPECT_PUBLISHED], link_set_either(old, lives->first[ASPECT_PUBLISHED].somewhere));
-    judge_algorithms(j, link_set_either(successors, newcomers));
-    if (link_set_is_empty(before) || link_set_is_empty(successors) ||
-        link_set_meets(old, published)) {
-        const bool is_under_way = !link_set_is_empty(link_set_either(successors, newcomers));
-        const bool hangs_on_ds = !link_set_meets(old, last[ASPECT_PUBLISHED]);
-        if (is_out_of_sight(j, is_under_way, hangs_on_ds)) {
+    old = key_ids_is_empty(retired) ? old : retired;
+    const struct key_ids successors = key_ids_without(after, old);
+    const struct key_ids new_keys = key_ids_without(
+        last[KEY_PUBLISHED], key_ids_union(old, key_history->first[KEY_PUBLISHED].somewhere));
+    judge_algorithms(j, key_ids_union(successors, new_keys));
+    if (key_ids_is_empty(before) || key_ids_is_empty(successors) ||
+        key_ids_overlap(old, published)) {
+        const bool is_under_way = !key_ids_is_empty(key_ids_union(successors, new_keys));
+        const bool only_ds_is_left = !key_ids_overlap(old, last[KEY_PUBLISHED]);
+        if (may_be_hidden_by_gap(j, is_under_way, only_ds_is_left)) {
             report(j, &shared_tags[NOT_SEEN], NULL);
         } else {
-            report_unfinished(j, link_set_both(old, published), !link_set_is_empty(successors));
+            report_unfinished(j, key_ids_common(old, published), !key_ids_is_empty(successors));
         }
         return;
     }
-    const char *old_keys = tags_of(j, link_set_both(old, before));
+    const char *old_keys = tags_of(j, key_ids_common(old, before));
     report(j, &shared_tags[COMPLETED],
            ARGS(TEXT("old", old_keys), TEXT("new", tags_of(j, successors))));
-    if (link_set_meets(old, last[ASPECT_AT_PARENT])) {
+    if (key_ids_overlap(old, last[KEY_AT_PARENT])) {
         report(j, &shared_tags[DS_NOT_SEEN], ARGS(TEXT("keys", old_keys)));
     }
 }
@@ -244,15 +245,15 @@ const struct test_case *rollover_case(enum rollover rollover)
 json_t *rollover_judge(const struct rollover_facts *facts, struct evidence *evidence)
 {
     const struct history *history = facts->history;
-    struct judgement j = {facts, history, rollover_case(history->terms.expect), evidence,
+    struct judgement j = {facts, history, rollover_case(history->params.expect), evidence,
                           .findings = alloc_check(json_array())};
     judge_chain(&j);
-    if (!history->lives.first[ASPECT_PUBLISHED].known) {
+    if (!history->key_history.first[KEY_PUBLISHED].known) {
         report(&j, &shared_tags[NO_KEYS], ARGS(TEXT("what", "the zone's key set")));
-    } else if (!history->lives.first[ASPECT_AT_PARENT].known) {
+    } else if (!history->key_history.first[KEY_AT_PARENT].known) {
         report(&j, &shared_tags[NO_KEYS], ARGS(TEXT("what", "the parent's DS set")));
     } else {
-        judge_handover(&j);
+        judge_completion(&j);
     }
     report(&j, &shared_tags[NOT_JUDGED], NULL);
     arena_free(&j.arena);

@@ -7,34 +7,33 @@ static bool is_older(uint32_t serial, uint32_t than)
 }
 
 /* Gives whether any site had a serial. Each keeps its oldest. */
-static bool note_serials(struct serial_lag *lag, const struct sightings *sightings,
+static bool note_serials(struct serial_lag *lag, const struct round_answers *answers,
                          uint32_t *newest)
 {
     bool any = false;
     FOR_EACH (site, lag->sites) {
         site->is_seen = false;
     }
-    FOR_EACH (each, sightings->list) {
-        const struct sighting *sighting = *each;
-        if (!sighting->has_serial) {
+    FOR_EACH (each, answers->list) {
+        const struct site_answer *answer = *each;
+        if (!answer->has_serial) {
             continue;
         }
-        while (lag->sites.count <= sighting->site->number) {
+        while (lag->sites.count <= answer->site->number) {
             (void)LIST_PUSH(&lag->arena, lag->sites);
         }
-        struct site_serial *site = &lag->sites.items[sighting->site->number];
-        if (!site->is_seen || is_older(sighting->serial, site->serial)) {
-            *site =
-                (struct site_serial){sighting->site, true, sighting->serial, site->behind_since_ms};
+        struct site_serial *site = &lag->sites.items[answer->site->number];
+        if (!site->is_seen || is_older(answer->serial, site->serial)) {
+            *site = (struct site_serial){answer->site, true, answer->serial, site->behind_since_ms};
         }
-        *newest = !any || is_older(*newest, sighting->serial) ? sighting->serial : *newest;
+        *newest = !any || is_older(*newest, answer->serial) ? answer->serial : *newest;
         any = true;
     }
     return any;
 }
 
-static void tell(const struct serial_lag *lag, struct arena *arena, const struct site_list *sites,
-                 bool behind, struct events *events)
+static void announce(const struct serial_lag *lag, struct arena *arena,
+                     const struct site_list *sites, bool behind, struct events *events)
 {
     if (sites->count == 0) {
         return;
@@ -49,11 +48,11 @@ static void tell(const struct serial_lag *lag, struct arena *arena, const struct
     event_set_place(event, sites);
 }
 
-void serial_lag_add_round(struct serial_lag *lag, struct sightings *sightings,
+void serial_lag_add_round(struct serial_lag *lag, struct round_answers *answers,
                           struct events *events)
 {
     uint32_t newest = 0;
-    if (!note_serials(lag, sightings, &newest)) {
+    if (!note_serials(lag, answers, &newest)) {
         return;
     }
     struct site_list changed[2] = {0};
@@ -64,12 +63,12 @@ void serial_lag_add_round(struct serial_lag *lag, struct sightings *sightings,
         lag->behind += behind ? 1 : 0;
         if (site->is_seen && behind != (site->behind_since_ms != 0)) {
             site->behind_since_ms = behind ? lag->started_ms : 0;
-            *LIST_PUSH(&sightings->arena, changed[behind]) = site->site;
+            *LIST_PUSH(&answers->arena, changed[behind]) = site->site;
         }
     }
     lag->has_newest = true;
     lag->newest = newest;
-    lag->started_ms = sightings->round->started_ms;
-    tell(lag, &sightings->arena, &changed[true], true, events);
-    tell(lag, &sightings->arena, &changed[false], false, events);
+    lag->started_ms = answers->round->started_ms;
+    announce(lag, &answers->arena, &changed[true], true, events);
+    announce(lag, &answers->arena, &changed[false], false, events);
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "master/cases/watch/events.h"
-#include "master/cases/watch/sightings.h"
+#include "master/cases/watch/round_answers.h"
 
 struct site_serial {
     const struct site *site;
@@ -24,5 +24,5 @@ struct serial_lag {
     size_t behind;      /* of the sites in that round */
 };
 
-void serial_lag_add_round(struct serial_lag *lag, struct sightings *sightings,
+void serial_lag_add_round(struct serial_lag *lag, struct round_answers *answers,
                           struct events *events);

@@ -12,38 +12,42 @@ enum {
 
 static const uint32_t limits_us[] = {1000 * SERVICE_UDP_LIMIT_MS, 1000 * SERVICE_TCP_LIMIT_MS};
 
-struct meter {
+struct round_measurement {
     struct service *service;
-    struct sightings *sightings;
-    const struct link_set *anchors;
-    struct link_set trusted_keys; /* of every site, for a node that lost the key set */
+    struct round_answers *answers;
+    const struct key_ids *anchors;
+    struct key_ids trusted_keys; /* of every site, for a node that lost the key set */
     int64_t now_ms;
     int64_t weight_ms;
     bool *passed; /* like the visits */
 };
 
-static struct link_set anchored_keys(const struct meter *meter, const struct sighting *keys)
+static struct key_ids anchored_keys(const struct round_measurement *measurement,
+                                    const struct site_answer *keys)
 {
-    const struct item *item = keys->items.items;
-    return link_set_meets(item->vouchers, *meter->anchors) ? item->members : (struct link_set){0};
+    const struct rrset_summary *rrset = keys->items.items;
+    return key_ids_overlap(rrset->valid_signers, *measurement->anchors) ? rrset->members
+                                                                        : (struct key_ids){0};
 }
 
-static bool is_valid(const struct meter *meter, const struct visit *visit, enum asked asked)
+static bool is_valid(const struct round_measurement *measurement,
+                     const struct node_answers *node_answers, enum asked asked)
 {
-    const struct sighting *sighting = visit->sightings[asked];
-    const struct sighting *keys = visit->sightings[ASKED_KEYS];
-    if (sighting == NULL || sighting->items.count == 0) {
+    const struct site_answer *answer = node_answers->answers[asked];
+    const struct site_answer *keys = node_answers->answers[ASKED_KEYS];
+    if (answer == NULL || answer->items.count == 0) {
         return false;
     }
-    if (meter->anchors == NULL) {
+    if (measurement->anchors == NULL) {
         return true;
     }
-    const struct link_set trusted = keys != NULL ? anchored_keys(meter, keys) : meter->trusted_keys;
-    return link_set_meets(sighting->items.items[0].vouchers, trusted) ||
-           (keys == NULL && link_set_is_empty(trusted));
+    const struct key_ids trusted =
+        keys != NULL ? anchored_keys(measurement, keys) : measurement->trusted_keys;
+    return key_ids_overlap(answer->items.items[0].valid_signers, trusted) ||
+           (keys == NULL && key_ids_is_empty(trusted));
 }
 
-static bool came(const struct exchange *exchange)
+static bool was_answered(const struct exchange *exchange)
 {
     return exchange != NULL && exchange->error == NULL;
 }
@@ -51,22 +55,24 @@ static bool came(const struct exchange *exchange)
 /* The exchange that stands for the node's test, or NULL where it has no valid answer. Where the
  * SOA had to be asked again, its time is that of a lost packet and not of a round trip, so the
  * quickest answer to the round's other questions is taken instead. */
-static const struct exchange *test(const struct meter *meter, const struct visit *visit,
+static const struct exchange *test(const struct round_measurement *measurement,
+                                   const struct node_answers *node_answers,
                                    enum transport transport)
 {
     static const enum asked others[] = {ASKED_NS, ASKED_DENIAL, ASKED_KEYS};
     const enum asked asked = transport == OVER_TCP ? ASKED_SOA_TCP : ASKED_SOA;
-    const struct exchange *best = visit->exchanges[asked];
-    if (came(best) && !is_valid(meter, visit, asked)) {
+    const struct exchange *best = node_answers->exchanges[asked];
+    if (was_answered(best) && !is_valid(measurement, node_answers, asked)) {
         return NULL;
     }
-    best = came(best) ? best : NULL;
+    best = was_answered(best) ? best : NULL;
     if (transport == OVER_TCP || (best != NULL && best->attempts == 1)) {
         return best;
     }
     for (size_t i = 0; i < COUNT_OF(others); i++) {
-        const struct exchange *other = visit->exchanges[others[i]];
-        if (is_valid(meter, visit, others[i]) && (best == NULL || other->rtt_us < best->rtt_us)) {
+        const struct exchange *other = node_answers->exchanges[others[i]];
+        if (is_valid(measurement, node_answers, others[i]) &&
+            (best == NULL || other->rtt_us < best->rtt_us)) {
             best = other;
         }
     }
@@ -80,27 +86,27 @@ static int compare_times(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-static void test_address(const struct meter *meter, size_t server, enum transport transport,
-                         struct round_trips *trips)
+static void test_address(const struct round_measurement *measurement, size_t server,
+                         enum transport transport, struct round_trips *trips)
 {
-    struct sightings *sightings = meter->sightings;
-    uint32_t *times = arena_array(&sightings->arena, sightings->node_count, sizeof(*times));
+    struct round_answers *answers = measurement->answers;
+    uint32_t *times = arena_array(&answers->arena, answers->node_count, sizeof(*times));
     size_t count = 0;
     trips->answered = 0;
-    for (size_t node = 0; node < sightings->node_count; node++) {
-        const size_t place = node * sightings->servers->count + server;
-        const struct exchange *exchange = test(meter, &sightings->visits[place], transport);
+    for (size_t node = 0; node < answers->node_count; node++) {
+        const size_t place = node * answers->servers->count + server;
+        const struct exchange *exchange = test(measurement, &answers->by_node[place], transport);
         if (exchange == NULL) {
             continue;
         }
         times[count++] = exchange->rtt_us;
         if (exchange->rtt_us > limits_us[transport]) {
-            trips->first_slow_ms = trips->slow++ == 0 ? meter->now_ms : trips->first_slow_ms;
-            trips->last_slow_ms = meter->now_ms;
+            trips->first_slow_ms = trips->slow++ == 0 ? measurement->now_ms : trips->first_slow_ms;
+            trips->last_slow_ms = measurement->now_ms;
         }
         if (exchange->rtt_us <= UNANSWERED_FACTOR * limits_us[transport]) {
             trips->answered++;
-            meter->passed[place] |= transport == OVER_UDP;
+            measurement->passed[place] |= transport == OVER_UDP;
         }
     }
     qsort(times, count, sizeof(*times), compare_times);
@@ -110,20 +116,21 @@ static void test_address(const struct meter *meter, size_t server, enum transpor
 }
 
 /* Gives whether that is news. */
-static bool note_downtime(const struct meter *meter, struct downtime *downtime, bool is_down)
+static bool note_downtime(const struct round_measurement *measurement, struct downtime *downtime,
+                          bool is_down)
 {
     if (is_down) {
-        downtime->first_ms = downtime->total_ms == 0 ? meter->now_ms : downtime->first_ms;
-        downtime->last_ms = meter->now_ms;
-        downtime->total_ms += meter->weight_ms;
-        downtime->month_ms += meter->weight_ms;
+        downtime->first_ms = downtime->total_ms == 0 ? measurement->now_ms : downtime->first_ms;
+        downtime->last_ms = measurement->now_ms;
+        downtime->total_ms += measurement->weight_ms;
+        downtime->month_ms += measurement->weight_ms;
     }
     if (downtime->month_ms > downtime->worst_month_ms) {
         downtime->worst_month_ms = downtime->month_ms;
     }
-    const bool is_news = downtime->is_down != is_down;
+    const bool has_changed = downtime->is_down != is_down;
     downtime->is_down = is_down;
-    return is_news;
+    return has_changed;
 }
 
 static void add_bucket(struct bucket *sum, const struct bucket *more)
@@ -182,21 +189,21 @@ static struct address_service *find_address(struct service *service, const struc
 }
 
 /* A node has one try over TCP a round, so it takes two rounds to tell an outage from loss. */
-static void measure_address(const struct meter *meter, size_t server,
+static void measure_address(const struct round_measurement *measurement, size_t server,
                             struct address_service *address, size_t bucket)
 {
-    const size_t nodes = meter->sightings->node_count;
+    const size_t nodes = measurement->answers->node_count;
     struct round_trips *trips = address->trips;
-    test_address(meter, server, OVER_UDP, &trips[OVER_UDP]);
-    test_address(meter, server, OVER_TCP, &trips[OVER_TCP]);
+    test_address(measurement, server, OVER_UDP, &trips[OVER_UDP]);
+    test_address(measurement, server, OVER_TCP, &trips[OVER_TCP]);
     const bool lacks_tcp = criteria_is_majority(nodes - trips[OVER_TCP].answered, nodes);
     const bool tcp_is_down = lacks_tcp && address->lacked_tcp;
     address->lacked_tcp = lacks_tcp;
     address->is_tested = true;
     for (size_t node = 0; tcp_is_down && node < nodes; node++) {
-        meter->passed[node * meter->sightings->servers->count + server] = false;
+        measurement->passed[node * measurement->answers->servers->count + server] = false;
     }
-    note_downtime(meter, &address->downtime,
+    note_downtime(measurement, &address->downtime,
                   tcp_is_down || criteria_is_majority(nodes - trips[OVER_UDP].answered, nodes));
     add_bucket(&address->buckets[bucket],
                &(struct bucket){2 * nodes,
@@ -206,23 +213,23 @@ static void measure_address(const struct meter *meter, size_t server,
 }
 
 /* A node sees the service when two name servers answer on all their addresses. */
-static bool is_service_down(const struct meter *meter)
+static bool is_service_down(const struct round_measurement *measurement)
 {
-    struct sightings *sightings = meter->sightings;
-    const size_t nodes = sightings->node_count;
-    size_t *whole = arena_array(&sightings->arena, nodes, sizeof(*whole));
-    size_t *places = arena_array(&sightings->arena, sightings->servers->count, sizeof(*places));
-    FOR_EACH (nameserver, sightings->round->evidence->delegation.nameservers) {
+    struct round_answers *answers = measurement->answers;
+    const size_t nodes = answers->node_count;
+    size_t *whole = arena_array(&answers->arena, nodes, sizeof(*whole));
+    size_t *places = arena_array(&answers->arena, answers->servers->count, sizeof(*places));
+    FOR_EACH (nameserver, answers->round->evidence->delegation.nameservers) {
         size_t count = 0;
-        for (size_t i = 0; i < sightings->servers->count; i++) {
-            if (address_list_has(&nameserver->addresses, &sightings->servers->items[i].address)) {
+        for (size_t i = 0; i < answers->servers->count; i++) {
+            if (address_list_has(&nameserver->addresses, &answers->servers->items[i].address)) {
                 places[count++] = i;
             }
         }
         for (size_t node = 0; count > 0 && node < nodes; node++) {
             bool all = true;
             for (size_t i = 0; i < count; i++) {
-                all = all && meter->passed[node * sightings->servers->count + places[i]];
+                all = all && measurement->passed[node * answers->servers->count + places[i]];
             }
             whole[node] += all ? 1 : 0;
         }
@@ -234,10 +241,10 @@ static bool is_service_down(const struct meter *meter)
     return criteria_is_majority(without, nodes);
 }
 
-static void start_round(struct meter *meter)
+static void start_round(struct round_measurement *measurement)
 {
-    struct service *service = meter->service;
-    const time_t seconds = (time_t)(meter->now_ms / 1000);
+    struct service *service = measurement->service;
+    const time_t seconds = (time_t)(measurement->now_ms / 1000);
     struct tm date = {0};
     gmtime_r(&seconds, &date);
     const bool new_month = service->month != 12 * date.tm_year + date.tm_mon;
@@ -247,48 +254,47 @@ static void start_round(struct meter *meter)
         (*address)->is_tested = false;
         (*address)->downtime.month_ms = new_month ? 0 : (*address)->downtime.month_ms;
     }
-    service->measured_ms += meter->weight_ms;
-    service->node_count = meter->sightings->node_count;
-    FOR_EACH (each, meter->sightings->list) {
-        const struct sighting *sighting = *each;
-        if (sighting->asked == ASKED_KEYS && meter->anchors != NULL) {
-            meter->trusted_keys =
-                link_set_either(meter->trusted_keys, anchored_keys(meter, sighting));
+    service->measured_ms += measurement->weight_ms;
+    service->node_count = measurement->answers->node_count;
+    FOR_EACH (each, measurement->answers->list) {
+        const struct site_answer *answer = *each;
+        if (answer->asked == ASKED_KEYS && measurement->anchors != NULL) {
+            measurement->trusted_keys =
+                key_ids_union(measurement->trusted_keys, anchored_keys(measurement, answer));
         }
-        FOR_EACH (seen, sighting->seen) {
+        FOR_EACH (seen, answer->seen) {
             service->udp_answers += seen->exchange->tcp ? 0 : 1;
             service->udp_repeated += !seen->exchange->tcp && seen->exchange->attempts > 1 ? 1 : 0;
         }
     }
 }
 
-void service_add_round(struct service *service, struct sightings *sightings,
-                       const struct link_set *anchors, struct sites *sites, struct events *events)
+void service_add_round(struct service *service, struct round_answers *answers,
+                       const struct key_ids *anchors, struct sites *sites, struct events *events)
 {
-    const struct round *round = sightings->round;
+    const struct round *round = answers->round;
     const int64_t took_ms = round->finished_ms - round->started_ms;
-    struct meter meter = {
+    struct round_measurement measurement = {
         service,
-        sightings,
+        answers,
         anchors,
         .now_ms = round->started_ms,
         .weight_ms = took_ms > service->every_ms ? took_ms : service->every_ms,
-        .passed = arena_array(&sightings->arena, sightings->node_count * sightings->servers->count,
+        .passed = arena_array(&answers->arena, answers->node_count * answers->servers->count,
                               sizeof(bool)),
     };
-    start_round(&meter);
-    const size_t bucket = find_bucket(service, meter.now_ms);
-    for (size_t i = 0; i < sightings->servers->count; i++) {
-        struct address_service *address =
-            find_address(service, &sightings->servers->items[i], sites);
+    start_round(&measurement);
+    const size_t bucket = find_bucket(service, measurement.now_ms);
+    for (size_t i = 0; i < answers->servers->count; i++) {
+        struct address_service *address = find_address(service, &answers->servers->items[i], sites);
         struct address_service uncounted;
         if (address == NULL) {
             uncounted = (struct address_service){0};
             address = &uncounted;
         }
-        measure_address(&meter, i, address, bucket);
+        measure_address(&measurement, i, address, bucket);
     }
-    if (!note_downtime(&meter, &service->downtime, is_service_down(&meter))) {
+    if (!note_downtime(&measurement, &service->downtime, is_service_down(&measurement))) {
         return;
     }
     if (service->downtime.is_down) {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "master/cases/watch/events.h"
-#include "master/cases/watch/sightings.h"
+#include "master/cases/watch/round_answers.h"
 
 enum transport { OVER_UDP, OVER_TCP, TRANSPORT_COUNT };
 
@@ -71,5 +71,5 @@ struct service {
 };
 
 /* Answers count only if they validate from one of `anchors`, unless that is NULL. */
-void service_add_round(struct service *service, struct sightings *sightings,
-                       const struct link_set *anchors, struct sites *sites, struct events *events);
+void service_add_round(struct service *service, struct round_answers *answers,
+                       const struct key_ids *anchors, struct sites *sites, struct events *events);

@@ -13,13 +13,13 @@ struct span_list {
     LIST_OF(struct span);
 };
 
-static struct span_list spans_of(struct arena *arena, const struct site_life *life, size_t link)
+static struct span_list spans_of(struct arena *arena, const struct site_keys *site, size_t key)
 {
     struct span_list spans = {0};
-    FOR_EACH (phase, life->phases) {
-        const struct span span = {phase->from_ms, phase->to_ms,
-                                  link_set_has(phase->published, link),
-                                  link_set_has(phase->signing, link)};
+    FOR_EACH (period, site->periods) {
+        const struct span span = {period->from_ms, period->to_ms,
+                                  key_ids_has(period->published, key),
+                                  key_ids_has(period->signing, key)};
         struct span *last = spans.count > 0 ? &spans.items[spans.count - 1] : NULL;
         if (last != NULL && last->to_ms == span.from_ms && last->published == span.published &&
             last->signing == span.signing) {
@@ -31,7 +31,7 @@ static struct span_list spans_of(struct arena *arena, const struct site_life *li
     return spans;
 }
 
-static json_t *life_json(const struct span_list *spans)
+static json_t *lane_json(const struct span_list *spans)
 {
     json_t *array = alloc_check(json_array());
     FOR_EACH (span, *spans) {
@@ -44,42 +44,42 @@ static json_t *life_json(const struct span_list *spans)
 }
 
 /* The sites at which the link had the same life share one. */
-static json_t *lives_json(const struct history *history, size_t link)
+static json_t *lanes_json(const struct history *history, size_t key)
 {
     struct arena scratch = {0};
     struct map known = {0};
-    json_t *lives = alloc_check(json_array());
-    FOR_EACH (life, history->lives.sites) {
-        if (life->site == NULL || life->site->of_parent != history->links.items[link].is_ds) {
+    json_t *key_history = alloc_check(json_array());
+    FOR_EACH (site, history->key_history.sites) {
+        if (site->site == NULL || site->site->of_parent != history->table.items[key].is_ds) {
             continue;
         }
-        const struct span_list spans = spans_of(&scratch, life, link);
+        const struct span_list spans = spans_of(&scratch, site, key);
         struct map_entry *slot =
             map_put(&scratch, &known, spans.count > 0 ? spans.items : (void *)"",
                     spans.count * sizeof(struct span));
         if (slot->value == NULL) {
-            slot->value = life_json(&spans);
-            json_array_append_new(lives, slot->value);
+            slot->value = lane_json(&spans);
+            json_array_append_new(key_history, slot->value);
         }
         json_array_append_new(json_object_get(slot->value, "instances"),
-                              json_integer((json_int_t)life->site->number));
+                              json_integer((json_int_t)site->site->number));
     }
     arena_free(&scratch);
-    return lives;
+    return key_history;
 }
 
 static json_t *keys_json(const struct history *history)
 {
     json_t *keys = alloc_check(json_array());
-    for (size_t i = 0; i < history->links.count; i++) {
-        const struct link *link = &history->links.items[i];
-        json_t *key = alloc_check(json_pack("{s:s, s:i, s:i, s:o}", "role", link_role(link),
-                                            "keytag", link->key_tag, "algorithm", link->algorithm,
-                                            "lives", lives_json(history, i)));
-        if (link->is_ds) {
-            json_object_set_new(key, "digest_type", json_integer(link->ds.digest_type));
+    for (size_t i = 0; i < history->table.count; i++) {
+        const struct table_key *key = &history->table.items[i];
+        json_t *json = alloc_check(json_pack("{s:s, s:i, s:i, s:o}", "role", table_key_role(key),
+                                             "keytag", key->key_tag, "algorithm", key->algorithm,
+                                             "lives", lanes_json(history, i)));
+        if (key->is_ds) {
+            json_object_set_new(json, "digest_type", json_integer(key->ds.digest_type));
         }
-        json_array_append_new(keys, key);
+        json_array_append_new(keys, json);
     }
     return keys;
 }

@@ -67,9 +67,9 @@ const struct test_case case_watch01 = {
 };
 
 struct comparison {
-    struct watch01 *clashes;
+    struct conflicts *conflicts;
     const struct cache *cache;
-    const struct links *links;
+    const struct key_table *table;
     struct arena *arena;
     struct evidence *evidence;
     int64_t secure_from_ms; /* in this round, validators certainly have a DS between these */
@@ -77,42 +77,43 @@ struct comparison {
 };
 
 /* `upper` is a DS set and `lower` a key set, or they are a key set and data. */
-static bool validate(const struct comparison *c, const struct held *upper, const struct held *lower)
+static bool validate(const struct comparison *c, const struct cached_rrset *upper,
+                     const struct cached_rrset *lower)
 {
-    return (upper->item.kind == ITEM_DS && link_set_is_empty(upper->item.vouchers)) ||
-           link_set_meets(held_keys(upper, c->links), lower->item.vouchers);
+    return (upper->rrset.kind == RRSET_DS && key_ids_is_empty(upper->rrset.valid_signers)) ||
+           key_ids_overlap(cached_rrset_keys(upper, c->table), lower->rrset.valid_signers);
 }
 
-static bool validate_either_way(const struct comparison *c, const struct held *a,
-                                const struct held *b)
+static bool validate_either_way(const struct comparison *c, const struct cached_rrset *a,
+                                const struct cached_rrset *b)
 {
-    return a->item.kind < b->item.kind ? validate(c, a, b) : validate(c, b, a);
+    return a->rrset.kind < b->rrset.kind ? validate(c, a, b) : validate(c, b, a);
 }
 
 static void find_secure_time(struct comparison *c)
 {
     c->secure_from_ms = INT64_MAX;
-    FOR_EACH (held, *c->cache) {
-        if (held->item.kind != ITEM_DS || link_set_is_empty(held->item.vouchers)) {
+    FOR_EACH (cached, *c->cache) {
+        if (cached->rrset.kind != RRSET_DS || key_ids_is_empty(cached->rrset.valid_signers)) {
             continue;
         }
-        const bool is_served = cache_is_served(c->cache, held);
+        const bool is_served = cache_is_served(c->cache, cached);
         const int64_t from_ms =
-            is_served && held->kept_until_ms <= held->arrived_ms ? held->arrived_ms : 0;
-        const int64_t until_ms = is_served ? INT64_MAX : held->kept_until_ms;
+            is_served && cached->kept_until_ms <= cached->arrived_ms ? cached->arrived_ms : 0;
+        const int64_t until_ms = is_served ? INT64_MAX : cached->kept_until_ms;
         c->secure_from_ms = from_ms < c->secure_from_ms ? from_ms : c->secure_from_ms;
         c->secure_until_ms = until_ms > c->secure_until_ms ? until_ms : c->secure_until_ms;
     }
 }
 
 /* Whether `served` certainly arrived while a cache could hold `cached`. */
-static bool arrived_beside(const struct comparison *c, const struct held *served,
-                           const struct held *cached)
+static bool arrived_beside(const struct comparison *c, const struct cached_rrset *served,
+                           const struct cached_rrset *cached)
 {
     if (!cache_is_served(c->cache, served)) {
         return false;
     }
-    const bool needs_ds = served->item.kind != ITEM_DS && cached->item.kind != ITEM_DS;
+    const bool needs_ds = served->rrset.kind != RRSET_DS && cached->rrset.kind != RRSET_DS;
     const int64_t at_ms =
         needs_ds && c->secure_from_ms > served->arrived_ms ? c->secure_from_ms : served->arrived_ms;
     if (needs_ds && at_ms >= c->secure_until_ms) {
@@ -124,93 +125,94 @@ static bool arrived_beside(const struct comparison *c, const struct held *served
 }
 
 /* How many of the nodes' visits saw it. */
-static size_t weight(const struct held *held)
+static size_t weight(const struct cached_rrset *cached)
 {
     size_t counts[ASKED_COUNT] = {0};
     size_t most = 0;
-    FOR_EACH (sighting, held->sightings) {
-        size_t *count = &counts[(*sighting)->asked];
-        *count += (*sighting)->seen.count;
+    FOR_EACH (answer, cached->answers) {
+        size_t *count = &counts[(*answer)->asked];
+        *count += (*answer)->seen.count;
         most = *count > most ? *count : most;
     }
     return most;
 }
 
 /* Lost answers must not break a tie. */
-static bool is_smaller(const struct held *a, const struct held *b)
+static bool is_smaller(const struct cached_rrset *a, const struct cached_rrset *b)
 {
-    return a->item.kind != ITEM_DS && 5 * weight(a) < 4 * weight(b);
+    return a->rrset.kind != RRSET_DS && 5 * weight(a) < 4 * weight(b);
 }
 
 /* Other sites have served what should have replaced it for a whole TTL. */
-static bool is_left_behind(const struct comparison *c, const struct held *older,
-                           const struct held *newer)
+static bool is_left_behind(const struct comparison *c, const struct cached_rrset *older,
+                           const struct cached_rrset *newer)
 {
-    FOR_EACH (held, *c->cache) {
-        if (held->item.kind == older->item.kind && validate_either_way(c, held, newer) &&
-            held->since_ms > older->since_ms &&
-            held->since_ms + 1000 * (int64_t)older->item.ttl <= c->cache->started_ms) {
+    FOR_EACH (cached, *c->cache) {
+        if (cached->rrset.kind == older->rrset.kind && validate_either_way(c, cached, newer) &&
+            cached->since_ms > older->since_ms &&
+            cached->since_ms + 1000 * (int64_t)older->rrset.ttl <= c->cache->started_ms) {
             return true;
         }
     }
     return false;
 }
 
-static void assign_blame(const struct comparison *c, struct clash *clash, const struct held *older,
-                         const struct held *newer)
+static void assign_blame(const struct comparison *c, struct conflict *conflict,
+                         const struct cached_rrset *older, const struct cached_rrset *newer)
 {
     const bool older_is_served = cache_is_served(c->cache, older);
     const bool both_are_served = older_is_served && cache_is_served(c->cache, newer);
     if (older->since_ms == newer->since_ms && both_are_served) {
-        clash->tag = &tags[MISMATCH];
-        clash->blames_older = !is_smaller(newer, older);
-        clash->blames_newer = !is_smaller(older, newer);
+        conflict->tag = &tags[MISMATCH];
+        conflict->blames_older = !is_smaller(newer, older);
+        conflict->blames_newer = !is_smaller(older, newer);
     } else if (older_is_served && (is_left_behind(c, older, newer) || is_smaller(older, newer))) {
-        clash->tag = &tags[MISSED_STEP];
-        clash->blames_older = true;
-    } else if (newer->item.kind == ITEM_KEYS) {
-        clash->tag = &tags[older->item.kind == ITEM_DS ? KSK_EARLY : WITHDRAWN_EARLY];
-        clash->blames_newer = true;
+        conflict->tag = &tags[MISSED_STEP];
+        conflict->blames_older = true;
+    } else if (newer->rrset.kind == RRSET_KEYS) {
+        conflict->tag = &tags[older->rrset.kind == RRSET_DS ? KSK_EARLY : WITHDRAWN_EARLY];
+        conflict->blames_newer = true;
     } else {
-        clash->tag = &tags[newer->item.kind == ITEM_DS ? DS_EARLY : SIGNS_EARLY];
-        clash->blames_newer = true;
+        conflict->tag = &tags[newer->rrset.kind == RRSET_DS ? DS_EARLY : SIGNS_EARLY];
+        conflict->blames_newer = true;
     }
 }
 
-static bool is_held(const struct cache *cache, uint32_t number)
+static bool is_cached(const struct cache *cache, uint32_t number)
 {
-    FOR_EACH (held, *cache) {
-        if (held->number == number) {
+    FOR_EACH (cached, *cache) {
+        if (cached->number == number) {
             return true;
         }
     }
     return false;
 }
 
-static void forget_past_clashes(struct watch01 *clashes, const struct cache *cache)
+static void forget_past_conflicts(struct conflicts *conflicts, const struct cache *cache)
 {
     size_t kept = 0;
-    FOR_EACH (clash, *clashes) {
-        if (is_held(cache, clash->older) && is_held(cache, clash->newer)) {
-            clashes->items[kept++] = *clash;
+    FOR_EACH (conflict, *conflicts) {
+        if (is_cached(cache, conflict->older) && is_cached(cache, conflict->newer)) {
+            conflicts->items[kept++] = *conflict;
         }
     }
-    clashes->count = kept;
+    conflicts->count = kept;
 }
 
-static const struct clash *find_or_add(const struct comparison *c, const struct held *older,
-                                       const struct held *newer)
+static const struct conflict *find_or_add(const struct comparison *c,
+                                          const struct cached_rrset *older,
+                                          const struct cached_rrset *newer)
 {
-    FOR_EACH (clash, *c->clashes) {
-        if (clash->older == older->number && clash->newer == newer->number) {
-            return clash;
+    FOR_EACH (conflict, *c->conflicts) {
+        if (conflict->older == older->number && conflict->newer == newer->number) {
+            return conflict;
         }
     }
-    if (c->clashes->count == WATCH01_MAX_CLASHES) {
+    if (c->conflicts->count == WATCH01_MAX_CONFLICTS) {
         return NULL;
     }
-    struct clash *clash = &c->clashes->items[c->clashes->count++];
-    *clash = (struct clash){
+    struct conflict *conflict = &c->conflicts->items[c->conflicts->count++];
+    *conflict = (struct conflict){
         older->number,
         newer->number,
         .older_site = older->site,
@@ -218,25 +220,27 @@ static const struct clash *find_or_add(const struct comparison *c, const struct 
         .until_ms = older->kept_until_ms > older->fresh_until_ms ? older->kept_until_ms
                                                                  : older->fresh_until_ms,
     };
-    assign_blame(c, clash, older, newer);
-    return clash;
+    assign_blame(c, conflict, older, newer);
+    return conflict;
 }
 
-static const char *describe(const struct comparison *c, const struct held *held, bool against_ds)
+static const char *describe(const struct comparison *c, const struct cached_rrset *cached,
+                            bool against_ds)
 {
-    const struct item *item = &held->item;
-    const char *members = links_tags(c->links, c->arena, item->members);
-    const char *signed_by = link_set_is_empty(item->vouchers)
-                                ? "without a signature"
-                                : arena_format(c->arena, "signed by %s",
-                                               links_tags(c->links, c->arena, item->vouchers));
-    if (item->kind == ITEM_DS) {
+    const struct rrset_summary *rrset = &cached->rrset;
+    const char *members = key_table_tags(c->table, c->arena, rrset->members);
+    const char *signed_by =
+        key_ids_is_empty(rrset->valid_signers)
+            ? "without a signature"
+            : arena_format(c->arena, "signed by %s",
+                           key_table_tags(c->table, c->arena, rrset->valid_signers));
+    if (rrset->kind == RRSET_DS) {
         return arena_format(c->arena, "a DS set for %s", members);
     }
-    if (item->kind == ITEM_DATA) {
+    if (rrset->kind == RRSET_DATA) {
         return arena_format(c->arena, "data %s", signed_by);
     }
-    if (link_set_is_empty(item->members)) {
+    if (key_ids_is_empty(rrset->members)) {
         return "no key set";
     }
     return against_ds ? arena_format(c->arena, "a key set %s", signed_by)
@@ -248,39 +252,39 @@ static const char *site_text(const struct comparison *c, const struct site *site
     return sites_text(c->arena, &(struct site_list){.items = &site, .count = 1});
 }
 
-static void add_place(const struct comparison *c, const struct held *held,
+static void add_place(const struct comparison *c, const struct cached_rrset *cached,
                       struct observation_list *seen, struct site_list *sites)
 {
-    FOR_EACH (sighting, held->sightings) {
-        if ((*sighting)->site->has_address) {
-            *LIST_PUSH(c->arena, *sites) = (*sighting)->site;
+    FOR_EACH (answer, cached->answers) {
+        if ((*answer)->site->has_address) {
+            *LIST_PUSH(c->arena, *sites) = (*answer)->site;
         }
-        FOR_EACH (observation, (*sighting)->seen) {
+        FOR_EACH (observation, (*answer)->seen) {
             *LIST_PUSH(c->arena, *seen) = *observation;
         }
     }
 }
 
-static json_t *clash_finding(const struct comparison *c, const struct clash *clash,
-                             const struct held *older, const struct held *newer)
+static json_t *conflict_finding(const struct comparison *c, const struct conflict *conflict,
+                                const struct cached_rrset *older, const struct cached_rrset *newer)
 {
     struct observation_list seen = {0};
     struct site_list sites = {0};
-    if (clash->blames_older) {
+    if (conflict->blames_older) {
         add_place(c, older, &seen, &sites);
     }
-    if (clash->blames_newer) {
+    if (conflict->blames_newer) {
         add_place(c, newer, &seen, &sites);
     }
-    const bool of_ds = older->item.kind == ITEM_DS || newer->item.kind == ITEM_DS;
-    json_t *finding = watch_finding(&case_watch01, clash->tag, &seen,
+    const bool of_ds = older->rrset.kind == RRSET_DS || newer->rrset.kind == RRSET_DS;
+    json_t *finding = watch_finding(&case_watch01, conflict->tag, &seen,
                                     ARGS(TEXT("pair", of_ds ? "ds-keys" : "keys-data"),
                                          TEXT("older", describe(c, older, of_ds)),
-                                         TEXT("older_site", site_text(c, clash->older_site)),
+                                         TEXT("older_site", site_text(c, conflict->older_site)),
                                          TEXT("newer", describe(c, newer, of_ds)),
-                                         TEXT("newer_site", site_text(c, clash->newer_site)),
-                                         NUMBER("ttl", older->item.ttl),
-                                         EARLIEST_DATE("until", clash->until_ms / 1000)),
+                                         TEXT("newer_site", site_text(c, conflict->newer_site)),
+                                         NUMBER("ttl", older->rrset.ttl),
+                                         EARLIEST_DATE("until", conflict->until_ms / 1000)),
                                     c->evidence);
     if (seen.count == 0) {
         sites_set_servers(finding, &sites);
@@ -288,25 +292,25 @@ static json_t *clash_finding(const struct comparison *c, const struct clash *cla
     return finding;
 }
 
-json_t *watch01_judge_round(struct watch01 *clashes, const struct cache *cache,
-                            const struct links *links, struct sightings *sightings)
+json_t *watch01_judge_round(struct conflicts *conflicts, const struct cache *cache,
+                            const struct key_table *table, struct round_answers *answers)
 {
-    struct comparison c = {clashes, cache, links, &sightings->arena,
-                           .evidence = sightings->round->evidence};
+    struct comparison c = {conflicts, cache, table, &answers->arena,
+                           .evidence = answers->round->evidence};
     json_t *findings = alloc_check(json_array());
-    forget_past_clashes(clashes, cache);
+    forget_past_conflicts(conflicts, cache);
     find_secure_time(&c);
     FOR_EACH (newer, *cache) {
-        for (const struct held *older = cache->items; older < newer; older++) {
+        for (const struct cached_rrset *older = cache->items; older < newer; older++) {
             const bool are_neighbours =
-                (older->item.kind == ITEM_KEYS) != (newer->item.kind == ITEM_KEYS);
-            const struct clash *clash =
+                (older->rrset.kind == RRSET_KEYS) != (newer->rrset.kind == RRSET_KEYS);
+            const struct conflict *conflict =
                 are_neighbours && !validate_either_way(&c, older, newer) &&
                         (arrived_beside(&c, newer, older) || arrived_beside(&c, older, newer))
                     ? find_or_add(&c, older, newer)
                     : NULL;
-            if (clash != NULL) {
-                json_array_append_new(findings, clash_finding(&c, clash, older, newer));
+            if (conflict != NULL) {
+                json_array_append_new(findings, conflict_finding(&c, conflict, older, newer));
             }
         }
     }

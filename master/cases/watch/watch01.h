@@ -6,11 +6,11 @@
 #include "master/cases/watch/cache.h"
 #include "master/judge/case.h"
 
-enum { WATCH01_MAX_CLASHES = 64 };
+enum { WATCH01_MAX_CONFLICTS = 64 };
 
 /* Who is to blame is settled when a pair is first seen: a site that has caught up is still the
  * reason why caches hold the old RRset. */
-struct clash {
+struct conflict {
     uint32_t older;
     uint32_t newer;
     const struct tag *tag;
@@ -22,14 +22,15 @@ struct clash {
 };
 
 /* A zeroed one is ready. */
-struct watch01 {
-    struct clash items[WATCH01_MAX_CLASHES];
+struct conflicts {
+    struct conflict items[WATCH01_MAX_CONFLICTS];
     size_t count;
 };
 
 /* The findings of the round that the cache has just been given. */
-NEVER_NULL json_t *watch01_judge_round(struct watch01 *clashes, const struct cache *cache,
-                                       const struct links *links, struct sightings *sightings);
+NEVER_NULL json_t *watch01_judge_round(struct conflicts *conflicts, const struct cache *cache,
+                                       const struct key_table *table,
+                                       struct round_answers *answers);
 /* The findings that say what was not judged. */
 NEVER_NULL json_t *watch01_overflow(struct evidence *evidence);
 NEVER_NULL json_t *watch01_without_ds(uint32_t rounds, int64_t from_ms, struct evidence *evidence);

@@ -23,13 +23,13 @@ struct facts {
 };
 
 /* What to count a fact for. */
-struct sighting {
+struct fact_source {
     size_t side;
     size_t nodes;
     struct map seen; /* in this message: two signatures may make one fact */
 };
 
-static void add_fact(struct facts *facts, struct sighting *sighting, struct buffer *text)
+static void add_fact(struct facts *facts, struct fact_source *source, struct buffer *text)
 {
     struct map_entry *slot = map_put(&facts->arena, &facts->by_text, text->data, text->size);
     if (slot->value == NULL) {
@@ -37,15 +37,15 @@ static void add_fact(struct facts *facts, struct sighting *sighting, struct buff
             arena_copy(&facts->arena, &(struct fact){.text = slot->key}, sizeof(struct fact));
         *LIST_PUSH(&facts->arena, *facts) = slot->value;
     }
-    struct map_entry *seen = map_put(&facts->arena, &sighting->seen, &slot->value, sizeof(void *));
+    struct map_entry *seen = map_put(&facts->arena, &source->seen, &slot->value, sizeof(void *));
     if (seen->value == NULL) {
         struct fact *fact = seen->value = slot->value;
-        fact->nodes[sighting->side] += sighting->nodes;
+        fact->nodes[source->side] += source->nodes;
     }
     buffer_free(text);
 }
 
-static void add_records(struct facts *facts, struct sighting *sighting, enum wire_section section,
+static void add_records(struct facts *facts, struct fact_source *source, enum wire_section section,
                         const struct entry *entry, const struct rrset *rrset)
 {
     for (size_t i = 0; rrset != NULL && i < rrset->count; i++) {
@@ -63,27 +63,27 @@ static void add_records(struct facts *facts, struct sighting *sighting, enum wir
         } else {
             print_rdata(&text, record);
         }
-        add_fact(facts, sighting, &text);
+        add_fact(facts, source, &text);
     }
 }
 
-static void add_message(struct facts *facts, struct sighting *sighting,
+static void add_message(struct facts *facts, struct fact_source *source,
                         const struct message *message)
 {
     struct buffer text = {0};
     buffer_format(&text, "header: %s, AA %s%s", print_rcode(message->rcode).text,
                   (message->flags & WIRE_AA) != 0 ? "set" : "clear",
                   (message->flags & WIRE_RA) != 0 ? ", RA set" : "");
-    add_fact(facts, sighting, &text);
+    add_fact(facts, source, &text);
     if (facts->noise && message->nsid != NULL) {
         buffer_format(&text, "NSID: %s", message->nsid);
-        add_fact(facts, sighting, &text);
+        add_fact(facts, source, &text);
     }
     const enum wire_section last = facts->noise ? SECTION_ADDITIONAL : SECTION_AUTHORITY;
     for (enum wire_section section = SECTION_ANSWER; section <= last; section++) {
         FOR_EACH (entry, message->sections[section]) {
-            add_records(facts, sighting, section, entry, entry->rrset);
-            add_records(facts, sighting, section, entry, entry->signatures);
+            add_records(facts, source, section, entry, entry->rrset);
+            add_records(facts, source, section, entry, entry->signatures);
         }
     }
 }
@@ -121,7 +121,7 @@ static bool add_side(struct facts *facts, size_t side, struct evidence *evidence
     }
     FOR_EACH (message, messages) {
         const size_t *nodes = map_get(&counts, message, sizeof(*message));
-        add_message(facts, &(struct sighting){.side = side, .nodes = *nodes}, *message);
+        add_message(facts, &(struct fact_source){.side = side, .nodes = *nodes}, *message);
     }
     return asked > 0;
 }

@@ -48,22 +48,22 @@ static void put_value(const struct sheet *sheet, double value)
 
 static void last_round(const struct sheet *sheet)
 {
-    put_value(sheet, (double)sheet->judge->attendance.finished_ms / 1000);
+    put_value(sheet, (double)sheet->judge->coverage.finished_ms / 1000);
 }
 
 static void rounds(const struct sheet *sheet)
 {
-    put_value(sheet, sheet->judge->attendance.rounds);
+    put_value(sheet, sheet->judge->coverage.rounds);
 }
 
 static void gap(const struct sheet *sheet)
 {
-    put_value(sheet, sheet->judge->attendance.in_gap);
+    put_value(sheet, sheet->judge->coverage.in_gap);
 }
 
 static void nodes_available(const struct sheet *sheet)
 {
-    put_value(sheet, (double)sheet->judge->attendance.available);
+    put_value(sheet, (double)sheet->judge->coverage.available);
 }
 
 static void nodes_listed(const struct sheet *sheet)
@@ -154,7 +154,7 @@ static void signature_expiry(const struct sheet *sheet)
 {
     if (sheet->history->first_expiry_ms != INT64_MAX) {
         const int64_t seconds =
-            (sheet->history->first_expiry_ms - sheet->judge->attendance.finished_ms) / 1000;
+            (sheet->history->first_expiry_ms - sheet->judge->coverage.finished_ms) / 1000;
         put_value(sheet, (double)seconds);
     }
 }
@@ -210,7 +210,7 @@ void metrics_write(FILE *out, const struct watch_zone *zones, size_t count)
         fprintf(out, "# HELP %s %s\n# TYPE %s %s\n", metrics[i].name, metrics[i].help,
                 metrics[i].name, metrics[i].write == rounds ? "counter" : "gauge");
         for (const struct watch_zone *zone = zones; zone < zones + count; zone++) {
-            if (metrics[i].in_gap || !zone->judge->attendance.in_gap) {
+            if (metrics[i].in_gap || !zone->judge->coverage.in_gap) {
                 metrics[i].write(
                     &(struct sheet){out, metrics[i].name, zone->judge, zone->judge->history});
             }

@@ -4,7 +4,7 @@
 #include "master/cases/watch/events.h"
 #include "master/evidence/round.h"
 
-struct attendee {
+struct node_coverage {
     uint32_t rounds;
     uint64_t asked;
     uint64_t answered;
@@ -14,10 +14,10 @@ struct attendee {
     bool missed_last; /* the last round that was no gap */
 };
 
-struct attendance {
+struct coverage {
     const struct evidence *base;
     int64_t every_ms;
-    struct attendee *nodes;
+    struct node_coverage *nodes;
     size_t available; /* in the last round */
     uint32_t rounds;
     uint32_t gap_rounds;
@@ -30,10 +30,10 @@ struct attendance {
     json_t *gaps;
 };
 
-struct attendance attendance_new(const struct evidence *base, int64_t every_ms);
+struct coverage coverage_new(const struct evidence *base, int64_t every_ms);
 /* Gives whether the round counts: otherwise it is a gap. */
-bool attendance_add_round(struct attendance *attendance, const struct round *round,
-                          struct events *events);
+bool coverage_add_round(struct coverage *coverage, const struct round *round,
+                        struct events *events);
 /* Sets the result's `criteria` and `nodes`, and the rounds and gaps of its `watch`. */
-void attendance_describe(const struct attendance *attendance, json_t *result, json_t *watch);
-void attendance_free(struct attendance *attendance);
+void coverage_describe(const struct coverage *coverage, json_t *result, json_t *watch);
+void coverage_free(struct coverage *coverage);

@@ -6,7 +6,7 @@
 #include "master/evidence/round.h"
 
 /* A zeroed one is ready. */
-struct likeness {
+struct round_fingerprint {
     struct arena arena;
     struct map contents; /* the responses that differ only in order and NSID share one */
     struct {
@@ -20,6 +20,7 @@ struct likeness {
 
 /* Where it gives false, this round becomes the earlier one. `next_turn_ms` is when the first of its
  * signatures becomes valid or expires. */
-bool likeness_holds(struct likeness *likeness, const struct round *round, int64_t next_turn_ms);
+bool fingerprint_matches(struct round_fingerprint *fingerprint, const struct round *round,
+                         int64_t next_validity_change_ms);
 /* Also to be called for each round with new evidence. It is ready again afterwards. */
-void likeness_forget(struct likeness *likeness);
+void fingerprint_forget(struct round_fingerprint *fingerprint);
