@@ -1,5 +1,6 @@
-/* Whether a round would be judged as an earlier one was: every node got the same records from every
- * address, and no signature has become valid or expired since. Most rounds are so. */
+/* Detects that a round would be judged just as an earlier one was: every node got the same
+ * records from every address, and no signature has become valid or expired since. Most rounds are
+ * like that, and are not judged again. */
 #pragma once
 
 #include "common/buffer.h"
@@ -18,9 +19,10 @@ struct round_fingerprint {
     int64_t until_ms;
 };
 
-/* Where it gives false, this round becomes the earlier one. `next_turn_ms` is when the first of its
- * signatures becomes valid or expires. */
+/* Compares the round with the remembered one, and remembers this one instead if they differ.
+ * `next_validity_change_ms` is when the first of its signatures becomes valid or expires. */
 bool fingerprint_matches(struct round_fingerprint *fingerprint, const struct round *round,
                          int64_t next_validity_change_ms);
-/* Also to be called for each round with new evidence. It is ready again afterwards. */
+/* Frees the fingerprint and leaves it ready for use. Call it also whenever a round has new
+ * evidence, since it points into the old. */
 void fingerprint_forget(struct round_fingerprint *fingerprint);

@@ -96,7 +96,8 @@ void cache_add_round(struct cache *cache, struct round_answers *answers,
             cached->gone_ms = 0;
         } else if (cached->gone_ms == 0 && (!key_history->has_missing_answer ||
                                             cache->round - cached->round >= RECENT_ROUNDS)) {
-            /* Until then, a site that the nodes did not hear may still have served it. */
+            /* While answers are missing, a silent site may still serve the RRset. It counts as
+             * gone only after RECENT_ROUNDS. */
             cached->gone_ms = answers->round->finished_ms;
         }
     }

@@ -1,23 +1,25 @@
-/* All that some resolver's cache could hold, from what the rounds have seen. */
+/* A model of resolvers' caches: every RRset that one could still hold, judging by what the
+ * rounds have seen. */
 #pragma once
 
 #include "master/cases/watch/key_history.h"
 
 enum { CACHE_MAX_RRSETS = 128 };
 
-/* Every RRset of one kind that has the same members and vouchers. */
+/* Stands for all RRsets of one kind that have the same members and valid signers, since they
+ * validate alike. */
 struct cached_rrset {
-    uint32_t number;            /* never used again */
+    uint32_t number;            /* unique within the watch */
     struct rrset_summary rrset; /* with the longest TTL that was seen, and that RRset's type */
     int64_t since_ms;           /* the start of the first round that saw it */
-    uint32_t round;             /* the last that saw it; gaps are not counted */
+    uint32_t round;             /* the last round that saw it; gaps are not counted */
     int64_t gone_ms;            /* the end of the round that showed it gone, or 0 */
     const struct site *site;    /* one of those that served it last */
-    /* An answer cannot be older than its round, so its TTL is counted from the round's start: a
-     * cache certainly could hold it until then. */
-    int64_t kept_until_ms; /* by the rounds before the last */
+    /* Until when a cache certainly could hold it. The TTL is counted from the start of the
+     * round, since no answer is older than that. */
+    int64_t kept_until_ms; /* according to the rounds before the last */
 
-    /* Of the last round, if that saw it. */
+    /* These three describe the last round, if that round saw the RRset. */
     int64_t fresh_until_ms;
     int64_t arrived_ms;
     struct {
@@ -35,7 +37,7 @@ struct cache {
     bool overflowed;
 };
 
-/* After the lives have been given the round. */
+/* Call it after key_history_add_round. */
 void cache_add_round(struct cache *cache, struct round_answers *answers,
                      const struct key_history *key_history);
 bool cache_is_served(const struct cache *cache, const struct cached_rrset *cached);

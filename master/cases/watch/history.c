@@ -73,7 +73,8 @@ static void announce_parent(struct history *history, const struct delegation *de
     history->parent_is_lost = is_lost;
 }
 
-/* While the parent's servers differ, a DS at any of them will do: WATCH01 compares each set. */
+/* While the parent's servers differ, we use the union of their DS sets. WATCH01 checks each set
+ * on its own. */
 static void note_ds(struct history *history, const struct round *round, struct events *events)
 {
     struct rrset_summary ds = {.ttl = UINT32_MAX};
@@ -170,7 +171,8 @@ json_t *history_add_round(struct history *history, const struct round *round, st
                            !history->straddles_key_change && !history->table.overflowed;
     service_add_round(&history->service, answers, validates ? &anchors : NULL, &history->sites,
                       events);
-    /* A set that lacks a key for want of room would seem not to validate. */
+    /* Once the key table is full, a key set that lacks the dropped keys would wrongly seem not
+     * to validate. */
     return history->table.overflowed ? alloc_check(json_array())
                                      : watch01_judge_round(&history->conflicts, &history->cache,
                                                            &history->table, answers);

@@ -1,5 +1,5 @@
-/* All that the rounds of a watch have shown. It keeps nothing of their evidence, and does not grow
- * while nothing changes. */
+/* The state that a watch carries from round to round. It holds no pointer into old evidence, and
+ * does not grow while the zone stays the same. */
 #pragma once
 
 #include "master/cases/watch/next_step.h"
@@ -24,7 +24,7 @@ struct history {
     struct rrset_summary ds;
     int64_t ds_until_ms;
     bool parent_is_lost;
-    uint32_t rounds_without_ds; /* for want of the parent's word */
+    uint32_t rounds_without_ds; /* because the parent did not answer */
     int64_t without_ds_from_ms;
     int64_t insecure_ms; /* the first round without a DS that validators use, or 0 */
 
@@ -32,15 +32,17 @@ struct history {
     struct round_answers answers;
     struct buffer servers;   /* the delegation's, as text */
     int64_t first_expiry_ms; /* of a signed RRset; INT64_MAX without one */
-    /* Keys changed during the round, and its answers are more than a TTL apart, as happens when
-     * packets are lost. That they do not validate together then says nothing about the zone. */
+    /* Keys changed during the round, and its answers came more than a TTL apart, as happens when
+     * packets are lost. A key set from before the change need not validate data from after it, so
+     * such a failure is not the zone's fault. */
     bool straddles_key_change;
 };
 
 NEVER_NULL struct history *history_new(const struct watch_params *params);
 void history_free(struct history *history);
 
-/* To be called for each round with new evidence, even a gap. */
+/* Drops the cached signature checks, which point into the evidence. Call it whenever a round has
+ * new evidence, even if that round is a gap. */
 void history_forget_evidence(struct history *history);
 /* Takes a round that is no gap, and gives WATCH01's findings in it. Where the watch reads the
  * parent, it sets the DS of the round's delegation. */

@@ -19,8 +19,8 @@ static bool shows(enum asked asked, enum key_state state)
     return state == (asked == ASKED_DS ? KEY_AT_PARENT : KEY_SIGNS_DATA);
 }
 
-/* From the site's answers since that round. A key signs the data once it signs any of it, since
- * a signer may move from one key to the next an RRset at a time. */
+/* Uses the site's answers from round `since` on. A key counts as signing the data once it signs
+ * any of it, because a signer may change keys one RRset at a time. */
 static struct spread site_spread(const struct site_keys *site, enum key_state state, uint32_t since)
 {
     const bool of_signers = state == KEY_SIGNS_KEYS || state == KEY_SIGNS_DATA;

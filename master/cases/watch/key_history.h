@@ -1,22 +1,24 @@
-/* The life of each key and DS: where it is published and what it signs, round by round. */
+/* For each key and DS, round by round: at which sites it is published, and what it signs. */
 #pragma once
 
 #include "master/cases/watch/events.h"
 #include "master/cases/watch/round_answers.h"
 
-/* A site's last answer stands for so many rounds, so that a lost one changes nothing. */
+/* A site's last answer is assumed to hold for this many rounds, so that packet loss does not
+ * look like a change of keys. */
 enum { RECENT_ROUNDS = 3 };
 
 enum key_state { KEY_PUBLISHED, KEY_SIGNS_KEYS, KEY_SIGNS_DATA, KEY_AT_PARENT, KEY_STATE_COUNT };
 
-/* The links of which something is true. */
+/* The keys that are in some state (published, for example) at one site or more, and those that
+ * are in it at every site. `known` is false until a site has answered. */
 struct spread {
     bool known;
     struct key_ids somewhere;
     struct key_ids everywhere;
 };
 
-/* A time for which a site stayed the same. */
+/* A time during which a site published and signed with the same keys. */
 struct period {
     int64_t from_ms;
     int64_t to_ms;
@@ -24,7 +26,7 @@ struct period {
     struct key_ids signing;
 };
 
-/* What a site last said to one question, as all the nodes that reach it saw it. */
+/* A site's latest answer to one question, combined over all the nodes that reach the site. */
 struct last_answer {
     uint32_t round;
     struct spread members;
@@ -49,11 +51,12 @@ struct key_history {
     uint32_t round; /* gaps are not counted */
     size_t period_count;
     bool changed;            /* a site's keys or signers, in the last round */
-    bool has_missing_answer; /* in that round, an earlier answer had to stand in for one */
+    bool has_missing_answer; /* in the last round, so that an earlier one was used */
     struct spread first[KEY_STATE_COUNT];
     struct spread now[KEY_STATE_COUNT];
     struct key_ids ever[KEY_STATE_COUNT];
-    /* In the last round that showed any, without what earlier rounds left standing. */
+    /* As of the last round with an answer about that state. Unlike `now`, it leaves out what
+     * silent sites said in earlier rounds. */
     struct key_ids last_seen[KEY_STATE_COUNT];
 };
 
@@ -62,6 +65,7 @@ void key_history_add_round(struct key_history *key_history, struct round_answers
 /* The sites that have stopped answering, and were last seen with other keys than the rest have. */
 struct site_list key_history_silent_sites(const struct key_history *key_history,
                                           struct arena *arena);
-/* The sites at which it was true of one of these links when the aspect was last seen. */
+/* The sites that had one of these keys in this state, in the last round with an answer about
+ * it. */
 struct site_list key_history_last_sites(const struct key_history *key_history, struct arena *arena,
                                         enum key_state state, struct key_ids table);

@@ -1,5 +1,5 @@
-/* The links of the chain of trust that a watch has seen: keys and DS records. Each has a number, so
- * that what an RRset holds, or who signed it, is a small set that outlives the answer. */
+/* Every key and DS record that a watch has seen. Each gets a number, so that the members or the
+ * signers of an RRset fit in a bit set, which can be kept after the answer is freed. */
 #pragma once
 
 #include <stdbool.h>
@@ -18,7 +18,7 @@ struct table_key {
     bool is_ds;
     uint16_t key_tag;
     uint8_t algorithm;
-    struct record key; /* without RDATA for a DS, and while only signatures have named the key */
+    struct record key; /* no RDATA for a DS, or a key known only from RRSIGs */
     struct ds ds;
     struct key_ids keys; /* that the DS matches */
 };
@@ -31,10 +31,10 @@ struct key_table {
     bool overflowed; /* some were left out */
 };
 
-/* Each gives the set of that one link, which is empty where there is no room for it. */
+/* Each returns the set that holds just this key or DS, or the empty set if the table is full. */
 struct key_ids key_table_add_key(struct key_table *table, const struct record *key);
 struct key_ids key_table_add_ds(struct key_table *table, const struct ds *ds);
-/* Every key with that tag and algorithm; a new one where there is none. */
+/* Returns every key with the RRSIG's key tag and algorithm, and adds one if none is known. */
 struct key_ids key_table_add_signer(struct key_table *table, const struct rrsig *rrsig);
 
 /* The keys that these DS records match. */

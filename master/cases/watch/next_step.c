@@ -38,7 +38,8 @@ static bool is_everywhere(const struct key_context *s, enum key_state state)
     return key_ids_has(s->key_history->now[state].everywhere, s->key);
 }
 
-/* A stand-by key is no rollover. */
+/* A key that was already in this state in the first round is a stand-by key, and not the start
+ * of a rollover. */
 static bool has_arrived(const struct key_context *s, enum key_state state)
 {
     return is_everywhere(s, state) && !key_ids_has(s->key_history->first[state].everywhere, s->key);
@@ -112,7 +113,7 @@ static enum step step_of_ds(const struct key_context *s)
                : STEP_NONE;
 }
 
-/* Whether the step would break validation for a cache that has this. */
+/* Whether taking the step would break validation for a resolver that has this RRset cached. */
 static bool would_break(const struct key_context *s, enum step step,
                         const struct cached_rrset *cached)
 {
@@ -143,8 +144,9 @@ static bool would_break(const struct key_context *s, enum step step,
     }
 }
 
-/* INT64_MAX while something in the way is still served. It may have been served until the round
- * that missed it, so advice counts from there. */
+/* When the last RRset that the step would break leaves the caches, or INT64_MAX while one is
+ * still served. Its TTL is counted from the end of the first round without it, since it may have
+ * been served until then. */
 static int64_t safe_time_ms(const struct key_context *s, enum step step, const struct cache *cache)
 {
     int64_t safe_ms = 0;

@@ -26,7 +26,7 @@ struct next_steps {
     struct next_step of_key[KEY_TABLE_MAX];
 };
 
-/* After the lives and the cache have been given the round. */
+/* Call it after the key history and the cache have been given the round. */
 void next_steps_update(struct next_steps *all, const struct key_history *key_history,
                        const struct cache *cache, const struct key_table *table,
                        struct events *events);

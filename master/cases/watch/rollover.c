@@ -112,7 +112,8 @@ static void judge_chain(struct judgement *j)
     }
 }
 
-/* The keys that do the job that is to change hands, given what signs and which DS there are. */
+/* The keys that the expected rollover replaces: for a ZSK rollover those that sign the data, and
+ * otherwise those that sign the key set and have a DS. */
 static struct key_ids active_keys(const struct judgement *j, struct key_ids sign_keys,
                                   struct key_ids sign_data, struct key_ids ds)
 {
@@ -125,7 +126,8 @@ static struct key_ids active_keys(const struct judgement *j, struct key_ids sign
     return key_ids_is_empty(zsks) ? sign_data : zsks;
 }
 
-/* What must go with a key: its DS, and in an algorithm rollover all else of its algorithm. */
+/* What must be withdrawn with a key: its DS, and in an algorithm rollover every key and DS of
+ * its algorithm. */
 static struct key_ids with_dependants(const struct judgement *j, size_t key)
 {
     const struct key_table *table = &j->history->table;
@@ -175,7 +177,7 @@ static bool could_hide_rollover(const struct judgement *j, int64_t gap_ms)
     return false;
 }
 
-/* Whether what is missing of the rollover may have happened out of sight. */
+/* Whether the missing steps may have been taken during a gap, or while the parent was silent. */
 static bool may_be_hidden_by_gap(const struct judgement *j, bool is_under_way, bool only_ds_is_left)
 {
     if (is_under_way) {
@@ -185,8 +187,8 @@ static bool may_be_hidden_by_gap(const struct judgement *j, bool is_under_way, b
            could_hide_rollover(j, j->facts->last_gap_ms);
 }
 
-/* Of several keys in office, one is enough: the others may be its successor, or another signer's.
- */
+/* If several keys were active at the start, it is enough that one has been replaced. The others
+ * may be its successor, or belong to a second signer. */
 static void judge_completion(struct judgement *j)
 {
     const struct key_history *key_history = &j->history->key_history;

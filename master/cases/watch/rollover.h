@@ -6,7 +6,7 @@
 struct rollover_facts {
     const struct history *history;
     const json_t *first_break; /* the earliest ERROR of the cases about the chain, or NULL */
-    /* How long the gaps are with which the watch begins and ends; 0 for none. */
+    /* The length of the gap at the very start of the watch, and at its very end; 0 for none. */
     int64_t first_gap_ms;
     int64_t last_gap_ms;
 };

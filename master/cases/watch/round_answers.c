@@ -12,7 +12,7 @@ struct answer_reader {
     struct key_table *table;
     struct sites *sites;
     struct map known;
-    const struct rrset *all_keys; /* of every site, so that a signature is checked but once */
+    const struct rrset *all_keys; /* of all sites, so that each signature is checked once */
 };
 
 static struct question question_for(struct arena *arena, const char *zone, enum asked asked)
@@ -142,8 +142,8 @@ static void note_validity_change(struct round_answers *answers, int64_t change_m
     }
 }
 
-/* A signature by a key that is published nowhere yet cannot be checked, and is taken at its word:
- * only what was seen to be wrong may fail a zone. */
+/* A signature by a key that no site publishes yet cannot be checked. It counts as valid, because
+ * a zone may fail only for what was seen to be wrong. */
 static void add_signature(struct answer_reader *reader, struct rrset_summary *rrset,
                           const struct signature *signature, int64_t time_ms)
 {

@@ -7,21 +7,24 @@
 #include "master/evidence/round.h"
 #include "master/judge/view.h"
 
-/* The nodes ask the first five, and the master the last. */
+/* The questions of a round. The nodes ask the zone's servers all but the last, and the master
+ * asks the parent for the DS. */
 enum asked { ASKED_SOA, ASKED_SOA_TCP, ASKED_NS, ASKED_DENIAL, ASKED_KEYS, ASKED_DS, ASKED_COUNT };
 
 enum rrset_kind { RRSET_DS, RRSET_KEYS, RRSET_DATA };
 
-/* An RRset, or the authoritative word that there is no DS or no key. */
+/* What matters of an RRset for validation. It can also stand for an authoritative answer that
+ * there is no DS or no DNSKEY. */
 struct rrset_summary {
     enum rrset_kind kind;
     uint16_t type;
     uint32_t ttl;
     struct key_ids members; /* of a DS set or a key set */
-    /* The keys whose signatures are valid, or may be; of a DS set, the records that count. */
+    /* The keys whose signatures are valid or cannot be checked. For a DS set: the records that
+     * validators use. */
     struct key_ids valid_signers;
     struct key_ids signers; /* the keys that its signatures name, valid or not */
-    int64_t expires_ms;     /* its last good signature, or else its last; or INT64_MAX */
+    int64_t expires_ms;     /* when its last valid (or else any) RRSIG expires; or INT64_MAX */
 };
 
 /* One authoritative response to one question at one address, and who got it. */
@@ -38,7 +41,8 @@ struct site_answer {
     struct observation_list seen; /* empty for a DS */
 };
 
-/* What came of one node's questions to one address. Each is NULL where there is none. */
+/* One node's exchanges with one address, and the authoritative answers among them. An entry is
+ * NULL if there is none. */
 struct node_answers {
     const struct exchange *exchanges[ASKED_DS];
     const struct site_answer *answers[ASKED_DS];
@@ -53,11 +57,11 @@ struct round_answers {
     } list;
     struct node_answers *by_node; /* for each available node, one for each server */
     size_t node_count;
-    /* When the first signature becomes valid or expires after the round's start. */
+    /* The first moment after the round's start at which a signature becomes valid or expires. */
     int64_t next_validity_change_ms;
 };
 
-/* What a round asks every address from every node. */
+/* Plans the questions that every node asks every address in a round. */
 void round_answers_plan(struct view *view);
 
 /* The verifier must belong to the round's evidence. */

@@ -6,7 +6,7 @@ static bool is_older(uint32_t serial, uint32_t than)
     return (int32_t)(serial - than) < 0;
 }
 
-/* Gives whether any site had a serial. Each keeps its oldest. */
+/* Records each site's oldest serial of this round. Returns false if no site gave one. */
 static bool note_serials(struct serial_lag *lag, const struct round_answers *answers,
                          uint32_t *newest)
 {

@@ -6,7 +6,7 @@
 #include "master/judge/criteria.h"
 
 enum {
-    UNANSWERED_FACTOR = 5, /* an answer that takes so many times its limit is none */
+    UNANSWERED_FACTOR = 5, /* an answer later than 5 times the limit counts as lost */
     MIN_NAMESERVERS = 2,
 };
 
@@ -19,7 +19,7 @@ struct round_measurement {
     struct key_ids trusted_keys; /* of every site, for a node that lost the key set */
     int64_t now_ms;
     int64_t weight_ms;
-    bool *passed; /* like the visits */
+    bool *passed; /* for each node and server, indexed like `by_node` */
 };
 
 static struct key_ids anchored_keys(const struct round_measurement *measurement,
@@ -52,9 +52,9 @@ static bool was_answered(const struct exchange *exchange)
     return exchange != NULL && exchange->error == NULL;
 }
 
-/* The exchange that stands for the node's test, or NULL where it has no valid answer. Where the
- * SOA had to be asked again, its time is that of a lost packet and not of a round trip, so the
- * quickest answer to the round's other questions is taken instead. */
+/* The exchange that counts as the node's test of an address, or NULL if it got no valid answer.
+ * If the SOA query had to be sent again, its time measures a lost packet and not a round trip, so
+ * we take the quickest answer to the round's other questions instead. */
 static const struct exchange *test(const struct round_measurement *measurement,
                                    const struct node_answers *node_answers,
                                    enum transport transport)
@@ -115,7 +115,7 @@ static void test_address(const struct round_measurement *measurement, size_t ser
     trips->p95_us = count > 0 ? times[(95 * count - 1) / 100] : 0;
 }
 
-/* Gives whether that is news. */
+/* Returns true if it has gone down or come up in this round. */
 static bool note_downtime(const struct round_measurement *measurement, struct downtime *downtime,
                           bool is_down)
 {
@@ -145,7 +145,7 @@ static void add_bucket(struct bucket *sum, const struct bucket *more)
     }
 }
 
-/* The buckets double in width as the watch goes on, so that there are never more. */
+/* To keep memory bounded, neighbouring buckets are merged whenever the watch outgrows them. */
 static size_t find_bucket(struct service *service, int64_t now_ms)
 {
     if (service->bucket_count == 0) {
@@ -212,7 +212,7 @@ static void measure_address(const struct round_measurement *measurement, size_t 
                                 address->downtime.is_down});
 }
 
-/* A node sees the service when two name servers answer on all their addresses. */
+/* For one node, the service is up if two name servers answer it on all their addresses. */
 static bool is_service_down(const struct round_measurement *measurement)
 {
     struct round_answers *answers = measurement->answers;

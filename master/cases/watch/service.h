@@ -18,7 +18,7 @@ struct downtime {
     int64_t total_ms;
     int64_t month_ms; /* in the present calendar month */
     int64_t worst_month_ms;
-    int64_t first_ms; /* the start of the first and last round that it was down in */
+    int64_t first_ms; /* the starts of the first and last rounds in which it was down */
     int64_t last_ms;
     bool is_down;
 };
@@ -34,11 +34,11 @@ struct round_trips {
     uint32_t p95_us;
 };
 
-/* A stretch of the timeline. */
+/* One address's results over one interval of the timeline. */
 struct bucket {
     uint64_t tests;
     uint64_t answered;
-    uint32_t median_us[TRANSPORT_COUNT]; /* the worst of its rounds' */
+    uint32_t median_us[TRANSPORT_COUNT]; /* the highest median of any round in it */
     bool was_down;
 };
 

@@ -8,7 +8,7 @@
 #include "common/address.h"
 #include "common/map.h"
 
-/* Past this many, NSIDs are not told apart: a server may make up a new one for every answer. */
+/* Beyond this many sites, new NSIDs are ignored: a server may make one up for every answer. */
 enum { SITES_MAX_NAMED = 2048 };
 
 struct site {
@@ -16,7 +16,7 @@ struct site {
     const char *server; /* "NAME/ADDRESS" */
     const char *nsid;   /* or NULL */
     bool of_parent;
-    bool has_address; /* without one, it is the given delegation */
+    bool has_address; /* false for the stand-in for DS records given in the input */
 };
 
 struct site_list {

@@ -72,7 +72,7 @@ struct comparison {
     const struct key_table *table;
     struct arena *arena;
     struct evidence *evidence;
-    int64_t secure_from_ms; /* in this round, validators certainly have a DS between these */
+    int64_t secure_from_ms; /* between these times, validators certainly have a DS */
     int64_t secure_until_ms;
 };
 
@@ -119,12 +119,13 @@ static bool arrived_beside(const struct comparison *c, const struct cached_rrset
     if (needs_ds && at_ms >= c->secure_until_ms) {
         return false;
     }
-    /* Within one round it is not known which came first, so it must hold either way. */
+    /* If both were seen in the same round, their order is unknown, so each must have arrived
+     * within the other's TTL. */
     return at_ms < cached->kept_until_ms ||
            (at_ms < cached->fresh_until_ms && cached->arrived_ms < served->fresh_until_ms);
 }
 
-/* How many of the nodes' visits saw it. */
+/* How many pairs of a node and an address got this RRset in the last round. */
 static size_t weight(const struct cached_rrset *cached)
 {
     size_t counts[ASKED_COUNT] = {0};
@@ -137,13 +138,15 @@ static size_t weight(const struct cached_rrset *cached)
     return most;
 }
 
-/* Lost answers must not break a tie. */
+/* Whether clearly fewer nodes got `a` than `b`. The margin of a fifth keeps packet loss from
+ * deciding between two equal sides. */
 static bool is_smaller(const struct cached_rrset *a, const struct cached_rrset *b)
 {
     return a->rrset.kind != RRSET_DS && 5 * weight(a) < 4 * weight(b);
 }
 
-/* Other sites have served what should have replaced it for a whole TTL. */
+/* Whether other sites have been serving a successor of `older`, one that validates with `newer`,
+ * for a whole TTL. */
 static bool is_left_behind(const struct comparison *c, const struct cached_rrset *older,
                            const struct cached_rrset *newer)
 {

@@ -8,7 +8,8 @@
 
 enum { WATCH01_MAX_CONFLICTS = 64 };
 
-/* Who is to blame is settled when a pair is first seen: a site that has caught up is still the
+/* Two RRsets that a cache could hold at once, and that do not validate together. The blame is
+ * assigned when the pair is first seen and then kept: a site that has since caught up is still the
  * reason why caches hold the old RRset. */
 struct conflict {
     uint32_t older;

@@ -113,7 +113,8 @@ static void judge_round_trips(struct judgement *judgement, enum transport transp
     if (100 * all.slow <= SLOW_PERCENT * all.count) {
         return;
     }
-    /* TCP hides its lost packets in the time that it takes. They may be the nodes' fault. */
+    /* Over TCP, a lost packet shows only as a slow answer. The loss may be on the nodes' side,
+     * so slowness that the UDP loss rate can explain only warns. */
     const double loss = transport == OVER_TCP && service->udp_answers > 0
                             ? (double)service->udp_repeated / (double)service->udp_answers
                             : 0;
