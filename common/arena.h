@@ -28,6 +28,13 @@ void arena_free(struct arena *arena);
                                   sizeof(*(list).items)),                                \
      &(list).items[(list).count++])
 
+/* Gives a list that was built in a scratch arena its own copy of the elements, with none spare. */
+#define LIST_MOVE(arena, list)                                                                    \
+    ((list).items = (list).count > 0                                                              \
+                        ? arena_copy((arena), (list).items, (list).count * sizeof(*(list).items)) \
+                        : NULL,                                                                   \
+     (list).capacity = (list).count)
+
 /* For LIST_PUSH: `items`, or a larger copy of it, with a zeroed element at index `count`. */
 NEVER_NULL void *arena_reserve(struct arena *arena, void *items, size_t count, size_t *capacity,
                                size_t size);

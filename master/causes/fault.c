@@ -30,7 +30,7 @@ static void add_symptom(struct scene *scene, struct fault_list *faults, struct f
 }
 
 /* The symptoms of one diagnosis at one address. */
-struct place {
+struct fault_site {
     const struct target *target;
     const char *nsid;
     struct symptom_list symptoms;
@@ -39,11 +39,11 @@ struct place {
 };
 
 struct place_list {
-    LIST_OF(struct place);
+    LIST_OF(struct fault_site);
 };
 
 /* Loss hides a fault from some nodes, so the two sets need not be equal. */
-static bool have_like_nodes(const struct place *a, const struct place *b)
+static bool have_like_nodes(const struct fault_site *a, const struct fault_site *b)
 {
     size_t shared = 0;
     FOR_EACH (symptom, a->symptoms) {
@@ -55,7 +55,7 @@ static bool have_like_nodes(const struct place *a, const struct place *b)
     return 2 * shared >= a->symptoms.count && 2 * shared >= b->symptoms.count;
 }
 
-static bool are_related(const struct place *a, const struct place *b)
+static bool are_related(const struct fault_site *a, const struct fault_site *b)
 {
     return name_equal(a->target->server.name, b->target->server.name) ||
            (a->nsid != NULL && b->nsid != NULL && strcmp(a->nsid, b->nsid) == 0) ||
@@ -65,7 +65,7 @@ static bool are_related(const struct place *a, const struct place *b)
 static void join_related(struct place_list *places, bool all)
 {
     FOR_EACH (a, *places) {
-        for (const struct place *b = places->items; b != a; b++) {
+        for (const struct fault_site *b = places->items; b != a; b++) {
             const size_t joined = a->cluster;
             if (joined == b->cluster || !(all || are_related(a, b))) {
                 continue;
@@ -85,7 +85,7 @@ static void gather_by_place(struct scene *scene, struct fault_list *faults,
     FOR_EACH (symptom, *alike) {
         const struct path *path = (*symptom)->path;
         if (places.count == 0 || places.items[places.count - 1].target != path->target) {
-            const struct place place = {
+            const struct fault_site place = {
                 .target = path->target,
                 .nsid = evidence_instance(scene->evidence, path->node, (*symptom)->exchange),
                 .cluster = places.count,

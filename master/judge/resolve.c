@@ -46,7 +46,8 @@ static void note_failure(struct name_search *search, const char *name, const cha
               &(struct doubt){.name = name, .failure = failure});
 }
 
-static struct observation_list *find_result(struct name_search *search, const struct result *wanted)
+static struct observation_list *find_result(struct name_search *search,
+                                            const struct resolved_answer *wanted)
 {
     FOR_EACH (result, search->found.results) {
         if (result->rrset == wanted->rrset && result->exists == wanted->exists &&
@@ -54,7 +55,7 @@ static struct observation_list *find_result(struct name_search *search, const st
             return &result->shown_by;
         }
     }
-    struct result *added = LIST_PUSH(search->arena, search->found.results);
+    struct resolved_answer *added = LIST_PUSH(search->arena, search->found.results);
     *added = *wanted;
     return &added->shown_by;
 }
@@ -106,9 +107,9 @@ static void read_answer(struct name_search *search, const struct step *step, con
         search->found.is_alias = true;
         observations_add(search->arena, &search->found.alias_shown_by, shown_by);
     }
-    const struct result result = {.owner = owner,
-                                  .exists = message->rcode == LDNS_RCODE_NOERROR,
-                                  .rrset = message_answer(message, owner, search->type)};
+    const struct resolved_answer result = {.owner = owner,
+                                           .exists = message->rcode == LDNS_RCODE_NOERROR,
+                                           .rrset = message_answer(message, owner, search->type)};
     const bool stops_short = aliases > 0 && result.rrset == NULL && !has_soa(message);
     if (stops_short || !may_speak_for(search, zone, owner)) {
         go_on_at(search, owner, shown_by);

@@ -14,7 +14,7 @@ struct doubt {
 };
 
 /* One of the different things that the servers said, at the end of any aliases. */
-struct result {
+struct resolved_answer {
     const char *owner;
     bool exists;               /* not NXDOMAIN */
     const struct rrset *rrset; /* or NULL */
@@ -24,7 +24,7 @@ struct result {
 
 struct resolution {
     struct {
-        LIST_OF(struct result);
+        LIST_OF(struct resolved_answer);
     } results; /* none where no server answers with authority, or aliases go round */
     bool is_alias;
     struct observation_list alias_shown_by;

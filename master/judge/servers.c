@@ -111,7 +111,7 @@ static void find_zone_names(struct view *view, struct name_servers *found)
     }
 }
 
-static void add_result(struct arena *arena, struct host *host, const struct result *result)
+static void add_result(struct arena *arena, struct host *host, const struct resolved_answer *result)
 {
     for (size_t i = 0; result->rrset != NULL && i < result->rrset->count; i++) {
         struct address address;
