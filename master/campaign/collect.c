@@ -154,9 +154,9 @@ static size_t open_round(struct task *task, const struct wants *wants)
     run_node_add_exchanges(node_of(task), wants->queries.items, wanted, ++task->round);
     const struct query **unsent = arena_array(&task->arena, wanted, sizeof(*unsent));
     size_t count = 0;
-    for (int tcp = 0; tcp <= 1; tcp++) {
+    for (enum dns_transport transport = 0; transport < TRANSPORT_COUNT; transport++) {
         FOR_EACH (query, wants->queries) {
-            if ((*query)->question.tcp == tcp &&
+            if ((*query)->question.transport == transport &&
                 (count == 0 ||
                  !reuse_record(&member->reuse, task->zone->measurement, task->node, *query))) {
                 unsent[count++] = *query;

@@ -13,7 +13,7 @@ struct kept {
 static bool is_reusable(const struct zone_measurement *measurement, const struct query *query)
 {
     const struct question *question = &query->question;
-    return question->shape == SHAPE_PLAIN && !question->tcp &&
+    return question->shape == SHAPE_PLAIN && question->transport == OVER_UDP &&
            !name_is_within(question->name, measurement->evidence->delegation.zone);
 }
 

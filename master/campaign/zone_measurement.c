@@ -137,12 +137,12 @@ struct proto_query measurement_request(const struct zone_measurement *measuremen
     const struct question *question = &query->question;
     return (struct proto_query){
         .target = query->address,
-        .tcp = question->tcp,
+        .tcp = question->transport == OVER_TCP,
         .wire = query->wire,
         .wire_size = query->wire_size,
         .keep_truncated = question->shape == SHAPE_SMALL_DNSSEC,
         .any_source = question->shape == SHAPE_PLAIN && question->type == LDNS_RR_TYPE_SOA &&
-                      !question->tcp &&
+                      question->transport == OVER_UDP &&
                       name_equal(question->name, measurement->evidence->delegation.zone),
     };
 }

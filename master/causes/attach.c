@@ -44,7 +44,7 @@ static const struct symptom *find_spoiler(const struct scene *scene, const struc
                                           unsigned topics)
 {
     FOR_EACH (exchange, path->exchanges) {
-        if (path_shown(path, exchange) != NULL && !exchange->query->question.tcp &&
+        if (path_shown(path, exchange) != NULL && exchange->query->question.transport == OVER_UDP &&
             is_needed(scene, path, exchange, topics)) {
             return path_shown(path, exchange);
         }

@@ -55,7 +55,7 @@ static bool is_example(const struct question *question, const json_t *example)
     return question->type == json_integer_value(json_object_get(example, "type")) &&
            question->shape == json_integer_value(json_object_get(example, "shape")) &&
            question->capitals == json_integer_value(json_object_get(example, "capitals")) &&
-           question->tcp == json_is_true(json_object_get(example, "tcp")) &&
+           (question->transport == OVER_TCP) == json_is_true(json_object_get(example, "tcp")) &&
            question->zone_version == json_is_true(json_object_get(example, "zone_version")) &&
            question->recursion_desired ==
                json_is_true(json_object_get(example, "recursion_desired")) &&

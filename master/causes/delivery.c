@@ -129,8 +129,9 @@ static void examine_silence(const struct delivery *delivery)
     struct traffic tcp = {0};
     bool truncates = false;
     FOR_EACH (exchange, delivery->path->exchanges) {
-        const bool moved = exchange->truncated && !exchange->query->question.tcp;
-        struct traffic *last = exchange->query->question.tcp || moved ? &tcp : &udp;
+        const bool moved = exchange->truncated && exchange->query->question.transport == OVER_UDP;
+        struct traffic *last =
+            exchange->query->question.transport == OVER_TCP || moved ? &tcp : &udp;
         udp.came += moved ? 1 : 0;
         truncates |= moved && exchange->query->question.shape == SHAPE_USUAL;
         if (reply_to(delivery, exchange) != REPLY_LOST) {
@@ -147,7 +148,8 @@ static void examine_silence(const struct delivery *delivery)
     }
     const struct symptom *symptom = scene_add_symptom(delivery->scene, delivery->path, &found);
     FOR_EACH (exchange, delivery->path->exchanges) {
-        const bool over_tcp = exchange->query->question.tcp || exchange->truncated;
+        const bool over_tcp =
+            exchange->query->question.transport == OVER_TCP || exchange->truncated;
         if (reply_to(delivery, exchange) == REPLY_LOST && (over_tcp ? tcp : udp).came == 0) {
             path_show(delivery->path, exchange, symptom);
         }

@@ -54,7 +54,7 @@ static bool fails_by_edns(const struct delivery *delivery, const struct exchange
     bool fails_plain = false;
     FOR_EACH (exchange, delivery->path->exchanges) {
         const struct question *other = &exchange->query->question;
-        if (other->type != question->type || other->tcp != question->tcp ||
+        if (other->type != question->type || other->transport != question->transport ||
             !name_equal(other->name, question->name)) {
             continue;
         }
@@ -171,14 +171,15 @@ void edns_examine(const struct delivery *delivery)
     }
     bool works[OPT_COUNT][2] = {0}; /* over UDP, and over TCP */
     FOR_EACH (exchange, delivery->path->exchanges) {
-        works[opt_of(exchange)][exchange->query->question.tcp] |=
+        works[opt_of(exchange)][exchange->query->question.transport] |=
             reply_to(delivery, exchange) == REPLY_FINE;
     }
     struct failures failures = {0};
     FOR_EACH (exchange, delivery->path->exchanges) {
         const struct question *question = &exchange->query->question;
         const size_t opt = opt_of(exchange);
-        if (!works[opt][question->tcp] && name_is_within(question->name, delivery->scene->zone) &&
+        if (!works[opt][question->transport] &&
+            name_is_within(question->name, delivery->scene->zone) &&
             is_unexplained_failure(delivery, exchange) && fails_by_edns(delivery, exchange)) {
             failures.by_opt[opt] = reply_plainer(delivery->scene, failures.by_opt[opt], exchange);
         }
@@ -191,7 +192,7 @@ void edns_examine(const struct delivery *delivery)
     FOR_EACH (exchange, delivery->path->exchanges) {
         const size_t opt = opt_of(exchange);
         const bool always_fails =
-            failures.by_opt[opt] != NULL && !works[opt][exchange->query->question.tcp];
+            failures.by_opt[opt] != NULL && !works[opt][exchange->query->question.transport];
         const bool fails_alike =
             reply_to(delivery, exchange) == reply_to(delivery, found.exchange) &&
             (found.diagnosis == &rejected || failures.by_opt[SHAPE_EDNS] != NULL) &&

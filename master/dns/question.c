@@ -33,7 +33,7 @@ uint32_t question_manner(const struct question *question)
 {
     return (uint32_t)question->shape << 8 | (uint32_t)question->capitals << 4 |
            (uint32_t)(question->again << 3 | question->zone_version << 2 |
-                      question->recursion_desired << 1 | question->tcp);
+                      question->recursion_desired << 1 | (int)question->transport);
 }
 
 bool question_asks_for_signatures(const struct question *question)
@@ -111,7 +111,7 @@ const char *question_text(struct arena *arena, const struct question *question)
 {
     return arena_format(arena, "%s %s%s%s", question_spelling(arena, question),
                         print_type(question->type).text, shapes[question->shape].text,
-                        question->tcp ? " over TCP" : "");
+                        question->transport == OVER_TCP ? " over TCP" : "");
 }
 
 /* On a terminal, dig refuses a name that breaks IDNA's rules, as some of ours do on purpose. */
@@ -131,7 +131,8 @@ const char *question_dig(struct arena *arena, const struct question *question,
     buffer_format(&command, "dig @%s %s%s%s%s %s %s %s%s%s +noad", address_format(address).text,
                   question->name[0] == '-' ? "-q " : "", quote, question_spelling(arena, question),
                   quote, print_type(question->type).text, shape->dig,
-                  question->recursion_desired ? "+rec" : "+norec", question->tcp ? " +tcp" : "",
+                  question->recursion_desired ? "+rec" : "+norec",
+                  question->transport == OVER_TCP ? " +tcp" : "",
                   question->zone_version ? " +ednsopt=19" : "");
     if (shape->size != 0) {
         buffer_format(&command, " +bufsize=%u", shape->size);

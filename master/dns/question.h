@@ -8,6 +8,8 @@
 #include "common/address.h"
 #include "common/arena.h"
 
+enum dns_transport { OVER_UDP, OVER_TCP, TRANSPORT_COUNT };
+
 /* The OPT record of a query. Stores hold these numbers, so new ones go at the end. */
 enum question_shape {
     SHAPE_USUAL, /* size 1232, DO and NSID */
@@ -32,7 +34,7 @@ enum question_capitals { CAPITALS_NONE, CAPITALS_ODD, CAPITALS_EVEN, CAPITALS_CO
 struct question {
     const char *name;
     uint16_t type;
-    bool tcp;
+    enum dns_transport transport;
     bool recursion_desired;
     bool zone_version; /* with the EDNS option of RFC 9660 */
     bool again;        /* the same bytes once more, to confirm a silence */

@@ -187,7 +187,7 @@ void observed_add_example(json_t *json, struct arena *arena, const struct observ
     json_t *example =
         json_pack("{s:s, s:s, s:s, s:i, s:b, s:b, s:b}", "node", seen->node->name, "address",
                   address_format(address_of(seen)).text, "name", question->name, "type",
-                  question->type, "tcp", question->tcp, "recursion_desired",
+                  question->type, "tcp", question->transport == OVER_TCP, "recursion_desired",
                   question->recursion_desired, "zone_version", question->zone_version);
     if (question->shape != SHAPE_USUAL || question->capitals != CAPITALS_NONE) {
         json_object_set_new(example, "shape", json_integer(question->shape));

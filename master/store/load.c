@@ -148,7 +148,7 @@ static void load_query(struct loader *loader, struct fields *fields)
         shaped ? loader->shaped.items[loader->next_shaped++].question : (struct question){0};
     question.name = fields_name(fields);
     question.type = (uint16_t)fields_integer(fields, 0, UINT16_MAX);
-    question.tcp = fields_flag(fields);
+    question.transport = (enum dns_transport)fields_index(fields, TRANSPORT_COUNT);
     question.recursion_desired = fields_flag(fields);
     question.zone_version = fields_flag(fields);
     struct query *query = evidence_add_query(loader->evidence, &address, &question);

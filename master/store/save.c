@@ -119,9 +119,10 @@ static void save_queries(struct saver *saver)
         const struct question *question = &query->question;
         const struct address_text address = address_format(&query->address);
         PUT(saver, value_integer(query->number), value_text(address.text),
-            value_text(question->name), value_integer(question->type), value_integer(question->tcp),
-            value_integer(question->recursion_desired), value_integer(question->zone_version),
-            value_integer(query->counted), value_blob(query->wire, query->wire_size));
+            value_text(question->name), value_integer(question->type),
+            value_integer(question->transport), value_integer(question->recursion_desired),
+            value_integer(question->zone_version), value_integer(query->counted),
+            value_blob(query->wire, query->wire_size));
     }
 }
 

@@ -85,7 +85,7 @@ static void add_setup(struct packer *packer, const struct evidence *evidence)
         add_bytes(&setup, query->address.bytes, query->address.size);
         add_bytes(&setup, query->question.name, strlen(query->question.name));
         add_number(&setup, query->question.type);
-        add_number(&setup, query->question.tcp);
+        add_number(&setup, query->question.transport);
         add_bytes(&setup, query->wire, query->wire_size);
     }
     add_number(&packer->body, place_of(packer, setup.data, setup.size));

@@ -188,7 +188,7 @@ static bool read_setup(struct evidence *evidence, const struct piece *setup)
         const struct address address = take_address(&cursor);
         struct question question = {.name = take_name(&cursor, &evidence->arena)};
         question.type = (uint16_t)take_number(&cursor, UINT16_MAX);
-        question.tcp = take_number(&cursor, 1) == 1;
+        question.transport = (enum dns_transport)take_number(&cursor, OVER_TCP);
         const struct piece wire = take_bytes(&cursor, WIRE_MAX_MESSAGE);
         struct query *query = evidence_add_query(evidence, &address, &question);
         query->wire = wire.bytes;

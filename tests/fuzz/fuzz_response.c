@@ -50,7 +50,7 @@ static struct delegation make_delegation(struct arena *arena, const struct curso
 static void answer(const struct zone_measurement *measurement, size_t node,
                    const struct query *query, const struct pieces *pieces)
 {
-    struct proto_result result = {.error = "timeout", .tcp = query->question.tcp};
+    struct proto_result result = {.error = "timeout", .tcp = query->question.transport == OVER_TCP};
     for (size_t i = 1; i < pieces->count && result.error != NULL; i++) {
         const struct cursor *piece = &pieces->items[node == 0 ? i : pieces->count - i];
         if (wire_match_response(query->wire, query->wire_size, piece->data, piece->size) ==

@@ -89,8 +89,9 @@ static inline void add_sample(struct evidence *evidence, struct sample sample)
 {
     const struct address address =
         address_of(sample.address != NULL ? sample.address : "192.0.2.1");
-    const struct question question = {
-        .name = ZONE, .type = sample.type != 0 ? sample.type : LDNS_RR_TYPE_SOA, .tcp = sample.tcp};
+    const struct question question = {.name = ZONE,
+                                      .type = sample.type != 0 ? sample.type : LDNS_RR_TYPE_SOA,
+                                      .transport = sample.tcp ? OVER_TCP : OVER_UDP};
     struct query *query = evidence_add_query(evidence, &address, &question);
     query->wire = question_wire(&evidence->arena, &question, &query->wire_size);
     struct run_node *node = &evidence->nodes.items[sample.node];

@@ -99,7 +99,7 @@ static void judge_case(struct judge *judge)
         }
     }
     /* A SOA that does not come over TCP is for DNS32 and DNS33 to report. */
-    question.tcp = true;
+    question.transport = OVER_TCP;
     const struct observation_list over_tcp = judge_observe(judge, &question);
     FOR_EACH (seen, over_tcp) {
         if (seen->message != NULL) {

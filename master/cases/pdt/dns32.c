@@ -23,7 +23,7 @@ static const struct tag tags[] = {
 static bool was_reached(struct judge *judge, const struct exchange *exchange)
 {
     return transports_answer(judge, exchange) != NULL ||
-           (exchange->truncated && !exchange->query->question.tcp);
+           (exchange->truncated && exchange->query->question.transport == OVER_UDP);
 }
 
 static void judge_one(struct judge *judge, const struct observation *seen, const char *transport)

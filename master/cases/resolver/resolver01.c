@@ -284,7 +284,8 @@ static bool is_useless(struct judge *judge, const struct observation *seen,
 static void judge_lame(struct judge *judge, const struct resolver_answer *answer)
 {
     const struct question *question = &answer->seen.exchange->query->question;
-    if (question->tcp || question->shape != SHAPE_USUAL || question->type == LDNS_RR_TYPE_NSEC) {
+    if (question->transport == OVER_TCP || question->shape != SHAPE_USUAL ||
+        question->type == LDNS_RR_TYPE_NSEC) {
         return;
     }
     FOR_EACH (server, *answer->view->delegated) {

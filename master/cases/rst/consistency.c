@@ -76,7 +76,7 @@ static void plan(struct view *view)
     const struct question_list list = list_questions(view->arena, &view->evidence->delegation);
     FOR_EACH (question, list) {
         view_plan(view, question);
-        question->tcp = true;
+        question->transport = OVER_TCP;
         view_plan(view, question);
     }
 }
@@ -220,7 +220,7 @@ static void judge_case(struct judge *judge)
         const char *text = question_text(judge->arena, question);
         struct poll records = {0};
         observe(&normaliser, question, &records);
-        question->tcp = true;
+        question->transport = OVER_TCP;
         observe(&normaliser, question, &records);
         compare_responses(&normaliser, &records, text);
     }

@@ -25,7 +25,7 @@ static struct question question_for(struct arena *arena, const char *zone, enum 
     return (struct question){
         .name = asked == ASKED_DENIAL ? name_child(arena, "xx--example", zone) : zone,
         .type = types[asked],
-        .tcp = asked == ASKED_SOA_TCP,
+        .transport = asked == ASKED_SOA_TCP ? OVER_TCP : OVER_UDP,
     };
 }
 

@@ -57,7 +57,7 @@ static bool was_answered(const struct exchange *exchange)
  * we take the quickest answer to the round's other questions instead. */
 static const struct exchange *test(const struct round_measurement *measurement,
                                    const struct node_answers *node_answers,
-                                   enum transport transport)
+                                   enum dns_transport transport)
 {
     static const enum asked others[] = {ASKED_NS, ASKED_DENIAL, ASKED_KEYS};
     const enum asked asked = transport == OVER_TCP ? ASKED_SOA_TCP : ASKED_SOA;
@@ -87,7 +87,7 @@ static int compare_times(const void *a, const void *b)
 }
 
 static void test_address(const struct round_measurement *measurement, size_t server,
-                         enum transport transport, struct round_trips *trips)
+                         enum dns_transport transport, struct round_trips *trips)
 {
     struct round_answers *answers = measurement->answers;
     uint32_t *times = arena_array(&answers->arena, answers->node_count, sizeof(*times));
@@ -138,7 +138,7 @@ static void add_bucket(struct bucket *sum, const struct bucket *more)
     sum->tests += more->tests;
     sum->answered += more->answered;
     sum->was_down |= more->was_down;
-    for (enum transport transport = 0; transport < TRANSPORT_COUNT; transport++) {
+    for (enum dns_transport transport = 0; transport < TRANSPORT_COUNT; transport++) {
         if (more->median_us[transport] > sum->median_us[transport]) {
             sum->median_us[transport] = more->median_us[transport];
         }

@@ -5,8 +5,6 @@
 #include "master/cases/watch/events.h"
 #include "master/cases/watch/round_answers.h"
 
-enum transport { OVER_UDP, OVER_TCP, TRANSPORT_COUNT };
-
 enum {
     SERVICE_UDP_LIMIT_MS = 500,
     SERVICE_TCP_LIMIT_MS = 1500,

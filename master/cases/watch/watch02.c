@@ -93,7 +93,7 @@ static void judge_availability(struct judgement *judgement)
     }
 }
 
-static void judge_round_trips(struct judgement *judgement, enum transport transport)
+static void judge_round_trips(struct judgement *judgement, enum dns_transport transport)
 {
     const struct service *service = judgement->service;
     struct round_trips all = {.first_slow_ms = INT64_MAX};

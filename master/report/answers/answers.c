@@ -150,7 +150,7 @@ static void write_json(FILE *out, struct listing *listing, const struct run_node
         {"server_names", field_new_texts(listing->server_names)},
         {"name", field_new_text(question->name)},
         {"type", field_new_text(print_type(question->type).text)},
-        {"tcp", json_boolean(question->tcp)},
+        {"tcp", json_boolean(question->transport == OVER_TCP)},
         {"recursion_desired", json_boolean(question->recursion_desired)},
         {"zone_version", json_boolean(question->zone_version)},
         {"round", json_integer(exchange->round)},

@@ -100,7 +100,7 @@ static void put_by_transport(const struct sheet *sheet, enum figure figure)
 {
     const struct service *service = &sheet->history->service;
     FOR_EACH (address, service->addresses) {
-        for (enum transport over = 0; (*address)->is_tested && over < TRANSPORT_COUNT; over++) {
+        for (enum dns_transport over = 0; (*address)->is_tested && over < TRANSPORT_COUNT; over++) {
             const struct round_trips *trips = &(*address)->trips[over];
             const double values[] = {(double)trips->answered / (double)service->node_count,
                                      trips->median_us / 1e6, trips->p95_us / 1e6};

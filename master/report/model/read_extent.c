@@ -60,7 +60,7 @@ struct report_example report_read_example(struct arena *arena, const json_t *jso
     example.question = (struct question){
         .name = field_text(json, "name"),
         .type = (uint16_t)type,
-        .tcp = field_flag(json, "tcp"),
+        .transport = field_flag(json, "tcp") ? OVER_TCP : OVER_UDP,
         .recursion_desired = field_flag(json, "recursion_desired"),
         .zone_version = field_flag(json, "zone_version"),
         .shape = (enum question_shape)(field_count(json, "shape") % SHAPE_COUNT),

@@ -170,8 +170,8 @@ static void count(struct arena *arena, struct traffic *traffic, const struct exc
 
 static bool asks_apex_soa(const struct evidence *evidence, const struct question *question)
 {
-    return question->type == LDNS_RR_TYPE_SOA && !question->tcp && !question->recursion_desired &&
-           strcmp(question->name, evidence->delegation.zone) == 0;
+    return question->type == LDNS_RR_TYPE_SOA && question->transport == OVER_UDP &&
+           !question->recursion_desired && strcmp(question->name, evidence->delegation.zone) == 0;
 }
 
 static void count_exchanges(struct counter *counter, size_t node_number, bool with_nsid)

@@ -2,15 +2,16 @@
 
 #include "master/cases/zonemaster/each_server.h"
 
-static struct question plain(const char *zone, uint16_t type, bool tcp)
+static struct question plain(const char *zone, uint16_t type, enum dns_transport transport)
 {
-    return (struct question){.name = zone, .type = type, .tcp = tcp, .shape = SHAPE_PLAIN};
+    return (struct question){
+        .name = zone, .type = type, .transport = transport, .shape = SHAPE_PLAIN};
 }
 
-void apex_reach_plan(struct view *view, bool tcp)
+void apex_reach_plan(struct view *view, enum dns_transport transport)
 {
-    const struct question soa = plain(view->zone, LDNS_RR_TYPE_SOA, tcp);
-    const struct question ns = plain(view->zone, LDNS_RR_TYPE_NS, tcp);
+    const struct question soa = plain(view->zone, LDNS_RR_TYPE_SOA, transport);
+    const struct question ns = plain(view->zone, LDNS_RR_TYPE_NS, transport);
     each_server_plan(view, &soa);
     each_server_plan(view, &ns);
 }
@@ -51,10 +52,10 @@ static void judge_answer(struct judge *judge, const struct tag *tags,
     }
 }
 
-void apex_reach_judge(struct judge *judge, const struct tag *tags, bool tcp)
+void apex_reach_judge(struct judge *judge, const struct tag *tags, enum dns_transport transport)
 {
-    const struct question soa_question = plain(judge->zone, LDNS_RR_TYPE_SOA, tcp);
-    const struct question ns_question = plain(judge->zone, LDNS_RR_TYPE_NS, tcp);
+    const struct question soa_question = plain(judge->zone, LDNS_RR_TYPE_SOA, transport);
+    const struct question ns_question = plain(judge->zone, LDNS_RR_TYPE_NS, transport);
     const struct observation_list observations = judge_observe(judge, &soa_question);
     judge->heard = observations.count > 0; /* here, silence is itself a finding */
     FOR_EACH (soa, observations) {

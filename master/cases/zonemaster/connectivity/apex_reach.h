@@ -44,5 +44,5 @@ enum { REACH_SOA = 0, REACH_NS = REACH_FAULT_COUNT, REACH_DEAD = 2 * REACH_FAULT
         "Check that the server listens on this address, and that " over " port 53 is open to all."}
 /* clang-format on */
 
-void apex_reach_plan(struct view *view, bool tcp);
-void apex_reach_judge(struct judge *judge, const struct tag *tags, bool tcp);
+void apex_reach_plan(struct view *view, enum dns_transport transport);
+void apex_reach_judge(struct judge *judge, const struct tag *tags, enum dns_transport transport);

@@ -10,7 +10,7 @@ static const struct tag disabled_tags[] = {
 
 static void plan(struct view *view)
 {
-    apex_reach_plan(view, false);
+    apex_reach_plan(view, OVER_UDP);
 }
 
 static void add_disabled(struct judge *judge, struct string_list *labels,
@@ -43,7 +43,7 @@ static void report_disabled(struct judge *judge)
 static void judge_case(struct judge *judge)
 {
     report_disabled(judge);
-    apex_reach_judge(judge, tags, false);
+    apex_reach_judge(judge, tags, OVER_UDP);
 }
 
 const struct test_case case_connectivity01 = {

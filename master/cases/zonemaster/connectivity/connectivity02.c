@@ -4,12 +4,12 @@ static const struct tag tags[] = {REACH_TAGS("CN02_", "TCP")};
 
 static void plan(struct view *view)
 {
-    apex_reach_plan(view, true);
+    apex_reach_plan(view, OVER_TCP);
 }
 
 static void judge_case(struct judge *judge)
 {
-    apex_reach_judge(judge, tags, true);
+    apex_reach_judge(judge, tags, OVER_TCP);
 }
 
 const struct test_case case_connectivity02 = {

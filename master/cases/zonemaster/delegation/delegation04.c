@@ -12,17 +12,17 @@ static const struct tag tags[] = {
         REMARK("ARE_AUTHORITATIVE", LEVEL_INFO, "Every answer has AA, from {nsname_list}"),
 };
 
-static struct question soa_over(const char *zone, bool tcp)
+static struct question soa_over(const char *zone, enum dns_transport transport)
 {
     struct question question = each_server_apex(zone, LDNS_RR_TYPE_SOA, SHAPE_PLAIN);
-    question.tcp = tcp;
+    question.transport = transport;
     return question;
 }
 
 static void plan(struct view *view)
 {
-    for (int tcp = 0; tcp <= 1; tcp++) {
-        const struct question question = soa_over(view->zone, tcp);
+    for (enum dns_transport transport = 0; transport < TRANSPORT_COUNT; transport++) {
+        const struct question question = soa_over(view->zone, transport);
         view_plan_each(view, servers_all(view), &question);
     }
 }
@@ -31,8 +31,8 @@ static void judge_case(struct judge *judge)
 {
     struct string_list names = {0};
     bool all = true;
-    for (int tcp = 0; tcp <= 1; tcp++) {
-        const struct question question = soa_over(judge->zone, tcp);
+    for (enum dns_transport transport = 0; transport < TRANSPORT_COUNT; transport++) {
+        const struct question question = soa_over(judge->zone, transport);
         const struct observation_list observations = judge_observe(judge, &question);
         FOR_EACH (seen, observations) {
             if (seen->message == NULL) {
@@ -43,7 +43,8 @@ static void judge_case(struct judge *judge)
             if ((seen->message->flags & WIRE_AA) == 0) {
                 all = false;
                 judge_report(judge, &tags[NOT_AUTHORITATIVE], seen,
-                             ARGS(NS_ARG(judge, seen), TEXT("proto", tcp ? "TCP" : "UDP")));
+                             ARGS(NS_ARG(judge, seen),
+                                  TEXT("proto", transport == OVER_TCP ? "TCP" : "UDP")));
             }
         }
     }

@@ -23,7 +23,7 @@ static const struct question questions[] = {
 
 static struct question over_tcp(struct question question)
 {
-    question.tcp = true;
+    question.transport = OVER_TCP;
     return question;
 }
 
