@@ -5,18 +5,22 @@ import sqlite3
 from contextlib import closing
 from typing import Callable, Sequence
 
-from lab import AGENT_COMMAND, PDT_CASES, Knot, Master, Zone, publish, wait_until
+from lab import AGENT_COMMAND, PDT_CASES, Knot, Master, Nsd, Zone, publish, wait_until
 from lab.master import Nodes
 from lab.process import Argument, LabError
 
 from .figure import MEGABYTE, Figure, Figures
 from .measure import Cost, interleave, measure, median
+from .stand_ins import StandIns
 from .watch import watch, watch_48h
 from .workbench import Race, Workbench
 
 ROUND_TRIP = 0.2
 FROZEN_NODES = 5
 SCALE = 10
+# The lab's addresses are not public, the zone has no mail, and its servers differ in their optional
+# records.
+RST_FAILURES = ["ADDRESS01", "SYNTAX06", "dns-zz-consistency"]
 
 
 def ratio(name: str, ours: float, theirs: float, limit: float | None = None,
@@ -25,9 +29,9 @@ def ratio(name: str, ours: float, theirs: float, limit: float | None = None,
                   f"{ours:.3f} {unit} / {theirs:.3f} {unit}")
 
 
-def _succeed(master: Master, *arguments: Argument) -> Cost:
+def _succeed(master: Master, *arguments: Argument, codes: Sequence[int] = (0,)) -> Cost:
     def run(timed: Sequence[Argument]) -> None:
-        if (result := master(*arguments, prefix=timed)).code != 0:
+        if (result := master(*arguments, prefix=timed, timeout=3600)).code not in codes:
             raise LabError(f"{arguments[0]} failed: {result}")
 
     return measure(run)
@@ -95,12 +99,16 @@ def store(bench: Workbench) -> Figures:
     yield _store_size(bench.stored, 1.5)
 
 
-def _run_rst(bench: Workbench, master: Master, zone: Zone, nodes: Nodes | None) -> Cost:
-    # The lab's addresses are not public, the zone has no mail, and NSD and Knot differ in their
-    # optional records.
-    return bench.run_campaign(master, zone, nodes,
-                              failing=["ADDRESS01", "SYNTAX06", "dns-zz-consistency"],
-                              options=["--suite", "rst", "--resolver", bench.zonemaster.root])
+def _run_rst(bench: Workbench, master: Master, zone: Zone, nodes: Nodes | None,
+             options: Sequence[str] = (), failing: Sequence[str] = ()) -> Cost:
+    return bench.run_campaign(
+        master, zone, nodes, failing=[*RST_FAILURES, *failing],
+        options=["--suite", "rst", "--resolver", bench.zonemaster.root, *options])
+
+
+def _exchanges(master: Master) -> int:
+    with closing(sqlite3.connect(master.db)) as db:
+        return int(db.execute("SELECT count(*) FROM exchange").fetchone()[0])
 
 
 def _late_queries(master: Master) -> int:
@@ -139,11 +147,50 @@ def zones(bench: Workbench) -> Figures:
     many = [Zone(f"example{number}", servers) for number in range(bench.zone_count)]
     publish(*many)
     before = [node.logins() for node in bench.nodes]
-    cost = bench.campaign_cost(many, bench.nodes)
+    masters = [bench.new_master() for _ in range(bench.repeat)]
+    cost = median([bench.run_campaign(master, many, bench.nodes) for master in masters])
     logins = max(node.logins() - count for node, count in zip(bench.nodes, before))
     yield Figure("most logins to one node", logins / bench.repeat, "", 1)
-    yield ratio(f"{len(many)} zones against one", cost.wall, bench.campaign.wall, 10)
-    yield from _master_figures(cost, memory=256)
+    yield Figure(f"{len(many)} zones", cost.wall, "s")
+    queries = _exchanges(masters[0])
+    yield Figure("master CPU for each query", 1e6 * cost.cpu / queries, "µs", 6,
+                 f"{cost.cpu:.3f} s / {queries}")
+    yield Figure("master memory", cost.megabytes, "MB", 256)
+
+
+def _wide_zone(bench: Workbench, addresses: int, own_nsids: bool) -> tuple[Master, Zone, StandIns]:
+    """One NSD answers for all the addresses, through stand-in agents."""
+    server = Nsd(bench.lab.host(f"wide-{addresses:03}{'n' if own_nsids else 'x'}"))
+    zone = Zone("wide", [server], nameservers={
+        f"ns{number}.wide.": [f"{prefix}{last}" for prefix in ("198.19.0.", "2001:db8:19::")
+                              for last in (2 * number - 1, 2 * number)]
+        for number in range(1, addresses // 4 + 1)})
+    publish(zone)
+    master = bench.new_master()
+    return master, zone, StandIns(master.directory, bench.node_count, server, own_nsids)
+
+
+def wide(bench: Workbench) -> Figures:
+    """128 addresses, and an NSID for each pair of a node and an address, with stand-in agents"""
+    master, zone, agents = _wide_zone(bench, 128, own_nsids=True)
+    cost = bench.run_campaign(master, zone, agents.nodes, options=agents.options)
+    yield Figure("memory of the run", cost.megabytes, "MB", 800, f"{cost.cpu:.3f} s of CPU")
+    cost = _succeed(master, "report", "last", "--format", "html", "--output", "report.html")
+    yield Figure("memory of its HTML report", cost.megabytes, "MB", 500, f"{cost.cpu:.3f} s of CPU")
+
+
+def wide_rst(bench: Workbench) -> Figures:
+    """the text report of --suite rst, from 32 to 128 addresses, with stand-in agents"""
+    cpu, exchanges = [], []
+    for addresses in (32, 128):
+        master, zone, agents = _wide_zone(bench, addresses, own_nsids=False)
+        # So many servers do not fit a referral of 512 bytes.
+        _run_rst(bench, master, zone, agents.nodes, agents.options, failing=["DELEGATION03"])
+        cpu.append(median([_succeed(master, "report", "last", codes=(0, 1))
+                           for _ in range(bench.repeat)]).cpu)
+        exchanges.append(_exchanges(master))
+    growth = exchanges[1] / exchanges[0]
+    yield ratio(f"CPU, for {growth:.1f} times the exchanges", cpu[1], cpu[0], round(growth, 1))
 
 
 def nodes(bench: Workbench) -> Figures:
@@ -226,5 +273,5 @@ def hostile(bench: Workbench) -> Figures:
 
 ROWS: dict[str, Callable[[Workbench], Figures]] = {
     row.__name__: row
-    for row in (campaign, login, agent, local, replay, store, rst, rst_local, zones, nodes, faults,
-                online, delay, hostile, watch, watch_48h)}
+    for row in (campaign, login, agent, local, replay, store, rst, rst_local, zones, wide,
+                wide_rst, nodes, faults, online, delay, hostile, watch, watch_48h)}

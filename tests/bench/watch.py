@@ -3,87 +3,21 @@
 import os
 import re
 import signal
-import socket
-import struct
 import subprocess
-import time
-from functools import cache
-from ipaddress import ip_address
 from pathlib import Path
-from typing import Any, Callable
-
-import dns.message
-import dns.query
-import msgpack  # type: ignore
+from typing import Callable
 
 from lab import Master, Result, wait_until
-from lab.process import Argument, LabError, spawn_thread
+from lab.process import Argument, LabError
 
 from .figure import MEGABYTE, Figure, Figures
 from .measure import measure
+from .stand_ins import StandIns
 from .workbench import Workbench
 
 QUIET_ROUNDS = 10
 # For 150 nodes, this makes the 2,880 rounds of 48 hours.
 ROUNDS_PER_NODE = 19.2
-# Stands for the number of a batch, which msgpack writes in five bytes.
-BATCH = 0xFEEDFACE
-
-
-def frame(**message: object) -> bytes:
-    body: bytes = msgpack.packb(message)
-    return struct.pack("!I", len(body)) + body
-
-
-@cache
-def real_answer(to: bytes, wire: bytes) -> bytes:
-    return dns.query.tcp(dns.message.from_wire(wire), str(ip_address(to)), 10).to_wire()
-
-
-class StandIns:
-    """Agents that repeat what the real servers once answered, and cost next to nothing."""
-
-    def __init__(self, directory: Path, count: int) -> None:
-        self.rounds = 0
-        self.listener = socket.create_server(("127.0.0.1", 0), backlog=count)
-        relay, nodes = directory / "relay", directory / "nodes"
-        relay.write_text(f"exec 3<>/dev/tcp/127.0.0.1/{self.listener.getsockname()[1]}\n"
-                         "cat <&0 >&3 &\nexec cat <&3\n")
-        nodes.write_text("".join(f"node{number}\n" for number in range(count)))
-        self.options: list[Argument] = ["--nodes", nodes, "--ssh-command", f"bash {relay}",
-                                        "--stall-timeout", "0"]
-        spawn_thread(self._accept, count)
-
-    def _accept(self, count: int) -> None:
-        with self.listener:
-            for number in range(count):
-                spawn_thread(self._serve, self.listener.accept()[0], number)
-
-    def _results(self, queries: list[dict[str, Any]], node: int) -> bytes:
-        return b"".join(
-            frame(type="result", batch=BATCH, index=index, id=0, attempts=1,
-                  rtt_us=20_000 + 1000 * node, tcp=query.get("tcp", False),
-                  response=real_answer(query["to"], query["wire"]))
-            for index, query in enumerate(queries)) + frame(type="end", batch=BATCH)
-
-    def _serve(self, connection: socket.socket, node: int) -> None:
-        results = b""
-        with connection, connection.makefile("rb") as requests:
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            connection.sendall(b"\0PDT-AGENT\0" + frame(
-                type="hello", protocol=1, oldest_protocol=1, version="stand-in",
-                clock_ms=int(time.time() * 1000)))
-            while length := requests.read(4):
-                request = msgpack.unpackb(requests.read(int.from_bytes(length, "big")))
-                if request["type"] == "probe":
-                    connection.sendall(frame(type="routes", id=request["id"], own_ipv4=True,
-                                             own_ipv6=True,
-                                             routed=[True] * len(request["targets"])))
-                    continue
-                results = results or self._results(request["queries"], node)
-                self.rounds += node == 0
-                connection.sendall(results.replace(struct.pack("!BI", 0xCE, BATCH),
-                                                   struct.pack("!BI", 0xCE, request["id"])))
 
 
 class Watch:
@@ -148,9 +82,10 @@ def watch(bench: Workbench) -> Figures:
 def watch_48h(bench: Workbench) -> Figures:
     """48 hours of rounds, one straight after another, with stand-in agents"""
     master = bench.new_master()
-    agents = StandIns(master.directory, bench.node_count)
+    agents = StandIns(master.directory, bench.node_count, bench.servers[0])
     rounds = round(ROUNDS_PER_NODE * bench.node_count)
-    running = Watch(bench, master, lambda: agents.rounds - 1, *agents.options, "--every", "1ms")
+    running = Watch(bench, master, lambda: agents.probes - 1,
+                    *master.fleet_arguments(agents.nodes, *agents.options), "--every", "1ms")
     running.wait_for(rounds // 10)
     early = running.peak_megabytes()
     running.wait_for(rounds)
