@@ -1,7 +1,6 @@
 #include "common/log.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -16,11 +15,7 @@ static void PRINTF_LIKE(1, 0) write_line(const char *format, va_list args)
     char printable[TEXT_PRINTABLE_SIZE(sizeof(line))];
     vsnprintf(line, sizeof(line), format, args);
     text_printable(printable, line, strlen(line));
-    /* That nobody reads the log any more is no reason to end the work. */
-    struct sigaction before;
-    sigaction(SIGPIPE, &(struct sigaction){.sa_handler = SIG_IGN}, &before);
     fprintf(stderr, "%s: %s\n", program_invocation_short_name, printable);
-    sigaction(SIGPIPE, &before, NULL);
 }
 
 void log_line(const char *format, ...)

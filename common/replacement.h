@@ -10,6 +10,7 @@ struct replacement {
     const char *path;
     char *target;    /* `path`, with links followed */
     char *temporary; /* NULL where it is written in place */
+    bool is_unnamed; /* the file does not have that name yet */
 };
 
 /* A device or a pipe is written in place, and so is a file in a folder that takes no other. */

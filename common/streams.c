@@ -2,7 +2,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 bool streams_fill(enum closed_output output, struct error *error)
@@ -14,4 +16,12 @@ bool streams_fill(enum closed_output output, struct error *error)
         }
     }
     return true;
+}
+
+bool stream_lost_reader(FILE *stream)
+{
+    struct pollfd end = {.fd = fileno(stream)};
+    struct stat status;
+    return fstat(end.fd, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode)) &&
+           poll(&end, 1, 0) == 1 && (end.revents & (POLLERR | POLLHUP)) != 0;
 }

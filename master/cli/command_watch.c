@@ -4,6 +4,7 @@
 
 #include "common/log.h"
 #include "common/replacement.h"
+#include "common/streams.h"
 #include "master/campaign/watch/watch.h"
 #include "master/cli/exit_code.h"
 #include "master/cli/measure.h"
@@ -76,7 +77,7 @@ static void write_metrics(struct watch_output *output, const struct watch_zone *
     output->metrics_fail = !written;
 }
 
-static void tell(void *context, const struct watch_zone *zones, json_t *const *events, size_t count)
+static bool tell(void *context, const struct watch_zone *zones, json_t *const *events, size_t count)
 {
     struct watch_output *output = context;
     if (output->options->metrics != NULL) {
@@ -88,6 +89,11 @@ static void tell(void *context, const struct watch_zone *zones, json_t *const *e
         }
     }
     fflush(output->out);
+    if (is_stream(output->options) && stream_lost_reader(output->out)) {
+        log_note("nobody reads the output any more, so the watch stops");
+        return false;
+    }
+    return true;
 }
 
 static bool check_input(const struct options *options, const struct delegation_list *delegations,
@@ -145,7 +151,8 @@ static enum exit_code report_to_stream(const struct watch_output *output, struct
     while (count > 0) {
         stored_run_close(&loaded[--count]);
     }
-    if (fflush(output->out) != 0 || ferror(output->out) != 0) {
+    if ((fflush(output->out) != 0 || ferror(output->out) != 0) &&
+        !stream_lost_reader(output->out)) {
         error_set(error, "cannot write the output: %s", strerror(errno));
         return EXIT_ERROR;
     }

@@ -103,6 +103,8 @@ int main(int argc, char **argv)
 {
     /* Past a file-size limit a write then fails as on a full disk, and the store rolls back. */
     signal(SIGXFSZ, SIG_IGN);
+    /* A closed pipe or a reset TCP connection is then an error that the writer can handle. */
+    signal(SIGPIPE, SIG_IGN);
     struct error error;
     /* A report must not be lost unnoticed. */
     if (!streams_fill(CLOSED_OUTPUT_FAILS, &error)) {

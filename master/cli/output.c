@@ -9,6 +9,7 @@
 
 #include "common/alloc.h"
 #include "common/replacement.h"
+#include "common/streams.h"
 #include "master/report/text/page.h"
 
 /* A command has one --output. */
@@ -129,7 +130,8 @@ bool output_close(FILE *out, const struct options *options, struct error *error)
     if (output_has_file(options) && out != stdout) {
         return replacement_commit(&output_file, error);
     }
-    return (fflush(out) == 0 && ferror(out) == 0) ||
+    /* A reader such as `head` has taken all that it wanted, so nothing is lost. */
+    return (fflush(out) == 0 && ferror(out) == 0) || stream_lost_reader(out) ||
            error_set(error, "cannot write the output: %s", strerror(errno));
 }
 

@@ -2,6 +2,16 @@
 
 #include <string.h>
 
+#include "common/log.h"
+
+enum {
+    LOCK_POLL_MS = 10,
+    BRIEF_WAIT_MS = 100,
+    WAIT_CYCLE_MS = 500,
+    NOTE_AFTER_MS = 5 * 1000,
+    LOCK_TIMEOUT_MS = 120 * 1000,
+};
+
 bool sql_failed(const struct store *store, struct error *error)
 {
     const int code = sqlite3_errcode(store->db);
@@ -42,6 +52,24 @@ bool sql_integer(struct store *store, const char *sql, int64_t *value, struct er
     return read;
 }
 
+/* Each attempt has taken `attempt_ms`. */
+static bool keeps_waiting(const struct store *store, int64_t attempts, int64_t attempt_ms)
+{
+    if (attempts == NOTE_AFTER_MS / attempt_ms) {
+        log_note("%s is locked by another program, such as one with an open SQL cursor; waiting",
+                 store->path);
+    }
+    return attempts < LOCK_TIMEOUT_MS / attempt_ms || (store->give_up != NULL && !*store->give_up);
+}
+
+int sql_wait_for_lock(void *context, int attempts)
+{
+    const struct store *store = context;
+    sqlite3_sleep(LOCK_POLL_MS);
+    return store->waits_briefly ? attempts < BRIEF_WAIT_MS / LOCK_POLL_MS
+                                : keeps_waiting(store, attempts, LOCK_POLL_MS);
+}
+
 bool sql_begin_read(struct store *store, struct error *error)
 {
     return sql_execute(store, "BEGIN", error);
@@ -51,6 +79,22 @@ bool sql_begin_read(struct store *store, struct error *error)
 bool sql_begin_write(struct store *store, struct error *error)
 {
     return sql_execute(store, "BEGIN IMMEDIATE", error);
+}
+
+/* A writer that waits for one reader shuts out all new ones. So it lets go between attempts, and
+ * `report` still works beside a forgotten cursor. */
+bool sql_begin_exclusive(struct store *store, struct error *error)
+{
+    bool begun = false;
+    store->waits_briefly = true;
+    for (int64_t attempts = 0;
+         !(begun = sql_execute(store, "BEGIN EXCLUSIVE", error)) &&
+         sqlite3_errcode(store->db) == SQLITE_BUSY && keeps_waiting(store, attempts, WAIT_CYCLE_MS);
+         attempts++) {
+        sqlite3_sleep(WAIT_CYCLE_MS - BRIEF_WAIT_MS);
+    }
+    store->waits_briefly = false;
+    return begun;
 }
 
 bool sql_end(struct store *store, bool succeeded, struct error *error)

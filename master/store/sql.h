@@ -2,6 +2,7 @@
 #pragma once
 
 #include <sqlite3.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -15,7 +16,9 @@ struct store {
     char *path;
     int format; /* an older one is migrated by the first write */
     struct arena arena;
-    struct map checked_inputs; /* by hash: the zones of a campaign share one */
+    struct map checked_inputs;  /* by hash: the zones of a campaign share one */
+    const atomic_bool *give_up; /* see store_wait_for_locks */
+    bool waits_briefly;
 };
 
 /* Describes the connection's last error. Returns false. */
@@ -26,8 +29,13 @@ MUST_USE sqlite3_stmt *sql_prepare(struct store *store, const char *sql, struct 
 MUST_USE bool sql_integer(struct store *store, const char *sql, int64_t *value,
                           struct error *error);
 
+/* The connection's busy handler. Its context is the store. */
+int sql_wait_for_lock(void *context, int attempts);
+
 MUST_USE bool sql_begin_read(struct store *store, struct error *error);
 MUST_USE bool sql_begin_write(struct store *store, struct error *error);
+/* Likewise, and no reader is at work until the end. */
+MUST_USE bool sql_begin_exclusive(struct store *store, struct error *error);
 /* Commits if `succeeded`, and otherwise rolls back and leaves `error` alone. */
 MUST_USE bool sql_end(struct store *store, bool succeeded, struct error *error);
 

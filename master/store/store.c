@@ -17,7 +17,6 @@ enum {
     HEADER_SIZE = 100,
     USER_VERSION_OFFSET = 60,
     APPLICATION_ID_OFFSET = 68,
-    BUSY_TIMEOUT_MS = 120 * 1000,
 };
 
 static uint32_t header_field(const uint8_t *header, size_t offset)
@@ -88,7 +87,7 @@ static bool connect_to(struct store *store, enum store_mode mode, struct error *
     if (status != SQLITE_OK) {
         return sql_failed(store, error);
     }
-    sqlite3_busy_timeout(store->db, BUSY_TIMEOUT_MS);
+    sqlite3_busy_handler(store->db, sql_wait_for_lock, store);
     sqlite3_db_config(store->db, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
     sqlite3_db_config(store->db, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
     return sql_execute(store, "PRAGMA cell_size_check = ON", error) &&
@@ -127,6 +126,11 @@ struct store *store_open(const char *path, enum store_mode mode, struct error *e
     }
     store_close(store);
     return NULL;
+}
+
+void store_wait_for_locks(struct store *store, const atomic_bool *give_up)
+{
+    store->give_up = give_up;
 }
 
 void store_close(struct store *store)

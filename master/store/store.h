@@ -3,6 +3,7 @@
 #pragma once
 
 #include <jansson.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -38,6 +39,9 @@ struct store;
 /* A file that is no store, or a newer one, is refused untouched. */
 MUST_USE struct store *store_open(const char *path, enum store_mode mode, struct error *error);
 void store_close(struct store *store);
+/* A store waits two minutes for another program's lock. After this call it waits without a limit,
+ * until `give_up` is set. */
+void store_wait_for_locks(struct store *store, const atomic_bool *give_up);
 
 /* A run is written in three transactions, and has no verdict until the last. */
 

@@ -228,7 +228,7 @@ bool stored_watch_append(struct stored_watch *watch, const struct round *round, 
     const struct digest_text text = digest_format(&digest);
     values[last] = value_text(text.text);
     const bool written =
-        sql_begin_write(watch->store, error) &&
+        sql_begin_exclusive(watch->store, error) &&
         schema_insert_row(watch->store, TABLE_ROUND, watch->run, values, COUNT_OF(values), error);
     buffer_free(&packed);
     return sql_end(watch->store, written, error);

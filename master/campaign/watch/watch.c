@@ -39,7 +39,7 @@ struct watch {
     uint64_t origin_ms; /* the loop's time at the first round */
     size_t open;        /* the nodes' part of a round, and the parents' */
     bool is_stopped;
-    bool is_cut_short;
+    atomic_bool is_told_to_stop; /* by a signal, or by the plan's `tell` */
     bool has_failed;
     struct error *error;
 };
@@ -67,7 +67,7 @@ static void on_signal(uv_signal_t *handle, int number)
 {
     struct watch *watch = handle->data;
     (void)number;
-    watch->is_cut_short = watch->length_ms != INT64_MAX;
+    watch->is_told_to_stop = true;
     stop(watch);
 }
 
@@ -95,8 +95,9 @@ static void store_round(uv_work_t *work)
         watch_zone_follow_parent(&watch->zones[i], &evidence->delegation,
                                  watch->plan->campaign.upstream);
     }
-    if (!watch->has_failed) {
-        watch->plan->tell(watch->plan->context, watch->zones, events, watch->count);
+    if (!watch->has_failed &&
+        !watch->plan->tell(watch->plan->context, watch->zones, events, watch->count)) {
+        watch->is_told_to_stop = true;
     }
     for (size_t i = 0; i < watch->count; i++) {
         json_decref(events[i]);
@@ -111,7 +112,7 @@ static void after_round(uv_work_t *work, int status)
 {
     struct watch *watch = work->data;
     (void)status;
-    if (watch->has_failed || watch->is_stopped) {
+    if (watch->has_failed || watch->is_told_to_stop) {
         stop(watch);
         return;
     }
@@ -234,6 +235,7 @@ static bool begin(struct watch *watch, struct error *error)
     if (watch->store == NULL || !open_zones(watch, error)) {
         return false;
     }
+    store_wait_for_locks(watch->store, &watch->is_told_to_stop);
     watch->length_ms = length_ms(watch);
     uv_update_time(&watch->loop);
     if (watch->length_ms <= 0) {
@@ -249,7 +251,7 @@ static bool conclude(struct watch *watch, struct error *error)
     bool concluded = !watch->has_failed;
     for (size_t i = 0; concluded && i < watch->count; i++) {
         struct watch_zone *zone = &watch->zones[i];
-        concluded = watch->is_cut_short
+        concluded = watch->is_told_to_stop && watch->length_ms != INT64_MAX
                         ? store_interrupt_runs(watch->store, zone->stored.run, 1, error)
                         : watch_zone_finish(zone, error);
     }
