@@ -7,6 +7,8 @@ DEMO_PACKAGES := $(BUILD_PACKAGES) iproute2 mount nsd openssh-client openssh-ser
 LAB_PACKAGES := $(DEMO_PACKAGES) bind9 bind9-dnsutils knot nftables unbound
 TEST_PACKAGES := $(LAB_PACKAGES) bind9-utils dropbear-bin faketime libcmocka-dev procps \
 	python3-jsonschema python3-msgpack python3-pytest sqlite3 strace
+CHECK_PACKAGES := $(BUILD_PACKAGES) iproute2 libcmocka-dev mount python3 python3-cryptography \
+	python3-dnspython python3-jsonschema python3-msgpack python3-pytest
 LINT_PACKAGES := $(BUILD_PACKAGES) ansible-lint clang-format clang-tidy flake8 libcmocka-dev \
 	mypy python3-cryptography python3-dnspython shellcheck
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev llvm

@@ -19,19 +19,20 @@ UNIT_TESTS := $(patsubst tests/%.c,%,$(wildcard tests/unit/test_*.c))
 HARNESSES := $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
 SYSTEM_TESTS := $(wildcard tests/system/test_*.py)
 
-.PHONY: released test demo soak bench fuzz lint FORCE
+.PHONY: released check test demo soak bench fuzz lint FORCE
 
-# The last release, whose interface and stores must keep working.
-RELEASE := 662faca0068ba7c7a26eeb927713d5a4ea82eea1
-RELEASED := build/released
+# The releases, whose interfaces and stores must keep working. Without the git history, the tests
+# that need their programs are skipped.
+RELEASES := 662faca d0ccf04
+KNOWN_RELEASES = $(foreach commit,$(RELEASES),$(if $(shell git cat-file -t $(commit) 2>/dev/null),$(commit)))
 
-$(RELEASED)/Makefile:
-	@mkdir -p $(@D)
-	git archive $(RELEASE) | tar -x -m -C $(@D)
+released:
+	+$(if $(strip $(KNOWN_RELEASES)),$(SUBMAKE) $(KNOWN_RELEASES:%=build/released/%/build/pdt-master))
 
-# Without the git history, the tests that need it are skipped.
-released: $(if $(shell git cat-file -t $(RELEASE) 2>/dev/null),$(RELEASED)/Makefile)
-	$(if $^,+$(SUBMAKE) -C $(RELEASED) BUILD=build CFLAGS=-O0 WERROR= all)
+build/released/%/build/pdt-master:
+	@mkdir -p build/released/$*
+	git archive $* | tar -x -m -C build/released/$*
+	+$(SUBMAKE) -C build/released/$* BUILD=build CFLAGS=-O0 WERROR= all
 
 test: packages-TEST
 	@echo "Building the programs and the tests"
@@ -40,6 +41,12 @@ test: packages-TEST
 	@$(PYTHON) tests/tools/run_tests.py --jobs $(JOBS) --build $(BUILD) --sanitized $(SANITIZED) \
 		--unit $(UNIT_TESTS:%=$(SANITIZED)/%) --corpus $(HARNESSES:%=$(SANITIZED)/corpus/%) \
 		--system $(SYSTEM_TESTS)
+
+# The inner loop. `make check ONLY=glue` runs just the tests that have that text in their names.
+check: packages-CHECK
+	@+$(SUBMAKE) all $(addprefix $(BUILD)/,$(UNIT_TESTS))
+	@$(PYTHON) tests/tools/run_tests.py --jobs $(JOBS) --build $(BUILD) --only '$(ONLY)' \
+		--unit $(UNIT_TESTS:%=$(BUILD)/%) --scenarios tests/system/test_cases.py
 
 demo: packages-DEMO
 	@echo "Building"

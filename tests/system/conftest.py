@@ -1,5 +1,7 @@
 """Fixtures of the system tests. Each is built when a test first asks for it."""
 
+from collections import defaultdict
+
 import pytest
 
 from browser import CHROMIUM, Browser
@@ -8,8 +10,26 @@ from report_runs import Runs
 from stored_run import measured, report  # noqa: F401
 
 
+def pytest_addoption(parser):
+    parser.addoption("--part", metavar="K/N", help="run one of N parts of the tests, from 1")
+
+
 def pytest_configure():
     isolate()
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    """The scenarios of one table stay in one part, since they share a campaign."""
+    if config.getoption("part"):
+        part, count = map(int, config.getoption("part").split("/"))
+        tables = defaultdict(list)
+        for item in items:
+            tables[item.name.partition(":")[0]].append(item)
+        parts = [[] for _ in range(count)]
+        for table in sorted(tables.values(), key=len, reverse=True):
+            min(parts, key=len).extend(table)
+        items[:] = parts[part - 1]
 
 
 @pytest.fixture(scope="session")

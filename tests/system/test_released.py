@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import signal
 import sqlite3
 import subprocess
 from contextlib import closing
@@ -12,19 +13,18 @@ import pytest
 
 from lab import BUILD, ROOT, Master, Zone, publish, wait_until
 from lab.master import ALLOW
-from lab.paths import RELEASED
+from lab.paths import RELEASES
 from lab.process import check
 from scenarios import apex, rst, signatures, validation
 from scenarios.stand_in import NODES, run_campaign
+from scenarios.watching import events, report_of
 from scenarios.world import Internet, World
 
 pytestmark = pytest.mark.sanitized
-needs_release = pytest.mark.skipif(not (RELEASED / "pdt-master").exists(),
-                                   reason="needs the git history, and `make released`")
 
 # Never write these again: they stand for the stores that users have.
 FIXTURES = Path(__file__).parent / "fixtures"
-STORES = ["store-1", "store-662faca"]
+STORES = ["store-1", "store-662faca", "store-d0ccf04"]
 VIEWS = ["v_runs", "v_nodes", "v_cases", "v_findings", "v_answers"]
 
 
@@ -35,10 +35,29 @@ def zone(nsd, knot):
     return zone
 
 
+@pytest.fixture(params=RELEASES)
+def release(request):
+    """The folder with one release's programs."""
+    if not (RELEASES[request.param] / "pdt-master").exists():
+        pytest.skip("needs the git history, and `make released`")
+    return RELEASES[request.param]
+
+
+def only_release(commit):
+    return pytest.mark.parametrize("release", [commit], indirect=True)
+
+
 @pytest.fixture
-def old(lab, tmp_path):
+def old(lab, tmp_path, release):
     (tmp_path / "old").mkdir()
-    return Master(tmp_path / "old", lab, RELEASED)
+    return Master(tmp_path / "old", lab, release)
+
+
+@pytest.fixture
+def mixed_fleet(lab, release):
+    """One node with the release's agent, and one with ours."""
+    return [node.entry(f'agent="{build}/pdt-agent session {" ".join(ALLOW)}"')
+            for node, build in zip(lab.nodes(2), (release, BUILD))]
 
 
 def sql(path, statement):
@@ -99,7 +118,7 @@ def test_released_runs_replay_under_the_corrected_rules(master):
     assert [cause["kind"] for cause in replays["downgraded."]["causes"]] == ["ds-mismatch"]
 
 
-@needs_release
+@only_release("662faca")
 @pytest.mark.parametrize("table, title, cases, failing", [
     (signatures, "the SOA of a denial is changed", "pdt", {"DNS16"}),
     (signatures, "a right SHA-1 DS does not make up for a wrong SHA-256 one", "pdt",
@@ -135,21 +154,49 @@ def test_a_migration_that_cannot_be_written_leaves_the_store(master, zone):
     assert master.db.read_bytes() == before
 
 
-@needs_release
-def test_masters_and_agents_of_both_releases_mix(lab, master, old, zone):
-    nodes = [node.entry(f'agent="{build}/pdt-agent session {" ".join(ALLOW)}"')
-             for node, build in zip(lab.nodes(2), (RELEASED, BUILD))]
-    theirs, ours = (each.run(zone, nodes, "--min-nodes", "2") for each in (old, master))
+def test_masters_and_agents_of_both_releases_mix(master, old, zone, mixed_fleet):
+    theirs, ours = (each.run(zone, mixed_fleet, "--min-nodes", "2") for each in (old, master))
     assert (theirs.verdict, ours.verdict) == ("pass", "pass")
     assert theirs.outcomes.items() <= ours.outcomes.items()
     assert keys(theirs.report) <= keys(ours.report)
     for each in old, master:
-        assert each("nodes", *each.fleet_arguments(nodes, "--min-nodes", "2")).code == 0
+        assert each("nodes", *each.fleet_arguments(mixed_fleet, "--min-nodes", "2")).code == 0
 
 
-@needs_release
-@pytest.mark.parametrize("daemon, session", [(RELEASED, BUILD), (BUILD, RELEASED)])
-def test_a_session_reaches_the_other_releases_daemon(master, zone, tmp_path, daemon, session):
+def watch_arguments(master, zone, fleet):
+    (master.directory / "zone").write_text(zone.delegation())
+    return ["watch", "zone", *master.fleet_arguments(fleet), "--min-nodes", "2", "--every", "200ms",
+            "--format", "json"]
+
+
+def test_a_watch_uses_old_and_new_agents(master, zone, mixed_fleet):
+    result = report_of(master(*watch_arguments(master, zone, mixed_fleet), "--for", "1s"),
+                       zone.name)
+    assert result.verdict == "pass" and len(events(result)) == 1
+
+
+@only_release("d0ccf04")
+def test_a_watch_that_the_release_began_is_resumed(lab, old, zone, mixed_fleet):
+    arguments = watch_arguments(old, zone, mixed_fleet)
+    process = old.start(*arguments, "--for", "1h")
+    assert json.loads(process.stdout.readline())["round"] == 1
+    process.send_signal(signal.SIGTERM)
+    theirs = json.loads(process.communicate(timeout=60)[0].splitlines()[-1])
+    digests = sql(old.db, "SELECT digest FROM round ORDER BY round")
+
+    master = Master(old.directory, lab)
+    ours = report_of(master(*arguments, "--for", "2s", "--resume"), zone.name)
+    assert (ours.code, ours.report["run"], ours.report["watch"]["finished"]) == (0, 1, True)
+    assert ours.report["watch"]["rounds"] > len(digests) > 0
+    assert sql(old.db, "SELECT digest FROM round ORDER BY round")[:len(digests)] == digests
+    assert keys(theirs) <= keys(ours.report)
+    assert master.replay().report["replay"]["differences"] == []
+
+
+@pytest.mark.parametrize("daemon_is_old", [True, False])
+def test_a_session_reaches_the_other_releases_daemon(master, zone, tmp_path, release,
+                                                     daemon_is_old):
+    daemon, session = (release, BUILD) if daemon_is_old else (BUILD, release)
     socket = tmp_path / "agent.sock"
     with subprocess.Popen([daemon / "pdt-agent", "daemon", "--socket", socket, *ALLOW],
                           stderr=subprocess.DEVNULL) as process:
@@ -161,7 +208,6 @@ def test_a_session_reaches_the_other_releases_daemon(master, zone, tmp_path, dae
             process.terminate()
 
 
-@needs_release
 def test_every_json_key_of_every_command_is_still_there(lab, master, old, zone, knot):
     broken = Zone("unlasting", [knot], ds=[])
     knot.serve(zone, broken)
@@ -175,29 +221,32 @@ def test_every_json_key_of_every_command_is_still_there(lab, master, old, zone, 
         assert keys(theirs.reports) - keys(ours.reports) == set(), command
 
 
-@needs_release
 @pytest.mark.parametrize("program", ["pdt-master", "pdt-agent"])
-def test_every_command_and_option_is_still_there(program):
-    listing = check(RELEASED / program, "--help").split("Commands:\n")[1].split("\n\n")[0]
+def test_every_command_and_option_is_still_there(release, program):
+    listing = check(release / program, "--help").split("Commands:\n")[1].split("\n\n")[0]
     for command in re.findall(r"^  ([a-z]+) ", listing, re.M):
         theirs, ours = (set(re.findall(r"^  (--[\w-]+)", check(build / program, command, "--help"),
-                                       re.M)) for build in (RELEASED, BUILD))
+                                       re.M)) for build in (release, BUILD))
         assert theirs and theirs <= ours, command
 
 
-@needs_release
 @pytest.mark.parametrize("group", ["pdt", "dnssec", "rst"])
-def test_a_group_keeps_its_cases_and_their_tags(master, old, group):
-    theirs, ours = ({case["id"]: {(tag["tag"], tag["level"]) for tag in case["tags"]}
-                     for case in each("cases", group, "--format", "json").reports}
+def test_a_group_keeps_its_cases(master, old, group):
+    theirs, ours = ([case["id"] for case in each("cases", group, "--format", "json").reports]
                     for each in (old, master))
-    assert list(theirs) == list(ours)
+    assert theirs == ours
+
+
+def test_every_case_keeps_its_tags(master, old):
+    theirs, ours = ({case["id"]: {(tag["tag"], tag["level"]) for tag in case["tags"]}
+                     for case in each("cases", "--format", "json").reports}
+                    for each in (old, master))
+    assert theirs and theirs.keys() <= ours.keys()
     assert {case: tags - ours[case] for case, tags in theirs.items() if tags - ours[case]} == {}
 
 
-@needs_release
-def test_every_role_variable_is_still_there():
+def test_every_role_variable_is_still_there(release):
     theirs, ours = (set(re.findall(r"^(\w+):", (
         tree / "deploy/ansible/roles/pdt_agent/defaults/main.yml").read_text(), re.M))
-        for tree in (RELEASED.parent, ROOT))
+        for tree in (release.parent, ROOT))
     assert theirs and theirs <= ours

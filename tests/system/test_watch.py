@@ -14,10 +14,9 @@ from xml.etree import ElementTree
 import pytest
 
 from browser import CHROMIUM, Browser
-from lab import ALLOW, BUILD, ROOT, Key, Master, Zone, publish, wait_until
+from lab import BUILD, ROOT, Key, Master, Zone, publish, wait_until
 from lab.keys import KSK_FLAGS
 from lab.parent import Parent
-from lab.paths import RELEASED
 from scenarios.stand_in import NODES, TIMEOUT, stand_in_fleet
 from scenarios.watching import FEW_NODES, Play, Stage, Theatre, events, report_of, seconds
 
@@ -348,18 +347,6 @@ def test_a_real_node_that_is_lost_is_logged_in_to_again(lab, master, nsd, knot):
     process.send_signal(signal.SIGHUP)
     assert process.communicate() == ("", "") and process.returncode == 0
     assert log.read_text().count("is lost") == 1 and "\nPASS  rejoined." in log.read_text()
-
-
-@pytest.mark.skipif(not (RELEASED / "pdt-agent").exists(), reason="needs `make released`")
-def test_the_released_agent_will_do(lab, master, nsd, knot):
-    zone = Zone("watched-by-old", [nsd, knot])
-    publish(zone)
-    (master.directory / "zone").write_text(zone.delegation())
-    node = lab.nodes(1)[0].entry(f'agent="{RELEASED}/pdt-agent session {" ".join(ALLOW)}"')
-    result = master("watch", "zone", *master.fleet_arguments([node]), "--min-nodes", "1",
-                    "--every", "100ms", "--for", "1s", "--format", "json")
-    result = report_of(result, zone.name)
-    assert result.verdict == "pass" and len(events(result)) == 1
 
 
 @pytest.mark.parametrize("options, words", [

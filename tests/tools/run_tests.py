@@ -49,10 +49,10 @@ def run_corpus(program: Path) -> Outcome:
     return outcome
 
 
-def run_system(file: Path, marks: str, build: Path) -> Outcome:
+def run_system(file: Path, build: Path, *options: str) -> Outcome:
     with tempfile.TemporaryDirectory() as folder:
         results = Path(folder, "results.xml")
-        outcome = execute([sys.executable, "-m", "pytest", "-q", "-m", marks, file,
+        outcome = execute([sys.executable, "-m", "pytest", "-q", *options, file,
                            f"--junitxml={results}"], PDT_BUILD=str(build))
         for case in ElementTree.parse(results).iter("testcase") if results.exists() else ():
             parts = {part.tag for part in case}
@@ -87,17 +87,25 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--build", type=Path, required=True)
-    parser.add_argument("--sanitized", type=Path, required=True)
-    for kind in ("unit", "corpus", "system"):
+    parser.add_argument("--sanitized", type=Path)
+    parser.add_argument("--only", default="",
+                        help="text that the name of a unit test program or a scenario must have")
+    for kind in ("unit", "corpus", "system", "scenarios"):
         parser.add_argument(f"--{kind}", type=Path, nargs="*", default=[])
     options = parser.parse_args()
 
-    jobs = {str(program): partial(run_unit, program) for program in options.unit}
+    jobs = {str(program): partial(run_unit, program) for program in options.unit
+            if options.only in program.name}
     jobs |= {str(program): partial(run_corpus, program) for program in options.corpus}
     for file in options.system:
-        jobs[str(file)] = partial(run_system, file, "not sanitized and not soak", options.build)
-        jobs[f"{file}, sanitized"] = partial(run_system, file, "sanitized and not soak",
-                                             options.sanitized)
+        jobs[str(file)] = partial(run_system, file, options.build,
+                                  "-m", "not sanitized and not soak")
+        jobs[f"{file}, sanitized"] = partial(run_system, file, options.sanitized,
+                                             "-m", "sanitized and not soak")
+    for file in options.scenarios:
+        for part in (f"{number + 1}/{options.jobs}" for number in range(options.jobs)):
+            jobs[f"{file}, part {part}"] = partial(run_system, file, options.build, "--part", part,
+                                                   "-k", " and ".join(options.only.split()))
     with ThreadPoolExecutor(options.jobs) as pool:
         total = sum(pool.map(run_and_print, jobs, jobs.values()), Counter[str]())
     print(summary(total))
