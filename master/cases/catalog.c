@@ -3,37 +3,14 @@
 #include <string.h>
 #include <strings.h>
 
-extern const struct test_case case_dns16, case_dns17, case_dns18, case_dns19, case_dns20,
-    case_dns21, case_dns32, case_dns33, case_dns34, case_dns35, case_dnssec03, case_dnssec04,
-    case_dnssec15, case_dnssec16, case_dnssec17, case_rst_consistency, case_rst_idna,
-    case_rst_dnssec91, case_rst_dnssec92, case_rst_dnssec93, case_resolver01, case_resolver02,
-    case_address01, case_address02, case_address03, case_connectivity01, case_connectivity02,
-    case_connectivity03, case_consistency02, case_consistency03, case_consistency04,
-    case_consistency05, case_consistency06, case_delegation01, case_delegation02, case_delegation03,
-    case_delegation04, case_delegation05, case_delegation07, case_dnssec01, case_dnssec02,
-    case_dnssec05, case_dnssec06, case_dnssec08, case_dnssec09, case_dnssec10, case_dnssec13,
-    case_dnssec14, case_nameserver01, case_nameserver02, case_nameserver04, case_nameserver05,
-    case_nameserver06, case_nameserver08, case_nameserver09, case_nameserver10, case_nameserver11,
-    case_nameserver12, case_nameserver13, case_syntax05, case_syntax06, case_syntax07, case_zone07,
-    case_zone10;
+#define CASE(name) extern const struct test_case case_##name;
+#include "master/cases/catalog.def"
+#undef CASE
 
 static const struct test_case *const catalog[] = {
-    &case_dns16,          &case_dns17,          &case_dns18,          &case_dns19,
-    &case_dns20,          &case_dns21,          &case_dns32,          &case_dns33,
-    &case_dns34,          &case_dns35,          &case_dnssec03,       &case_dnssec04,
-    &case_dnssec15,       &case_dnssec16,       &case_dnssec17,       &case_resolver01,
-    &case_resolver02,     &case_address01,      &case_address02,      &case_address03,
-    &case_connectivity01, &case_connectivity02, &case_connectivity03, &case_consistency02,
-    &case_consistency03,  &case_consistency04,  &case_consistency05,  &case_consistency06,
-    &case_delegation01,   &case_delegation02,   &case_delegation03,   &case_delegation04,
-    &case_delegation05,   &case_delegation07,   &case_dnssec01,       &case_dnssec02,
-    &case_dnssec05,       &case_dnssec06,       &case_dnssec08,       &case_dnssec09,
-    &case_dnssec10,       &case_dnssec13,       &case_dnssec14,       &case_nameserver01,
-    &case_nameserver02,   &case_nameserver04,   &case_nameserver05,   &case_nameserver06,
-    &case_nameserver08,   &case_nameserver09,   &case_nameserver10,   &case_nameserver11,
-    &case_nameserver12,   &case_nameserver13,   &case_syntax05,       &case_syntax06,
-    &case_syntax07,       &case_zone07,         &case_zone10,         &case_rst_consistency,
-    &case_rst_idna,       &case_rst_dnssec91,   &case_rst_dnssec92,   &case_rst_dnssec93,
+#define CASE(name) &case_##name,
+#include "master/cases/catalog.def"
+#undef CASE
 };
 
 /* RST calls NAMESERVER10 dns-nameserver10, and DNSSEC10 dnssec-10. */
@@ -107,18 +84,11 @@ struct case_list catalog_group(struct arena *arena, enum case_group group)
     return cases;
 }
 
-/* Of the group dnssec, RST leaves out the three cases about CDS and CDNSKEY. */
-static bool is_in_rst(const struct test_case *test)
-{
-    return test->group == GROUP_RST || test->group == GROUP_ZONEMASTER || test == &case_dnssec03 ||
-           test == &case_dnssec04;
-}
-
 struct case_list catalog_suite(struct arena *arena, enum suite suite)
 {
     struct case_list cases = {0};
     for (size_t i = 0; i < COUNT_OF(catalog); i++) {
-        if (suite == SUITE_PDT ? catalog[i]->group == GROUP_PDT : is_in_rst(catalog[i])) {
+        if (case_is_in_suite(catalog[i], suite)) {
             *LIST_PUSH(arena, cases) = catalog[i];
         }
     }

@@ -105,7 +105,7 @@ static bool names_the_sound(const struct scene *scene, const struct complaint *c
                      ? 1
                      : 0;
     }
-    return complaint->subject != &subject_optional_records && subject_compares(complaint->tag) &&
+    return complaint->subject != &subject_optional_records && complaint->compares &&
            2 * complaint->unexplained.count > sound;
 }
 
@@ -146,7 +146,7 @@ static void attach_by_topic(struct scene *scene, const struct fault_list *faults
         }
         if (!can_explain(fault, topics) ||
             (complaint->sightings.count == 0 && !of_delivery && !fault->everywhere &&
-             !subject_compares(complaint->tag) && topics != TOPIC_DS)) {
+             !complaint->compares && topics != TOPIC_DS)) {
             continue;
         }
         if (topics == TOPIC_QUORUM) {

@@ -3,7 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "master/judge/case.h"
+#include "master/cases/catalog.h"
+#include "master/judge/finding.h"
 
 static const char *text_or_empty(const json_t *value)
 {
@@ -116,22 +117,27 @@ static void read_addresses(struct scene *scene, struct complaint *complaint, con
     }
 }
 
-/* Whether the case faults the servers of the zone or of the delegation, and commends the other's.
- */
-static bool is_one_sided(const json_t *test, const char *tag)
+static const struct tag *find_tag(struct arena *arena, const char *case_id, const char *name)
 {
-    const char *side = strstr(tag, "_NS_");
-    char commends[32] = "CHILD_DISTINCT_NS_IP";
-    if (side != NULL && (strcmp(side, "_NS_DEL") == 0 || strcmp(side, "_NS_CHILD") == 0)) {
-        const char *family = strstr(tag, "IPV");
-        snprintf(commends, sizeof(commends), "ENOUGH_%.5sNS_%s", family != NULL ? family : "",
-                 strcmp(side, "_NS_DEL") == 0 ? "CHILD" : "DEL");
-    } else if (strcmp(tag, "DEL_NS_SAME_IP") != 0) {
-        return false;
+    struct case_list cases;
+    struct error error;
+    if (catalog_select(arena, case_id, &cases, &error)) {
+        const struct tag_list tags = verdict_tags(arena, cases.items[0]);
+        FOR_EACH (tag, tags) {
+            if (strcmp(tag_name(arena, *tag, cases.items[0]), name) == 0) {
+                return *tag;
+            }
+        }
     }
+    static const struct tag unknown = REMARK("UNKNOWN", LEVEL_INFO, "");
+    return &unknown;
+}
+
+static bool has_finding(const json_t *test, const struct tag *tag)
+{
     const json_t *findings = json_object_get(test, "findings");
     for (size_t i = 0; i < json_array_size(findings); i++) {
-        if (strcmp(text_at(json_array_get(findings, i), "tag"), commends) == 0) {
+        if (strcmp(text_at(json_array_get(findings, i), "tag"), tag->name) == 0) {
             return true;
         }
     }
@@ -147,8 +153,11 @@ static void read_finding(struct scene *scene, struct complaint_list *complaints,
     }
     const json_t *args = json_object_get(finding, "args");
     const char *tag = text_at(finding, "tag");
+    const struct tag *declared = find_tag(&scene->arena, text_at(test, "id"), tag);
     const struct subject *subject =
-        is_one_sided(test, tag) ? &subject_one_sided : subject_of(tag, text_at(args, "reason"));
+        declared->other_side_ok != NULL && has_finding(test, declared->other_side_ok)
+            ? &subject_one_sided
+            : subject_of(declared, strncmp(text_at(args, "reason"), "took", 4) == 0);
     const bool is_reviewed = strcmp(text_at(test, "outcome"), outcome_name(OUTCOME_REVIEW)) == 0;
     struct complaint *complaint = LIST_PUSH(&scene->arena, *complaints);
     *complaint = (struct complaint){
@@ -158,6 +167,7 @@ static void read_finding(struct scene *scene, struct complaint_list *complaints,
         .subject = subject,
         .decisive = is_error || (is_reviewed && subject->topics == TOPIC_SERIAL),
         .is_error = is_error,
+        .compares = declared->compares,
     };
     if (subject->topics == TOPIC_PRIVATE) {
         read_addresses(scene, complaint, text_at(args, "ns_list"), complaints->count);

@@ -23,6 +23,7 @@ struct complaint {
     const struct subject *subject;
     bool decisive; /* an ERROR, or what its case wants reviewed */
     bool is_error;
+    bool compares;
     struct sighting_list sightings;
     const struct exchange *example; /* or NULL */
 

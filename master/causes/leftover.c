@@ -107,7 +107,7 @@ static bool is_odd_copy(const struct scene *scene, const struct group *group)
 static bool names_the_others(const struct scene *scene, const struct group *group,
                              const struct complaint *complaint)
 {
-    return subject_compares(complaint->tag) && is_odd_copy(scene, group) &&
+    return complaint->compares && is_odd_copy(scene, group) &&
            2 * (complaint->unexplained.count - count_shared(group, complaint)) >
                count_witnesses(scene, group);
 }
@@ -168,8 +168,7 @@ static void join(struct scene *scene, struct group *group, struct complaint *com
     struct fault *fault = group->fault;
     *LIST_PUSH(arena, group->complaints) = complaint;
     /* On a tie of equals, neither side is the right one. */
-    const bool is_tie =
-        complaint->subject == group->lead->subject && subject_compares(group->lead->tag);
+    const bool is_tie = complaint->subject == group->lead->subject && group->lead->compares;
     if (!is_tie && names_the_others(scene, group, complaint)) {
         return;
     }
@@ -349,7 +348,7 @@ static int rank(const struct complaint *complaint, size_t witnesses)
 {
     const struct subject *subject = complaint->subject;
     const int of_warnings = complaint->decisive ? 0 : RANK_COUNT / 2;
-    if (subject_compares(complaint->tag) && 2 * complaint->unexplained.count >= witnesses) {
+    if (complaint->compares && 2 * complaint->unexplained.count >= witnesses) {
         return of_warnings + (subject->topics == TOPIC_DIFFERENCE ? 4 : 3);
     }
     if (subject->topics == TOPIC_DIFFERENCE || subject->topics == TOPIC_QUORUM) {

@@ -1,8 +1,5 @@
 #include "master/causes/subject.h"
 
-#include <stdio.h>
-#include <string.h>
-
 const struct subject subject_optional_records = {
     .topics = TOPIC_UNLISTED,
     .name = "optional records",
@@ -47,115 +44,72 @@ const struct subject subject_no_address = {
 
 #define DELEGATION .of_delegation = true
 
-/* The first that fits. */
-static const struct subject subjects[] = {
-    {"QUORUM_NOT_MET", TOPIC_QUORUM, .name = "loss",
-     .summary = "Too many queries are lost for the quorum, though no address or site is silent.",
-     .fix = "Look for rate limits and congested links before the servers, then test again."},
-
-    {"_NS_CHILD$", TOPIC_NS | TOPIC_GLUE, .name = "too few servers", DELEGATION, .is_pooled = true,
-     .is_secondary = true, .follows = "unresolved"},
-    {"_NS_DEL$ NO_ADDRESS_IN_FAMILY", 0, .name = "too few servers", DELEGATION,
-     .follows = "unresolved"},
-    {"^DEL_NS_SAME_IP", 0, .name = "shared address", DELEGATION},
-    {"SAME_IP", TOPIC_GLUE | TOPIC_NO_GLUE, .name = "shared address", DELEGATION, .is_pooled = true,
-     .is_secondary = true},
-    {"^A01_", TOPIC_PRIVATE, DELEGATION, .is_terse = true,
-     .what = "has an address that is not public: a private, example or reserved one."},
-    {"_ASN REVERSE PTR REFERRAL_SIZE NOT_TESTED LOOKUP_FAILED", 0, .name = NULL},
-    {"CAN_NOT_BE_RESOLVED NO_RESOLUTION", TOPIC_GLUE, .name = "unresolved", DELEGATION},
-    {"^DS01_ DIGEST_ALGORITHM DS_UNSUPPORTED", TOPIC_DS, .name = "digest", DELEGATION},
-
-    {"^N10_NO_RESPONSE ^N11_NO_RESPONSE BREAKS_ON_EDNS", TOPIC_EDNS | TOPIC_UNANSWERED,
-     .name = "loss"},
-    {"^N10_ ^N11_ EDNS Z_FLAGS MISSING_OPT ^NS_ERROR", TOPIC_EDNS | TOPIC_UNANSWERED,
-     .name = "edns", .kind = "edns", .even_as_warning = true, .what = "mishandles EDNS."},
-    {"_RECURSION RECURSOR", TOPIC_RECURSION, .name = "recursion", .kind = "recursion"},
-    {"^DNS21_REFERRAL ^DNS21_CLAIMS ^DNS21_NOT_REFUSED", TOPIC_RECURSION, .name = "recursion"},
-    {"CONSISTENCY_QUERY_FAILED", TOPIC_UNANSWERED, .name = "loss",
-     .what = "leaves some queries unanswered."},
-    {"DIFFERENT_SOURCE", TOPIC_UNANSWERED, .name = NULL},
-    {"^UNEXPECTED_RCODE$", TOPIC_UNANSWERED | TOPIC_GLUE, .name = "loss"},
-    {"^NS_IS_CNAME", TOPIC_GLUE, .name = "alias"},
-    {"DNSSEC_DNS_QUERY_ERROR NO_RESPONSE_DNSKEY", TOPIC_UNANSWERED | TOPIC_DNSSEC_RECORDS,
-     .name = "loss"},
-    {"NO_RESPONSE SILENT UNJUDGED UNREACHABLE NO_ANSWER QUERY_FAILED RESPONSE_ERR ERROR_RESPONSE "
-     "NO_USABLE DROPPED UNEXPECTED_RCODE AUTHORITATIVE NOT_AA LAME NS_FAILED",
-     TOPIC_UNANSWERED, .name = "loss"},
-
-    {"^DS05_ALGO SIGNING_ALGORITHM ALGORITHM_UNSUPPORTED ^DNSKEY_TOO_ ^DNSKEY_SMALLER",
-     TOPIC_ALGORITHM, .name = "algorithm"},
-    {"NSEC3_NOT_SHOWN", TOPIC_DNSSEC_RECORDS | TOPIC_CONTENT, .name = "nsec"},
-    {"^DS03_ILLEGAL ^DS03_UNASSIGNED ^DS03_INCONSISTENT ^DNSSEC_NSEC3_", TOPIC_CONTENT,
-     .name = "nsec3"},
-    {"^REMAINING_LONG", TOPIC_CONTENT | TOPIC_EXPIRY, .name = "lifetime"},
-    {"^REMAINING_ ^DURATION_", TOPIC_CONTENT, .name = "lifetime"},
-    {"EXPIRED NOT_YET_VALID SIGNATURE_TIME", TOPIC_EXPIRY, .name = "expiry",
-     .kind = "signature-time"},
-    {"^DNS16_NO_DS$ WITHOUT_DS", TOPIC_DS, .name = "digest", .kind = "ds-mismatch", DELEGATION},
-    {"^DS02_NO_DNSKEY ^DS02_NO_MATCH_", TOPIC_DS | TOPIC_KEY_SETS, .name = "spare ds", DELEGATION,
-     .fix = SPARE_DS},
-    {"DS_UNUSED ^DS02_NO_MATCHING ^DS02_DNSKEY_NOT_FOR", TOPIC_CHAIN, .name = "spare ds",
-     DELEGATION, .fix = SPARE_DS},
-    {"^DS02_DNSKEY_NOT_SEP", TOPIC_DS | TOPIC_KEY_SETS, .name = "spare ds", .is_secondary = true},
-    {"NO_CHAIN NO_DS_MATCH ANY_DS RESOLVER01_NO_KEYS", TOPIC_CHAIN, .name = "signature",
-     .kind = "bad-signature"},
-    {"^RESOLVER02", TOPIC_KEY_SETS, .name = "key sets", .kind = "split-keys"},
-    {"^DNS_INCONSISTENT_", TOPIC_DIFFERENCE, .name = "difference"},
-    {"ALIAS_LOOP KEY_TAG_SHARED NSDNAME", TOPIC_CONTENT, .name = NULL},
-    {"TOO_MANY_RECORDS TOO_MANY_RRSETS", TOPIC_SIGNATURE, .name = "surplus"},
-    {"^DNS35_NO_ NIC_ DS_LEFT_OUT", TOPIC_DNSSEC_RECORDS | TOPIC_CONTENT, .name = "subdomain"},
-    {"^RESOLVER01", TOPIC_SIGNATURE, .name = "signature", .kind = "bad-signature"},
-    {"RRSIG SIGNATURE SIGNED ^DS08_ ^DS09_ EXTRA_PROCESSING", TOPIC_SIGNATURE, .name = "signature",
-     .kind = "bad-signature"},
-    {"^DNS17_NO_NSEC DENIAL", TOPIC_DNSSEC_RECORDS, .name = "signature", .kind = "bad-signature"},
-    {"^DS15_ ^DS16_ ^DS17_", TOPIC_DNSSEC_RECORDS | TOPIC_CONTENT, .name = "cds"},
-    {"NO_DNSKEY NO_DNSSEC ^DS03_ ^DS10_", TOPIC_DNSSEC_RECORDS | TOPIC_CONTENT, .name = "nsec"},
-
-    {"SERIAL", TOPIC_SERIAL, .name = "serial", .kind = "stale"},
-    {"NS_DIFFERS NS_MISMATCH MULTIPLE_NS_SET EXTRA_NAME NAME_MISMATCH", TOPIC_NS, .name = "ns",
-     .kind = "delegation-mismatch", DELEGATION},
-    {"EXTRA_ADDRESS", TOPIC_GLUE | TOPIC_NO_GLUE, .name = "ns", .kind = "delegation-mismatch",
-     DELEGATION, .is_pooled = true},
-    {"GLUE ADDR_MISMATCH", TOPIC_GLUE, .name = "ns", .kind = "delegation-mismatch", DELEGATION},
-    {"SOA_DIFFERS MULTIPLE_SOA", TOPIC_CONTENT, .name = "soa"},
-    {"RNAME", TOPIC_CONTENT, .name = "rname"},
-    {"MNAME", TOPIC_CONTENT, .name = "mname"},
+static const struct subject subjects[CLASS_COUNT] = {
+    [CLASS_NONE] = {TOPIC_UNLISTED, .name = NULL},
+    [CLASS_OTHER] = {TOPIC_UNLISTED, .name = NULL},
+    [CLASS_STANDALONE] = {0, .name = NULL},
+    [CLASS_QUORUM] =
+        {TOPIC_QUORUM, .name = "loss",
+         .summary =
+             "Too many queries are lost for the quorum, though no address or site is silent.",
+         .fix = "Look for rate limits and congested links before the servers, then test again."},
+    [CLASS_UNANSWERED] = {TOPIC_UNANSWERED, .name = "loss"},
+    [CLASS_LOST_OR_LATE] = {TOPIC_UNANSWERED, .name = "loss",
+                            .what = "leaves some queries unanswered."},
+    [CLASS_DNSSEC_UNANSWERED] = {TOPIC_UNANSWERED | TOPIC_DNSSEC_RECORDS, .name = "loss"},
+    [CLASS_ADDRESS_UNANSWERED] = {TOPIC_UNANSWERED | TOPIC_GLUE, .name = "loss"},
+    [CLASS_WRONG_SOURCE] = {TOPIC_UNANSWERED, .name = NULL},
+    [CLASS_EDNS] = {TOPIC_EDNS | TOPIC_UNANSWERED, .name = "edns", .kind = "edns",
+                    .even_as_warning = true, .what = "mishandles EDNS."},
+    [CLASS_EDNS_DROPPED] = {TOPIC_EDNS | TOPIC_UNANSWERED, .name = "loss"},
+    [CLASS_RECURSION] = {TOPIC_RECURSION, .name = "recursion", .kind = "recursion"},
+    [CLASS_NOT_REFUSED] = {TOPIC_RECURSION, .name = "recursion"},
+    [CLASS_NS_SET] = {TOPIC_NS, .name = "ns", .kind = "delegation-mismatch", DELEGATION},
+    [CLASS_GLUE] = {TOPIC_GLUE, .name = "ns", .kind = "delegation-mismatch", DELEGATION},
+    [CLASS_EXTRA_ADDRESS] = {TOPIC_GLUE | TOPIC_NO_GLUE, .name = "ns",
+                             .kind = "delegation-mismatch", DELEGATION, .is_pooled = true},
+    [CLASS_UNRESOLVED_NAME] = {TOPIC_GLUE, .name = "unresolved", DELEGATION},
+    [CLASS_NS_ALIAS] = {TOPIC_GLUE, .name = "alias"},
+    [CLASS_PRIVATE_ADDRESS] =
+        {TOPIC_PRIVATE, DELEGATION, .is_terse = true,
+         .what = "has an address that is not public: a private, example or reserved one."},
+    [CLASS_TOO_FEW_IN_DELEGATION] = {0, .name = "too few servers", DELEGATION,
+                                     .follows = "unresolved"},
+    [CLASS_TOO_FEW_IN_ZONE] = {TOPIC_NS | TOPIC_GLUE, .name = "too few servers", DELEGATION,
+                               .is_pooled = true, .is_secondary = true, .follows = "unresolved"},
+    [CLASS_SAME_ADDRESS_IN_DELEGATION] = {0, .name = "shared address", DELEGATION},
+    [CLASS_SAME_ADDRESS] = {TOPIC_GLUE | TOPIC_NO_GLUE, .name = "shared address", DELEGATION,
+                            .is_pooled = true, .is_secondary = true},
+    [CLASS_NO_DS] = {TOPIC_DS, .name = "digest", .kind = "ds-mismatch", DELEGATION},
+    [CLASS_DS_DIGEST] = {TOPIC_DS, .name = "digest", DELEGATION},
+    [CLASS_DS_WITHOUT_KEY] = {TOPIC_DS | TOPIC_KEY_SETS, .name = "spare ds", DELEGATION,
+                              .fix = SPARE_DS},
+    [CLASS_DS_UNUSED] = {TOPIC_CHAIN, .name = "spare ds", DELEGATION, .fix = SPARE_DS},
+    [CLASS_DS_NOT_SEP] = {TOPIC_DS | TOPIC_KEY_SETS, .name = "spare ds", .is_secondary = true},
+    [CLASS_CHAIN] = {TOPIC_CHAIN, .name = "signature", .kind = "bad-signature"},
+    [CLASS_ALGORITHM] = {TOPIC_ALGORITHM, .name = "algorithm"},
+    [CLASS_SIGNATURE] = {TOPIC_SIGNATURE, .name = "signature", .kind = "bad-signature"},
+    [CLASS_SIGNATURE_TIME] = {TOPIC_EXPIRY, .name = "expiry", .kind = "signature-time"},
+    [CLASS_LIFETIME] = {TOPIC_CONTENT, .name = "lifetime"},
+    [CLASS_FAR_EXPIRY] = {TOPIC_CONTENT | TOPIC_EXPIRY, .name = "lifetime"},
+    [CLASS_TOO_MANY_RECORDS] = {TOPIC_SIGNATURE, .name = "surplus"},
+    [CLASS_DENIAL] = {TOPIC_DNSSEC_RECORDS, .name = "signature", .kind = "bad-signature"},
+    [CLASS_DNSSEC_RECORDS] = {TOPIC_DNSSEC_RECORDS | TOPIC_CONTENT, .name = "nsec"},
+    [CLASS_NSEC3_PARAMETERS] = {TOPIC_CONTENT, .name = "nsec3"},
+    [CLASS_KEY_SETS] = {TOPIC_KEY_SETS, .name = "key sets", .kind = "split-keys"},
+    [CLASS_CDS] = {TOPIC_DNSSEC_RECORDS | TOPIC_CONTENT, .name = "cds"},
+    [CLASS_SERIAL] = {TOPIC_SERIAL, .name = "serial", .kind = "stale"},
+    [CLASS_SOA] = {TOPIC_CONTENT, .name = "soa"},
+    [CLASS_MNAME] = {TOPIC_CONTENT, .name = "mname"},
+    [CLASS_RNAME] = {TOPIC_CONTENT, .name = "rname"},
+    [CLASS_SUBDOMAIN] = {TOPIC_DNSSEC_RECORDS | TOPIC_CONTENT, .name = "subdomain"},
+    [CLASS_CONTENT] = {TOPIC_CONTENT, .name = NULL},
+    [CLASS_DIFFERENCE] = {TOPIC_DIFFERENCE, .name = "difference"},
 };
 
-static bool has_word(const char *tag, const char *words)
-{
-    char bounded[96];
-    snprintf(bounded, sizeof(bounded), "^%s$", tag);
-    while (*words != '\0') {
-        const size_t size = strcspn(words, " ");
-        if (memmem(bounded, strlen(bounded), words, size) != NULL) {
-            return true;
-        }
-        words += size + strspn(words + size, " ");
-    }
-    return false;
-}
-
-const struct subject *subject_of(const char *tag, const char *reason)
+const struct subject *subject_of(const struct tag *tag, bool is_answered)
 {
     /* The answer came, so no silence of the path explains it. */
     static const struct subject slow = {.name = "loss", .what = "answers late."};
-    if (has_word(reason, "^took")) {
-        return &slow;
-    }
-    /* A fault of delivery still explains it, by the exchange that it is about. */
-    static const struct subject unknown = {.topics = TOPIC_UNLISTED};
-    for (size_t i = 0; i < COUNT_OF(subjects); i++) {
-        if (has_word(tag, subjects[i].words)) {
-            return &subjects[i];
-        }
-    }
-    return &unknown;
-}
-
-bool subject_compares(const char *tag)
-{
-    return has_word(
-        tag, "_DIFFERS INCONSISTENT ^MULTIPLE_SOA_ ^MULTIPLE_NS_SET _SERVER_NO_ ^RESOLVER02");
+    return tag->tag_class == CLASS_LOST_OR_LATE && is_answered ? &slow : &subjects[tag->tag_class];
 }

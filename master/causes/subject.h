@@ -1,14 +1,14 @@
-/* What a finding is about, from the words of its tag. */
+/* What a finding is about, by the class of its tag. */
 #pragma once
 
 #include "common/compiler.h"
 #include "master/causes/diagnosis.h"
+#include "master/judge/tag.h"
 
 /* All but the first three are for findings that no fault explains. */
 struct subject {
-    const char *words; /* any one in the tag will do; ^ and $ stand for its ends */
-    unsigned topics;   /* 0 where no fault of a server can explain it */
-    bool is_pooled;    /* it is drawn from all that a node was told, and names every teller */
+    unsigned topics; /* 0 where no fault of a server can explain it */
+    bool is_pooled;  /* it is drawn from all that a node was told, and names every teller */
     bool of_delegation;
     bool even_as_warning; /* a sound zone never has it */
     bool is_secondary;    /* another of its name says it better */
@@ -30,7 +30,4 @@ extern const struct subject subject_one_sided;
 /* Of any finding, where there was no server to ask. */
 extern const struct subject subject_no_address;
 
-/* `reason` is the finding's argument of that name, or "". */
-NEVER_NULL const struct subject *subject_of(const char *tag, const char *reason);
-/* Whether the finding says only that answers differ, and so may name the side that is right. */
-bool subject_compares(const char *tag);
+NEVER_NULL const struct subject *subject_of(const struct tag *tag, bool is_answered);

@@ -21,12 +21,12 @@ static void print_json(FILE *out, struct arena *arena, enum suite suite,
         const struct tag *tag = *each;
         const enum level level = suite_level(suite, tag);
         const char *name = tag_name(arena, tag, test);
-        const char *code = suite_code(arena, suite, test, name);
+        const char *code = suite_code(arena, suite, test, tag);
         json_array_append_new(
             tags, json_pack("{s:s, s:s, s:s*, s:s*, s:s, s:s*, s:s*}", "tag", name, "level",
                             level_name(level), "code", code, "severity",
-                            code != NULL ? level_severity(level) : NULL, "message", tag->message,
-                            "expected", tag->expected, "advice", tag->advice));
+                            suite == SUITE_RST ? level_severity(level) : NULL, "message",
+                            tag->message, "expected", tag->expected, "advice", tag->advice));
     }
     json_t *json = alloc_check(json_pack("{s:s, s:s, s:s, s:s, s:o}", "id", test->id, "group",
                                          group_name(test->group), "title", test->title, "purpose",

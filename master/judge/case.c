@@ -36,6 +36,11 @@ bool case_list_has_group(const struct case_list *cases, enum case_group group)
     return false;
 }
 
+bool case_is_in_suite(const struct test_case *test, enum suite suite)
+{
+    return (test->suites & IN_SUITE(suite)) != 0;
+}
+
 bool case_is_zonemasters(const struct test_case *test)
 {
     return test->group == GROUP_DNSSEC || test->group == GROUP_ZONEMASTER;

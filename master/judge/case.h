@@ -5,16 +5,8 @@
 #include <stddef.h>
 
 #include "common/arena.h"
-
-/* Zonemaster's six. A report's `level` has only the middle four. */
-enum level {
-    LEVEL_DEBUG,
-    LEVEL_INFO,
-    LEVEL_NOTICE,
-    LEVEL_WARNING,
-    LEVEL_ERROR,
-    LEVEL_CRITICAL,
-};
+#include "master/evidence/evidence.h"
+#include "master/judge/tag.h"
 
 /* From best to worst. */
 enum outcome {
@@ -35,31 +27,7 @@ enum case_group {
     GROUP_COUNT,
 };
 
-/* A kind of finding. Its texts may name the finding's arguments as {key}, or in capitals as {KEY}.
- */
-struct tag {
-    const char *name; /* one that starts with '_' is shared, and follows the case's id */
-    enum level level; /* under --suite rst, judge/suite.c may give another */
-    const char *message;
-    const char *expected; /* these two where it can be raised as a WARNING or worse */
-    const char *advice;
-};
-
-/* A tag below WARNING, which needs no advice. */
-#define REMARK(name, level, message)           \
-    {                                          \
-        (name), (level), (message), NULL, NULL \
-    }
-
-struct tag_set {
-    const struct tag *items;
-    size_t count;
-};
-
-#define TAG_SET(tags)          \
-    {                          \
-        (tags), COUNT_OF(tags) \
-    }
+#define IN_SUITE(suite) (1U << (suite))
 
 struct view;
 struct judge;
@@ -67,6 +35,7 @@ struct judge;
 struct test_case {
     const char *id;
     enum case_group group;
+    unsigned suites; /* those that require it: IN_SUITE(a) | IN_SUITE(b) */
     const char *title;
     const char *purpose;
     struct tag_set tags[3];
@@ -86,6 +55,7 @@ struct case_list {
 bool case_list_has(const struct case_list *cases, const struct test_case *test);
 bool case_list_has_group(const struct case_list *cases, enum case_group group);
 
+bool case_is_in_suite(const struct test_case *test, enum suite suite);
 bool case_is_zonemasters(const struct test_case *test);
 
 /* DEBUG reads as INFO, and CRITICAL as ERROR. */

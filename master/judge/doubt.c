@@ -6,12 +6,14 @@
 #include "master/judge/servers.h"
 
 const struct tag doubt_tags[] = {
-    {"LOOKUP_FAILED", LEVEL_WARNING,
-     "The case could not tell everything: {count} of its look-ups failed, as {reason}. The first "
-     "was for {domain}",
-     "An answer from the master's resolver.",
-     "Check the resolver of the machine that ran the test, or name another with --resolver, and "
-     "test again. If it fails for a few names only, check those names' own servers."},
+    TAG("LOOKUP_FAILED", LEVEL_WARNING, CLASS_STANDALONE,
+        "The case could not tell everything: {count} of its look-ups failed, as {reason}. The "
+        "first "
+        "was for {domain}",
+        "An answer from the master's resolver.",
+        "Check the resolver of the machine that ran the test, or name another with --resolver, and "
+        "test again. If it fails for a few names only, check those names' own servers.",
+        NOT_IN_RST(NULL)),
 };
 
 static json_t *args_with_reason(const struct judge *judge, const char *reason)

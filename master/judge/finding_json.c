@@ -226,13 +226,13 @@ static json_t *finding_json(const struct finding *finding, struct arena *arena,
         add_server_list(finding->args, test->server_list_arg, servers);
     }
     const char *name = tag_name(arena, tag, test);
-    const char *code = suite_code(arena, evidence->settings.suite, test, name);
-    json_t *json =
-        alloc_check(json_pack("{s:s, s:s, s:s*, s:s*, s:o, s:o, s:o, s:o}", "tag", name, "level",
-                              level_name(finding->level), "code", code, "severity",
-                              code != NULL ? level_severity(finding->level) : NULL, "message",
-                              fill_in(tag->message, finding->args), "servers", servers, "nodes",
-                              observed_nodes(&finding->shown_by), "args", finding->args));
+    const char *code = suite_code(arena, evidence->settings.suite, test, tag);
+    json_t *json = alloc_check(
+        json_pack("{s:s, s:s, s:s*, s:s*, s:o, s:o, s:o, s:o}", "tag", name, "level",
+                  level_name(finding->level), "code", code, "severity",
+                  evidence->settings.suite == SUITE_RST ? level_severity(finding->level) : NULL,
+                  "message", fill_in(tag->message, finding->args), "servers", servers, "nodes",
+                  observed_nodes(&finding->shown_by), "args", finding->args));
     if (finding->level < LEVEL_WARNING) {
         return json;
     }

@@ -3,38 +3,41 @@
 #include "master/dns/print.h"
 
 const struct tag rrsig_findings_tags[] = {
-    [RRSIG_MISSING] = {"_NO_RRSIG", LEVEL_ERROR, "The {type} RRset has no RRSIG.",
-                       "An RRSIG by a key in the DNSKEY RRset.",
-                       "Load the signed zone on this server, and check that it honours DO."},
-    [RRSIG_NONE_VALID] = {"_NO_VALID_RRSIG", LEVEL_ERROR,
-                          "The {type} RRset is signed only by unpublished or revoked keys.",
-                          "An RRSIG by a key in the DNSKEY RRset.",
-                          "Load a copy of the zone whose DNSKEY RRset has the keys that sign it."},
+    [RRSIG_MISSING] =
+        TAG("_NO_RRSIG", LEVEL_ERROR, CLASS_SIGNATURE, "The {type} RRset has no RRSIG.",
+            "An RRSIG by a key in the DNSKEY RRset.",
+            "Load the signed zone on this server, and check that it honours DO."),
+    [RRSIG_NONE_VALID] =
+        TAG("_NO_VALID_RRSIG", LEVEL_ERROR, CLASS_SIGNATURE,
+            "The {type} RRset is signed only by unpublished or revoked keys.",
+            "An RRSIG by a key in the DNSKEY RRset.",
+            "Load a copy of the zone whose DNSKEY RRset has the keys that sign it."),
     [RRSIG_INVALID] =
-        {"_INVALID_RRSIG", LEVEL_ERROR, "The RRSIG over {type} by key {keytag} {reason}.",
-         "Every RRSIG by a published key is valid.",
-         "Load a correctly signed copy of the zone on this server. If no server has one, "
-         "check the signer's clock, and sign the zone again with its present keys."},
-    [RRSIG_UNSUPPORTED] = {"_ALGORITHM_UNSUPPORTED", LEVEL_ERROR,
-                           "The RRSIG over {type} by key {keytag} uses algorithm {algorithm}, "
-                           "which cannot be checked.",
-                           "Algorithm 5, 7, 8, 10, 13, 14, 15 or 16.",
-                           "Sign with an algorithm that validators support, such as 13."},
-    [RRSIG_OVER_LIMIT] = {"_TOO_MANY_SIGNATURES", LEVEL_ERROR,
-                          "The {type} RRset needs more than 64 signature checks.",
-                          "A few RRSIGs, by keys with distinct tags.",
-                          "Remove the surplus keys and signatures; validators give up on them."},
-    [RRSIG_NO_CHAIN] = {"_NO_CHAIN", LEVEL_ERROR,
-                        "The {type} RRset does not validate back to a given DS.",
-                        "A DNSKEY RRset that is validly signed by a key which a DS matches.",
-                        "Make this server publish the key that the DS names, with a current "
-                        "RRSIG by it; see DNS16."},
-    [RRSIG_UNKNOWN_KEY] = {"_RRSIG_BY_UNKNOWN_KEY", LEVEL_WARNING,
-                           "Beside a valid RRSIG, {type} has one by key {keytag}, which is "
-                           "unpublished or revoked.",
-                           "RRSIGs only by keys that are in use.",
-                           "Harmless during a key rollover, or where another provider publishes "
-                           "that key; otherwise stop signing with it."},
+        TAG("_INVALID_RRSIG", LEVEL_ERROR, CLASS_SIGNATURE,
+            "The RRSIG over {type} by key {keytag} {reason}.",
+            "Every RRSIG by a published key is valid.",
+            "Load a correctly signed copy of the zone on this server. If no server has one, "
+            "check the signer's clock, and sign the zone again with its present keys."),
+    [RRSIG_UNSUPPORTED] = TAG("_ALGORITHM_UNSUPPORTED", LEVEL_ERROR, CLASS_ALGORITHM,
+                              "The RRSIG over {type} by key {keytag} uses algorithm {algorithm}, "
+                              "which cannot be checked.",
+                              "Algorithm 5, 7, 8, 10, 13, 14, 15 or 16.",
+                              "Sign with an algorithm that validators support, such as 13."),
+    [RRSIG_OVER_LIMIT] = TAG("_TOO_MANY_SIGNATURES", LEVEL_ERROR, CLASS_TOO_MANY_RECORDS,
+                             "The {type} RRset needs more than 64 signature checks.",
+                             "A few RRSIGs, by keys with distinct tags.",
+                             "Remove the surplus keys and signatures; validators give up on them."),
+    [RRSIG_NO_CHAIN] = TAG("_NO_CHAIN", LEVEL_ERROR, CLASS_CHAIN,
+                           "The {type} RRset does not validate back to a given DS.",
+                           "A DNSKEY RRset that is validly signed by a key which a DS matches.",
+                           "Make this server publish the key that the DS names, with a current "
+                           "RRSIG by it; see DNS16."),
+    [RRSIG_UNKNOWN_KEY] = TAG("_RRSIG_BY_UNKNOWN_KEY", LEVEL_WARNING, CLASS_SIGNATURE,
+                              "Beside a valid RRSIG, {type} has one by key {keytag}, which is "
+                              "unpublished or revoked.",
+                              "RRSIGs only by keys that are in use.",
+                              "Harmless during a key rollover, or where another provider publishes "
+                              "that key; otherwise stop signing with it."),
 };
 
 /* A revoked key must sign the DNSKEY RRset (RFC 5011, 2.1): that is no fault, and no proof. */

@@ -1,18 +1,15 @@
 #include "master/judge/silence.h"
 
-#define SILENT_TAG(level)                                                                     \
-    {                                                                                         \
-        "_SILENT", (level), "The server answers the SOA but is silent on {question}.",        \
-            "At least 51% of the nodes get an answer.",                                       \
-            "Look for a firewall or rate limit that drops this query or its answer; a large " \
-            "answer also needs TCP."                                                          \
-    }
-#define UNJUDGED_TAG                                                                            \
-    {                                                                                           \
-        "_SERVER_UNJUDGED", LEVEL_WARNING,                                                      \
-            "The server is silent on the SOA, so it went unjudged from these nodes.",           \
-            "At least 51% of the nodes get an answer.", "Make the server reachable; see DNS32." \
-    }
+#define SILENT_TAG(level)                                                                 \
+    TAG("_SILENT", (level), CLASS_UNANSWERED,                                             \
+        THE_SERVER("answers the SOA but is silent on {question}."),                       \
+        "At least 51% of the nodes get an answer.",                                       \
+        "Look for a firewall or rate limit that drops this query or its answer; a large " \
+        "answer also needs TCP.")
+#define UNJUDGED_TAG                                                               \
+    TAG("_SERVER_UNJUDGED", LEVEL_WARNING, CLASS_UNANSWERED,                       \
+        THE_SERVER("is silent on the SOA, so it went unjudged from these nodes."), \
+        "At least 51% of the nodes get an answer.", "Make the server reachable; see DNS32.")
 #define LOSS_TAG                  \
     REMARK("_LOSS", LEVEL_NOTICE, \
            "These nodes got no answer to a question that most nodes got one to.")

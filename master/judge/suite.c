@@ -1,121 +1,20 @@
 #include "master/judge/suite.h"
 
-#include <string.h>
-
-/* Where RST's level is not the tag's own. Like ICANN's policy it goes by name, in every case. */
-static const struct {
-    const char *tag;
-    enum level level;
-} rst_levels[] = {
-    {"A01_ADDR_NOT_GLOBALLY_REACHABLE", LEVEL_CRITICAL},
-    {"A01_DOCUMENTATION_ADDR", LEVEL_CRITICAL},
-    {"A01_LOCAL_USE_ADDR", LEVEL_CRITICAL},
-    {"A01_NO_GLOBALLY_REACHABLE_ADDR", LEVEL_CRITICAL},
-    {"A_UNEXPECTED_RCODE", LEVEL_ERROR},
-    {"CHILD_NS_FAILED", LEVEL_ERROR},
-    {"CHILD_ZONE_LAME", LEVEL_ERROR},
-    {"CN01_MISSING_NS_RECORD_UDP", LEVEL_ERROR},
-    {"CN01_MISSING_SOA_RECORD_UDP", LEVEL_ERROR},
-    {"CN01_NO_RESPONSE_NS_QUERY_UDP", LEVEL_ERROR},
-    {"CN01_NO_RESPONSE_SOA_QUERY_UDP", LEVEL_ERROR},
-    {"CN01_NO_RESPONSE_UDP", LEVEL_ERROR},
-    {"CN01_NS_RECORD_NOT_AA_UDP", LEVEL_ERROR},
-    {"CN01_SOA_RECORD_NOT_AA_UDP", LEVEL_ERROR},
-    {"CN01_UNEXPECTED_RCODE_NS_QUERY_UDP", LEVEL_ERROR},
-    {"CN01_UNEXPECTED_RCODE_SOA_QUERY_UDP", LEVEL_ERROR},
-    {"CN01_WRONG_NS_RECORD_UDP", LEVEL_ERROR},
-    {"CN01_WRONG_SOA_RECORD_UDP", LEVEL_ERROR},
-    {"CN02_MISSING_NS_RECORD_TCP", LEVEL_ERROR},
-    {"CN02_MISSING_SOA_RECORD_TCP", LEVEL_ERROR},
-    {"CN02_NO_RESPONSE_NS_QUERY_TCP", LEVEL_ERROR},
-    {"CN02_NO_RESPONSE_SOA_QUERY_TCP", LEVEL_ERROR},
-    {"CN02_NO_RESPONSE_TCP", LEVEL_ERROR},
-    {"CN02_NS_RECORD_NOT_AA_TCP", LEVEL_ERROR},
-    {"CN02_SOA_RECORD_NOT_AA_TCP", LEVEL_ERROR},
-    {"CN02_UNEXPECTED_RCODE_NS_QUERY_TCP", LEVEL_ERROR},
-    {"CN02_UNEXPECTED_RCODE_SOA_QUERY_TCP", LEVEL_ERROR},
-    {"CN02_WRONG_NS_RECORD_TCP", LEVEL_ERROR},
-    {"CN02_WRONG_SOA_RECORD_TCP", LEVEL_ERROR},
-    {"DIFFERENT_SOURCE_IP", LEVEL_ERROR},
-    {"DNS_IDNA2008_QUERY_FAILED", LEVEL_CRITICAL},
-    {"DS01_DS_ALGO_2_MISSING", LEVEL_ERROR},
-    {"DS02_DNSKEY_NOT_SEP", LEVEL_ERROR},
-    {"DS02_NO_DNSKEY_FOR_DS", LEVEL_ERROR},
-    {"DS02_NO_MATCHING_DNSKEY_RRSIG", LEVEL_ERROR},
-    {"DS03_ILLEGAL_ITERATION_VALUE", LEVEL_ERROR},
-    {"DS03_ILLEGAL_SALT_LENGTH", LEVEL_ERROR},
-    {"DS03_NO_DNSSEC_SUPPORT", LEVEL_CRITICAL},
-    {"DS05_SERVER_NO_DNSSEC", LEVEL_CRITICAL},
-    {"DS13_ALGO_NOT_SIGNED_DNSKEY", LEVEL_ERROR},
-    {"DS13_ALGO_NOT_SIGNED_NS", LEVEL_ERROR},
-    {"DS13_ALGO_NOT_SIGNED_SOA", LEVEL_ERROR},
-    {"DS16_CDS_MATCHES_NON_SEP_DNSKEY", LEVEL_ERROR},
-    {"DS16_CDS_MATCHES_NO_DNSKEY", LEVEL_ERROR},
-    {"DS16_CDS_NOT_SIGNED_BY_CDS", LEVEL_ERROR},
-    {"DS16_DNSKEY_NOT_SIGNED_BY_CDS", LEVEL_ERROR},
-    {"DS17_CDNSKEY_IS_NON_SEP", LEVEL_ERROR},
-    {"DS17_CDNSKEY_MATCHES_NO_DNSKEY", LEVEL_ERROR},
-    {"DS17_CDNSKEY_NOT_SIGNED_BY_CDNSKEY", LEVEL_ERROR},
-    {"DS17_DNSKEY_NOT_SIGNED_BY_CDNSKEY", LEVEL_ERROR},
-    {"DURATION_LONG", LEVEL_WARNING},
-    {"DURATION_OK", LEVEL_DEBUG},
-    {"EXTRA_ADDRESS_CHILD", LEVEL_ERROR},
-    {"IN_BAILIWICK_ADDR_MISMATCH", LEVEL_ERROR},
-    {"IPV4_ONE_ASN", LEVEL_ERROR},
-    {"IPV6_ONE_ASN", LEVEL_ERROR},
-    {"MISSING_OPT_IN_TRUNCATED", LEVEL_ERROR},
-    {"MULTIPLE_NS_SET", LEVEL_ERROR},
-    {"MULTIPLE_SOA_MNAMES", LEVEL_ERROR},
-    {"MULTIPLE_SOA_RNAMES", LEVEL_ERROR},
-    {"MULTIPLE_SOA_TIME_PARAMETER_SET", LEVEL_ERROR},
-    {"N10_EDNS_RESPONSE_ERROR", LEVEL_ERROR},
-    {"N10_NO_RESPONSE_EDNS1_QUERY", LEVEL_ERROR},
-    {"N10_UNEXPECTED_RCODE", LEVEL_ERROR},
-    {"N11_NO_EDNS", LEVEL_ERROR},
-    {"N11_NO_RESPONSE", LEVEL_ERROR},
-    {"N11_RETURNS_UNKNOWN_OPTION_CODE", LEVEL_ERROR},
-    {"N11_UNEXPECTED_ANSWER_SECTION", LEVEL_ERROR},
-    {"N11_UNEXPECTED_RCODE", LEVEL_ERROR},
-    {"N11_UNSET_AA", LEVEL_ERROR},
-    {"NO_EDNS_SUPPORT", LEVEL_ERROR},
-    {"NO_IPV4_NS_CHILD", LEVEL_ERROR},
-    {"NO_IPV4_NS_DEL", LEVEL_ERROR},
-    {"NO_IPV6_NS_CHILD", LEVEL_ERROR},
-    {"NO_IPV6_NS_DEL", LEVEL_ERROR},
-    {"NO_RESPONSE", LEVEL_ERROR},
-    {"NO_RESPONSE_DNSKEY", LEVEL_ERROR},
-    {"NO_RESPONSE_NS_QUERY", LEVEL_ERROR},
-    {"NO_RESPONSE_SOA_QUERY", LEVEL_ERROR},
-    {"NO_SOA_IN_RESPONSE", LEVEL_ERROR},
-    {"NS_ERROR", LEVEL_ERROR},
-    {"OUT_OF_BAILIWICK_ADDR_MISMATCH", LEVEL_ERROR},
-    {"REFERRAL_SIZE_TOO_LARGE", LEVEL_ERROR},
-    {"REMAINING_LONG", LEVEL_WARNING},
-    {"REMAINING_SHORT", LEVEL_WARNING},
-    {"RNAME_MAIL_DOMAIN_INVALID", LEVEL_ERROR},
-    {"RNAME_MAIL_DOMAIN_LOCALHOST", LEVEL_ERROR},
-    {"RNAME_MAIL_ILLEGAL_CNAME", LEVEL_ERROR},
-    {"RNAME_MISUSED_AT_SIGN", LEVEL_ERROR},
-    {"RNAME_RFC822_INVALID", LEVEL_ERROR},
-    {"WRONG_SOA", LEVEL_ERROR},
-    {"Z_FLAGS_NOTCLEAR", LEVEL_ERROR},
-};
-
 enum level suite_level(enum suite suite, const struct tag *tag)
 {
-    for (size_t i = 0; suite == SUITE_RST && i < COUNT_OF(rst_levels); i++) {
-        if (strcmp(rst_levels[i].tag, tag->name) == 0) {
-            return rst_levels[i].level;
-        }
-    }
-    return tag->level;
+    return suite == SUITE_RST && tag->has_rst_level ? tag->rst_level : tag->level;
 }
 
 const char *suite_code(struct arena *arena, enum suite suite, const struct test_case *test,
-                       const char *tag_name)
+                       const struct tag *tag)
 {
-    if (suite != SUITE_RST) {
+    /* RST has codes only for its own cases, and none for what is below a WARNING. */
+    if (suite != SUITE_RST || !case_is_in_suite(test, suite) ||
+        suite_level(suite, tag) < LEVEL_WARNING) {
         return NULL;
     }
-    return case_is_zonemasters(test) ? arena_format(arena, "ZM_%s", tag_name) : tag_name;
+    if (tag->is_unknown_to_rst) {
+        return tag->nearest_code;
+    }
+    return case_is_zonemasters(test) ? arena_format(arena, "ZM_%s", tag->name) : tag->name;
 }

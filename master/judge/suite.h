@@ -5,6 +5,6 @@
 #include "master/judge/case.h"
 
 enum level suite_level(enum suite suite, const struct tag *tag);
-/* RST's error code for a tag of that name; NULL in a suite that has none. */
+/* RST's error code for the tag; NULL where RST has none, and in other suites. */
 const char *suite_code(struct arena *arena, enum suite suite, const struct test_case *test,
-                       const char *tag_name);
+                       const struct tag *tag);

@@ -8,19 +8,16 @@
 
 #define REVIEWED_TAG "DNS19_SERIAL_DIFFERS"
 
-static const struct tag quorum_not_met = {
-    "_QUORUM_NOT_MET",
-    LEVEL_ERROR,
-    "Only {complete} of {available} available nodes have a complete set of answers.",
-    "At least 51% of the available nodes get answers to 90% of their queries.",
-    "Make the addresses that lost queries answer from everywhere, then test again.",
-};
+static const struct tag quorum_not_met =
+    TAG("_QUORUM_NOT_MET", LEVEL_ERROR, CLASS_QUORUM,
+        "Only {complete} of {available} available nodes have a complete set of answers.",
+        "At least 51% of the available nodes get answers to 90% of their queries.",
+        "Make the addresses that lost queries answer from everywhere, then test again.");
 
-#define NO_ANSWER_TAG(level)                                                                      \
-    {                                                                                             \
-        "_NO_ANSWER", (level), "No node got an answer to any of this case's questions.",          \
-            "Answers to judge.", "Check that the addresses are right and port 53 is open to all." \
-    }
+#define NO_ANSWER_TAG(level)                                                           \
+    TAG("_NO_ANSWER", (level), CLASS_UNANSWERED,                                       \
+        "No node got an answer to any of this case's questions.", "Answers to judge.", \
+        "Check that the addresses are right and port 53 is open to all.")
 
 static const struct tag no_answer_fails = NO_ANSWER_TAG(LEVEL_ERROR);
 static const struct tag no_answer_warns = NO_ANSWER_TAG(LEVEL_WARNING);

@@ -5,39 +5,42 @@
 enum { NO_DS, NO_DNSKEY, NO_DS_MATCH, ALGORITHM_NOT_SIGNED, NO_SOA, DS_UNUSED, DS_UNSUPPORTED };
 
 static const struct tag tags[] = {
-    [NO_DS] = {"DNS16_NO_DS", LEVEL_ERROR, "The delegation has no DS record.",
-               "At least one DS record.",
-               "Once every server has the signed zone, add the DS of the key that signs the DNSKEY "
-               "RRset."},
-    [NO_DNSKEY] = {"DNS16_NO_DNSKEY", LEVEL_ERROR, "The answer has no DNSKEY RRset.",
-                   "The zone's DNSKEY RRset.", "Load the signed zone on this server."},
+    [NO_DS] =
+        TAG("DNS16_NO_DS", LEVEL_ERROR, CLASS_NO_DS, "The delegation has no DS record.",
+            "At least one DS record.",
+            "Once every server has the signed zone, add the DS of the key that signs the DNSKEY "
+            "RRset."),
+    [NO_DNSKEY] =
+        TAG("DNS16_NO_DNSKEY", LEVEL_ERROR, CLASS_DNSSEC_RECORDS, "The answer has no DNSKEY RRset.",
+            "The zone's DNSKEY RRset.", "Load the signed zone on this server."),
     [NO_DS_MATCH] =
-        {"DNS16_NO_DS_MATCH", LEVEL_ERROR,
-         "No given DS matches a key that validly signs the DNSKEY RRset.",
-         "A valid RRSIG over the DNSKEY RRset by the key of DS {ds}. A SHA-1 DS does not count "
-         "beside a stronger one (RFC 4509).",
-         "Make this server publish the key that the DS names, with a current RRSIG by it. "
-         "The DS is at fault only if it matches no server's key."},
+        TAG("DNS16_NO_DS_MATCH", LEVEL_ERROR, CLASS_CHAIN,
+            "No given DS matches a key that validly signs the DNSKEY RRset.",
+            "A valid RRSIG over the DNSKEY RRset by the key of DS {ds}. A SHA-1 DS does not count "
+            "beside a stronger one (RFC 4509).",
+            "Make this server publish the key that the DS names, with a current RRSIG by it. "
+            "The DS is at fault only if it matches no server's key."),
     [ALGORITHM_NOT_SIGNED] =
-        {"DNS16_ALGORITHM_NOT_SIGNED", LEVEL_ERROR,
-         "The DNSKEY RRset has a key of algorithm {algorithm}, but no valid "
-         "RRSIG of it.",
-         "A valid RRSIG for each algorithm in the DNSKEY RRset.",
-         "Make this server give a current RRSIG of that algorithm over the DNSKEY RRset."},
-    [NO_SOA] = {"DNS16_NO_SOA", LEVEL_ERROR, "The answer has no SOA record to validate.",
-                "The zone's SOA record and its RRSIG.", "Load the signed zone on this server."},
+        TAG("DNS16_ALGORITHM_NOT_SIGNED", LEVEL_ERROR, CLASS_SIGNATURE,
+            "The DNSKEY RRset has a key of algorithm {algorithm}, but no valid "
+            "RRSIG of it.",
+            "A valid RRSIG for each algorithm in the DNSKEY RRset.",
+            "Make this server give a current RRSIG of that algorithm over the DNSKEY RRset."),
+    [NO_SOA] = TAG("DNS16_NO_SOA", LEVEL_ERROR, CLASS_UNANSWERED,
+                   "The answer has no SOA record to validate.",
+                   "The zone's SOA record and its RRSIG.", "Load the signed zone on this server."),
     [DS_UNUSED] =
-        {"DNS16_DS_UNUSED", LEVEL_WARNING,
-         "The DS with tag {keytag}, algorithm {algorithm} and digest type {digest_type} "
-         "matches no key that signs the DNSKEY RRset at any server, though another DS does.",
-         "Each DS matches a signing key.",
-         "Keep it if it is for a standby key, a rollover, or a server that this run could not "
-         "judge. Otherwise it is not needed."},
-    [DS_UNSUPPORTED] = {"DNS16_DS_UNSUPPORTED", LEVEL_WARNING,
-                        "The DS with tag {keytag}, algorithm {algorithm} and digest type "
-                        "{digest_type} cannot be checked.",
-                        "Digest type 1, 2 or 4, and algorithm 5, 7, 8, 10, 13, 14, 15 or 16.",
-                        "Give a DS of digest type 2 for a key of a supported algorithm."},
+        TAG("DNS16_DS_UNUSED", LEVEL_WARNING, CLASS_DS_UNUSED,
+            "The DS with tag {keytag}, algorithm {algorithm} and digest type {digest_type} "
+            "matches no key that signs the DNSKEY RRset at any server, though another DS does.",
+            "Each DS matches a signing key.",
+            "Keep it if it is for a standby key, a rollover, or a server that this run could not "
+            "judge. Otherwise it is not needed."),
+    [DS_UNSUPPORTED] = TAG("DNS16_DS_UNSUPPORTED", LEVEL_WARNING, CLASS_DS_DIGEST,
+                           "The DS with tag {keytag}, algorithm {algorithm} and digest type "
+                           "{digest_type} cannot be checked.",
+                           "Digest type 1, 2 or 4, and algorithm 5, 7, 8, 10, 13, 14, 15 or 16.",
+                           "Give a DS of digest type 2 for a key of a supported algorithm."),
 };
 
 static void plan(struct view *view)
@@ -191,6 +194,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dns16 = {
     .id = "DNS16",
     .group = GROUP_PDT,
+    .suites = IN_SUITE(SUITE_PDT),
     .title = "Signatures validate from the given DS",
     .purpose = "Asks for the apex DNSKEY and SOA. A given DS must match a key that signs the "
                "DNSKEY RRset, each algorithm in that RRset must sign it, and the SOA must "

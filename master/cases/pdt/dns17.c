@@ -7,16 +7,19 @@ enum { MAX_DENIAL_RRSETS = 16 };
 enum { NO_DENIAL, TOO_MANY, NO_PROOF };
 
 static const struct tag tags[] = {
-    [NO_DENIAL] = {"DNS17_NO_NSEC", LEVEL_ERROR, "The answer has no NSEC or NSEC3 record.",
-                   "Signed NSEC or NSEC3 records in the authority section.",
-                   "Load the signed zone on this server, and check that it honours DO."},
-    [TOO_MANY] = {"DNS17_TOO_MANY_RECORDS", LEVEL_ERROR,
-                  "The answer has more than 16 NSEC or NSEC3 RRsets, so they were not validated.",
-                  "At most three.", "Make the server send only the records that the proof needs."},
-    [NO_PROOF] = {"DNS17_DENIAL_NOT_PROVEN", LEVEL_WARNING,
-                  "The records do not prove what the response claims: {reason}.",
-                  "A complete proof (RFC 4035, 5.4; RFC 5155, 8).",
-                  "Check the zone's NSEC or NSEC3 chain: validating resolvers will reject this."},
+    [NO_DENIAL] =
+        TAG("DNS17_NO_NSEC", LEVEL_ERROR, CLASS_DENIAL, "The answer has no NSEC or NSEC3 record.",
+            "Signed NSEC or NSEC3 records in the authority section.",
+            "Load the signed zone on this server, and check that it honours DO."),
+    [TOO_MANY] =
+        TAG("DNS17_TOO_MANY_RECORDS", LEVEL_ERROR, CLASS_TOO_MANY_RECORDS,
+            "The answer has more than 16 NSEC or NSEC3 RRsets, so they were not validated.",
+            "At most three.", "Make the server send only the records that the proof needs."),
+    [NO_PROOF] =
+        TAG("DNS17_DENIAL_NOT_PROVEN", LEVEL_WARNING, CLASS_DENIAL,
+            "The records do not prove what the response claims: {reason}.",
+            "A complete proof (RFC 4035, 5.4; RFC 5155, 8).",
+            "Check the zone's NSEC or NSEC3 chain: validating resolvers will reject this."),
 };
 
 static struct question absent_name(struct arena *arena, const char *zone)
@@ -88,6 +91,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dns17 = {
     .id = "DNS17",
     .group = GROUP_PDT,
+    .suites = IN_SUITE(SUITE_PDT),
     .title = "Denial of existence is signed",
     .purpose = "Asks for the SOA of xx--example.ZONE. The answer must have NSEC or NSEC3 records, "
                "and each must validate back to a given DS. Compact denial and wildcards pass.",

@@ -11,31 +11,33 @@ enum {
 };
 
 static const struct tag tags[] = {
-    [GLUE_MISSING] = {"DNS18_GLUE_MISSING", LEVEL_ERROR,
-                      "The glue address {address} is not in the authoritative RRset of {name}",
-                      "An address record for {name} with {address}.",
-                      "Add the record to the zone, or correct the glue."},
-    [NOT_AUTHORITATIVE] = {"DNS18_NO_AUTHORITATIVE_ANSWER", LEVEL_ERROR,
-                           "The server neither answers for {name} with authority nor refers to "
-                           "a zone that does.",
-                           "The address records with AA set, or a referral.",
-                           "Load the zone on this server."},
-    [SUBZONE_SILENT] = {"DNS18_SUBZONE_SILENT", LEVEL_ERROR,
-                        "No server of {zone} answers with authority, so the glue in it cannot be "
-                        "confirmed.",
-                        "An authoritative answer from a server of {zone}",
-                        "Bring up those servers, or correct the delegation of {zone}"},
-    [SUBZONE_UNREACHED] = {"DNS18_SUBZONE_UNREACHABLE", LEVEL_ERROR,
-                           "The referral to {zone} leads to no address that could be asked, so the "
-                           "glue in it cannot be confirmed.",
-                           "Servers with glue, or whose names the master can resolve, within four "
-                           "referrals.",
-                           "Correct the delegation; if it is right, check the resolver of "
-                           "the machine that ran the test."},
-    [SUBZONE_UNJUDGED] = {"DNS18_SUBZONE_SERVER_UNJUDGED", LEVEL_WARNING,
-                          "This server of {zone} is silent or lame, though another one answers.",
-                          "An authoritative answer from each server of {zone}",
-                          "Bring up this server, or remove it from the delegation of {zone}"},
+    [GLUE_MISSING] = TAG("DNS18_GLUE_MISSING", LEVEL_ERROR, CLASS_GLUE,
+                         "The glue address {address} is not in the authoritative RRset of {name}",
+                         "An address record for {name} with {address}.",
+                         "Add the record to the zone, or correct the glue."),
+    [NOT_AUTHORITATIVE] =
+        TAG("DNS18_NO_AUTHORITATIVE_ANSWER", LEVEL_ERROR, CLASS_UNANSWERED,
+            THE_SERVER("neither answers for {name} with authority nor refers to "
+                       "a zone that does."),
+            "The address records with AA set, or a referral.", "Load the zone on this server."),
+    [SUBZONE_SILENT] =
+        TAG("DNS18_SUBZONE_SILENT", LEVEL_ERROR, CLASS_UNANSWERED,
+            "No server of {zone} answers with authority, so the glue in it cannot be "
+            "confirmed.",
+            "An authoritative answer from a server of {zone}",
+            "Bring up those servers, or correct the delegation of {zone}"),
+    [SUBZONE_UNREACHED] =
+        TAG("DNS18_SUBZONE_UNREACHABLE", LEVEL_ERROR, CLASS_UNANSWERED,
+            "The referral to {zone} leads to no address that could be asked, so the "
+            "glue in it cannot be confirmed.",
+            "Servers with glue, or whose names the master can resolve, within four "
+            "referrals.",
+            "Correct the delegation; if it is right, check the resolver of "
+            "the machine that ran the test."),
+    [SUBZONE_UNJUDGED] = TAG("DNS18_SUBZONE_SERVER_UNJUDGED", LEVEL_WARNING, CLASS_UNANSWERED,
+                             "This server of {zone} is silent or lame, though another one answers.",
+                             "An authoritative answer from each server of {zone}",
+                             "Bring up this server, or remove it from the delegation of {zone}"),
     [NO_GLUE] = REMARK("DNS18_NO_GLUE", LEVEL_INFO, "No name server has glue inside the zone."),
 };
 
@@ -247,6 +249,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dns18 = {
     .id = "DNS18",
     .group = GROUP_PDT,
+    .suites = IN_SUITE(SUITE_PDT),
     .title = "Glue matches the authoritative addresses",
     .purpose = "Asks for the A or AAAA records of each name server inside the zone, following "
                "referrals. Every glue address must be in the authoritative RRset, which may hold "

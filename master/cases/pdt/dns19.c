@@ -5,18 +5,20 @@
 enum { NO_SOA, SEVERAL_SOAS, SOA_DIFFERS, SERIAL_DIFFERS, TTL_DIFFERS };
 
 static const struct tag tags[] = {
-    [NO_SOA] = {"DNS19_NO_SOA", LEVEL_ERROR, "The answer has no SOA record for the zone.",
-                "The zone's SOA record.", "Load the zone on this server."},
-    [SEVERAL_SOAS] = {"DNS19_MULTIPLE_SOA", LEVEL_ERROR, "The answer has more than one SOA record.",
-                      "One SOA record.", "Remove the surplus SOA records from this server's zone."},
-    [SOA_DIFFERS] = {"DNS19_SOA_DIFFERS", LEVEL_ERROR,
-                     "The SOA differs from the others in more than its serial: {soa}.",
-                     "The same as elsewhere: {usual}.",
-                     "Make this server load the same zone as the others."},
-    [SERIAL_DIFFERS] =
-        {"DNS19_SERIAL_DIFFERS", LEVEL_WARNING, "The SOA serials differ: {summary}.",
-         "Equal serials, or ones only a few updates apart.",
-         "Decide whether zone transfers work, and record it with 'pdt-master review'."},
+    [NO_SOA] = TAG("DNS19_NO_SOA", LEVEL_ERROR, CLASS_UNANSWERED,
+                   "The answer has no SOA record for the zone.", "The zone's SOA record.",
+                   "Load the zone on this server."),
+    [SEVERAL_SOAS] = TAG("DNS19_MULTIPLE_SOA", LEVEL_ERROR, CLASS_SOA,
+                         "The answer has more than one SOA record.", "One SOA record.",
+                         "Remove the surplus SOA records from this server's zone."),
+    [SOA_DIFFERS] = TAG("DNS19_SOA_DIFFERS", LEVEL_ERROR, CLASS_SOA,
+                        "The SOA differs from the others in more than its serial: {soa}.",
+                        "The same as elsewhere: {usual}.",
+                        "Make this server load the same zone as the others.", COMPARES),
+    [SERIAL_DIFFERS] = TAG(
+        "DNS19_SERIAL_DIFFERS", LEVEL_WARNING, CLASS_SERIAL, "The SOA serials differ: {summary}.",
+        "Equal serials, or ones only a few updates apart.",
+        "Decide whether zone transfers work, and record it with 'pdt-master review'.", COMPARES),
     [TTL_DIFFERS] = REMARK("DNS19_TTL_DIFFERS", LEVEL_NOTICE,
                            "The SOA has TTL {ttl} here and {usual} elsewhere."),
 };
@@ -114,6 +116,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dns19 = {
     .id = "DNS19",
     .group = GROUP_PDT,
+    .suites = IN_SUITE(SUITE_PDT),
     .title = "The SOA is the same everywhere",
     .purpose = "Asks for the apex SOA over UDP and TCP. Every field but the serial must be equal "
                "everywhere. Where "

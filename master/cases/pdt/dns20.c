@@ -5,12 +5,13 @@
 enum { NO_NS, NS_DIFFERS, TTL_DIFFERS };
 
 static const struct tag tags[] = {
-    [NO_NS] = {"DNS20_NO_NS", LEVEL_ERROR, "The answer has no NS records for the zone.",
-               "The zone's NS RRset.", "Load the zone on this server."},
-    [NS_DIFFERS] = {"DNS20_NS_DIFFERS", LEVEL_ERROR,
-                    "The NS RRset differs from the others (missing: {missing}; extra: {extra}).",
-                    "The same NS RRset from every server.",
-                    "Make this server load the same zone as the others."},
+    [NO_NS] = TAG("DNS20_NO_NS", LEVEL_ERROR, CLASS_UNANSWERED,
+                  "The answer has no NS records for the zone.", "The zone's NS RRset.",
+                  "Load the zone on this server."),
+    [NS_DIFFERS] = TAG("DNS20_NS_DIFFERS", LEVEL_ERROR, CLASS_NS_SET,
+                       "The NS RRset differs from the others (missing: {missing}; extra: {extra}).",
+                       "The same NS RRset from every server.",
+                       "Make this server load the same zone as the others.", COMPARES),
     [TTL_DIFFERS] = REMARK("DNS20_TTL_DIFFERS", LEVEL_NOTICE,
                            "The NS RRset has TTL {ttl} here and {usual} elsewhere."),
 };
@@ -40,6 +41,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dns20 = {
     .id = "DNS20",
     .group = GROUP_PDT,
+    .suites = IN_SUITE(SUITE_PDT),
     .title = "The NS RRset is the same everywhere",
     .purpose = "Asks for the apex NS records. They must be the same set everywhere, letter case "
                "and TTL aside.",

@@ -6,19 +6,20 @@ enum { RECURSION, REFERRAL, AUTHORITY, OTHER_RCODE, NO_OUTSIDE_NAME };
 #define EXPECTED "REFUSED or SERVFAIL."
 
 static const struct tag tags[] = {
-    [RECURSION] = {"DNS21_RECURSION", LEVEL_ERROR,
-                   "The server resolves {name} for anyone (RCODE {rcode}).", EXPECTED,
-                   "Turn off recursion and answers from the cache."},
-    [REFERRAL] = {"DNS21_REFERRAL", LEVEL_ERROR,
-                  "The server gives a referral for {name} (RCODE {rcode}).", EXPECTED,
-                  "Turn off upward referrals, and remove the root hints."},
-    [AUTHORITY] = {"DNS21_CLAIMS_AUTHORITY", LEVEL_ERROR,
-                   "The server claims authority for {name} (RCODE {rcode}).", EXPECTED,
-                   "Remove the catch-all zone. If the server does host that name, choose another "
-                   "with --recursion-name."},
-    [OTHER_RCODE] = {"DNS21_NOT_REFUSED", LEVEL_ERROR,
-                     "The server answers a query for {name} with RCODE {rcode}.", EXPECTED,
-                     "Make the server refuse queries for zones that it does not serve."},
+    [RECURSION] = TAG("DNS21_RECURSION", LEVEL_ERROR, CLASS_RECURSION,
+                      THE_SERVER("resolves {name} for anyone (RCODE {rcode})."), EXPECTED,
+                      "Turn off recursion and answers from the cache."),
+    [REFERRAL] = TAG("DNS21_REFERRAL", LEVEL_ERROR, CLASS_NOT_REFUSED,
+                     THE_SERVER("gives a referral for {name} (RCODE {rcode})."), EXPECTED,
+                     "Turn off upward referrals, and remove the root hints."),
+    [AUTHORITY] =
+        TAG("DNS21_CLAIMS_AUTHORITY", LEVEL_ERROR, CLASS_NOT_REFUSED,
+            THE_SERVER("claims authority for {name} (RCODE {rcode})."), EXPECTED,
+            "Remove the catch-all zone. If the server does host that name, choose another "
+            "with --recursion-name."),
+    [OTHER_RCODE] = TAG("DNS21_NOT_REFUSED", LEVEL_ERROR, CLASS_NOT_REFUSED,
+                        THE_SERVER("answers a query for {name} with RCODE {rcode}."), EXPECTED,
+                        "Make the server refuse queries for zones that it does not serve."),
     [NO_OUTSIDE_NAME] = REMARK("DNS21_NO_OUTSIDE_NAME", LEVEL_NOTICE,
                                "No name is outside the root zone, so nothing was asked."),
 };
@@ -88,6 +89,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dns21 = {
     .id = "DNS21",
     .group = GROUP_PDT,
+    .suites = IN_SUITE(SUITE_PDT),
     .title = "No open recursion",
     .purpose =
         "Asks for the SOA of a name outside the zone, with RD set. The RCODE must be REFUSED "

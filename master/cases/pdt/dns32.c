@@ -3,20 +3,21 @@
 enum { UNREACHABLE, PARTLY_UNREACHABLE, FAMILY_MISSING };
 
 static const struct tag tags[] = {
-    [UNREACHABLE] = {"DNS32_UNREACHABLE", LEVEL_ERROR, "The server is silent over {TRANSPORT}.",
-                     "At least 51% of the nodes get an answer over {TRANSPORT}.",
-                     "Check that the address is routed, that the server listens on it and sends "
-                     "whole responses, and that "
-                     "{TRANSPORT} port 53 is open to all."},
-    [PARTLY_UNREACHABLE] = {"DNS32_PARTLY_UNREACHABLE", LEVEL_WARNING,
-                            "These nodes got no answer over {TRANSPORT}, where most nodes did.",
-                            "An answer at every node.",
-                            "If the nodes reach one anycast site, check that site; if not, the "
-                            "fault may be on their paths."},
-    [FAMILY_MISSING] = {"DNS32_NO_ADDRESS_IN_FAMILY", LEVEL_WARNING,
-                        "The delegation has no {family} address.",
-                        "Name servers on both IPv4 and IPv6.",
-                        "Give at least one name server an {family} address."},
+    [UNREACHABLE] = TAG("DNS32_UNREACHABLE", LEVEL_ERROR, CLASS_UNANSWERED,
+                        THE_SERVER("is silent over {TRANSPORT}."),
+                        "At least 51% of the nodes get an answer over {TRANSPORT}.",
+                        "Check that the address is routed, that the server listens on it and sends "
+                        "whole responses, and that "
+                        "{TRANSPORT} port 53 is open to all."),
+    [PARTLY_UNREACHABLE] = TAG("DNS32_PARTLY_UNREACHABLE", LEVEL_WARNING, CLASS_UNANSWERED,
+                               "These nodes got no answer over {TRANSPORT}, where most nodes did.",
+                               "An answer at every node.",
+                               "If the nodes reach one anycast site, check that site; if not, the "
+                               "fault may be on their paths."),
+    [FAMILY_MISSING] =
+        TAG("DNS32_NO_ADDRESS_IN_FAMILY", LEVEL_WARNING, CLASS_TOO_FEW_IN_DELEGATION,
+            "The delegation has no {family} address.", "Name servers on both IPv4 and IPv6.",
+            "Give at least one name server an {family} address."),
 };
 
 /* A truncated response shows that UDP works, whatever came of the retry over TCP. */
@@ -53,6 +54,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dns32 = {
     .id = "DNS32",
     .group = GROUP_PDT,
+    .suites = IN_SUITE(SUITE_PDT),
     .title = "Reachable over UDP and TCP",
     .purpose = "Asks for the apex SOA over UDP and over TCP. Each address must answer at least 51% "
                "of the nodes over each.",

@@ -5,15 +5,16 @@ enum { NOT_AUTHORITATIVE, SILENT, NO_SOA };
 
 static const struct tag tags[] = {
     [NOT_AUTHORITATIVE] =
-        {"DNS33_NOT_AUTHORITATIVE", LEVEL_ERROR, "The answer over {TRANSPORT} lacks the AA flag.",
-         "The zone's SOA, with AA set.",
-         "Load the zone on this server, and remove any cache or proxy before it."},
-    [SILENT] = {"DNS33_SILENT", LEVEL_ERROR, "The server gives no answer over {TRANSPORT}.",
-                "At least 51% of the nodes get an answer.",
-                "Make the server reachable; see DNS32."},
-    [NO_SOA] = {"DNS33_NO_SOA", LEVEL_WARNING,
-                "The answer over {TRANSPORT} has the AA flag, but not the zone's SOA.",
-                "The zone's SOA, with AA set.", "Load the zone on this server."},
+        TAG("DNS33_NOT_AUTHORITATIVE", LEVEL_ERROR, CLASS_UNANSWERED,
+            "The answer over {TRANSPORT} lacks the AA flag.", "The zone's SOA, with AA set.",
+            "Load the zone on this server, and remove any cache or proxy before it."),
+    [SILENT] =
+        TAG("DNS33_SILENT", LEVEL_ERROR, CLASS_UNANSWERED,
+            THE_SERVER("gives no answer over {TRANSPORT}."),
+            "At least 51% of the nodes get an answer.", "Make the server reachable; see DNS32."),
+    [NO_SOA] = TAG("DNS33_NO_SOA", LEVEL_WARNING, CLASS_UNANSWERED,
+                   "The answer over {TRANSPORT} has the AA flag, but not the zone's SOA.",
+                   "The zone's SOA, with AA set.", "Load the zone on this server."),
 };
 
 static bool was_answered(struct judge *judge, const struct exchange *exchange)
@@ -44,6 +45,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dns33 = {
     .id = "DNS33",
     .group = GROUP_PDT,
+    .suites = IN_SUITE(SUITE_PDT),
     .title = "Answers are authoritative",
     .purpose = "Asks for the apex SOA over UDP and over TCP. Every answer must have the AA flag.",
     .tags = {TAG_SET(tags), TAG_SET(silence_loss_tag)},

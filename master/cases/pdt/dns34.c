@@ -3,10 +3,10 @@
 #include "master/judge/silence.h"
 
 static const struct tag tags[] = {
-    {"DNS34_NS_MISMATCH", LEVEL_ERROR,
-     "The zone's NS RRset is not the delegation's (missing: {missing}; extra: {extra}).",
-     "Exactly the name servers of the delegation.",
-     "Correct the zone's NS records or the delegation, so that the two agree."},
+    TAG("DNS34_NS_MISMATCH", LEVEL_ERROR, CLASS_NS_SET,
+        "The zone's NS RRset is not the delegation's (missing: {missing}; extra: {extra}).",
+        "Exactly the name servers of the delegation.",
+        "Correct the zone's NS records or the delegation, so that the two agree."),
 };
 
 static void judge_case(struct judge *judge)
@@ -25,6 +25,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dns34 = {
     .id = "DNS34",
     .group = GROUP_PDT,
+    .suites = IN_SUITE(SUITE_PDT),
     .title = "The zone's NS RRset is the delegation's",
     .purpose = "Asks for the apex NS records. They must name the servers of the delegation, no "
                "more and no fewer.",

@@ -5,22 +5,23 @@ enum { NO_NS, NO_DS, HOSTED, WRONG_RCODE };
 #define EXPECTED "NS and DS records for {subdomain} in the authority section."
 
 static const struct tag tags[] = {
-    [NO_NS] = {"DNS35_NO_REFERRAL", LEVEL_ERROR, "The server gives no referral to {subdomain}",
-               EXPECTED,
-               "If other servers refer to it, load their zone on this one. Otherwise delegate that "
-               "name, or name another with --subdomain."},
-    [NO_DS] = {"DNS35_NO_DS", LEVEL_ERROR, "The referral to {subdomain} has no DS record.",
-               EXPECTED,
-               "If other servers give its DS, load their zone on this one. If its zone has the "
-               "DS, make the server put it in referrals. Otherwise sign the subdomain and then "
-               "publish its DS, or name a signed delegation with --subdomain."},
-    [HOSTED] = {"DNS35_SUBDOMAIN_HOSTED", LEVEL_ERROR,
-                "The server hosts {subdomain} too, and so answers for it instead of referring.",
-                EXPECTED, "Name a delegation that other servers host with --subdomain."},
-    [WRONG_RCODE] = {"DNS35_WRONG_RCODE", LEVEL_ERROR,
-                     "The referral to {subdomain} has an RCODE other than NOERROR.",
-                     "A referral with the RCODE NOERROR.",
-                     "Correct the server, or whatever rewrites its responses."},
+    [NO_NS] =
+        TAG("DNS35_NO_REFERRAL", LEVEL_ERROR, CLASS_SUBDOMAIN,
+            THE_SERVER("gives no referral to {subdomain}"), EXPECTED,
+            "If other servers refer to it, load their zone on this one. Otherwise delegate that "
+            "name, or name another with --subdomain."),
+    [NO_DS] = TAG("DNS35_NO_DS", LEVEL_ERROR, CLASS_SUBDOMAIN,
+                  "The referral to {subdomain} has no DS record.", EXPECTED,
+                  "If other servers give its DS, load their zone on this one. If its zone has the "
+                  "DS, make the server put it in referrals. Otherwise sign the subdomain and then "
+                  "publish its DS, or name a signed delegation with --subdomain."),
+    [HOSTED] = TAG("DNS35_SUBDOMAIN_HOSTED", LEVEL_ERROR, CLASS_SUBDOMAIN,
+                   THE_SERVER("hosts {subdomain} too, and so answers for it instead of referring."),
+                   EXPECTED, "Name a delegation that other servers host with --subdomain."),
+    [WRONG_RCODE] = TAG("DNS35_WRONG_RCODE", LEVEL_ERROR, CLASS_OTHER,
+                        "The referral to {subdomain} has an RCODE other than NOERROR.",
+                        "A referral with the RCODE NOERROR.",
+                        "Correct the server, or whatever rewrites its responses."),
 };
 
 static struct question subdomain_soa(const struct evidence *evidence)
@@ -62,6 +63,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dns35 = {
     .id = "DNS35",
     .group = GROUP_PDT,
+    .suites = IN_SUITE(SUITE_PDT),
     .title = "A subdomain gets a signed referral",
     .purpose =
         "Asks for the SOA of a delegated name, nic.ZONE unless --subdomain gives another. "

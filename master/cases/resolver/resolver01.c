@@ -29,78 +29,87 @@ enum {
     "zone again with its present keys."
 
 static const struct tag tags[] = {
-    [NO_CHAIN] = {"RESOLVER01_NO_CHAIN", LEVEL_ERROR,
-                  "No answer of this server can validate from the DS: {reason}.",
-                  "A DNSKEY RRset with a valid RRSIG by a key that a DS matches.",
-                  "Make this server publish the key that the DS names, with a current RRSIG by it. "
-                  "The DS is at fault only if it matches no server's key."},
-    [NO_RRSIG] = {"RESOLVER01_NO_RRSIG", LEVEL_ERROR, "The {type} RRset of {owner} has no RRSIG.",
-                  VALID_RRSIG,
-                  "Load the signed zone on this server, and check that it honours DO."},
-    [UNKNOWN_KEY] = {"RESOLVER01_UNKNOWN_KEY", LEVEL_ERROR,
-                     "The {type} RRset of {owner} is signed by key {keytag}, which the server does "
-                     "not publish.",
-                     VALID_RRSIG, SIGN_AGAIN},
-    [BOGUS] = {"RESOLVER01_BOGUS", LEVEL_ERROR,
-               "The RRSIG by key {keytag} over the {type} RRset of {owner} {reason}.", VALID_RRSIG,
-               SIGN_AGAIN},
-    [SIGNATURE_TIME] = {"RESOLVER01_SIGNATURE_TIME", LEVEL_ERROR,
-                        "The RRSIG by key {keytag} over the {type} RRset of {owner} {reason}.",
-                        VALID_RRSIG, SIGN_AGAIN},
-    [NOT_PROVEN] = {"RESOLVER01_NOT_PROVEN", LEVEL_ERROR,
-                    "The response to {question} is not proven: {reason}.", WHOLE_PROOF, SIGN_AGAIN},
-    [RCODE_CONTRADICTS] = {"RESOLVER01_RCODE_CONTRADICTS", LEVEL_ERROR,
-                           "The response to {question} has the RCODE {rcode}, which its records "
-                           "contradict.",
-                           "NOERROR with data or a referral, and NXDOMAIN only with a denial.",
-                           "Correct the server, or whatever rewrites its responses."},
-    [TOO_MANY] = {"RESOLVER01_TOO_MANY_RRSETS", LEVEL_ERROR,
-                  "The response to {question} has more than 32 RRsets to validate.",
-                  "A few RRsets.", "Make the server send only the records that the answer needs."},
-    [ALIAS_LOOP] = {"RESOLVER01_ALIAS_LOOP", LEVEL_ERROR,
-                    "The aliases in the response to {question} loop, or are 16 or more.",
-                    "A few CNAME or DNAME records, which come to an end.",
-                    "Point the alias at a name that is no alias. A wildcard matches its own target "
-                    "if that does not exist."},
-    [NO_USABLE_ANSWER] = {"RESOLVER01_NO_USABLE_ANSWER", LEVEL_ERROR,
-                          "No server gives these nodes a usable answer to {question}.",
-                          "Data, a denial or a referral from at least one server.",
-                          "Load the zone on these servers, and check what filters their queries."},
-    [INSECURE] = {"RESOLVER01_INSECURE", LEVEL_WARNING,
-                  "Validators support none of the DS records, and so take the zone as unsigned.",
-                  "Digest type 1, 2 or 4, and algorithm 5, 7, 8, 10, 13, 14, 15 or 16.",
-                  "Sign with a supported algorithm, such as 13, and then give its DS with digest "
-                  "type 2."},
-    [PROOF_IS_DISPUTED] = {"RESOLVER01_PROOF_DISPUTED", LEVEL_WARNING,
-                           "Not every validator takes the response to {question} as secure: "
-                           "{reason}.",
-                           WHOLE_PROOF,
-                           "Give NSEC3 no extra iterations (RFC 9276). For any other reason, "
-                           "correct the server, or whatever rewrites its responses."},
-    [DS_LEFT_OUT] = {"RESOLVER01_DS_LEFT_OUT", LEVEL_WARNING,
-                     "The referral to {subdomain} leaves out its DS, so resolvers must ask for it.",
-                     "The DS RRset in the referral (RFC 4035, 3.1.4).",
-                     "Make the server put the DS in its referrals."},
-    [SPARE_INVALID] = {"RESOLVER01_SPARE_RRSET_INVALID", LEVEL_WARNING,
-                       "The {type} RRset of {owner} does not validate, in a response that does not "
-                       "need it. Some resolvers drop the RRset, and some the response.",
-                       VALID_RRSIG, SIGN_AGAIN},
-    [SPARE_RRSIG] = {"RESOLVER01_SPARE_RRSIG_BOGUS", LEVEL_WARNING,
-                     "Beside a valid RRSIG, the {type} RRset of {owner} has one by key {keytag} "
-                     "that {reason}. A resolver may give up at that one.",
-                     "Only valid RRSIGs.", SIGN_AGAIN},
+    [NO_CHAIN] =
+        TAG("RESOLVER01_NO_CHAIN", LEVEL_ERROR, CLASS_CHAIN,
+            "No answer of this server can validate from the DS: {reason}.",
+            "A DNSKEY RRset with a valid RRSIG by a key that a DS matches.",
+            "Make this server publish the key that the DS names, with a current RRSIG by it. "
+            "The DS is at fault only if it matches no server's key."),
+    [NO_RRSIG] = TAG("RESOLVER01_NO_RRSIG", LEVEL_ERROR, CLASS_SIGNATURE,
+                     "The {type} RRset of {owner} has no RRSIG.", VALID_RRSIG,
+                     "Load the signed zone on this server, and check that it honours DO."),
+    [UNKNOWN_KEY] =
+        TAG("RESOLVER01_UNKNOWN_KEY", LEVEL_ERROR, CLASS_SIGNATURE,
+            "The {type} RRset of {owner} is signed by key {keytag}, which the server does "
+            "not publish.",
+            VALID_RRSIG, SIGN_AGAIN),
+    [BOGUS] = TAG("RESOLVER01_BOGUS", LEVEL_ERROR, CLASS_SIGNATURE,
+                  "The RRSIG by key {keytag} over the {type} RRset of {owner} {reason}.",
+                  VALID_RRSIG, SIGN_AGAIN),
+    [SIGNATURE_TIME] = TAG("RESOLVER01_SIGNATURE_TIME", LEVEL_ERROR, CLASS_SIGNATURE_TIME,
+                           "The RRSIG by key {keytag} over the {type} RRset of {owner} {reason}.",
+                           VALID_RRSIG, SIGN_AGAIN),
+    [NOT_PROVEN] =
+        TAG("RESOLVER01_NOT_PROVEN", LEVEL_ERROR, CLASS_SIGNATURE,
+            "The response to {question} is not proven: {reason}.", WHOLE_PROOF, SIGN_AGAIN),
+    [RCODE_CONTRADICTS] = TAG("RESOLVER01_RCODE_CONTRADICTS", LEVEL_ERROR, CLASS_SIGNATURE,
+                              "The response to {question} has the RCODE {rcode}, which its records "
+                              "contradict.",
+                              "NOERROR with data or a referral, and NXDOMAIN only with a denial.",
+                              "Correct the server, or whatever rewrites its responses."),
+    [TOO_MANY] =
+        TAG("RESOLVER01_TOO_MANY_RRSETS", LEVEL_ERROR, CLASS_TOO_MANY_RECORDS,
+            "The response to {question} has more than 32 RRsets to validate.", "A few RRsets.",
+            "Make the server send only the records that the answer needs."),
+    [ALIAS_LOOP] =
+        TAG("RESOLVER01_ALIAS_LOOP", LEVEL_ERROR, CLASS_CONTENT,
+            "The aliases in the response to {question} loop, or are 16 or more.",
+            "A few CNAME or DNAME records, which come to an end.",
+            "Point the alias at a name that is no alias. A wildcard matches its own target "
+            "if that does not exist."),
+    [NO_USABLE_ANSWER] =
+        TAG("RESOLVER01_NO_USABLE_ANSWER", LEVEL_ERROR, CLASS_UNANSWERED,
+            "No server gives these nodes a usable answer to {question}.",
+            "Data, a denial or a referral from at least one server.",
+            "Load the zone on these servers, and check what filters their queries."),
+    [INSECURE] =
+        TAG("RESOLVER01_INSECURE", LEVEL_WARNING, CLASS_DS_DIGEST,
+            "Validators support none of the DS records, and so take the zone as unsigned.",
+            "Digest type 1, 2 or 4, and algorithm 5, 7, 8, 10, 13, 14, 15 or 16.",
+            "Sign with a supported algorithm, such as 13, and then give its DS with digest "
+            "type 2."),
+    [PROOF_IS_DISPUTED] = TAG("RESOLVER01_PROOF_DISPUTED", LEVEL_WARNING, CLASS_SIGNATURE,
+                              "Not every validator takes the response to {question} as secure: "
+                              "{reason}.",
+                              WHOLE_PROOF,
+                              "Give NSEC3 no extra iterations (RFC 9276). For any other reason, "
+                              "correct the server, or whatever rewrites its responses."),
+    [DS_LEFT_OUT] =
+        TAG("RESOLVER01_DS_LEFT_OUT", LEVEL_WARNING, CLASS_SUBDOMAIN,
+            "The referral to {subdomain} leaves out its DS, so resolvers must ask for it.",
+            "The DS RRset in the referral (RFC 4035, 3.1.4).",
+            "Make the server put the DS in its referrals."),
+    [SPARE_INVALID] =
+        TAG("RESOLVER01_SPARE_RRSET_INVALID", LEVEL_WARNING, CLASS_SIGNATURE,
+            "The {type} RRset of {owner} does not validate, in a response that does not "
+            "need it. Some resolvers drop the RRset, and some the response.",
+            VALID_RRSIG, SIGN_AGAIN),
+    [SPARE_RRSIG] = TAG("RESOLVER01_SPARE_RRSIG_BOGUS", LEVEL_WARNING, CLASS_SIGNATURE,
+                        "Beside a valid RRSIG, the {type} RRset of {owner} has one by key {keytag} "
+                        "that {reason}. A resolver may give up at that one.",
+                        "Only valid RRSIGs.", SIGN_AGAIN),
     [TAG_SHARED] =
-        {"RESOLVER01_KEY_TAG_SHARED", LEVEL_WARNING,
-         "Two keys of one algorithm have the tag {keytag}. BIND tries only the first, and "
-         "rejects what the other signs.",
-         "Keys with distinct tags.",
-         "Take out the one that signs nothing and has no DS. If both are in use, roll "
-         "one over to a key with another tag."},
-    [NO_KEYS] = {"RESOLVER01_NO_KEYS", LEVEL_WARNING,
-                 "These answers went unjudged: their server gave no DNSKEY answer, and no other "
-                 "gave one that validates.",
-                 "An answer to the DNSKEY query.",
-                 "Look for a firewall that drops large answers, or DNS over TCP."},
+        TAG("RESOLVER01_KEY_TAG_SHARED", LEVEL_WARNING, CLASS_CONTENT,
+            "Two keys of one algorithm have the tag {keytag}. BIND tries only the first, and "
+            "rejects what the other signs.",
+            "Keys with distinct tags.",
+            "Take out the one that signs nothing and has no DS. If both are in use, roll "
+            "one over to a key with another tag."),
+    [NO_KEYS] = TAG("RESOLVER01_NO_KEYS", LEVEL_WARNING, CLASS_CHAIN,
+                    "These answers went unjudged: their server gave no DNSKEY answer, and no other "
+                    "gave one that validates.",
+                    "An answer to the DNSKEY query.",
+                    "Look for a firewall that drops large answers, or DNS over TCP."),
 };
 
 static void plan(struct view *view)

@@ -5,18 +5,21 @@ enum { KEY_NOT_SHARED, KEY_MISSING };
 #define EXPECTED "Every site's DNSKEY RRset has the keys that any site signs with (RFC 8901, 3)."
 
 static const struct tag tags[] = {
-    [KEY_NOT_SHARED] = {"RESOLVER02_KEY_NOT_SHARED", LEVEL_ERROR,
-                        "These servers sign with key {keytag}, which others do not publish. A "
-                        "resolver that has the others' keys rejects their answers.",
+    [KEY_NOT_SHARED] =
+        TAG("RESOLVER02_KEY_NOT_SHARED", LEVEL_ERROR, CLASS_KEY_SETS,
+            "These servers sign with key {keytag}, which others do not publish. A "
+            "resolver that has the others' keys rejects their answers.",
+            EXPECTED,
+            "Load the same signed zone as elsewhere, or add key {keytag} to the DNSKEY "
+            "RRset at every site.",
+            COMPARES),
+    [KEY_MISSING] = TAG("RESOLVER02_KEY_MISSING", LEVEL_ERROR, CLASS_KEY_SETS,
+                        "These servers do not publish key {keytag}, which others sign with. A "
+                        "resolver that has their keys rejects the others' answers.",
                         EXPECTED,
                         "Load the same signed zone as elsewhere, or add key {keytag} to the DNSKEY "
-                        "RRset at every site."},
-    [KEY_MISSING] = {"RESOLVER02_KEY_MISSING", LEVEL_ERROR,
-                     "These servers do not publish key {keytag}, which others sign with. A "
-                     "resolver that has their keys rejects the others' answers.",
-                     EXPECTED,
-                     "Load the same signed zone as elsewhere, or add key {keytag} to the DNSKEY "
-                     "RRset on these servers."},
+                        "RRset on these servers.",
+                        COMPARES),
 };
 
 /* The sites that publish, or that sign with, exactly these keys. A site is one node's view of one

@@ -9,33 +9,37 @@ enum { UDP_LIMIT_MS = 1000, TCP_LIMIT_MS = 3000 };
 enum { QUERY_FAILED, INCONSISTENT, NIC_MISSING, SIGNATURES_DIFFER, NOT_TESTED, TTL_DIFFERS };
 
 static const struct tag tags[] = {
-    [QUERY_FAILED] = {"DNS_CONSISTENCY_QUERY_FAILED", LEVEL_ERROR,
-                      "A query over {TRANSPORT} {reason}.",
-                      "A response within 1 s over UDP and 3 s over TCP.",
-                      "Look for loss, rate limiting or a distant anycast site on these paths."},
-    [INCONSISTENT] = {"DNS_INCONSISTENT_RESPONSES", LEVEL_ERROR,
-                      "The response to {question} differs from the others in the {section} "
-                      "part (missing: {missing}; extra: {extra}).",
-                      "The same RCODE and records from every server, the SOA serial aside.",
-                      "Make every site load the same zone. If only optional records differ, turn "
-                      "on minimal responses everywhere, and keep the NS answer with its signed "
-                      "addresses under 1232 bytes."},
-    [NIC_MISSING] = {"DNS_CONSISTENCY_NIC_MISSING", LEVEL_ERROR,
-                     "The response has no {type} record for {name}",
-                     "NS and DS records for {name} in the zone.",
-                     "If other servers have them, load their zone on this one. Otherwise delegate "
-                     "{name} to a signed zone, and then publish its DS."},
-    [SIGNATURES_DIFFER] =
-        {"DNS_INCONSISTENT_RRSIGS", LEVEL_WARNING,
-         "Responses differ from the others only in the RRSIGs of their {section} section, as that "
-         "to {question} does (missing: {missing}; extra: {extra}).",
-         "The same RRSIGs from every server.",
-         "Usual with online signing or during an update, but ICANN's own test "
-         "may count it as a difference."},
-    [NOT_TESTED] = {"DNS_CONSISTENCY_TRANSPORT_NOT_TESTED", LEVEL_WARNING,
-                    "{name} claims {transport}, which was not tested.",
-                    "The same responses over {transport}.",
-                    "Test that transport with another tool: ICANN will."},
+    [QUERY_FAILED] = TAG("DNS_CONSISTENCY_QUERY_FAILED", LEVEL_ERROR, CLASS_LOST_OR_LATE,
+                         "A query over {TRANSPORT} {reason}.",
+                         "A response within 1 s over UDP and 3 s over TCP.",
+                         "Look for loss, rate limiting or a distant anycast site on these paths."),
+    [INCONSISTENT] =
+        TAG("DNS_INCONSISTENT_RESPONSES", LEVEL_ERROR, CLASS_DIFFERENCE,
+            "The response to {question} differs from the others in the {section} "
+            "part (missing: {missing}; extra: {extra}).",
+            "The same RCODE and records from every server, the SOA serial aside.",
+            "Make every site load the same zone. If only optional records differ, turn "
+            "on minimal responses everywhere, and keep the NS answer with its signed "
+            "addresses under 1232 bytes.",
+            COMPARES),
+    [NIC_MISSING] = TAG(
+        "DNS_CONSISTENCY_NIC_MISSING", LEVEL_ERROR, CLASS_SUBDOMAIN,
+        "The response has no {type} record for {name}", "NS and DS records for {name} in the zone.",
+        "If other servers have them, load their zone on this one. Otherwise delegate "
+        "{name} to a signed zone, and then publish its DS.",
+        NOT_IN_RST("DNS_CONSISTENCY_QUERY_FAILED")),
+    [SIGNATURES_DIFFER] = TAG(
+        "DNS_INCONSISTENT_RRSIGS", LEVEL_WARNING, CLASS_DIFFERENCE,
+        "Responses differ from the others only in the RRSIGs of their {section} section, as that "
+        "to {question} does (missing: {missing}; extra: {extra}).",
+        "The same RRSIGs from every server.",
+        "Usual with online signing or during an update, but ICANN's own test "
+        "may count it as a difference.",
+        COMPARES, NOT_IN_RST("DNS_INCONSISTENT_RESPONSES")),
+    [NOT_TESTED] = TAG("DNS_CONSISTENCY_TRANSPORT_NOT_TESTED", LEVEL_WARNING, CLASS_STANDALONE,
+                       "{name} claims {transport}, which was not tested.",
+                       "The same responses over {transport}.",
+                       "Test that transport with another tool: ICANN will.", NOT_IN_RST(NULL)),
     [TTL_DIFFERS] = REMARK("DNS_INCONSISTENT_TTLS", LEVEL_NOTICE,
                            "The response to {question} differs from the others in a TTL."),
 };
@@ -232,6 +236,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_rst_consistency = {
     .id = "dns-zz-consistency",
     .group = GROUP_RST,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "Responses are prompt and the same everywhere",
     .purpose = "Asks, over UDP and TCP, for the apex SOA, NS, DNSKEY, NSEC3PARAM and TXT, the "
                "addresses of the name servers inside the zone, and the NS and DS of nic.ZONE. Each "

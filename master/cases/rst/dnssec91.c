@@ -1,9 +1,9 @@
 #include "master/cases/rst/rst.h"
 
 static const struct tag tags[] = {
-    {"DNSSEC_INVALID_SIGNING_ALGORITHM", LEVEL_ERROR,
-     "Key {keytag} has algorithm {algorithm}, which is too old.", "Algorithm 8 or higher.",
-     "Roll the zone to algorithm 8 or 13."},
+    TAG("DNSSEC_INVALID_SIGNING_ALGORITHM", LEVEL_ERROR, CLASS_ALGORITHM,
+        "Key {keytag} has algorithm {algorithm}, which is too old.", "Algorithm 8 or higher.",
+        "Roll the zone to algorithm 8 or 13."),
 };
 
 static void plan(struct view *view)
@@ -44,6 +44,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_rst_dnssec91 = {
     .id = "dnssec-91",
     .group = GROUP_RST,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "Permitted signing algorithms",
     .purpose =
         "Asks for the apex DNSKEY. No key, and no RRSIG over the keys, may have an algorithm "

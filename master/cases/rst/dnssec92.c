@@ -3,15 +3,17 @@
 enum { GOST = 12 };
 
 static const struct tag tags[] = {
-    {"DNSSEC_INVALID_DIGEST_ALGORITHM", LEVEL_ERROR,
-     "The DS with tag {keytag}, algorithm {algorithm} and digest type {digest_type} uses {name}.",
-     "No digest type 1, 3 or 12, and no algorithm 12.",
-     "First give a DS of digest type 2 for a signing key of another algorithm than 12, then take "
-     "this one out."},
-    {"DNSSEC_INPUT_WITHOUT_DS", LEVEL_ERROR,
-     "The input has no DS record, and RST accepts no such input.",
-     "At least one DS record for the zone.",
-     "Add the DS of the key that signs the DNSKEY RRset to the input."},
+    TAG("DNSSEC_INVALID_DIGEST_ALGORITHM", LEVEL_ERROR, CLASS_DS_DIGEST,
+        "The DS with tag {keytag}, algorithm {algorithm} and digest type {digest_type} uses "
+        "{name}.",
+        "No digest type 1, 3 or 12, and no algorithm 12.",
+        "First give a DS of digest type 2 for a signing key of another algorithm than 12, then "
+        "take "
+        "this one out."),
+    TAG("DNSSEC_INPUT_WITHOUT_DS", LEVEL_ERROR, CLASS_NO_DS,
+        "The input has no DS record, and RST accepts no such input.",
+        "At least one DS record for the zone.",
+        "Add the DS of the key that signs the DNSKEY RRset to the input.", NOT_IN_RST(NULL)),
 };
 
 /* ICANN forbids GOST by the number 12. That is its algorithm's; its digest type is 3. */
@@ -42,6 +44,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_rst_dnssec92 = {
     .id = "dnssec-92",
     .group = GROUP_RST,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "Permitted DS digests",
     .purpose = "Reads the given DS records. None may use SHA-1 or GOST. Without any it is skipped, "
                "or under --suite rst fails.",

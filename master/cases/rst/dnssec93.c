@@ -5,17 +5,18 @@
 enum { ITERATIONS, SALT, NOT_SHOWN };
 
 static const struct tag tags[] = {
-    [ITERATIONS] = {"DNSSEC_NSEC3_ITERATIONS_IS_NOT_ZERO", LEVEL_ERROR,
-                    "The {type} record has {iterations} iterations.", "Zero (RFC 9276, 3.1).",
-                    "Sign the zone again with no extra iterations."},
-    [SALT] = {"DNSSEC_NSEC3_SALT_IS_NOT_EMPTY", LEVEL_ERROR,
-              "The {type} record has a salt of {salt_length} octets.",
-              "An empty salt (RFC 9276, 3.1).", "Sign the zone again without a salt."},
-    [NOT_SHOWN] = {"DNSSEC_NSEC3_NOT_SHOWN", LEVEL_ERROR,
-                   "The answer has no NSEC3PARAM, and no NSEC or NSEC3 record that denies it.",
-                   "The NSEC3PARAM, or a denial that shows whether the zone uses NSEC3.",
-                   "Load the whole signed zone on this server. One with NSEC3 needs its "
-                   "NSEC3PARAM, by which a server finds the chain."},
+    [ITERATIONS] = TAG("DNSSEC_NSEC3_ITERATIONS_IS_NOT_ZERO", LEVEL_ERROR, CLASS_NSEC3_PARAMETERS,
+                       "The {type} record has {iterations} iterations.", "Zero (RFC 9276, 3.1).",
+                       "Sign the zone again with no extra iterations."),
+    [SALT] = TAG("DNSSEC_NSEC3_SALT_IS_NOT_EMPTY", LEVEL_ERROR, CLASS_NSEC3_PARAMETERS,
+                 "The {type} record has a salt of {salt_length} octets.",
+                 "An empty salt (RFC 9276, 3.1).", "Sign the zone again without a salt."),
+    [NOT_SHOWN] = TAG("DNSSEC_NSEC3_NOT_SHOWN", LEVEL_ERROR, CLASS_DNSSEC_RECORDS,
+                      "The answer has no NSEC3PARAM, and no NSEC or NSEC3 record that denies it.",
+                      "The NSEC3PARAM, or a denial that shows whether the zone uses NSEC3.",
+                      "Load the whole signed zone on this server. One with NSEC3 needs its "
+                      "NSEC3PARAM, by which a server finds the chain.",
+                      NOT_IN_RST("DNSSEC_DNS_QUERY_ERROR")),
 };
 
 static void plan(struct view *view)
@@ -79,6 +80,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_rst_dnssec93 = {
     .id = "dnssec-93",
     .group = GROUP_RST,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "NSEC3 has no iterations or salt",
     .purpose = "Asks for the apex NSEC3PARAM. It must have zero iterations and an empty salt. "
                "Without one, the NSEC3 records must. Skipped where the zone uses no NSEC3.",

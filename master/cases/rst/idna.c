@@ -5,25 +5,24 @@
 
 enum { QUERY_FAILED, MNAME, RNAME, NSDNAME, UNJUDGED };
 
-#define INVALID(name, field)                                                          \
-    {                                                                                 \
-        (name), LEVEL_ERROR, "The label {label} of the " field " {name} {reason}.",   \
-            "Letters, digits and inner hyphens, or a valid A-label (RFC 5890, 2.3).", \
-            "Change the name in the zone."                                            \
-    }
+#define INVALID(name, class, field)                                                        \
+    TAG((name), LEVEL_ERROR, class, "The label {label} of the " field " {name} {reason}.", \
+        "Letters, digits and inner hyphens, or a valid A-label (RFC 5890, 2.3).",          \
+        "Change the name in the zone.")
 
 static const struct tag tags[] = {
-    [QUERY_FAILED] = {"DNS_IDNA2008_QUERY_FAILED", LEVEL_ERROR, "The query {question} failed.",
-                      "NOERROR, with the zone's records.",
-                      "Make the server reachable, and load the zone on it."},
-    [MNAME] = INVALID("DNS_IDNA2008_INVALID_MNAME", "SOA MNAME"),
-    [RNAME] = INVALID("DNS_IDNA2008_INVALID_RNAME", "SOA RNAME"),
-    [NSDNAME] = INVALID("DNS_IDNA2008_INVALID_NS_NSDNAME", "name server"),
-    [UNJUDGED] = {"DNS_IDNA2008_LABEL_UNJUDGED", LEVEL_WARNING,
-                  "The label {label} of {name} could not be judged: it has a character that the "
-                  "tables of this libidn2 do not know.",
-                  "Characters that IDNA2008 permits in the Unicode version that ICANN uses.",
-                  "Check the label against IANA's current IDNA tables."},
+    [QUERY_FAILED] =
+        TAG("DNS_IDNA2008_QUERY_FAILED", LEVEL_ERROR, CLASS_UNANSWERED,
+            "The query {question} failed.", "NOERROR, with the zone's records.",
+            "Make the server reachable, and load the zone on it.", IN_RST(LEVEL_CRITICAL)),
+    [MNAME] = INVALID("DNS_IDNA2008_INVALID_MNAME", CLASS_MNAME, "SOA MNAME"),
+    [RNAME] = INVALID("DNS_IDNA2008_INVALID_RNAME", CLASS_RNAME, "SOA RNAME"),
+    [NSDNAME] = INVALID("DNS_IDNA2008_INVALID_NS_NSDNAME", CLASS_CONTENT, "name server"),
+    [UNJUDGED] = TAG("DNS_IDNA2008_LABEL_UNJUDGED", LEVEL_WARNING, CLASS_STANDALONE,
+                     "The label {label} of {name} could not be judged: it has a character that the "
+                     "tables of this libidn2 do not know.",
+                     "Characters that IDNA2008 permits in the Unicode version that ICANN uses.",
+                     "Check the label against IANA's current IDNA tables.", NOT_IN_RST(NULL)),
 };
 
 static const uint16_t types[] = {LDNS_RR_TYPE_SOA, LDNS_RR_TYPE_NS};
@@ -182,6 +181,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_rst_idna = {
     .id = "dns-zz-idna2008-compliance",
     .group = GROUP_RST,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "Apex names comply with IDNA2008",
     .purpose = "Asks for the apex SOA and NS. Each label of the MNAME, the RNAME and the name "
                "servers must be a non-reserved LDH label or a valid A-label.",

@@ -1,9 +1,9 @@
 #include "master/cases/rst/rst.h"
 
 const struct tag rst_query_error[] = {
-    {"DNSSEC_DNS_QUERY_ERROR", LEVEL_ERROR, "The query {question} failed.",
-     "NOERROR, with the zone's data.",
-     "Make the server reachable, and load the signed zone on it."},
+    TAG("DNSSEC_DNS_QUERY_ERROR", LEVEL_ERROR, CLASS_DNSSEC_UNANSWERED,
+        "The query {question} failed.", "NOERROR, with the zone's data.",
+        "Make the server reachable, and load the signed zone on it."),
 };
 
 void rst_report_failed(struct judge *judge, const struct observation *seen,

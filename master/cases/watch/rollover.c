@@ -7,17 +7,18 @@
 enum { CHAIN_BROKEN, NOT_COMPLETED };
 enum { INVALID_ALGORITHM, NO_KEYS, DS_NOT_SEEN, NOT_SEEN, COMPLETED, NOT_JUDGED };
 
-#define OWN_TAGS(kind)                                                                           \
-    {                                                                                            \
-        [CHAIN_BROKEN] = {"DNSSEC_OPS_" kind "_ROLLOVER_CHAIN_OF_TRUST_BROKEN", LEVEL_ERROR,     \
-                          "The chain of trust was broken at {at}. {reason}",                     \
-                          "The zone validates throughout the rollover.",                         \
-                          "Mend what broke it, and roll again."},                                \
-        [NOT_COMPLETED] = {"DNSSEC_OPS_" kind "_ROLLOVER_NOT_COMPLETED", LEVEL_ERROR,            \
-                           "The rollover was not completed: {reason}.",                          \
-                           "A new key has taken over, and the old key and its DS are gone.",     \
-                           "Take each remaining step once it is safe, and watch until the last " \
-                           "is done."},                                                          \
+#define OWN_TAGS(kind)                                                                          \
+    {                                                                                           \
+        [CHAIN_BROKEN] = TAG("DNSSEC_OPS_" kind "_ROLLOVER_CHAIN_OF_TRUST_BROKEN", LEVEL_ERROR, \
+                             CLASS_OTHER, "The chain of trust was broken at {at}. {reason}",    \
+                             "The zone validates throughout the rollover.",                     \
+                             "Mend what broke it, and roll again."),                            \
+        [NOT_COMPLETED] =                                                                       \
+            TAG("DNSSEC_OPS_" kind "_ROLLOVER_NOT_COMPLETED", LEVEL_ERROR, CLASS_OTHER,         \
+                "The rollover was not completed: {reason}.",                                    \
+                "A new key has taken over, and the old key and its DS are gone.",               \
+                "Take each remaining step once it is safe, and watch until the last "           \
+                "is done."),                                                                    \
     }
 
 static const struct tag zsk_tags[] = OWN_TAGS("ZSK");
@@ -25,23 +26,24 @@ static const struct tag ksk_tags[] = OWN_TAGS("KSK");
 static const struct tag algorithm_tags[] = OWN_TAGS("ALGORITHM");
 
 static const struct tag shared_tags[] = {
-    [INVALID_ALGORITHM] = {"DNSSEC_OPS_INVALID_ALGORITHM", LEVEL_ERROR,
-                           "The new key {keytag} has algorithm {algorithm}, which is not allowed.",
-                           "Algorithm 8 or higher, and one that validators know.",
-                           "Roll the zone to algorithm 8 or 13."},
-    [NO_KEYS] = {"DNSSEC_OPS_DNS_QUERY_FAILED_TOO_MANY_TIMES", LEVEL_ERROR,
-                 "No round got {what}, so no rollover was seen.", "Answers to judge.",
-                 "Check that the addresses are right and port 53 is open to all."},
-    [DS_NOT_SEEN] = {"DNSSEC_OPS_PARENT_NOT_READ", LEVEL_WARNING,
-                     "The DS records were given, so it was not seen whether the parent withdrew "
-                     "that of {keys}.",
-                     "The parent no longer has the old DS.",
-                     "Give the zone by name, so that each round reads its parent."},
-    [NOT_SEEN] = {"DNSSEC_OPS_ROLLOVER_NOT_SEEN", LEVEL_WARNING,
-                  "The watch could not see the zone or its parent at its start or end, so it is "
-                  "not known whether a rollover was completed.",
-                  "The first and last rounds count, and read the parent.",
-                  "Mend the fleet or the way to the parent, and watch another rollover."},
+    [INVALID_ALGORITHM] =
+        TAG("DNSSEC_OPS_INVALID_ALGORITHM", LEVEL_ERROR, CLASS_OTHER,
+            "The new key {keytag} has algorithm {algorithm}, which is not allowed.",
+            "Algorithm 8 or higher, and one that validators know.",
+            "Roll the zone to algorithm 8 or 13."),
+    [NO_KEYS] = TAG("DNSSEC_OPS_DNS_QUERY_FAILED_TOO_MANY_TIMES", LEVEL_ERROR, CLASS_OTHER,
+                    "No round got {what}, so no rollover was seen.", "Answers to judge.",
+                    "Check that the addresses are right and port 53 is open to all."),
+    [DS_NOT_SEEN] = TAG("DNSSEC_OPS_PARENT_NOT_READ", LEVEL_WARNING, CLASS_OTHER,
+                        "The DS records were given, so it was not seen whether the parent withdrew "
+                        "that of {keys}.",
+                        "The parent no longer has the old DS.",
+                        "Give the zone by name, so that each round reads its parent."),
+    [NOT_SEEN] = TAG("DNSSEC_OPS_ROLLOVER_NOT_SEEN", LEVEL_WARNING, CLASS_OTHER,
+                     "The watch could not see the zone or its parent at its start or end, so it is "
+                     "not known whether a rollover was completed.",
+                     "The first and last rounds count, and read the parent.",
+                     "Mend the fleet or the way to the parent, and watch another rollover."),
     [COMPLETED] = REMARK("DNSSEC_OPS_ROLLOVER_COMPLETED", LEVEL_INFO, "{old} gave way to {new}."),
     [NOT_JUDGED] =
         REMARK("DNSSEC_OPS_NOT_JUDGED", LEVEL_NOTICE,

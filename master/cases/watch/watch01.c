@@ -10,51 +10,58 @@ enum { SIGNS_EARLY, WITHDRAWN_EARLY, DS_EARLY, KSK_EARLY, MISSED_STEP, MISMATCH,
 #define VALIDATE_TOGETHER "Whatever a cache can hold validates with all that is served."
 
 static const struct tag tags[] = {
-    [SIGNS_EARLY] = {"WATCH01_KEY_SIGNS_TOO_EARLY", LEVEL_ERROR,
-                     "A key signs too early: {newer_site} served {newer}, " CACHED,
-                     "A key signs alone only once it has been in every site's key set for the "
-                     "DNSKEY TTL (RFC 6781, 4.1.1).",
-                     "Sign with both keys, and keep both published at every site, until the old "
-                     "key set has left the caches."},
-    [WITHDRAWN_EARLY] = {"WATCH01_KEY_WITHDRAWN_TOO_EARLY", LEVEL_ERROR,
-                         "A key is withdrawn too early: {newer_site} served {newer}, " CACHED,
-                         "A key stays published until the TTL of the last data that it signed "
-                         "has passed (RFC 6781, 4.1.1).",
-                         "Publish the old key again beside the new one, until what it signed has "
-                         "left the caches."},
-    [DS_EARLY] = {"WATCH01_DS_CHANGED_TOO_EARLY", LEVEL_ERROR,
-                  "The DS is changed too early: {newer_site} served {newer}, " CACHED,
-                  "The parent relies on a key only once it has signed every site's key set for "
-                  "the DNSKEY TTL (RFC 6781, 4.1.2).",
-                  "Have the parent publish the earlier DS records again beside the new, until the "
-                  "old key set has left the caches."},
-    [KSK_EARLY] = {"WATCH01_KSK_CHANGED_TOO_EARLY", LEVEL_ERROR,
-                   "The KSK is changed too early: {newer_site} served {newer}, " CACHED,
-                   "A KSK signs the key set until the TTL of the last DS set that needs it has "
-                   "passed (RFC 6781, 4.1.2).",
-                   "Publish the old KSK again and sign the key set with both, until the parent has "
-                   "the new DS and the old DS set has left the caches."},
-    [MISSED_STEP] = {"WATCH01_SITE_MISSED_A_STEP", LEVEL_ERROR,
-                     "A site missed a step: {older_site} still served {older} when {newer_site} "
-                     "served {newer}.",
-                     "Every site has taken a step before the next one is taken.",
-                     "Bring this site up to date, and take no further step until its old answers "
-                     "have left the caches."},
-    [MISMATCH] = {"WATCH01_MISMATCH", LEVEL_ERROR,
-                  "From the first round, {older_site} served {older} and {newer_site} served "
-                  "{newer}, which do not validate together.",
-                  VALIDATE_TOGETHER,
-                  "Publish at every site each key that signs anywhere, and sign each key set with "
-                  "a key that has a DS."},
-    [OVERFLOW] = {"WATCH01_TOO_MANY_KEYS", LEVEL_WARNING,
-                  "There were more keys, DS records or sets of them than a watch follows, so some "
-                  "were not compared.",
-                  "At most 256 keys and DS records in one watch.", "Start a new watch."},
-    [NO_DS] = {"WATCH01_PARENT_NOT_HEARD", LEVEL_WARNING,
-               "In {rounds} rounds, the first at {from}, no server of the parent gave the DS set, "
-               "so nothing was validated.",
-               "The parent answers within the TTL of its DS set.",
-               "Check the way from the master to the parent's servers."},
+    [SIGNS_EARLY] = TAG("WATCH01_KEY_SIGNS_TOO_EARLY", LEVEL_ERROR, CLASS_OTHER,
+                        "A key signs too early: {newer_site} served {newer}, " CACHED,
+                        "A key signs alone only once it has been in every site's key set for the "
+                        "DNSKEY TTL (RFC 6781, 4.1.1).",
+                        "Sign with both keys, and keep both published at every site, until the old "
+                        "key set has left the caches."),
+    [WITHDRAWN_EARLY] =
+        TAG("WATCH01_KEY_WITHDRAWN_TOO_EARLY", LEVEL_ERROR, CLASS_OTHER,
+            "A key is withdrawn too early: {newer_site} served {newer}, " CACHED,
+            "A key stays published until the TTL of the last data that it signed "
+            "has passed (RFC 6781, 4.1.1).",
+            "Publish the old key again beside the new one, until what it signed has "
+            "left the caches."),
+    [DS_EARLY] =
+        TAG("WATCH01_DS_CHANGED_TOO_EARLY", LEVEL_ERROR, CLASS_OTHER,
+            "The DS is changed too early: {newer_site} served {newer}, " CACHED,
+            "The parent relies on a key only once it has signed every site's key set for "
+            "the DNSKEY TTL (RFC 6781, 4.1.2).",
+            "Have the parent publish the earlier DS records again beside the new, until the "
+            "old key set has left the caches."),
+    [KSK_EARLY] =
+        TAG("WATCH01_KSK_CHANGED_TOO_EARLY", LEVEL_ERROR, CLASS_OTHER,
+            "The KSK is changed too early: {newer_site} served {newer}, " CACHED,
+            "A KSK signs the key set until the TTL of the last DS set that needs it has "
+            "passed (RFC 6781, 4.1.2).",
+            "Publish the old KSK again and sign the key set with both, until the parent has "
+            "the new DS and the old DS set has left the caches."),
+    [MISSED_STEP] =
+        TAG("WATCH01_SITE_MISSED_A_STEP", LEVEL_ERROR, CLASS_OTHER,
+            "A site missed a step: {older_site} still served {older} when {newer_site} "
+            "served {newer}.",
+            "Every site has taken a step before the next one is taken.",
+            "Bring this site up to date, and take no further step until its old answers "
+            "have left the caches."),
+    [MISMATCH] =
+        TAG("WATCH01_MISMATCH", LEVEL_ERROR, CLASS_OTHER,
+            "From the first round, {older_site} served {older} and {newer_site} served "
+            "{newer}, which do not validate together.",
+            VALIDATE_TOGETHER,
+            "Publish at every site each key that signs anywhere, and sign each key set with "
+            "a key that has a DS."),
+    [OVERFLOW] =
+        TAG("WATCH01_TOO_MANY_KEYS", LEVEL_WARNING, CLASS_OTHER,
+            "There were more keys, DS records or sets of them than a watch follows, so some "
+            "were not compared.",
+            "At most 256 keys and DS records in one watch.", "Start a new watch."),
+    [NO_DS] =
+        TAG("WATCH01_PARENT_NOT_HEARD", LEVEL_WARNING, CLASS_OTHER,
+            "In {rounds} rounds, the first at {from}, no server of the parent gave the DS set, "
+            "so nothing was validated.",
+            "The parent answers within the TTL of its DS set.",
+            "Check the way from the master to the parent's servers."),
 };
 
 const struct test_case case_watch01 = {

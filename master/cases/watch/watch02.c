@@ -12,25 +12,26 @@ enum { SERVICE_DOWN, ADDRESS_OVER, ADDRESS_DOWN, SLOW, SLOW_WITH_LOSS };
 #define IN_TIME "At least 95% within {limit_ms} ms."
 
 static const struct tag tags[] = {
-    [SERVICE_DOWN] = {"WATCH02_SERVICE_DOWN", LEVEL_ERROR,
-                      "The service was down for {downtime}: most nodes got valid answers from "
-                      "fewer than two name servers.",
-                      "At all times, two name servers answer on all their addresses.",
-                      "Keep two or more name servers answering, with signatures that validate."},
-    [ADDRESS_OVER] = {"WATCH02_ADDRESS_OVER_ALLOWANCE", LEVEL_ERROR,
-                      "{server} was unavailable for {downtime} in one month.",
-                      "At most 432 minutes a month.", ANSWER_EVERYWHERE},
-    [ADDRESS_DOWN] = {"WATCH02_ADDRESS_DOWN", LEVEL_WARNING,
-                      "{server} was unavailable for {downtime}, of the 432 minutes that a month "
-                      "allows.",
-                      "Most nodes get a valid answer in every round.", ANSWER_EVERYWHERE},
-    [SLOW] = {"WATCH02_TOO_SLOW", LEVEL_ERROR,
-              "{slow} of {count} round trips over {transport} took more than {limit_ms} ms.",
-              IN_TIME, "Find what delays these addresses, or serve them closer to the nodes."},
-    [SLOW_WITH_LOSS] = {"WATCH02_SLOW_WITH_LOSS", LEVEL_WARNING,
-                        "{slow} of {count} round trips over {transport} took more than {limit_ms} "
-                        "ms, which the packet loss that UDP shows can explain.",
-                        IN_TIME, "Find where packets are lost between the nodes and the servers."},
+    [SERVICE_DOWN] = TAG("WATCH02_SERVICE_DOWN", LEVEL_ERROR, CLASS_OTHER,
+                         "The service was down for {downtime}: most nodes got valid answers from "
+                         "fewer than two name servers.",
+                         "At all times, two name servers answer on all their addresses.",
+                         "Keep two or more name servers answering, with signatures that validate."),
+    [ADDRESS_OVER] = TAG("WATCH02_ADDRESS_OVER_ALLOWANCE", LEVEL_ERROR, CLASS_OTHER,
+                         "{server} was unavailable for {downtime} in one month.",
+                         "At most 432 minutes a month.", ANSWER_EVERYWHERE),
+    [ADDRESS_DOWN] = TAG("WATCH02_ADDRESS_DOWN", LEVEL_WARNING, CLASS_OTHER,
+                         "{server} was unavailable for {downtime}, of the 432 minutes that a month "
+                         "allows.",
+                         "Most nodes get a valid answer in every round.", ANSWER_EVERYWHERE),
+    [SLOW] = TAG("WATCH02_TOO_SLOW", LEVEL_ERROR, CLASS_OTHER,
+                 "{slow} of {count} round trips over {transport} took more than {limit_ms} ms.",
+                 IN_TIME, "Find what delays these addresses, or serve them closer to the nodes."),
+    [SLOW_WITH_LOSS] =
+        TAG("WATCH02_SLOW_WITH_LOSS", LEVEL_WARNING, CLASS_OTHER,
+            "{slow} of {count} round trips over {transport} took more than {limit_ms} "
+            "ms, which the packet loss that UDP shows can explain.",
+            IN_TIME, "Find where packets are lost between the nodes and the servers."),
 };
 
 const struct test_case case_watch02 = {

@@ -1,9 +1,11 @@
 #include "master/cases/zonemaster/each_server.h"
 
 const struct tag each_server_silence[1] = {
-    {"NO_RESPONSE", LEVEL_DEBUG, "{ns} does not answer a question about {domain}",
-     "A response to every query, be it a refusal.",
-     "Check that the server runs, and that no firewall before it drops this kind of query."},
+    TAG("NO_RESPONSE", LEVEL_DEBUG, CLASS_UNANSWERED,
+        THE_NS("does not answer a question about {domain}"),
+        "A response to every query, be it a refusal.",
+        "Check that the server runs, and that no firewall before it drops this kind of query.",
+        IN_RST(LEVEL_ERROR)),
 };
 
 struct question each_server_apex(const char *zone, uint16_t type, enum question_shape shape)

@@ -6,9 +6,9 @@
 enum { MAX_NAMES = 8 };
 
 const struct tag soa_missing[] = {
-    {"NO_RESPONSE_SOA_QUERY", LEVEL_DEBUG, "{ns} does not give the zone's SOA record.",
-     "The SOA record in the answer section.",
-     "Check that the server can be reached, and load the zone on it."},
+    TAG("NO_RESPONSE_SOA_QUERY", LEVEL_DEBUG, CLASS_UNANSWERED,
+        THE_NS("does not give the zone's SOA record."), "The SOA record in the answer section.",
+        "Check that the server can be reached, and load the zone on it.", IN_RST(LEVEL_ERROR)),
 };
 
 static struct question soa_question(const char *zone)

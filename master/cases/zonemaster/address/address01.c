@@ -9,21 +9,24 @@ enum { NONE_GLOBAL = ADDRESS_USE_COUNT, NO_SERVERS };
 static const struct tag tags[] = {
     [ADDRESS_GLOBAL] =
         REMARK("A01_GLOBALLY_REACHABLE_ADDR", LEVEL_INFO, "These are public addresses: {ns_list}."),
-    [ADDRESS_DOCUMENTATION] = {"A01_DOCUMENTATION_ADDR", LEVEL_ERROR,
-                               "These addresses are set aside for examples: {ns_list}.", EXPECTED,
-                               ADVICE},
-    [ADDRESS_LOCAL] = {"A01_LOCAL_USE_ADDR", LEVEL_ERROR,
-                       "These addresses work only inside one host or network: {ns_list}.", EXPECTED,
-                       ADVICE},
-    [ADDRESS_SPECIAL] = {"A01_ADDR_NOT_GLOBALLY_REACHABLE", LEVEL_ERROR,
-                         "These addresses are reserved, and not routed on the Internet: {ns_list}.",
-                         EXPECTED, ADVICE},
-    [NONE_GLOBAL] = {"A01_NO_GLOBALLY_REACHABLE_ADDR", LEVEL_ERROR,
-                     "No name server has a public address.", EXPECTED, ADVICE},
-    [NO_SERVERS] = {"A01_NO_NAME_SERVERS_FOUND", LEVEL_CRITICAL, "No name server has any address.",
-                    "Name servers with addresses.",
-                    "Give glue for the names inside the zone, and publish address records for the "
-                    "others."},
+    [ADDRESS_DOCUMENTATION] = TAG("A01_DOCUMENTATION_ADDR", LEVEL_ERROR, CLASS_PRIVATE_ADDRESS,
+                                  "These addresses are set aside for examples: {ns_list}.",
+                                  EXPECTED, ADVICE, IN_RST(LEVEL_CRITICAL)),
+    [ADDRESS_LOCAL] = TAG("A01_LOCAL_USE_ADDR", LEVEL_ERROR, CLASS_PRIVATE_ADDRESS,
+                          "These addresses work only inside one host or network: {ns_list}.",
+                          EXPECTED, ADVICE, IN_RST(LEVEL_CRITICAL)),
+    [ADDRESS_SPECIAL] =
+        TAG("A01_ADDR_NOT_GLOBALLY_REACHABLE", LEVEL_ERROR, CLASS_PRIVATE_ADDRESS,
+            "These addresses are reserved, and not routed on the Internet: {ns_list}.", EXPECTED,
+            ADVICE, IN_RST(LEVEL_CRITICAL)),
+    [NONE_GLOBAL] =
+        TAG("A01_NO_GLOBALLY_REACHABLE_ADDR", LEVEL_ERROR, CLASS_PRIVATE_ADDRESS,
+            "No name server has a public address.", EXPECTED, ADVICE, IN_RST(LEVEL_CRITICAL)),
+    [NO_SERVERS] =
+        TAG("A01_NO_NAME_SERVERS_FOUND", LEVEL_CRITICAL, CLASS_UNRESOLVED_NAME,
+            "No name server has any address.", "Name servers with addresses.",
+            "Give glue for the names inside the zone, and publish address records for the "
+            "others."),
 };
 
 /* The delegation's are a finding apart, as no answer shows them. */
@@ -65,6 +68,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_address01 = {
     .id = "ADDRESS01",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The servers' addresses are public",
     .purpose = "Compares each address of the delegation's and the zone's name servers with IANA's "
                "special-purpose registries.",

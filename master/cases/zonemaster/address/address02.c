@@ -21,6 +21,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_address02 = {
     .id = "ADDRESS02",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The servers' addresses have reverse names",
     .purpose = "Looks up the PTR record of each address of the delegation's and the zone's name "
                "servers.",

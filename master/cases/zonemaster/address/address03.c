@@ -45,6 +45,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_address03 = {
     .id = "ADDRESS03",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The reverse names are the servers' names",
     .purpose = "One of the PTR records of each address that the zone gives a name server should be "
                "that server's name.",

@@ -3,16 +3,17 @@
 enum { NO_PTR, NO_RESPONSE };
 
 const struct tag reverse_tags[] = {
-    [NO_PTR] = {"NAMESERVER_IP_WITHOUT_REVERSE", LEVEL_WARNING,
-                "The address {ns_ip} of {nsname} has no PTR record.",
-                "A PTR record that gives {nsname}", "Have the holder of the address publish one."},
+    [NO_PTR] =
+        TAG("NAMESERVER_IP_WITHOUT_REVERSE", LEVEL_WARNING, CLASS_STANDALONE,
+            "The address {ns_ip} of {nsname} has no PTR record.",
+            "A PTR record that gives {nsname}", "Have the holder of the address publish one."),
     [NO_RESPONSE] =
-        {"NO_RESPONSE_PTR_QUERY", LEVEL_WARNING,
-         "The case could not tell: {count} of its look-ups failed, as {reason}. The first "
-         "was for the PTR record of {domain}",
-         "An answer, if only that there is no such record.",
-         "Check the resolver of the machine that ran the test, and then the servers of "
-         "the reverse zone."},
+        TAG("NO_RESPONSE_PTR_QUERY", LEVEL_WARNING, CLASS_STANDALONE,
+            "The case could not tell: {count} of its look-ups failed, as {reason}. The first "
+            "was for the PTR record of {domain}",
+            "An answer, if only that there is no such record.",
+            "Check the resolver of the machine that ran the test, and then the servers of "
+            "the reverse zone."),
 };
 
 static const char *ptr_name(struct view *view, struct arena *arena, const struct address *address)

@@ -20,28 +20,36 @@ enum { REACH_SOA = 0, REACH_NS = REACH_FAULT_COUNT, REACH_DEAD = 2 * REACH_FAULT
 
 /* clang-format off */
 #define REACH_QUESTION_TAGS(cn, type, over)                                                        \
-    [REACH_##type + REACH_NO_RESPONSE] = {cn "NO_RESPONSE_" #type "_QUERY_" over, LEVEL_WARNING,   \
-        "{ns} does not answer the " #type " query over " over ".", "A response.",                  \
-        "Look for a firewall or rate limit that drops queries by their type."},                    \
-    [REACH_##type + REACH_RCODE] = {cn "UNEXPECTED_RCODE_" #type "_QUERY_" over, LEVEL_WARNING,    \
-        "{ns} answers the " #type " query over " over " with {rcode}.", "NOERROR.", REACH_LOAD},   \
-    [REACH_##type + REACH_MISSING] = {cn "MISSING_" #type "_RECORD_" over, LEVEL_WARNING,          \
+    [REACH_##type + REACH_NO_RESPONSE] = TAG(cn "NO_RESPONSE_" #type "_QUERY_" over,               \
+        LEVEL_WARNING, CLASS_UNANSWERED,                                                           \
+        THE_NS("does not answer the " #type " query over " over "."), "A response.",               \
+        "Look for a firewall or rate limit that drops queries by their type.",                     \
+        IN_RST(LEVEL_ERROR)),                                                                      \
+    [REACH_##type + REACH_RCODE] = TAG(cn "UNEXPECTED_RCODE_" #type "_QUERY_" over, LEVEL_WARNING, \
+        CLASS_UNANSWERED,                                                                          \
+        THE_NS("answers the " #type " query over " over " with {rcode}."), "NOERROR.", REACH_LOAD, \
+        IN_RST(LEVEL_ERROR)),                                                                      \
+    [REACH_##type + REACH_MISSING] = TAG(cn "MISSING_" #type "_RECORD_" over, LEVEL_WARNING,       \
+        CLASS_UNANSWERED,                                                                          \
         "The answer of {ns} over " over " has no " #type " record.",                               \
-        "The zone's " #type " RRset in the answer section.", REACH_LOAD},                          \
-    [REACH_##type + REACH_WRONG_OWNER] = {cn "WRONG_" #type "_RECORD_" over, LEVEL_WARNING,        \
+        "The zone's " #type " RRset in the answer section.", REACH_LOAD, IN_RST(LEVEL_ERROR)),     \
+    [REACH_##type + REACH_WRONG_OWNER] = TAG(cn "WRONG_" #type "_RECORD_" over, LEVEL_WARNING,     \
+        CLASS_UNANSWERED,                                                                          \
         "Over " over ", {ns} gives the " #type " record of {domain_found}",                        \
-        "That of {domain_expected}", "Serve the zone under its own name, with no apex alias."}, \
-    [REACH_##type + REACH_NOT_AA] = {cn "" #type "_RECORD_NOT_AA_" over, LEVEL_WARNING,            \
+        "That of {domain_expected}", "Serve the zone under its own name, with no apex alias.",     \
+        IN_RST(LEVEL_ERROR)),                                                                      \
+    [REACH_##type + REACH_NOT_AA] = TAG(cn "" #type "_RECORD_NOT_AA_" over, LEVEL_WARNING,         \
+        CLASS_UNANSWERED,                                                                          \
         "The " #type " answer of {ns} over " over " is not authoritative.", "The AA flag.",        \
-        "Answer from the zone itself, and not from a cache or a forwarder."}
+        "Answer from the zone itself, and not from a cache or a forwarder.", IN_RST(LEVEL_ERROR))
 
 /* The tags of a case whose own start with `cn`. */
 #define REACH_TAGS(cn, over)                                                                       \
     REACH_QUESTION_TAGS(cn, SOA, over),                                                            \
     REACH_QUESTION_TAGS(cn, NS, over),                                                             \
-    [REACH_DEAD] = {cn "NO_RESPONSE_" over, LEVEL_WARNING,                                         \
-        "{ns} answers neither the SOA nor the NS query over " over ".", "A response to both.",     \
-        "Check that the server listens on this address, and that " over " port 53 is open to all."}
+    [REACH_DEAD] = TAG(cn "NO_RESPONSE_" over, LEVEL_WARNING, CLASS_UNANSWERED,                    \
+        THE_NS("answers neither the SOA nor the NS query over " over "."), "A response to both.",  \
+        "Check that the server listens on this address, and that " over " port 53 is open to all.", IN_RST(LEVEL_ERROR))
 /* clang-format on */
 
 void apex_reach_plan(struct view *view, enum dns_transport transport);

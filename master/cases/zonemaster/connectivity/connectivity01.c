@@ -49,6 +49,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_connectivity01 = {
     .id = "CONNECTIVITY01",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The servers answer over UDP",
     .purpose = "Asks for the apex SOA and NS over UDP, without EDNS. Each address must give both, "
                "with authority.",

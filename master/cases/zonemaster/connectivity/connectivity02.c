@@ -15,6 +15,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_connectivity02 = {
     .id = "CONNECTIVITY02",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The servers answer over TCP",
     .purpose = "Asks for the apex SOA and NS over TCP, without EDNS. Each address must give both, "
                "with authority.",

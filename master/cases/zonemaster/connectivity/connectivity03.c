@@ -5,13 +5,15 @@
 
 enum { ONE, SAME, DIFFERENT, FAMILY_TAGS, EMPTY = 2 * FAMILY_TAGS, FAILED, RAW, BY, IN };
 
-#define FAMILY(v)                                                                              \
-    {"IPV" v "_ONE_ASN", LEVEL_WARNING, "AS{asn} alone announces all the IPv" v " addresses.", \
-     "IPv" v " addresses in at least two autonomous systems (RFC 2182, 3.1).",                 \
-     "Add a name server in a network that another autonomous system announces."},              \
-        REMARK("IPV" v "_SAME_ASN", LEVEL_NOTICE,                                              \
-               "The same autonomous systems announce every IPv" v " address: {asn_list}."),    \
-        REMARK("IPV" v "_DIFFERENT_ASN", LEVEL_INFO,                                           \
+#define FAMILY(v)                                                                           \
+    TAG("IPV" v "_ONE_ASN", LEVEL_WARNING, CLASS_STANDALONE,                                \
+        "AS{asn} alone announces all the IPv" v " addresses.",                              \
+        "IPv" v " addresses in at least two autonomous systems (RFC 2182, 3.1).",           \
+        "Add a name server in a network that another autonomous system announces.",         \
+        IN_RST(LEVEL_ERROR)),                                                               \
+        REMARK("IPV" v "_SAME_ASN", LEVEL_NOTICE,                                           \
+               "The same autonomous systems announce every IPv" v " address: {asn_list}."), \
+        REMARK("IPV" v "_DIFFERENT_ASN", LEVEL_INFO,                                        \
                "Different autonomous systems announce the IPv" v " addresses: {asn_list}.")
 
 static const struct tag tags[] = {
@@ -116,6 +118,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_connectivity03 = {
     .id = "CONNECTIVITY03",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The servers are in several autonomous systems",
     .purpose = "Looks up who announces each address, below the name that --asn-source gives. In "
                "each family the addresses should not all have one origin.",

@@ -5,9 +5,10 @@ enum { ONE, SEVERAL, EACH };
 static const struct tag tags[] = {
     [ONE] = REMARK("ONE_SOA_RNAME", LEVEL_INFO, "Every SOA record has the RNAME {rname}"),
     [SEVERAL] =
-        {"MULTIPLE_SOA_RNAMES", LEVEL_NOTICE,
-         "The SOA records have {count} different RNAMEs: {values}", "One RNAME.",
-         "Serve one version of the zone everywhere; check zone transfers to these servers."},
+        TAG("MULTIPLE_SOA_RNAMES", LEVEL_NOTICE, CLASS_SOA,
+            "The SOA records have {count} different RNAMEs: {values}", "One RNAME.",
+            "Serve one version of the zone everywhere; check zone transfers to these servers.",
+            IN_RST(LEVEL_ERROR), COMPARES),
     [EACH] = REMARK("SOA_RNAME", LEVEL_INFO, "These servers give the RNAME {rname}"),
 };
 
@@ -28,6 +29,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_consistency02 = {
     .id = "CONSISTENCY02",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The SOA's RNAME is the same everywhere",
     .purpose = "Compares the contact address in the SOA record of every server, from every node.",
     .tags = {TAG_SET(tags), TAG_SET(each_server_silence), TAG_SET(soa_missing)},

@@ -6,10 +6,11 @@ enum { ONE, SEVERAL, EACH };
 
 static const struct tag tags[] = {
     [ONE] = REMARK("ONE_SOA_TIME_PARAMETER_SET", LEVEL_INFO, "Every SOA record has " TIMERS),
-    [SEVERAL] =
-        {"MULTIPLE_SOA_TIME_PARAMETER_SET", LEVEL_NOTICE,
-         "The SOA records have {count} different sets of timers: {values}.", "One set of timers.",
-         "Serve one version of the zone everywhere; check zone transfers to these servers."},
+    [SEVERAL] = TAG(
+        "MULTIPLE_SOA_TIME_PARAMETER_SET", LEVEL_NOTICE, CLASS_SOA,
+        "The SOA records have {count} different sets of timers: {values}.", "One set of timers.",
+        "Serve one version of the zone everywhere; check zone transfers to these servers.",
+        IN_RST(LEVEL_ERROR), COMPARES),
     [EACH] = REMARK("SOA_TIME_PARAMETER_SET", LEVEL_INFO, "These servers give " TIMERS),
 };
 
@@ -33,6 +34,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_consistency03 = {
     .id = "CONSISTENCY03",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The SOA's timers are the same everywhere",
     .purpose = "Compares REFRESH, RETRY, EXPIRE and MINIMUM in the SOA record of every server, "
                "from every node.",

@@ -6,13 +6,16 @@ enum { ONE, SEVERAL, EACH, NO_NS };
 static const struct tag tags[] = {
     [ONE] = REMARK("ONE_NS_SET", LEVEL_INFO, "Every server lists {nsname_list}"),
     [SEVERAL] =
-        {"MULTIPLE_NS_SET", LEVEL_NOTICE, "The servers give {count} different NS sets: {values}.",
-         "The same names with the same TTL.",
-         "Serve one version of the zone everywhere; check zone transfers to these servers."},
+        TAG("MULTIPLE_NS_SET", LEVEL_NOTICE, CLASS_NS_SET,
+            "The servers give {count} different NS sets: {values}.",
+            "The same names with the same TTL.",
+            "Serve one version of the zone everywhere; check zone transfers to these servers.",
+            IN_RST(LEVEL_ERROR), COMPARES),
     [EACH] = REMARK("NS_SET", LEVEL_INFO, "These servers list, with TTL {ttl}, {nsname_list}"),
-    [NO_NS] = {"NO_RESPONSE_NS_QUERY", LEVEL_DEBUG,
-               "{ns} does not give the zone's NS records with authority.",
-               "The NS records in the answer section, and AA.", "Load the zone on this server."},
+    [NO_NS] = TAG("NO_RESPONSE_NS_QUERY", LEVEL_DEBUG, CLASS_UNANSWERED,
+                  THE_NS("does not give the zone's NS records with authority."),
+                  "The NS records in the answer section, and AA.", "Load the zone on this server.",
+                  IN_RST(LEVEL_ERROR)),
 };
 
 static void plan(struct view *view)
@@ -59,6 +62,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_consistency04 = {
     .id = "CONSISTENCY04",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The NS set is the same everywhere",
     .purpose = "Compares the names and the TTL of the zone's NS records at every server, from "
                "every node.",

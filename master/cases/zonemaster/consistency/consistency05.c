@@ -5,29 +5,32 @@
 enum { NS_FAILED, LAME, INSIDE_MISMATCH, OUTSIDE_MISMATCH, EXTRA, MATCH };
 
 static const struct tag tags[] = {
-    [NS_FAILED] = {"CHILD_NS_FAILED", LEVEL_DEBUG,
-                   "{ns} does not answer for a name server's address with authority.",
-                   "An authoritative answer, or a referral to a zone below.",
-                   "Load the zone on this server."},
-    [LAME] = {"CHILD_ZONE_LAME", LEVEL_ERROR,
-              "No server answers for {nsname} with authority, so the glue cannot be compared.",
-              "An authoritative answer, or a referral to a zone below.",
-              "Check the delegation's addresses, and load the zone on the servers."},
-    [INSIDE_MISMATCH] = {"IN_BAILIWICK_ADDR_MISMATCH", LEVEL_ERROR,
-                         "The glue {parent_addresses} is not among the zone's addresses: "
-                         "{zone_addresses}.",
-                         "An address record for each glue address.",
-                         "Add the record to the zone that holds the name, or correct the glue. If "
-                         "that is a zone below, first check that its servers answer."},
-    [OUTSIDE_MISMATCH] = {"OUT_OF_BAILIWICK_ADDR_MISMATCH", LEVEL_ERROR,
-                          "The given {parent_addresses} is not among the addresses in the DNS: "
-                          "{zone_addresses}.",
-                          "An address record for each given address.",
-                          "Have the name's holder publish the record, or correct the delegation."},
-    [EXTRA] = {"EXTRA_ADDRESS_CHILD", LEVEL_NOTICE,
-               "The zone gives {nsname} the address {ns_ip_list}, which the glue lacks.",
-               "Glue for every address of a name server inside the zone.",
-               "Add it to the delegation if it serves the zone; otherwise remove the record."},
+    [NS_FAILED] = TAG("CHILD_NS_FAILED", LEVEL_DEBUG, CLASS_UNANSWERED,
+                      THE_NS("does not answer for a name server's address with authority."),
+                      "An authoritative answer, or a referral to a zone below.",
+                      "Load the zone on this server.", IN_RST(LEVEL_ERROR)),
+    [LAME] = TAG("CHILD_ZONE_LAME", LEVEL_ERROR, CLASS_UNANSWERED,
+                 "No server answers for {nsname} with authority, so the glue cannot be compared.",
+                 "An authoritative answer, or a referral to a zone below.",
+                 "Check the delegation's addresses, and load the zone on the servers."),
+    [INSIDE_MISMATCH] =
+        TAG("IN_BAILIWICK_ADDR_MISMATCH", LEVEL_ERROR, CLASS_GLUE,
+            "The glue {parent_addresses} is not among the zone's addresses: "
+            "{zone_addresses}.",
+            "An address record for each glue address.",
+            "Add the record to the zone that holds the name, or correct the glue. If "
+            "that is a zone below, first check that its servers answer."),
+    [OUTSIDE_MISMATCH] =
+        TAG("OUT_OF_BAILIWICK_ADDR_MISMATCH", LEVEL_ERROR, CLASS_GLUE,
+            "The given {parent_addresses} is not among the addresses in the DNS: "
+            "{zone_addresses}.",
+            "An address record for each given address.",
+            "Have the name's holder publish the record, or correct the delegation."),
+    [EXTRA] = TAG("EXTRA_ADDRESS_CHILD", LEVEL_NOTICE, CLASS_EXTRA_ADDRESS,
+                  "The zone gives {nsname} the address {ns_ip_list}, which the glue lacks.",
+                  "Glue for every address of a name server inside the zone.",
+                  "Add it to the delegation if it serves the zone; otherwise remove the record.",
+                  IN_RST(LEVEL_ERROR)),
     [MATCH] = REMARK("ADDRESSES_MATCH", LEVEL_INFO, "The glue matches the address records."),
 };
 
@@ -288,6 +291,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_consistency05 = {
     .id = "CONSISTENCY05",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The glue equals the address records",
     .purpose = "Asks every server for the addresses of the name servers inside the zone, which "
                "must be exactly the glue. An address given for a name outside must be in the DNS.",

@@ -5,9 +5,10 @@ enum { ONE, SEVERAL };
 static const struct tag tags[] = {
     [ONE] = REMARK("ONE_SOA_MNAME", LEVEL_INFO, "Every SOA record has the MNAME {mname}"),
     [SEVERAL] =
-        {"MULTIPLE_SOA_MNAMES", LEVEL_NOTICE,
-         "The SOA records have {count} different MNAMEs: {values}", "One MNAME.",
-         "Serve one version of the zone everywhere; check zone transfers to these servers."},
+        TAG("MULTIPLE_SOA_MNAMES", LEVEL_NOTICE, CLASS_SOA,
+            "The SOA records have {count} different MNAMEs: {values}", "One MNAME.",
+            "Serve one version of the zone everywhere; check zone transfers to these servers.",
+            IN_RST(LEVEL_ERROR), COMPARES),
 };
 
 static struct statement read_mname(struct judge *judge, const struct observation *seen)
@@ -27,6 +28,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_consistency06 = {
     .id = "CONSISTENCY06",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The SOA's MNAME is the same everywhere",
     .purpose =
         "Compares the primary server's name in the SOA record of every server, from every node.",

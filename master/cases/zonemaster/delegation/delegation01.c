@@ -4,27 +4,36 @@ enum { MINIMUM = 2 };
 enum { NONE, TOO_FEW, ENOUGH, FAMILY_TAGS };
 enum { NAMES_TOO_FEW = 2 * FAMILY_TAGS, NAMES_ENOUGH, SIDE_TAGS };
 
-#define FAMILY(v, none_level, SIDE, side)                                                       \
-    {"NO_IPV" v "_NS_" SIDE, (none_level),                                                      \
-     "No name server of the " side " has an IPv" v " address.", "At least {minimum} with one.", \
-     "Serve the zone over IPv" v " from two name servers, and publish their addresses."},       \
-        {"NOT_ENOUGH_IPV" v "_NS_" SIDE, LEVEL_ERROR,                                           \
-         "Only one name server of the " side " has an IPv" v " address: {ns_list}.",            \
-         "At least {minimum} with one.",                                                        \
-         "Serve the zone over IPv" v " from a second name server, and publish its address."},   \
-        REMARK("ENOUGH_IPV" v "_NS_" SIDE, LEVEL_INFO,                                          \
-               "{count} name servers of the " side " have an IPv" v " address.")
+/* clang-format off */
+/* `other` is the place in `tags` of the same family's tags for the other side. */
+#define FAMILY(v, none_level, SIDE, side, class, other)                                            \
+    TAG("NO_IPV" v "_NS_" SIDE, none_level, class,                                                 \
+        "No name server of the " side " has an IPv" v " address.", "At least {minimum} with one.", \
+        "Serve the zone over IPv" v " from two name servers, and publish their addresses.",        \
+        IN_RST(LEVEL_ERROR), OTHER_SIDE_OK(&tags[(other) + ENOUGH])),                              \
+    TAG("NOT_ENOUGH_IPV" v "_NS_" SIDE, LEVEL_ERROR, class,                                        \
+        "Only one name server of the " side " has an IPv" v " address: {ns_list}.",                \
+        "At least {minimum} with one.",                                                            \
+        "Serve the zone over IPv" v " from a second name server, and publish its address.",        \
+        OTHER_SIDE_OK(&tags[(other) + ENOUGH])),                                                   \
+    REMARK("ENOUGH_IPV" v "_NS_" SIDE, LEVEL_INFO,                                                 \
+           "{count} name servers of the " side " have an IPv" v " address.")
 
-#define SIDE(SIDE, side)                                                               \
-    FAMILY("4", LEVEL_WARNING, SIDE, side), FAMILY("6", LEVEL_NOTICE, SIDE, side),     \
-        {"NOT_ENOUGH_NS_" SIDE, LEVEL_ERROR,                                           \
-         "The number of name servers in the " side " is {count}.",                     \
-         "At least {minimum} (RFC 1034, 4.1).",                                        \
-         "Serve the zone from two name servers, and list both in the zone and in the " \
-         "delegation."},                                                               \
-        REMARK("ENOUGH_NS_" SIDE, LEVEL_INFO, "The " side " has {count} name servers.")
+#define SIDE(SIDE, side, class, other)                                                             \
+    FAMILY("4", LEVEL_WARNING, SIDE, side, class, other),                                          \
+    FAMILY("6", LEVEL_NOTICE, SIDE, side, class, (other) + FAMILY_TAGS),                           \
+    TAG("NOT_ENOUGH_NS_" SIDE, LEVEL_ERROR, class,                                                 \
+        "The number of name servers in the " side " is {count}.",                                  \
+        "At least {minimum} (RFC 1034, 4.1).",                                                     \
+        "Serve the zone from two name servers, and list both in the zone and in the delegation.",  \
+        OTHER_SIDE_OK(&tags[(other) + NAMES_ENOUGH])),                                             \
+    REMARK("ENOUGH_NS_" SIDE, LEVEL_INFO, "The " side " has {count} name servers.")
+/* clang-format on */
 
-static const struct tag tags[] = {SIDE("DEL", "delegation"), SIDE("CHILD", "zone")};
+static const struct tag tags[] = {
+    SIDE("DEL", "delegation", CLASS_TOO_FEW_IN_DELEGATION, SIDE_TAGS),
+    SIDE("CHILD", "zone", CLASS_TOO_FEW_IN_ZONE, 0),
+};
 
 /* What is counted: the names with an address of a family, or all. Each has its place in SIDE. */
 enum kind { WITH_IPV4, WITH_IPV6, ANY_NAME, KINDS };
@@ -115,6 +124,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_delegation01 = {
     .id = "DELEGATION01",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "There are at least two name servers",
     .purpose = "Counts the name servers of the delegation and of the zone: all, those with an IPv4 "
                "address, and those with an IPv6 address.",

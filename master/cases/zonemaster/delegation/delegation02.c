@@ -3,16 +3,19 @@
 enum { DELEGATION, ZONE, BOTH, SIDES };
 enum { SAME, DISTINCT, SIDE_TAGS };
 
-#define SIDE(same, distinct, where)                                                       \
-    {(same), LEVEL_ERROR, "In " where ", {ns_ip} is the address of {nsname_list}",        \
-     "An address of its own for each name server.",                                       \
-     "Give each name a server of its own, or drop the extra name if two others remain."}, \
+#define SIDE(same, distinct, where, class, other_side)                                       \
+    TAG((same), LEVEL_ERROR, class, "In " where ", {ns_ip} is the address of {nsname_list}", \
+        "An address of its own for each name server.",                                       \
+        "Give each name a server of its own, or drop the extra name if two others remain.",  \
+        OTHER_SIDE_OK(other_side)),                                                          \
         REMARK((distinct), LEVEL_INFO, "In " where ", no two name servers share an address.")
 
 static const struct tag tags[] = {
-    SIDE("DEL_NS_SAME_IP", "DEL_DISTINCT_NS_IP", "the delegation"),
-    SIDE("CHILD_NS_SAME_IP", "CHILD_DISTINCT_NS_IP", "the zone"),
-    SIDE("SAME_IP_ADDRESS", "DISTINCT_IP_ADDRESS", "the delegation and the zone together"),
+    SIDE("DEL_NS_SAME_IP", "DEL_DISTINCT_NS_IP", "the delegation", CLASS_SAME_ADDRESS_IN_DELEGATION,
+         &tags[ZONE * SIDE_TAGS + DISTINCT]),
+    SIDE("CHILD_NS_SAME_IP", "CHILD_DISTINCT_NS_IP", "the zone", CLASS_SAME_ADDRESS, NULL),
+    SIDE("SAME_IP_ADDRESS", "DISTINCT_IP_ADDRESS", "the delegation and the zone together",
+         CLASS_SAME_ADDRESS, NULL),
 };
 
 /* The names that have one address. */
@@ -108,6 +111,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_delegation02 = {
     .id = "DELEGATION02",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "No two name servers share an address",
     .purpose = "Looks for an address with several names: in the delegation, in the zone, and in "
                "the two together.",

@@ -8,10 +8,11 @@ enum { TOO_LARGE, FITS };
 enum { LIMIT = 512, QUESTION_FIELDS = 4, RECORD_FIELDS = 10, POINTER = 2 };
 
 static const struct tag tags[] = {
-    [TOO_LARGE] = {"REFERRAL_SIZE_TOO_LARGE", LEVEL_WARNING,
-                   "The smallest referral for the longest name takes {size} bytes.",
-                   "At most 512 bytes.",
-                   "Give the name servers shorter names or a common suffix, or list fewer."},
+    [TOO_LARGE] =
+        TAG("REFERRAL_SIZE_TOO_LARGE", LEVEL_WARNING, CLASS_STANDALONE,
+            "The smallest referral for the longest name takes {size} bytes.", "At most 512 bytes.",
+            "Give the name servers shorter names or a common suffix, or list fewer.",
+            IN_RST(LEVEL_ERROR)),
     [FITS] = REMARK("REFERRAL_SIZE_OK", LEVEL_INFO,
                     "The smallest referral for the longest name takes {size} bytes."),
 };
@@ -69,6 +70,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_delegation03 = {
     .id = "DELEGATION03",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "A referral fits in 512 bytes",
     .purpose = "Works out the size of the parent's referral for a name of 255 bytes: the NS "
                "records, and one A and one AAAA record where glue is needed.",

@@ -4,10 +4,10 @@
 enum { NOT_AUTHORITATIVE, AUTHORITATIVE };
 
 static const struct tag tags[] = {
-    [NOT_AUTHORITATIVE] = {"IS_NOT_AUTHORITATIVE", LEVEL_WARNING,
-                           "{ns} answers for the SOA over {proto} without AA.",
-                           "An answer with AA set.",
-                           "Load the zone on this server, as a primary or a secondary."},
+    [NOT_AUTHORITATIVE] =
+        TAG("IS_NOT_AUTHORITATIVE", LEVEL_WARNING, CLASS_UNANSWERED,
+            THE_NS("answers for the SOA over {proto} without AA."), "An answer with AA set.",
+            "Load the zone on this server, as a primary or a secondary."),
     [AUTHORITATIVE] =
         REMARK("ARE_AUTHORITATIVE", LEVEL_INFO, "Every answer has AA, from {nsname_list}"),
 };
@@ -58,6 +58,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_delegation04 = {
     .id = "DELEGATION04",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "Every server is authoritative",
     .purpose = "Asks every server for the SOA over UDP and TCP. Each answer must have AA.",
     .tags = {TAG_SET(tags)},

@@ -4,12 +4,13 @@
 enum { ALIAS, BAD_RCODE, NO_ALIAS };
 
 static const struct tag tags[] = {
-    [ALIAS] = {"NS_IS_CNAME", LEVEL_ERROR, "The name server {nsname} is an alias.",
-               "A name with address records of its own (RFC 2181, 10.3).",
-               "Replace the CNAME with address records, or list the name that it points to."},
-    [BAD_RCODE] = {"UNEXPECTED_RCODE", LEVEL_WARNING,
-                   "{ns} answers {rcode} for the address of {nsname}", "NOERROR.",
-                   "Check that the server has the zone, and that the name has address records."},
+    [ALIAS] =
+        TAG("NS_IS_CNAME", LEVEL_ERROR, CLASS_NS_ALIAS, "The name server {nsname} is an alias.",
+            "A name with address records of its own (RFC 2181, 10.3).",
+            "Replace the CNAME with address records, or list the name that it points to."),
+    [BAD_RCODE] = TAG("UNEXPECTED_RCODE", LEVEL_WARNING, CLASS_ADDRESS_UNANSWERED,
+                      THE_NS("answers {rcode} for the address of {nsname}"), "NOERROR.",
+                      "Check that the server has the zone, and that the name has address records."),
     [NO_ALIAS] = REMARK("NO_NS_CNAME", LEVEL_INFO, "No name server is an alias."),
 };
 
@@ -101,6 +102,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_delegation05 = {
     .id = "DELEGATION05",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "No name server is an alias",
     .purpose = "Asks for the A record of each name server of the delegation and the zone. The "
                "answer must have no CNAME.",

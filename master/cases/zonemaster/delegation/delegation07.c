@@ -6,12 +6,12 @@ enum { EXTRA_IN_PARENT, EXTRA_IN_CHILD, NONE_SHARED, MATCH };
 #define ADVICE "Make the zone's NS records and the delegation list the same servers."
 
 static const struct tag tags[] = {
-    [EXTRA_IN_PARENT] = {"EXTRA_NAME_PARENT", LEVEL_ERROR,
-                         "The zone does not list the delegation's {extra}", EXPECTED, ADVICE},
+    [EXTRA_IN_PARENT] = TAG("EXTRA_NAME_PARENT", LEVEL_ERROR, CLASS_NS_SET,
+                            "The zone does not list the delegation's {extra}", EXPECTED, ADVICE),
     [EXTRA_IN_CHILD] =
         REMARK("EXTRA_NAME_CHILD", LEVEL_NOTICE, "The delegation does not list the zone's {extra}"),
-    [NONE_SHARED] = {"TOTAL_NAME_MISMATCH", LEVEL_ERROR,
-                     "The zone lists none of the delegation's name servers.", EXPECTED, ADVICE},
+    [NONE_SHARED] = TAG("TOTAL_NAME_MISMATCH", LEVEL_ERROR, CLASS_NS_SET,
+                        "The zone lists none of the delegation's name servers.", EXPECTED, ADVICE),
     [MATCH] = REMARK("NAMES_MATCH", LEVEL_INFO, "The zone and the delegation both list {names}"),
 };
 
@@ -73,6 +73,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_delegation07 = {
     .id = "DELEGATION07",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The zone lists the delegation's name servers",
     .purpose = "Compares the delegation's names with the zone's NS records, which may have more.",
     .tags = {TAG_SET(tags)},

@@ -38,47 +38,60 @@ enum {
 
 /* clang-format off */
 #define QUERY_TAGS(type)                                                                           \
-    [TAGS_##type##_QUERY + QUERY_FAILED] = {"DS10_" #type "_QUERY_RESPONSE_ERR", LEVEL_ERROR,      \
+    [TAGS_##type##_QUERY + QUERY_FAILED] = TAG("DS10_" #type "_QUERY_RESPONSE_ERR", LEVEL_ERROR,   \
+        CLASS_UNANSWERED,                                                                          \
         "The " #type " query gets no response, or an error.", "NOERROR, with the AA flag.",        \
-        "Have the server, and any firewall before it, answer queries of every type."},             \
-    [TAGS_##type##_QUERY + QUERY_WRONG_ANSWER] = {"DS10_" #type "_GIVES_ERR_ANSWER", LEVEL_ERROR,  \
+        "Have the server, and any firewall before it, answer queries of every type."),             \
+    [TAGS_##type##_QUERY + QUERY_WRONG_ANSWER] = TAG("DS10_" #type "_GIVES_ERR_ANSWER",            \
+        LEVEL_ERROR, CLASS_DNSSEC_RECORDS,                                                         \
         "The " #type " query is answered with records of another type.",                           \
-        "The " #type " record, or NODATA.", ADVICE_SERVER}
+        "The " #type " record, or NODATA.", ADVICE_SERVER)
 
 #define OWNER_TAGS(type)                                                                           \
-    [TAGS_##type + RECORD_SEVERAL] = {"DS10_ERR_MULT_" #type, LEVEL_ERROR,                         \
+    [TAGS_##type + RECORD_SEVERAL] = TAG("DS10_ERR_MULT_" #type, LEVEL_ERROR,                      \
+        CLASS_DNSSEC_RECORDS,                                                                      \
         "There are several " #type " records in the response.", "Only that of the apex.",          \
-        "Let any change of denial parameters finish, and sign the zone again."},                   \
-    [TAGS_##type + RECORD_NOT_APEX] = {"DS10_" #type "_MISMATCHES_APEX", LEVEL_ERROR,              \
+        "Let any change of denial parameters finish, and sign the zone again."),                   \
+    [TAGS_##type + RECORD_NOT_APEX] = TAG("DS10_" #type "_MISMATCHES_APEX", LEVEL_ERROR,           \
+        CLASS_DNSSEC_RECORDS,                                                                      \
         "The " #type " record is not that of the apex.", "The record of the name that was asked.", \
-        ADVICE_SIGN_AGAIN}
+        ADVICE_SIGN_AGAIN)
 
 #define RECORD_TAGS(type, listed, unlisted)                                                        \
     OWNER_TAGS(type),                                                                              \
-    [TAGS_##type + RECORD_TYPE_LIST] = {"DS10_" #type "_ERR_TYPE_LIST", LEVEL_ERROR,               \
+    [TAGS_##type + RECORD_TYPE_LIST] = TAG("DS10_" #type "_ERR_TYPE_LIST", LEVEL_ERROR,            \
+        CLASS_DNSSEC_RECORDS,                                                                      \
         "The " #type " record of the apex lists the wrong types.",                                 \
         "SOA, NS, DNSKEY, RRSIG and " listed ", and neither " unlisted " nor NSEC3.",              \
-        ADVICE_SIGN_AGAIN},                                                                        \
-    [TAGS_##type + RECORD_NO_SOA] = {"DS10_" #type "_NODATA_MISSING_SOA", LEVEL_ERROR,             \
-        "The denial by " #type " has no SOA.", "The zone's SOA (RFC 2308, 3).", ADVICE_SERVER},    \
-    [TAGS_##type + RECORD_WRONG_SOA] = {"DS10_" #type "_NODATA_WRONG_SOA", LEVEL_ERROR,            \
-        "The denial by " #type " has the SOA of {domain}", "The zone's own SOA.", ADVICE_SERVER},  \
-    [TAGS_##type + RECORD_UNSIGNED] = {"DS10_" #type "_MISSING_SIGNATURE", LEVEL_ERROR,            \
-        "The " #type " record has no RRSIG.", "A signed denial.", ADVICE_SIGN_AGAIN},              \
-    [TAGS_##type + RECORD_NO_KEY] = {"DS10_" #type "_RRSIG_NO_DNSKEY", LEVEL_WARNING,              \
+        ADVICE_SIGN_AGAIN),                                                                        \
+    [TAGS_##type + RECORD_NO_SOA] = TAG("DS10_" #type "_NODATA_MISSING_SOA", LEVEL_ERROR,          \
+        CLASS_DNSSEC_RECORDS,                                                                      \
+        "The denial by " #type " has no SOA.", "The zone's SOA (RFC 2308, 3).", ADVICE_SERVER),    \
+    [TAGS_##type + RECORD_WRONG_SOA] = TAG("DS10_" #type "_NODATA_WRONG_SOA", LEVEL_ERROR,         \
+        CLASS_DNSSEC_RECORDS,                                                                      \
+        "The denial by " #type " has the SOA of {domain}", "The zone's own SOA.", ADVICE_SERVER),  \
+    [TAGS_##type + RECORD_UNSIGNED] = TAG("DS10_" #type "_MISSING_SIGNATURE", LEVEL_ERROR,         \
+        CLASS_SIGNATURE,                                                                           \
+        "The " #type " record has no RRSIG.", "A signed denial.", ADVICE_SIGN_AGAIN),              \
+    [TAGS_##type + RECORD_NO_KEY] = TAG("DS10_" #type "_RRSIG_NO_DNSKEY", LEVEL_WARNING,           \
+        CLASS_SIGNATURE,                                                                           \
         "The " #type " record is signed by key {keytag}, which is not in the DNSKEY RRset.",       \
-        "RRSIGs only by published keys.", "Publish that key, or sign with published keys only."},  \
-    [TAGS_##type + RECORD_EXPIRED] = {"DS10_" #type "_RRSIG_EXPIRED", LEVEL_ERROR,                 \
+        "RRSIGs only by published keys.", "Publish that key, or sign with published keys only."),  \
+    [TAGS_##type + RECORD_EXPIRED] = TAG("DS10_" #type "_RRSIG_EXPIRED", LEVEL_ERROR,              \
+        CLASS_SIGNATURE_TIME,                                                                      \
         "The RRSIG over the " #type " record by key {keytag} has expired.",                        \
-        "An expiration in the future.", ADVICE_SIGN_AGAIN},                                        \
-    [TAGS_##type + RECORD_PREMATURE] = {"DS10_" #type "_RRSIG_NOT_YET_VALID", LEVEL_ERROR,         \
+        "An expiration in the future.", ADVICE_SIGN_AGAIN),                                        \
+    [TAGS_##type + RECORD_PREMATURE] = TAG("DS10_" #type "_RRSIG_NOT_YET_VALID", LEVEL_ERROR,      \
+        CLASS_SIGNATURE_TIME,                                                                      \
         "The RRSIG over the " #type " record by key {keytag} is not valid yet.",                   \
-        "An inception in the past.", ADVICE_CLOCK},                                                \
-    [TAGS_##type + RECORD_INVALID] = {"DS10_" #type "_RRSIG_VERIFY_ERROR", LEVEL_ERROR,            \
+        "An inception in the past.", ADVICE_CLOCK),                                                \
+    [TAGS_##type + RECORD_INVALID] = TAG("DS10_" #type "_RRSIG_VERIFY_ERROR", LEVEL_ERROR,         \
+        CLASS_SIGNATURE,                                                                           \
         "The RRSIG over the " #type " record by key {keytag} {reason}.", "A valid RRSIG.",         \
-        ADVICE_SIGN_AGAIN},                                                                        \
-    [TAGS_##type + RECORD_UNVERIFIED] = {"DS10_" #type "_NO_VERIFIED_SIGNATURE", LEVEL_ERROR,      \
-        "No RRSIG over the " #type " record is valid.", "At least one.", ADVICE_SIGN_AGAIN}
+        ADVICE_SIGN_AGAIN),                                                                        \
+    [TAGS_##type + RECORD_UNVERIFIED] = TAG("DS10_" #type "_NO_VERIFIED_SIGNATURE", LEVEL_ERROR,   \
+        CLASS_SIGNATURE,                                                                           \
+        "No RRSIG over the " #type " record is valid.", "At least one.", ADVICE_SIGN_AGAIN)
 /* clang-format on */
 
 const struct tag apex_denial_tags[] = {

@@ -7,25 +7,25 @@
 
 static const struct tag class_tags[] = {
     [ALGORITHM_OK] = REMARK("DS01_DS_ALGO_OK", LEVEL_INFO, DS " ({ds_algo_descr})."),
-    [ALGORITHM_DEPRECATED] = {"DS01_DS_ALGO_DEPRECATED", LEVEL_ERROR,
-                              DS " ({ds_algo_descr}), which is deprecated.", EXPECTED, ADVICE},
-    [ALGORITHM_OTHER_USE] = {"DS01_DS_ALGO_NOT_DS", LEVEL_ERROR,
-                             DS ", which is not for DS records.", EXPECTED, ADVICE},
-    [ALGORITHM_PRIVATE] = {"DS01_DS_ALGO_PRIVATE", LEVEL_ERROR, DS ", which is for private use.",
-                           EXPECTED, ADVICE},
-    [ALGORITHM_RESERVED] = {"DS01_DS_ALGO_RESERVED", LEVEL_ERROR, DS ", which is reserved.",
-                            EXPECTED, ADVICE},
-    [ALGORITHM_UNASSIGNED] = {"DS01_DS_ALGO_UNASSIGNED", LEVEL_ERROR, DS ", which is unassigned.",
-                              EXPECTED, ADVICE},
+    [ALGORITHM_DEPRECATED] = TAG("DS01_DS_ALGO_DEPRECATED", LEVEL_ERROR, CLASS_DS_DIGEST,
+                                 DS " ({ds_algo_descr}), which is deprecated.", EXPECTED, ADVICE),
+    [ALGORITHM_OTHER_USE] = TAG("DS01_DS_ALGO_NOT_DS", LEVEL_ERROR, CLASS_DS_DIGEST,
+                                DS ", which is not for DS records.", EXPECTED, ADVICE),
+    [ALGORITHM_PRIVATE] = TAG("DS01_DS_ALGO_PRIVATE", LEVEL_ERROR, CLASS_DS_DIGEST,
+                              DS ", which is for private use.", EXPECTED, ADVICE),
+    [ALGORITHM_RESERVED] = TAG("DS01_DS_ALGO_RESERVED", LEVEL_ERROR, CLASS_DS_DIGEST,
+                               DS ", which is reserved.", EXPECTED, ADVICE),
+    [ALGORITHM_UNASSIGNED] = TAG("DS01_DS_ALGO_UNASSIGNED", LEVEL_ERROR, CLASS_DS_DIGEST,
+                                 DS ", which is unassigned.", EXPECTED, ADVICE),
 };
 
 enum { NO_SHA256, ROOT_WITHOUT_DS, WITHOUT_DS };
 
 static const struct tag tags[] = {
-    [NO_SHA256] = {"DS01_DS_ALGO_2_MISSING", LEVEL_NOTICE,
-                   "Key {keytag} has a DS, but none of digest type 2 (SHA-256).",
-                   "A DS of digest type 2 for each key that has any.",
-                   "Add that DS to the delegation."},
+    [NO_SHA256] = TAG("DS01_DS_ALGO_2_MISSING", LEVEL_NOTICE, CLASS_DS_DIGEST,
+                      "Key {keytag} has a DS, but none of digest type 2 (SHA-256).",
+                      "A DS of digest type 2 for each key that has any.",
+                      "Add that DS to the delegation.", IN_RST(LEVEL_ERROR)),
     [ROOT_WITHOUT_DS] =
         REMARK("DS01_ROOT_N_NO_UNDEL_DS", LEVEL_INFO,
                "No trust anchor was given for the root, so there is no DS to judge."),
@@ -67,6 +67,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dnssec01 = {
     .id = "DNSSEC01",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "DS digest types",
     .purpose = "Each given DS must have a digest type that is fit for delegations, and each key "
                "should have a DS of SHA-256. Skipped without a DS.",

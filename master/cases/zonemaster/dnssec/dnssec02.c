@@ -15,36 +15,40 @@ enum {
 #define ADVICE_SIGNING_KEY "Give the parent the DS of a key that signs the DNSKEY RRset."
 
 static const struct tag tags[] = {
-    [NO_KEY] = {"DS02_NO_DNSKEY_FOR_DS", LEVEL_WARNING,
-                "There is a DS for key {keytag}, but no such DNSKEY.",
-                "A published key for each DS.",
-                "Publish the key; or remove the DS, if another one leads to a signing key."},
-    [MISMATCH] = {"DS02_NO_MATCH_DS_DNSKEY", LEVEL_ERROR,
-                  "The DS for key {keytag} has another algorithm or digest than that key.",
-                  "The digest of the published key.", "Make the DS again from the published key."},
-    [NOT_ZONE_KEY] = {"DS02_DNSKEY_NOT_FOR_ZONE_SIGNING", LEVEL_ERROR,
-                      "Key {keytag} has a DS, but not the zone flag.", "Flags 257.",
-                      ADVICE_SIGNING_KEY},
-    [NOT_SEP] = {"DS02_DNSKEY_NOT_SEP", LEVEL_NOTICE,
-                 "Key {keytag} has a DS, but not the SEP flag.", "Flags 257.",
-                 "Roll over to a key with the SEP flag. Setting it on this key would change its "
-                 "tag, and void its DS."},
-    [NO_RRSIG] = {"DS02_NO_MATCHING_DNSKEY_RRSIG", LEVEL_WARNING,
-                  "Key {keytag} has a DS, but does not sign the DNSKEY RRset.",
-                  "An RRSIG by each key that has a DS.",
-                  "Sign the DNSKEY RRset with that key too."},
-    [INVALID] = {"DS02_RRSIG_NOT_VALID_BY_DNSKEY", LEVEL_ERROR,
-                 "The RRSIG over the DNSKEY RRset by key {keytag} {reason}.", "A valid RRSIG.",
-                 ADVICE_SIGN_AGAIN},
+    [NO_KEY] =
+        TAG("DS02_NO_DNSKEY_FOR_DS", LEVEL_WARNING, CLASS_DS_WITHOUT_KEY,
+            "There is a DS for key {keytag}, but no such DNSKEY.", "A published key for each DS.",
+            "Publish the key; or remove the DS, if another one leads to a signing key.",
+            IN_RST(LEVEL_ERROR)),
+    [MISMATCH] =
+        TAG("DS02_NO_MATCH_DS_DNSKEY", LEVEL_ERROR, CLASS_DS_WITHOUT_KEY,
+            "The DS for key {keytag} has another algorithm or digest than that key.",
+            "The digest of the published key.", "Make the DS again from the published key."),
+    [NOT_ZONE_KEY] =
+        TAG("DS02_DNSKEY_NOT_FOR_ZONE_SIGNING", LEVEL_ERROR, CLASS_DS_UNUSED,
+            "Key {keytag} has a DS, but not the zone flag.", "Flags 257.", ADVICE_SIGNING_KEY),
+    [NOT_SEP] = TAG("DS02_DNSKEY_NOT_SEP", LEVEL_NOTICE, CLASS_DS_NOT_SEP,
+                    "Key {keytag} has a DS, but not the SEP flag.", "Flags 257.",
+                    "Roll over to a key with the SEP flag. Setting it on this key would change its "
+                    "tag, and void its DS.",
+                    IN_RST(LEVEL_ERROR)),
+    [NO_RRSIG] = TAG("DS02_NO_MATCHING_DNSKEY_RRSIG", LEVEL_WARNING, CLASS_DS_UNUSED,
+                     "Key {keytag} has a DS, but does not sign the DNSKEY RRset.",
+                     "An RRSIG by each key that has a DS.",
+                     "Sign the DNSKEY RRset with that key too.", IN_RST(LEVEL_ERROR)),
+    [INVALID] = TAG("DS02_RRSIG_NOT_VALID_BY_DNSKEY", LEVEL_ERROR, CLASS_SIGNATURE,
+                    "The RRSIG over the DNSKEY RRset by key {keytag} {reason}.", "A valid RRSIG.",
+                    ADVICE_SIGN_AGAIN),
     [UNSUPPORTED] = UNSUPPORTED_TAG("DS02_"),
-    [NO_KEY_AT_ALL] = {"DS02_NO_VALID_DNSKEY_FOR_ANY_DS", LEVEL_ERROR,
-                       "No DS names a zone key of the DNSKEY RRset.", "A DS for a published key.",
-                       "Publish and sign with the key that the DS names, or give the parent the DS "
-                       "of the key in use."},
+    [NO_KEY_AT_ALL] =
+        TAG("DS02_NO_VALID_DNSKEY_FOR_ANY_DS", LEVEL_ERROR, CLASS_CHAIN,
+            "No DS names a zone key of the DNSKEY RRset.", "A DS for a published key.",
+            "Publish and sign with the key that the DS names, or give the parent the DS "
+            "of the key in use."),
     [NO_RRSIG_AT_ALL] =
-        {"DS02_DNSKEY_NOT_SIGNED_BY_ANY_DS", LEVEL_ERROR,
-         "No key that has a DS validly signs the DNSKEY RRset.", "A valid RRSIG by such a key.",
-         "Sign the DNSKEY RRset with such a key, and make sure that this server gets it."},
+        TAG("DS02_DNSKEY_NOT_SIGNED_BY_ANY_DS", LEVEL_ERROR, CLASS_CHAIN,
+            "No key that has a DS validly signs the DNSKEY RRset.", "A valid RRSIG by such a key.",
+            "Sign the DNSKEY RRset with such a key, and make sure that this server gets it."),
 };
 
 /* One node's DNSKEY answer from one address. */
@@ -168,6 +172,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dnssec02 = {
     .id = "DNSSEC02",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "Each DS leads to a signing key",
     .purpose = "Each given DS must match a published zone key with the SEP flag, which validly "
                "signs the DNSKEY RRset. Skipped without a DS or a DNSKEY.",

@@ -27,47 +27,51 @@ enum {
 };
 
 #define SAME_ZONE "Make this server load the same signed zone as the others."
-#define INCONSISTENT(name, what)                                                       \
-    {                                                                                  \
-        (name), LEVEL_ERROR, "The NSEC3 " what " differs from that of other answers.", \
-            "The same NSEC3 parameters everywhere.", SAME_ZONE                         \
-    }
+#define INCONSISTENT(name, what)                                  \
+    TAG((name), LEVEL_ERROR, CLASS_NSEC3_PARAMETERS,              \
+        "The NSEC3 " what " differs from that of other answers.", \
+        "The same NSEC3 parameters everywhere.", SAME_ZONE, COMPARES)
 
 static const struct tag tags[] = {
-    [ERROR_RESPONSE] = {"DS03_ERROR_RESPONSE_NSEC_QUERY", LEVEL_ERROR,
-                        "The response to the NSEC query is an error, or not authoritative.",
-                        "NOERROR with AA set.", "Make the server answer queries of every type."},
-    [NO_RESPONSE] = {"DS03_NO_RESPONSE_NSEC_QUERY", LEVEL_ERROR,
-                     "The server answers the DNSKEY query but is silent on the NSEC query.",
-                     "NOERROR with AA set.", "Look for a firewall that drops this query type."},
-    [MULTIPLE] = {"DS03_ERR_MULT_NSEC3", LEVEL_ERROR, "The response has several NSEC3 records.",
-                  "Only the NSEC3 record that matches the apex.",
-                  "Check for a second NSEC3 chain left in the zone."},
-    [SERVER_NO_DNSSEC] = {"DS03_SERVER_NO_DNSSEC_SUPPORT", LEVEL_ERROR,
-                          "The server has no DNSKEY for the zone, though others do.",
-                          "The DNSKEY RRset from every server.", SAME_ZONE},
-    [SERVER_NO_NSEC3] = {"DS03_SERVER_NO_NSEC3", LEVEL_ERROR,
-                         "The server does not use NSEC3, though others do.",
-                         "NSEC3 from every server, or from none.", SAME_ZONE},
-    [ILLEGAL_HASH] = {"DS03_ILLEGAL_HASH_ALGO", LEVEL_ERROR,
-                      "The NSEC3 hash algorithm is {algo_num}.",
-                      "Algorithm 1, the only one defined.",
-                      "Sign the zone again with NSEC3 hash algorithm 1."},
-    [UNASSIGNED_FLAG] = {"DS03_UNASSIGNED_FLAG_USED", LEVEL_ERROR,
-                         "The NSEC3 record has the unassigned flag bit {int} set.",
-                         "No flag but opt-out.", "Sign the zone again without that flag."},
+    [ERROR_RESPONSE] = TAG("DS03_ERROR_RESPONSE_NSEC_QUERY", LEVEL_ERROR, CLASS_UNANSWERED,
+                           "The response to the NSEC query is an error, or not authoritative.",
+                           "NOERROR with AA set.", "Make the server answer queries of every type.",
+                           NOT_IN_RST(NULL)),
+    [NO_RESPONSE] = TAG("DS03_NO_RESPONSE_NSEC_QUERY", LEVEL_ERROR, CLASS_UNANSWERED,
+                        THE_SERVER("answers the DNSKEY query but is silent on the NSEC query."),
+                        "NOERROR with AA set.", "Look for a firewall that drops this query type.",
+                        NOT_IN_RST(NULL)),
+    [MULTIPLE] = TAG("DS03_ERR_MULT_NSEC3", LEVEL_ERROR, CLASS_DNSSEC_RECORDS,
+                     "The response has several NSEC3 records.",
+                     "Only the NSEC3 record that matches the apex.",
+                     "Check for a second NSEC3 chain left in the zone."),
+    [SERVER_NO_DNSSEC] = TAG("DS03_SERVER_NO_DNSSEC_SUPPORT", LEVEL_ERROR, CLASS_DNSSEC_RECORDS,
+                             THE_SERVER("has no DNSKEY for the zone, though others do."),
+                             "The DNSKEY RRset from every server.", SAME_ZONE, COMPARES),
+    [SERVER_NO_NSEC3] = TAG("DS03_SERVER_NO_NSEC3", LEVEL_ERROR, CLASS_DNSSEC_RECORDS,
+                            THE_SERVER("does not use NSEC3, though others do."),
+                            "NSEC3 from every server, or from none.", SAME_ZONE, COMPARES),
+    [ILLEGAL_HASH] =
+        TAG("DS03_ILLEGAL_HASH_ALGO", LEVEL_ERROR, CLASS_NSEC3_PARAMETERS,
+            "The NSEC3 hash algorithm is {algo_num}.", "Algorithm 1, the only one defined.",
+            "Sign the zone again with NSEC3 hash algorithm 1."),
+    [UNASSIGNED_FLAG] = TAG("DS03_UNASSIGNED_FLAG_USED", LEVEL_ERROR, CLASS_NSEC3_PARAMETERS,
+                            "The NSEC3 record has the unassigned flag bit {int} set.",
+                            "No flag but opt-out.", "Sign the zone again without that flag."),
     [INCONSISTENT_HASH] = INCONSISTENT("DS03_INCONSISTENT_HASH_ALGO", "hash algorithm"),
     [INCONSISTENT_FLAGS] = INCONSISTENT("DS03_INCONSISTENT_NSEC3_FLAGS", "flags field"),
     [INCONSISTENT_ITERATION] = INCONSISTENT("DS03_INCONSISTENT_ITERATION", "iteration count"),
     [INCONSISTENT_SALT] = INCONSISTENT("DS03_INCONSISTENT_SALT_LENGTH", "salt length"),
-    [ILLEGAL_ITERATION] = {"DS03_ILLEGAL_ITERATION_VALUE", LEVEL_WARNING,
-                           "The NSEC3 iteration count is {int}.", "Zero (RFC 9276, 3.1).",
-                           "Sign the zone again with no extra iterations."},
-    [ILLEGAL_SALT] = {"DS03_ILLEGAL_SALT_LENGTH", LEVEL_WARNING, "The NSEC3 salt has {int} octets.",
-                      "An empty salt (RFC 9276, 3.1).", "Sign the zone again without a salt."},
-    [NO_DNSSEC] = {"DS03_NO_DNSSEC_SUPPORT", LEVEL_NOTICE,
-                   "No server has a DNSKEY RRset, so there is no NSEC3 to judge.", "A signed zone.",
-                   "Sign the zone, and load the signed copy on every server."},
+    [ILLEGAL_ITERATION] = TAG("DS03_ILLEGAL_ITERATION_VALUE", LEVEL_WARNING, CLASS_NSEC3_PARAMETERS,
+                              "The NSEC3 iteration count is {int}.", "Zero (RFC 9276, 3.1).",
+                              "Sign the zone again with no extra iterations.", IN_RST(LEVEL_ERROR)),
+    [ILLEGAL_SALT] = TAG("DS03_ILLEGAL_SALT_LENGTH", LEVEL_WARNING, CLASS_NSEC3_PARAMETERS,
+                         "The NSEC3 salt has {int} octets.", "An empty salt (RFC 9276, 3.1).",
+                         "Sign the zone again without a salt.", IN_RST(LEVEL_ERROR)),
+    [NO_DNSSEC] =
+        TAG("DS03_NO_DNSSEC_SUPPORT", LEVEL_NOTICE, CLASS_DNSSEC_RECORDS,
+            "No server has a DNSKEY RRset, so there is no NSEC3 to judge.", "A signed zone.",
+            "Sign the zone, and load the signed copy on every server.", IN_RST(LEVEL_CRITICAL)),
     [OPT_OUT_NON_TLD] = REMARK("DS03_NSEC3_OPT_OUT_ENABLED_NON_TLD", LEVEL_NOTICE,
                                "Opt-out is on, which is advised only for zones like a TLD."),
     [NO_NSEC3] = REMARK("DS03_NO_NSEC3", LEVEL_INFO, "The zone does not use NSEC3."),
@@ -195,6 +199,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dnssec03 = {
     .id = "DNSSEC03",
     .group = GROUP_DNSSEC,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "NSEC3 parameters",
     .purpose = "Asks for the apex DNSKEY and NSEC. An NSEC3 record in the response must use hash "
                "algorithm 1 and no unassigned flag, and should have no iterations and no salt.",

@@ -9,25 +9,30 @@ enum { EXPIRED, REMAINING_SHORT, REMAINING_LONG, DURATION_LONG, EXPIRATION, DURA
 #define SHORTER "Shorten the signer's validity period, and sign the zone again."
 
 static const struct tag tags[] = {
-    [EXPIRED] = {"RRSIG_EXPIRED", LEVEL_ERROR,
-                 "The RRSIG over {types} by key {keytag} expired at {date}.",
-                 "At least 12 hours of validity left.",
-                 "Sign the zone again, and make sure that this server gets it."},
-    [REMAINING_SHORT] = {"REMAINING_SHORT", LEVEL_ERROR,
-                         "The RRSIG over {types} by key {keytag} has only {duration} seconds left.",
-                         "At least 12 hours of validity left.",
-                         "Renew signatures earlier, and make sure that this server gets them."},
-    [REMAINING_LONG] = {"REMAINING_LONG", LEVEL_ERROR,
-                        "The RRSIG over {types} by key {keytag} still has {duration} seconds left.",
-                        "At most 180 days of validity left.", SHORTER},
-    [DURATION_LONG] = {"DURATION_LONG", LEVEL_ERROR,
-                       "The RRSIG over {types} by key {keytag} is valid for {duration} seconds.",
-                       "At most 180 days from inception to expiration.", SHORTER},
+    [EXPIRED] = TAG("RRSIG_EXPIRED", LEVEL_ERROR, CLASS_SIGNATURE_TIME,
+                    "The RRSIG over {types} by key {keytag} expired at {date}.",
+                    "At least 12 hours of validity left.",
+                    "Sign the zone again, and make sure that this server gets it."),
+    [REMAINING_SHORT] =
+        TAG("REMAINING_SHORT", LEVEL_ERROR, CLASS_LIFETIME,
+            "The RRSIG over {types} by key {keytag} has only {duration} seconds left.",
+            "At least 12 hours of validity left.",
+            "Renew signatures earlier, and make sure that this server gets them.",
+            IN_RST(LEVEL_WARNING)),
+    [REMAINING_LONG] =
+        TAG("REMAINING_LONG", LEVEL_ERROR, CLASS_FAR_EXPIRY,
+            "The RRSIG over {types} by key {keytag} still has {duration} seconds left.",
+            "At most 180 days of validity left.", SHORTER, IN_RST(LEVEL_WARNING)),
+    [DURATION_LONG] =
+        TAG("DURATION_LONG", LEVEL_ERROR, CLASS_LIFETIME,
+            "The RRSIG over {types} by key {keytag} is valid for {duration} seconds.",
+            "At most 180 days from inception to expiration.", SHORTER, IN_RST(LEVEL_WARNING)),
     [EXPIRATION] = REMARK("RRSIG_EXPIRATION", LEVEL_INFO,
                           "The RRSIG over {types} by key {keytag} expires at {date}."),
     [DURATION_OK] = REMARK("DURATION_OK", LEVEL_INFO,
                            "The RRSIG over {types} by key {keytag} is valid for {duration} "
-                           "seconds, which is within the limits."),
+                           "seconds, which is within the limits.",
+                           IN_RST(LEVEL_DEBUG)),
 };
 
 static const uint16_t types[] = {LDNS_RR_TYPE_DNSKEY, LDNS_RR_TYPE_SOA};
@@ -94,6 +99,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dnssec04 = {
     .id = "DNSSEC04",
     .group = GROUP_DNSSEC,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "RRSIG lifetimes",
     .purpose = "Asks for the apex DNSKEY and SOA. Each RRSIG must have between 12 hours and 180 "
                "days left, and last no more than 180 days in all. Skipped without any RRSIG.",

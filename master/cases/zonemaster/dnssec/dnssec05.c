@@ -8,31 +8,33 @@
 
 static const struct tag class_tags[] = {
     [ALGORITHM_OK] = REMARK("DS05_ALGO_OK", LEVEL_INFO, KEY " ({algo_mnemo})."),
-    [ALGORITHM_DEPRECATED] = {"DS05_ALGO_DEPRECATED", LEVEL_ERROR,
-                              KEY " ({algo_mnemo}), which is deprecated.", EXPECTED, ADVICE},
-    [ALGORITHM_OTHER_USE] = {"DS05_ALGO_NOT_ZONE_SIGN", LEVEL_ERROR,
-                             KEY " ({algo_mnemo}), which is not for signing zones.", EXPECTED,
-                             ADVICE},
-    [ALGORITHM_PRIVATE] = {"DS05_ALGO_PRIVATE", LEVEL_ERROR, KEY ", which is for private use.",
-                           EXPECTED, ADVICE},
-    [ALGORITHM_RESERVED] = {"DS05_ALGO_RESERVED", LEVEL_ERROR, KEY ", which is reserved.", EXPECTED,
-                            ADVICE},
-    [ALGORITHM_UNASSIGNED] = {"DS05_ALGO_UNASSIGNED", LEVEL_ERROR, KEY ", which is unassigned.",
-                              EXPECTED, ADVICE},
-    [ALGORITHM_DISCOURAGED] = {"DS05_ALGO_NOT_RECOMMENDED", LEVEL_WARNING,
-                               KEY " ({algo_mnemo}), which is not recommended.", EXPECTED, ADVICE},
+    [ALGORITHM_DEPRECATED] = TAG("DS05_ALGO_DEPRECATED", LEVEL_ERROR, CLASS_ALGORITHM,
+                                 KEY " ({algo_mnemo}), which is deprecated.", EXPECTED, ADVICE),
+    [ALGORITHM_OTHER_USE] =
+        TAG("DS05_ALGO_NOT_ZONE_SIGN", LEVEL_ERROR, CLASS_ALGORITHM,
+            KEY " ({algo_mnemo}), which is not for signing zones.", EXPECTED, ADVICE),
+    [ALGORITHM_PRIVATE] = TAG("DS05_ALGO_PRIVATE", LEVEL_ERROR, CLASS_ALGORITHM,
+                              KEY ", which is for private use.", EXPECTED, ADVICE),
+    [ALGORITHM_RESERVED] = TAG("DS05_ALGO_RESERVED", LEVEL_ERROR, CLASS_ALGORITHM,
+                               KEY ", which is reserved.", EXPECTED, ADVICE),
+    [ALGORITHM_UNASSIGNED] = TAG("DS05_ALGO_UNASSIGNED", LEVEL_ERROR, CLASS_ALGORITHM,
+                                 KEY ", which is unassigned.", EXPECTED, ADVICE),
+    [ALGORITHM_DISCOURAGED] =
+        TAG("DS05_ALGO_NOT_RECOMMENDED", LEVEL_WARNING, CLASS_ALGORITHM,
+            KEY " ({algo_mnemo}), which is not recommended.", EXPECTED, ADVICE),
 };
 
 enum { NO_RESPONSE, SERVER_UNSIGNED, ZONE_UNSIGNED };
 
 static const struct tag tags[] = {
     [NO_RESPONSE] =
-        {"DS05_NO_RESPONSE", LEVEL_WARNING, "No server answers the DNSKEY query with authority.",
-         "NOERROR, with the AA flag.",
-         "Check that the servers have the zone, and that large EDNS answers get through."},
-    [SERVER_UNSIGNED] = {"DS05_SERVER_NO_DNSSEC", LEVEL_ERROR,
-                         "The server has no DNSKEY, though others do.",
-                         "The signed zone everywhere.", ADVICE_LOAD_SIGNED},
+        TAG("DS05_NO_RESPONSE", LEVEL_WARNING, CLASS_UNANSWERED,
+            "No server answers the DNSKEY query with authority.", "NOERROR, with the AA flag.",
+            "Check that the servers have the zone, and that large EDNS answers get through."),
+    [SERVER_UNSIGNED] =
+        TAG("DS05_SERVER_NO_DNSSEC", LEVEL_ERROR, CLASS_DNSSEC_RECORDS,
+            THE_SERVER("has no DNSKEY, though others do."), "The signed zone everywhere.",
+            ADVICE_LOAD_SIGNED, IN_RST(LEVEL_CRITICAL), COMPARES),
     [ZONE_UNSIGNED] = REMARK("DS05_ZONE_NO_DNSSEC", LEVEL_NOTICE,
                              "No server has a DNSKEY, so there is no algorithm to judge."),
 };
@@ -73,6 +75,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dnssec05 = {
     .id = "DNSSEC05",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "DNSKEY algorithms",
     .purpose = "Each key must have an algorithm that is fit for signing zones, and every server "
                "must have keys if any has.",

@@ -5,8 +5,8 @@ enum { BROKEN, FINE };
 #define COUNTS "{server} answers the DNSKEY query with {keys} keys and {sigs} RRSIGs."
 
 static const struct tag tags[] = {
-    [BROKEN] = {"EXTRA_PROCESSING_BROKEN", LEVEL_ERROR, COUNTS,
-                "At least one of each (RFC 4035, 3.1).", ADVICE_LOAD_SIGNED},
+    [BROKEN] = TAG("EXTRA_PROCESSING_BROKEN", LEVEL_ERROR, CLASS_SIGNATURE, COUNTS,
+                   "At least one of each (RFC 4035, 3.1).", ADVICE_LOAD_SIGNED),
     [FINE] = REMARK("EXTRA_PROCESSING_OK", LEVEL_DEBUG, COUNTS),
 };
 
@@ -49,6 +49,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dnssec06 = {
     .id = "DNSSEC06",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "Keys come with their signatures",
     .purpose = "Each NOERROR answer to the DNSKEY query must have a key and an RRSIG. Skipped "
                "where no server has a DNSKEY.",

@@ -15,6 +15,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dnssec08 = {
     .id = "DNSSEC08",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "Every RRSIG over the DNSKEY RRset is valid",
     .purpose = "The apex DNSKEY RRset must be signed, and each RRSIG must be in date and by a key "
                "that the same server publishes. Skipped without a DNSKEY.",

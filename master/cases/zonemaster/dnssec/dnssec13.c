@@ -1,13 +1,12 @@
 #include "master/cases/zonemaster/dnssec/signed_apex.h"
 
-#define NOT_SIGNED(type)                                                                 \
-    {                                                                                    \
-        "DS13_ALGO_NOT_SIGNED_" type, LEVEL_WARNING,                                     \
-            "A key has algorithm {algo_num} ({algo_mnemo}), but no RRSIG over the " type \
-            " RRset has.",                                                               \
-            "An RRSIG of each algorithm in the DNSKEY RRset (RFC 4035, 2.2).",           \
-            "Sign with every algorithm. Withdraw one's keys only once no DS names them." \
-    }
+#define NOT_SIGNED(type)                                                              \
+    TAG("DS13_ALGO_NOT_SIGNED_" type, LEVEL_WARNING, CLASS_SIGNATURE,                 \
+        "A key has algorithm {algo_num} ({algo_mnemo}), but no RRSIG over the " type  \
+        " RRset has.",                                                                \
+        "An RRSIG of each algorithm in the DNSKEY RRset (RFC 4035, 2.2).",            \
+        "Sign with every algorithm. Withdraw one's keys only once no DS names them.", \
+        IN_RST(LEVEL_ERROR))
 
 /* In step with each other. */
 static const uint16_t types[] = {LDNS_RR_TYPE_DNSKEY, LDNS_RR_TYPE_SOA, LDNS_RR_TYPE_NS};
@@ -64,6 +63,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dnssec13 = {
     .id = "DNSSEC13",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "Every algorithm signs the zone",
     .purpose = "The apex DNSKEY, SOA and NS RRsets must each have an RRSIG of every algorithm that "
                "a key has. Skipped without a signed DNSKEY RRset.",

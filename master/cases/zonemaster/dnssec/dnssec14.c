@@ -8,14 +8,15 @@ enum { NO_KEYS, TOO_SMALL, SMALL, TOO_LARGE, SIZES_OK };
 #define ADVICE "Roll over to a key of 2048 bits, or to algorithm 13."
 
 static const struct tag tags[] = {
-    [NO_KEYS] = {"NO_RESPONSE_DNSKEY", LEVEL_ERROR, "The response of {ns} has no DNSKEY.",
-                 "The zone's DNSKEY RRset.", ADVICE_LOAD_SIGNED},
-    [TOO_SMALL] = {"DNSKEY_TOO_SMALL_FOR_ALGO", LEVEL_ERROR, KEY,
-                   "At least {keysizemin} bits, for this algorithm.", ADVICE},
-    [SMALL] = {"DNSKEY_SMALLER_THAN_REC", LEVEL_WARNING, KEY, "At least {keysizerec} bits.",
-               ADVICE},
-    [TOO_LARGE] = {"DNSKEY_TOO_LARGE_FOR_ALGO", LEVEL_ERROR, KEY, "At most {keysizemax} bits.",
-                   ADVICE},
+    [NO_KEYS] =
+        TAG("NO_RESPONSE_DNSKEY", LEVEL_ERROR, CLASS_DNSSEC_UNANSWERED,
+            "The response of {ns} has no DNSKEY.", "The zone's DNSKEY RRset.", ADVICE_LOAD_SIGNED),
+    [TOO_SMALL] = TAG("DNSKEY_TOO_SMALL_FOR_ALGO", LEVEL_ERROR, CLASS_ALGORITHM, KEY,
+                      "At least {keysizemin} bits, for this algorithm.", ADVICE),
+    [SMALL] = TAG("DNSKEY_SMALLER_THAN_REC", LEVEL_WARNING, CLASS_ALGORITHM, KEY,
+                  "At least {keysizerec} bits.", ADVICE),
+    [TOO_LARGE] = TAG("DNSKEY_TOO_LARGE_FOR_ALGO", LEVEL_ERROR, CLASS_ALGORITHM, KEY,
+                      "At most {keysizemax} bits.", ADVICE),
     [SIZES_OK] = REMARK("KEY_SIZE_OK", LEVEL_INFO, "No key is too small or too large."),
 };
 
@@ -100,6 +101,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_dnssec14 = {
     .id = "DNSSEC14",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "RSA key sizes",
     .purpose = "An RSA key must have a size that its algorithm allows, and should have at least "
                "2048 bits. A server without keys fails, unless none has any: then it is skipped.",

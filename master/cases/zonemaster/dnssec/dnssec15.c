@@ -4,21 +4,19 @@
 
 enum { INCONSISTENT_CDS, INCONSISTENT_CDNSKEY, MISMATCH, ONLY_CDS, ONLY_CDNSKEY, BOTH, NEITHER };
 
-#define INCONSISTENT(name, type)                                                                \
-    {                                                                                           \
-        (name), LEVEL_ERROR,                                                                    \
-            "The " type " RRset differs from the others (missing: {missing}; extra: {extra}).", \
-            "The same " type " RRset from every server.",                                       \
-            "Make this server load the same zone as the others."                                \
-    }
+#define INCONSISTENT(name, type)                                                            \
+    TAG((name), LEVEL_ERROR, CLASS_CDS,                                                     \
+        "The " type " RRset differs from the others (missing: {missing}; extra: {extra}).", \
+        "The same " type " RRset from every server.",                                       \
+        "Make this server load the same zone as the others.", COMPARES)
 
 static const struct tag tags[] = {
     [INCONSISTENT_CDS] = INCONSISTENT("DS15_INCONSISTENT_CDS", "CDS"),
     [INCONSISTENT_CDNSKEY] = INCONSISTENT("DS15_INCONSISTENT_CDNSKEY", "CDNSKEY"),
-    [MISMATCH] = {"DS15_MISMATCH_CDS_CDNSKEY", LEVEL_ERROR,
-                  "The CDS and CDNSKEY RRsets do not describe the same keys.",
-                  "A CDS for each CDNSKEY, and a CDNSKEY for each CDS.",
-                  "Generate both RRsets from the same keys."},
+    [MISMATCH] = TAG("DS15_MISMATCH_CDS_CDNSKEY", LEVEL_ERROR, CLASS_CDS,
+                     "The CDS and CDNSKEY RRsets do not describe the same keys.",
+                     "A CDS for each CDNSKEY, and a CDNSKEY for each CDS.",
+                     "Generate both RRsets from the same keys."),
     [ONLY_CDS] = REMARK("DS15_HAS_CDS_NO_CDNSKEY", LEVEL_NOTICE, "There is a CDS but no CDNSKEY."),
     [ONLY_CDNSKEY] =
         REMARK("DS15_HAS_CDNSKEY_NO_CDS", LEVEL_NOTICE, "There is a CDNSKEY but no CDS."),

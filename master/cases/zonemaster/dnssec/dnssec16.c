@@ -2,11 +2,13 @@
 
 static const struct tag tags[CHILD_TAG_COUNT] = {
     CHILD_KEYS_TAGS("DS16_", "CDS"),
-    [CHILD_NON_ZONE] = {"DS16_CDS_MATCHES_NON_ZONE_DNSKEY", LEVEL_ERROR,
-                        "The CDS with tag {keytag} points to a key without the zone flag.",
-                        "A zone key.", "Publish the CDS of the key-signing key instead."},
-    [CHILD_NON_SEP] = REMARK("DS16_CDS_MATCHES_NON_SEP_DNSKEY", LEVEL_NOTICE,
-                             "The CDS with tag {keytag} points to a key without the SEP flag."),
+    [CHILD_NON_ZONE] = TAG("DS16_CDS_MATCHES_NON_ZONE_DNSKEY", LEVEL_ERROR, CLASS_CDS,
+                           "The CDS with tag {keytag} points to a key without the zone flag.",
+                           "A zone key.", "Publish the CDS of the key-signing key instead."),
+    [CHILD_NON_SEP] = TAG("DS16_CDS_MATCHES_NON_SEP_DNSKEY", LEVEL_NOTICE, CLASS_CDS,
+                          "The CDS with tag {keytag} points to a key without the SEP flag.",
+                          "A key with the SEP flag.", "Publish the CDS of a key-signing key.",
+                          IN_RST(LEVEL_ERROR)),
 };
 
 /* The specification matches by tag alone; the digest only chooses among keys that share it. */

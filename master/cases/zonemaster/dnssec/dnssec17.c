@@ -2,11 +2,13 @@
 
 static const struct tag tags[CHILD_TAG_COUNT] = {
     CHILD_KEYS_TAGS("DS17_", "CDNSKEY"),
-    [CHILD_NON_ZONE] = {"DS17_CDNSKEY_IS_NON_ZONE", LEVEL_ERROR,
-                        "The CDNSKEY with tag {keytag} lacks the zone flag.", "A zone key.",
-                        "Publish the key-signing key as the CDNSKEY instead."},
-    [CHILD_NON_SEP] = REMARK("DS17_CDNSKEY_IS_NON_SEP", LEVEL_NOTICE,
-                             "The CDNSKEY with tag {keytag} lacks the SEP flag."),
+    [CHILD_NON_ZONE] = TAG("DS17_CDNSKEY_IS_NON_ZONE", LEVEL_ERROR, CLASS_CDS,
+                           "The CDNSKEY with tag {keytag} lacks the zone flag.", "A zone key.",
+                           "Publish the key-signing key as the CDNSKEY instead."),
+    [CHILD_NON_SEP] =
+        TAG("DS17_CDNSKEY_IS_NON_SEP", LEVEL_NOTICE, CLASS_CDS,
+            "The CDNSKEY with tag {keytag} lacks the SEP flag.", "A key with the SEP flag.",
+            "Publish the CDNSKEY of a key-signing key.", IN_RST(LEVEL_ERROR)),
 };
 
 static struct key_pointer follow(const struct record *cdnskey, const struct rrset *keys)

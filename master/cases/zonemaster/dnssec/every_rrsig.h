@@ -14,20 +14,21 @@ enum every_rrsig_tag {
 
 /* clang-format off */
 #define EVERY_RRSIG_TAGS(ds, type)                                                                 \
-    [EVERY_RRSIG_MISSING] = {ds "MISSING_RRSIG_IN_RESPONSE", LEVEL_ERROR,                          \
-        "The " type " RRset comes without an RRSIG.", "A signed answer.", ADVICE_LOAD_SIGNED},     \
-    [EVERY_RRSIG_PREMATURE] = {ds type "_RRSIG_NOT_YET_VALID", LEVEL_ERROR,                        \
+    [EVERY_RRSIG_MISSING] = TAG(ds "MISSING_RRSIG_IN_RESPONSE", LEVEL_ERROR, CLASS_SIGNATURE,      \
+        "The " type " RRset comes without an RRSIG.", "A signed answer.", ADVICE_LOAD_SIGNED),     \
+    [EVERY_RRSIG_PREMATURE] = TAG(ds type "_RRSIG_NOT_YET_VALID", LEVEL_ERROR,                     \
+        CLASS_SIGNATURE_TIME,                                                                      \
         "The RRSIG over the " type " RRset by key {keytag} is not valid yet.",                     \
-        "An inception in the past.", ADVICE_CLOCK},                                                \
-    [EVERY_RRSIG_EXPIRED] = {ds type "_RRSIG_EXPIRED", LEVEL_ERROR,                                \
+        "An inception in the past.", ADVICE_CLOCK),                                                \
+    [EVERY_RRSIG_EXPIRED] = TAG(ds type "_RRSIG_EXPIRED", LEVEL_ERROR, CLASS_SIGNATURE_TIME,       \
         "The RRSIG over the " type " RRset by key {keytag} has expired.",                          \
-        "An expiration in the future.", ADVICE_SIGN_AGAIN},                                        \
-    [EVERY_RRSIG_NO_KEY] = {ds "NO_MATCHING_DNSKEY", LEVEL_ERROR,                                  \
+        "An expiration in the future.", ADVICE_SIGN_AGAIN),                                        \
+    [EVERY_RRSIG_NO_KEY] = TAG(ds "NO_MATCHING_DNSKEY", LEVEL_ERROR, CLASS_SIGNATURE,              \
         "The " type " RRset is signed by key {keytag}, which is not in the DNSKEY RRset.",         \
-        "RRSIGs only by published keys.", "Publish that key, or sign with published keys only."},  \
-    [EVERY_RRSIG_INVALID] = {ds "RRSIG_NOT_VALID_BY_DNSKEY", LEVEL_ERROR,                          \
+        "RRSIGs only by published keys.", "Publish that key, or sign with published keys only."),  \
+    [EVERY_RRSIG_INVALID] = TAG(ds "RRSIG_NOT_VALID_BY_DNSKEY", LEVEL_ERROR, CLASS_SIGNATURE,      \
         "The RRSIG over the " type " RRset by key {keytag} {reason}.", "A valid RRSIG.",           \
-        ADVICE_SIGN_AGAIN},                                                                        \
+        ADVICE_SIGN_AGAIN),                                                                        \
     [EVERY_RRSIG_UNSUPPORTED] = UNSUPPORTED_TAG(ds)
 /* clang-format on */
 

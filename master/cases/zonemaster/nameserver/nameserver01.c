@@ -3,11 +3,11 @@
 enum { RECURSOR, NO_RECURSOR, RATE_LIMITED };
 
 static const struct tag tags[] = {
-    [RECURSOR] = {"IS_A_RECURSOR", LEVEL_ERROR,
-                  "{ns} offers recursion, or denies names that are not its own.",
-                  "REFUSED or a referral, without the RA flag.",
-                  "Turn recursion off on this address, and remove any private root zone. Move "
-                  "the clients that need a resolver to another address first."},
+    [RECURSOR] = TAG("IS_A_RECURSOR", LEVEL_ERROR, CLASS_RECURSION,
+                     THE_NS("offers recursion, or denies names that are not its own."),
+                     "REFUSED or a referral, without the RA flag.",
+                     "Turn recursion off on this address, and remove any private root zone. Move "
+                     "the clients that need a resolver to another address first."),
     [NO_RECURSOR] = REMARK("NO_RECURSOR", LEVEL_INFO, "{ns} offers no recursion."),
     [RATE_LIMITED] = REMARK("_RATE_LIMITED", LEVEL_NOTICE,
                             "{ns} limits the rate of these responses over UDP, so those that it "
@@ -113,6 +113,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_nameserver01 = {
     .id = "NAMESERVER01",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "No server is a resolver",
     .purpose = "Asks for three names in other people's zones that do not exist. No answer may have "
                "the RA flag, and not all three may be NXDOMAIN.",

@@ -3,15 +3,15 @@
 enum { BREAKS, WITHOUT_EDNS, WRONG_VERSION, SUPPORTED };
 
 static const struct tag tags[] = {
-    [BREAKS] = {"BREAKS_ON_EDNS", LEVEL_ERROR,
-                "{ns} answers a query without EDNS, but not the same with it.",
-                "A response to both.", ADVICE_EDNS_DROPPED},
-    [WITHOUT_EDNS] = {"EDNS_RESPONSE_WITHOUT_EDNS", LEVEL_ERROR,
-                      "{ns} answers an EDNS query without an OPT record.",
-                      "An OPT record in the response (RFC 6891, 7).", ADVICE_EDNS},
-    [WRONG_VERSION] = {"EDNS_VERSION_ERROR", LEVEL_ERROR,
-                       "{ns} answers a query of EDNS version 0 with another version.", "Version 0.",
-                       ADVICE_EDNS},
+    [BREAKS] = TAG("BREAKS_ON_EDNS", LEVEL_ERROR, CLASS_EDNS_DROPPED,
+                   THE_NS("answers a query without EDNS, but not the same with it."),
+                   "A response to both.", ADVICE_EDNS_DROPPED),
+    [WITHOUT_EDNS] = TAG("EDNS_RESPONSE_WITHOUT_EDNS", LEVEL_ERROR, CLASS_EDNS,
+                         THE_NS("answers an EDNS query without an OPT record."),
+                         "An OPT record in the response (RFC 6891, 7).", ADVICE_EDNS),
+    [WRONG_VERSION] = TAG("EDNS_VERSION_ERROR", LEVEL_ERROR, CLASS_EDNS,
+                          THE_NS("answers a query of EDNS version 0 with another version."),
+                          "Version 0.", ADVICE_EDNS),
     [SUPPORTED] = REMARK("EDNS0_SUPPORT", LEVEL_INFO, "Every server supports EDNS version 0."),
 };
 
@@ -74,6 +74,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_nameserver02 = {
     .id = "NAMESERVER02",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "EDNS is supported",
     .purpose = "Asks for the apex SOA with EDNS version 0 and no flag or option. The answer must "
                "have the SOA, and an OPT record of that version.",

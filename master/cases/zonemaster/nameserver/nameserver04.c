@@ -6,11 +6,13 @@
 enum { DIFFERENT, SAME, OLD_AGENT };
 
 static const struct tag tags[] = {
-    [DIFFERENT] = {"DIFFERENT_SOURCE_IP", LEVEL_WARNING,
-                   "The response to a query for {ns} comes from {source}, so resolvers discard it.",
-                   "A response from the address that was asked (RFC 2181, 4.1).",
-                   "Have the server listen on each of its addresses by name instead of on the "
-                   "wildcard, or mend the NAT or load balancer before it."},
+    [DIFFERENT] =
+        TAG("DIFFERENT_SOURCE_IP", LEVEL_WARNING, CLASS_WRONG_SOURCE,
+            "The response to a query for {ns} comes from {source}, so resolvers discard it.",
+            "A response from the address that was asked (RFC 2181, 4.1).",
+            "Have the server listen on each of its addresses by name instead of on the "
+            "wildcard, or mend the NAT or load balancer before it.",
+            IN_RST(LEVEL_ERROR)),
     [SAME] = REMARK("SAME_SOURCE_IP", LEVEL_INFO,
                     "Every response came from the address that was asked."),
     [OLD_AGENT] = OLD_AGENT_TAG,
@@ -71,6 +73,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_nameserver04 = {
     .id = "NAMESERVER04",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "Responses come from the address that was asked",
     .purpose =
         "Asks for the apex SOA, and listens for responses from any address. Skipped where no "

@@ -5,17 +5,19 @@ enum { BAD_RDATA, DROPPED, AAAA_RCODE, A_RCODE, WELL };
 #define ADVICE "Mend the server or load balancer: it must treat AAAA like any type (RFC 4074)."
 
 static const struct tag tags[] = {
-    [BAD_RDATA] = {"AAAA_BAD_RDATA", LEVEL_ERROR, "{ns} gives an AAAA record of {length} bytes.",
-                   "16 bytes.", ADVICE},
-    [DROPPED] = {"AAAA_QUERY_DROPPED", LEVEL_ERROR,
-                 "{ns} answers the A query, but not the AAAA query.", "A response to both.",
-                 ADVICE},
-    [AAAA_RCODE] = {"AAAA_UNEXPECTED_RCODE", LEVEL_ERROR,
-                    "{ns} answers the AAAA query with {rcode}.", "NOERROR, as for the A query.",
-                    ADVICE},
-    [A_RCODE] = {"A_UNEXPECTED_RCODE", LEVEL_WARNING, "{ns} answers the A query with {rcode}.",
-                 "NOERROR, with or without records.",
-                 "Check that the server has the zone, and gives NODATA for a type that is absent."},
+    [BAD_RDATA] = TAG("AAAA_BAD_RDATA", LEVEL_ERROR, CLASS_OTHER,
+                      THE_NS("gives an AAAA record of {length} bytes."), "16 bytes.", ADVICE),
+    [DROPPED] =
+        TAG("AAAA_QUERY_DROPPED", LEVEL_ERROR, CLASS_UNANSWERED,
+            THE_NS("answers the A query, but not the AAAA query."), "A response to both.", ADVICE),
+    [AAAA_RCODE] =
+        TAG("AAAA_UNEXPECTED_RCODE", LEVEL_ERROR, CLASS_UNANSWERED,
+            THE_NS("answers the AAAA query with {rcode}."), "NOERROR, as for the A query.", ADVICE),
+    [A_RCODE] =
+        TAG("A_UNEXPECTED_RCODE", LEVEL_WARNING, CLASS_UNANSWERED,
+            THE_NS("answers the A query with {rcode}."), "NOERROR, with or without records.",
+            "Check that the server has the zone, and gives NODATA for a type that is absent.",
+            IN_RST(LEVEL_ERROR)),
     [WELL] = REMARK("AAAA_WELL_PROCESSED", LEVEL_INFO, "AAAA queries are answered properly."),
 };
 
@@ -89,6 +91,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_nameserver05 = {
     .id = "NAMESERVER05",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "AAAA queries are answered",
     .purpose = "Asks for the apex A and AAAA. A server that answers the first with NOERROR must do "
                "so for the second, and any AAAA record must have 16 bytes.",

@@ -6,12 +6,14 @@ enum { SOME_UNRESOLVED, NONE_RESOLVED, ALL_RESOLVED };
 #define EXPECTED "An A or AAAA record for every name server."
 
 static const struct tag tags[] = {
-    [SOME_UNRESOLVED] = {"CAN_NOT_BE_RESOLVED", LEVEL_ERROR,
-                         "There is no address for {nsname_list}", EXPECTED,
-                         "Give each name an address, or take it out of the NS records of both the "
-                         "zone and the delegation."},
-    [NONE_RESOLVED] = {"NO_RESOLUTION", LEVEL_ERROR, "No name server has an address.", EXPECTED,
-                       "Check the spelling of the names, and give glue for those inside the zone."},
+    [SOME_UNRESOLVED] =
+        TAG("CAN_NOT_BE_RESOLVED", LEVEL_ERROR, CLASS_UNRESOLVED_NAME,
+            "There is no address for {nsname_list}", EXPECTED,
+            "Give each name an address, or take it out of the NS records of both the "
+            "zone and the delegation."),
+    [NONE_RESOLVED] =
+        TAG("NO_RESOLUTION", LEVEL_ERROR, CLASS_UNRESOLVED_NAME, "No name server has an address.",
+            EXPECTED, "Check the spelling of the names, and give glue for those inside the zone."),
     [ALL_RESOLVED] = REMARK("CAN_BE_RESOLVED", LEVEL_INFO, "Every name server has an address."),
 };
 
@@ -87,6 +89,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_nameserver06 = {
     .id = "NAMESERVER06",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "Every name server has an address",
     .purpose = "Each name in the delegation and in the zone's NS records must have glue, or "
                "resolve to an address.",

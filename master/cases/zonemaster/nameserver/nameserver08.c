@@ -5,11 +5,12 @@
 enum { CHANGED, KEPT };
 
 static const struct tag tags[] = {
-    [CHANGED] = {"QNAME_CASE_INSENSITIVE", LEVEL_WARNING,
-                 "{ns} changes the letter case of the question {domain}",
-                 "The name exactly as it was asked.",
-                 "Have the server, and any proxy before it, copy the question. Resolvers that vary "
-                 "the case against spoofing discard such a response."},
+    [CHANGED] =
+        TAG("QNAME_CASE_INSENSITIVE", LEVEL_WARNING, CLASS_OTHER,
+            THE_NS("changes the letter case of the question {domain}"),
+            "The name exactly as it was asked.",
+            "Have the server, and any proxy before it, copy the question. Resolvers that vary "
+            "the case against spoofing discard such a response."),
     [KEPT] = REMARK("QNAME_CASE_SENSITIVE", LEVEL_INFO,
                     "{ns} keeps the letter case of the question {domain}"),
 };
@@ -54,6 +55,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_nameserver08 = {
     .id = "NAMESERVER08",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The question keeps its letter case",
     .purpose = "Asks for www.ZONE in mixed case. The response must repeat the name exactly.",
     .tags = {TAG_SET(tags)},

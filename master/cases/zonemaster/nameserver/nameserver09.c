@@ -7,16 +7,18 @@ enum { DIFFER, OTHER_ANSWER, OTHER_RCODE, ONE_UNANSWERED, ALIKE, SAME_ANSWER, SA
     "Have the server, and any filter or cache before it, ignore case when it compares names."
 
 static const struct tag tags[] = {
-    [DIFFER] = {"CASE_QUERIES_RESULTS_DIFFER", LEVEL_ERROR,
-                "The result of a query for {domain} {type} depends on its letter case.", EXPECTED,
-                ADVICE},
-    [OTHER_ANSWER] = {"CASE_QUERY_DIFFERENT_ANSWER", LEVEL_WARNING,
-                      "{ns} gives other records for {query1} than for {query2}", EXPECTED, ADVICE},
-    [OTHER_RCODE] = {"CASE_QUERY_DIFFERENT_RC", LEVEL_WARNING,
-                     "{ns} gives {rcode1} for {query1} but {rcode2} for {query2}", EXPECTED,
-                     ADVICE},
-    [ONE_UNANSWERED] = {"CASE_QUERY_NO_ANSWER", LEVEL_WARNING,
-                        "{ns} answers for {domain} only in another letter case.", EXPECTED, ADVICE},
+    [DIFFER] = TAG("CASE_QUERIES_RESULTS_DIFFER", LEVEL_ERROR, CLASS_OTHER,
+                   "The result of a query for {domain} {type} depends on its letter case.",
+                   EXPECTED, ADVICE),
+    [OTHER_ANSWER] =
+        TAG("CASE_QUERY_DIFFERENT_ANSWER", LEVEL_WARNING, CLASS_OTHER,
+            THE_NS("gives other records for {query1} than for {query2}"), EXPECTED, ADVICE),
+    [OTHER_RCODE] =
+        TAG("CASE_QUERY_DIFFERENT_RC", LEVEL_WARNING, CLASS_OTHER,
+            THE_NS("gives {rcode1} for {query1} but {rcode2} for {query2}"), EXPECTED, ADVICE),
+    [ONE_UNANSWERED] =
+        TAG("CASE_QUERY_NO_ANSWER", LEVEL_WARNING, CLASS_UNANSWERED,
+            THE_NS("answers for {domain} only in another letter case."), EXPECTED, ADVICE),
     [ALIKE] =
         REMARK("CASE_QUERIES_RESULTS_OK", LEVEL_INFO,
                "The result of a query for {domain} {type} does not depend on its letter case."),
@@ -130,6 +132,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_nameserver09 = {
     .id = "NAMESERVER09",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "Answers do not depend on letter case",
     .purpose = "Asks for www.ZONE in two mixtures of case. The answer sections must be equal, or "
                "the RCODEs where there are no records.",

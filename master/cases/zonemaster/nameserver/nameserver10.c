@@ -7,14 +7,15 @@ enum { UNANSWERED, WRONG_RCODE, WRONG_RESPONSE };
 #define EXPECTED "BADVERS, with EDNS version 0 and no answer records (RFC 6891, 6.1.3)."
 
 static const struct tag tags[] = {
-    [UNANSWERED] = {"N10_NO_RESPONSE_EDNS1_QUERY", LEVEL_WARNING,
-                    "A query of EDNS version 1 gets no response, though version 0 does.", EXPECTED,
-                    ADVICE_EDNS_DROPPED},
-    [WRONG_RCODE] = {"N10_UNEXPECTED_RCODE", LEVEL_WARNING,
-                     "A query of EDNS version 1 is answered with {rcode}.", EXPECTED, ADVICE_EDNS},
-    [WRONG_RESPONSE] = {"N10_EDNS_RESPONSE_ERROR", LEVEL_WARNING,
-                        "The BADVERS response has answer records, or a version other than 0.",
-                        EXPECTED, ADVICE_EDNS},
+    [UNANSWERED] = TAG("N10_NO_RESPONSE_EDNS1_QUERY", LEVEL_WARNING, CLASS_EDNS_DROPPED,
+                       "A query of EDNS version 1 gets no response, though version 0 does.",
+                       EXPECTED, ADVICE_EDNS_DROPPED, IN_RST(LEVEL_ERROR)),
+    [WRONG_RCODE] = TAG("N10_UNEXPECTED_RCODE", LEVEL_WARNING, CLASS_EDNS,
+                        "A query of EDNS version 1 is answered with {rcode}.", EXPECTED,
+                        ADVICE_EDNS, IN_RST(LEVEL_ERROR)),
+    [WRONG_RESPONSE] = TAG("N10_EDNS_RESPONSE_ERROR", LEVEL_WARNING, CLASS_EDNS,
+                           "The BADVERS response has answer records, or a version other than 0.",
+                           EXPECTED, ADVICE_EDNS, IN_RST(LEVEL_ERROR)),
 };
 
 static void plan(struct view *view)
@@ -56,6 +57,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_nameserver10 = {
     .id = "NAMESERVER10",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "An unknown EDNS version gets BADVERS",
     .purpose = "Asks for the apex SOA with EDNS version 1, of servers that answer version 0.",
     .tags = {TAG_SET(tags)},

@@ -6,18 +6,19 @@ enum { UNANSWERED, WRONG_RCODE, NO_EDNS, NO_SOA, NOT_AA, ECHOED };
 #define EXPECTED "The same answer as without the option (RFC 6891, 6.1.2)."
 
 static const struct tag tags[] = {
-    [UNANSWERED] = {"N11_NO_RESPONSE", LEVEL_WARNING,
-                    "A query with an unknown EDNS option gets no response.", EXPECTED,
-                    ADVICE_EDNS_DROPPED},
-    [WRONG_RCODE] = {"N11_UNEXPECTED_RCODE", LEVEL_WARNING, ANSWER "is {rcode}.", EXPECTED,
-                     ADVICE_EDNS},
-    [NO_EDNS] = {"N11_NO_EDNS", LEVEL_WARNING, ANSWER "has no OPT record.", EXPECTED, ADVICE_EDNS},
-    [NO_SOA] = {"N11_UNEXPECTED_ANSWER_SECTION", LEVEL_WARNING, ANSWER "lacks the zone's SOA.",
-                EXPECTED, ADVICE_EDNS},
-    [NOT_AA] = {"N11_UNSET_AA", LEVEL_WARNING, ANSWER "is not authoritative.", EXPECTED,
-                ADVICE_EDNS},
-    [ECHOED] = {"N11_RETURNS_UNKNOWN_OPTION_CODE", LEVEL_WARNING, ANSWER "repeats the option.",
-                EXPECTED, ADVICE_EDNS},
+    [UNANSWERED] = TAG("N11_NO_RESPONSE", LEVEL_WARNING, CLASS_EDNS_DROPPED,
+                       "A query with an unknown EDNS option gets no response.", EXPECTED,
+                       ADVICE_EDNS_DROPPED, IN_RST(LEVEL_ERROR)),
+    [WRONG_RCODE] = TAG("N11_UNEXPECTED_RCODE", LEVEL_WARNING, CLASS_EDNS, ANSWER "is {rcode}.",
+                        EXPECTED, ADVICE_EDNS, IN_RST(LEVEL_ERROR)),
+    [NO_EDNS] = TAG("N11_NO_EDNS", LEVEL_WARNING, CLASS_EDNS, ANSWER "has no OPT record.", EXPECTED,
+                    ADVICE_EDNS, IN_RST(LEVEL_ERROR)),
+    [NO_SOA] = TAG("N11_UNEXPECTED_ANSWER_SECTION", LEVEL_WARNING, CLASS_EDNS,
+                   ANSWER "lacks the zone's SOA.", EXPECTED, ADVICE_EDNS, IN_RST(LEVEL_ERROR)),
+    [NOT_AA] = TAG("N11_UNSET_AA", LEVEL_WARNING, CLASS_EDNS, ANSWER "is not authoritative.",
+                   EXPECTED, ADVICE_EDNS, IN_RST(LEVEL_ERROR)),
+    [ECHOED] = TAG("N11_RETURNS_UNKNOWN_OPTION_CODE", LEVEL_WARNING, CLASS_EDNS,
+                   ANSWER "repeats the option.", EXPECTED, ADVICE_EDNS, IN_RST(LEVEL_ERROR)),
 };
 
 static void plan(struct view *view)
@@ -77,6 +78,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_nameserver11 = {
     .id = "NAMESERVER11",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "An unknown EDNS option is ignored",
     .purpose = "Asks for the apex SOA with an unassigned EDNS option, of servers that answer "
                "properly without it.",

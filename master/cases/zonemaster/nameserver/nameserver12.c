@@ -4,8 +4,10 @@
 enum { Z_FLAGS = EDNS_DO - 1 };
 
 static const struct tag flags_set[] = {
-    {"Z_FLAGS_NOTCLEAR", LEVEL_DEBUG, "The response of {ns} has an unknown EDNS flag set.",
-     "Every flag that the server does not know is zero (RFC 6891, 6.1.4).", ADVICE_EDNS},
+    TAG("Z_FLAGS_NOTCLEAR", LEVEL_DEBUG, CLASS_EDNS,
+        "The response of {ns} has an unknown EDNS flag set.",
+        "Every flag that the server does not know is zero (RFC 6891, 6.1.4).", ADVICE_EDNS,
+        IN_RST(LEVEL_ERROR)),
 };
 
 static void plan(struct view *view)
@@ -45,6 +47,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_nameserver12 = {
     .id = "NAMESERVER12",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "An unknown EDNS flag is ignored",
     .purpose = "Asks for the apex SOA with an unassigned EDNS flag. The answer must be the usual "
                "one, with that flag clear.",

@@ -3,9 +3,10 @@
 enum { NO_OPT, OLD_AGENT };
 
 static const struct tag tags[] = {
-    [NO_OPT] = {"MISSING_OPT_IN_TRUNCATED", LEVEL_WARNING,
-                "The truncated response of {ns} has no OPT record.",
-                "An OPT record, however little else fits (RFC 6891, 7).", ADVICE_EDNS},
+    [NO_OPT] = TAG("MISSING_OPT_IN_TRUNCATED", LEVEL_WARNING, CLASS_EDNS,
+                   "The truncated response of {ns} has no OPT record.",
+                   "An OPT record, however little else fits (RFC 6891, 7).", ADVICE_EDNS,
+                   IN_RST(LEVEL_ERROR)),
     [OLD_AGENT] = OLD_AGENT_TAG,
 };
 
@@ -74,6 +75,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_nameserver13 = {
     .id = "NAMESERVER13",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "A truncated response keeps its OPT record",
     .purpose = "Asks for the signed DNSKEY RRset in 512 bytes, and judges the UDP response itself. "
                "Skipped where it is truncated and no node's agent can report it.",

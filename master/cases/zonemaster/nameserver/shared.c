@@ -1,14 +1,16 @@
 #include "master/cases/zonemaster/nameserver/shared.h"
 
 const struct tag edns_tags[EDNS_TAG_COUNT] = {
-    [EDNS_UNSUPPORTED] = {"NO_EDNS_SUPPORT", LEVEL_WARNING,
-                          "{ns} answers a well-formed EDNS query with FORMERR.",
-                          "NOERROR, with an OPT record.", ADVICE_EDNS},
-    [EDNS_OTHER_ERROR] = {"NS_ERROR", LEVEL_WARNING,
-                          "{ns} does not give the proper answer to an EDNS query.",
-                          "NOERROR, the records asked for, and an OPT record of version 0.",
-                          "Check that the server has the zone, and that nothing before it tampers "
-                          "with EDNS."},
+    [EDNS_UNSUPPORTED] = TAG("NO_EDNS_SUPPORT", LEVEL_WARNING, CLASS_EDNS,
+                             THE_NS("answers a well-formed EDNS query with FORMERR."),
+                             "NOERROR, with an OPT record.", ADVICE_EDNS, IN_RST(LEVEL_ERROR)),
+    [EDNS_OTHER_ERROR] =
+        TAG("NS_ERROR", LEVEL_WARNING, CLASS_EDNS,
+            THE_NS("does not give the proper answer to an EDNS query."),
+            "NOERROR, the records asked for, and an OPT record of version 0.",
+            "Check that the server has the zone, and that nothing before it tampers "
+            "with EDNS.",
+            IN_RST(LEVEL_ERROR)),
 };
 
 struct question mixed_case_question(struct arena *arena, const char *zone,

@@ -6,9 +6,10 @@
 enum { AT_SIGN, NO_AT_SIGN };
 
 static const struct tag tags[] = {
-    [AT_SIGN] = {"RNAME_MISUSED_AT_SIGN", LEVEL_WARNING, "There is an @ in the RNAME {rname}",
-                 "A mailbox written as a name, with a dot for the @ (RFC 1035, 8).",
-                 "Replace the @ in the SOA record with a dot."},
+    [AT_SIGN] = TAG("RNAME_MISUSED_AT_SIGN", LEVEL_WARNING, CLASS_RNAME,
+                    "There is an @ in the RNAME {rname}",
+                    "A mailbox written as a name, with a dot for the @ (RFC 1035, 8).",
+                    "Replace the @ in the SOA record with a dot.", IN_RST(LEVEL_ERROR)),
     [NO_AT_SIGN] = REMARK("RNAME_NO_AT_SIGN", LEVEL_INFO, "There is no @ in the RNAME {rname}"),
 };
 
@@ -30,6 +31,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_syntax05 = {
     .id = "SYNTAX05",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The SOA's RNAME has no @",
     .purpose = "Looks for an @ in the contact address of every SOA record.",
     .tags = {TAG_SET(tags), TAG_SET(soa_missing)},

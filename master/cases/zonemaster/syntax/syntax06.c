@@ -8,23 +8,28 @@ enum { BAD_SYNTAX, UNDELIVERABLE, LOCALHOST, ALIAS, VALID };
 enum { MAX_HOSTS = 16 };
 
 static const struct tag tags[] = {
-    [BAD_SYNTAX] = {"RNAME_RFC822_INVALID", LEVEL_WARNING,
-                    "The RNAME stands for {rname}, which is no mail address.",
-                    "An address by RFC 5322, 3.4.1, written with a dot for the @.",
-                    "Correct the RNAME; a dot before the @ is written with a backslash."},
-    [UNDELIVERABLE] = {"RNAME_MAIL_DOMAIN_INVALID", LEVEL_NOTICE,
-                       "Mail for {rname} finds no usable address at {domain}",
-                       "An address for each of the domain's mail exchangers, or without any, for "
-                       "the domain itself.",
-                       "Publish the missing MX or address records, or put an address that works "
-                       "in the RNAME."},
-    [LOCALHOST] = {"RNAME_MAIL_DOMAIN_LOCALHOST", LEVEL_DEBUG,
-                   "The mail host {domain} has the address {localhost}.",
-                   "An address that others can reach.",
-                   "Give it a mail server's address, or put an address that works in the RNAME."},
-    [ALIAS] = {"RNAME_MAIL_ILLEGAL_CNAME", LEVEL_DEBUG, "The mail host {domain} is an alias.",
-               "A name with address records of its own (RFC 2181, 10.3).",
-               "Publish an MX record with the name that the alias points to."},
+    [BAD_SYNTAX] = TAG("RNAME_RFC822_INVALID", LEVEL_WARNING, CLASS_RNAME,
+                       "The RNAME stands for {rname}, which is no mail address.",
+                       "An address by RFC 5322, 3.4.1, written with a dot for the @.",
+                       "Correct the RNAME; a dot before the @ is written with a backslash.",
+                       IN_RST(LEVEL_ERROR)),
+    [UNDELIVERABLE] =
+        TAG("RNAME_MAIL_DOMAIN_INVALID", LEVEL_NOTICE, CLASS_RNAME,
+            "Mail for {rname} finds no usable address at {domain}",
+            "An address for each of the domain's mail exchangers, or without any, for "
+            "the domain itself.",
+            "Publish the missing MX or address records, or put an address that works "
+            "in the RNAME.",
+            IN_RST(LEVEL_ERROR)),
+    [LOCALHOST] = TAG("RNAME_MAIL_DOMAIN_LOCALHOST", LEVEL_DEBUG, CLASS_RNAME,
+                      "The mail host {domain} has the address {localhost}.",
+                      "An address that others can reach.",
+                      "Give it a mail server's address, or put an address that works in the RNAME.",
+                      IN_RST(LEVEL_ERROR)),
+    [ALIAS] = TAG(
+        "RNAME_MAIL_ILLEGAL_CNAME", LEVEL_DEBUG, CLASS_RNAME, "The mail host {domain} is an alias.",
+        "A name with address records of its own (RFC 2181, 10.3).",
+        "Publish an MX record with the name that the alias points to.", IN_RST(LEVEL_ERROR)),
     [VALID] = REMARK("RNAME_RFC822_VALID", LEVEL_INFO, "Mail can be sent to {rname}."),
 };
 
@@ -153,6 +158,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_syntax06 = {
     .id = "SYNTAX06",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The SOA's RNAME is a working mail address",
     .purpose = "Reads the RNAME of every SOA record as a mail address, and follows its domain's MX "
                "records to their addresses.",

@@ -8,16 +8,16 @@ enum { BAD_CHARACTER, NUMERIC_TLD, DOUBLE_DASH, VALID };
 #define ADVICE "Put the primary server's host name in the SOA record."
 
 static const struct tag tags[] = {
-    [BAD_CHARACTER] = {"MNAME_NON_ALLOWED_CHARS", LEVEL_WARNING,
-                       "The MNAME {domain} has a character that no host name may have.",
-                       "Letters, digits and hyphens (RFC 1123, 2.1).", ADVICE},
-    [NUMERIC_TLD] = {"MNAME_NUMERIC_TLD", LEVEL_WARNING,
-                     "The MNAME {domain} ends in a label of digits, {tld}.",
-                     "A name, not an address (RFC 3696, 2).", ADVICE},
+    [BAD_CHARACTER] = TAG("MNAME_NON_ALLOWED_CHARS", LEVEL_WARNING, CLASS_MNAME,
+                          "The MNAME {domain} has a character that no host name may have.",
+                          "Letters, digits and hyphens (RFC 1123, 2.1).", ADVICE),
+    [NUMERIC_TLD] = TAG("MNAME_NUMERIC_TLD", LEVEL_WARNING, CLASS_MNAME,
+                        "The MNAME {domain} ends in a label of digits, {tld}.",
+                        "A name, not an address (RFC 3696, 2).", ADVICE),
     [DOUBLE_DASH] =
-        {"MNAME_DISCOURAGED_DOUBLE_DASH", LEVEL_WARNING,
-         "The label {label} of the MNAME {domain} has hyphens in third and fourth place.",
-         "Hyphens there only after xn (RFC 3696, 5).", ADVICE},
+        TAG("MNAME_DISCOURAGED_DOUBLE_DASH", LEVEL_WARNING, CLASS_MNAME,
+            "The label {label} of the MNAME {domain} has hyphens in third and fourth place.",
+            "Hyphens there only after xn (RFC 3696, 5).", ADVICE),
     [VALID] = REMARK("MNAME_SYNTAX_OK", LEVEL_INFO, "The MNAME {domain} is a valid host name."),
 };
 
@@ -64,6 +64,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_syntax07 = {
     .id = "SYNTAX07",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The SOA's MNAME is a host name",
     .purpose = "Checks the characters and labels of the primary server's name in every SOA record.",
     .tags = {TAG_SET(tags), TAG_SET(soa_missing)},

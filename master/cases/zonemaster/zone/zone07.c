@@ -4,9 +4,9 @@
 enum { NO_ADDRESS, ALIAS, NO_ALIAS };
 
 static const struct tag tags[] = {
-    [NO_ADDRESS] = {"MNAME_HAS_NO_ADDRESS", LEVEL_WARNING, "The MNAME {mname} has no address.",
-                    "An A or AAAA record.",
-                    "Publish its address, or name a server that has one in the SOA record."},
+    [NO_ADDRESS] = TAG("MNAME_HAS_NO_ADDRESS", LEVEL_WARNING, CLASS_MNAME,
+                       "The MNAME {mname} has no address.", "An A or AAAA record.",
+                       "Publish its address, or name a server that has one in the SOA record."),
     [ALIAS] = REMARK("MNAME_IS_CNAME", LEVEL_NOTICE, "The MNAME {mname} is an alias."),
     [NO_ALIAS] = REMARK("MNAME_IS_NOT_CNAME", LEVEL_INFO, "The MNAME {mname} is no alias."),
 };
@@ -46,6 +46,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_zone07 = {
     .id = "ZONE07",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "The SOA's MNAME is no alias",
     .purpose = "Looks up the addresses of the primary server that each authoritative SOA record "
                "names.",

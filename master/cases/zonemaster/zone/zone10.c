@@ -5,12 +5,15 @@ enum { NO_SOA, WRONG_OWNER, SEVERAL, ONE };
 #define EXPECTED "Exactly one SOA record, at the zone's apex (RFC 1035, 5.2)."
 
 static const struct tag tags[] = {
-    [NO_SOA] = {"NO_SOA_IN_RESPONSE", LEVEL_DEBUG, "{ns} answers without a SOA record.", EXPECTED,
-                "Load the zone on this server."},
-    [WRONG_OWNER] = {"WRONG_SOA", LEVEL_DEBUG, "{ns} answers with the SOA record of {owner}",
-                     EXPECTED, "Load the zone on this server, under its own name."},
-    [SEVERAL] = {"MULTIPLE_SOA", LEVEL_ERROR, "{ns} answers with {count} SOA records.", EXPECTED,
-                 "Remove the extra records from this server's data."},
+    [NO_SOA] = TAG("NO_SOA_IN_RESPONSE", LEVEL_DEBUG, CLASS_UNANSWERED,
+                   THE_NS("answers without a SOA record."), EXPECTED,
+                   "Load the zone on this server.", IN_RST(LEVEL_ERROR)),
+    [WRONG_OWNER] = TAG("WRONG_SOA", LEVEL_DEBUG, CLASS_UNANSWERED,
+                        THE_NS("answers with the SOA record of {owner}"), EXPECTED,
+                        "Load the zone on this server, under its own name.", IN_RST(LEVEL_ERROR)),
+    [SEVERAL] =
+        TAG("MULTIPLE_SOA", LEVEL_ERROR, CLASS_SOA, THE_NS("answers with {count} SOA records."),
+            EXPECTED, "Remove the extra records from this server's data."),
     [ONE] = REMARK("ONE_SOA", LEVEL_INFO, "Every server answers with exactly one SOA record."),
 };
 
@@ -70,6 +73,7 @@ static void judge_case(struct judge *judge)
 const struct test_case case_zone10 = {
     .id = "ZONE10",
     .group = GROUP_ZONEMASTER,
+    .suites = IN_SUITE(SUITE_RST),
     .title = "There is exactly one SOA record",
     .purpose = "Asks every server for the SOA. The answer must have one, with the zone's name.",
     .tags = {TAG_SET(tags), TAG_SET(each_server_silence)},
