@@ -1,6 +1,7 @@
 #include "master/campaign/archive.h"
 
 #include "master/cases/catalog.h"
+#include "master/codec/judged_run.h"
 #include "master/judge/fleet_faults.h"
 
 /* What is judged is what was stored, read back as a replay would: the two cannot disagree. */
@@ -8,9 +9,10 @@ static bool judge_stored(struct store *store, int64_t run, struct error *error)
 {
     struct digest digest;
     struct evidence *evidence = store_load_evidence(store, run, &digest, error);
-    json_t *result = evidence != NULL ? catalog_judge(evidence, JUDGE_WHEN_RECEIVED, error) : NULL;
-    const bool finished = result != NULL && store_finish_run(store, run, &digest, result, error);
-    json_decref(result);
+    struct result *result =
+        evidence != NULL ? catalog_judge(evidence, JUDGE_WHEN_RECEIVED, error) : NULL;
+    const bool finished = result != NULL && judged_run_finish(store, run, &digest, result, error);
+    result_free(result);
     evidence_free(evidence);
     return finished;
 }

@@ -141,7 +141,7 @@ bool catalog_mark_queries(struct evidence *evidence, const char *case_list, bool
     return selected;
 }
 
-json_t *catalog_judge(struct evidence *evidence, int64_t at_ms, struct error *error)
+struct result *catalog_judge(struct evidence *evidence, int64_t at_ms, struct error *error)
 {
     struct case_list cases;
     return catalog_select(&evidence->arena, evidence->settings.cases, &cases, error)
@@ -177,8 +177,8 @@ static bool was_asked(struct evidence *evidence, size_t asked, const struct test
     return false;
 }
 
-json_t *catalog_judge_others(struct evidence *evidence, const char *names, int64_t at_ms,
-                             struct error *error)
+struct result *catalog_judge_others(struct evidence *evidence, const char *names, int64_t at_ms,
+                                    struct error *error)
 {
     struct arena *arena = &evidence->arena;
     struct case_list own;

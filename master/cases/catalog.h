@@ -29,7 +29,8 @@ MUST_USE bool catalog_mark_queries(struct evidence *evidence, const char *case_l
                                    struct error *error);
 
 /* The result of verdict_reach for the run's own cases. Fails where this version lacks one. */
-MUST_USE json_t *catalog_judge(struct evidence *evidence, int64_t at_ms, struct error *error);
-/* The same for other cases. One is skipped unless the run asked all that it begins with. */
-MUST_USE json_t *catalog_judge_others(struct evidence *evidence, const char *names, int64_t at_ms,
+MUST_USE struct result *catalog_judge(struct evidence *evidence, int64_t at_ms,
                                       struct error *error);
+/* The same for other cases. One is skipped unless the run asked all that it begins with. */
+MUST_USE struct result *catalog_judge_others(struct evidence *evidence, const char *names,
+                                             int64_t at_ms, struct error *error);

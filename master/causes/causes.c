@@ -9,6 +9,7 @@
 #include "master/causes/examine.h"
 #include "master/causes/leftover.h"
 #include "master/causes/wording.h"
+#include "master/codec/adapters.h"
 #include "master/judge/finding.h"
 
 /* Shallow but for the findings themselves, whose lists of nodes are most of a report. */
@@ -35,7 +36,7 @@ static json_t *text_json(struct scene *scene, const char *text)
     return json_string(text_printable_copy(&scene->arena, text, strlen(text)));
 }
 
-static json_t *texts_json(struct scene *scene, const struct string_list *texts)
+static json_t *printable_json(struct scene *scene, const struct string_list *texts)
 {
     json_t *array = alloc_check(json_array());
     FOR_EACH (text, *texts) {
@@ -50,18 +51,19 @@ static json_t *cause_json(struct scene *scene, const struct fault *fault)
     FOR_EACH (path, fault->paths) {
         *LIST_PUSH(&scene->arena, seen) = path_observation(scene, *path, (*path)->exchanges.items);
     }
-    json_t *json = alloc_check(json_pack(
-        "{s:s, s:s, s:s, s:o, s:o, s:o, s:o, s:o, s:o}", "kind", fault->kind, "party", fault->party,
-        "level", level_name(fault->has_error ? LEVEL_ERROR : LEVEL_WARNING), "summary",
-        text_json(scene, fault->summary), "fix", text_json(scene, fault->fix), "servers",
-        observed_servers(&seen, scene->evidence), "nodes", observed_nodes(&seen), "instances",
-        observed_instances(&seen, scene->evidence), "cases",
-        texts_json(scene, fault->failed.count > 0 ? &fault->failed : &fault->warned)));
+    json_t *json = alloc_check(
+        json_pack("{s:s, s:s, s:s, s:o, s:o}", "kind", fault->kind, "party", fault->party, "level",
+                  level_name(fault->has_error ? LEVEL_ERROR : LEVEL_WARNING), "summary",
+                  text_json(scene, fault->summary), "fix", text_json(scene, fault->fix)));
+    json_object_update_new(json, place_json(&seen, scene->evidence));
+    json_object_set_new(
+        json, "cases",
+        printable_json(scene, fault->failed.count > 0 ? &fault->failed : &fault->warned));
     if (fault->example.exchange != NULL) {
-        observed_add_example(json, &scene->arena, &fault->example);
+        add_example_json(json, &fault->example);
     }
     if (fault->symptom != NULL && fault->symptom->diagnosis->ailment == AILMENT_DS) {
-        json_object_set_new(json, "ds", texts_json(scene, &scene->wanted_ds));
+        json_object_set_new(json, "ds", printable_json(scene, &scene->wanted_ds));
     }
     return json;
 }

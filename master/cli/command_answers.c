@@ -72,9 +72,10 @@ static enum exit_code answers(struct options *options, struct error *error)
     int64_t number = 0;
     struct finished_run run = {0};
     struct store *store = store_open(options->db, STORE_READ, error);
-    const bool printed =
-        store != NULL && stored_find(store, options->arguments.items[0], &number, error) &&
-        store_load_so_far(store, number, &run, error) && print_run(options, store, &run, error);
+    const bool printed = store != NULL &&
+                         stored_find(store, options->arguments.items[0], &number, error) &&
+                         store_load_so_far(store, number, NULL, &run, error) &&
+                         print_run(options, store, &run, error);
     finished_run_free(&run);
     store_close(store);
     return printed ? EXIT_PASS : EXIT_ERROR;

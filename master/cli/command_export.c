@@ -13,9 +13,10 @@ static enum exit_code export_run(struct options *options, struct error *error)
     int64_t number = 0;
     struct finished_run run = {0};
     struct store *store = store_open(options->db, STORE_READ, error);
-    const bool exported =
-        store != NULL && stored_find(store, options->arguments.items[0], &number, error) &&
-        store_load_so_far(store, number, &run, error) && store_export(store, number, path, error);
+    const bool exported = store != NULL &&
+                          stored_find(store, options->arguments.items[0], &number, error) &&
+                          store_load_so_far(store, number, NULL, &run, error) &&
+                          store_export(store, number, path, error);
     if (exported) {
         printf("Exported run %" PRId64 ", digest %s\n", number, digest_format(&run.digest).text);
     }

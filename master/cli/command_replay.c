@@ -10,6 +10,7 @@
 #include "master/cli/exit_code.h"
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
+#include "master/codec/adapters.h"
 #include "master/judge/fleet_faults.h"
 #include "master/report/model/differences.h"
 #include "master/report/model/document.h"
@@ -31,23 +32,24 @@ static bool check_options(const struct options *options, int64_t *at_ms, struct 
 /* A review's digest covers the run too, and shows that the review has not been taken out. Anyone
  * with the file could have added those after the expected digest, so they are set aside and counted
  * in `uncovered`. */
-static bool check_digest(struct finished_run *run, const char *expected, size_t *uncovered,
+static bool check_digest(struct judged_run *run, const char *expected, size_t *uncovered,
                          struct error *error)
 {
     *uncovered = 0;
     if (expected == NULL) {
         return true;
     }
-    for (; run->reviews.count > 0; run->reviews.count--, ++*uncovered) {
-        if (strcasecmp(expected,
-                       digest_format(&run->reviews.items[run->reviews.count - 1].digest).text) ==
-            0) {
+    for (; run->stored.reviews.count > 0; run->stored.reviews.count--, ++*uncovered) {
+        if (strcasecmp(
+                expected,
+                digest_format(&run->stored.reviews.items[run->stored.reviews.count - 1].digest)
+                    .text) == 0) {
             return true;
         }
     }
-    return strcasecmp(expected, digest_format(&run->digest).text) == 0 ||
-           error_set(error, "run %" PRId64 " has the digest %s, not the expected %s", run->number,
-                     digest_format(&run->digest).text, expected);
+    return strcasecmp(expected, digest_format(&run->stored.digest).text) == 0 ||
+           error_set(error, "run %" PRId64 " has the digest %s, not the expected %s",
+                     run->stored.number, digest_format(&run->stored.digest).text, expected);
 }
 
 static json_t *withheld_nodes(const struct evidence *evidence)
@@ -61,14 +63,14 @@ static json_t *withheld_nodes(const struct evidence *evidence)
     return names;
 }
 
-static bool exclude_nodes(const struct options *options, const struct finished_run *run,
+static bool exclude_nodes(const struct options *options, const struct judged_run *run,
                           struct error *error)
 {
-    struct arena *arena = &run->evidence->arena;
+    struct arena *arena = &run->stored.evidence->arena;
     FOR_EACH (name, options->exclude_nodes) {
-        struct run_node *node = evidence_node(run->evidence, *name);
+        struct run_node *node = evidence_node(run->stored.evidence, *name);
         if (node == NULL) {
-            return error_set(error, "run %" PRId64 " has no node '%s'", run->number, *name);
+            return error_set(error, "run %" PRId64 " has no node '%s'", run->stored.number, *name);
         }
         node->unavailable =
             arena_format(arena, "excluded: %s",
@@ -113,59 +115,65 @@ static json_t *find_differences(const struct options *options, const json_t *sto
     return differences;
 }
 
-static json_t *replay_report(const struct options *options, const struct finished_run *run,
-                             const json_t *result, int64_t at_ms, size_t uncovered,
+static json_t *replay_report(const struct options *options, const struct judged_run *run,
+                             const struct result *result, int64_t at_ms, size_t uncovered,
                              json_t *withheld)
 {
     const bool reselects = options->exclude_nodes.count > 0 || options->cases.count > 0;
-    json_t *differences = find_differences(options, run->result, result);
+    json_t *before = result_to_json(run->result);
+    json_t *after = result_to_json(result);
+    json_t *differences = find_differences(options, before, after);
     const bool reviewed = !reselects && verdict_asks_same_review(run->result, result);
-    json_t *report = document_build(run, result, at_ms, reviewed);
-    json_object_set_new(
-        report, "replay",
-        json_pack("{s:s?, s:b, s:o, s:o, s:o, s:O, s:o, s:I, s:I, s:O}", "at",
-                  options->at != NULL ? clock_format(at_ms).text : NULL, "altered",
-                  reselects || options->at != NULL, "excluded_nodes",
-                  field_new_texts(&options->exclude_nodes), "reason",
-                  field_new_text(options->reason), "cases", field_new_texts(&options->cases),
-                  "stored_verdict", json_object_get(run->result, "verdict"), "differences",
-                  differences, "uncovered_reviews", (json_int_t)uncovered, "unapplied_reviews",
-                  (json_int_t)(reviewed ? 0 : run->reviews.count), "withheld_nodes", withheld));
+    json_t *report = document_build(&run->stored, result, at_ms, reviewed);
+    json_object_set_new(report, "replay",
+                        json_pack("{s:s?, s:b, s:o, s:o, s:o, s:O, s:o, s:I, s:I, s:O}", "at",
+                                  options->at != NULL ? clock_format(at_ms).text : NULL, "altered",
+                                  reselects || options->at != NULL, "excluded_nodes",
+                                  field_new_texts(&options->exclude_nodes), "reason",
+                                  field_new_text(options->reason), "cases",
+                                  field_new_texts(&options->cases), "stored_verdict",
+                                  json_object_get(before, "verdict"), "differences", differences,
+                                  "uncovered_reviews", (json_int_t)uncovered, "unapplied_reviews",
+                                  (json_int_t)(reviewed ? 0 : run->stored.reviews.count),
+                                  "withheld_nodes", withheld));
+    json_decref(before);
+    json_decref(after);
     return report;
 }
 
-static json_t *judge_rounds(const struct options *options, const struct finished_run *run,
-                            struct error *error)
+static struct result *judge_rounds(const struct options *options, const struct judged_run *run,
+                                   struct error *error)
 {
     if (options->at != NULL || options->cases.count > 0) {
         error_set(error,
                   "run %" PRId64
                   " is a watch, which has its own cases and times: leave out --at and --cases",
-                  run->number);
+                  run->stored.number);
         return NULL;
     }
-    const bool is_finished = field_flag(json_object_get(run->result, "watch"), "finished");
+    const bool is_finished = run->stored.has_result;
     struct watch_exclusion exclusion = {.nodes = options->exclude_nodes};
     if (exclusion.nodes.count > 0) {
-        exclusion.reason = evidence_node(run->evidence, exclusion.nodes.items[0])->unavailable;
+        exclusion.reason =
+            evidence_node(run->stored.evidence, exclusion.nodes.items[0])->unavailable;
     } else if (!is_finished) {
         /* It had no stored result, so that one has just been judged. */
-        return json_incref(run->result);
+        return run->result;
     }
     struct digest digest;
     struct store *store = store_open(options->db, STORE_READ, error);
-    json_t *result = store != NULL
-                         ? watch_replay(store, run->number, is_finished, &exclusion, &digest, error)
-                         : NULL;
+    json_t *result = store != NULL ? watch_replay(store, run->stored.number, is_finished,
+                                                  &exclusion, &digest, error)
+                                   : NULL;
     store_close(store);
-    return result;
+    return result_from_json(result, run->stored.evidence);
 }
 
-static json_t *judge_again(struct options *options, const struct finished_run *run, int64_t at_ms,
-                           struct error *error)
+static struct result *judge_again(struct options *options, const struct judged_run *run,
+                                  int64_t at_ms, struct error *error)
 {
-    struct evidence *evidence = run->evidence;
-    if (run->is_watch) {
+    struct evidence *evidence = run->stored.evidence;
+    if (run->stored.is_watch) {
         return judge_rounds(options, run, error);
     }
     if (options->cases.count == 0) {
@@ -192,14 +200,14 @@ static enum exit_code write_report(const struct options *options, const json_t *
 static enum exit_code replay(struct options *options, struct error *error)
 {
     int64_t at_ms = 0;
-    struct finished_run run;
+    struct judged_run run;
     if (!check_options(options, &at_ms, error) ||
         !stored_load(options, options->arguments.items[0], &run, error)) {
         return EXIT_ERROR;
     }
     enum exit_code code = EXIT_ERROR;
-    json_t *result = NULL;
-    json_t *withheld = withheld_nodes(run.evidence);
+    struct result *result = NULL;
+    json_t *withheld = withheld_nodes(run.stored.evidence);
     size_t uncovered = 0;
     if (check_digest(&run, options->expect_digest, &uncovered, error) &&
         exclude_nodes(options, &run, error)) {
@@ -207,12 +215,14 @@ static enum exit_code replay(struct options *options, struct error *error)
     }
     if (result != NULL) {
         json_t *report = replay_report(options, &run, result, at_ms, uncovered, withheld);
-        code = write_report(options, report, run.evidence, error);
+        code = write_report(options, report, run.stored.evidence, error);
         json_decref(report);
     }
     json_decref(withheld);
-    json_decref(result);
-    finished_run_free(&run);
+    if (result != run.result) {
+        result_free(result);
+    }
+    judged_run_free(&run);
     return code;
 }
 

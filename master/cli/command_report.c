@@ -35,11 +35,11 @@ static bool check_later_runs(struct store *store, const struct run_numbers *runs
                              struct error *error)
 {
     for (size_t i = 1; i < runs->count; i++) {
-        struct finished_run run;
-        if (!store_load_so_far(store, runs->items[i], &run, error)) {
+        struct judged_run run;
+        if (!judged_run_load_so_far(store, runs->items[i], &run, error)) {
             return false;
         }
-        finished_run_free(&run);
+        judged_run_free(&run);
     }
     return true;
 }

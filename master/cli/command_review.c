@@ -17,13 +17,13 @@ static bool check_options(const struct options *options, struct error *error)
     return true;
 }
 
-static bool add_review(struct options *options, struct store *store, const struct finished_run *run,
+static bool add_review(struct options *options, struct store *store, const struct judged_run *run,
                        struct error *error)
 {
-    if (!verdict_has_outcome(run->result, OUTCOME_REVIEW)) {
+    if (!result_has_outcome(run->result, OUTCOME_REVIEW)) {
         return error_set(error,
                          "run %" PRId64 " has nothing to review: DNS19's outcome is not 'review'",
-                         run->number);
+                         run->stored.number);
     }
     const struct review review = {
         .accepted = options->accept,
@@ -32,25 +32,26 @@ static bool add_review(struct options *options, struct store *store, const struc
         .at_ms = clock_now_ms(),
     };
     struct digest digest;
-    if (!store_add_review(store, run, &review, &digest, error)) {
+    if (!store_add_review(store, &run->stored, &review, &digest, error)) {
         return false;
     }
-    printf("Run %" PRId64 " is %s; its verdict is now %s.\nReview digest %s\n", run->number,
+    printf("Run %" PRId64 " is %s; its verdict is now %s.\nReview digest %s\n", run->stored.number,
            review.accepted ? "accepted" : "rejected",
-           verdict_after_review(run->result, review.accepted), digest_format(&digest).text);
+           verdict_name(verdict_after_review(run->result, review.accepted)),
+           digest_format(&digest).text);
     return true;
 }
 
 static enum exit_code review(struct options *options, struct error *error)
 {
     int64_t number = 0;
-    struct finished_run run = {0};
+    struct judged_run run = {0};
     struct store *store =
         check_options(options, error) ? store_open(options->db, STORE_APPEND, error) : NULL;
     const bool added =
         store != NULL && stored_find(store, options->arguments.items[0], &number, error) &&
-        store_load_run(store, number, &run, error) && add_review(options, store, &run, error);
-    finished_run_free(&run);
+        judged_run_load(store, number, &run, error) && add_review(options, store, &run, error);
+    judged_run_free(&run);
     store_close(store);
     return added ? EXIT_PASS : EXIT_ERROR;
 }

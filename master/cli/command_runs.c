@@ -6,10 +6,10 @@
 #include "common/log.h"
 #include "master/cli/command.h"
 #include "master/cli/output.h"
+#include "master/codec/judged_run.h"
 #include "master/judge/verdict.h"
 #include "master/report/model/departures.h"
 #include "master/report/model/json_fields.h"
-#include "master/store/store.h"
 
 /* What only the whole run can tell. */
 struct listing {
@@ -21,23 +21,23 @@ struct listing {
 static struct listing examine(struct store *store, const struct run_summary *summary)
 {
     struct listing listing = {.summary = *summary};
-    struct finished_run run;
+    struct judged_run run;
     struct error damage;
     if (strcmp(summary->state, "finished") != 0) {
         return listing;
     }
-    if (!store_load_run(store, summary->number, &run, &damage)) {
+    if (!judged_run_load(store, summary->number, &run, &damage)) {
         log_line("%s", damage.message);
         listing.summary.state = "damaged";
         listing.summary.verdict = listing.summary.decision = NULL;
         return listing;
     }
-    listing.verdict =
-        summary->decision != NULL
-            ? verdict_after_review(run.result, strcmp(summary->decision, "accept") == 0)
-            : summary->verdict;
-    listing.departures = departures_json(&run.evidence->settings, run.result);
-    finished_run_free(&run);
+    listing.verdict = summary->decision != NULL
+                          ? verdict_name(verdict_after_review(
+                                run.result, strcmp(summary->decision, "accept") == 0))
+                          : summary->verdict;
+    listing.departures = departures_json(&run.stored.evidence->settings, run.result);
+    judged_run_free(&run);
     return listing;
 }
 

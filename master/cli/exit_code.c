@@ -15,7 +15,8 @@ enum exit_code exit_code_of_report(const json_t *report)
     if (strcmp(verdict, outcome_name(OUTCOME_REVIEW)) == 0) {
         return EXIT_REVIEW;
     }
-    return strcmp(verdict, VERDICT_NOT_PERFORMED) == 0 ? EXIT_NOT_PERFORMED : EXIT_FAIL;
+    return strcmp(verdict, verdict_name(VERDICT_NOT_PERFORMED)) == 0 ? EXIT_NOT_PERFORMED
+                                                                     : EXIT_FAIL;
 }
 
 enum exit_code exit_code_worse(enum exit_code a, enum exit_code b)

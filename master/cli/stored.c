@@ -6,6 +6,7 @@
 #include "master/campaign/watch/verdict.h"
 #include "master/cli/exit_code.h"
 #include "master/cli/output.h"
+#include "master/codec/adapters.h"
 #include "master/judge/judge.h"
 #include "master/report/model/document.h"
 
@@ -22,23 +23,25 @@ bool stored_find(struct store *store, const char *argument, int64_t *number, str
     return true;
 }
 
-static bool load_number(struct store *store, int64_t number, struct finished_run *run,
+static bool load_number(struct store *store, int64_t number, struct judged_run *run,
                         struct error *error)
 {
-    if (!store_load_so_far(store, number, run, error)) {
+    if (!judged_run_load_so_far(store, number, run, error)) {
         return false;
     }
     if (run->result == NULL) {
-        run->result = watch_replay(store, number, false, NULL, &run->digest, error);
+        run->result =
+            result_from_json(watch_replay(store, number, false, NULL, &run->stored.digest, error),
+                             run->stored.evidence);
     }
     if (run->result == NULL) {
-        finished_run_free(run);
+        judged_run_free(run);
         return false;
     }
     return true;
 }
 
-bool stored_load(const struct options *options, const char *argument, struct finished_run *run,
+bool stored_load(const struct options *options, const char *argument, struct judged_run *run,
                  struct error *error)
 {
     int64_t number = 0;
@@ -52,13 +55,14 @@ bool stored_load(const struct options *options, const char *argument, struct fin
 bool stored_run_load(struct store *store, int64_t number, struct stored_run *run,
                      struct error *error)
 {
-    struct finished_run loaded;
+    struct judged_run loaded;
     if (!load_number(store, number, &loaded, error)) {
         return false;
     }
-    *run = (struct stored_run){loaded.number, loaded.evidence,
-                               document_build(&loaded, loaded.result, JUDGE_WHEN_RECEIVED, true)};
-    json_decref(loaded.result);
+    *run = (struct stored_run){
+        loaded.stored.number, loaded.stored.evidence,
+        document_build(&loaded.stored, loaded.result, JUDGE_WHEN_RECEIVED, true)};
+    result_free(loaded.result);
     return true;
 }
 
@@ -79,13 +83,13 @@ void stored_run_close(struct stored_run *run)
     evidence_free(run->evidence);
 }
 
-static enum exit_code add_report(struct report_writer *writer, struct finished_run *run)
+static enum exit_code add_report(struct report_writer *writer, struct judged_run *run)
 {
-    json_t *report = document_build(run, run->result, JUDGE_WHEN_RECEIVED, true);
+    json_t *report = document_build(&run->stored, run->result, JUDGE_WHEN_RECEIVED, true);
     const enum exit_code code = exit_code_of_report(report);
-    report_add(writer, report, run->evidence);
+    report_add(writer, report, run->stored.evidence);
     json_decref(report);
-    finished_run_free(run);
+    judged_run_free(run);
     return code;
 }
 
@@ -93,14 +97,14 @@ static enum exit_code write_reports(const struct options *options, struct store 
                                     const struct run_numbers *runs, struct error *error)
 {
     /* The first is loaded before the output is opened, so a wrong number overwrites nothing. */
-    struct finished_run run;
+    struct judged_run run;
     struct report_style style;
     if (!load_number(store, runs->items[0], &run, error)) {
         return EXIT_ERROR;
     }
     FILE *out = output_open(options, &style, error);
     if (out == NULL) {
-        finished_run_free(&run);
+        judged_run_free(&run);
         return EXIT_ERROR;
     }
     struct report_writer *writer = report_begin(out, &style, runs->count);
@@ -119,14 +123,14 @@ static bool keep_troubled(struct arena *arena, struct store *store, const struct
                           struct run_numbers *troubled, struct error *error)
 {
     FOR_EACH (number, *runs) {
-        struct finished_run run;
+        struct judged_run run;
         if (!load_number(store, *number, &run, error)) {
             return false;
         }
-        if (exit_code_of_report(run.result) != EXIT_PASS) {
+        if (run.result->verdict > VERDICT_WARNING) {
             *LIST_PUSH(arena, *troubled) = *number;
         }
-        finished_run_free(&run);
+        judged_run_free(&run);
     }
     return true;
 }

@@ -1,8 +1,10 @@
 /* Stored runs, as the command line names them. */
 #pragma once
 
+#include <jansson.h>
+
 #include "master/cli/command.h"
-#include "master/store/store.h"
+#include "master/codec/judged_run.h"
 
 /* A number, or "last". */
 MUST_USE bool stored_find(struct store *store, const char *argument, int64_t *number,
@@ -10,7 +12,7 @@ MUST_USE bool stored_find(struct store *store, const char *argument, int64_t *nu
 /* Checks the digest, opening the store only for the call. A watch that is not finished is judged on
  * the rounds that it has. */
 MUST_USE bool stored_load(const struct options *options, const char *argument,
-                          struct finished_run *run, struct error *error);
+                          struct judged_run *run, struct error *error);
 
 struct stored_run {
     int64_t number;

@@ -2,9 +2,6 @@
 
 #include <stdlib.h>
 
-#include "common/alloc.h"
-#include "master/judge/finding.h"
-
 bool criteria_is_complete(size_t answered, size_t asked)
 {
     return 100 * answered >= SPEC_COMPLETE_PERCENT * asked;
@@ -65,32 +62,22 @@ struct criteria criteria_count(struct arena *arena, struct evidence *evidence)
     return criteria;
 }
 
-json_t *criteria_nodes_json(const struct criteria *criteria, const struct evidence *evidence)
+void criteria_list_nodes(const struct criteria *criteria, const struct evidence *evidence,
+                         struct result *result)
 {
-    json_t *nodes = alloc_check(json_array());
     for (size_t i = 0; i < evidence->nodes.count; i++) {
         const struct run_node *node = &evidence->nodes.items[i];
-        const bool complete = criteria_is_complete(criteria->answered[i], criteria->asked);
-        json_array_append_new(nodes,
-                              node->unavailable != NULL
-                                  ? json_pack("{s:s, s:s, s:s}", "name", node->name, "status",
-                                              "unavailable", "reason", node->unavailable)
-                                  : json_pack("{s:s, s:s, s:I, s:I}", "name", node->name, "status",
-                                              complete ? "complete" : "incomplete", "asked",
-                                              (json_int_t)criteria->asked, "answered",
-                                              (json_int_t)criteria->answered[i]));
+        struct node_result *listed = LIST_PUSH(&result->arena, result->nodes);
+        *listed = (struct node_result){node->name, NODE_UNAVAILABLE, .reason = node->unavailable};
+        if (node->unavailable == NULL) {
+            listed->asked = criteria->asked;
+            listed->answered = criteria->answered[i];
+            listed->status = criteria_is_complete(listed->answered, listed->asked)
+                                 ? NODE_COMPLETE
+                                 : NODE_INCOMPLETE;
+        }
     }
-    return nodes;
 }
-
-/* The counted queries to one address. */
-struct loss {
-    struct address address;
-    size_t asked;
-    size_t lost;
-    json_t *questions;
-    struct observation example;
-};
 
 static struct observation find_unanswered(struct evidence *evidence, const struct query *query)
 {
@@ -104,27 +91,34 @@ static struct observation find_unanswered(struct evidence *evidence, const struc
     return (struct observation){0};
 }
 
-static void measure_loss(struct loss *loss, struct arena *arena, const struct criteria *criteria,
-                         struct evidence *evidence)
+static void add_loss(struct result *result, const struct address *address,
+                     const struct criteria *criteria, struct evidence *evidence)
 {
+    struct arena *arena = &result->arena;
+    struct loss loss = {0};
+    struct observation example = {0};
     size_t most_lost = 0;
-    loss->questions = alloc_check(json_array());
     FOR_EACH (query, evidence->queries) {
-        if (!(*query)->counted || address_compare(&(*query)->address, &loss->address) != 0) {
+        if (!(*query)->counted || address_compare(&(*query)->address, address) != 0) {
             continue;
         }
         const struct tally *tally = &criteria->by_query[(*query)->number];
         const size_t lost = tally->asked - tally->answered;
-        loss->asked += tally->asked;
-        loss->lost += lost;
+        loss.asked += tally->asked;
+        loss.lost += lost;
         if (lost > 0) {
-            json_array_append_new(loss->questions,
-                                  json_string(question_text(arena, &(*query)->question)));
+            *LIST_PUSH(arena, loss.questions) = question_text(arena, &(*query)->question);
         }
         if (lost > most_lost) {
             most_lost = lost;
-            loss->example = find_unanswered(evidence, *query);
+            example = find_unanswered(evidence, *query);
         }
+    }
+    if (example.exchange != NULL) {
+        const struct observation_list one = {.items = &example, .count = 1};
+        loss.servers = place_without_instances(arena, &one, evidence).servers;
+        loss.reason = exchange_failure(example.exchange);
+        *LIST_PUSH(arena, result->loss) = loss;
     }
 }
 
@@ -135,32 +129,18 @@ static int compare_losses(const void *a, const void *b)
     if (first->lost != second->lost) {
         return first->lost > second->lost ? -1 : 1;
     }
-    return address_compare(&first->address, &second->address);
+    return address_compare(&first->servers.items[0]->address, &second->servers.items[0]->address);
 }
 
-json_t *criteria_loss_json(const struct criteria *criteria, struct evidence *evidence)
+void criteria_list_loss(const struct criteria *criteria, struct evidence *evidence,
+                        struct result *result)
 {
-    struct arena scratch = {0};
-    const struct address_list addresses = delegation_addresses(&scratch, &evidence->delegation);
-    struct loss *losses = arena_array(&scratch, addresses.count, sizeof(*losses));
-    for (size_t i = 0; i < addresses.count; i++) {
-        losses[i].address = addresses.items[i];
-        measure_loss(&losses[i], &scratch, criteria, evidence);
+    const struct address_list addresses =
+        delegation_addresses(&result->arena, &evidence->delegation);
+    FOR_EACH (address, addresses) {
+        add_loss(result, address, criteria, evidence);
     }
-    qsort(losses, addresses.count, sizeof(*losses), compare_losses);
-
-    json_t *array = alloc_check(json_array());
-    for (struct loss *loss = losses; loss < losses + addresses.count; loss++) {
-        if (loss->example.exchange != NULL) {
-            const struct observation_list one = {.items = &loss->example, .count = 1};
-            json_array_append_new(
-                array, json_pack("{s:o, s:I, s:I, s:O, s:s}", "servers",
-                                 observed_servers(&one, evidence), "asked", (json_int_t)loss->asked,
-                                 "lost", (json_int_t)loss->lost, "questions", loss->questions,
-                                 "reason", exchange_failure(loss->example.exchange)));
-        }
-        json_decref(loss->questions);
+    if (result->loss.count > 0) {
+        qsort(result->loss.items, result->loss.count, sizeof(struct loss), compare_losses);
     }
-    arena_free(&scratch);
-    return array;
 }

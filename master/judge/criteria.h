@@ -1,10 +1,10 @@
 /* The measurement criteria (specification, 1.5), and who answered what. */
 #pragma once
 
-#include <jansson.h>
 #include <stdbool.h>
 
 #include "master/evidence/evidence.h"
+#include "master/judge/result.h"
 
 /* Over the available nodes. */
 struct tally {
@@ -26,8 +26,9 @@ bool criteria_is_complete(size_t answered, size_t asked);
 /* At least 51%. An address is silent on a question whose tally is not. */
 bool criteria_is_majority(size_t part, size_t whole);
 
-/* The `nodes` of the JSON report: each one's status. */
-NEVER_NULL json_t *criteria_nodes_json(const struct criteria *criteria,
-                                       const struct evidence *evidence);
-/* The `loss` of the JSON report: the addresses and questions that cost the quorum. */
-NEVER_NULL json_t *criteria_loss_json(const struct criteria *criteria, struct evidence *evidence);
+/* Sets the result's `nodes`. */
+void criteria_list_nodes(const struct criteria *criteria, const struct evidence *evidence,
+                         struct result *result);
+/* Sets the result's `loss`: the addresses and questions that cost the quorum. */
+void criteria_list_loss(const struct criteria *criteria, struct evidence *evidence,
+                        struct result *result);

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "common/alloc.h"
 #include "master/judge/servers.h"
 
 const struct tag doubt_tags[] = {
@@ -16,12 +15,13 @@ const struct tag doubt_tags[] = {
         NOT_IN_RST(NULL)),
 };
 
-static json_t *args_with_reason(const struct judge *judge, const char *reason)
+static const struct arg_list *args_with_reason(const struct judge *judge, const char *reason)
 {
     FOR_EACH (finding, judge->findings.list) {
-        json_t *args = (*finding)->args;
-        if (json_is_array(json_object_get(args, "domains")) &&
-            strcmp(json_string_value(json_object_get(args, "reason")), reason) == 0) {
+        const struct arg_list *args = &(*finding)->args;
+        const struct arg *domains = args_find(args, "domains");
+        if (domains != NULL && domains->kind == ARG_NAMES &&
+            strcmp(args_text(args, "reason"), reason) == 0) {
             return args;
         }
     }
@@ -30,21 +30,25 @@ static json_t *args_with_reason(const struct judge *judge, const char *reason)
 
 void doubt_warn(struct judge *judge, const struct tag *tag, const char *name, const char *reason)
 {
+    struct arena *arena = judge->findings.result_arena;
     if (args_with_reason(judge, reason) == NULL) {
-        json_t *none = alloc_check(json_array());
+        struct string_list *none = arena_array(arena, 1, sizeof(*none));
         judge_report(judge, tag, NULL,
-                     ARGS(TEXT("domain", name), TEXT("reason", reason), DETAIL("domains", none)));
-        json_decref(none);
+                     ARGS(TEXT("domain", name), TEXT("reason", reason),
+                          {"domains", ARG_NAMES, .names = none}, LEAST("count", 0)));
     }
-    json_t *args = args_with_reason(judge, reason);
-    json_t *domains = json_object_get(args, "domains");
-    for (size_t i = 0; i < json_array_size(domains); i++) {
-        if (name_equal(json_string_value(json_array_get(domains, i)), name)) {
+    const struct arg_list *args = args_with_reason(judge, reason);
+    if (args == NULL) {
+        return; /* There are so many reasons that this one was merged into "various". */
+    }
+    struct string_list *domains = args_find(args, "domains")->names;
+    FOR_EACH (domain, *domains) {
+        if (name_equal(*domain, name)) {
             return;
         }
     }
-    json_array_append_new(domains, json_string(name));
-    json_object_set_new(args, "count", json_integer((json_int_t)json_array_size(domains)));
+    *LIST_PUSH(arena, *domains) = arena_string(arena, name);
+    args_find(args, "count")->number++;
 }
 
 bool doubt_stands(struct judge *judge, const struct doubt *doubt)

@@ -3,7 +3,6 @@
 
 #include <string.h>
 
-#include "common/alloc.h"
 #include "common/clock.h"
 #include "master/judge/suite.h"
 
@@ -11,31 +10,24 @@
  * many findings of a tag, the rest merge into one whose arguments read "various". */
 enum { MAX_FINDINGS_PER_TAG = 32 };
 
-static json_t *arg_value(const struct arg *arg)
+static void set_date(struct arena *arena, struct arg *arg)
 {
-    switch (arg->kind) {
-    case ARG_TEXT:
-    case ARG_EXAMPLE:
-        return json_string(arg->text);
-    case ARG_EARLIEST_DATE:
-        return json_string(clock_format(arg->number * 1000).text);
-    case ARG_DETAIL:
-        return json_incref(arg->detail);
-    default:
-        return json_integer(arg->number);
-    }
+    arg->text = arena_string(arena, clock_format(arg->number * 1000).text);
 }
 
-static void add_identity(struct buffer *key, const struct arg *args)
+static struct arg_list copy_args(struct arena *arena, const struct arg *args)
 {
+    struct arg_list copies = {0};
     for (const struct arg *arg = args; arg != NULL && arg->key != NULL; arg++) {
-        if (arg->kind == ARG_TEXT) {
-            buffer_add_text(key, arg->text);
-            buffer_add_u8(key, 0);
-        } else if (arg->kind == ARG_NUMBER) {
-            buffer_add(key, &arg->number, sizeof(arg->number));
+        struct arg *copy = LIST_PUSH(arena, copies);
+        *copy = *arg;
+        if (arg->kind == ARG_EARLIEST_DATE) {
+            set_date(arena, copy);
+        } else if (arg->text != NULL) {
+            copy->text = arena_string(arena, arg->text);
         }
     }
+    return copies;
 }
 
 /* No padding, so that it can be a map key. */
@@ -44,49 +36,46 @@ struct kind {
     uintptr_t as_warning;
 };
 
-static struct finding *new_finding(struct findings *findings, struct kind kind,
-                                   const struct arg *args, bool various)
+static struct pending_finding *new_finding(struct findings *findings, struct kind kind,
+                                           const struct arg *args, bool various)
 {
-    struct finding *finding = arena_array(findings->arena, 1, sizeof(*finding));
+    struct pending_finding *finding = arena_array(findings->arena, 1, sizeof(*finding));
     finding->tag = kind.tag;
     finding->level = kind.as_warning ? LEVEL_WARNING : suite_level(findings->suite, kind.tag);
-    finding->sequence = findings->list.count;
-    finding->args = alloc_check(json_object());
-    for (const struct arg *arg = args; arg != NULL && arg->key != NULL; arg++) {
-        json_object_set_new(finding->args, arg->key,
-                            various ? json_string("various") : arg_value(arg));
+    finding->args = copy_args(findings->result_arena, args);
+    for (size_t i = 0; various && i < finding->args.count; i++) {
+        finding->args.items[i] = (struct arg)TEXT(args[i].key, "various");
     }
     *LIST_PUSH(findings->arena, findings->list) = finding;
     return finding;
 }
 
-static void keep_least(struct finding *finding, const struct arg *args)
+static void keep_least(struct arena *arena, struct pending_finding *finding, const struct arg *args)
 {
     for (const struct arg *arg = args; arg != NULL && arg->key != NULL; arg++) {
-        if (arg->kind != ARG_LEAST && arg->kind != ARG_EARLIEST_DATE) {
-            continue;
-        }
-        const json_t *kept = json_object_get(finding->args, arg->key);
-        /* RFC 3339 dates sort as text. */
-        if (arg->kind == ARG_LEAST
-                ? arg->number < json_integer_value(kept)
-                : strcmp(clock_format(arg->number * 1000).text, json_string_value(kept)) < 0) {
-            json_object_set_new(finding->args, arg->key, arg_value(arg));
+        struct arg *kept = arg->kind == ARG_LEAST || arg->kind == ARG_EARLIEST_DATE
+                               ? args_find(&finding->args, arg->key)
+                               : NULL;
+        if (kept != NULL && arg->number < kept->number) {
+            kept->number = arg->number;
+            if (kept->kind == ARG_EARLIEST_DATE) {
+                set_date(arena, kept);
+            }
         }
     }
 }
 
 struct tag_count {
     size_t findings;
-    struct finding *various;
+    struct pending_finding *various;
 };
 
-static struct finding *find_or_add(struct findings *findings, struct kind kind,
-                                   const struct arg *args, const struct buffer *key)
+static struct pending_finding *find_or_add(struct findings *findings, struct kind kind,
+                                           const struct arg *args, const struct buffer *key)
 {
-    struct finding *finding = map_get(&findings->merged, key->data, key->size);
+    struct pending_finding *finding = map_get(&findings->merged, key->data, key->size);
     if (finding != NULL) {
-        keep_least(finding, args);
+        keep_least(findings->result_arena, finding, args);
         return finding;
     }
     struct map_entry *slot = map_put(findings->arena, &findings->tag_counts, &kind, sizeof(kind));
@@ -111,8 +100,10 @@ static void add(struct findings *findings, struct kind kind, const struct observ
 {
     struct buffer key = {0};
     buffer_add(&key, &kind, sizeof(kind));
-    add_identity(&key, args);
-    struct finding *finding = find_or_add(findings, kind, args, &key);
+    for (const struct arg *arg = args; arg != NULL && arg->key != NULL; arg++) {
+        arg_add_identity(&key, arg);
+    }
+    struct pending_finding *finding = find_or_add(findings, kind, args, &key);
     buffer_free(&key);
 
     struct observation_list *shown_by = &finding->shown_by;
@@ -137,4 +128,77 @@ void findings_add_warning(struct findings *findings, const struct tag *tag,
 const char *tag_name(struct arena *arena, const struct tag *tag, const struct test_case *test)
 {
     return tag->name[0] == '_' ? arena_format(arena, "%s%s", test->id, tag->name) : tag->name;
+}
+
+/* Zonemaster's ns_list has "NAME/ADDRESS", and its ns_ip_list the addresses alone. */
+static void add_server_list(struct arena *arena, struct finding *finding, const char *key)
+{
+    const bool addresses_only = strcmp(key, "ns_ip_list") == 0;
+    struct arena scratch = {0};
+    struct map listed = {0};
+    struct buffer list = {0};
+    FOR_EACH (server, finding->place.servers) {
+        const struct address_text address = address_format(&(*server)->address);
+        const char *item = addresses_only ? address.text : (*server)->label;
+        if (map_is_new(&scratch, &listed, item, strlen(item))) {
+            buffer_separate(&list, ";");
+            buffer_add_text(&list, item);
+        }
+    }
+    arena_free(&scratch);
+    struct arg *given = args_find(&finding->args, key);
+    *(given != NULL ? given : LIST_PUSH(arena, finding->args)) =
+        (struct arg)TEXT_LIST(key, buffer_finish(&list, arena));
+}
+
+static struct finding finish(struct arena *arena, const struct pending_finding *pending,
+                             const struct test_case *test, struct evidence *evidence)
+{
+    const struct tag *tag = pending->tag;
+    const struct observation_list *seen = &pending->shown_by;
+    const bool is_fault = pending->level >= LEVEL_WARNING;
+    struct finding finding = {
+        .tag = tag,
+        .name = tag_name(arena, tag, test),
+        .level = pending->level,
+        .args = pending->args,
+        .place = is_fault ? place_of(arena, seen, evidence)
+                          : place_without_instances(arena, seen, evidence),
+        .example = is_fault && seen->count > 0 ? example_of(arena, seen->items) : NULL,
+    };
+    finding.code = suite_code(arena, evidence->settings.suite, test, tag);
+    finding.shows_severity = evidence->settings.suite == SUITE_RST;
+    if (test->server_list_arg != NULL && seen->count > 0) {
+        add_server_list(arena, &finding, test->server_list_arg);
+    }
+    finding.message = args_fill_in(arena, &finding.args, tag->message);
+    if (is_fault && tag->advice != NULL) {
+        finding.expected = args_fill_in(arena, &finding.args, tag->expected);
+        finding.advice = args_fill_in(arena, &finding.args, tag->advice);
+    }
+    return finding;
+}
+
+struct finding_list findings_finish(struct findings *findings, const struct test_case *test,
+                                    struct evidence *evidence)
+{
+    struct arena *arena = findings->result_arena;
+    struct finding_list finished = {0};
+    for (int level = LEVEL_CRITICAL; level >= LEVEL_DEBUG; level--) {
+        FOR_EACH (pending, findings->list) {
+            if ((int)(*pending)->level == level) {
+                *LIST_PUSH(arena, finished) = finish(arena, *pending, test, evidence);
+            }
+        }
+    }
+    return finished;
+}
+
+struct finding finding_make(struct arena *arena, const struct test_case *test,
+                            const struct tag *tag, const struct observation_list *seen,
+                            const struct arg *args, struct evidence *evidence)
+{
+    const struct pending_finding pending = {tag, tag->level, copy_args(arena, args),
+                                            seen != NULL ? *seen : (struct observation_list){0}};
+    return finish(arena, &pending, test, evidence);
 }

@@ -54,8 +54,9 @@ struct cause {
 struct finding {
     const struct tag *tag; /* never NULL: &tag_unknown for a stored one that this release lacks */
     const char *name;      /* the tag as it is shown, with the case's id if it is a shared one */
-    const char *code;      /* RST's error code; NULL in other suites */
+    const char *code;      /* RST's error code; NULL where RST has none, and in other suites */
     enum level level;
+    bool shows_severity; /* under RST, which reports all six levels */
     struct arg_list args;
     const char *message;
     const char *expected; /* these two are NULL below WARNING */

@@ -1,14 +1,9 @@
 #include "master/judge/verdict.h"
 
-#include <string.h>
-
-#include "common/alloc.h"
 #include "master/judge/doubt.h"
 #include "master/judge/fleet_faults.h"
 
-#define REVIEWED_TAG "DNS19_SERIAL_DIFFERS"
-
-static const struct tag quorum_not_met =
+const struct tag tag_quorum_not_met =
     TAG("_QUORUM_NOT_MET", LEVEL_ERROR, CLASS_QUORUM,
         "Only {complete} of {available} available nodes have a complete set of answers.",
         "At least 51% of the available nodes get answers to 90% of their queries.",
@@ -24,7 +19,7 @@ static const struct tag no_answer_warns = NO_ANSWER_TAG(LEVEL_WARNING);
 static const struct tag no_answer_skips =
     REMARK("NO_ANSWER", LEVEL_NOTICE, "No node got an answer that this case can judge.");
 
-static const struct tag not_asked =
+const struct tag tag_not_asked =
     REMARK("NOT_ASKED", LEVEL_NOTICE, "The run never asked this case's questions.");
 
 static const struct tag family_disabled[] = {
@@ -49,12 +44,12 @@ struct tag_list verdict_tags(struct arena *arena, const struct test_case *test)
         }
     }
     if (test->group == GROUP_PDT) {
-        *LIST_PUSH(arena, tags) = &quorum_not_met;
+        *LIST_PUSH(arena, tags) = &tag_quorum_not_met;
     }
     if (test->plan != NULL) {
         *LIST_PUSH(arena, tags) = no_answer_tag(test);
         *LIST_PUSH(arena, tags) = doubt_tags;
-        *LIST_PUSH(arena, tags) = &not_asked;
+        *LIST_PUSH(arena, tags) = &tag_not_asked;
         *LIST_PUSH(arena, tags) = &family_disabled[0];
         *LIST_PUSH(arena, tags) = &family_disabled[1];
     }
@@ -110,7 +105,7 @@ static void run_case(struct judge *judge)
     const struct judge_context *context = judge->context;
     if (test->group == GROUP_PDT && judge->evidence->settings.suite == SUITE_PDT &&
         !has_quorum(&context->criteria)) {
-        judge_report(judge, &quorum_not_met, NULL,
+        judge_report(judge, &tag_quorum_not_met, NULL,
                      ARGS(NUMBER("complete", (int64_t)context->criteria.complete),
                           NUMBER("available", (int64_t)context->criteria.available)));
     }
@@ -128,8 +123,8 @@ static void run_case(struct judge *judge)
     }
 }
 
-static enum outcome judge_case(struct judge_context *context, const struct test_case *test,
-                               const struct case_list *unasked, json_t *cases)
+static void judge_case(struct judge_context *context, const struct test_case *test,
+                       const struct case_list *unasked, struct result *result)
 {
     struct arena arena = {0};
     struct judge judge = {
@@ -138,27 +133,29 @@ static enum outcome judge_case(struct judge_context *context, const struct test_
         .evidence = context->evidence,
         .zone = context->evidence->delegation.zone,
         .arena = &arena,
-        .findings = {.arena = &arena, .suite = context->evidence->settings.suite},
+        .findings = {.arena = &arena,
+                     .result_arena = &result->arena,
+                     .suite = context->evidence->settings.suite},
     };
     if (unasked != NULL && case_list_has(unasked, test)) {
-        judge_report(&judge, &not_asked, NULL, NULL);
+        judge_report(&judge, &tag_not_asked, NULL, NULL);
         judge.skipped = true;
     } else {
         run_case(&judge);
     }
 
-    const enum outcome outcome = outcome_of(&judge);
-    json_array_append_new(
-        cases, alloc_check(json_pack("{s:s, s:s, s:s, s:s, s:o}", "id", test->id, "title",
-                                     test->title, "group", group_name(test->group), "outcome",
-                                     outcome_name(outcome), "findings",
-                                     findings_finish(&judge.findings, test, context->evidence))));
+    *LIST_PUSH(&result->arena, result->cases) = (struct case_result){
+        .id = test->id,
+        .title = test->title,
+        .group = test->group,
+        .outcome = outcome_of(&judge),
+        .findings = findings_finish(&judge.findings, test, context->evidence),
+    };
     arena_free(&arena);
-    return outcome;
 }
 
-static const char *judge_cases(struct judge_context *context, const struct case_list *selected,
-                               const struct case_list *unasked, json_t *cases)
+static void judge_cases(struct judge_context *context, const struct case_list *selected,
+                        const struct case_list *unasked, struct result *result)
 {
     struct evidence *evidence = context->evidence;
     const struct server_list *delegated = view_delegated_servers(&context->arena, evidence);
@@ -168,17 +165,14 @@ static const char *judge_cases(struct judge_context *context, const struct case_
                 view_new(&context->arena, evidence, node, delegated);
         }
     }
-    enum outcome worst = OUTCOME_SKIPPED;
     FOR_EACH (test, *selected) {
-        const enum outcome outcome = judge_case(context, *test, unasked, cases);
-        worst = outcome > worst ? outcome : worst;
+        judge_case(context, *test, unasked, result);
     }
-    /* A run in which every case was skipped has shown nothing, and must not read as a pass. */
-    return outcome_name(worst == OUTCOME_SKIPPED ? OUTCOME_WARNING : worst);
+    result->verdict = result_verdict_of_cases(result);
 }
 
-static json_t *result_json(struct judge_context *context, const struct case_list *selected,
-                           const struct case_list *unasked)
+static struct result *judge_run(struct judge_context *context, const struct case_list *selected,
+                                const struct case_list *unasked)
 {
     struct evidence *evidence = context->evidence;
     const struct criteria *criteria = &context->criteria;
@@ -188,104 +182,89 @@ static json_t *result_json(struct judge_context *context, const struct case_list
     const bool needs_quorum = performed && evidence->settings.suite == SUITE_PDT &&
                               case_list_has_group(selected, GROUP_PDT) &&
                               (unasked == NULL || criteria->asked > 0);
-    const char *quorum = !needs_quorum          ? "not-applicable"
-                         : has_quorum(criteria) ? "met"
-                                                : "not-met";
-    json_t *cases = alloc_check(json_array());
-    const char *verdict =
-        performed ? judge_cases(context, selected, unasked, cases) : VERDICT_NOT_PERFORMED;
-    json_t *loss =
-        needs_quorum && !has_quorum(criteria) ? criteria_loss_json(criteria, evidence) : NULL;
-    return alloc_check(
-        json_pack("{s:s, s:{s:I, s:I, s:I, s:I, s:s}, s:o*, s:o, s:o}", "verdict", verdict,
-                  "criteria", "listed", (json_int_t)evidence->nodes.count, "available",
-                  (json_int_t)criteria->available, "complete", (json_int_t)criteria->complete,
-                  "min_nodes", (json_int_t)evidence->settings.min_nodes, "quorum", quorum, "loss",
-                  loss, "nodes", criteria_nodes_json(criteria, evidence), "cases", cases));
+    struct result *result = result_new();
+    result->verdict = VERDICT_NOT_PERFORMED;
+    result->criteria.listed = evidence->nodes.count;
+    result->criteria.available = criteria->available;
+    result->criteria.complete = criteria->complete;
+    result->criteria.min_nodes = evidence->settings.min_nodes;
+    result->criteria.quorum = !needs_quorum          ? QUORUM_NOT_APPLICABLE
+                              : has_quorum(criteria) ? QUORUM_MET
+                                                     : QUORUM_NOT_MET;
+    if (performed) {
+        judge_cases(context, selected, unasked, result);
+    }
+    if (result->criteria.quorum == QUORUM_NOT_MET) {
+        criteria_list_loss(criteria, evidence, result);
+    }
+    criteria_list_nodes(criteria, evidence, result);
+    return result;
 }
 
-json_t *verdict_reach(struct evidence *evidence, const struct case_list *cases, int64_t at_ms)
+struct result *verdict_reach(struct evidence *evidence, const struct case_list *cases,
+                             int64_t at_ms)
 {
     return verdict_reach_partly(evidence, cases, NULL, at_ms);
 }
 
-json_t *verdict_reach_partly(struct evidence *evidence, const struct case_list *cases,
-                             const struct case_list *unasked, int64_t at_ms)
+struct result *verdict_reach_partly(struct evidence *evidence, const struct case_list *cases,
+                                    const struct case_list *unasked, int64_t at_ms)
 {
     fleet_faults_excuse_nodes(evidence);
     struct judge_context context = {.evidence = evidence, .at_ms = at_ms};
     context.verifier.arena = &context.arena;
     context.criteria = criteria_count(&context.arena, evidence);
-    json_t *result = result_json(&context, cases, unasked);
+    struct result *result = judge_run(&context, cases, unasked);
     arena_free(&context.arena);
     return result;
 }
 
-static bool has_text(const json_t *object, const char *key, const char *text)
+/* NULL for a finding that leaves nothing for review. */
+static const struct served_serials *serials_of(const struct finding *finding)
 {
-    const char *value = json_string_value(json_object_get(object, key));
-    return value != NULL && strcmp(value, text) == 0;
-}
-
-bool verdict_has_outcome(const json_t *result, enum outcome outcome)
-{
-    const json_t *cases = json_object_get(result, "cases");
-    for (size_t i = 0; i < json_array_size(cases); i++) {
-        if (has_text(json_array_get(cases, i), "outcome", outcome_name(outcome))) {
-            return true;
+    FOR_EACH (arg, finding->args) {
+        if (arg->kind == ARG_SERIALS) {
+            return arg->serials;
         }
     }
-    return false;
+    return NULL;
 }
 
-/* A review settles the serials, and nothing else that their case warned of. */
-static bool has_unreviewed_warning(const json_t *result)
+enum verdict verdict_after_review(const struct result *result, bool accepted)
 {
-    const json_t *cases = json_object_get(result, "cases");
-    for (size_t i = 0; i < json_array_size(cases); i++) {
-        const json_t *findings = json_object_get(json_array_get(cases, i), "findings");
-        for (size_t j = 0; j < json_array_size(findings); j++) {
-            const json_t *finding = json_array_get(findings, j);
-            if (has_text(finding, "level", level_name(LEVEL_WARNING)) &&
-                !has_text(finding, "tag", REVIEWED_TAG)) {
-                return true;
+    if (!accepted || result->verdict != VERDICT_REVIEW) {
+        return VERDICT_FAIL;
+    }
+    /* A review settles the serials, and no other warning. */
+    FOR_EACH (test, result->cases) {
+        FOR_EACH (finding, test->findings) {
+            if (finding->level == LEVEL_WARNING && serials_of(finding) == NULL) {
+                return VERDICT_WARNING;
             }
         }
     }
-    return false;
+    return VERDICT_PASS;
 }
 
-const char *verdict_after_review(const json_t *result, bool accepted)
+static const struct served_serials *serials_under_review(const struct result *result)
 {
-    if (!accepted || !has_text(result, "verdict", outcome_name(OUTCOME_REVIEW))) {
-        return outcome_name(OUTCOME_FAIL);
-    }
-    return outcome_name(has_unreviewed_warning(result) ? OUTCOME_WARNING : OUTCOME_PASS);
-}
-
-static const json_t *serials_under_review(const json_t *result)
-{
-    const json_t *cases = json_object_get(result, "cases");
-    for (size_t i = 0; i < json_array_size(cases); i++) {
-        const json_t *findings = json_object_get(json_array_get(cases, i), "findings");
-        for (size_t j = 0; j < json_array_size(findings); j++) {
-            const json_t *finding = json_array_get(findings, j);
-            if (has_text(finding, "tag", REVIEWED_TAG)) {
-                return json_object_get(json_object_get(finding, "args"), "serials");
+    FOR_EACH (test, result->cases) {
+        FOR_EACH (finding, test->findings) {
+            if (serials_of(finding) != NULL) {
+                return serials_of(finding);
             }
         }
     }
     return NULL;
 }
 
-bool verdict_asks_same_review(const json_t *result, const json_t *other)
+bool verdict_asks_same_review(const struct result *result, const struct result *other)
 {
-    const json_t *serials = serials_under_review(result);
-    const json_t *others = serials_under_review(other);
-    bool same = serials != NULL && json_array_size(serials) == json_array_size(others);
-    for (size_t i = 0; same && i < json_array_size(serials); i++) {
-        same = json_equal(json_object_get(json_array_get(serials, i), "serial"),
-                          json_object_get(json_array_get(others, i), "serial"));
+    const struct served_serials *serials = serials_under_review(result);
+    const struct served_serials *others = serials_under_review(other);
+    bool same = serials != NULL && others != NULL && serials->count == others->count;
+    for (size_t i = 0; same && i < serials->count; i++) {
+        same = serials->items[i].serial == others->items[i].serial;
     }
     return same;
 }

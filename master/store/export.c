@@ -40,7 +40,7 @@ static bool copy_tables(struct store *source, struct store *target, int64_t run,
 static bool check_copy(struct store *target, int64_t number, struct error *error)
 {
     struct finished_run run;
-    const bool whole = store_load_so_far(target, number, &run, error);
+    const bool whole = store_load_so_far(target, number, NULL, &run, error);
     finished_run_free(&run);
     return whole;
 }

@@ -23,19 +23,18 @@ static bool append_sealed(struct store *store, int64_t run, int64_t position, st
 }
 
 bool store_finish_run(struct store *store, int64_t run, const struct digest *of_evidence,
-                      const json_t *result, struct error *error)
+                      const struct stored_result *result, struct error *error)
 {
     struct digest digest = *of_evidence;
-    char *document = alloc_check(json_dumps(result, JSON_COMPACT));
     char *finish = alloc_format("UPDATE run SET state = 'finished' WHERE run = %" PRId64, run);
     const struct value values[] = {
-        value_text(json_string_value(json_object_get(result, "verdict"))), value_text(document)};
+        value_text(result->verdict),
+        {.type = SQLITE_TEXT, .bytes = result->document, .size = result->size}};
     const bool written =
         sql_begin_write(store, error) &&
         append_sealed(store, run, 0, &digest, TABLE_RESULT, values, COUNT_OF(values), error) &&
         sql_execute(store, finish, error);
     free(finish);
-    free(document);
     return sql_end(store, written, error);
 }
 
@@ -62,6 +61,8 @@ bool store_add_review(struct store *store, const struct finished_run *run,
 struct reader {
     struct store *store;
     struct finished_run *run;
+    const struct result_reader *result_reader;
+    bool result_is_sound;
     struct digest latest;
     size_t seals;
 };
@@ -80,11 +81,12 @@ static bool read_result(void *context, const struct row *row, struct error *erro
     const struct value document = fields_bytes(&fields, SQLITE_TEXT, SIZE_MAX);
     run->digest = reader->latest =
         digest_extend(&reader->latest, TABLE_RESULT, row->values, row->count);
-    json_decref(run->result);
-    run->result = json_loadb(document.bytes, document.size, JSON_REJECT_DUPLICATES, NULL);
-    const char *in_document = json_string_value(json_object_get(run->result, "verdict"));
-    return (in_document != NULL && strcmp(in_document, verdict) == 0) ||
-           damaged(reader, "its result is unreadable, or disagrees with its verdict", error);
+    const struct result_reader *user = reader->result_reader;
+    const struct stored_result result = {verdict, document.bytes, document.size};
+    reader->result_is_sound = user == NULL || user->read(user->context, run, &result);
+    run->has_result = true;
+    (void)error;
+    return true;
 }
 
 static bool read_review(void *context, const struct row *row, struct error *error)
@@ -165,10 +167,10 @@ static bool refuse(struct store *store, int64_t run, int64_t state, struct error
                      state == INTERRUPTED ? "was interrupted" : "is unfinished");
 }
 
-static bool read_run(struct store *store, struct finished_run *run, bool so_far,
-                     struct error *error)
+static bool read_run(struct store *store, const struct result_reader *result_reader,
+                     struct finished_run *run, bool so_far, struct error *error)
 {
-    struct reader reader = {.store = store, .run = run};
+    struct reader reader = {.store = store, .run = run, .result_reader = result_reader};
     int64_t state = ABSENT;
     if (!read_state(store, run->number, &state, error) ||
         !watch_is_stored(store, run->number, &run->is_watch, error)) {
@@ -186,18 +188,20 @@ static bool read_run(struct store *store, struct finished_run *run, bool so_far,
         return true;
     }
     return schema_scan(store, TABLE_RESULT, run->number, read_result, &reader, error) &&
-           (run->result != NULL || damaged(&reader, "its result is missing", error)) &&
+           (run->has_result || damaged(&reader, "its result is missing", error)) &&
            schema_scan(store, TABLE_REVIEW, run->number, read_review, &reader, error) &&
            schema_scan(store, TABLE_SEAL, run->number, check_seal, &reader, error) &&
            (reader.seals == run->reviews.count + 1 ||
-            damaged(&reader, "a digest is missing", error));
+            damaged(&reader, "a digest is missing", error)) &&
+           (reader.result_is_sound ||
+            damaged(&reader, "its result is unreadable, or disagrees with its verdict", error));
 }
 
-static bool load(struct store *store, int64_t number, struct finished_run *run, bool so_far,
-                 struct error *error)
+static bool load(struct store *store, int64_t number, const struct result_reader *reader,
+                 struct finished_run *run, bool so_far, struct error *error)
 {
     *run = (struct finished_run){.number = number};
-    if (sql_end(store, sql_begin_read(store, error) && read_run(store, run, so_far, error),
+    if (sql_end(store, sql_begin_read(store, error) && read_run(store, reader, run, so_far, error),
                 error)) {
         return true;
     }
@@ -205,21 +209,20 @@ static bool load(struct store *store, int64_t number, struct finished_run *run, 
     return false;
 }
 
-bool store_load_run(struct store *store, int64_t number, struct finished_run *run,
-                    struct error *error)
+bool store_load_run(struct store *store, int64_t number, const struct result_reader *reader,
+                    struct finished_run *run, struct error *error)
 {
-    return load(store, number, run, false, error);
+    return load(store, number, reader, run, false, error);
 }
 
-bool store_load_so_far(struct store *store, int64_t number, struct finished_run *run,
-                       struct error *error)
+bool store_load_so_far(struct store *store, int64_t number, const struct result_reader *reader,
+                       struct finished_run *run, struct error *error)
 {
-    return load(store, number, run, true, error);
+    return load(store, number, reader, run, true, error);
 }
 
 void finished_run_free(struct finished_run *run)
 {
     evidence_free(run->evidence);
-    json_decref(run->result);
     *run = (struct finished_run){0};
 }

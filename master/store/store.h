@@ -2,7 +2,6 @@
  * used by one thread at a time. */
 #pragma once
 
-#include <jansson.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -54,8 +53,16 @@ MUST_USE bool store_save_evidence(struct store *store, int64_t run, const struct
 /* `digest` is that of the evidence alone, for store_finish_run. */
 MUST_USE struct evidence *store_load_evidence(struct store *store, int64_t run,
                                               struct digest *digest, struct error *error);
+
+/* The store keeps a result as text; master/codec/ writes and reads that. */
+struct stored_result {
+    const char *verdict;
+    const char *document; /* JSON, not always followed by a NUL */
+    size_t size;
+};
+
 MUST_USE bool store_finish_run(struct store *store, int64_t run, const struct digest *of_evidence,
-                               const json_t *result, struct error *error);
+                               const struct stored_result *result, struct error *error);
 /* Marks those of the runs that are not finished. */
 MUST_USE bool store_interrupt_runs(struct store *store, int64_t first_run, size_t count,
                                    struct error *error);
@@ -71,19 +78,28 @@ struct review {
 struct finished_run {
     int64_t number;
     struct evidence *evidence;
-    bool is_watch; /* its answers are then in its rounds, and not in `evidence` */
-    json_t *result;
+    bool is_watch;   /* its answers are then in its rounds, and not in `evidence` */
+    bool has_result; /* false for a watch that is not finished */
     struct digest digest;
     struct {
         LIST_OF(struct review);
     } reviews; /* the oldest first; in the evidence's arena */
 };
 
-/* Fails unless the run is finished and every digest is right. */
-MUST_USE bool store_load_run(struct store *store, int64_t number, struct finished_run *run,
+/* `read` gets the result while the row is open, since it can be too large to copy. It says whether
+ * the result makes sense. */
+struct result_reader {
+    bool (*read)(void *context, const struct finished_run *run, const struct stored_result *result);
+    void *context;
+};
+
+/* Fails unless the run is finished and every digest is right. `reader` may be NULL. */
+MUST_USE bool store_load_run(struct store *store, int64_t number,
+                             const struct result_reader *reader, struct finished_run *run,
                              struct error *error);
-/* The same, but it also takes a watch that is not finished, which has no `result`. */
-MUST_USE bool store_load_so_far(struct store *store, int64_t number, struct finished_run *run,
+/* The same, but it also takes a watch that is not finished. */
+MUST_USE bool store_load_so_far(struct store *store, int64_t number,
+                                const struct result_reader *reader, struct finished_run *run,
                                 struct error *error);
 void finished_run_free(struct finished_run *run);
 

@@ -89,7 +89,7 @@ static void judge_and_report(struct evidence *evidence)
 {
     struct error error;
     evidence_settle(evidence);
-    json_t *result = alloc_check(catalog_judge(evidence, NOW_MS, &error));
+    struct result *result = alloc_check(catalog_judge(evidence, NOW_MS, &error));
     json_t *report =
         document_build(&(struct finished_run){.evidence = evidence}, result, NOW_MS, false);
     FILE *out = alloc_check(fopen("/dev/null", "w"));
@@ -101,7 +101,7 @@ static void judge_and_report(struct evidence *evidence)
     }
     fclose(out);
     json_decref(report);
-    json_decref(result);
+    result_free(result);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

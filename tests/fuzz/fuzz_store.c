@@ -3,6 +3,8 @@
 #include <unistd.h>
 
 #include "master/cases/catalog.h"
+#include "master/codec/judged_run.h"
+#include "master/codec/result_read.h"
 #include "master/report/model/differences.h"
 #include "master/report/model/document.h"
 #include "master/report/report.h"
@@ -10,16 +12,16 @@
 
 static bool read_result(void *context, const struct row *row, struct error *error)
 {
-    json_t **result = context;
+    struct judged_run *run = context;
     (void)error;
-    json_decref(*result);
-    *result = json_loadb(row->values[1].bytes, row->values[1].size, 0, NULL);
+    result_free(run->result);
+    run->result = result_read(row->values[1].bytes, row->values[1].size, run->stored.evidence);
     return true;
 }
 
-static void report_in_every_format(const struct finished_run *run, const json_t *result)
+static void report_in_every_format(const struct finished_run *run, struct result *result)
 {
-    if (!json_is_string(json_object_get(result, "verdict"))) {
+    if (result == NULL) {
         return;
     }
     json_t *report = document_build(run, result, JUDGE_WHEN_RECEIVED, true);
@@ -37,21 +39,21 @@ static void report_in_every_format(const struct finished_run *run, const json_t 
 static void replay(struct store *store)
 {
     struct error error;
-    struct finished_run run;
-    if (!store_load_run(store, 1, &run, &error)) {
-        run.evidence = store_load_evidence(store, 1, &run.digest, &error);
-        if (run.evidence == NULL ||
-            !schema_scan(store, TABLE_RESULT, 1, read_result, &run.result, &error)) {
-            finished_run_free(&run);
+    struct judged_run run;
+    struct finished_run *stored = &run.stored;
+    if (!judged_run_load(store, 1, &run, &error)) {
+        stored->evidence = store_load_evidence(store, 1, &stored->digest, &error);
+        if (stored->evidence == NULL ||
+            !schema_scan(store, TABLE_RESULT, 1, read_result, &run, &error)) {
+            judged_run_free(&run);
             return;
         }
     }
-    json_t *replayed = catalog_judge(run.evidence, JUDGE_WHEN_RECEIVED, &error);
-    json_decref(differences_between(run.result, replayed));
-    report_in_every_format(&run, run.result);
-    report_in_every_format(&run, replayed);
-    json_decref(replayed);
-    finished_run_free(&run);
+    struct result *replayed = catalog_judge(stored->evidence, JUDGE_WHEN_RECEIVED, &error);
+    report_in_every_format(stored, run.result);
+    report_in_every_format(stored, replayed);
+    result_free(replayed);
+    judged_run_free(&run);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

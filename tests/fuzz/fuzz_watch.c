@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "master/campaign/watch/verdict.h"
+#include "master/codec/adapters.h"
 #include "master/report/metrics/metrics.h"
 #include "master/report/model/document.h"
 #include "master/report/report.h"
@@ -26,7 +27,7 @@ static struct evidence *new_base(int64_t started_ms)
 
 static void report_in_every_format(struct watch_judge *judge, FILE *out)
 {
-    json_t *result = watch_verdict(judge, true);
+    struct result *result = result_from_json(watch_verdict(judge, true), judge->base);
     const struct finished_run run = {.number = 1, .evidence = judge->base, .is_watch = true};
     json_t *report = document_build(&run, result, JUDGE_WHEN_RECEIVED, true);
     for (enum report_format format = REPORT_TEXT; format <= REPORT_JUNIT; format++) {
@@ -36,7 +37,7 @@ static void report_in_every_format(struct watch_judge *judge, FILE *out)
         report_end(writer);
     }
     json_decref(report);
-    json_decref(result);
+    result_free(result);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -7,6 +7,7 @@
 #include "master/cases/catalog.h"
 #include "master/cases/watch/watch_case.h"
 #include "master/causes/causes.h"
+#include "master/codec/adapters.h"
 
 /* They ask nothing beyond a round's questions, and show what is stale, silent or lame. */
 #define DIAGNOSTIC_CASES "DNS19,DNS32,DNS33,DNS34"
@@ -60,7 +61,9 @@ static bool reach_verdict(struct watch_judge *judge, struct round *round)
                             judge->history->answers.next_validity_change_ms)) {
         return false;
     }
-    json_t *verdict = verdict_reach(round->evidence, &judge->judged, JUDGE_WHEN_RECEIVED);
+    struct result *typed = verdict_reach(round->evidence, &judge->judged, JUDGE_WHEN_RECEIVED);
+    json_t *verdict = result_to_json(typed);
+    result_free(typed);
     FOR_EACH (test, judge->reported) {
         if (judge->history->straddles_key_change &&
             has_outcome(case_in(verdict, *test), OUTCOME_FAIL)) {

@@ -146,9 +146,15 @@ static void judge_cases(struct watch_judge *judge, json_t *result)
     if (rollover != NULL) {
         add_case(judge, rollover, false, cases);
     }
-    const enum outcome worst = verdict_has_outcome(result, OUTCOME_FAIL)      ? OUTCOME_FAIL
-                               : verdict_has_outcome(result, OUTCOME_WARNING) ? OUTCOME_WARNING
-                                                                              : OUTCOME_PASS;
+    enum outcome worst = OUTCOME_PASS;
+    for (size_t i = 0; i < json_array_size(cases); i++) {
+        for (enum outcome each = worst; each <= OUTCOME_FAIL; each++) {
+            if (strcmp(watch_log_text(json_array_get(cases, i), "outcome"), outcome_name(each)) ==
+                0) {
+                worst = each;
+            }
+        }
+    }
     json_object_set_new(result, "verdict", json_string(outcome_name(worst)));
 }
 
@@ -161,9 +167,9 @@ json_t *watch_verdict(struct watch_judge *judge, bool is_finished)
         params->for_ms > 0 ? json_integer(params->for_ms) : NULL, "expect",
         params->expect != ROLLOVER_NONE ? rollover_name(params->expect) : NULL, "reads_parent",
         params->reads_parent, "events_omitted", (json_int_t)judge->events_omitted));
-    json_t *result =
-        alloc_check(json_pack("{s:s, s:[], s:[], s:O, s:o}", "verdict", VERDICT_NOT_PERFORMED,
-                              "cases", "causes", "events", judge->events, "watch", watch));
+    json_t *result = alloc_check(json_pack("{s:s, s:[], s:[], s:O, s:o}", "verdict",
+                                           verdict_name(VERDICT_NOT_PERFORMED), "cases", "causes",
+                                           "events", judge->events, "watch", watch));
     coverage_describe(&judge->coverage, result, watch);
     timeline_describe(judge->history, watch);
     if (judge->coverage.rounds > judge->coverage.gap_rounds) {

@@ -6,6 +6,8 @@
 #include "master/campaign/parent_consensus.h"
 #include "master/campaign/prepare.h"
 #include "master/campaign/watch/verdict.h"
+#include "master/codec/adapters.h"
+#include "master/codec/judged_run.h"
 #include "master/fleet/duplicates.h"
 
 enum { DEFAULT_EVERY_MS = 60 * 1000 };
@@ -184,10 +186,10 @@ void watch_zone_follow_parent(struct watch_zone *zone, const struct delegation *
 
 bool watch_zone_finish(struct watch_zone *zone, struct error *error)
 {
-    json_t *result = watch_verdict(zone->judge, true);
-    const bool finished =
-        store_finish_run(zone->stored.store, zone->stored.run, &zone->stored.digest, result, error);
-    json_decref(result);
+    struct result *result = result_from_json(watch_verdict(zone->judge, true), zone->judge->base);
+    const bool finished = judged_run_finish(zone->stored.store, zone->stored.run,
+                                            &zone->stored.digest, result, error);
+    result_free(result);
     return finished;
 }
 

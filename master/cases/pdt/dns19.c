@@ -56,7 +56,7 @@ static void judge_serials(struct judge *judge, const struct poll *serials)
 {
     const uint32_t newest = serials_newest(serials);
     struct buffer summary = {0};
-    json_t *detail = NULL;
+    const struct served_serials *detail = NULL;
     FOR_EACH (ballot, *serials) {
         if (ballot->choice == newest) {
             continue;
@@ -65,10 +65,10 @@ static void judge_serials(struct judge *judge, const struct poll *serials)
             detail = serials_describe(judge, serials, &summary);
         }
         judge_report(judge, &tags[SERIAL_DIFFERS], &ballot->seen,
-                     ARGS(TEXT("summary", buffer_text(&summary)), DETAIL("serials", detail)));
+                     ARGS(TEXT("summary", buffer_text(&summary)),
+                          {"serials", ARG_SERIALS, .serials = detail}));
         judge->review = true;
     }
-    json_decref(detail);
     buffer_free(&summary);
 }
 

@@ -4,17 +4,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "common/alloc.h"
 #include "common/clock.h"
 
 enum { MAX_IN_SUMMARY = 6, DAY = 24 * 60 * 60, PLAUSIBLE_AGE = 10 * 365 * DAY };
 
-enum scheme { SCHEME_COUNTER, SCHEME_UNIX_TIME, SCHEME_DATE };
-
 struct serial {
     uint32_t value;
     int32_t ahead; /* of the first one seen */
-    enum scheme scheme;
+    enum serial_scheme scheme;
     int64_t seconds; /* since 1970, unless it is a counter */
     struct observation_list served_by;
 };
@@ -36,13 +33,13 @@ static void find_scheme(struct serial *serial, int64_t now)
              serial->value / 10000 % 100, serial->value / 100 % 100);
     int64_t date_ms = 0;
     if (clock_parse(text, &date_ms) && is_plausible(date_ms / 1000, now)) {
-        serial->scheme = SCHEME_DATE;
+        serial->scheme = SERIAL_DATE;
         serial->seconds = date_ms / 1000;
     }
     if (is_plausible(serial->value, now) &&
-        (serial->scheme == SCHEME_COUNTER ||
+        (serial->scheme == SERIAL_COUNTER ||
          llabs(now - serial->value) < llabs(now - serial->seconds))) {
-        serial->scheme = SCHEME_UNIX_TIME;
+        serial->scheme = SERIAL_UNIX_TIME;
         serial->seconds = serial->value;
     }
 }
@@ -88,54 +85,49 @@ static struct serial_list group_serials(struct judge *judge, const struct poll *
     return list;
 }
 
-static json_t *describe(struct judge *judge, const struct serial *serial,
-                        const struct serial *newest)
+static void summarise(struct buffer *out, const struct served_serial *serial)
 {
-    static const char *const scheme_names[] = {"counter", "unix-time", "date"};
-    const bool has_lag = serial->scheme != SCHEME_COUNTER && serial->scheme == newest->scheme;
-    return alloc_check(json_pack(
-        "{s:I, s:s, s:I, s:o*, s:o, s:o}", "serial", (json_int_t)serial->value, "scheme",
-        scheme_names[serial->scheme], "distance", (json_int_t)newest->ahead - serial->ahead,
-        "lag_seconds", has_lag ? json_integer(newest->seconds - serial->seconds) : NULL, "servers",
-        observed_servers(&serial->served_by, judge->evidence), "nodes",
-        observed_nodes(&serial->served_by)));
-}
-
-static void summarise(struct buffer *out, const struct serial *serial, const json_t *described)
-{
-    const json_t *servers = json_object_get(described, "servers");
-    const json_t *lag = json_object_get(described, "lag_seconds");
-    const json_int_t distance = json_integer_value(json_object_get(described, "distance"));
+    const struct named_server_list *servers = &serial->place.servers;
     buffer_separate(out, "; ");
-    buffer_format(out, "%" PRIu32, serial->value);
-    if (distance == 0) {
+    buffer_format(out, "%" PRIu32, serial->serial);
+    if (serial->distance == 0) {
         buffer_add_text(out, " (the newest)");
-    } else if (lag == NULL) {
-        buffer_format(out, " (%" JSON_INTEGER_FORMAT " behind)", distance);
+    } else if (!serial->has_lag) {
+        buffer_format(out, " (%" PRId64 " behind)", serial->distance);
     } else {
-        const bool in_days = serial->scheme == SCHEME_DATE;
-        buffer_format(out, " (%" JSON_INTEGER_FORMAT " behind, lag %" JSON_INTEGER_FORMAT " %s)",
-                      distance, json_integer_value(lag) / (in_days ? DAY : 1), in_days ? "d" : "s");
+        const bool in_days = serial->scheme == SERIAL_DATE;
+        buffer_format(out, " (%" PRId64 " behind, lag %" PRId64 " %s)", serial->distance,
+                      serial->lag_seconds / (in_days ? DAY : 1), in_days ? "d" : "s");
     }
-    buffer_format(out, " at %s", json_string_value(json_array_get(servers, 0)));
-    if (json_array_size(servers) > 1) {
-        buffer_format(out, " and %zu more", json_array_size(servers) - 1);
+    buffer_format(out, " at %s", servers->items[0]->label);
+    if (servers->count > 1) {
+        buffer_format(out, " and %zu more", servers->count - 1);
     }
 }
 
-json_t *serials_describe(struct judge *judge, const struct poll *serials, struct buffer *summary)
+const struct served_serials *serials_describe(struct judge *judge, const struct poll *serials,
+                                              struct buffer *summary)
 {
+    struct arena *arena = judge->findings.result_arena;
     const struct serial_list list = group_serials(judge, serials);
-    json_t *array = alloc_check(json_array());
+    struct served_serials *described = arena_array(arena, 1, sizeof(*described));
     for (size_t i = 0; i < list.count; i++) {
-        json_t *described = describe(judge, list.items[i], list.items[0]);
+        const struct serial *newest = list.items[0];
+        const struct serial *serial = list.items[i];
+        *LIST_PUSH(arena, *described) = (struct served_serial){
+            .serial = serial->value,
+            .scheme = serial->scheme,
+            .distance = (int64_t)newest->ahead - serial->ahead,
+            .has_lag = serial->scheme != SERIAL_COUNTER && serial->scheme == newest->scheme,
+            .lag_seconds = newest->seconds - serial->seconds,
+            .place = place_without_instances(arena, &serial->served_by, judge->evidence),
+        };
         /* The oldest matters most to the reviewer, so it is never the one left out. */
         if (i < MAX_IN_SUMMARY - 1 || i == list.count - 1) {
-            summarise(summary, list.items[i], described);
+            summarise(summary, &described->items[i]);
         } else if (i == MAX_IN_SUMMARY - 1) {
             buffer_format(summary, "; %zu others", list.count - MAX_IN_SUMMARY);
         }
-        json_array_append_new(array, described);
     }
-    return array;
+    return described;
 }

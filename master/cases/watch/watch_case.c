@@ -3,20 +3,15 @@
 #include <string.h>
 
 #include "common/alloc.h"
+#include "master/codec/adapters.h"
 
 json_t *watch_finding(const struct test_case *test, const struct tag *tag,
                       const struct observation_list *seen, const struct arg *args,
                       struct evidence *evidence)
 {
     struct arena scratch = {0};
-    struct findings findings = {.arena = &scratch};
-    findings_add(&findings, tag, NULL, args);
-    if (seen != NULL) {
-        findings.list.items[0]->shown_by = *seen;
-    }
-    json_t *list = findings_finish(&findings, test, evidence);
-    json_t *finding = alloc_check(json_incref(json_array_get(list, 0)));
-    json_decref(list);
+    const struct finding typed = finding_make(&scratch, test, tag, seen, args, evidence);
+    json_t *finding = finding_json(NULL, &typed);
     arena_free(&scratch);
     return finding;
 }

@@ -12,26 +12,16 @@ static bool is_selected(struct arena *arena, const struct settings *settings, co
            NULL;
 }
 
-/* A run that was not performed has no cases, which is no choice of anyone's. */
-static bool is_judged(const json_t *result, const char *id)
-{
-    const json_t *cases = json_object_get(result, "cases");
-    for (size_t i = 0; i < json_array_size(cases); i++) {
-        if (strcmp(field_text(json_array_get(cases, i), "id"), id) == 0) {
-            return true;
-        }
-    }
-    return json_array_size(cases) == 0;
-}
-
 static void add_cases_left_out(json_t *departures, const struct settings *settings,
-                               const json_t *result)
+                               const struct result *result)
 {
     struct arena arena = {0};
     struct string_list ids = {0};
     const struct case_list required = catalog_suite(&arena, settings->suite);
     FOR_EACH (test, required) {
-        if (!is_selected(&arena, settings, (*test)->id) || !is_judged(result, (*test)->id)) {
+        /* A run that was not performed has no cases, but nobody chose to leave them out. */
+        const bool is_judged = result->cases.count == 0 || result_case(result, (*test)->id) != NULL;
+        if (!is_selected(&arena, settings, (*test)->id) || !is_judged) {
             *LIST_PUSH(&arena, ids) = (*test)->id;
         }
     }
@@ -42,7 +32,7 @@ static void add_cases_left_out(json_t *departures, const struct settings *settin
     arena_free(&arena);
 }
 
-json_t *departures_json(const struct settings *settings, const json_t *result)
+json_t *departures_json(const struct settings *settings, const struct result *result)
 {
     json_t *departures = alloc_check(json_array());
     if (settings->local) {
@@ -66,7 +56,7 @@ json_t *departures_json(const struct settings *settings, const json_t *result)
     if (settings->count_duplicates) {
         json_array_append_new(departures, json_string("--count-duplicates"));
     }
-    if (json_object_get(result, "watch") == NULL) {
+    if (result->watch == NULL) {
         add_cases_left_out(departures, settings, result);
     }
     return departures;

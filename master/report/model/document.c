@@ -4,6 +4,7 @@
 #include "common/clock.h"
 #include "common/text.h"
 #include "master/causes/causes.h"
+#include "master/codec/adapters.h"
 #include "master/judge/fleet_faults.h"
 #include "master/judge/verdict.h"
 #include "master/report/model/departures.h"
@@ -93,7 +94,8 @@ static void add_master_clock(json_t *report, const struct evidence *evidence)
     }
 }
 
-static void apply_reviews(json_t *report, const struct finished_run *run, const json_t *result)
+static void apply_reviews(json_t *report, const struct finished_run *run,
+                          const struct result *result)
 {
     json_t *reviews = alloc_check(json_array());
     FOR_EACH (review, run->reviews) {
@@ -105,8 +107,9 @@ static void apply_reviews(json_t *report, const struct finished_run *run, const 
     }
     const bool accepted = run->reviews.items[run->reviews.count - 1].accepted;
     json_object_set_new(report, "reviews", reviews);
-    json_object_set(report, "measured_verdict", json_object_get(result, "verdict"));
-    json_object_set_new(report, "verdict", json_string(verdict_after_review(result, accepted)));
+    json_object_set_new(report, "measured_verdict", json_string(verdict_name(result->verdict)));
+    json_object_set_new(report, "verdict",
+                        json_string(verdict_name(verdict_after_review(result, accepted))));
 }
 
 /* Its causes were found round by round, each from the evidence of its time. */
@@ -124,13 +127,14 @@ static void add_watch(json_t *report, const json_t *result)
     json_object_set_new(report, "servers", json_array());
 }
 
-json_t *document_build(const struct finished_run *run, const json_t *result, int64_t at_ms,
+json_t *document_build(const struct finished_run *run, const struct result *typed, int64_t at_ms,
                        bool reviewed)
 {
+    json_t *result = result_to_json(typed);
     struct evidence *evidence = run->evidence;
     const char *zone = evidence->delegation.zone;
     struct arena scratch = {0};
-    json_t *departures = departures_json(&evidence->settings, result);
+    json_t *departures = departures_json(&evidence->settings, typed);
     json_t *report = alloc_check(json_pack(
         "{s:i, s:I, s:s, s:s*, s:s, s:s, s:s, s:O, s:b, s:o, s:{s:s, s:s}, s:o, s:O*, s:O*, s:o*, "
         "s:O*}",
@@ -148,7 +152,7 @@ json_t *document_build(const struct finished_run *run, const json_t *result, int
     json_object_set_new(report, "inputs", inputs_json(&evidence->delegation));
     add_master_clock(report, evidence);
     if (reviewed && run->reviews.count > 0) {
-        apply_reviews(report, run, result);
+        apply_reviews(report, run, typed);
     }
     diagnosis_add(report, evidence);
     if (run->is_watch) {
@@ -156,5 +160,6 @@ json_t *document_build(const struct finished_run *run, const json_t *result, int
     } else {
         causes_explain(report, evidence, at_ms);
     }
+    json_decref(result);
     return report;
 }

@@ -46,7 +46,7 @@ static bool report_use(struct judge *judge, const struct pairs *pairs, enum addr
     if (labels.count > 0) {
         strings_sort(&labels);
         blame_report(judge, &tags[use], &shown_by,
-                     ARGS(TEXT("ns_list", strings_join(judge->arena, &labels, ";"))));
+                     ARGS(TEXT_LIST("ns_list", strings_join(judge->arena, &labels, ";"))));
     }
     return labels.count > 0;
 }

@@ -36,7 +36,7 @@ static void report_disabled(struct judge *judge)
     strings_sort(&labels);
     if (labels.count > 0) {
         judge_report(judge, &disabled_tags[judge->evidence->settings.ipv4 ? 1 : 0], NULL,
-                     ARGS(TEXT("ns_list", strings_join(judge->arena, &labels, ";"))));
+                     ARGS(TEXT_LIST("ns_list", strings_join(judge->arena, &labels, ";"))));
     }
 }
 

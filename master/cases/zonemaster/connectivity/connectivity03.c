@@ -94,11 +94,11 @@ static void judge_family(struct judge *judge, const struct pairs *pairs, bool v6
     const struct doubt doubt = {.name = judge->evidence->settings.asn_source,
                                 .failure = family.failure};
     if (family.sets.count > 1) {
-        judge_report(judge, &own[DIFFERENT], NULL, ARGS(TEXT("asn_list", systems)));
+        judge_report(judge, &own[DIFFERENT], NULL, ARGS(TEXT_LIST("asn_list", systems)));
     } else if (doubt_stands(judge, &doubt) || pairs->incomplete) {
         return;
     } else if (family.systems.count > 1) {
-        judge_report(judge, &own[SAME], NULL, ARGS(TEXT("asn_list", systems)));
+        judge_report(judge, &own[SAME], NULL, ARGS(TEXT_LIST("asn_list", systems)));
     } else if (family.systems.count == 1) {
         judge_report(judge, &own[ONE], NULL, ARGS(NUMBER("asn", strtoll(systems, NULL, 10))));
     }

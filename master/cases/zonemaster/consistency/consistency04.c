@@ -38,7 +38,7 @@ static struct statement read_set(struct judge *judge, const struct observation *
     }
     strings_sort(&names);
     const char *list = strings_join(judge->arena, &names, ";");
-    return (struct statement){{TEXT("nsname_list", list), NUMBER("ttl", ns->ttl)},
+    return (struct statement){{TEXT_LIST("nsname_list", list), NUMBER("ttl", ns->ttl)},
                               arena_format(judge->arena, "%s (TTL %u)", list, ns->ttl)};
 }
 

@@ -169,8 +169,8 @@ static void report_mismatch(const struct comparison *found, int tag, const struc
     blame_report(
         found->judge, &tags[tag], shown_by,
         ARGS(TEXT("parent_addresses", hosts_label(found->arena, found->question.name, glue)),
-             TEXT("zone_addresses",
-                  labels.count > 0 ? strings_join(found->arena, &labels, ";") : "none")));
+             TEXT_LIST("zone_addresses",
+                       labels.count > 0 ? strings_join(found->arena, &labels, ";") : "none")));
 }
 
 /* The specification pools what the servers say. That must not hide a site that lacks an address. */
@@ -194,7 +194,7 @@ static void compare_answer(const struct comparison *found, struct observation *s
         if (!address_list_has(&found->glue, address)) {
             judge_report(found->judge, &tags[EXTRA], seen,
                          ARGS(TEXT("nsname", found->question.name),
-                              TEXT("ns_ip_list", address_format(address).text)));
+                              TEXT_LIST("ns_ip_list", address_format(address).text)));
         }
     }
 }

@@ -78,9 +78,9 @@ static void report(struct judge *judge, const struct tag *side, enum kind kind,
     /* A NULL key ends the arguments. */
     blame_report(judge, &side[tag], shown_by,
                  ARGS(NUMBER("count", (int64_t)count), NUMBER("minimum", MINIMUM),
-                      TEXT("nsname_list", strings_join(&scratch, &census->names, ";")),
-                      TEXT(kind != ANY_NAME ? "ns_list" : NULL,
-                           strings_join(&scratch, &census->labels, ";"))));
+                      TEXT_LIST("nsname_list", strings_join(&scratch, &census->names, ";")),
+                      TEXT_LIST(kind != ANY_NAME ? "ns_list" : NULL,
+                                strings_join(&scratch, &census->labels, ";"))));
     arena_free(&scratch);
 }
 

@@ -76,11 +76,11 @@ static void judge_node(struct judge *judge, const struct name_servers *found, bo
                 distinct[side] = false;
                 const bool in_input =
                     side != ZONE && sharers->names[DELEGATION].count == sharers->names[side].count;
-                blame_report(
-                    judge, &tags[side * SIDE_TAGS + SAME],
-                    in_input ? &(struct observation_list){0} : &sharers->shown_by,
-                    ARGS(TEXT("ns_ip", address_format(&sharers->address).text),
-                         TEXT("nsname_list", strings_join(&scratch, &sharers->names[side], ";"))));
+                blame_report(judge, &tags[side * SIDE_TAGS + SAME],
+                             in_input ? &(struct observation_list){0} : &sharers->shown_by,
+                             ARGS(TEXT("ns_ip", address_format(&sharers->address).text),
+                                  TEXT_LIST("nsname_list",
+                                            strings_join(&scratch, &sharers->names[side], ";"))));
             }
         }
     }

@@ -51,7 +51,7 @@ static void judge_case(struct judge *judge)
     if (all && judge->heard) {
         strings_sort(&names);
         judge_report(judge, &tags[AUTHORITATIVE], NULL,
-                     ARGS(TEXT("nsname_list", strings_join(judge->arena, &names, ";"))));
+                     ARGS(TEXT_LIST("nsname_list", strings_join(judge->arena, &names, ";"))));
     }
 }
 

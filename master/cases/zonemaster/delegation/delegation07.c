@@ -66,7 +66,7 @@ static void judge_case(struct judge *judge)
     if (judge->findings.list.count == 0) {
         const struct host_list delegated = servers_delegated(judge->arena, judge->evidence);
         judge_report(judge, &tags[MATCH], NULL,
-                     ARGS(TEXT("names", hosts_name_list(judge->arena, &delegated))));
+                     ARGS(TEXT_LIST("names", hosts_name_list(judge->arena, &delegated))));
     }
 }
 

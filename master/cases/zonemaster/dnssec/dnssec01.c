@@ -46,7 +46,7 @@ static bool has_sha256(const struct delegation *delegation, uint16_t key_tag)
 static void judge_case(struct judge *judge)
 {
     const struct delegation *delegation = &judge->evidence->delegation;
-    const struct arg no_server = TEXT("ns_list", "-");
+    const struct arg no_server = TEXT_LIST("ns_list", "-");
     if (delegation->ds.count == 0) {
         judge_report(judge, &tags[name_equal(judge->zone, ".") ? ROOT_WITHOUT_DS : WITHOUT_DS],
                      NULL, NULL);

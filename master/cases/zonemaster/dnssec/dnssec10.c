@@ -96,8 +96,8 @@ static const char *list_servers(struct judge *judge, const struct observation_li
 /* It names the smaller side, and both on a tie. */
 static void report_split(struct judge *judge, const struct sides *sides)
 {
-    const struct arg *args = ARGS(TEXT("ns_list_nsec", list_servers(judge, &sides->nsec)),
-                                  TEXT("ns_list_nsec3", list_servers(judge, &sides->nsec3)));
+    const struct arg *args = ARGS(TEXT_LIST("ns_list_nsec", list_servers(judge, &sides->nsec)),
+                                  TEXT_LIST("ns_list_nsec3", list_servers(judge, &sides->nsec3)));
     for (size_t i = 0; sides->nsec.count <= sides->nsec3.count && i < sides->nsec.count; i++) {
         judge_report(judge, &tags[SPLIT], &sides->nsec.items[i], args);
     }

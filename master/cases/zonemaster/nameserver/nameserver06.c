@@ -75,7 +75,8 @@ static void judge_case(struct judge *judge)
         }
         const struct tag *tag =
             &tags[names.resolved + names.in_doubt > 0 ? SOME_UNRESOLVED : NONE_RESOLVED];
-        const struct arg list = TEXT("nsname_list", buffer_finish(&names.unresolved, judge->arena));
+        const struct arg list =
+            TEXT_LIST("nsname_list", buffer_finish(&names.unresolved, judge->arena));
         judge_report(judge, tag, NULL, ARGS(list));
         FOR_EACH (seen, names.listed_by) {
             judge_report(judge, tag, seen, ARGS(list));
