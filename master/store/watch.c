@@ -12,6 +12,7 @@
 #include "master/store/digest.h"
 #include "master/store/fields.h"
 #include "master/store/load.h"
+#include "master/store/space.h"
 
 /* Far beyond the bytes that SQLite locks. */
 #define LOCK_OFFSET (INT64_C(1) << 60)
@@ -151,11 +152,22 @@ bool stored_watch_open(struct stored_watch *watch, struct store *store, int64_t 
                     error_set(error, "%s: run %" PRId64 " is no watch", store->path, run));
 }
 
+static struct flock lock_of(int64_t run)
+{
+    return (struct flock){.l_type = F_WRLCK, .l_start = LOCK_OFFSET + run, .l_len = 1};
+}
+
+bool watch_is_claimed(int fd, int64_t run)
+{
+    struct flock lock = lock_of(run >= 0 && run <= STORE_MAX_RUN ? run : 0);
+    return fcntl(fd, F_OFD_GETLK, &lock) != 0 || lock.l_type != F_UNLCK;
+}
+
 /* The kernel drops the lock with the process, however that ends. */
 bool stored_watch_claim(struct stored_watch *watch, struct error *error)
 {
     const char *path = watch->store->path;
-    const struct flock lock = {.l_type = F_WRLCK, .l_start = LOCK_OFFSET + watch->run, .l_len = 1};
+    const struct flock lock = lock_of(watch->run);
     watch->lock = open(path, O_RDWR | O_CLOEXEC);
     if (watch->lock < 0) {
         return error_set(error, "cannot write to the store %s: %s", path, strerror(errno));
@@ -231,7 +243,10 @@ bool stored_watch_append(struct stored_watch *watch, const struct round *round, 
         sql_begin_exclusive(watch->store, error) &&
         schema_insert_row(watch->store, TABLE_ROUND, watch->run, values, COUNT_OF(values), error);
     buffer_free(&packed);
-    return sql_end(watch->store, written, error);
+    const bool appended = sql_end(watch->store, written, error);
+    /* Each time, since a rollback or a prune gives the reserve up. */
+    space_reserve(watch->lock);
+    return appended;
 }
 
 void stored_watch_close(struct stored_watch *watch)

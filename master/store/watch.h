@@ -38,6 +38,8 @@ MUST_USE bool stored_watch_append(struct stored_watch *watch, const struct round
                                   struct error *error);
 void stored_watch_close(struct stored_watch *watch);
 
+/* Whether a master has claimed the watch, or may have. `fd` is the store's file. */
+bool watch_is_claimed(int fd, int64_t run);
 MUST_USE bool watch_is_stored(struct store *store, int64_t run, bool *is_watch,
                               struct error *error);
 /* Inside a transaction: extends the digest of a run's evidence by its rounds, if it is a watch. */
