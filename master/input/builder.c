@@ -146,10 +146,21 @@ bool builder_conflict(const struct delegation *again, const struct delegation *k
                      again->zone, what, known->source);
 }
 
+static bool is_only_name(const struct delegation *delegation)
+{
+    return delegation->from_parent == FROM_PARENT_ALL;
+}
+
 bool builder_add_zone(struct arena *arena, struct delegation_list *campaign,
                       const struct delegation *delegation, struct error *error)
 {
     const struct delegation *known = builder_find_zone(campaign, delegation->zone);
+    if (known != NULL && is_only_name(known) != is_only_name(delegation)) {
+        return error_set(error,
+                         "%s: the zone %s has its records here, and is also given by name, which "
+                         "tests what its parent has; give only one of the two",
+                         is_only_name(known) ? delegation->source : known->source, known->zone);
+    }
     if (known != NULL) {
         const char *what = !same_nameservers(known, delegation)
                                ? "name servers, addresses or transports"

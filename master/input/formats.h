@@ -7,6 +7,9 @@
 
 MUST_USE bool zone_text_parse(struct reading *reading, struct error *error);
 
+bool name_list_recognises(const char *text);
+MUST_USE bool name_list_parse(struct reading *reading, struct error *error);
+
 bool whois_recognises(const char *text);
 MUST_USE bool whois_parse(struct reading *reading, struct error *error);
 
@@ -14,3 +17,6 @@ bool zonemaster_recognises(const struct place *top);
 MUST_USE bool zonemaster_parse(const struct place *top, struct error *error);
 
 MUST_USE bool rst_parse(const struct place *top, struct error *error);
+/* Either may be missing. The first sets the reading's `secret`. */
+MUST_USE bool rst_check_tsig_key(const struct place *key, struct error *error);
+MUST_USE bool rst_check_primary_servers(const struct place *servers, struct error *error);

@@ -10,6 +10,7 @@
 #include "master/input/flags.h"
 #include "master/input/formats.h"
 #include "master/input/paste.h"
+#include "master/input/secret.h"
 
 #define COMMAND_LINE "the command line"
 
@@ -31,6 +32,9 @@ static bool is_named_yaml(const char *path)
 
 static bool parse(struct reading *reading, struct error *error)
 {
+    const size_t size = strlen(reading->text);
+    reading->looks_secret =
+        secret_cross_out(arena_copy(reading->scratch, reading->text, size), size);
     if (!paste_strip(reading, error)) {
         return false;
     }
@@ -40,7 +44,8 @@ static bool parse(struct reading *reading, struct error *error)
         return whois_parse(reading, error);
     }
     if (!bracketed && !tree_looks_like_yaml(reading->text)) {
-        return zone_text_parse(reading, error);
+        return name_list_recognises(reading->text) ? name_list_parse(reading, error)
+                                                   : zone_text_parse(reading, error);
     }
     const struct value *document = bracketed && !is_named_yaml(reading->file)
                                        ? tree_from_json(reading, error)
@@ -48,22 +53,6 @@ static bool parse(struct reading *reading, struct error *error)
     const struct place top = {.reading = reading, .value = document};
     return document != NULL &&
            (zonemaster_recognises(&top) ? zonemaster_parse(&top, error) : rst_parse(&top, error));
-}
-
-/* A store goes to auditors, who need no key to the zone's transfers. */
-static struct given without_secret(struct reading *reading, const struct input_file *file)
-{
-    char *bytes = arena_copy(reading->arena, file->bytes, file->size);
-    const size_t size = strlen(reading->secret);
-    size_t hidden = 0;
-    for (char *at = bytes;
-         (at = memmem(at, file->size - (size_t)(at - bytes), reading->secret, size)) != NULL;
-         at += size, hidden++) {
-        memset(at, 'x', size);
-    }
-    reading_note(reading, hidden > 0 ? "its TSIG secret is crossed out in the stored copy"
-                                     : "it has a TSIG secret, so only its name is stored");
-    return given_new(reading->arena, file->name, bytes, hidden > 0 ? file->size : 0);
 }
 
 static void add_given(struct arena *arena, struct delegation *delegation, const struct given *given)
@@ -107,12 +96,13 @@ bool input_add_file(struct input *input, const struct input_file *file, struct e
     };
     bool ok = reading.text != NULL && parse(&reading, error);
     if (ok) {
-        const struct given given =
-            reading.secret != NULL ? without_secret(&reading, file)
-                                   : given_new(input->arena, file->name, file->bytes, file->size);
+        const struct given given = secret_free_copy(&reading, file);
         FOR_EACH (delegation, reading.found) {
             ok = ok && add_zone(input, delegation, &given, error);
         }
+    }
+    if (!ok) {
+        secret_cross_out(error->message, strlen(error->message));
     }
     if (ok && input->zone != NULL && builder_find_zone(&reading.found, input->zone) == NULL) {
         reading_note(&reading, "nothing in it is about %s", input->zone);

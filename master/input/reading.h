@@ -21,6 +21,7 @@ struct reading {
     /* Without name servers, a delegation is a set of DS records; without those too, a name. */
     struct delegation_list found;
     const char *secret; /* text of the file that no store should keep, or NULL */
+    bool looks_secret;  /* some of the text does, even if only in a comment */
 
     size_t note_count;
     size_t zone_count;

@@ -214,16 +214,13 @@ static bool read_rollovers(const struct place *top, const struct place *servers,
     return true;
 }
 
-static void find_secret(const struct place *top)
+static bool check_transfer(const struct place *top, struct error *error)
 {
-    struct error ignored;
-    struct parameter key;
-    struct place secret;
-    if (find_parameter(top, "dnssecOps.tsigKey", &key, &ignored) &&
-        walk_member(&key.place, "secret", &secret, &ignored) && walk_is(&secret, VALUE_STRING) &&
-        secret.value->text[0] != '\0') {
-        top->reading->secret = secret.value->text;
-    }
+    struct parameter found;
+    return find_parameter(top, "dnssecOps.tsigKey", &found, error) &&
+           rst_check_tsig_key(&found.place, error) &&
+           find_parameter(top, "dnssecOps.primaryServers", &found, error) &&
+           rst_check_primary_servers(&found.place, error);
 }
 
 static bool read_delegated(const struct place *top, const struct place *tlds, struct error *error)
@@ -255,10 +252,10 @@ bool rst_parse(const struct place *top, struct error *error)
     struct parameter tlds;
     struct parameter operated;
     if (!find_parameter(top, "dns.nameservers", &tlds, error) ||
-        !find_parameter(top, "dnssecOps.nameservers", &operated, error)) {
+        !find_parameter(top, "dnssecOps.nameservers", &operated, error) ||
+        !check_transfer(top, error)) {
         return false;
     }
-    find_secret(top);
     if (operated.place.value == NULL || walk_first_item(&tlds.place).item == NULL) {
         return read_one_kind(top, &tlds.place, &operated.place, operated.place.value != NULL,
                              error);

@@ -24,7 +24,8 @@ static const char *text_of(const struct value *variable)
 
 bool template_is_plain(const struct value *variable)
 {
-    return text_of(variable) != NULL && find_template(variable->text) == NULL;
+    return text_of(variable) != NULL &&
+           (variable->is_literal || find_template(variable->text) == NULL);
 }
 
 static bool expand(const struct template_scope *scope, const char *text, size_t *references,
@@ -37,11 +38,13 @@ static bool expand(const struct template_scope *scope, const char *text, size_t 
             ++*references > MAX_REFERENCES) {
             return false;
         }
-        const char *value = strcmp(name, "inventory_hostname") == 0
-                                ? scope->host
-                                : text_of(tree_member(scope->variables, name));
+        const bool is_host = strcmp(name, "inventory_hostname") == 0;
+        const struct value *variable = tree_member(scope->variables, name);
+        const char *value = is_host ? scope->host : text_of(variable);
         buffer_add(out, text, (size_t)(at - text));
-        if (value == NULL || !expand(scope, value, references, out)) {
+        if (!is_host && template_is_plain(variable)) {
+            buffer_add_text(out, value);
+        } else if (value == NULL || !expand(scope, value, references, out)) {
             return false;
         }
         text = at + size;

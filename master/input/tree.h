@@ -20,6 +20,7 @@ enum value_kind {
 struct value {
     enum value_kind kind;
     uint32_t line;
+    bool is_literal;           /* text that Ansible has marked as no template */
     const char *key;           /* in an object */
     const char *text;          /* of a scalar; decoded and trimmed, as the key is */
     const struct value *first; /* of a list or an object */

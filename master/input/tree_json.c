@@ -3,12 +3,14 @@
 #include <string.h>
 
 #include "master/input/decode.h"
+#include "master/input/secret.h"
 #include "master/input/tree.h"
 
 enum { MAX_DEPTH = 2048 };
 
 struct scanner {
     struct arena *arena;
+    const char *start;
     const char *at;
     const char *end;
     uint32_t line;
@@ -32,6 +34,9 @@ static bool take(struct scanner *scanner, char wanted)
 
 static bool expected(const struct scanner *scanner, const char *what, struct error *error)
 {
+    if (*scanner->at != '\0' && secret_may_be_in(scanner->start)) {
+        return error_set(error, "bad JSON: %s expected", what);
+    }
     struct excerpt near = decode_excerpt(scanner->at);
     const size_t size = strcspn(scanner->at, "\n");
     near.text[size < sizeof(near.text) ? size : 0] = '\0';
@@ -82,6 +87,10 @@ static bool read_scalar(struct scanner *scanner, struct value *value, struct err
     json_t *scalar = json_loadb(scanner->at, (size_t)(scanner->end - scanner->at), flags, &fault);
     if (scalar == NULL) {
         const bool legacy = json_error_code(&fault) == json_error_invalid_utf8;
+        char *quotation = strstr(fault.text, " near ");
+        if (quotation != NULL && secret_may_be_in(scanner->start)) {
+            *quotation = '\0';
+        }
         return error_set(error, "bad JSON: %s%s", decode_excerpt(fault.text).text,
                          legacy ? "; save the text as UTF-8" : "");
     }
@@ -114,6 +123,19 @@ static bool read_key(struct scanner *scanner, struct value *member, struct error
     return take(scanner, ':') || expected(scanner, "':'", error);
 }
 
+/* Ansible prints {"__ansible_unsafe": TEXT} for text that it must not take for a template. */
+static void unwrap_unsafe(struct value *object)
+{
+    const struct value *only = object->first;
+    if (only != NULL && only->next == NULL && only->kind == VALUE_STRING &&
+        strcmp(only->key, "__ansible_unsafe") == 0) {
+        object->kind = VALUE_STRING;
+        object->is_literal = true;
+        object->text = only->text;
+        object->first = NULL;
+    }
+}
+
 static bool read_value(struct scanner *scanner, struct value *value, size_t depth,
                        struct error *error)
 {
@@ -141,6 +163,9 @@ static bool read_value(struct scanner *scanner, struct value *value, size_t dept
         *(last != NULL ? &last->next : &value->first) = item;
         last = item;
     }
+    if (is_object) {
+        unwrap_unsafe(value);
+    }
     return !is_object || tree_check_keys(value, &scanner->line, error) ||
            error_prefix(error, "bad JSON");
 }
@@ -148,6 +173,7 @@ static bool read_value(struct scanner *scanner, struct value *value, size_t dept
 const struct value *tree_from_json(struct reading *reading, struct error *error)
 {
     struct scanner scanner = {.arena = reading->scratch,
+                              .start = reading->text,
                               .at = reading->text,
                               .end = strchr(reading->text, '\0'),
                               .line = 1};

@@ -5,6 +5,7 @@
 #include "common/alloc.h"
 #include "common/map.h"
 #include "master/input/decode.h"
+#include "master/input/secret.h"
 #include "master/input/tree.h"
 
 enum {
@@ -117,7 +118,8 @@ static bool read_alias(struct loader *loader, struct value *value, struct error 
     const struct anchor *anchor = map_get(&loader->anchors, name, strlen(name));
     if (anchor == NULL) {
         return error_set(error, "bad YAML: no anchor &%s before this alias",
-                         decode_excerpt(name).text);
+                         secret_may_be_in(loader->reading->text) ? "..."
+                                                                 : decode_excerpt(name).text);
     }
     value->kind = anchor->value.kind;
     value->text = anchor->value.text;

@@ -5,6 +5,7 @@
 
 #include "common/buffer.h"
 #include "master/input/decode.h"
+#include "master/input/secret.h"
 
 enum { MAX_PATH_SIZE = 300 };
 
@@ -58,9 +59,11 @@ void walk_note_unknown_key(const struct place *object, const char *key)
 {
     struct reading *reading = object->reading;
     if (reading_may_note(reading)) {
+        struct excerpt shown = decode_excerpt(key);
+        secret_cross_out(shown.text, strlen(shown.text));
         *LIST_PUSH(reading->arena, *reading->notes) =
             arena_format(reading->arena, "%s: ignored the unknown key \"%s\"",
-                         walk_path(reading->scratch, object), decode_excerpt(key).text);
+                         walk_path(reading->scratch, object), shown.text);
     }
 }
 

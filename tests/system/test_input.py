@@ -40,6 +40,8 @@ def test_one_bad_file_stops_the_campaign(lab, master, text, message):
     (["./missing.zone"], "missing.zone: No such file"),
     (["/"], "/: Is a directory"),
     (["/dev/zero"], "/dev/zero: larger than the limit of 16 MiB"),
+    ([EXAMPLES / "example.zone", "example"], "the zone example. has its records here, and is also"),
+    (["example", EXAMPLES / "example.zone"], "the zone example. has its records here, and is also"),
     (["-"], "standard input: no NS record"),
     (["tld", "--ns", "ns.tld/198.19.0"], '--ns ns.tld/198.19.0: "198.19.0" is not an IP address'),
 ])

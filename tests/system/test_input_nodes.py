@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 
 import pytest
 
@@ -76,6 +77,27 @@ def test_an_inventorys_key_opens_its_node(lab, master):
     result = master("nodes", "--nodes", "hosts", "--known-hosts", lab.known_hosts,
                     "--min-nodes", "1")
     assert result.code == 0, result
+
+
+@needs_ansible
+@pytest.mark.parametrize("listed", [False, True])
+def test_what_ansible_marks_as_unsafe_is_plain_text(master, listed):
+    (master.directory / "hosts.yml").write_text("""
+        pdt_nodes:
+          hosts:
+            a: !unsafe {ansible_host: 198.18.0.7, ansible_user: probe, ansible_port: "2222",
+                        ansible_connection: ssh, region: "{{ city }}", city: Oslo}
+            !unsafe b: {ansible_host: "{{ ip }}", ip: !unsafe 198.18.0.8}
+    """)
+    if listed:
+        listing = subprocess.run(["ansible-inventory", "--list", "-i", "hosts.yml"], text=True,
+                                 cwd=master.directory, input="", capture_output=True).stdout
+        assert "__ansible_unsafe" in listing
+        (master.directory / "listing").write_text(listing)
+    words, nodes = logins(master, "listing" if listed else "hosts.yml")
+    assert words == {"-p 2222 -l probe 198.18.0.7 agent", "198.18.0.8 agent"}
+    assert {name: node.get("labels", {}) for name, node in nodes.items()} == {
+        "a": {"region": "{{ city }}", "city": "Oslo"}, "b": {}}
 
 
 @needs_ansible

@@ -215,6 +215,15 @@ def test_rollover_zones_get_their_ds_from_the_parent(master, world, run):
     assert stored.decode() == (master.directory / "ops.json").read_text().replace(secret, "x" * 24)
 
 
+def test_a_file_of_names_is_a_campaign(master, run):
+    (master.directory / "names").write_text("# Ours\nTLD\n\na.b.c.tld.\n", newline="\r\n")
+    assert [(report["zone"], report["verdict"]) for report in run("names").reports] == [
+        ("tld.", "pass"), ("a.b.c.tld.", "pass")]
+    (master.directory / "names").write_text("tld\nabsent\n")
+    result = run("names")
+    assert result.code == 2 and "names:2: " in result.stderr
+
+
 def test_a_real_trace(master, world, run):
     trace = subprocess.run([*with_resolver(master.directory, world.resolver.addresses[0]), "dig",
                             "+trace", "-4", "tld.", "SOA"], capture_output=True, text=True).stdout

@@ -149,6 +149,29 @@ static void yaml(void **state)
                 "! f:23: more than the limit of 1000000 values");
 }
 
+static void a_list_of_names(void **state)
+{
+    (void)state;
+    static const struct example examples[] = {
+        {"tld", "tld. ?all"},
+        {"# Version 1, Last Updated\r\nNO\r\n\r\n  ns. ; one\r\nрф # two\r\nno\r\n",
+         "no. ?all | ns. ?all | xn--p1ai. ?all"},
+        {"\"a\",\n,\n// c\nb;\n", "a. ?all | b. ?all"},
+        {"a\nb c\n", "! f:2: a list of zones has one name a line"},
+        {"a\nb,c\n", "! f:2: bad domain name \"b,c\""},
+        {"a\n192.0.2.1\n", "! f:2: 192.0.2.1 is an address"},
+        {",\n", "! f: it names no zone"},
+        {"tld.\ntld. NS ns.tld.\n", "! f:1: not a record"},
+    };
+    CHECK_EXAMPLES(read_delegations, examples);
+    check_bytes(read_tld, "a\ntld\n", 6, "tld. ?all");
+    static const struct example with_records[] = {
+        {"tld|tld. NS a.", "! g:1: the zone tld. has its records here, and is also given by name"},
+        {"tld. NS a.|tld", "! f:1: the zone tld. has its records here, and is also given by name"},
+    };
+    CHECK_EXAMPLES(read_files, with_records);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -157,6 +180,7 @@ int main(void)
         cmocka_unit_test(a_mail_is_read_at_one_depth),
         cmocka_unit_test(whois),
         cmocka_unit_test(yaml),
+        cmocka_unit_test(a_list_of_names),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
