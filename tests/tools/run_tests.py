@@ -104,8 +104,9 @@ def main() -> int:
                                              "-m", "sanitized and not soak")
     for file in options.scenarios:
         for part in (f"{number + 1}/{options.jobs}" for number in range(options.jobs)):
-            jobs[f"{file}, part {part}"] = partial(run_system, file, options.build, "--part", part,
-                                                   "-k", " and ".join(options.only.split()))
+            jobs[f"{file}, part {part}"] = partial(
+                run_system, file, options.build, f"--part={part}",
+                "-k", " and ".join(options.only.split()))
     with ThreadPoolExecutor(options.jobs) as pool:
         total = sum(pool.map(run_and_print, jobs, jobs.values()), Counter[str]())
     print(summary(total))
