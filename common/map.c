@@ -21,7 +21,7 @@ static uint64_t mix(uint64_t state, uint64_t word)
     return state ^ state >> 29;
 }
 
-static size_t hash_bytes(const uint8_t *bytes, size_t size)
+size_t map_hash(const uint8_t *bytes, size_t size)
 {
     static _Thread_local uint64_t seed;
     if (seed == 0) {
@@ -71,13 +71,13 @@ static void grow(struct arena *arena, struct map *map)
 
 void *map_get(const struct map *map, const void *key, size_t key_size)
 {
-    const struct map_entry *entry = find(map, key, key_size, hash_bytes(key, key_size));
+    const struct map_entry *entry = find(map, key, key_size, map_hash(key, key_size));
     return entry != NULL ? entry->value : NULL;
 }
 
 struct map_entry *map_put(struct arena *arena, struct map *map, const void *key, size_t key_size)
 {
-    const size_t hash = hash_bytes(key, key_size);
+    const size_t hash = map_hash(key, key_size);
     struct map_entry *entry = find(map, key, key_size, hash);
     if (entry != NULL) {
         return entry;

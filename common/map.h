@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 #include "common/arena.h"
 
@@ -20,6 +21,9 @@ struct map_entry {
     size_t key_size;
     void *value;
 };
+
+/* Differs from one process to the next. */
+size_t map_hash(const uint8_t *bytes, size_t size);
 
 /* The value, or NULL. */
 void *map_get(const struct map *map, const void *key, size_t key_size);

@@ -9,6 +9,7 @@
 #include "common/arena.h"
 #include "common/map.h"
 #include "common/wire.h"
+#include "master/dns/key_ring.h"
 #include "master/dns/record.h"
 
 /* One or more records, in canonical order and without repeats. */
@@ -48,7 +49,8 @@ struct message_pool {
     struct map names;
     struct map records;
     struct map rrsets;
-    struct map verified; /* kept by signature.c */
+    struct map verified; /* these two are kept by signature.c */
+    struct key_ring key_ring;
 };
 
 /* NULL where the bytes are no well-formed message. */

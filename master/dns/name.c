@@ -84,6 +84,62 @@ bool name_is_valid(const char *name)
     return name_to_wire(name, &wire);
 }
 
+int name_unescape(const char **text)
+{
+    const char *at = *text;
+    if (at[0] != '\\') {
+        *text += 1;
+        return (uint8_t)at[0];
+    }
+    const size_t digits = strspn(at + 1, "0123456789");
+    if (at[1] == '\0' || digits == 1 || digits == 2) {
+        return -1;
+    }
+    *text += digits == 0 ? 2 : 4;
+    const int byte =
+        digits == 0 ? (uint8_t)at[1] : (at[1] - '0') * 100 + (at[2] - '0') * 10 + (at[3] - '0');
+    return byte > UINT8_MAX ? -1 : byte;
+}
+
+bool name_parse(const char *text, const struct wire_name *origin, struct wire_name *wire)
+{
+    bool absolute = strcmp(text, ".") == 0;
+    size_t size = 0;
+    for (const char *at = absolute || strcmp(text, "@") == 0 ? "" : text; *at != '\0';) {
+        const size_t start = size++;
+        while (*at != '.' && *at != '\0') {
+            const int byte = name_unescape(&at);
+            if (byte < 0 || size >= WIRE_MAX_NAME - 1 || size - start > WIRE_MAX_LABEL) {
+                return false;
+            }
+            wire->bytes[size++] = (uint8_t)byte;
+        }
+        if (size == start + 1) {
+            return false;
+        }
+        wire->bytes[start] = (uint8_t)(size - start - 1);
+        absolute = *at == '.';
+        at += absolute;
+    }
+    const size_t rest = absolute ? 1 : origin->size;
+    if (text[0] == '\0' || rest == 0 || size + rest > WIRE_MAX_NAME) {
+        return false;
+    }
+    memcpy(wire->bytes + size, absolute ? (const uint8_t *)"" : origin->bytes, rest);
+    wire->size = (uint8_t)(size + rest);
+    return true;
+}
+
+void name_lower(struct wire_name *wire)
+{
+    /* No label is long enough for its length to read as a letter. */
+    for (size_t i = 0; i < wire->size; i++) {
+        if (wire->bytes[i] >= 'A' && wire->bytes[i] <= 'Z') {
+            wire->bytes[i] |= 'a' - 'A';
+        }
+    }
+}
+
 bool name_equal(const char *a, const char *b)
 {
     return strcmp(a, b) == 0;

@@ -17,6 +17,14 @@ void name_from_wire(const struct wire_name *wire, struct name_text *name);
 MUST_USE bool name_to_wire(const char *name, struct wire_name *wire);
 bool name_is_valid(const char *name);
 
+/* The byte at `*text` in a zone file's notation, plain or as \X or \DDD, which moves past it; -1
+ * for a broken escape. */
+int name_unescape(const char **text);
+/* A name as a zone file has it, in its own letter case. `origin` completes "@" and a name without a
+ * final dot; those fail if its size is 0. */
+MUST_USE bool name_parse(const char *text, const struct wire_name *origin, struct wire_name *wire);
+void name_lower(struct wire_name *wire);
+
 bool name_equal(const char *a, const char *b);
 /* At or below `zone`. */
 bool name_is_within(const char *name, const char *zone);

@@ -84,6 +84,7 @@ const struct rrset *message_pool_without_serial(struct message_pool *pool, const
 
 void message_pool_free(struct message_pool *pool)
 {
+    key_ring_free(&pool->key_ring);
     arena_free(&pool->arena);
     *pool = (struct message_pool){0};
 }

@@ -3,13 +3,11 @@
 #include <openssl/evp.h>
 #include <string.h>
 
-#include "common/alloc.h"
-
 enum { DNSKEY_PROTOCOL = 3 };
 
 bool signature_supports_algorithm(uint8_t algorithm)
 {
-    /* ldns would also take RSA/MD5 and DSA, which no validator may (RFC 8624, 3.1). */
+    /* No validator may take RSA/MD5 or DSA (RFC 8624, 3.1). */
     static const uint8_t supported[] = {
         LDNS_RSASHA1,         LDNS_RSASHA1_NSEC3,   LDNS_RSASHA256, LDNS_RSASHA512,
         LDNS_ECDSAP256SHA256, LDNS_ECDSAP384SHA384, LDNS_ED25519,   LDNS_ED448,
@@ -17,55 +15,21 @@ bool signature_supports_algorithm(uint8_t algorithm)
     return memchr(supported, algorithm, sizeof(supported)) != NULL;
 }
 
-static void push(ldns_rr_list *list, const ldns_rr *rr)
-{
-    if (!ldns_rr_list_push_rr(list, rr)) {
-        alloc_failed();
-    }
-}
-
-/* With its RDATA as one field: it is canonical already, and ldns cannot parse all that is sound. */
-static ldns_rr *opaque_rr(const struct record *record, const ldns_rdf *owner)
-{
-    ldns_rr *rr = alloc_check(ldns_rr_new());
-    ldns_rr_set_owner(rr, alloc_check(ldns_rdf_clone(owner)));
-    ldns_rr_set_type(rr, record->type);
-    ldns_rr_set_class(rr, record->class);
-    if (record->rdata_size > 0 &&
-        !ldns_rr_push_rdf(rr, alloc_check(ldns_rdf_new_frm_data(
-                                  LDNS_RDF_TYPE_UNKNOWN, record->rdata_size, record->rdata)))) {
-        alloc_failed();
-    }
-    return rr;
-}
-
 static bool verify(const struct record *key, const struct record *rrsig, const struct rrset *rrset)
 {
-    ldns_rr *signature = record_to_ldns(rrsig);
-    ldns_rr *signer = record_to_ldns(key);
-    bool made = false;
-    if (signature != NULL && signer != NULL) {
-        ldns_rr_list *records = alloc_check(ldns_rr_list_new());
-        ldns_rr_list *keys = alloc_check(ldns_rr_list_new());
-        push(keys, signer);
-        FOR_EACH (record, *rrset) {
-            push(records, opaque_rr(*record, ldns_rr_owner(signature)));
-        }
-        /* The variant that checks time rejects a signature that spans 2038. */
-        made = ldns_verify_rrsig_keylist_notime(records, signature, keys, NULL) == LDNS_STATUS_OK;
-        ldns_rr_list_free(keys);
-        ldns_rr_list_deep_free(records);
+    struct key_ring *ring = &rrset->pool->key_ring;
+    key_ring_start(ring, rrsig);
+    FOR_EACH (record, *rrset) {
+        key_ring_add(ring, (*record)->rdata, (*record)->rdata_size);
     }
-    ldns_rr_free(signer);
-    ldns_rr_free(signature);
-    return made;
+    return key_ring_verify(ring, key);
 }
 
 /* The pool remembers, so that key sets that share a key share its results, and so do the cases,
  * the causes and the report. */
-static bool key_made(const struct record *key, const struct record *rrsig,
-                     const struct rrset *rrset)
+static bool key_made(const struct record *key, const struct record *rrsig, void *covered)
 {
+    const struct rrset *rrset = covered;
     static bool answers[] = {false, true};
     const void *inputs[] = {key, rrsig, rrset};
     struct map_entry *slot =
@@ -105,8 +69,7 @@ static bool has_right_labels(const struct rrsig *rrsig, const char *owner, const
            rrsig->covered != LDNS_RR_TYPE_NSEC3 && rrsig->covered != LDNS_RR_TYPE_DS;
 }
 
-/* ldns takes an ECDSA signature that is padded with zeros (RFC 6605, 4; RFC 8080, 4). That of RSA
- * depends on the key, and OpenSSL checks it. */
+/* RFC 6605, 4; RFC 8080, 4. That of RSA depends on the key, and OpenSSL checks it. */
 static bool has_right_length(const struct record *record, uint8_t algorithm)
 {
     static const size_t sizes[UINT8_MAX + 1] = {[LDNS_ECDSAP256SHA256] = 64,
@@ -116,7 +79,6 @@ static bool has_right_length(const struct record *record, uint8_t algorithm)
     return sizes[algorithm] == 0 || sizes[algorithm] == record_signature_size(record);
 }
 
-/* What ldns does not check before it verifies. */
 static enum signature_status check_fields(const struct record *record, const struct rrsig *rrsig,
                                           const char *zone)
 {
@@ -141,8 +103,8 @@ static enum signature_status check_key(const struct record *record)
     return (key.flags & DNSKEY_REVOKED) != 0 ? SIGNATURE_REVOKED_KEY : SIGNATURE_VALID;
 }
 
-static struct signature check_one(const struct record *record, const struct rrset *rrset,
-                                  const struct rrset *keys, size_t *checks_left)
+struct signature signature_check_one(const struct record *record, const struct rrset *keys,
+                                     signature_test *made, void *context, size_t *checks_left)
 {
     struct signature result = {
         .rrsig = record_rrsig(record), .signer = record->target, .timeless = SIGNATURE_NO_KEY};
@@ -162,7 +124,7 @@ static struct signature check_one(const struct record *record, const struct rrse
             break;
         }
         --*checks_left;
-        if (key_made(*key, record, rrset)) {
+        if (made(*key, record, context)) {
             result.key = *key;
             result.timeless = check_key(*key);
             break;
@@ -183,8 +145,8 @@ const struct signature_list *signature_check(struct verifier *verifier, const st
     struct signature_list *results = arena_array(verifier->arena, 1, sizeof(*results));
     size_t checks_left = SIGNATURE_MAX_CHECKS;
     for (size_t i = 0; entry->signatures != NULL && i < entry->signatures->count; i++) {
-        *LIST_PUSH(verifier->arena, *results) =
-            check_one(entry->signatures->items[i], entry->rrset, keys, &checks_left);
+        *LIST_PUSH(verifier->arena, *results) = signature_check_one(
+            entry->signatures->items[i], keys, key_made, (void *)entry->rrset, &checks_left);
     }
     slot->value = results;
     return results;
@@ -207,6 +169,27 @@ enum signature_status signature_status_at(const struct signature *signature, int
         return SIGNATURE_NOT_YET_VALID;
     }
     return SIGNATURE_VALID;
+}
+
+bool signature_expires_soon(const struct rrsig *rrsig, int64_t time_ms, uint64_t warning_ms)
+{
+    const int64_t left = signature_seconds_until(rrsig->expiration, time_ms);
+    const int64_t lifetime = (uint32_t)(rrsig->expiration - rrsig->inception);
+    return left >= 0 &&
+           (warning_ms > 0 ? (uint64_t)left * 1000 < warning_ms : left * 10 < lifetime);
+}
+
+bool signature_algorithm_is_retired(uint8_t algorithm)
+{
+    static const uint8_t retired[] = {LDNS_RSAMD5,    LDNS_DSA,           LDNS_RSASHA1,
+                                      LDNS_DSA_NSEC3, LDNS_RSASHA1_NSEC3, LDNS_ECC_GOST};
+    return memchr(retired, algorithm, sizeof(retired)) != NULL;
+}
+
+bool ds_is_retired(const struct ds *ds)
+{
+    return signature_algorithm_is_retired(ds->algorithm) || ds->digest_type == LDNS_SHA1 ||
+           ds->digest_type == LDNS_HASH_GOST;
 }
 
 const char *signature_status_text(enum signature_status status)

@@ -52,6 +52,15 @@ struct verifier {
  * wildcard's expansion is valid only together with a proof, which the validator checks. */
 NEVER_NULL const struct signature_list *
 signature_check(struct verifier *verifier, const struct entry *entry, const struct rrset *keys);
+
+/* Whether `key` made `rrsig`, by the arithmetic alone. */
+typedef bool signature_test(const struct record *key, const struct record *rrsig, void *context);
+/* The rules of signature_check for one RRSIG, for records that are in no pool. It reads and writes
+ * nothing shared, so threads may call it. `checks_left` starts at SIGNATURE_MAX_CHECKS for each
+ * RRset. */
+struct signature signature_check_one(const struct record *record, const struct rrset *keys,
+                                     signature_test *made, void *context, size_t *checks_left);
+
 enum signature_status signature_status_at(const struct signature *signature, int64_t time_ms);
 /* Completes "the RRSIG ...". */
 const char *signature_status_text(enum signature_status status);
@@ -61,6 +70,13 @@ bool signature_supports_algorithm(uint8_t algorithm);
 
 /* How many seconds after `time_ms` an RRSIG's time is, by serial arithmetic (RFC 4034, 3.1.5). */
 int64_t signature_seconds_until(uint32_t rrsig_time, int64_t time_ms);
+
+/* Not expired yet, but with less than `warning_ms` left; if that is 0, a tenth of its lifetime. */
+bool signature_expires_soon(const struct rrsig *rrsig, int64_t time_ms, uint64_t warning_ms);
+/* Validators treat a zone that has only these as unsigned (RFC 8624, RFC 9905, RFC 9906). */
+bool signature_algorithm_is_retired(uint8_t algorithm);
+/* By its algorithm, or by a digest that no DS may be made with: SHA-1 or GOST (RFC 8624, 3.3). */
+bool ds_is_retired(const struct ds *ds);
 
 bool ds_supports_digest(uint8_t digest_type);
 /* Its digest type and its algorithm. */
