@@ -4,6 +4,7 @@
 #include "agent/daemon_socket.h"
 #include "agent/network.h"
 #include "agent/relay.h"
+#include "agent/revocation.h"
 #include "agent/session.h"
 
 struct standalone {
@@ -39,6 +40,9 @@ bool command_session(const struct options *options, struct error *error)
     if (isatty(STDOUT_FILENO)) {
         return error_set(error, "a session speaks a binary protocol, which a terminal would "
                                 "garble; to try this node, run pdt-agent check");
+    }
+    if (!revocation_start(error)) {
+        return false;
     }
     int fd = -1;
     const enum daemon_state state = daemon_socket_connect(options->socket, &fd, error);

@@ -6,6 +6,7 @@ A play is slow, so the tests of each mode follow one node through its life, in o
 import json
 import os
 import platform
+import re
 import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -51,7 +52,7 @@ class Fleet:
         self.ansible.add(self.guest, ansible_host=self.guest.ipv6, pdt_agent_labels=LABELS,
                          ansible_ssh_common_args="-o Port=2222")
         self.nodes = [self.guest]
-        if can_switch_users():
+        if can_switch_users() and shutil.which("systemctl"):
             self.nodes.append(lab.add_node("owned", agent=False, root=True))
             add_systemctl(self.nodes[1])
             self.ansible.add(self.nodes[1], **way_to_root(lab, self.nodes[1]))
@@ -60,7 +61,7 @@ class Fleet:
     @property
     def owned(self):
         if len(self.nodes) == 1:
-            pytest.skip("only root can start a node with a root login")
+            pytest.skip("a node in system mode needs root and systemd")
         return self.nodes[1]
 
     def campaign(self, zone, *options, key=None, nodes="nodes.txt"):
@@ -69,11 +70,22 @@ class Fleet:
                            "--identity", key or self.key, "--min-nodes", "1", "--format", "json",
                            *options)
 
+    def ssh_command(self, node, key):
+        return ["ssh", "-F", "none", "-o", f"UserKnownHostsFile={self.lab.known_hosts}",
+                "-o", "BatchMode=yes", "-i", key or self.key, f"pdt@{node.ipv4}"]
+
     def ssh(self, node, *arguments, key=None, inside=()):
         return subprocess.run(
-            [*inside, "ssh", "-F", "none", "-o", f"UserKnownHostsFile={self.lab.known_hosts}",
-             "-o", "BatchMode=yes", "-i", key or self.key, f"pdt@{node.ipv4}", *arguments],
+            [*inside, *self.ssh_command(node, key), *arguments],
             stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace", timeout=60)
+
+    def open_sessions(self, key):
+        """One on each node, held open as a watch's are."""
+        sessions = [subprocess.Popen(self.ssh_command(node, key), stdin=subprocess.PIPE,
+                                     stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+                    for node in self.nodes]
+        assert all(session.stdout.read(1) for session in sessions)
+        return sessions
 
     def files(self):
         return [(self.directory / name).read_text() for name in ("nodes.txt", "known_hosts")]
@@ -165,6 +177,28 @@ def test_without_its_daemon_a_node_does_not_measure(fleet, zone):
     fleet.owned.run("systemctl", "start", "pdt-agent")
 
 
+def test_removing_a_key_ends_its_sessions_and_no_others(fleet):
+    # Two keys to be removed: one as the role writes it, and one as it did before keys had IDs.
+    with_id, without_id = fleet.directory / "with_id", fleet.directory / "without_id"
+    assignments = {make_ssh_key(with_id): "env PDT_AGENT_KEY_ID=old ", make_ssh_key(without_id): ""}
+    for node in fleet.nodes:
+        home = node.home if node is fleet.guest else "/var/lib/pdt-login"
+        path = f"{home}/.ssh/authorized_keys"
+        text = node.run("cat", path).stdout
+        line, command = re.search(r'restrict,command="env \S+ (.*)" .*\n', text).group(0, 1)
+        more = "".join(f'restrict,command="{assignment}{command}" {key}\n'
+                       for key, assignment in assignments.items())
+        check(*node.command("tee", path), stdin=text.replace(line, line + more))
+    kept = fleet.open_sessions(fleet.key)
+    removed = fleet.open_sessions(with_id) + fleet.open_sessions(without_id)
+    play = fleet.ansible.play()
+    assert not play.hosts("failed"), play.output
+    assert all(session.wait(30) != 0 for session in removed)
+    assert all(session.poll() is None for session in kept)
+    for session in kept + removed:
+        session.communicate()
+
+
 def test_upgrade_key_rotation_and_a_narrower_policy(fleet, zone):
     old_key, fleet.key = fleet.key, fleet.directory / "new_key"
     newer = fleet.directory / "newer-agent"
@@ -177,8 +211,12 @@ def test_upgrade_key_rotation_and_a_narrower_policy(fleet, zone):
                                 "pdt_agent_allow": PREFIXES[:1],
                                 "pdt_agent_options": ["--target-rate", "90"],
                                 "pdt_agent_master_from": HUB_ADDRESSES}
+    sessions = fleet.open_sessions(old_key)
     play = fleet.ansible.play()
     assert not play.hosts("failed"), play.output
+    for session in sessions:
+        assert session.wait(30) != 0
+        session.communicate()
 
     assert "--target-rate 90" in fleet.guest.run("cat", ".ssh/authorized_keys").stdout
     elsewhere = fleet.lab.host("elsewhere").inside

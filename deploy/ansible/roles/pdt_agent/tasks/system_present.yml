@@ -78,3 +78,8 @@
     dest: "{{ pdt_agent_keys_file }}"
     owner: root
     mode: "0644"
+  register: pdt_agent_keys_written
+
+- name: End the sessions that do not check their key
+  ansible.builtin.import_tasks: old_sessions.yml
+  when: pdt_agent_keys_written is changed

@@ -9,4 +9,9 @@
     path: "{{ pdt_agent_keys_file }}"
     marker: "{{ pdt_agent_keys_marker }}"
     state: absent
+  register: pdt_agent_keys_removed
   when: pdt_agent_keys.stat.exists
+
+- name: End the sessions that do not check their key
+  ansible.builtin.import_tasks: old_sessions.yml
+  when: pdt_agent_keys_removed is changed

@@ -23,7 +23,12 @@
     block: "{{ lookup('template', 'authorized_keys.j2') }}"
     create: true
     mode: go-w
+  register: pdt_agent_keys_written
   when: pdt_agent_master_keys | length > 0
+
+- name: End the sessions that do not check their key
+  ansible.builtin.import_tasks: old_sessions.yml
+  when: pdt_agent_keys_written is changed
 
 - name: Remove keys that are no longer listed
   ansible.builtin.import_tasks: user_keys_absent.yml
