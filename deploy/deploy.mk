@@ -13,43 +13,42 @@ INSTALL ?= install
 AGENTDIR = $(shell dirname "$(BINDIR)")/lib/pdt-dns
 
 MANUAL := $(patsubst docs/%,%,$(filter-out docs/man/%,$(wildcard docs/*.* docs/*/*)))
-# The playbook, and the examples for a watch.
+# The playbook, and the example alerts for a watch.
 DATA := $(patsubst deploy/%,%,$(wildcard deploy/ansible/*.yml deploy/ansible/roles/*/*/* \
-	deploy/prometheus/* deploy/systemd/pdt-watch@.service))
+	deploy/prometheus/*))
 
 .PHONY: install install-master install-agent uninstall static deb
 install: install-master install-agent
 
+# A program and its unit. Adds no user and starts nothing.
 define install_program
 $(INSTALL) -D -m 755 $(BUILD)/$(1) "$(DESTDIR)$(BINDIR)/$(1)"
 $(INSTALL) -D -m 644 docs/man/$(1).1 "$(DESTDIR)$(MANDIR)/man1/$(1).1"
 $(INSTALL) -D -m 644 deploy/completion/$(1).bash "$(DESTDIR)$(COMPLETIONDIR)/$(1)"
+$(INSTALL) -D -m 644 deploy/$(1).sysusers "$(DESTDIR)$(SYSUSERSDIR)/$(1).conf"
+sed 's|/usr/bin/$(1)|$(BINDIR)/$(1)|' deploy/systemd/$(2) | \
+	$(INSTALL) -D -m 644 /dev/stdin "$(DESTDIR)$(UNITDIR)/$(2)"
 endef
 
 install-master: $(BUILD)/pdt-master
-	$(call install_program,pdt-master)
+	$(call install_program,pdt-master,pdt-watch@.service)
 	$(if $(STATIC_AGENT),$(INSTALL) -D -m 755 $(STATIC_AGENT) "$(DESTDIR)$(AGENTDIR)/pdt-agent-static")
 	for file in $(DATA); do \
-		sed 's|/usr/bin/pdt-master|$(BINDIR)/pdt-master|' deploy/$$file | \
-			$(INSTALL) -D -m 644 /dev/stdin "$(DESTDIR)$(DATADIR)/$$file" || exit; \
+		$(INSTALL) -D -m 644 deploy/$$file "$(DESTDIR)$(DATADIR)/$$file" || exit; \
 	done
 	for page in $(MANUAL); do \
 		$(INSTALL) -D -m 644 docs/$$page "$(DESTDIR)$(DOCDIR)/$$page" || exit; \
 	done
 
-# Adds no user and starts nothing.
 install-agent: $(BUILD)/pdt-agent
-	$(call install_program,pdt-agent)
-	$(INSTALL) -D -m 644 deploy/pdt-agent.sysusers "$(DESTDIR)$(SYSUSERSDIR)/pdt-agent.conf"
-	sed 's|/usr/bin/pdt-agent|$(BINDIR)/pdt-agent|' deploy/systemd/pdt-agent.service | \
-		$(INSTALL) -D -m 644 /dev/stdin "$(DESTDIR)$(UNITDIR)/pdt-agent.service"
+	$(call install_program,pdt-agent,pdt-agent.service)
 
 uninstall:
 	for program in pdt-master pdt-agent; do \
 		rm -f "$(DESTDIR)$(BINDIR)/$$program" "$(DESTDIR)$(MANDIR)/man1/$$program.1" \
-			"$(DESTDIR)$(COMPLETIONDIR)/$$program" || exit; \
+			"$(DESTDIR)$(COMPLETIONDIR)/$$program" "$(DESTDIR)$(SYSUSERSDIR)/$$program.conf" || exit; \
 	done
-	rm -f "$(DESTDIR)$(SYSUSERSDIR)/pdt-agent.conf" "$(DESTDIR)$(UNITDIR)/pdt-agent.service"
+	rm -f "$(DESTDIR)$(UNITDIR)/pdt-watch@.service" "$(DESTDIR)$(UNITDIR)/pdt-agent.service"
 	for page in $(MANUAL); do rm -f "$(DESTDIR)$(DOCDIR)/$$page" || exit; done
 	for file in $(DATA); do rm -f "$(DESTDIR)$(DATADIR)/$$file" || exit; done
 	rm -f "$(DESTDIR)$(AGENTDIR)/pdt-agent-static"
@@ -86,7 +85,7 @@ deb: master-libraries
 	mkdir -p $(DEB_TREE)/tests
 	cp -R Makefile LICENSE common proto agent master docs deploy deploy/debian $(DEB_TREE)
 	touch $(DEB_TREE)/tests/tests.mk
-	cp deploy/pdt-agent.sysusers $(DEB_TREE)/debian
+	cp deploy/*.sysusers $(DEB_TREE)/debian
 	cp LICENSE $(DEB_TREE)/debian/copyright
 	printf 'pdt-dns (%s) unstable; urgency=medium\n\n  * Release %s.\n\n -- %s  %s\n' \
 		$(VERSION) $(VERSION) "$$(sed -n 's/^Maintainer: //p' deploy/debian/control)" \

@@ -22,6 +22,13 @@ def make(tree: Path, *arguments: Argument) -> str:
     return check(*MAKE, "-C", tree, *arguments)
 
 
+def commands_in_guide(first_word: str) -> str:
+    """The block of commands in the operator's guide that starts with this word."""
+    guide = (ROOT / "docs/operator.md").read_text()
+    block, = re.findall(rf"```sh\n({first_word}.*?)```", guide, re.DOTALL)
+    return str(block)
+
+
 def add_systemctl(node: Node) -> None:
     """Makes a root node look as if it ran systemd."""
     script = Path(__file__).with_name("systemctl.py").read_text()
@@ -45,8 +52,9 @@ class Play:
 class Ansible:
     """An inventory, and the directory in which the playbook runs."""
 
-    def __init__(self, lab: Lab, directory: Path) -> None:
+    def __init__(self, lab: Lab, directory: Path, timeout: float = 600) -> None:
         self.lab = lab
+        self.timeout = timeout
         self.directory = directory
         self.hosts: dict[str, dict[str, Any]] = {}
         self.variables: dict[str, Any] = {"ansible_python_interpreter": "/usr/bin/python3"}
@@ -70,5 +78,5 @@ class Ansible:
         done = subprocess.run(
             ["ansible-playbook", "-i", inventory, playbook, *options],
             cwd=self.directory, env={**os.environ, **environment}, stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=600)
+            stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=self.timeout)
         return Play(done.stdout)

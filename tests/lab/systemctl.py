@@ -1,11 +1,13 @@
 #!/usr/bin/python3
 """Stands in for systemctl on a lab node, where systemd cannot run.
 
-It starts a unit's own command line, as its user, with its environment file and runtime directory,
+It starts a unit's own command line, as its user, with its environment and its directories,
 and without its sandbox. Enabling and disabling are left to the real systemctl.
 """
 
 import os
+import pwd
+import re
 import shlex
 import shutil
 import signal
@@ -18,16 +20,22 @@ from pathlib import Path
 UNIT_DIRECTORIES = ("/etc/systemd/system", "/usr/local/lib/systemd/system", "/lib/systemd/system")
 
 
-def assignments(path: Path) -> dict[str, str]:
-    lines = path.read_text().replace("\\\n", " ").splitlines() if path.exists() else []
-    return dict(line.split("=", 1) for line in lines if "=" in line and line[0] != "#")
+def assignments(text: str) -> list[tuple[str, str]]:
+    return re.findall(r"^(\w+)=(.*)$", text.replace("\\\n", " "), re.MULTILINE)
+
+
+def read(path: Path) -> str:
+    return path.read_text() if path.exists() else ""
 
 
 class Service:
     def __init__(self, name: str) -> None:
         name = name.removesuffix(".service")
-        paths = (Path(directory, f"{name}.service") for directory in UNIT_DIRECTORIES)
-        self.unit: dict[str, str] = next(filter(None, map(assignments, paths)), {})
+        prefix, at, instance = name.partition("@")
+        paths = (Path(directory, f"{prefix}{at}.service") for directory in UNIT_DIRECTORIES)
+        text = next(filter(None, map(read, paths)), "")
+        self.settings = assignments(text.replace("%i", instance).replace("%S", "/var/lib"))
+        self.unit = dict(self.settings)
         self.pid_file = Path(f"/run/{name}.pid")
         self.log = Path(f"/run/{name}.log")
 
@@ -43,26 +51,44 @@ class Service:
               f"ActiveState={'active' if self.pid() else 'inactive'}\nMainPID={self.pid()}")
 
     def command_line(self) -> list[str]:
-        variables = assignments(Path(self.unit["EnvironmentFile"].lstrip("-")))
+        variables: dict[str, str] = {}
+        for key, value in self.settings:
+            if key == "Environment":
+                variables.update(assignments("\n".join(value.split())))
+            elif key == "EnvironmentFile":
+                variables.update(assignments(read(Path(value.lstrip("-")))))
         return [part for word in shlex.split(self.unit["ExecStart"]) for part in
-                (variables.get(word[1:], "").strip('"').split() if word[0] == "$" else [word])]
+                (variables.get(word.strip("${}"), "").strip('"').split() if word[0] == "$"
+                 else [word])]
+
+    def _spawn(self) -> "subprocess.Popen[bytes]":
+        account = pwd.getpwnam(self.unit["User"])
+        group = self.unit.get("Group", account.pw_gid)
+        for kind, parent in (("RuntimeDirectory", "/run"), ("StateDirectory", "/var/lib")):
+            if kind in self.unit:
+                directory = Path(parent, self.unit[kind])
+                directory.mkdir(exist_ok=True)
+                directory.chmod(int(self.unit.get(f"{kind}Mode", "0755"), 8))
+                shutil.chown(directory, account.pw_uid, group)
+        with self.log.open("w") as log:
+            process = subprocess.Popen(self.command_line(), user=account.pw_uid, group=group,
+                                       extra_groups=[], env=os.environ | {"HOME": account.pw_dir},
+                                       umask=int(self.unit.get("UMask", "0022"), 8), cwd="/",
+                                       stdin=subprocess.DEVNULL, stdout=log, stderr=log,
+                                       start_new_session=True)
+        self.pid_file.write_text(str(process.pid))
+        return process
 
     def start(self) -> None:
         if self.pid():
             return
-        user, group = self.unit["User"], self.unit["Group"]
-        directory = Path("/run", self.unit["RuntimeDirectory"])
-        directory.mkdir(exist_ok=True)
-        directory.chmod(int(self.unit.get("RuntimeDirectoryMode", "0755"), 8))
-        shutil.chown(directory, user, group)
-        with self.log.open("w") as log:
-            daemon = subprocess.Popen(self.command_line(), user=user, group=group, extra_groups=[],
-                                      umask=int(self.unit.get("UMask", "0022"), 8), cwd="/",
-                                      stdin=subprocess.DEVNULL, stdout=log, stderr=log,
-                                      start_new_session=True)
-        self.pid_file.write_text(str(daemon.pid))
+        process = self._spawn()
+        if "--wait" in sys.argv:
+            if str(process.wait()) not in ["0", *self.unit.get("SuccessExitStatus", "").split()]:
+                sys.exit(self.log.read_text())
+            return
         while "listening" not in self.log.read_text():
-            if daemon.poll() is not None:
+            if process.poll() is not None:
                 sys.exit(self.log.read_text())
             time.sleep(0.01)
 
@@ -71,7 +97,7 @@ class Service:
             os.kill(self.pid(), signal.SIGTERM)
         while self.pid():
             time.sleep(0.01)
-        if self.unit.get("RuntimeDirectoryPreserve") != "yes":
+        if "RuntimeDirectory" in self.unit and self.unit.get("RuntimeDirectoryPreserve") != "yes":
             shutil.rmtree(Path("/run", self.unit["RuntimeDirectory"]), ignore_errors=True)
 
     def restart(self) -> None:

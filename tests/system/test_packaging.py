@@ -1,19 +1,19 @@
 """`make install`, `make static` and `make deb`, from a copy of what a clone would hold."""
 
 import json
-import re
 import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from lab import ALLOW, ROOT, Zone, can_switch_users, publish
-from lab.deployment import Ansible, add_systemctl, make
+from lab import ALLOW, BUILD, ROOT, Zone, can_switch_users, publish
+from lab.deployment import Ansible, add_systemctl, commands_in_guide, make
+from lab.parent import Parent
 from lab.process import LabError, check
 
 PROGRAMS = ("pdt-master", "pdt-agent")
-SHIPPED = {"lib/pdt-dns/pdt-agent-static", "share/pdt-dns/systemd/pdt-watch@.service",
+SHIPPED = {"lib/pdt-dns/pdt-agent-static", "lib/sysusers.d/pdt-master.conf",
            "share/pdt-dns/prometheus/pdt-watch.rules.yml", "share/pdt-dns/ansible/site.yml",
            *(f"share/pdt-dns/{path.relative_to(ROOT / 'deploy')}"
              for path in ROOT.glob("deploy/ansible/roles/**/*") if path.is_file())}
@@ -33,9 +33,14 @@ def clone(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def zone_file(nsd, knot, tmp_path_factory):
-    zone = Zone("installed", [nsd, knot])
+def zone(nsd, knot):
+    zone = Zone("installed.test", [nsd, knot])
     publish(zone)
+    return zone
+
+
+@pytest.fixture(scope="module")
+def zone_file(zone, tmp_path_factory):
     path = tmp_path_factory.mktemp("elsewhere") / "zone"
     path.write_text(zone.delegation())
     return path
@@ -95,8 +100,8 @@ def test_install_and_uninstall(lab, clone, zone_file, tmp_path):
                                                   f"share/bash-completion/completions/{program}")}
     unit = (prefix / "lib/systemd/system/pdt-agent.service").read_text()
     assert "\nExecStart=/opt/pdt/bin/pdt-agent daemon" in unit
-    unit = (prefix / "share/pdt-dns/systemd/pdt-watch@.service").read_text()
-    assert "\nExecStart=/opt/pdt/bin/pdt-master watch" in unit
+    unit = (prefix / "lib/systemd/system/pdt-watch@.service").read_text()
+    assert " /opt/pdt/bin/pdt-master watch" in unit
     for program in PROGRAMS:
         assert_hardened(prefix / "bin" / program)
 
@@ -150,10 +155,12 @@ def test_lintian_finds_no_error_or_warning(packages):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-def test_the_packages_run_a_campaign_through_the_daemon(lab, packages, zone_file):
+@pytest.fixture(scope="module")
+def node(lab, packages):
+    """A node with both packages, and the master's login as the guide makes it."""
     # A node's own files are those under /usr, /etc and /var, so /lib must be one of them.
-    if not can_switch_users() or not Path("/lib").is_symlink():
-        pytest.skip("needs root, and a merged /usr")
+    if not (can_switch_users() and Path("/lib").is_symlink() and shutil.which("systemctl")):
+        pytest.skip("needs root, systemd and a merged /usr")
     node = lab.add_node("debian", agent=False, root=True)
     # dpkg renames each directory that it makes, which the node's overlay cannot do.
     for directory in ("/usr/share/doc", "/usr/share/bash-completion/completions",
@@ -166,14 +173,43 @@ def test_the_packages_run_a_campaign_through_the_daemon(lab, packages, zone_file
     check(*node.command("systemctl", "restart", "pdt-agent"))
 
     (node.home / "pdt.pub").write_text(lab.public_key)
-    guide = (ROOT / "docs/operator.md").read_text()
-    check(*node.command("sh", "-ec", re.search(r"```sh\n(useradd.*?)```", guide, re.DOTALL)[1]))
+    check(*node.command("sh", "-ec", commands_in_guide("useradd")))
+    return node
 
+
+def test_the_packages_run_a_campaign_through_the_daemon(lab, node, zone_file):
     # Only the key's forced command starts the agent, and only the daemon allows the lab.
     assert verdict_of(lab, f"pdt@{node.ipv4}", zone_file, "/usr/bin/pdt-master", "false",
                       inside=node.command()) == "pass"
     assert_equips_a_node(lab, "/usr/bin/pdt-master", zone_file.parent, inside=node.command())
 
+
+def test_the_guides_commands_set_up_a_watch_that_seals_its_run(lab, node, zone):
+    commands = commands_in_guide("systemd-sysusers")
+    unit = (ROOT / "deploy/systemd/pdt-watch@.service").read_text()
+    assert "".join(f"#   {line}\n" for line in commands.splitlines()) in unit
+    # systemd logs a unit that reaches this limit as failed.
+    assert "\nRuntimeMaxSec" not in unit
+
+    parent = Parent(lab.host("installed-parent"), "test.", 60)
+    parent.children[zone.name] = lambda _: zone
+    (node.home / "nodes.txt").write_text(f"pdt@{node.ipv4}\n")
+    check(*node.command("sh", "-ec", f"""
+        install -D {lab.identity} .ssh/pdt; cp {lab.known_hosts} known_hosts
+        echo 'PDT_WATCH_OPTIONS="--min-nodes 1 --resolver {parent.addresses[0]}"' \\
+            >/etc/default/pdt-watch
+        echo PDT_WATCH_SEAL_AFTER=4s >/etc/default/pdt-watch@installed.test
+        {commands}
+        systemctl start --wait pdt-watch@installed.test"""))
+    state = "/var/lib/pdt-watch/installed.test"
+    run = json.loads(node.run("pdt-master", "runs", "--db", f"{state}.db", "--format=json").stdout)
+    assert (run["state"], run["available"]) == ("finished", 1)
+    assert "pdt_service_up" in node.run("runuser", "-u", "nobody", "cat", f"{state}.prom").stdout
+
+
+def test_purging_leaves_nothing_that_stops_a_standalone_agent(node):
     check(*node.command("dpkg", "--purge", *PROGRAMS))
     assert not node.processes("pdt-agent")
-    assert node.run("ls", "/usr/bin/pdt-agent", "/etc/default/pdt-agent").stdout == ""
+    assert node.run("ls", "/usr/bin/pdt-agent", "/etc/default/pdt-agent",
+                    "/run/pdt-agent").stdout == ""
+    assert node.run(BUILD / "pdt-agent", "check").returncode == 0
