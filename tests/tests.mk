@@ -19,7 +19,7 @@ UNIT_TESTS := $(patsubst tests/%.c,%,$(wildcard tests/unit/test_*.c))
 HARNESSES := $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
 SYSTEM_TESTS := $(wildcard tests/system/test_*.py)
 
-.PHONY: released check test demo soak bench fuzz lint FORCE
+.PHONY: released check test test-vm demo soak bench fuzz lint FORCE
 
 # The releases, whose interfaces and stores must keep working. Without the git history, the tests
 # that need their programs are skipped.
@@ -52,6 +52,13 @@ demo: packages-DEMO
 	@echo "Building"
 	@+$(SUBMAKE) all
 	@$(IN_LAB) tests/tools/demo.py
+
+test-vm: packages-VM $(BUILD)/vm/disk
+	@+$(SUBMAKE) all deb
+	@$(IN_LAB) -m vm $(VM)
+
+$(BUILD)/vm/disk: tests/vm/build-image.sh | packages-VM
+	$< $(@D)
 
 soak: packages-TEST
 	@+$(SUBMAKE) all
@@ -118,7 +125,7 @@ lint-layout:
 
 lint-python:
 	$(PYTHON) -m flake8 .
-	$(PYTHON) -m mypy --cache-dir $(BUILD)/mypy $(wildcard tests/lab tests/bench tests/tools)
+	$(PYTHON) -m mypy --cache-dir $(BUILD)/mypy $(wildcard tests/lab tests/bench tests/tools tests/vm)
 
 lint-shell:
 	shellcheck $(SHELL_SCRIPTS)

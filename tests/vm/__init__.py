@@ -1,0 +1,1 @@
+"""`make test-vm`: the role, the packages and the units under a real systemd, in QEMU."""
