@@ -61,10 +61,11 @@ def main() -> None:
     sydney.serve(zone.variant(after_signing=spoil_signatures("SOA")))
     master(EXIT_FAIL, run, *access)
 
-    say("Sydney is mended. RST finds that New York refuses TCP, and that a lab is not public")
+    say("Sydney is mended, but New York refuses TCP. Six of ICANN's RST cases are run")
     sydney.serve(zone)
     with new_york.host.refuse_tcp(53):
-        master(EXIT_FAIL, f"{run} --suite rst", *access)
+        # The whole suite would also fail the lab for its private addresses.
+        master(EXIT_FAIL, f"{run} --suite rst --cases rst,dns-connectivity02", *access)
 
     say("The servers are stopped. An auditor judges the stored answers again")
     for server in (ns1, ns2, nic, new_york, sydney):
