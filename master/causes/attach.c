@@ -4,82 +4,83 @@
 
 #include "master/causes/optional.h"
 
-void attach_credit(struct scene *scene, struct complaint *complaint, struct fault *fault,
-                   size_t sightings)
+void attach_credit(struct analysis *analysis, struct located_finding *finding, struct fault *fault,
+                   size_t paths)
 {
-    struct string_list *cases = complaint->decisive ? &fault->failed : &fault->warned;
+    struct string_list *cases = finding->decisive ? &fault->failed : &fault->warned;
     size_t place = 0;
-    while (place < cases->count && cases->items[place] != complaint->case_id) {
+    while (place < cases->count && cases->items[place] != finding->case_id) {
         place++;
     }
     if (place == cases->count) {
-        *LIST_PUSH(&scene->arena, *cases) = complaint->case_id;
+        *LIST_PUSH(&analysis->arena, *cases) = finding->case_id;
     }
-    fault->has_error |= complaint->is_error;
-    if (complaint->cause == NULL || sightings > complaint->explained) {
-        complaint->cause = fault;
-        complaint->explained = sightings;
+    fault->has_error |= finding->is_error;
+    if (finding->cause == NULL || paths > finding->explained) {
+        finding->cause = fault;
+        finding->explained = paths;
     }
 }
 
 /* Whether a case that got no good answer here would misread the zone. */
-static bool is_needed(const struct scene *scene, const struct path *path,
+static bool is_needed(const struct analysis *analysis, const struct path *path,
                       const struct exchange *exchange, unsigned topics)
 {
-    if (scene_asks_apex(scene, exchange, LDNS_RR_TYPE_DNSKEY)) {
+    if (analysis_asks_apex(analysis, exchange, LDNS_RR_TYPE_DNSKEY)) {
         /* Keys that were only lost are taken from elsewhere, to check signatures with. */
-        const bool came = evidence_answer(scene->evidence, exchange) != NULL;
+        const bool came = evidence_answer(analysis->evidence, exchange) != NULL;
         return (topics & (came ? TOPICS_OF_SIGNING : TOPIC_CHAIN)) != 0 &&
-               path_is_spoiled(path, exchange);
+               path_is_unusable(path, exchange);
     }
-    if (scene_asks_apex(scene, exchange, LDNS_RR_TYPE_NS)) {
+    if (analysis_asks_apex(analysis, exchange, LDNS_RR_TYPE_NS)) {
         return (topics & TOPIC_NS) != 0;
     }
     return (topics & TOPIC_DNSSEC_RECORDS) != 0 &&
-           (scene_asks_apex(scene, exchange, LDNS_RR_TYPE_NSEC) ||
-            scene_asks_apex(scene, exchange, LDNS_RR_TYPE_NSEC3PARAM));
+           (analysis_asks_apex(analysis, exchange, LDNS_RR_TYPE_NSEC) ||
+            analysis_asks_apex(analysis, exchange, LDNS_RR_TYPE_NSEC3PARAM));
 }
 
-static const struct symptom *find_spoiler(const struct scene *scene, const struct path *path,
-                                          unsigned topics)
+static const struct symptom *find_failed_prerequisite(const struct analysis *analysis,
+                                                      const struct path *path, unsigned topics)
 {
     FOR_EACH (exchange, path->exchanges) {
         if (path_shown(path, exchange) != NULL && exchange->query->question.transport == OVER_UDP &&
-            is_needed(scene, path, exchange, topics)) {
+            is_needed(analysis, path, exchange, topics)) {
             return path_shown(path, exchange);
         }
     }
     return NULL;
 }
 
-static const struct symptom *explain(const struct scene *scene, const struct sighting *sighting,
+static const struct symptom *explain(const struct analysis *analysis, const struct located_path *at,
                                      unsigned topics)
 {
-    const struct symptom *shown = path_shown(sighting->path, sighting->exchange);
-    if (shown != NULL && (shown->diagnosis->spoils || (shown->diagnosis->explains & topics) != 0)) {
+    const struct symptom *shown = path_shown(at->path, at->exchange);
+    if (shown != NULL &&
+        (shown->diagnosis->makes_unusable || (shown->diagnosis->explains & topics) != 0)) {
         return shown;
     }
     /* Such a finding is about its own exchange, whatever befell the path's others. */
-    const bool is_exact = (topics & TOPIC_EDNS) != 0 && sighting->exchange != NULL;
-    for (enum ailment ailment = 0; ailment < AILMENT_COUNT; ailment++) {
-        const struct symptom *symptom = sighting->path->symptoms[ailment];
-        if (symptom != NULL && !(is_exact && symptom->diagnosis->spoils) &&
+    const bool is_exact = (topics & TOPIC_EDNS) != 0 && at->exchange != NULL;
+    for (enum symptom_kind kind = 0; kind < SYMPTOM_KIND_COUNT; kind++) {
+        const struct symptom *symptom = at->path->symptoms[kind];
+        if (symptom != NULL && !(is_exact && symptom->diagnosis->makes_unusable) &&
             (symptom->diagnosis->explains & (is_exact ? TOPIC_EDNS : topics)) != 0) {
             return symptom;
         }
     }
-    return find_spoiler(scene, sighting->path, topics);
+    return find_failed_prerequisite(analysis, at->path, topics);
 }
 
 /* A node pools what the servers tell it, so one that is wrong makes the rest seem so. */
-static const struct symptom *explain_pooled(const struct scene *scene, const struct path *path,
-                                            unsigned topics)
+static const struct symptom *explain_pooled(const struct analysis *analysis,
+                                            const struct path *path, unsigned topics)
 {
-    FOR_EACH (target, scene->targets) {
+    FOR_EACH (target, analysis->targets) {
         const struct path *other = (*target)->by_node[path->node_index];
-        for (enum ailment ailment = AILMENT_NS; other != NULL && ailment < AILMENT_COUNT;
-             ailment++) {
-            const struct symptom *symptom = other->symptoms[ailment];
+        for (enum symptom_kind kind = SYMPTOM_NS; other != NULL && kind < SYMPTOM_KIND_COUNT;
+             kind++) {
+            const struct symptom *symptom = other->symptoms[kind];
             if (symptom != NULL && (symptom->diagnosis->explains & topics) != 0) {
                 return symptom;
             }
@@ -94,36 +95,37 @@ static bool can_explain(const struct fault *fault, unsigned topics)
 }
 
 /* Where a comparison ties, or lists every side, it names servers that are right. */
-static bool names_the_sound(const struct scene *scene, const struct complaint *complaint)
+static bool names_correct_servers(const struct analysis *analysis,
+                                  const struct located_finding *finding)
 {
     size_t sound = 0;
-    FOR_EACH (path, scene->paths) {
-        const struct sighting anywhere = {*path, NULL};
+    FOR_EACH (path, analysis->paths) {
+        const struct located_path anywhere = {*path, NULL};
         sound += (*path)->target->delegated &&
-                         !path_is_spoiled(*path, &(*path)->exchanges.items[0]) &&
-                         explain(scene, &anywhere, complaint->subject->topics) == NULL
+                         !path_is_unusable(*path, &(*path)->exchanges.items[0]) &&
+                         explain(analysis, &anywhere, finding->rule->topics) == NULL
                      ? 1
                      : 0;
     }
-    return complaint->subject != &subject_optional_records && complaint->compares &&
-           2 * complaint->unexplained.count > sound;
+    return finding->rule != &rule_optional_records && finding->compares &&
+           2 * finding->unexplained.count > sound;
 }
 
 /* A path that lost its keys has no symptom of them, though it has their findings. */
-static bool lacks_only_keys(const struct complaint *complaint)
+static bool lacks_only_keys(const struct located_finding *finding)
 {
-    FOR_EACH (sighting, complaint->unexplained) {
-        if (sighting->path->keys.exchange != NULL) {
+    FOR_EACH (at, finding->unexplained) {
+        if (at->path->keys.exchange != NULL) {
             return false;
         }
     }
-    return (complaint->subject->topics & (TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_KEY_SETS)) != 0;
+    return (finding->rule->topics & (TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_KEY_SETS)) != 0;
 }
 
-static bool is_all_spoiled(const struct scene *scene)
+static bool no_server_serves(const struct analysis *analysis)
 {
-    FOR_EACH (target, scene->targets) {
-        if (target_serves(scene, *target)) {
+    FOR_EACH (target, analysis->targets) {
+        if (target_serves(analysis, *target)) {
             return false;
         }
     }
@@ -131,68 +133,69 @@ static bool is_all_spoiled(const struct scene *scene)
 }
 
 /* For a finding that names no place, or the wrong one. */
-static void attach_by_topic(struct scene *scene, const struct fault_list *faults,
-                            struct complaint *complaint)
+static void attach_by_topic(struct analysis *analysis, const struct fault_list *faults,
+                            struct located_finding *finding)
 {
-    const unsigned topics = complaint->subject->topics;
+    const unsigned topics = finding->rule->topics;
     struct fault *widest = NULL;
     struct fault *undelivered = NULL;
     FOR_EACH (each, *faults) {
         struct fault *fault = *each;
-        const bool of_delivery = ailment_is_of_delivery(fault->symptom->diagnosis->ailment);
+        const bool of_delivery = symptom_is_of_delivery(fault->symptom->diagnosis->symptom_kind);
         if (can_explain(fault, TOPIC_UNANSWERED) &&
             (undelivered == NULL || fault->paths.count > undelivered->paths.count)) {
             undelivered = fault;
         }
         if (!can_explain(fault, topics) ||
-            (complaint->sightings.count == 0 && !of_delivery && !fault->everywhere &&
-             !complaint->compares && topics != TOPIC_DS)) {
+            (finding->paths.count == 0 && !of_delivery && !fault->everywhere &&
+             !finding->compares && topics != TOPIC_DS)) {
             continue;
         }
         if (topics == TOPIC_QUORUM) {
-            attach_credit(scene, complaint, fault_root(fault), fault->paths.count);
+            attach_credit(analysis, finding, fault_root(fault), fault->paths.count);
         } else if (widest == NULL || fault->paths.count > widest->paths.count) {
             widest = fault;
         }
     }
     /* Where no server says anything, whatever a case misses in the zone is for that reason. */
-    if (widest == NULL && complaint->cause == NULL && topics != TOPIC_DS &&
-        topics != TOPIC_PRIVATE && undelivered != NULL && is_all_spoiled(scene)) {
+    if (widest == NULL && finding->cause == NULL && topics != TOPIC_DS && topics != TOPIC_PRIVATE &&
+        undelivered != NULL && no_server_serves(analysis)) {
         widest = undelivered;
     }
     if (widest != NULL) {
-        attach_credit(scene, complaint, fault_root(widest), 0);
+        attach_credit(analysis, finding, fault_root(widest), 0);
     }
 }
 
 /* An old copy may hold anything. But what the newest holds too is not for its age. */
-static bool is_only_age(const struct symptom *symptom, unsigned topics)
+static bool is_only_staleness(const struct symptom *symptom, unsigned topics)
 {
-    return (symptom->diagnosis->explains & topics) == TOPIC_CONTENT && !symptom->diagnosis->spoils;
+    return (symptom->diagnosis->explains & topics) == TOPIC_CONTENT &&
+           !symptom->diagnosis->makes_unusable;
 }
 
-static void attach_by_place(struct scene *scene, const struct fault_list *faults,
-                            struct complaint *complaint)
+static void attach_by_place(struct analysis *analysis, const struct fault_list *faults,
+                            struct located_finding *finding)
 {
-    const unsigned topics = complaint->subject->topics;
+    const unsigned topics = finding->rule->topics;
     bool is_whole = true;
-    FOR_EACH (sighting, complaint->sightings) {
-        is_whole = is_whole && explain(scene, sighting, topics) != NULL;
+    FOR_EACH (at, finding->paths) {
+        is_whole = is_whole && explain(analysis, at, topics) != NULL;
     }
-    FOR_EACH (sighting, complaint->sightings) {
-        const struct symptom *symptom = explain(scene, sighting, topics);
-        if (symptom == NULL && complaint->subject->is_pooled) {
-            symptom = explain_pooled(scene, sighting->path, topics);
+    FOR_EACH (at, finding->paths) {
+        const struct symptom *symptom = explain(analysis, at, topics);
+        if (symptom == NULL && finding->rule->is_pooled) {
+            symptom = explain_pooled(analysis, at->path, topics);
         }
-        if (symptom == NULL || (!is_whole && is_only_age(symptom, topics))) {
-            *LIST_PUSH(&scene->arena, complaint->unexplained) = *sighting;
+        if (symptom == NULL || (!is_whole && is_only_staleness(symptom, topics))) {
+            *LIST_PUSH(&analysis->arena, finding->unexplained) = *at;
         } else {
             fault_root(symptom->fault)->tally++;
         }
     }
     FOR_EACH (fault, *faults) {
         if ((*fault)->tally > 0) {
-            attach_credit(scene, complaint, *fault, (*fault)->tally);
+            attach_credit(analysis, finding, *fault, (*fault)->tally);
             (*fault)->tally = 0;
         }
     }
@@ -200,62 +203,61 @@ static void attach_by_place(struct scene *scene, const struct fault_list *faults
 
 /* A DS that seems spare at one server, or keys that differ, where another server has a trusted key
  * of its own. Either that server has split from the rest, or the zone has two sound signers. */
-static void attach_to_other_signer(struct scene *scene, struct complaint *complaint)
+static void attach_to_other_signer(struct analysis *analysis, struct located_finding *finding)
 {
-    const struct sighting *first = &complaint->unexplained.items[0];
-    const json_t *key_tag = complaint_arg(complaint, "keytag");
+    const struct located_path *first = &finding->unexplained.items[0];
+    const json_t *key_tag = located_arg(finding, "keytag");
     const bool is_of_ds =
-        complaint->subject->name != NULL && strcmp(complaint->subject->name, "spare ds") == 0;
-    const bool keys_differ = complaint->subject->topics == TOPIC_DIFFERENCE &&
-                             first->exchange != NULL &&
-                             scene_asks_apex(scene, first->exchange, LDNS_RR_TYPE_DNSKEY);
+        finding->rule->name != NULL && strcmp(finding->rule->name, "spare ds") == 0;
+    const bool keys_differ = finding->rule->topics == TOPIC_DIFFERENCE && first->exchange != NULL &&
+                             analysis_asks_apex(analysis, first->exchange, LDNS_RR_TYPE_DNSKEY);
     if (first->path->keys.anchor == NULL || !(is_of_ds || keys_differ)) {
         return;
     }
     const struct symptom *split = NULL;
-    FOR_EACH (path, scene->paths) {
+    FOR_EACH (path, analysis->paths) {
         const struct record *anchor = (*path)->keys.anchor;
         if (anchor == NULL || anchor->key_tag == first->path->keys.anchor->key_tag ||
             (is_of_ds && anchor->key_tag != json_integer_value(key_tag))) {
             continue;
         }
-        split = (*path)->symptoms[AILMENT_SPLIT_KEYS];
+        split = (*path)->symptoms[SYMPTOM_SPLIT_KEYS];
         if (split == NULL) {
-            complaint->subject = &subject_two_signers;
+            finding->rule = &rule_two_signers;
             return;
         }
     }
     if (split != NULL && is_of_ds) {
-        attach_credit(scene, complaint, fault_root(split->fault), complaint->unexplained.count);
-        complaint->unexplained.count = 0;
+        attach_credit(analysis, finding, fault_root(split->fault), finding->unexplained.count);
+        finding->unexplained.count = 0;
     }
 }
 
-void attach_complaint(struct scene *scene, const struct fault_list *faults,
-                      struct complaint *complaint)
+void attach_finding(struct analysis *analysis, const struct fault_list *faults,
+                    struct located_finding *finding)
 {
-    if (complaint->subject->topics == TOPIC_DIFFERENCE && complaint->is_error &&
-        complaint->example != NULL && optional_records_differ(scene, complaint->example)) {
-        complaint->subject = &subject_optional_records;
+    if (finding->rule->topics == TOPIC_DIFFERENCE && finding->is_error &&
+        finding->example != NULL && optional_records_differ(analysis, finding->example)) {
+        finding->rule = &rule_optional_records;
     }
-    if (scene->paths.count == 0 && complaint->subject->topics != TOPIC_DS) {
-        complaint->subject = &subject_no_address;
+    if (analysis->paths.count == 0 && finding->rule->topics != TOPIC_DS) {
+        finding->rule = &rule_no_address;
     }
-    if (complaint->subject->topics == 0) {
-        complaint->unexplained = complaint->sightings;
+    if (finding->rule->topics == 0) {
+        finding->unexplained = finding->paths;
         return;
     }
-    attach_by_place(scene, faults, complaint);
-    if (complaint->sightings.count == 0) {
-        attach_by_topic(scene, faults, complaint);
-    } else if (complaint->unexplained.count > 0 &&
-               (lacks_only_keys(complaint) || names_the_sound(scene, complaint))) {
-        if (complaint->cause == NULL) {
-            attach_by_topic(scene, faults, complaint);
+    attach_by_place(analysis, faults, finding);
+    if (finding->paths.count == 0) {
+        attach_by_topic(analysis, faults, finding);
+    } else if (finding->unexplained.count > 0 &&
+               (lacks_only_keys(finding) || names_correct_servers(analysis, finding))) {
+        if (finding->cause == NULL) {
+            attach_by_topic(analysis, faults, finding);
         }
-        complaint->unexplained.count = complaint->cause != NULL ? 0 : complaint->unexplained.count;
+        finding->unexplained.count = finding->cause != NULL ? 0 : finding->unexplained.count;
     }
-    if (complaint->unexplained.count > 0) {
-        attach_to_other_signer(scene, complaint);
+    if (finding->unexplained.count > 0) {
+        attach_to_other_signer(analysis, finding);
     }
 }

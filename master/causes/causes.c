@@ -7,7 +7,7 @@
 #include "common/text.h"
 #include "master/causes/attach.h"
 #include "master/causes/examine.h"
-#include "master/causes/leftover.h"
+#include "master/causes/unexplained.h"
 #include "master/causes/wording.h"
 #include "master/codec/adapters.h"
 #include "master/judge/finding.h"
@@ -31,44 +31,45 @@ static json_t *copy_cases(json_t *cases)
     return copy;
 }
 
-static json_t *text_json(struct scene *scene, const char *text)
+static json_t *text_json(struct analysis *analysis, const char *text)
 {
-    return json_string(text_printable_copy(&scene->arena, text, strlen(text)));
+    return json_string(text_printable_copy(&analysis->arena, text, strlen(text)));
 }
 
-static json_t *printable_json(struct scene *scene, const struct string_list *texts)
+static json_t *printable_json(struct analysis *analysis, const struct string_list *texts)
 {
     json_t *array = alloc_check(json_array());
     FOR_EACH (text, *texts) {
-        json_array_append_new(array, text_json(scene, *text));
+        json_array_append_new(array, text_json(analysis, *text));
     }
     return array;
 }
 
-static json_t *cause_json(struct scene *scene, const struct fault *fault)
+static json_t *cause_json(struct analysis *analysis, const struct fault *fault)
 {
     struct observation_list seen = {0};
     FOR_EACH (path, fault->paths) {
-        *LIST_PUSH(&scene->arena, seen) = path_observation(scene, *path, (*path)->exchanges.items);
+        *LIST_PUSH(&analysis->arena, seen) =
+            path_observation(analysis, *path, (*path)->exchanges.items);
     }
     json_t *json = alloc_check(
         json_pack("{s:s, s:s, s:s, s:o, s:o}", "kind", fault->kind, "party", fault->party, "level",
                   level_name(fault->has_error ? LEVEL_ERROR : LEVEL_WARNING), "summary",
-                  text_json(scene, fault->summary), "fix", text_json(scene, fault->fix)));
-    json_object_update_new(json, place_json(&seen, scene->evidence));
+                  text_json(analysis, fault->summary), "fix", text_json(analysis, fault->fix)));
+    json_object_update_new(json, place_json(&seen, analysis->evidence));
     json_object_set_new(
         json, "cases",
-        printable_json(scene, fault->failed.count > 0 ? &fault->failed : &fault->warned));
+        printable_json(analysis, fault->failed.count > 0 ? &fault->failed : &fault->warned));
     if (fault->example.exchange != NULL) {
         add_example_json(json, &fault->example);
     }
-    if (fault->symptom != NULL && fault->symptom->diagnosis->ailment == AILMENT_DS) {
-        json_object_set_new(json, "ds", printable_json(scene, &scene->wanted_ds));
+    if (fault->symptom != NULL && fault->symptom->diagnosis->symptom_kind == SYMPTOM_DS) {
+        json_object_set_new(json, "ds", printable_json(analysis, &analysis->wanted_ds));
     }
     return json;
 }
 
-static int gravity(const struct fault *fault)
+static int severity(const struct fault *fault)
 {
     return fault->has_error ? 2 : fault->failed.count > 0 ? 1 : 0;
 }
@@ -77,8 +78,8 @@ static int compare_worst_first(const void *a, const void *b)
 {
     const struct fault *first = *(const struct fault *const *)a;
     const struct fault *second = *(const struct fault *const *)b;
-    if (gravity(first) != gravity(second)) {
-        return gravity(second) - gravity(first);
+    if (severity(first) != severity(second)) {
+        return severity(second) - severity(first);
     }
     if (first->failed.count != second->failed.count) {
         return first->failed.count > second->failed.count ? -1 : 1;
@@ -87,13 +88,13 @@ static int compare_worst_first(const void *a, const void *b)
 }
 
 /* A fault that no selected case noticed has no bearing on the verdict. */
-static struct fault_list choose_causes(struct scene *scene, const struct fault_list *faults)
+static struct fault_list choose_causes(struct analysis *analysis, const struct fault_list *faults)
 {
     struct fault_list causes = {0};
     FOR_EACH (fault, *faults) {
         if ((*fault)->failed.count > 0 || (*fault)->warned.count > 0) {
             (*fault)->index = causes.count;
-            *LIST_PUSH(&scene->arena, causes) = *fault;
+            *LIST_PUSH(&analysis->arena, causes) = *fault;
         }
     }
     if (causes.count > 0) {
@@ -102,36 +103,37 @@ static struct fault_list choose_causes(struct scene *scene, const struct fault_l
     return causes;
 }
 
-static void explain(struct scene *scene, const struct complaint_list *complaints, json_t *json)
+static void explain(struct analysis *analysis, const struct located_findings *findings,
+                    json_t *json)
 {
-    examine_delivery(scene);
-    examine_content(scene);
+    examine_delivery(analysis);
+    examine_content(analysis);
     unsigned topics = 0;
-    FOR_EACH (complaint, *complaints) {
-        topics |= complaint->subject->topics;
+    FOR_EACH (located, *findings) {
+        topics |= located->rule->topics;
     }
     /* The one examination that costs much. */
     if ((topics & (TOPICS_OF_SIGNING | TOPIC_DS | TOPIC_ALGORITHM)) != 0) {
-        examine_signing(scene);
+        examine_signing(analysis);
     }
-    struct fault_list faults = faults_gather(scene);
-    FOR_EACH (complaint, *complaints) {
-        attach_complaint(scene, &faults, complaint);
+    struct fault_list faults = faults_gather(analysis);
+    FOR_EACH (located, *findings) {
+        attach_finding(analysis, &faults, located);
     }
-    leftovers_gather(scene, &faults, complaints);
+    unexplained_gather(analysis, &faults, findings);
 
-    const struct fault_list causes = choose_causes(scene, &faults);
+    const struct fault_list causes = choose_causes(analysis, &faults);
     FOR_EACH (cause, causes) {
         (*cause)->index = json_array_size(json);
-        wording_describe(scene, *cause);
-        json_array_append_new(json, cause_json(scene, *cause));
+        wording_describe(analysis, *cause);
+        json_array_append_new(json, cause_json(analysis, *cause));
     }
-    FOR_EACH (complaint, *complaints) {
-        if (complaint->cause != NULL) {
-            const size_t index = complaint->cause->index;
-            json_object_set_new(complaint->finding, "cause", json_integer((json_int_t)index));
-            if (!complaint->cause->keeps_advice) {
-                json_object_set(complaint->finding, "advice",
+    FOR_EACH (located, *findings) {
+        if (located->cause != NULL) {
+            const size_t index = located->cause->index;
+            json_object_set_new(located->source, "cause", json_integer((json_int_t)index));
+            if (!located->cause->keeps_advice) {
+                json_object_set(located->source, "advice",
                                 json_object_get(json_array_get(json, index), "fix"));
             }
         }
@@ -142,13 +144,13 @@ void causes_explain(json_t *report, struct evidence *evidence, int64_t at_ms)
 {
     json_t *cases = copy_cases(json_object_get(report, "cases"));
     json_t *causes = alloc_check(json_array());
-    struct scene scene;
-    scene_open(&scene, evidence, at_ms);
-    const struct complaint_list complaints = complaints_read(&scene, cases);
-    if (complaints.count > 0) {
-        explain(&scene, &complaints, causes);
+    struct analysis analysis;
+    analysis_countable(&analysis, evidence, at_ms);
+    const struct located_findings findings = findings_locate(&analysis, cases);
+    if (findings.count > 0) {
+        explain(&analysis, &findings, causes);
     }
-    arena_free(&scene.arena);
+    arena_free(&analysis.arena);
     json_object_set_new(report, "cases", cases);
     json_object_set_new(report, "causes", causes);
 }

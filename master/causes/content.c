@@ -5,14 +5,14 @@
 #define SAME_ZONE "Make it load the same zone as the servers and sites that are right."
 
 static const struct diagnosis stale = {
-    AILMENT_STALE,
+    SYMPTOM_STALE,
     "stale",
     TOPIC_SERIAL | TOPIC_DIFFERENCE | TOPIC_CONTENT,
     .fix = "Check that it gets NOTIFY and can transfer the zone from its primary. If an update was "
            "only on its way, test again.",
 };
 static const struct diagnosis other_ns = {
-    AILMENT_NS,
+    SYMPTOM_NS,
     "delegation-mismatch",
     TOPIC_NS | TOPIC_GLUE | TOPIC_DIFFERENCE,
     .fix = SAME_ZONE,
@@ -21,7 +21,7 @@ static const struct diagnosis other_ns = {
     .of_delegation = true,
 };
 static const struct diagnosis other_glue = {
-    AILMENT_GLUE,
+    SYMPTOM_GLUE,
     "delegation-mismatch",
     TOPIC_GLUE | TOPIC_DIFFERENCE,
     .fix = SAME_ZONE,
@@ -30,14 +30,14 @@ static const struct diagnosis other_glue = {
     .of_delegation = true,
 };
 static const struct diagnosis alias = {
-    AILMENT_GLUE,
+    SYMPTOM_GLUE,
     "delegation-mismatch",
     TOPIC_GLUE | TOPIC_DIFFERENCE,
     .fix = SAME_ZONE,
     .fix_of_all = "Replace the CNAME with the server's address records (RFC 2181, 10.3).",
 };
 static const struct diagnosis no_glue = {
-    AILMENT_NO_GLUE,
+    SYMPTOM_NO_GLUE,
     "delegation-mismatch",
     TOPIC_NO_GLUE,
     .fix = SAME_ZONE,
@@ -46,14 +46,14 @@ static const struct diagnosis no_glue = {
     .of_delegation = true,
 };
 
-static bool read_serial(struct scene *scene, const struct path *path,
+static bool read_serial(struct analysis *analysis, const struct path *path,
                         const struct exchange *exchange, uint32_t *serial)
 {
-    const struct message *message = scene_asks_apex(scene, exchange, LDNS_RR_TYPE_SOA)
-                                        ? path_data(scene, path, exchange)
+    const struct message *message = analysis_asks_apex(analysis, exchange, LDNS_RR_TYPE_SOA)
+                                        ? path_data(analysis, path, exchange)
                                         : NULL;
     const struct rrset *rrset =
-        message != NULL ? message_answer(message, scene->zone, LDNS_RR_TYPE_SOA) : NULL;
+        message != NULL ? message_answer(message, analysis->zone, LDNS_RR_TYPE_SOA) : NULL;
     if (rrset == NULL || rrset->count != 1) {
         return false;
     }
@@ -69,14 +69,14 @@ static bool is_behind(uint32_t serial, uint32_t other)
     return (int32_t)(serial - other) < 0;
 }
 
-static uint32_t find_newest_serial(struct scene *scene)
+static uint32_t find_newest_serial(struct analysis *analysis)
 {
     bool found = false;
     uint32_t newest = 0;
-    FOR_EACH (path, scene->paths) {
+    FOR_EACH (path, analysis->paths) {
         FOR_EACH (exchange, (*path)->exchanges) {
             uint32_t serial = 0;
-            if (read_serial(scene, *path, exchange, &serial) &&
+            if (read_serial(analysis, *path, exchange, &serial) &&
                 (!found || is_behind(newest, serial))) {
                 found = true;
                 newest = serial;
@@ -86,23 +86,23 @@ static uint32_t find_newest_serial(struct scene *scene)
     return newest;
 }
 
-static void examine_serial(struct scene *scene, struct path *path, uint32_t newest)
+static void examine_serial(struct analysis *analysis, struct path *path, uint32_t newest)
 {
     FOR_EACH (exchange, path->exchanges) {
         uint32_t serial = 0;
-        if (!read_serial(scene, path, exchange, &serial)) {
+        if (!read_serial(analysis, path, exchange, &serial)) {
             continue;
         }
         if (serial != newest) {
             const char *what =
-                arena_format(&scene->arena, "serves serial %u of the zone, but the newest is %u.",
-                             serial, newest);
-            scene_add_symptom(scene, path,
-                              &(struct symptom){&stale, 0, what, .exchange = exchange});
+                arena_format(&analysis->arena,
+                             "serves serial %u of the zone, but the newest is %u.", serial, newest);
+            analysis_add_symptom(analysis, path,
+                                 &(struct symptom){&stale, 0, what, .exchange = exchange});
             path->has_newest_serial = false;
             return;
         }
-        scene->right_somewhere[AILMENT_STALE] = path->has_newest_serial = true;
+        analysis->right_somewhere[SYMPTOM_STALE] = path->has_newest_serial = true;
     }
 }
 
@@ -117,9 +117,9 @@ static bool lists_name(const struct rrset *ns, const char *name)
 }
 
 /* NULL where the RRset is the delegation's. */
-static const char *describe_ns(struct scene *scene, const struct rrset *ns)
+static const char *describe_ns(struct analysis *analysis, const struct rrset *ns)
 {
-    const struct delegation *delegation = &scene->evidence->delegation;
+    const struct delegation *delegation = &analysis->evidence->delegation;
     struct print_list missing = {0};
     struct print_list extra = {0};
     FOR_EACH (server, delegation->nameservers) {
@@ -138,42 +138,42 @@ static const char *describe_ns(struct scene *scene, const struct rrset *ns)
     }
     const bool lacks = missing.count > 0;
     const bool adds = extra.count > 0;
-    const char *lacked = print_list_finish(&missing, &scene->arena);
-    const char *added = print_list_finish(&extra, &scene->arena);
-    return arena_format(&scene->arena, "has other NS records than the delegation: it %s%s%s%s%s",
+    const char *lacked = print_list_finish(&missing, &analysis->arena);
+    const char *added = print_list_finish(&extra, &analysis->arena);
+    return arena_format(&analysis->arena, "has other NS records than the delegation: it %s%s%s%s%s",
                         lacks ? "lacks " : "", lacks ? lacked : "", lacks && adds ? " and " : "",
                         adds ? "adds " : "", adds ? added : "");
 }
 
 /* Gives the path's NS RRset, or NULL. */
-static const struct rrset *examine_ns(struct scene *scene, struct path *path)
+static const struct rrset *examine_ns(struct analysis *analysis, struct path *path)
 {
     const struct rrset *right = NULL;
     FOR_EACH (exchange, path->exchanges) {
-        const struct message *message = scene_asks_apex(scene, exchange, LDNS_RR_TYPE_NS)
-                                            ? path_data(scene, path, exchange)
+        const struct message *message = analysis_asks_apex(analysis, exchange, LDNS_RR_TYPE_NS)
+                                            ? path_data(analysis, path, exchange)
                                             : NULL;
         const struct rrset *ns =
-            message != NULL ? message_answer(message, scene->zone, LDNS_RR_TYPE_NS) : NULL;
+            message != NULL ? message_answer(message, analysis->zone, LDNS_RR_TYPE_NS) : NULL;
         if (ns == NULL || ns == right) {
             continue;
         }
-        const char *what = describe_ns(scene, ns);
+        const char *what = describe_ns(analysis, ns);
         if (what != NULL) {
-            scene_add_symptom(
-                scene, path,
+            analysis_add_symptom(
+                analysis, path,
                 &(struct symptom){&other_ns, (uintptr_t)ns, what, .exchange = exchange});
             return ns;
         }
         right = ns;
     }
-    scene->right_somewhere[AILMENT_NS] |= right != NULL && path_is_current(scene, path);
+    analysis->right_somewhere[SYMPTOM_NS] |= right != NULL && path_is_current(analysis, path);
     return right;
 }
 
 /* The first glue address of the question's type that the answer lacks, or NULL. */
-static const struct address *find_disowned(const struct nameserver *server, uint16_t type,
-                                           const struct rrset *rrset)
+static const struct address *find_missing_glue(const struct nameserver *server, uint16_t type,
+                                               const struct rrset *rrset)
 {
     FOR_EACH (address, server->addresses) {
         const struct record wanted = {.rdata = address->bytes, .rdata_size = address->size};
@@ -186,7 +186,7 @@ static const struct address *find_disowned(const struct nameserver *server, uint
 }
 
 /* Those of the RRset, less the glue of `server` if there is one. NULL if none is left. */
-static const char *list_addresses(struct scene *scene, const struct rrset *rrset,
+static const char *list_addresses(struct analysis *analysis, const struct rrset *rrset,
                                   const struct nameserver *server)
 {
     const bool has_glue = server != NULL && !server->resolved;
@@ -199,17 +199,17 @@ static const char *list_addresses(struct scene *scene, const struct rrset *rrset
             buffer_add_text(&addresses.text, address_format(&address).text);
         }
     }
-    return addresses.count > 0 ? print_list_finish(&addresses, &scene->arena) : NULL;
+    return addresses.count > 0 ? print_list_finish(&addresses, &analysis->arena) : NULL;
 }
 
 /* It has no diagnosis where the answer is the glue. */
-static struct symptom compare_glue(struct scene *scene, const struct nameserver *server,
+static struct symptom compare_glue(struct analysis *analysis, const struct nameserver *server,
                                    uint16_t type, const struct message *message)
 {
-    struct arena *arena = &scene->arena;
+    struct arena *arena = &analysis->arena;
     const struct rrset *rrset = message_answer(message, server->name, type);
-    const struct address *glue = find_disowned(server, type, rrset);
-    const char *given = list_addresses(scene, rrset, glue == NULL ? server : NULL);
+    const struct address *glue = find_missing_glue(server, type, rrset);
+    const char *given = list_addresses(analysis, rrset, glue == NULL ? server : NULL);
     if (glue == NULL) {
         return given == NULL
                    ? (struct symptom){0}
@@ -230,62 +230,62 @@ static struct symptom compare_glue(struct scene *scene, const struct nameserver 
 }
 
 /* A server that the zone does not list has no addresses in it either, which is no second fault. */
-static void examine_glue(struct scene *scene, struct path *path, const struct rrset *ns,
+static void examine_glue(struct analysis *analysis, struct path *path, const struct rrset *ns,
                          struct map *confirmed)
 {
     FOR_EACH (exchange, path->exchanges) {
         const struct question *question = &exchange->query->question;
-        const struct nameserver *server = path_says_address_of(scene, path, exchange);
+        const struct nameserver *server = path_says_address_of(analysis, path, exchange);
         if (server == NULL || (ns != NULL && !lists_name(ns, server->name))) {
             continue;
         }
         struct symptom found =
-            compare_glue(scene, server, question->type, path_data(scene, path, exchange));
+            compare_glue(analysis, server, question->type, path_data(analysis, path, exchange));
         found.exchange = exchange;
-        if (found.diagnosis != NULL && path->symptoms[found.diagnosis->ailment] == NULL) {
-            scene_add_symptom(scene, path, &found);
+        if (found.diagnosis != NULL && path->symptoms[found.diagnosis->symptom_kind] == NULL) {
+            analysis_add_symptom(analysis, path, &found);
         }
         /* An answer with a further address still confirms the glue. */
-        const enum ailment first_ill =
-            found.diagnosis != NULL ? found.diagnosis->ailment : AILMENT_COUNT;
-        for (enum ailment free_of = AILMENT_GLUE;
-             free_of < first_ill && path_is_current(scene, path); free_of++) {
+        const enum symptom_kind first_wrong =
+            found.diagnosis != NULL ? found.diagnosis->symptom_kind : SYMPTOM_KIND_COUNT;
+        for (enum symptom_kind free_of = SYMPTOM_GLUE;
+             free_of < first_wrong && path_is_current(analysis, path); free_of++) {
             const uintptr_t key[] = {(uintptr_t)server, question->type, free_of};
-            map_put(&scene->arena, confirmed, key, sizeof(key))->value = scene;
+            map_put(&analysis->arena, confirmed, key, sizeof(key))->value = analysis;
         }
     }
 }
 
 /* Other glue that is right says nothing of the glue in question. */
-static bool is_confirmed(const struct scene *scene, const struct symptom *symptom,
+static bool is_confirmed(const struct analysis *analysis, const struct symptom *symptom,
                          const struct map *confirmed)
 {
     const uintptr_t key[] = {
-        (uintptr_t)path_says_address_of(scene, symptom->path, symptom->exchange),
-        symptom->exchange->query->question.type, symptom->diagnosis->ailment};
+        (uintptr_t)path_says_address_of(analysis, symptom->path, symptom->exchange),
+        symptom->exchange->query->question.type, symptom->diagnosis->symptom_kind};
     return map_get(confirmed, key, sizeof(key)) != NULL;
 }
 
-void examine_content(struct scene *scene)
+void examine_content(struct analysis *analysis)
 {
-    const uint32_t newest = find_newest_serial(scene);
+    const uint32_t newest = find_newest_serial(analysis);
     size_t stale_count = 0;
     size_t newest_count = 0;
-    FOR_EACH (path, scene->paths) {
-        examine_serial(scene, *path, newest);
-        stale_count += (*path)->symptoms[AILMENT_STALE] != NULL ? 1 : 0;
+    FOR_EACH (path, analysis->paths) {
+        examine_serial(analysis, *path, newest);
+        stale_count += (*path)->symptoms[SYMPTOM_STALE] != NULL ? 1 : 0;
         newest_count += (*path)->has_newest_serial ? 1 : 0;
     }
-    scene->most_are_stale = stale_count >= newest_count;
+    analysis->most_are_stale = stale_count >= newest_count;
     struct map confirmed = {0};
-    FOR_EACH (path, scene->paths) {
-        examine_glue(scene, *path, examine_ns(scene, *path), &confirmed);
+    FOR_EACH (path, analysis->paths) {
+        examine_glue(analysis, *path, examine_ns(analysis, *path), &confirmed);
     }
-    FOR_EACH (path, scene->paths) {
-        for (enum ailment ailment = AILMENT_GLUE; ailment < AILMENT_COUNT; ailment++) {
-            const struct symptom *glue = (*path)->symptoms[ailment];
-            scene->right_somewhere[ailment] |=
-                glue != NULL && is_confirmed(scene, glue, &confirmed);
+    FOR_EACH (path, analysis->paths) {
+        for (enum symptom_kind kind = SYMPTOM_GLUE; kind < SYMPTOM_KIND_COUNT; kind++) {
+            const struct symptom *glue = (*path)->symptoms[kind];
+            analysis->right_somewhere[kind] |=
+                glue != NULL && is_confirmed(analysis, glue, &confirmed);
         }
     }
 }

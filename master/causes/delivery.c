@@ -2,57 +2,57 @@
  * authority, or for zones that are not its own. */
 #include <string.h>
 
-#include "master/causes/chance.h"
 #include "master/causes/edns.h"
 #include "master/causes/examine.h"
+#include "master/causes/loss.h"
 #include "master/causes/reply.h"
 #include "master/dns/print.h"
 
 static const struct diagnosis dead = OF_DELIVERY(
-    AILMENT_SILENCE, "unreachable", SILENT,
+    SYMPTOM_SILENCE, "unreachable", SILENT,
     "Check that the address is routed, that the server listens on it, and that port 53 is open to "
     "all, over UDP and TCP.");
 static const struct diagnosis not_asked = {
-    AILMENT_SILENCE,
+    SYMPTOM_SILENCE,
     "unreachable",
     SILENT | TOPIC_PRIVATE,
-    .spoils = true,
+    .makes_unusable = true,
     .by_middlebox = true,
     .fix =
         "Give the server a public address. To test a private one, start the agents with --allow.",
     .of_delegation = true,
 };
 static const struct diagnosis no_udp =
-    OF_DELIVERY(AILMENT_SILENCE, "unreachable", SILENT,
+    OF_DELIVERY(SYMPTOM_SILENCE, "unreachable", SILENT,
                 "Make the server listen on UDP port 53, and open that port to all.");
 static const struct diagnosis other_source = OF_DELIVERY(
-    AILMENT_SILENCE, "unreachable", SILENT,
+    SYMPTOM_SILENCE, "unreachable", SILENT,
     "Make the server answer from the address that was asked: have it listen on each address by "
     "name, and check any NAT before it.");
 static const struct diagnosis no_tcp =
-    OF_DELIVERY(AILMENT_SILENCE, "no-tcp", SILENT,
+    OF_DELIVERY(SYMPTOM_SILENCE, "no-tcp", SILENT,
                 "Make the server answer on TCP port 53, and open that port to all (RFC 7766).");
 static const struct diagnosis malformed = OF_DELIVERY(
-    AILMENT_MALFORMED, "malformed", SILENT,
+    SYMPTOM_MALFORMED, "malformed", SILENT,
     "Mend or upgrade what writes these answers: the server's software, or a load balancer or "
     "firewall that rewrites them.");
 
-static const struct diagnosis lame = OF_DELIVERY(AILMENT_LAME, "lame", WRONG,
+static const struct diagnosis lame = OF_DELIVERY(SYMPTOM_LAME, "lame", WRONG,
                                                  "Load the zone on this server, check that it has "
                                                  "not expired there, and let everyone query it.");
 static const struct diagnosis partly_lame =
-    OF_DELIVERY(AILMENT_LAME, "lame", WRONG,
+    OF_DELIVERY(SYMPTOM_LAME, "lame", WRONG,
                 "Make the server answer every query for the zone, over UDP and TCP. Look for a "
                 "filter or load balancer that answers some itself.");
 static const struct diagnosis looping =
-    OF_DELIVERY(AILMENT_LAME, "other", WRONG,
+    OF_DELIVERY(SYMPTOM_LAME, "other", WRONG,
                 "Point the alias at a name that is no alias. A wildcard matches its own target if "
                 "that does not exist.");
 static const struct diagnosis cache = OF_DELIVERY(
-    AILMENT_LAME, "lame", WRONG | TOPIC_RECURSION,
+    SYMPTOM_LAME, "lame", WRONG | TOPIC_RECURSION,
     "Serve the zone from an authoritative server at this address, with no resolver before it.");
 static const struct diagnosis without_aa = {
-    AILMENT_LAME,
+    SYMPTOM_LAME,
     "lame",
     TOPIC_UNANSWERED,
     .by_middlebox = true,
@@ -60,7 +60,7 @@ static const struct diagnosis without_aa = {
 };
 
 static const struct diagnosis open_resolver = {
-    AILMENT_RECURSION,
+    SYMPTOM_RECURSION,
     "recursion",
     TOPIC_RECURSION,
     .by_middlebox = true,
@@ -92,7 +92,7 @@ static bool is_refused_by_agent(const struct exchange *exchange)
 static struct symptom name_silence(const struct delivery *delivery, struct traffic udp,
                                    struct traffic tcp, bool truncates)
 {
-    struct arena *arena = &delivery->scene->arena;
+    struct arena *arena = &delivery->analysis->arena;
     const struct exchange *stray = find_stray(delivery->path);
     if (udp.came == 0 && stray != NULL) {
         return (struct symptom){
@@ -139,14 +139,15 @@ static void examine_silence(const struct delivery *delivery)
         } else if (last->lost != NULL && moved != last->lost->truncated) {
             last->lost = moved ? last->lost : exchange;
         } else {
-            last->lost = reply_plainer(delivery->scene, last->lost, exchange);
+            last->lost = reply_plainer(delivery->analysis, last->lost, exchange);
         }
     }
     const struct symptom found = name_silence(delivery, udp, tcp, truncates);
     if (found.diagnosis == NULL) {
         return;
     }
-    const struct symptom *symptom = scene_add_symptom(delivery->scene, delivery->path, &found);
+    const struct symptom *symptom =
+        analysis_add_symptom(delivery->analysis, delivery->path, &found);
     FOR_EACH (exchange, delivery->path->exchanges) {
         const bool over_tcp =
             exchange->query->question.transport == OVER_TCP || exchange->truncated;
@@ -161,7 +162,7 @@ static void examine_form(const struct delivery *delivery)
     const struct exchange *best = NULL;
     FOR_EACH (exchange, delivery->path->exchanges) {
         best = reply_to(delivery, exchange) == REPLY_GARBLED
-                   ? reply_plainer(delivery->scene, best, exchange)
+                   ? reply_plainer(delivery->analysis, best, exchange)
                    : best;
     }
     if (best == NULL) {
@@ -170,11 +171,12 @@ static void examine_form(const struct delivery *delivery)
     const size_t trailing = reply_trailing(best->response);
     const char *what =
         trailing == 0 ? "sends malformed answers: they come, but do not parse."
-                      : arena_format(&delivery->scene->arena,
+                      : arena_format(&delivery->analysis->arena,
                                      "sends malformed answers, with %zu %s after the last record.",
                                      trailing, trailing == 1 ? "byte" : "bytes");
-    const struct symptom *symptom = scene_add_symptom(
-        delivery->scene, delivery->path, &(struct symptom){&malformed, 0, what, .exchange = best});
+    const struct symptom *symptom =
+        analysis_add_symptom(delivery->analysis, delivery->path,
+                             &(struct symptom){&malformed, 0, what, .exchange = best});
     FOR_EACH (exchange, delivery->path->exchanges) {
         if (reply_to(delivery, exchange) == REPLY_GARBLED) {
             path_show(delivery->path, exchange, symptom);
@@ -185,9 +187,9 @@ static void examine_form(const struct delivery *delivery)
 static struct symptom name_lameness(const struct delivery *delivery,
                                     const struct exchange *exchange, bool partly)
 {
-    struct arena *arena = &delivery->scene->arena;
+    struct arena *arena = &delivery->analysis->arena;
     const struct question *question = &exchange->query->question;
-    const struct message *message = evidence_answer(delivery->scene->evidence, exchange);
+    const struct message *message = evidence_answer(delivery->analysis->evidence, exchange);
     const enum reply reply = reply_to(delivery, exchange);
     const char *queries = partly
                               ? arena_format(arena, "the query %s", question_text(arena, question))
@@ -233,7 +235,7 @@ static void examine_authority(const struct delivery *delivery)
     FOR_EACH (exchange, delivery->path->exchanges) {
         const struct question *question = &exchange->query->question;
         /* What a server says of other zones, or to a version that it lacks, is not lameness. */
-        if (!name_is_within(question->name, delivery->scene->zone) ||
+        if (!name_is_within(question->name, delivery->analysis->zone) ||
             question->shape == SHAPE_EDNS_VERSION_1) {
             continue;
         }
@@ -241,7 +243,7 @@ static void examine_authority(const struct delivery *delivery)
         partly |= reply == REPLY_FINE;
         if (is_lame(delivery, exchange) && (worst == NULL || reply >= reply_to(delivery, worst))) {
             worst = worst != NULL && reply == reply_to(delivery, worst)
-                        ? reply_plainer(delivery->scene, worst, exchange)
+                        ? reply_plainer(delivery->analysis, worst, exchange)
                         : exchange;
         }
     }
@@ -249,10 +251,11 @@ static void examine_authority(const struct delivery *delivery)
         return;
     }
     const struct symptom found = name_lameness(delivery, worst, partly);
-    const struct symptom *symptom = scene_add_symptom(delivery->scene, delivery->path, &found);
+    const struct symptom *symptom =
+        analysis_add_symptom(delivery->analysis, delivery->path, &found);
     FOR_EACH (exchange, delivery->path->exchanges) {
         if (is_lame(delivery, exchange) &&
-            (name_is_within(exchange->query->question.name, delivery->scene->zone) ||
+            (name_is_within(exchange->query->question.name, delivery->analysis->zone) ||
              reply_to(delivery, exchange) == reply_to(delivery, worst))) {
             path_show(delivery->path, exchange, symptom);
         }
@@ -261,40 +264,40 @@ static void examine_authority(const struct delivery *delivery)
 
 static void examine_recursion(const struct delivery *delivery)
 {
-    struct scene *scene = delivery->scene;
+    struct analysis *analysis = delivery->analysis;
     FOR_EACH (exchange, delivery->path->exchanges) {
         const char *name = exchange->query->question.name;
-        if (reply_to(delivery, exchange) != REPLY_WITHOUT_AA || name_is_within(name, scene->zone) ||
-            path_shown(delivery->path, exchange) != NULL) {
+        if (reply_to(delivery, exchange) != REPLY_WITHOUT_AA ||
+            name_is_within(name, analysis->zone) || path_shown(delivery->path, exchange) != NULL) {
             continue;
         }
-        const struct message *message = evidence_answer(scene->evidence, exchange);
+        const struct message *message = evidence_answer(analysis->evidence, exchange);
         if (message->rcode == LDNS_RCODE_NXDOMAIN || message->sections[SECTION_ANSWER].count > 0) {
             const char *what = arena_format(
-                &scene->arena, "is an open resolver: it looks up %s for anyone.", name);
-            scene_add_symptom(scene, delivery->path,
-                              &(struct symptom){&open_resolver, 0, what, .exchange = exchange});
+                &analysis->arena, "is an open resolver: it looks up %s for anyone.", name);
+            analysis_add_symptom(analysis, delivery->path,
+                                 &(struct symptom){&open_resolver, 0, what, .exchange = exchange});
             return;
         }
     }
 }
 
-void examine_delivery(struct scene *scene)
+void examine_delivery(struct analysis *analysis)
 {
-    FOR_EACH (path, scene->paths) {
-        const struct delivery delivery = {scene, *path, replies_of(scene, *path)};
+    FOR_EACH (path, analysis->paths) {
+        const struct delivery delivery = {analysis, *path, replies_of(analysis, *path)};
         examine_silence(&delivery);
         examine_form(&delivery);
         edns_examine(&delivery);
         examine_authority(&delivery);
         examine_recursion(&delivery);
     }
-    chance_dismiss(scene,
-                   (const struct diagnosis *const[]){&dead, &no_udp, &no_tcp, &edns_dropped, NULL});
-    chance_find_dropped(scene);
-    FOR_EACH (path, scene->paths) {
-        for (enum ailment ailment = 0; ailment_is_of_delivery(ailment); ailment++) {
-            scene->right_somewhere[ailment] |= (*path)->symptoms[ailment] == NULL;
+    loss_dismiss_symptoms(
+        analysis, (const struct diagnosis *const[]){&dead, &no_udp, &no_tcp, &edns_dropped, NULL});
+    loss_find_dropped_queries(analysis);
+    FOR_EACH (path, analysis->paths) {
+        for (enum symptom_kind kind = 0; symptom_is_of_delivery(kind); kind++) {
+            analysis->right_somewhere[kind] |= (*path)->symptoms[kind] == NULL;
         }
     }
 }

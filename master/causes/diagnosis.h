@@ -29,50 +29,50 @@ enum topic {
 };
 
 /* A path has at most one symptom of each. The first that can explain a finding does. */
-enum ailment {
-    AILMENT_SILENCE,
-    AILMENT_MALFORMED,
-    AILMENT_EDNS,
-    AILMENT_LAME,
-    AILMENT_DROPPED,
-    AILMENT_RECURSION,
+enum symptom_kind {
+    SYMPTOM_SILENCE,
+    SYMPTOM_MALFORMED,
+    SYMPTOM_EDNS,
+    SYMPTOM_LAME,
+    SYMPTOM_DROPPED,
+    SYMPTOM_RECURSION,
 
-    AILMENT_UNSIGNED,
-    AILMENT_DS,
-    AILMENT_SIGNATURE_TIME,
-    AILMENT_BAD_SIGNATURE,
-    AILMENT_SPLIT_KEYS,
-    AILMENT_STALE,
-    AILMENT_NS,
-    AILMENT_GLUE,
-    AILMENT_NO_GLUE,
-    AILMENT_COUNT,
+    SYMPTOM_UNSIGNED,
+    SYMPTOM_DS,
+    SYMPTOM_SIGNATURE_TIME,
+    SYMPTOM_BAD_SIGNATURE,
+    SYMPTOM_SPLIT_KEYS,
+    SYMPTOM_STALE,
+    SYMPTOM_NS,
+    SYMPTOM_GLUE,
+    SYMPTOM_NO_GLUE,
+    SYMPTOM_KIND_COUNT,
 };
 
 /* Answers do not arrive as they should; the other ailments are in what they say. */
-static inline bool ailment_is_of_delivery(enum ailment ailment)
+static inline bool symptom_is_of_delivery(enum symptom_kind kind)
 {
-    return ailment < AILMENT_UNSIGNED;
+    return kind < SYMPTOM_UNSIGNED;
 }
 
 /* The copy of the zone does not validate, whatever the delegation says. */
-static inline bool ailment_is_of_signing(enum ailment ailment)
+static inline bool symptom_is_of_signing(enum symptom_kind kind)
 {
-    return ailment >= AILMENT_UNSIGNED && ailment <= AILMENT_SPLIT_KEYS && ailment != AILMENT_DS;
+    return kind >= SYMPTOM_UNSIGNED && kind <= SYMPTOM_SPLIT_KEYS && kind != SYMPTOM_DS;
 }
 
 /* The zone and the delegation disagree. */
-static inline bool ailment_is_mismatch(enum ailment ailment)
+static inline bool symptom_is_mismatch(enum symptom_kind kind)
 {
-    return ailment >= AILMENT_NS;
+    return kind >= SYMPTOM_NS;
 }
 
 /* One thing that can be wrong. */
 struct diagnosis {
-    enum ailment ailment;
-    const char *kind;
+    enum symptom_kind symptom_kind;
+    const char *cause_kind;
     unsigned explains;      /* topics */
-    bool spoils;            /* and every finding about an exchange that shows it */
+    bool makes_unusable;    /* and every finding about an exchange that shows it */
     bool by_middlebox;      /* something between a node and a sound server can cause it */
     bool of_delegation;     /* with a fix_of_all, only where no server is right */
     const char *fix;        /* it must be safe whatever else is wrong */

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "master/causes/chance.h"
+#include "master/causes/loss.h"
 #include "master/dns/edns.h"
 #include "master/dns/print.h"
 
@@ -10,15 +10,15 @@
     "Upgrade the server, or the firewall or load balancer before it: it must accept EDNS, ignore " \
     "options and flags that it does not know, and give BADVERS to other versions (RFC 6891)."
 
-const struct diagnosis edns_dropped = OF_DELIVERY(AILMENT_EDNS, "edns", SILENT | TOPIC_EDNS, FIX);
-static const struct diagnosis rejected = OF_DELIVERY(AILMENT_EDNS, "edns", WRONG | TOPIC_EDNS, FIX);
+const struct diagnosis edns_dropped = OF_DELIVERY(SYMPTOM_EDNS, "edns", SILENT | TOPIC_EDNS, FIX);
+static const struct diagnosis rejected = OF_DELIVERY(SYMPTOM_EDNS, "edns", WRONG | TOPIC_EDNS, FIX);
 static const struct diagnosis ignored = {
-    AILMENT_EDNS, "edns", TOPIC_EDNS | TOPICS_OF_SIGNING, .by_middlebox = true, .fix = FIX,
+    SYMPTOM_EDNS, "edns", TOPIC_EDNS | TOPICS_OF_SIGNING, .by_middlebox = true, .fix = FIX,
 };
 
 /* The OPT records that a query can have: the shapes, and the usual one with ZONEVERSION. */
 enum { OPT_ZONE_VERSION = SHAPE_COUNT, OPT_COUNT };
-_Static_assert((int)OPT_COUNT <= (int)CHANCE_MAX_VARIANTS, "each is a variant of edns_dropped");
+_Static_assert((int)OPT_COUNT <= (int)LOSS_MAX_VARIANTS, "each is a variant of edns_dropped");
 
 static const char *const opt_names[OPT_COUNT] = {
     [SHAPE_USUAL] = "an EDNS option (NSID)",
@@ -50,7 +50,7 @@ static bool is_unexplained_failure(const struct delivery *delivery, const struct
 static bool fails_by_edns(const struct delivery *delivery, const struct exchange *failed)
 {
     const struct question *question = &failed->query->question;
-    const struct message *message = evidence_answer(delivery->scene->evidence, failed);
+    const struct message *message = evidence_answer(delivery->analysis->evidence, failed);
     bool fails_plain = false;
     FOR_EACH (exchange, delivery->path->exchanges) {
         const struct question *other = &exchange->query->question;
@@ -61,7 +61,7 @@ static bool fails_by_edns(const struct delivery *delivery, const struct exchange
         if (reply_to(delivery, exchange) == REPLY_FINE) {
             return true;
         }
-        const struct message *answer = evidence_answer(delivery->scene->evidence, exchange);
+        const struct message *answer = evidence_answer(delivery->analysis->evidence, exchange);
         fails_plain |= other->shape == SHAPE_PLAIN && answer != NULL && message != NULL &&
                        answer->rcode == message->rcode;
     }
@@ -79,8 +79,8 @@ static const char *name_outcome(const struct delivery *delivery, const struct ex
         return "an answer without AA";
     case REPLY_REJECTED:
         return arena_string(
-            &delivery->scene->arena,
-            print_rcode(evidence_answer(delivery->scene->evidence, exchange)->rcode).text);
+            &delivery->analysis->arena,
+            print_rcode(evidence_answer(delivery->analysis->evidence, exchange)->rcode).text);
     default:
         return "an empty answer";
     }
@@ -131,7 +131,7 @@ static struct symptom name_failures(const struct delivery *delivery, struct fail
                 (struct symptom){is_lost ? &edns_dropped : &rejected, opt, .exchange = exchange};
         }
     }
-    symptom.what = buffer_finish(&what, &delivery->scene->arena);
+    symptom.what = buffer_finish(&what, &delivery->analysis->arena);
     return symptom;
 }
 
@@ -145,14 +145,14 @@ static bool examine_ignored(const struct delivery *delivery)
             if (edns_read(exchange->response->wire, exchange->response->size).present) {
                 return false;
             }
-            best = reply_plainer(delivery->scene, best, exchange);
+            best = reply_plainer(delivery->analysis, best, exchange);
         }
     }
     if (best == NULL) {
         return false;
     }
-    const struct symptom *symptom = scene_add_symptom(
-        delivery->scene, delivery->path,
+    const struct symptom *symptom = analysis_add_symptom(
+        delivery->analysis, delivery->path,
         &(struct symptom){&ignored, 0, "ignores EDNS, and so sends no signatures.",
                           .exchange = best});
     FOR_EACH (exchange, delivery->path->exchanges) {
@@ -179,16 +179,18 @@ void edns_examine(const struct delivery *delivery)
         const struct question *question = &exchange->query->question;
         const size_t opt = opt_of(exchange);
         if (!works[opt][question->transport] &&
-            name_is_within(question->name, delivery->scene->zone) &&
+            name_is_within(question->name, delivery->analysis->zone) &&
             is_unexplained_failure(delivery, exchange) && fails_by_edns(delivery, exchange)) {
-            failures.by_opt[opt] = reply_plainer(delivery->scene, failures.by_opt[opt], exchange);
+            failures.by_opt[opt] =
+                reply_plainer(delivery->analysis, failures.by_opt[opt], exchange);
         }
     }
     const struct symptom found = name_failures(delivery, keep_simplest(failures));
     if (found.diagnosis == NULL) {
         return;
     }
-    const struct symptom *symptom = scene_add_symptom(delivery->scene, delivery->path, &found);
+    const struct symptom *symptom =
+        analysis_add_symptom(delivery->analysis, delivery->path, &found);
     FOR_EACH (exchange, delivery->path->exchanges) {
         const size_t opt = opt_of(exchange);
         const bool always_fails =

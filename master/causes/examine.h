@@ -1,11 +1,11 @@
 /* The examinations, which find the symptoms in the evidence alone. Each needs those before it. */
 #pragma once
 
-#include "master/causes/scene.h"
+#include "master/causes/analysis.h"
 
 /* Answers that do not come, do not parse, or come without authority. */
-void examine_delivery(struct scene *scene);
+void examine_delivery(struct analysis *analysis);
 /* Serials, NS records and glue. */
-void examine_content(struct scene *scene);
+void examine_content(struct analysis *analysis);
 /* Keys and signatures. */
-void examine_signing(struct scene *scene);
+void examine_signing(struct analysis *analysis);

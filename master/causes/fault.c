@@ -9,24 +9,24 @@ enum { MAX_VARIANTS = 8 };
 
 struct fault *fault_root(struct fault *fault)
 {
-    while (fault->behind != NULL) {
-        fault = fault->behind;
+    while (fault->consequence_of != NULL) {
+        fault = fault->consequence_of;
     }
     return fault;
 }
 
-static void add_symptom(struct scene *scene, struct fault_list *faults, struct fault **fault,
+static void add_symptom(struct analysis *analysis, struct fault_list *faults, struct fault **fault,
                         struct symptom *symptom)
 {
     if (*fault == NULL) {
-        *fault = *LIST_PUSH(&scene->arena, *faults) =
-            arena_array(&scene->arena, 1, sizeof(**fault));
+        *fault = *LIST_PUSH(&analysis->arena, *faults) =
+            arena_array(&analysis->arena, 1, sizeof(**fault));
         (*fault)->symptom = symptom;
-        (*fault)->example = path_observation(scene, symptom->path, symptom->exchange);
-        (*fault)->everywhere = !scene->right_somewhere[symptom->diagnosis->ailment];
+        (*fault)->example = path_observation(analysis, symptom->path, symptom->exchange);
+        (*fault)->everywhere = !analysis->right_somewhere[symptom->diagnosis->symptom_kind];
     }
     symptom->fault = *fault;
-    *LIST_PUSH(&scene->arena, (*fault)->paths) = symptom->path;
+    *LIST_PUSH(&analysis->arena, (*fault)->paths) = symptom->path;
 }
 
 /* The symptoms of one diagnosis at one address. */
@@ -49,7 +49,7 @@ static bool have_like_nodes(const struct fault_site *a, const struct fault_site 
     FOR_EACH (symptom, a->symptoms) {
         const struct path *path = b->target->by_node[(*symptom)->path->node_index];
         const struct symptom *other =
-            path != NULL ? path->symptoms[(*symptom)->diagnosis->ailment] : NULL;
+            path != NULL ? path->symptoms[(*symptom)->diagnosis->symptom_kind] : NULL;
         shared += other != NULL && other->diagnosis == (*symptom)->diagnosis ? 1 : 0;
     }
     return 2 * shared >= a->symptoms.count && 2 * shared >= b->symptoms.count;
@@ -78,7 +78,7 @@ static void join_related(struct place_list *places, bool all)
 }
 
 /* Symptoms come by address. Those of one server, one site or one set of nodes are one fault. */
-static void gather_by_place(struct scene *scene, struct fault_list *faults,
+static void gather_by_place(struct analysis *analysis, struct fault_list *faults,
                             const struct symptom_list *alike)
 {
     struct place_list places = {0};
@@ -87,54 +87,55 @@ static void gather_by_place(struct scene *scene, struct fault_list *faults,
         if (places.count == 0 || places.items[places.count - 1].target != path->target) {
             const struct fault_site place = {
                 .target = path->target,
-                .nsid = evidence_instance(scene->evidence, path->node, (*symptom)->exchange),
+                .nsid = evidence_instance(analysis->evidence, path->node, (*symptom)->exchange),
                 .cluster = places.count,
             };
-            *LIST_PUSH(&scene->arena, places) = place;
+            *LIST_PUSH(&analysis->arena, places) = place;
         }
-        *LIST_PUSH(&scene->arena, places.items[places.count - 1].symptoms) = *symptom;
+        *LIST_PUSH(&analysis->arena, places.items[places.count - 1].symptoms) = *symptom;
     }
     if (alike->count > 0) {
-        const enum ailment ailment = alike->items[0]->diagnosis->ailment;
-        join_related(&places, !scene->right_somewhere[ailment] || ailment == AILMENT_DS);
+        const enum symptom_kind kind = alike->items[0]->diagnosis->symptom_kind;
+        join_related(&places, !analysis->right_somewhere[kind] || kind == SYMPTOM_DS);
     }
     FOR_EACH (place, places) {
         FOR_EACH (symptom, place->symptoms) {
-            add_symptom(scene, faults, &places.items[place->cluster].fault, *symptom);
+            add_symptom(analysis, faults, &places.items[place->cluster].fault, *symptom);
         }
     }
 }
 
-static void gather_alike(struct scene *scene, struct fault_list *faults,
+static void gather_alike(struct analysis *analysis, struct fault_list *faults,
                          const struct symptom_list *alike)
 {
     struct path_list paths = {0};
     FOR_EACH (symptom, *alike) {
         if ((*symptom)->diagnosis->by_middlebox) {
-            *LIST_PUSH(&scene->arena, paths) = (*symptom)->path;
+            *LIST_PUSH(&analysis->arena, paths) = (*symptom)->path;
         }
     }
-    const bool *near_nodes = middlebox_find(scene, &paths);
+    const bool *near_nodes = middlebox_find(analysis, &paths);
     struct fault *middlebox = NULL;
     struct symptom_list of_servers = {0};
     for (size_t i = 0; i < alike->count; i++) {
         if (i < paths.count && near_nodes[i]) {
-            add_symptom(scene, faults, &middlebox, alike->items[i]);
+            add_symptom(analysis, faults, &middlebox, alike->items[i]);
             middlebox->near_nodes = true;
         } else {
-            *LIST_PUSH(&scene->arena, of_servers) = alike->items[i];
+            *LIST_PUSH(&analysis->arena, of_servers) = alike->items[i];
         }
     }
-    gather_by_place(scene, faults, &of_servers);
+    gather_by_place(analysis, faults, &of_servers);
 }
 
-static void gather_ailment(struct scene *scene, struct fault_list *faults, enum ailment ailment)
+static void gather_kind(struct analysis *analysis, struct fault_list *faults,
+                        enum symptom_kind kind)
 {
     struct {
         LIST_OF(struct symptom_list);
     } groups = {0};
-    FOR_EACH (path, scene->paths) {
-        struct symptom *symptom = (*path)->symptoms[ailment];
+    FOR_EACH (path, analysis->paths) {
+        struct symptom *symptom = (*path)->symptoms[kind];
         if (symptom == NULL) {
             continue;
         }
@@ -146,17 +147,17 @@ static void gather_ailment(struct scene *scene, struct fault_list *faults, enum 
                 alike = group;
             }
         }
-        alike = alike != NULL ? alike : LIST_PUSH(&scene->arena, groups);
-        *LIST_PUSH(&scene->arena, *alike) = symptom;
+        alike = alike != NULL ? alike : LIST_PUSH(&analysis->arena, groups);
+        *LIST_PUSH(&analysis->arena, *alike) = symptom;
     }
     FOR_EACH (group, groups) {
-        gather_alike(scene, faults, group);
+        gather_alike(analysis, faults, group);
     }
 }
 
-static enum ailment ailment_of(const struct fault *fault)
+static enum symptom_kind symptom_kind_of(const struct fault *fault)
 {
-    return fault->symptom->diagnosis->ailment;
+    return fault->symptom->diagnosis->symptom_kind;
 }
 
 /* Whether `other` is on four in five of the fault's paths. */
@@ -164,27 +165,27 @@ static bool is_within(const struct fault *fault, const struct fault *other)
 {
     size_t shared = 0;
     FOR_EACH (path, fault->paths) {
-        const struct symptom *symptom = (*path)->symptoms[ailment_of(other)];
+        const struct symptom *symptom = (*path)->symptoms[symptom_kind_of(other)];
         shared += symptom != NULL && symptom->fault == other ? 1 : 0;
     }
     return 5 * shared >= 4 * fault->paths.count;
 }
 
-static bool disputes_address(const struct scene *scene, const struct symptom *symptom,
+static bool disputes_address(const struct analysis *analysis, const struct symptom *symptom,
                              const struct target *target)
 {
     const struct address *address = &target->server.address;
     const struct record wanted = {.rdata = address->bytes, .rdata_size = address->size};
     const uint16_t type = address_is_v6(address) ? LDNS_RR_TYPE_AAAA : LDNS_RR_TYPE_A;
     FOR_EACH (exchange, symptom->path->exchanges) {
-        const struct nameserver *server = path_says_address_of(scene, symptom->path, exchange);
+        const struct nameserver *server = path_says_address_of(analysis, symptom->path, exchange);
         if (server == NULL || exchange->query->question.type != type) {
             continue;
         }
-        const struct message *message = evidence_answer(scene->evidence, exchange);
+        const struct message *message = evidence_answer(analysis->evidence, exchange);
         const bool in_zone = rrset_has(message_answer(message, server->name, type), &wanted);
         if (!target->delegated ? in_zone
-                               : !in_zone && symptom->diagnosis->ailment == AILMENT_GLUE &&
+                               : !in_zone && symptom->diagnosis->symptom_kind == SYMPTOM_GLUE &&
                                      address_list_has(&server->addresses, address)) {
             return true;
         }
@@ -192,32 +193,32 @@ static bool disputes_address(const struct scene *scene, const struct symptom *sy
     return false;
 }
 
-bool fault_disputes(const struct scene *scene, const struct fault *fault,
+bool fault_disputes(const struct analysis *analysis, const struct fault *fault,
                     const struct target *target)
 {
-    if (ailment_of(fault) != AILMENT_NS) {
-        return disputes_address(scene, fault->symptom, target);
+    if (symptom_kind_of(fault) != SYMPTOM_NS) {
+        return disputes_address(analysis, fault->symptom, target);
     }
     const char *name = target->server.name;
     bool in_zone = false;
-    FOR_EACH (record, *message_answer(fault->example.message, scene->zone, LDNS_RR_TYPE_NS)) {
+    FOR_EACH (record, *message_answer(fault->example.message, analysis->zone, LDNS_RR_TYPE_NS)) {
         in_zone |= name_equal((*record)->target, name);
     }
     return target->delegated
                ? !in_zone
-               : in_zone && delegation_nameserver(&scene->evidence->delegation, name) == NULL;
+               : in_zone && delegation_nameserver(&analysis->evidence->delegation, name) == NULL;
 }
 
 /* Nobody runs a server at a mistyped address, or at one that was given up. */
-static bool is_abandoned(const struct scene *scene, const struct fault *fault,
+static bool is_abandoned(const struct analysis *analysis, const struct fault *fault,
                          const struct fault *mismatch)
 {
     const struct target *last = NULL;
     FOR_EACH (path, fault->paths) {
         const struct target *target = (*path)->target;
         if (target != last &&
-            (!fault_disputes(scene, mismatch, target) ||
-             (target->delegated ? !mismatch->everywhere : target_serves(scene, target)))) {
+            (!fault_disputes(analysis, mismatch, target) ||
+             (target->delegated ? !mismatch->everywhere : target_serves(analysis, target)))) {
             return false;
         }
         last = target;
@@ -226,17 +227,17 @@ static bool is_abandoned(const struct scene *scene, const struct fault *fault,
 }
 
 /* Whether the stale copies are free of a fault in signing that the newest copy has. */
-static bool spares_the_stale(const struct scene *scene, const struct fault *fault,
-                             const struct fault *stale)
+static bool breaks_only_newest(const struct analysis *analysis, const struct fault *fault,
+                               const struct fault *stale)
 {
-    if (ailment_of(stale) != AILMENT_STALE || !ailment_is_of_signing(ailment_of(fault)) ||
+    if (symptom_kind_of(stale) != SYMPTOM_STALE || !symptom_is_of_signing(symptom_kind_of(fault)) ||
         is_within(stale, fault)) {
         return false;
     }
     size_t newest = 0;
     size_t broken = 0;
-    FOR_EACH (path, scene->paths) {
-        const struct symptom *symptom = (*path)->symptoms[ailment_of(fault)];
+    FOR_EACH (path, analysis->paths) {
+        const struct symptom *symptom = (*path)->symptoms[symptom_kind_of(fault)];
         newest += (*path)->has_newest_serial ? 1 : 0;
         broken += (*path)->has_newest_serial && symptom != NULL && symptom->fault == fault ? 1 : 0;
     }
@@ -250,48 +251,49 @@ static bool are_about_one_rrset(const struct fault *a, const struct fault *b)
     return first->type == second->type && name_equal(first->name, second->name);
 }
 
-static bool follows_from(struct scene *scene, const struct fault *fault, const struct fault *other)
+static bool follows_from(struct analysis *analysis, const struct fault *fault,
+                         const struct fault *other)
 {
-    const enum ailment ailment = ailment_of(fault);
-    const enum ailment reason = ailment_of(other);
+    const enum symptom_kind kind = symptom_kind_of(fault);
+    const enum symptom_kind reason = symptom_kind_of(other);
     /* One middlebox does all that its nodes see wrong. */
     if (other->near_nodes) {
-        return is_within(fault, other) && (!fault->near_nodes || reason < ailment);
+        return is_within(fault, other) && (!fault->near_nodes || reason < kind);
     }
-    if (ailment_is_mismatch(reason)) {
-        return ailment_is_of_delivery(ailment) && is_abandoned(scene, fault, other);
+    if (symptom_is_mismatch(reason)) {
+        return symptom_is_of_delivery(kind) && is_abandoned(analysis, fault, other);
     }
     /* An old copy has old records. If its signatures no longer do, that is the graver news. */
-    if (reason == AILMENT_STALE) {
-        return ailment > AILMENT_STALE && !fault->everywhere && is_within(fault, other);
+    if (reason == SYMPTOM_STALE) {
+        return kind > SYMPTOM_STALE && !fault->everywhere && is_within(fault, other);
     }
     /* A broken copy at a few places does not make the others old, whatever its serial. */
-    if (scene->most_are_stale && spares_the_stale(scene, other, fault)) {
+    if (analysis->most_are_stale && breaks_only_newest(analysis, other, fault)) {
         return true;
     }
     /* A record that was changed after signing is both bogus and different. */
-    return ailment_is_of_signing(reason) && ailment > reason &&
-           (ailment <= AILMENT_STALE || are_about_one_rrset(fault, other)) && !other->everywhere &&
+    return symptom_is_of_signing(reason) && kind > reason &&
+           (kind <= SYMPTOM_STALE || are_about_one_rrset(fault, other)) && !other->everywhere &&
            is_within(fault, other) && is_within(other, fault);
 }
 
-struct fault_list faults_gather(struct scene *scene)
+struct fault_list faults_gather(struct analysis *analysis)
 {
     struct fault_list faults = {0};
-    for (enum ailment ailment = 0; ailment < AILMENT_COUNT; ailment++) {
-        gather_ailment(scene, &faults, ailment);
+    for (enum symptom_kind kind = 0; kind < SYMPTOM_KIND_COUNT; kind++) {
+        gather_kind(analysis, &faults, kind);
     }
     FOR_EACH (fault, faults) {
         FOR_EACH (other, faults) {
-            if ((*fault)->behind == NULL && fault_root(*other) != *fault &&
-                follows_from(scene, *fault, *other)) {
-                (*fault)->behind = *other;
-                if (ailment_is_mismatch(ailment_of(*other)) &&
+            if ((*fault)->consequence_of == NULL && fault_root(*other) != *fault &&
+                follows_from(analysis, *fault, *other)) {
+                (*fault)->consequence_of = *other;
+                if (symptom_is_mismatch(symptom_kind_of(*other)) &&
                     !(*fault)->symptom->path->target->delegated) {
-                    (*other)->idle = *fault;
+                    (*other)->zone_only_server = *fault;
                 }
             }
-            (*fault)->spared |= spares_the_stale(scene, *other, *fault);
+            (*fault)->newest_is_broken |= breaks_only_newest(analysis, *other, *fault);
         }
     }
     return faults;

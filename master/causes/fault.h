@@ -4,17 +4,18 @@
 #include <jansson.h>
 
 #include "common/strings.h"
-#include "master/causes/scene.h"
+#include "master/causes/analysis.h"
 
 struct fault {
     const struct symptom *symptom; /* the first; NULL for a fault that only findings show */
     struct path_list paths;
     struct observation example;
-    bool near_nodes;          /* it is on the way to the servers, not in them */
-    bool everywhere;          /* no server is right */
-    bool spared;              /* a stale copy, which loading the newest would break */
-    const struct fault *idle; /* of a server that, by this mismatch, only the zone lists */
-    struct fault *behind;     /* the fault that this one follows from, or NULL */
+    bool near_nodes;       /* it is on the way to the servers, not in them */
+    bool everywhere;       /* no server is right */
+    bool newest_is_broken; /* a stale copy, which loading the newest would break */
+    const struct fault
+        *zone_only_server;        /* of a server that, by this mismatch, only the zone lists */
+    struct fault *consequence_of; /* the fault that this one follows from, or NULL */
 
     const char *kind;
     const char *party;
@@ -34,10 +35,10 @@ struct fault_list {
 };
 
 /* Gives each symptom its fault. */
-struct fault_list faults_gather(struct scene *scene);
+struct fault_list faults_gather(struct analysis *analysis);
 /* The fault itself, or the one that it follows from. */
 NEVER_NULL struct fault *fault_root(struct fault *fault);
 /* Whether, by that mismatch, only one of the zone and the delegation has this address or its name.
  */
-bool fault_disputes(const struct scene *scene, const struct fault *fault,
+bool fault_disputes(const struct analysis *analysis, const struct fault *fault,
                     const struct target *target);

@@ -5,7 +5,7 @@
 enum { MAX_SIGNERS = 32, MAX_WANTED_DS = 4 };
 
 const struct diagnosis diagnosis_bad_signature = {
-    AILMENT_BAD_SIGNATURE,
+    SYMPTOM_BAD_SIGNATURE,
     "bad-signature",
     TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_DIFFERENCE,
     .by_middlebox = true,
@@ -15,7 +15,7 @@ const struct diagnosis diagnosis_bad_signature = {
 };
 
 const struct diagnosis diagnosis_split_keys = {
-    AILMENT_SPLIT_KEYS,
+    SYMPTOM_SPLIT_KEYS,
     "split-keys",
     TOPIC_KEY_SETS | TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_DIFFERENCE,
     .fix =
@@ -24,7 +24,7 @@ const struct diagnosis diagnosis_split_keys = {
 };
 
 static const struct diagnosis wrong_ds = {
-    AILMENT_DS,
+    SYMPTOM_DS,
     "ds-mismatch",
     TOPIC_DS | TOPIC_CHAIN,
     .fix = "Check with the zone's operator that the key is theirs, and add that DS to the "
@@ -57,11 +57,11 @@ static bool is_entry_point(const struct record *key)
     return (record_dnskey(key).flags & (DNSKEY_SEP | DNSKEY_REVOKED)) == DNSKEY_SEP;
 }
 
-static bool has_ds(struct scene *scene, const struct record *key)
+static bool has_ds(struct analysis *analysis, const struct record *key)
 {
-    const struct delegation *delegation = &scene->evidence->delegation;
+    const struct delegation *delegation = &analysis->evidence->delegation;
     FOR_EACH (ds, delegation->ds) {
-        if (ds_check(&scene->verifier, ds, key) &&
+        if (ds_check(&analysis->verifier, ds, key) &&
             validator_uses_ds(ds, delegation->ds.items, delegation->ds.count)) {
             return true;
         }
@@ -69,14 +69,15 @@ static bool has_ds(struct scene *scene, const struct record *key)
     return false;
 }
 
-static void find_anchor(struct scene *scene, struct signer *signer)
+static void find_anchor(struct analysis *analysis, struct signer *signer)
 {
     const struct entry *keys = signer->keys;
-    const struct signature_list *signatures = signature_check(&scene->verifier, keys, keys->rrset);
+    const struct signature_list *signatures =
+        signature_check(&analysis->verifier, keys, keys->rrset);
     bool entry_point_signs = false;
     bool is_bogus = false;
     FOR_EACH (signature, *signatures) {
-        if (signature->timeless == SIGNATURE_VALID && has_ds(scene, signature->key)) {
+        if (signature->timeless == SIGNATURE_VALID && has_ds(analysis, signature->key)) {
             signer->anchor = ANCHOR_HOLDS;
             signer->trusted = signature->key;
             return;
@@ -87,7 +88,7 @@ static void find_anchor(struct scene *scene, struct signer *signer)
     }
     signer->anchor = is_bogus && !entry_point_signs ? ANCHOR_BOGUS : ANCHOR_NONE;
     FOR_EACH (key, *keys->rrset) {
-        if (!has_ds(scene, *key) || (record_dnskey(*key).flags & DNSKEY_REVOKED) != 0) {
+        if (!has_ds(analysis, *key) || (record_dnskey(*key).flags & DNSKEY_REVOKED) != 0) {
             continue;
         }
         FOR_EACH (signature, *signatures) {
@@ -123,7 +124,7 @@ static const struct record *first_key(const struct signature_list *signatures)
     return first;
 }
 
-static struct signer_list find_signers(struct scene *scene, const struct path_list *paths)
+static struct signer_list find_signers(struct analysis *analysis, const struct path_list *paths)
 {
     struct signer_list signers = {0};
     FOR_EACH (path, *paths) {
@@ -131,7 +132,7 @@ static struct signer_list find_signers(struct scene *scene, const struct path_li
         if (found.keys == NULL) {
             continue;
         }
-        find_anchor(scene, &found);
+        find_anchor(analysis, &found);
         (*path)->keys.anchor = found.anchor == ANCHOR_HOLDS ? found.trusted : NULL;
         struct signer *signer = NULL;
         FOR_EACH (known, signers) {
@@ -141,11 +142,11 @@ static struct signer_list find_signers(struct scene *scene, const struct path_li
             }
         }
         if (signer == NULL && signers.count < MAX_SIGNERS) {
-            signer = LIST_PUSH(&scene->arena, signers);
+            signer = LIST_PUSH(&analysis->arena, signers);
             *signer = found;
         }
         if (signer != NULL) {
-            *LIST_PUSH(&scene->arena, signer->paths) = *path;
+            *LIST_PUSH(&analysis->arena, signer->paths) = *path;
         }
     }
     return signers;
@@ -158,13 +159,13 @@ static bool is_foreign_to(const struct signer *signer, const struct signer *othe
            count_valid(signer->over_soa, other->keys->rrset) == 0;
 }
 
-static void note(struct scene *scene, const struct signer *signer,
+static void note(struct analysis *analysis, const struct signer *signer,
                  const struct diagnosis *diagnosis, const char *what)
 {
     FOR_EACH (path, signer->paths) {
-        if ((*path)->symptoms[diagnosis->ailment] == NULL) {
-            scene_add_symptom(
-                scene, *path,
+        if ((*path)->symptoms[diagnosis->symptom_kind] == NULL) {
+            analysis_add_symptom(
+                analysis, *path,
                 &(struct symptom){diagnosis, 0, what, .exchange = (*path)->keys.exchange});
         }
     }
@@ -201,33 +202,34 @@ static const char *find_split(struct arena *arena, const struct signer *signer,
     return NULL;
 }
 
-static void want_ds_of(struct scene *scene, const struct record *key)
+static void want_ds_of(struct analysis *analysis, const struct record *key)
 {
     ldns_rr *dnskey = record_to_ldns(key);
     ldns_rr *ds = dnskey != NULL ? ldns_key_rr2ds(dnskey, LDNS_SHA256) : NULL;
-    if (ds != NULL && scene->wanted_ds.count < MAX_WANTED_DS) {
+    if (ds != NULL && analysis->wanted_ds.count < MAX_WANTED_DS) {
         const ldns_rdf *digest = ldns_rr_rdf(ds, 3);
         char hex[2 * LDNS_SHA256_DIGEST_LENGTH + 1];
         text_hex(hex, ldns_rdf_data(digest), LDNS_SHA256_DIGEST_LENGTH);
-        *LIST_PUSH(&scene->arena, scene->wanted_ds) =
-            arena_format(&scene->arena, "%u %u %d %s", key->key_tag, record_dnskey(key).algorithm,
-                         LDNS_SHA256, hex);
-        strings_sort(&scene->wanted_ds);
+        *LIST_PUSH(&analysis->arena, analysis->wanted_ds) =
+            arena_format(&analysis->arena, "%u %u %d %s", key->key_tag,
+                         record_dnskey(key).algorithm, LDNS_SHA256, hex);
+        strings_sort(&analysis->wanted_ds);
     }
     ldns_rr_free(ds);
     ldns_rr_free(dnskey);
 }
 
 /* Of the keys that sign the set: those with SEP, if there are any. Says whether there is one. */
-static bool want_ds(struct scene *scene, const struct entry *keys)
+static bool want_ds(struct analysis *analysis, const struct entry *keys)
 {
-    const struct signature_list *signatures = signature_check(&scene->verifier, keys, keys->rrset);
+    const struct signature_list *signatures =
+        signature_check(&analysis->verifier, keys, keys->rrset);
     bool found = false;
     for (int pass = 0; pass < 2 && !found; pass++) {
         FOR_EACH (signature, *signatures) {
             if (signature->timeless == SIGNATURE_VALID &&
                 (pass > 0 || is_entry_point(signature->key))) {
-                want_ds_of(scene, signature->key);
+                want_ds_of(analysis, signature->key);
                 found = true;
             }
         }
@@ -235,48 +237,49 @@ static bool want_ds(struct scene *scene, const struct entry *keys)
     return found;
 }
 
-static const char *describe_wrong_ds(struct scene *scene, bool anchors_others)
+static const char *describe_wrong_ds(struct analysis *analysis, bool anchors_others)
 {
-    const char *wrong = scene->evidence->delegation.ds.count == 0
+    const char *wrong = analysis->evidence->delegation.ds.count == 0
                             ? "The zone is signed, but the delegation has no DS."
                         : anchors_others ? "No given DS leads to the keys of one of the signers."
                                          : "No given DS leads to a key that signs the zone's keys.";
-    return arena_format(&scene->arena, "%s %s would match: %s DS %s", wrong,
-                        scene->wanted_ds.count > 1 ? "These" : "This one", scene->zone,
-                        strings_join(&scene->arena, &scene->wanted_ds, " and DS "));
+    return arena_format(&analysis->arena, "%s %s would match: %s DS %s", wrong,
+                        analysis->wanted_ds.count > 1 ? "These" : "This one", analysis->zone,
+                        strings_join(&analysis->arena, &analysis->wanted_ds, " and DS "));
 }
 
-void examine_key_sets(struct scene *scene, const struct path_list *paths)
+void examine_key_sets(struct analysis *analysis, const struct path_list *paths)
 {
-    const struct signer_list signers = find_signers(scene, paths);
+    const struct signer_list signers = find_signers(analysis, paths);
     struct signer_list without_ds = {0};
     bool any_anchored = false;
     FOR_EACH (signer, signers) {
         any_anchored |= signer->anchor != ANCHOR_NONE;
     }
     FOR_EACH (signer, signers) {
-        const char *split = find_split(&scene->arena, signer, &signers);
+        const char *split = find_split(&analysis->arena, signer, &signers);
         if (split != NULL) {
-            note(scene, signer, &diagnosis_split_keys, split);
+            note(analysis, signer, &diagnosis_split_keys, split);
         }
         if (signer->anchor == ANCHOR_UNSIGNED) {
-            note(scene, signer, &diagnosis_bad_signature,
-                 arena_format(&scene->arena,
+            note(analysis, signer, &diagnosis_bad_signature,
+                 arena_format(&analysis->arena,
                               "has no RRSIG over its keys by key %u, which the delegation trusts.",
                               signer->trusted->key_tag));
-        } else if (signer->anchor == ANCHOR_NONE && split == NULL && want_ds(scene, signer->keys)) {
-            *LIST_PUSH(&scene->arena, without_ds) = *signer;
+        } else if (signer->anchor == ANCHOR_NONE && split == NULL &&
+                   want_ds(analysis, signer->keys)) {
+            *LIST_PUSH(&analysis->arena, without_ds) = *signer;
         }
     }
     /* Where sites tie, none is the odd one out, and any of their keys will do. */
     if (!any_anchored && without_ds.count == 0) {
         FOR_EACH (signer, signers) {
-            if (want_ds(scene, signer->keys)) {
-                *LIST_PUSH(&scene->arena, without_ds) = *signer;
+            if (want_ds(analysis, signer->keys)) {
+                *LIST_PUSH(&analysis->arena, without_ds) = *signer;
             }
         }
     }
     FOR_EACH (signer, without_ds) {
-        note(scene, signer, &wrong_ds, describe_wrong_ds(scene, any_anchored));
+        note(analysis, signer, &wrong_ds, describe_wrong_ds(analysis, any_anchored));
     }
 }

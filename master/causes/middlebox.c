@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-struct search {
-    struct scene *scene;
+struct middlebox_search {
+    struct analysis *analysis;
     struct map wrong;       /* paths */
     struct map rare;        /* targets that are wrong for under half of their nodes */
     struct map out_of_use;  /* targets that fail most nodes, and so say nothing of any one */
@@ -15,16 +15,16 @@ static bool has(const struct map *set, const void *pointer)
     return map_get(set, &pointer, sizeof(pointer)) != NULL;
 }
 
-static void add(struct search *search, struct map *set, const void *pointer)
+static void add(struct middlebox_search *search, struct map *set, const void *pointer)
 {
-    map_put(&search->scene->arena, set, &pointer, sizeof(pointer))->value = search;
+    map_put(&search->analysis->arena, set, &pointer, sizeof(pointer))->value = search;
 }
 
 /* The first answer that tells of its sender: by an NSID, or by RA. */
-static const struct message *telling_answer(struct scene *scene, const struct path *path)
+static const struct message *identifying_answer(struct analysis *analysis, const struct path *path)
 {
     FOR_EACH (exchange, path->exchanges) {
-        const struct message *message = evidence_answer(scene->evidence, exchange);
+        const struct message *message = evidence_answer(analysis->evidence, exchange);
         if (message != NULL && (message->nsid != NULL || (message->flags & WIRE_RA) != 0)) {
             return message;
         }
@@ -34,15 +34,15 @@ static const struct message *telling_answer(struct scene *scene, const struct pa
 
 static bool fails_to_deliver(const struct path *path)
 {
-    for (enum ailment ailment = 0; ailment <= AILMENT_LAME; ailment++) {
-        if (path->symptoms[ailment] != NULL) {
+    for (enum symptom_kind kind = 0; kind <= SYMPTOM_LAME; kind++) {
+        if (path->symptoms[kind] != NULL) {
             return true;
         }
     }
     return false;
 }
 
-static void weigh_target(struct search *search, const struct target *target)
+static void classify_target(struct middlebox_search *search, const struct target *target)
 {
     size_t wrong = 0;
     size_t failing = 0;
@@ -52,9 +52,9 @@ static void weigh_target(struct search *search, const struct target *target)
             wrong++;
             continue;
         }
-        const struct message *message = telling_answer(search->scene, *path);
+        const struct message *message = identifying_answer(search->analysis, *path);
         if (message != NULL && message->nsid != NULL) {
-            map_put(&search->scene->arena, &search->right_sites, message->nsid,
+            map_put(&search->analysis->arena, &search->right_sites, message->nsid,
                     strlen(message->nsid))
                 ->value = search;
         }
@@ -69,19 +69,19 @@ static void weigh_target(struct search *search, const struct target *target)
 
 /* One anycast site may host every server. It gives itself away by an NSID that no other node saw.
  */
-static bool reaches_own_site(const struct search *search, const struct path *path)
+static bool reaches_own_site(const struct middlebox_search *search, const struct path *path)
 {
-    const struct message *message = telling_answer(search->scene, path);
+    const struct message *message = identifying_answer(search->analysis, path);
     return message != NULL && (message->flags & WIRE_RA) == 0 &&
            map_get(&search->right_sites, message->nsid, strlen(message->nsid)) == NULL;
 }
 
 /* With one server, nothing tells it from the way to it. */
-static bool sees_all_wrong(const struct search *search, size_t node_index, bool v6)
+static bool sees_all_wrong(const struct middlebox_search *search, size_t node_index, bool v6)
 {
     const char *first_name = NULL;
     bool several = false;
-    FOR_EACH (each, search->scene->targets) {
+    FOR_EACH (each, search->analysis->targets) {
         const struct target *target = *each;
         const struct path *path = target->by_node[node_index];
         if (path == NULL || !target->delegated || address_is_v6(&target->server.address) != v6 ||
@@ -98,18 +98,18 @@ static bool sees_all_wrong(const struct search *search, size_t node_index, bool 
     return several;
 }
 
-const bool *middlebox_find(struct scene *scene, const struct path_list *wrong)
+const bool *middlebox_find(struct analysis *analysis, const struct path_list *wrong)
 {
-    struct search search = {.scene = scene};
-    bool *found = arena_array(&scene->arena, wrong->count, sizeof(*found));
-    if (wrong->count < 2 || wrong->count == scene->paths.count) {
+    struct middlebox_search search = {.analysis = analysis};
+    bool *found = arena_array(&analysis->arena, wrong->count, sizeof(*found));
+    if (wrong->count < 2 || wrong->count == analysis->paths.count) {
         return found;
     }
     FOR_EACH (path, *wrong) {
         add(&search, &search.wrong, *path);
     }
-    FOR_EACH (target, scene->targets) {
-        weigh_target(&search, *target);
+    FOR_EACH (target, analysis->targets) {
+        classify_target(&search, *target);
     }
     for (size_t i = 0; i < wrong->count; i++) {
         const struct path *path = wrong->items[i];

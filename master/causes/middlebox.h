@@ -1,8 +1,8 @@
 /* Tells a fault near a few nodes from a fault of the servers. */
 #pragma once
 
-#include "master/causes/scene.h"
+#include "master/causes/analysis.h"
 
 /* For each of these paths, which are wrong in one way: whether its node is one of a few that see
  * every server so, in the path's address family. */
-NEVER_NULL const bool *middlebox_find(struct scene *scene, const struct path_list *wrong);
+NEVER_NULL const bool *middlebox_find(struct analysis *analysis, const struct path_list *wrong);

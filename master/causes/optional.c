@@ -39,22 +39,22 @@ static enum difference compare(const struct message *a, const struct message *b)
     return a->rcode != b->rcode ? DIFFERENCE_ESSENTIAL : first > second ? first : second;
 }
 
-bool optional_records_differ(struct scene *scene, const struct exchange *exchange)
+bool optional_records_differ(struct analysis *analysis, const struct exchange *exchange)
 {
     const struct question *question = &exchange->query->question;
-    const struct message *message = evidence_answer(scene->evidence, exchange);
+    const struct message *message = evidence_answer(analysis->evidence, exchange);
     size_t counts[DIFFERENCE_COUNT] = {0};
     const struct message *last = message;
     enum difference difference = DIFFERENCE_NONE;
-    for (size_t i = 0; message != NULL && i < scene->paths.count; i++) {
-        const struct path *path = scene->paths.items[i];
+    for (size_t i = 0; message != NULL && i < analysis->paths.count; i++) {
+        const struct path *path = analysis->paths.items[i];
         FOR_EACH (other, path->exchanges) {
             const struct question *asked = &other->query->question;
             const bool is_alike = asked->type == question->type &&
                                   asked->shape == question->shape &&
                                   asked->zone_version == question->zone_version &&
                                   name_equal(asked->name, question->name);
-            const struct message *answer = is_alike ? path_data(scene, path, other) : NULL;
+            const struct message *answer = is_alike ? path_data(analysis, path, other) : NULL;
             if (answer != NULL) {
                 difference = answer == last ? difference : compare(message, answer);
                 last = answer;

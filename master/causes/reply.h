@@ -1,7 +1,7 @@
 /* What came of one exchange, as far as its delivery goes. */
 #pragma once
 
-#include "master/causes/scene.h"
+#include "master/causes/analysis.h"
 
 enum { RCODE_BADVERS = 16 };
 
@@ -18,18 +18,19 @@ enum reply {
 };
 
 /* One for each exchange of the path. */
-NEVER_NULL const enum reply *replies_of(struct scene *scene, const struct path *path);
+NEVER_NULL const enum reply *replies_of(struct analysis *analysis, const struct path *path);
 
 enum { SILENT = TOPIC_QUORUM | TOPIC_UNANSWERED, WRONG = TOPIC_UNANSWERED | TOPIC_DIFFERENCE };
 
-#define OF_DELIVERY(ailment, kind, explains, advice)                                         \
-    {                                                                                        \
-        (ailment), (kind), (explains), .spoils = true, .by_middlebox = true, .fix = (advice) \
+#define OF_DELIVERY(kind, cause_kind, explains, advice)                                 \
+    {                                                                                   \
+        (kind), (cause_kind), (explains), .makes_unusable = true, .by_middlebox = true, \
+                                          .fix = (advice)                               \
     }
 
 /* A path whose delivery is under examination. */
 struct delivery {
-    struct scene *scene;
+    struct analysis *analysis;
     struct path *path;
     const enum reply *replies;
 };
@@ -40,7 +41,7 @@ static inline enum reply reply_to(const struct delivery *delivery, const struct 
 }
 
 /* The plainest question makes the best example. `best` may be NULL. */
-const struct exchange *reply_plainer(const struct scene *scene, const struct exchange *best,
+const struct exchange *reply_plainer(const struct analysis *analysis, const struct exchange *best,
                                      const struct exchange *other);
 
 /* The bytes after the last record of a response that need not parse; 0 if a record is cut. */

@@ -9,7 +9,7 @@
 enum { BROKEN = TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_DIFFERENCE, MAX_KEY_SETS = 8 };
 
 static const struct diagnosis not_signed = {
-    AILMENT_UNSIGNED,
+    SYMPTOM_UNSIGNED,
     "unsigned",
     TOPICS_OF_SIGNING | TOPIC_DS,
     .by_middlebox = true,
@@ -18,7 +18,7 @@ static const struct diagnosis not_signed = {
                   "shows whether the delegation leads to its keys.",
 };
 static const struct diagnosis expired = {
-    AILMENT_SIGNATURE_TIME,
+    SYMPTOM_SIGNATURE_TIME,
     "signature-time",
     BROKEN | TOPIC_EXPIRY,
     .fix = LOAD_SIGNED ": check its zone transfers or, if it signs for itself, its signer.",
@@ -26,14 +26,14 @@ static const struct diagnosis expired = {
                   "signatures in time and that the servers get them.",
 };
 static const struct diagnosis premature = {
-    AILMENT_SIGNATURE_TIME,
+    SYMPTOM_SIGNATURE_TIME,
     "signature-time",
     BROKEN | TOPIC_EXPIRY,
     .fix = "Set the clock of what signs its copy of the zone, and sign again with the same keys.",
     .fix_of_all = "Set the signer's clock, and sign the zone again with the same keys.",
 };
 static const struct diagnosis unproven = {
-    AILMENT_BAD_SIGNATURE,
+    SYMPTOM_BAD_SIGNATURE,
     "bad-signature",
     BROKEN | TOPIC_DNSSEC_RECORDS,
     .by_middlebox = true,
@@ -42,7 +42,7 @@ static const struct diagnosis unproven = {
                   "whole, and check that the servers send it.",
 };
 static const struct diagnosis unsupported = {
-    AILMENT_BAD_SIGNATURE,
+    SYMPTOM_BAD_SIGNATURE,
     "bad-signature",
     BROKEN | TOPIC_ALGORITHM | TOPIC_DS,
     .fix = LOAD_SIGNED ".",
@@ -56,8 +56,8 @@ struct key_sets {
 };
 
 /* A path under examination. */
-struct patient {
-    struct scene *scene;
+struct path_check {
+    struct analysis *analysis;
     struct path *path;
     const struct key_sets *key_sets;
     const struct exchange *exchange;
@@ -65,33 +65,34 @@ struct patient {
     const struct exchange *without_signatures;
 };
 
-static void note(const struct patient *patient, const struct diagnosis *diagnosis, const char *what)
+static void note(const struct path_check *check, const struct diagnosis *diagnosis,
+                 const char *what)
 {
-    scene_add_symptom(patient->scene, patient->path,
-                      &(struct symptom){diagnosis, 0, what, .exchange = patient->exchange});
+    analysis_add_symptom(check->analysis, check->path,
+                         &(struct symptom){diagnosis, 0, what, .exchange = check->exchange});
 }
 
-static bool lacks(const struct patient *patient, enum ailment ailment)
+static bool lacks(const struct path_check *check, enum symptom_kind kind)
 {
-    return patient->path->symptoms[ailment] == NULL;
+    return check->path->symptoms[kind] == NULL;
 }
 
-static const char *name_rrset(const struct patient *patient, const struct entry *entry)
+static const char *name_rrset(const struct path_check *check, const struct entry *entry)
 {
-    return arena_format(&patient->scene->arena, "%s %s", entry->owner,
+    return arena_format(&check->analysis->arena, "%s %s", entry->owner,
                         print_type(entry->type).text);
 }
 
-static void examine_signature(const struct patient *patient, const struct entry *entry,
+static void examine_signature(const struct path_check *check, const struct entry *entry,
                               const struct signature *signature, int64_t time_ms)
 {
-    struct arena *arena = &patient->scene->arena;
+    struct arena *arena = &check->analysis->arena;
     const enum signature_status status = signature_status_at(signature, time_ms);
     if (status == SIGNATURE_EXPIRED || status == SIGNATURE_NOT_YET_VALID) {
         const bool is_late = status == SIGNATURE_EXPIRED;
         const uint32_t limit = is_late ? signature->rrsig.expiration : signature->rrsig.inception;
-        if (lacks(patient, AILMENT_SIGNATURE_TIME)) {
-            note(patient, is_late ? &expired : &premature,
+        if (lacks(check, SYMPTOM_SIGNATURE_TIME)) {
+            note(check, is_late ? &expired : &premature,
                  arena_format(
                      arena, "has signatures that %s %s.",
                      is_late ? "expired at" : "are not valid until",
@@ -103,123 +104,122 @@ static void examine_signature(const struct patient *patient, const struct entry 
     const bool is_harmless =
         status == SIGNATURE_VALID || status == SIGNATURE_NO_KEY ||
         (status == SIGNATURE_REVOKED_KEY && entry->type == LDNS_RR_TYPE_DNSKEY);
-    if (!is_harmless && lacks(patient, AILMENT_BAD_SIGNATURE)) {
-        note(patient, status == SIGNATURE_UNSUPPORTED ? &unsupported : &diagnosis_bad_signature,
+    if (!is_harmless && lacks(check, SYMPTOM_BAD_SIGNATURE)) {
+        note(check, status == SIGNATURE_UNSUPPORTED ? &unsupported : &diagnosis_bad_signature,
              arena_format(arena, "has an RRSIG over %s, by key %u, that %s.",
-                          name_rrset(patient, entry), signature->rrsig.key_tag,
+                          name_rrset(check, entry), signature->rrsig.key_tag,
                           signature_status_text(status)));
     }
 }
 
-static void examine_unknown_key(const struct patient *patient, const struct flaw *flaw,
+static void examine_unknown_key(const struct path_check *check, const struct flaw *flaw,
                                 int64_t time_ms)
 {
     const struct diagnosis *diagnosis = &diagnosis_bad_signature;
-    FOR_EACH (keys, *patient->key_sets) {
-        if (validator_check_rrset(&patient->scene->verifier, flaw->entry, *keys, time_ms).kind ==
+    FOR_EACH (keys, *check->key_sets) {
+        if (validator_check_rrset(&check->analysis->verifier, flaw->entry, *keys, time_ms).kind ==
             FLAW_NONE) {
             diagnosis = &diagnosis_split_keys;
         }
     }
-    if (lacks(patient, diagnosis->ailment)) {
-        note(patient, diagnosis,
-             arena_format(&patient->scene->arena,
+    if (lacks(check, diagnosis->symptom_kind)) {
+        note(check, diagnosis,
+             arena_format(&check->analysis->arena,
                           "has %s signed by key %u, which is not in its DNSKEY RRset.",
-                          name_rrset(patient, flaw->entry), flaw->signature->rrsig.key_tag));
+                          name_rrset(check, flaw->entry), flaw->signature->rrsig.key_tag));
     }
 }
 
-static void examine_rrset(struct patient *patient, const struct signed_rrset *rrset,
+static void examine_rrset(struct path_check *check, const struct signed_rrset *rrset,
                           int64_t time_ms)
 {
     const struct flaw flaw = signed_rrset_flaw(rrset, time_ms);
-    if (flaw.kind == FLAW_UNSIGNED && lacks(patient, AILMENT_BAD_SIGNATURE)) {
-        note(patient, &diagnosis_bad_signature,
-             arena_format(&patient->scene->arena, "has no RRSIG over %s.",
-                          name_rrset(patient, rrset->entry)));
-    } else if (flaw.kind == FLAW_UNKNOWN_KEY && patient->path->keys.entry != NULL) {
-        examine_unknown_key(patient, &flaw, time_ms);
+    if (flaw.kind == FLAW_UNSIGNED && lacks(check, SYMPTOM_BAD_SIGNATURE)) {
+        note(check, &diagnosis_bad_signature,
+             arena_format(&check->analysis->arena, "has no RRSIG over %s.",
+                          name_rrset(check, rrset->entry)));
+    } else if (flaw.kind == FLAW_UNKNOWN_KEY && check->path->keys.entry != NULL) {
+        examine_unknown_key(check, &flaw, time_ms);
     }
     FOR_EACH (signature, *rrset->signatures) {
-        examine_signature(patient, rrset->entry, signature, time_ms);
+        examine_signature(check, rrset->entry, signature, time_ms);
     }
-    if (rrset->entry->type == LDNS_RR_TYPE_SOA && patient->path->keys.over_soa == NULL) {
-        patient->path->keys.over_soa = rrset->signatures;
+    if (rrset->entry->type == LDNS_RR_TYPE_SOA && check->path->keys.over_soa == NULL) {
+        check->path->keys.over_soa = rrset->signatures;
     }
 }
 
-static void examine_response(struct patient *patient, const struct message *message,
+static void examine_response(struct path_check *check, const struct message *message,
                              const struct rrset *keys)
 {
-    struct scene *scene = patient->scene;
-    const struct question *question = &patient->exchange->query->question;
+    struct analysis *analysis = check->analysis;
+    const struct question *question = &check->exchange->query->question;
     const struct validation *validation =
-        validator_examine(&scene->verifier, scene->zone, question, message, keys);
+        validator_examine(&analysis->verifier, analysis->zone, question, message, keys);
     const int64_t time_ms =
-        scene->at_ms == JUDGE_WHEN_RECEIVED ? patient->exchange->received_ms : scene->at_ms;
+        analysis->at_ms == JUDGE_WHEN_RECEIVED ? check->exchange->received_ms : analysis->at_ms;
     FOR_EACH (rrset, validation->rrsets) {
         if (rrset->signatures->count > 0) {
-            patient->signed_count++;
+            check->signed_count++;
         } else if (validation->maybe_child != NULL) {
             continue;
-        } else if (patient->without_signatures == NULL) {
-            patient->without_signatures = patient->exchange;
+        } else if (check->without_signatures == NULL) {
+            check->without_signatures = check->exchange;
         }
-        examine_rrset(patient, rrset, time_ms);
+        examine_rrset(check, rrset, time_ms);
     }
     const bool contradicted = validation->claim.contradicted;
     const bool is_broken =
         validation->proof.status == PROOF_BROKEN &&
-        !deferral_is_met(scene->evidence, patient->path->node, patient->exchange, validation);
-    if ((contradicted || is_broken) && lacks(patient, AILMENT_BAD_SIGNATURE)) {
-        note(patient, &unproven,
-             arena_format(&scene->arena, "does not prove its answer to %s: %s.",
-                          question_text(&scene->arena, question),
+        !deferral_is_met(analysis->evidence, check->path->node, check->exchange, validation);
+    if ((contradicted || is_broken) && lacks(check, SYMPTOM_BAD_SIGNATURE)) {
+        note(check, &unproven,
+             arena_format(&analysis->arena, "does not prove its answer to %s: %s.",
+                          question_text(&analysis->arena, question),
                           contradicted ? "the RCODE contradicts the records"
                                        : validation->proof.flaw));
     }
 }
 
 /* Every other flaw follows from this one. */
-static void examine_absence(struct patient *patient)
+static void examine_absence(struct path_check *check)
 {
-    struct path *path = patient->path;
+    struct path *path = check->path;
     const bool has_no_keys = path->keys.exchange != NULL && path->keys.entry == NULL;
-    const bool has_no_signatures =
-        patient->signed_count == 0 && patient->without_signatures != NULL;
+    const bool has_no_signatures = check->signed_count == 0 && check->without_signatures != NULL;
     if (!has_no_keys && !has_no_signatures) {
         return;
     }
-    path->symptoms[AILMENT_SIGNATURE_TIME] = NULL;
-    path->symptoms[AILMENT_BAD_SIGNATURE] = NULL;
-    path->symptoms[AILMENT_SPLIT_KEYS] = NULL;
-    patient->exchange = has_no_keys ? path->keys.exchange : patient->without_signatures;
-    note(patient, &not_signed,
+    path->symptoms[SYMPTOM_SIGNATURE_TIME] = NULL;
+    path->symptoms[SYMPTOM_BAD_SIGNATURE] = NULL;
+    path->symptoms[SYMPTOM_SPLIT_KEYS] = NULL;
+    check->exchange = has_no_keys ? path->keys.exchange : check->without_signatures;
+    note(check, &not_signed,
          !has_no_keys         ? "is unsigned: its answers have no RRSIGs."
          : !has_no_signatures ? "has RRSIGs but no DNSKEY RRset, and so is as good as unsigned."
                               : "is unsigned: it has no DNSKEY RRset and no RRSIGs.");
 }
 
-static const struct message *signed_data(const struct scene *scene, const struct path *path,
+static const struct message *signed_data(const struct analysis *analysis, const struct path *path,
                                          const struct exchange *exchange)
 {
-    const struct symptom *edns = path->symptoms[AILMENT_EDNS];
+    const struct symptom *edns = path->symptoms[SYMPTOM_EDNS];
     const bool ignores_do = edns != NULL && (edns->diagnosis->explains & TOPIC_SIGNATURE) != 0;
     return question_asks_for_signatures(&exchange->query->question) && !ignores_do
-               ? path_data(scene, path, exchange)
+               ? path_data(analysis, path, exchange)
                : NULL;
 }
 
-static void find_keys(const struct scene *scene, struct path *path, struct key_sets *key_sets)
+static void find_keys(const struct analysis *analysis, struct path *path, struct key_sets *key_sets)
 {
     FOR_EACH (exchange, path->exchanges) {
-        const struct message *message = scene_asks_apex(scene, exchange, LDNS_RR_TYPE_DNSKEY)
-                                            ? signed_data(scene, path, exchange)
+        const struct message *message = analysis_asks_apex(analysis, exchange, LDNS_RR_TYPE_DNSKEY)
+                                            ? signed_data(analysis, path, exchange)
                                             : NULL;
         if (message != NULL && path->keys.entry == NULL) {
             path->keys.exchange = exchange;
             path->keys.entry =
-                message_find(message, SECTION_ANSWER, scene->zone, LDNS_RR_TYPE_DNSKEY);
+                message_find(message, SECTION_ANSWER, analysis->zone, LDNS_RR_TYPE_DNSKEY);
         }
     }
     bool is_new = path->keys.entry != NULL && key_sets->count < MAX_KEY_SETS;
@@ -232,45 +232,47 @@ static void find_keys(const struct scene *scene, struct path *path, struct key_s
 }
 
 /* Says whether there was anything to examine. A path that lost its keys borrows the first. */
-static bool examine_path(struct scene *scene, struct path *path, const struct key_sets *key_sets)
+static bool examine_path(struct analysis *analysis, struct path *path,
+                         const struct key_sets *key_sets)
 {
-    struct patient patient = {.scene = scene, .path = path, .key_sets = key_sets};
+    struct path_check check = {.analysis = analysis, .path = path, .key_sets = key_sets};
     const struct rrset *keys =
         path->keys.entry != NULL ? path->keys.entry->rrset : key_sets->items[0];
     /* The apex SOA first, as the best example of a flaw that all answers have. */
     for (int pass = 0; pass < 2; pass++) {
         FOR_EACH (exchange, path->exchanges) {
-            const bool is_due = scene_asks_apex(scene, exchange, LDNS_RR_TYPE_SOA) == (pass == 0);
-            const struct message *message = is_due ? signed_data(scene, path, exchange) : NULL;
+            const bool is_due =
+                analysis_asks_apex(analysis, exchange, LDNS_RR_TYPE_SOA) == (pass == 0);
+            const struct message *message = is_due ? signed_data(analysis, path, exchange) : NULL;
             if (message != NULL) {
-                patient.exchange = exchange;
-                examine_response(&patient, message, keys);
+                check.exchange = exchange;
+                examine_response(&check, message, keys);
             }
         }
     }
-    examine_absence(&patient);
-    return patient.signed_count > 0 && path->symptoms[AILMENT_UNSIGNED] == NULL;
+    examine_absence(&check);
+    return check.signed_count > 0 && path->symptoms[SYMPTOM_UNSIGNED] == NULL;
 }
 
-void examine_signing(struct scene *scene)
+void examine_signing(struct analysis *analysis)
 {
     struct key_sets key_sets = {0};
     struct path_list signed_paths = {0};
-    FOR_EACH (path, scene->paths) {
-        find_keys(scene, *path, &key_sets);
+    FOR_EACH (path, analysis->paths) {
+        find_keys(analysis, *path, &key_sets);
     }
-    FOR_EACH (path, scene->paths) {
-        if (examine_path(scene, *path, &key_sets)) {
-            *LIST_PUSH(&scene->arena, signed_paths) = *path;
+    FOR_EACH (path, analysis->paths) {
+        if (examine_path(analysis, *path, &key_sets)) {
+            *LIST_PUSH(&analysis->arena, signed_paths) = *path;
         }
     }
-    examine_key_sets(scene, &signed_paths);
+    examine_key_sets(analysis, &signed_paths);
     FOR_EACH (path, signed_paths) {
-        for (enum ailment ailment = AILMENT_UNSIGNED; ailment <= AILMENT_SPLIT_KEYS; ailment++) {
+        for (enum symptom_kind kind = SYMPTOM_UNSIGNED; kind <= SYMPTOM_SPLIT_KEYS; kind++) {
             /* Without its keys, a path only seems right. */
-            scene->right_somewhere[ailment] |= (*path)->symptoms[ailment] == NULL &&
+            analysis->right_somewhere[kind] |= (*path)->symptoms[kind] == NULL &&
                                                (*path)->keys.entry != NULL &&
-                                               path_is_current(scene, *path);
+                                               path_is_current(analysis, *path);
         }
     }
 }

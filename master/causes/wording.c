@@ -4,9 +4,9 @@
 
 enum { MAX_NAMED = 3 };
 
-static bool has_other_address(const struct scene *scene, const struct target *target)
+static bool has_other_address(const struct analysis *analysis, const struct target *target)
 {
-    FOR_EACH (other, scene->targets) {
+    FOR_EACH (other, analysis->targets) {
         if (*other != target && name_equal((*other)->server.name, target->server.name)) {
             return true;
         }
@@ -32,9 +32,10 @@ static const char *with_stop(struct arena *arena, const char *subject, const cha
                         size > 0 && what[size - 1] == '.' ? "" : ".");
 }
 
-const char *wording_of_servers(struct scene *scene, const struct path_list *paths, const char *what)
+const char *wording_of_servers(struct analysis *analysis, const struct path_list *paths,
+                               const char *what)
 {
-    struct arena *arena = &scene->arena;
+    struct arena *arena = &analysis->arena;
     struct string_list names = {0};
     struct map targets = {0};
     size_t paths_there = 0;
@@ -50,14 +51,14 @@ const char *wording_of_servers(struct scene *scene, const struct path_list *path
     }
     strings_sort(&names);
     const bool at_sites = 5 * paths->count < 4 * paths_there;
-    if (last == NULL || (targets.count == scene->targets.count && names.count > 1)) {
+    if (last == NULL || (targets.count == analysis->targets.count && names.count > 1)) {
         return with_stop(arena, at_sites ? "Seen from some nodes, every server" : "Every server",
                          what);
     }
     const char *family = "";
-    if (has_other_address(scene, last) && targets.count == 1) {
+    if (has_other_address(analysis, last) && targets.count == 1) {
         family = arena_format(arena, " (%s)", address_format(&last->server.address).text);
-    } else if (has_other_address(scene, last) && (v6 == 0 || v6 == targets.count)) {
+    } else if (has_other_address(analysis, last) && (v6 == 0 || v6 == targets.count)) {
         family = v6 == 0 ? " (IPv4)" : " (IPv6)";
     }
     const char *each = at_sites ? "each of " : "Each of ";
@@ -68,14 +69,14 @@ const char *wording_of_servers(struct scene *scene, const struct path_list *path
 }
 
 /* The details, such as a serial or a time, are given only of the servers that have them. */
-static const char *summarise(struct scene *scene, const struct fault *fault)
+static const char *summarise(struct analysis *analysis, const struct fault *fault)
 {
     const struct symptom *first = fault->symptom;
     struct map alike = {0};
     FOR_EACH (path, fault->paths) {
         const char *name = (*path)->target->server.name;
-        if (strcmp((*path)->symptoms[first->diagnosis->ailment]->what, first->what) == 0) {
-            map_put(&scene->arena, &alike, name, strlen(name))->value = scene;
+        if (strcmp((*path)->symptoms[first->diagnosis->symptom_kind]->what, first->what) == 0) {
+            map_put(&analysis->arena, &alike, name, strlen(name))->value = analysis;
         }
     }
     struct path_list paths = {0};
@@ -83,18 +84,18 @@ static const char *summarise(struct scene *scene, const struct fault *fault)
     FOR_EACH (path, fault->paths) {
         const char *name = (*path)->target->server.name;
         if (map_get(&alike, name, strlen(name)) != NULL) {
-            *LIST_PUSH(&scene->arena, paths) = *path;
+            *LIST_PUSH(&analysis->arena, paths) = *path;
         } else {
-            *LIST_PUSH(&scene->arena, others) = name;
+            *LIST_PUSH(&analysis->arena, others) = name;
         }
     }
     strings_sort(&others);
-    const char *summary = wording_of_servers(scene, &paths, first->what);
+    const char *summary = wording_of_servers(analysis, &paths, first->what);
     return others.count == 0
                ? summary
-               : with_stop(&scene->arena,
-                           arena_format(&scene->arena, "%s Much the same holds for", summary),
-                           list_names(&scene->arena, others));
+               : with_stop(&analysis->arena,
+                           arena_format(&analysis->arena, "%s Much the same holds for", summary),
+                           list_names(&analysis->arena, others));
 }
 
 /* A command to paste, where the names are few and mean nothing to a shell. */
@@ -111,93 +112,93 @@ static const char *exclude_nodes(struct arena *arena, const struct string_list *
                     : "--exclude-node NAME --reason proxy', with --exclude-node for each";
 }
 
-static void describe_middlebox(struct scene *scene, struct fault *fault)
+static void describe_middlebox(struct analysis *analysis, struct fault *fault)
 {
     struct string_list nodes = {0};
     FOR_EACH (path, fault->paths) {
-        *LIST_PUSH(&scene->arena, nodes) = (*path)->node->name;
+        *LIST_PUSH(&analysis->arena, nodes) = (*path)->node->name;
     }
     strings_sort(&nodes);
-    const char *seen = fault->symptom != NULL
-                           ? with_stop(&scene->arena, "To them, each server", fault->symptom->what)
-                           : fault->summary;
+    const char *seen = fault->symptom != NULL ? with_stop(&analysis->arena, "To them, each server",
+                                                          fault->symptom->what)
+                                              : fault->summary;
     fault->kind = "node-path";
     fault->party = "fleet";
     fault->summary = arena_format(
-        &scene->arena,
+        &analysis->arena,
         "%zu %s every server wrong in one way, and the others do not: a proxy or filter is on "
         "the way. %s",
         nodes.count, nodes.count == 1 ? "node sees" : "nodes see", seen);
     fault->fix = arena_format(
-        &scene->arena,
+        &analysis->arena,
         "Mend the network of these nodes, or take them out of the node list. To judge this "
         "run without them, use 'pdt-master replay RUN %s.",
-        exclude_nodes(&scene->arena, &nodes));
+        exclude_nodes(&analysis->arena, &nodes));
     fault->keeps_advice = false;
 }
 
 /* Where every server agrees against the delegation, only those in dispute are of interest. */
-static void keep_disowned(struct scene *scene, struct fault *fault)
+static void keep_disputed(struct analysis *analysis, struct fault *fault)
 {
     fault->paths = (struct path_list){0};
-    FOR_EACH (target, scene->targets) {
-        if ((*target)->delegated && fault_disputes(scene, fault, *target)) {
+    FOR_EACH (target, analysis->targets) {
+        if ((*target)->delegated && fault_disputes(analysis, fault, *target)) {
             FOR_EACH (path, (*target)->paths) {
-                *LIST_PUSH(&scene->arena, fault->paths) = *path;
+                *LIST_PUSH(&analysis->arena, fault->paths) = *path;
             }
         }
     }
 }
 
 /* To make the delegation like the zone would send resolvers to a server that does not serve it. */
-static void describe_idle(struct scene *scene, struct fault *fault)
+static void describe_zone_only_server(struct analysis *analysis, struct fault *fault)
 {
-    fault->summary =
-        arena_format(&scene->arena, "%s %s", fault->summary, summarise(scene, fault->idle));
+    fault->summary = arena_format(&analysis->arena, "%s %s", fault->summary,
+                                  summarise(analysis, fault->zone_only_server));
     if (fault->everywhere) {
         fault->party = "zone";
-        fault->paths = fault->idle->paths;
+        fault->paths = fault->zone_only_server->paths;
         fault->fix = "If that server is retired or mistyped, correct the zone. If it is meant to "
                      "serve the zone, make it do so before the delegation is changed to match.";
     }
 }
 
-static void describe_symptom(struct scene *scene, struct fault *fault)
+static void describe_symptom(struct analysis *analysis, struct fault *fault)
 {
     const struct diagnosis *diagnosis = fault->symptom->diagnosis;
     const bool of_all = fault->everywhere && diagnosis->fix_of_all != NULL;
-    fault->kind = diagnosis->kind;
+    fault->kind = diagnosis->cause_kind;
     fault->party = diagnosis->of_delegation && (of_all || diagnosis->fix_of_all == NULL)
                        ? "delegation"
                        : "zone";
     fault->fix = of_all ? diagnosis->fix_of_all : diagnosis->fix;
-    if (fault->spared) {
+    if (fault->newest_is_broken) {
         fault->fix =
             "Mend the newest copy of the zone first, since it does not validate. Only then "
             "check that this server gets NOTIFY and can transfer the zone.";
-    } else if (diagnosis->ailment == AILMENT_STALE && !fault->has_error) {
-        fault->fix =
-            arena_format(&scene->arena, "%s 'pdt-master review' records a decision.", fault->fix);
+    } else if (diagnosis->symptom_kind == SYMPTOM_STALE && !fault->has_error) {
+        fault->fix = arena_format(&analysis->arena, "%s 'pdt-master review' records a decision.",
+                                  fault->fix);
     }
-    if (diagnosis->ailment == AILMENT_DS) {
+    if (diagnosis->symptom_kind == SYMPTOM_DS) {
         fault->summary = fault->symptom->what;
         fault->paths.count = 0;
         return;
     }
-    fault->summary = of_all ? with_stop(&scene->arena, "The zone", fault->symptom->what)
-                            : summarise(scene, fault);
-    if (fault->idle != NULL) {
-        describe_idle(scene, fault);
-    } else if (of_all && ailment_is_mismatch(diagnosis->ailment)) {
-        keep_disowned(scene, fault);
+    fault->summary = of_all ? with_stop(&analysis->arena, "The zone", fault->symptom->what)
+                            : summarise(analysis, fault);
+    if (fault->zone_only_server != NULL) {
+        describe_zone_only_server(analysis, fault);
+    } else if (of_all && symptom_is_mismatch(diagnosis->symptom_kind)) {
+        keep_disputed(analysis, fault);
     }
 }
 
-void wording_describe(struct scene *scene, struct fault *fault)
+void wording_describe(struct analysis *analysis, struct fault *fault)
 {
     if (fault->near_nodes) {
-        describe_middlebox(scene, fault);
+        describe_middlebox(analysis, fault);
     } else if (fault->symptom != NULL) {
-        describe_symptom(scene, fault);
+        describe_symptom(analysis, fault);
     }
 }

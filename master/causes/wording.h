@@ -4,7 +4,7 @@
 #include "master/causes/fault.h"
 
 /* Gives the fault its kind, party, summary and fix, and leaves it the paths that are to blame. */
-void wording_describe(struct scene *scene, struct fault *fault);
+void wording_describe(struct analysis *analysis, struct fault *fault);
 /* A sentence of the fault's servers. `what` completes "The server ...". */
-NEVER_NULL const char *wording_of_servers(struct scene *scene, const struct path_list *paths,
+NEVER_NULL const char *wording_of_servers(struct analysis *analysis, const struct path_list *paths,
                                           const char *what);

@@ -27,7 +27,7 @@ struct path {
         size_t count;
     } exchanges;                     /* at least one */
     const struct symptom **shown_by; /* for each exchange, the symptom of delivery that it shows */
-    struct symptom *symptoms[AILMENT_COUNT];
+    struct symptom *symptoms[SYMPTOM_KIND_COUNT];
     struct {
         const struct exchange *exchange;       /* the DNSKEY answer, or NULL */
         const struct entry *entry;             /* NULL where that has none */
@@ -35,7 +35,7 @@ struct path {
         const struct record *anchor;           /* the key with a DS that signs them, or NULL */
     } keys;
     bool has_newest_serial;
-    size_t last_complaint; /* kept by complaint.c */
+    size_t last_finding; /* kept by complaint.c */
 };
 
 struct symptom {
@@ -51,7 +51,7 @@ struct symptom_list {
     LIST_OF(struct symptom *);
 };
 
-struct scene {
+struct analysis {
     struct arena arena;
     struct evidence *evidence;
     const char *zone;
@@ -64,32 +64,35 @@ struct scene {
     struct path_list paths;
     struct string_list wanted_ds; /* the DS records that would match, where none does */
     bool most_are_stale;
-    bool right_somewhere[AILMENT_COUNT]; /* a path was examined for it, and is free of it */
+    bool right_somewhere[SYMPTOM_KIND_COUNT]; /* a path was examined for it, and is free of it */
 };
 
 /* With the paths to the delegation's addresses. Free its arena. */
-void scene_open(struct scene *scene, struct evidence *evidence, int64_t at_ms);
+void analysis_countable(struct analysis *analysis, struct evidence *evidence, int64_t at_ms);
 /* Adds it if it is new. NULL for an address that no node asked, and past a limit. */
-struct target *scene_target(struct scene *scene, const struct address *address, const char *name);
+struct target *analysis_target(struct analysis *analysis, const struct address *address,
+                               const char *name);
 
-NEVER_NULL struct symptom *scene_add_symptom(struct scene *scene, struct path *path,
-                                             const struct symptom *symptom);
+NEVER_NULL struct symptom *analysis_add_symptom(struct analysis *analysis, struct path *path,
+                                                const struct symptom *symptom);
 
 /* The symptom of delivery that the exchange shows. Either may be NULL. */
 const struct symptom *path_shown(const struct path *path, const struct exchange *exchange);
 void path_show(struct path *path, const struct exchange *exchange, const struct symptom *symptom);
 /* Whether it says anything of the zone that the path is right: not if its copy is outdated. */
-bool path_is_current(const struct scene *scene, const struct path *path);
+bool path_is_current(const struct analysis *analysis, const struct path *path);
 /* Whether a fault of delivery leaves nothing to learn from the exchange. */
-bool path_is_spoiled(const struct path *path, const struct exchange *exchange);
+bool path_is_unusable(const struct path *path, const struct exchange *exchange);
 /* The exchange's answer, if it is one that shows what the server's zone holds. */
-const struct message *path_data(const struct scene *scene, const struct path *path,
+const struct message *path_data(const struct analysis *analysis, const struct path *path,
                                 const struct exchange *exchange);
 /* The name server of the delegation whose A or AAAA the exchange settles, or NULL. */
-const struct nameserver *path_says_address_of(const struct scene *scene, const struct path *path,
+const struct nameserver *path_says_address_of(const struct analysis *analysis,
+                                              const struct path *path,
                                               const struct exchange *exchange);
 /* Whether any node got sound data of the zone from it, with authority. */
-bool target_serves(const struct scene *scene, const struct target *target);
-struct observation path_observation(const struct scene *scene, const struct path *path,
+bool target_serves(const struct analysis *analysis, const struct target *target);
+struct observation path_observation(const struct analysis *analysis, const struct path *path,
                                     const struct exchange *exchange);
-bool scene_asks_apex(const struct scene *scene, const struct exchange *exchange, uint16_t type);
+bool analysis_asks_apex(const struct analysis *analysis, const struct exchange *exchange,
+                        uint16_t type);

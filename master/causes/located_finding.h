@@ -3,44 +3,44 @@
 
 #include <jansson.h>
 
-#include "master/causes/scene.h"
-#include "master/causes/subject.h"
+#include "master/causes/analysis.h"
+#include "master/causes/class_rules.h"
 
 /* One path that a finding names. */
-struct sighting {
+struct located_path {
     struct path *path;
     const struct exchange *exchange; /* with the question of the finding's example, or NULL */
 };
 
-struct sighting_list {
-    LIST_OF(struct sighting);
+struct located_paths {
+    LIST_OF(struct located_path);
 };
 
-struct complaint {
-    json_t *finding;
+struct located_finding {
+    json_t *source;
     const char *case_id;
     const char *tag;
-    const struct subject *subject;
+    const struct class_rule *rule;
     bool decisive; /* an ERROR, or what its case wants reviewed */
     bool is_error;
     bool compares;
-    struct sighting_list sightings;
+    struct located_paths paths;
     const struct exchange *example; /* or NULL */
 
-    struct sighting_list unexplained;
+    struct located_paths unexplained;
     struct fault *cause;
     size_t explained; /* how many sightings `cause` accounts for */
 };
 
-struct complaint_list {
-    LIST_OF(struct complaint);
+struct located_findings {
+    LIST_OF(struct located_finding);
 };
 
 /* Those of WARNING and ERROR. Adds the addresses that they name to the scene. */
-struct complaint_list complaints_read(struct scene *scene, json_t *cases);
+struct located_findings findings_locate(struct analysis *analysis, json_t *cases);
 /* A string member of the finding, or "". */
-NEVER_NULL const char *complaint_text(const struct complaint *complaint, const char *key);
+NEVER_NULL const char *located_text(const struct located_finding *finding, const char *key);
 /* Or NULL. */
-const json_t *complaint_arg(const struct complaint *complaint, const char *key);
+const json_t *located_arg(const struct located_finding *finding, const char *key);
 /* Whether it is about the addresses of the name server of that name. */
-bool complaint_is_about(const struct complaint *complaint, const char *host);
+bool located_is_about(const struct located_finding *finding, const char *host);

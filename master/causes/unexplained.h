@@ -1,9 +1,9 @@
 /* Causes for the findings that no symptom explains. */
 #pragma once
 
-#include "master/causes/complaint.h"
 #include "master/causes/fault.h"
+#include "master/causes/located_finding.h"
 
 /* Adds a fault for each group of such findings that have one subject, or one place. */
-void leftovers_gather(struct scene *scene, struct fault_list *faults,
-                      const struct complaint_list *complaints);
+void unexplained_gather(struct analysis *analysis, struct fault_list *faults,
+                        const struct located_findings *findings);

@@ -1,6 +1,6 @@
-#include "master/causes/subject.h"
+#include "master/causes/class_rules.h"
 
-const struct subject subject_optional_records = {
+const struct class_rule rule_optional_records = {
     .topics = TOPIC_UNLISTED,
     .name = "optional records",
     .summary = "Answers differ only in optional records: the NS and address records that a server "
@@ -10,7 +10,7 @@ const struct subject subject_optional_records = {
            "answer with its signed addresses under 1232 bytes.",
 };
 
-const struct subject subject_two_signers = {
+const struct class_rule rule_two_signers = {
     .name = "two signers",
     .summary = "The servers sign the DNSKEY RRset with different keys, each of which has a DS. DNS "
                "allows that (RFC 8901, model 2), but ICANN's tests want the same keys everywhere.",
@@ -18,7 +18,7 @@ const struct subject subject_two_signers = {
            "has a DS (RFC 8901, model 1). Remove no DS while a server relies on it.",
 };
 
-const struct subject subject_one_sided = {
+const struct class_rule rule_one_sided = {
     .topics = TOPIC_NS | TOPIC_GLUE | TOPIC_NO_GLUE,
     .is_pooled = true,
     .of_delegation = true,
@@ -29,7 +29,7 @@ const struct subject subject_one_sided = {
     .fix = "Make the delegation and the zone list the same working servers and addresses.",
 };
 
-const struct subject subject_no_address = {
+const struct class_rule rule_no_address = {
     .name = "no address",
     .of_delegation = true,
     .summary = "No name server of the delegation has an address to ask.",
@@ -44,7 +44,7 @@ const struct subject subject_no_address = {
 
 #define DELEGATION .of_delegation = true
 
-static const struct subject subjects[CLASS_COUNT] = {
+static const struct class_rule rules[CLASS_COUNT] = {
     [CLASS_NONE] = {TOPIC_UNLISTED, .name = NULL},
     [CLASS_OTHER] = {TOPIC_UNLISTED, .name = NULL},
     [CLASS_STANDALONE] = {0, .name = NULL},
@@ -71,7 +71,7 @@ static const struct subject subjects[CLASS_COUNT] = {
     [CLASS_UNRESOLVED_NAME] = {TOPIC_GLUE, .name = "unresolved", DELEGATION},
     [CLASS_NS_ALIAS] = {TOPIC_GLUE, .name = "alias"},
     [CLASS_PRIVATE_ADDRESS] =
-        {TOPIC_PRIVATE, DELEGATION, .is_terse = true,
+        {TOPIC_PRIVATE, DELEGATION, .omits_findings = true,
          .what = "has an address that is not public: a private, example or reserved one."},
     [CLASS_TOO_FEW_IN_DELEGATION] = {0, .name = "too few servers", DELEGATION,
                                      .follows = "unresolved"},
@@ -107,9 +107,9 @@ static const struct subject subjects[CLASS_COUNT] = {
     [CLASS_DIFFERENCE] = {TOPIC_DIFFERENCE, .name = "difference"},
 };
 
-const struct subject *subject_of(const struct tag *tag, bool is_answered)
+const struct class_rule *class_rule_of(const struct tag *tag, bool is_answered)
 {
     /* The answer came, so no silence of the path explains it. */
-    static const struct subject slow = {.name = "loss", .what = "answers late."};
-    return tag->tag_class == CLASS_LOST_OR_LATE && is_answered ? &slow : &subjects[tag->tag_class];
+    static const struct class_rule slow = {.name = "loss", .what = "answers late."};
+    return tag->tag_class == CLASS_LOST_OR_LATE && is_answered ? &slow : &rules[tag->tag_class];
 }

@@ -1,0 +1,225 @@
+#include "master/causes/loss.h"
+
+#include <string.h>
+
+#include "master/causes/reply.h"
+
+static const double LEAST_LOSS = 1e-7;
+static const double UNLIKELY = 1e-3;
+
+/* The share of exchanges that were lost or had to be repeated, and show no symptom. */
+static double measure_loss(const struct analysis *analysis)
+{
+    size_t count = 0;
+    size_t troubled = 0;
+    FOR_EACH (path, analysis->paths) {
+        for (size_t i = 0; i < (*path)->exchanges.count; i++) {
+            const struct exchange *exchange = &(*path)->exchanges.items[i];
+            if ((*path)->shown_by[i] == NULL && !exchange->truncated) {
+                count++;
+                troubled += exchange->error != NULL || exchange->attempts > 1 ? 1 : 0;
+            }
+        }
+    }
+    return troubled > 0 ? (double)troubled / (double)count : LEAST_LOSS;
+}
+
+/* Only equal symptoms bear each other out. */
+struct symptom_variant {
+    const struct diagnosis *diagnosis;
+    uintptr_t variant;
+};
+
+static struct symptom *symptom_of(const struct path *path, struct symptom_variant sought)
+{
+    struct symptom *symptom = path->symptoms[sought.diagnosis->symptom_kind];
+    return symptom != NULL && symptom->diagnosis == sought.diagnosis &&
+                   symptom->variant == sought.variant
+               ? symptom
+               : NULL;
+}
+
+static size_t count_lost(const struct symptom *symptom)
+{
+    size_t lost = 0;
+    for (size_t i = 0; symptom != NULL && i < symptom->path->exchanges.count; i++) {
+        lost += symptom->path->shown_by[i] == symptom ? 1 : 0;
+    }
+    return lost;
+}
+
+/* At most the chance that loss takes all these exchanges, on any so many of the address's paths. */
+static bool exceeds_random_loss(const struct target *target, struct symptom_variant sought,
+                                double loss)
+{
+    double probability = 1;
+    size_t silent = 0;
+    FOR_EACH (path, target->paths) {
+        const size_t lost = count_lost(symptom_of(*path, sought));
+        if (lost > 0) {
+            probability *= (double)(target->paths.count - silent) / (double)(silent + 1);
+            silent++;
+        }
+        for (size_t i = 0; i < lost; i++) {
+            probability *= loss;
+        }
+    }
+    return probability < UNLIKELY || 2 * silent >= target->paths.count;
+}
+
+static void dismiss(struct symptom *symptom)
+{
+    struct path *path = symptom->path;
+    path->symptoms[symptom->diagnosis->symptom_kind] = NULL;
+    for (size_t i = 0; i < path->exchanges.count; i++) {
+        path->shown_by[i] = path->shown_by[i] == symptom ? NULL : path->shown_by[i];
+    }
+}
+
+/* A refused connection, for one, is no loss. */
+static bool timed_out(const struct symptom *symptom)
+{
+    return strncmp(exchange_failure(symptom->exchange), "timeout", strlen("timeout")) == 0;
+}
+
+static void dismiss_if_random(struct analysis *analysis, struct symptom_variant sought, double loss)
+{
+    size_t lost = 0;
+    FOR_EACH (path, analysis->paths) {
+        lost += count_lost(symptom_of(*path, sought));
+    }
+    if (lost == 0) {
+        return;
+    }
+    FOR_EACH (target, analysis->targets) {
+        /* Even a run without other loss may lose one exchange. */
+        if ((lost > 1 || (*target)->paths.count == 1) &&
+            exceeds_random_loss(*target, sought, loss)) {
+            continue;
+        }
+        FOR_EACH (path, (*target)->paths) {
+            struct symptom *symptom = symptom_of(*path, sought);
+            if (symptom != NULL && timed_out(symptom)) {
+                dismiss(symptom);
+            }
+        }
+    }
+}
+
+void loss_dismiss_symptoms(struct analysis *analysis, const struct diagnosis *const *silences)
+{
+    const double loss = measure_loss(analysis);
+    for (; *silences != NULL; silences++) {
+        for (uintptr_t variant = 0; variant < LOSS_MAX_VARIANTS; variant++) {
+            dismiss_if_random(analysis, (struct symptom_variant){*silences, variant}, loss);
+        }
+    }
+}
+
+static const struct diagnosis dropped = OF_DELIVERY(
+    SYMPTOM_DROPPED, "other", SILENT,
+    "Look for a firewall, load balancer or rate limit that filters such queries, or drops large "
+    "answers.");
+
+struct tally {
+    size_t asked;
+    size_t lost;
+};
+
+struct loss_counts {
+    struct analysis *analysis;
+    struct map by_query;
+    struct map by_type; /* here an exchange that had to be repeated is lost too */
+    struct tally all;   /* and here */
+};
+
+static struct tally *tally_of(struct loss_counts *counts, struct map *tallies, uint32_t key)
+{
+    struct map_entry *slot = map_put(&counts->analysis->arena, tallies, &key, sizeof(key));
+    if (slot->value == NULL) {
+        slot->value = arena_array(&counts->analysis->arena, 1, sizeof(struct tally));
+    }
+    return slot->value;
+}
+
+static void tally_add(struct tally *tally, bool lost)
+{
+    tally->asked++;
+    tally->lost += lost ? 1 : 0;
+}
+
+/* A server may ignore questions about other zones. */
+static bool is_countable(const struct analysis *analysis, const struct path *path,
+                         const struct exchange *exchange)
+{
+    return path_shown(path, exchange) == NULL &&
+           name_is_within(exchange->query->question.name, analysis->zone);
+}
+
+static bool is_lost(const struct analysis *analysis, const struct path *path,
+                    const struct exchange *exchange)
+{
+    return evidence_answer(analysis->evidence, exchange) == NULL &&
+           is_countable(analysis, path, exchange);
+}
+
+/* At the loss that questions of other types have, for any one of the run's queries. */
+static bool is_dropped(struct loss_counts *counts, const struct query *query)
+{
+    const struct tally *own = tally_of(counts, &counts->by_query, query->number);
+    const struct tally *type = tally_of(counts, &counts->by_type, query->question.type);
+    const double loss =
+        (double)(counts->all.lost - type->lost + 1) / (double)(counts->all.asked - type->asked + 1);
+    double probability = (double)counts->by_query.count;
+    for (size_t i = 0; i < own->lost; i++) {
+        probability *= loss * (double)(own->asked - i) / (double)(i + 1);
+    }
+    return !query->question.again && probability < UNLIKELY;
+}
+
+/* A path that also loses much else is merely lossy. */
+static void examine_dropped(struct loss_counts *counts, struct path *path)
+{
+    struct analysis *analysis = counts->analysis;
+    const struct exchange *best = NULL;
+    struct tally losses = {0};
+    FOR_EACH (exchange, path->exchanges) {
+        if (is_lost(analysis, path, exchange) && !exchange->query->question.again) {
+            const bool is_suspect = is_dropped(counts, exchange->query);
+            tally_add(&losses, is_suspect);
+            best = is_suspect ? reply_plainer(analysis, best, exchange) : best;
+        }
+    }
+    if (best == NULL || 2 * losses.lost < losses.asked) {
+        return;
+    }
+    const char *what = arena_format(&analysis->arena, "answers some queries, but not %s.",
+                                    question_text(&analysis->arena, &best->query->question));
+    const struct symptom *symptom = analysis_add_symptom(
+        analysis, path, &(struct symptom){&dropped, 0, what, .exchange = best});
+    FOR_EACH (exchange, path->exchanges) {
+        if (is_lost(analysis, path, exchange)) {
+            path_show(path, exchange, symptom);
+        }
+    }
+}
+
+void loss_find_dropped_queries(struct analysis *analysis)
+{
+    struct loss_counts counts = {.analysis = analysis};
+    FOR_EACH (path, analysis->paths) {
+        FOR_EACH (exchange, (*path)->exchanges) {
+            if (is_countable(analysis, *path, exchange)) {
+                const struct query *query = exchange->query;
+                const bool lost = is_lost(analysis, *path, exchange);
+                const bool troubled = lost || (exchange->attempts > 1 && !exchange->truncated);
+                tally_add(tally_of(&counts, &counts.by_query, query->number), lost);
+                tally_add(tally_of(&counts, &counts.by_type, query->question.type), troubled);
+                tally_add(&counts.all, troubled);
+            }
+        }
+    }
+    FOR_EACH (path, analysis->paths) {
+        examine_dropped(&counts, *path);
+    }
+}

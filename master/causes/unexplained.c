@@ -1,0 +1,386 @@
+#include "master/causes/unexplained.h"
+
+#include <string.h>
+
+#include "master/causes/attach.h"
+#include "master/causes/middlebox.h"
+#include "master/causes/wording.h"
+
+/* Past MAX_GROUPS, which only a forged result reaches, the last takes all. */
+enum { MAX_GROUPS = 64, MAX_SENTENCES = 2, RANK_COUNT = 10 };
+
+struct group {
+    struct fault *fault;
+    struct fault *cause; /* that, or the one behind it */
+    const struct located_finding *lead;
+    struct {
+        LIST_OF(struct located_finding *);
+    } findings;
+    struct map paths;
+    struct map servers; /* their names */
+    struct map nodes;
+    struct map words; /* the tags of its complaints, and the names of their subjects */
+};
+
+struct group_list {
+    LIST_OF(struct group);
+};
+
+static bool has_text(const struct map *set, const char *text)
+{
+    return map_get(set, text, strlen(text)) != NULL;
+}
+
+/* Says whether it is new. */
+static bool add(struct arena *arena, struct map *set, const void *key, size_t size)
+{
+    const size_t before = set->count;
+    map_put(arena, set, key, size)->value = set;
+    return set->count > before;
+}
+
+static bool add_text(struct arena *arena, struct map *set, const char *text)
+{
+    return add(arena, set, text, strlen(text));
+}
+
+static bool has_path(const struct group *group, const struct path *path)
+{
+    return map_get(&group->paths, &path, sizeof(path)) != NULL;
+}
+
+static const char *group_key(const struct located_finding *finding)
+{
+    return finding->rule->name != NULL ? finding->rule->name : finding->case_id;
+}
+
+static size_t count_shared(const struct group *group, const struct located_finding *finding)
+{
+    size_t shared = 0;
+    FOR_EACH (at, finding->unexplained) {
+        shared += has_path(group, at->path) ? 1 : 0;
+    }
+    return shared;
+}
+
+/* A path with a fault of its own may hide what the others show. */
+static bool is_reference_path(const struct path *path)
+{
+    for (enum symptom_kind kind = 0; kind < SYMPTOM_KIND_COUNT; kind++) {
+        if (path->symptoms[kind] != NULL && !path->symptoms[kind]->fault->everywhere) {
+            return false;
+        }
+    }
+    return path->target->delegated && !path_is_unusable(path, &path->exchanges.items[0]);
+}
+
+static size_t count_reference_paths(const struct analysis *analysis, const struct group *outside)
+{
+    size_t count = 0;
+    FOR_EACH (path, analysis->paths) {
+        count += is_reference_path(*path) && (outside == NULL || !has_path(outside, *path)) ? 1 : 0;
+    }
+    return count;
+}
+
+static bool is_of_content(const struct located_finding *finding)
+{
+    return (finding->rule->topics &
+            (TOPIC_CONTENT | TOPICS_OF_SIGNING | TOPIC_ALGORITHM | TOPIC_NS | TOPIC_GLUE)) != 0 &&
+           (finding->rule->topics & TOPIC_UNANSWERED) == 0;
+}
+
+/* Whether more paths are free of it than loss could account for. */
+static bool is_local(const struct analysis *analysis, const struct group *group)
+{
+    const struct path_list *paths = &group->fault->paths;
+    return paths->count > 0 && paths->items[0]->target->delegated &&
+           4 * count_reference_paths(analysis, group) > paths->count;
+}
+
+static bool is_differing_copy(const struct analysis *analysis, const struct group *group)
+{
+    return is_of_content(group->lead) && is_local(analysis, group);
+}
+
+/* Whether the complaint says of most other paths only that they are not like the group's. */
+static bool names_the_others(const struct analysis *analysis, const struct group *group,
+                             const struct located_finding *finding)
+{
+    return finding->compares && is_differing_copy(analysis, group) &&
+           2 * (finding->unexplained.count - count_shared(group, finding)) >
+               count_reference_paths(analysis, group);
+}
+
+/* As with symptoms: at one server, or the same thing from like nodes. */
+static bool is_near(const struct group *group, const struct located_finding *finding)
+{
+    size_t known_nodes = 0;
+    FOR_EACH (at, finding->unexplained) {
+        if (has_text(&group->servers, at->path->target->server.name)) {
+            return true;
+        }
+        known_nodes += has_text(&group->nodes, at->path->node->name) ? 1 : 0;
+    }
+    return finding->unexplained.count == 0 || group->fault->paths.count == 0 ||
+           finding->rule->summary != NULL || finding->rule->omits_findings ||
+           strcmp(group_key(finding), "loss") == 0 ||
+           (has_text(&group->words, finding->tag) &&
+            2 * known_nodes >= finding->unexplained.count &&
+            2 * finding->unexplained.count >= group->nodes.count);
+}
+
+/* What is wrong in the copy at one place is one fault. A bare difference joins what it is at. */
+static bool shares_place(const struct analysis *analysis, const struct group *group,
+                         const struct located_finding *finding)
+{
+    const size_t shared = count_shared(group, finding);
+    if (finding->rule->topics == TOPIC_DIFFERENCE) {
+        return shared > 0 && 5 * shared >= 4 * finding->unexplained.count &&
+               is_local(analysis, group);
+    }
+    return is_of_content(finding) && shared == finding->unexplained.count &&
+           shared == group->fault->paths.count && is_differing_copy(analysis, group);
+}
+
+static struct group *find_group(const struct analysis *analysis, struct group_list *groups,
+                                const struct located_finding *finding)
+{
+    FOR_EACH (group, *groups) {
+        if (has_text(&group->words, group_key(finding)) &&
+            (finding->decisive || finding->rule->even_as_warning
+                 ? is_near(group, finding)
+                 : count_shared(group, finding) == finding->unexplained.count)) {
+            return group;
+        }
+    }
+    FOR_EACH (group, *groups) {
+        if (shares_place(analysis, group, finding) || names_the_others(analysis, group, finding)) {
+            return group;
+        }
+    }
+    return groups->count == MAX_GROUPS ? &groups->items[MAX_GROUPS - 1] : NULL;
+}
+
+static void join(struct analysis *analysis, struct group *group, struct located_finding *finding)
+{
+    struct arena *arena = &analysis->arena;
+    struct fault *fault = group->fault;
+    *LIST_PUSH(arena, group->findings) = finding;
+    /* On a tie of equals, neither side is the right one. */
+    const bool is_tie = finding->rule == group->lead->rule && group->lead->compares;
+    if (!is_tie && names_the_others(analysis, group, finding)) {
+        return;
+    }
+    add_text(arena, &group->words, group_key(finding));
+    add_text(arena, &group->words, finding->tag);
+    FOR_EACH (at, finding->unexplained) {
+        if (add(arena, &group->paths, &at->path, sizeof(at->path))) {
+            *LIST_PUSH(arena, fault->paths) = at->path;
+            add_text(arena, &group->servers, at->path->target->server.name);
+            add_text(arena, &group->nodes, at->path->node->name);
+        }
+        if (fault->example.exchange == NULL && at->exchange != NULL) {
+            fault->example = path_observation(analysis, at->path, at->exchange);
+        }
+    }
+}
+
+static void place(struct analysis *analysis, struct group_list *groups,
+                  struct located_finding *finding)
+{
+    struct group *group = find_group(analysis, groups, finding);
+    if (group == NULL && (finding->decisive || finding->rule->even_as_warning)) {
+        group = LIST_PUSH(&analysis->arena, *groups);
+        group->fault = arena_array(&analysis->arena, 1, sizeof(struct fault));
+        group->lead = finding;
+    }
+    if (group != NULL) {
+        join(analysis, group, finding);
+    }
+}
+
+/* The fault of a copy of the zone that all these paths have: loading the right one mends both. */
+static struct fault *find_faulty_copy(const struct path_list *paths)
+{
+    for (enum symptom_kind kind = SYMPTOM_UNSIGNED; paths->count > 0 && kind < SYMPTOM_KIND_COUNT;
+         kind++) {
+        const struct symptom *first = paths->items[0]->symptoms[kind];
+        bool is_shared = first != NULL && !first->fault->everywhere && kind != SYMPTOM_DS;
+        FOR_EACH (path, *paths) {
+            const struct symptom *symptom = (*path)->symptoms[kind];
+            is_shared = is_shared && symptom != NULL && symptom->fault == first->fault;
+        }
+        if (is_shared) {
+            return fault_root(first->fault);
+        }
+    }
+    return NULL;
+}
+
+/* A name server that is an alias has no addresses of its own, which is all that the group says. */
+static bool is_of_aliases(const struct group *group, const struct group *aliases)
+{
+    FOR_EACH (finding, group->findings) {
+        bool is_alias = false;
+        FOR_EACH (alias, aliases->findings) {
+            const char *name = json_string_value(located_arg(*alias, "nsname"));
+            is_alias |= name != NULL && located_is_about(*finding, name);
+        }
+        if (!is_alias && (*finding)->rule != &rule_one_sided) {
+            return false;
+        }
+    }
+    return (group->lead->rule->topics & TOPIC_GLUE) != 0;
+}
+
+static struct fault *find_fault(const struct group_list *groups, const struct group *group)
+{
+    const char *follows = group->lead->rule->follows;
+    FOR_EACH (other, *groups) {
+        const char *name = group_key(other->lead);
+        if ((follows != NULL && strcmp(name, follows) == 0) ||
+            (other->lead->rule != group->lead->rule && strcmp(name, "alias") == 0 &&
+             is_of_aliases(group, other))) {
+            return find_fault(groups, other);
+        }
+    }
+    struct fault *copy = is_of_content(group->lead) ? find_faulty_copy(&group->fault->paths) : NULL;
+    return copy != NULL ? copy : group->fault;
+}
+
+static bool is_near_nodes(struct analysis *analysis, const struct group *group)
+{
+    const struct path_list *paths = &group->fault->paths;
+    const bool *found = middlebox_find(analysis, paths);
+    return paths->count > 0 && memchr(found, false, paths->count) == NULL &&
+           (group->lead->rule->topics &
+            (TOPIC_UNANSWERED | TOPIC_RECURSION | TOPIC_DIFFERENCE | TOPIC_UNLISTED)) != 0;
+}
+
+/* What a message says after "The server" or the server's label; NULL if it starts otherwise. */
+static const char *predicate_of(const char *message)
+{
+    static const char server[] = "The server ";
+    const size_t word = strcspn(message, " ");
+    if (message[word] != '\0' && memchr(message, '/', word) != NULL) {
+        return message + word + 1;
+    }
+    return strncmp(message, server, strlen(server)) == 0 ? message + strlen(server) : NULL;
+}
+
+/* Other cases mostly say the same in other words, but each of EDNS tries another thing. */
+static bool is_worth_quoting(const struct group *group, const struct located_finding *finding)
+{
+    const struct located_finding *lead = group->lead;
+    return finding->rule == lead->rule &&
+           (lead->rule->even_as_warning ||
+            (finding->case_id == lead->case_id && finding->decisive == lead->decisive));
+}
+
+static void quote_findings(struct analysis *analysis, const struct group *group, const char *what)
+{
+    struct arena *arena = &analysis->arena;
+    struct fault *fault = group->fault;
+    struct string_list sentences = {0};
+    struct string_list advice = {0};
+    struct map tags = {0};
+    struct map given = {0};
+    if (what != NULL && predicate_of(located_text(group->lead, "message")) == NULL) {
+        *LIST_PUSH(arena, sentences) = wording_of_servers(analysis, &fault->paths, what);
+    }
+    FOR_EACH (each, group->findings) {
+        if (tags.count == MAX_SENTENCES || !is_worth_quoting(group, *each) ||
+            !add_text(arena, &tags, (*each)->tag)) {
+            continue;
+        }
+        const char *message = located_text(*each, "message");
+        const char *predicate = fault->paths.count > 0 ? predicate_of(message) : NULL;
+        if (predicate != NULL) {
+            message = sentences.count == 0 ? wording_of_servers(analysis, &fault->paths, predicate)
+                                           : arena_format(arena, "It %s", predicate);
+        }
+        *LIST_PUSH(arena, sentences) = message;
+        if (add_text(arena, &given, located_text(*each, "advice"))) {
+            *LIST_PUSH(arena, advice) = located_text(*each, "advice");
+        }
+    }
+    fault->summary = strings_join(arena, &sentences, " ");
+    fault->fix = strings_join(arena, &advice, " ");
+}
+
+static void describe(struct analysis *analysis, const struct group *group)
+{
+    const struct class_rule *rule = group->lead->rule;
+    struct fault *fault = group->fault;
+    const bool differs = is_differing_copy(analysis, group);
+    const char *what = differs                  ? "is not like the rest."
+                       : fault->paths.count > 0 ? rule->what
+                                                : NULL;
+    quote_findings(analysis, group, what);
+    if (rule->summary != NULL) {
+        fault->summary = rule->summary;
+    } else if (rule->omits_findings && what != NULL) {
+        fault->summary = wording_of_servers(analysis, &fault->paths, what);
+    }
+    fault->near_nodes = is_near_nodes(analysis, group);
+    fault->kind = rule->kind != NULL ? rule->kind : "other";
+    fault->party = rule->of_delegation && !differs ? "delegation" : "zone";
+    /* Advice on the zone or its delegation would change what the other servers have right. */
+    if (differs) {
+        fault->fix = "Make every server and site load the same zone, and answer from it alike.";
+    } else if (rule->fix != NULL) {
+        fault->fix = rule->fix;
+    } else if (*fault->fix == '\0') {
+        fault->fix = "See what the case expects, with 'pdt-master cases'.";
+    } else {
+        fault->keeps_advice = true;
+    }
+    /* The servers that only tell of what is wrong with a DS or a name are not to blame. */
+    if (rule->of_delegation && !differs && rule->topics != TOPIC_PRIVATE &&
+        fault->paths.count > 0 && fault->paths.items[0]->target->delegated) {
+        fault->paths.count = 0;
+    }
+}
+
+/* The findings that say most come first, so that they found the groups and give them words. Last
+ * come comparisons that name most paths, which are likely the sound ones. */
+static int rank(const struct located_finding *finding, size_t reference_paths)
+{
+    const struct class_rule *rule = finding->rule;
+    const int of_warnings = finding->decisive ? 0 : RANK_COUNT / 2;
+    if (finding->compares && 2 * finding->unexplained.count >= reference_paths) {
+        return of_warnings + (rule->topics == TOPIC_DIFFERENCE ? 4 : 3);
+    }
+    if (rule->topics == TOPIC_DIFFERENCE || rule->topics == TOPIC_QUORUM) {
+        return of_warnings + 2;
+    }
+    return of_warnings + (rule->is_secondary ? 1 : 0);
+}
+
+void unexplained_gather(struct analysis *analysis, struct fault_list *faults,
+                        const struct located_findings *findings)
+{
+    struct group_list groups = {0};
+    const size_t reference_paths = count_reference_paths(analysis, NULL);
+    for (int turn = 0; turn < RANK_COUNT; turn++) {
+        FOR_EACH (finding, *findings) {
+            if ((finding->cause == NULL || finding->unexplained.count > 0) &&
+                rank(finding, reference_paths) == turn) {
+                place(analysis, &groups, finding);
+            }
+        }
+    }
+    FOR_EACH (group, groups) {
+        group->cause = find_fault(&groups, group);
+        FOR_EACH (finding, group->findings) {
+            attach_credit(analysis, *finding, group->cause, (*finding)->unexplained.count);
+        }
+        describe(analysis, group);
+        *LIST_PUSH(&analysis->arena, *faults) = group->fault;
+    }
+    /* Findings that follow from others must not keep advice of their own. */
+    FOR_EACH (group, groups) {
+        group->cause->keeps_advice &= group->cause == group->fault;
+    }
+}
