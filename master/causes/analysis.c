@@ -1,6 +1,7 @@
 #include "master/causes/analysis.h"
 
-/* Beside the delegation's, the servers of the zones below. A forged result may name any number. */
+/* Room for the delegation's addresses, and as many again for the servers of zones below it. There
+ * must be a limit, because a forged result may name any number. */
 enum { MAX_TARGETS = 2 * DELEGATION_MAX_ADDRESSES };
 
 /* Queries are numbered by address, so a node's exchanges with one address are together. */

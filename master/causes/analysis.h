@@ -1,4 +1,5 @@
-/* The evidence by path (one node to one address), and the symptoms that each path shows. */
+/* The state of the search for causes: the evidence arranged by path (one node to one address), and
+ * the symptoms that each path shows. */
 #pragma once
 
 #include "common/strings.h"
@@ -30,12 +31,12 @@ struct path {
     struct symptom *symptoms[SYMPTOM_KIND_COUNT];
     struct {
         const struct exchange *exchange;       /* the DNSKEY answer, or NULL */
-        const struct entry *entry;             /* NULL where that has none */
-        const struct signature_list *over_soa; /* or NULL */
+        const struct entry *entry;             /* the DNSKEY RRset in that answer, or NULL */
+        const struct signature_list *over_soa; /* the RRSIGs over the SOA, or NULL */
         const struct record *anchor;           /* the key with a DS that signs them, or NULL */
     } keys;
     bool has_newest_serial;
-    size_t last_finding; /* kept by complaint.c */
+    size_t last_finding; /* the last finding that was located on it */
 };
 
 struct symptom {
@@ -43,7 +44,7 @@ struct symptom {
     uintptr_t variant; /* symptoms that differ in it are never one fault */
     const char *what;  /* completes "The server ...", and has its full stop */
     struct path *path;
-    const struct exchange *exchange; /* that shows it best */
+    const struct exchange *exchange; /* the best example of it */
     struct fault *fault;
 };
 
@@ -67,30 +68,33 @@ struct analysis {
     bool right_somewhere[SYMPTOM_KIND_COUNT]; /* a path was examined for it, and is free of it */
 };
 
-/* With the paths to the delegation's addresses. Free its arena. */
+/* Starts with the paths to the delegation's addresses. The caller frees `analysis->arena`. */
 void analysis_countable(struct analysis *analysis, struct evidence *evidence, int64_t at_ms);
-/* Adds it if it is new. NULL for an address that no node asked, and past a limit. */
+/* The target at that address, which is added if it is new. NULL if no node asked the address, or if
+ * there are too many targets. */
 struct target *analysis_target(struct analysis *analysis, const struct address *address,
                                const char *name);
 
 NEVER_NULL struct symptom *analysis_add_symptom(struct analysis *analysis, struct path *path,
                                                 const struct symptom *symptom);
 
-/* The symptom of delivery that the exchange shows. Either may be NULL. */
+/* The symptom of delivery that the exchange shows, or NULL. `exchange` may be NULL. */
 const struct symptom *path_shown(const struct path *path, const struct exchange *exchange);
 void path_show(struct path *path, const struct exchange *exchange, const struct symptom *symptom);
-/* Whether it says anything of the zone that the path is right: not if its copy is outdated. */
+/* Whether the path has the current copy of the zone. An outdated copy that is free of a fault does
+ * not show that the zone is. */
 bool path_is_current(const struct analysis *analysis, const struct path *path);
 /* Whether a fault of delivery leaves nothing to learn from the exchange. */
 bool path_is_unusable(const struct path *path, const struct exchange *exchange);
 /* The exchange's answer, if it is one that shows what the server's zone holds. */
 const struct message *path_data(const struct analysis *analysis, const struct path *path,
                                 const struct exchange *exchange);
-/* The name server of the delegation whose A or AAAA the exchange settles, or NULL. */
+/* If the exchange is an authoritative answer to an A or AAAA query for a name server of the
+ * delegation, that server. Otherwise NULL. */
 const struct nameserver *path_says_address_of(const struct analysis *analysis,
                                               const struct path *path,
                                               const struct exchange *exchange);
-/* Whether any node got sound data of the zone from it, with authority. */
+/* Whether any node got an authoritative answer about the zone from the target. */
 bool target_serves(const struct analysis *analysis, const struct target *target);
 struct observation path_observation(const struct analysis *analysis, const struct path *path,
                                     const struct exchange *exchange);

@@ -22,12 +22,14 @@ void attach_credit(struct analysis *analysis, struct located_finding *finding, s
     }
 }
 
-/* Whether a case that got no good answer here would misread the zone. */
+/* Whether a finding with these topics would follow from a failure of this exchange. For example, a
+ * case that gets no DNSKEY answer finds no chain of trust. */
 static bool is_needed(const struct analysis *analysis, const struct path *path,
                       const struct exchange *exchange, unsigned topics)
 {
     if (analysis_asks_apex(analysis, exchange, LDNS_RR_TYPE_DNSKEY)) {
-        /* Keys that were only lost are taken from elsewhere, to check signatures with. */
+        /* If the DNSKEY answer was lost, signatures are checked with another path's keys. Only the
+         * chain of trust is then affected. */
         const bool came = evidence_answer(analysis->evidence, exchange) != NULL;
         return (topics & (came ? TOPICS_OF_SIGNING : TOPIC_CHAIN)) != 0 &&
                path_is_unusable(path, exchange);
@@ -60,7 +62,8 @@ static const struct symptom *explain(const struct analysis *analysis, const stru
         (shown->diagnosis->makes_unusable || (shown->diagnosis->explains & topics) != 0)) {
         return shown;
     }
-    /* Such a finding is about its own exchange, whatever befell the path's others. */
+    /* An EDNS finding is about one query's shape, so the failure of other queries on the path does
+     * not explain it. */
     const bool is_exact = (topics & TOPIC_EDNS) != 0 && at->exchange != NULL;
     for (enum symptom_kind kind = 0; kind < SYMPTOM_KIND_COUNT; kind++) {
         const struct symptom *symptom = at->path->symptoms[kind];
@@ -72,7 +75,8 @@ static const struct symptom *explain(const struct analysis *analysis, const stru
     return find_failed_prerequisite(analysis, at->path, topics);
 }
 
-/* A node pools what the servers tell it, so one that is wrong makes the rest seem so. */
+/* Some cases merge what all servers tell a node, and name every server in the finding. A mismatch
+ * at any of the node's servers then explains it. */
 static const struct symptom *explain_pooled(const struct analysis *analysis,
                                             const struct path *path, unsigned topics)
 {
@@ -94,7 +98,8 @@ static bool can_explain(const struct fault *fault, unsigned topics)
     return (fault->symptom->diagnosis->explains & topics) != 0;
 }
 
-/* Where a comparison ties, or lists every side, it names servers that are right. */
+/* Whether a finding that only compares answers names mostly servers that are right. That happens on
+ * a tie, and where a case lists both sides. */
 static bool names_correct_servers(const struct analysis *analysis,
                                   const struct located_finding *finding)
 {
@@ -111,7 +116,8 @@ static bool names_correct_servers(const struct analysis *analysis,
            2 * finding->unexplained.count > sound;
 }
 
-/* A path that lost its keys has no symptom of them, though it has their findings. */
+/* Whether the finding is left only on paths whose DNSKEY answer was lost. Those could not be
+ * examined, so the fault that the other paths show is taken to be theirs too. */
 static bool lacks_only_keys(const struct located_finding *finding)
 {
     FOR_EACH (at, finding->unexplained) {
@@ -132,7 +138,8 @@ static bool no_server_serves(const struct analysis *analysis)
     return true;
 }
 
-/* For a finding that names no place, or the wrong one. */
+/* Gives a finding that names no path, or the wrong ones, the widest fault that can explain its
+ * topics. */
 static void attach_by_topic(struct analysis *analysis, const struct fault_list *faults,
                             struct located_finding *finding)
 {
@@ -157,7 +164,8 @@ static void attach_by_topic(struct analysis *analysis, const struct fault_list *
             widest = fault;
         }
     }
-    /* Where no server says anything, whatever a case misses in the zone is for that reason. */
+    /* If no server answers with authority, that is the reason for whatever a case misses in the
+     * zone. */
     if (widest == NULL && finding->cause == NULL && topics != TOPIC_DS && topics != TOPIC_PRIVATE &&
         undelivered != NULL && no_server_serves(analysis)) {
         widest = undelivered;
@@ -167,7 +175,8 @@ static void attach_by_topic(struct analysis *analysis, const struct fault_list *
     }
 }
 
-/* An old copy may hold anything. But what the newest holds too is not for its age. */
+/* Blame a finding about the zone's data on a stale copy only if the newest copy does not have it
+ * too. If both have a bad RNAME, updating the copy will not help. */
 static bool is_only_staleness(const struct symptom *symptom, unsigned topics)
 {
     return (symptom->diagnosis->explains & topics) == TOPIC_CONTENT &&
@@ -201,8 +210,9 @@ static void attach_by_place(struct analysis *analysis, const struct fault_list *
     }
 }
 
-/* A DS that seems spare at one server, or keys that differ, where another server has a trusted key
- * of its own. Either that server has split from the rest, or the zone has two sound signers. */
+/* A DS may seem unused at one server, or the DNSKEY answers may differ, because another server
+ * signs with a key of its own that has a DS. Then either that server has split from the rest, or
+ * the zone has two sound signers (RFC 8901). */
 static void attach_to_other_signer(struct analysis *analysis, struct located_finding *finding)
 {
     const struct located_path *first = &finding->unexplained.items[0];

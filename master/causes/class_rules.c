@@ -37,7 +37,7 @@ const struct class_rule rule_no_address = {
            "publish address records for the others.",
 };
 
-/* It may be that another signer needs the DS. */
+/* The advice is careful, because another signer may need the DS. */
 #define SPARE_DS                                                                                  \
     "If any server signs with that key, publish it and sign the keys with it on all of them. If " \
     "none does, and no rollover needs it, remove that DS alone from the delegation."

@@ -1,18 +1,19 @@
-/* What a finding is about, by the class of its tag. */
+/* How the findings of each tag class get their cause. */
 #pragma once
 
 #include "common/compiler.h"
 #include "master/causes/diagnosis.h"
 #include "master/judge/tag.h"
 
-/* All but the first three are for findings that no fault explains. */
+/* `topics` and `is_pooled` find the faults that explain a finding. The other members describe the
+ * cause of a finding that no fault explains. */
 struct class_rule {
     unsigned topics; /* 0 where no fault of a server can explain it */
-    bool is_pooled;  /* it is drawn from all that a node was told, and names every teller */
+    bool is_pooled;  /* the case merges all servers' answers, and names every server */
     bool of_delegation;
-    bool even_as_warning; /* a sound zone never has it */
-    bool is_secondary;    /* another of its name says it better */
-    bool omits_findings;  /* `what` says it all */
+    bool even_as_warning; /* even a WARNING of this class gets a cause */
+    bool is_secondary;    /* another class of its group gives the better summary */
+    bool omits_findings;  /* the summary is `what` alone */
     const char *name;    /* those with one name, in one place, are one cause. NULL: the case's id */
     const char *kind;    /* NULL: "other" */
     const char *follows; /* the name of a subject whose cause, if there is one, is behind it */
@@ -21,13 +22,14 @@ struct class_rule {
     const char *fix;
 };
 
-/* Of a dns-zz-consistency finding that the evidence shows to be about such records alone. */
+/* For a dns-zz-consistency finding where the answers differ only in optional records. */
 extern const struct class_rule rule_optional_records;
-/* Of a finding that comes of servers that sign their keys with different keys, each with a DS. */
+/* For a finding that arises because servers sign the DNSKEY RRset with different keys, each of
+ * which has a DS. */
 extern const struct class_rule rule_two_signers;
-/* Of a finding about the servers of the zone or of the delegation, where the other's are right. */
+/* For a finding about the zone's servers where the delegation's are right, or the reverse. */
 extern const struct class_rule rule_one_sided;
-/* Of any finding, where there was no server to ask. */
+/* For any finding of a run that had no address to ask. */
 extern const struct class_rule rule_no_address;
 
 NEVER_NULL const struct class_rule *class_rule_of(const struct tag *tag, bool is_answered);

@@ -116,7 +116,7 @@ static bool lists_name(const struct rrset *ns, const char *name)
     return false;
 }
 
-/* NULL where the RRset is the delegation's. */
+/* Says how the NS RRset differs from the delegation's. NULL if it does not. */
 static const char *describe_ns(struct analysis *analysis, const struct rrset *ns)
 {
     const struct delegation *delegation = &analysis->evidence->delegation;
@@ -145,7 +145,7 @@ static const char *describe_ns(struct analysis *analysis, const struct rrset *ns
                         adds ? "adds " : "", adds ? added : "");
 }
 
-/* Gives the path's NS RRset, or NULL. */
+/* Looks for a symptom in the path's NS RRset. Returns that RRset, or NULL. */
 static const struct rrset *examine_ns(struct analysis *analysis, struct path *path)
 {
     const struct rrset *right = NULL;
@@ -185,7 +185,8 @@ static const struct address *find_missing_glue(const struct nameserver *server, 
     return NULL;
 }
 
-/* Those of the RRset, less the glue of `server` if there is one. NULL if none is left. */
+/* The RRset's addresses as text, without the glue of `server` if that is not NULL. NULL if no
+ * address is left. */
 static const char *list_addresses(struct analysis *analysis, const struct rrset *rrset,
                                   const struct nameserver *server)
 {
@@ -202,7 +203,7 @@ static const char *list_addresses(struct analysis *analysis, const struct rrset 
     return addresses.count > 0 ? print_list_finish(&addresses, &analysis->arena) : NULL;
 }
 
-/* It has no diagnosis where the answer is the glue. */
+/* The symptom's diagnosis is NULL if the answer agrees with the glue. */
 static struct symptom compare_glue(struct analysis *analysis, const struct nameserver *server,
                                    uint16_t type, const struct message *message)
 {
@@ -229,7 +230,8 @@ static struct symptom compare_glue(struct analysis *analysis, const struct names
                                                  given, server->name, address_format(glue).text)};
 }
 
-/* A server that the zone does not list has no addresses in it either, which is no second fault. */
+/* Skips the name servers that the zone does not list. That the zone has no addresses for them
+ * follows from the NS mismatch, and is no second fault. */
 static void examine_glue(struct analysis *analysis, struct path *path, const struct rrset *ns,
                          struct map *confirmed)
 {
@@ -256,7 +258,8 @@ static void examine_glue(struct analysis *analysis, struct path *path, const str
     }
 }
 
-/* Other glue that is right says nothing of the glue in question. */
+/* Whether some path confirms the very glue that the symptom disputes. Correct glue of other name
+ * servers does not count. */
 static bool is_confirmed(const struct analysis *analysis, const struct symptom *symptom,
                          const struct map *confirmed)
 {

@@ -68,7 +68,7 @@ static const struct diagnosis open_resolver = {
            "their resolver, move them to another address first.",
 };
 
-/* Of one transport. An exchange that was truncated used both. */
+/* The exchanges over one transport. A truncated exchange counts for both. */
 struct traffic {
     size_t came;
     const struct exchange *lost;
@@ -234,7 +234,7 @@ static void examine_authority(const struct delivery *delivery)
     bool partly = false;
     FOR_EACH (exchange, delivery->path->exchanges) {
         const struct question *question = &exchange->query->question;
-        /* What a server says of other zones, or to a version that it lacks, is not lameness. */
+        /* A server is not lame for what it says about other zones, or to EDNS version 1. */
         if (!name_is_within(question->name, delivery->analysis->zone) ||
             question->shape == SHAPE_EDNS_VERSION_1) {
             continue;

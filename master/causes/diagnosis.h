@@ -1,4 +1,5 @@
-/* The terms in which faults and findings meet: a finding has topics, and a fault explains some. */
+/* What links faults to findings: a finding's class has topics, and each diagnosis lists the topics
+ * that it can explain. */
 #pragma once
 
 #include <stdbool.h>
@@ -9,7 +10,7 @@ enum topic {
     TOPIC_EDNS = 1 << 2,
     TOPIC_RECURSION = 1 << 3,
     TOPIC_DS = 1 << 4,    /* the given DS records themselves */
-    TOPIC_CHAIN = 1 << 5, /* from them to the keys */
+    TOPIC_CHAIN = 1 << 5, /* the chain from the DS records to the keys */
     TOPIC_ALGORITHM = 1 << 6,
     TOPIC_SIGNATURE = 1 << 7,
     TOPIC_EXPIRY = 1 << 8,
@@ -21,14 +22,15 @@ enum topic {
     TOPIC_DIFFERENCE = 1 << 14, /* between responses, whatever it is */
     TOPIC_CONTENT = 1 << 15,    /* anything else that the zone holds */
     TOPIC_PRIVATE = 1 << 16,    /* an address that is not public */
-    TOPIC_UNLISTED = 1 << 17,   /* only a spoiled exchange explains it */
+    TOPIC_UNLISTED = 1 << 17,   /* only a failure of its own exchange explains it */
     TOPIC_NO_GLUE = 1 << 18,    /* an address that only the zone has */
 
     TOPICS_OF_SIGNING = TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_EXPIRY | TOPIC_DNSSEC_RECORDS |
                         TOPIC_KEY_SETS | TOPIC_DIFFERENCE,
 };
 
-/* A path has at most one symptom of each. The first that can explain a finding does. */
+/* A path has at most one symptom of each kind. Where several could explain a finding, the first in
+ * this order does. */
 enum symptom_kind {
     SYMPTOM_SILENCE,
     SYMPTOM_MALFORMED,
@@ -49,7 +51,7 @@ enum symptom_kind {
     SYMPTOM_KIND_COUNT,
 };
 
-/* Answers do not arrive as they should; the other ailments are in what they say. */
+/* Whether answers do not arrive as they should. The other kinds are about what answers say. */
 static inline bool symptom_is_of_delivery(enum symptom_kind kind)
 {
     return kind < SYMPTOM_UNSIGNED;
@@ -67,14 +69,14 @@ static inline bool symptom_is_mismatch(enum symptom_kind kind)
     return kind >= SYMPTOM_NS;
 }
 
-/* One thing that can be wrong. */
+/* One thing that can be wrong, with what it explains and how to mend it. */
 struct diagnosis {
     enum symptom_kind symptom_kind;
     const char *cause_kind;
     unsigned explains;      /* topics */
-    bool makes_unusable;    /* and every finding about an exchange that shows it */
+    bool makes_unusable;    /* it also explains any finding about an exchange that shows it */
     bool by_middlebox;      /* something between a node and a sound server can cause it */
-    bool of_delegation;     /* with a fix_of_all, only where no server is right */
+    bool of_delegation;     /* the delegation must act; given a fix_of_all, only with that fix */
     const char *fix;        /* it must be safe whatever else is wrong */
-    const char *fix_of_all; /* where no server is right, if that calls for another */
+    const char *fix_of_all; /* replaces `fix` where no server is right; may be NULL */
 };

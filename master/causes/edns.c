@@ -45,8 +45,9 @@ static bool is_unexplained_failure(const struct delivery *delivery, const struct
            (reply >= REPLY_WITHOUT_AA || (reply == REPLY_LOST && !exchange->truncated));
 }
 
-/* Whether the same question does better in another shape. Where there is none to compare, the
- * RCODE must be one by which servers reject EDNS. */
+/* Whether EDNS is why the exchange failed: the same question succeeds in another shape. If no shape
+ * succeeds, the RCODE must be one by which servers reject EDNS, and a plain query must not get it
+ * too. */
 static bool fails_by_edns(const struct delivery *delivery, const struct exchange *failed)
 {
     const struct question *question = &failed->query->question;
@@ -90,7 +91,8 @@ struct failures {
     const struct exchange *by_opt[OPT_COUNT]; /* an example, or NULL */
 };
 
-/* What fails with a part of an OPT record is no news with the whole. */
+/* Reports only the simplest OPT record that fails. A server that fails on bare EDNS also fails on
+ * EDNS with DO, which adds nothing. */
 static struct failures keep_simplest(struct failures failures)
 {
     const struct exchange *bare = failures.by_opt[SHAPE_EDNS];
@@ -106,7 +108,8 @@ static struct failures keep_simplest(struct failures failures)
     return failures;
 }
 
-/* Without a diagnosis where nothing fails. An answer is surer than a silence, and so leads. */
+/* The symptom's diagnosis is NULL if nothing fails. An error response is surer evidence than
+ * silence, so it is preferred as the example. */
 static struct symptom name_failures(const struct delivery *delivery, struct failures failures)
 {
     struct symptom symptom = {0};

@@ -3,7 +3,7 @@
 
 #include "master/causes/reply.h"
 
-/* Loss alone can make this one. */
+/* Ordinary loss can cause this one too, so loss.c checks it. */
 extern const struct diagnosis edns_dropped;
 
 void edns_examine(const struct delivery *delivery);

@@ -1,4 +1,4 @@
-/* The examinations, which find the symptoms in the evidence alone. Each needs those before it. */
+/* These find symptoms in the evidence alone, without the findings. Call them in this order. */
 #pragma once
 
 #include "master/causes/analysis.h"

@@ -42,7 +42,8 @@ struct place_list {
     LIST_OF(struct fault_site);
 };
 
-/* Loss hides a fault from some nodes, so the two sets need not be equal. */
+/* Whether much the same nodes see the symptom at both addresses. Loss hides a fault from some
+ * nodes, so half of each set is enough. */
 static bool have_like_nodes(const struct fault_site *a, const struct fault_site *b)
 {
     size_t shared = 0;
@@ -77,7 +78,8 @@ static void join_related(struct place_list *places, bool all)
     }
 }
 
-/* Symptoms come by address. Those of one server, one site or one set of nodes are one fault. */
+/* Symptoms at one server name, at one NSID, or seen by much the same nodes are one fault. `alike`
+ * is in the order of addresses. */
 static void gather_by_place(struct analysis *analysis, struct fault_list *faults,
                             const struct symptom_list *alike)
 {
@@ -209,7 +211,8 @@ bool fault_disputes(const struct analysis *analysis, const struct fault *fault,
                : in_zone && delegation_nameserver(&analysis->evidence->delegation, name) == NULL;
 }
 
-/* Nobody runs a server at a mistyped address, or at one that was given up. */
+/* Whether the fault is only at addresses that the mismatch is about. A mistyped or retired address
+ * is dead or lame because of the mismatch. */
 static bool is_abandoned(const struct analysis *analysis, const struct fault *fault,
                          const struct fault *mismatch)
 {
@@ -256,18 +259,20 @@ static bool follows_from(struct analysis *analysis, const struct fault *fault,
 {
     const enum symptom_kind kind = symptom_kind_of(fault);
     const enum symptom_kind reason = symptom_kind_of(other);
-    /* One middlebox does all that its nodes see wrong. */
+    /* Whatever else is wrong on the paths through a middlebox is put down to that middlebox. */
     if (other->near_nodes) {
         return is_within(fault, other) && (!fault->near_nodes || reason < kind);
     }
     if (symptom_is_mismatch(reason)) {
         return symptom_is_of_delivery(kind) && is_abandoned(analysis, fault, other);
     }
-    /* An old copy has old records. If its signatures no longer do, that is the graver news. */
+    /* Other NS or address records in a stale copy follow from its age. Expired signatures do not:
+     * they are the more serious fault, and are reported as such. */
     if (reason == SYMPTOM_STALE) {
         return kind > SYMPTOM_STALE && !fault->everywhere && is_within(fault, other);
     }
-    /* A broken copy at a few places does not make the others old, whatever its serial. */
+    /* If a few copies have a higher serial and do not validate, those are at fault. The other
+     * copies are not called stale. */
     if (analysis->most_are_stale && breaks_only_newest(analysis, other, fault)) {
         return true;
     }

@@ -1,4 +1,4 @@
-/* Faults: the symptoms that one thing is behind. One that explains a finding is a cause. */
+/* A fault is a set of symptoms with one origin. A fault that explains a finding becomes a cause. */
 #pragma once
 
 #include <jansson.h>
@@ -10,23 +10,22 @@ struct fault {
     const struct symptom *symptom; /* the first; NULL for a fault that only findings show */
     struct path_list paths;
     struct observation example;
-    bool near_nodes;       /* it is on the way to the servers, not in them */
-    bool everywhere;       /* no server is right */
-    bool newest_is_broken; /* a stale copy, which loading the newest would break */
-    const struct fault
-        *zone_only_server;        /* of a server that, by this mismatch, only the zone lists */
-    struct fault *consequence_of; /* the fault that this one follows from, or NULL */
+    bool near_nodes;                      /* it is on the way to the servers, not in them */
+    bool everywhere;                      /* no server is right */
+    bool newest_is_broken;                /* the copy is stale, but the newest does not validate */
+    const struct fault *zone_only_server; /* a dead or lame server that only the zone lists */
+    struct fault *consequence_of;         /* the fault that this one follows from, or NULL */
 
     const char *kind;
     const char *party;
     const char *summary;
     const char *fix;
-    bool keeps_advice; /* its fix is only that of its first findings */
+    bool keeps_advice; /* its findings keep their own advice */
 
     struct string_list failed; /* case ids */
     struct string_list warned;
     bool has_error;
-    size_t tally; /* kept by attach.c */
+    size_t tally; /* the paths that it explains of the finding in hand */
     size_t index; /* among the causes */
 };
 
@@ -38,7 +37,7 @@ struct fault_list {
 struct fault_list faults_gather(struct analysis *analysis);
 /* The fault itself, or the one that it follows from. */
 NEVER_NULL struct fault *fault_root(struct fault *fault);
-/* Whether, by that mismatch, only one of the zone and the delegation has this address or its name.
- */
+/* Whether the mismatch `fault` is about this target: only one of the zone and the delegation has
+ * its address or its name. */
 bool fault_disputes(const struct analysis *analysis, const struct fault *fault,
                     const struct target *target);

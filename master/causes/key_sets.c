@@ -33,9 +33,9 @@ static const struct diagnosis wrong_ds = {
 };
 
 enum anchor {
-    ANCHOR_HOLDS,    /* time aside */
+    ANCHOR_HOLDS,    /* a key with a DS signs the keys, validity times aside */
     ANCHOR_UNSIGNED, /* a DS matches the key that should sign, and it does not */
-    ANCHOR_BOGUS,    /* as another symptom says */
+    ANCHOR_BOGUS,    /* its signature is bogus, which signing.c reports */
     ANCHOR_NONE,
 };
 
@@ -152,7 +152,7 @@ static struct signer_list find_signers(struct analysis *analysis, const struct p
     return signers;
 }
 
-/* Whether the signer has data that it validates itself, and the other's keys do not. */
+/* Whether the signer's SOA validates with its own keys, but not with the other's. */
 static bool is_foreign_to(const struct signer *signer, const struct signer *other)
 {
     return first_key(signer->over_soa) != NULL &&
@@ -171,7 +171,8 @@ static void note(struct analysis *analysis, const struct signer *signer,
     }
 }
 
-/* Why the signer is the odd one out, or NULL. A DS outweighs numbers, and on a tie both are. */
+/* Says how the signer has split from the others, or returns NULL. A signer without a DS is at fault
+ * against one with a DS. Otherwise the one with fewer paths is, and on a tie both are. */
 static const char *find_split(struct arena *arena, const struct signer *signer,
                               const struct signer_list *signers)
 {
@@ -182,7 +183,8 @@ static const char *find_split(struct arena *arena, const struct signer *signer,
                                     signer->paths.count <= other->paths.count;
         const bool signs_apart = is_foreign_to(signer, other);
         const bool lacks_keys = is_foreign_to(other, signer);
-        /* Signers of their own that share their keys each need a DS (RFC 8901, 2.1.2). */
+        /* Two signers that publish each other's keys have not split. Each needs a DS of its own
+         * (RFC 8901, 2.1.2). */
         const bool is_partner = !signs_apart && !lacks_keys &&
                                 first_key(signer->over_soa) != NULL &&
                                 first_key(other->over_soa) != NULL &&
@@ -219,7 +221,8 @@ static void want_ds_of(struct analysis *analysis, const struct record *key)
     ldns_rr_free(dnskey);
 }
 
-/* Of the keys that sign the set: those with SEP, if there are any. Says whether there is one. */
+/* Adds to `wanted_ds` the DS of each key that signs the DNSKEY RRset, preferring keys with the SEP
+ * flag. Returns whether there is such a key. */
 static bool want_ds(struct analysis *analysis, const struct entry *keys)
 {
     const struct signature_list *signatures =
@@ -271,7 +274,7 @@ void examine_key_sets(struct analysis *analysis, const struct path_list *paths)
             *LIST_PUSH(&analysis->arena, without_ds) = *signer;
         }
     }
-    /* Where sites tie, none is the odd one out, and any of their keys will do. */
+    /* If no signer has a DS and all count as split, a DS for any of their keys would do. */
     if (!any_anchored && without_ds.count == 0) {
         FOR_EACH (signer, signers) {
             if (want_ds(analysis, signer->keys)) {

@@ -8,5 +8,5 @@
 extern const struct diagnosis diagnosis_bad_signature;
 extern const struct diagnosis diagnosis_split_keys;
 
-/* Of the paths that have signatures. */
+/* `paths` are those whose answers have signatures. */
 void examine_key_sets(struct analysis *analysis, const struct path_list *paths);

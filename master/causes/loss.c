@@ -24,7 +24,7 @@ static double measure_loss(const struct analysis *analysis)
     return troubled > 0 ? (double)troubled / (double)count : LEAST_LOSS;
 }
 
-/* Only equal symptoms bear each other out. */
+/* Only symptoms with the same diagnosis and variant count as evidence for each other. */
 struct symptom_variant {
     const struct diagnosis *diagnosis;
     uintptr_t variant;
@@ -48,7 +48,8 @@ static size_t count_lost(const struct symptom *symptom)
     return lost;
 }
 
-/* At most the chance that loss takes all these exchanges, on any so many of the address's paths. */
+/* Whether the address's timeouts are too many for ordinary loss: under 0.1% likely on any choice of
+ * that many paths, or seen by half of its nodes. */
 static bool exceeds_random_loss(const struct target *target, struct symptom_variant sought,
                                 double loss)
 {
@@ -129,8 +130,8 @@ struct tally {
 struct loss_counts {
     struct analysis *analysis;
     struct map by_query;
-    struct map by_type; /* here an exchange that had to be repeated is lost too */
-    struct tally all;   /* and here */
+    struct map by_type; /* these two count a repeated exchange as lost too */
+    struct tally all;   /* of every type */
 };
 
 static struct tally *tally_of(struct loss_counts *counts, struct map *tallies, uint32_t key)
@@ -163,7 +164,9 @@ static bool is_lost(const struct analysis *analysis, const struct path *path,
            is_countable(analysis, path, exchange);
 }
 
-/* At the loss that questions of other types have, for any one of the run's queries. */
+/* Whether the query is lost too often for ordinary loss. The loss rate is taken from questions of
+ * other types. The probability is multiplied by the number of queries, since any one of them might
+ * have been unlucky. */
 static bool is_dropped(struct loss_counts *counts, const struct query *query)
 {
     const struct tally *own = tally_of(counts, &counts->by_query, query->number);
@@ -177,7 +180,8 @@ static bool is_dropped(struct loss_counts *counts, const struct query *query)
     return !query->question.again && probability < UNLIKELY;
 }
 
-/* A path that also loses much else is merely lossy. */
+/* Gives the path a symptom only if at least half of its losses are of dropped queries. Otherwise it
+ * is just a lossy path. */
 static void examine_dropped(struct loss_counts *counts, struct path *path)
 {
     struct analysis *analysis = counts->analysis;

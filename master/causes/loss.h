@@ -3,11 +3,12 @@
 
 #include "master/causes/analysis.h"
 
-/* Of a silence. */
+/* The most variants that a symptom of silence can have. */
 enum { LOSS_MAX_VARIANTS = 16 };
 
-/* Takes back the symptoms of these diagnoses, which end with NULL, wherever the loss that the run
- * has elsewhere could well have made them. */
+/* Removes the symptoms of these diagnoses wherever ordinary loss, at the rate of the rest of the
+ * run, could have caused them. `silences` ends with NULL. */
 void loss_dismiss_symptoms(struct analysis *analysis, const struct diagnosis *const *silences);
-/* Finds the questions that an address leaves unanswered at more nodes than that loss explains. */
+/* Adds a symptom for each question that an address leaves unanswered at more nodes than ordinary
+ * loss explains. */
 void loss_find_dropped_queries(struct analysis *analysis);

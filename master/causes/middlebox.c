@@ -20,7 +20,7 @@ static void add(struct middlebox_search *search, struct map *set, const void *po
     map_put(&search->analysis->arena, set, &pointer, sizeof(pointer))->value = search;
 }
 
-/* The first answer that tells of its sender: by an NSID, or by RA. */
+/* The first answer that says something about its sender, by an NSID or by the RA flag. */
 static const struct message *identifying_answer(struct analysis *analysis, const struct path *path)
 {
     FOR_EACH (exchange, path->exchanges) {
@@ -67,8 +67,8 @@ static void classify_target(struct middlebox_search *search, const struct target
     }
 }
 
-/* One anycast site may host every server. It gives itself away by an NSID that no other node saw.
- */
+/* One faulty anycast site that hosts every server looks like a middlebox. It is recognised by an
+ * NSID that no unaffected node saw. */
 static bool reaches_own_site(const struct middlebox_search *search, const struct path *path)
 {
     const struct message *message = identifying_answer(search->analysis, path);
@@ -76,7 +76,8 @@ static bool reaches_own_site(const struct middlebox_search *search, const struct
            map_get(&search->right_sites, message->nsid, strlen(message->nsid)) == NULL;
 }
 
-/* With one server, nothing tells it from the way to it. */
+/* Needs two server names or more: with one, a fault of the server and a fault on the way to it look
+ * the same. */
 static bool sees_all_wrong(const struct middlebox_search *search, size_t node_index, bool v6)
 {
     const char *first_name = NULL;

@@ -3,6 +3,6 @@
 
 #include "master/causes/analysis.h"
 
-/* For each of these paths, which are wrong in one way: whether its node is one of a few that see
- * every server so, in the path's address family. */
+/* `wrong` are paths with the same symptom. Says for each whether its node is one of a few that see
+ * that symptom at every server of the path's address family. */
 NEVER_NULL const bool *middlebox_find(struct analysis *analysis, const struct path_list *wrong);

@@ -10,7 +10,8 @@ static bool is_optional(const struct message *message, enum wire_section section
             (message->flags & WIRE_AA) != 0);
 }
 
-/* What `other` lacks of `message`, or has otherwise. Serials are not compared. */
+/* How `other` falls short of `message`: by optional records only, or by others. SOA records are not
+ * compared, since serials may differ. */
 static enum difference find_lack(const struct message *message, const struct message *other)
 {
     enum difference lack = DIFFERENCE_NONE;

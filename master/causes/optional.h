@@ -3,6 +3,6 @@
 
 #include "master/causes/analysis.h"
 
-/* Whether the exchange's answer differs from most of those that it differs from in such records
- * alone. */
+/* Compares the exchange's answer with all other answers to its question. Says whether at least half
+ * of those that differ do so only in optional records. */
 bool optional_records_differ(struct analysis *analysis, const struct exchange *exchange);

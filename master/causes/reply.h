@@ -1,4 +1,4 @@
-/* What came of one exchange, as far as its delivery goes. */
+/* Classifies what came back in one exchange. */
 #pragma once
 
 #include "master/causes/analysis.h"
@@ -40,9 +40,11 @@ static inline enum reply reply_to(const struct delivery *delivery, const struct 
     return delivery->replies[exchange - delivery->path->exchanges.items];
 }
 
-/* The plainest question makes the best example. `best` may be NULL. */
+/* Chooses the better example of two: a query for the apex SOA, or else the earlier. `best` may be
+ * NULL. */
 const struct exchange *reply_plainer(const struct analysis *analysis, const struct exchange *best,
                                      const struct exchange *other);
 
-/* The bytes after the last record of a response that need not parse; 0 if a record is cut. */
+/* The number of bytes after the last record of a response, which may be malformed. 0 if a record is
+ * cut short. */
 size_t reply_trailing(const struct response *response);

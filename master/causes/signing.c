@@ -1,4 +1,4 @@
-/* Symptoms in the signatures of one path's answers, held to that path's own keys. */
+/* Symptoms in the signatures of one path's answers, which are checked with that path's own keys. */
 #include "common/clock.h"
 #include "master/causes/examine.h"
 #include "master/causes/key_sets.h"
@@ -181,7 +181,7 @@ static void examine_response(struct path_check *check, const struct message *mes
     }
 }
 
-/* Every other flaw follows from this one. */
+/* An unsigned copy has every other flaw of signing too, so this symptom replaces those. */
 static void examine_absence(struct path_check *check)
 {
     struct path *path = check->path;
@@ -231,7 +231,8 @@ static void find_keys(const struct analysis *analysis, struct path *path, struct
     }
 }
 
-/* Says whether there was anything to examine. A path that lost its keys borrows the first. */
+/* Returns whether the path has signed answers. If its DNSKEY answer was lost, it is checked with
+ * the first key set that another path got. */
 static bool examine_path(struct analysis *analysis, struct path *path,
                          const struct key_sets *key_sets)
 {
@@ -269,7 +270,8 @@ void examine_signing(struct analysis *analysis)
     examine_key_sets(analysis, &signed_paths);
     FOR_EACH (path, signed_paths) {
         for (enum symptom_kind kind = SYMPTOM_UNSIGNED; kind <= SYMPTOM_SPLIT_KEYS; kind++) {
-            /* Without its keys, a path only seems right. */
+            /* A path whose keys were lost could not be fully checked, so it does not count as
+             * right. */
             analysis->right_somewhere[kind] |= (*path)->symptoms[kind] == NULL &&
                                                (*path)->keys.entry != NULL &&
                                                path_is_current(analysis, *path);

@@ -6,12 +6,12 @@
 #include "master/causes/middlebox.h"
 #include "master/causes/wording.h"
 
-/* Past MAX_GROUPS, which only a forged result reaches, the last takes all. */
+/* Only a forged result reaches MAX_GROUPS. The last group then takes all further findings. */
 enum { MAX_GROUPS = 64, MAX_SENTENCES = 2, RANK_COUNT = 10 };
 
 struct group {
     struct fault *fault;
-    struct fault *cause; /* that, or the one behind it */
+    struct fault *cause; /* `fault`, or the fault that it follows from */
     const struct located_finding *lead;
     struct {
         LIST_OF(struct located_finding *);
@@ -63,7 +63,8 @@ static size_t count_shared(const struct group *group, const struct located_findi
     return shared;
 }
 
-/* A path with a fault of its own may hide what the others show. */
+/* Whether the path shows what is normal in the zone. A path with a fault of its own does not, since
+ * that fault may hide a finding that the others have. */
 static bool is_reference_path(const struct path *path)
 {
     for (enum symptom_kind kind = 0; kind < SYMPTOM_KIND_COUNT; kind++) {
@@ -90,7 +91,9 @@ static bool is_of_content(const struct located_finding *finding)
            (finding->rule->topics & TOPIC_UNANSWERED) == 0;
 }
 
-/* Whether more paths are free of it than loss could account for. */
+/* Whether only some of the zone's servers or sites have the group's findings. Loss may hide a
+ * finding from a few paths, so the paths without it must be over a quarter as many as those with
+ * it. */
 static bool is_local(const struct analysis *analysis, const struct group *group)
 {
     const struct path_list *paths = &group->fault->paths;
@@ -103,7 +106,8 @@ static bool is_differing_copy(const struct analysis *analysis, const struct grou
     return is_of_content(group->lead) && is_local(analysis, group);
 }
 
-/* Whether the complaint says of most other paths only that they are not like the group's. */
+/* Whether the finding only says that most other paths differ from the group's. Those paths are then
+ * the right ones. */
 static bool names_the_others(const struct analysis *analysis, const struct group *group,
                              const struct located_finding *finding)
 {
@@ -112,7 +116,8 @@ static bool names_the_others(const struct analysis *analysis, const struct group
                count_reference_paths(analysis, group);
 }
 
-/* As with symptoms: at one server, or the same thing from like nodes. */
+/* Whether the finding is in the group's place: at one of its servers, or with the same tag from
+ * much the same nodes. A finding without a place fits anywhere. */
 static bool is_near(const struct group *group, const struct located_finding *finding)
 {
     size_t known_nodes = 0;
@@ -130,7 +135,8 @@ static bool is_near(const struct group *group, const struct located_finding *fin
             2 * finding->unexplained.count >= group->nodes.count);
 }
 
-/* What is wrong in the copy at one place is one fault. A bare difference joins what it is at. */
+/* Findings about the zone's data on exactly the same paths come from one faulty copy. A finding
+ * that only says that responses differ joins the group that has most of its paths. */
 static bool shares_place(const struct analysis *analysis, const struct group *group,
                          const struct located_finding *finding)
 {
@@ -167,7 +173,8 @@ static void join(struct analysis *analysis, struct group *group, struct located_
     struct arena *arena = &analysis->arena;
     struct fault *fault = group->fault;
     *LIST_PUSH(arena, group->findings) = finding;
-    /* On a tie of equals, neither side is the right one. */
+    /* Two comparisons of the same class are the two sides of a tie, so both sides' paths are
+     * kept. */
     const bool is_tie = finding->rule == group->lead->rule && group->lead->compares;
     if (!is_tie && names_the_others(analysis, group, finding)) {
         return;
@@ -200,7 +207,8 @@ static void place(struct analysis *analysis, struct group_list *groups,
     }
 }
 
-/* The fault of a copy of the zone that all these paths have: loading the right one mends both. */
+/* A fault in the copy of the zone that all these paths share, or NULL. Loading the right copy mends
+ * the unexplained findings too. */
 static struct fault *find_faulty_copy(const struct path_list *paths)
 {
     for (enum symptom_kind kind = SYMPTOM_UNSIGNED; paths->count > 0 && kind < SYMPTOM_KIND_COUNT;
@@ -218,7 +226,8 @@ static struct fault *find_faulty_copy(const struct path_list *paths)
     return NULL;
 }
 
-/* A name server that is an alias has no addresses of its own, which is all that the group says. */
+/* Whether all the group's findings are about the addresses of name servers that are aliases. An
+ * alias has no addresses of its own, so they follow from `aliases`. */
 static bool is_of_aliases(const struct group *group, const struct group *aliases)
 {
     FOR_EACH (finding, group->findings) {
@@ -269,7 +278,8 @@ static const char *predicate_of(const char *message)
     return strncmp(message, server, strlen(server)) == 0 ? message + strlen(server) : NULL;
 }
 
-/* Other cases mostly say the same in other words, but each of EDNS tries another thing. */
+/* Quote only the leading case's findings, since other cases mostly repeat them. EDNS is the
+ * exception: each of its cases tries something else. */
 static bool is_worth_quoting(const struct group *group, const struct located_finding *finding)
 {
     const struct located_finding *lead = group->lead;
@@ -326,7 +336,8 @@ static void describe(struct analysis *analysis, const struct group *group)
     fault->near_nodes = is_near_nodes(analysis, group);
     fault->kind = rule->kind != NULL ? rule->kind : "other";
     fault->party = rule->of_delegation && !differs ? "delegation" : "zone";
-    /* Advice on the zone or its delegation would change what the other servers have right. */
+    /* Only some copies are wrong, so advice to change the zone or its delegation would break what
+     * the other servers have right. */
     if (differs) {
         fault->fix = "Make every server and site load the same zone, and answer from it alike.";
     } else if (rule->fix != NULL) {
@@ -336,15 +347,16 @@ static void describe(struct analysis *analysis, const struct group *group)
     } else {
         fault->keeps_advice = true;
     }
-    /* The servers that only tell of what is wrong with a DS or a name are not to blame. */
+    /* Do not blame the servers that merely revealed a wrong DS or name in the delegation. */
     if (rule->of_delegation && !differs && rule->topics != TOPIC_PRIVATE &&
         fault->paths.count > 0 && fault->paths.items[0]->target->delegated) {
         fault->paths.count = 0;
     }
 }
 
-/* The findings that say most come first, so that they found the groups and give them words. Last
- * come comparisons that name most paths, which are likely the sound ones. */
+/* The order in which findings are grouped. The first finding of a group supplies its summary, so
+ * the most specific come first. Comparisons that name most paths come last, since those paths are
+ * probably right. */
 static int rank(const struct located_finding *finding, size_t reference_paths)
 {
     const struct class_rule *rule = finding->rule;

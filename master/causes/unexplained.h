@@ -4,6 +4,6 @@
 #include "master/causes/fault.h"
 #include "master/causes/located_finding.h"
 
-/* Adds a fault for each group of such findings that have one subject, or one place. */
+/* Groups such findings by their class or by their paths, and adds a fault for each group. */
 void unexplained_gather(struct analysis *analysis, struct fault_list *faults,
                         const struct located_findings *findings);

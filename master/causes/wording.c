@@ -68,7 +68,8 @@ const char *wording_of_servers(struct analysis *analysis, const struct path_list
                      what);
 }
 
-/* The details, such as a serial or a time, are given only of the servers that have them. */
+/* Names first the servers whose details, such as a serial or an expiry time, are those of the first
+ * symptom. The other servers follow in a second sentence. */
 static const char *summarise(struct analysis *analysis, const struct fault *fault)
 {
     const struct symptom *first = fault->symptom;
@@ -137,7 +138,7 @@ static void describe_middlebox(struct analysis *analysis, struct fault *fault)
     fault->keeps_advice = false;
 }
 
-/* Where every server agrees against the delegation, only those in dispute are of interest. */
+/* Where all servers agree against the delegation, name only the addresses that are in dispute. */
 static void keep_disputed(struct analysis *analysis, struct fault *fault)
 {
     fault->paths = (struct path_list){0};
@@ -150,7 +151,8 @@ static void keep_disputed(struct analysis *analysis, struct fault *fault)
     }
 }
 
-/* To make the delegation like the zone would send resolvers to a server that does not serve it. */
+/* The usual advice would be harmful here: copying the zone's list into the delegation would send
+ * resolvers to a server that does not serve the zone. */
 static void describe_zone_only_server(struct analysis *analysis, struct fault *fault)
 {
     fault->summary = arena_format(&analysis->arena, "%s %s", fault->summary,
