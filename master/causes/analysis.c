@@ -61,7 +61,7 @@ struct target *analysis_target(struct analysis *analysis, const struct address *
     return target != NULL && target->paths.count > 0 ? target : NULL;
 }
 
-void analysis_countable(struct analysis *analysis, struct evidence *evidence, int64_t at_ms)
+void analysis_open(struct analysis *analysis, struct evidence *evidence, int64_t at_ms)
 {
     *analysis =
         (struct analysis){.evidence = evidence, .zone = evidence->delegation.zone, .at_ms = at_ms};

@@ -36,7 +36,7 @@ struct path {
         const struct record *anchor;           /* the key with a DS that signs them, or NULL */
     } keys;
     bool has_newest_serial;
-    size_t last_finding; /* the last finding that was located on it */
+    const struct finding *last_finding; /* the last finding that was located on it */
 };
 
 struct symptom {
@@ -69,7 +69,7 @@ struct analysis {
 };
 
 /* Starts with the paths to the delegation's addresses. The caller frees `analysis->arena`. */
-void analysis_countable(struct analysis *analysis, struct evidence *evidence, int64_t at_ms);
+void analysis_open(struct analysis *analysis, struct evidence *evidence, int64_t at_ms);
 /* The target at that address, which is added if it is new. NULL if no node asked the address, or if
  * there are too many targets. */
 struct target *analysis_target(struct analysis *analysis, const struct address *address,

@@ -1,7 +1,5 @@
 #include "master/causes/attach.h"
 
-#include <string.h>
-
 #include "master/causes/optional.h"
 
 void attach_credit(struct analysis *analysis, struct located_finding *finding, struct fault *fault,
@@ -216,9 +214,8 @@ static void attach_by_place(struct analysis *analysis, const struct fault_list *
 static void attach_to_other_signer(struct analysis *analysis, struct located_finding *finding)
 {
     const struct located_path *first = &finding->unexplained.items[0];
-    const json_t *key_tag = located_arg(finding, "keytag");
-    const bool is_of_ds =
-        finding->rule->name != NULL && strcmp(finding->rule->name, "spare ds") == 0;
+    const struct arg *key_tag = args_find(&finding->source->args, "keytag");
+    const bool is_of_ds = finding->rule->group == CLASS_DS_UNUSED;
     const bool keys_differ = finding->rule->topics == TOPIC_DIFFERENCE && first->exchange != NULL &&
                              analysis_asks_apex(analysis, first->exchange, LDNS_RR_TYPE_DNSKEY);
     if (first->path->keys.anchor == NULL || !(is_of_ds || keys_differ)) {
@@ -228,7 +225,7 @@ static void attach_to_other_signer(struct analysis *analysis, struct located_fin
     FOR_EACH (path, analysis->paths) {
         const struct record *anchor = (*path)->keys.anchor;
         if (anchor == NULL || anchor->key_tag == first->path->keys.anchor->key_tag ||
-            (is_of_ds && anchor->key_tag != json_integer_value(key_tag))) {
+            (is_of_ds && (key_tag == NULL || anchor->key_tag != key_tag->number))) {
             continue;
         }
         split = (*path)->symptoms[SYMPTOM_SPLIT_KEYS];

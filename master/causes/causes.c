@@ -3,70 +3,50 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/alloc.h"
 #include "common/text.h"
 #include "master/causes/attach.h"
 #include "master/causes/examine.h"
 #include "master/causes/unexplained.h"
 #include "master/causes/wording.h"
-#include "master/codec/adapters.h"
-#include "master/judge/finding.h"
 
-/* Shallow but for the findings themselves, whose lists of nodes are most of a report. */
-static json_t *copy_cases(json_t *cases)
+/* Summaries quote what servers and nodes sent. */
+static const char *printable(struct arena *arena, const char *text)
 {
-    json_t *copy = alloc_check(json_array());
-    for (size_t i = 0; i < json_array_size(cases); i++) {
-        json_t *test = alloc_check(json_copy(json_array_get(cases, i)));
-        json_t *findings = json_object_get(test, "findings");
-        json_t *copies = alloc_check(json_array());
-        for (size_t j = 0; j < json_array_size(findings); j++) {
-            json_t *finding = alloc_check(json_copy(json_array_get(findings, j)));
-            json_object_del(finding, "cause");
-            json_array_append_new(copies, finding);
-        }
-        json_object_set_new(test, "findings", copies);
-        json_array_append_new(copy, test);
-    }
-    return copy;
+    return text_printable_copy(arena, text, strlen(text));
 }
 
-static json_t *text_json(struct analysis *analysis, const char *text)
+static struct string_list printable_list(struct arena *arena, const struct string_list *texts)
 {
-    return json_string(text_printable_copy(&analysis->arena, text, strlen(text)));
-}
-
-static json_t *printable_json(struct analysis *analysis, const struct string_list *texts)
-{
-    json_t *array = alloc_check(json_array());
+    struct string_list copies = {0};
     FOR_EACH (text, *texts) {
-        json_array_append_new(array, text_json(analysis, *text));
+        *LIST_PUSH(arena, copies) = printable(arena, *text);
     }
-    return array;
+    return copies;
 }
 
-static json_t *cause_json(struct analysis *analysis, const struct fault *fault)
+static const struct cause *cause_of(struct analysis *analysis, struct arena *arena,
+                                    const struct fault *fault)
 {
     struct observation_list seen = {0};
     FOR_EACH (path, fault->paths) {
         *LIST_PUSH(&analysis->arena, seen) =
             path_observation(analysis, *path, (*path)->exchanges.items);
     }
-    json_t *json = alloc_check(
-        json_pack("{s:s, s:s, s:s, s:o, s:o}", "kind", fault->kind, "party", fault->party, "level",
-                  level_name(fault->has_error ? LEVEL_ERROR : LEVEL_WARNING), "summary",
-                  text_json(analysis, fault->summary), "fix", text_json(analysis, fault->fix)));
-    json_object_update_new(json, place_json(&seen, analysis->evidence));
-    json_object_set_new(
-        json, "cases",
-        printable_json(analysis, fault->failed.count > 0 ? &fault->failed : &fault->warned));
-    if (fault->example.exchange != NULL) {
-        add_example_json(json, &fault->example);
-    }
+    struct cause cause = {
+        .kind = fault->kind,
+        .party = fault->party,
+        .level = fault->has_error ? LEVEL_ERROR : LEVEL_WARNING,
+        .summary = printable(arena, fault->summary),
+        .fix = printable(arena, fault->fix),
+        .place = place_of(arena, &seen, analysis->evidence),
+        .example = fault->example.exchange != NULL ? example_of(arena, &fault->example) : NULL,
+        .cases = printable_list(arena, fault->failed.count > 0 ? &fault->failed : &fault->warned),
+    };
     if (fault->symptom != NULL && fault->symptom->diagnosis->symptom_kind == SYMPTOM_DS) {
-        json_object_set_new(json, "ds", printable_json(analysis, &analysis->wanted_ds));
+        const struct string_list ds = printable_list(arena, &analysis->wanted_ds);
+        cause.ds = arena_copy(arena, &ds, sizeof(ds));
     }
-    return json;
+    return arena_copy(arena, &cause, sizeof(cause));
 }
 
 static int severity(const struct fault *fault)
@@ -104,7 +84,7 @@ static struct fault_list choose_causes(struct analysis *analysis, const struct f
 }
 
 static void explain(struct analysis *analysis, const struct located_findings *findings,
-                    json_t *json)
+                    struct result *result)
 {
     examine_delivery(analysis);
     examine_content(analysis);
@@ -123,34 +103,28 @@ static void explain(struct analysis *analysis, const struct located_findings *fi
     unexplained_gather(analysis, &faults, findings);
 
     const struct fault_list causes = choose_causes(analysis, &faults);
-    FOR_EACH (cause, causes) {
-        (*cause)->index = json_array_size(json);
-        wording_describe(analysis, *cause);
-        json_array_append_new(json, cause_json(analysis, *cause));
+    FOR_EACH (fault, causes) {
+        wording_describe(analysis, *fault);
+        (*fault)->cause = cause_of(analysis, &result->arena, *fault);
+        *LIST_PUSH(&result->arena, result->causes) = (*fault)->cause;
     }
     FOR_EACH (located, *findings) {
         if (located->cause != NULL) {
-            const size_t index = located->cause->index;
-            json_object_set_new(located->source, "cause", json_integer((json_int_t)index));
+            located->source->cause = located->cause->cause;
             if (!located->cause->keeps_advice) {
-                json_object_set(located->source, "advice",
-                                json_object_get(json_array_get(json, index), "fix"));
+                located->source->advice = located->cause->cause->fix;
             }
         }
     }
 }
 
-void causes_explain(json_t *report, struct evidence *evidence, int64_t at_ms)
+void causes_explain(struct result *result, struct evidence *evidence, int64_t at_ms)
 {
-    json_t *cases = copy_cases(json_object_get(report, "cases"));
-    json_t *causes = alloc_check(json_array());
     struct analysis analysis;
-    analysis_countable(&analysis, evidence, at_ms);
-    const struct located_findings findings = findings_locate(&analysis, cases);
+    analysis_open(&analysis, evidence, at_ms);
+    const struct located_findings findings = findings_locate(&analysis, result);
     if (findings.count > 0) {
-        explain(&analysis, &findings, causes);
+        explain(&analysis, &findings, result);
     }
     arena_free(&analysis.arena);
-    json_object_set_new(report, "cases", cases);
-    json_object_set_new(report, "causes", causes);
 }

@@ -6,14 +6,14 @@
 
 static const struct diagnosis stale = {
     SYMPTOM_STALE,
-    "stale",
+    CAUSE_STALE,
     TOPIC_SERIAL | TOPIC_DIFFERENCE | TOPIC_CONTENT,
     .fix = "Check that it gets NOTIFY and can transfer the zone from its primary. If an update was "
            "only on its way, test again.",
 };
 static const struct diagnosis other_ns = {
     SYMPTOM_NS,
-    "delegation-mismatch",
+    CAUSE_DELEGATION_MISMATCH,
     TOPIC_NS | TOPIC_GLUE | TOPIC_DIFFERENCE,
     .fix = SAME_ZONE,
     .fix_of_all = "Decide which list of name servers is meant. Correct the delegation if it is the "
@@ -22,7 +22,7 @@ static const struct diagnosis other_ns = {
 };
 static const struct diagnosis other_glue = {
     SYMPTOM_GLUE,
-    "delegation-mismatch",
+    CAUSE_DELEGATION_MISMATCH,
     TOPIC_GLUE | TOPIC_DIFFERENCE,
     .fix = SAME_ZONE,
     .fix_of_all = "Decide which addresses the server has. Correct the glue if they are the zone's, "
@@ -31,14 +31,14 @@ static const struct diagnosis other_glue = {
 };
 static const struct diagnosis alias = {
     SYMPTOM_GLUE,
-    "delegation-mismatch",
+    CAUSE_DELEGATION_MISMATCH,
     TOPIC_GLUE | TOPIC_DIFFERENCE,
     .fix = SAME_ZONE,
     .fix_of_all = "Replace the CNAME with the server's address records (RFC 2181, 10.3).",
 };
 static const struct diagnosis no_glue = {
     SYMPTOM_NO_GLUE,
-    "delegation-mismatch",
+    CAUSE_DELEGATION_MISMATCH,
     TOPIC_NO_GLUE,
     .fix = SAME_ZONE,
     .fix_of_all = "Add to the glue each address at which a server inside the zone serves it, and "

@@ -1,7 +1,5 @@
 /* Symptoms in how a server answers: not at all, not over one transport, not legibly, not with
  * authority, or for zones that are not its own. */
-#include <string.h>
-
 #include "master/causes/edns.h"
 #include "master/causes/examine.h"
 #include "master/causes/loss.h"
@@ -9,12 +7,12 @@
 #include "master/dns/print.h"
 
 static const struct diagnosis dead = OF_DELIVERY(
-    SYMPTOM_SILENCE, "unreachable", SILENT,
+    SYMPTOM_SILENCE, CAUSE_UNREACHABLE, SILENT,
     "Check that the address is routed, that the server listens on it, and that port 53 is open to "
     "all, over UDP and TCP.");
 static const struct diagnosis not_asked = {
     SYMPTOM_SILENCE,
-    "unreachable",
+    CAUSE_UNREACHABLE,
     SILENT | TOPIC_PRIVATE,
     .makes_unusable = true,
     .by_middlebox = true,
@@ -23,37 +21,37 @@ static const struct diagnosis not_asked = {
     .of_delegation = true,
 };
 static const struct diagnosis no_udp =
-    OF_DELIVERY(SYMPTOM_SILENCE, "unreachable", SILENT,
+    OF_DELIVERY(SYMPTOM_SILENCE, CAUSE_UNREACHABLE, SILENT,
                 "Make the server listen on UDP port 53, and open that port to all.");
 static const struct diagnosis other_source = OF_DELIVERY(
-    SYMPTOM_SILENCE, "unreachable", SILENT,
+    SYMPTOM_SILENCE, CAUSE_UNREACHABLE, SILENT,
     "Make the server answer from the address that was asked: have it listen on each address by "
     "name, and check any NAT before it.");
 static const struct diagnosis no_tcp =
-    OF_DELIVERY(SYMPTOM_SILENCE, "no-tcp", SILENT,
+    OF_DELIVERY(SYMPTOM_SILENCE, CAUSE_NO_TCP, SILENT,
                 "Make the server answer on TCP port 53, and open that port to all (RFC 7766).");
 static const struct diagnosis malformed = OF_DELIVERY(
-    SYMPTOM_MALFORMED, "malformed", SILENT,
+    SYMPTOM_MALFORMED, CAUSE_MALFORMED, SILENT,
     "Mend or upgrade what writes these answers: the server's software, or a load balancer or "
     "firewall that rewrites them.");
 
-static const struct diagnosis lame = OF_DELIVERY(SYMPTOM_LAME, "lame", WRONG,
+static const struct diagnosis lame = OF_DELIVERY(SYMPTOM_LAME, CAUSE_LAME, WRONG,
                                                  "Load the zone on this server, check that it has "
                                                  "not expired there, and let everyone query it.");
 static const struct diagnosis partly_lame =
-    OF_DELIVERY(SYMPTOM_LAME, "lame", WRONG,
+    OF_DELIVERY(SYMPTOM_LAME, CAUSE_LAME, WRONG,
                 "Make the server answer every query for the zone, over UDP and TCP. Look for a "
                 "filter or load balancer that answers some itself.");
 static const struct diagnosis looping =
-    OF_DELIVERY(SYMPTOM_LAME, "other", WRONG,
+    OF_DELIVERY(SYMPTOM_LAME, CAUSE_OTHER, WRONG,
                 "Point the alias at a name that is no alias. A wildcard matches its own target if "
                 "that does not exist.");
 static const struct diagnosis cache = OF_DELIVERY(
-    SYMPTOM_LAME, "lame", WRONG | TOPIC_RECURSION,
+    SYMPTOM_LAME, CAUSE_LAME, WRONG | TOPIC_RECURSION,
     "Serve the zone from an authoritative server at this address, with no resolver before it.");
 static const struct diagnosis without_aa = {
     SYMPTOM_LAME,
-    "lame",
+    CAUSE_LAME,
     TOPIC_UNANSWERED,
     .by_middlebox = true,
     .fix = "Make the server authoritative for the zone, and remove any cache or proxy before it.",
@@ -61,7 +59,7 @@ static const struct diagnosis without_aa = {
 
 static const struct diagnosis open_resolver = {
     SYMPTOM_RECURSION,
-    "recursion",
+    CAUSE_RECURSION,
     TOPIC_RECURSION,
     .by_middlebox = true,
     .fix = "Turn off recursion and answers from the cache at this address. If clients use it as "
@@ -84,11 +82,6 @@ static const struct exchange *find_stray(const struct path *path)
     return NULL;
 }
 
-static bool is_refused_by_agent(const struct exchange *exchange)
-{
-    return strstr(exchange_failure(exchange), "agent's policy") != NULL;
-}
-
 static struct symptom name_silence(const struct delivery *delivery, struct traffic udp,
                                    struct traffic tcp, bool truncates)
 {
@@ -101,7 +94,7 @@ static struct symptom name_silence(const struct delivery *delivery, struct traff
                 arena_format(arena, "answers from another address, %s, which no resolver takes.",
                              address_format(&stray->asides->stray_source).text)};
     }
-    if (udp.came == 0 && udp.lost != NULL && is_refused_by_agent(udp.lost)) {
+    if (udp.came == 0 && udp.lost != NULL && exchange_failure_kind(udp.lost) == FAILURE_POLICY) {
         return (struct symptom){&not_asked, 0,
                                 "was not asked: the agents refuse a private address.",
                                 .exchange = udp.lost};

@@ -2,7 +2,7 @@
  * that it can explain. */
 #pragma once
 
-#include <stdbool.h>
+#include "master/judge/result.h"
 
 enum topic {
     TOPIC_QUORUM = 1 << 0,
@@ -72,7 +72,7 @@ static inline bool symptom_is_mismatch(enum symptom_kind kind)
 /* One thing that can be wrong, with what it explains and how to mend it. */
 struct diagnosis {
     enum symptom_kind symptom_kind;
-    const char *cause_kind;
+    enum cause_kind cause_kind;
     unsigned explains;      /* topics */
     bool makes_unusable;    /* it also explains any finding about an exchange that shows it */
     bool by_middlebox;      /* something between a node and a sound server can cause it */

@@ -10,10 +10,12 @@
     "Upgrade the server, or the firewall or load balancer before it: it must accept EDNS, ignore " \
     "options and flags that it does not know, and give BADVERS to other versions (RFC 6891)."
 
-const struct diagnosis edns_dropped = OF_DELIVERY(SYMPTOM_EDNS, "edns", SILENT | TOPIC_EDNS, FIX);
-static const struct diagnosis rejected = OF_DELIVERY(SYMPTOM_EDNS, "edns", WRONG | TOPIC_EDNS, FIX);
+const struct diagnosis edns_dropped =
+    OF_DELIVERY(SYMPTOM_EDNS, CAUSE_EDNS, SILENT | TOPIC_EDNS, FIX);
+static const struct diagnosis rejected =
+    OF_DELIVERY(SYMPTOM_EDNS, CAUSE_EDNS, WRONG | TOPIC_EDNS, FIX);
 static const struct diagnosis ignored = {
-    SYMPTOM_EDNS, "edns", TOPIC_EDNS | TOPICS_OF_SIGNING, .by_middlebox = true, .fix = FIX,
+    SYMPTOM_EDNS, CAUSE_EDNS, TOPIC_EDNS | TOPICS_OF_SIGNING, .by_middlebox = true, .fix = FIX,
 };
 
 /* The OPT records that a query can have: the shapes, and the usual one with ZONEVERSION. */

@@ -1,8 +1,6 @@
 /* A fault is a set of symptoms with one origin. A fault that explains a finding becomes a cause. */
 #pragma once
 
-#include <jansson.h>
-
 #include "common/strings.h"
 #include "master/causes/analysis.h"
 
@@ -16,8 +14,8 @@ struct fault {
     const struct fault *zone_only_server; /* a dead or lame server that only the zone lists */
     struct fault *consequence_of;         /* the fault that this one follows from, or NULL */
 
-    const char *kind;
-    const char *party;
+    enum cause_kind kind;
+    enum party party;
     const char *summary;
     const char *fix;
     bool keeps_advice; /* its findings keep their own advice */
@@ -25,8 +23,9 @@ struct fault {
     struct string_list failed; /* case ids */
     struct string_list warned;
     bool has_error;
-    size_t tally; /* the paths that it explains of the finding in hand */
-    size_t index; /* among the causes */
+    size_t tally;              /* the paths that it explains of the finding in hand */
+    size_t index;              /* the order in which the causes were found */
+    const struct cause *cause; /* what the result says of it */
 };
 
 struct fault_list {

@@ -6,7 +6,7 @@ enum { MAX_SIGNERS = 32, MAX_WANTED_DS = 4 };
 
 const struct diagnosis diagnosis_bad_signature = {
     SYMPTOM_BAD_SIGNATURE,
-    "bad-signature",
+    CAUSE_BAD_SIGNATURE,
     TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_DIFFERENCE,
     .by_middlebox = true,
     .fix = LOAD_SIGNED ", and check that nothing changes it after signing.",
@@ -16,7 +16,7 @@ const struct diagnosis diagnosis_bad_signature = {
 
 const struct diagnosis diagnosis_split_keys = {
     SYMPTOM_SPLIT_KEYS,
-    "split-keys",
+    CAUSE_SPLIT_KEYS,
     TOPIC_KEY_SETS | TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_DIFFERENCE,
     .fix =
         "Make it load the same signed zone as the others. If it is meant to have a signer of its "
@@ -25,7 +25,7 @@ const struct diagnosis diagnosis_split_keys = {
 
 static const struct diagnosis wrong_ds = {
     SYMPTOM_DS,
-    "ds-mismatch",
+    CAUSE_DS_MISMATCH,
     TOPIC_DS | TOPIC_CHAIN,
     .fix = "Check with the zone's operator that the key is theirs, and add that DS to the "
            "delegation. Then remove any DS that no server's key and no rollover needs.",

@@ -1,192 +1,126 @@
 #include "master/causes/located_finding.h"
 
-#include <stdio.h>
 #include <string.h>
 
-#include "master/cases/catalog.h"
-#include "master/judge/finding.h"
-
-static const char *text_or_empty(const json_t *value)
+bool located_is_about(struct arena *arena, const struct located_finding *finding, const char *host)
 {
-    return json_is_string(value) ? json_string_value(value) : "";
+    const struct arg_list *args = &finding->source->args;
+    const struct named_server_list glue = args_servers(arena, args, "parent_addresses");
+    return strcmp(args_text(args, "nsname"), host) == 0 ||
+           strcmp(args_text(args, "name"), host) == 0 ||
+           (glue.count > 0 && strcmp(glue.items[0]->name, host) == 0);
 }
 
-static const char *text_at(const json_t *object, const char *key)
+/* A forged result may give a server any name. */
+static struct target *target_of(struct analysis *analysis, const struct named_server *server)
 {
-    return text_or_empty(json_object_get(object, key));
+    return analysis_target(analysis, &server->address,
+                           name_is_valid(server->name) ? server->name : "?");
 }
 
-const char *located_text(const struct located_finding *located, const char *key)
+static void add_path(struct analysis *analysis, struct located_finding *finding, struct path *path,
+                     const struct query *query)
 {
-    return text_at(located->source, key);
-}
-
-const json_t *located_arg(const struct located_finding *located, const char *key)
-{
-    return json_object_get(json_object_get(located->source, "args"), key);
-}
-
-bool located_is_about(const struct located_finding *located, const char *host)
-{
-    static const char *const keys[] = {"nsname", "name", "parent_addresses"};
-    const size_t size = strlen(host);
-    for (size_t i = 0; i < COUNT_OF(keys); i++) {
-        const char *text = text_or_empty(located_arg(located, keys[i]));
-        if (strcspn(text, "/") == size && strncmp(text, host, size) == 0) {
-            return true;
-        }
+    /* An address with two names is listed twice. */
+    if (path != NULL && path->last_finding != finding->source) {
+        path->last_finding = finding->source;
+        const struct exchange *exchange = run_node_exchange(path->node, query);
+        *LIST_PUSH(&analysis->arena, finding->paths) = (struct located_path){path, exchange};
+        finding->example = finding->example != NULL ? finding->example : exchange;
     }
-    return false;
 }
 
-/* From "NAME/ADDRESS". */
-static struct target *read_target(struct analysis *analysis, const char *label)
+static void add_instance(struct analysis *analysis, struct located_finding *finding,
+                         const struct instance *instance)
 {
-    const char *slash = strrchr(label, '/');
-    struct address address;
-    if (slash == NULL || !address_parse(slash + 1, &address)) {
-        return NULL;
+    const struct evidence *evidence = analysis->evidence;
+    const struct example *example = finding->source->example;
+    const struct target *target = target_of(analysis, instance->server);
+    if (target == NULL) {
+        return;
     }
-    const char *name = arena_format(&analysis->arena, "%.*s", (int)(slash - label), label);
-    return analysis_target(analysis, &address, name_is_valid(name) ? name : "?");
-}
-
-static bool is_example(const struct question *question, const json_t *example)
-{
-    return question->type == json_integer_value(json_object_get(example, "type")) &&
-           question->shape == json_integer_value(json_object_get(example, "shape")) &&
-           question->capitals == json_integer_value(json_object_get(example, "capitals")) &&
-           (question->transport == OVER_TCP) == json_is_true(json_object_get(example, "tcp")) &&
-           question->zone_version == json_is_true(json_object_get(example, "zone_version")) &&
-           question->recursion_desired ==
-               json_is_true(json_object_get(example, "recursion_desired")) &&
-           name_equal(question->name, text_at(example, "name"));
-}
-
-static const struct exchange *find_exchange(const struct path *path, const json_t *example,
-                                            const struct query **known)
-{
-    FOR_EACH (exchange, path->exchanges) {
-        if (*known != NULL ? exchange->query == *known
-                           : is_example(&exchange->query->question, example)) {
-            *known = exchange->query;
-            return exchange;
-        }
-    }
-    return NULL;
-}
-
-static void read_instance(struct analysis *analysis, struct located_finding *located,
-                          const json_t *instance, size_t number)
-{
-    const struct target *target = read_target(analysis, text_at(instance, "server"));
-    const json_t *example = json_object_get(located->source, "example");
-    const json_t *nodes = json_object_get(instance, "nodes");
-    const struct query *query = NULL;
-    for (size_t i = 0; target != NULL && i < json_array_size(nodes); i++) {
-        const struct run_node *node =
-            evidence_node(analysis->evidence, text_or_empty(json_array_get(nodes, i)));
-        struct path *path =
-            node != NULL ? target->by_node[node - analysis->evidence->nodes.items] : NULL;
-        /* An address with two names is listed twice. */
-        if (path != NULL && path->last_finding != number) {
-            path->last_finding = number;
-            const struct exchange *exchange = find_exchange(path, example, &query);
-            *LIST_PUSH(&analysis->arena, located->paths) = (struct located_path){path, exchange};
-            located->example = located->example != NULL ? located->example : exchange;
+    const struct query *query =
+        example != NULL ? evidence_query(evidence, &target->server.address, &example->question)
+                        : NULL;
+    FOR_EACH (name, instance->nodes) {
+        const struct run_node *node = evidence_node(evidence, *name);
+        if (node != NULL) {
+            add_path(analysis, finding, target->by_node[node - evidence->nodes.items], query);
         }
     }
 }
 
-/* A finding about addresses themselves is at those, not at the servers that gave them. */
-static void read_addresses(struct analysis *analysis, struct located_finding *located,
-                           const char *labels, size_t number)
+/* A finding about addresses themselves is located at those, not at the servers that gave them. */
+static void add_listed_servers(struct analysis *analysis, struct located_finding *finding)
 {
-    while (*labels != '\0') {
-        const size_t size = strcspn(labels, ";");
-        const struct target *target =
-            read_target(analysis, arena_format(&analysis->arena, "%.*s", (int)size, labels));
+    const struct named_server_list servers =
+        args_servers(&analysis->arena, &finding->source->args, "ns_list");
+    FOR_EACH (server, servers) {
+        const struct target *target = target_of(analysis, *server);
         for (size_t i = 0; target != NULL && i < target->paths.count; i++) {
-            struct path *path = target->paths.items[i];
-            if (path->last_finding != number) {
-                path->last_finding = number;
-                *LIST_PUSH(&analysis->arena, located->paths) = (struct located_path){path, NULL};
-            }
+            add_path(analysis, finding, target->paths.items[i], NULL);
         }
-        labels += size + strspn(labels + size, ";");
     }
 }
 
-static const struct tag *find_tag(struct arena *arena, const char *case_id, const char *name)
+static bool is_answered(struct evidence *evidence, const struct example *example)
 {
-    struct case_list cases;
-    struct error error;
-    if (catalog_select(arena, case_id, &cases, &error)) {
-        const struct tag_list tags = verdict_tags(arena, cases.items[0]);
-        FOR_EACH (tag, tags) {
-            if (strcmp(tag_name(arena, *tag, cases.items[0]), name) == 0) {
-                return *tag;
-            }
-        }
+    const struct run_node *node = example != NULL ? evidence_node(evidence, example->node) : NULL;
+    if (node == NULL) {
+        return false;
     }
-    static const struct tag unknown = REMARK("UNKNOWN", LEVEL_INFO, "");
-    return &unknown;
+    const struct exchange *exchange =
+        run_node_exchange(node, evidence_query(evidence, &example->address, &example->question));
+    return exchange != NULL && evidence_answer(evidence, exchange) != NULL;
 }
 
-static bool has_finding(const json_t *test, const struct tag *tag)
+static const struct class_rule *choose_rule(struct evidence *evidence,
+                                            const struct case_result *test,
+                                            const struct finding *finding)
 {
-    const json_t *findings = json_object_get(test, "findings");
-    for (size_t i = 0; i < json_array_size(findings); i++) {
-        if (strcmp(text_at(json_array_get(findings, i), "tag"), tag->name) == 0) {
-            return true;
+    FOR_EACH (other, test->findings) {
+        if (other->tag == finding->tag->other_side_ok) {
+            return &rule_one_sided;
         }
     }
-    return false;
+    const enum tag_class tag_class = finding->tag->tag_class;
+    return tag_class == CLASS_LOST_OR_LATE && is_answered(evidence, finding->example)
+               ? &rule_late
+               : &class_rules[tag_class];
 }
 
-static void read_finding(struct analysis *analysis, struct located_findings *findings,
-                         const json_t *test, json_t *finding)
+static struct located_finding locate(struct analysis *analysis, const struct case_result *test,
+                                     struct finding *source)
 {
-    const bool is_error = strcmp(text_at(finding, "level"), level_name(LEVEL_ERROR)) == 0;
-    if (!is_error && strcmp(text_at(finding, "level"), level_name(LEVEL_WARNING)) != 0) {
-        return;
-    }
-    const json_t *args = json_object_get(finding, "args");
-    const char *tag = text_at(finding, "tag");
-    const struct tag *declared = find_tag(&analysis->arena, text_at(test, "id"), tag);
-    const struct class_rule *rule =
-        declared->other_side_ok != NULL && has_finding(test, declared->other_side_ok)
-            ? &rule_one_sided
-            : class_rule_of(declared, strncmp(text_at(args, "reason"), "took", 4) == 0);
-    const bool is_reviewed = strcmp(text_at(test, "outcome"), outcome_name(OUTCOME_REVIEW)) == 0;
-    struct located_finding *located = LIST_PUSH(&analysis->arena, *findings);
-    *located = (struct located_finding){
-        .source = finding,
-        .case_id = text_at(test, "id"),
-        .tag = tag,
-        .rule = rule,
-        .decisive = is_error || (is_reviewed && rule->topics == TOPIC_SERIAL),
+    const enum tag_class tag_class = source->tag->tag_class;
+    const bool is_error = source->level >= LEVEL_ERROR;
+    struct located_finding finding = {
+        .source = source,
+        .case_id = test->id,
+        .rule = choose_rule(analysis->evidence, test, source),
+        .decisive = is_error || (test->outcome == OUTCOME_REVIEW && tag_class == CLASS_SERIAL),
         .is_error = is_error,
-        .compares = declared->compares,
+        .compares = source->tag->compares,
     };
-    if (rule->topics == TOPIC_PRIVATE) {
-        read_addresses(analysis, located, text_at(args, "ns_list"), findings->count);
-        return;
+    if (tag_class == CLASS_PRIVATE_ADDRESS) {
+        add_listed_servers(analysis, &finding);
+        return finding;
     }
-    const json_t *instances = json_object_get(finding, "instances");
-    for (size_t i = 0; i < json_array_size(instances); i++) {
-        read_instance(analysis, located, json_array_get(instances, i), findings->count);
+    FOR_EACH (instance, source->place.instances) {
+        add_instance(analysis, &finding, instance);
     }
+    return finding;
 }
 
-struct located_findings findings_locate(struct analysis *analysis, json_t *cases)
+struct located_findings findings_locate(struct analysis *analysis, struct result *result)
 {
     struct located_findings findings = {0};
-    for (size_t i = 0; i < json_array_size(cases); i++) {
-        const json_t *test = json_array_get(cases, i);
-        const json_t *findings = json_object_get(test, "findings");
-        for (size_t j = 0; j < json_array_size(findings); j++) {
-            read_finding(analysis, &findings, test, json_array_get(findings, j));
+    FOR_EACH (test, result->cases) {
+        FOR_EACH (finding, test->findings) {
+            if (finding->level >= LEVEL_WARNING) {
+                const struct located_finding located = locate(analysis, test, finding);
+                *LIST_PUSH(&analysis->arena, findings) = located;
+            }
         }
     }
     return findings;

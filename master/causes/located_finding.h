@@ -1,7 +1,5 @@
-/* The findings that may need a cause, read from a report and placed in the evidence. */
+/* The findings that may need a cause, each with the paths that it is about. */
 #pragma once
-
-#include <jansson.h>
 
 #include "master/causes/analysis.h"
 #include "master/causes/class_rules.h"
@@ -17,9 +15,8 @@ struct located_paths {
 };
 
 struct located_finding {
-    json_t *source;
+    struct finding *source;
     const char *case_id;
-    const char *tag;
     const struct class_rule *rule;
     bool decisive; /* an ERROR, or what its case wants reviewed */
     bool is_error;
@@ -29,18 +26,14 @@ struct located_finding {
 
     struct located_paths unexplained;
     struct fault *cause;
-    size_t explained; /* how many sightings `cause` accounts for */
+    size_t explained; /* on how many paths `cause` explains it */
 };
 
 struct located_findings {
     LIST_OF(struct located_finding);
 };
 
-/* Those of WARNING and ERROR. Adds the addresses that they name to the scene. */
-struct located_findings findings_locate(struct analysis *analysis, json_t *cases);
-/* A string member of the finding, or "". */
-NEVER_NULL const char *located_text(const struct located_finding *finding, const char *key);
-/* Or NULL. */
-const json_t *located_arg(const struct located_finding *finding, const char *key);
-/* Whether it is about the addresses of the name server of that name. */
-bool located_is_about(const struct located_finding *finding, const char *host);
+/* Those of WARNING and worse. Adds the addresses that they name to the analysis. */
+struct located_findings findings_locate(struct analysis *analysis, struct result *result);
+/* Whether the finding is about the addresses of the name server of that name. */
+bool located_is_about(struct arena *arena, const struct located_finding *finding, const char *host);

@@ -1,7 +1,5 @@
 #include "master/causes/loss.h"
 
-#include <string.h>
-
 #include "master/causes/reply.h"
 
 static const double LEAST_LOSS = 1e-7;
@@ -80,7 +78,7 @@ static void dismiss(struct symptom *symptom)
 /* A refused connection, for one, is no loss. */
 static bool timed_out(const struct symptom *symptom)
 {
-    return strncmp(exchange_failure(symptom->exchange), "timeout", strlen("timeout")) == 0;
+    return exchange_failure_kind(symptom->exchange) == FAILURE_TIMEOUT;
 }
 
 static void dismiss_if_random(struct analysis *analysis, struct symptom_variant sought, double loss)
@@ -118,7 +116,7 @@ void loss_dismiss_symptoms(struct analysis *analysis, const struct diagnosis *co
 }
 
 static const struct diagnosis dropped = OF_DELIVERY(
-    SYMPTOM_DROPPED, "other", SILENT,
+    SYMPTOM_DROPPED, CAUSE_OTHER, SILENT,
     "Look for a firewall, load balancer or rate limit that filters such queries, or drops large "
     "answers.");
 

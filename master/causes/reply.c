@@ -1,7 +1,5 @@
 #include "master/causes/reply.h"
 
-#include <string.h>
-
 static bool is_upward_referral(const struct message *message)
 {
     bool has_ns = false;
@@ -28,8 +26,8 @@ static enum reply classify(struct analysis *analysis, const struct exchange *exc
     const struct question *question = &exchange->query->question;
     const struct message *message = evidence_answer(analysis->evidence, exchange);
     if (message == NULL) {
-        const bool garbled = exchange->response != NULL &&
-                             strcmp(exchange_failure(exchange), "malformed response") == 0;
+        const bool garbled =
+            exchange->response != NULL && exchange_failure_kind(exchange) == FAILURE_MALFORMED;
         return garbled ? REPLY_GARBLED : REPLY_LOST;
     }
     if ((message->flags & WIRE_TC) != 0 && exchange->tcp) {

@@ -10,7 +10,7 @@ enum { BROKEN = TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_DIFFERENCE, MAX_KEY_SETS =
 
 static const struct diagnosis not_signed = {
     SYMPTOM_UNSIGNED,
-    "unsigned",
+    CAUSE_UNSIGNED,
     TOPICS_OF_SIGNING | TOPIC_DS,
     .by_middlebox = true,
     .fix = LOAD_SIGNED ", and check that it has DNSSEC turned on.",
@@ -19,7 +19,7 @@ static const struct diagnosis not_signed = {
 };
 static const struct diagnosis expired = {
     SYMPTOM_SIGNATURE_TIME,
-    "signature-time",
+    CAUSE_SIGNATURE_TIME,
     BROKEN | TOPIC_EXPIRY,
     .fix = LOAD_SIGNED ": check its zone transfers or, if it signs for itself, its signer.",
     .fix_of_all = "Sign the zone again with the same keys, and check that the signer renews "
@@ -27,14 +27,14 @@ static const struct diagnosis expired = {
 };
 static const struct diagnosis premature = {
     SYMPTOM_SIGNATURE_TIME,
-    "signature-time",
+    CAUSE_SIGNATURE_TIME,
     BROKEN | TOPIC_EXPIRY,
     .fix = "Set the clock of what signs its copy of the zone, and sign again with the same keys.",
     .fix_of_all = "Set the signer's clock, and sign the zone again with the same keys.",
 };
 static const struct diagnosis unproven = {
     SYMPTOM_BAD_SIGNATURE,
-    "bad-signature",
+    CAUSE_BAD_SIGNATURE,
     BROKEN | TOPIC_DNSSEC_RECORDS,
     .by_middlebox = true,
     .fix = LOAD_SIGNED ", and check that it sends the NSEC or NSEC3 records that a proof needs.",
@@ -43,7 +43,7 @@ static const struct diagnosis unproven = {
 };
 static const struct diagnosis unsupported = {
     SYMPTOM_BAD_SIGNATURE,
-    "bad-signature",
+    CAUSE_BAD_SIGNATURE,
     BROKEN | TOPIC_ALGORITHM | TOPIC_DS,
     .fix = LOAD_SIGNED ".",
     .fix_of_all = "Roll the zone to an algorithm that validators support, such as 13 (RFC 6781, "

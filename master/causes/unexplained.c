@@ -17,9 +17,11 @@ struct group {
         LIST_OF(struct located_finding *);
     } findings;
     struct map paths;
-    struct map servers; /* their names */
+    size_t reference_paths; /* how many are not among `paths` */
+    struct map servers;     /* their names */
     struct map nodes;
-    struct map words; /* the tags of its complaints, and the names of their subjects */
+    struct map tags;
+    struct map keys; /* the group_key of each finding */
 };
 
 struct group_list {
@@ -49,9 +51,14 @@ static bool has_path(const struct group *group, const struct path *path)
     return map_get(&group->paths, &path, sizeof(path)) != NULL;
 }
 
-static const char *group_key(const struct located_finding *finding)
+/* Findings with the same key may be one cause. */
+static uintptr_t group_key(const struct located_finding *finding)
 {
-    return finding->rule->name != NULL ? finding->rule->name : finding->case_id;
+    const struct class_rule *rule = finding->rule;
+    if (rule->by_case) {
+        return (uintptr_t)finding->case_id;
+    }
+    return rule->group != CLASS_NONE ? rule->group : (uintptr_t)rule;
 }
 
 static size_t count_shared(const struct group *group, const struct located_finding *finding)
@@ -75,11 +82,11 @@ static bool is_reference_path(const struct path *path)
     return path->target->delegated && !path_is_unusable(path, &path->exchanges.items[0]);
 }
 
-static size_t count_reference_paths(const struct analysis *analysis, const struct group *outside)
+static size_t count_reference_paths(const struct analysis *analysis)
 {
     size_t count = 0;
     FOR_EACH (path, analysis->paths) {
-        count += is_reference_path(*path) && (outside == NULL || !has_path(outside, *path)) ? 1 : 0;
+        count += is_reference_path(*path) ? 1 : 0;
     }
     return count;
 }
@@ -94,26 +101,24 @@ static bool is_of_content(const struct located_finding *finding)
 /* Whether only some of the zone's servers or sites have the group's findings. Loss may hide a
  * finding from a few paths, so the paths without it must be over a quarter as many as those with
  * it. */
-static bool is_local(const struct analysis *analysis, const struct group *group)
+static bool is_local(const struct group *group)
 {
     const struct path_list *paths = &group->fault->paths;
     return paths->count > 0 && paths->items[0]->target->delegated &&
-           4 * count_reference_paths(analysis, group) > paths->count;
+           4 * group->reference_paths > paths->count;
 }
 
-static bool is_differing_copy(const struct analysis *analysis, const struct group *group)
+static bool is_differing_copy(const struct group *group)
 {
-    return is_of_content(group->lead) && is_local(analysis, group);
+    return is_of_content(group->lead) && is_local(group);
 }
 
 /* Whether the finding only says that most other paths differ from the group's. Those paths are then
  * the right ones. */
-static bool names_the_others(const struct analysis *analysis, const struct group *group,
-                             const struct located_finding *finding)
+static bool names_the_others(const struct group *group, const struct located_finding *finding)
 {
-    return finding->compares && is_differing_copy(analysis, group) &&
-           2 * (finding->unexplained.count - count_shared(group, finding)) >
-               count_reference_paths(analysis, group);
+    return finding->compares && is_differing_copy(group) &&
+           2 * (finding->unexplained.count - count_shared(group, finding)) > group->reference_paths;
 }
 
 /* Whether the finding is in the group's place: at one of its servers, or with the same tag from
@@ -129,31 +134,29 @@ static bool is_near(const struct group *group, const struct located_finding *fin
     }
     return finding->unexplained.count == 0 || group->fault->paths.count == 0 ||
            finding->rule->summary != NULL || finding->rule->omits_findings ||
-           strcmp(group_key(finding), "loss") == 0 ||
-           (has_text(&group->words, finding->tag) &&
+           finding->rule->group == CLASS_UNANSWERED ||
+           (has_text(&group->tags, finding->source->name) &&
             2 * known_nodes >= finding->unexplained.count &&
             2 * finding->unexplained.count >= group->nodes.count);
 }
 
 /* Findings about the zone's data on exactly the same paths come from one faulty copy. A finding
  * that only says that responses differ joins the group that has most of its paths. */
-static bool shares_place(const struct analysis *analysis, const struct group *group,
-                         const struct located_finding *finding)
+static bool shares_place(const struct group *group, const struct located_finding *finding)
 {
     const size_t shared = count_shared(group, finding);
     if (finding->rule->topics == TOPIC_DIFFERENCE) {
-        return shared > 0 && 5 * shared >= 4 * finding->unexplained.count &&
-               is_local(analysis, group);
+        return shared > 0 && 5 * shared >= 4 * finding->unexplained.count && is_local(group);
     }
     return is_of_content(finding) && shared == finding->unexplained.count &&
-           shared == group->fault->paths.count && is_differing_copy(analysis, group);
+           shared == group->fault->paths.count && is_differing_copy(group);
 }
 
-static struct group *find_group(const struct analysis *analysis, struct group_list *groups,
-                                const struct located_finding *finding)
+static struct group *find_group(struct group_list *groups, const struct located_finding *finding)
 {
+    const uintptr_t key = group_key(finding);
     FOR_EACH (group, *groups) {
-        if (has_text(&group->words, group_key(finding)) &&
+        if (map_get(&group->keys, &key, sizeof(key)) != NULL &&
             (finding->decisive || finding->rule->even_as_warning
                  ? is_near(group, finding)
                  : count_shared(group, finding) == finding->unexplained.count)) {
@@ -161,7 +164,7 @@ static struct group *find_group(const struct analysis *analysis, struct group_li
         }
     }
     FOR_EACH (group, *groups) {
-        if (shares_place(analysis, group, finding) || names_the_others(analysis, group, finding)) {
+        if (shares_place(group, finding) || names_the_others(group, finding)) {
             return group;
         }
     }
@@ -176,14 +179,16 @@ static void join(struct analysis *analysis, struct group *group, struct located_
     /* Two comparisons of the same class are the two sides of a tie, so both sides' paths are
      * kept. */
     const bool is_tie = finding->rule == group->lead->rule && group->lead->compares;
-    if (!is_tie && names_the_others(analysis, group, finding)) {
+    if (!is_tie && names_the_others(group, finding)) {
         return;
     }
-    add_text(arena, &group->words, group_key(finding));
-    add_text(arena, &group->words, finding->tag);
+    const uintptr_t key = group_key(finding);
+    add(arena, &group->keys, &key, sizeof(key));
+    add_text(arena, &group->tags, finding->source->name);
     FOR_EACH (at, finding->unexplained) {
         if (add(arena, &group->paths, &at->path, sizeof(at->path))) {
             *LIST_PUSH(arena, fault->paths) = at->path;
+            group->reference_paths -= is_reference_path(at->path) ? 1 : 0;
             add_text(arena, &group->servers, at->path->target->server.name);
             add_text(arena, &group->nodes, at->path->node->name);
         }
@@ -196,11 +201,12 @@ static void join(struct analysis *analysis, struct group *group, struct located_
 static void place(struct analysis *analysis, struct group_list *groups,
                   struct located_finding *finding)
 {
-    struct group *group = find_group(analysis, groups, finding);
+    struct group *group = find_group(groups, finding);
     if (group == NULL && (finding->decisive || finding->rule->even_as_warning)) {
         group = LIST_PUSH(&analysis->arena, *groups);
         group->fault = arena_array(&analysis->arena, 1, sizeof(struct fault));
         group->lead = finding;
+        group->reference_paths = count_reference_paths(analysis);
     }
     if (group != NULL) {
         join(analysis, group, finding);
@@ -228,13 +234,14 @@ static struct fault *find_faulty_copy(const struct path_list *paths)
 
 /* Whether all the group's findings are about the addresses of name servers that are aliases. An
  * alias has no addresses of its own, so they follow from `aliases`. */
-static bool is_of_aliases(const struct group *group, const struct group *aliases)
+static bool is_of_aliases(struct arena *arena, const struct group *group,
+                          const struct group *aliases)
 {
     FOR_EACH (finding, group->findings) {
         bool is_alias = false;
         FOR_EACH (alias, aliases->findings) {
-            const char *name = json_string_value(located_arg(*alias, "nsname"));
-            is_alias |= name != NULL && located_is_about(*finding, name);
+            const char *name = args_text(&(*alias)->source->args, "nsname");
+            is_alias |= *name != '\0' && located_is_about(arena, *finding, name);
         }
         if (!is_alias && (*finding)->rule != &rule_one_sided) {
             return false;
@@ -243,15 +250,16 @@ static bool is_of_aliases(const struct group *group, const struct group *aliases
     return (group->lead->rule->topics & TOPIC_GLUE) != 0;
 }
 
-static struct fault *find_fault(const struct group_list *groups, const struct group *group)
+static struct fault *find_fault(struct arena *arena, const struct group_list *groups,
+                                const struct group *group)
 {
-    const char *follows = group->lead->rule->follows;
+    const struct class_rule *rule = group->lead->rule;
     FOR_EACH (other, *groups) {
-        const char *name = group_key(other->lead);
-        if ((follows != NULL && strcmp(name, follows) == 0) ||
-            (other->lead->rule != group->lead->rule && strcmp(name, "alias") == 0 &&
-             is_of_aliases(group, other))) {
-            return find_fault(groups, other);
+        const enum tag_class its_group = other->lead->rule->group;
+        if ((rule->follows_unresolved && its_group == CLASS_UNRESOLVED_NAME) ||
+            (other->lead->rule != rule && its_group == CLASS_NS_ALIAS &&
+             is_of_aliases(arena, group, other))) {
+            return find_fault(arena, groups, other);
         }
     }
     struct fault *copy = is_of_content(group->lead) ? find_faulty_copy(&group->fault->paths) : NULL;
@@ -265,17 +273,6 @@ static bool is_near_nodes(struct analysis *analysis, const struct group *group)
     return paths->count > 0 && memchr(found, false, paths->count) == NULL &&
            (group->lead->rule->topics &
             (TOPIC_UNANSWERED | TOPIC_RECURSION | TOPIC_DIFFERENCE | TOPIC_UNLISTED)) != 0;
-}
-
-/* What a message says after "The server" or the server's label; NULL if it starts otherwise. */
-static const char *predicate_of(const char *message)
-{
-    static const char server[] = "The server ";
-    const size_t word = strcspn(message, " ");
-    if (message[word] != '\0' && memchr(message, '/', word) != NULL) {
-        return message + word + 1;
-    }
-    return strncmp(message, server, strlen(server)) == 0 ? message + strlen(server) : NULL;
 }
 
 /* Quote only the leading case's findings, since other cases mostly repeat them. EDNS is the
@@ -296,23 +293,24 @@ static void quote_findings(struct analysis *analysis, const struct group *group,
     struct string_list advice = {0};
     struct map tags = {0};
     struct map given = {0};
-    if (what != NULL && predicate_of(located_text(group->lead, "message")) == NULL) {
+    if (what != NULL && group->lead->source->tag->predicate == NULL) {
         *LIST_PUSH(arena, sentences) = wording_of_servers(analysis, &fault->paths, what);
     }
     FOR_EACH (each, group->findings) {
         if (tags.count == MAX_SENTENCES || !is_worth_quoting(group, *each) ||
-            !add_text(arena, &tags, (*each)->tag)) {
+            !add_text(arena, &tags, (*each)->source->name)) {
             continue;
         }
-        const char *message = located_text(*each, "message");
-        const char *predicate = fault->paths.count > 0 ? predicate_of(message) : NULL;
-        if (predicate != NULL) {
+        const struct finding *source = (*each)->source;
+        const char *message = source->message;
+        if (source->tag->predicate != NULL && fault->paths.count > 0) {
+            const char *predicate = args_fill_in(arena, &source->args, source->tag->predicate);
             message = sentences.count == 0 ? wording_of_servers(analysis, &fault->paths, predicate)
                                            : arena_format(arena, "It %s", predicate);
         }
         *LIST_PUSH(arena, sentences) = message;
-        if (add_text(arena, &given, located_text(*each, "advice"))) {
-            *LIST_PUSH(arena, advice) = located_text(*each, "advice");
+        if (source->advice != NULL && add_text(arena, &given, source->advice)) {
+            *LIST_PUSH(arena, advice) = source->advice;
         }
     }
     fault->summary = strings_join(arena, &sentences, " ");
@@ -323,7 +321,7 @@ static void describe(struct analysis *analysis, const struct group *group)
 {
     const struct class_rule *rule = group->lead->rule;
     struct fault *fault = group->fault;
-    const bool differs = is_differing_copy(analysis, group);
+    const bool differs = is_differing_copy(group);
     const char *what = differs                  ? "is not like the rest."
                        : fault->paths.count > 0 ? rule->what
                                                 : NULL;
@@ -334,8 +332,8 @@ static void describe(struct analysis *analysis, const struct group *group)
         fault->summary = wording_of_servers(analysis, &fault->paths, what);
     }
     fault->near_nodes = is_near_nodes(analysis, group);
-    fault->kind = rule->kind != NULL ? rule->kind : "other";
-    fault->party = rule->of_delegation && !differs ? "delegation" : "zone";
+    fault->kind = rule->kind;
+    fault->party = rule->of_delegation && !differs ? PARTY_DELEGATION : PARTY_ZONE;
     /* Only some copies are wrong, so advice to change the zone or its delegation would break what
      * the other servers have right. */
     if (differs) {
@@ -374,7 +372,7 @@ void unexplained_gather(struct analysis *analysis, struct fault_list *faults,
                         const struct located_findings *findings)
 {
     struct group_list groups = {0};
-    const size_t reference_paths = count_reference_paths(analysis, NULL);
+    const size_t reference_paths = count_reference_paths(analysis);
     for (int turn = 0; turn < RANK_COUNT; turn++) {
         FOR_EACH (finding, *findings) {
             if ((finding->cause == NULL || finding->unexplained.count > 0) &&
@@ -384,7 +382,7 @@ void unexplained_gather(struct analysis *analysis, struct fault_list *faults,
         }
     }
     FOR_EACH (group, groups) {
-        group->cause = find_fault(&groups, group);
+        group->cause = find_fault(&analysis->arena, &groups, group);
         FOR_EACH (finding, group->findings) {
             attach_credit(analysis, *finding, group->cause, (*finding)->unexplained.count);
         }

@@ -123,8 +123,8 @@ static void describe_middlebox(struct analysis *analysis, struct fault *fault)
     const char *seen = fault->symptom != NULL ? with_stop(&analysis->arena, "To them, each server",
                                                           fault->symptom->what)
                                               : fault->summary;
-    fault->kind = "node-path";
-    fault->party = "fleet";
+    fault->kind = CAUSE_NODE_PATH;
+    fault->party = PARTY_FLEET;
     fault->summary = arena_format(
         &analysis->arena,
         "%zu %s every server wrong in one way, and the others do not: a proxy or filter is on "
@@ -158,7 +158,7 @@ static void describe_zone_only_server(struct analysis *analysis, struct fault *f
     fault->summary = arena_format(&analysis->arena, "%s %s", fault->summary,
                                   summarise(analysis, fault->zone_only_server));
     if (fault->everywhere) {
-        fault->party = "zone";
+        fault->party = PARTY_ZONE;
         fault->paths = fault->zone_only_server->paths;
         fault->fix = "If that server is retired or mistyped, correct the zone. If it is meant to "
                      "serve the zone, make it do so before the delegation is changed to match.";
@@ -171,8 +171,8 @@ static void describe_symptom(struct analysis *analysis, struct fault *fault)
     const bool of_all = fault->everywhere && diagnosis->fix_of_all != NULL;
     fault->kind = diagnosis->cause_kind;
     fault->party = diagnosis->of_delegation && (of_all || diagnosis->fix_of_all == NULL)
-                       ? "delegation"
-                       : "zone";
+                       ? PARTY_DELEGATION
+                       : PARTY_ZONE;
     fault->fix = of_all ? diagnosis->fix_of_all : diagnosis->fix;
     if (fault->newest_is_broken) {
         fault->fix =

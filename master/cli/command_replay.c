@@ -116,7 +116,7 @@ static json_t *find_differences(const struct options *options, const json_t *sto
 }
 
 static json_t *replay_report(const struct options *options, const struct judged_run *run,
-                             const struct result *result, int64_t at_ms, size_t uncovered,
+                             struct result *result, int64_t at_ms, size_t uncovered,
                              json_t *withheld)
 {
     const bool reselects = options->exclude_nodes.count > 0 || options->cases.count > 0;

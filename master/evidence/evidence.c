@@ -276,6 +276,19 @@ const char *exchange_failure(const struct exchange *exchange)
     return exchange->error != NULL ? exchange->error : "malformed response";
 }
 
+enum failure exchange_failure_kind(const struct exchange *exchange)
+{
+    static const char timeout[] = "timeout";
+    static const char policy[] = "refused by the agent's policy";
+    if (exchange->error == NULL || strcmp(exchange->error, "malformed response") == 0) {
+        return FAILURE_MALFORMED;
+    }
+    if (strncmp(exchange->error, timeout, strlen(timeout)) == 0) {
+        return FAILURE_TIMEOUT;
+    }
+    return strncmp(exchange->error, policy, strlen(policy)) == 0 ? FAILURE_POLICY : FAILURE_OTHER;
+}
+
 void exchange_received_bytes(const struct exchange *exchange, struct buffer *out)
 {
     const struct response *response = exchange->response;

@@ -203,6 +203,9 @@ const struct message *evidence_answer(struct evidence *evidence, const struct ex
 const struct message *evidence_parse(struct evidence *evidence, struct response *response);
 /* Why an exchange has no valid response. */
 NEVER_NULL const char *exchange_failure(const struct exchange *exchange);
+/* An agent's errors travel and are stored as text. This is the one place that reads that text. */
+enum failure { FAILURE_MALFORMED, FAILURE_TIMEOUT, FAILURE_POLICY, FAILURE_OTHER };
+enum failure exchange_failure_kind(const struct exchange *exchange);
 /* Appends the exact bytes that the node received. */
 void exchange_received_bytes(const struct exchange *exchange, struct buffer *out);
 

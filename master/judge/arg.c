@@ -22,6 +22,21 @@ const char *args_text(const struct arg_list *args, const char *key)
     return arg != NULL && arg->text != NULL ? arg->text : "";
 }
 
+struct named_server_list args_servers(struct arena *arena, const struct arg_list *args,
+                                      const char *key)
+{
+    struct named_server_list servers = {0};
+    char *rest = NULL;
+    for (const char *label = strtok_r(arena_string(arena, args_text(args, key)), ";", &rest);
+         label != NULL; label = strtok_r(NULL, ";", &rest)) {
+        const struct named_server *server = named_server_parse(arena, label);
+        if (server != NULL) {
+            *LIST_PUSH(arena, servers) = server;
+        }
+    }
+    return servers;
+}
+
 void arg_add_identity(struct buffer *key, const struct arg *arg)
 {
     if (arg->kind == ARG_TEXT || arg->kind == ARG_LIST) {

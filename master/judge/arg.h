@@ -63,6 +63,9 @@ struct arg_list {
 struct arg *args_find(const struct arg_list *args, const char *key);
 /* The text of that argument, or "". */
 NEVER_NULL const char *args_text(const struct arg_list *args, const char *key);
+/* The servers of an argument that lists them as Zonemaster does: NAME/ADDRESS;NAME/ADDRESS. */
+struct named_server_list args_servers(struct arena *arena, const struct arg_list *args,
+                                      const char *key);
 /* Appends the argument's value if it is of a kind that keeps findings apart. */
 void arg_add_identity(struct buffer *key, const struct arg *arg);
 /* A tag's text with each {key} replaced; {KEY} gives capitals. */

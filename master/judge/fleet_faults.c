@@ -8,15 +8,10 @@
 
 enum { LEAST_CLOCKS = 3, DOUBTFUL_MS = 5 * 60 * 1000, WRONG_MS = 60 * 60 * 1000 };
 
-/* Part of the protocol: every agent begins such an error so. */
-#define POLICY_REFUSAL "refused by the agent's policy"
-
 static bool refused_everything(const struct run_node *node)
 {
     FOR_EACH (exchange, node->exchanges) {
-        if (exchange->round == 1 &&
-            (exchange->error == NULL ||
-             strncmp(exchange->error, POLICY_REFUSAL, strlen(POLICY_REFUSAL)) != 0)) {
+        if (exchange->round == 1 && exchange_failure_kind(exchange) != FAILURE_POLICY) {
             return false;
         }
     }

@@ -62,6 +62,7 @@ static bool reach_verdict(struct watch_judge *judge, struct round *round)
         return false;
     }
     struct result *typed = verdict_reach(round->evidence, &judge->judged, JUDGE_WHEN_RECEIVED);
+    causes_explain(typed, round->evidence, JUDGE_WHEN_RECEIVED);
     json_t *verdict = result_to_json(typed);
     result_free(typed);
     FOR_EACH (test, judge->reported) {
@@ -72,7 +73,6 @@ static bool reach_verdict(struct watch_judge *judge, struct round *round)
             return false;
         }
     }
-    causes_explain(verdict, round->evidence, JUDGE_WHEN_RECEIVED);
     json_decref(judge->last_verdict);
     judge->last_verdict = verdict;
     return true;

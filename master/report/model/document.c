@@ -127,9 +127,12 @@ static void add_watch(json_t *report, const json_t *result)
     json_object_set_new(report, "servers", json_array());
 }
 
-json_t *document_build(const struct finished_run *run, const struct result *typed, int64_t at_ms,
+json_t *document_build(const struct finished_run *run, struct result *typed, int64_t at_ms,
                        bool reviewed)
 {
+    if (!run->is_watch) {
+        causes_explain(typed, run->evidence, at_ms);
+    }
     json_t *result = result_to_json(typed);
     struct evidence *evidence = run->evidence;
     const char *zone = evidence->delegation.zone;
@@ -158,7 +161,7 @@ json_t *document_build(const struct finished_run *run, const struct result *type
     if (run->is_watch) {
         add_watch(report, result);
     } else {
-        causes_explain(report, evidence, at_ms);
+        json_object_set(report, "causes", json_object_get(result, "causes"));
     }
     json_decref(result);
     return report;
