@@ -1,6 +1,7 @@
 ---
 # A session with PDT_AGENT_KEY_ID ends by itself when its key is removed. One without it may come
 # from a key that an earlier release installed, and nothing tells which key that was.
+# This is no handler, since a handler would not run if a later task failed.
 - name: End the sessions that have no key ID
   ansible.builtin.shell: |
     login={{ (pdt_agent_login if pdt_agent_is_system else ansible_facts.user_id) | quote }}

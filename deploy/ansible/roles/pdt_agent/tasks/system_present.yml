@@ -80,6 +80,6 @@
     mode: "0644"
   register: pdt_agent_keys_written
 
-- name: End the sessions that do not check their key
+- name: End the sessions that do not check their key  # noqa: no-handler
   ansible.builtin.import_tasks: old_sessions.yml
   when: pdt_agent_keys_written is changed

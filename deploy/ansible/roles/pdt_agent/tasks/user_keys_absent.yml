@@ -12,6 +12,6 @@
   register: pdt_agent_keys_removed
   when: pdt_agent_keys.stat.exists
 
-- name: End the sessions that do not check their key
+- name: End the sessions that do not check their key  # noqa: no-handler
   ansible.builtin.import_tasks: old_sessions.yml
   when: pdt_agent_keys_removed is changed

@@ -26,7 +26,7 @@
   register: pdt_agent_keys_written
   when: pdt_agent_master_keys | length > 0
 
-- name: End the sessions that do not check their key
+- name: End the sessions that do not check their key  # noqa: no-handler
   ansible.builtin.import_tasks: old_sessions.yml
   when: pdt_agent_keys_written is changed
 
