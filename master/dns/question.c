@@ -29,13 +29,6 @@ static const struct shape {
                             "+ednsflags=1 +nocookie"},
 };
 
-uint32_t question_manner(const struct question *question)
-{
-    return (uint32_t)question->shape << 8 | (uint32_t)question->capitals << 4 |
-           (uint32_t)(question->again << 3 | question->zone_version << 2 |
-                      question->recursion_desired << 1 | (int)question->transport);
-}
-
 bool question_asks_for_signatures(const struct question *question)
 {
     return (shapes[question->shape].flags & EDNS_DO) != 0;
@@ -141,14 +134,4 @@ const char *question_dig(struct arena *arena, const struct question *question,
         buffer_add_text(&command, " +noidnin +noidnout");
     }
     return buffer_finish(&command, arena);
-}
-
-int question_compare(const struct question *a, const struct question *b)
-{
-    const int names = strcmp(a->name, b->name);
-    if (names != 0) {
-        return names;
-    }
-    return a->type != b->type ? a->type - b->type
-                              : (int)question_manner(a) - (int)question_manner(b);
 }

@@ -7,6 +7,7 @@
 
 #include "common/address.h"
 #include "common/arena.h"
+#include "master/dns/name.h"
 
 enum dns_transport { OVER_UDP, OVER_TCP, TRANSPORT_COUNT };
 
@@ -31,6 +32,7 @@ enum { QUESTION_UNKNOWN_OPTION = 137 };
 /* Which letters of the name are sent as capitals. Stored like the shapes. */
 enum question_capitals { CAPITALS_NONE, CAPITALS_ODD, CAPITALS_EVEN, CAPITALS_COUNT };
 
+/* Every member after `type` is a field: a number that is 0 in the usual question. */
 struct question {
     const char *name;
     uint16_t type;
@@ -42,8 +44,6 @@ struct question {
     enum question_capitals capitals;
 };
 
-/* All but the name and type, as one number. */
-uint32_t question_manner(const struct question *question);
 bool question_asks_for_signatures(const struct question *question);
 /* The name as it is sent. */
 NEVER_NULL const char *question_spelling(struct arena *arena, const struct question *question);
@@ -56,4 +56,31 @@ NEVER_NULL const char *question_text(struct arena *arena, const struct question 
 /* A shell command that repeats the query. */
 NEVER_NULL const char *question_dig(struct arena *arena, const struct question *question,
                                     const struct address *address);
+
+/* The store, the watch, JSON, keys and sorting all reach the fields through these functions, so a
+ * new field needs only its member, its number here, and its row in question_fields.c. Stores hold
+ * these numbers, so new ones go at the end. */
+enum question_field {
+    QUESTION_TRANSPORT,
+    QUESTION_RECURSION_DESIRED,
+    QUESTION_ZONE_VERSION,
+    QUESTION_AGAIN,
+    QUESTION_SHAPE,
+    QUESTION_CAPITALS,
+    QUESTION_FIELD_COUNT,
+};
+
+/* As the store and JSON have it. */
+NEVER_NULL const char *question_field_name(enum question_field field);
+uint32_t question_get(const struct question *question, enum question_field field);
+/* Fails on a value that the field cannot have. */
+MUST_USE bool question_set(struct question *question, enum question_field field, int64_t value);
 int question_compare(const struct question *a, const struct question *b);
+
+enum { QUESTION_MAX_ENCODED = 3 + 5 * QUESTION_FIELD_COUNT + sizeof(struct name_text) };
+
+/* Writes bytes that are equal only for equal questions, and gives their size. They end with the
+ * name and its NUL. docs/store.md defines them. */
+size_t question_encode(const struct question *question, uint8_t bytes[QUESTION_MAX_ENCODED]);
+/* The name points into `bytes`. */
+MUST_USE bool question_decode(const uint8_t *bytes, size_t size, struct question *question);

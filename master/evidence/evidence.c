@@ -26,22 +26,15 @@ void evidence_free(struct evidence *evidence)
 
 struct query_key {
     struct address address;
-    uint8_t type[2];
-    uint8_t manner[4];
-    struct name_text name;
+    uint8_t question[QUESTION_MAX_ENCODED];
 };
 
 /* Gives the size of the part in use. */
 static size_t make_query_key(struct query_key *key, const struct address *address,
                              const struct question *question)
 {
-    const size_t name_size = strnlen(question->name, sizeof(key->name.text));
     key->address = *address;
-    memcpy(key->type, &question->type, sizeof(key->type));
-    const uint32_t manner = question_manner(question);
-    memcpy(key->manner, &manner, sizeof(key->manner));
-    memcpy(key->name.text, question->name, name_size);
-    return offsetof(struct query_key, name) + name_size;
+    return offsetof(struct query_key, question) + question_encode(question, key->question);
 }
 
 struct query *evidence_add_query(struct evidence *evidence, const struct address *address,
@@ -55,7 +48,7 @@ struct query *evidence_add_query(struct evidence *evidence, const struct address
         query->number = (uint32_t)evidence->queries.count;
         query->address = *address;
         query->question = *question;
-        query->question.name = (const char *)slot->key + offsetof(struct query_key, name);
+        query->question.name = evidence_add_text(evidence, question->name);
         *LIST_PUSH(&evidence->arena, evidence->queries) = query;
         slot->value = query;
     }
@@ -117,7 +110,7 @@ struct record_lookup *evidence_add_record_lookup(struct evidence *evidence, cons
         map_put(&evidence->arena, &evidence->record_lookup_index, &key, key_size);
     if (slot->value == NULL) {
         struct record_lookup *lookup = arena_array(&evidence->arena, 1, sizeof(*lookup));
-        lookup->name = (const char *)slot->key + offsetof(struct query_key, name);
+        lookup->name = evidence_add_text(evidence, name);
         lookup->type = type;
         *LIST_PUSH(&evidence->arena, evidence->record_lookups) = lookup;
         slot->value = lookup;
@@ -180,6 +173,18 @@ struct exchange *run_node_exchange(const struct run_node *node, const struct que
     const struct exchange wanted = {.query = query};
     return bsearch(&wanted, node->exchanges.items, node->exchanges.count, sizeof(wanted),
                    compare_exchanges);
+}
+
+struct exchange *run_node_append(struct run_node *node, size_t most)
+{
+    enum { FIRST_CAPACITY = 256 };
+    if (node->exchanges.count == node->exchanges.capacity) {
+        const size_t wanted = FIRST_CAPACITY + 2 * node->exchanges.count;
+        node->exchanges.capacity = wanted < most ? wanted : most;
+        node->exchanges.items =
+            alloc_resize(node->exchanges.items, node->exchanges.capacity, sizeof(struct exchange));
+    }
+    return &node->exchanges.items[node->exchanges.count++];
 }
 
 void run_node_add_exchanges(struct run_node *node, const struct query *const *queries, size_t count,

@@ -180,6 +180,8 @@ NEVER_NULL struct record_lookup *evidence_add_record_lookup(struct evidence *evi
                                                             const char *name, uint16_t type);
 NEVER_NULL const char *evidence_add_text(struct evidence *evidence, const char *text);
 
+/* Room for one more exchange at the end of a list that will have `most` at the most. */
+NEVER_NULL struct exchange *run_node_append(struct run_node *node, size_t most);
 /* Gives the node an exchange for each of these queries, which it has not asked before. They have
  * no `received_ms` until their results come. */
 void run_node_add_exchanges(struct run_node *node, const struct query *const *queries, size_t count,

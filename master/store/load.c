@@ -4,16 +4,10 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "common/alloc.h"
 #include "common/clock.h"
 #include "master/store/digest.h"
 #include "master/store/inputs.h"
 #include "master/store/settings.h"
-
-struct shaped_query {
-    size_t number;
-    struct question question; /* as far as query_shape has it */
-};
 
 struct loader {
     struct store *store;
@@ -23,10 +17,7 @@ struct loader {
     enum table_id table;
     bool table_hashed;
     uint32_t settings_seen;
-    struct {
-        LIST_OF(struct shaped_query);
-    } shaped;
-    size_t next_shaped;
+    struct map questions; /* by query number: the fields that come before the row of `query` */
 };
 
 static void load_run(struct loader *loader, struct fields *fields)
@@ -128,13 +119,38 @@ static void load_label(struct loader *loader, struct fields *fields)
     }
 }
 
+static struct question *take_question(struct loader *loader, struct fields *fields)
+{
+    const size_t number = fields_index(fields, UINT32_MAX);
+    struct map_entry *slot = map_put(fields->arena, &loader->questions, &number, sizeof(number));
+    if (slot->value == NULL) {
+        slot->value = arena_array(fields->arena, 1, sizeof(struct question));
+    }
+    return slot->value;
+}
+
+static void take_field(struct fields *fields, struct question *question, enum question_field field)
+{
+    fields_require(fields, question_set(question, field, fields_integer(fields, 0, UINT32_MAX)));
+}
+
 static void load_shape(struct loader *loader, struct fields *fields)
 {
-    struct shaped_query *shaped = LIST_PUSH(fields->arena, loader->shaped);
-    shaped->number = fields_index(fields, UINT32_MAX);
-    shaped->question.shape = (enum question_shape)fields_index(fields, SHAPE_COUNT);
-    shaped->question.capitals = (enum question_capitals)fields_index(fields, CAPITALS_COUNT);
-    shaped->question.again = fields_flag(fields);
+    struct question *question = take_question(loader, fields);
+    take_field(fields, question, QUESTION_SHAPE);
+    take_field(fields, question, QUESTION_CAPITALS);
+    take_field(fields, question, QUESTION_AGAIN);
+}
+
+static void load_query_field(struct loader *loader, struct fields *fields)
+{
+    struct question *question = take_question(loader, fields);
+    const char *name = fields_text(fields);
+    enum question_field field = SCHEMA_FIRST_QUERY_FIELD;
+    while (field < QUESTION_FIELD_COUNT && strcmp(name, question_field_name(field)) != 0) {
+        field++;
+    }
+    take_field(fields, question, field);
 }
 
 static void load_query(struct loader *loader, struct fields *fields)
@@ -142,15 +158,13 @@ static void load_query(struct loader *loader, struct fields *fields)
     const size_t count = loader->evidence->queries.count;
     require_next(fields, count);
     const struct address address = fields_address(fields);
-    const bool shaped = loader->next_shaped < loader->shaped.count &&
-                        loader->shaped.items[loader->next_shaped].number == count;
-    struct question question =
-        shaped ? loader->shaped.items[loader->next_shaped++].question : (struct question){0};
+    const struct question *known = map_get(&loader->questions, &count, sizeof(count));
+    struct question question = known != NULL ? *known : (struct question){0};
     question.name = fields_name(fields);
     question.type = (uint16_t)fields_integer(fields, 0, UINT16_MAX);
-    question.transport = (enum dns_transport)fields_index(fields, TRANSPORT_COUNT);
-    question.recursion_desired = fields_flag(fields);
-    question.zone_version = fields_flag(fields);
+    for (enum question_field field = 0; field < SCHEMA_FIRST_QUERY_FIELD; field++) {
+        take_field(fields, &question, field);
+    }
     struct query *query = evidence_add_query(loader->evidence, &address, &question);
     query->counted = fields_flag(fields);
     const struct value wire = fields_bytes(fields, SQLITE_BLOB, WIRE_MAX_MESSAGE);
@@ -178,16 +192,6 @@ static struct response *take_response(const struct loader *loader, struct fields
     return fields->failed ? NULL : loader->evidence->responses.items[number];
 }
 
-static void append_exchange(struct run_node *node, const struct exchange *exchange, size_t likely)
-{
-    if (node->exchanges.count == node->exchanges.capacity) {
-        node->exchanges.capacity = node->exchanges.count == 0 ? likely : 2 * node->exchanges.count;
-        node->exchanges.items =
-            alloc_resize(node->exchanges.items, node->exchanges.capacity, sizeof(*exchange));
-    }
-    node->exchanges.items[node->exchanges.count++] = *exchange;
-}
-
 static void load_exchange(struct loader *loader, struct fields *fields)
 {
     struct evidence *evidence = loader->evidence;
@@ -211,8 +215,7 @@ static void load_exchange(struct loader *loader, struct fields *fields)
     exchange.query = evidence->queries.items[query];
     if (fields_require(fields,
                        count == 0 || node->exchanges.items[count - 1].query->number < query)) {
-        append_exchange(node, &exchange,
-                        evidence->queries.count < 256 ? evidence->queries.count : 256);
+        *run_node_append(node, evidence->queries.count) = exchange;
     }
 }
 
@@ -312,6 +315,7 @@ static bool load_row(void *context, const struct row *row, struct error *error)
         [TABLE_NODE] = load_node,
         [TABLE_NODE_LABEL] = load_label,
         [TABLE_QUERY_SHAPE] = load_shape,
+        [TABLE_QUERY_FIELD] = load_query_field,
         [TABLE_QUERY] = load_query,
         [TABLE_RESPONSE] = load_response,
         [TABLE_EXCHANGE] = load_exchange,

@@ -100,14 +100,15 @@ static void save_labels(struct saver *saver)
     }
 }
 
-static void save_shapes(struct saver *saver)
+static void save_query_fields(struct saver *saver)
 {
     FOR_EACH (query, saver->evidence->queries) {
-        const struct question *question = &(*query)->question;
-        if (question->shape != SHAPE_USUAL || question->capitals != CAPITALS_NONE ||
-            question->again) {
-            PUT(saver, value_integer((*query)->number), value_integer(question->shape),
-                value_integer(question->capitals), value_integer(question->again));
+        for (enum question_field i = SCHEMA_FIRST_QUERY_FIELD; i < QUESTION_FIELD_COUNT; i++) {
+            const uint32_t value = question_get(&(*query)->question, i);
+            if (value != 0) {
+                PUT(saver, value_integer((*query)->number), value_text(question_field_name(i)),
+                    value_integer(value));
+            }
         }
     }
 }
@@ -237,7 +238,7 @@ bool store_save_evidence(struct store *store, int64_t run, const struct evidence
         [TABLE_LOOKUP] = save_lookups,
         [TABLE_NODE] = save_nodes,
         [TABLE_NODE_LABEL] = save_labels,
-        [TABLE_QUERY_SHAPE] = save_shapes,
+        [TABLE_QUERY_FIELD] = save_query_fields,
         [TABLE_QUERY] = save_queries,
         [TABLE_RESPONSE] = save_responses,
         [TABLE_EXCHANGE] = save_exchanges,
@@ -250,6 +251,9 @@ bool store_save_evidence(struct store *store, int64_t run, const struct evidence
     struct saver saver = {.store = store, .evidence = evidence, .error = error};
     saver.saved = sql_begin_write(store, error);
     for (enum table_id table = TABLE_SETTING; saver.saved && table < TABLE_RESULT; table++) {
+        if (savers[table] == NULL) {
+            continue;
+        }
         saver.insert = schema_insert(store, table, run, error);
         saver.saved = saver.insert != NULL;
         savers[table](&saver);

@@ -62,6 +62,10 @@ const struct table schema_tables[] = {
         FIELD("shape INTEGER NOT NULL")
         FIELD("capitals INTEGER NOT NULL")
         FIELD("again INTEGER NOT NULL")),
+    [TABLE_QUERY_FIELD] = TABLE_SINCE(3, "query_field", "query, name, value", "query, name",
+        FIELD("query INTEGER NOT NULL")
+        FIELD("name TEXT NOT NULL")
+        FIELD("value INTEGER NOT NULL")),
     [TABLE_QUERY] = TABLE("query",
         "query, address, name, type, tcp, recursion_desired, zone_version, counted, wire", "query",
         FIELD("query INTEGER NOT NULL")
@@ -254,7 +258,12 @@ bool schema_begin_write(struct store *store, struct error *error)
         !sql_integer(store, "PRAGMA user_version", &version, error)) {
         return false;
     }
-    store->format = version < STORE_FORMAT ? store->format : STORE_FORMAT;
+    if (version < 1 || version > STORE_FORMAT) {
+        return error_set(error,
+                         "%s has changed to store format %lld, which this version cannot write",
+                         store->path, (long long)version);
+    }
+    store->format = (int)version;
     return store->format == STORE_FORMAT || schema_upgrade(store, error);
 }
 

@@ -20,7 +20,8 @@ enum table_id {
     TABLE_LOOKUP,
     TABLE_NODE,
     TABLE_NODE_LABEL,
-    TABLE_QUERY_SHAPE,
+    TABLE_QUERY_SHAPE, /* only runs of format 2 have rows in it */
+    TABLE_QUERY_FIELD,
     TABLE_QUERY,
     TABLE_RESPONSE,
     TABLE_EXCHANGE,
@@ -36,6 +37,9 @@ enum table_id {
     TABLE_ROUND,
     TABLE_COUNT,
 };
+
+/* The table `query` has columns for the fields of a question before this one. */
+#define SCHEMA_FIRST_QUERY_FIELD QUESTION_AGAIN
 
 /* Each table's first column is `run`. */
 struct table {

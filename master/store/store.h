@@ -10,7 +10,7 @@
 #include "master/evidence/evidence.h"
 
 enum {
-    STORE_FORMAT = 2,
+    STORE_FORMAT = 3,
     STORE_DIGEST_SIZE = 32,
 };
 

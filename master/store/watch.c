@@ -180,9 +180,11 @@ bool stored_watch_claim(struct stored_watch *watch, struct error *error)
     char *sql = alloc_format("UPDATE run SET state = 'unfinished' WHERE state = 'interrupted' AND "
                              "run = %" PRId64,
                              watch->run);
-    const bool claimed = sql_execute(watch->store, sql, error);
+    /* An older store is migrated now, since an older master could not read the rounds to come. */
+    const bool claimed =
+        schema_begin_write(watch->store, error) && sql_execute(watch->store, sql, error);
     free(sql);
-    return claimed;
+    return sql_end(watch->store, claimed, error);
 }
 
 /* One statement a round, so that a long reading never keeps a running watch from writing. */

@@ -67,27 +67,64 @@ static void add_response(struct packer *packer, const struct response *response)
     add_number(&packer->body, response != NULL ? packer->response_places[response->number] : 0);
 }
 
+static void add_string(struct buffer *out, const char *text)
+{
+    add_bytes(out, text, text != NULL ? strlen(text) : 0);
+}
+
+static void add_addresses(struct buffer *out, const struct address_list *addresses)
+{
+    add_number(out, addresses->count);
+    FOR_EACH (address, *addresses) {
+        add_bytes(out, address->bytes, address->size);
+    }
+}
+
+/* Each list ends with an empty name. */
+static void add_lookups(struct buffer *out, const struct evidence *evidence)
+{
+    FOR_EACH (lookup, evidence->lookups) {
+        if ((*lookup)->done) {
+            add_string(out, (*lookup)->name);
+            add_addresses(out, &(*lookup)->addresses);
+            add_string(out, (*lookup)->error);
+        }
+    }
+    add_string(out, NULL);
+    FOR_EACH (lookup, evidence->record_lookups) {
+        const struct response *response = (*lookup)->response;
+        if ((*lookup)->done) {
+            add_string(out, (*lookup)->name);
+            add_number(out, (*lookup)->type);
+            add_bytes(out, response != NULL ? response->wire : NULL,
+                      response != NULL ? response->size : 0);
+            add_string(out, (*lookup)->error);
+        }
+    }
+    add_string(out, NULL);
+}
+
+/* What is the same for all nodes, and mostly from round to round. */
 static void add_setup(struct packer *packer, const struct evidence *evidence)
 {
     struct buffer setup = {0};
+    add_number(&setup, 0); /* format 2 began with the count of name servers, which is never 0 */
     add_number(&setup, evidence->delegation.nameservers.count);
     FOR_EACH (server, evidence->delegation.nameservers) {
-        add_bytes(&setup, server->name, strlen(server->name));
+        add_string(&setup, server->name);
         add_number(&setup, server->resolved);
-        add_number(&setup, server->addresses.count);
-        FOR_EACH (address, server->addresses) {
-            add_bytes(&setup, address->bytes, address->size);
-        }
+        add_addresses(&setup, &server->addresses);
     }
     add_number(&setup, evidence->queries.count);
     FOR_EACH (each, evidence->queries) {
         const struct query *query = *each;
+        uint8_t question[QUESTION_MAX_ENCODED];
         add_bytes(&setup, query->address.bytes, query->address.size);
-        add_bytes(&setup, query->question.name, strlen(query->question.name));
-        add_number(&setup, query->question.type);
-        add_number(&setup, query->question.transport);
+        add_bytes(&setup, question, question_encode(&query->question, question));
+        add_number(&setup, query->counted);
         add_bytes(&setup, query->wire, query->wire_size);
     }
+    add_lookups(&setup, evidence);
     add_number(&packer->body, place_of(packer, setup.data, setup.size));
     buffer_free(&setup);
 }
@@ -122,14 +159,12 @@ static void add_parent_answers(struct packer *packer, const struct delegation *d
 static void add_exchange(struct packer *packer, const struct exchange *exchange, int64_t *time_ms)
 {
     struct buffer *body = &packer->body;
-    if (exchange == NULL || exchange->received_ms == 0) {
-        buffer_add_u8(body, 0);
-        return;
-    }
     buffer_add_u8(body, (uint8_t)(PACKED_ASKED | (exchange->tcp ? PACKED_TCP : 0) |
                                   (exchange->truncated ? PACKED_TRUNCATED : 0) |
                                   (exchange->error != NULL ? PACKED_ERROR : 0) |
-                                  (exchange->attempts != 1 ? PACKED_ATTEMPTS : 0)));
+                                  (exchange->attempts != 1 ? PACKED_ATTEMPTS : 0) |
+                                  (exchange->round != 1 ? PACKED_FOLLOW_UP : 0) |
+                                  (exchange->asides != NULL ? PACKED_ASIDES : 0)));
     add_response(packer, exchange->response);
     buffer_add_u16(body, exchange->message_id);
     add_number(body, exchange->rtt_us);
@@ -140,6 +175,25 @@ static void add_exchange(struct packer *packer, const struct exchange *exchange,
     }
     if (exchange->attempts != 1) {
         add_number(body, exchange->attempts);
+    }
+    if (exchange->round != 1) {
+        add_number(body, exchange->round);
+    }
+    if (exchange->asides != NULL) {
+        add_response(packer, exchange->asides->truncated);
+        add_response(packer, exchange->asides->stray);
+    }
+    if (exchange->asides != NULL && exchange->asides->stray != NULL) {
+        add_bytes(body, exchange->asides->stray_source.bytes, exchange->asides->stray_source.size);
+    }
+}
+
+/* Where each node asks questions of its own, most queries are other nodes'. */
+static void skip_queries(struct packer *packer, size_t count)
+{
+    if (count > 0) {
+        buffer_add_u8(&packer->body, PACKED_SKIP);
+        add_number(&packer->body, count - 1);
     }
 }
 
@@ -156,9 +210,13 @@ static void add_node(struct packer *packer, const struct run_node *node)
     add_signed(&packer->body, node->clock_offset_ms);
     add_number(&packer->body, node->login_ms);
     int64_t time_ms = packer->round->started_ms;
-    FOR_EACH (query, packer->round->evidence->queries) {
-        add_exchange(packer, run_node_exchange(node, *query), &time_ms);
+    size_t next = 0;
+    FOR_EACH (exchange, node->exchanges) {
+        skip_queries(packer, exchange->query->number - next);
+        add_exchange(packer, exchange, &time_ms);
+        next = exchange->query->number + 1;
     }
+    skip_queries(packer, packer->round->evidence->queries.count - next);
 }
 
 void round_pack(const struct round *round, const struct unpacker *previous, struct buffer *out)

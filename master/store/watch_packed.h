@@ -10,8 +10,11 @@ enum packed_flag {
     PACKED_ASKED = 1,
     PACKED_TCP = 2,
     PACKED_TRUNCATED = 4,
-    PACKED_ERROR = 8,    /* a piece follows */
-    PACKED_ATTEMPTS = 16 /* a number follows; without it there was one */
+    PACKED_ERROR = 8,      /* a piece follows */
+    PACKED_ATTEMPTS = 16,  /* a number follows; without it there was one */
+    PACKED_FOLLOW_UP = 32, /* the exchange's round follows; without it that is 1 */
+    PACKED_ASIDES = 64,
+    PACKED_SKIP = 128, /* alone: a number follows, of further queries that the node did not ask */
 };
 
 struct piece {
@@ -35,7 +38,7 @@ struct unpacker {
     struct arena arena; /* of one round */
 };
 
-/* `previous` has read the rounds before this one. */
+/* The round's evidence must be settled. `previous` has read the rounds before this one. */
 void round_pack(const struct round *round, const struct unpacker *previous, struct buffer *out);
 
 /* Fills in the evidence of `unpacker->round`, whose times the caller has set. After a failure the

@@ -9,7 +9,6 @@
 #include "master/store/watch_packed.h"
 
 enum {
-    MAX_QUERIES = 8 * DELEGATION_MAX_ADDRESSES,
     MAX_PARENT_ANSWERS = 1024,
     /* Of pieces that are out of use, before the evidence is made anew. */
     MAX_IDLE_BYTES = 256 * 1024,
@@ -68,10 +67,11 @@ static const char *require_name(struct cursor *cursor, const char *text)
     return cursor->failed ? "." : text;
 }
 
-static const char *take_name(struct cursor *cursor, struct arena *arena)
+/* NULL for an empty one. */
+static const char *take_string(struct cursor *cursor, struct arena *arena)
 {
-    const struct piece bytes = take_bytes(cursor, sizeof(struct name_text));
-    return require_name(cursor, text_printable_copy(arena, bytes.bytes, bytes.size));
+    const struct piece bytes = take_bytes(cursor, cursor_left(cursor));
+    return bytes.size > 0 ? text_printable_copy(arena, bytes.bytes, bytes.size) : NULL;
 }
 
 /* NULL for the number 0. */
@@ -165,35 +165,83 @@ static size_t take_pieces(struct unpacker *unpacker, struct cursor *cursor)
     return room;
 }
 
+static void take_addresses(struct cursor *cursor, struct arena *arena, struct address_list *list)
+{
+    for (size_t left = take_number(cursor, DELEGATION_MAX_ADDRESSES); left > 0; left--) {
+        const struct address address = take_address(cursor);
+        address_list_add(arena, list, &address);
+    }
+}
+
 static void take_nameservers(struct evidence *evidence, struct cursor *cursor)
 {
     for (size_t left = take_number(cursor, DELEGATION_MAX_NAMESERVERS); left > 0; left--) {
         struct nameserver *server = LIST_PUSH(&evidence->arena, evidence->delegation.nameservers);
-        server->name = take_name(cursor, &evidence->arena);
+        server->name = require_name(cursor, take_string(cursor, &evidence->arena));
         server->resolved = take_number(cursor, 1) == 1;
-        for (size_t count = take_number(cursor, DELEGATION_MAX_ADDRESSES); count > 0; count--) {
-            const struct address address = take_address(cursor);
-            address_list_add(&evidence->arena, &server->addresses, &address);
-        }
+        take_addresses(cursor, &evidence->arena, &server->addresses);
     }
     cursor->failed |= evidence->delegation.nameservers.count == 0;
+}
+
+static void take_query(struct evidence *evidence, struct cursor *cursor, bool is_format_2)
+{
+    const struct address address = take_address(cursor);
+    struct question question = {0};
+    bool counted = false;
+    if (is_format_2) {
+        question.name = require_name(cursor, take_string(cursor, &evidence->arena));
+        question.type = (uint16_t)take_number(cursor, UINT16_MAX);
+        question.transport = (enum dns_transport)take_number(cursor, OVER_TCP);
+    } else {
+        const struct piece encoded = take_bytes(cursor, QUESTION_MAX_ENCODED);
+        cursor->failed |= !question_decode(encoded.bytes, encoded.size, &question);
+        counted = take_number(cursor, 1) == 1;
+    }
+    const struct piece wire = take_bytes(cursor, WIRE_MAX_MESSAGE);
+    if (!cursor->failed) {
+        const size_t number = evidence->queries.count;
+        struct query *query = evidence_add_query(evidence, &address, &question);
+        query->counted = counted;
+        query->wire = wire.bytes;
+        query->wire_size = wire.size;
+        cursor->failed = query->number != number;
+    }
+}
+
+static void take_lookups(struct evidence *evidence, struct cursor *cursor)
+{
+    struct arena *arena = &evidence->arena;
+    for (const char *name = NULL; (name = take_string(cursor, arena)) != NULL;) {
+        struct lookup *lookup = evidence_add_lookup(evidence, require_name(cursor, name));
+        cursor->failed |= lookup->done;
+        lookup->done = true;
+        take_addresses(cursor, arena, &lookup->addresses);
+        lookup->error = take_string(cursor, arena);
+    }
+    for (const char *name = NULL; (name = take_string(cursor, arena)) != NULL;) {
+        const uint16_t type = (uint16_t)take_number(cursor, UINT16_MAX);
+        const struct piece wire = take_bytes(cursor, WIRE_MAX_MESSAGE);
+        struct record_lookup *lookup =
+            evidence_add_record_lookup(evidence, require_name(cursor, name), type);
+        lookup->done = true;
+        lookup->response =
+            wire.size > 0 ? evidence_add_response(evidence, wire.bytes, wire.size) : NULL;
+        lookup->error = take_string(cursor, arena);
+    }
 }
 
 static bool read_setup(struct evidence *evidence, const struct piece *setup)
 {
     struct cursor cursor = cursor_over(setup->bytes, setup->size);
+    const bool is_format_2 = cursor_u8(&cursor) != 0;
+    cursor.at = is_format_2 ? 0 : cursor.at;
     take_nameservers(evidence, &cursor);
-    const size_t count = take_number(&cursor, MAX_QUERIES);
-    for (size_t i = 0; i < count && !cursor.failed; i++) {
-        const struct address address = take_address(&cursor);
-        struct question question = {.name = take_name(&cursor, &evidence->arena)};
-        question.type = (uint16_t)take_number(&cursor, UINT16_MAX);
-        question.transport = (enum dns_transport)take_number(&cursor, OVER_TCP);
-        const struct piece wire = take_bytes(&cursor, WIRE_MAX_MESSAGE);
-        struct query *query = evidence_add_query(evidence, &address, &question);
-        query->wire = wire.bytes;
-        query->wire_size = wire.size;
-        cursor.failed |= query->number != i;
+    for (size_t left = take_number(&cursor, setup->size); left > 0 && !cursor.failed; left--) {
+        take_query(evidence, &cursor, is_format_2);
+    }
+    if (!is_format_2) {
+        take_lookups(evidence, &cursor);
     }
     return !cursor.failed && cursor_left(&cursor) == 0;
 }
@@ -245,23 +293,31 @@ static void take_parent_answers(struct unpacker *unpacker, struct cursor *cursor
     }
 }
 
+static const struct asides *take_asides(struct unpacker *unpacker, struct cursor *cursor)
+{
+    struct asides *asides = arena_array(&unpacker->arena, 1, sizeof(*asides));
+    asides->truncated = take_response(unpacker, cursor);
+    asides->stray = take_response(unpacker, cursor);
+    if (asides->stray != NULL) {
+        asides->stray_source = take_address(cursor);
+    }
+    return asides;
+}
+
 static void take_exchanges(struct unpacker *unpacker, struct cursor *cursor, struct run_node *node)
 {
     const struct evidence *evidence = unpacker->round.evidence;
-    if (node->exchanges.capacity < evidence->queries.count) {
-        node->exchanges.capacity = evidence->queries.count;
-        node->exchanges.items =
-            alloc_resize(node->exchanges.items, node->exchanges.capacity, sizeof(struct exchange));
-    }
+    const size_t count = evidence->queries.count;
     node->exchanges.count = 0;
     int64_t time_ms = unpacker->round.started_ms;
-    FOR_EACH (query, evidence->queries) {
+    for (size_t i = 0; i < count && !cursor->failed; i++) {
         const uint8_t flags = cursor_u8(cursor);
         if ((flags & PACKED_ASKED) == 0) {
+            i += flags == PACKED_SKIP ? take_number(cursor, count - i - 1) : 0;
             continue;
         }
-        struct exchange *exchange = &node->exchanges.items[node->exchanges.count++];
-        *exchange = (struct exchange){.query = *query,
+        struct exchange *exchange = run_node_append(node, count);
+        *exchange = (struct exchange){.query = evidence->queries.items[i],
                                       .round = 1,
                                       .tcp = (flags & PACKED_TCP) != 0,
                                       .truncated = (flags & PACKED_TRUNCATED) != 0};
@@ -272,6 +328,11 @@ static void take_exchanges(struct unpacker *unpacker, struct cursor *cursor, str
         exchange->error = (flags & PACKED_ERROR) != 0 ? take_text(unpacker, cursor) : NULL;
         exchange->attempts =
             (flags & PACKED_ATTEMPTS) != 0 ? (uint8_t)take_number(cursor, UINT8_MAX) : 1;
+        if ((flags & PACKED_FOLLOW_UP) != 0) {
+            exchange->round = take_number(cursor, EXCHANGE_ROUND_MASK) & EXCHANGE_ROUND_MASK;
+            cursor->failed |= exchange->round == 0;
+        }
+        exchange->asides = (flags & PACKED_ASIDES) != 0 ? take_asides(unpacker, cursor) : NULL;
     }
 }
 

@@ -24,7 +24,7 @@ def documented_tables():
 
 
 TABLES = documented_tables()
-ADDED_TABLES = re.findall(r"^\| `(\w+)` \|.*\| \(2\)", (DOCS / "store.md").read_text(), re.M)
+ADDED_TABLES = re.findall(r"^\| `(\w+)` \|.*\| \([23]\)", (DOCS / "store.md").read_text(), re.M)
 
 
 def sql(path, statement, *parameters):

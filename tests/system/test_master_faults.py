@@ -151,7 +151,7 @@ def make_other_database(path, _):
 def make_newer_store(path, store):
     path.write_bytes(store)
     with closing(sqlite3.connect(path)) as db:
-        db.execute("PRAGMA user_version = 3")
+        db.execute("PRAGMA user_version = 4")
 
 
 def make_cut_off_store(path, store):

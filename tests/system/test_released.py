@@ -103,7 +103,7 @@ def test_a_released_store_is_read_as_it_is_and_migrated_whole(master, zone, name
     assert master.replay("--db", "copy.db").report["digest"] == released[0]["digest"]
 
     assert master.run(zone, None).report["run"] == released[-1]["run"] + 1
-    assert sql(master.db, "PRAGMA user_version") == [(2,)]
+    assert sql(master.db, "PRAGMA user_version") == [(3,)]
     assert list(contents()) == before
 
 

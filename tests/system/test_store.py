@@ -20,6 +20,7 @@ SHARED_TABLES = ["input_content", "pruned"]
 # What only other cases, or a delegation that was looked up, would have left in the store.
 RARE_ROWS = {
     "query_shape": "0, 2, 1, 1",
+    "query_field": "0, 'shape', 2",
     "parent_answer": "0, '.', 'a.root.test.', '198.19.0.1', 2, 1700000000000, x'0102', NULL",
     "record_lookup": "'1.0.19.198.in-addr.arpa.', 12, 0, NULL",
     "aside": "0, 0, 0, 1, '198.19.0.2'",
@@ -49,7 +50,7 @@ def test_the_digest_does_not_depend_on_row_ids_or_layout(master, report):
     master.db.unlink()
     with closing(sqlite3.connect(master.db)) as new:
         new.executescript("\n".join([
-            "PRAGMA page_size = 1024; PRAGMA application_id = 0x50445444; PRAGMA user_version = 2;",
+            "PRAGMA page_size = 1024; PRAGMA application_id = 0x50445444; PRAGMA user_version = 3;",
             "BEGIN;", *(line for line in statements if line.startswith("CREATE")),
             *reversed(inserts), *(f"UPDATE {table} SET run = 77;" for table in TABLES), "COMMIT;"]))
     replayed = master.replay("--expect-digest", report["digest"].upper()).report
