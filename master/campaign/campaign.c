@@ -86,7 +86,7 @@ static void open_handles(struct campaign *campaign)
 }
 
 /* Keys and known hosts are read before the store is made: a mistake in them leaves no trace. */
-static bool begin(struct campaign *campaign, struct zone_measurement *inquiries,
+static bool begin(struct campaign *campaign, struct zone_measurement *measurements,
                   struct error *error)
 {
     const struct campaign_plan *plan = campaign->plan;
@@ -104,13 +104,14 @@ static bool begin(struct campaign *campaign, struct zone_measurement *inquiries,
         return false;
     }
     for (size_t i = 0; i < plan->delegations->count; i++) {
-        measurement_start(&inquiries[i], &plan->delegations->items[i], &plan->settings[i],
+        measurement_start(&measurements[i], &plan->delegations->items[i], &plan->settings[i],
                           plan->nodes, plan->cases, started_ms);
     }
     /* The loop's clock has stood still, perhaps through a long wait for the store's lock. */
     uv_update_time(&campaign->loop);
-    campaign->collector = collect_start(campaign->fleet, campaign->resolver, inquiries,
-                                        plan->delegations->count, on_collected, campaign);
+    campaign->collector = collect_start(campaign->fleet, plan->nodes->count, campaign->resolver,
+                                        COLLECT_ONCE, on_collected, campaign);
+    collect_zones(campaign->collector, measurements, plan->delegations->count);
     uv_timer_start(&campaign->ticker, on_tick, TICK_MS, TICK_MS);
     return true;
 }
@@ -144,8 +145,9 @@ bool campaign_run(const struct campaign_plan *plan, struct campaign_end *end, st
         (struct archive){.loop = &campaign.loop, .job_done = on_archived, .context = &campaign};
     open_handles(&campaign);
 
-    struct zone_measurement *inquiries = alloc_array(plan->delegations->count, sizeof(*inquiries));
-    const bool begun = begin(&campaign, inquiries, error);
+    struct zone_measurement *measurements =
+        alloc_array(plan->delegations->count, sizeof(*measurements));
+    const bool begun = begin(&campaign, measurements, error);
     if (!begun) {
         stop(&campaign);
     }
@@ -153,10 +155,8 @@ bool campaign_run(const struct campaign_plan *plan, struct campaign_end *end, st
     const bool finished = begun && conclude(&campaign, error);
 
     archive_free(&campaign.archive);
-    if (begun) {
-        collect_free(campaign.collector);
-    }
-    free(inquiries);
+    collect_free(campaign.collector);
+    free(measurements);
     store_close(campaign.archive.store);
     uv_loop_close(&campaign.loop);
     return finished;

@@ -7,12 +7,16 @@
 #include "master/campaign/lookups.h"
 #include "master/campaign/ramp.h"
 #include "master/campaign/reuse.h"
+#include "master/campaign/sessions.h"
 #include "master/campaign/window.h"
 #include "master/fleet/duplicates.h"
 
 enum {
     /* Look-ups that one node's answers may have the master make for one zone. */
     MAX_LOOKUPS = 128,
+    /* For the time that a node is given in a watch. */
+    QUERIES_AT_ONCE = 64,
+    BUDGET_SLACK_MS = 5000,
 };
 
 enum task_state { TASK_UNSTARTED, TASK_ASKING, TASK_RESOLVING, TASK_DONE };
@@ -40,26 +44,30 @@ struct zone {
     size_t open; /* tasks, and one more while there are look-ups */
 };
 
+/* One node's progress through the zones. */
 struct member {
     size_t next_zone;
     size_t zones_done;
     enum { MEMBER_WAITING, MEMBER_WORKING, MEMBER_LOST } state;
     struct window window;
     struct reuse reuse;
-    struct fleet_greeting greeting;
 };
 
 struct collector {
-    struct arena arena;
+    enum collect_mode mode;
     struct fleet *fleet;
-    struct zone *zones;
-    size_t zone_count;
-    struct member *members;
-    size_t node_count;
-    struct ramp ramp;
+    struct resolver *resolver;
+    struct sessions sessions;
     collect_callback *collected;
     void *context;
     struct progress progress;
+
+    /* Each call of collect_zones makes these anew. */
+    struct arena arena;
+    struct zone *zones;
+    size_t zone_count;
+    struct member *members;
+    struct ramp ramp;
 };
 
 static struct run_node *node_of(const struct task *task)
@@ -67,7 +75,8 @@ static struct run_node *node_of(const struct task *task)
     return &task->zone->measurement->evidence->nodes.items[task->node];
 }
 
-static void close_one(struct zone *zone)
+/* One of the things that the zone waits for has ended. After the last, it is handed over. */
+static void count_down(struct zone *zone)
 {
     if (--zone->open > 0) {
         return;
@@ -83,16 +92,12 @@ static void close_one(struct zone *zone)
 static void end_task(struct task *task, const char *unavailable)
 {
     struct evidence *evidence = task->zone->measurement->evidence;
-    const struct fleet_greeting *greeting = &task->zone->collector->members[task->node].greeting;
-    struct run_node *run_node = node_of(task);
-    run_node->unavailable = unavailable != NULL ? evidence_add_text(evidence, unavailable) : NULL;
-    run_node->agent_version = greeting->agent_version;
-    run_node->clock_offset_ms = greeting->clock_offset_ms;
-    run_node->login_ms = greeting->login_ms;
-    run_node->identity = greeting->identity;
+    node_of(task)->unavailable =
+        unavailable != NULL ? evidence_add_text(evidence, unavailable) : NULL;
+    sessions_record(&task->zone->collector->sessions, task->node, evidence);
     task->state = TASK_DONE;
     arena_free(&task->arena);
-    close_one(task->zone);
+    count_down(task->zone);
 }
 
 static void start_zones(struct collector *collector, size_t node)
@@ -130,23 +135,30 @@ static void finish_task(struct task *task, const char *unavailable)
         start_zones(collector, task->node);
         return;
     }
-    collector->progress.nodes_done++;
-    fleet_release(collector->fleet, task->node);
+    if (collector->mode == COLLECT_ONCE) {
+        collector->progress.nodes_done++;
+        fleet_release(collector->fleet, task->node);
+    }
 }
 
-/* The timeout for each query so far, less the time used. Other zones' queries that are ahead in
- * the agent's queue count too. A round always has the time of two queries, or a timeout in it
- * could not be reported in time. */
+/* How long the node may take over `count` more queries. As the specification has it, that is the
+ * timeout for each query so far, less the time used. Other zones' queries that are ahead in the
+ * agent's queue count too. It is never less than two timeouts, or a timeout could not be reported
+ * in time. A watch cannot wait so long for one node, and counts on queries being asked at once. */
 static uint64_t budget_ms(const struct task *task, size_t count, uint64_t timeout_ms)
 {
-    const size_t ahead = task->zone->collector->members[task->node].window.owed - count;
-    const uint64_t whole = timeout_ms * (task->asked + ahead);
+    const struct collector *collector = task->zone->collector;
+    const size_t owed = collector->members[task->node].window.owed;
+    if (collector->mode == COLLECT_REPEATEDLY) {
+        return BUDGET_SLACK_MS + timeout_ms * (2 + owed / QUERIES_AT_ONCE);
+    }
+    const uint64_t whole = timeout_ms * (task->asked + owed - count);
     return whole > task->spent_ms + 2 * timeout_ms ? whole - task->spent_ms : 2 * timeout_ms;
 }
 
-/* Opens the round's exchanges, and leaves in `task->queries` those that must be sent: one at
- * least, since it is the agent's reply that ends a round. TCP comes last, when the agent has spent
- * its burst and paces them: a server may queue as few as ten new connections, as Knot does. */
+/* Opens the round's exchanges, and leaves in `task->queries` those that must be sent. One is sent
+ * even if all could be reused, since only the agent's reply ends a round. TCP queries come last,
+ * when the agent has begun to pace: a server may queue as few as ten connections, as Knot does. */
 static size_t open_round(struct task *task, const struct wants *wants)
 {
     struct member *member = &task->zone->collector->members[task->node];
@@ -219,24 +231,27 @@ static void follow_up(struct task *task)
     arena_free(&scratch);
 }
 
-/* Not after each look-up: planning again for every node costs more than the wait. */
+/* Called when all of the zone's look-ups are done. Planning again for every node after each one
+ * would cost more than the wait. */
 static void on_looked_up(void *context)
 {
     struct zone *zone = context;
-    for (size_t node = 0; node < zone->collector->node_count; node++) {
+    for (size_t node = 0; node < zone->collector->sessions.count; node++) {
         if (zone->tasks[node].state == TASK_RESOLVING) {
             follow_up(&zone->tasks[node]);
         }
     }
-    close_one(zone);
+    count_down(zone);
 }
 
 static void on_ready(void *context, size_t node, const struct fleet_greeting *greeting)
 {
     struct collector *collector = context;
-    collector->members[node].greeting = fleet_greeting_copy(&collector->arena, greeting);
-    ramp_arrive(&collector->ramp, node);
-    start_nodes(collector);
+    sessions_greet(&collector->sessions, node, greeting);
+    if (collector->mode == COLLECT_ONCE) {
+        ramp_arrive(&collector->ramp, node);
+        start_nodes(collector);
+    }
 }
 
 static void on_routes(void *context, size_t node, void *cookie, const struct proto_routes *routes)
@@ -281,62 +296,84 @@ static void on_answered(void *context, size_t node, void *cookie)
 }
 
 /* The zones that the node had finished keep its answers: each is a run of its own. */
-static void on_lost(void *context, size_t node, const char *reason)
+static void leave_out(struct collector *collector, size_t node, const char *reason)
 {
-    struct collector *collector = context;
-    collector->progress.nodes_lost++;
-    collector->members[node].state = MEMBER_LOST;
     for (size_t i = 0; i < collector->zone_count; i++) {
         struct task *task = &collector->zones[i].tasks[node];
         if (task->state != TASK_DONE) {
+            collector->members[node].state = MEMBER_LOST;
             end_task(task, reason);
         }
     }
 }
 
-struct collector *collect_start(struct fleet *fleet, struct resolver *resolver,
-                                struct zone_measurement *inquiries, size_t zone_count,
-                                collect_callback *collected, void *context)
+static void on_lost(void *context, size_t node, const char *reason)
+{
+    struct collector *collector = context;
+    collector->progress.nodes_lost++;
+    leave_out(collector, node, reason);
+    sessions_lose(&collector->sessions, node, reason);
+}
+
+struct collector *collect_start(struct fleet *fleet, size_t node_count, struct resolver *resolver,
+                                enum collect_mode mode, collect_callback *collected, void *context)
 {
     static const struct fleet_handlers handlers = {on_ready, on_routes, on_result, on_answered,
                                                    on_lost};
     struct collector *collector = alloc_array(1, sizeof(*collector));
-    struct arena *arena = &collector->arena;
-    const size_t node_count = inquiries[0].evidence->nodes.count;
     *collector = (struct collector){
-        .fleet = fleet,
-        .zone_count = zone_count,
-        .node_count = node_count,
-        .collected = collected,
-        .context = context,
-    };
+        mode, fleet, resolver, sessions_new(node_count), collected, .context = context};
+    fleet_start(fleet, &handlers, collector);
+    return collector;
+}
+
+bool collect_has_logged_in(const struct collector *collector, size_t min_nodes)
+{
+    return sessions_have_settled(&collector->sessions, min_nodes);
+}
+
+void collect_zones(struct collector *collector, struct zone_measurement *measurements,
+                   size_t zone_count)
+{
+    struct arena *arena = &collector->arena;
+    const size_t node_count = collector->sessions.count;
+    arena_free(arena);
     collector->members = arena_array(arena, node_count, sizeof(struct member));
     collector->zones = arena_array(arena, zone_count, sizeof(struct zone));
-    collector->ramp = ramp_new(arena, node_count, inquiries[0].first_round.queries.count,
-                               inquiries[0].addresses.count);
+    collector->zone_count = zone_count;
+    collector->ramp = ramp_new(arena, node_count, measurements[0].first_round.queries.count,
+                               measurements[0].addresses.count);
     for (size_t i = 0; i < zone_count; i++) {
         struct zone *zone = &collector->zones[i];
         *zone = (struct zone){
             .collector = collector,
-            .measurement = &inquiries[i],
+            .measurement = &measurements[i],
             .tasks = arena_array(arena, node_count, sizeof(struct task)),
-            .lookups = {resolver, inquiries[i].evidence, on_looked_up, zone, 0},
+            .lookups = {collector->resolver, measurements[i].evidence, on_looked_up, zone, 0},
             .open = node_count,
         };
         for (size_t node = 0; node < node_count; node++) {
             zone->tasks[node] =
                 (struct task){.zone = zone, .node = node, .lookups_left = MAX_LOOKUPS};
         }
-        start_lookups(zone, &inquiries[i].first_round, &(size_t){SIZE_MAX});
+        start_lookups(zone, &measurements[i].first_round, &(size_t){SIZE_MAX});
     }
-    fleet_start(fleet, &handlers, collector);
-    return collector;
+    for (size_t node = 0; collector->mode == COLLECT_REPEATEDLY && node < node_count; node++) {
+        const char *lost = collector->sessions.items[node].lost;
+        if (lost == NULL) {
+            ramp_arrive(&collector->ramp, node);
+        } else {
+            leave_out(collector, node, lost);
+            sessions_rejoin(&collector->sessions, node, collector->fleet);
+        }
+    }
+    start_nodes(collector);
 }
 
 void collect_tick(struct collector *collector)
 {
     const uint64_t now = clock_steady_ms();
-    for (size_t node = 0; node < collector->node_count; node++) {
+    for (size_t node = 0; node < collector->sessions.count; node++) {
         if (collector->members[node].state == MEMBER_WORKING) {
             window_tick(&collector->members[node].window, now);
             start_zones(collector, node);
@@ -352,12 +389,16 @@ struct progress collect_progress(const struct collector *collector)
 
 void collect_free(struct collector *collector)
 {
+    if (collector == NULL) {
+        return;
+    }
     for (size_t i = 0; i < collector->zone_count; i++) {
-        for (size_t node = 0; node < collector->node_count; node++) {
+        for (size_t node = 0; node < collector->sessions.count; node++) {
             arena_free(&collector->zones[i].tasks[node].arena);
         }
         evidence_free(collector->zones[i].measurement->evidence);
     }
+    sessions_free(&collector->sessions);
     arena_free(&collector->arena);
     free(collector);
 }

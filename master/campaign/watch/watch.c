@@ -7,7 +7,6 @@
 #include "common/log.h"
 #include "master/campaign/parent.h"
 #include "master/campaign/stop_signals.h"
-#include "master/campaign/watch/collect.h"
 
 enum { TICK_MS = 20 };
 
@@ -17,12 +16,13 @@ struct parent_task {
     struct parent_lookup *pending;
 };
 
-/* While `work` is under way, the zones, the inquiries and the store are the worker's. */
+/* While `work` is under way, the zones, the collected evidence and the store are the worker's. */
 struct watch {
     const struct watch_plan *plan;
     size_t count;
     struct watch_zone zones[WATCH_MAX_ZONES];
-    struct zone_measurement inquiries[WATCH_MAX_ZONES];
+    struct zone_measurement measurements[WATCH_MAX_ZONES];
+    struct evidence *collected[WATCH_MAX_ZONES];
     struct parent_task parents[WATCH_MAX_ZONES];
     struct store *store;
 
@@ -30,14 +30,15 @@ struct watch {
     struct stop_signals signals;
     uv_timer_t timer;
     uv_work_t work;
+    struct resolver *node_resolver;
     struct resolver *resolver;
     struct fleet *fleet;
-    struct watch_collector *collector;
+    struct collector *collector;
 
     int64_t length_ms;  /* from the first round on; INT64_MAX without an end */
     int64_t due_ms;     /* of the last round, likewise */
     uint64_t origin_ms; /* the loop's time at the first round */
-    size_t open;        /* the nodes' part of a round, and the parents' */
+    size_t open;        /* zones and parents that the round waits for */
     bool is_stopped;
     atomic_bool is_told_to_stop; /* by a signal, or by the plan's `tell` */
     bool has_failed;
@@ -58,6 +59,7 @@ static void stop(struct watch *watch)
     if (watch->fleet != NULL) {
         fleet_close(watch->fleet);
     }
+    resolver_close(watch->node_resolver);
     resolver_close(watch->resolver);
     uv_close((uv_handle_t *)&watch->timer, NULL);
     stop_signals_close(&watch->signals);
@@ -79,8 +81,8 @@ static void on_end(uv_timer_t *timer)
 static void free_round(struct watch *watch)
 {
     for (size_t i = 0; i < watch->count; i++) {
-        evidence_free(watch->inquiries[i].evidence);
-        watch->inquiries[i].evidence = NULL;
+        evidence_free(watch->collected[i]);
+        watch->collected[i] = NULL;
     }
 }
 
@@ -89,7 +91,7 @@ static void store_round(uv_work_t *work)
     struct watch *watch = work->data;
     json_t *events[WATCH_MAX_ZONES] = {0};
     for (size_t i = 0; i < watch->count && !watch->has_failed; i++) {
-        struct evidence *evidence = watch->inquiries[i].evidence;
+        struct evidence *evidence = watch->collected[i];
         events[i] = watch_zone_add_round(&watch->zones[i], evidence, watch->error);
         watch->has_failed = events[i] == NULL;
         watch_zone_follow_parent(&watch->zones[i], &evidence->delegation,
@@ -125,17 +127,23 @@ static void after_round(uv_work_t *work, int status)
                    wait_ms > 0 ? (uint64_t)wait_ms : 0, 0);
 }
 
-static void close_one(void *context)
+static void count_down(struct watch *watch)
 {
-    struct watch *watch = context;
     if (--watch->open > 0) {
         return;
     }
     uv_timer_stop(&watch->timer);
     for (size_t i = 0; i < watch->count; i++) {
-        watch->inquiries[i].evidence->finished_ms = clock_now_ms();
+        watch->collected[i]->finished_ms = clock_now_ms();
     }
     uv_queue_work(&watch->loop, &watch->work, store_round, after_round);
+}
+
+static void on_collected(void *context, size_t zone, struct evidence *evidence)
+{
+    struct watch *watch = context;
+    watch->collected[zone] = evidence;
+    count_down(watch);
 }
 
 static void on_parent(void *context, const struct parent_answer *answers, size_t count,
@@ -147,38 +155,38 @@ static void on_parent(void *context, const struct parent_answer *answers, size_t
     task->pending = NULL;
     memset(&delegation->parent_answers, 0, sizeof(delegation->parent_answers));
     parent_keep_answers(&task->evidence->arena, delegation, answers, count);
-    close_one(task->watch);
+    count_down(task->watch);
 }
 
 static void on_tick(uv_timer_t *timer)
 {
     const struct watch *watch = timer->data;
-    watch_collect_tick(watch->collector);
+    collect_tick(watch->collector);
 }
 
 static void start_round(uv_timer_t *timer)
 {
     struct watch *watch = timer->data;
     const int64_t started_ms = clock_now_ms();
-    watch->open = 1;
+    watch->open = watch->count;
     for (size_t i = 0; i < watch->count; i++) {
         const struct watch_zone *zone = &watch->zones[i];
         struct parent_task *task = &watch->parents[i];
-        watch_zone_plan_round(zone, &watch->inquiries[i], started_ms);
-        *task = (struct parent_task){watch, watch->inquiries[i].evidence, NULL};
+        watch_zone_plan_round(zone, &watch->measurements[i], started_ms);
+        *task = (struct parent_task){watch, watch->measurements[i].evidence, NULL};
         if (zone->stored.params.reads_parent) {
             task->pending = parent_ask_again(&watch->loop, &zone->delegation, on_parent, task);
             watch->open++;
         }
     }
     uv_timer_start(timer, on_tick, TICK_MS, TICK_MS);
-    watch_collect_round(watch->collector, watch->inquiries, watch->count);
+    collect_zones(watch->collector, watch->measurements, watch->count);
 }
 
 static void await_logins(uv_timer_t *timer)
 {
     struct watch *watch = timer->data;
-    if (watch_collect_is_ready(watch->collector, watch->zones[0].settings->min_nodes)) {
+    if (collect_has_logged_in(watch->collector, watch->zones[0].settings->min_nodes)) {
         uv_timer_stop(timer);
         watch->origin_ms = uv_now(&watch->loop);
         start_round(timer);
@@ -225,7 +233,7 @@ static bool begin(struct watch *watch, struct error *error)
 {
     const struct campaign_plan *plan = &watch->plan->campaign;
     watch->fleet =
-        fleet_new(&watch->loop, watch->resolver, plan->nodes, plan->fleet_options, error);
+        fleet_new(&watch->loop, watch->node_resolver, plan->nodes, plan->fleet_options, error);
     if (watch->fleet == NULL) {
         return false;
     }
@@ -241,7 +249,8 @@ static bool begin(struct watch *watch, struct error *error)
     if (watch->length_ms <= 0) {
         log_note("the watch's time is up, so it ends after one more round");
     }
-    watch->collector = watch_collect_start(watch->fleet, plan->nodes->count, close_one, watch);
+    watch->collector = collect_start(watch->fleet, plan->nodes->count, watch->resolver,
+                                     COLLECT_REPEATEDLY, on_collected, watch);
     uv_timer_start(&watch->timer, await_logins, TICK_MS, TICK_MS);
     return true;
 }
@@ -268,7 +277,8 @@ bool watch_run(const struct watch_plan *plan, int64_t *runs, struct error *error
     if (status != 0) {
         return error_set(error, "cannot start the event loop: %s", uv_strerror(status));
     }
-    watch.resolver = resolver_new(&watch.loop);
+    watch.node_resolver = resolver_new(&watch.loop);
+    watch.resolver = resolver_new_for(&watch.loop, plan->campaign.upstream);
     uv_timer_init(&watch.loop, &watch.timer);
     watch.timer.data = watch.work.data = &watch;
     stop_signals_init(&watch.signals, &watch.loop, &watch);
@@ -285,7 +295,7 @@ bool watch_run(const struct watch_plan *plan, int64_t *runs, struct error *error
         runs[i] = watch.zones[i].stored.run;
         watch_zone_free(&watch.zones[i]);
     }
-    watch_collect_free(watch.collector);
+    collect_free(watch.collector);
     store_close(watch.store);
     uv_loop_close(&watch.loop);
     return concluded;

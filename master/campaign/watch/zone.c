@@ -8,7 +8,6 @@
 #include "master/campaign/watch/verdict.h"
 #include "master/codec/adapters.h"
 #include "master/codec/judged_run.h"
-#include "master/fleet/duplicates.h"
 
 enum { DEFAULT_EVERY_MS = 60 * 1000 };
 
@@ -117,7 +116,6 @@ bool watch_zone_resume(struct watch_zone *zone, struct store *store,
 json_t *watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
                              struct error *error)
 {
-    duplicates_mark_nodes(evidence);
     evidence_settle(evidence);
     const struct round collected = {
         .started_ms = evidence->started_ms,
