@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/clock.h"
+#include "master/codec/question_json.h"
 
 bool members_require(struct members *in, bool condition)
 {
@@ -149,17 +150,8 @@ const struct example *member_example(struct members *in, const json_t *object)
     const json_t *json = json_object_get(object, "example");
     struct example example = {.node = member_node(in, json, "node"),
                               .seen = member_optional_text(in, object, "seen")};
-    struct question *question = &example.question;
-    question->name = member_text(in, json, "name");
-    question->type = (uint16_t)member_integer(in, json, "type", 0, UINT16_MAX);
-    question->transport = json_is_true(json_object_get(json, "tcp")) ? OVER_TCP : OVER_UDP;
-    question->recursion_desired = json_is_true(json_object_get(json, "recursion_desired"));
-    question->zone_version = json_is_true(json_object_get(json, "zone_version"));
-    if (member_exists(json, "shape")) {
-        question->shape = member_integer(in, json, "shape", 0, SHAPE_COUNT - 1);
-        question->capitals = member_integer(in, json, "capitals", 0, CAPITALS_COUNT - 1);
-    }
-    members_require(in, name_is_valid(question->name) &&
+    members_require(in, question_from_json(json, &example.question) &&
                             address_parse(member_text(in, json, "address"), &example.address));
+    example.question.name = member_text(in, json, "name");
     return arena_copy(in->arena, &example, sizeof(example));
 }

@@ -3,6 +3,7 @@
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "master/codec/adapters.h"
+#include "master/codec/question_json.h"
 #include "master/codec/watch_json.h"
 
 json_t *texts_json(const struct string_list *texts)
@@ -70,15 +71,9 @@ static void add_example(json_t *json, const struct example *example)
         return;
     }
     const struct question *question = &example->question;
-    json_t *parts =
-        json_pack("{s:s, s:s, s:s, s:i, s:b, s:b, s:b}", "node", example->node, "address",
-                  address_format(&example->address).text, "name", question->name, "type",
-                  question->type, "tcp", question->transport == OVER_TCP, "recursion_desired",
-                  question->recursion_desired, "zone_version", question->zone_version);
-    if (question->shape != SHAPE_USUAL || question->capitals != CAPITALS_NONE) {
-        json_object_set_new(parts, "shape", json_integer(question->shape));
-        json_object_set_new(parts, "capitals", json_integer(question->capitals));
-    }
+    json_t *parts = json_pack("{s:s, s:s}", "node", example->node, "address",
+                              address_format(&example->address).text);
+    question_to_json(parts, question);
     struct arena scratch = {0};
     json_object_update_new(json, json_pack("{s:s*, s:s, s:o}", "seen", example->seen, "dig",
                                            question_dig(&scratch, question, &example->address),

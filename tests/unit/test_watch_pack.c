@@ -6,7 +6,7 @@
 
 #include <cmocka.h>
 
-#include "master/dns/question_json.h"
+#include "master/codec/question_json.h"
 #include "master/store/watch_packed.h"
 
 enum { STARTED_MS = 1000000, OWN_QUERIES = 2000 };

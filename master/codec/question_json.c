@@ -1,4 +1,4 @@
-#include "master/dns/question_json.h"
+#include "master/codec/question_json.h"
 
 /* The fields before QUESTION_AGAIN are booleans, and always there. The others are numbers, and left
  * out where they are 0. */
