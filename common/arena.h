@@ -1,6 +1,7 @@
 /* Memory for things that die together. A zeroed arena is empty and ready. */
 #pragma once
 
+#include <stdarg.h>
 #include <stddef.h>
 
 #include "common/compiler.h"
@@ -14,6 +15,8 @@ NEVER_NULL void *arena_array(struct arena *arena, size_t count, size_t size);
 NEVER_NULL void *arena_copy(struct arena *arena, const void *bytes, size_t size);
 NEVER_NULL char *arena_string(struct arena *arena, const char *text);
 NEVER_NULL char *arena_format(struct arena *arena, const char *format, ...) PRINTF_LIKE(2, 3);
+NEVER_NULL char *arena_vformat(struct arena *arena, const char *format, va_list args)
+    PRINTF_LIKE(2, 0);
 void arena_free(struct arena *arena);
 
 /* The members of a growable list in an arena. A zeroed list is empty. */

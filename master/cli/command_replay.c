@@ -162,11 +162,11 @@ static struct result *judge_rounds(const struct options *options, const struct j
     }
     struct digest digest;
     struct store *store = store_open(options->db, STORE_READ, error);
-    json_t *result = store != NULL ? watch_replay(store, run->stored.number, is_finished,
-                                                  &exclusion, &digest, error)
-                                   : NULL;
+    struct result *result = store != NULL ? watch_replay(store, run->stored.number, is_finished,
+                                                         &exclusion, &digest, error)
+                                          : NULL;
     store_close(store);
-    return result_from_json(result, run->stored.evidence);
+    return result;
 }
 
 static struct result *judge_again(struct options *options, const struct judged_run *run,

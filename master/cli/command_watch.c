@@ -10,6 +10,7 @@
 #include "master/cli/measure.h"
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
+#include "master/codec/watch_write.h"
 #include "master/report/metrics/metrics.h"
 #include "master/report/model/watch.h"
 #include "master/report/text/watch.h"
@@ -42,14 +43,14 @@ static bool open_output(struct watch_output *output, struct error *error)
 }
 
 static void print_event(const struct watch_output *output, const struct watch_zone *zone,
-                        json_t *event, bool names_zone)
+                        const struct event *event, bool names_zone)
 {
     if (output->options->quiet && !output_has_file(output->options) &&
-        !watch_event_is_trouble(event)) {
+        !event_types[event->kind].is_trouble) {
         return;
     }
     if (output->options->format == REPORT_JSON) {
-        json_t *line = json_copy(event);
+        json_t *line = watch_event_json(event);
         json_object_set_new(line, "run", json_integer(zone->stored.run));
         json_object_set_new(line, "zone", json_string(zone->delegation.zone));
         fields_write_line(output->out, line);
@@ -77,15 +78,15 @@ static void write_metrics(struct watch_output *output, const struct watch_zone *
     output->metrics_fail = !written;
 }
 
-static bool tell(void *context, const struct watch_zone *zones, json_t *const *events, size_t count)
+static bool tell(void *context, const struct watch_zone *zones, size_t count)
 {
     struct watch_output *output = context;
     if (output->options->metrics != NULL) {
         write_metrics(output, zones, count);
     }
     for (size_t zone = 0; zone < count; zone++) {
-        for (size_t i = 0; i < json_array_size(events[zone]); i++) {
-            print_event(output, &zones[zone], json_array_get(events[zone], i), count > 1);
+        FOR_EACH (event, zones[zone].judge->events.list) {
+            print_event(output, &zones[zone], event, count > 1);
         }
     }
     fflush(output->out);
@@ -142,9 +143,9 @@ static enum exit_code report_to_stream(const struct watch_output *output, struct
         struct report_writer *writer = report_begin(output->out, &output->style, count);
         for (size_t i = 0; i < count; i++) {
             if (options->format == REPORT_TEXT) {
-                json_object_del(loaded[i].report, "events");
+                json_array_clear(json_object_get(loaded[i].report, "events"));
             }
-            report_add(writer, loaded[i].report, NULL);
+            report_add(writer, loaded[i].report, loaded[i].evidence);
         }
         report_end(writer);
     }

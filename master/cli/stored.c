@@ -6,7 +6,6 @@
 #include "master/campaign/watch/verdict.h"
 #include "master/cli/exit_code.h"
 #include "master/cli/output.h"
-#include "master/codec/adapters.h"
 #include "master/judge/judge.h"
 #include "master/report/model/document.h"
 
@@ -30,9 +29,7 @@ static bool load_number(struct store *store, int64_t number, struct judged_run *
         return false;
     }
     if (run->result == NULL) {
-        run->result =
-            result_from_json(watch_replay(store, number, false, NULL, &run->stored.digest, error),
-                             run->stored.evidence);
+        run->result = watch_replay(store, number, false, NULL, &run->stored.digest, error);
     }
     if (run->result == NULL) {
         judged_run_free(run);

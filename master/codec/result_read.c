@@ -6,7 +6,7 @@
 #include "master/cases/watch/watch_case.h"
 #include "master/codec/json_stream.h"
 #include "master/codec/members.h"
-#include "master/codec/watch_json.h"
+#include "master/codec/watch_read.h"
 
 enum { NO_CAUSE = -1 };
 
@@ -268,8 +268,10 @@ struct result *result_read(const char *document, size_t size, const struct evide
     members_require(in, json_scan_end(&reader.scanner));
     MEMBER_ENUM(in, json, "verdict", result->verdict, verdict_name, VERDICT_COUNT);
     read_criteria(in, json, result);
-    if (member_exists(json, "watch")) {
+    if (member_exists(json, "causes")) {
         read_causes(&reader, json);
+    }
+    if (member_exists(json, "watch")) {
         result->watch = watch_result_read(in, json);
     }
     json_decref(json);

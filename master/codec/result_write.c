@@ -4,7 +4,7 @@
 #include "common/clock.h"
 #include "master/codec/adapters.h"
 #include "master/codec/question_json.h"
-#include "master/codec/watch_json.h"
+#include "master/codec/watch_write.h"
 
 json_t *texts_json(const struct string_list *texts)
 {

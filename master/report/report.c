@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "common/alloc.h"
+#include "master/codec/adapters.h"
 #include "master/report/html/html.h"
 #include "master/report/junit/junit.h"
 #include "master/report/model/read.h"
@@ -25,7 +26,11 @@ void report_add(struct report_writer *writer, const json_t *json, struct evidenc
         return;
     }
     struct arena arena = {0};
-    const struct report *report = report_read(&arena, json);
+    struct report *report = report_read(&arena, json);
+    struct result *result = json_object_get(json, "watch") != NULL
+                                ? result_from_json(json_deep_copy(json), evidence)
+                                : result_new();
+    report->result = result;
     struct summary_row *row = summary_add(&writer->arena, &writer->summary, report);
     row->start = writer->body.size;
     if (writer->style.format == REPORT_TEXT) {
@@ -36,6 +41,7 @@ void report_add(struct report_writer *writer, const json_t *json, struct evidenc
         junit_report_add(writer, report);
     }
     row->end = writer->body.size;
+    result_free(result);
     arena_free(&arena);
 }
 

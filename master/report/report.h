@@ -14,7 +14,7 @@ struct report_writer;
 
 NEVER_NULL struct report_writer *report_begin(FILE *out, const struct report_style *style,
                                               size_t run_count);
-/* Only HTML reads `evidence`; for the others it may be NULL. */
+/* Only HTML and watches need `evidence`; otherwise it may be NULL. */
 void report_add(struct report_writer *writer, const json_t *json, struct evidence *evidence);
 /* Writes what is left, and frees the writer. */
 void report_end(struct report_writer *writer);

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "master/campaign/watch/verdict.h"
-#include "master/codec/adapters.h"
 #include "master/report/metrics/metrics.h"
 #include "master/report/model/document.h"
 #include "master/report/report.h"
@@ -27,7 +26,7 @@ static struct evidence *new_base(int64_t started_ms)
 
 static void report_in_every_format(struct watch_judge *judge, FILE *out)
 {
-    struct result *result = result_from_json(watch_verdict(judge, true), judge->base);
+    struct result *result = watch_verdict(judge, true);
     const struct finished_run run = {.number = 1, .evidence = judge->base, .is_watch = true};
     json_t *report = document_build(&run, result, JUDGE_WHEN_RECEIVED, true);
     for (enum report_format format = REPORT_TEXT; format <= REPORT_JUNIT; format++) {
@@ -59,7 +58,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         if (packed == NULL || !round_unpack(&unpacker, packed, packed_size)) {
             break;
         }
-        json_decref(watch_judge_round(judge, round));
+        watch_judge_round(judge, round);
         metrics_write(out, &(struct watch_zone){.judge = judge}, 1);
     }
     report_in_every_format(judge, out);

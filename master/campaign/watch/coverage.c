@@ -8,54 +8,53 @@
 #include "master/judge/criteria.h"
 #include "master/judge/fleet_faults.h"
 
-enum {
-    MAX_GAPS = 1000,
-    /* A round may be this much later than a missed one would have been, and leave no gap. */
-    LATENESS_MS = 5000,
-};
+/* A pause is a gap once it is longer than two intervals and this allowance. */
+enum { LATENESS_MS = 5000 };
 
-struct coverage coverage_new(const struct evidence *base, int64_t every_ms)
+struct coverage coverage_new(const struct evidence *base, struct result *result,
+                             struct watch_result *watch)
 {
-    return (struct coverage){
-        .base = base,
-        .every_ms = every_ms,
-        .nodes = alloc_array(base->nodes.count + 1, sizeof(struct node_coverage)),
-        .first_ms = base->started_ms,
-        .finished_ms = base->started_ms,
-        .gaps = alloc_check(json_array()),
-    };
+    watch->from_ms = watch->to_ms = base->started_ms;
+    return (struct coverage){base, result, watch,
+                             .nodes =
+                                 alloc_array(base->nodes.count + 1, sizeof(struct node_coverage))};
 }
 
 static void add_gap(struct coverage *coverage, int64_t from_ms, int64_t to_ms, const char *reason)
 {
-    if (json_array_size(coverage->gaps) < MAX_GAPS) {
-        json_array_append_new(coverage->gaps,
-                              json_pack("{s:I, s:I, s:s}", "from_ms", (json_int_t)from_ms, "to_ms",
-                                        (json_int_t)to_ms, "reason", reason));
+    if (coverage->watch->gaps.count < WATCH_MAX_GAPS) {
+        *LIST_PUSH(&coverage->result->arena, coverage->watch->gaps) =
+            (struct gap){from_ms, to_ms, reason};
     }
 }
 
 static void note_pause(struct coverage *coverage, const struct round *round, struct events *events)
 {
-    const int64_t from_ms = coverage->finished_ms;
+    const int64_t from_ms = coverage->watch->to_ms;
     if (round->resumed ||
-        (round->number > 1 && round->started_ms - from_ms > 2 * coverage->every_ms + LATENESS_MS)) {
+        (round->number > 1 &&
+         round->started_ms - from_ms > 2 * coverage->watch->params.every_ms + LATENESS_MS)) {
         const char *reason = round->resumed ? "the master was stopped" : "the master was held up";
         add_gap(coverage, from_ms, round->started_ms, reason);
-        events_add(events, "gap", "Nothing was measured since %s: %s.", clock_format(from_ms).text,
-                   reason);
+        events_add(events, EVENT_GAP, "Nothing was measured since %s: %s.",
+                   clock_format(from_ms).text, reason);
         coverage->in_gap = false;
     }
 }
 
-static json_t *session_json(const struct run_node *node)
+static const struct run_node *copy_session(struct arena *arena, const struct run_node *node)
 {
-    const struct node_identity *identity = &node->identity;
-    return alloc_check(json_pack("{s:s*, s:s*, s:s*, s:s*, s:s*, s:s*, s:I}", "way", identity->way,
-                                 "host_key", identity->host_key, "peer", identity->peer, "machine",
-                                 identity->machine, "agent_command", identity->agent_command,
-                                 "agent_version", node->agent_version, "clock_offset_ms",
-                                 (json_int_t)node->clock_offset_ms));
+    struct run_node copy = {.identity = node->identity,
+                            .agent_version = node->agent_version,
+                            .clock_offset_ms = node->clock_offset_ms};
+    struct node_identity *identity = &copy.identity;
+    const char **const texts[] = {&identity->way,           &identity->host_key,
+                                  &identity->peer,          &identity->machine,
+                                  &identity->agent_command, &copy.agent_version};
+    for (size_t i = 0; i < COUNT_OF(texts); i++) {
+        *texts[i] = *texts[i] != NULL ? arena_string(arena, *texts[i]) : NULL;
+    }
+    return arena_copy(arena, &copy, sizeof(copy));
 }
 
 static void note_node(struct node_coverage *covered, const struct run_node *node,
@@ -63,19 +62,19 @@ static void note_node(struct node_coverage *covered, const struct run_node *node
 {
     const bool is_lost = node->unavailable != NULL;
     if (is_lost != covered->is_lost) {
-        json_t *event = is_lost
-                            ? events_add(events, "node-lost", "Node %s is lost: %s", node->name,
-                                         node->unavailable)
-                            : events_add(events, "node-returns", "Node %s is back.", node->name);
-        json_object_set_new(event, "node", json_string(node->name));
+        struct event *event =
+            is_lost ? events_add(events, EVENT_NODE_LOST, "Node %s is lost: %s", node->name,
+                                 node->unavailable)
+                    : events_add(events, EVENT_NODE_RETURNS, "Node %s is back.", node->name);
+        event->node = arena_string(&events->arena, node->name);
     }
     if (is_lost && (covered->reason == NULL || strcmp(covered->reason, node->unavailable) != 0)) {
         free(covered->reason);
         covered->reason = alloc_string(node->unavailable);
     }
-    if (!is_lost && (covered->session == NULL || covered->is_lost)) {
-        json_decref(covered->session);
-        covered->session = session_json(node);
+    if (!is_lost && (covered->totals.session == NULL || covered->is_lost)) {
+        arena_free(&covered->session_arena);
+        covered->totals.session = copy_session(&covered->session_arena, node);
     }
     covered->is_lost = is_lost;
 }
@@ -87,31 +86,32 @@ static void count_answers(struct node_coverage *covered, const struct run_node *
     if (covered->is_lost) {
         return;
     }
-    covered->rounds++;
-    covered->asked += node->exchanges.count;
+    covered->totals.rounds++;
+    covered->totals.asked += node->exchanges.count;
     FOR_EACH (exchange, node->exchanges) {
-        covered->answered += evidence_answer(evidence, exchange) != NULL ? 1 : 0;
+        covered->totals.answered += evidence_answer(evidence, exchange) != NULL ? 1 : 0;
     }
 }
 
 static void note_gap(struct coverage *coverage, const struct round *round, const char *reason,
                      struct events *events)
 {
-    json_t *last = json_array_get(coverage->gaps, json_array_size(coverage->gaps) - 1);
-    if (coverage->in_gap && json_array_size(coverage->gaps) < MAX_GAPS) {
-        json_object_set_new(last, "to_ms",
-                            json_integer(reason != NULL ? round->finished_ms : round->started_ms));
+    struct watch_result *watch = coverage->watch;
+    if (coverage->in_gap && watch->gaps.count < WATCH_MAX_GAPS) {
+        watch->gaps.items[watch->gaps.count - 1].to_ms =
+            reason != NULL ? round->finished_ms : round->started_ms;
     }
     if (reason != NULL && !coverage->in_gap) {
         add_gap(coverage, round->started_ms, round->finished_ms, reason);
-        events_add(events, "gap",
+        events_add(events, EVENT_GAP,
                    "Rounds do not count from here on: %s (%zu available, %u needed).", reason,
                    coverage->available, round->evidence->settings.min_nodes);
     } else if (reason == NULL && coverage->in_gap) {
-        events_add(events, "gap-ends", "Rounds count again, with %zu nodes.", coverage->available);
+        events_add(events, EVENT_GAP_ENDS, "Rounds count again, with %zu nodes.",
+                   coverage->available);
     }
     coverage->in_gap = reason != NULL;
-    coverage->gap_rounds += reason != NULL ? 1 : 0;
+    watch->gap_rounds += reason != NULL ? 1 : 0;
 }
 
 bool coverage_add_round(struct coverage *coverage, const struct round *round, struct events *events)
@@ -139,66 +139,55 @@ bool coverage_add_round(struct coverage *coverage, const struct round *round, st
             coverage->counted_to_ms == 0 ? round->started_ms : coverage->counted_from_ms;
         coverage->counted_to_ms = round->finished_ms;
     }
-    coverage->first_ms = coverage->rounds++ == 0 ? round->started_ms : coverage->first_ms;
-    coverage->finished_ms = round->finished_ms;
+    if (coverage->watch->rounds++ == 0) {
+        coverage->watch->from_ms = round->started_ms;
+    }
+    coverage->watch->to_ms = round->finished_ms;
     return reason == NULL;
 }
 
 /* A node's status is that of the last round that counted, or without one of the last round. */
-static json_t *node_json(const struct coverage *coverage, size_t index, size_t *available,
-                         size_t *complete)
+static struct node_result node_result(const struct coverage *coverage, size_t index)
 {
-    const struct node_coverage *node = &coverage->nodes[index];
-    const bool missed = coverage->rounds > coverage->gap_rounds ? node->missed_last : node->is_lost;
-    json_t *json =
-        alloc_check(json_pack("{s:s, s:I}", "name", coverage->base->nodes.items[index].name,
-                              "rounds", (json_int_t)node->rounds));
-    if (missed || coverage->rounds == 0) {
-        json_object_update_new(
-            json, json_pack("{s:s, s:s}", "status", "unavailable", "reason",
-                            missed ? node->reason : "the watch ended before its first round"));
-    } else {
-        const bool is_complete = criteria_is_complete(node->answered, node->asked);
-        json_object_update_new(json, json_pack("{s:s, s:I, s:I}", "status",
-                                               is_complete ? "complete" : "incomplete", "asked",
-                                               (json_int_t)node->asked, "answered",
-                                               (json_int_t)node->answered));
-        ++*available;
-        *complete += is_complete ? 1 : 0;
+    struct arena *arena = &coverage->result->arena;
+    const struct watch_result *watch = coverage->watch;
+    const struct node_coverage *covered = &coverage->nodes[index];
+    struct node_result node = covered->totals;
+    node.name = arena_string(arena, coverage->base->nodes.items[index].name);
+    node.session = node.session != NULL ? copy_session(arena, node.session) : NULL;
+    if (watch->rounds == 0) {
+        node.reason = "the watch ended before its first round";
+    } else if (watch->rounds > watch->gap_rounds ? covered->missed_last : covered->is_lost) {
+        node.reason = arena_string(arena, covered->reason);
     }
-    json_object_update(json, node->session);
-    return json;
+    if (node.reason != NULL) {
+        node.status = NODE_UNAVAILABLE;
+        node.asked = node.answered = 0;
+    } else {
+        node.status =
+            criteria_is_complete(node.answered, node.asked) ? NODE_COMPLETE : NODE_INCOMPLETE;
+    }
+    return node;
 }
 
-void coverage_describe(const struct coverage *coverage, json_t *result, json_t *watch)
+void coverage_finish(const struct coverage *coverage)
 {
-    const struct evidence *base = coverage->base;
-    size_t available = 0;
-    size_t complete = 0;
-    json_t *nodes = alloc_check(json_array());
-    for (size_t i = 0; i < base->nodes.count; i++) {
-        json_array_append_new(nodes, node_json(coverage, i, &available, &complete));
+    struct result *result = coverage->result;
+    result->criteria.listed = coverage->base->nodes.count;
+    result->criteria.min_nodes = coverage->base->settings.min_nodes;
+    for (size_t i = 0; i < result->criteria.listed; i++) {
+        const struct node_result node = node_result(coverage, i);
+        result->criteria.available += node.status != NODE_UNAVAILABLE ? 1 : 0;
+        result->criteria.complete += node.status == NODE_COMPLETE ? 1 : 0;
+        *LIST_PUSH(&result->arena, result->nodes) = node;
     }
-    json_object_update_new(
-        result, alloc_check(json_pack("{s:{s:I, s:I, s:I, s:I, s:s}, s:o}", "criteria", "listed",
-                                      (json_int_t)base->nodes.count, "available",
-                                      (json_int_t)available, "complete", (json_int_t)complete,
-                                      "min_nodes", (json_int_t)base->settings.min_nodes, "quorum",
-                                      "not-applicable", "nodes", nodes)));
-    json_object_update_new(
-        watch,
-        alloc_check(json_pack("{s:I, s:I, s:I, s:I, s:O}", "rounds", (json_int_t)coverage->rounds,
-                              "gap_rounds", (json_int_t)coverage->gap_rounds, "from_ms",
-                              (json_int_t)coverage->first_ms, "to_ms",
-                              (json_int_t)coverage->finished_ms, "gaps", coverage->gaps)));
 }
 
 void coverage_free(struct coverage *coverage)
 {
     for (size_t i = 0; i < coverage->base->nodes.count; i++) {
         free(coverage->nodes[i].reason);
-        json_decref(coverage->nodes[i].session);
+        arena_free(&coverage->nodes[i].session_arena);
     }
     free(coverage->nodes);
-    json_decref(coverage->gaps);
 }

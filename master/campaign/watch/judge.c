@@ -1,18 +1,20 @@
 #include "master/campaign/watch/judge.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "common/alloc.h"
 #include "master/cases/catalog.h"
 #include "master/cases/watch/watch_case.h"
 #include "master/causes/causes.h"
-#include "master/codec/adapters.h"
+#include "master/judge/result_copy.h"
+#include "master/judge/verdict.h"
 
-/* They ask nothing beyond a round's questions, and show what is stale, silent or lame. */
+/* These cases are not reported. They need no further questions, and their findings show which
+ * servers are stale, silent or lame. */
 #define DIAGNOSTIC_CASES "DNS19,DNS32,DNS33,DNS34"
 
-/* Of the events that the report keeps, the nodes' may fill only half. */
+/* The result keeps this many events. Those about nodes are dropped from half of it on, so that a
+ * flapping node cannot crowd out the zone's. */
 enum { MAX_EVENTS = 5000 };
 
 static struct case_list select_cases(struct arena *arena, const char *ids)
@@ -32,154 +34,170 @@ struct watch_judge *watch_judge_new(struct evidence *base, const struct watch_pa
     judge->reported = select_cases(&judge->arena, WATCH_ROUND_CASES);
     judge->judged = select_cases(&judge->arena, WATCH_ROUND_CASES "," DIAGNOSTIC_CASES);
     judge->applied = arena_array(&judge->arena, judge->reported.count, sizeof(bool));
-    judge->history = history_new(params);
-    judge->coverage = coverage_new(base, params->every_ms);
-    judge->events = alloc_check(json_array());
+    judge->result = result_new();
+    struct arena *kept = &judge->result->arena;
+    judge->result->watch = judge->watch = arena_array(kept, 1, sizeof(*judge->watch));
+    judge->watch->params = *params;
+    judge->history = history_new(kept, params);
+    judge->coverage = coverage_new(base, judge->result, judge->watch);
+    judge->log.arena = kept;
     return judge;
 }
 
-static const json_t *case_in(const json_t *verdict, const struct test_case *test)
+/* A copy of the first finding that has this cause, or NULL. */
+static const struct finding *copy_origin(struct arena *arena, const struct result *result,
+                                         const struct cause *cause)
 {
-    const json_t *cases = json_object_get(verdict, "cases");
-    for (size_t i = 0; i < json_array_size(cases); i++) {
-        if (strcmp(watch_log_text(json_array_get(cases, i), "id"), test->id) == 0) {
-            return json_array_get(cases, i);
+    FOR_EACH (test, result->cases) {
+        FOR_EACH (finding, test->findings) {
+            if (finding->cause == cause) {
+                const struct finding copy = finding_copy(arena, finding);
+                return arena_copy(arena, &copy, sizeof(copy));
+            }
         }
     }
     return NULL;
 }
 
-static bool has_outcome(const json_t *test, enum outcome outcome)
+static void keep_cause(struct round_verdict *verdict, const struct round_verdict *before,
+                       const struct result *result, const struct cause *cause)
 {
-    return strcmp(watch_log_text(test, "outcome"), outcome_name(outcome)) == 0;
+    struct arena *arena = &verdict->arena;
+    const struct finding *origin =
+        cause->kind == CAUSE_OTHER ? copy_origin(arena, result, cause) : NULL;
+    struct buffer key = {0};
+    cause_add_identity(&key, cause, origin);
+    map_put(arena, &verdict->cause_identities, key.data, key.size)->value = arena_string(arena, "");
+    *LIST_PUSH(arena, verdict->causes) =
+        (struct round_cause){cause_copy(arena, cause), origin,
+                             map_get(&before->cause_identities, key.data, key.size) == NULL};
+    buffer_free(&key);
 }
 
-/* Gives whether `last_verdict` is a new one. */
+static void keep_verdict(struct watch_judge *judge, const struct result *result)
+{
+    struct round_verdict verdict = {0};
+    FOR_EACH (cause, result->causes) {
+        keep_cause(&verdict, &judge->last_verdict, result, *cause);
+    }
+    for (size_t i = 0; i < judge->reported.count; i++) {
+        const struct case_result *test = result_case(result, judge->reported.items[i]->id);
+        judge->applied[i] |= test->outcome != OUTCOME_SKIPPED;
+        FOR_EACH (finding, test->findings) {
+            struct round_finding kept = {judge->reported.items[i],
+                                         finding_copy(&verdict.arena, finding), NULL};
+            for (size_t j = 0; j < result->causes.count; j++) {
+                kept.cause = result->causes.items[j] == finding->cause ? &verdict.causes.items[j]
+                                                                       : kept.cause;
+            }
+            *LIST_PUSH(&verdict.arena, verdict.findings) = kept;
+        }
+    }
+    arena_free(&judge->last_verdict.arena);
+    judge->last_verdict = verdict;
+}
+
+/* Returns whether `last_verdict` is a new one. */
 static bool reach_verdict(struct watch_judge *judge, struct round *round)
 {
     if (fingerprint_matches(&judge->fingerprint, round,
                             judge->history->answers.next_validity_change_ms)) {
         return false;
     }
-    struct result *typed = verdict_reach(round->evidence, &judge->judged, JUDGE_WHEN_RECEIVED);
-    causes_explain(typed, round->evidence, JUDGE_WHEN_RECEIVED);
-    json_t *verdict = result_to_json(typed);
-    result_free(typed);
+    struct result *result = verdict_reach(round->evidence, &judge->judged, JUDGE_WHEN_RECEIVED);
+    bool counts = true;
     FOR_EACH (test, judge->reported) {
-        if (judge->history->straddles_key_change &&
-            has_outcome(case_in(verdict, *test), OUTCOME_FAIL)) {
-            json_decref(verdict);
-            fingerprint_forget(&judge->fingerprint);
-            return false;
-        }
+        counts = counts && !(judge->history->straddles_key_change &&
+                             result_case(result, (*test)->id)->outcome == OUTCOME_FAIL);
     }
-    json_decref(judge->last_verdict);
-    judge->last_verdict = verdict;
-    return true;
+    if (counts) {
+        causes_explain(result, round->evidence, JUDGE_WHEN_RECEIVED);
+        keep_verdict(judge, result);
+    } else {
+        fingerprint_forget(&judge->fingerprint);
+    }
+    result_free(result);
+    return counts;
 }
 
-/* A lost packet or an update on its way is no news, so a mild cause must last into a second round.
- */
+/* A lost packet, or an update on its way, is not worth an event. So a cause that fails no case is
+ * logged only from its second round, and a stale copy only while a site is behind. */
 static void log_causes(struct watch_judge *judge, bool is_repeat)
 {
-    const json_t *causes = json_object_get(judge->last_verdict, "causes");
-    json_t *previous_causes = alloc_check(json_object());
-    for (size_t i = 0; i < json_array_size(causes); i++) {
-        const json_t *cause = json_array_get(causes, i);
-        struct buffer key = {0};
-        watch_log_cause_key(cause, &key);
-        json_object_set_new(previous_causes, buffer_text(&key), json_true());
-        const bool counts =
-            strcmp(watch_log_text(cause, "kind"), "stale") == 0
+    FOR_EACH (kept, judge->last_verdict.causes) {
+        if (kept->cause.kind == CAUSE_STALE
                 ? judge->history->lag.behind > 0
-                : strcmp(watch_log_text(cause, "level"), level_name(LEVEL_ERROR)) == 0 ||
-                      json_object_get(judge->previous_causes, buffer_text(&key)) != NULL;
-        if (counts) {
-            watch_log_cause(&judge->log, cause, is_repeat);
+                : kept->cause.level >= LEVEL_ERROR || is_repeat || !kept->is_new) {
+            watch_log_cause(&judge->log, &kept->cause, kept->origin, is_repeat);
         }
-        buffer_free(&key);
     }
-    json_decref(judge->previous_causes);
-    judge->previous_causes = previous_causes;
 }
 
-/* Gives the cause of one of the ERRORs, or NULL. */
+/* Returns the cause of one of the ERRORs, or NULL. */
 static struct logged_cause *log_findings(struct watch_judge *judge, bool is_repeat)
 {
-    const json_t *causes = json_object_get(judge->last_verdict, "causes");
     struct logged_cause *of_error = NULL;
-    for (size_t i = 0; judge->last_verdict != NULL && i < judge->reported.count; i++) {
-        const json_t *test = case_in(judge->last_verdict, judge->reported.items[i]);
-        const json_t *findings = json_object_get(test, "findings");
-        judge->applied[i] |= !has_outcome(test, OUTCOME_SKIPPED);
-        for (size_t j = 0; j < json_array_size(findings); j++) {
-            const json_t *finding = json_array_get(findings, j);
-            const json_t *index = json_object_get(finding, "cause");
-            struct logged_finding *logged =
-                watch_log_finding(&judge->log, judge->reported.items[i]->id, finding, is_repeat);
-            if (index != NULL) {
-                const json_t *cause = json_array_get(causes, (size_t)json_integer_value(index));
-                struct logged_cause *its = watch_log_cause(&judge->log, cause, true);
-                logged->cause = NULL;
-                watch_log_explain(&judge->log, logged, its);
-                of_error = of_error == NULL && its->has_error ? its : of_error;
-            }
+    FOR_EACH (kept, judge->last_verdict.findings) {
+        struct logged_finding *logged =
+            watch_log_finding(&judge->log, kept->test, &kept->finding, is_repeat);
+        if (kept->cause != NULL) {
+            struct logged_cause *its =
+                watch_log_cause(&judge->log, &kept->cause->cause, kept->cause->origin, true);
+            logged->cause = its;
+            watch_log_explain(&judge->log, logged, its);
+            of_error = of_error == NULL && its->cause.level == LEVEL_ERROR ? its : of_error;
         }
     }
     return of_error;
 }
 
-/* Where the zone does not validate even without a cache, that has its cause already. */
-static void log_conflicts(struct watch_judge *judge, const json_t *findings,
+/* If the zone fails to validate even without a cache, the cause of that, `known`, explains the
+ * conflicts too. */
+static void log_conflicts(struct watch_judge *judge, const struct conflict_findings *conflicts,
                           struct logged_cause *known)
 {
-    for (size_t i = 0; i < json_array_size(findings); i++) {
-        const json_t *finding = json_array_get(findings, i);
+    FOR_EACH (conflict, *conflicts) {
         struct logged_finding *logged =
-            watch_log_finding(&judge->log, case_watch01.id, finding, false);
-        const bool of_ds =
-            strcmp(watch_log_text(json_object_get(finding, "args"), "pair"), "ds-keys") == 0;
-        const bool of_parent = json_array_size(json_object_get(finding, "nodes")) == 0;
+            watch_log_finding(&judge->log, &case_watch01, &conflict->finding, false);
         if (known != NULL) {
             watch_log_explain(&judge->log, logged, known);
         } else {
-            watch_log_explain_itself(&judge->log, logged, of_ds ? "ds-mismatch" : "split-keys",
-                                     of_ds && of_parent ? "delegation" : "zone");
+            watch_log_explain_itself(&judge->log, logged, conflict->kind, conflict->party);
         }
     }
 }
 
-static void keep_events(struct watch_judge *judge, const json_t *events)
+static void keep_events(struct watch_judge *judge)
 {
-    for (size_t i = 0; i < json_array_size(events); i++) {
-        json_t *event = json_array_get(events, i);
-        const size_t room = json_object_get(event, "node") != NULL ? MAX_EVENTS / 2 : MAX_EVENTS;
-        if (json_array_size(judge->events) < room) {
-            json_array_append(judge->events, event);
+    struct arena *arena = &judge->result->arena;
+    FOR_EACH (event, judge->events.list) {
+        const size_t room = event->node != NULL ? MAX_EVENTS / 2 : MAX_EVENTS;
+        if (judge->watch->events.count < room) {
+            *LIST_PUSH(arena, judge->watch->events) = event_copy(arena, event);
         } else {
-            judge->events_omitted++;
+            judge->watch->events_omitted++;
         }
     }
 }
 
-json_t *watch_judge_round(struct watch_judge *judge, struct round *round)
+void watch_judge_round(struct watch_judge *judge, struct round *round)
 {
-    struct events events = {alloc_check(json_array()), round->number, round->started_ms};
+    struct events *events = &judge->events;
+    arena_free(&events->arena);
+    *events = (struct events){.round = round->number, .at_ms = round->started_ms};
     if (round->new_evidence) {
         history_forget_evidence(judge->history);
         fingerprint_forget(&judge->fingerprint);
     }
-    if (coverage_add_round(&judge->coverage, round, &events)) {
-        json_t *conflicts = history_add_round(judge->history, round, &events);
+    if (coverage_add_round(&judge->coverage, round, events)) {
+        const struct conflict_findings conflicts = history_add_round(judge->history, round, events);
         const bool is_repeat = !reach_verdict(judge, round);
         watch_log_begin_round(&judge->log, round->started_ms);
         log_causes(judge, is_repeat);
-        log_conflicts(judge, conflicts, log_findings(judge, is_repeat));
-        watch_log_end_round(&judge->log, &events);
-        json_decref(conflicts);
+        log_conflicts(judge, &conflicts, log_findings(judge, is_repeat));
+        watch_log_end_round(&judge->log, events);
     }
-    keep_events(judge, events.list);
-    return events.list;
+    keep_events(judge);
 }
 
 void watch_judge_free(struct watch_judge *judge)
@@ -191,9 +209,9 @@ void watch_judge_free(struct watch_judge *judge)
     coverage_free(&judge->coverage);
     watch_log_free(&judge->log);
     fingerprint_forget(&judge->fingerprint);
-    json_decref(judge->last_verdict);
-    json_decref(judge->previous_causes);
-    json_decref(judge->events);
+    result_free(judge->result);
+    arena_free(&judge->last_verdict.arena);
+    arena_free(&judge->events.arena);
     arena_free(&judge->arena);
     free(judge);
 }

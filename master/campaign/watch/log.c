@@ -1,207 +1,120 @@
 #include "master/campaign/watch/log.h"
 
-#include <string.h>
+#include <stdlib.h>
 
 #include "common/alloc.h"
-#include "common/buffer.h"
-#include "common/clock.h"
-#include "common/strings.h"
+#include "master/cases/watch/watch_case.h"
+#include "master/judge/result_copy.h"
 
-/* Of one tag or kind. A fault that words itself anew in every round must not make the log endless,
- * so the rest are added to the last. */
-enum { MAX_PER_GROUP = 32, MAX_INSTANCES = 2048 };
-
-const char *watch_log_text(const json_t *object, const char *key)
-{
-    const char *text = json_string_value(json_object_get(object, key));
-    return text != NULL ? text : "";
-}
-
-static bool has_text(const json_t *object, const char *key, const char *text)
-{
-    return strcmp(watch_log_text(object, key), text) == 0;
-}
-
-static bool array_has(const json_t *array, const json_t *value)
-{
-    for (size_t i = 0; i < json_array_size(array); i++) {
-        if (json_equal(json_array_get(array, i), value)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-bool watch_log_share_server(const json_t *a, const json_t *b)
-{
-    const json_t *servers = json_object_get(a, "servers");
-    for (size_t i = 0; i < json_array_size(servers); i++) {
-        if (array_has(json_object_get(b, "servers"), json_array_get(servers, i))) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static void merge_texts(json_t *kept, const json_t *more, const char *key)
-{
-    const json_t *const arrays[] = {json_object_get(kept, key), json_object_get(more, key)};
-    if (json_array_size(arrays[1]) == 0 || json_equal(arrays[0], arrays[1])) {
-        return;
-    }
-    struct arena scratch = {0};
-    struct string_list texts = {0};
-    for (size_t i = 0; i < COUNT_OF(arrays); i++) {
-        for (size_t j = 0; j < json_array_size(arrays[i]); j++) {
-            *LIST_PUSH(&scratch, texts) = json_string_value(json_array_get(arrays[i], j));
-        }
-    }
-    strings_sort(&texts);
-    json_t *merged = alloc_check(json_array());
-    FOR_EACH (text, texts) {
-        json_array_append_new(merged, json_string(*text));
-    }
-    json_object_set_new(kept, key, merged);
-    arena_free(&scratch);
-}
-
-static void merge_instance(json_t *kept, const json_t *instance)
-{
-    for (size_t i = 0; i < json_array_size(kept); i++) {
-        json_t *known = json_array_get(kept, i);
-        if (has_text(known, "server", watch_log_text(instance, "server")) &&
-            has_text(known, "nsid", watch_log_text(instance, "nsid"))) {
-            merge_texts(known, instance, "nodes");
-            return;
-        }
-    }
-    if (json_array_size(kept) < MAX_INSTANCES) {
-        json_array_append_new(kept, json_deep_copy(instance));
-    }
-}
-
-static void merge_place(json_t *kept, const json_t *more)
-{
-    const json_t *instances = json_object_get(more, "instances");
-    json_t *known = json_object_get(kept, "instances");
-    merge_texts(kept, more, "servers");
-    merge_texts(kept, more, "nodes");
-    for (size_t i = 0; known != NULL && i < json_array_size(instances); i++) {
-        merge_instance(known, json_array_get(instances, i));
-    }
-}
-
-static void count_round(const struct watch_log *log, json_t *json, uint32_t *round)
-{
-    if (*round != log->round && log->at_ms != 0) {
-        *round = log->round;
-        json_object_set_new(json, "last_at", json_string(clock_format(log->at_ms).text));
-        json_object_set_new(json, "rounds",
-                            json_integer(json_integer_value(json_object_get(json, "rounds")) + 1));
-    }
-}
+/* A group is the findings of one tag, or the causes of one kind. A fault that has new arguments in
+ * every round must not make the log endless, so beyond this many they merge into the last entry. */
+enum { MAX_PER_GROUP = 32 };
 
 struct entry_group {
     size_t count;
     struct map_entry *last;
 };
 
-/* Where the entry with this key is kept. Its first `family_size` bytes name its tag or kind. */
-static void **find_entry(struct watch_log *log, const struct buffer *key, size_t group_size)
+/* Where the entry with this key is kept. The first `group_size` bytes of the key name its group.
+ * Frees the key. */
+static void **find_entry(struct watch_log *log, struct buffer *key, size_t group_size)
 {
-    struct map_entry *slot = map_put(&log->arena, &log->index, key->data, group_size);
+    struct map_entry *slot = map_put(log->arena, &log->index, key->data, group_size);
     if (slot->value == NULL) {
-        slot->value = arena_array(&log->arena, 1, sizeof(struct entry_group));
+        slot->value = arena_array(log->arena, 1, sizeof(struct entry_group));
     }
-    struct entry_group *entry_group = slot->value;
+    struct entry_group *group = slot->value;
+    struct map_entry *entry = group->last;
+    buffer_add_u8(key, 0); /* so that no entry has the key of its group */
     if (map_get(&log->index, key->data, key->size) != NULL) {
-        return &map_put(&log->arena, &log->index, key->data, key->size)->value;
+        entry = map_put(log->arena, &log->index, key->data, key->size);
+    } else if (group->count < MAX_PER_GROUP) {
+        group->count++;
+        entry = group->last = map_put(log->arena, &log->index, key->data, key->size);
     }
-    if (entry_group->count < MAX_PER_GROUP) {
-        entry_group->count++;
-        entry_group->last = map_put(&log->arena, &log->index, key->data, key->size);
-    }
-    return &entry_group->last->value;
+    buffer_free(key);
+    return &entry->value;
 }
 
-static json_t *first_copy(const struct watch_log *log, const json_t *json)
+static void add_args_identity(struct buffer *key, const struct finding *finding)
 {
-    json_t *copy = alloc_check(json_deep_copy(json));
-    if (log->at_ms != 0) {
-        json_object_set_new(copy, "first_at", json_string(clock_format(log->at_ms).text));
+    FOR_EACH (arg, finding->args) {
+        arg_add_identity(key, arg);
     }
-    json_object_del(copy, "cause");
-    return copy;
+}
+
+void cause_add_identity(struct buffer *key, const struct cause *cause, const struct finding *origin)
+{
+    buffer_add_u8(key, (uint8_t)cause->kind);
+    FOR_EACH (server, cause->place.servers) {
+        buffer_format(key, "%s ", (*server)->label);
+    }
+    buffer_add_u8(key, 0);
+    if (origin != NULL) {
+        buffer_add(key, &origin->tag, sizeof(origin->tag));
+        add_args_identity(key, origin);
+    }
+}
+
+static void count_round(const struct watch_log *log, struct round_span *period, uint32_t *round)
+{
+    if (*round != log->round && log->at_ms != 0) {
+        *round = log->round;
+        period->first_ms = period->rounds++ == 0 ? log->at_ms : period->first_ms;
+        period->last_ms = log->at_ms;
+    }
 }
 
 void watch_log_begin_round(struct watch_log *log, int64_t at_ms)
 {
     log->round++;
-    log->at_ms = at_ms;
+    log->at_ms = period_time(at_ms);
 }
 
-void watch_log_cause_key(const json_t *cause, struct buffer *key)
-{
-    const json_t *servers = json_object_get(cause, "servers");
-    buffer_format(key, "%s\n\n", watch_log_text(cause, "kind"));
-    for (size_t i = 0; i < json_array_size(servers); i++) {
-        buffer_format(key, "%s ", json_string_value(json_array_get(servers, i)));
-    }
-    buffer_add_text(key, has_text(cause, "kind", "other") ? watch_log_text(cause, "summary") : "");
-}
-
-/* `detail` keeps it apart from others of its kind and place. */
-static struct logged_cause *find_cause(struct watch_log *log, const json_t *cause,
-                                       const char *detail, bool is_repeat)
+struct logged_cause *watch_log_cause(struct watch_log *log, const struct cause *cause,
+                                     const struct finding *origin, bool is_repeat)
 {
     struct buffer key = {0};
-    watch_log_cause_key(cause, &key);
-    buffer_add_text(&key, detail);
-    void **entry = find_entry(log, &key, strlen(watch_log_text(cause, "kind")) + 1);
-    buffer_free(&key);
+    cause_add_identity(&key, cause, origin);
+    void **entry = find_entry(log, &key, 1);
     struct logged_cause *logged = *entry;
     if (logged == NULL) {
-        *entry = logged = arena_array(&log->arena, 1, sizeof(*logged));
-        logged->json = first_copy(log, cause);
-        json_object_set_new(logged->json, "cases", json_array());
-        *LIST_PUSH(&log->arena, log->causes) = logged;
+        *entry = logged = arena_array(log->arena, 1, sizeof(*logged));
+        logged->cause = cause_copy(log->arena, cause);
+        /* Only the findings that the watch reports bear on these two. */
+        logged->cause.level = LEVEL_WARNING;
+        logged->cause.cases.count = 0;
+        *LIST_PUSH(log->arena, log->causes) = logged;
     } else if (!is_repeat) {
-        merge_place(logged->json, cause);
+        place_add(log->arena, &logged->cause.place, &cause->place);
     }
-    if (!logged->is_ongoing) {
-        json_decref(logged->latest_summary);
-        logged->latest_summary = json_incref(json_object_get(cause, "summary"));
+    if (!logged->cause.ongoing) {
+        free(logged->latest_summary);
+        logged->latest_summary = alloc_string(cause->summary);
     }
+    count_round(log, &logged->cause.period, &logged->round);
     return logged;
 }
 
-struct logged_cause *watch_log_cause(struct watch_log *log, const json_t *cause, bool is_repeat)
+struct logged_finding *watch_log_finding(struct watch_log *log, const struct test_case *test,
+                                         const struct finding *finding, bool is_repeat)
 {
-    struct logged_cause *logged = find_cause(log, cause, "", is_repeat);
-    count_round(log, logged->json, &logged->round);
-    return logged;
-}
-
-struct logged_finding *watch_log_finding(struct watch_log *log, const char *case_id,
-                                         const json_t *finding, bool is_repeat)
-{
+    const uintptr_t group[] = {(uintptr_t)test, (uintptr_t)finding->tag, finding->level};
     struct buffer key = {0};
-    buffer_format(&key, "%s %s %s\n", case_id, watch_log_text(finding, "tag"),
-                  watch_log_text(finding, "level"));
-    const size_t group_size = key.size;
-    buffer_format(&key, "\n%s", watch_log_text(finding, "message"));
-    void **entry = find_entry(log, &key, group_size);
-    buffer_free(&key);
+    buffer_add_u8(&key, CAUSE_KIND_COUNT); /* which no cause's key begins with */
+    buffer_add(&key, group, sizeof(group));
+    add_args_identity(&key, finding);
+    void **entry = find_entry(log, &key, 1 + sizeof(group));
     struct logged_finding *logged = *entry;
     if (logged == NULL) {
-        *entry = logged = arena_array(&log->arena, 1, sizeof(*logged));
-        logged->case_id = arena_string(&log->arena, case_id);
-        logged->json = first_copy(log, finding);
-        *LIST_PUSH(&log->arena, log->findings) = logged;
+        *entry = logged = arena_array(log->arena, 1, sizeof(*logged));
+        logged->test = test;
+        logged->finding = finding_copy(log->arena, finding);
+        *LIST_PUSH(log->arena, log->findings) = logged;
     } else if (!is_repeat) {
-        merge_place(logged->json, finding);
+        place_add(log->arena, &logged->finding.place, &finding->place);
     }
-    count_round(log, logged->json, &logged->round);
+    count_round(log, &logged->finding.period, &logged->round);
     return logged;
 }
 
@@ -209,56 +122,59 @@ void watch_log_explain(struct watch_log *log, struct logged_finding *finding,
                        struct logged_cause *cause)
 {
     finding->cause = finding->cause != NULL ? finding->cause : cause;
-    const bool is_error = has_text(finding->json, "level", "ERROR");
-    json_t *json = finding->cause->json;
+    struct cause *its = &finding->cause->cause;
+    const enum level level = finding->finding.level >= LEVEL_ERROR ? LEVEL_ERROR : LEVEL_WARNING;
     /* As in a run, a cause that fails some cases does not list those that it only warns in. */
-    if (is_error && !finding->cause->has_error) {
-        json_array_clear(json_object_get(json, "cases"));
-        finding->cause->has_error = true;
+    if (level > its->level) {
+        its->cases.count = 0;
+        its->level = level;
     }
-    json_t *id = alloc_check(json_string(finding->case_id));
-    if (is_error == finding->cause->has_error && !array_has(json_object_get(json, "cases"), id)) {
-        json_array_append(json_object_get(json, "cases"), id);
+    bool is_new = level == its->level;
+    FOR_EACH (id, its->cases) {
+        is_new = is_new && *id != finding->test->id;
     }
-    json_decref(id);
-    count_round(log, json, &finding->cause->round);
+    if (is_new) {
+        *LIST_PUSH(log->arena, its->cases) = finding->test->id;
+    }
+    count_round(log, &its->period, &finding->cause->round);
 }
 
 void watch_log_explain_itself(struct watch_log *log, struct logged_finding *finding,
-                              const char *kind, const char *party)
+                              enum cause_kind kind, enum party party)
 {
-    static const char *const copied[] = {"level", "servers", "nodes",    "instances",
-                                         "dig",   "example", "first_at", "last_at"};
+    const struct finding *own = &finding->finding;
     if (finding->cause == NULL) {
-        json_t *cause =
-            alloc_check(json_pack("{s:s, s:s, s:s, s:s, s:[]}", "kind", kind, "party", party,
-                                  "summary", watch_log_text(finding->json, "message"), "fix",
-                                  watch_log_text(finding->json, "advice"), "instances"));
-        for (size_t i = 0; i < COUNT_OF(copied); i++) {
-            json_object_set(cause, copied[i], json_object_get(finding->json, copied[i]));
-        }
-        finding->cause = find_cause(log, cause, watch_log_text(cause, "summary"), false);
-        json_decref(cause);
+        struct example example = own->example != NULL ? *own->example : (struct example){0};
+        example.seen = NULL;
+        const struct cause cause = {
+            kind,
+            party,
+            .summary = own->message,
+            .fix = own->advice,
+            .place = own->place,
+            .example = own->example != NULL ? &example : NULL,
+            .period = {own->period.first_ms, own->period.last_ms, 0},
+        };
+        finding->cause = watch_log_cause(log, &cause, own, false);
     }
     watch_log_explain(log, finding, finding->cause);
 }
 
 void watch_log_end_round(struct watch_log *log, struct events *events)
 {
-    static const char *const copied[] = {"kind", "party", "servers", "cases"};
-    FOR_EACH (each, log->causes) {
-        struct logged_cause *cause = *each;
-        if (cause->is_ongoing == (cause->round == log->round)) {
+    FOR_EACH (logged, log->causes) {
+        struct cause *cause = &(*logged)->cause;
+        if (cause->ongoing == ((*logged)->round == log->round)) {
             continue;
         }
-        cause->is_ongoing = !cause->is_ongoing;
-        json_t *event =
-            events_add(events, cause->is_ongoing ? "cause-comes" : "cause-goes", "%s%s",
-                       cause->is_ongoing ? "" : "Over: ", json_string_value(cause->latest_summary));
-        for (size_t i = 0; i < COUNT_OF(copied); i++) {
-            json_object_set_new(event, copied[i],
-                                json_deep_copy(json_object_get(cause->json, copied[i])));
-        }
+        cause->ongoing = !cause->ongoing;
+        struct event *event =
+            events_add(events, cause->ongoing ? EVENT_CAUSE_COMES : EVENT_CAUSE_GOES, "%s%s",
+                       cause->ongoing ? "" : "Over: ", (*logged)->latest_summary);
+        event->cause_kind = cause->kind;
+        event->party = cause->party;
+        event->servers = cause->place.servers;
+        event->cases = cause->cases;
     }
 }
 
@@ -267,53 +183,44 @@ void watch_log_end(struct watch_log *log)
     log->at_ms = 0;
 }
 
-static void add_cause(const struct watch_log *log, const struct logged_cause *cause, json_t *causes)
+void watch_log_add_causes(const struct watch_log *log, struct result *result)
 {
-    FOR_EACH (finding, log->findings) {
-        if ((*finding)->cause == cause) {
-            json_object_set_new((*finding)->json, "cause",
-                                json_integer((json_int_t)json_array_size(causes)));
-        }
-    }
-    json_object_set_new(cause->json, "level", json_string(cause->has_error ? "ERROR" : "WARNING"));
-    json_object_set_new(cause->json, "ongoing", json_boolean(cause->is_ongoing));
-    json_array_append(causes, cause->json);
-}
-
-json_t *watch_log_conclude(struct watch_log *log)
-{
-    json_t *causes = alloc_check(json_array());
-    for (int errors = 1; errors >= 0; errors--) {
-        FOR_EACH (each, log->causes) {
-            const struct logged_cause *cause = *each;
-            if (cause->has_error == errors &&
-                (cause->is_ongoing || json_array_size(json_object_get(cause->json, "cases")) > 0)) {
-                add_cause(log, cause, causes);
+    for (enum level level = LEVEL_ERROR; level >= LEVEL_WARNING; level--) {
+        FOR_EACH (logged, log->causes) {
+            const struct cause *cause = &(*logged)->cause;
+            if (cause->level == level && (cause->ongoing || cause->cases.count > 0)) {
+                *LIST_PUSH(&result->arena, result->causes) = cause;
             }
         }
     }
-    return causes;
 }
 
-json_t *watch_log_findings(const struct watch_log *log, const char *case_id)
+void watch_log_add_case(const struct watch_log *log, const struct test_case *test, bool skipped,
+                        struct result *result)
 {
-    json_t *findings = alloc_check(json_array());
-    FOR_EACH (finding, log->findings) {
-        if (strcmp((*finding)->case_id, case_id) == 0) {
-            json_array_append(findings, (*finding)->json);
+    struct case_result added = {test->id, test->title, test->group,
+                                .outcome = skipped ? OUTCOME_SKIPPED : OUTCOME_PASS};
+    for (int level = LEVEL_CRITICAL; level >= LEVEL_DEBUG; level--) {
+        FOR_EACH (each, log->findings) {
+            const struct logged_finding *logged = *each;
+            if (logged->test == test && (int)logged->finding.level == level) {
+                struct finding *finding = LIST_PUSH(&result->arena, added.findings);
+                *finding = logged->finding;
+                finding->cause = logged->cause != NULL ? &logged->cause->cause : NULL;
+            }
         }
     }
-    return findings;
+    if (added.findings.count > 0 && added.findings.items[0].level >= LEVEL_WARNING) {
+        added.outcome =
+            added.findings.items[0].level >= LEVEL_ERROR ? OUTCOME_FAIL : OUTCOME_WARNING;
+    }
+    *LIST_PUSH(&result->arena, result->cases) = added;
 }
 
 void watch_log_free(struct watch_log *log)
 {
-    FOR_EACH (finding, log->findings) {
-        json_decref((*finding)->json);
-    }
     FOR_EACH (cause, log->causes) {
-        json_decref((*cause)->json);
-        json_decref((*cause)->latest_summary);
+        free((*cause)->latest_summary);
     }
-    arena_free(&log->arena);
+    *log = (struct watch_log){0};
 }

@@ -7,90 +7,83 @@
 #include "master/cases/watch/timeline.h"
 #include "master/cases/watch/watch02.h"
 #include "master/cases/watch/watch_case.h"
-#include "master/judge/verdict.h"
 
-static bool is_error(const json_t *finding)
+static bool can_cause_downtime(enum cause_kind kind)
 {
-    return strcmp(watch_log_text(finding, "level"), level_name(LEVEL_ERROR)) == 0;
+    return kind != CAUSE_STALE && kind != CAUSE_DELEGATION_MISMATCH && kind != CAUSE_RECURSION &&
+           kind != CAUSE_OTHER;
 }
 
-/* RFC 3339 times sort as text. */
-static bool is_before(const json_t *a, const char *a_key, const json_t *b, const char *b_key)
+static bool share_server(const struct place *a, const struct place *b)
 {
-    return strcmp(watch_log_text(a, a_key), watch_log_text(b, b_key)) < 0;
-}
-
-static bool can_take_down(const json_t *cause)
-{
-    static const char *const harmless[] = {"stale", "delegation-mismatch", "recursion", "other"};
-    for (size_t i = 0; i < COUNT_OF(harmless); i++) {
-        if (strcmp(watch_log_text(cause, "kind"), harmless[i]) == 0) {
-            return false;
+    FOR_EACH (first, a->servers) {
+        FOR_EACH (second, b->servers) {
+            if (strcmp((*first)->label, (*second)->label) == 0) {
+                return true;
+            }
         }
     }
-    return true;
+    return false;
 }
 
-/* Downtime is put down to each cause that there was at that time and place. */
-static void explain_downtime(struct watch_log *log, struct logged_finding *finding)
+/* Every cause that was present at the time and place of the downtime is marked as a cause of it.
+ * The finding itself points to the first. */
+static void explain_downtime(struct watch_log *log, struct logged_finding *logged)
 {
+    const struct finding *finding = &logged->finding;
     struct logged_cause *first = NULL;
     FOR_EACH (each, log->causes) {
-        const json_t *cause = (*each)->json;
-        const bool is_everywhere = json_array_size(json_object_get(cause, "servers")) == 0;
-        if (can_take_down(cause) && !is_before(cause, "last_at", finding->json, "first_at") &&
-            !is_before(finding->json, "last_at", cause, "first_at") &&
-            (is_everywhere || watch_log_share_server(cause, finding->json))) {
-            finding->cause = NULL;
-            watch_log_explain(log, finding, *each);
+        const struct cause *cause = &(*each)->cause;
+        const bool is_everywhere = cause->place.servers.count == 0;
+        if (can_cause_downtime(cause->kind) && cause->period.last_ms >= finding->period.first_ms &&
+            finding->period.last_ms >= cause->period.first_ms &&
+            (is_everywhere || share_server(&cause->place, &finding->place))) {
+            logged->cause = *each;
+            watch_log_explain(log, logged, *each);
             first = first != NULL ? first : *each;
         }
     }
-    finding->cause = first;
+    logged->cause = first;
 }
 
-static void log_once(struct watch_log *log, json_t *finding)
-{
-    watch_log_finding(log, case_watch01.id, finding, false);
-    json_decref(finding);
-}
-
-/* As for a site, a round or two without the parent is only loss. */
+/* A round or two without an answer from the parent is ordinary packet loss, and does not warn. */
 static void log_what_was_not_judged(struct watch_judge *judge)
 {
     const struct history *history = judge->history;
     if (history->table.overflowed || history->cache.overflowed) {
-        log_once(&judge->log, watch01_overflow(judge->base));
+        const struct finding finding = watch01_overflow(&judge->arena, judge->base);
+        watch_log_finding(&judge->log, &case_watch01, &finding, false);
     }
     if (history->rounds_without_ds >= RECENT_ROUNDS) {
-        log_once(&judge->log, watch01_without_ds(history->rounds_without_ds,
-                                                 history->without_ds_from_ms, judge->base));
+        const struct finding finding = watch01_without_ds(&judge->arena, history->rounds_without_ds,
+                                                          history->without_ds_from_ms, judge->base);
+        watch_log_finding(&judge->log, &case_watch01, &finding, false);
     }
 }
 
 static void log_service_levels(struct watch_judge *judge)
 {
-    json_t *findings = watch02_judge(&judge->history->service, judge->base);
-    for (size_t i = 0; i < json_array_size(findings); i++) {
-        const json_t *finding = json_array_get(findings, i);
+    const struct finding_list findings =
+        watch02_judge(&judge->arena, &judge->history->service, judge->base);
+    FOR_EACH (finding, findings) {
         struct logged_finding *logged =
-            watch_log_finding(&judge->log, case_watch02.id, finding, false);
-        if (json_object_get(json_object_get(finding, "args"), "downtime") != NULL) {
+            watch_log_finding(&judge->log, &case_watch02, finding, false);
+        if (finding->tag->tag_class == CLASS_UNANSWERED) {
             explain_downtime(&judge->log, logged);
         }
-        if (logged->cause == NULL && is_error(finding)) {
-            watch_log_explain_itself(&judge->log, logged, "other", "zone");
+        if (logged->cause == NULL && finding->level >= LEVEL_ERROR) {
+            watch_log_explain_itself(&judge->log, logged, CAUSE_OTHER, PARTY_ZONE);
         }
     }
-    json_decref(findings);
 }
 
-/* The log has only the cases about the chain so far, in the order of their first rounds. */
+/* Call it before the service levels are logged. Until then the log has only findings about
+ * validation, in the order in which they first showed. */
 static const struct logged_finding *first_break(const struct watch_log *log)
 {
-    FOR_EACH (finding, log->findings) {
-        if (is_error((*finding)->json)) {
-            return *finding;
+    FOR_EACH (logged, log->findings) {
+        if ((*logged)->finding.level >= LEVEL_ERROR) {
+            return *logged;
         }
     }
     return NULL;
@@ -99,82 +92,58 @@ static const struct logged_finding *first_break(const struct watch_log *log)
 static void log_rollover(struct watch_judge *judge, const struct test_case *test,
                          const struct logged_finding *broken)
 {
-    const struct coverage *coverage = &judge->coverage;
-    const struct rollover_facts facts = {judge->history, broken != NULL ? broken->json : NULL,
-                                         coverage->counted_from_ms - coverage->first_ms,
-                                         coverage->finished_ms - coverage->counted_to_ms};
-    json_t *findings = rollover_judge(&facts, judge->base);
-    for (size_t i = 0; i < json_array_size(findings); i++) {
-        const json_t *finding = json_array_get(findings, i);
-        struct logged_finding *logged = watch_log_finding(&judge->log, test->id, finding, false);
-        if (i == 0 && broken != NULL && broken->cause != NULL) {
+    const struct rollover_facts facts = {judge->history, broken != NULL ? &broken->finding : NULL,
+                                         judge->coverage.counted_from_ms - judge->watch->from_ms,
+                                         judge->watch->to_ms - judge->coverage.counted_to_ms};
+    const struct finding_list findings = rollover_judge(&judge->arena, &facts, judge->base);
+    FOR_EACH (finding, findings) {
+        struct logged_finding *logged = watch_log_finding(&judge->log, test, finding, false);
+        if (finding == findings.items && broken != NULL && broken->cause != NULL) {
             watch_log_explain(&judge->log, logged, broken->cause);
-        } else if (is_error(finding)) {
-            watch_log_explain_itself(&judge->log, logged, "other", "zone");
+        } else if (finding->level >= LEVEL_ERROR) {
+            watch_log_explain_itself(&judge->log, logged, CAUSE_OTHER, PARTY_ZONE);
         }
     }
-    json_decref(findings);
 }
 
-static void add_case(const struct watch_judge *judge, const struct test_case *test, bool skipped,
-                     json_t *cases)
+static void judge_cases(struct watch_judge *judge, struct result *result)
 {
-    json_array_append_new(
-        cases, watch_case_json(test, watch_log_findings(&judge->log, test->id), skipped));
-}
-
-static void judge_cases(struct watch_judge *judge, json_t *result)
-{
+    struct watch_log *log = &judge->log;
     const struct history *history = judge->history;
     const struct test_case *rollover = rollover_case(history->params.expect);
-    const struct logged_finding *broken = first_break(&judge->log);
-    watch_log_end(&judge->log);
+    const struct logged_finding *broken = first_break(log);
+    watch_log_end(log);
     log_what_was_not_judged(judge);
     log_service_levels(judge);
     if (rollover != NULL) {
         log_rollover(judge, rollover, broken);
     }
-    json_object_set_new(result, "causes", watch_log_conclude(&judge->log));
 
-    json_t *cases = json_object_get(result, "cases");
+    watch_log_add_causes(log, result);
     for (size_t i = 0; i < judge->reported.count; i++) {
-        add_case(judge, judge->reported.items[i], !judge->applied[i], cases);
+        watch_log_add_case(log, judge->reported.items[i], !judge->applied[i], result);
     }
-    add_case(judge, &case_watch01, key_ids_is_empty(history->key_history.ever[KEY_AT_PARENT]),
-             cases);
-    add_case(judge, &case_watch02, false, cases);
+    watch_log_add_case(log, &case_watch01,
+                       key_ids_is_empty(history->key_history.ever[KEY_AT_PARENT]), result);
+    watch_log_add_case(log, &case_watch02, false, result);
     if (rollover != NULL) {
-        add_case(judge, rollover, false, cases);
+        watch_log_add_case(log, rollover, false, result);
     }
-    enum outcome worst = OUTCOME_PASS;
-    for (size_t i = 0; i < json_array_size(cases); i++) {
-        for (enum outcome each = worst; each <= OUTCOME_FAIL; each++) {
-            if (strcmp(watch_log_text(json_array_get(cases, i), "outcome"), outcome_name(each)) ==
-                0) {
-                worst = each;
-            }
-        }
-    }
-    json_object_set_new(result, "verdict", json_string(outcome_name(worst)));
+    result->verdict = result_verdict_of_cases(result);
 }
 
-json_t *watch_verdict(struct watch_judge *judge, bool is_finished)
+struct result *watch_verdict(struct watch_judge *judge, bool is_finished)
 {
-    const struct watch_params *params = &judge->history->params;
-    json_t *watch = alloc_check(json_pack(
-        "{s:b, s:I, s:o?, s:s?, s:b, s:I}", "finished", is_finished, "every_ms",
-        (json_int_t)params->every_ms, "for_ms",
-        params->for_ms > 0 ? json_integer(params->for_ms) : NULL, "expect",
-        params->expect != ROLLOVER_NONE ? rollover_name(params->expect) : NULL, "reads_parent",
-        params->reads_parent, "events_omitted", (json_int_t)judge->events_omitted));
-    json_t *result = alloc_check(json_pack("{s:s, s:[], s:[], s:O, s:o}", "verdict",
-                                           verdict_name(VERDICT_NOT_PERFORMED), "cases", "causes",
-                                           "events", judge->events, "watch", watch));
-    coverage_describe(&judge->coverage, result, watch);
-    timeline_describe(judge->history, watch);
-    if (judge->coverage.rounds > judge->coverage.gap_rounds) {
+    struct result *result = judge->result;
+    judge->watch->is_finished = is_finished;
+    coverage_finish(&judge->coverage);
+    timeline_build(&result->arena, judge->history, judge->watch);
+    result->verdict = VERDICT_NOT_PERFORMED;
+    if (judge->watch->rounds > judge->watch->gap_rounds) {
         judge_cases(judge, result);
     }
+    watch_log_free(&judge->log);
+    judge->result = NULL;
     return result;
 }
 
@@ -192,17 +161,17 @@ bool watch_judge_stored(struct watch_judge *judge, struct stored_watch *watch,
                 node->unavailable = exclusion->reason;
             }
         }
-        json_decref(watch_judge_round(judge, round));
+        watch_judge_round(judge, round);
     }
     return false;
 }
 
-json_t *watch_replay(struct store *store, int64_t run, bool is_finished,
-                     const struct watch_exclusion *exclusion, struct digest *digest,
-                     struct error *error)
+struct result *watch_replay(struct store *store, int64_t run, bool is_finished,
+                            const struct watch_exclusion *exclusion, struct digest *digest,
+                            struct error *error)
 {
     struct stored_watch watch;
-    json_t *result = NULL;
+    struct result *result = NULL;
     if (stored_watch_open(&watch, store, run, error)) {
         struct watch_judge *judge = watch_judge_new(watch.base, &watch.params);
         if (watch_judge_stored(judge, &watch, exclusion, error)) {

@@ -5,9 +5,9 @@
 #include "master/campaign/watch/judge.h"
 #include "master/store/watch.h"
 
-/* What verdict_reach gives for a run, and `causes`, `events` and `watch`. The judge takes no round
- * after this. */
-NEVER_NULL json_t *watch_verdict(struct watch_judge *judge, bool is_finished);
+/* The caller owns the result, which points to neither the judge nor the evidence. The judge can
+ * only be freed after this. */
+NEVER_NULL struct result *watch_verdict(struct watch_judge *judge, bool is_finished);
 
 /* Nodes to leave out of every round. */
 struct watch_exclusion {
@@ -20,6 +20,6 @@ MUST_USE bool watch_judge_stored(struct watch_judge *judge, struct stored_watch 
                                  const struct watch_exclusion *exclusion, struct error *error);
 /* The result of a stored watch, judged anew. `digest` is set to that of the rounds that it covers.
  */
-MUST_USE json_t *watch_replay(struct store *store, int64_t run, bool is_finished,
-                              const struct watch_exclusion *exclusion, struct digest *digest,
-                              struct error *error);
+MUST_USE struct result *watch_replay(struct store *store, int64_t run, bool is_finished,
+                                     const struct watch_exclusion *exclusion, struct digest *digest,
+                                     struct error *error);

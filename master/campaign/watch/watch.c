@@ -89,20 +89,15 @@ static void free_round(struct watch *watch)
 static void store_round(uv_work_t *work)
 {
     struct watch *watch = work->data;
-    json_t *events[WATCH_MAX_ZONES] = {0};
     for (size_t i = 0; i < watch->count && !watch->has_failed; i++) {
         struct evidence *evidence = watch->collected[i];
-        events[i] = watch_zone_add_round(&watch->zones[i], evidence, watch->error);
-        watch->has_failed = events[i] == NULL;
+        watch->has_failed = !watch_zone_add_round(&watch->zones[i], evidence, watch->error);
         watch_zone_follow_parent(&watch->zones[i], &evidence->delegation,
                                  watch->plan->campaign.upstream);
     }
     if (!watch->has_failed &&
-        !watch->plan->tell(watch->plan->context, watch->zones, events, watch->count)) {
+        !watch->plan->tell(watch->plan->context, watch->zones, watch->count)) {
         watch->is_told_to_stop = true;
-    }
-    for (size_t i = 0; i < watch->count; i++) {
-        json_decref(events[i]);
     }
     free_round(watch);
 }
@@ -199,10 +194,10 @@ static int64_t length_ms(const struct watch *watch)
     const struct watch_zone *zone = &watch->zones[0];
     const int64_t given_ms = watch->plan->params.for_ms;
     const int64_t stored_ms = zone->stored.params.for_ms;
-    if (given_ms != 0 && (given_ms != stored_ms || zone->judge->coverage.rounds == 0)) {
+    if (given_ms != 0 && (given_ms != stored_ms || zone->judge->watch->rounds == 0)) {
         return given_ms;
     }
-    return stored_ms == 0 ? INT64_MAX : zone->judge->coverage.first_ms + stored_ms - clock_now_ms();
+    return stored_ms == 0 ? INT64_MAX : zone->judge->watch->from_ms + stored_ms - clock_now_ms();
 }
 
 static bool open_zones(struct watch *watch, struct error *error)

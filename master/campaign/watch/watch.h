@@ -12,10 +12,9 @@ struct watch_plan {
     struct campaign_plan campaign; /* its cases and progress are not used */
     struct watch_params params;    /* 0 for what the user left open */
     bool resume;
-    /* Called after each round, off the event loop, with the events of each zone. False stops
-     * the watch as a signal would. */
-    bool (*tell)(void *context, const struct watch_zone *zones, json_t *const *events,
-                 size_t count);
+    /* Called after each round, off the event loop, once each zone's judge has its events. False
+     * stops the watch as a signal would. */
+    bool (*tell)(void *context, const struct watch_zone *zones, size_t count);
     void *context;
 };
 

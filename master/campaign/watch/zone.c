@@ -6,7 +6,6 @@
 #include "master/campaign/parent_consensus.h"
 #include "master/campaign/prepare.h"
 #include "master/campaign/watch/verdict.h"
-#include "master/codec/adapters.h"
 #include "master/codec/judged_run.h"
 
 enum { DEFAULT_EVERY_MS = 60 * 1000 };
@@ -113,8 +112,7 @@ bool watch_zone_resume(struct watch_zone *zone, struct store *store,
            watch_judge_stored(zone->judge, &zone->stored, NULL, error);
 }
 
-json_t *watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
-                             struct error *error)
+bool watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence, struct error *error)
 {
     evidence_settle(evidence);
     const struct round collected = {
@@ -129,13 +127,13 @@ json_t *watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
     zone->is_resumed = false;
     if (!stored_watch_append(&zone->stored, &collected, error) ||
         !stored_watch_next(&zone->stored, &round, error)) {
-        return NULL;
+        return false;
     }
     if (round == NULL) {
-        error_set(error, "run %" PRId64 " was deleted from the store", zone->stored.run);
-        return NULL;
+        return error_set(error, "run %" PRId64 " was deleted from the store", zone->stored.run);
     }
-    return watch_judge_round(zone->judge, round);
+    watch_judge_round(zone->judge, round);
+    return true;
 }
 
 /* Servers without glue keep the addresses that they were found to have. */
@@ -184,7 +182,7 @@ void watch_zone_follow_parent(struct watch_zone *zone, const struct delegation *
 
 bool watch_zone_finish(struct watch_zone *zone, struct error *error)
 {
-    struct result *result = result_from_json(watch_verdict(zone->judge, true), zone->judge->base);
+    struct result *result = watch_verdict(zone->judge, true);
     const bool finished = judged_run_finish(zone->stored.store, zone->stored.run,
                                             &zone->stored.digest, result, error);
     result_free(result);

@@ -5,10 +5,11 @@
 
 #include "common/alloc.h"
 
-struct history *history_new(const struct watch_params *params)
+struct history *history_new(struct arena *result_arena, const struct watch_params *params)
 {
     struct history *history = alloc_array(1, sizeof(*history));
     history->params = *params;
+    history->sites.arena = result_arena;
     history->service.every_ms = params->every_ms;
     history->verifier.arena = &history->checks;
     history->first_expiry_ms = INT64_MAX;
@@ -18,9 +19,9 @@ struct history *history_new(const struct watch_params *params)
 void history_free(struct history *history)
 {
     struct arena *const arenas[] = {
-        &history->table.arena,   &history->sites.arena,   &history->key_history.arena,
-        &history->lag.arena,     &history->service.arena, &history->checks,
-        &history->answers.arena,
+        &history->table.arena, &history->key_history.arena,
+        &history->lag.arena,   &history->service.arena,
+        &history->checks,      &history->answers.arena,
     };
     for (size_t i = 0; i < COUNT_OF(arenas); i++) {
         arena_free(arenas[i]);
@@ -42,7 +43,7 @@ static void note_times(struct history *history, const struct round *round)
     history->first_expiry_ms = INT64_MAX;
     FOR_EACH (answer, history->answers.list) {
         FOR_EACH (rrset, (*answer)->items) {
-            const bool has_ttl = (*answer)->site->has_address;
+            const bool has_ttl = (*answer)->site->server != NULL;
             least_ttl = has_ttl && rrset->ttl < least_ttl ? rrset->ttl : least_ttl;
             if (rrset->expires_ms < history->first_expiry_ms) {
                 history->first_expiry_ms = rrset->expires_ms;
@@ -63,12 +64,12 @@ static void announce_parent(struct history *history, const struct delegation *de
         FOR_EACH (answer, delegation->parent_answers) {
             reason = answer->error != NULL ? answer->error : reason;
         }
-        events_add(events, "parent-lost",
+        events_add(events, EVENT_PARENT_LOST,
                    "No server of the parent gives the DS set (%s). Once its TTL has passed, "
                    "answers are not validated.",
                    reason);
     } else if (!is_lost && history->parent_is_lost) {
-        events_add(events, "parent-returns", "The parent gives the DS set again.");
+        events_add(events, EVENT_PARENT_RETURNS, "The parent gives the DS set again.");
     }
     history->parent_is_lost = is_lost;
 }
@@ -124,7 +125,7 @@ static void announce_servers(struct history *history, const struct round *round,
     }
     if (history->key_history.round > 1 &&
         strcmp(buffer_text(&text), buffer_text(&history->servers)) != 0) {
-        events_add(events, "delegation-changes", "The zone is delegated to other servers: %s.",
+        events_add(events, EVENT_DELEGATION_CHANGES, "The zone is delegated to other servers: %s.",
                    buffer_text(&text));
     }
     buffer_free(&history->servers);
@@ -138,7 +139,7 @@ static void announce_start(struct history *history, struct events *events)
     struct arena *arena = &history->answers.arena;
     const size_t addresses = history->answers.servers->count;
     const size_t nodes = history->answers.node_count;
-    events_add(events, "watch-begins",
+    events_add(events, EVENT_WATCH_BEGINS,
                "Watching %zu address%s from %zu node%s. Keys: %s; signing data: %s; with a DS: %s.",
                addresses, addresses == 1 ? "" : "es", nodes, nodes == 1 ? "" : "s",
                key_table_tags(table, arena, now[KEY_PUBLISHED].somewhere),
@@ -146,7 +147,8 @@ static void announce_start(struct history *history, struct events *events)
                key_table_tags(table, arena, key_table_keys_of_ds(table, history->ds.members)));
 }
 
-json_t *history_add_round(struct history *history, const struct round *round, struct events *events)
+struct conflict_findings history_add_round(struct history *history, const struct round *round,
+                                           struct events *events)
 {
     struct round_answers *answers = &history->answers;
     arena_free(&answers->arena);
@@ -173,7 +175,7 @@ json_t *history_add_round(struct history *history, const struct round *round, st
                       events);
     /* Once the key table is full, a key set that lacks the dropped keys would wrongly seem not
      * to validate. */
-    return history->table.overflowed ? alloc_check(json_array())
+    return history->table.overflowed ? (struct conflict_findings){0}
                                      : watch01_judge_round(&history->conflicts, &history->cache,
                                                            &history->table, answers);
 }

@@ -38,13 +38,15 @@ struct history {
     bool straddles_key_change;
 };
 
-NEVER_NULL struct history *history_new(const struct watch_params *params);
+/* The sites are allocated in `result_arena`, since events and the timeline point to them. */
+NEVER_NULL struct history *history_new(struct arena *result_arena,
+                                       const struct watch_params *params);
 void history_free(struct history *history);
 
 /* Drops the cached signature checks, which point into the evidence. Call it whenever a round has
  * new evidence, even if that round is a gap. */
 void history_forget_evidence(struct history *history);
-/* Takes a round that is no gap, and gives WATCH01's findings in it. Where the watch reads the
- * parent, it sets the DS of the round's delegation. */
-NEVER_NULL json_t *history_add_round(struct history *history, const struct round *round,
-                                     struct events *events);
+/* Takes a round that is no gap, and returns WATCH01's findings in it, which last until the next.
+ * Where the watch reads the parent, it sets the DS of the round's delegation. */
+struct conflict_findings history_add_round(struct history *history, const struct round *round,
+                                           struct events *events);

@@ -137,28 +137,29 @@ static void announce_change(const struct key_history *key_history, struct arena 
                             bool comes, struct events *events)
 {
     static const struct {
-        const char *event;
+        enum event_kind event;
         const char *verb;
-    } answers[KEY_STATE_COUNT][2] = {
-        [KEY_PUBLISHED] = {{"key-goes", "is withdrawn"}, {"key-appears", "is published"}},
-        [KEY_SIGNS_KEYS] = {{"key-stops-signing", "stops signing the key set"},
-                            {"key-starts-signing", "starts signing the key set"}},
-        [KEY_SIGNS_DATA] = {{"key-stops-signing", "stops signing data"},
-                            {"key-starts-signing", "starts signing data"}},
-        [KEY_AT_PARENT] = {{"ds-goes", "is withdrawn"}, {"ds-appears", "is published"}},
+    } wording[KEY_STATE_COUNT][2] = {
+        [KEY_PUBLISHED] = {{EVENT_KEY_GOES, "is withdrawn"}, {EVENT_KEY_APPEARS, "is published"}},
+        [KEY_SIGNS_KEYS] = {{EVENT_KEY_STOPS_SIGNING, "stops signing the key set"},
+                            {EVENT_KEY_STARTS_SIGNING, "starts signing the key set"}},
+        [KEY_SIGNS_DATA] = {{EVENT_KEY_STOPS_SIGNING, "stops signing data"},
+                            {EVENT_KEY_STARTS_SIGNING, "starts signing data"}},
+        [KEY_AT_PARENT] = {{EVENT_DS_GOES, "is withdrawn"}, {EVENT_DS_APPEARS, "is published"}},
     };
     const struct table_key *key = &table->items[number];
+    const enum key_role role = table_key_role(key);
     const bool everywhere = extent(&key_history->now[state], number) != 1;
     const struct site_list sites = sites_where(key_history, arena, state, number, comes);
     const char *all = key->is_ds ? "every server of the parent" : "every site";
-    json_t *event = events_add(
-        events, answers[state][comes].event, "%s %u (algorithm %u) %s at %s.",
-        key->key.rdata != NULL || key->is_ds ? table_key_role(key) : "Key", key->key_tag,
-        key->algorithm, answers[state][comes].verb, everywhere ? all : sites_text(arena, &sites));
-    json_object_set_new(event, "keytag", json_integer(key->key_tag));
-    json_object_set_new(event, "algorithm", json_integer(key->algorithm));
-    json_object_set_new(event, "everywhere", json_boolean(everywhere));
-    event_set_place(event, &sites);
+    struct event *event =
+        events_add(events, wording[state][comes].event, "%s %u (algorithm %u) %s at %s.",
+                   role != ROLE_UNKNOWN ? key_role_name(role) : "Key", key->key_tag, key->algorithm,
+                   wording[state][comes].verb, everywhere ? all : sites_text(arena, &sites));
+    event->key_tag = key->key_tag;
+    event->algorithm = key->algorithm;
+    event->everywhere = everywhere;
+    events_set_sites(events, event, &sites);
 }
 
 void key_history_add_round(struct key_history *key_history, struct round_answers *answers,

@@ -196,10 +196,16 @@ bool table_key_has_sep(const struct table_key *key)
     return key->key.rdata != NULL && (record_dnskey(&key->key).flags & DNSKEY_SEP) != 0;
 }
 
-const char *table_key_role(const struct table_key *key)
+const char *key_role_name(enum key_role role)
+{
+    static const char *const names[ROLE_COUNT] = {"DS", "KSK", "ZSK", "key"};
+    return names[role];
+}
+
+enum key_role table_key_role(const struct table_key *key)
 {
     if (key->key.rdata == NULL) {
-        return key->is_ds ? "DS" : "key";
+        return key->is_ds ? ROLE_DS : ROLE_UNKNOWN;
     }
-    return table_key_has_sep(key) ? "KSK" : "ZSK";
+    return table_key_has_sep(key) ? ROLE_KSK : ROLE_ZSK;
 }

@@ -14,6 +14,11 @@ struct key_ids {
     uint64_t words[KEY_IDS_WORDS];
 };
 
+/* A key that is known only from its signatures has no known role. */
+enum key_role { ROLE_DS, ROLE_KSK, ROLE_ZSK, ROLE_UNKNOWN, ROLE_COUNT };
+
+NEVER_NULL const char *key_role_name(enum key_role role);
+
 struct table_key {
     bool is_ds;
     uint16_t key_tag;
@@ -45,8 +50,7 @@ struct key_ids key_table_of_algorithm(const struct key_table *table, uint8_t alg
 /* "1234 and 5678", or "none". */
 NEVER_NULL const char *key_table_tags(const struct key_table *table, struct arena *arena,
                                       struct key_ids set);
-/* "KSK", "ZSK" or "DS"; "key" while its flags are not known. */
-NEVER_NULL const char *table_key_role(const struct table_key *key);
+enum key_role table_key_role(const struct table_key *key);
 bool table_key_has_sep(const struct table_key *key);
 
 struct key_ids key_ids_of(size_t key);

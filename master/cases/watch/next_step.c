@@ -8,18 +8,17 @@
     " Records that the watch does not ask for, or with a longer TTL, may need longer."
 
 static const struct {
-    const char *name;
     const char *action; /* completes "It is safe to ... key 1234" */
     const char *after;
     const char *caution;
 } steps[] = {
-    [STEP_PUBLISH] = {"publish", "publish", "", UNSEEN_DATA},
-    [STEP_SIGN] = {"sign", "sign data with", " in place of the present key", ""},
-    [STEP_SIGN_ALONE] = {"sign-alone", "sign data with", " alone", ""},
-    [STEP_SWAP_DS] = {"swap-ds", "give the parent only the DS of", "", ""},
-    [STEP_SWAP_KSK] = {"swap-ksk", "sign the key set with", " in place of the present key", ""},
-    [STEP_WITHDRAW] = {"withdraw", "withdraw", "", UNSEEN_DATA},
-    [STEP_UNSIGN] = {"unsign", "remove the signatures by", "", ""},
+    [STEP_PUBLISH] = {"publish", "", UNSEEN_DATA},
+    [STEP_SIGN] = {"sign data with", " in place of the present key", ""},
+    [STEP_SIGN_ALONE] = {"sign data with", " alone", ""},
+    [STEP_SWAP_DS] = {"give the parent only the DS of", "", ""},
+    [STEP_SWAP_KSK] = {"sign the key set with", " in place of the present key", ""},
+    [STEP_WITHDRAW] = {"withdraw", "", UNSEEN_DATA},
+    [STEP_UNSIGN] = {"remove the signatures by", "", ""},
 };
 
 struct key_context {
@@ -173,15 +172,15 @@ static void announce(const struct key_context *s, const struct next_step *next,
                              ? ""
                              : arena_format(&scratch, ", unless %s, now silent, is still behind",
                                             sites_text(&scratch, &silent));
-    json_t *event = events_add(
-        events, next->reached ? "step-safe" : "next-step", "%s%s it is safe to %s key %u%s%s.%s",
-        next->reached ? "Now" : "From ", next->reached ? "" : clock_format(safe_ms).text,
-        steps[next->step].action, key->key_tag, steps[next->step].after, unless,
-        concerns_data ? steps[next->step].caution : "");
+    struct event *event = events_add(
+        events, next->reached ? EVENT_STEP_SAFE : EVENT_NEXT_STEP,
+        "%s%s it is safe to %s key %u%s%s.%s", next->reached ? "Now" : "From ",
+        next->reached ? "" : clock_format(safe_ms).text, steps[next->step].action, key->key_tag,
+        steps[next->step].after, unless, concerns_data ? steps[next->step].caution : "");
     arena_free(&scratch);
-    json_object_set_new(event, "step", json_string(steps[next->step].name));
-    json_object_set_new(event, "keytag", json_integer(key->key_tag));
-    json_object_set_new(event, "safe_at", json_string(clock_format(safe_ms).text));
+    event->step = next->step;
+    event->key_tag = key->key_tag;
+    event->safe_ms = safe_ms;
 }
 
 void next_steps_update(struct next_steps *all, const struct key_history *key_history,

@@ -4,17 +4,6 @@
 #include "master/cases/watch/cache.h"
 #include "master/cases/watch/key_history.h"
 
-enum step {
-    STEP_NONE,
-    STEP_PUBLISH,
-    STEP_SIGN,
-    STEP_SIGN_ALONE,
-    STEP_SWAP_DS,
-    STEP_SWAP_KSK,
-    STEP_WITHDRAW,
-    STEP_UNSIGN,
-};
-
 struct next_step {
     enum step step;
     int64_t safe_ms;

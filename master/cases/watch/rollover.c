@@ -3,6 +3,7 @@
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "master/cases/watch/watch_case.h"
+#include "master/judge/suite.h"
 
 enum { CHAIN_BROKEN, NOT_COMPLETED };
 enum { INVALID_ALGORITHM, NO_KEYS, DS_NOT_SEEN, NOT_SEEN, COMPLETED, NOT_JUDGED };
@@ -10,11 +11,11 @@ enum { INVALID_ALGORITHM, NO_KEYS, DS_NOT_SEEN, NOT_SEEN, COMPLETED, NOT_JUDGED 
 #define OWN_TAGS(kind)                                                                          \
     {                                                                                           \
         [CHAIN_BROKEN] = TAG("DNSSEC_OPS_" kind "_ROLLOVER_CHAIN_OF_TRUST_BROKEN", LEVEL_ERROR, \
-                             CLASS_OTHER, "The chain of trust was broken at {at}. {reason}",    \
+                             CLASS_CHAIN, "The chain of trust was broken at {at}. {reason}",    \
                              "The zone validates throughout the rollover.",                     \
                              "Mend what broke it, and roll again."),                            \
         [NOT_COMPLETED] =                                                                       \
-            TAG("DNSSEC_OPS_" kind "_ROLLOVER_NOT_COMPLETED", LEVEL_ERROR, CLASS_OTHER,         \
+            TAG("DNSSEC_OPS_" kind "_ROLLOVER_NOT_COMPLETED", LEVEL_ERROR, CLASS_STANDALONE,    \
                 "The rollover was not completed: {reason}.",                                    \
                 "A new key has taken over, and the old key and its DS are gone.",               \
                 "Take each remaining step once it is safe, and watch until the last "           \
@@ -27,23 +28,26 @@ static const struct tag algorithm_tags[] = OWN_TAGS("ALGORITHM");
 
 static const struct tag shared_tags[] = {
     [INVALID_ALGORITHM] =
-        TAG("DNSSEC_OPS_INVALID_ALGORITHM", LEVEL_ERROR, CLASS_OTHER,
+        TAG("DNSSEC_OPS_INVALID_ALGORITHM", LEVEL_ERROR, CLASS_ALGORITHM,
             "The new key {keytag} has algorithm {algorithm}, which is not allowed.",
             "Algorithm 8 or higher, and one that validators know.",
             "Roll the zone to algorithm 8 or 13."),
-    [NO_KEYS] = TAG("DNSSEC_OPS_DNS_QUERY_FAILED_TOO_MANY_TIMES", LEVEL_ERROR, CLASS_OTHER,
-                    "No round got {what}, so no rollover was seen.", "Answers to judge.",
-                    "Check that the addresses are right and port 53 is open to all."),
-    [DS_NOT_SEEN] = TAG("DNSSEC_OPS_PARENT_NOT_READ", LEVEL_WARNING, CLASS_OTHER,
-                        "The DS records were given, so it was not seen whether the parent withdrew "
-                        "that of {keys}.",
-                        "The parent no longer has the old DS.",
-                        "Give the zone by name, so that each round reads its parent."),
-    [NOT_SEEN] = TAG("DNSSEC_OPS_ROLLOVER_NOT_SEEN", LEVEL_WARNING, CLASS_OTHER,
+    [NO_KEYS] =
+        TAG("DNSSEC_OPS_DNS_QUERY_FAILED_TOO_MANY_TIMES", LEVEL_ERROR, CLASS_DNSSEC_UNANSWERED,
+            "No round got {what}, so no rollover was seen.", "Answers to judge.",
+            "Check that the addresses are right and port 53 is open to all."),
+    [DS_NOT_SEEN] =
+        TAG("DNSSEC_OPS_PARENT_NOT_READ", LEVEL_WARNING, CLASS_STANDALONE,
+            "The DS records were given, so it was not seen whether the parent withdrew "
+            "that of {keys}.",
+            "The parent no longer has the old DS.",
+            "Give the zone by name, so that each round reads its parent.", NOT_IN_RST(NULL)),
+    [NOT_SEEN] = TAG("DNSSEC_OPS_ROLLOVER_NOT_SEEN", LEVEL_WARNING, CLASS_STANDALONE,
                      "The watch could not see the zone or its parent at its start or end, so it is "
                      "not known whether a rollover was completed.",
                      "The first and last rounds count, and read the parent.",
-                     "Mend the fleet or the way to the parent, and watch another rollover."),
+                     "Mend the fleet or the way to the parent, and watch another rollover.",
+                     NOT_IN_RST(NULL)),
     [COMPLETED] = REMARK("DNSSEC_OPS_ROLLOVER_COMPLETED", LEVEL_INFO, "{old} gave way to {new}."),
     [NOT_JUDGED] =
         REMARK("DNSSEC_OPS_NOT_JUDGED", LEVEL_NOTICE,
@@ -53,7 +57,8 @@ static const struct tag shared_tags[] = {
 
 #define ROLLOVER_CASE(name, what, own_tags, gone)                                           \
     {                                                                                       \
-        .id = (name), .group = GROUP_WATCH, .title = what " rollover",                      \
+        .id = (name), .group = GROUP_WATCH, .suites = IN_SUITE(SUITE_RST),                  \
+        .title = what " rollover",                                                          \
         .purpose = "With --expect. RESOLVER01, RESOLVER02 and WATCH01 pass, the new keys' " \
                    "algorithm is allowed, and at the end " gone " published nowhere.",      \
         .tags = {TAG_SET(own_tags), TAG_SET(shared_tags)},                                  \
@@ -67,56 +72,52 @@ const struct test_case case_algorithm_rollover =
     ROLLOVER_CASE("dnssecOps03-AlgorithmRollover", "Algorithm", algorithm_tags,
                   "the keys and DS records of the old algorithm are");
 
-struct judgement {
+struct rollover_judgement {
     const struct rollover_facts *facts;
     const struct history *history;
     const struct test_case *test;
     struct evidence *evidence;
-    struct arena arena;
-    json_t *findings;
+    struct arena *arena;
+    struct finding_list findings;
 };
 
-static json_t *report(struct judgement *j, const struct tag *tag, const struct arg *args)
+static struct finding *report(struct rollover_judgement *j, const struct tag *tag,
+                              const struct arg *args)
 {
-    json_t *finding = watch_finding(j->test, tag, NULL, args, j->evidence);
-    if (tag->level == LEVEL_ERROR) {
-        json_object_set_new(finding, "code", json_string(tag->name));
-        json_object_set_new(finding, "severity", json_string(level_severity(tag->level)));
-    }
-    json_array_append_new(j->findings, finding);
+    struct finding *finding = LIST_PUSH(j->arena, j->findings);
+    *finding = finding_make(j->arena, j->test, tag, NULL, args, j->evidence);
+    /* These are RST's cases, so they have its codes in every watch. */
+    finding->code = suite_code(j->arena, SUITE_RST, j->test, tag);
+    finding->shows_severity = finding->code != NULL;
     return finding;
 }
 
-static const char *tags_of(struct judgement *j, struct key_ids set)
+static const char *tags_of(struct rollover_judgement *j, struct key_ids set)
 {
-    return key_table_tags(&j->history->table, &j->arena, set);
+    return key_table_tags(&j->history->table, j->arena, set);
 }
 
-static void judge_chain(struct judgement *j)
+static void judge_chain(struct rollover_judgement *j)
 {
-    static const char *const place[] = {"servers", "nodes", "instances", "first_at"};
-    const struct tag *tag = &j->test->tags[0].items[CHAIN_BROKEN];
-    const json_t *first = j->facts->first_break;
+    const struct finding *first = j->facts->first_break;
+    const int64_t at_ms = first != NULL ? first->period.first_ms : j->history->insecure_ms;
+    if (at_ms == 0) {
+        return;
+    }
+    struct finding *finding =
+        report(j, &j->test->tags[0].items[CHAIN_BROKEN],
+               ARGS(TEXT("at", clock_format(at_ms).text),
+                    TEXT("reason", first != NULL ? first->message
+                                                 : "The zone had no DS that validators use.")));
+    finding->period.first_ms = period_time(at_ms);
     if (first != NULL) {
-        json_t *finding =
-            report(j, tag,
-                   ARGS(TEXT("at", json_string_value(json_object_get(first, "first_at"))),
-                        TEXT("reason", json_string_value(json_object_get(first, "message")))));
-        for (size_t i = 0; i < COUNT_OF(place); i++) {
-            json_object_set(finding, place[i], json_object_get(first, place[i]));
-        }
-    } else if (j->history->insecure_ms != 0) {
-        const struct clock_text at = clock_format(j->history->insecure_ms);
-        json_t *finding = report(
-            j, tag,
-            ARGS(TEXT("at", at.text), TEXT("reason", "The zone had no DS that validators use.")));
-        json_object_set_new(finding, "first_at", json_string(at.text));
+        finding->place = first->place;
     }
 }
 
 /* The keys that the expected rollover replaces: for a ZSK rollover those that sign the data, and
  * otherwise those that sign the key set and have a DS. */
-static struct key_ids active_keys(const struct judgement *j, struct key_ids sign_keys,
+static struct key_ids active_keys(const struct rollover_judgement *j, struct key_ids sign_keys,
                                   struct key_ids sign_data, struct key_ids ds)
 {
     const struct key_ids ksks =
@@ -130,7 +131,7 @@ static struct key_ids active_keys(const struct judgement *j, struct key_ids sign
 
 /* What must be withdrawn with a key: its DS, and in an algorithm rollover every key and DS of
  * its algorithm. */
-static struct key_ids with_dependants(const struct judgement *j, size_t key)
+static struct key_ids with_dependants(const struct rollover_judgement *j, size_t key)
 {
     const struct key_table *table = &j->history->table;
     return j->history->params.expect == ROLLOVER_ALGORITHM
@@ -138,24 +139,24 @@ static struct key_ids with_dependants(const struct judgement *j, size_t key)
                : key_ids_union(key_ids_of(key), key_table_ds_of_keys(table, key_ids_of(key)));
 }
 
-static void report_unfinished(struct judgement *j, struct key_ids left, bool has_successor)
+static void report_unfinished(struct rollover_judgement *j, struct key_ids left, bool has_successor)
 {
     const struct key_history *key_history = &j->history->key_history;
     const bool keys_are_left = key_ids_overlap(left, key_history->last_seen[KEY_PUBLISHED]);
     const enum key_state state = keys_are_left ? KEY_PUBLISHED : KEY_AT_PARENT;
-    const struct site_list sites = key_history_last_sites(key_history, &j->arena, state, left);
+    const struct site_list sites = key_history_last_sites(key_history, j->arena, state, left);
     const char *reason =
-        arena_format(&j->arena, "%sat the end %s still had %s %s",
+        arena_format(j->arena, "%sat the end %s still had %s %s",
                      has_successor ? "" : "no new key took over, and ",
-                     sites_text(&j->arena, &sites), keys_are_left ? "key" : "the DS of key",
+                     sites_text(j->arena, &sites), keys_are_left ? "key" : "the DS of key",
                      tags_of(j, key_ids_common(left, key_history->last_seen[state])));
-    sites_set_servers(
+    struct finding *finding =
         report(j, &j->test->tags[0].items[NOT_COMPLETED],
-               ARGS(TEXT("reason", sites.count > 0 ? reason : "no new key took over"))),
-        &sites);
+               ARGS(TEXT("reason", sites.count > 0 ? reason : "no new key took over")));
+    finding->place.servers = sites_servers(j->arena, &sites);
 }
 
-static void judge_algorithms(struct judgement *j, struct key_ids keys)
+static void judge_algorithms(struct rollover_judgement *j, struct key_ids keys)
 {
     const struct key_table *table = &j->history->table;
     for (size_t i = 0; i < table->count; i++) {
@@ -169,7 +170,7 @@ static void judge_algorithms(struct judgement *j, struct key_ids keys)
 }
 
 /* A rollover takes at least the TTL of the key set. */
-static bool could_hide_rollover(const struct judgement *j, int64_t gap_ms)
+static bool could_hide_rollover(const struct rollover_judgement *j, int64_t gap_ms)
 {
     FOR_EACH (cached, j->history->cache) {
         if (cached->rrset.kind == RRSET_KEYS && gap_ms > 1000 * (int64_t)cached->rrset.ttl) {
@@ -180,7 +181,8 @@ static bool could_hide_rollover(const struct judgement *j, int64_t gap_ms)
 }
 
 /* Whether the missing steps may have been taken during a gap, or while the parent was silent. */
-static bool may_be_hidden_by_gap(const struct judgement *j, bool is_under_way, bool only_ds_is_left)
+static bool may_be_hidden_by_gap(const struct rollover_judgement *j, bool is_under_way,
+                                 bool only_ds_is_left)
 {
     if (is_under_way) {
         return j->facts->last_gap_ms > 0 || (only_ds_is_left && j->history->parent_is_lost);
@@ -191,7 +193,7 @@ static bool may_be_hidden_by_gap(const struct judgement *j, bool is_under_way, b
 
 /* If several keys were active at the start, it is enough that one has been replaced. The others
  * may be its successor, or belong to a second signer. */
-static void judge_completion(struct judgement *j)
+static void judge_completion(struct rollover_judgement *j)
 {
     const struct key_history *key_history = &j->history->key_history;
     const struct key_ids *last = key_history->last_seen;
@@ -246,11 +248,12 @@ const struct test_case *rollover_case(enum rollover rollover)
     return cases[rollover];
 }
 
-json_t *rollover_judge(const struct rollover_facts *facts, struct evidence *evidence)
+struct finding_list rollover_judge(struct arena *arena, const struct rollover_facts *facts,
+                                   struct evidence *evidence)
 {
     const struct history *history = facts->history;
-    struct judgement j = {facts, history, rollover_case(history->params.expect), evidence,
-                          .findings = alloc_check(json_array())};
+    struct rollover_judgement j = {facts, history, rollover_case(history->params.expect), evidence,
+                                   .arena = arena};
     judge_chain(&j);
     if (!history->key_history.first[KEY_PUBLISHED].known) {
         report(&j, &shared_tags[NO_KEYS], ARGS(TEXT("what", "the zone's key set")));
@@ -260,6 +263,5 @@ json_t *rollover_judge(const struct rollover_facts *facts, struct evidence *evid
         judge_completion(&j);
     }
     report(&j, &shared_tags[NOT_JUDGED], NULL);
-    arena_free(&j.arena);
     return j.findings;
 }

@@ -39,13 +39,14 @@ static void announce(const struct serial_lag *lag, struct arena *arena,
         return;
     }
     const uint32_t serial = lag->sites.items[sites->items[0]->number].serial;
-    json_t *event =
-        behind ? events_add(events, "site-behind", "Behind at %s: serial %u, where others have %u.",
+    struct event *event =
+        behind ? events_add(events, EVENT_SITE_BEHIND,
+                            "Behind at %s: serial %u, where others have %u.",
                             sites_text(arena, sites), serial, lag->newest)
-               : events_add(events, "site-catches-up", "Caught up at %s: serial %u.",
+               : events_add(events, EVENT_SITE_CATCHES_UP, "Caught up at %s: serial %u.",
                             sites_text(arena, sites), serial);
-    json_object_set_new(event, "serial", json_integer(serial));
-    event_set_place(event, sites);
+    event->serial = serial;
+    events_set_sites(events, event, sites);
 }
 
 void serial_lag_add_round(struct serial_lag *lag, struct round_answers *answers,

@@ -298,10 +298,10 @@ void service_add_round(struct service *service, struct round_answers *answers,
         return;
     }
     if (service->downtime.is_down) {
-        events_add(events, "service-down",
+        events_add(events, EVENT_SERVICE_DOWN,
                    "The service is down: most nodes get valid answers from fewer than two name "
                    "servers.");
     } else {
-        events_add(events, "service-up", "The service is up again.");
+        events_add(events, EVENT_SERVICE_UP, "The service is up again.");
     }
 }

@@ -2,10 +2,9 @@
 
 #include <string.h>
 
-#include "common/alloc.h"
 #include "common/buffer.h"
-#include "common/strings.h"
 #include "common/text.h"
+#include "master/judge/result_copy.h"
 
 enum { MAX_NSID_SIZE = 128, MAX_IN_TEXT = 3 };
 
@@ -27,17 +26,17 @@ const struct site *sites_find(struct sites *sites, const char *name, const struc
         map_get(&sites->index, &key, head_size + nsid_size) == NULL) {
         nsid_size = 0;
     }
-    struct arena *arena = &sites->arena;
+    struct arena *arena = sites->arena;
     struct map_entry *slot = map_put(arena, &sites->index, &key, head_size + nsid_size);
     if (slot->value == NULL) {
+        const struct named_server *server =
+            address != NULL ? named_server_new(arena, name, address) : NULL;
         const struct site site = {
             .number = sites->all.count,
-            .server = address != NULL
-                          ? arena_format(arena, "%s/%s", name, address_format(address).text)
-                          : arena_string(arena, name),
+            .server = server,
+            .label = server != NULL ? server->label : arena_string(arena, name),
             .nsid = nsid_size > 0 ? text_printable_copy(arena, key.nsid, nsid_size) : NULL,
             .of_parent = of_parent,
-            .has_address = address != NULL,
         };
         slot->value = arena_copy(arena, &site, sizeof(site));
         *LIST_PUSH(arena, sites->all) = slot->value;
@@ -50,7 +49,7 @@ const char *sites_text(struct arena *arena, const struct site_list *sites)
     struct buffer text = {0};
     for (size_t i = 0; i < sites->count && i < MAX_IN_TEXT; i++) {
         buffer_separate(&text, i + 1 == sites->count ? " and " : ", ");
-        buffer_add_text(&text, sites->items[i]->server);
+        buffer_add_text(&text, sites->items[i]->label);
         if (sites->items[i]->nsid != NULL) {
             buffer_format(&text, " (%s)", sites->items[i]->nsid);
         }
@@ -61,23 +60,13 @@ const char *sites_text(struct arena *arena, const struct site_list *sites)
     return buffer_finish(&text, arena);
 }
 
-json_t *site_json(const struct site *site)
+struct named_server_list sites_servers(struct arena *arena, const struct site_list *sites)
 {
-    return alloc_check(json_pack("{s:s, s:s?}", "server", site->server, "nsid", site->nsid));
-}
-
-void sites_set_servers(json_t *object, const struct site_list *sites)
-{
-    struct arena scratch = {0};
-    struct string_list labels = {0};
+    struct named_server_list servers = {0};
     FOR_EACH (site, *sites) {
-        *LIST_PUSH(&scratch, labels) = (*site)->server;
+        if ((*site)->server != NULL) {
+            named_servers_add(arena, &servers, (*site)->server);
+        }
     }
-    strings_sort(&labels);
-    json_t *servers = alloc_check(json_array());
-    FOR_EACH (label, labels) {
-        json_array_append_new(servers, json_string(*label));
-    }
-    json_object_set_new(object, "servers", servers);
-    arena_free(&scratch);
+    return servers;
 }

@@ -2,127 +2,91 @@
 
 #include "common/alloc.h"
 
-struct span {
-    int64_t from_ms;
-    int64_t to_ms;
-    int64_t published; /* no padding, so that spans can be a map's key */
-    int64_t signing;
-};
-
-struct span_list {
-    LIST_OF(struct span);
-};
-
-static struct span_list spans_of(struct arena *arena, const struct site_keys *site, size_t key)
+static struct key_lane lane_at_site(struct arena *arena, const struct site_keys *site, size_t key)
 {
-    struct span_list spans = {0};
+    struct key_lane lane = {0};
     FOR_EACH (period, site->periods) {
-        const struct span span = {period->from_ms, period->to_ms,
-                                  key_ids_has(period->published, key),
-                                  key_ids_has(period->signing, key)};
-        struct span *last = spans.count > 0 ? &spans.items[spans.count - 1] : NULL;
+        const struct key_span span = {period->from_ms, period->to_ms,
+                                      key_ids_has(period->published, key),
+                                      key_ids_has(period->signing, key)};
+        struct key_span *last =
+            lane.spans.count > 0 ? &lane.spans.items[lane.spans.count - 1] : NULL;
         if (last != NULL && last->to_ms == span.from_ms && last->published == span.published &&
             last->signing == span.signing) {
             last->to_ms = span.to_ms;
-        } else if (span.published != 0 || span.signing != 0) {
-            *LIST_PUSH(arena, spans) = span;
+        } else if (span.published || span.signing) {
+            *LIST_PUSH(arena, lane.spans) = span;
         }
     }
-    return spans;
+    return lane;
 }
 
-static json_t *lane_json(const struct span_list *spans)
+static bool have_same_spans(const struct key_lane *a, const struct key_lane *b)
 {
-    json_t *array = alloc_check(json_array());
-    FOR_EACH (span, *spans) {
-        json_array_append_new(
-            array, json_pack("{s:I, s:I, s:b, s:b}", "from_ms", (json_int_t)span->from_ms, "to_ms",
-                             (json_int_t)span->to_ms, "published", span->published != 0, "signing",
-                             span->signing != 0));
+    bool same = a->spans.count == b->spans.count;
+    for (size_t i = 0; same && i < a->spans.count; i++) {
+        const struct key_span *x = &a->spans.items[i];
+        const struct key_span *y = &b->spans.items[i];
+        same = x->from_ms == y->from_ms && x->to_ms == y->to_ms && x->published == y->published &&
+               x->signing == y->signing;
     }
-    return alloc_check(json_pack("{s:[], s:o}", "instances", "spans", array));
+    return same;
 }
 
-/* The sites at which the link had the same life share one. */
-static json_t *lanes_json(const struct history *history, size_t key)
+static struct key_lane *find_or_add_lane(struct arena *arena, struct key_timeline *timeline,
+                                         struct key_lane lane)
 {
+    FOR_EACH (known, timeline->lanes) {
+        if (have_same_spans(known, &lane)) {
+            return known;
+        }
+    }
+    LIST_MOVE(arena, lane.spans);
+    struct key_lane *added = LIST_PUSH(arena, timeline->lanes);
+    *added = lane;
+    return added;
+}
+
+static struct key_timeline key_timeline(struct arena *arena, const struct history *history,
+                                        size_t number)
+{
+    const struct table_key *key = &history->table.items[number];
+    struct key_timeline timeline = {table_key_role(key), key->key_tag, key->algorithm,
+                                    .digest_type = key->ds.digest_type};
     struct arena scratch = {0};
-    struct map known = {0};
-    json_t *key_history = alloc_check(json_array());
     FOR_EACH (site, history->key_history.sites) {
-        if (site->site == NULL || site->site->of_parent != history->table.items[key].is_ds) {
-            continue;
+        if (site->site != NULL && site->site->of_parent == key->is_ds) {
+            struct key_lane *lane =
+                find_or_add_lane(arena, &timeline, lane_at_site(&scratch, site, number));
+            *LIST_PUSH(arena, lane->sites) = site->site;
         }
-        const struct span_list spans = spans_of(&scratch, site, key);
-        struct map_entry *slot =
-            map_put(&scratch, &known, spans.count > 0 ? spans.items : (void *)"",
-                    spans.count * sizeof(struct span));
-        if (slot->value == NULL) {
-            slot->value = lane_json(&spans);
-            json_array_append_new(key_history, slot->value);
-        }
-        json_array_append_new(json_object_get(slot->value, "instances"),
-                              json_integer((json_int_t)site->site->number));
     }
     arena_free(&scratch);
-    return key_history;
+    return timeline;
 }
 
-static json_t *keys_json(const struct history *history)
-{
-    json_t *keys = alloc_check(json_array());
-    for (size_t i = 0; i < history->table.count; i++) {
-        const struct table_key *key = &history->table.items[i];
-        json_t *json = alloc_check(json_pack("{s:s, s:i, s:i, s:o}", "role", table_key_role(key),
-                                             "keytag", key->key_tag, "algorithm", key->algorithm,
-                                             "lives", lanes_json(history, i)));
-        if (key->is_ds) {
-            json_object_set_new(json, "digest_type", json_integer(key->ds.digest_type));
-        }
-        json_array_append_new(keys, json);
-    }
-    return keys;
-}
-
-static json_t *trips_json(const struct round_trips *trips)
-{
-    return json_pack("{s:I, s:I}", "round_trips", (json_int_t)trips->count, "slow",
-                     (json_int_t)trips->slow);
-}
-
-static json_t *address_json(const struct service *service, const struct address_service *address)
-{
-    json_t *buckets = alloc_check(json_array());
-    for (size_t i = 0; i < service->bucket_count; i++) {
-        const struct bucket *bucket = &address->buckets[i];
-        json_array_append_new(buckets,
-                              json_pack("[I, I, I, I, i]", (json_int_t)bucket->tests,
-                                        (json_int_t)bucket->answered,
-                                        (json_int_t)bucket->median_us[OVER_UDP],
-                                        (json_int_t)bucket->median_us[OVER_TCP], bucket->was_down));
-    }
-    return json_pack("{s:s, s:I, s:o, s:o, s:o}", "server", address->site->server, "down_ms",
-                     (json_int_t)address->downtime.total_ms, "udp",
-                     trips_json(&address->trips[OVER_UDP]), "tcp",
-                     trips_json(&address->trips[OVER_TCP]), "buckets", buckets);
-}
-
-void timeline_describe(const struct history *history, json_t *watch)
+void timeline_build(struct arena *arena, const struct history *history, struct watch_result *watch)
 {
     const struct service *service = &history->service;
-    json_t *instances = alloc_check(json_array());
-    FOR_EACH (site, history->sites.all) {
-        json_array_append_new(instances, site_json(*site));
+    watch->sites = history->sites.all;
+    for (size_t i = 0; i < history->table.count; i++) {
+        *LIST_PUSH(arena, watch->keys) = key_timeline(arena, history, i);
     }
-    json_t *addresses = alloc_check(json_array());
-    FOR_EACH (address, service->addresses) {
-        json_array_append_new(addresses, address_json(service, *address));
+    watch->measured_ms = service->measured_ms;
+    watch->down_ms = service->downtime.total_ms;
+    watch->buckets_from_ms = service->origin_ms;
+    watch->bucket_ms = service->bucket_ms;
+    FOR_EACH (each, service->addresses) {
+        struct address_service *address = *each;
+        const struct round_trips *trips = address->trips;
+        struct address_timeline timeline = {
+            address->site->server,
+            address->downtime.total_ms,
+            {trips[OVER_UDP].count, trips[OVER_TCP].count},
+            {trips[OVER_UDP].slow, trips[OVER_TCP].slow},
+            {.items = address->buckets, .count = service->bucket_count},
+        };
+        LIST_MOVE(arena, timeline.buckets);
+        *LIST_PUSH(arena, watch->addresses) = timeline;
     }
-    json_object_update_new(
-        watch, alloc_check(json_pack("{s:o, s:o, s:{s:I, s:I, s:I, s:I}, s:o}", "instances",
-                                     instances, "keys", keys_json(history), "service",
-                                     "measured_ms", (json_int_t)service->measured_ms, "down_ms",
-                                     (json_int_t)service->downtime.total_ms, "buckets_from_ms",
-                                     (json_int_t)service->origin_ms, "bucket_ms",
-                                     (json_int_t)service->bucket_ms, "addresses", addresses)));
 }

@@ -1,7 +1,8 @@
-/* The history, as the JSON report has it. */
+/* Turns the history of a watch into the timeline of its result. */
 #pragma once
 
 #include "master/cases/watch/history.h"
+#include "master/cases/watch/watch_result.h"
 
-/* Sets `instances`, `keys`, `service` and `addresses`. */
-void timeline_describe(const struct history *history, json_t *watch);
+/* Sets the sites, keys, service levels and addresses. `arena` must be that of the sites. */
+void timeline_build(struct arena *arena, const struct history *history, struct watch_result *watch);

@@ -10,54 +10,54 @@ enum { SIGNS_EARLY, WITHDRAWN_EARLY, DS_EARLY, KSK_EARLY, MISSED_STEP, MISMATCH,
 #define VALIDATE_TOGETHER "Whatever a cache can hold validates with all that is served."
 
 static const struct tag tags[] = {
-    [SIGNS_EARLY] = TAG("WATCH01_KEY_SIGNS_TOO_EARLY", LEVEL_ERROR, CLASS_OTHER,
+    [SIGNS_EARLY] = TAG("WATCH01_KEY_SIGNS_TOO_EARLY", LEVEL_ERROR, CLASS_KEY_SETS,
                         "A key signs too early: {newer_site} served {newer}, " CACHED,
                         "A key signs alone only once it has been in every site's key set for the "
                         "DNSKEY TTL (RFC 6781, 4.1.1).",
                         "Sign with both keys, and keep both published at every site, until the old "
                         "key set has left the caches."),
     [WITHDRAWN_EARLY] =
-        TAG("WATCH01_KEY_WITHDRAWN_TOO_EARLY", LEVEL_ERROR, CLASS_OTHER,
+        TAG("WATCH01_KEY_WITHDRAWN_TOO_EARLY", LEVEL_ERROR, CLASS_KEY_SETS,
             "A key is withdrawn too early: {newer_site} served {newer}, " CACHED,
             "A key stays published until the TTL of the last data that it signed "
             "has passed (RFC 6781, 4.1.1).",
             "Publish the old key again beside the new one, until what it signed has "
             "left the caches."),
     [DS_EARLY] =
-        TAG("WATCH01_DS_CHANGED_TOO_EARLY", LEVEL_ERROR, CLASS_OTHER,
+        TAG("WATCH01_DS_CHANGED_TOO_EARLY", LEVEL_ERROR, CLASS_CHAIN,
             "The DS is changed too early: {newer_site} served {newer}, " CACHED,
             "The parent relies on a key only once it has signed every site's key set for "
             "the DNSKEY TTL (RFC 6781, 4.1.2).",
             "Have the parent publish the earlier DS records again beside the new, until the "
             "old key set has left the caches."),
     [KSK_EARLY] =
-        TAG("WATCH01_KSK_CHANGED_TOO_EARLY", LEVEL_ERROR, CLASS_OTHER,
+        TAG("WATCH01_KSK_CHANGED_TOO_EARLY", LEVEL_ERROR, CLASS_CHAIN,
             "The KSK is changed too early: {newer_site} served {newer}, " CACHED,
             "A KSK signs the key set until the TTL of the last DS set that needs it has "
             "passed (RFC 6781, 4.1.2).",
             "Publish the old KSK again and sign the key set with both, until the parent has "
             "the new DS and the old DS set has left the caches."),
     [MISSED_STEP] =
-        TAG("WATCH01_SITE_MISSED_A_STEP", LEVEL_ERROR, CLASS_OTHER,
+        TAG("WATCH01_SITE_MISSED_A_STEP", LEVEL_ERROR, CLASS_KEY_SETS,
             "A site missed a step: {older_site} still served {older} when {newer_site} "
             "served {newer}.",
             "Every site has taken a step before the next one is taken.",
             "Bring this site up to date, and take no further step until its old answers "
             "have left the caches."),
     [MISMATCH] =
-        TAG("WATCH01_MISMATCH", LEVEL_ERROR, CLASS_OTHER,
+        TAG("WATCH01_MISMATCH", LEVEL_ERROR, CLASS_KEY_SETS,
             "From the first round, {older_site} served {older} and {newer_site} served "
             "{newer}, which do not validate together.",
             VALIDATE_TOGETHER,
             "Publish at every site each key that signs anywhere, and sign each key set with "
             "a key that has a DS."),
     [OVERFLOW] =
-        TAG("WATCH01_TOO_MANY_KEYS", LEVEL_WARNING, CLASS_OTHER,
+        TAG("WATCH01_TOO_MANY_KEYS", LEVEL_WARNING, CLASS_STANDALONE,
             "There were more keys, DS records or sets of them than a watch follows, so some "
             "were not compared.",
             "At most 256 keys and DS records in one watch.", "Start a new watch."),
     [NO_DS] =
-        TAG("WATCH01_PARENT_NOT_HEARD", LEVEL_WARNING, CLASS_OTHER,
+        TAG("WATCH01_PARENT_NOT_HEARD", LEVEL_WARNING, CLASS_STANDALONE,
             "In {rounds} rounds, the first at {from}, no server of the parent gave the DS set, "
             "so nothing was validated.",
             "The parent answers within the TTL of its DS set.",
@@ -266,7 +266,7 @@ static void add_place(const struct comparison *c, const struct cached_rrset *cac
                       struct observation_list *seen, struct site_list *sites)
 {
     FOR_EACH (answer, cached->answers) {
-        if ((*answer)->site->has_address) {
+        if ((*answer)->site->server != NULL) {
             *LIST_PUSH(c->arena, *sites) = (*answer)->site;
         }
         FOR_EACH (observation, (*answer)->seen) {
@@ -275,8 +275,10 @@ static void add_place(const struct comparison *c, const struct cached_rrset *cac
     }
 }
 
-static json_t *conflict_finding(const struct comparison *c, const struct conflict *conflict,
-                                const struct cached_rrset *older, const struct cached_rrset *newer)
+static struct conflict_finding conflict_finding(const struct comparison *c,
+                                                const struct conflict *conflict,
+                                                const struct cached_rrset *older,
+                                                const struct cached_rrset *newer)
 {
     struct observation_list seen = {0};
     struct site_list sites = {0};
@@ -287,27 +289,35 @@ static json_t *conflict_finding(const struct comparison *c, const struct conflic
         add_place(c, newer, &seen, &sites);
     }
     const bool of_ds = older->rrset.kind == RRSET_DS || newer->rrset.kind == RRSET_DS;
-    json_t *finding = watch_finding(&case_watch01, conflict->tag, &seen,
-                                    ARGS(TEXT("pair", of_ds ? "ds-keys" : "keys-data"),
-                                         TEXT("older", describe(c, older, of_ds)),
-                                         TEXT("older_site", site_text(c, conflict->older_site)),
-                                         TEXT("newer", describe(c, newer, of_ds)),
-                                         TEXT("newer_site", site_text(c, conflict->newer_site)),
-                                         NUMBER("ttl", older->rrset.ttl),
-                                         EARLIEST_DATE("until", conflict->until_ms / 1000)),
-                                    c->evidence);
+    /* Each early step is a finding of its own, with its own end. The other two tags describe a
+     * state, and stay one finding however often it returns. */
+    const bool is_early_step =
+        conflict->tag != &tags[MISSED_STEP] && conflict->tag != &tags[MISMATCH];
+    const struct clock_text until = clock_format(conflict->until_ms);
+    struct finding finding = finding_make(
+        c->arena, &case_watch01, conflict->tag, &seen,
+        ARGS(TEXT("pair", of_ds ? "ds-keys" : "keys-data"),
+             TEXT("older", describe(c, older, of_ds)),
+             TEXT("older_site", site_text(c, conflict->older_site)),
+             TEXT("newer", describe(c, newer, of_ds)),
+             TEXT("newer_site", site_text(c, conflict->newer_site)), LEAST("ttl", older->rrset.ttl),
+             {"until", is_early_step ? ARG_TEXT : ARG_EXAMPLE, .text = until.text}),
+        c->evidence);
+    /* No node has seen what only the parent served. */
     if (seen.count == 0) {
-        sites_set_servers(finding, &sites);
+        finding.place.servers = sites_servers(c->arena, &sites);
     }
-    return finding;
+    return (struct conflict_finding){finding, of_ds ? CAUSE_DS_MISMATCH : CAUSE_SPLIT_KEYS,
+                                     of_ds && seen.count == 0 ? PARTY_DELEGATION : PARTY_ZONE};
 }
 
-json_t *watch01_judge_round(struct conflicts *conflicts, const struct cache *cache,
-                            const struct key_table *table, struct round_answers *answers)
+struct conflict_findings watch01_judge_round(struct conflicts *conflicts, const struct cache *cache,
+                                             const struct key_table *table,
+                                             struct round_answers *answers)
 {
     struct comparison c = {conflicts, cache, table, &answers->arena,
                            .evidence = answers->round->evidence};
-    json_t *findings = alloc_check(json_array());
+    struct conflict_findings findings = {0};
     forget_past_conflicts(conflicts, cache);
     find_secure_time(&c);
     FOR_EACH (newer, *cache) {
@@ -320,21 +330,22 @@ json_t *watch01_judge_round(struct conflicts *conflicts, const struct cache *cac
                     ? find_or_add(&c, older, newer)
                     : NULL;
             if (conflict != NULL) {
-                json_array_append_new(findings, conflict_finding(&c, conflict, older, newer));
+                *LIST_PUSH(c.arena, findings) = conflict_finding(&c, conflict, older, newer);
             }
         }
     }
     return findings;
 }
 
-json_t *watch01_overflow(struct evidence *evidence)
+struct finding watch01_overflow(struct arena *arena, struct evidence *evidence)
 {
-    return watch_finding(&case_watch01, &tags[OVERFLOW], NULL, NULL, evidence);
+    return finding_make(arena, &case_watch01, &tags[OVERFLOW], NULL, NULL, evidence);
 }
 
-json_t *watch01_without_ds(uint32_t rounds, int64_t from_ms, struct evidence *evidence)
+struct finding watch01_without_ds(struct arena *arena, uint32_t rounds, int64_t from_ms,
+                                  struct evidence *evidence)
 {
-    return watch_finding(&case_watch01, &tags[NO_DS], NULL,
-                         ARGS(NUMBER("rounds", rounds), TEXT("from", clock_format(from_ms).text)),
-                         evidence);
+    return finding_make(arena, &case_watch01, &tags[NO_DS], NULL,
+                        ARGS(NUMBER("rounds", rounds), TEXT("from", clock_format(from_ms).text)),
+                        evidence);
 }

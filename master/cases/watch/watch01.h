@@ -1,10 +1,7 @@
 /* WATCH01: pairs that a cache could hold, and that do not validate together. */
 #pragma once
 
-#include <jansson.h>
-
 #include "master/cases/watch/cache.h"
-#include "master/judge/case.h"
 
 enum { WATCH01_MAX_CONFLICTS = 64 };
 
@@ -28,10 +25,22 @@ struct conflicts {
     size_t count;
 };
 
-/* The findings of the round that the cache has just been given. */
-NEVER_NULL json_t *watch01_judge_round(struct conflicts *conflicts, const struct cache *cache,
-                                       const struct key_table *table,
-                                       struct round_answers *answers);
-/* The findings that say what was not judged. */
-NEVER_NULL json_t *watch01_overflow(struct evidence *evidence);
-NEVER_NULL json_t *watch01_without_ds(uint32_t rounds, int64_t from_ms, struct evidence *evidence);
+/* With the cause to give it if the round has no other that breaks validation. */
+struct conflict_finding {
+    struct finding finding;
+    enum cause_kind kind;
+    enum party party;
+};
+
+struct conflict_findings {
+    LIST_OF(struct conflict_finding);
+};
+
+/* The findings of the round that the cache has just been given, in the arena of its answers. */
+struct conflict_findings watch01_judge_round(struct conflicts *conflicts, const struct cache *cache,
+                                             const struct key_table *table,
+                                             struct round_answers *answers);
+/* These two findings say what was not judged. */
+struct finding watch01_overflow(struct arena *arena, struct evidence *evidence);
+struct finding watch01_without_ds(struct arena *arena, uint32_t rounds, int64_t from_ms,
+                                  struct evidence *evidence);

@@ -1,7 +1,6 @@
 #include "master/cases/watch/watch02.h"
 
 #include "common/alloc.h"
-#include "common/clock.h"
 #include "master/cases/watch/watch_case.h"
 
 enum { ADDRESS_ALLOWANCE_MINUTES = 432, SLOW_PERCENT = 5 };
@@ -12,23 +11,23 @@ enum { SERVICE_DOWN, ADDRESS_OVER, ADDRESS_DOWN, SLOW, SLOW_WITH_LOSS };
 #define IN_TIME "At least 95% within {limit_ms} ms."
 
 static const struct tag tags[] = {
-    [SERVICE_DOWN] = TAG("WATCH02_SERVICE_DOWN", LEVEL_ERROR, CLASS_OTHER,
+    [SERVICE_DOWN] = TAG("WATCH02_SERVICE_DOWN", LEVEL_ERROR, CLASS_UNANSWERED,
                          "The service was down for {downtime}: most nodes got valid answers from "
                          "fewer than two name servers.",
                          "At all times, two name servers answer on all their addresses.",
                          "Keep two or more name servers answering, with signatures that validate."),
-    [ADDRESS_OVER] = TAG("WATCH02_ADDRESS_OVER_ALLOWANCE", LEVEL_ERROR, CLASS_OTHER,
+    [ADDRESS_OVER] = TAG("WATCH02_ADDRESS_OVER_ALLOWANCE", LEVEL_ERROR, CLASS_UNANSWERED,
                          "{server} was unavailable for {downtime} in one month.",
                          "At most 432 minutes a month.", ANSWER_EVERYWHERE),
-    [ADDRESS_DOWN] = TAG("WATCH02_ADDRESS_DOWN", LEVEL_WARNING, CLASS_OTHER,
+    [ADDRESS_DOWN] = TAG("WATCH02_ADDRESS_DOWN", LEVEL_WARNING, CLASS_UNANSWERED,
                          "{server} was unavailable for {downtime}, of the 432 minutes that a month "
                          "allows.",
                          "Most nodes get a valid answer in every round.", ANSWER_EVERYWHERE),
-    [SLOW] = TAG("WATCH02_TOO_SLOW", LEVEL_ERROR, CLASS_OTHER,
+    [SLOW] = TAG("WATCH02_TOO_SLOW", LEVEL_ERROR, CLASS_LOST_OR_LATE,
                  "{slow} of {count} round trips over {transport} took more than {limit_ms} ms.",
                  IN_TIME, "Find what delays these addresses, or serve them closer to the nodes."),
     [SLOW_WITH_LOSS] =
-        TAG("WATCH02_SLOW_WITH_LOSS", LEVEL_WARNING, CLASS_OTHER,
+        TAG("WATCH02_SLOW_WITH_LOSS", LEVEL_WARNING, CLASS_LOST_OR_LATE,
             "{slow} of {count} round trips over {transport} took more than {limit_ms} "
             "ms, which the packet loss that UDP shows can explain.",
             IN_TIME, "Find where packets are lost between the nodes and the servers."),
@@ -44,36 +43,38 @@ const struct test_case case_watch02 = {
     .tags = {TAG_SET(tags)},
 };
 
-struct judgement {
+struct service_judgement {
     const struct service *service;
     struct evidence *evidence;
-    struct arena arena;
-    json_t *findings;
+    struct arena *arena;
+    struct finding_list findings;
 };
 
-static void report(struct judgement *judgement, size_t tag, const struct site_list *sites,
+static void report(struct service_judgement *judgement, size_t tag, const struct site_list *sites,
                    int64_t first_ms, int64_t last_ms, const struct arg *args)
 {
-    json_t *finding = watch_finding(&case_watch02, &tags[tag], NULL, args, judgement->evidence);
-    sites_set_servers(finding, sites);
-    json_object_set_new(finding, "first_at", json_string(clock_format(first_ms).text));
-    json_object_set_new(finding, "last_at", json_string(clock_format(last_ms).text));
-    json_array_append_new(judgement->findings, finding);
+    struct finding finding =
+        finding_make(judgement->arena, &case_watch02, &tags[tag], NULL, args, judgement->evidence);
+    finding.place.servers = sites_servers(judgement->arena, sites);
+    finding.period.first_ms = period_time(first_ms);
+    finding.period.last_ms = period_time(last_ms);
+    *LIST_PUSH(judgement->arena, judgement->findings) = finding;
 }
 
-static void report_downtime(struct judgement *judgement, size_t tag, const struct site_list *sites,
-                            const struct downtime *downtime, int64_t length_ms)
+static void report_downtime(struct service_judgement *judgement, size_t tag,
+                            const struct site_list *sites, const struct downtime *downtime,
+                            int64_t length_ms)
 {
     const int64_t seconds = (length_ms + 999) / 1000;
-    const char *length = seconds < 120 ? arena_format(&judgement->arena, "%d s", (int)seconds)
-                                       : arena_format(&judgement->arena, "%lld minutes",
+    const char *length = seconds < 120 ? arena_format(judgement->arena, "%d s", (int)seconds)
+                                       : arena_format(judgement->arena, "%lld minutes",
                                                       (long long)(seconds + 59) / 60);
     report(judgement, tag, sites, downtime->first_ms, downtime->last_ms,
            ARGS(TEXT("downtime", length), NUMBER("seconds", seconds),
-                TEXT("server", sites_text(&judgement->arena, sites))));
+                TEXT("server", sites_text(judgement->arena, sites))));
 }
 
-static void judge_availability(struct judgement *judgement)
+static void judge_availability(struct service_judgement *judgement)
 {
     const struct downtime *outage = &judgement->service->downtime;
     struct site_list down = {0};
@@ -86,7 +87,7 @@ static void judge_availability(struct judgement *judgement)
             report_downtime(judgement, ADDRESS_DOWN, &own, downtime, downtime->worst_month_ms);
         }
         if (downtime->first_ms <= outage->last_ms && downtime->last_ms >= outage->first_ms) {
-            *LIST_PUSH(&judgement->arena, down) = (*address)->site;
+            *LIST_PUSH(judgement->arena, down) = (*address)->site;
         }
     }
     if (outage->total_ms > 0) {
@@ -94,7 +95,7 @@ static void judge_availability(struct judgement *judgement)
     }
 }
 
-static void judge_round_trips(struct judgement *judgement, enum dns_transport transport)
+static void judge_round_trips(struct service_judgement *judgement, enum dns_transport transport)
 {
     const struct service *service = judgement->service;
     struct round_trips all = {.first_slow_ms = INT64_MAX};
@@ -104,7 +105,7 @@ static void judge_round_trips(struct judgement *judgement, enum dns_transport tr
         all.count += its->count;
         all.slow += its->slow;
         if (100 * its->slow > SLOW_PERCENT * its->count) {
-            *LIST_PUSH(&judgement->arena, slow) = (*address)->site;
+            *LIST_PUSH(judgement->arena, slow) = (*address)->site;
             all.first_slow_ms =
                 its->first_slow_ms < all.first_slow_ms ? its->first_slow_ms : all.first_slow_ms;
             all.last_slow_ms =
@@ -128,12 +129,12 @@ static void judge_round_trips(struct judgement *judgement, enum dns_transport tr
                        transport == OVER_TCP ? SERVICE_TCP_LIMIT_MS : SERVICE_UDP_LIMIT_MS)));
 }
 
-json_t *watch02_judge(const struct service *service, struct evidence *evidence)
+struct finding_list watch02_judge(struct arena *arena, const struct service *service,
+                                  struct evidence *evidence)
 {
-    struct judgement judgement = {service, evidence, .findings = alloc_check(json_array())};
+    struct service_judgement judgement = {service, evidence, .arena = arena};
     judge_availability(&judgement);
     judge_round_trips(&judgement, OVER_UDP);
     judge_round_trips(&judgement, OVER_TCP);
-    arena_free(&judgement.arena);
     return judgement.findings;
 }

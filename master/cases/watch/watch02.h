@@ -3,5 +3,5 @@
 
 #include "master/cases/watch/service.h"
 
-/* Its findings, as the JSON report has them. */
-NEVER_NULL json_t *watch02_judge(const struct service *service, struct evidence *evidence);
+struct finding_list watch02_judge(struct arena *arena, const struct service *service,
+                                  struct evidence *evidence);

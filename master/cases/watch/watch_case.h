@@ -9,9 +9,9 @@
 extern const struct test_case case_watch01, case_watch02, case_zsk_rollover, case_ksk_rollover,
     case_algorithm_rollover;
 
-/* One finding, as the JSON report has it. `seen` may be NULL. */
-NEVER_NULL json_t *watch_finding(const struct test_case *test, const struct tag *tag,
-                                 const struct observation_list *seen, const struct arg *args,
-                                 struct evidence *evidence);
-/* One of the report's `cases`. It takes the findings, and puts the worst first. */
-NEVER_NULL json_t *watch_case_json(const struct test_case *test, json_t *findings, bool skipped);
+/* A stored period has whole seconds. So has one that was just judged, or their reports would
+ * differ. */
+static inline int64_t period_time(int64_t time_ms)
+{
+    return time_ms - time_ms % 1000;
+}

@@ -1,5 +1,6 @@
 #include "master/report/html/events.h"
 
+#include "common/clock.h"
 #include "master/report/markup.h"
 #include "master/report/model/watch.h"
 #include "master/report/model/wording.h"
@@ -9,7 +10,8 @@ enum { ROOM = 250 * 1000, MAX_UNFOLDED = 40 };
 void html_events(const struct html *html)
 {
     const struct report *report = html->report;
-    const struct value_list events = field_objects(report->arena, report->json, "events");
+    const struct watch_result *watch = report->result->watch;
+    const struct event_list events = watch != NULL ? watch->events : (struct event_list){0};
     const size_t room_end = html->out->size + ROOM;
     if (events.count == 0) {
         return;
@@ -20,10 +22,10 @@ void html_events(const struct html *html)
            wording_count(report->arena, events.count, "event"));
     size_t shown = 0;
     for (; shown < events.count && html->out->size < room_end; shown++) {
-        const json_t *event = events.items[shown];
+        const struct event *event = &events.items[shown];
         markup(html->out, "<tr%s><th>%s<td>%s\n",
-               watch_event_is_trouble(event) ? " class=fail" : "", field_text(event, "at"),
-               field_text(event, "message"));
+               event_types[event->kind].is_trouble ? " class=fail" : "",
+               clock_format(event->at_ms).text, event->message);
     }
     markup(html->out, "</tbody></table>\n");
     if (shown < events.count) {

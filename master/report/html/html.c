@@ -45,8 +45,9 @@ static void add_menu(const struct html *html)
         const char *anchor, *title;
         bool present;
     } entries[] = {
-        {"timeline", "Timeline", watch_of(report) != NULL},
-        {"events", "Events", json_array_size(json_object_get(report->json, "events")) > 0},
+        {"timeline", "Timeline", report->result->watch != NULL},
+        {"events", "Events",
+         report->result->watch != NULL && report->result->watch->events.count > 0},
         {"map", "Map", report->servers.count > 0 && html->evidence != NULL},
         {"warnings", "Warnings", report->unexplained.count > 0},
         {"cases", "Cases", report->cases.count > 0},
@@ -79,7 +80,7 @@ static void add_whole_run(const struct html *html)
 {
     html_verdict(html);
     add_menu(html);
-    if (watch_of(html->report) != NULL) {
+    if (html->report->result->watch != NULL) {
         html_causes(html);
         html_timeline(html);
         html_events(html);

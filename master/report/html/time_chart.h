@@ -10,7 +10,7 @@ struct chart {
     const struct html *html;
     struct buffer *out;
     struct arena *arena;
-    const json_t *watch;
+    const struct watch_result *watch;
     int64_t from_ms;
     int64_t length_ms;
 };

@@ -1,7 +1,5 @@
 #include "master/report/metrics/metrics.h"
 
-#include <string.h>
-
 /* The samples of one metric for one zone. */
 struct sheet {
     FILE *out;
@@ -10,10 +8,10 @@ struct sheet {
     const struct history *history;
 };
 
-static void put_label(FILE *out, const char *name, const char *text, size_t size)
+static void put_label(FILE *out, const char *name, const char *text)
 {
     fprintf(out, "%s=\"", name);
-    for (const char *c = text; c < text + size; c++) {
+    for (const char *c = text; *c != '\0'; c++) {
         if (*c == '"' || *c == '\\') {
             fputc('\\', out);
         }
@@ -28,15 +26,14 @@ static void put(const struct sheet *sheet, const struct site *site, const char *
 {
     const char *zone = sheet->judge->base->delegation.zone;
     fprintf(sheet->out, "%s{", sheet->name);
-    put_label(sheet->out, "zone", zone, strlen(zone));
+    put_label(sheet->out, "zone", zone);
     if (site != NULL) {
-        const char *address = strrchr(site->server, '/') + 1;
-        put_label(sheet->out, ",server", site->server, (size_t)(address - 1 - site->server));
-        put_label(sheet->out, ",address", address, strlen(address));
+        put_label(sheet->out, ",server", site->server->name);
+        put_label(sheet->out, ",address", address_format(&site->server->address).text);
     }
     if (label != NULL) {
         fputc(',', sheet->out);
-        put_label(sheet->out, label, text, strlen(text));
+        put_label(sheet->out, label, text);
     }
     fprintf(sheet->out, "} %.15g\n", value);
 }
@@ -48,12 +45,12 @@ static void put_value(const struct sheet *sheet, double value)
 
 static void last_round(const struct sheet *sheet)
 {
-    put_value(sheet, (double)sheet->judge->coverage.finished_ms / 1000);
+    put_value(sheet, (double)sheet->judge->watch->to_ms / 1000);
 }
 
 static void rounds(const struct sheet *sheet)
 {
-    put_value(sheet, sheet->judge->coverage.rounds);
+    put_value(sheet, sheet->judge->watch->rounds);
 }
 
 static void gap(const struct sheet *sheet)
@@ -154,7 +151,7 @@ static void signature_expiry(const struct sheet *sheet)
 {
     if (sheet->history->first_expiry_ms != INT64_MAX) {
         const int64_t seconds =
-            (sheet->history->first_expiry_ms - sheet->judge->coverage.finished_ms) / 1000;
+            (sheet->history->first_expiry_ms - sheet->judge->watch->to_ms) / 1000;
         put_value(sheet, (double)seconds);
     }
 }
@@ -162,18 +159,15 @@ static void signature_expiry(const struct sheet *sheet)
 /* Every kind has a sample, so that a rule sees a 0 and not a missing series. */
 static void causes(const struct sheet *sheet)
 {
-    static const char *const kinds[] = {
-        "unreachable", "no-tcp",      "malformed",           "edns",          "lame",
-        "unsigned",    "ds-mismatch", "signature-time",      "bad-signature", "split-keys",
-        "stale",       "node-path",   "delegation-mismatch", "other",
-    };
-    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+    for (enum cause_kind kind = 0; kind < CAUSE_KIND_COUNT; kind++) {
         size_t count = 0;
-        FOR_EACH (cause, sheet->judge->log.causes) {
-            count += (*cause)->is_ongoing &&
-                     strcmp(watch_log_text((*cause)->json, "kind"), kinds[i]) == 0;
+        FOR_EACH (logged, sheet->judge->log.causes) {
+            count += (*logged)->cause.ongoing && (*logged)->cause.kind == kind;
         }
-        put(sheet, NULL, "kind", kinds[i], (double)count);
+        /* A watch does not ask for recursion. */
+        if (kind != CAUSE_RECURSION) {
+            put(sheet, NULL, "kind", cause_kind_name(kind), (double)count);
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "master/dns/question.h"
+#include "master/judge/result.h"
 #include "master/report/model/grade.h"
 #include "master/report/model/json_fields.h"
 
@@ -105,6 +106,7 @@ struct report_loss {
 struct report {
     struct arena *arena;
     const json_t *json;
+    const struct result *result;
     size_t run;
     const char *zone;      /* in both forms, where it has two */
     const char *zone_name; /* in ASCII alone */

@@ -1,33 +1,34 @@
 #include "master/report/text/watch.h"
 
+#include "common/clock.h"
 #include "master/report/model/watch.h"
 #include "master/report/model/wording.h"
 
 /* What is shown without --verbose. */
 enum { MAX_EVENTS = 40 };
 
-void watch_text_event(struct page *page, const json_t *event, const char *zone)
+void watch_text_event(struct page *page, const struct event *event, const char *zone)
 {
-    page_put(page, INK_FAINT, field_text(event, "at"));
+    page_put(page, INK_FAINT, clock_format(event->at_ms).text);
     if (zone != NULL) {
         page_put(page, INK_PLAIN, "  ");
         page_put(page, INK_BOLD, zone);
     }
     page_put(page, INK_PLAIN, "  ");
-    page_put(page, watch_event_is_trouble(event) ? INK_RED : INK_PLAIN,
-             field_text(event, "message"));
+    page_put(page, event_types[event->kind].is_trouble ? INK_RED : INK_PLAIN, event->message);
     page_end_line(page);
 }
 
-/* Where they are too many, those about the zone come before those about the fleet. */
+/* If there are too many to show, the events about nodes are left out. */
 void watch_text_events(struct page *page, const struct report *report)
 {
-    const struct value_list events = field_objects(report->arena, report->json, "events");
+    const struct watch_result *watch = report->result->watch;
+    const struct event_list events = watch != NULL ? watch->events : (struct event_list){0};
     const size_t room = page_limit(page, events.count, MAX_EVENTS);
     size_t shown = 0;
     FOR_EACH (event, events) {
-        if (shown < room && (room == events.count || json_object_get(*event, "node") == NULL)) {
-            watch_text_event(page, *event, NULL);
+        if (shown < room && (room == events.count || event->node == NULL)) {
+            watch_text_event(page, event, NULL);
             shown++;
         }
     }
