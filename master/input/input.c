@@ -2,10 +2,12 @@
 #include "master/input/input.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
 
+#include "common/alloc.h"
 #include "master/input/decode.h"
 #include "master/input/flags.h"
 #include "master/input/formats.h"
@@ -32,9 +34,9 @@ static bool is_named_yaml(const char *path)
 
 static bool parse(struct reading *reading, struct error *error)
 {
-    const size_t size = strlen(reading->text);
-    reading->looks_secret =
-        secret_cross_out(arena_copy(reading->scratch, reading->text, size), size);
+    char *copy = alloc_string(reading->text);
+    reading->looks_secret = secret_cross_out(copy, strlen(copy));
+    free(copy);
     if (!paste_strip(reading, error)) {
         return false;
     }

@@ -62,7 +62,8 @@ static bool take_lead(struct scanner *scanner)
 bool secret_cross_out(char *text, size_t size)
 {
     bool changed = false;
-    for (struct scanner scanner = {text, text + size}; scanner.at < scanner.end;) {
+    struct scanner scanner = {.end = text + size};
+    for (scanner.at = text; scanner.at < scanner.end;) {
         /* JSON may write the '/' of Base64 as "\/", and its '+' and '=' with "\u". */
         const size_t length = take_lead(&scanner) ? take_all(&scanner, true, "+/=\\") : 0;
         for (char *at = scanner.at - length; length >= MIN_SECRET_SIZE && at < scanner.at; at++) {
