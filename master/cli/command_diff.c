@@ -3,29 +3,31 @@
 #include "master/cli/stored.h"
 #include "master/report/diff/diff.h"
 #include "master/report/diff/print.h"
+#include "master/report/model/build.h"
 
-static bool print_diff(const struct options *options, const struct stored_run *before,
-                       const struct stored_run *after, struct error *error)
+static bool print_diff(const struct options *options, struct judged_run *before,
+                       struct judged_run *after, struct error *error)
 {
     struct report_style style;
     FILE *out = output_open(options, &style, error);
     if (out == NULL) {
         return false;
     }
-    json_t *changes = diff_runs((struct diff_side){before->report, before->evidence},
-                                (struct diff_side){after->report, after->evidence}, style.verbose);
+    json_t *changes = diff_runs(report_build(&before->stored, before->result, NULL),
+                                report_build(&after->stored, after->result, NULL), style.verbose);
     diff_write(out, &style, changes);
     json_decref(changes);
     return output_close(out, options, error);
 }
 
-static bool open_previous(const char *db, const struct stored_run *run, struct stored_run *previous,
+static bool open_previous(const char *db, const struct judged_run *run, struct judged_run *previous,
                           struct error *error)
 {
     int64_t number = 0;
     struct store *store = store_open(db, STORE_READ, error);
-    const bool loaded = store != NULL && store_previous_run(store, run->number, &number, error) &&
-                        stored_run_load(store, number, previous, error);
+    const bool loaded = store != NULL &&
+                        store_previous_run(store, run->stored.number, &number, error) &&
+                        stored_load_number(store, number, previous, error);
     store_close(store);
     return loaded;
 }
@@ -34,20 +36,20 @@ static enum exit_code diff(struct options *options, struct error *error)
 {
     const struct string_list *runs = &options->arguments;
     const bool two_stores = options->second_db != NULL;
-    struct stored_run before;
-    struct stored_run after;
-    if (!stored_run_open(two_stores ? options->second_db : options->db,
-                         runs->items[runs->count - 1], &after, error)) {
+    struct judged_run before;
+    struct judged_run after;
+    if (!stored_load(two_stores ? options->second_db : options->db, runs->items[runs->count - 1],
+                     &after, error)) {
         return EXIT_ERROR;
     }
     bool printed = false;
     if (runs->count == 1 && !two_stores
             ? open_previous(options->db, &after, &before, error)
-            : stored_run_open(options->db, runs->items[0], &before, error)) {
+            : stored_load(options->db, runs->items[0], &before, error)) {
         printed = print_diff(options, &before, &after, error);
-        stored_run_close(&before);
+        judged_run_free(&before);
     }
-    stored_run_close(&after);
+    judged_run_free(&after);
     return printed ? EXIT_PASS : EXIT_ERROR;
 }
 

@@ -2,7 +2,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "common/alloc.h"
 #include "common/clock.h"
 #include "common/text.h"
 #include "master/campaign/watch/verdict.h"
@@ -10,11 +9,9 @@
 #include "master/cli/exit_code.h"
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
-#include "master/codec/adapters.h"
 #include "master/judge/fleet_faults.h"
+#include "master/report/model/build.h"
 #include "master/report/model/differences.h"
-#include "master/report/model/document.h"
-#include "master/report/model/json_fields.h"
 
 static bool check_options(const struct options *options, int64_t *at_ms, struct error *error)
 {
@@ -32,32 +29,29 @@ static bool check_options(const struct options *options, int64_t *at_ms, struct 
 /* A review's digest covers the run too, and shows that the review has not been taken out. Anyone
  * with the file could have added those after the expected digest, so they are set aside and counted
  * in `uncovered`. */
-static bool check_digest(struct judged_run *run, const char *expected, size_t *uncovered,
+static bool check_digest(struct finished_run *run, const char *expected, size_t *uncovered,
                          struct error *error)
 {
-    *uncovered = 0;
     if (expected == NULL) {
         return true;
     }
-    for (; run->stored.reviews.count > 0; run->stored.reviews.count--, ++*uncovered) {
-        if (strcasecmp(
-                expected,
-                digest_format(&run->stored.reviews.items[run->stored.reviews.count - 1].digest)
-                    .text) == 0) {
+    for (; run->reviews.count > 0; run->reviews.count--, ++*uncovered) {
+        const struct review *last = &run->reviews.items[run->reviews.count - 1];
+        if (strcasecmp(expected, digest_format(&last->digest).text) == 0) {
             return true;
         }
     }
-    return strcasecmp(expected, digest_format(&run->stored.digest).text) == 0 ||
-           error_set(error, "run %" PRId64 " has the digest %s, not the expected %s",
-                     run->stored.number, digest_format(&run->stored.digest).text, expected);
+    return strcasecmp(expected, digest_format(&run->digest).text) == 0 ||
+           error_set(error, "run %" PRId64 " has the digest %s, not the expected %s", run->number,
+                     digest_format(&run->digest).text, expected);
 }
 
-static json_t *withheld_nodes(const struct evidence *evidence)
+static struct string_list withheld_nodes(struct arena *arena, const struct evidence *evidence)
 {
-    json_t *names = alloc_check(json_array());
+    struct string_list names = {0};
     FOR_EACH (node, evidence->nodes) {
         if (fleet_faults_is_withheld(evidence, node)) {
-            json_array_append_new(names, json_string(node->name));
+            *LIST_PUSH(arena, names) = node->name;
         }
     }
     return names;
@@ -79,66 +73,16 @@ static bool exclude_nodes(const struct options *options, const struct judged_run
     return true;
 }
 
-/* A result with only the cases that `other` has too, and nothing that depends on the rest. */
-static json_t *common_part(const json_t *result, const json_t *other)
-{
-    struct arena arena = {0};
-    const struct value_list own = field_objects(&arena, result, "cases");
-    const struct value_list others = field_objects(&arena, other, "cases");
-    json_t *cases = alloc_check(json_array());
-    FOR_EACH (test, own) {
-        FOR_EACH (peer, others) {
-            if (strcmp(field_text(*test, "id"), field_text(*peer, "id")) == 0) {
-                json_array_append_new(cases, json_deep_copy(*test));
-                break;
-            }
-        }
-    }
-    arena_free(&arena);
-    json_t *criteria = json_deep_copy(json_object_get(result, "criteria"));
-    json_object_del(criteria, "quorum");
-    return alloc_check(json_pack("{s:o*, s:O*, s:o}", "criteria", criteria, "nodes",
-                                 json_object_get(result, "nodes"), "cases", cases));
-}
-
-static json_t *find_differences(const struct options *options, const json_t *stored,
-                                const json_t *replayed)
-{
-    if (options->cases.count == 0) {
-        return differences_between(stored, replayed);
-    }
-    json_t *before = common_part(stored, replayed);
-    json_t *after = common_part(replayed, stored);
-    json_t *differences = differences_between(before, after);
-    json_decref(before);
-    json_decref(after);
-    return differences;
-}
-
-static json_t *replay_report(const struct options *options, const struct judged_run *run,
-                             struct result *result, int64_t at_ms, size_t uncovered,
-                             json_t *withheld)
+static void compare_with_stored(struct options *options, const struct judged_run *run,
+                                const struct result *result, struct report_replay *replay)
 {
     const bool reselects = options->exclude_nodes.count > 0 || options->cases.count > 0;
-    json_t *before = result_to_json(run->result);
-    json_t *after = result_to_json(result);
-    json_t *differences = find_differences(options, before, after);
-    const bool reviewed = !reselects && verdict_asks_same_review(run->result, result);
-    json_t *report = document_build(&run->stored, result, at_ms, reviewed);
-    json_object_set_new(report, "replay",
-                        json_pack("{s:s?, s:b, s:o, s:o, s:o, s:O, s:o, s:I, s:I, s:O}", "at",
-                                  options->at != NULL ? clock_format(at_ms).text : NULL, "altered",
-                                  reselects || options->at != NULL, "excluded_nodes",
-                                  field_new_texts(&options->exclude_nodes), "reason",
-                                  field_new_text(options->reason), "cases",
-                                  field_new_texts(&options->cases), "stored_verdict",
-                                  json_object_get(before, "verdict"), "differences", differences,
-                                  "uncovered_reviews", (json_int_t)uncovered, "unapplied_reviews",
-                                  (json_int_t)(reviewed ? 0 : run->stored.reviews.count),
-                                  "withheld_nodes", withheld));
-    json_decref(before);
-    json_decref(after);
-    return report;
+    const bool reviews_apply = !reselects && verdict_asks_same_review(run->result, result);
+    replay->altered = reselects || options->at != NULL;
+    replay->stored_verdict = run->result->verdict;
+    replay->differences =
+        differences_between(&options->arena, run->result, result, options->cases.count > 0);
+    replay->unapplied_reviews = reviews_apply ? 0 : run->stored.reviews.count;
 }
 
 static struct result *judge_rounds(const struct options *options, const struct judged_run *run,
@@ -183,8 +127,8 @@ static struct result *judge_again(struct options *options, const struct judged_r
                                 at_ms, error);
 }
 
-static enum exit_code write_report(const struct options *options, const json_t *report,
-                                   struct evidence *evidence, struct error *error)
+static enum exit_code write_report(const struct options *options, const struct report *report,
+                                   struct error *error)
 {
     struct report_style style;
     FILE *out = output_open(options, &style, error);
@@ -192,33 +136,34 @@ static enum exit_code write_report(const struct options *options, const json_t *
         return EXIT_ERROR;
     }
     struct report_writer *writer = report_begin(out, &style, 1);
-    report_add(writer, report, evidence);
+    report_add(writer, report);
     report_end(writer);
-    return output_close(out, options, error) ? exit_code_of_report(report) : EXIT_ERROR;
+    return output_close(out, options, error) ? exit_code_of_verdict(report->final_verdict)
+                                             : EXIT_ERROR;
 }
 
-static enum exit_code replay(struct options *options, struct error *error)
+static enum exit_code run_replay(struct options *options, struct error *error)
 {
-    int64_t at_ms = 0;
+    struct report_replay replay = {.happened = true,
+                                   .excluded_nodes = options->exclude_nodes,
+                                   .reason = options->reason,
+                                   .cases = options->cases};
     struct judged_run run;
-    if (!check_options(options, &at_ms, error) ||
-        !stored_load(options, options->arguments.items[0], &run, error)) {
+    if (!check_options(options, &replay.at_ms, error) ||
+        !stored_load(options->db, options->arguments.items[0], &run, error)) {
         return EXIT_ERROR;
     }
     enum exit_code code = EXIT_ERROR;
     struct result *result = NULL;
-    json_t *withheld = withheld_nodes(run.stored.evidence);
-    size_t uncovered = 0;
-    if (check_digest(&run, options->expect_digest, &uncovered, error) &&
+    replay.withheld_nodes = withheld_nodes(&options->arena, run.stored.evidence);
+    if (check_digest(&run.stored, options->expect_digest, &replay.uncovered_reviews, error) &&
         exclude_nodes(options, &run, error)) {
-        result = judge_again(options, &run, at_ms, error);
+        result = judge_again(options, &run, replay.at_ms, error);
     }
     if (result != NULL) {
-        json_t *report = replay_report(options, &run, result, at_ms, uncovered, withheld);
-        code = write_report(options, report, run.stored.evidence, error);
-        json_decref(report);
+        compare_with_stored(options, &run, result, &replay);
+        code = write_report(options, report_build(&run.stored, result, &replay), error);
     }
-    json_decref(withheld);
     if (result != run.result) {
         result_free(result);
     }
@@ -238,5 +183,5 @@ const struct command command_replay = {
     .min_arguments = 1,
     .max_arguments = 1,
     .all_formats = true,
-    .run = replay,
+    .run = run_replay,
 };

@@ -15,10 +15,12 @@
 struct listing {
     struct run_summary summary;
     const char *verdict; /* after its reviews */
-    json_t *departures;  /* NULL unless it is finished and whole */
+    bool is_whole;       /* finished, and not damaged */
+    struct string_list departures;
 };
 
-static struct listing examine(struct store *store, const struct run_summary *summary)
+static struct listing examine(struct arena *arena, struct store *store,
+                              const struct run_summary *summary)
 {
     struct listing listing = {.summary = *summary};
     struct judged_run run;
@@ -36,7 +38,8 @@ static struct listing examine(struct store *store, const struct run_summary *sum
                           ? verdict_name(verdict_after_review(
                                 run.result, strcmp(summary->decision, "accept") == 0))
                           : summary->verdict;
-    listing.departures = departures_json(&run.stored.evidence->settings, run.result);
+    listing.is_whole = true;
+    listing.departures = departures_of(arena, &run.stored.evidence->settings, run.result);
     judged_run_free(&run);
     return listing;
 }
@@ -44,16 +47,15 @@ static struct listing examine(struct store *store, const struct run_summary *sum
 static void print_json(FILE *out, const struct listing *listing)
 {
     const struct run_summary *run = &listing->summary;
-    json_t *conforming = listing->departures != NULL
-                             ? json_boolean(json_array_size(listing->departures) == 0)
-                             : NULL;
+    json_t *conforming = listing->is_whole ? json_boolean(listing->departures.count == 0) : NULL;
+    json_t *departures = listing->is_whole ? field_new_texts(&listing->departures) : NULL;
     json_t *json = alloc_check(
-        json_pack("{s:I, s:s, s:s, s:s, s:s?, s:s?, s:s?, s:I, s:I, s:o?, s:O?}", "run",
+        json_pack("{s:I, s:s, s:s, s:s, s:s?, s:s?, s:s?, s:I, s:I, s:o?, s:o?}", "run",
                   (json_int_t)run->number, "zone", run->zone, "started_at",
                   clock_format(run->started_ms).text, "state", run->state, "verdict",
                   listing->verdict, "measured_verdict", run->verdict, "decision", run->decision,
                   "listed", (json_int_t)run->listed, "available", (json_int_t)run->available,
-                  "conforming", conforming, "departures", listing->departures));
+                  "conforming", conforming, "departures", departures));
     fields_write_line(out, json);
     json_decref(json);
 }
@@ -72,7 +74,7 @@ static void print_row(FILE *out, struct arena *arena, const struct listing *list
     fprintf(out, "%5" PRId64 "  %-20s  %-14s  %9s  %s%s%s%s\n", run->number,
             clock_format(run->started_ms).text, verdict, nodes, run->zone,
             unicode != NULL ? " " : "", unicode != NULL ? unicode : "",
-            json_array_size(listing->departures) > 0 ? "  (not conforming)" : "");
+            listing->departures.count > 0 ? "  (not conforming)" : "");
 }
 
 static enum exit_code list_runs(struct options *options, struct error *error)
@@ -90,13 +92,12 @@ static enum exit_code list_runs(struct options *options, struct error *error)
         fprintf(out, "%5s  %-20s  %-14s  %9s  %s\n", "RUN", "STARTED", "VERDICT", "NODES", "ZONE");
     }
     FOR_EACH (run, runs) {
-        const struct listing listing = examine(store, run);
+        const struct listing listing = examine(&options->arena, store, run);
         if (style.format == REPORT_TEXT) {
             print_row(out, &options->arena, &listing);
         } else {
             print_json(out, &listing);
         }
-        json_decref(listing.departures);
     }
     store_close(store);
     return output_close(out, options, error) ? EXIT_PASS : EXIT_ERROR;

@@ -12,6 +12,8 @@
 #include "master/cli/stored.h"
 #include "master/codec/watch_write.h"
 #include "master/report/metrics/metrics.h"
+#include "master/report/model/build.h"
+#include "master/report/model/json_fields.h"
 #include "master/report/model/watch.h"
 #include "master/report/text/watch.h"
 
@@ -130,27 +132,27 @@ static enum exit_code report_to_stream(const struct watch_output *output, struct
                                        const struct run_numbers *runs, struct error *error)
 {
     const struct options *options = output->options;
-    struct stored_run loaded[WATCH_MAX_ZONES];
+    struct judged_run loaded[WATCH_MAX_ZONES];
     enum exit_code code = EXIT_PASS;
     size_t count = 0;
-    for (; count < runs->count && stored_run_load(store, runs->items[count], &loaded[count], error);
+    for (; count < runs->count &&
+           stored_load_number(store, runs->items[count], &loaded[count], error);
          count++) {
-        code = exit_code_worse(code, exit_code_of_report(loaded[count].report));
+        code = exit_code_worse(code, exit_code_of_verdict(loaded[count].result->verdict));
     }
     code = count == runs->count ? code : EXIT_ERROR;
     if (code != EXIT_ERROR && (code != EXIT_PASS || !options->quiet || output_has_file(options))) {
         fputs(options->format == REPORT_TEXT ? "\n" : "", output->out);
-        struct report_writer *writer = report_begin(output->out, &output->style, count);
+        struct report_style style = output->style;
+        style.without_events = true;
+        struct report_writer *writer = report_begin(output->out, &style, count);
         for (size_t i = 0; i < count; i++) {
-            if (options->format == REPORT_TEXT) {
-                json_array_clear(json_object_get(loaded[i].report, "events"));
-            }
-            report_add(writer, loaded[i].report, loaded[i].evidence);
+            report_add(writer, report_build(&loaded[i].stored, loaded[i].result, NULL));
         }
         report_end(writer);
     }
     while (count > 0) {
-        stored_run_close(&loaded[--count]);
+        judged_run_free(&loaded[--count]);
     }
     if ((fflush(output->out) != 0 || ferror(output->out) != 0) &&
         !stream_lost_reader(output->out)) {

@@ -1,22 +1,15 @@
 #include "master/cli/exit_code.h"
 
-#include <string.h>
-
-#include "master/judge/verdict.h"
-#include "master/report/model/json_fields.h"
-
-enum exit_code exit_code_of_report(const json_t *report)
+enum exit_code exit_code_of_verdict(enum verdict verdict)
 {
-    const char *verdict = field_text(report, "verdict");
-    if (strcmp(verdict, outcome_name(OUTCOME_PASS)) == 0 ||
-        strcmp(verdict, outcome_name(OUTCOME_WARNING)) == 0) {
-        return EXIT_PASS;
-    }
-    if (strcmp(verdict, outcome_name(OUTCOME_REVIEW)) == 0) {
-        return EXIT_REVIEW;
-    }
-    return strcmp(verdict, verdict_name(VERDICT_NOT_PERFORMED)) == 0 ? EXIT_NOT_PERFORMED
-                                                                     : EXIT_FAIL;
+    static const enum exit_code codes[VERDICT_COUNT] = {
+        [VERDICT_PASS] = EXIT_PASS,
+        [VERDICT_WARNING] = EXIT_PASS,
+        [VERDICT_REVIEW] = EXIT_REVIEW,
+        [VERDICT_FAIL] = EXIT_FAIL,
+        [VERDICT_NOT_PERFORMED] = EXIT_NOT_PERFORMED,
+    };
+    return codes[verdict];
 }
 
 enum exit_code exit_code_worse(enum exit_code a, enum exit_code b)

@@ -6,8 +6,7 @@
 #include "master/campaign/watch/verdict.h"
 #include "master/cli/exit_code.h"
 #include "master/cli/output.h"
-#include "master/judge/judge.h"
-#include "master/report/model/document.h"
+#include "master/report/model/build.h"
 
 bool stored_find(struct store *store, const char *argument, int64_t *number, struct error *error)
 {
@@ -22,7 +21,7 @@ bool stored_find(struct store *store, const char *argument, int64_t *number, str
     return true;
 }
 
-static bool load_number(struct store *store, int64_t number, struct judged_run *run,
+bool stored_load_number(struct store *store, int64_t number, struct judged_run *run,
                         struct error *error)
 {
     if (!judged_run_load_so_far(store, number, run, error)) {
@@ -38,54 +37,21 @@ static bool load_number(struct store *store, int64_t number, struct judged_run *
     return true;
 }
 
-bool stored_load(const struct options *options, const char *argument, struct judged_run *run,
-                 struct error *error)
-{
-    int64_t number = 0;
-    struct store *store = store_open(options->db, STORE_READ, error);
-    const bool loaded = store != NULL && stored_find(store, argument, &number, error) &&
-                        load_number(store, number, run, error);
-    store_close(store);
-    return loaded;
-}
-
-bool stored_run_load(struct store *store, int64_t number, struct stored_run *run,
-                     struct error *error)
-{
-    struct judged_run loaded;
-    if (!load_number(store, number, &loaded, error)) {
-        return false;
-    }
-    *run = (struct stored_run){
-        loaded.stored.number, loaded.stored.evidence,
-        document_build(&loaded.stored, loaded.result, JUDGE_WHEN_RECEIVED, true)};
-    result_free(loaded.result);
-    return true;
-}
-
-bool stored_run_open(const char *db, const char *argument, struct stored_run *run,
-                     struct error *error)
+bool stored_load(const char *db, const char *argument, struct judged_run *run, struct error *error)
 {
     int64_t number = 0;
     struct store *store = store_open(db, STORE_READ, error);
     const bool loaded = store != NULL && stored_find(store, argument, &number, error) &&
-                        stored_run_load(store, number, run, error);
+                        stored_load_number(store, number, run, error);
     store_close(store);
     return loaded;
 }
 
-void stored_run_close(struct stored_run *run)
-{
-    json_decref(run->report);
-    evidence_free(run->evidence);
-}
-
 static enum exit_code add_report(struct report_writer *writer, struct judged_run *run)
 {
-    json_t *report = document_build(&run->stored, run->result, JUDGE_WHEN_RECEIVED, true);
-    const enum exit_code code = exit_code_of_report(report);
-    report_add(writer, report, run->stored.evidence);
-    json_decref(report);
+    const struct report *report = report_build(&run->stored, run->result, NULL);
+    const enum exit_code code = exit_code_of_verdict(report->final_verdict);
+    report_add(writer, report);
     judged_run_free(run);
     return code;
 }
@@ -96,7 +62,7 @@ static enum exit_code write_reports(const struct options *options, struct store 
     /* The first is loaded before the output is opened, so a wrong number overwrites nothing. */
     struct judged_run run;
     struct report_style style;
-    if (!load_number(store, runs->items[0], &run, error)) {
+    if (!stored_load_number(store, runs->items[0], &run, error)) {
         return EXIT_ERROR;
     }
     FILE *out = output_open(options, &style, error);
@@ -107,7 +73,7 @@ static enum exit_code write_reports(const struct options *options, struct store 
     struct report_writer *writer = report_begin(out, &style, runs->count);
     enum exit_code code = add_report(writer, &run);
     for (size_t i = 1; i < runs->count && code != EXIT_ERROR; i++) {
-        code = load_number(store, runs->items[i], &run, error)
+        code = stored_load_number(store, runs->items[i], &run, error)
                    ? exit_code_worse(code, add_report(writer, &run))
                    : EXIT_ERROR;
     }
@@ -121,10 +87,10 @@ static bool keep_troubled(struct arena *arena, struct store *store, const struct
 {
     FOR_EACH (number, *runs) {
         struct judged_run run;
-        if (!load_number(store, *number, &run, error)) {
+        if (!stored_load_number(store, *number, &run, error)) {
             return false;
         }
-        if (run.result->verdict > VERDICT_WARNING) {
+        if (exit_code_of_verdict(run.result->verdict) != EXIT_PASS) {
             *LIST_PUSH(arena, *troubled) = *number;
         }
         judged_run_free(&run);

@@ -2,7 +2,6 @@
 
 #include "common/alloc.h"
 #include "common/clock.h"
-#include "master/codec/adapters.h"
 #include "master/codec/question_json.h"
 #include "master/codec/watch_write.h"
 
@@ -94,7 +93,7 @@ static void add_period(json_t *json, const struct round_span *period)
     }
 }
 
-json_t *finding_json(const struct result *result, const struct finding *finding)
+static json_t *finding_json(const struct result *result, const struct finding *finding)
 {
     json_t *json = alloc_check(
         json_pack("{s:s, s:s, s:s*, s:s*, s:s, s:o, s:o, s:o, s:s*, s:s*}", "tag", finding->name,

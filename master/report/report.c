@@ -3,10 +3,9 @@
 #include <stdlib.h>
 
 #include "common/alloc.h"
-#include "master/codec/adapters.h"
 #include "master/report/html/html.h"
+#include "master/report/json/json.h"
 #include "master/report/junit/junit.h"
-#include "master/report/model/read.h"
 #include "master/report/text/text.h"
 
 struct report_writer *report_begin(FILE *out, const struct report_style *style, size_t run_count)
@@ -19,30 +18,22 @@ struct report_writer *report_begin(FILE *out, const struct report_style *style, 
     return writer;
 }
 
-void report_add(struct report_writer *writer, const json_t *json, struct evidence *evidence)
+void report_add(struct report_writer *writer, const struct report *report)
 {
     if (writer->style.format == REPORT_JSON) {
-        fields_write_line(writer->out, json);
+        json_report_write(writer->out, report);
         return;
     }
-    struct arena arena = {0};
-    struct report *report = report_read(&arena, json);
-    struct result *result = json_object_get(json, "watch") != NULL
-                                ? result_from_json(json_deep_copy(json), evidence)
-                                : result_new();
-    report->result = result;
     struct summary_row *row = summary_add(&writer->arena, &writer->summary, report);
     row->start = writer->body.size;
     if (writer->style.format == REPORT_TEXT) {
         text_report_add(writer, report);
     } else if (writer->style.format == REPORT_HTML) {
-        html_report_add(writer, report, evidence);
+        html_report_add(writer, report);
     } else {
         junit_report_add(writer, report);
     }
     row->end = writer->body.size;
-    result_free(result);
-    arena_free(&arena);
 }
 
 void report_end(struct report_writer *writer)

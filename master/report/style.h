@@ -13,6 +13,7 @@ enum report_format {
 struct report_style {
     enum report_format format;
     bool colour;
-    bool verbose;   /* text: also the INFO and NOTICE findings, and every node */
-    unsigned width; /* text: columns */
+    bool verbose;        /* text: also the INFO and NOTICE findings, and every node */
+    bool without_events; /* text: a watch has shown them as they came */
+    unsigned width;      /* text: columns */
 };

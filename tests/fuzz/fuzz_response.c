@@ -5,7 +5,7 @@
 #include "common/alloc.h"
 #include "master/campaign/zone_measurement.h"
 #include "master/cases/catalog.h"
-#include "master/report/model/document.h"
+#include "master/report/model/build.h"
 #include "master/report/report.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -90,17 +90,17 @@ static void judge_and_report(struct evidence *evidence)
     struct error error;
     evidence_settle(evidence);
     struct result *result = alloc_check(catalog_judge(evidence, NOW_MS, &error));
-    json_t *report =
-        document_build(&(struct finished_run){.evidence = evidence}, result, NOW_MS, false);
+    const struct finished_run stored = {.evidence = evidence};
+    const struct report_replay replay = {.happened = true, .at_ms = NOW_MS};
+    const struct report *report = report_build(&stored, result, &replay);
     FILE *out = alloc_check(fopen("/dev/null", "w"));
     for (enum report_format format = REPORT_TEXT; format <= REPORT_JUNIT; format++) {
         const struct report_style style = {.format = format, .verbose = true, .width = 80};
         struct report_writer *writer = report_begin(out, &style, 1);
-        report_add(writer, report, evidence);
+        report_add(writer, report);
         report_end(writer);
     }
     fclose(out);
-    json_decref(report);
     result_free(result);
 }
 

@@ -5,8 +5,8 @@
 #include "master/cases/catalog.h"
 #include "master/codec/judged_run.h"
 #include "master/codec/result_read.h"
+#include "master/report/model/build.h"
 #include "master/report/model/differences.h"
-#include "master/report/model/document.h"
 #include "master/report/report.h"
 #include "master/store/schema.h"
 
@@ -24,16 +24,15 @@ static void report_in_every_format(const struct finished_run *run, struct result
     if (result == NULL) {
         return;
     }
-    json_t *report = document_build(run, result, JUDGE_WHEN_RECEIVED, true);
+    const struct report *report = report_build(run, result, NULL);
     FILE *out = fopen("/dev/null", "we");
     for (enum report_format format = REPORT_TEXT; format <= REPORT_JUNIT; format++) {
         struct report_writer *writer =
             report_begin(out, &(struct report_style){.format = format, .width = 80}, 1);
-        report_add(writer, report, run->evidence);
+        report_add(writer, report);
         report_end(writer);
     }
     fclose(out);
-    json_decref(report);
 }
 
 static void replay(struct store *store)
@@ -50,6 +49,9 @@ static void replay(struct store *store)
         }
     }
     struct result *replayed = catalog_judge(stored->evidence, JUDGE_WHEN_RECEIVED, &error);
+    if (run.result != NULL && replayed != NULL) {
+        differences_between(&replayed->arena, run.result, replayed, false);
+    }
     report_in_every_format(stored, run.result);
     report_in_every_format(stored, replayed);
     result_free(replayed);

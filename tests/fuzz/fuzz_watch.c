@@ -5,7 +5,7 @@
 
 #include "master/campaign/watch/verdict.h"
 #include "master/report/metrics/metrics.h"
-#include "master/report/model/document.h"
+#include "master/report/model/build.h"
 #include "master/report/report.h"
 
 static struct evidence *new_base(int64_t started_ms)
@@ -28,14 +28,13 @@ static void report_in_every_format(struct watch_judge *judge, FILE *out)
 {
     struct result *result = watch_verdict(judge, true);
     const struct finished_run run = {.number = 1, .evidence = judge->base, .is_watch = true};
-    json_t *report = document_build(&run, result, JUDGE_WHEN_RECEIVED, true);
+    const struct report *report = report_build(&run, result, NULL);
     for (enum report_format format = REPORT_TEXT; format <= REPORT_JUNIT; format++) {
         struct report_writer *writer =
             report_begin(out, &(struct report_style){.format = format, .width = 80}, 1);
-        report_add(writer, report, judge->base);
+        report_add(writer, report);
         report_end(writer);
     }
-    json_decref(report);
     result_free(result);
 }
 

@@ -1,4 +1,4 @@
-"""Fails on an #include that runs against the layout of docs/architecture.md."""
+"""Fails on an #include, or a use of JSON, that runs against docs/architecture.md."""
 
 import re
 import sys
@@ -12,6 +12,8 @@ ROWS = [{"common"}, {"proto"}, *({f"master/{name}" for name in row} for row in M
 RANKS = {folder: rank for rank, row in enumerate(ROWS) for folder in row}
 # The agent stands beside the master's lowest row, and nothing includes it.
 RANKS["agent"] = RANKS["master/dns"]
+# These work on typed results, and leave JSON to master/codec/ and master/report/.
+WITHOUT_JSON = {f"master/{name}" for name in ("store", "judge", "cases", "causes", "campaign")}
 REPORT_MODEL = ("master", "report", "model")
 
 
@@ -20,8 +22,6 @@ def folder_of(path: Path) -> str:
 
 
 def is_allowed(source: Path, header: Path) -> bool:
-    if header.name == "adapters.h":
-        return True
     own, other = folder_of(source), folder_of(header)
     if source.parts[:3] == REPORT_MODEL and other == own:
         return header.parts[:3] == REPORT_MODEL
@@ -40,6 +40,8 @@ def faults(root: Path) -> Iterator[str]:
                                  line)
                 if found and (".." in found[1] or not is_allowed(source, Path(found[1]))):
                     yield f"{source}:{number}: may not include {found[1]}"
+                if folder_of(source) in WITHOUT_JSON and re.search(r"jansson|\bjson_t\b", line):
+                    yield f"{source}:{number}: may not use JSON"
 
 
 def main() -> int:

@@ -10,9 +10,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "master/report/model/diagnosis.h"
+#include "master/cases/catalog.h"
+#include "master/report/model/build.h"
 #include "master/report/model/json_fields.h"
-#include "master/report/model/read.h"
 #include "master/report/report.h"
 
 #define ZONE "example."
@@ -29,7 +29,15 @@ static inline struct evidence *new_run(size_t node_count)
 {
     struct evidence *evidence = evidence_new();
     struct arena *arena = &evidence->arena;
+    const struct case_list cases = catalog_suite(arena, SUITE_PDT);
     evidence->delegation.zone = ZONE;
+    evidence->master_version = evidence->libraries = "1";
+    evidence->settings = (struct settings){.cases = case_list_ids(arena, &cases),
+                                           .subdomain = "nic." ZONE,
+                                           .min_nodes = SPEC_MIN_NODES,
+                                           .query_timeout_ms = SPEC_QUERY_TIMEOUT_MS,
+                                           .ipv4 = true,
+                                           .ipv6 = true};
     for (int i = 1; i <= 2; i++) {
         struct nameserver *server = LIST_PUSH(arena, evidence->delegation.nameservers);
         server->name = arena_format(arena, "ns%d." ZONE, i);
@@ -103,6 +111,33 @@ static inline void add_sample(struct evidence *evidence, struct sample sample)
     exchange->rtt_us = sample.rtt_us;
     exchange->attempts = sample.retried ? 2 : 1;
     exchange->tcp = sample.tcp;
+}
+
+/* A pass without cases, in which every available node is complete. */
+static inline struct result *new_result(const struct evidence *evidence)
+{
+    struct result *result = result_new();
+    FOR_EACH (node, evidence->nodes) {
+        *LIST_PUSH(&result->arena, result->nodes) = (struct node_result){
+            node->name, node->unavailable != NULL ? NODE_UNAVAILABLE : NODE_COMPLETE,
+            .reason = node->unavailable};
+    }
+    return result;
+}
+
+/* The caller frees the text. */
+static inline char *render(const struct report *report, struct report_style style, size_t copies)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    struct report_writer *writer = report_begin(out, &style, copies);
+    for (size_t i = 0; i < copies; i++) {
+        report_add(writer, report);
+    }
+    report_end(writer);
+    fclose(out);
+    return text;
 }
 
 /* The JSON in the tests is written with ' for ". */

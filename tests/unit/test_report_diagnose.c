@@ -5,12 +5,12 @@
 /* Frees the evidence. */
 static json_t *diagnose(struct evidence *evidence)
 {
-    json_t *report = parse_json("{'nodes': []}");
-    FOR_EACH (node, evidence->nodes) {
-        json_array_append_new(json_object_get(report, "nodes"),
-                              json_pack("{s:s}", "name", node->name));
-    }
-    diagnosis_add(report, evidence);
+    const struct finished_run stored = {.evidence = evidence};
+    struct result *result = new_result(evidence);
+    char *text = render(report_build(&stored, result, NULL), (struct report_style){REPORT_JSON}, 1);
+    json_t *report = json_loads(text, 0, NULL);
+    free(text);
+    result_free(result);
     evidence_free(evidence);
     return report;
 }
@@ -142,16 +142,11 @@ static void nodes_that_agree_against_the_masters_clock_are_not_flagged(void **st
 {
     (void)state;
     struct evidence *evidence = new_run(4);
-    json_t *report = parse_json("{'nodes': [{'name': 'n0'}, {'name': 'n3'}]}");
     FOR_EACH (node, evidence->nodes) {
         node->agent_version = "1";
         node->clock_offset_ms = node < evidence->nodes.items + 3 ? 400000 : -400000;
     }
-    diagnosis_add(report, evidence);
-    assert_json(json_object_get(report, "nodes"),
-                "[{'name': 'n0', 'flags': []}, {'name': 'n3', 'flags': ['clock']}]");
-    json_decref(report);
-    evidence_free(evidence);
+    assert_flags(evidence, "[[], [], [], ['clock']]");
 }
 
 int main(void)

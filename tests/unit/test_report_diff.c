@@ -5,6 +5,7 @@
 #include "master/report/diff/diff.h"
 #include "master/report/diff/findings.h"
 #include "master/report/diff/print.h"
+#include "master/report/model/build_cases.h"
 
 #define NS1 ZONE " NS ns1." ZONE
 #define NS2 ZONE " NS ns2." ZONE
@@ -81,87 +82,147 @@ static void silence_is_a_change_unless_it_stays(void **state)
     assert_change(run_of(lost, answer), run_of(lost, lost), NULL);
 }
 
-static json_t *report_with(const char *second_node, const char *findings)
+/* Nodes are a letter each, and so are the names of servers. */
+static struct place place_at(struct arena *arena, const char *servers, const char *nodes)
 {
-    struct arena arena = {0};
-    json_t *report = parse_json(arena_format(
-        &arena,
-        "{'nodes': [{'name': 'a', 'status': 'complete'}, {'name': 'b', 'status': '%s'}],"
-        " 'cases': [%s%s%s]}",
-        second_node, findings != NULL ? "{'id': 'X', 'findings': [" : "",
-        findings != NULL ? findings : "", findings != NULL ? "]}" : ""));
-    arena_free(&arena);
-    return report;
+    struct place place = {0};
+    const struct address address = address_of("192.0.2.1");
+    for (const char *at = servers; *at != '\0'; at++) {
+        *LIST_PUSH(arena, place.servers) =
+            named_server_new(arena, arena_format(arena, "%c.", *at), &address);
+    }
+    for (const char *at = nodes; *at != '\0'; at++) {
+        *LIST_PUSH(arena, place.nodes) = arena_format(arena, "%c", *at);
+    }
+    return place;
 }
 
-#define FINDING(message, nodes) "{'level': 'ERROR', 'message': '" message "', 'nodes': [" nodes "]}"
+/* Only what `diff` reads of cases and causes. Node a is available. */
+static const struct report *report_of(struct result *result, bool b_is_available)
+{
+    struct arena *arena = &result->arena;
+    struct report report = {.arena = arena, .result = result};
+    *LIST_PUSH(arena, report.nodes) = (struct report_node){.name = "a", .available = true};
+    *LIST_PUSH(arena, report.nodes) =
+        (struct report_node){.name = "b", .available = b_is_available};
+    report_build_cases(&report);
+    return arena_copy(arena, &report, sizeof(report));
+}
+
+/* Frees the changes. */
+static void assert_kinds(json_t *changes, const char *expected)
+{
+    struct buffer kinds = {0};
+    for (size_t i = 0; i < json_array_size(changes); i++) {
+        buffer_separate(&kinds, " ");
+        buffer_add_text(&kinds, field_text(json_array_get(changes, i), "change"));
+    }
+    assert_string_equal(buffer_text(&kinds), expected);
+    buffer_free(&kinds);
+    json_decref(changes);
+}
+
+struct finding_row {
+    const char *server; /* NULL where the case was not judged */
+    int64_t seconds;
+    const char *nodes;
+    enum level level;
+    const char *message; /* as some release worded it */
+};
+
+static struct result *result_with_finding(struct finding_row row)
+{
+    static const struct tag tag = {.name = "T", .message = "{ns} has {seconds} s left"};
+    struct result *result = result_new();
+    struct arena *arena = &result->arena;
+    if (row.server != NULL) {
+        struct finding finding = {.tag = &tag,
+                                  .name = tag.name,
+                                  .level = row.level,
+                                  .message = row.message != NULL ? row.message : "m",
+                                  .place = place_at(arena, "", row.nodes)};
+        *LIST_PUSH(arena, finding.args) = (struct arg)TEXT("ns", row.server);
+        *LIST_PUSH(arena, finding.args) = (struct arg)NUMBER("seconds", row.seconds);
+        struct case_result *test = LIST_PUSH(arena, result->cases);
+        test->id = "X";
+        *LIST_PUSH(arena, test->findings) = finding;
+    }
+    return result;
+}
 
 static void findings_are_gone_new_or_moved(void **state)
 {
     (void)state;
     static const struct {
-        const char *second_node, *after, *changes;
+        bool b_is_available;
+        struct finding_row after;
+        const char *changes;
     } scenarios[] = {
-        {"complete", FINDING("ns1 has 80 s left", "'a', 'b'"), ""},
-        {"unavailable", FINDING("ns1 has 90 s left", "'a'"), ""},
-        {"complete", FINDING("ns1 has 90 s left", "'a'"), "moved"},
-        {"complete", FINDING("ns2 has 90 s left", "'a', 'b'"), "new gone"},
-        {"complete", "{'level': 'INFO'}", "gone"},
-        {"complete", NULL, ""},
+        {true, {"ns1", 80, "ab", LEVEL_ERROR}, ""},
+        {true, {"ns1", 90, "ab", LEVEL_ERROR, "in other words"}, ""},
+        {false, {"ns1", 90, "a", LEVEL_ERROR}, ""},
+        {true, {"ns1", 90, "a", LEVEL_ERROR}, "moved"},
+        {true, {"ns2", 90, "ab", LEVEL_ERROR}, "new gone"},
+        {true, {"ns1", 90, "ab", LEVEL_INFO}, "gone"},
+        {true, {NULL}, ""},
     };
-    json_t *before = report_with("complete", FINDING("ns1 has 90 s left", "'a', 'b'"));
     for (size_t i = 0; i < COUNT_OF(scenarios); i++) {
-        struct arena arena = {0};
-        json_t *after = report_with(scenarios[i].second_node, scenarios[i].after);
-        json_t *changes =
-            diff_findings(report_read(&arena, before), report_read(&arena, after), false);
-        struct buffer kinds = {0};
-        for (size_t at = 0; at < json_array_size(changes); at++) {
-            buffer_separate(&kinds, " ");
-            buffer_add_text(&kinds, field_text(json_array_get(changes, at), "change"));
-        }
-        assert_string_equal(buffer_finish(&kinds, &arena), scenarios[i].changes);
-        json_decref(changes);
-        json_decref(after);
-        arena_free(&arena);
+        struct result *before =
+            result_with_finding((struct finding_row){"ns1", 90, "ab", LEVEL_ERROR});
+        struct result *after = result_with_finding(scenarios[i].after);
+        assert_kinds(diff_findings(report_of(before, true),
+                                   report_of(after, scenarios[i].b_is_available), false),
+                     scenarios[i].changes);
+        result_free(before);
+        result_free(after);
     }
-    json_decref(before);
+}
+
+struct cause_row {
+    const char *servers; /* NULL ends a list */
+    enum cause_kind kind;
+    const char *summary;
+    const char *case_id; /* NULL for the case that was judged */
+};
+
+static struct result *result_with_causes(const struct cause_row *rows)
+{
+    struct result *result = result_new();
+    struct arena *arena = &result->arena;
+    LIST_PUSH(arena, result->cases)->id = "A";
+    for (const struct cause_row *row = rows; row->servers != NULL; row++) {
+        struct cause cause = {.kind = row->kind,
+                              .summary = row->summary != NULL ? row->summary : "",
+                              .place = place_at(arena, row->servers, "")};
+        *LIST_PUSH(arena, cause.cases) = row->case_id != NULL ? row->case_id : "A";
+        *LIST_PUSH(arena, result->causes) = arena_copy(arena, &cause, sizeof(cause));
+    }
+    return result;
 }
 
 static void causes_come_go_and_move(void **state)
 {
     (void)state;
-#define LAME(servers) "{'kind': 'lame', 'cases': ['A'], 'servers': [" servers "]}"
-#define OTHER(summary) "{'kind': 'other', 'cases': ['A'], 'summary': '" summary "'}"
-    static const char *const rows[][3] = {
-        {LAME("'a'"), LAME("'a'"), ""},
-        {LAME("'a'"), "", "gone "},
-        {LAME("'a'"), LAME("'b'"), "new gone "},
-        {LAME("'a'"), LAME("'a', 'b'"), "moved "},
-        {LAME("'a'") "," LAME("'a', 'b'"), LAME("'a', 'b'"), "gone "},
-        {LAME("'a'"), "{'kind': 'stale', 'cases': ['A'], 'servers': ['a']}", "new gone "},
-        {"{'kind': 'lame', 'cases': ['UNJUDGED']}", "", ""},
-        {OTHER("only 5 hours"), OTHER("only 4 hours"), ""},
-        {OTHER("too short"), OTHER("too long"), "new gone "},
+    static const struct {
+        struct cause_row before[3], after[2];
+        const char *changes;
+    } rows[] = {
+        {{{"a", CAUSE_LAME}}, {{"a", CAUSE_LAME}}, ""},
+        {{{"a", CAUSE_LAME}}, {{NULL}}, "gone"},
+        {{{"a", CAUSE_LAME}}, {{"b", CAUSE_LAME}}, "new gone"},
+        {{{"a", CAUSE_LAME}}, {{"ab", CAUSE_LAME}}, "moved"},
+        {{{"a", CAUSE_LAME}, {"ab", CAUSE_LAME}}, {{"ab", CAUSE_LAME}}, "gone"},
+        {{{"a", CAUSE_LAME}}, {{"a", CAUSE_STALE}}, "new gone"},
+        {{{"", CAUSE_LAME, .case_id = "UNJUDGED"}}, {{NULL}}, ""},
+        {{{"", CAUSE_OTHER, "only 5 hours"}}, {{"", CAUSE_OTHER, "only 4 hours"}}, ""},
+        {{{"", CAUSE_OTHER, "too short"}}, {{"", CAUSE_OTHER, "too long"}}, "new gone"},
     };
     for (size_t i = 0; i < COUNT_OF(rows); i++) {
-        struct arena arena = {0};
-        json_t *sides[2];
-        for (size_t side = 0; side < 2; side++) {
-            sides[side] = parse_json(
-                arena_format(&arena, "{'cases': [{'id': 'A'}], 'causes': [%s]}", rows[i][side]));
-        }
-        json_t *changes = diff_causes(report_read(&arena, sides[0]), report_read(&arena, sides[1]));
-        const char *words = "";
-        for (size_t j = 0; j < json_array_size(changes); j++) {
-            words = arena_format(&arena, "%s%s ", words,
-                                 field_text(json_array_get(changes, j), "change"));
-        }
-        assert_string_equal(words, rows[i][2]);
-        json_decref(changes);
-        json_decref(sides[0]);
-        json_decref(sides[1]);
-        arena_free(&arena);
+        struct result *before = result_with_causes(rows[i].before);
+        struct result *after = result_with_causes(rows[i].after);
+        assert_kinds(diff_causes(report_of(before, true), report_of(after, true)), rows[i].changes);
+        result_free(before);
+        result_free(after);
     }
 }
 

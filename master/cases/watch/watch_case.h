@@ -2,8 +2,6 @@
  * `judge` of their own. */
 #pragma once
 
-#include <jansson.h>
-
 #include "master/judge/finding.h"
 
 extern const struct test_case case_watch01, case_watch02, case_zsk_rollover, case_ksk_rollover,

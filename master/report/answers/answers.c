@@ -7,6 +7,7 @@
 #include "common/clock.h"
 #include "common/text.h"
 #include "master/dns/print.h"
+#include "master/report/model/json_fields.h"
 #include "master/report/model/traffic.h"
 #include "master/report/model/wording.h"
 #include "master/report/text/page.h"

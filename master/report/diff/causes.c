@@ -25,22 +25,22 @@ static bool share_one(const struct string_list *a, const struct string_list *b)
 }
 
 /* Only its summary tells one `other` from another. */
-static bool is_same_fault(struct arena *arena, const struct report_cause *a,
-                          const struct report_cause *b)
+static bool is_same_fault(struct arena *arena, const struct cause *a, const struct cause *b)
 {
-    const bool placed = a->where.servers.count > 0 && b->where.servers.count > 0;
-    return strcmp(a->kind, b->kind) == 0 &&
-           (!placed || share_one(&a->where.servers, &b->where.servers)) &&
-           (strcmp(a->kind, "other") != 0 || strcmp(diff_without_figures(arena, a->summary),
-                                                    diff_without_figures(arena, b->summary)) == 0);
+    const struct string_list servers[] = {named_server_labels(arena, &a->place.servers),
+                                          named_server_labels(arena, &b->place.servers)};
+    const bool placed = servers[0].count > 0 && servers[1].count > 0;
+    return a->kind == b->kind && (!placed || share_one(&servers[0], &servers[1])) &&
+           (a->kind != CAUSE_OTHER || strcmp(diff_without_figures(arena, a->summary),
+                                             diff_without_figures(arena, b->summary)) == 0);
 }
 
 static bool is_same_place(const struct matching *matching, const struct report_cause *a,
                           const struct report_cause *b)
 {
     struct arena *arena = matching->before->arena;
-    return strcmp(diff_extent_key(arena, matching->common_nodes, &a->where),
-                  diff_extent_key(arena, matching->common_nodes, &b->where)) == 0;
+    return strcmp(diff_extent_key(arena, matching->common_nodes, &a->data->place),
+                  diff_extent_key(arena, matching->common_nodes, &b->data->place)) == 0;
 }
 
 static void match(const struct matching *matching, bool with_place)
@@ -49,7 +49,7 @@ static void match(const struct matching *matching, bool with_place)
         const struct report_cause **earlier = &matching->earlier[cause->number - 1];
         FOR_EACH (old, matching->before->causes) {
             if (*earlier == NULL && !matching->kept[old->number - 1] &&
-                is_same_fault(matching->before->arena, old, cause) &&
+                is_same_fault(matching->before->arena, old->data, cause->data) &&
                 (!with_place || is_same_place(matching, old, cause))) {
                 *earlier = old;
                 matching->kept[old->number - 1] = true;
@@ -71,12 +71,13 @@ static bool could_show(const struct report *report, const struct report_cause *c
 static json_t *describe(const char *change, const struct report_cause *before,
                         const struct report_cause *after)
 {
-    const struct report_cause *latest = after != NULL ? after : before;
+    const struct cause *latest = (after != NULL ? after : before)->data;
     return json_pack("{s:s, s:o, s:o, s:o, s:o, s:o}", "change", change, "kind",
-                     field_new_text(latest->kind), "party", field_new_text(latest->party),
-                     "summary", field_new_text(latest->summary), "before",
-                     diff_describe_extent(before != NULL ? &before->where : NULL), "after",
-                     diff_describe_extent(after != NULL ? &after->where : NULL));
+                     field_new_text(cause_kind_name(latest->kind)), "party",
+                     field_new_text(party_name(latest->party)), "summary",
+                     field_new_text(latest->summary), "before",
+                     diff_describe_extent(before != NULL ? &before->data->place : NULL), "after",
+                     diff_describe_extent(after != NULL ? &after->data->place : NULL));
 }
 
 json_t *diff_causes(const struct report *before, const struct report *after)

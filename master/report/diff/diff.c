@@ -6,7 +6,7 @@
 #include "master/report/diff/answers.h"
 #include "master/report/diff/causes.h"
 #include "master/report/diff/findings.h"
-#include "master/report/model/read.h"
+#include "master/report/model/json_fields.h"
 #include "master/report/model/wording.h"
 
 /* A name with a state in either run, or in both. */
@@ -77,14 +77,14 @@ struct comparison {
 static void take_side(struct comparison *comparison, size_t side, const struct report *report)
 {
     struct arena *arena = report->arena;
-    const struct string_list departures = field_texts(arena, report->json, "departures");
-    const json_t *delegation = json_object_get(report->json, "delegation");
-    const char *const names[][2] = {{"--subdomain", field_text(delegation, "subdomain")},
-                                    {"--recursion-name", field_text(delegation, "recursion_name")}};
+    const struct settings *settings = &report->evidence->settings;
+    const char *const names[][2] = {
+        {"--subdomain", settings->subdomain},
+        {"--recursion-name", settings->recursion_name != NULL ? settings->recursion_name : ""}};
     FOR_EACH (record, report->delegation) {
         pair_up(arena, &comparison->input, side, *record, "", "");
     }
-    FOR_EACH (departure, departures) {
+    FOR_EACH (departure, report->departures) {
         pair_up(arena, &comparison->input, side, *departure, "", "");
     }
     for (size_t i = 0; i < COUNT_OF(names); i++) {
@@ -112,11 +112,8 @@ static json_t *describe_run(const struct report *report)
                      "digest", field_new_text(report->digest));
 }
 
-json_t *diff_runs(struct diff_side before, struct diff_side after, bool noise)
+json_t *diff_runs(const struct report *old, const struct report *new, bool noise)
 {
-    struct arena arena = {0};
-    const struct report *old = report_read(&arena, before.report);
-    const struct report *new = report_read(&arena, after.report);
     struct comparison comparison = {0};
     take_side(&comparison, 0, old);
     take_side(&comparison, 1, new);
@@ -128,19 +125,18 @@ json_t *diff_runs(struct diff_side before, struct diff_side after, bool noise)
         {"input", changed_input(&comparison.input)},
         {"cases", changed_pairs(&comparison.cases, "id", "title")},
         {"findings", diff_findings(old, new, noise)},
-        {"answers", diff_answers(before.evidence, after.evidence, noise)},
+        {"answers", diff_answers(old->evidence, new->evidence, noise)},
         {"nodes", changed_pairs(&comparison.nodes, "name", "reason")},
         {"round_trips",
          noise ? changed_pairs(&comparison.round_trips, "address", NULL) : json_array()},
     };
     json_t *diff = alloc_check(json_pack("{s:i, s:o, s:o}", "format", 1, "before",
                                          describe_run(old), "after", describe_run(new)));
-    bool changed = strcmp(old->verdict, new->verdict) != 0;
+    bool changed = old->final_verdict != new->final_verdict;
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         changed = changed || json_array_size(parts[i].changes) > 0;
         json_object_set_new(diff, parts[i].key, parts[i].changes);
     }
     json_object_set_new(diff, "changed", json_boolean(changed));
-    arena_free(&arena);
     return diff;
 }

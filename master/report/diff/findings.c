@@ -9,7 +9,6 @@
 
 struct candidate {
     const struct report_finding *finding;
-    const char *cause;       /* its summary, or NULL */
     struct candidate *match; /* in the other run */
     bool moved;              /* the match shows at other servers or nodes */
     struct candidate *next;  /* with the same key */
@@ -43,8 +42,7 @@ static void list_candidates(struct side *side, const struct report *report,
             if (has(&other->judged, result->id) && (noise || finding->grade > GRADE_NONE)) {
                 *LIST_PUSH(report->arena, *side) = (struct candidate){
                     .finding = finding,
-                    .cause = finding->cause > 0 ? report->causes.items[finding->cause - 1].summary
-                                                : NULL};
+                };
             }
         }
     }
@@ -60,14 +58,19 @@ struct matching {
 static void make_key(struct buffer *key, const struct matching *matching,
                      const struct candidate *candidate, bool with_place)
 {
-    const struct report_finding *finding = candidate->finding;
+    const struct finding *finding = candidate->finding->data;
+    /* The two runs may be of releases that word it differently, so both get today's wording. */
+    const char *subject = finding->tag != &tag_unknown
+                              ? args_fill_in(matching->arena, &finding->args, finding->tag->message)
+                              : finding->message;
     key->size = 0;
-    buffer_format(key, "%s\n%s\n%s\n", finding->case_id, finding->tag, finding->level);
-    buffer_add_text(key, matching->noise ? finding->message
-                                         : diff_without_figures(matching->arena, finding->message));
+    buffer_format(key, "%s\n%s\n%s\n", candidate->finding->case_id, finding->name,
+                  level_name(finding->level));
+    buffer_add_text(key,
+                    matching->noise ? subject : diff_without_figures(matching->arena, subject));
     if (with_place) {
         buffer_add_text(key,
-                        diff_extent_key(matching->arena, matching->common_nodes, &finding->where));
+                        diff_extent_key(matching->arena, matching->common_nodes, &finding->place));
     }
 }
 
@@ -99,27 +102,21 @@ static void match(const struct matching *matching, bool with_place)
 
 static json_t *describe_place(const struct candidate *candidate)
 {
-    return diff_describe_extent(candidate != NULL ? &candidate->finding->where : NULL);
+    return diff_describe_extent(candidate != NULL ? &candidate->finding->data->place : NULL);
 }
 
 static json_t *describe(const char *change, const struct candidate *before,
                         const struct candidate *after)
 {
-    const struct candidate *latest = after != NULL ? after : before;
-    json_t *json = json_pack("{s:s, s:o, s:o, s:o, s:o, s:o, s:o}", "change", change, "case",
-                             field_new_text(latest->finding->case_id), "tag",
-                             field_new_text(latest->finding->tag), "level",
-                             field_new_text(latest->finding->level), "message",
-                             field_new_text(latest->finding->message), "before",
-                             describe_place(before), "after", describe_place(after));
-    if (latest->cause != NULL) {
-        json_object_set_new(json, "cause", field_new_text(latest->cause));
-    }
-    if (*latest->finding->code != '\0') {
-        json_object_set_new(json, "code", field_new_text(latest->finding->code));
-        json_object_set_new(json, "severity", field_new_text(latest->finding->severity));
-    }
-    return json;
+    const struct report_finding *latest = (after != NULL ? after : before)->finding;
+    const struct finding *data = latest->data;
+    return json_pack("{s:s, s:o, s:o, s:s, s:o, s:o, s:o, s:o*, s:o*, s:s*}", "change", change,
+                     "case", field_new_text(latest->case_id), "tag", field_new_text(data->name),
+                     "level", level_name(data->level), "message", field_new_text(data->message),
+                     "before", describe_place(before), "after", describe_place(after), "cause",
+                     data->cause != NULL ? field_new_text(data->cause->summary) : NULL, "code",
+                     data->code != NULL ? field_new_text(data->code) : NULL, "severity",
+                     data->shows_severity ? level_severity(data->level) : NULL);
 }
 
 json_t *diff_findings(const struct report *before, const struct report *after, bool noise)

@@ -5,6 +5,7 @@
 
 #include "common/alloc.h"
 #include "common/buffer.h"
+#include "master/codec/result_write.h"
 
 const char *diff_without_figures(struct arena *arena, const char *message)
 {
@@ -35,11 +36,11 @@ const struct map *diff_common_nodes(const struct report *before, const struct re
 }
 
 const char *diff_extent_key(struct arena *arena, const struct map *common_nodes,
-                            const struct report_extent *where)
+                            const struct place *where)
 {
     struct buffer key = {0};
     FOR_EACH (server, where->servers) {
-        buffer_format(&key, "\n%s", *server);
+        buffer_format(&key, "\n%s", (*server)->label);
     }
     FOR_EACH (node, where->nodes) {
         if (map_get(common_nodes, *node, strlen(*node)) != NULL) {
@@ -49,10 +50,10 @@ const char *diff_extent_key(struct arena *arena, const struct map *common_nodes,
     return buffer_finish(&key, arena);
 }
 
-json_t *diff_describe_extent(const struct report_extent *where)
+json_t *diff_describe_extent(const struct place *where)
 {
     return alloc_check(where == NULL
                            ? json_null()
-                           : json_pack("{s:o, s:o}", "servers", field_new_texts(&where->servers),
+                           : json_pack("{s:o, s:o}", "servers", servers_json(&where->servers),
                                        "nodes", field_new_texts(&where->nodes)));
 }

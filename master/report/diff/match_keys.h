@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/map.h"
+#include "master/report/model/json_fields.h"
 #include "master/report/model/model.h"
 
 /* Without each word that starts with a digit, such as a time or a remaining lifetime. */
@@ -11,6 +12,6 @@ NEVER_NULL const struct map *diff_common_nodes(const struct report *before,
                                                const struct report *after);
 /* Equal for the same servers and the same common nodes. */
 NEVER_NULL const char *diff_extent_key(struct arena *arena, const struct map *common_nodes,
-                                       const struct report_extent *where);
+                                       const struct place *where);
 /* JSON's null for NULL. */
-NEVER_NULL json_t *diff_describe_extent(const struct report_extent *where);
+NEVER_NULL json_t *diff_describe_extent(const struct place *where);

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "master/report/model/json_fields.h"
 #include "master/report/model/wording.h"
 #include "master/report/text/page.h"
 
@@ -21,6 +22,22 @@ struct printer {
     struct arena arena;
     size_t explained; /* findings that are left to their causes */
 };
+
+/* Of a verdict, an outcome or a level. An outcome has the name of the verdict that it leads to. */
+static enum grade grade_of(const char *word)
+{
+    for (enum verdict verdict = 0; verdict < VERDICT_COUNT; verdict++) {
+        if (strcmp(word, verdict_name(verdict)) == 0) {
+            return grade_of_verdict(verdict);
+        }
+    }
+    for (enum level level = LEVEL_WARNING; level <= LEVEL_ERROR; level++) {
+        if (strcmp(word, level_name(level)) == 0) {
+            return grade_of_level(level);
+        }
+    }
+    return GRADE_NONE;
+}
 
 static const char *list_of(struct printer *printer, const json_t *object, const char *key)
 {
@@ -128,11 +145,12 @@ static void put_cause(struct printer *printer, const json_t *change)
 
 static void put_finding(struct printer *printer, const json_t *change)
 {
-    const bool rst = *field_text(change, "code") != '\0';
+    const bool has_code = *field_text(change, "code") != '\0';
+    const bool has_severity = *field_text(change, "severity") != '\0';
     put_change(printer, change, grade_of(field_text(change, "level")),
                arena_format(&printer->arena, "%s %s %s", field_text(change, "case"),
-                            field_text(change, rst ? "severity" : "level"),
-                            field_text(change, rst ? "code" : "tag")),
+                            field_text(change, has_severity ? "severity" : "level"),
+                            field_text(change, has_code ? "code" : "tag")),
                field_text(change, "message"));
 }
 

@@ -24,17 +24,17 @@ static void add_cause(const struct html *html, const struct report_cause *cause)
     const struct report *report = html->report;
     markup(out, "<div class=\"cause %s\" id=\"cause-%zu-%zu\"><h3%s>", html_class(cause->grade),
            html->number, cause->number,
-           strlen(cause->summary) > HEADLINE_SIZE ? " class=long" : "");
+           strlen(cause->data->summary) > HEADLINE_SIZE ? " class=long" : "");
     if (report->causes.count > 1) {
         markup(out, "%zu. ", cause->number);
     }
-    markup(out, "%s</h3><dl>", cause->summary);
+    markup(out, "%s</h3><dl>", cause->data->summary);
     const struct string_list servers = whereabouts_cause(report, cause);
     html_term(out, "When", watch_cause_time(report, cause));
-    html_where(html, &cause->where, &servers);
-    markup(out, "<dt>Fix<dd class=\"fix\">%s", cause->fix);
+    html_where(html, &cause->data->place, &servers);
+    markup(out, "<dt>Fix<dd class=\"fix\">%s", cause->data->fix);
     html_term(out, "Who", wording_party(cause));
-    html_example(html, &cause->where, &cause->example);
+    html_example(html, &cause->data->place, cause->data->example);
     for (enum grade grade = GRADE_FAIL; grade >= GRADE_WARNING; grade--) {
         html_term(out, wording_effect(grade),
                   wording_list(report->arena, &cause->cases_by_grade[grade], WORDING_ALL));
@@ -66,7 +66,7 @@ void html_causes(const struct html *html)
 static void add_folded(const struct html *html, const struct report_findings *alike)
 {
     markup(html->out, "<details><summary><b>%s</b> %s", alike->items[0]->case_id,
-           alike->items[0]->message);
+           alike->items[0]->data->message);
     if (alike->count > 1) {
         markup(html->out, " <span class=\"note\">And %zu more like it.</span>", alike->count - 1);
     }

@@ -13,8 +13,7 @@ enum {
     BRIEF_NAMES = 4,
 };
 
-void html_where(const struct html *html, const struct report_extent *where,
-                const struct string_list *lines)
+void html_where(const struct html *html, const struct place *where, const struct string_list *lines)
 {
     for (size_t i = 0; i < lines->count && i < MAX_PLACES; i++) {
         if (i == 0) {
@@ -29,12 +28,12 @@ void html_where(const struct html *html, const struct report_extent *where,
     html_term(html->out, "Nodes", whereabouts_nodes(html->report, where, MAX_NAMES));
 }
 
-void html_example(const struct html *html, const struct report_extent *where,
-                  const struct report_example *example)
+void html_example(const struct html *html, const struct place *where, const struct example *example)
 {
-    if (example->dig != NULL) {
+    if (example != NULL) {
         markup(html->out, "<dt>Repeat<dd><code class=\"command\">%s</code> <small>%s</small>",
-               example->dig, wording_vantage(html->report, where, example));
+               question_dig(html->report->arena, &example->question, &example->address),
+               wording_vantage(html->report, where, example));
     }
 }
 
@@ -44,13 +43,14 @@ static void add_whole(const struct html *html, const struct report_finding *find
     markup(out, "<div class=\"finding %s\"><p class=\"tag\">", html_class(finding->grade));
     html_badge(out, finding->grade, wording_level(finding));
     markup(out, " <b>%s</b> <code>%s</code></p><p class=\"message\">%s</p><dl>", finding->case_id,
-           wording_tag(finding), finding->message);
-    const struct string_list places = whereabouts_places(html->report, &finding->where);
-    html_where(html, &finding->where, &places);
-    html_term(out, "Expected", finding->expected);
-    html_term(out, "Seen", finding->seen);
+           wording_tag(finding), finding->data->message);
+    const struct string_list places =
+        whereabouts_places(html->report, &finding->data->place, MAX_PLACES, false);
+    html_where(html, &finding->data->place, &places);
+    html_term(out, "Expected", finding->data->expected);
+    html_term(out, "Seen", wording_seen(finding));
     html_term(out, "To do", finding->advice);
-    html_example(html, &finding->where, &finding->example);
+    html_example(html, &finding->data->place, finding->data->example);
     markup(out, "</dl>");
     html_responses(html, finding);
     markup(out, "</div>\n");
@@ -58,13 +58,15 @@ static void add_whole(const struct html *html, const struct report_finding *find
 
 static void add_brief(const struct html *html, const struct report_finding *finding)
 {
-    const struct report_extent *where = &finding->where;
+    const struct place *where = &finding->data->place;
     markup(html->out, "<p class=\"brief\">");
     html_badge(html->out, finding->grade, wording_level(finding));
-    markup(html->out, " %s <code>%s</code>", finding->message, wording_tag(finding));
+    markup(html->out, " %s <code>%s</code>", finding->data->message, wording_tag(finding));
     if (where->servers.count > 0) {
+        const struct string_list servers =
+            named_server_labels(html->report->arena, &where->servers);
         markup(html->out, "<span class=\"names\">%s",
-               wording_list(html->report->arena, &where->servers, BRIEF_NAMES));
+               wording_list(html->report->arena, &servers, BRIEF_NAMES));
         if (where->nodes.count > 0) {
             markup(html->out, ", seen from %s",
                    whereabouts_node_count(html->report, where->nodes.count));

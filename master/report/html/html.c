@@ -115,12 +115,11 @@ static void add_brief_run(struct html *html)
            html->report->run);
 }
 
-void html_report_add(struct report_writer *writer, const struct report *report,
-                     struct evidence *evidence)
+void html_report_add(struct report_writer *writer, const struct report *report)
 {
     struct html html = {.out = &writer->body,
                         .report = report,
-                        .evidence = evidence,
+                        .evidence = report->evidence,
                         .number = writer->summary.rows.count,
                         .room_end = writer->body.size + ROOM_FOR_FINDINGS};
     if (writer->body.size > BRIEF_ZONES_UNTIL) {

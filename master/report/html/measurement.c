@@ -130,6 +130,6 @@ void html_run_details(const struct html *html)
            "</pre><dt>Subdomain<dd>%s<dt>Measured<dd>%s to %s<dt>Program<dd>pdt-master %s (%s)"
            "<dt>To check<dd><code>pdt-master replay %zu</code> judges the stored answers again"
            "</dl></section>\n",
-           report->subdomain, report->started_at, report->finished_at, report->master_version,
-           report->libraries, report->run);
+           report->evidence->settings.subdomain, report->started_at, report->finished_at,
+           report->evidence->master_version, report->evidence->libraries, report->run);
 }

@@ -51,7 +51,7 @@ static const struct run_node *find_bystander(const struct html *html,
 {
     struct evidence *evidence = html->evidence;
     bool *named = arena_array(html->report->arena, evidence->nodes.count, sizeof(*named));
-    FOR_EACH (name, finding->where.nodes) {
+    FOR_EACH (name, finding->data->place.nodes) {
         const struct run_node *node = evidence_node(evidence, *name);
         if (node != NULL) {
             named[node - evidence->nodes.items] = true;
@@ -69,12 +69,13 @@ static const struct run_node *find_bystander(const struct html *html,
 
 void html_responses(const struct html *html, const struct report_finding *finding)
 {
-    if (html->evidence == NULL || finding->example.dig == NULL) {
+    const struct example *example = finding->data->example;
+    if (html->evidence == NULL || example == NULL) {
         return;
     }
-    const struct run_node *node = evidence_node(html->evidence, finding->example.node);
+    const struct run_node *node = evidence_node(html->evidence, example->node);
     const struct query *query =
-        evidence_query(html->evidence, &finding->example.address, &finding->example.question);
+        evidence_query(html->evidence, &example->address, &example->question);
     const struct exchange *exchange = node != NULL ? run_node_exchange(node, query) : NULL;
     if (exchange == NULL) {
         return;

@@ -16,7 +16,7 @@ void html_badge(struct buffer *out, enum grade grade, const char *word)
 
 void html_term(struct buffer *out, const char *term, const char *text)
 {
-    if (*text != '\0') {
+    if (text != NULL && *text != '\0') {
         markup(out, "<dt>%s<dd>%s", term, text);
     }
 }

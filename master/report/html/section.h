@@ -19,7 +19,7 @@ struct html {
 NEVER_NULL const char *html_class(enum grade grade);
 /* A verdict, outcome or level as a word with a sign, so that colour is never needed. */
 void html_badge(struct buffer *out, enum grade grade, const char *word);
-/* A term of a description list. Nothing for an empty text. */
+/* A term of a description list. Nothing for an empty or NULL text. */
 void html_term(struct buffer *out, const char *term, const char *text);
 /* Opens a section, with an anchor for the menu. The caller closes it. */
 void html_section(const struct html *html, const char *anchor, const char *title);

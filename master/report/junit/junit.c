@@ -1,5 +1,6 @@
 #include "master/report/junit/junit.h"
 
+#include "master/judge/verdict.h"
 #include "master/report/markup.h"
 #include "master/report/model/wording.h"
 #include "master/report/text/causes.h"
@@ -43,14 +44,14 @@ static const char *put_causes(struct junit_suite *suite, const struct report_cas
     FOR_EACH (cause, report->causes) {
         bool bears = false;
         FOR_EACH (finding, cause->findings) {
-            bears = bears ||
-                    (result != NULL ? (*finding)->case_id == result->id : (*finding)->about_quorum);
+            bears = bears || (result != NULL ? (*finding)->case_id == result->id
+                                             : (*finding)->data->tag == &tag_quorum_not_met);
         }
         if (bears) {
             text_cause(&suite->page, report, cause, false);
             page_gap(&suite->page);
-            buffer_format(&summaries, "%s%s: %s", summaries.size > 0 ? " " : "", cause->kind,
-                          cause->summary);
+            buffer_format(&summaries, "%s%s: %s", summaries.size > 0 ? " " : "",
+                          cause_kind_name(cause->data->kind), cause->data->summary);
         }
     }
     return buffer_finish(&summaries, report->arena);
@@ -69,7 +70,7 @@ static void add_criteria(struct junit_suite *suite)
     for (size_t i = 0; i < COUNT_OF(caveats); i++) {
         text_caveats(&suite->page, report, &caveats[i]);
     }
-    if (report->grade == GRADE_NOT_PERFORMED || report->grade == GRADE_NONE) {
+    if (report->grade == GRADE_NOT_PERFORMED) {
         suite->errors++;
         add_test(suite, name, "error", report->verdict, wording_verdict(report));
     } else if (report->quorum_failed) {
@@ -109,7 +110,7 @@ static void add_case(struct junit_suite *suite, const struct report_case *result
     const char *name = arena_format(report->arena, "%s %s", result->id, result->title);
     const struct report_finding *worst = result->findings.items;
     if (*message == '\0') {
-        message = worst != NULL ? worst->message : result->outcome;
+        message = worst != NULL ? worst->data->message : result->outcome;
     }
     /* JUnit has no "a person must look", so a review fails until one is accepted. */
     if (result->grade == GRADE_FAIL || (result->grade == GRADE_REVIEW && !report->accepted)) {
@@ -131,7 +132,7 @@ static void add_properties(struct buffer *out, const struct report *report)
     const char *const properties[][2] = {
         {"run", arena_format(report->arena, "%zu", report->run)},
         {"verdict", report->verdict},
-        {"conforming", report->conforming ? "true" : "false"},
+        {"conforming", report->departures.count == 0 ? "true" : "false"},
         {"altered", report->replay.altered ? "true" : "false"},
         {"digest", report->digest},
         {"covering_digest", report->covering_digest},

@@ -5,7 +5,9 @@
 #include <string.h>
 
 #include "common/buffer.h"
+#include "common/clock.h"
 #include "master/evidence/evidence.h"
+#include "master/judge/verdict.h"
 #include "master/report/model/wording.h"
 
 enum { MAX_CASES_LEFT_OUT = 9 };
@@ -21,40 +23,38 @@ static struct caveat *add(struct arena *arena, struct caveat_list *caveats, cons
 static void add_reviews(const struct report *report, struct caveat_list *caveats)
 {
     struct arena *arena = report->arena;
-    const struct value_list reviews = field_objects(arena, report->json, "reviews");
-    for (size_t i = 0; i < reviews.count; i++) {
-        const json_t *review = reviews.items[i];
-        const bool accepted = strcmp(field_text(review, "decision"), "accept") == 0;
-        const bool decides = i + 1 == reviews.count;
+    for (size_t i = 0; i < report->reviews; i++) {
+        const struct review *review = &report->stored->reviews.items[i];
+        const bool accepted = review->accepted;
+        const bool decides = i + 1 == report->reviews;
         const char *effect = decides ? arena_format(arena, "the measured verdict was %s",
-                                                    field_text(report->json, "measured_verdict"))
+                                                    verdict_name(report->result->verdict))
                                      : "superseded";
         add(arena, caveats, accepted ? "Accepted" : "Rejected",
             !decides   ? GRADE_NONE
             : accepted ? GRADE_PASS
                        : GRADE_FAIL,
-            arena_format(arena, "by %s at %s: %s (%s)", field_text(review, "by"),
-                         field_text(review, "at"), field_text(review, "reason"), effect));
+            arena_format(arena, "by %s at %s: %s (%s)", review->by,
+                         clock_format(review->at_ms).text, review->reason, effect));
     }
 }
 
-static void add_alteration(const struct report *report, const json_t *replay,
+static void add_alteration(const struct report *report, const struct report_replay *replay,
                            struct caveat_list *caveats)
 {
-    const struct string_list excluded = field_texts(report->arena, replay, "excluded_nodes");
+    const struct string_list excluded = replay->excluded_nodes;
     struct buffer text = {0};
     buffer_add_text(&text, "not the measured result");
-    if (*report->replay.at != '\0') {
-        buffer_format(&text, "; judged as of %s", report->replay.at);
+    if (replay->at_ms != JUDGE_WHEN_RECEIVED) {
+        buffer_format(&text, "; judged as of %s", clock_format(replay->at_ms).text);
     }
-    const struct string_list cases = field_texts(report->arena, replay, "cases");
+    const struct string_list cases = replay->cases;
     if (cases.count > 0) {
         buffer_format(&text, "; judged with --cases %s", strings_join(report->arena, &cases, ","));
     }
     if (excluded.count > 0) {
         buffer_format(&text, "; judged without %s (%s)",
-                      wording_list(report->arena, &excluded, WORDING_ALL),
-                      field_text(replay, "reason"));
+                      wording_list(report->arena, &excluded, WORDING_ALL), replay->reason);
     }
     add(report->arena, caveats, "Altered", GRADE_WARNING, buffer_finish(&text, report->arena));
 }
@@ -64,7 +64,7 @@ static void add_unasked(const struct report *report, struct caveat_list *caveats
     size_t unasked = 0;
     FOR_EACH (result, report->cases) {
         unasked +=
-            result->findings.count > 0 && strcmp(result->findings.items[0].tag, "NOT_ASKED") == 0;
+            result->findings.count > 0 && result->findings.items[0].data->tag == &tag_not_asked;
     }
     if (unasked > 0) {
         add(report->arena, caveats, "Unasked", GRADE_WARNING,
@@ -75,7 +75,7 @@ static void add_unasked(const struct report *report, struct caveat_list *caveats
     }
 }
 
-static void add_replay(const struct report *report, const json_t *replay,
+static void add_replay(const struct report *report, const struct report_replay *replay,
                        struct caveat_list *caveats)
 {
     struct arena *arena = report->arena;
@@ -83,7 +83,7 @@ static void add_replay(const struct report *report, const json_t *replay,
         add_alteration(report, replay, caveats);
     }
     add_unasked(report, caveats);
-    const size_t uncovered = field_count(replay, "uncovered_reviews");
+    const size_t uncovered = replay->uncovered_reviews;
     if (uncovered > 0) {
         add(arena, caveats, "Unproven", GRADE_WARNING,
             arena_format(arena,
@@ -92,13 +92,13 @@ static void add_replay(const struct report *report, const json_t *replay,
                          wording_count(arena, uncovered, "review"), uncovered > 1 ? "do" : "does",
                          uncovered > 1 ? "them" : "it"));
     }
-    const struct string_list withheld = field_texts(arena, replay, "withheld_nodes");
+    const struct string_list withheld = replay->withheld_nodes;
     if (withheld.count > 0) {
         add(arena, caveats, "Withheld", GRADE_WARNING,
             "marked unavailable, although all the answers of the first round are stored")
             ->nodes = withheld;
     }
-    const size_t unapplied = field_count(replay, "unapplied_reviews");
+    const size_t unapplied = replay->unapplied_reviews;
     if (unapplied > 0) {
         add(arena, caveats, "Reviewed", GRADE_WARNING,
             arena_format(arena, "the stored result has %s, not applied to this other one",
@@ -106,7 +106,7 @@ static void add_replay(const struct report *report, const json_t *replay,
     }
     if (report->replay.differences.count == 0) {
         add(arena, caveats, "Replay", GRADE_PASS,
-            json_array_size(json_object_get(replay, "cases")) > 0
+            replay->cases.count > 0
                 ? "the digest holds, and the cases that the run judged too have their stored "
                   "results"
                 : "the digest holds, and the result equals the stored one");
@@ -114,13 +114,13 @@ static void add_replay(const struct report *report, const json_t *replay,
     }
     add(arena, caveats, "Replay", GRADE_WARNING,
         arena_format(arena, "differs from the stored result, whose verdict is %s",
-                     field_text(replay, "stored_verdict")));
+                     verdict_name(replay->stored_verdict)));
     FOR_EACH (difference, report->replay.differences) {
         add(arena, caveats, "", GRADE_WARNING, *difference);
     }
 }
 
-/* One that lists dozens of cases would push the causes off the screen. */
+/* A departure that lists dozens of cases would push the causes off the screen. */
 static const char *shorten(struct arena *arena, const char *departure)
 {
     struct string_list parts = {0};
@@ -135,24 +135,26 @@ struct caveat_list caveats_on_verdict(const struct report *report)
 {
     struct arena *arena = report->arena;
     struct caveat_list caveats = {0};
-    if (!report->conforming) {
-        const struct string_list departures = field_texts(arena, report->json, "departures");
-        FOR_EACH (departure, departures) {
-            *departure = shorten(arena, *departure);
+    if (report->departures.count > 0) {
+        struct string_list departures = {0};
+        FOR_EACH (departure, report->departures) {
+            *LIST_PUSH(arena, departures) = shorten(arena, *departure);
         }
         add(arena, &caveats, "Caution", GRADE_WARNING,
-            arena_format(arena, "not a conforming test%s%s", departures.count > 0 ? ": " : "",
-                         wording_list(arena, &departures, WORDING_ALL)));
+            arena_format(arena, "not a conforming test: %s",
+                         wording_list(arena, &departures, WORDING_ALL)))
+            ->is_caution = true;
     }
-    if (report->master_clock.nodes > 0 && !report->master_clock.stopped_the_test) {
-        const bool decides = *report->replay.at == '\0';
+    if (report->master_clock.state != MASTER_CLOCK_RIGHT && !report->stopped_by_clock) {
+        const bool decides = report->replay.at_ms == JUDGE_WHEN_RECEIVED;
         add(arena, &caveats, "Caution", GRADE_WARNING,
             arena_format(arena, "%s%s", wording_master_clock(report),
-                         decides ? ", and signatures are judged by it" : ""));
+                         decides ? ", and signatures are judged by it" : ""))
+            ->is_caution = true;
     }
     add_reviews(report, &caveats);
     if (report->replay.happened) {
-        add_replay(report, json_object_get(report->json, "replay"), &caveats);
+        add_replay(report, &report->replay, &caveats);
     }
     return caveats;
 }

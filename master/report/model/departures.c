@@ -2,9 +2,7 @@
 
 #include <string.h>
 
-#include "common/alloc.h"
 #include "master/cases/catalog.h"
-#include "master/report/model/json_fields.h"
 
 static bool is_selected(struct arena *arena, const struct settings *settings, const char *id)
 {
@@ -12,52 +10,47 @@ static bool is_selected(struct arena *arena, const struct settings *settings, co
            NULL;
 }
 
-static void add_cases_left_out(json_t *departures, const struct settings *settings,
-                               const struct result *result)
+static struct string_list cases_left_out(struct arena *arena, const struct settings *settings,
+                                         const struct result *result)
 {
-    struct arena arena = {0};
     struct string_list ids = {0};
-    const struct case_list required = catalog_suite(&arena, settings->suite);
+    const struct case_list required = catalog_suite(arena, settings->suite);
     FOR_EACH (test, required) {
         /* A run that was not performed has no cases, but nobody chose to leave them out. */
         const bool is_judged = result->cases.count == 0 || result_case(result, (*test)->id) != NULL;
-        if (!is_selected(&arena, settings, (*test)->id) || !is_judged) {
-            *LIST_PUSH(&arena, ids) = (*test)->id;
+        if (!is_selected(arena, settings, (*test)->id) || !is_judged) {
+            *LIST_PUSH(arena, ids) = (*test)->id;
         }
     }
-    if (ids.count > 0) {
-        json_array_append_new(
-            departures, json_sprintf("--cases leaves out %s", strings_join(&arena, &ids, ", ")));
-    }
-    arena_free(&arena);
+    return ids;
 }
 
-json_t *departures_json(const struct settings *settings, const struct result *result)
+struct string_list departures_of(struct arena *arena, const struct settings *settings,
+                                 const struct result *result)
 {
-    json_t *departures = alloc_check(json_array());
-    if (settings->local) {
-        json_array_append_new(departures, json_string("--local instead of a fleet"));
-    }
-    if (settings->min_nodes != SPEC_MIN_NODES) {
-        json_array_append_new(departures, json_sprintf("--min-nodes %u instead of %d",
-                                                       settings->min_nodes, SPEC_MIN_NODES));
-    }
-    if (settings->query_timeout_ms != SPEC_QUERY_TIMEOUT_MS) {
-        json_array_append_new(departures, json_sprintf("--query-timeout %g instead of %g",
-                                                       settings->query_timeout_ms / 1000.0,
-                                                       SPEC_QUERY_TIMEOUT_MS / 1000.0));
-    }
-    if (!settings->ipv4) {
-        json_array_append_new(departures, json_string("--no-ipv4"));
-    }
-    if (!settings->ipv6) {
-        json_array_append_new(departures, json_string("--no-ipv6"));
-    }
-    if (settings->count_duplicates) {
-        json_array_append_new(departures, json_string("--count-duplicates"));
-    }
-    if (result->watch == NULL) {
-        add_cases_left_out(departures, settings, result);
+    const struct string_list left_out =
+        result->watch == NULL ? cases_left_out(arena, settings, result) : (struct string_list){0};
+    const struct {
+        bool applies;
+        const char *text;
+    } possible[] = {
+        {settings->local, "--local instead of a fleet"},
+        {settings->min_nodes != SPEC_MIN_NODES,
+         arena_format(arena, "--min-nodes %u instead of %d", settings->min_nodes, SPEC_MIN_NODES)},
+        {settings->query_timeout_ms != SPEC_QUERY_TIMEOUT_MS,
+         arena_format(arena, "--query-timeout %g instead of %g",
+                      settings->query_timeout_ms / 1000.0, SPEC_QUERY_TIMEOUT_MS / 1000.0)},
+        {!settings->ipv4, "--no-ipv4"},
+        {!settings->ipv6, "--no-ipv6"},
+        {settings->count_duplicates, "--count-duplicates"},
+        {left_out.count > 0,
+         arena_format(arena, "--cases leaves out %s", strings_join(arena, &left_out, ", "))},
+    };
+    struct string_list departures = {0};
+    for (size_t i = 0; i < COUNT_OF(possible); i++) {
+        if (possible[i].applies) {
+            *LIST_PUSH(arena, departures) = possible[i].text;
+        }
     }
     return departures;
 }

@@ -1,8 +1,5 @@
 #include "master/report/model/diagnosis.h"
 
-#include "common/alloc.h"
-#include "master/judge/fleet_faults.h"
-#include "master/report/model/json_fields.h"
 #include "master/report/model/traffic.h"
 
 enum {
@@ -13,34 +10,22 @@ enum {
     LEAST_OTHER_NODES = 2,
 };
 
-static json_t *with_traffic(json_t *object, const struct traffic *traffic)
+static struct report_server describe_server(struct arena *arena, const struct traffic_server *data)
 {
-    const bool timed = traffic->round_trips_us.count > 0;
-    json_object_set_new(alloc_check(object), "asked", json_integer((json_int_t)traffic->asked));
-    json_object_set_new(object, "lost", json_integer((json_int_t)traffic->lost));
-    json_object_set_new(object, "median_us",
-                        timed ? json_integer(traffic_percentile_us(traffic, 50)) : json_null());
-    json_object_set_new(object, "p95_us",
-                        timed ? json_integer(traffic_percentile_us(traffic, 95)) : json_null());
-    return object;
-}
-
-static json_t *describe_server(const struct traffic_server *server)
-{
-    json_t *json = with_traffic(
-        json_pack("{s:s, s:o, s:b}", "address", address_format(&server->address).text, "names",
-                  field_new_texts(&server->names), "delegated", server->delegated),
-        &server->traffic);
-    json_t *instances = alloc_check(json_array());
-    FOR_EACH (instance, server->instances) {
-        json_array_append_new(
-            instances,
-            with_traffic(json_pack("{s:o, s:o}", "nsid", field_new_text((*instance)->nsid), "nodes",
-                                   field_new_texts(&(*instance)->nodes)),
-                         &(*instance)->traffic));
+    struct report_server server = {
+        .address = arena_string(arena, address_format(&data->address).text),
+        .names = data->names,
+        .delegated = data->delegated,
+        .traffic = traffic_summarise(&data->traffic),
+    };
+    LIST_MOVE(arena, server.names);
+    FOR_EACH (each, data->instances) {
+        struct report_instance instance = {(*each)->nsid != NULL ? (*each)->nsid : "",
+                                           (*each)->nodes, traffic_summarise(&(*each)->traffic)};
+        LIST_MOVE(arena, instance.nodes);
+        *LIST_PUSH(arena, server.instances) = instance;
     }
-    json_object_set_new(json, "instances", instances);
-    return json;
+    return server;
 }
 
 /* A header bit that a resolver on the path would give away. */
@@ -112,36 +97,20 @@ static bool has_odd_clock(const struct run_node *node, const struct master_clock
     return offset_ms > CLOCK_TOLERANCE_MS || offset_ms < -CLOCK_TOLERANCE_MS;
 }
 
-static void flag_nodes(json_t *nodes, const struct evidence *evidence, const bool *intercepted)
+void diagnosis_add(struct report *report)
 {
-    const struct master_clock master = fleet_faults_master_clock(evidence);
-    for (size_t i = 0; i < json_array_size(nodes); i++) {
-        json_t *json = json_array_get(nodes, i);
-        const struct run_node *node = evidence_node(evidence, field_text(json, "name"));
-        if (node == NULL || node->unavailable != NULL) {
-            continue;
-        }
-        json_t *flags = alloc_check(json_array());
-        if (intercepted[node - evidence->nodes.items]) {
-            json_array_append_new(flags, json_string("intercepted"));
-        }
-        if (has_odd_clock(node, &master)) {
-            json_array_append_new(flags, json_string("clock"));
-        }
-        json_object_set_new(json, "flags", flags);
-    }
-}
-
-void diagnosis_add(json_t *report, struct evidence *evidence)
-{
-    struct arena arena = {0};
-    const struct traffic_table table = traffic_by_address(&arena, evidence);
-    json_t *servers = alloc_check(json_array());
+    struct evidence *evidence = report->evidence;
+    struct arena scratch = {0};
+    const struct traffic_table table = traffic_by_address(&scratch, evidence);
     FOR_EACH (server, table) {
-        json_array_append_new(servers, describe_server(*server));
+        *LIST_PUSH(report->arena, report->servers) = describe_server(report->arena, *server);
     }
-    json_object_set_new(report, "servers", servers);
-    flag_nodes(json_object_get(report, "nodes"), evidence,
-               find_intercepted(&arena, &table, evidence->nodes.count));
-    arena_free(&arena);
+    const bool *intercepted = find_intercepted(&scratch, &table, evidence->nodes.count);
+    FOR_EACH (node, report->nodes) {
+        if (node->listed->unavailable == NULL) {
+            node->intercepted = intercepted[node->listed - evidence->nodes.items];
+            node->clock_off = has_odd_clock(node->listed, &report->master_clock);
+        }
+    }
+    arena_free(&scratch);
 }

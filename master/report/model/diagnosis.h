@@ -1,9 +1,8 @@
-/* The parts of the JSON report that help to place a fault, and change no verdict. */
+/* What the evidence says about the measurement itself: each address's traffic, and the nodes whose
+ * path or clock looks wrong. */
 #pragma once
 
-#include <jansson.h>
+#include "master/report/model/model.h"
 
-#include "master/evidence/evidence.h"
-
-/* Adds `servers`, and the nodes' `flags`. */
-void diagnosis_add(json_t *report, struct evidence *evidence);
+/* Sets the report's `servers`, and each node's `intercepted` and `clock_off`. */
+void diagnosis_add(struct report *report);

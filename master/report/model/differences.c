@@ -2,147 +2,147 @@
 
 #include <string.h>
 
-#include "common/alloc.h"
-#include "master/report/model/json_fields.h"
+#include "common/clock.h"
+#include "master/cases/watch/watch_result.h"
 
-static const json_t *find_by(const json_t *array, size_t likely, const char *key, const char *value)
+struct differences {
+    struct arena *arena;
+    struct string_list lines;
+    struct map known;
+};
+
+/* Findings that differ only in their servers or arguments give the same line, which is said once.
+ */
+static void add(struct differences *out, const char *line)
 {
-    const size_t count = json_array_size(array);
-    for (size_t i = 0; i < count; i++) {
-        const json_t *item = json_array_get(array, (likely + i) % count);
-        if (strcmp(field_text(item, key), value) == 0) {
-            return item;
-        }
+    if (map_is_new(out->arena, &out->known, line, strlen(line))) {
+        *LIST_PUSH(out->arena, out->lines) = line;
     }
-    return NULL;
 }
 
-static void compare_text(json_t *out, const char *what, const json_t *stored,
-                         const json_t *replayed, const char *key)
+/* NULL stands for what a result lacks. */
+static void compare_word(struct differences *out, const char *what, const char *before,
+                         const char *after)
 {
-    const char *before = stored != NULL ? field_text(stored, key) : "not judged";
-    const char *after = replayed != NULL ? field_text(replayed, key) : "not judged";
+    before = before != NULL ? before : "not judged";
+    after = after != NULL ? after : "not judged";
     if (strcmp(before, after) != 0) {
-        json_array_append_new(out, json_sprintf("%s: %s, was %s", what, after, before));
+        add(out, arena_format(out->arena, "%s: %s, was %s", what, after, before));
     }
 }
 
-static bool is_same_finding(const json_t *a, const json_t *b)
-{
-    static const char *const keys[] = {"tag", "level", "servers", "nodes"};
-    for (size_t i = 0; i < COUNT_OF(keys); i++) {
-        if (!json_equal(json_object_get(a, keys[i]), json_object_get(b, keys[i]))) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static size_t count_same(const json_t *finding, const json_t *findings, size_t end)
+/* Among the first `end` of the findings. */
+static size_t count_same(const struct finding *finding, const struct finding_list *findings,
+                         size_t end)
 {
     size_t count = 0;
     for (size_t i = 0; i < end; i++) {
-        count += is_same_finding(finding, json_array_get(findings, i)) ? 1 : 0;
+        const struct finding *other = &findings->items[i];
+        count += strcmp(finding->name, other->name) == 0 &&
+                 strcmp(level_name(finding->level), level_name(other->level)) == 0 &&
+                 place_equal(&finding->place, &other->place);
     }
     return count;
 }
 
-/* Findings that differ only in their servers or arguments read alike here. */
-static void append_once(json_t *out, json_t *line)
+static bool is_unmatched(const struct finding *finding, const struct finding_list *own,
+                         const struct finding_list *others)
 {
-    for (size_t i = 0; i < json_array_size(out); i++) {
-        if (json_equal(line, json_array_get(out, i))) {
-            json_decref(line);
-            return;
-        }
-    }
-    json_array_append_new(out, line);
-}
-
-static bool is_unmatched(const json_t *findings, size_t index, const json_t *others)
-{
-    const json_t *finding = json_array_get(findings, index);
-    return count_same(finding, findings, index + 1) >
-           count_same(finding, others, json_array_size(others));
-}
-
-static bool has_unmatched(const json_t *findings, const char *tag, const json_t *others)
-{
-    for (size_t i = 0; i < json_array_size(findings); i++) {
-        if (strcmp(field_text(json_array_get(findings, i), "tag"), tag) == 0 &&
-            is_unmatched(findings, i, others)) {
-            return true;
-        }
-    }
-    return false;
+    return count_same(finding, own, (size_t)(finding - own->items) + 1) >
+           count_same(finding, others, others->count);
 }
 
 /* Says `change` of each finding of `test` that `other` lacks. */
-static void report_unmatched(json_t *out, const json_t *test, const json_t *other,
-                             const char *change)
+static void report_unmatched(struct differences *out, const struct case_result *test,
+                             const struct case_result *other, const char *change)
 {
-    const char *id = field_text(test, "id");
-    const json_t *own = json_object_get(test, "findings");
-    const json_t *theirs = json_object_get(other, "findings");
-    for (size_t i = 0; i < json_array_size(own); i++) {
-        const char *tag = field_text(json_array_get(own, i), "tag");
-        const size_t nodes = json_array_size(json_object_get(json_array_get(own, i), "nodes"));
-        if (is_unmatched(own, i, theirs)) {
-            append_once(
-                out,
-                has_unmatched(theirs, tag, own)
-                    ? json_sprintf("%s: %s has other servers or nodes, or another level", id, tag)
-                    : json_sprintf("%s: %s from %zu of the nodes %s", id, tag, nodes, change));
+    FOR_EACH (finding, test->findings) {
+        if (!is_unmatched(finding, &test->findings, &other->findings)) {
+            continue;
         }
+        bool has_moved = false;
+        FOR_EACH (peer, other->findings) {
+            has_moved |= strcmp(peer->name, finding->name) == 0 &&
+                         is_unmatched(peer, &other->findings, &test->findings);
+        }
+        add(out, has_moved ? arena_format(out->arena,
+                                          "%s: %s has other servers or nodes, or another level",
+                                          test->id, finding->name)
+                           : arena_format(out->arena, "%s: %s from %zu of the nodes %s", test->id,
+                                          finding->name, finding->place.nodes.count, change));
     }
 }
 
-static void compare_cases(json_t *out, const json_t *stored, const json_t *replayed)
+static void compare_case(struct differences *out, const char *id, const struct case_result *before,
+                         const struct case_result *after)
 {
-    const json_t *longer = json_array_size(stored) > json_array_size(replayed) ? stored : replayed;
-    for (size_t i = 0; i < json_array_size(longer); i++) {
-        const char *id = field_text(json_array_get(longer, i), "id");
-        const json_t *before = find_by(stored, i, "id", id);
-        const json_t *after = find_by(replayed, i, "id", id);
-        compare_text(out, id, before, after, "outcome");
-        if (before != NULL && after != NULL) {
-            report_unmatched(out, after, before, "is new");
-            report_unmatched(out, before, after, "is gone");
-        }
+    compare_word(out, id, before != NULL ? outcome_name(before->outcome) : NULL,
+                 after != NULL ? outcome_name(after->outcome) : NULL);
+    if (before != NULL && after != NULL) {
+        report_unmatched(out, after, before, "is new");
+        report_unmatched(out, before, after, "is gone");
     }
 }
 
-/* Of a watch. Their wording may change. */
-static void compare_events(json_t *out, const json_t *stored, const json_t *replayed)
+static void compare_nodes(struct differences *out, const struct result *stored,
+                          const struct result *replayed)
 {
-    for (size_t i = 0; i < json_array_size(stored) || i < json_array_size(replayed); i++) {
-        const json_t *before = json_array_get(stored, i);
-        const json_t *after = json_array_get(replayed, i);
-        if (strcmp(field_text(before, "event"), field_text(after, "event")) != 0 ||
-            field_count(before, "round") != field_count(after, "round")) {
-            json_array_append_new(out,
-                                  json_sprintf("events: they differ from %s on",
-                                               field_text(after != NULL ? after : before, "at")));
-            return;
-        }
+    struct map before = {0};
+    FOR_EACH (node, stored->nodes) {
+        map_put(out->arena, &before, node->name, strlen(node->name))->value = node;
+    }
+    FOR_EACH (node, replayed->nodes) {
+        const struct node_result *old = map_get(&before, node->name, strlen(node->name));
+        compare_word(out, node->name, old != NULL ? node_status_name(old->status) : NULL,
+                     node_status_name(node->status));
     }
 }
 
-json_t *differences_between(const json_t *stored, const json_t *replayed)
+static void compare_events(struct differences *out, const struct event_list *before,
+                           const struct event_list *after)
 {
-    json_t *out = alloc_check(json_array());
-    compare_text(out, "verdict", stored, replayed, "verdict");
-    if (!json_equal(json_object_get(stored, "criteria"), json_object_get(replayed, "criteria"))) {
-        json_array_append_new(out, json_string("criteria: the counts of nodes differ"));
+    size_t same = 0;
+    while (same < before->count && same < after->count &&
+           before->items[same].kind == after->items[same].kind &&
+           before->items[same].round == after->items[same].round) {
+        same++;
     }
-    const json_t *nodes = json_object_get(replayed, "nodes");
-    for (size_t i = 0; i < json_array_size(nodes); i++) {
-        const json_t *node = json_array_get(nodes, i);
-        const char *name = field_text(node, "name");
-        compare_text(out, name, find_by(json_object_get(stored, "nodes"), i, "name", name), node,
-                     "status");
+    if (same < before->count || same < after->count) {
+        const struct event *first = &(same < after->count ? after : before)->items[same];
+        add(out, arena_format(out->arena, "events: they differ from %s on",
+                              clock_format(first->at_ms).text));
     }
-    compare_cases(out, json_object_get(stored, "cases"), json_object_get(replayed, "cases"));
-    compare_events(out, json_object_get(stored, "events"), json_object_get(replayed, "events"));
-    return out;
+}
+
+struct string_list differences_between(struct arena *arena, const struct result *stored,
+                                       const struct result *replayed, bool common_cases_only)
+{
+    struct differences out = {.arena = arena};
+    if (!common_cases_only) {
+        compare_word(&out, "verdict", verdict_name(stored->verdict),
+                     verdict_name(replayed->verdict));
+    }
+    if (stored->criteria.listed != replayed->criteria.listed ||
+        stored->criteria.available != replayed->criteria.available ||
+        stored->criteria.complete != replayed->criteria.complete ||
+        stored->criteria.min_nodes != replayed->criteria.min_nodes ||
+        (!common_cases_only && stored->criteria.quorum != replayed->criteria.quorum)) {
+        add(&out, "criteria: the counts of nodes differ");
+    }
+    compare_nodes(&out, stored, replayed);
+    FOR_EACH (test, replayed->cases) {
+        const struct case_result *before = result_case(stored, test->id);
+        if (before != NULL || !common_cases_only) {
+            compare_case(&out, test->id, before, test);
+        }
+    }
+    FOR_EACH (test, stored->cases) {
+        if (!common_cases_only && result_case(replayed, test->id) == NULL) {
+            compare_case(&out, test->id, test, NULL);
+        }
+    }
+    if (stored->watch != NULL && replayed->watch != NULL) {
+        compare_events(&out, &stored->watch->events, &replayed->watch->events);
+    }
+    return out.lines;
 }

@@ -1,9 +1,9 @@
-/* Where a replay's result differs from the stored one. */
+/* How a replayed result differs from the stored one. Wording is not compared. */
 #pragma once
 
-#include <jansson.h>
+#include "master/judge/result.h"
 
-#include "common/compiler.h"
-
-/* An array of sentences. Wording is not compared: a later version may say the same thing better. */
-NEVER_NULL json_t *differences_between(const json_t *stored, const json_t *replayed);
+/* A sentence for each difference. With `common_cases_only`, as under replay --cases, it leaves out
+ * the cases that only one result has, and the verdict and quorum, which depend on them. */
+struct string_list differences_between(struct arena *arena, const struct result *stored,
+                                       const struct result *replayed, bool common_cases_only);

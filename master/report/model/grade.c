@@ -1,25 +1,28 @@
 #include "master/report/model/grade.h"
 
-#include <string.h>
-
-#include "common/compiler.h"
-
-enum grade grade_of(const char *word)
+enum grade grade_of_verdict(enum verdict verdict)
 {
-    static const struct {
-        const char *word;
-        enum grade grade;
-    } grades[] = {{"pass", GRADE_PASS},
-                  {"warning", GRADE_WARNING},
-                  {"WARNING", GRADE_WARNING},
-                  {"review", GRADE_REVIEW},
-                  {"fail", GRADE_FAIL},
-                  {"ERROR", GRADE_FAIL},
-                  {"not-performed", GRADE_NOT_PERFORMED}};
-    for (size_t i = 0; i < COUNT_OF(grades); i++) {
-        if (strcmp(word, grades[i].word) == 0) {
-            return grades[i].grade;
-        }
-    }
-    return GRADE_NONE;
+    static const enum grade grades[VERDICT_COUNT] = {
+        [VERDICT_PASS] = GRADE_PASS,
+        [VERDICT_WARNING] = GRADE_WARNING,
+        [VERDICT_REVIEW] = GRADE_REVIEW,
+        [VERDICT_FAIL] = GRADE_FAIL,
+        [VERDICT_NOT_PERFORMED] = GRADE_NOT_PERFORMED,
+    };
+    return grades[verdict];
+}
+
+enum grade grade_of_outcome(enum outcome outcome)
+{
+    static const enum grade grades[] = {
+        [OUTCOME_SKIPPED] = GRADE_NONE,    [OUTCOME_PASS] = GRADE_PASS,
+        [OUTCOME_WARNING] = GRADE_WARNING, [OUTCOME_REVIEW] = GRADE_REVIEW,
+        [OUTCOME_FAIL] = GRADE_FAIL,
+    };
+    return grades[outcome];
+}
+
+enum grade grade_of_level(enum level level)
+{
+    return level >= LEVEL_ERROR ? GRADE_FAIL : level == LEVEL_WARNING ? GRADE_WARNING : GRADE_NONE;
 }

@@ -1,8 +1,10 @@
 /* Verdicts, outcomes and levels on one scale, mildest first. */
 #pragma once
 
+#include "master/judge/result.h"
+
 enum grade {
-    GRADE_NONE, /* skipped, INFO, NOTICE, or a word that we do not know */
+    GRADE_NONE, /* skipped, or below WARNING */
     GRADE_PASS,
     GRADE_WARNING,
     GRADE_REVIEW,
@@ -11,4 +13,6 @@ enum grade {
     GRADE_COUNT,
 };
 
-enum grade grade_of(const char *word);
+enum grade grade_of_verdict(enum verdict verdict);
+enum grade grade_of_outcome(enum outcome outcome);
+enum grade grade_of_level(enum level level);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "master/dns/message.h"
+#include "master/report/model/extent.h"
 #include "master/report/model/model.h"
 
 /* The columns of a chain, from the parent down. */

@@ -1,45 +1,19 @@
-/* A JSON report as the formats read it. Whatever the JSON holds, no string here is NULL unless it
- * says so. The strings are not yet safe to show: each format's writer sees to that. */
+/* A result with what every format needs beside it: order, grades, counts and traffic. No string
+ * here is NULL unless it says so. The strings are not yet safe to show: each format's writer sees
+ * to that. */
 #pragma once
 
-#include "master/dns/question.h"
+#include "master/judge/fleet_faults.h"
 #include "master/judge/result.h"
 #include "master/report/model/grade.h"
-#include "master/report/model/json_fields.h"
-
-/* The addresses of one server at which the same nodes reached the same instance. */
-struct report_place {
-    const char *server;
-    struct string_list addresses;
-    const char *nsid;
-    struct string_list nodes;
-};
-
-/* Where a finding or a cause shows. */
-struct report_extent {
-    struct string_list servers, nodes;
-    struct {
-        LIST_OF(struct report_place);
-    } places;
-    bool exact; /* each node of a place showed it at each of the place's addresses */
-};
-
-/* An exchange that shows it. */
-struct report_example {
-    const char *dig; /* NULL where there is no example */
-    const char *node;
-    struct address address;
-    struct question question;
-};
+#include "master/store/store.h"
 
 struct report_finding {
-    const char *case_id, *tag, *level, *message, *expected, *seen, *advice;
-    const char *code, *severity; /* RST's words for the tag and the level; empty in other suites */
+    const struct finding *data;
+    const char *case_id;
     enum grade grade;
-    struct report_extent where;
-    struct report_example example;
-    size_t cause; /* the number of the cause that explains it, or 0 */
-    bool about_quorum;
+    const char *advice; /* NULL where it has none, or the fix of its cause says the same */
+    size_t cause;       /* the number of the cause that explains it, or 0 */
 };
 
 struct report_findings {
@@ -47,12 +21,10 @@ struct report_findings {
 };
 
 struct report_cause {
+    const struct cause *data;
     size_t number; /* from 1 */
-    const char *kind, *party, *summary, *fix;
     enum grade grade;
-    struct report_extent where;
-    struct report_example example;
-    struct string_list cases;
+    struct string_list cases;                       /* all that it bears on, sorted */
     struct string_list cases_by_grade[GRADE_COUNT]; /* by the worst that it does to each */
     struct report_findings findings;
 };
@@ -66,6 +38,7 @@ struct report_case {
 };
 
 struct report_node {
+    const struct run_node *listed;
     const char *name, *status, *reason, *login, *region, *agent_version;
     const char *host_key;
     struct string_list labels; /* KEY=VALUE */
@@ -103,36 +76,46 @@ struct report_loss {
     const char *reason;
 };
 
+struct report_replay {
+    bool happened;
+    bool altered;  /* by other nodes, other cases or another time */
+    int64_t at_ms; /* the time that it judged by, or JUDGE_WHEN_RECEIVED */
+    struct string_list excluded_nodes;
+    const char *reason; /* for excluding them, or NULL */
+    struct string_list cases;
+    enum verdict stored_verdict;
+    struct string_list differences;
+    size_t uncovered_reviews; /* after the expected digest */
+    size_t unapplied_reviews; /* because they decided on another result */
+    struct string_list withheld_nodes;
+};
+
 struct report {
     struct arena *arena;
-    const json_t *json;
+    const struct finished_run *stored;
+    struct evidence *evidence;
     const struct result *result;
     size_t run;
     const char *zone;      /* in both forms, where it has two */
     const char *zone_name; /* in ASCII alone */
-    const char *started_at, *finished_at, *digest, *verdict;
-    const char *subdomain, *master_version, *libraries;
-    bool conforming;
-    size_t reviews;
-    bool accepted; /* by the last review */
+    const char *started_at, *finished_at, *digest;
+    enum verdict final_verdict;    /* after the reviews */
+    const char *verdict;           /* its name */
+    struct string_list departures; /* from the specification; none in a conforming test */
+    size_t reviews;                /* that apply: all the stored ones, or none */
+    bool accepted;                 /* by the last review */
     /* That of the last review, which covers the run too; or `digest`. */
     const char *covering_digest;
-    struct {
-        bool happened, altered;
-        const char *at; /* the time that it judged by, where that is not the answers' own */
-        struct string_list differences;
-    } replay;
+    struct report_replay replay;
     double seconds;
     enum grade grade;
     size_t listed, available, complete, min_nodes;
     bool quorum_met, quorum_failed; /* neither, where it does not apply */
-    struct {
-        double ahead_s; /* of most nodes'; negative where it is behind */
-        size_t nodes;   /* that say so; 0 where the clock is not in doubt */
-        bool stopped_the_test;
-    } master_clock;
+    struct master_clock master_clock;
+    bool stopped_by_clock;
     size_t outcomes[GRADE_COUNT];  /* how many cases have each */
     struct string_list delegation; /* its records, one a line */
+    struct string_list ds;         /* the data of its DS records */
     struct {
         LIST_OF(struct report_case);
     } cases; /* worst first */

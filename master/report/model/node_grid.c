@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/buffer.h"
+#include "master/report/model/extent.h"
 
 struct builder {
     const struct report *report;
@@ -15,15 +16,6 @@ struct builder {
 bool grid_cell_is_silent(const struct grid_cell *cell)
 {
     return cell->traffic.asked > 0 && cell->traffic.lost == cell->traffic.asked;
-}
-
-static struct report_traffic summarise(const struct traffic *traffic)
-{
-    const bool timed = traffic->round_trips_us.count > 0;
-    return (struct report_traffic){.asked = traffic->asked,
-                                   .lost = traffic->lost,
-                                   .timed = timed,
-                                   .median_us = timed ? traffic_percentile_us(traffic, 50) : 0};
 }
 
 static int by_region(const void *a, const void *b)
@@ -75,7 +67,7 @@ static void add_traffic(struct builder *builder, const struct evidence *evidence
             struct grid_cell *cell =
                 find_cell(builder, evidence->nodes.items[path->node].name, address);
             if (cell != NULL) {
-                cell->traffic = summarise(&path->traffic);
+                cell->traffic = traffic_summarise(&path->traffic);
             }
         }
     }
@@ -125,22 +117,27 @@ static void add_mark(const struct builder *builder, const struct report_extent *
     }
 }
 
-/* Not the findings of a cause, which may name sound servers too, as when they compare two. */
+/* A cause's findings are not marked, since they may name sound servers too: one that compares two
+ * servers names both. */
 static void add_marks(const struct builder *builder)
 {
     const struct report *report = builder->report;
     const bool several = report->causes.count > 1;
+    struct arena scratch = {0};
     FOR_EACH (cause, report->causes) {
-        add_mark(builder, &cause->where,
+        const struct report_extent where = extent_of(&scratch, &cause->data->place);
+        add_mark(builder, &where,
                  (struct grid_mark){cause->grade, several ? cause->number : 0,
-                                    several && is_widespread(&builder->grid, &cause->where)});
+                                    several && is_widespread(&builder->grid, &where)});
+        arena_free(&scratch);
     }
     FOR_EACH (alike, report->unexplained) {
         FOR_EACH (finding, *alike) {
-            const struct report_extent *where = &(*finding)->where;
+            const struct report_extent where = extent_of(&scratch, &(*finding)->data->place);
             add_mark(
-                builder, where,
-                (struct grid_mark){(*finding)->grade, 0, is_widespread(&builder->grid, where)});
+                builder, &where,
+                (struct grid_mark){(*finding)->grade, 0, is_widespread(&builder->grid, &where)});
+            arena_free(&scratch);
         }
     }
 }
@@ -225,7 +222,7 @@ static struct grid_cell merge_cells(struct arena *arena, const struct alike *gro
             *LIST_PUSH(arena, sum.round_trips_us) = (uint32_t)traffic->median_us;
         }
     }
-    return (struct grid_cell){summarise(&sum), group->items[0]->cells[column].mark};
+    return (struct grid_cell){traffic_summarise(&sum), group->items[0]->cells[column].mark};
 }
 
 struct node_grid node_grid_merge(struct arena *arena, const struct node_grid *grid, size_t max_rows)

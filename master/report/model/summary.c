@@ -12,12 +12,12 @@ static const char *kinds_of_causes(const struct report *report)
 {
     struct string_list kinds = {0};
     FOR_EACH (cause, report->causes) {
-        bool wanted = strcmp(cause->kind, "other") != 0;
+        bool wanted = cause->data->kind != CAUSE_OTHER;
         FOR_EACH (kind, kinds) {
-            wanted = wanted && strcmp(*kind, cause->kind) != 0;
+            wanted = wanted && strcmp(*kind, cause_kind_name(cause->data->kind)) != 0;
         }
         if (wanted) {
-            *LIST_PUSH(report->arena, kinds) = cause->kind;
+            *LIST_PUSH(report->arena, kinds) = cause_kind_name(cause->data->kind);
         }
     }
     return wording_list(report->arena, &kinds, SUMMARY_KINDS);
@@ -26,7 +26,7 @@ static const char *kinds_of_causes(const struct report *report)
 static const char *short_cause(const struct report *report)
 {
     if (report->grade == GRADE_NOT_PERFORMED) {
-        return report->master_clock.stopped_the_test ? "the master's clock" : "too few nodes";
+        return report->stopped_by_clock ? "the master's clock" : "too few nodes";
     }
     const enum grade worst = report->cases.count > 0 ? report->cases.items[0].grade : GRADE_NONE;
     if (worst <= GRADE_PASS) {
@@ -44,7 +44,7 @@ static void keep_cautions(struct arena *arena, struct summary *summary, const st
 {
     const struct caveat_list caveats = caveats_on_verdict(report);
     FOR_EACH (caveat, caveats) {
-        bool wanted = strcmp(caveat->label, "Caution") == 0;
+        bool wanted = caveat->is_caution;
         FOR_EACH (caution, summary->cautions) {
             wanted = wanted && strcmp(*caution, caveat->text) != 0;
         }
@@ -63,8 +63,8 @@ struct summary_row *summary_add(struct arena *arena, struct summary *summary,
         .zone = arena_string(arena, report->zone),
         .verdict = arena_string(arena, report->verdict),
         .digest = arena_string(arena, report->covering_digest),
-        .first_cause =
-            arena_string(arena, report->causes.count > 0 ? report->causes.items[0].summary : ""),
+        .first_cause = arena_string(
+            arena, report->causes.count > 0 ? report->causes.items[0].data->summary : ""),
         .cause = arena_string(arena, short_cause(report)),
         .grade = report->grade,
         .available = report->available,

@@ -252,3 +252,11 @@ uint32_t traffic_percentile_us(const struct traffic *traffic, unsigned percent)
     }
     return low;
 }
+
+struct report_traffic traffic_summarise(const struct traffic *traffic)
+{
+    const bool timed = traffic->round_trips_us.count > 0;
+    return (struct report_traffic){traffic->asked, traffic->lost, timed,
+                                   timed ? traffic_percentile_us(traffic, 50) : 0,
+                                   timed ? traffic_percentile_us(traffic, 95) : 0};
+}

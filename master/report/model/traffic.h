@@ -3,6 +3,7 @@
 
 #include "common/strings.h"
 #include "master/evidence/evidence.h"
+#include "master/report/model/model.h"
 
 struct traffic {
     size_t asked;
@@ -60,3 +61,4 @@ struct traffic_table traffic_by_address(struct arena *arena, struct evidence *ev
 struct traffic_table traffic_addresses(struct arena *arena, struct evidence *evidence);
 /* By the nearest-rank method. There must be a round trip. */
 uint32_t traffic_percentile_us(const struct traffic *traffic, unsigned percent);
+struct report_traffic traffic_summarise(const struct traffic *traffic);

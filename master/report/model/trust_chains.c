@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-#include "common/clock.h"
 #include "master/dns/print.h"
 #include "master/judge/deferral.h"
+#include "master/judge/judge.h"
 #include "master/report/model/traffic.h"
 
 enum { MAX_KEY_SETS = 8 };
@@ -14,8 +14,7 @@ struct tracer {
     struct arena *arena;
     struct evidence *evidence;
     struct verifier verifier;
-    bool time_is_set;
-    int64_t set_time_ms;
+    int64_t at_ms; /* or JUDGE_WHEN_RECEIVED */
     struct map by_keys;
     struct trust_chains sets;
 
@@ -25,7 +24,7 @@ struct tracer {
 
 static int64_t time_of(const struct tracer *tracer, const struct exchange *exchange)
 {
-    return tracer->time_is_set ? tracer->set_time_ms : exchange->received_ms;
+    return tracer->at_ms != JUDGE_WHEN_RECEIVED ? tracer->at_ms : exchange->received_ms;
 }
 
 static struct chain_item *key_item(struct tracer *tracer, const struct record *key)
@@ -298,9 +297,10 @@ static void trace_path(struct tracer *tracer, const struct traffic_server *serve
 
 struct trust_chains trust_chains_trace(const struct report *report, struct evidence *evidence)
 {
-    struct tracer tracer = {
-        .arena = report->arena, .evidence = evidence, .verifier.arena = report->arena};
-    tracer.time_is_set = clock_parse(report->replay.at, &tracer.set_time_ms);
+    struct tracer tracer = {.arena = report->arena,
+                            .evidence = evidence,
+                            .verifier.arena = report->arena,
+                            .at_ms = report->replay.at_ms};
     const struct traffic_table table = traffic_addresses(report->arena, evidence);
     FOR_EACH (server, table) {
         FOR_EACH (node, evidence->nodes) {

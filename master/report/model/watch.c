@@ -90,7 +90,7 @@ const char *watch_cause_time(const struct report *report, const struct report_ca
     if (report->result->watch == NULL) {
         return "";
     }
-    const struct cause *own = report->result->causes.items[cause->number - 1];
+    const struct cause *own = cause->data;
     const struct round_span *period = &own->period;
     if (period->first_ms == 0) {
         return "";

@@ -48,8 +48,7 @@ const char *whereabouts_node_count(const struct report *report, size_t count)
                         wording_count(report->arena, count, "node"));
 }
 
-const char *whereabouts_nodes(const struct report *report, const struct report_extent *where,
-                              size_t max)
+const char *whereabouts_nodes(const struct report *report, const struct place *where, size_t max)
 {
     const bool all = where->nodes.count > 1 && where->nodes.count == report->available;
     return all ? "" : wording_list(report->arena, &where->nodes, max);
@@ -86,15 +85,27 @@ static const char *describe(const struct report *report, const struct report_ext
     return buffer_finish(&text, arena);
 }
 
-struct string_list whereabouts_places(const struct report *report,
-                                      const struct report_extent *where)
+struct string_list whereabouts_places(const struct report *report, const struct place *place,
+                                      size_t max, bool names_nodes)
 {
-    struct string_list lines = {0};
+    struct arena *arena = report->arena;
     struct arena scratch = {0};
-    FOR_EACH (place, where->places) {
+    const struct report_extent where = extent_of(&scratch, place);
+    const size_t count = where.places.count;
+    const struct string_list lines = {arena_array(arena, count, sizeof(char *)), count, count};
+    for (size_t i = 0; i < count; i++) {
+        const struct report_place *each = &where.places.items[i];
+        lines.items[i] = "";
+        if (i >= max) {
+            continue;
+        }
         struct line line = {0};
-        line_add(&scratch, &line, place);
-        *LIST_PUSH(report->arena, lines) = describe(report, where, &line);
+        line_add(&scratch, &line, each);
+        lines.items[i] = describe(report, &where, &line);
+        if (names_nodes && where.exact && each->nodes.count != where.nodes.count) {
+            lines.items[i] = arena_format(arena, "%s: %s", lines.items[i],
+                                          wording_list(&scratch, &each->nodes, WORDING_ALL));
+        }
     }
     arena_free(&scratch);
     return lines;
@@ -121,8 +132,8 @@ static bool is_at_every_server(const struct report *report, const struct report_
            (!where->exact || pairs >= delegated * whole->nodes.list.count);
 }
 
-struct string_list whereabouts_servers(const struct report *report,
-                                       const struct report_extent *where)
+struct string_list whereabouts_extent(const struct report *report,
+                                      const struct report_extent *where)
 {
     struct arena scratch = {0};
     struct map by_server = {0};
@@ -155,10 +166,19 @@ struct string_list whereabouts_servers(const struct report *report,
     return lines;
 }
 
+struct string_list whereabouts_servers(const struct report *report, const struct place *place)
+{
+    struct arena scratch = {0};
+    const struct report_extent where = extent_of(&scratch, place);
+    const struct string_list lines = whereabouts_extent(report, &where);
+    arena_free(&scratch);
+    return lines;
+}
+
 struct string_list whereabouts_cause(const struct report *report, const struct report_cause *cause)
 {
-    struct string_list lines = whereabouts_servers(report, &cause->where);
-    if (lines.count == 0 && strcmp(cause->party, "delegation") == 0) {
+    struct string_list lines = whereabouts_servers(report, &cause->data->place);
+    if (lines.count == 0 && cause->data->party == PARTY_DELEGATION) {
         *LIST_PUSH(report->arena, lines) = "the delegation";
     }
     return lines;

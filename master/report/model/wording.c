@@ -92,8 +92,8 @@ const char *wording_duration(struct arena *arena, double seconds)
     return arena_format(arena, "%.0f %s", seconds / units[unit].seconds, units[unit].name);
 }
 
-const char *wording_vantage(const struct report *report, const struct report_extent *where,
-                            const struct report_example *example)
+const char *wording_vantage(const struct report *report, const struct place *where,
+                            const struct example *example)
 {
     return where->nodes.count > 0 && where->nodes.count != report->available
                ? arena_format(report->arena, "on node %s", example->node)
@@ -102,7 +102,7 @@ const char *wording_vantage(const struct report *report, const struct report_ext
 
 const char *wording_master_clock(const struct report *report)
 {
-    const double ahead_s = report->master_clock.ahead_s;
+    const double ahead_s = (double)report->master_clock.ahead_ms / 1000;
     return arena_format(report->arena, "the master's clock is %s %s that of %s",
                         wording_duration(report->arena, ahead_s < 0 ? -ahead_s : ahead_s),
                         ahead_s < 0 ? "behind" : "ahead of",
@@ -111,7 +111,7 @@ const char *wording_master_clock(const struct report *report)
 
 const char *wording_not_performed(const struct report *report)
 {
-    return report->master_clock.stopped_the_test
+    return report->stopped_by_clock
                ? "No case was judged, since signatures are judged by the master's clock. This says "
                  "nothing about the zone. Set the clock, and run the test again."
                : "No case was judged. The fault is in the fleet, and says nothing about the zone.";
@@ -119,15 +119,18 @@ const char *wording_not_performed(const struct report *report)
 
 const char *wording_parent(const struct report *report)
 {
-    const char *parent = field_text(json_object_get(report->json, "delegation"), "parent");
-    return *parent == '\0' ? ""
-                           : arena_format(report->arena, "as looked up at the servers of %s",
-                                          strcmp(parent, ".") == 0 ? "the root" : parent);
+    const struct delegation *delegation = &report->evidence->delegation;
+    if (delegation->parent_answers.count == 0) {
+        return "";
+    }
+    const char *parent = delegation->parent_answers.items[0].parent;
+    return arena_format(report->arena, "as looked up at the servers of %s",
+                        strcmp(parent, ".") == 0 ? "the root" : parent);
 }
 
 const char *wording_verdict(const struct report *report)
 {
-    if (report->master_clock.stopped_the_test) {
+    if (report->stopped_by_clock) {
         return wording_master_clock(report);
     }
     if (report->grade == GRADE_NOT_PERFORMED) {
@@ -140,26 +143,21 @@ const char *wording_verdict(const struct report *report)
 
 const char *wording_test(const struct report *report)
 {
-    if (json_object_get(report->json, "watch") != NULL) {
+    if (report->result->watch != NULL) {
         return "Watch";
     }
-    const bool rst = strcmp(field_text(report->json, "suite"), "rst") == 0;
+    const bool rst = report->evidence->settings.suite == SUITE_RST;
     return rst ? "Registry System Testing, DNS and DNSSEC" : "Pre-delegation DNS test";
 }
 
 const char *wording_party(const struct report_cause *cause)
 {
-    static const char *const parties[][2] = {
-        {"zone", "the operator of the zone"},
-        {"delegation", "whoever submits the delegation"},
-        {"fleet", "the test provider, who runs the nodes"},
+    static const char *const parties[PARTY_COUNT] = {
+        [PARTY_ZONE] = "the operator of the zone",
+        [PARTY_DELEGATION] = "whoever submits the delegation",
+        [PARTY_FLEET] = "the test provider, who runs the nodes",
     };
-    for (size_t i = 0; i < COUNT_OF(parties); i++) {
-        if (strcmp(cause->party, parties[i][0]) == 0) {
-            return parties[i][1];
-        }
-    }
-    return cause->party;
+    return parties[cause->data->party];
 }
 
 const char *wording_effect(enum grade grade)
@@ -171,12 +169,18 @@ const char *wording_effect(enum grade grade)
 
 const char *wording_level(const struct report_finding *finding)
 {
-    return *finding->severity != '\0' ? finding->severity : finding->level;
+    const struct finding *data = finding->data;
+    return data->shows_severity ? level_severity(data->level) : level_name(data->level);
 }
 
 const char *wording_tag(const struct report_finding *finding)
 {
-    return *finding->code != '\0' ? finding->code : finding->tag;
+    return finding->data->code != NULL ? finding->data->code : finding->data->name;
+}
+
+const char *wording_seen(const struct report_finding *finding)
+{
+    return finding->data->example != NULL ? finding->data->example->seen : NULL;
 }
 
 const char *wording_digest_note(const struct report *report)

@@ -24,9 +24,8 @@ NEVER_NULL const char *wording_capitals(struct arena *arena, const char *word);
 /* Why the verdict is what it is: "2 cases fail, 1 warns, 12 pass". */
 NEVER_NULL const char *wording_verdict(const struct report *report);
 /* "on node ams01", or nothing where any node shows it. */
-NEVER_NULL const char *wording_vantage(const struct report *report,
-                                       const struct report_extent *where,
-                                       const struct report_example *example);
+NEVER_NULL const char *wording_vantage(const struct report *report, const struct place *where,
+                                       const struct example *example);
 /* "the master's clock is 7 minutes ahead of that of 20 nodes". */
 NEVER_NULL const char *wording_master_clock(const struct report *report);
 /* What a test that was not performed means. */
@@ -49,3 +48,5 @@ NEVER_NULL const char *wording_quorum(const struct report *report);
 NEVER_NULL const char *wording_loss(struct arena *arena, const struct report_loss *loss);
 /* The ids of the cases with one outcome. */
 struct string_list wording_case_ids(const struct report *report, enum grade grade);
+/* The summary of its example's response, or NULL. */
+const char *wording_seen(const struct report_finding *finding);

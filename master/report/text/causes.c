@@ -22,7 +22,7 @@ static void put_summary(struct page *page, const struct report *report,
     page_put(page, page_ink(cause->grade),
              report->causes.count > 1 ? arena_format(report->arena, "Cause %zu", cause->number)
                                       : "Cause");
-    page_wrap(page, PAGE_VALUE_COLUMN, INK_BOLD, cause->summary);
+    page_wrap(page, PAGE_VALUE_COLUMN, INK_BOLD, cause->data->summary);
 }
 
 void text_cause(struct page *page, const struct report *report, const struct report_cause *cause,
@@ -32,10 +32,10 @@ void text_cause(struct page *page, const struct report *report, const struct rep
     put_summary(page, report, cause);
     page_field(page, LABEL_COLUMN, INK_FAINT, "When", watch_cause_time(report, cause));
     text_where(page, LABEL_COLUMN, report->arena, &servers, terse ? TERSE_SERVERS : MAX_SERVERS);
-    text_nodes(page, LABEL_COLUMN, report, &cause->where, terse ? TERSE_NODES : MAX_NODES);
-    page_field(page, LABEL_COLUMN, INK_FAINT, "Fix", cause->fix);
+    text_nodes(page, LABEL_COLUMN, report, &cause->data->place, terse ? TERSE_NODES : MAX_NODES);
+    page_field(page, LABEL_COLUMN, INK_FAINT, "Fix", cause->data->fix);
     page_field(page, LABEL_COLUMN, INK_FAINT, "Who", wording_party(cause));
-    text_example(page, LABEL_COLUMN, report, &cause->where, &cause->example);
+    text_example(page, LABEL_COLUMN, report, &cause->data->place, cause->data->example);
     for (enum grade grade = GRADE_FAIL; grade >= GRADE_WARNING; grade--) {
         const struct string_list *ids = &cause->cases_by_grade[grade];
         page_field(page, LABEL_COLUMN, INK_FAINT, wording_effect(grade),

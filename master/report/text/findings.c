@@ -17,17 +17,12 @@ enum {
     MAX_QUESTIONS = 4,
 };
 
-static void put_places(struct page *page, const struct report *report,
-                       const struct report_extent *where)
+static void put_places(struct page *page, const struct report *report, const struct place *where)
 {
-    struct string_list lines = whereabouts_places(report, where);
-    for (size_t i = 0; page->style.verbose && where->exact && i < lines.count; i++) {
-        const struct string_list *nodes = &where->places.items[i].nodes;
-        if (nodes->count != where->nodes.count) {
-            lines.items[i] = arena_format(report->arena, "%s: %s", lines.items[i],
-                                          wording_list(report->arena, nodes, WORDING_ALL));
-        }
-    }
+    const bool verbose = page->style.verbose;
+    /* One more, which page_limit shows rather than say "and 1 more". */
+    const struct string_list lines =
+        whereabouts_places(report, where, verbose ? WORDING_ALL : MAX_PLACES + 1, verbose);
     text_where(page, LABEL_COLUMN, report->arena, &lines, MAX_PLACES);
     text_nodes(page, LABEL_COLUMN, report, where, MAX_NODES);
 }
@@ -44,12 +39,12 @@ void text_finding(struct page *page, const struct report *report,
     }
     page_end_line(page);
     page_wrap(page, LABEL_COLUMN, finding->grade > GRADE_NONE ? INK_BOLD : INK_PLAIN,
-              finding->message);
-    put_places(page, report, &finding->where);
-    page_field(page, LABEL_COLUMN, INK_FAINT, "Expected", finding->expected);
-    page_field(page, LABEL_COLUMN, INK_FAINT, "Seen", finding->seen);
+              finding->data->message);
+    put_places(page, report, &finding->data->place);
+    page_field(page, LABEL_COLUMN, INK_FAINT, "Expected", finding->data->expected);
+    page_field(page, LABEL_COLUMN, INK_FAINT, "Seen", wording_seen(finding));
     page_field(page, LABEL_COLUMN, INK_FAINT, "To do", finding->advice);
-    text_example(page, LABEL_COLUMN, report, &finding->where, &finding->example);
+    text_example(page, LABEL_COLUMN, report, &finding->data->place, finding->data->example);
 }
 
 void text_findings(struct page *page, const struct report *report)
@@ -73,12 +68,12 @@ static void put_brief(struct page *page, const struct report *report,
 {
     page_field(page, 0, page_ink(finding->grade),
                finding->grade == GRADE_FAIL ? "Error" : "Warning",
-               arena_format(report->arena, "%s (%s, %s)", finding->message, finding->case_id,
+               arena_format(report->arena, "%s (%s, %s)", finding->data->message, finding->case_id,
                             wording_tag(finding)));
     if (advised) {
-        const struct string_list servers = whereabouts_servers(report, &finding->where);
+        const struct string_list servers = whereabouts_servers(report, &finding->data->place);
         text_where(page, BRIEF_LABEL_COLUMN, report->arena, &servers, BRIEF_SERVERS);
-        text_nodes(page, BRIEF_LABEL_COLUMN, report, &finding->where, MAX_NODES);
+        text_nodes(page, BRIEF_LABEL_COLUMN, report, &finding->data->place, MAX_NODES);
         page_field(page, BRIEF_LABEL_COLUMN, INK_FAINT, "To do", finding->advice);
         page_gap(page);
     }

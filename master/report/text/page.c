@@ -147,7 +147,7 @@ void page_wrap(struct page *page, size_t column, enum ink ink, const char *text)
 void page_field(struct page *page, size_t column, enum ink ink, const char *label,
                 const char *value)
 {
-    if (*value != '\0') {
+    if (value != NULL && *value != '\0') {
         page_tab(page, column);
         page_put(page, ink, label);
         page_wrap(page, PAGE_VALUE_COLUMN, INK_PLAIN, value);

@@ -41,7 +41,8 @@ void page_put_right(struct page *page, size_t column, enum ink ink, const char *
 void page_end_line(struct page *page);
 /* Adds text from a column on, breaking at spaces and going on at that column; ends the line. */
 void page_wrap(struct page *page, size_t column, enum ink ink, const char *text);
-/* A label at a column, and its value wrapped at PAGE_VALUE_COLUMN. Nothing for an empty value. */
+/* A label at a column, and its value wrapped at PAGE_VALUE_COLUMN. Nothing for an empty or NULL
+ * value. */
 void page_field(struct page *page, size_t column, enum ink ink, const char *label,
                 const char *value);
 /* An empty line, unless the page is empty or ends with one. */

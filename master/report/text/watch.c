@@ -23,7 +23,8 @@ void watch_text_event(struct page *page, const struct event *event, const char *
 void watch_text_events(struct page *page, const struct report *report)
 {
     const struct watch_result *watch = report->result->watch;
-    const struct event_list events = watch != NULL ? watch->events : (struct event_list){0};
+    const struct event_list events =
+        watch != NULL && !page->style.without_events ? watch->events : (struct event_list){0};
     const size_t room = page_limit(page, events.count, MAX_EVENTS);
     size_t shown = 0;
     FOR_EACH (event, events) {

@@ -17,7 +17,7 @@ void text_where(struct page *page, size_t column, struct arena *arena,
 }
 
 void text_nodes(struct page *page, size_t column, const struct report *report,
-                const struct report_extent *where, size_t max)
+                const struct place *where, size_t max)
 {
     const size_t count = where->nodes.count;
     page_field(
@@ -27,16 +27,16 @@ void text_nodes(struct page *page, size_t column, const struct report *report,
 }
 
 void text_example(struct page *page, size_t column, const struct report *report,
-                  const struct report_extent *where, const struct report_example *example)
+                  const struct place *where, const struct example *example)
 {
-    if (example->dig == NULL) {
+    if (example == NULL) {
         return;
     }
     /* Never wrapped, so that it can be pasted. */
     page_tab(page, column);
     page_put(page, INK_FAINT, "Repeat");
     page_tab(page, PAGE_VALUE_COLUMN);
-    page_put(page, INK_PLAIN, example->dig);
+    page_put(page, INK_PLAIN, question_dig(report->arena, &example->question, &example->address));
     page_end_line(page);
     page_field(page, column, INK_FAINT, "", wording_vantage(report, where, example));
 }

@@ -9,6 +9,6 @@
 void text_where(struct page *page, size_t column, struct arena *arena,
                 const struct string_list *lines, size_t max);
 void text_nodes(struct page *page, size_t column, const struct report *report,
-                const struct report_extent *where, size_t max);
+                const struct place *where, size_t max);
 void text_example(struct page *page, size_t column, const struct report *report,
-                  const struct report_extent *where, const struct report_example *example);
+                  const struct place *where, const struct example *example);

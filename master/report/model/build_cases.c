@@ -1,37 +1,47 @@
-#include "master/report/model/read_causes.h"
+#include "master/report/model/build_cases.h"
 
 #include <string.h>
 
 #include "common/buffer.h"
 #include "common/map.h"
-#include "master/report/model/read_extent.h"
+#include "master/judge/verdict.h"
 
-static struct report_cause read_cause(struct arena *arena, const json_t *json, size_t number)
+static struct report_case describe_case(struct report *report, const struct case_result *data)
 {
-    return (struct report_cause){
-        .number = number,
-        .kind = field_text(json, "kind"),
-        .party = field_text(json, "party"),
-        .summary = field_text(json, "summary"),
-        .fix = field_text(json, "fix"),
-        .where = report_read_extent(arena, json),
-        .example = report_read_example(arena, json_object_get(json, "example")),
-        .cases = field_texts(arena, json, "cases"),
-    };
+    struct report_case test = {data->id, data->title, outcome_name(data->outcome),
+                               .grade = grade_of_outcome(data->outcome)};
+    FOR_EACH (finding, data->findings) {
+        *LIST_PUSH(report->arena, test.findings) = (struct report_finding){
+            .data = finding,
+            .case_id = data->id,
+            .grade = grade_of_level(finding->level),
+            .advice = finding->advice,
+        };
+    }
+    return test;
 }
 
-static void attach_findings(struct report *report)
+/* A case that fails only with the quorum comes after those that have errors of their own. */
+static size_t rank(const struct case_result *test)
 {
-    FOR_EACH (result, report->cases) {
-        FOR_EACH (finding, result->findings) {
-            finding->cause = finding->cause <= report->causes.count ? finding->cause : 0;
-            if (finding->cause == 0) {
+    bool own_error = false;
+    FOR_EACH (finding, test->findings) {
+        own_error |= finding->level >= LEVEL_ERROR && finding->tag != &tag_quorum_not_met;
+    }
+    return 2 * (size_t)grade_of_outcome(test->outcome) + own_error;
+}
+
+static void attach_findings(struct report *report, struct report_cause *cause)
+{
+    FOR_EACH (test, report->cases) {
+        FOR_EACH (finding, test->findings) {
+            if (finding->data->cause != cause->data) {
                 continue;
             }
-            struct report_cause *cause = &report->causes.items[finding->cause - 1];
+            finding->cause = cause->number;
             *LIST_PUSH(report->arena, cause->findings) = finding;
-            if (strcmp(finding->advice, cause->fix) == 0) {
-                finding->advice = ""; /* Every output has it once, with the cause. */
+            if (finding->advice != NULL && strcmp(finding->advice, cause->data->fix) == 0) {
+                finding->advice = NULL;
             }
         }
     }
@@ -60,7 +70,7 @@ static enum grade grade_in_case(const struct report *report, const struct report
     return outcome == GRADE_FAIL && !warns ? GRADE_FAIL : GRADE_WARNING;
 }
 
-/* The JSON of a cause that fails some cases leaves out those in which it only warns. */
+/* A cause that fails some cases does not list those in which it only warns. */
 static void add_warned_cases(struct arena *arena, struct report_cause *cause)
 {
     FOR_EACH (finding, cause->findings) {
@@ -89,11 +99,11 @@ static bool is_first_of_its_kind(struct arena *arena, struct map *seen,
                                  const struct report_finding *finding)
 {
     struct buffer key = {0};
-    buffer_add_text(&key, finding->message);
-    FOR_EACH (server, finding->where.servers) {
-        buffer_format(&key, "\n%s", *server);
+    buffer_add_text(&key, finding->data->message);
+    FOR_EACH (server, finding->data->place.servers) {
+        buffer_format(&key, "\n%s", (*server)->label);
     }
-    FOR_EACH (node, finding->where.nodes) {
+    FOR_EACH (node, finding->data->place.nodes) {
         buffer_format(&key, "\n\n%s", *node);
     }
     buffer_add_u8(&key, (uint8_t)finding->grade);
@@ -108,7 +118,7 @@ static struct report_findings *list_of_tag(struct report *report,
                                            const struct report_finding *finding)
 {
     FOR_EACH (alike, report->unexplained) {
-        if (strcmp(alike->items[0]->tag, finding->tag) == 0) {
+        if (strcmp(alike->items[0]->data->name, finding->data->name) == 0) {
             return alike;
         }
     }
@@ -129,18 +139,27 @@ static void list_unexplained(struct report *report, enum grade grade)
     }
 }
 
-void report_read_causes(struct report *report)
+void report_build_cases(struct report *report)
 {
-    const struct value_list values = field_objects(report->arena, report->json, "causes");
-    for (size_t i = 0; i < values.count; i++) {
-        *LIST_PUSH(report->arena, report->causes) =
-            read_cause(report->arena, values.items[i], i + 1);
+    struct arena *arena = report->arena;
+    for (size_t wanted = 2 * (size_t)GRADE_COUNT; wanted-- > 0;) {
+        FOR_EACH (test, report->result->cases) {
+            if (rank(test) == wanted) {
+                *LIST_PUSH(arena, report->cases) = describe_case(report, test);
+                report->outcomes[grade_of_outcome(test->outcome)]++;
+            }
+        }
     }
-    attach_findings(report);
-    FOR_EACH (cause, report->causes) {
-        add_warned_cases(report->arena, cause);
-        strings_sort(&cause->cases);
-        grade_cause(report, cause);
+    FOR_EACH (data, report->result->causes) {
+        struct report_cause cause = {.data = *data, .number = report->causes.count + 1};
+        FOR_EACH (id, (*data)->cases) {
+            *LIST_PUSH(arena, cause.cases) = *id;
+        }
+        attach_findings(report, &cause);
+        add_warned_cases(arena, &cause);
+        strings_sort(&cause.cases);
+        grade_cause(report, &cause);
+        *LIST_PUSH(arena, report->causes) = cause;
     }
     list_unexplained(report, GRADE_FAIL);
     list_unexplained(report, GRADE_WARNING);

@@ -1,0 +1,179 @@
+#include "master/report/json/json.h"
+
+#include "common/alloc.h"
+#include "common/clock.h"
+#include "master/codec/result_write.h"
+#include "master/codec/watch_write.h"
+#include "master/judge/judge.h"
+#include "master/report/model/json_fields.h"
+
+enum { REPORT_FORMAT = 1 };
+
+static json_t *delegation_json(const struct report *report)
+{
+    const struct evidence *evidence = report->evidence;
+    json_t *servers = alloc_check(json_array());
+    FOR_EACH (server, evidence->delegation.nameservers) {
+        json_t *addresses = alloc_check(json_array());
+        FOR_EACH (address, server->addresses) {
+            json_array_append_new(addresses, json_string(address_format(address).text));
+        }
+        json_array_append_new(
+            servers, json_pack("{s:s, s:s*, s:o, s:b}", "name", server->name, "name_unicode",
+                               name_to_unicode(report->arena, server->name), "addresses", addresses,
+                               "resolved", server->resolved));
+    }
+    const char *parent = evidence->delegation.parent_answers.count > 0
+                             ? evidence->delegation.parent_answers.items[0].parent
+                             : NULL;
+    return json_pack("{s:s*, s:o, s:o, s:s, s:s*}", "parent", parent, "nameservers", servers, "ds",
+                     texts_json(&report->ds), "subdomain", evidence->settings.subdomain,
+                     "recursion_name", evidence->settings.recursion_name);
+}
+
+static json_t *head_json(const struct report *report)
+{
+    return json_pack(
+        "{s:i, s:I, s:s, s:s*, s:s, s:s, s:s, s:s, s:b, s:o, s:{s:s, s:s}, s:o}", "format",
+        REPORT_FORMAT, "run", (json_int_t)report->run, "zone", report->zone_name, "zone_unicode",
+        name_to_unicode(report->arena, report->zone_name), "started_at", report->started_at,
+        "finished_at", report->finished_at, "digest", report->digest, "verdict", report->verdict,
+        "conforming", report->departures.count == 0, "departures", texts_json(&report->departures),
+        "versions", "master", report->evidence->master_version, "libraries",
+        report->evidence->libraries, "delegation", delegation_json(report));
+}
+
+static json_t *node_json(const struct report *report, size_t index)
+{
+    const struct report_node *node = &report->nodes.items[index];
+    json_t *json = result_node_json(report->result, &report->result->nodes.items[index]);
+    json_t *labels = alloc_check(json_object());
+    FOR_EACH (label, node->listed->labels) {
+        json_object_set_new(labels, label->key, json_string(label->value));
+    }
+    json_object_set_new(json, "login", json_string(node->login));
+    json_object_set_new(json, "labels", labels);
+    node_json_add_session(json, node->listed);
+    if (node->listed->unavailable == NULL) {
+        json_object_set_new(json, "flags",
+                            json_pack("[s*, s*]", node->intercepted ? "intercepted" : NULL,
+                                      node->clock_off ? "clock" : NULL));
+    }
+    return json;
+}
+
+static json_t *inputs_json(const struct delegation *delegation)
+{
+    json_t *inputs = alloc_check(json_array());
+    FOR_EACH (given, delegation->given) {
+        json_array_append_new(
+            inputs, json_pack("{s:s, s:s}", "name", given->name, "sha256", given->sha256));
+    }
+    return inputs;
+}
+
+/* NULL where the clock is right. */
+static json_t *master_clock_json(const struct master_clock *clock)
+{
+    return clock->state == MASTER_CLOCK_RIGHT
+               ? NULL
+               : json_pack("{s:I, s:I, s:b}", "ahead_ms", (json_int_t)clock->ahead_ms, "nodes",
+                           (json_int_t)clock->nodes, "wrong", clock->state == MASTER_CLOCK_WRONG);
+}
+
+static json_t *reviews_json(const struct report *report)
+{
+    json_t *reviews = alloc_check(json_array());
+    FOR_EACH (review, report->stored->reviews) {
+        json_array_append_new(reviews, json_pack("{s:s, s:s, s:s, s:s, s:s}", "decision",
+                                                 review->accepted ? "accept" : "reject", "by",
+                                                 review->by, "reason", review->reason, "at",
+                                                 clock_format(review->at_ms).text, "digest",
+                                                 digest_format(&review->digest).text));
+    }
+    return json_pack("{s:o, s:s}", "reviews", reviews, "measured_verdict",
+                     verdict_name(report->result->verdict));
+}
+
+static json_t *with_traffic(json_t *object, const struct report_traffic *traffic)
+{
+    json_object_update_new(
+        alloc_check(object),
+        json_pack("{s:I, s:I, s:o?, s:o?}", "asked", (json_int_t)traffic->asked, "lost",
+                  (json_int_t)traffic->lost, "median_us",
+                  traffic->timed ? json_integer((json_int_t)traffic->median_us) : NULL, "p95_us",
+                  traffic->timed ? json_integer((json_int_t)traffic->p95_us) : NULL));
+    return object;
+}
+
+static json_t *server_json(const struct report_server *server)
+{
+    json_t *json =
+        with_traffic(json_pack("{s:s, s:o, s:b}", "address", server->address, "names",
+                               field_new_texts(&server->names), "delegated", server->delegated),
+                     &server->traffic);
+    json_t *instances = alloc_check(json_array());
+    FOR_EACH (instance, server->instances) {
+        json_t *nsid = field_new_text(*instance->nsid != '\0' ? instance->nsid : NULL);
+        json_array_append_new(instances, with_traffic(json_pack("{s:o, s:o}", "nsid", nsid, "nodes",
+                                                                texts_json(&instance->nodes)),
+                                                      &instance->traffic));
+    }
+    json_object_set_new(json, "instances", instances);
+    return json;
+}
+
+static json_t *replay_json(const struct report_replay *replay)
+{
+    return json_pack(
+        "{s:{s:s?, s:b, s:o, s:o, s:o, s:s, s:o, s:I, s:I, s:o}}", "replay", "at",
+        replay->at_ms != JUDGE_WHEN_RECEIVED ? clock_format(replay->at_ms).text : NULL, "altered",
+        replay->altered, "excluded_nodes", field_new_texts(&replay->excluded_nodes), "reason",
+        field_new_text(replay->reason), "cases", field_new_texts(&replay->cases), "stored_verdict",
+        verdict_name(replay->stored_verdict), "differences", texts_json(&replay->differences),
+        "uncovered_reviews", (json_int_t)replay->uncovered_reviews, "unapplied_reviews",
+        (json_int_t)replay->unapplied_reviews, "withheld_nodes",
+        texts_json(&replay->withheld_nodes));
+}
+
+static int write_to_file(const char *bytes, size_t size, void *file)
+{
+    return fwrite(bytes, 1, size, file) == size ? 0 : -1;
+}
+
+void json_report_write(FILE *out, const struct report *report)
+{
+    const struct result *result = report->result;
+    struct json_stream stream = {write_to_file, out, JSON_ENSURE_ASCII, false};
+    json_stream_open(&stream, NULL, '{');
+    json_stream_members(&stream, head_json(report));
+    result_write_criteria(&stream, result);
+    json_stream_open(&stream, "nodes", '[');
+    for (size_t i = 0; i < report->nodes.count; i++) {
+        json_stream_element(&stream, node_json(report, i));
+    }
+    json_stream_close(&stream, ']');
+    result_write_cases(&stream, result);
+    json_stream_members(&stream,
+                        json_pack("{s:s, s:o, s:o*}", "suite",
+                                  suite_name(report->evidence->settings.suite), "inputs",
+                                  inputs_json(&report->evidence->delegation), "master_clock",
+                                  master_clock_json(&report->master_clock)));
+    if (report->reviews > 0) {
+        json_stream_members(&stream, reviews_json(report));
+    }
+    json_stream_open(&stream, "servers", '[');
+    FOR_EACH (server, report->servers) {
+        json_stream_element(&stream, server_json(server));
+    }
+    json_stream_close(&stream, ']');
+    result_write_causes(&stream, result);
+    if (result->watch != NULL) {
+        json_stream_members(&stream, watch_result_json(result->watch));
+    }
+    if (report->replay.happened) {
+        json_stream_members(&stream, replay_json(&report->replay));
+    }
+    json_stream_close(&stream, '}');
+    fputc('\n', out);
+}
