@@ -60,9 +60,11 @@ test-vm: packages-VM $(BUILD)/vm/disk
 $(BUILD)/vm/disk: tests/vm/build-image.sh | packages-VM
 	$< $(@D)
 
+soak: PDT_SEED := $(or $(PDT_SEED),$(strip $(shell od -An -N4 -tu4 /dev/urandom)))
 soak: packages-TEST
 	@+$(SUBMAKE) all
-	$(IN_LAB) -m pytest -m soak tests/system
+	@echo "To make the same changes to answers again: make soak PDT_SEED=$(PDT_SEED)"
+	PDT_SEED=$(PDT_SEED) $(IN_LAB) -m pytest -m soak tests/system
 
 bench: packages-BENCH
 	@+$(SUBMAKE) all

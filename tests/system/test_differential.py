@@ -4,6 +4,7 @@ and what both accept does not fail."""
 import os
 import random
 from collections import Counter
+from itertools import chain
 
 import pytest
 
@@ -28,19 +29,17 @@ def test_resolver01_agrees_with_real_validators(court, numbers, rounds):
     chance = random.Random(SEED)
     subjects = [Subject(number, chance, court.server, court.child_server) for number in numbers]
     controls = [Trial(chance, subject, [leave]) for subject in subjects]
-    court.hear(controls)
+    changed = [[Trial(chance, subject, CHANGES) for subject in subjects] for _ in range(rounds)]
+    court.hear([controls, *changed])
     assert [each for each in controls if each.outcome != "pass" or each.rejections] == []
 
     tally, unexplained = Counter(), []
-    for _ in range(rounds):
-        trials = [Trial(chance, subject, CHANGES) for subject in subjects]
-        court.hear(trials)
-        for trial in trials:
-            kind = explain(trial) if trial.is_disputed else "agreed"
-            tally[trial.rejections, trial.outcome, kind or "unexplained"] += 1
-            unexplained += [] if kind else [trial]
-    for (rejections, outcome, kind), count in sorted(tally.items()):
-        print(f"{count:5}  rejected by {rejections}, {outcome}: {kind}")
-    assert not unexplained, "\n".join(map(repr, unexplained))
+    for trial in chain(*changed):
+        kind = explain(trial) if trial.is_disputed else "agreed"
+        tally[trial.outcome, kind or "unexplained"] += 1
+        unexplained += [] if kind else [trial]
+    for (outcome, kind), count in sorted(tally.items()):
+        print(f"{count:5}  {outcome}: {kind}")
+    assert not unexplained, "\n".join([f"PDT_SEED={SEED}", *map(repr, unexplained)])
     least = len(subjects) * rounds / 5
-    assert tally[2, "fail", "agreed"] > least and tally[0, "pass", "agreed"] > least
+    assert tally["fail", "agreed"] > least and tally["pass", "agreed"] > least

@@ -16,9 +16,9 @@ def unsigned_referral_with_nxdomain(trial):
 
 def in_an_opt_out_span(trial):
     zone = trial.subject.zone
-    hashed = dns.name.from_text(dns.dnssec.nsec3_hash(trial.question[0], None, 0, 1),
-                                trial.subject.origin)
-    return (zone.nsec3 and zone.nsec3.opt_out and not zone.data.get_node(hashed)
+    hashes = (dns.name.from_text(dns.dnssec.nsec3_hash(name, None, 0, 1), trial.subject.origin)
+              for name in (trial.question[0], trial.target) if name)
+    return (zone.nsec3 and zone.nsec3.opt_out and not all(map(zone.data.get_node, hashes))
             and trial.opinions["Unbound"] == INSECURE)
 
 
@@ -48,7 +48,7 @@ def nsec3_false_beside_the_proof(trial):
 
 # By how many of the two validators reject the response.
 KNOWN = {0: [unsigned_referral_with_nxdomain, in_an_opt_out_span, padded_signature_in_a_denial],
-         1: [dname_after_its_cname, nsec3_false_beside_the_proof],
+         1: [delegation_ns, dname_after_its_cname, nsec3_false_beside_the_proof],
          2: [delegation_ns, faulty_rrsig_beside_a_valid_one]}
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import dns.message
 import dns.name
 import dns.rdatatype
 import dns.zone
@@ -78,6 +79,7 @@ class Subject:
                          nsec3=CHAINS[chain], ds=[key.ds(name) for key in self.keys.anchors],
                          records="\n".join(records).format(child=self.child_address),
                          before_signing=self._edit)
+        self._responses = {}
 
     def _edit(self, zone):
         keys = zone.find_rdataset("@", "DNSKEY")
@@ -98,6 +100,13 @@ class Subject:
         (addresses,) = self.zone.nameservers.values()
         return self.zone.variant(nameservers={f"{name}.{self.origin}": addresses
                                               for name in ("ns1", DEEP)}).delegation()
+
+    def sound_response(self, name, rdtype):
+        """Shared, and so not to be changed."""
+        if (name, rdtype) not in self._responses:
+            self._responses[name, rdtype] = self.respond(
+                dns.message.make_query(name, rdtype, want_dnssec=True))
+        return self._responses[name, rdtype]
 
     def respond(self, query):
         response = respond(query, [self.zone.data])
