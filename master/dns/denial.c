@@ -25,6 +25,11 @@ static struct proof broken(const char *flaw)
     return (struct proof){PROOF_BROKEN, flaw};
 }
 
+static struct proof worse(struct proof first, struct proof second)
+{
+    return second.status > first.status ? second : first;
+}
+
 bool denial_is_entry(const struct entry *entry, const char *zone)
 {
     return (entry_holds(entry, LDNS_RR_TYPE_NSEC) || entry_holds(entry, LDNS_RR_TYPE_NSEC3)) &&
@@ -42,6 +47,15 @@ static struct proof check_encloser(const struct record *match)
     return is_delegation(match) || record_lists_type(match, LDNS_RR_TYPE_DNAME)
                ? broken("the name is below a delegation or a DNAME")
                : whole;
+}
+
+/* BIND also takes a DS for the sign of a delegation, even beside a SOA. */
+static struct proof check_nsec3_encloser(const struct record *match)
+{
+    const enum proof_status status =
+        record_lists_type(match, LDNS_RR_TYPE_DS) ? PROOF_DISPUTED : PROOF_WHOLE;
+    return worse(check_encloser(match),
+                 (struct proof){status, "the NSEC3 record of the closest encloser lists a DS"});
 }
 
 /* Of a record whose span has the name. */
@@ -80,7 +94,7 @@ static struct absence absence_by_nsec3(const struct denial_chain *chain, const c
     for (; name_is_below(name, chain->zone); name = name_parent(name)) {
         const struct nsec_match parent = nsec_match_find(chain, name_parent(name));
         if (parent.match != NULL && cover != NULL) {
-            return (struct absence){check_encloser(parent.match), name_parent(name),
+            return (struct absence){check_nsec3_encloser(parent.match), name_parent(name),
                                     (record_nsec3(cover).flags & NSEC3_OPT_OUT) != 0};
         }
         if (parent.match != NULL) {
@@ -124,12 +138,12 @@ static struct proof prove_name(const struct denial_chain *chain, const struct de
         return broken("the RCODE is NXDOMAIN, but a record shows a name below it");
     }
     const struct absence absence = prove_absence(chain, denial->name, &name);
-    if (absence.proof.status != PROOF_WHOLE) {
+    if (absence.proof.status == PROOF_BROKEN) {
         return absence.proof;
     }
     const struct nsec_match wildcard = about_wildcard(chain, absence.encloser);
     return wildcard.cover != NULL && wildcard.match == NULL
-               ? check_wildcard_span(wildcard.cover, absence.encloser)
+               ? worse(absence.proof, check_wildcard_span(wildcard.cover, absence.encloser))
                : broken("no record rules out a wildcard");
 }
 
@@ -155,14 +169,17 @@ static struct proof prove_type(const struct denial_chain *chain, const struct de
         return check_span(name.empty, denial->name);
     }
     const struct absence absence = prove_absence(chain, denial->name, &name);
-    /* An unsigned delegation has no record, and no wildcard stands for it (RFC 5155, 8.6). */
-    if (absence.proof.status != PROOF_WHOLE ||
-        (absence.opt_out && denial->type == LDNS_RR_TYPE_DS)) {
+    if (absence.proof.status == PROOF_BROKEN) {
         return absence.proof;
+    }
+    /* An unsigned delegation has no record, and no wildcard stands for it (RFC 5155, 8.6). So the
+     * closest encloser's record is all that shows which side of the delegation speaks. */
+    if (absence.opt_out && denial->type == LDNS_RR_TYPE_DS) {
+        return absence.proof.status == PROOF_WHOLE ? whole : broken(absence.proof.flaw);
     }
     const struct nsec_match wildcard = about_wildcard(chain, absence.encloser);
     if (wildcard.match != NULL) {
-        return check_types(wildcard.match, denial->type);
+        return worse(absence.proof, check_types(wildcard.match, denial->type));
     }
     if (wildcard.empty != NULL) {
         return check_wildcard_span(wildcard.empty, absence.encloser);

@@ -42,6 +42,18 @@ static const char *find_wildcard_encloser(const struct signed_rrset *rrset)
     return encloser;
 }
 
+/* RFC 4034, 3.1.3 forbids it. BIND overlooks that, and Unbound does not. */
+static bool counts_asterisk(const struct entry *entry, const struct signature_list *signatures)
+{
+    FOR_EACH (signature, *signatures) {
+        if (strncmp(entry->owner, "*.", 2) == 0 &&
+            signature->rrsig.labels == name_label_count(entry->owner)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void add_rrset(struct examination *examination, const struct entry *entry, bool is_needed)
 {
     struct validation *result = examination->result;
@@ -52,8 +64,14 @@ static void add_rrset(struct examination *examination, const struct entry *entry
         result->is_too_large = true;
         return;
     }
-    *LIST_PUSH(examination->verifier->arena, result->rrsets) = (struct signed_rrset){
-        entry, signature_check(examination->verifier, entry, examination->keys), is_needed};
+    const struct signature_list *signatures =
+        signature_check(examination->verifier, entry, examination->keys);
+    *LIST_PUSH(examination->verifier->arena, result->rrsets) =
+        (struct signed_rrset){entry, signatures, is_needed};
+    if (counts_asterisk(entry, signatures)) {
+        note_proof(result, (struct proof){PROOF_DISPUTED,
+                                          "an RRSIG counts a wildcard's asterisk as a label"});
+    }
 }
 
 static bool is_claimed(const struct claim *claim, const struct entry *entry)
@@ -147,6 +165,29 @@ static void examine_form(struct examination *examination)
     }
 }
 
+/* BIND takes a denial or a referral for malformed if its NS, SOA and DS records are not all about
+ * one zone: for example, a name error with the DS of some delegation. */
+static void examine_zone_cuts(struct examination *examination)
+{
+    const struct claim *claim = &examination->result->claim;
+    const bool refers = claim->kind == CLAIM_REFERRAL && claim->answers.count == 0;
+    if (!refers && claim->kind != CLAIM_NAME_ERROR && claim->kind != CLAIM_NO_DATA) {
+        return;
+    }
+    FOR_EACH (entry, examination->message->sections[SECTION_AUTHORITY]) {
+        const bool is_ds = entry_holds(entry, LDNS_RR_TYPE_DS);
+        const bool shows_cut =
+            is_ds || entry_holds(entry, LDNS_RR_TYPE_NS) || entry_holds(entry, LDNS_RR_TYPE_SOA);
+        const bool belongs = refers ? name_equal(entry->owner, claim->cut)
+                                    : name_equal(entry->owner, examination->zone) && !is_ds;
+        if (shows_cut && !belongs && name_is_within(entry->owner, examination->zone)) {
+            note_proof(examination->result,
+                       (struct proof){PROOF_DISPUTED, "its authority section has the NS, SOA or "
+                                                      "DS records of another zone cut"});
+        }
+    }
+}
+
 /* Of a referral's NSEC records, validators read only the delegation's own. */
 static bool is_of_proof(const struct examination *examination, const struct entry *entry)
 {
@@ -183,6 +224,7 @@ static void examine_authority(struct examination *examination, uint16_t type)
     if (claim->kind != CLAIM_NONE && claim->kind != CLAIM_CHILD) {
         examine_surplus(examination);
         examine_form(examination);
+        examine_zone_cuts(examination);
     }
 }
 

@@ -1,9 +1,11 @@
 """RESOLVER01 and RESOLVER02: what those who validate make of a zone."""
 
 import dns.name
+import dns.rdata
+import dns.rdatatype
 
 from lab import Nsec3
-from lab.edits import spoil_signatures
+from lab.edits import remove, spoil_signatures
 
 from .keys import KSK, SPARE_KSK, SPARE_ZSK, ZSK, new_key
 from .language import (ABSENT, DAY, EVERYWHERE, FAULTY, NODES, NOW, SITE, Scenario, add, also_sign,
@@ -15,6 +17,7 @@ CHAINS = {"NSEC": None, "NSEC3": Nsec3(), "opt-out": Nsec3(opt_out=True)}
 THIRD_ZSK = new_key(256)
 BOTH_DS = {"ds": [ds_of(KSK), ds_of(SPARE_KSK)]}
 SKIPPED = {"RESOLVER02": "skipped"}
+DISPUTED = warning("RESOLVER01_PROOF_DISPUTED", **FAULTY)
 NOT_PROVEN = error("RESOLVER01_NOT_PROVEN", **FAULTY)
 
 # The delegation gives a server this name, and so its addresses are asked for.
@@ -46,6 +49,15 @@ DS_LEFT_OUT = warning("RESOLVER01_DS_LEFT_OUT", **FAULTY, subdomain="nic.{zone}"
 def deep(title, content, actions=(), expect=(), chain="NSEC"):
     return Scenario(title, at_site(f"{DEEP} A", *actions), expect, delegation=ASKS_DEEP,
                     zone={"records": CONTENTS.get(content, content), "nsec3": CHAINS[chain]})
+
+
+def apex_lists_ds(exchange):
+    """In the NSEC3 record of the apex, which is signed anew."""
+    for rrset in exchange.response.authority:
+        if rrset.rdtype == dns.rdatatype.NSEC3 and " SOA " in (text := rrset[0].to_text()):
+            rrset.clear()
+            rrset.add(dns.rdata.from_text("IN", "NSEC3", f"{text} DS"))
+    sign("NSEC3", ZSK)(exchange)
 
 
 def provider(ksk, zsk, *published):
@@ -158,6 +170,23 @@ PROOFS = [
     *(Scenario(f"{code} on {question}", at_site(question, rcode(code)),
                [error("RESOLVER01_RCODE_CONTRADICTS", **FAULTY, rcode=code)])
       for code, question in (("NXDOMAIN", "nic SOA"), ("NXDOMAIN", "@ NS"), ("SERVFAIL", ABSENT))),
+    Scenario("an opt-out denial of a DS rests on an NSEC3 with SOA and DS",
+             at_site("nic DS", apex_lists_ds), [NOT_PROVEN], only="RESOLVER01",
+             zone={"nsec3": CHAINS["opt-out"], "before_signing": remove("nic", "DS")},
+             options=("--cases", "RESOLVER01,dns-zz-consistency")),
+    Scenario("a name error rests on an NSEC3 with SOA and DS", at_site(ABSENT, apex_lists_ds),
+             [DISPUTED], zone={"nsec3": Nsec3()}),
+    *(Scenario(f"the response to {question} has a stray signed {record}",
+               at_site(question, add("authority", record), sign(record.split()[1], ZSK)), expect)
+      for question, record, expect in (
+          (ABSENT, "nic DS 1 13 200 00", [DISPUTED]), (ABSENT, "nic NS ns1", [DISPUTED]),
+          ("nic SOA", "@ NS ns1", [DISPUTED]), ("nic SOA", "x DS 1 13 200 00", [DISPUTED]),
+          (ABSENT, "@ NS ns1", []), (ABSENT, "x TXT x", []), ("@ SOA", "nic DS 1 13 200 00", []))),
+    *(Scenario(f"the RRSIG over a wildcard's NSEC counts {labels} labels",
+               at_site(ABSENT, reply("NOERROR", "AA", authority="@ SOA a b 1 2 3 4 5"),
+                       add("authority", "* NSEC @ TXT"), sign("SOA", ZSK),
+                       sign("NSEC", ZSK, labels=labels)), expect)
+      for labels, expect in ((1, []), (2, [DISPUTED]))),
     Scenario("150 iterations", zone={"nsec3": Nsec3(150)}),
     Scenario("151 iterations", zone={"nsec3": Nsec3(151)},
              expect=[warning("RESOLVER01_PROOF_DISPUTED", **EVERYWHERE)]),
