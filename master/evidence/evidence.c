@@ -276,6 +276,11 @@ const struct message *evidence_answer(struct evidence *evidence, const struct ex
     return evidence_parse(evidence, response);
 }
 
+bool exchange_moved_to_tcp(const struct exchange *exchange)
+{
+    return exchange->truncated && exchange->query->question.transport == OVER_UDP;
+}
+
 const char *exchange_failure(const struct exchange *exchange)
 {
     return exchange->error != NULL ? exchange->error : "malformed response";

@@ -208,6 +208,8 @@ NEVER_NULL const char *exchange_failure(const struct exchange *exchange);
 /* An agent's errors travel and are stored as text. This is the one place that reads that text. */
 enum failure { FAILURE_MALFORMED, FAILURE_TIMEOUT, FAILURE_POLICY, FAILURE_OTHER };
 enum failure exchange_failure_kind(const struct exchange *exchange);
+/* Whether UDP brought a truncated response, so that the answer or its lack is TCP's. */
+bool exchange_moved_to_tcp(const struct exchange *exchange);
 /* Appends the exact bytes that the node received. */
 void exchange_received_bytes(const struct exchange *exchange, struct buffer *out);
 

@@ -23,8 +23,7 @@ static const struct tag tags[] = {
 /* A truncated response shows that UDP works, whatever came of the retry over TCP. */
 static bool was_reached(struct judge *judge, const struct exchange *exchange)
 {
-    return transports_answer(judge, exchange) != NULL ||
-           (exchange->truncated && exchange->query->question.transport == OVER_UDP);
+    return transports_answer(judge, exchange) != NULL || exchange_moved_to_tcp(exchange);
 }
 
 static void judge_one(struct judge *judge, const struct observation *seen, const char *transport)

@@ -27,7 +27,9 @@ static void judge_one(struct judge *judge, const struct observation *seen, const
     const struct arg *args = ARGS(TEXT("transport", transport));
     const bool answered = was_answered(judge, seen->exchange);
     if (!answered && !transports_mostly(judge, seen->exchange->query, was_answered)) {
-        judge_report(judge, &tags[SILENT], seen, args);
+        judge_report(
+            judge, &tags[SILENT], seen,
+            ARGS(TEXT("transport", exchange_moved_to_tcp(seen->exchange) ? "tcp" : transport)));
     } else if (!answered) {
         judge_report(judge, silence_loss_tag, seen, NULL);
     } else if ((seen->message->flags & WIRE_AA) == 0) {

@@ -5,6 +5,8 @@
 #include "master/judge/poll.h"
 
 enum { UDP_LIMIT_MS = 1000, TCP_LIMIT_MS = 3000 };
+/* How long an agent waits before its second datagram, at the usual timeout of a query. */
+enum { FIRST_WAIT_MS = 1000 };
 
 enum { QUERY_FAILED, INCONSISTENT, NIC_MISSING, SIGNATURES_DIFFER, NOT_TESTED, TTL_DIFFERS };
 
@@ -85,16 +87,43 @@ static void plan(struct view *view)
     }
 }
 
-/* A truncated UDP query that was finished over TCP has TCP's time. */
+/* An agent times a truncated query as a whole, but also counts its datagrams and connections, and
+ * sends a datagram again only after a wait. The query over TCP alone shows how many connections the
+ * server needs. */
+static bool was_truncated_late(struct judge *judge, const struct observation *seen)
+{
+    struct question question = seen->exchange->query->question;
+    question.transport = OVER_TCP;
+    const struct exchange *direct = judge_beside(judge, seen, &question).exchange;
+    const int64_t connections = direct != NULL && direct->attempts > 1 ? direct->attempts : 1;
+    const int64_t waits = seen->exchange->attempts - connections - 1;
+    const int64_t wait_ms =
+        (int64_t)judge->evidence->settings.query_timeout_ms * FIRST_WAIT_MS / SPEC_QUERY_TIMEOUT_MS;
+    return waits * wait_ms >= UDP_LIMIT_MS && seen->exchange->rtt_us > UDP_LIMIT_MS * 1000;
+}
+
+static void report_failure(struct judge *judge, const struct observation *seen, bool tcp,
+                           const char *reason)
+{
+    judge_report(judge, &tags[QUERY_FAILED], seen,
+                 ARGS(TEXT("transport", tcp ? "tcp" : "udp"), TEXT("reason", reason)));
+}
+
+/* Each step of a truncated query has the time of its transport. */
 static void judge_timing(struct judge *judge, const struct observation *seen)
 {
     const struct exchange *exchange = seen->exchange;
-    const uint32_t limit_ms = exchange->tcp ? TCP_LIMIT_MS : UDP_LIMIT_MS;
-    if (seen->message == NULL || exchange->rtt_us > limit_ms * 1000) {
-        const char *late = exchange->tcp ? "took over 3 s" : "took over 1 s";
-        judge_report(judge, &tags[QUERY_FAILED], seen,
-                     ARGS(TEXT("transport", exchange->tcp ? "tcp" : "udp"),
-                          TEXT("reason", seen->message == NULL ? "got no answer" : late)));
+    const bool has_two_steps = exchange_moved_to_tcp(exchange);
+    const uint32_t limit_ms = has_two_steps   ? UDP_LIMIT_MS + TCP_LIMIT_MS
+                              : exchange->tcp ? TCP_LIMIT_MS
+                                              : UDP_LIMIT_MS;
+    if (seen->message == NULL) {
+        report_failure(judge, seen, exchange->tcp, "got no answer");
+    } else if (has_two_steps && was_truncated_late(judge, seen)) {
+        report_failure(judge, seen, false, "took over 1 s");
+    } else if (exchange->rtt_us > limit_ms * 1000) {
+        report_failure(judge, seen, exchange->tcp,
+                       exchange->tcp ? "took over 3 s" : "took over 1 s");
     }
 }
 

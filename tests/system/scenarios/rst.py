@@ -19,6 +19,11 @@ def scenario(title, faults=(), expect=(), zone=None, **more):
     return Scenario(title, faults, expect, zone={"nsec3": Nsec3(), **(zone or {})}, **more)
 
 
+def truncated(rtt_us, attempts):
+    return [when("@ DNSKEY", result(rtt_us=rtt_us, attempts=attempts, truncated=True, tcp=True),
+                 **FAULTY, tcp=False)]
+
+
 CASES = "rst"
 SCENARIOS = [
     scenario("a zone that is ready", exact=True, report={"verdict": "pass"}),
@@ -27,8 +32,13 @@ SCENARIOS = [
     *(scenario(f"longer over {transport}", [when("@ TXT", result(rtt_us=rtt), **FAULTY, tcp=tcp)],
                [error(LATE, **FAULTY, transport=transport)])
       for transport, tcp, rtt in (("udp", False, 1_000_001), ("tcp", True, 3_000_001))),
-    scenario("a truncated query has the time of TCP",
-             [when("@ DNSKEY", result(rtt_us=2_000_000, truncated=True, tcp=True))]),
+    scenario("a truncated query has the time of both transports", truncated(4_000_000, 2)),
+    scenario("a truncated query takes longer", truncated(4_000_001, 2),
+             [error(LATE, **FAULTY, transport="tcp", every=True)]),
+    scenario("the truncated response comes after the second datagram", truncated(1_100_000, 3),
+             [error(LATE, **FAULTY, transport="udp", reason="took over 1 s", every=True)]),
+    scenario("a server that truncates at once needs two connections",
+             [*truncated(1_100_000, 3), when("@ DNSKEY", result(attempts=2), tcp=True)]),
     scenario("one lost query", [when("@ SOA", drop, server="ns1.v4", nodes=["n01"], tcp=False)],
              [error(LATE, "ns1.v4", ["n01"])]),
     *(scenario(f"{question} is compared",

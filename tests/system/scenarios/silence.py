@@ -81,7 +81,7 @@ SCENARIOS = [
              [when("@ SOA", drop, server="ns2.v4", tcp=True),
               when("@ SOA", drop, result(truncated=True, tcp=True), server="ns2.v4", tcp=False)],
              [error("DNS32_UNREACHABLE", transport="tcp", every=True),
-              error("DNS33_SILENT", transport="udp")], only="DNS32 DNS33"),
+              error("DNS33_SILENT", transport="tcp", every=True)], only="DNS32 DNS33"),
 
     *(Scenario(f"a response {what} is no answer", [when("@ NS", action, **FAULTY)], exact=True,
                expect=[notice("DNS20_LOSS", **FAULTY), notice("DNS34_LOSS", **FAULTY)])
