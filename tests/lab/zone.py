@@ -48,6 +48,7 @@ class Zone:
     algorithm: str = "ECDSAP256SHA256"
     nsec3: Nsec3 | None = None
     serial: int = 2024010100
+    rname: str = "hostmaster"
     records: str = ""  # More zone-file text.
     inception: int = field(default_factory=lambda: int(time.time()) - HOUR)
     expiration: int = field(default_factory=lambda: int(time.time()) + 14 * DAY)
@@ -120,7 +121,7 @@ class Zone:
     def _lines(self) -> list[str]:
         primary = next(iter(self.nameservers))
         return [f"$TTL {TTL}",
-                f"@ SOA {primary} hostmaster {self.serial} 1800 900 604800 300",
+                f"@ SOA {primary} {self.rname} {self.serial} 1800 900 604800 300",
                 *(f"@ NS {name}" for name in self.nameservers),
                 *(f"@ DNSKEY {key.dnskey}" for key in self.keys if self.signed),
                 *self._addresses_under(self.name),

@@ -10,7 +10,7 @@ import dns.rrset
 import pytest
 
 from lab import Master
-from scenarios.language import Scenario, drop, when
+from scenarios.language import SECOND_LEVEL, Scenario, drop, when
 from scenarios.stand_in import NODES
 from scenarios.world import Internet, World
 
@@ -67,7 +67,7 @@ def test_a_changed_look_up_breaks_the_digest(master, table, change):
 def with_servers_outside():
     """In each, the zone also lists a server that the delegation lacks."""
     return [World(Scenario("", zone={"ns": listed, "records": "@ MX 1 mail.test.\n@ NS x.test."},
-                           delegation={"ns": listed | more}))
+                           delegation={"ns": listed | more}, name=SECOND_LEVEL))
             for listed, more in (({"ns1": "ns1", "ns2.test.": ""}, {}),
                                  ({"ns1.test.": "", "ns2.test.": ""}, {}),
                                  ({"ns1.test.": "ns1"}, {"ns2.test.": "ns2"}))]

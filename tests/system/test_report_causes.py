@@ -6,7 +6,8 @@ import pytest
 
 from lab import Master, Nsec3
 from scenarios.keys import KSK, SPARE_KSK, SPARE_ZSK, ZSK
-from scenarios.language import DAY, FAULTY, NOW, SITE, Scenario, drop, ds_of, refuse, serve, when
+from scenarios.language import (DAY, FAULTY, NOW, SECOND_LEVEL, SITE, Scenario, drop, ds_of, refuse,
+                                serve, when)
 from scenarios.stand_in import NODES
 from scenarios.world import Internet, World
 from test_reports import flowed, in_order, junit, validate
@@ -35,7 +36,7 @@ ZONES = ONE_FAULT | {
 def world(number, name, zone=(), **fields):
     """Public addresses, which only the stand-in sees, and a mail server keep RST content."""
     return World(Scenario(
-        name, **fields,
+        name, **fields, name=SECOND_LEVEL,
         zone={"ns": dict(zip(SERVERS, SERVERS)), "records": "@ MX 10 ns1", **dict(zone)},
         addresses={server: (f"11.{index}.{number}.1", f"2a00:{index}:{number}::1")
                    for index, server in enumerate(SERVERS, 1)}))

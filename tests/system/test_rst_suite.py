@@ -28,8 +28,9 @@ KINDS = {"rsa-nsec3": dict(algorithm="RSASHA256", nsec3=Nsec3()),
 @pytest.fixture(scope="module")
 def sound(lab, nsd, knot, bind):
     nic = [Nsd(lab.host("suite-nic1")), Nsd(lab.host("suite-nic2"))]
-    mail = f"hostmaster MX 10 mail\n@ MX 10 mail\nmail A {nsd.host.ipv4}"
-    zones = [Zone(f"suite-{name}", [nsd, knot, bind], nic_servers=nic, records=mail, **fields)
+    mail = f"mail MX 10 mail\nmail A {nsd.host.ipv4}"
+    zones = [Zone(f"suite-{name}", [nsd, knot, bind], nic_servers=nic, records=mail,
+                  rname="hostmaster.mail", **fields)
              for name, fields in KINDS.items()]
     publish(*zones)
     return zones

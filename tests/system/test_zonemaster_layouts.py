@@ -15,6 +15,7 @@ CASES = {"ADDRESS01", "ADDRESS02", "ADDRESS03", "CONNECTIVITY03", "DNS18", "ZONE
          *(f"CONSISTENCY0{number}" for number in range(2, 7)),
          *(f"DELEGATION0{number}" for number in (1, 2, 3, 4, 5, 7)),
          *(f"SYNTAX0{number}" for number in (5, 6, 7))}
+RNAME = "hostmaster.mail"
 
 
 def unsigned(name, server, *lines):
@@ -26,8 +27,8 @@ def behind_glueless_referrals(servers, hosts):
     """The servers' names are in sub, whose server is in host, whose server is in far."""
     sub, host, far = hosts
     names = {f"ns{number}.sub.names-nested.": each.addresses for number, each in enumerate(servers)}
-    return [Zone("names-nested", servers, nameservers=names, records="\n".join([
-                "@ MX 1 ns0.sub", "sub NS a.host", "host NS a.far", "far NS a",
+    return [Zone("names-nested", servers, nameservers=names, rname=RNAME, records="\n".join([
+                "mail MX 1 ns0.sub", "sub NS a.host", "host NS a.far", "far NS a",
                 *address_records({"a": far.addresses})])),
             unsigned("sub.names-nested", sub, *address_records(names)),
             unsigned("host.names-nested", host, *address_records({"a": sub.addresses})),
@@ -52,8 +53,9 @@ def public_dns(zones, server):
 def world(lab, nsd, knot, bind):
     servers, others = [nsd, knot, bind], [Nsd(lab.host(f"names{number}")) for number in range(4)]
     zones = [Zone(f"names-{layout.name.replace('_', '').lower()}", servers, layout, others[:2],
-                  records=f"@ MX 1 {layout.value.format(number=1, zone='names-outside.')}"
-                  if layout is Layout.OUTSIDE else "@ MX 1 dns1.nic") for layout in Layout]
+                  rname=RNAME,
+                  records=f"mail MX 1 {layout.value.format(number=1, zone='names-outside.')}"
+                  if layout is Layout.OUTSIDE else "mail MX 1 dns1.nic") for layout in Layout]
     nested, *below = behind_glueless_referrals(servers, others[:3])
     zones.append(nested)
     publish(*zones, *below, *public_dns(zones, others[3]))

@@ -24,6 +24,8 @@ SITE = NODES[4:7]  # The nodes that reach one anycast site.
 FAULTY = {"server": "ns2", "nodes": SITE}
 EVERYWHERE = {"server": "ns1 ns2", "nodes": NODES}
 ABSENT = "xx--example SOA"
+# A scenario's `name` where its RNAME must suit RST, which wants a mail domain of two labels.
+SECOND_LEVEL = "zone{number}.example."
 
 
 @dataclass

@@ -59,7 +59,7 @@ class World:
     def __init__(self, scenario):
         number = next(_numbers)
         self.scenario = scenario
-        self.name = scenario.name or f"zone{number}."
+        self.name = (scenario.name or "zone{number}.").format(number=number)
         self.hosts = {name: Host(str(ipaddress.ip_address("198.18.0.0") + 16 * number + index),
                                  f"2001:db8:{number + 1:x}::{index}")
                       for index, name in enumerate(HOSTS, 1)}

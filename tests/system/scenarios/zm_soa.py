@@ -5,8 +5,8 @@ from functools import partial
 import dns.name
 
 from .glue import NESTED
-from .language import (EVERYWHERE, FAULTY, NODES, SITE, Scenario, add, alter, drop, error, flags,
-                       info, notice, refuse, reply, twice, warning, when, without)
+from .language import (EVERYWHERE, FAULTY, NODES, SECOND_LEVEL, SITE, Scenario, add, alter, drop,
+                       error, flags, info, notice, refuse, reply, twice, warning, when, without)
 
 MAIL = "@ MX 10 mail\nmail A {extra.v4}\n"
 ONE_SITE = {"server": "ns2.v4", "nodes": SITE}
@@ -16,7 +16,8 @@ NEED_EACH_SOA = "CONSISTENCY02 CONSISTENCY03 CONSISTENCY06 SYNTAX06"
 
 
 def scenario(title, faults=(), expect=(), records=MAIL, options=("--suite", "rst"), **more):
-    return Scenario(title, faults, expect, zone={"records": records}, options=options, **more)
+    return Scenario(title, faults, expect, zone={"records": records}, options=options,
+                    **{"name": SECOND_LEVEL, **more})
 
 
 def soa(where=FAULTY, **fields):
@@ -103,6 +104,10 @@ RNAME = [
            [error("RNAME_RFC822_INVALID", **EVERYWHERE)], exact=True)
       for rname in (r"a\032b", r"\.a", r"a\.", r"a\.\.b", r"a\,b", r"\"a", r'\"a\\\"', r"\"",
                     r"\195\165", r"a\000", r"a.b\032c", "alone.", dns.name.root)),
+    mail("a mail domain of one label fails RST", name="tld{number}.", exact=True,
+         expect=[error("RNAME_RFC822_INVALID", **EVERYWHERE)]),
+    mail("a mail domain of one label is valid elsewhere", name="tld{number}.", exact=True,
+         expect=VALID, options=()),
 
     mail("the domain has only an address", records="@ AAAA {extra.v6}", expect=VALID),
     mail("the domain has neither MX nor address", records="", expect=[undeliverable("{zone}")],

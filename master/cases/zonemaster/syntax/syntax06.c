@@ -114,11 +114,20 @@ static void try_domain(struct delivery *delivery, const struct blame *so_far)
     }
 }
 
+/* ICANN's test takes a mail domain of one label for invalid, though RFC 5322 allows it. The plan is
+ * the same for every suite, so that a run can be judged by another. */
+static bool is_mail_address(const struct judge *judge, const char *rname)
+{
+    const bool needs_two_labels = judge != NULL && judge->evidence->settings.suite == SUITE_RST;
+    return mailbox_is_valid(rname) &&
+           (!needs_two_labels || name_label_count(name_parent(rname)) > 1);
+}
+
 static void follow_mail(struct judge *judge, struct view *view, struct arena *arena)
 {
     const struct soa_names rnames = soa_names(view, arena, SOA_RNAME);
     FOR_EACH (rname, rnames) {
-        if (mailbox_is_valid(rname->name)) {
+        if (is_mail_address(judge, rname->name)) {
             try_domain(&(struct delivery){judge, view, arena, rname->name, 0},
                        &(struct blame){rname->shown_by, rnames.count > 1});
         } else if (judge != NULL) {
@@ -148,7 +157,7 @@ static void judge_case(struct judge *judge)
     FOR_EACH (seen, answers) {
         struct soa soa;
         soa_read(seen, judge->zone, &soa);
-        if (mailbox_is_valid(soa.rname.text)) {
+        if (is_mail_address(judge, soa.rname.text)) {
             judge_report(judge, &tags[VALID], seen,
                          ARGS(TEXT("rname", mailbox_text(judge->arena, soa.rname.text))));
         }
