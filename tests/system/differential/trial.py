@@ -22,6 +22,7 @@ from .zones import ELSEWHERE, QUESTIONS
 SECURE, INSECURE, REJECTED = "secure", "insecure", "rejected"
 # By how many of the two validators reject the response.
 FITTING_OUTCOMES = {0: ("pass", "warning"), 1: ("warning", "fail"), 2: ("fail",)}
+ZONES_IN_A_CAMPAIGN = 60
 
 
 def opinion(resolver, name, rdtype):
@@ -178,7 +179,8 @@ class Court:
 
     def hear(self, rounds):
         """Each round has one trial of each zone."""
-        self._judge(rounds)
+        for at in range(0, len(rounds[0]), ZONES_IN_A_CAMPAIGN):
+            self._judge([trials[at:at + ZONES_IN_A_CAMPAIGN] for trials in rounds])
         for trials in rounds:
             self.trials = _by_zone(trials)
             self._ask(self.unbound, "Unbound", [each for each in trials if not each.opinions])
