@@ -1,20 +1,27 @@
 #include <stdlib.h>
+#include <string.h>
 
 #include "master/cases/zonemaster/connectivity/origin.h"
 #include "master/cases/zonemaster/hosts.h"
 
-enum { ONE, SAME, DIFFERENT, FAMILY_TAGS, EMPTY = 2 * FAMILY_TAGS, FAILED, RAW, BY, IN };
+enum { ONE, SAME, DIFFERENT, MAYBE_ONE, FAMILY_TAGS, EMPTY = 2 * FAMILY_TAGS, FAILED, RAW, BY, IN };
 
-#define FAMILY(v)                                                                           \
-    TAG("IPV" v "_ONE_ASN", LEVEL_WARNING, CLASS_STANDALONE,                                \
-        "AS{asn} alone announces all the IPv" v " addresses.",                              \
-        "IPv" v " addresses in at least two autonomous systems (RFC 2182, 3.1).",           \
-        "Add a name server in a network that another autonomous system announces.",         \
-        IN_RST(LEVEL_ERROR)),                                                               \
-        REMARK("IPV" v "_SAME_ASN", LEVEL_NOTICE,                                           \
-               "The same autonomous systems announce every IPv" v " address: {asn_list}."), \
-        REMARK("IPV" v "_DIFFERENT_ASN", LEVEL_INFO,                                        \
-               "Different autonomous systems announce the IPv" v " addresses: {asn_list}.")
+#define FAMILY(v)                                                                               \
+    TAG("IPV" v "_ONE_ASN", LEVEL_WARNING, CLASS_STANDALONE,                                    \
+        "AS{asn} alone announces all the IPv" v " addresses.",                                  \
+        "IPv" v " addresses in at least two autonomous systems (RFC 2182, 3.1).",               \
+        "Add a name server in a network that another autonomous system announces.",             \
+        IN_RST(LEVEL_ERROR)),                                                                   \
+        REMARK("IPV" v "_SAME_ASN", LEVEL_NOTICE,                                               \
+               "The same autonomous systems announce every IPv" v " address: {asn_list}."),     \
+        REMARK("IPV" v "_DIFFERENT_ASN", LEVEL_INFO,                                            \
+               "Different autonomous systems announce the IPv" v " addresses: {asn_list}."),    \
+        TAG("IPV" v "_MAYBE_ONE_ASN", LEVEL_WARNING, CLASS_STANDALONE,                          \
+            "An IPv" v " address has several origin records for one prefix. ICANN reads only "  \
+            "one, and may fail the zone because AS{asn} then announces all the addresses.",     \
+            "IPv" v " addresses in at least two autonomous systems, whichever record is read.", \
+            "Add a name server in a network that AS{asn} does not announce.",                   \
+            NOT_IN_RST("IPV" v "_ONE_ASN"))
 
 static const struct tag tags[] = {
     FAMILY("4"),
@@ -31,6 +38,7 @@ static const struct tag tags[] = {
 struct family {
     struct string_list systems;
     struct string_list sets;
+    struct string_list alone; /* the systems that, for every address, some record names alone */
     const char *failure;
 };
 
@@ -48,6 +56,21 @@ static void plan(struct view *view)
     if (view->evidence->settings.asn_source != NULL) {
         hosts_plan_lookups(view, LDNS_RR_TYPE_TXT, origin_name);
     }
+}
+
+static struct string_list intersect(struct arena *arena, const struct string_list *a,
+                                    const struct string_list *b)
+{
+    struct string_list both = {0};
+    FOR_EACH (in_a, *a) {
+        FOR_EACH (in_b, *b) {
+            if (strcmp(*in_a, *in_b) == 0) {
+                *LIST_PUSH(arena, both) = *in_a;
+                break;
+            }
+        }
+    }
+    return both;
 }
 
 static void add_address(struct judge *judge, const struct pair *pair, struct family *family)
@@ -73,6 +96,8 @@ static void add_address(struct judge *judge, const struct pair *pair, struct fam
     judge_report(judge, &tags[BY], NULL, ARGS(TEXT("ns_ip", ip.text), TEXT("asn", set)));
     judge_report(judge, &tags[IN], NULL,
                  ARGS(TEXT("ns_ip", ip.text), TEXT("prefix", origin.prefix)));
+    family->alone =
+        family->sets.count == 0 ? origin.alone : intersect(arena, &family->alone, &origin.alone);
     *LIST_PUSH(arena, family->sets) = set;
     FOR_EACH (system, origin.systems) {
         *LIST_PUSH(arena, family->systems) = *system;
@@ -93,6 +118,11 @@ static void judge_family(struct judge *judge, const struct pairs *pairs, bool v6
     const char *systems = strings_join(judge->arena, &family.systems, ";");
     const struct doubt doubt = {.name = judge->evidence->settings.asn_source,
                                 .failure = family.failure};
+    /* The specification reads one record of an address, and does not say which of equal ones. */
+    if (family.systems.count > 1 && family.alone.count > 0) {
+        judge_report(judge, &own[MAYBE_ONE], NULL,
+                     ARGS(NUMBER("asn", strtoll(family.alone.items[0], NULL, 10))));
+    }
     if (family.sets.count > 1) {
         judge_report(judge, &own[DIFFERENT], NULL, ARGS(TEXT_LIST("asn_list", systems)));
     } else if (doubt_stands(judge, &doubt) || pairs->incomplete) {

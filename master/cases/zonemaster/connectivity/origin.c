@@ -42,6 +42,10 @@ static bool read_record(struct arena *arena, const struct record *record, struct
         }
         *LIST_PUSH(arena, origin->systems) = arena_format(arena, "%" PRIu64, number);
     }
+    strings_sort(&origin->systems);
+    if (origin->systems.count == 1) {
+        *LIST_PUSH(arena, origin->alone) = origin->systems.items[0];
+    }
     return origin->systems.count > 0;
 }
 
@@ -63,6 +67,9 @@ bool origin_read(struct arena *arena, const struct rrset *txt, struct origin *or
         /* Each of a prefix's origins may have a record of its own. */
         FOR_EACH (system, read.systems) {
             *LIST_PUSH(arena, origin->systems) = *system;
+        }
+        FOR_EACH (system, read.alone) {
+            *LIST_PUSH(arena, origin->alone) = *system;
         }
     }
     strings_sort(&origin->systems);

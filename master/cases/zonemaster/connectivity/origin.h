@@ -7,6 +7,7 @@
 
 struct origin {
     struct string_list systems; /* their numbers, sorted as text */
+    struct string_list alone;   /* those that a record names with no other */
     const char *prefix;
     const char *text; /* printable */
 };
