@@ -1,7 +1,7 @@
 """CONNECTIVITY01 and 02."""
 
 from .language import (NODES, SITE, Scenario, add, drop, error, flags, notice, refuse, reply,
-                       warning, when)
+                       result, warning, when)
 from .shapes import at_site, unanswered
 
 CASES = "CONNECTIVITY01,CONNECTIVITY02"
@@ -34,6 +34,11 @@ SCENARIOS = [
                     tcp=over == "TCP"))),
     at_site("a response that does not parse is none", "@ SOA", add("answer", "@ A raw 01"),
             tcp=False, expect=[warning("CN01_NO_RESPONSE_SOA_QUERY_UDP")]),
+    Scenario("an address truncates and has no TCP",
+             [when("", drop, server="ns2.v4", tcp=True),
+              when("", drop, result(truncated=True, tcp=True), server="ns2.v4", tcp=False)],
+             [warning(tag, "ns2.v4", NODES)
+              for tag in ("CN01_TRUNCATED_WITHOUT_TCP", "CN02_NO_RESPONSE_TCP")]),
     Scenario("a few nodes do not reach an address", [when("", drop, server="ns2", nodes=SITE)]),
     Scenario("11 of 20 nodes are enough", [when("", drop, server="ns2", nodes=NODES[:9])]),
     Scenario("10 of 20 are not", [when("", drop, server="ns2.v4", nodes=NODES[:10])],

@@ -30,12 +30,21 @@ static const char *find_owner(const struct message *message, const char *zone, u
     return NULL;
 }
 
-static void judge_answer(struct judge *judge, const struct tag *tags,
+static bool got_nothing(const struct observation *seen)
+{
+    return seen->message == NULL && !exchange_moved_to_tcp(seen->exchange);
+}
+
+/* `first` is where the tags of its question begin. */
+static void judge_answer(struct judge *judge, const struct tag *all_tags, size_t first,
                          const struct observation *seen)
 {
+    const struct tag *tags = &all_tags[first];
     const struct arg ns = NS_ARG(judge, seen);
     if (seen->message == NULL) {
-        no_response_report(judge, &tags[REACH_NO_RESPONSE], seen, ARGS(ns));
+        no_response_report(judge,
+                           got_nothing(seen) ? &tags[REACH_NO_RESPONSE] : &all_tags[REACH_NO_RETRY],
+                           seen, ARGS(ns));
         return;
     }
     const char *owner =
@@ -63,12 +72,12 @@ void apex_reach_judge(struct judge *judge, const struct tag *tags, enum dns_tran
         if (ns.exchange == NULL) {
             continue;
         }
-        if (soa->message == NULL && ns.message == NULL &&
+        if (got_nothing(soa) && got_nothing(&ns) &&
             no_response_kind(judge, soa) == no_response_kind(judge, &ns)) {
             no_response_report(judge, &tags[REACH_DEAD], soa, ARGS(NS_ARG(judge, soa)));
         } else {
-            judge_answer(judge, &tags[REACH_SOA], soa);
-            judge_answer(judge, &tags[REACH_NS], &ns);
+            judge_answer(judge, tags, REACH_SOA, soa);
+            judge_answer(judge, tags, REACH_NS, &ns);
         }
     }
 }

@@ -15,6 +15,8 @@ enum reach_fault {
 
 /* Where in a case's tags those of each question begin, and the one for both. */
 enum { REACH_SOA = 0, REACH_NS = REACH_FAULT_COUNT, REACH_DEAD = 2 * REACH_FAULT_COUNT };
+/* The case that asks over UDP has one tag more, for a truncated answer whose retry fails. */
+enum { REACH_NO_RETRY = REACH_DEAD + 1 };
 
 #define REACH_LOAD "Load the zone on this server, or take the server out of the delegation."
 

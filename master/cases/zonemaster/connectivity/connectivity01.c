@@ -1,7 +1,15 @@
 #include "master/cases/zonemaster/connectivity/apex_reach.h"
 #include "master/cases/zonemaster/hosts.h"
 
-static const struct tag tags[] = {REACH_TAGS("CN01_", "UDP")};
+static const struct tag tags[] = {
+    REACH_TAGS("CN01_", "UDP"),
+    [REACH_NO_RETRY] =
+        TAG("CN01_TRUNCATED_WITHOUT_TCP", LEVEL_WARNING, CLASS_UNANSWERED,
+            THE_NS("truncates its answer to the SOA or NS query, and gives none over TCP."),
+            "A whole answer, if need be over TCP.",
+            "Make the server answer on TCP port 53, and open that port to all.",
+            IN_RST(LEVEL_ERROR), NOT_IN_RST("CN01_NO_RESPONSE_UDP")),
+};
 
 static const struct tag disabled_tags[] = {
     REMARK("CN01_IPV4_DISABLED", LEVEL_NOTICE, "IPv4 is disabled, which leaves out {ns_list}."),
