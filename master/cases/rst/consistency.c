@@ -33,17 +33,19 @@ static const struct tag tags[] = {
     [SIGNATURES_DIFFER] = TAG(
         "DNS_INCONSISTENT_RRSIGS", LEVEL_WARNING, CLASS_DIFFERENCE,
         "Responses differ from the others only in the RRSIGs of their {section} section, as that "
-        "to {question} does (missing: {missing}; extra: {extra}).",
+        "to {question} does (missing: {missing}; extra: {extra}). ICANN's text may be read "
+        "more strictly, as failing that.",
         "The same RRSIGs from every server.",
-        "Usual with online signing or during an update, but ICANN's own test "
-        "may count it as a difference.",
+        "Usual with online signing or during an update. To be safe in ICANN's own test, have "
+        "every server load one signed copy of the zone.",
         COMPARES, NOT_IN_RST("DNS_INCONSISTENT_RESPONSES")),
     [NOT_TESTED] = TAG("DNS_CONSISTENCY_TRANSPORT_NOT_TESTED", LEVEL_WARNING, CLASS_STANDALONE,
                        "{name} claims {transport}, which was not tested.",
                        "The same responses over {transport}.",
                        "Test that transport with another tool: ICANN will.", NOT_IN_RST(NULL)),
     [TTL_DIFFERS] = REMARK("DNS_INCONSISTENT_TTLS", LEVEL_NOTICE,
-                           "The response to {question} differs from the others in a TTL."),
+                           "The response to {question} differs from the others in a TTL. ICANN's "
+                           "text may be read more strictly, as failing that."),
 };
 
 struct question_list {

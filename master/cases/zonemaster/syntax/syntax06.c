@@ -8,11 +8,14 @@ enum { BAD_SYNTAX, UNDELIVERABLE, LOCALHOST, ALIAS, VALID };
 enum { MAX_HOSTS = 16 };
 
 static const struct tag tags[] = {
-    [BAD_SYNTAX] = TAG("RNAME_RFC822_INVALID", LEVEL_WARNING, CLASS_RNAME,
-                       "The RNAME stands for {rname}, which is no mail address.",
-                       "An address by RFC 5322, 3.4.1, written with a dot for the @.",
-                       "Correct the RNAME; a dot before the @ is written with a backslash.",
-                       IN_RST(LEVEL_ERROR)),
+    [BAD_SYNTAX] =
+        TAG("RNAME_RFC822_INVALID", LEVEL_WARNING, CLASS_RNAME,
+            "The RNAME stands for {rname}, which is no valid mail address.",
+            "An address by RFC 5322, 3.4.1, written with a dot for the @. RST also wants "
+            "a domain of two labels or more.",
+            "Correct the RNAME; a dot before the @ is written with a backslash. For RST, "
+            "use a domain such as nic.example, and not the TLD alone.",
+            IN_RST(LEVEL_ERROR)),
     [UNDELIVERABLE] =
         TAG("RNAME_MAIL_DOMAIN_INVALID", LEVEL_NOTICE, CLASS_RNAME,
             "Mail for {rname} finds no usable address at {domain}",
