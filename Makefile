@@ -12,7 +12,7 @@ MSGPACK := $(shell $(PKG_CONFIG) --exists msgpack-c 2>/dev/null && echo msgpack-
 AGENT_NEEDS := libuv:libuv1-dev $(MSGPACK):libmsgpack-dev
 MASTER_NEEDS := $(AGENT_NEEDS) libssh2:libssh2-1-dev libcares:libc-ares-dev ldns:libldns-dev \
 	sqlite3:libsqlite3-dev jansson:libjansson-dev libidn2:libidn2-dev libpsl:libpsl-dev \
-	libcrypto:libssl-dev yaml-0.1:libyaml-dev
+	libcrypto:libssl-dev yaml-0.1:libyaml-dev zlib:zlib1g-dev
 modules = $(foreach need,$(1),$(firstword $(subst :, ,$(need))))
 
 AGENT_LIBS := $(shell $(PKG_CONFIG) --libs $(call modules,$(AGENT_NEEDS)) 2>/dev/null)

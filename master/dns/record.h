@@ -40,6 +40,8 @@ enum { EDNS_DO = 0x8000, EDNS_NSID = 3, EDNS_ZONEVERSION = 19 };
 /* After the serial: refresh, retry, expire and minimum. */
 enum { SOA_TIMERS_SIZE = 16 };
 
+enum { DNSKEY_PROTOCOL = 3 };
+
 enum dnskey_flag {
     DNSKEY_ZONE = 0x0100,
     DNSKEY_REVOKED = 0x0080,

@@ -3,8 +3,6 @@
 #include <openssl/evp.h>
 #include <string.h>
 
-enum { DNSKEY_PROTOCOL = 3 };
-
 bool signature_supports_algorithm(uint8_t algorithm)
 {
     /* No validator may take RSA/MD5 or DSA (RFC 8624, 3.1). */

@@ -7,7 +7,18 @@
 #include "master/dns/print.h"
 #include "master/input/decode.h"
 
-enum { LAST_NAMED_TYPE = 300 };
+#define RESPONSE_END ";; Received "
+
+enum { LAST_NAMED_TYPE = 300, MAX_WORDS = 1024 };
+
+size_t zone_count_responses(const char *text)
+{
+    size_t count = 0;
+    for (const char *at = text; (at = strstr(at, RESPONSE_END)) != NULL; at++) {
+        count++;
+    }
+    return count;
+}
 
 bool zone_type_is_incidental(uint16_t type)
 {
@@ -18,8 +29,9 @@ bool zone_type_is_incidental(uint16_t type)
 void zone_reader_start(struct zone_reader *reader, struct reading *reading)
 {
     struct arena *arena = reading->scratch;
-    *reader =
-        (struct zone_reader){.reading = reading, .lexer = zone_lexer_new(arena, reading->text)};
+    *reader = (struct zone_reader){.reading = reading, .at = reading->text};
+    lexer_start(&reader->lexer, arena, strlen(reading->text) + MAX_WORDS, MAX_WORDS);
+    reader->lexer.pasted = true;
     for (int number = 1; number <= LAST_NAMED_TYPE; number++) {
         const uint16_t type = (uint16_t)number;
         const struct print_word word = print_type(type);
@@ -37,12 +49,6 @@ static uint16_t type_of(const struct zone_reader *reader, const char *word)
     }
     const uint16_t *type = map_get(&reader->types, upper.text, size);
     return type != NULL ? *type : strncasecmp(word, "TYPE", 4) == 0 ? print_parse_type(word) : 0;
-}
-
-static const char *take(struct words *words)
-{
-    words->count--;
-    return *words->items++;
 }
 
 static bool is_ttl(const char *word)
@@ -79,7 +85,7 @@ bool zone_reader_name(struct zone_reader *reader, const char *word, struct sized
 
 static bool read_directive(struct zone_reader *reader, struct words words, struct error *error)
 {
-    const char *directive = take(&words);
+    const char *directive = words_take(&words);
     if (strcasecmp(directive, "$TTL") == 0) {
         return (words.count == 1 && is_ttl(words.items[0])) ||
                error_set(error, "$TTL takes one time, such as 3600 or 1h");
@@ -103,7 +109,7 @@ static bool read_directive(struct zone_reader *reader, struct words words, struc
 static bool is_ownerless_record(const struct zone_reader *reader, struct words words)
 {
     while (words.count > 1 && (is_ttl(words.items[0]) || is_class(words.items[0]))) {
-        take(&words);
+        words_take(&words);
     }
     return words.count > 1 && type_of(reader, words.items[0]) != 0;
 }
@@ -113,7 +119,7 @@ static bool is_ownerless_record(const struct zone_reader *reader, struct words w
  * start with a type. */
 static bool starts_with_name(const struct zone_reader *reader, struct words words)
 {
-    const char *first = take(&words);
+    const char *first = words_take(&words);
     const uint16_t type = type_of(reader, first);
     if (is_ttl(first) || is_internet_class(first) || zone_type_is_incidental(type)) {
         return false;
@@ -128,7 +134,7 @@ static bool read_owner(struct zone_reader *reader, bool indented, struct words *
         return reader->owner.wire_size > 0 ||
                error_set(error, "the first record must start with its owner name");
     }
-    const char *first = take(words);
+    const char *first = words_take(words);
     if (reader->origin.wire_size == 0 && is_ttl(first) &&
         first[strspn(first, "0123456789")] == '\0') {
         return error_set(
@@ -148,7 +154,7 @@ static bool skip_ttl_and_class(struct words *words, struct error *error)
 {
     bool had_ttl = false;
     bool had_class = false;
-    for (; words->count > 0; take(words)) {
+    for (; words->count > 0; words_take(words)) {
         const char *word = words->items[0];
         if (!had_ttl && is_ttl(word)) {
             had_ttl = true;
@@ -164,18 +170,17 @@ static bool skip_ttl_and_class(struct words *words, struct error *error)
                             "\"example. NS ns1.example.\"");
 }
 
-static bool read_record(struct zone_reader *reader, const struct zone_entry *entry,
-                        struct zone_record *record, struct error *error)
+static bool read_record(struct zone_reader *reader, struct zone_record *record, struct error *error)
 {
-    record->data = entry->words;
-    if (entry->words.items[0][0] == '{') {
+    record->data = reader->lexer.words;
+    if (reader->lexer.words.items[0][0] == '{') {
         return error_set(error, "JSON must start the file: it has no comments");
     }
-    if (!read_owner(reader, entry->indented, &record->data, error) ||
+    if (!read_owner(reader, reader->lexer.indented, &record->data, error) ||
         !skip_ttl_and_class(&record->data, error)) {
         return false;
     }
-    const char *word = take(&record->data);
+    const char *word = words_take(&record->data);
     record->owner = reader->owner.name.text;
     record->type = type_of(reader, word);
     return record->type != 0 ||
@@ -183,20 +188,45 @@ static bool read_record(struct zone_reader *reader, const struct zone_entry *ent
                      decode_excerpt(word).text);
 }
 
-bool zone_reader_next(struct zone_reader *reader, struct zone_record *record, struct error *error)
+static bool read_line(struct zone_reader *reader, struct zone_record *record, struct error *error)
 {
-    for (;;) {
-        struct zone_entry entry;
-        const bool ok = zone_lexer_next(reader->lexer, &entry, error);
-        *record = (struct zone_record){.line = entry.line, .response = entry.response};
-        if (!ok || entry.words.count == 0) {
-            return ok;
-        }
-        if (entry.words.items[0][0] != '$') {
-            return read_record(reader, &entry, record, error);
-        }
-        if (!read_directive(reader, entry.words, error)) {
+    struct lexer *lexer = &reader->lexer;
+    const char *line = reader->at;
+    const size_t size = strcspn(line, "\n");
+    reader->at += size + (line[size] == '\n');
+    reader->line++;
+    if (lexer->depth == 0) {
+        *record = (struct zone_record){.line = reader->line, .response = reader->responses};
+    }
+    reader->responses += memmem(line, size, RESPONSE_END, strlen(RESPONSE_END)) != NULL;
+    const size_t checked = lexer->depth == 0 ? 0 : lexer->words.count;
+    const bool ok = lexer_add_line(lexer, line, size, error);
+    for (size_t i = checked; i < lexer->words.count; i++) {
+        if (!decode_check(lexer->words.items[i], strlen(lexer->words.items[i]), error)) {
+            record->line = reader->line;
             return false;
         }
     }
+    return ok;
+}
+
+bool zone_reader_next(struct zone_reader *reader, struct zone_record *record, struct error *error)
+{
+    const struct lexer *lexer = &reader->lexer;
+    *record = (struct zone_record){.line = reader->line};
+    while (*reader->at != '\0') {
+        if (!read_line(reader, record, error)) {
+            return false;
+        }
+        if (lexer->depth > 0 || lexer->words.count == 0) {
+            continue;
+        }
+        if (lexer->words.items[0][0] != '$') {
+            return read_record(reader, record, error);
+        }
+        if (!read_directive(reader, lexer->words, error)) {
+            return false;
+        }
+    }
+    return lexer->depth == 0 || error_set(error, "a '(' is never closed");
 }

@@ -7,11 +7,14 @@
 
 #include "common/map.h"
 #include "master/input/reading.h"
-#include "master/input/zone_lexer.h"
+#include "master/zone/lexer.h"
 
 struct zone_reader {
     struct reading *reading;
-    struct zone_lexer *lexer;
+    const char *at;
+    size_t line;      /* the last that was read */
+    size_t responses; /* how many have ended */
+    struct lexer lexer;
     struct map types;         /* by mnemonic; ldns searches a list for each word */
     struct sized_name origin; /* of size 0 until there is one; likewise the owner */
     struct sized_name owner;
@@ -25,6 +28,9 @@ struct zone_record {
     uint16_t type; /* 0 at the end of the text */
     struct words data;
 };
+
+/* How many ";; Received" lines, with which dig +trace ends each response. */
+size_t zone_count_responses(const char *text);
 
 void zone_reader_start(struct zone_reader *reader, struct reading *reading);
 /* On failure `record->line` is where the fault is. */

@@ -215,7 +215,7 @@ bool zone_text_parse(struct reading *reading, struct error *error)
     struct parser parser = {
         .reading = reading,
         .builder = {.arena = reading->arena, .any_address = reading->any_address},
-        .responses = zone_lexer_count_responses(reading->text)};
+        .responses = zone_count_responses(reading->text)};
     if (!read_records(&parser, read_ns, error) ||
         (parser.more_than_ns && !read_records(&parser, read_other, error))) {
         return false;

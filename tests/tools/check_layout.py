@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Iterator
 
 # A folder includes only itself and those of earlier rows.
-MASTER = [{"dns"}, {"evidence"}, {"input", "store", "fleet"}, {"judge"}, {"cases"}, {"causes"},
-          {"codec"}, {"campaign"}, {"report"}, {"cli"}]
+MASTER = [{"dns"}, {"zone"}, {"evidence"}, {"input", "store", "fleet"}, {"judge"}, {"cases"},
+          {"causes"}, {"codec"}, {"campaign"}, {"report"}, {"cli"}]
 ROWS = [{"common"}, {"proto"}, *({f"master/{name}" for name in row} for row in MASTER)]
 RANKS = {folder: rank for rank, row in enumerate(ROWS) for folder in row}
 # The agent stands beside the master's lowest row, and nothing includes it.
