@@ -33,15 +33,16 @@ static void *allocate(struct decoder *decoder, size_t count, size_t size)
     return alloc_check(msgpack_zone_malloc(decoder->zone, count * size));
 }
 
-static bool is_text(const msgpack_object *value, const char *text, size_t size)
+static inline bool is_text(const msgpack_object *value, const char *text, size_t size)
 {
     return value->type == MSGPACK_OBJECT_STR && value->via.str.size == size &&
            memcmp(value->via.str.ptr, text, size) == 0;
 }
 
 /* The value under `key`, or NULL. */
-static const msgpack_object *get(struct decoder *decoder, const msgpack_object *map,
-                                 const char *key, msgpack_object_type type, enum presence presence)
+static inline const msgpack_object *get(struct decoder *decoder, const msgpack_object *map,
+                                        const char *key, msgpack_object_type type,
+                                        enum presence presence)
 {
     const size_t key_size = strlen(key);
     for (size_t i = 0; map->type == MSGPACK_OBJECT_MAP && i < map->via.map.size; i++) {
@@ -55,8 +56,8 @@ static const msgpack_object *get(struct decoder *decoder, const msgpack_object *
     return NULL;
 }
 
-static uint64_t get_number(struct decoder *decoder, const msgpack_object *map, const char *key,
-                           uint64_t max)
+static inline uint64_t get_number(struct decoder *decoder, const msgpack_object *map,
+                                  const char *key, uint64_t max)
 {
     const msgpack_object *value = get(decoder, map, key, MSGPACK_OBJECT_POSITIVE_INTEGER, REQUIRED);
     const bool good = value != NULL && value->via.u64 <= max;
@@ -64,12 +65,12 @@ static uint64_t get_number(struct decoder *decoder, const msgpack_object *map, c
     return good ? value->via.u64 : 0;
 }
 
-static uint32_t get_u32(struct decoder *decoder, const msgpack_object *map, const char *key)
+static inline uint32_t get_u32(struct decoder *decoder, const msgpack_object *map, const char *key)
 {
     return (uint32_t)get_number(decoder, map, key, UINT32_MAX);
 }
 
-static bool get_bool(struct decoder *decoder, const msgpack_object *map, const char *key)
+static inline bool get_bool(struct decoder *decoder, const msgpack_object *map, const char *key)
 {
     const msgpack_object *value = get(decoder, map, key, MSGPACK_OBJECT_BOOLEAN, OPTIONAL);
     return value != NULL && value->via.boolean;
@@ -90,8 +91,9 @@ static const char *get_text(struct decoder *decoder, const msgpack_object *map, 
     return text;
 }
 
-static const uint8_t *get_bytes(struct decoder *decoder, const msgpack_object *map, const char *key,
-                                size_t max, enum presence presence, size_t *size)
+static inline const uint8_t *get_bytes(struct decoder *decoder, const msgpack_object *map,
+                                       const char *key, size_t max, enum presence presence,
+                                       size_t *size)
 {
     const msgpack_object *value = get(decoder, map, key, MSGPACK_OBJECT_BIN, presence);
     *size = value != NULL ? value->via.bin.size : 0;

@@ -85,6 +85,9 @@ void measurement_start(struct zone_measurement *measurement, const struct delega
         address_list_add(&evidence->arena, &measurement->addresses, &server->address);
     }
     plan_first_round(measurement);
+    measurement->latest_count = 2 * evidence->queries.count + 1;
+    measurement->latest =
+        arena_array(&evidence->arena, measurement->latest_count, sizeof(*measurement->latest));
 }
 
 static const char *check_family(const struct zone_measurement *measurement,
@@ -164,13 +167,25 @@ static struct response *add_without_id(struct evidence *evidence, const uint8_t 
     return evidence_add_response(evidence, bytes, size);
 }
 
-static void record_response(struct evidence *evidence, struct exchange *exchange,
+static bool is_same_but_for_id(const struct response *known, const struct proto_result *result)
+{
+    const size_t id = sizeof(result->message_id);
+    return known != NULL && known->size == result->response_size && known->size > id &&
+           memcmp(known->wire + id, result->response + id, known->size - id) == 0;
+}
+
+static void record_response(const struct zone_measurement *measurement, struct exchange *exchange,
                             const struct proto_result *result)
 {
     if (result->response_size >= sizeof(exchange->message_id)) {
         exchange->message_id = message_id(result->response, result->response_size);
     }
-    exchange->response = add_without_id(evidence, result->response, result->response_size);
+    struct response **latest =
+        &measurement->latest[exchange->query->number % measurement->latest_count];
+    if (!is_same_but_for_id(*latest, result)) {
+        *latest = add_without_id(measurement->evidence, result->response, result->response_size);
+    }
+    exchange->response = *latest;
     if (exchange->error == NULL && exchange->message_id != result->message_id) {
         exchange->error = "the response has the wrong message ID";
     }
@@ -216,7 +231,7 @@ void measurement_record(const struct zone_measurement *measurement, size_t node,
     exchange->truncated = result->truncated;
     exchange->error = result->error != NULL ? evidence_add_text(evidence, result->error) : NULL;
     if (result->response_size > 0) {
-        record_response(evidence, exchange, result);
+        record_response(measurement, exchange, result);
     }
     if (result->truncated_size > 0 || result->foreign_size > 0) {
         record_asides(measurement, exchange, result);

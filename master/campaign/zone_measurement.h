@@ -13,6 +13,10 @@ struct zone_measurement {
     const struct case_list *cases;
     struct address_list addresses; /* the delegation's, in the families that the run uses */
     struct wants first_round;      /* the same for every node */
+    /* The last response to each query, by its number modulo `latest_count`. Most nodes get the same
+     * as the one before, which spares hashing it. */
+    struct response **latest;
+    size_t latest_count;
 };
 
 /* The evidence borrows from every argument. */

@@ -154,9 +154,12 @@ static int compare_exchanges(const void *a, const void *b)
 
 static void sort_exchanges(struct run_node *node)
 {
-    if (node->exchanges.count > 0) {
-        qsort(node->exchanges.items, node->exchanges.count, sizeof(struct exchange),
-              compare_exchanges);
+    struct exchange *items = node->exchanges.items;
+    for (size_t i = 1; i < node->exchanges.count; i++) {
+        if (compare_exchanges(&items[i - 1], &items[i]) > 0) {
+            qsort(items, node->exchanges.count, sizeof(*items), compare_exchanges);
+            return;
+        }
     }
 }
 
@@ -265,8 +268,9 @@ const struct message *evidence_answer(struct evidence *evidence, const struct ex
     }
     /* By the bytes, which are the same over UDP and TCP, as the response often is. */
     const struct query *matched = response->matched;
-    if (matched == NULL || matched->wire_size != query->wire_size ||
-        memcmp(matched->wire, query->wire, query->wire_size) != 0) {
+    if (matched == NULL || (matched->wire != query->wire &&
+                            (matched->wire_size != query->wire_size ||
+                             memcmp(matched->wire, query->wire, query->wire_size) != 0))) {
         if (wire_match_response(query->wire, query->wire_size, response->wire, response->size) !=
             WIRE_MATCH) {
             return NULL;

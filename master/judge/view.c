@@ -105,7 +105,12 @@ void view_plan_each(struct view *view, const struct server_list *servers,
 
 void view_plan(struct view *view, const struct question *question)
 {
-    view_plan_each(view, view->delegated, question);
+    /* Many cases plan the same question. The prefix keeps the key apart from is_new_want's. */
+    uint8_t key[sizeof(void *) + QUESTION_MAX_ENCODED] = {0};
+    const size_t size = sizeof(void *) + question_encode(question, key + sizeof(void *));
+    if (map_is_new(view->arena, &view->wants->known, key, size)) {
+        view_plan_each(view, view->delegated, question);
+    }
 }
 
 void view_plan_apex(struct view *view, uint16_t type)

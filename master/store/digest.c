@@ -1,5 +1,6 @@
 #include "master/store/digest.h"
 
+#include <endian.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -31,16 +32,18 @@ static void flush(struct hasher *hasher)
 }
 
 /* A marker, and eight bytes: the integer, or the length of the bytes that follow. */
-static void add_item(struct hasher *hasher, char marker, uint64_t number, const void *bytes)
+static inline void add_item(struct hasher *hasher, char marker, uint64_t number, const void *bytes)
 {
-    uint8_t *head = buffer_reserve(&hasher->pending, 1 + sizeof(number));
+    struct buffer *pending = &hasher->pending;
+    const uint64_t big_endian = htobe64(number);
+    const size_t size = 1 + sizeof(big_endian);
+    uint8_t *head = pending->capacity - pending->size >= size ? pending->data + pending->size
+                                                              : buffer_reserve(pending, size);
+    pending->size += size;
     head[0] = (uint8_t)marker;
-    for (size_t i = 0; i < sizeof(number); i++) {
-        head[1 + i] = (uint8_t)(number >> (56 - 8 * i));
-    }
-    hasher->pending.size += 1 + sizeof(number);
+    memcpy(head + 1, &big_endian, sizeof(big_endian));
     if (bytes != NULL) {
-        buffer_add(&hasher->pending, bytes, (size_t)number);
+        buffer_add(pending, bytes, (size_t)number);
     }
 }
 

@@ -24,7 +24,7 @@ static bool copy_tables(struct store *source, struct store *target, int64_t run,
 {
     bool copied = sql_begin_read(source, error) && sql_begin_write(target, error);
     for (enum table_id table = 0; copied && table < TABLE_COUNT; table++) {
-        struct copier copier = {target, schema_insert(target, table, run, error)};
+        struct copier copier = {target, schema_insert(target, table, run, 1, error)};
         copied = copier.insert != NULL && schema_scan(source, table, run, copy_row, &copier, error);
         sqlite3_finalize(copier.insert);
     }

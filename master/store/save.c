@@ -1,4 +1,6 @@
 /* Writing a run's evidence. */
+#include <string.h>
+
 #include "master/store/inputs.h"
 #include "master/store/schema.h"
 #include "master/store/settings.h"
@@ -7,6 +9,7 @@
 /* Remembers its first failure. */
 struct saver {
     struct store *store;
+    int64_t run;
     const struct evidence *evidence;
     sqlite3_stmt *insert;
     struct error *error;
@@ -140,31 +143,61 @@ static struct value response_number(const struct response *response)
     return response != NULL ? value_integer(response->number) : value_null();
 }
 
-static void save_exchange(struct saver *saver, const struct run_node *node,
+enum { EXCHANGE_COLUMNS = 11, BATCH_ROWS = 64 };
+
+/* Exchanges are most of a store, and SQLite takes many rows in one statement far faster. */
+struct batch {
+    sqlite3_stmt *insert;
+    struct value values[BATCH_ROWS * EXCHANGE_COLUMNS];
+    size_t count;
+};
+
+static void save_exchange(struct saver *saver, struct batch *batch, const struct run_node *node,
                           const struct exchange *exchange)
 {
-    PUT(saver, node_number(saver, node), value_integer(exchange->query->number),
-        value_integer(exchange->round), response_number(exchange->response),
-        value_integer(exchange->message_id), value_integer(exchange->tcp),
-        value_integer(exchange->truncated), value_integer(exchange->attempts),
-        value_integer(exchange->rtt_us), value_integer(exchange->received_ms),
-        value_text(exchange->error));
+    const struct value row[EXCHANGE_COLUMNS] = {
+        node_number(saver, node),
+        value_integer(exchange->query->number),
+        value_integer(exchange->round),
+        response_number(exchange->response),
+        value_integer(exchange->message_id),
+        value_integer(exchange->tcp),
+        value_integer(exchange->truncated),
+        value_integer(exchange->attempts),
+        value_integer(exchange->rtt_us),
+        value_integer(exchange->received_ms),
+        value_text(exchange->error),
+    };
+    memcpy(&batch->values[batch->count], row, sizeof(row));
+    batch->count += EXCHANGE_COLUMNS;
+    if (batch->count == COUNT_OF(batch->values)) {
+        saver->saved = saver->saved && sql_insert(saver->store, batch->insert, batch->values,
+                                                  batch->count, saver->error);
+        batch->count = 0;
+    }
 }
 
-/* These are most of a store. SQLite leaves an eighth of each page free when rows come in key order,
- * so every tenth row comes later, and fills it. */
+/* SQLite leaves an eighth of each page free when rows come in key order, so every tenth row comes
+ * later, and fills it. */
 static void save_exchanges(struct saver *saver)
 {
+    struct batch batch = {.insert = schema_insert(saver->store, TABLE_EXCHANGE, saver->run,
+                                                  BATCH_ROWS, saver->error)};
+    saver->saved = saver->saved && batch.insert != NULL;
     for (int late = 0; late <= 1; late++) {
         size_t row = 0;
         FOR_EACH (node, saver->evidence->nodes) {
             FOR_EACH (exchange, node->exchanges) {
                 if ((++row % 10 == 0) == late) {
-                    save_exchange(saver, node, exchange);
+                    save_exchange(saver, &batch, node, exchange);
                 }
             }
         }
     }
+    for (size_t i = 0; i < batch.count; i += EXCHANGE_COLUMNS) {
+        put(saver, &batch.values[i], EXCHANGE_COLUMNS);
+    }
+    sqlite3_finalize(batch.insert);
 }
 
 static void save_inputs(struct saver *saver)
@@ -248,13 +281,13 @@ bool store_save_evidence(struct store *store, int64_t run, const struct evidence
         [TABLE_NODE_IDENTITY] = save_identities,
         [TABLE_ASIDE] = save_asides,
     };
-    struct saver saver = {.store = store, .evidence = evidence, .error = error};
+    struct saver saver = {.store = store, .run = run, .evidence = evidence, .error = error};
     saver.saved = sql_begin_write(store, error);
     for (enum table_id table = TABLE_SETTING; saver.saved && table < TABLE_RESULT; table++) {
         if (savers[table] == NULL) {
             continue;
         }
-        saver.insert = schema_insert(store, table, run, error);
+        saver.insert = schema_insert(store, table, run, 1, error);
         saver.saved = saver.insert != NULL;
         savers[table](&saver);
         sqlite3_finalize(saver.insert);

@@ -362,23 +362,27 @@ bool schema_scan(struct store *store, enum table_id table, int64_t run, row_visi
     return statement != NULL && sql_each_row(store, statement, visit, context, error);
 }
 
-sqlite3_stmt *schema_insert(struct store *store, enum table_id table, int64_t run,
+/* A failure ends the whole transaction, so OR FAIL spares SQLite a journal for the statement. */
+sqlite3_stmt *schema_insert(struct store *store, enum table_id table, int64_t run, size_t rows,
                             struct error *error)
 {
     const struct table *layout = &schema_tables[table];
     struct buffer sql = {0};
-    buffer_format(&sql, "INSERT INTO %s (run, %s) VALUES (?, ?", layout->name, layout->columns);
-    for (const char *comma = layout->columns; (comma = strchr(comma + 1, ',')) != NULL;) {
-        buffer_add_text(&sql, ", ?");
+    buffer_format(&sql, "INSERT OR FAIL INTO %s (run, %s) VALUES ", layout->name, layout->columns);
+    for (size_t row = 0; row < rows; row++) {
+        buffer_add_text(&sql, row == 0 ? "(?1, ?" : ", (?1, ?");
+        for (const char *comma = layout->columns; (comma = strchr(comma + 1, ',')) != NULL;) {
+            buffer_add_text(&sql, ", ?");
+        }
+        buffer_add_text(&sql, ")");
     }
-    buffer_add_text(&sql, ")");
     return prepare_for_run(store, &sql, run, error);
 }
 
 bool schema_insert_row(struct store *store, enum table_id table, int64_t run,
                        const struct value *values, size_t count, struct error *error)
 {
-    sqlite3_stmt *statement = schema_insert(store, table, run, error);
+    sqlite3_stmt *statement = schema_insert(store, table, run, 1, error);
     const bool inserted = statement != NULL && sql_insert(store, statement, values, count, error);
     sqlite3_finalize(statement);
     return inserted;

@@ -71,9 +71,9 @@ NEVER_NULL const char *schema_last_round(const struct store *store, struct arena
  * lacks has none. */
 MUST_USE bool schema_scan(struct store *store, enum table_id table, int64_t run, row_visitor *visit,
                           void *context, struct error *error);
-/* Takes the run, which is bound already, and then the content. */
+/* Takes the run, which is bound already, and then the content of so many rows. */
 MUST_USE sqlite3_stmt *schema_insert(struct store *store, enum table_id table, int64_t run,
-                                     struct error *error);
+                                     size_t rows, struct error *error);
 /* The same, for one row. */
 MUST_USE bool schema_insert_row(struct store *store, enum table_id table, int64_t run,
                                 const struct value *values, size_t count, struct error *error);
