@@ -1,6 +1,7 @@
 #include "common/address.h"
 
 #include <arpa/inet.h>
+#include <endian.h>
 #include <string.h>
 
 bool address_parse(const char *text, struct address *address)
@@ -57,7 +58,16 @@ struct address_text address_format(const struct address *address)
 
 int address_compare(const struct address *a, const struct address *b)
 {
-    return memcmp(a, b, sizeof(*a));
+    /* The order of memcmp, without its call: this is in the inner loop of most cases. */
+    uint64_t first[2];
+    uint64_t second[2];
+    memcpy(first, a->bytes, sizeof(first));
+    memcpy(second, b->bytes, sizeof(second));
+    const size_t half = first[0] == second[0] ? 1 : 0;
+    if (a->size != b->size || first[half] == second[half]) {
+        return a->size - b->size;
+    }
+    return be64toh(first[half]) < be64toh(second[half]) ? -1 : 1;
 }
 
 bool address_list_has(const struct address_list *list, const struct address *address)

@@ -137,9 +137,6 @@ static bool read_answer(struct judge *judge, const struct server *server,
                         const struct exchange *exchange, struct resolver_answer *answer)
 {
     const struct question *question = &exchange->query->question;
-    if (!is_to_judge(exchange, server, judge->zone)) {
-        return false;
-    }
     judge->asked = true;
     answer->seen = (struct observation){answer->view->node, exchange,
                                         evidence_answer(judge->evidence, exchange), server->name};
@@ -165,6 +162,9 @@ void resolver_each_answer(struct judge *judge,
         FOR_EACH (server, *servers) {
             const struct resolver_answer site = find_site_keys(judge, view, server);
             FOR_EACH (exchange, view->node->exchanges) {
+                if (!is_to_judge(exchange, server, judge->zone)) {
+                    continue;
+                }
                 struct resolver_answer answer = site;
                 if (read_answer(judge, server, exchange, &answer)) {
                     visit(judge, &answer, context);
