@@ -17,7 +17,7 @@ struct host {
     const char *failure;
 };
 
-struct asking {
+struct request {
     struct parent_lookup *lookup;
     struct parent_answer *answer;
     struct parent_query *pending;
@@ -39,8 +39,8 @@ struct parent_lookup {
     struct {
         LIST_OF(struct parent_answer);
     } answers;
-    struct asking *askings; /* one for each answer */
-    size_t open;            /* hosts, and later askings */
+    struct request *requests; /* one for each answer */
+    size_t open;              /* hosts, and later requests */
 };
 
 const struct entry *parent_records(const struct message *message, const char *zone, uint16_t type)
@@ -62,9 +62,9 @@ void parent_cancel(struct parent_lookup *lookup)
             resolver_cancel(host->pending);
         }
     }
-    for (size_t i = 0; lookup->askings != NULL && i < lookup->answers.count; i++) {
-        if (lookup->askings[i].pending != NULL) {
-            parent_query_cancel(lookup->askings[i].pending);
+    for (size_t i = 0; lookup->requests != NULL && i < lookup->answers.count; i++) {
+        if (lookup->requests[i].pending != NULL) {
+            parent_query_cancel(lookup->requests[i].pending);
         }
     }
     message_pool_free(&lookup->pool);
@@ -78,7 +78,7 @@ static void finish(struct parent_lookup *lookup, const char *failure)
     parent_cancel(lookup);
 }
 
-/* Why a response is not the parent's word on the zone, or NULL. */
+/* Why a response is no authoritative answer about the zone, or NULL. */
 static const char *objection(struct parent_lookup *lookup, const struct parent_answer *answer)
 {
     const struct message *message = message_parse(&lookup->pool, answer->wire, answer->size);
@@ -106,10 +106,10 @@ static const char *objection(struct parent_lookup *lookup, const struct parent_a
 
 static void on_answer(void *context, const uint8_t *response, size_t size, const char *failure)
 {
-    struct asking *asking = context;
-    struct parent_lookup *lookup = asking->lookup;
-    struct parent_answer *answer = asking->answer;
-    asking->pending = NULL;
+    struct request *request = context;
+    struct parent_lookup *lookup = request->lookup;
+    struct parent_answer *answer = request->answer;
+    request->pending = NULL;
     answer->received_ms = clock_now_ms();
     if (response != NULL) {
         answer->wire = arena_copy(&lookup->arena, response, size);
@@ -136,13 +136,13 @@ static void add_question(struct parent_lookup *lookup, const char *server,
 static void ask_all(struct parent_lookup *lookup)
 {
     lookup->open = lookup->answers.count;
-    lookup->askings = arena_array(&lookup->arena, lookup->open, sizeof(*lookup->askings));
+    lookup->requests = arena_array(&lookup->arena, lookup->open, sizeof(*lookup->requests));
     for (size_t i = 0; i < lookup->answers.count; i++) {
         struct parent_answer *answer = &lookup->answers.items[i];
-        struct asking *asking = &lookup->askings[i];
-        *asking = (struct asking){lookup, answer,
-                                  parent_query_start(lookup->loop, &answer->address, lookup->zone,
-                                                     answer->type, on_answer, asking)};
+        struct request *request = &lookup->requests[i];
+        *request = (struct request){lookup, answer,
+                                    parent_query_start(lookup->loop, &answer->address, lookup->zone,
+                                                       answer->type, on_answer, request)};
     }
 }
 

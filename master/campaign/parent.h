@@ -11,8 +11,8 @@
 struct parent_lookup;
 
 /* For each address of the parent, an answer about the NS and then one about the DS. One without an
- * `error` is the parent's word; they may disagree. There are none, and `failure` says why, where no
- * address was found. All of it lasts for the call. */
+ * `error` is authoritative, though they may disagree. If no address was found, there are none, and
+ * `failure` says why. All of it lasts for the call. */
 typedef void parent_callback(void *context, const struct parent_answer *answers, size_t count,
                              const char *failure);
 

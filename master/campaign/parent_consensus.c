@@ -11,15 +11,15 @@ enum { MAX_SHOWN = 250 };
 
 static const uint16_t address_types[] = {LDNS_RR_TYPE_A, LDNS_RR_TYPE_AAAA};
 
-/* An answer that is the parent's word. */
-struct word {
+/* An answer that is authoritative for the parent. */
+struct reply {
     const struct parent_answer *answer;
     const struct message *message;
     const struct rrset *records; /* the zone's NS or DS, or NULL */
 };
 
-struct words {
-    LIST_OF(struct word);
+struct reply_list {
+    LIST_OF(struct reply);
 };
 
 struct parent_replies {
@@ -27,12 +27,12 @@ struct parent_replies {
     struct delegation *delegation;
     const char *parent;
     bool is_quiet;
-    struct words referrals; /* and denials */
-    struct words apexes;    /* from servers that have the child zone too, and answer from that */
-    struct words ds;
+    struct reply_list referrals; /* and denials */
+    struct reply_list apexes; /* from servers that have the child zone too, and answer from that */
+    struct reply_list ds;
 };
 
-static const char *speaker(struct parent_replies *replies, const struct parent_answer *answer)
+static const char *server_label(struct parent_replies *replies, const struct parent_answer *answer)
 {
     return arena_format(&replies->pool.arena, "%s/%s", answer->server,
                         address_format(&answer->address).text);
@@ -47,12 +47,12 @@ static void sort_answers(struct parent_replies *replies)
         }
         const struct message *message = message_parse(&replies->pool, answer->wire, answer->size);
         const struct entry *entry = parent_records(message, zone, answer->type);
-        struct words *words = answer->type == LDNS_RR_TYPE_DS ? &replies->ds
-                              : message_answer(message, zone, LDNS_RR_TYPE_NS) != NULL
-                                  ? &replies->apexes
-                                  : &replies->referrals;
-        *LIST_PUSH(&replies->pool.arena, *words) =
-            (struct word){answer, message, entry != NULL ? entry->rrset : NULL};
+        struct reply_list *list = answer->type == LDNS_RR_TYPE_DS ? &replies->ds
+                                  : message_answer(message, zone, LDNS_RR_TYPE_NS) != NULL
+                                      ? &replies->apexes
+                                      : &replies->referrals;
+        *LIST_PUSH(&replies->pool.arena, *list) =
+            (struct reply){answer, message, entry != NULL ? entry->rrset : NULL};
     }
 }
 
@@ -71,14 +71,14 @@ static const char *surplus(struct arena *arena, const struct rrset *rrset,
     return none ? NULL : text;
 }
 
-static bool disagree(struct parent_replies *replies, const char *what, const struct word *words[2],
+static bool disagree(struct parent_replies *replies, const char *what, const struct reply *list[2],
                      const struct rrset *rrsets[2], struct error *error)
 {
     struct arena *arena = &replies->pool.arena;
     const char *sides[2];
     for (size_t i = 0; i < 2; i++) {
         const char *more = surplus(arena, rrsets[i], rrsets[!i]);
-        sides[i] = arena_format(arena, "%s %s%.*s", speaker(replies, words[i]->answer),
+        sides[i] = arena_format(arena, "%s %s%.*s", server_label(replies, list[i]->answer),
                                 more != NULL        ? "has "
                                 : rrsets[i] != NULL ? "lacks that"
                                                     : "has none",
@@ -91,48 +91,48 @@ static bool disagree(struct parent_replies *replies, const char *what, const str
                      replies->parent, what, sides[swap], sides[!swap]);
 }
 
-static bool check_agreement(struct parent_replies *replies, const struct words *words,
+static bool check_agreement(struct parent_replies *replies, const struct reply_list *list,
                             struct error *error)
 {
-    const struct word *first = words->items;
-    FOR_EACH (word, *words) {
-        if (word->records != first->records) {
+    const struct reply *first = list->items;
+    FOR_EACH (reply, *list) {
+        if (reply->records != first->records) {
             const char *what =
                 arena_format(&replies->pool.arena, "the %s records of %s",
-                             print_type(word->answer->type).text, replies->delegation->zone);
-            return disagree(replies, what, (const struct word *[]){first, word},
-                            (const struct rrset *[]){first->records, word->records}, error);
+                             print_type(reply->answer->type).text, replies->delegation->zone);
+            return disagree(replies, what, (const struct reply *[]){first, reply},
+                            (const struct rrset *[]){first->records, reply->records}, error);
         }
     }
     return true;
 }
 
-static const struct rrset *glue_of(const struct word *word, const char *server, uint16_t type)
+static const struct rrset *glue_of(const struct reply *reply, const char *server, uint16_t type)
 {
-    const struct entry *entry = message_find(word->message, SECTION_ADDITIONAL, server, type);
+    const struct entry *entry = message_find(reply->message, SECTION_ADDITIONAL, server, type);
     return entry != NULL ? entry->rrset : NULL;
 }
 
 /* A referral must have the glue inside the zone, and may have the rest (RFC 9471). */
-static bool take_glue(struct parent_replies *replies, const struct words *words,
+static bool take_glue(struct parent_replies *replies, const struct reply_list *list,
                       struct builder *builder, struct nameserver *server, uint16_t type,
                       struct error *error)
 {
     const bool required =
-        words == &replies->referrals && name_is_within(server->name, builder->delegation.zone);
-    const struct word *first = NULL;
+        list == &replies->referrals && name_is_within(server->name, builder->delegation.zone);
+    const struct reply *first = NULL;
     const struct rrset *glue = NULL;
-    FOR_EACH (word, *words) {
-        const struct rrset *its = glue_of(word, server->name, type);
+    FOR_EACH (reply, *list) {
+        const struct rrset *its = glue_of(reply, server->name, type);
         if (its == NULL && !required) {
             continue;
         }
         if (first != NULL && its != glue) {
             return disagree(replies, arena_format(builder->arena, "the glue of %s", server->name),
-                            (const struct word *[]){first, word},
+                            (const struct reply *[]){first, reply},
                             (const struct rrset *[]){glue, its}, error);
         }
-        first = first != NULL ? first : word;
+        first = first != NULL ? first : reply;
         glue = its;
     }
     for (size_t i = 0; glue != NULL && i < glue->count; i++) {
@@ -145,10 +145,10 @@ static bool take_glue(struct parent_replies *replies, const struct words *words,
     return true;
 }
 
-static bool take_nameservers(struct parent_replies *replies, const struct words *words,
+static bool take_nameservers(struct parent_replies *replies, const struct reply_list *list,
                              struct builder *builder, struct error *error)
 {
-    const struct rrset *names = words->items[0].records;
+    const struct rrset *names = list->items[0].records;
     for (size_t i = 0; i < names->count; i++) {
         struct nameserver *server = builder_add_nameserver(builder, names->items[i]->target, error);
         if (server == NULL) {
@@ -157,7 +157,7 @@ static bool take_nameservers(struct parent_replies *replies, const struct words 
         /* On a name outside its zone, the parent is no authority. */
         for (size_t j = 0; j < COUNT_OF(address_types); j++) {
             if (name_is_within(server->name, replies->parent) &&
-                !take_glue(replies, words, builder, server, address_types[j], error)) {
+                !take_glue(replies, list, builder, server, address_types[j], error)) {
                 return false;
             }
         }
@@ -176,7 +176,8 @@ static bool take_ds(const struct rrset *records, struct builder *builder, struct
     return true;
 }
 
-/* "ADDRESS (why), ...", of those that gave no word on the type; or on either, where it is 0. */
+/* "ADDRESS (why), ...", of those that gave no usable answer for the type; or on either, where it is
+ * 0. */
 static const char *failures(struct parent_replies *replies, uint16_t type)
 {
     struct print_list list = {0};
@@ -188,31 +189,31 @@ static const char *failures(struct parent_replies *replies, uint16_t type)
         }
         last = &answer->address;
         if (print_list_next(&list)) {
-            buffer_format(&list.text, "%s (%s)", speaker(replies, answer), answer->error);
+            buffer_format(&list.text, "%s (%s)", server_label(replies, answer), answer->error);
         }
     }
     return list.count > 0 ? print_list_finish(&list, &replies->pool.arena) : NULL;
 }
 
-static bool check_heard(struct parent_replies *replies, const struct words *words, uint16_t type,
-                        struct error *error)
+static bool check_answered(struct parent_replies *replies, const struct reply_list *list,
+                           uint16_t type, struct error *error)
 {
-    if (words->items == NULL) {
+    if (list->items == NULL) {
         error_set(error, "no server of the parent %s answered for the %s of %s: %s",
                   replies->parent, print_type(type).text, replies->delegation->zone,
                   failures(replies, type));
     }
-    return words->items != NULL;
+    return list->items != NULL;
 }
 
 /* Where a server has both zones, only its answer about the DS shows what the parent has. */
-static bool check_delegated(struct parent_replies *replies, const struct words *ns,
+static bool check_delegated(struct parent_replies *replies, const struct reply_list *ns,
                             struct error *error)
 {
-    const struct word *denial = ns->items[0].records == NULL ? ns->items : NULL;
-    FOR_EACH (word, replies->ds) {
-        if (ns == &replies->apexes && word->message->rcode == LDNS_RCODE_NXDOMAIN) {
-            denial = word;
+    const struct reply *denial = ns->items[0].records == NULL ? ns->items : NULL;
+    FOR_EACH (reply, replies->ds) {
+        if (ns == &replies->apexes && reply->message->rcode == LDNS_RCODE_NXDOMAIN) {
+            denial = reply;
         }
     }
     return denial == NULL ||
@@ -220,10 +221,10 @@ static bool check_delegated(struct parent_replies *replies, const struct words *
                      replies->delegation->zone, replies->parent,
                      denial->message->rcode == LDNS_RCODE_NXDOMAIN ? "has no such name"
                                                                    : "has no NS record for it",
-                     speaker(replies, denial->answer));
+                     server_label(replies, denial->answer));
 }
 
-static void tell(struct parent_replies *replies, const struct words *ns, size_t glue)
+static void log_delegation(struct parent_replies *replies, const struct reply_list *ns, size_t glue)
 {
     const struct delegation *delegation = replies->delegation;
     if (delegation->from_parent == FROM_PARENT_ALL) {
@@ -248,17 +249,18 @@ static void tell(struct parent_replies *replies, const struct words *ns, size_t 
     }
 }
 
-static bool hear(struct arena *arena, struct parent_replies *replies, struct parent_terms terms,
-                 struct error *error)
+static bool take_delegation(struct arena *arena, struct parent_replies *replies,
+                            struct parent_terms terms, struct error *error)
 {
     struct builder builder = {
         .arena = arena, .any_address = terms.any_address, .delegation = *replies->delegation};
     const bool all = builder.delegation.from_parent == FROM_PARENT_ALL;
     sort_answers(replies);
-    const struct words *ns = replies->referrals.count > 0 ? &replies->referrals : &replies->apexes;
-    if (!check_heard(replies, ns, LDNS_RR_TYPE_NS, error) ||
+    const struct reply_list *ns =
+        replies->referrals.count > 0 ? &replies->referrals : &replies->apexes;
+    if (!check_answered(replies, ns, LDNS_RR_TYPE_NS, error) ||
         (all && !check_agreement(replies, ns, error)) || !check_delegated(replies, ns, error) ||
-        !check_heard(replies, &replies->ds, LDNS_RR_TYPE_DS, error) ||
+        !check_answered(replies, &replies->ds, LDNS_RR_TYPE_DS, error) ||
         (terms.settled && !check_agreement(replies, &replies->ds, error)) ||
         (all && !take_nameservers(replies, ns, &builder, error)) ||
         !take_ds(replies->ds.items[0].records, &builder, error)) {
@@ -270,7 +272,7 @@ static bool hear(struct arena *arena, struct parent_replies *replies, struct par
         glue += server->addresses.count;
     }
     if (!replies->is_quiet) {
-        tell(replies, ns, glue);
+        log_delegation(replies, ns, glue);
     }
     return true;
 }
@@ -281,7 +283,7 @@ static bool find_consensus(struct arena *arena, struct delegation *delegation,
     struct parent_replies replies = {.delegation = delegation,
                                      .is_quiet = is_quiet,
                                      .parent = delegation->parent_answers.items[0].parent};
-    const bool ok = hear(arena, &replies, terms, error);
+    const bool ok = take_delegation(arena, &replies, terms, error);
     message_pool_free(&replies.pool);
     return ok;
 }

@@ -13,6 +13,6 @@ struct parent_terms {
  * not delegated, or the parent's servers disagree. */
 MUST_USE bool parent_consensus(struct arena *arena, struct delegation *delegation,
                                struct parent_terms terms, struct error *error);
-/* The same, unsettled and without a word on stderr, for each round of a watch. */
+/* The same for each round of a watch: the DS may differ, and nothing is printed. */
 MUST_USE bool parent_consensus_for_round(struct arena *arena, struct delegation *delegation,
                                          struct error *error);

@@ -31,9 +31,9 @@ struct parent_query {
     struct arena arena;
     struct sockaddr_storage server;
     struct question question;
-    struct buffer frame;   /* the query, after its length */
-    struct buffer stream;  /* what has been read */
-    struct buffer reserve; /* an answer over UDP that will do if TCP fails */
+    struct buffer frame;    /* the query, after its length */
+    struct buffer stream;   /* what has been read */
+    struct buffer fallback; /* an answer over UDP that will do if TCP fails */
     parent_query_callback *callback;
     void *context;
 };
@@ -45,7 +45,7 @@ static void on_closed(uv_handle_t *handle)
         arena_free(&query->arena);
         buffer_free(&query->frame);
         buffer_free(&query->stream);
-        buffer_free(&query->reserve);
+        buffer_free(&query->fallback);
         free(query);
     }
 }
@@ -73,8 +73,8 @@ static void finish(struct parent_query *query, uint8_t *response, size_t size, c
 
 static void fail_over_tcp(struct parent_query *query, const char *why)
 {
-    if (query->reserve.size > 0) {
-        finish(query, query->reserve.data, query->reserve.size, NULL);
+    if (query->fallback.size > 0) {
+        finish(query, query->fallback.data, query->fallback.size, NULL);
     } else {
         finish(query, NULL, 0, arena_format(&query->arena, "truncated, and over TCP: %s", why));
     }
@@ -183,7 +183,7 @@ static void on_datagram(uv_udp_t *udp, ssize_t size, const uv_buf_t *room,
         ask_over_tcp(query);
     } else if (size > (edns ? NEARLY_FULL : PLAIN_NEARLY_FULL) &&
                query->question.type == LDNS_RR_TYPE_NS) {
-        buffer_add(&query->reserve, response, (size_t)size);
+        buffer_add(&query->fallback, response, (size_t)size);
         ask_over_tcp(query);
     } else {
         finish(query, response, (size_t)size, NULL);

@@ -2,7 +2,7 @@
 
 #include "common/clock.h"
 
-/* These bound the memory. The second is three questions to each of 64 addresses. */
+/* These bound the memory. MAX_ANSWERS allows three questions to each of 64 addresses. */
 enum { MAX_SIZE = 512, MAX_ANSWERS = 192 };
 
 struct kept {

@@ -161,19 +161,19 @@ void watch_zone_follow_parent(struct watch_zone *zone, const struct delegation *
     }
     struct arena arena = {0};
     struct error ignored;
-    struct delegation heard = {.zone = answered->zone,
-                               .source = answered->source,
-                               .parent_answers = answered->parent_answers,
-                               .from_parent = FROM_PARENT_ALL};
-    struct delegation_list list = {.items = &heard, .count = 1};
-    if (parent_consensus_for_round(&arena, &heard, &ignored) &&
-        !has_same_servers(&heard, &zone->delegation) &&
+    struct delegation current = {.zone = answered->zone,
+                                 .source = answered->source,
+                                 .parent_answers = answered->parent_answers,
+                                 .from_parent = FROM_PARENT_ALL};
+    struct delegation_list list = {.items = &current, .count = 1};
+    if (parent_consensus_for_round(&arena, &current, &ignored) &&
+        !has_same_servers(&current, &zone->delegation) &&
         prepare_addresses(&arena, &list, upstream, false, &ignored)) {
-        FOR_EACH (server, heard.nameservers) {
+        FOR_EACH (server, current.nameservers) {
             server->name = arena_string(&arena, server->name);
         }
         const struct arena spent = zone->arena;
-        zone->delegation.nameservers = heard.nameservers;
+        zone->delegation.nameservers = current.nameservers;
         zone->arena = arena;
         arena = spent;
     }
