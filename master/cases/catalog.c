@@ -163,7 +163,8 @@ static bool has_all_for(struct evidence *evidence, size_t asked, const struct te
     return all;
 }
 
-/* Its first questions, and all that at least one node's answers lead to. */
+/* Whether the run asked the case's first questions, and at least one node asked all the follow-ups
+ * that its answers call for. */
 static bool was_asked(struct evidence *evidence, size_t asked, const struct test_case *test)
 {
     if (!has_all_for(evidence, asked, test, &(struct run_node){0})) {

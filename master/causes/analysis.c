@@ -1,5 +1,7 @@
 #include "master/causes/analysis.h"
 
+#include <string.h>
+
 /* Room for the delegation's addresses, and as many again for the servers of zones below it. There
  * must be a limit, because a forged result may name any number. */
 enum { MAX_TARGETS = 2 * DELEGATION_MAX_ADDRESSES };
@@ -66,6 +68,10 @@ void analysis_open(struct analysis *analysis, struct evidence *evidence, int64_t
     *analysis =
         (struct analysis){.evidence = evidence, .zone = evidence->delegation.zone, .at_ms = at_ms};
     analysis->verifier.arena = &analysis->arena;
+    FOR_EACH (server, evidence->delegation.nameservers) {
+        map_put(&analysis->arena, &analysis->nameservers, server->name, strlen(server->name))
+            ->value = server;
+    }
     const struct server_list *delegated = view_delegated_servers(&analysis->arena, evidence);
     FOR_EACH (server, *delegated) {
         struct target *target = analysis_target(analysis, &server->address, server->name);
@@ -82,6 +88,33 @@ struct symptom *analysis_add_symptom(struct analysis *analysis, struct path *pat
     added->path = path;
     path->symptoms[symptom->diagnosis->symptom_kind] = added;
     return added;
+}
+
+static int compare_name_and_type(const struct exchange *exchange, const struct question *question)
+{
+    const struct question *asked = &exchange->query->question;
+    const int names = strcmp(asked->name, question->name);
+    return names != 0 ? names : asked->type - question->type;
+}
+
+/* An address's queries are numbered in the order of question_compare. */
+struct exchange_range path_exchanges_like(const struct path *path, const struct question *question)
+{
+    const struct exchange *all = path->exchanges.items;
+    size_t first = 0;
+    for (size_t high = path->exchanges.count; first < high;) {
+        const size_t middle = first + (high - first) / 2;
+        if (compare_name_and_type(&all[middle], question) < 0) {
+            first = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    size_t end = first;
+    while (end < path->exchanges.count && compare_name_and_type(&all[end], question) == 0) {
+        end++;
+    }
+    return (struct exchange_range){&all[first], end - first};
 }
 
 const struct symptom *path_shown(const struct path *path, const struct exchange *exchange)
@@ -124,7 +157,7 @@ const struct nameserver *path_says_address_of(const struct analysis *analysis,
     const bool asks = question->type == LDNS_RR_TYPE_A || question->type == LDNS_RR_TYPE_AAAA;
     const struct message *message = asks ? path_data(analysis, path, exchange) : NULL;
     return message != NULL && (message->flags & WIRE_AA) != 0
-               ? delegation_nameserver(&analysis->evidence->delegation, question->name)
+               ? map_get(&analysis->nameservers, question->name, strlen(question->name))
                : NULL;
 }
 

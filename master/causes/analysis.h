@@ -19,14 +19,16 @@ struct target {
     struct path **by_node; /* in the order of the evidence; NULL where a node asked nothing */
 };
 
+struct exchange_range {
+    const struct exchange *items;
+    size_t count;
+};
+
 struct path {
     const struct run_node *node;
     size_t node_index;
     struct target *target;
-    struct {
-        const struct exchange *items;
-        size_t count;
-    } exchanges;                     /* at least one */
+    struct exchange_range exchanges; /* at least one */
     const struct symptom **shown_by; /* for each exchange, the symptom of delivery that it shows */
     struct symptom *symptoms[SYMPTOM_KIND_COUNT];
     struct {
@@ -63,6 +65,7 @@ struct analysis {
         LIST_OF(struct target *);
     } targets;
     struct path_list paths;
+    struct map nameservers;       /* the delegation's, by name */
     struct string_list wanted_ds; /* the DS records that would match, where none does */
     bool most_are_stale;
     bool right_somewhere[SYMPTOM_KIND_COUNT]; /* a path was examined for it, and is free of it */
@@ -78,6 +81,8 @@ struct target *analysis_target(struct analysis *analysis, const struct address *
 NEVER_NULL struct symptom *analysis_add_symptom(struct analysis *analysis, struct path *path,
                                                 const struct symptom *symptom);
 
+/* The path's exchanges for the question's name and type, in any shape and over any transport. */
+struct exchange_range path_exchanges_like(const struct path *path, const struct question *question);
 /* The symptom of delivery that the exchange shows, or NULL. `exchange` may be NULL. */
 const struct symptom *path_shown(const struct path *path, const struct exchange *exchange);
 void path_show(struct path *path, const struct exchange *exchange, const struct symptom *symptom);

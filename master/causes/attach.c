@@ -101,6 +101,9 @@ static bool can_explain(const struct fault *fault, unsigned topics)
 static bool names_correct_servers(const struct analysis *analysis,
                                   const struct located_finding *finding)
 {
+    if (finding->rule == &rule_optional_records || !finding->compares) {
+        return false;
+    }
     size_t sound = 0;
     FOR_EACH (path, analysis->paths) {
         const struct located_path anywhere = {*path, NULL};
@@ -110,8 +113,7 @@ static bool names_correct_servers(const struct analysis *analysis,
                      ? 1
                      : 0;
     }
-    return finding->rule != &rule_optional_records && finding->compares &&
-           2 * finding->unexplained.count > sound;
+    return 2 * finding->unexplained.count > sound;
 }
 
 /* Whether the finding is left only on paths whose DNSKEY answer was lost. Those could not be
@@ -185,6 +187,10 @@ static void attach_by_place(struct analysis *analysis, const struct fault_list *
                             struct located_finding *finding)
 {
     const unsigned topics = finding->rule->topics;
+    struct pooled {
+        bool is_known;
+        const struct symptom *symptom;
+    } *pooled = arena_array(&analysis->arena, analysis->evidence->nodes.count, sizeof(*pooled));
     bool is_whole = true;
     FOR_EACH (at, finding->paths) {
         is_whole = is_whole && explain(analysis, at, topics) != NULL;
@@ -192,7 +198,11 @@ static void attach_by_place(struct analysis *analysis, const struct fault_list *
     FOR_EACH (at, finding->paths) {
         const struct symptom *symptom = explain(analysis, at, topics);
         if (symptom == NULL && finding->rule->is_pooled) {
-            symptom = explain_pooled(analysis, at->path, topics);
+            const size_t node = at->path->node_index;
+            if (!pooled[node].is_known) {
+                pooled[node] = (struct pooled){true, explain_pooled(analysis, at->path, topics)};
+            }
+            symptom = pooled[node].symptom;
         }
         if (symptom == NULL || (!is_whole && is_only_staleness(symptom, topics))) {
             *LIST_PUSH(&analysis->arena, finding->unexplained) = *at;

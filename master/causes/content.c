@@ -1,4 +1,6 @@
 /* Symptoms in a server's copy of the zone: an older serial, other NS records, other addresses. */
+#include <string.h>
+
 #include "master/causes/examine.h"
 #include "master/dns/print.h"
 
@@ -106,24 +108,26 @@ static void examine_serial(struct analysis *analysis, struct path *path, uint32_
     }
 }
 
-static bool lists_name(const struct rrset *ns, const char *name)
+/* One distinct NS RRset. Most paths have the same, so each is compared only once. */
+struct ns_set {
+    struct map names;
+    const char *difference; /* from the delegation's, or NULL */
+};
+
+static bool lists_name(const struct ns_set *set, const char *name)
 {
-    FOR_EACH (record, *ns) {
-        if (name_equal((*record)->target, name)) {
-            return true;
-        }
-    }
-    return false;
+    return map_get(&set->names, name, strlen(name)) != NULL;
 }
 
 /* Says how the NS RRset differs from the delegation's. NULL if it does not. */
-static const char *describe_ns(struct analysis *analysis, const struct rrset *ns)
+static const char *describe_ns(struct analysis *analysis, const struct rrset *ns,
+                               const struct ns_set *set)
 {
     const struct delegation *delegation = &analysis->evidence->delegation;
     struct print_list missing = {0};
     struct print_list extra = {0};
     FOR_EACH (server, delegation->nameservers) {
-        if (!lists_name(ns, server->name) && print_list_next(&missing)) {
+        if (!lists_name(set, server->name) && print_list_next(&missing)) {
             buffer_add_text(&missing.text, server->name);
         }
     }
@@ -145,27 +149,43 @@ static const char *describe_ns(struct analysis *analysis, const struct rrset *ns
                         adds ? "adds " : "", adds ? added : "");
 }
 
-/* Looks for a symptom in the path's NS RRset. Returns that RRset, or NULL. */
-static const struct rrset *examine_ns(struct analysis *analysis, struct path *path)
+static const struct ns_set *ns_set_of(struct analysis *analysis, struct map *known,
+                                      const struct rrset *ns)
 {
-    const struct rrset *right = NULL;
+    struct map_entry *slot = map_put(&analysis->arena, known, &ns, sizeof(ns));
+    if (slot->value == NULL) {
+        struct ns_set *set = slot->value = arena_array(&analysis->arena, 1, sizeof(*set));
+        FOR_EACH (record, *ns) {
+            const char *name = (*record)->target;
+            map_put(&analysis->arena, &set->names, name, strlen(name))->value = set;
+        }
+        set->difference = describe_ns(analysis, ns, set);
+    }
+    return slot->value;
+}
+
+/* Looks for a symptom in the path's NS RRset. Returns that RRset, or NULL. */
+static const struct ns_set *examine_ns(struct analysis *analysis, struct path *path,
+                                       struct map *known)
+{
+    const struct ns_set *right = NULL;
     FOR_EACH (exchange, path->exchanges) {
         const struct message *message = analysis_asks_apex(analysis, exchange, LDNS_RR_TYPE_NS)
                                             ? path_data(analysis, path, exchange)
                                             : NULL;
         const struct rrset *ns =
             message != NULL ? message_answer(message, analysis->zone, LDNS_RR_TYPE_NS) : NULL;
-        if (ns == NULL || ns == right) {
+        if (ns == NULL) {
             continue;
         }
-        const char *what = describe_ns(analysis, ns);
-        if (what != NULL) {
+        const struct ns_set *set = ns_set_of(analysis, known, ns);
+        if (set->difference != NULL) {
             analysis_add_symptom(
                 analysis, path,
-                &(struct symptom){&other_ns, (uintptr_t)ns, what, .exchange = exchange});
-            return ns;
+                &(struct symptom){&other_ns, (uintptr_t)ns, set->difference, .exchange = exchange});
+            return set;
         }
-        right = ns;
+        right = set;
     }
     analysis->right_somewhere[SYMPTOM_NS] |= right != NULL && path_is_current(analysis, path);
     return right;
@@ -232,7 +252,7 @@ static struct symptom compare_glue(struct analysis *analysis, const struct names
 
 /* Skips the name servers that the zone does not list. That the zone has no addresses for them
  * follows from the NS mismatch, and is no second fault. */
-static void examine_glue(struct analysis *analysis, struct path *path, const struct rrset *ns,
+static void examine_glue(struct analysis *analysis, struct path *path, const struct ns_set *ns,
                          struct map *confirmed)
 {
     FOR_EACH (exchange, path->exchanges) {
@@ -280,9 +300,10 @@ void examine_content(struct analysis *analysis)
         newest_count += (*path)->has_newest_serial ? 1 : 0;
     }
     analysis->most_are_stale = stale_count >= newest_count;
+    struct map ns_sets = {0};
     struct map confirmed = {0};
     FOR_EACH (path, analysis->paths) {
-        examine_glue(analysis, *path, examine_ns(analysis, *path), &confirmed);
+        examine_glue(analysis, *path, examine_ns(analysis, *path, &ns_sets), &confirmed);
     }
     FOR_EACH (path, analysis->paths) {
         for (enum symptom_kind kind = SYMPTOM_GLUE; kind < SYMPTOM_KIND_COUNT; kind++) {

@@ -55,10 +55,10 @@ static bool fails_by_edns(const struct delivery *delivery, const struct exchange
     const struct question *question = &failed->query->question;
     const struct message *message = evidence_answer(delivery->analysis->evidence, failed);
     bool fails_plain = false;
-    FOR_EACH (exchange, delivery->path->exchanges) {
+    const struct exchange_range alike = path_exchanges_like(delivery->path, question);
+    FOR_EACH (exchange, alike) {
         const struct question *other = &exchange->query->question;
-        if (other->type != question->type || other->transport != question->transport ||
-            !name_equal(other->name, question->name)) {
+        if (other->transport != question->transport) {
             continue;
         }
         if (reply_to(delivery, exchange) == REPLY_FINE) {

@@ -112,11 +112,20 @@ const bool *middlebox_find(struct analysis *analysis, const struct path_list *wr
     FOR_EACH (target, analysis->targets) {
         classify_target(&search, *target);
     }
+    enum {
+        UNKNOWN,
+        YES,
+        NO
+    } *by_node = /* for IPv4, and for IPv6 */
+        arena_array(&analysis->arena, 2 * analysis->evidence->nodes.count, sizeof(*by_node));
     for (size_t i = 0; i < wrong->count; i++) {
         const struct path *path = wrong->items[i];
-        found[i] =
-            has(&search.rare, path->target) &&
-            sees_all_wrong(&search, path->node_index, address_is_v6(&path->target->server.address));
+        const bool v6 = address_is_v6(&path->target->server.address);
+        const size_t slot = 2 * path->node_index + (v6 ? 1 : 0);
+        if (by_node[slot] == UNKNOWN) {
+            by_node[slot] = sees_all_wrong(&search, path->node_index, v6) ? YES : NO;
+        }
+        found[i] = by_node[slot] == YES && has(&search.rare, path->target);
     }
     return found;
 }

@@ -49,12 +49,11 @@ bool optional_records_differ(struct analysis *analysis, const struct exchange *e
     enum difference difference = DIFFERENCE_NONE;
     for (size_t i = 0; message != NULL && i < analysis->paths.count; i++) {
         const struct path *path = analysis->paths.items[i];
-        FOR_EACH (other, path->exchanges) {
+        const struct exchange_range others = path_exchanges_like(path, question);
+        FOR_EACH (other, others) {
             const struct question *asked = &other->query->question;
-            const bool is_alike = asked->type == question->type &&
-                                  asked->shape == question->shape &&
-                                  asked->zone_version == question->zone_version &&
-                                  name_equal(asked->name, question->name);
+            const bool is_alike =
+                asked->shape == question->shape && asked->zone_version == question->zone_version;
             const struct message *answer = is_alike ? path_data(analysis, path, other) : NULL;
             if (answer != NULL) {
                 difference = answer == last ? difference : compare(message, answer);

@@ -68,7 +68,8 @@ static void add_records(struct judge *judge, struct records *records, const stru
     }
 }
 
-/* Only the delegation's servers are heard, so that the choice of cases cannot change it. */
+/* Only answers from the delegation's servers count, so that the choice of cases cannot change the
+ * result. */
 static const struct entry *gather_trusted_keys(struct judge *judge)
 {
     const struct question question = judge_apex(judge, LDNS_RR_TYPE_DNSKEY);

@@ -72,7 +72,8 @@ struct master_clock fleet_faults_master_clock(const struct evidence *evidence)
     return clock;
 }
 
-/* Later rounds depend on what each node saw, and so prove nothing. */
+/* Compares only the first round. Later questions depend on the answers that each node got, so they
+ * may rightly differ. */
 static bool has_first_round_of(const struct run_node *node, const struct run_node *other)
 {
     FOR_EACH (exchange, other->exchanges) {

@@ -2,7 +2,7 @@
 
 #include "master/judge/chase.h"
 
-/* Of all the aliases that the servers give, however they branch. */
+/* The most names that one look-up follows, counting every alias that any server gives. */
 enum { MAX_NAMES = 10 };
 
 struct step {

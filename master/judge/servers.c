@@ -194,7 +194,8 @@ const struct name_servers *servers_find(struct view *view)
     FOR_EACH (host, found->zone) {
         find_addresses(view, host, &found->all);
     }
-    /* Before the zone has listed its servers, the delegation's names save a round. */
+    /* Until the zone's NS answer has come, ask for the addresses of the delegation's names. They
+     * are usually the same, which saves a round. */
     for (size_t i = 0; found->zone.count == 0 && i < found->delegation.count; i++) {
         find_addresses(view, &(struct host){.name = found->delegation.items[i].name}, &found->all);
     }

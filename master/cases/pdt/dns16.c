@@ -141,8 +141,8 @@ static void judge_soa(struct judge *judge, const struct observation *seen,
     }
 }
 
-/* In the answers to the ten PDT cases' questions, so that the selection cannot change the result.
- */
+/* Judges the SOA in every answer to the ten PDT cases' questions. Answers to other cases are left
+ * out, so that the choice of cases cannot change the result. */
 static void judge_soas(struct judge *judge, const struct view *view, const struct server *server)
 {
     FOR_EACH (exchange, view->node->exchanges) {

@@ -121,7 +121,8 @@ const struct test_case case_dns19 = {
     .purpose = "Asks for the apex SOA over UDP and TCP. Every field but the serial must be equal "
                "everywhere. Where "
                "only the serials differ, a person must review them.",
-    /* Its question is the SOA, so no server can answer that and be silent on it. */
+    /* There is no _SILENT tag: that means "answers the SOA but not this question", and this case's
+     * question is the SOA. */
     .tags = {TAG_SET(tags), {&silence_tags[SILENCE_UNJUDGED], 1}, {&silence_tags[SILENCE_LOSS], 1}},
     .plan = transports_plan,
     .judge = judge_case,

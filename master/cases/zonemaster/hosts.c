@@ -69,7 +69,8 @@ static void add_pairs(struct judge *judge, struct pairs *pairs, struct view *vie
         }
     }
     FOR_EACH (host, found->zone) {
-        /* What this node merely lost, another has found. */
+        /* An answer that this node lost leaves no gap, since another node got it. Only a failed
+         * look-up makes the list incomplete. */
         pairs->incomplete |= host->doubt.failure != NULL && doubt_stands(judge, &host->doubt);
         FOR_EACH (each, host->addresses) {
             struct pair *pair = find_pair(judge, pairs, view, host->name, &each->address);

@@ -29,7 +29,8 @@ static const struct tag tags[] = {
             "others."),
 };
 
-/* The delegation's are a finding apart, as no answer shows them. */
+/* Addresses from the delegation get a separate finding from those that only the zone has, because
+ * no answer can be cited for them. */
 static bool report_use(struct judge *judge, const struct pairs *pairs, enum address_use use,
                        bool delegated)
 {

@@ -173,7 +173,8 @@ static void report_mismatch(const struct comparison *found, int tag, const struc
                        labels.count > 0 ? strings_join(found->arena, &labels, ";") : "none")));
 }
 
-/* The specification pools what the servers say. That must not hide a site that lacks an address. */
+/* The specification merges all servers' answers into one set. A site that lacks an address would be
+ * hidden by the others, so each answer is checked too. */
 static void compare_answer(const struct comparison *found, struct observation *seen)
 {
     const struct address_list addresses = addresses_in(found, seen);

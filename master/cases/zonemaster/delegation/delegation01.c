@@ -102,7 +102,8 @@ static void count_in_zone(struct judge *judge, enum kind kind)
         const struct name_servers *found = servers_find(view);
         struct census census = take_census(&scratch, &found->zone, kind);
         doubt_add(&scratch, &census.doubt, &found->doubt);
-        /* The rest may be what a server says that this node did not reach. */
+        /* If another node found enough servers, this node may only have missed the answer that
+         * lists them. Its unanswered queries then count as doubt. */
         if (enough_somewhere) {
             observations_add(&scratch, &census.doubt.unanswered, &found->ns_unanswered);
         }

@@ -22,7 +22,8 @@ static const struct tag tags[] = {
 struct sharers {
     struct address address;
     struct string_list names[SIDES];
-    /* The fewest answers that give it to one of them: where a site is wrong, those of the site. */
+    /* The smallest set of answers that gives this address to one of the names. If only one site is
+     * wrong, the finding then names that site alone. */
     struct observation_list shown_by;
 };
 

@@ -17,7 +17,7 @@ static const struct tag tags[] = {
                     "The smallest referral for the longest name takes {size} bytes."),
 };
 
-/* Its size when compressed against the names so far, which it joins. */
+/* The name's size when compressed against the earlier names. Adds it to those. */
 static size_t add_name(struct arena *arena, struct map *suffixes, const char *name)
 {
     size_t size = 0;

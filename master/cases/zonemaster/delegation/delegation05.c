@@ -41,7 +41,7 @@ static bool has_alias(const struct message *message)
     return false;
 }
 
-/* Whether any of them referred to a zone below. */
+/* Returns whether any server gave a referral to a zone below. */
 static bool ask_servers(struct judge *judge, struct view *view, const char *name)
 {
     const struct question question = address_of(name);

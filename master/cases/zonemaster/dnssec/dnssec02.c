@@ -66,7 +66,7 @@ static void plan(struct view *view)
     }
 }
 
-/* Where tags collide, the one that fits best. */
+/* The key that the DS names. Of several keys with its key tag, the one that fits it best. */
 static const struct record *find_key(struct judge *judge, const struct ds *ds,
                                      const struct rrset *keys)
 {
@@ -91,7 +91,7 @@ static void judge_rrsig(struct judge *judge, struct site *site, const struct rec
     const struct signature_list *signatures = chain_check(judge, site->keys, site->keys);
     const struct signature *failed = NULL;
     FOR_EACH (signature, *signatures) {
-        /* One that another key with the same tag made is that key's. */
+        /* Skip an RRSIG that verifies with another key of the same key tag. */
         if (signature->rrsig.key_tag != key->key_tag ||
             (signature->key != NULL && signature->key != key)) {
             continue;

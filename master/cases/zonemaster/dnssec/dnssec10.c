@@ -93,7 +93,7 @@ static const char *list_servers(struct judge *judge, const struct observation_li
     return strings_join(judge->arena, &labels, ";");
 }
 
-/* It names the smaller side, and both on a tie. */
+/* Where some sites use NSEC and others NSEC3, blames the smaller side, or both on a tie. */
 static void report_split(struct judge *judge, const struct sides *sides)
 {
     const struct arg *args = ARGS(TEXT_LIST("ns_list_nsec", list_servers(judge, &sides->nsec)),

@@ -36,7 +36,8 @@ static bool hears_any_source(const struct run_node *node)
     return features != NULL && strstr(features, proto_feature_name(PROTO_ANY_SOURCE)) != NULL;
 }
 
-/* The agent's word is not taken for it. A truncated response may be cut anywhere. */
+/* Checks the response again rather than trust the agent. A truncated response may be cut
+ * anywhere. */
 static bool came_from_elsewhere(const struct exchange *exchange)
 {
     const struct response *stray = exchange->asides != NULL ? exchange->asides->stray : NULL;
