@@ -16,11 +16,11 @@ struct watch_zone {
     bool is_resumed; /* and has had no round since */
 };
 
-/* The caller has set the first three members. `terms` has 0 for what the user left open. */
+/* The caller has set the first three members. `params` has 0 for what the user left open. */
 MUST_USE bool watch_zone_begin(struct watch_zone *zone, struct store *store, int64_t run,
                                int64_t started_ms, const struct watch_params *params,
                                struct error *error);
-/* Finds the zone's last watch and judges its rounds. It fails if that had other terms. */
+/* Finds the zone's last watch and judges its rounds. It fails if that had other options. */
 MUST_USE bool watch_zone_resume(struct watch_zone *zone, struct store *store,
                                 const struct watch_params *params, struct error *error);
 
