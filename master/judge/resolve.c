@@ -31,19 +31,20 @@ enum question_shape resolve_shape(const struct view *view)
     return run_node_exchange(view->node, query) != NULL ? SHAPE_PLAIN : SHAPE_USUAL;
 }
 
-void doubt_add(struct arena *arena, struct doubt *doubt, const struct doubt *more)
+void lost_answers_add(struct arena *arena, struct lost_answers *lost,
+                      const struct lost_answers *more)
 {
-    if (doubt->failure == NULL) {
-        doubt->name = more->name;
-        doubt->failure = more->failure;
+    if (lost->failure == NULL) {
+        lost->name = more->name;
+        lost->failure = more->failure;
     }
-    observations_add(arena, &doubt->unanswered, &more->unanswered);
+    observations_add(arena, &lost->unanswered, &more->unanswered);
 }
 
 static void note_failure(struct name_search *search, const char *name, const char *failure)
 {
-    doubt_add(search->arena, &search->found.doubt,
-              &(struct doubt){.name = name, .failure = failure});
+    lost_answers_add(search->arena, &search->found.lost,
+                     &(struct lost_answers){.name = name, .failure = failure});
 }
 
 static struct observation_list *find_result(struct name_search *search,
@@ -135,7 +136,7 @@ static void ask_resolver(struct name_search *search, const struct step *step)
 static void note_dead_end(struct name_search *search, const struct step *step,
                           const struct hop *hop)
 {
-    struct observation_list *unanswered = &search->found.doubt.unanswered;
+    struct observation_list *unanswered = &search->found.lost.unanswered;
     if (hop->seen.exchange == NULL) {
         note_failure(search, step->name, VIEW_NEVER_ASKED);
     } else if (hop->kind == HOP_UNANSWERED) {

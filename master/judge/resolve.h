@@ -5,8 +5,8 @@
 
 #include "master/judge/view.h"
 
-/* Why something may be missing. judge/doubt.h says what follows from it. */
-struct doubt {
+/* Why something may be missing. judge/lost_answers.h says what follows from it. */
+struct lost_answers {
     const char *name;    /* that the master could not look up */
     const char *failure; /* and why; or NULL */
     /* The unanswered queries on a way that led to no answer. */
@@ -28,11 +28,12 @@ struct resolution {
     } results; /* none where no server answers with authority, or aliases go round */
     bool is_alias;
     struct observation_list alias_shown_by;
-    struct doubt doubt;
+    struct lost_answers lost;
 };
 
 struct resolution resolve(struct view *view, struct arena *arena, const char *name, uint16_t type);
 
 /* The shape of the questions by which this run finds its way. */
 enum question_shape resolve_shape(const struct view *view);
-void doubt_add(struct arena *arena, struct doubt *doubt, const struct doubt *more);
+void lost_answers_add(struct arena *arena, struct lost_answers *lost,
+                      const struct lost_answers *more);

@@ -38,7 +38,7 @@ static void add_addresses(struct arena *arena, struct host *host, const struct a
 static void note_lookup(struct host *host, const struct lookup *lookup)
 {
     if (lookup != NULL && lookup_has_failed(lookup->error)) {
-        host->doubt = (struct doubt){.name = host->name, .failure = lookup->error};
+        host->lost = (struct lost_answers){.name = host->name, .failure = lookup->error};
     }
 }
 
@@ -105,9 +105,9 @@ static void find_zone_names(struct view *view, struct name_servers *found)
         return;
     }
     found->ns_answers = failures;
-    observations_add(view->arena, &found->doubt.unanswered, &found->ns_unanswered);
+    observations_add(view->arena, &found->lost.unanswered, &found->ns_unanswered);
     FOR_EACH (host, found->delegation) {
-        doubt_add(view->arena, &found->doubt, &host->doubt);
+        lost_answers_add(view->arena, &found->lost, &host->lost);
     }
 }
 
@@ -144,7 +144,7 @@ static void find_in_zone(struct view *view, struct host *host)
         FOR_EACH (result, found.results) {
             add_result(view->arena, host, result);
         }
-        doubt_add(view->arena, &host->doubt, &found.doubt);
+        lost_answers_add(view->arena, &host->lost, &found.lost);
     }
     arena_free(&scratch);
     if (host->addresses.count > 0) {
@@ -163,7 +163,7 @@ static void find_outside(struct view *view, struct host *host)
         add_addresses(view->arena, host, &lookup->addresses);
         note_lookup(host, lookup);
     } else {
-        host->doubt = (struct doubt){.name = host->name, .failure = VIEW_NEVER_ASKED};
+        host->lost = (struct lost_answers){.name = host->name, .failure = VIEW_NEVER_ASKED};
     }
 }
 

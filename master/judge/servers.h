@@ -15,7 +15,7 @@ struct host {
     struct {
         LIST_OF(struct host_address);
     } addresses; /* sorted */
-    struct doubt doubt;
+    struct lost_answers lost;
 };
 
 /* Sorted by name. */
@@ -29,7 +29,7 @@ struct name_servers {
     struct observation_list ns_answers; /* those with the NS records; where none has, all */
     struct observation_list ns_unanswered;
     /* Whether `zone` may lack names. Each host says whether it may lack addresses. */
-    struct doubt doubt;
+    struct lost_answers lost;
     struct server_list all;
 };
 

@@ -1,7 +1,7 @@
 #include "master/judge/verdict.h"
 
-#include "master/judge/doubt.h"
 #include "master/judge/fleet_faults.h"
+#include "master/judge/lost_answers.h"
 
 const struct tag tag_quorum_not_met =
     TAG("_QUORUM_NOT_MET", LEVEL_ERROR, CLASS_QUORUM,
@@ -48,7 +48,7 @@ struct tag_list verdict_tags(struct arena *arena, const struct test_case *test)
     }
     if (test->plan != NULL) {
         *LIST_PUSH(arena, tags) = no_answer_tag(test);
-        *LIST_PUSH(arena, tags) = doubt_tags;
+        *LIST_PUSH(arena, tags) = lookup_failure_tags;
         *LIST_PUSH(arena, tags) = &tag_not_asked;
         *LIST_PUSH(arena, tags) = &family_disabled[0];
         *LIST_PUSH(arena, tags) = &family_disabled[1];
@@ -110,7 +110,7 @@ static void run_case(struct judge *judge)
                           NUMBER("available", (int64_t)context->criteria.available)));
     }
     /* With no address to ask for want of a resolver, nothing is known about the zone. */
-    if (test->plan == NULL || !doubt_about_delegation(judge) ||
+    if (test->plan == NULL || !lost_answers_excuse_delegation(judge) ||
         view_delegated_servers(judge->arena, judge->evidence)->count > 0) {
         test->judge(judge);
     }

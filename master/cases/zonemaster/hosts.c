@@ -71,7 +71,7 @@ static void add_pairs(struct judge *judge, struct pairs *pairs, struct view *vie
     FOR_EACH (host, found->zone) {
         /* An answer that this node lost leaves no gap, since another node got it. Only a failed
          * look-up makes the list incomplete. */
-        pairs->incomplete |= host->doubt.failure != NULL && doubt_stands(judge, &host->doubt);
+        pairs->incomplete |= host->lost.failure != NULL && lost_answers_excuse(judge, &host->lost);
         FOR_EACH (each, host->addresses) {
             struct pair *pair = find_pair(judge, pairs, view, host->name, &each->address);
             pair->in_zone = true;
@@ -85,7 +85,7 @@ static void add_pairs(struct judge *judge, struct pairs *pairs, struct view *vie
 
 struct pairs hosts_pairs(struct judge *judge)
 {
-    struct pairs pairs = {.incomplete = doubt_about_delegation(judge)};
+    struct pairs pairs = {.incomplete = lost_answers_excuse_delegation(judge)};
     FOR_EACH (view, judge->context->views) {
         add_pairs(judge, &pairs, view);
     }
@@ -97,7 +97,7 @@ struct resolution hosts_resolve(struct judge *judge, const struct pair *pair, co
 {
     struct resolution found = resolve(pair->view, judge->arena, name, type);
     FOR_EACH (view, judge->context->views) {
-        if (found.results.count == 0 && found.doubt.unanswered.count > 0) {
+        if (found.results.count == 0 && found.lost.unanswered.count > 0) {
             const struct resolution other = resolve(view, judge->arena, name, type);
             found = other.results.count > 0 ? other : found;
         }
@@ -182,7 +182,7 @@ bool host_has_no_address(struct judge *judge, const struct host_lookup *lookup, 
         blame_step(&further, &empty, with_address > 0);
     }
     for (size_t i = 0; i < COUNT_OF(lookup->by_type); i++) {
-        if (doubt_stands(judge, &lookup->by_type[i].doubt)) {
+        if (lost_answers_excuse(judge, &lookup->by_type[i].lost)) {
             return false;
         }
     }

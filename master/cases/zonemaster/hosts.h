@@ -3,7 +3,7 @@
 
 #include "common/strings.h"
 #include "master/cases/zonemaster/blame.h"
-#include "master/judge/doubt.h"
+#include "master/judge/lost_answers.h"
 #include "master/judge/servers.h"
 
 /* The `plan` of a case that needs only Zonemaster's methods. */

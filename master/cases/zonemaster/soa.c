@@ -1,6 +1,6 @@
 #include "master/cases/zonemaster/soa.h"
 
-#include "master/judge/doubt.h"
+#include "master/judge/lost_answers.h"
 
 /* Each name leads to further queries. */
 enum { MAX_NAMES = 8 };
@@ -83,17 +83,17 @@ static void report_none(struct judge *judge, struct view *view, struct arena *ar
     const struct question question = soa_question(view->zone);
     const struct server_list *servers = servers_all(view);
     struct observation_list asked = {0};
-    struct doubt doubt = {0};
+    struct lost_answers lost = {0};
     FOR_EACH (server, *servers) {
         const struct observation seen = view_ask(view, server, &question);
         if (seen.exchange != NULL) {
             *LIST_PUSH(arena, asked) = seen;
         }
         if (seen.exchange != NULL && seen.message == NULL) {
-            *LIST_PUSH(arena, doubt.unanswered) = seen;
+            *LIST_PUSH(arena, lost.unanswered) = seen;
         }
     }
-    if (!doubt_stands(judge, &doubt)) {
+    if (!lost_answers_excuse(judge, &lost)) {
         FOR_EACH (seen, asked) {
             each_server_report(judge, soa_missing, seen);
         }

@@ -4,8 +4,8 @@
 
 #include "master/report/html/findings.h"
 #include "master/report/markup.h"
+#include "master/report/model/location.h"
 #include "master/report/model/watch.h"
-#include "master/report/model/whereabouts.h"
 #include "master/report/model/wording.h"
 
 enum { MAX_WARNINGS = 100, HEADLINE_SIZE = 140 };
@@ -29,7 +29,7 @@ static void add_cause(const struct html *html, const struct report_cause *cause)
         markup(out, "%zu. ", cause->number);
     }
     markup(out, "%s</h3><dl>", cause->data->summary);
-    const struct string_list servers = whereabouts_cause(report, cause);
+    const struct string_list servers = location_of_cause(report, cause);
     html_term(out, "When", watch_cause_time(report, cause));
     html_where(html, &cause->data->place, &servers);
     markup(out, "<dt>Fix<dd class=\"fix\">%s", cause->data->fix);

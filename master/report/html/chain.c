@@ -1,8 +1,8 @@
 #include "master/report/html/chain.h"
 
 #include "master/report/markup.h"
+#include "master/report/model/location.h"
 #include "master/report/model/trust_chains.h"
-#include "master/report/model/whereabouts.h"
 #include "master/report/model/wording.h"
 
 /* In the picture's own units. */
@@ -103,7 +103,7 @@ static void add_picture(struct buffer *out, const struct key_set *set)
 
 static void add_sites(const struct html *html, const struct report_extent *where)
 {
-    const struct string_list lines = whereabouts_extent(html->report, where);
+    const struct string_list lines = location_of_extent(html->report, where);
     for (size_t i = 0; i < lines.count && i < MAX_SERVERS; i++) {
         markup(html->out, " <span class=\"names\">%s</span>", lines.items[i]);
     }

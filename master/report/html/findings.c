@@ -2,7 +2,7 @@
 
 #include "master/report/html/responses.h"
 #include "master/report/markup.h"
-#include "master/report/model/whereabouts.h"
+#include "master/report/model/location.h"
 #include "master/report/model/wording.h"
 
 enum {
@@ -25,7 +25,7 @@ void html_where(const struct html *html, const struct place *where, const struct
         markup(html->out, "<dd>and %zu more, on %s in all", lines->count - MAX_PLACES,
                wording_count(html->report->arena, where->servers.count, "address"));
     }
-    html_term(html->out, "Nodes", whereabouts_nodes(html->report, where, MAX_NAMES));
+    html_term(html->out, "Nodes", location_nodes(html->report, where, MAX_NAMES));
 }
 
 void html_example(const struct html *html, const struct place *where, const struct example *example)
@@ -33,7 +33,7 @@ void html_example(const struct html *html, const struct place *where, const stru
     if (example != NULL) {
         markup(html->out, "<dt>Repeat<dd><code class=\"command\">%s</code> <small>%s</small>",
                question_dig(html->report->arena, &example->question, &example->address),
-               wording_vantage(html->report, where, example));
+               wording_example_node(html->report, where, example));
     }
 }
 
@@ -45,7 +45,7 @@ static void add_whole(const struct html *html, const struct report_finding *find
     markup(out, " <b>%s</b> <code>%s</code></p><p class=\"message\">%s</p><dl>", finding->case_id,
            wording_tag(finding), finding->data->message);
     const struct string_list places =
-        whereabouts_places(html->report, &finding->data->place, MAX_PLACES, false);
+        location_instances(html->report, &finding->data->place, MAX_PLACES, false);
     html_where(html, &finding->data->place, &places);
     html_term(out, "Expected", finding->data->expected);
     html_term(out, "Seen", wording_seen(finding));
@@ -69,7 +69,7 @@ static void add_brief(const struct html *html, const struct report_finding *find
                wording_list(html->report->arena, &servers, BRIEF_NAMES));
         if (where->nodes.count > 0) {
             markup(html->out, ", seen from %s",
-                   whereabouts_node_count(html->report, where->nodes.count));
+                   location_node_count(html->report, where->nodes.count));
         }
         markup(html->out, "</span>");
     }

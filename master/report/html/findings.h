@@ -3,7 +3,7 @@
 
 #include "master/report/html/section.h"
 
-/* Terms of a description list. `lines` are those of whereabouts.h. */
+/* Terms of a description list. `lines` are those of location.h. */
 void html_where(const struct html *html, const struct place *where,
                 const struct string_list *lines);
 void html_example(const struct html *html, const struct place *where,

@@ -1,7 +1,7 @@
 #include "master/report/html/instances.h"
 
 #include "master/report/markup.h"
-#include "master/report/model/whereabouts.h"
+#include "master/report/model/location.h"
 #include "master/report/model/wording.h"
 
 /* Shared out among the addresses, so that many instances cannot swell the file. */
@@ -31,7 +31,7 @@ static void add_server(const struct html *html, const struct report_server *serv
             markup(html->out, "<tr><td class=\"nsid\"><i>no NSID</i>");
         }
         add_traffic(html, &instance->traffic);
-        markup(html->out, "<td>%s", whereabouts_node_count(html->report, instance->nodes.count));
+        markup(html->out, "<td>%s", location_node_count(html->report, instance->nodes.count));
         if (instance->nodes.count < html->report->available) {
             markup(html->out, "<small>: %s</small>",
                    wording_list(arena, &instance->nodes, MAX_NAMES));

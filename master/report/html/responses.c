@@ -45,9 +45,9 @@ static void add_exchange(const struct html *html, const char *caption, const str
 }
 
 /* A node that got an answer to the same query, and that the finding does not name. */
-static const struct run_node *find_bystander(const struct html *html,
-                                             const struct report_finding *finding,
-                                             const struct query *query)
+static const struct run_node *find_unaffected_node(const struct html *html,
+                                                   const struct report_finding *finding,
+                                                   const struct query *query)
 {
     struct evidence *evidence = html->evidence;
     bool *named = arena_array(html->report->arena, evidence->nodes.count, sizeof(*named));
@@ -86,9 +86,10 @@ void html_responses(const struct html *html, const struct report_finding *findin
            question_text(html->report->arena, &query->question),
            address_format(&query->address).text);
     add_exchange(html, "Seen from", node, exchange);
-    const struct run_node *bystander = find_bystander(html, finding, query);
-    if (bystander != NULL && bystander != node) {
-        add_exchange(html, "For comparison, from", bystander, run_node_exchange(bystander, query));
+    const struct run_node *unaffected = find_unaffected_node(html, finding, query);
+    if (unaffected != NULL && unaffected != node) {
+        add_exchange(html, "For comparison, from", unaffected,
+                     run_node_exchange(unaffected, query));
     }
     markup(html->out, "</div></details>\n");
 }

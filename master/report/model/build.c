@@ -9,7 +9,7 @@
 #include "master/judge/verdict.h"
 #include "master/report/model/build_cases.h"
 #include "master/report/model/departures.h"
-#include "master/report/model/diagnosis.h"
+#include "master/report/model/path_checks.h"
 
 static const char *or_empty(const char *text)
 {
@@ -157,7 +157,7 @@ struct report *report_build(const struct finished_run *stored, struct result *re
         *LIST_PUSH(arena, report->nodes) = describe_node(report, node);
     }
     group_losses(report);
-    diagnosis_add(report);
+    path_checks_add(report);
     /* A watch's causes were found round by round, each from the evidence of its time. */
     if (result->watch == NULL) {
         causes_explain(result, evidence, report->replay.at_ms);

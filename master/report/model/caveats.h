@@ -19,5 +19,5 @@ struct caveat_list {
 struct caveat_list caveats_on_verdict(const struct report *report);
 /* One for each reason, the commonest first. */
 struct caveat_list caveats_on_unavailable(const struct report *report);
-/* The available nodes that are incomplete, or that the diagnosis flagged. */
+/* The available nodes that are incomplete, or that look intercepted or have a wrong clock. */
 struct caveat_list caveats_on_available(const struct report *report);

@@ -92,8 +92,8 @@ const char *wording_duration(struct arena *arena, double seconds)
     return arena_format(arena, "%.0f %s", seconds / units[unit].seconds, units[unit].name);
 }
 
-const char *wording_vantage(const struct report *report, const struct place *where,
-                            const struct example *example)
+const char *wording_example_node(const struct report *report, const struct place *where,
+                                 const struct example *example)
 {
     return where->nodes.count > 0 && where->nodes.count != report->available
                ? arena_format(report->arena, "on node %s", example->node)

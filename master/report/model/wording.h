@@ -24,8 +24,8 @@ NEVER_NULL const char *wording_capitals(struct arena *arena, const char *word);
 /* Why the verdict is what it is: "2 cases fail, 1 warns, 12 pass". */
 NEVER_NULL const char *wording_verdict(const struct report *report);
 /* "on node ams01", or nothing where any node shows it. */
-NEVER_NULL const char *wording_vantage(const struct report *report, const struct place *where,
-                                       const struct example *example);
+NEVER_NULL const char *wording_example_node(const struct report *report, const struct place *where,
+                                            const struct example *example);
 /* "the master's clock is 7 minutes ahead of that of 20 nodes". */
 NEVER_NULL const char *wording_master_clock(const struct report *report);
 /* What a test that was not performed means. */

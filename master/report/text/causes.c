@@ -1,7 +1,7 @@
 #include "master/report/text/causes.h"
 
+#include "master/report/model/location.h"
 #include "master/report/model/watch.h"
-#include "master/report/model/whereabouts.h"
 #include "master/report/model/wording.h"
 #include "master/report/text/where.h"
 
@@ -28,7 +28,7 @@ static void put_summary(struct page *page, const struct report *report,
 void text_cause(struct page *page, const struct report *report, const struct report_cause *cause,
                 bool terse)
 {
-    const struct string_list servers = whereabouts_cause(report, cause);
+    const struct string_list servers = location_of_cause(report, cause);
     put_summary(page, report, cause);
     page_field(page, LABEL_COLUMN, INK_FAINT, "When", watch_cause_time(report, cause));
     text_where(page, LABEL_COLUMN, report->arena, &servers, terse ? TERSE_SERVERS : MAX_SERVERS);

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "master/report/model/whereabouts.h"
+#include "master/report/model/location.h"
 #include "master/report/model/wording.h"
 #include "master/report/text/where.h"
 
@@ -22,7 +22,7 @@ static void put_places(struct page *page, const struct report *report, const str
     const bool verbose = page->style.verbose;
     /* One more, which page_limit shows rather than say "and 1 more". */
     const struct string_list lines =
-        whereabouts_places(report, where, verbose ? WORDING_ALL : MAX_PLACES + 1, verbose);
+        location_instances(report, where, verbose ? WORDING_ALL : MAX_PLACES + 1, verbose);
     text_where(page, LABEL_COLUMN, report->arena, &lines, MAX_PLACES);
     text_nodes(page, LABEL_COLUMN, report, where, MAX_NODES);
 }
@@ -71,7 +71,7 @@ static void put_brief(struct page *page, const struct report *report,
                arena_format(report->arena, "%s (%s, %s)", finding->data->message, finding->case_id,
                             wording_tag(finding)));
     if (advised) {
-        const struct string_list servers = whereabouts_servers(report, &finding->data->place);
+        const struct string_list servers = location_servers(report, &finding->data->place);
         text_where(page, BRIEF_LABEL_COLUMN, report->arena, &servers, BRIEF_SERVERS);
         text_nodes(page, BRIEF_LABEL_COLUMN, report, &finding->data->place, MAX_NODES);
         page_field(page, BRIEF_LABEL_COLUMN, INK_FAINT, "To do", finding->advice);

@@ -1,6 +1,6 @@
 #include "master/report/text/where.h"
 
-#include "master/report/model/whereabouts.h"
+#include "master/report/model/location.h"
 #include "master/report/model/wording.h"
 
 void text_where(struct page *page, size_t column, struct arena *arena,
@@ -20,10 +20,9 @@ void text_nodes(struct page *page, size_t column, const struct report *report,
                 const struct place *where, size_t max)
 {
     const size_t count = where->nodes.count;
-    page_field(
-        page, column, INK_FAINT, "Nodes",
-        whereabouts_nodes(report, where,
-                          count == report->available ? count : page_limit(page, count, max)));
+    page_field(page, column, INK_FAINT, "Nodes",
+               location_nodes(report, where,
+                              count == report->available ? count : page_limit(page, count, max)));
 }
 
 void text_example(struct page *page, size_t column, const struct report *report,
@@ -38,5 +37,5 @@ void text_example(struct page *page, size_t column, const struct report *report,
     page_tab(page, PAGE_VALUE_COLUMN);
     page_put(page, INK_PLAIN, question_dig(report->arena, &example->question, &example->address));
     page_end_line(page);
-    page_field(page, column, INK_FAINT, "", wording_vantage(report, where, example));
+    page_field(page, column, INK_FAINT, "", wording_example_node(report, where, example));
 }

@@ -5,7 +5,7 @@
 #include "master/report/model/model.h"
 #include "master/report/text/page.h"
 
-/* `lines` are those of whereabouts.h. Without --verbose, `max` of them are shown. */
+/* `lines` are those of location.h. Without --verbose, `max` of them are shown. */
 void text_where(struct page *page, size_t column, struct arena *arena,
                 const struct string_list *lines, size_t max);
 void text_nodes(struct page *page, size_t column, const struct report *report,

@@ -39,9 +39,9 @@ struct string_list reverse_names(struct judge *judge, const struct pair *pair)
         }
     }
     const char *failure =
-        found.doubt.unanswered.count > 0 ? "its servers did not answer" : found.doubt.failure;
+        found.lost.unanswered.count > 0 ? "its servers did not answer" : found.lost.failure;
     if (names.count == 0 && failure != NULL) {
-        doubt_warn(judge, &reverse_tags[NO_RESPONSE], owner, failure);
+        lookup_failure_warn(judge, &reverse_tags[NO_RESPONSE], owner, failure);
     } else if (names.count == 0) {
         blame_report(
             judge, &reverse_tags[NO_PTR], &pair->shown_by,

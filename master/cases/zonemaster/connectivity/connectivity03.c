@@ -86,8 +86,8 @@ static void add_address(struct judge *judge, const struct pair *pair, struct fam
         return;
     }
     if (txt == NULL || !origin_read(arena, txt, &origin)) {
-        family->failure = found.doubt.failure != NULL ? found.doubt.failure
-                                                      : "it gave no answer that can be read";
+        family->failure =
+            found.lost.failure != NULL ? found.lost.failure : "it gave no answer that can be read";
         judge_report(judge, &tags[FAILED], NULL, ARGS(TEXT("ns_ip", ip.text)));
         return;
     }
@@ -116,8 +116,8 @@ static void judge_family(struct judge *judge, const struct pairs *pairs, bool v6
     strings_sort(&family.sets);
     const struct tag *own = &tags[v6 ? FAMILY_TAGS : 0];
     const char *systems = strings_join(judge->arena, &family.systems, ";");
-    const struct doubt doubt = {.name = judge->evidence->settings.asn_source,
-                                .failure = family.failure};
+    const struct lost_answers lost = {.name = judge->evidence->settings.asn_source,
+                                      .failure = family.failure};
     /* The specification reads one record of an address, and does not say which of equal ones. */
     if (family.systems.count > 1 && family.alone.count > 0) {
         judge_report(judge, &own[MAYBE_ONE], NULL,
@@ -125,7 +125,7 @@ static void judge_family(struct judge *judge, const struct pairs *pairs, bool v6
     }
     if (family.sets.count > 1) {
         judge_report(judge, &own[DIFFERENT], NULL, ARGS(TEXT_LIST("asn_list", systems)));
-    } else if (doubt_stands(judge, &doubt) || pairs->incomplete) {
+    } else if (lost_answers_excuse(judge, &lost) || pairs->incomplete) {
         return;
     } else if (family.systems.count > 1) {
         judge_report(judge, &own[SAME], NULL, ARGS(TEXT_LIST("asn_list", systems)));

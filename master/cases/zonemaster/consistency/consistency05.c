@@ -44,7 +44,7 @@ struct comparison {
     struct observation_list referrals;
     struct observation_list failures;
     struct address_list published;
-    struct doubt doubt;
+    struct lost_answers lost;
 };
 
 static struct address_list glue_of(struct arena *arena, const struct evidence *evidence,
@@ -123,7 +123,7 @@ static void look_up(struct comparison *found, struct view *view)
         }
     }
     if (!answered) {
-        doubt_add(found->arena, &found->doubt, &lookup.doubt);
+        lost_answers_add(found->arena, &found->lost, &lookup.lost);
     }
 }
 
@@ -139,7 +139,7 @@ static void ask_servers(struct comparison *found, struct view *view)
         if (message == NULL) {
             each_server_report_silence(found->judge, &seen);
             *LIST_PUSH(found->arena, found->failures) = seen;
-            *LIST_PUSH(found->arena, found->doubt.unanswered) = seen;
+            *LIST_PUSH(found->arena, found->lost.unanswered) = seen;
         } else if (message_referral(message, view->zone, found->question.name) != NULL) {
             *LIST_PUSH(found->arena, found->referrals) = seen;
         } else if ((message->flags & WIRE_AA) == 0 || !chase_is_conclusive(message)) {
@@ -183,9 +183,8 @@ static void compare_answer(const struct comparison *found, struct observation *s
         if (address_list_has(&addresses, glue)) {
             continue;
         }
-        const bool pooled =
-            address_list_has(&found->published, glue) ||
-            blame_lost_answer_gives(found->judge, &found->doubt.unanswered, &record);
+        const bool pooled = address_list_has(&found->published, glue) ||
+                            blame_lost_answer_gives(found->judge, &found->lost.unanswered, &record);
         if (!pooled || blame_other_site_gives(found->judge, seen, &record)) {
             report_mismatch(found, INSIDE_MISMATCH, glue, &addresses,
                             &(struct observation_list){.items = seen, .count = 1});
@@ -205,7 +204,7 @@ static void compare(const struct comparison *found)
     FOR_EACH (seen, found->answers) {
         compare_answer(found, seen);
     }
-    if (found->answers.count == 0 && !doubt_stands(found->judge, &found->doubt)) {
+    if (found->answers.count == 0 && !lost_answers_excuse(found->judge, &found->lost)) {
         FOR_EACH (glue, found->glue) {
             report_mismatch(found, INSIDE_MISMATCH, glue, &found->published,
                             found->referrals.count > 0 ? &found->referrals : &found->failures);
@@ -225,7 +224,7 @@ static bool judge_inside(struct judge *judge, struct view *view, struct arena *a
             continue;
         }
         struct observation_list failures = {0};
-        struct doubt doubt = {0};
+        struct lost_answers lost = {0};
         bool lame = true;
         for (size_t i = 0; i < COUNT_OF(record_address_types); i++) {
             struct comparison *found = LIST_PUSH(arena, all);
@@ -233,9 +232,9 @@ static bool judge_inside(struct judge *judge, struct view *view, struct arena *a
             ask_servers(found, view);
             lame &= found->answers.count + found->referrals.count == 0;
             observations_add(arena, &failures, &found->failures);
-            doubt_add(arena, &doubt, &found->doubt);
+            lost_answers_add(arena, &lost, &found->lost);
         }
-        if (lame && !doubt_stands(judge, &doubt)) {
+        if (lame && !lost_answers_excuse(judge, &lost)) {
             blame_report(judge, &tags[LAME], &failures, ARGS(TEXT("nsname", *name)));
             return false;
         }
@@ -254,7 +253,7 @@ static void judge_outside(struct judge *judge, const char *name, uint16_t type)
     }
     look_up(&found, judge->context->views.items);
     FOR_EACH (glue, found.glue) {
-        if (!address_list_has(&found.published, glue) && !doubt_stands(judge, &found.doubt)) {
+        if (!address_list_has(&found.published, glue) && !lost_answers_excuse(judge, &found.lost)) {
             report_mismatch(&found, OUTSIDE_MISMATCH, glue, &found.published, &found.answers);
         }
     }

@@ -41,7 +41,7 @@ enum kind { WITH_IPV4, WITH_IPV6, ANY_NAME, KINDS };
 struct census {
     struct string_list names;
     struct string_list labels;
-    struct doubt doubt; /* about the names that were not counted */
+    struct lost_answers lost; /* about the names that were not counted */
 };
 
 static struct census take_census(struct arena *arena, const struct host_list *hosts, enum kind kind)
@@ -57,7 +57,7 @@ static struct census take_census(struct arena *arena, const struct host_list *ho
         if (kind == ANY_NAME || census.labels.count > before) {
             *LIST_PUSH(arena, census.names) = host->name;
         } else {
-            doubt_add(arena, &census.doubt, &host->doubt);
+            lost_answers_add(arena, &census.lost, &host->lost);
         }
     }
     return census;
@@ -67,7 +67,7 @@ static void report(struct judge *judge, const struct tag *side, enum kind kind,
                    const struct census *census, const struct observation_list *shown_by)
 {
     const size_t count = census->names.count;
-    if (count < MINIMUM && doubt_stands(judge, &census->doubt)) {
+    if (count < MINIMUM && lost_answers_excuse(judge, &census->lost)) {
         return;
     }
     const size_t in_family = count == 0 ? NONE : count < MINIMUM ? TOO_FEW : ENOUGH;
@@ -101,11 +101,11 @@ static void count_in_zone(struct judge *judge, enum kind kind)
         struct arena scratch = {0};
         const struct name_servers *found = servers_find(view);
         struct census census = take_census(&scratch, &found->zone, kind);
-        doubt_add(&scratch, &census.doubt, &found->doubt);
+        lost_answers_add(&scratch, &census.lost, &found->lost);
         /* If another node found enough servers, this node may only have missed the answer that
          * lists them. Its unanswered queries then count as doubt. */
         if (enough_somewhere) {
-            observations_add(&scratch, &census.doubt.unanswered, &found->ns_unanswered);
+            observations_add(&scratch, &census.lost.unanswered, &found->ns_unanswered);
         }
         report(judge, &tags[SIDE_TAGS], kind, &census, &found->ns_answers);
         arena_free(&scratch);

@@ -59,7 +59,7 @@ static void judge_case(struct judge *judge)
         size += add_name(judge->arena, &suffixes, judge->zone) + RECORD_FIELDS;
         size += add_name(judge->arena, &suffixes, server->name);
     }
-    if (doubt_about_delegation(judge) && size <= LIMIT) {
+    if (lost_answers_excuse_delegation(judge) && size <= LIMIT) {
         return;
     }
     size += glue_size(delegation, ADDRESS_V4_SIZE) + glue_size(delegation, ADDRESS_V6_SIZE);
@@ -74,6 +74,6 @@ const struct test_case case_delegation03 = {
     .title = "A referral fits in 512 bytes",
     .purpose = "Works out the size of the parent's referral for a name of 255 bytes: the NS "
                "records, and one A and one AAAA record where glue is needed.",
-    .tags = {TAG_SET(tags), TAG_SET(doubt_tags)},
+    .tags = {TAG_SET(tags), TAG_SET(lookup_failure_tags)},
     .judge = judge_case,
 };

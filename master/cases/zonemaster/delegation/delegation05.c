@@ -76,7 +76,7 @@ static void look_up(struct judge *judge, struct view *view, struct arena *arena,
     if (found.is_alias) {
         blame_report(judge, &tags[ALIAS], &found.alias_shown_by, ARGS(TEXT("nsname", name)));
     } else {
-        doubt_stands(judge, &found.doubt);
+        lost_answers_excuse(judge, &found.lost);
     }
 }
 
@@ -94,7 +94,7 @@ static void judge_case(struct judge *judge)
         arena_free(&scratch);
     }
     if (judge->heard && !blame_was_raised(judge, &tags[ALIAS]) &&
-        !blame_was_raised(judge, doubt_tags)) {
+        !blame_was_raised(judge, lookup_failure_tags)) {
         judge_report(judge, &tags[NO_ALIAS], NULL, NULL);
     }
 }

@@ -20,7 +20,7 @@ static const struct tag tags[] = {
 static bool judge_name(struct judge *judge, const struct name_servers *found, const char *name)
 {
     struct wire_name wire;
-    if (!name_to_wire(name, &wire) || doubt_stands(judge, &found->doubt)) {
+    if (!name_to_wire(name, &wire) || lost_answers_excuse(judge, &found->lost)) {
         return true;
     }
     const struct record record = {.rdata = wire.bytes, .rdata_size = wire.size};

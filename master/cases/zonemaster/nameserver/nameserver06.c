@@ -1,4 +1,4 @@
-#include "master/judge/doubt.h"
+#include "master/judge/lost_answers.h"
 #include "master/judge/servers.h"
 
 enum { SOME_UNRESOLVED, NONE_RESOLVED, ALL_RESOLVED };
@@ -20,7 +20,7 @@ static const struct tag tags[] = {
 /* The names as one node found them. */
 struct census {
     size_t resolved;
-    size_t in_doubt;
+    size_t is_excused;
     struct buffer unresolved;
     struct observation_list listed_by;
 };
@@ -37,10 +37,10 @@ static void count_name(struct judge *judge, struct census *names, const struct n
     if ((given != NULL && given->addresses.count > 0) ||
         (listed != NULL && listed->addresses.count > 0)) {
         names->resolved++;
-    } else if (listed != NULL
-                   ? doubt_stands(judge, &listed->doubt)
-                   : doubt_stands(judge, &given->doubt) || doubt_stands(judge, &found->doubt)) {
-        names->in_doubt++;
+    } else if (listed != NULL ? lost_answers_excuse(judge, &listed->lost)
+                              : lost_answers_excuse(judge, &given->lost) ||
+                                    lost_answers_excuse(judge, &found->lost)) {
+        names->is_excused++;
     } else {
         buffer_separate(&names->unresolved, ";");
         buffer_add_text(&names->unresolved, listed != NULL ? listed->name : given->name);
@@ -70,11 +70,11 @@ static void judge_case(struct judge *judge)
     FOR_EACH (view, judge->context->views) {
         struct census names = count_names(judge, servers_find(view));
         if (names.unresolved.size == 0) {
-            all_resolved |= names.in_doubt == 0;
+            all_resolved |= names.is_excused == 0;
             continue;
         }
         const struct tag *tag =
-            &tags[names.resolved + names.in_doubt > 0 ? SOME_UNRESOLVED : NONE_RESOLVED];
+            &tags[names.resolved + names.is_excused > 0 ? SOME_UNRESOLVED : NONE_RESOLVED];
         const struct arg list =
             TEXT_LIST("nsname_list", buffer_finish(&names.unresolved, judge->arena));
         judge_report(judge, tag, NULL, ARGS(list));

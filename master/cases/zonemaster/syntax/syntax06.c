@@ -98,7 +98,7 @@ static void try_domain(struct delivery *delivery, const struct blame *so_far)
 {
     const char *domain = name_parent(delivery->rname);
     const struct resolution mx = resolve(delivery->view, delivery->arena, domain, LDNS_RR_TYPE_MX);
-    if (delivery->judge != NULL && !doubt_stands(delivery->judge, &mx.doubt) &&
+    if (delivery->judge != NULL && !lost_answers_excuse(delivery->judge, &mx.lost) &&
         mx.results.count == 0) {
         report_undeliverable(delivery, domain, so_far);
     }
@@ -154,7 +154,8 @@ static void judge_case(struct judge *judge)
         follow_mail(judge, view, &scratch);
         arena_free(&scratch);
     }
-    if (blame_was_raised(judge, &tags[UNDELIVERABLE]) || blame_was_raised(judge, doubt_tags)) {
+    if (blame_was_raised(judge, &tags[UNDELIVERABLE]) ||
+        blame_was_raised(judge, lookup_failure_tags)) {
         return;
     }
     FOR_EACH (seen, answers) {

@@ -5,13 +5,14 @@
 #include "master/judge/resolve.h"
 
 /* Any case that has a plan may raise it. */
-extern const struct tag doubt_tags[1];
+extern const struct tag lookup_failure_tags[1];
 
 /* One finding for each `reason`, so that a dead resolver is one warning. Its `domain` is the first
  * name that failed so, and `domains` lists all `count` of them. */
-void doubt_warn(struct judge *judge, const struct tag *tag, const char *name, const char *reason);
+void lookup_failure_warn(struct judge *judge, const struct tag *tag, const char *name,
+                         const char *reason);
 /* Whether what is missing may well be there: the master could not look it up, of which this warns,
  * or this node lost an answer that most nodes got. */
-bool doubt_stands(struct judge *judge, const struct doubt *doubt);
+bool lost_answers_excuse(struct judge *judge, const struct lost_answers *lost);
 /* The same, of the addresses of the delegation's servers. */
-bool doubt_about_delegation(struct judge *judge);
+bool lost_answers_excuse_delegation(struct judge *judge);

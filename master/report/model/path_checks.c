@@ -1,4 +1,4 @@
-#include "master/report/model/diagnosis.h"
+#include "master/report/model/path_checks.h"
 
 #include "master/report/model/traffic.h"
 
@@ -29,19 +29,19 @@ static struct report_server describe_server(struct arena *arena, const struct tr
 }
 
 /* A header bit that a resolver on the path would give away. */
-struct sign {
-    uint16_t flag;
+struct resolver_flag {
+    uint16_t mask;
     uint16_t value;
 };
 
 /* For one node and address family. */
-struct suspicion {
+struct flag_count {
     size_t answered; /* addresses */
-    size_t alone;    /* those at which no other node saw the sign */
+    size_t alone;    /* those at which no other node saw the flag */
 };
 
-static void weigh_server(const struct traffic_server *server, struct sign sign,
-                         struct suspicion *by_node)
+static void count_flag(const struct traffic_server *server, struct resolver_flag flag,
+                       struct flag_count *by_node)
 {
     size_t odd = 0;
     size_t usual = 0;
@@ -51,7 +51,7 @@ static void weigh_server(const struct traffic_server *server, struct sign sign,
             continue;
         }
         by_node[path->node].answered++;
-        if ((path->soa->flags & sign.flag) == sign.value) {
+        if ((path->soa->flags & flag.mask) == flag.value) {
             odd++;
             odd_node = path->node;
         } else {
@@ -63,22 +63,22 @@ static void weigh_server(const struct traffic_server *server, struct sign sign,
     }
 }
 
-static bool is_odd_everywhere(struct suspicion suspicion)
+static bool is_odd_everywhere(struct flag_count count)
 {
-    return suspicion.alone == suspicion.answered && suspicion.alone >= LEAST_ODD_ADDRESSES;
+    return count.alone == count.answered && count.alone >= LEAST_ODD_ADDRESSES;
 }
 
-/* Each family is weighed alone, as a middlebox often catches only IPv4. */
+/* Each family is counted alone, as a middlebox often catches only IPv4. */
 static const bool *find_intercepted(struct arena *arena, const struct traffic_table *table,
                                     size_t node_count)
 {
-    static const struct sign signs[] = {{WIRE_RA, WIRE_RA}, {WIRE_AA, 0}};
+    static const struct resolver_flag flags[] = {{WIRE_RA, WIRE_RA}, {WIRE_AA, 0}};
     bool *intercepted = arena_array(arena, node_count + 1, sizeof(*intercepted));
-    for (size_t i = 0; i < COUNT_OF(signs); i++) {
-        struct suspicion *v4 = arena_array(arena, node_count + 1, sizeof(*v4));
-        struct suspicion *v6 = arena_array(arena, node_count + 1, sizeof(*v6));
+    for (size_t i = 0; i < COUNT_OF(flags); i++) {
+        struct flag_count *v4 = arena_array(arena, node_count + 1, sizeof(*v4));
+        struct flag_count *v6 = arena_array(arena, node_count + 1, sizeof(*v6));
         FOR_EACH (server, *table) {
-            weigh_server(*server, signs[i], address_is_v6(&(*server)->address) ? v6 : v4);
+            count_flag(*server, flags[i], address_is_v6(&(*server)->address) ? v6 : v4);
         }
         for (size_t node = 0; node < node_count; node++) {
             intercepted[node] |= is_odd_everywhere(v4[node]) || is_odd_everywhere(v6[node]);
@@ -97,7 +97,7 @@ static bool has_odd_clock(const struct run_node *node, const struct master_clock
     return offset_ms > CLOCK_TOLERANCE_MS || offset_ms < -CLOCK_TOLERANCE_MS;
 }
 
-void diagnosis_add(struct report *report)
+void path_checks_add(struct report *report)
 {
     struct evidence *evidence = report->evidence;
     struct arena scratch = {0};

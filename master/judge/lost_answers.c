@@ -1,10 +1,10 @@
-#include "master/judge/doubt.h"
+#include "master/judge/lost_answers.h"
 
 #include <string.h>
 
 #include "master/judge/servers.h"
 
-const struct tag doubt_tags[] = {
+const struct tag lookup_failure_tags[] = {
     TAG("LOOKUP_FAILED", LEVEL_WARNING, CLASS_STANDALONE,
         "The case could not tell everything: {count} of its look-ups failed, as {reason}. The "
         "first "
@@ -28,7 +28,8 @@ static const struct arg_list *args_with_reason(const struct judge *judge, const 
     return NULL;
 }
 
-void doubt_warn(struct judge *judge, const struct tag *tag, const char *name, const char *reason)
+void lookup_failure_warn(struct judge *judge, const struct tag *tag, const char *name,
+                         const char *reason)
 {
     struct arena *arena = judge->findings.result_arena;
     if (args_with_reason(judge, reason) == NULL) {
@@ -51,13 +52,13 @@ void doubt_warn(struct judge *judge, const struct tag *tag, const char *name, co
     args_find(args, "count")->number++;
 }
 
-bool doubt_stands(struct judge *judge, const struct doubt *doubt)
+bool lost_answers_excuse(struct judge *judge, const struct lost_answers *lost)
 {
-    if (doubt->failure != NULL) {
-        doubt_warn(judge, doubt_tags, doubt->name, doubt->failure);
+    if (lost->failure != NULL) {
+        lookup_failure_warn(judge, lookup_failure_tags, lost->name, lost->failure);
         return true;
     }
-    FOR_EACH (seen, doubt->unanswered) {
+    FOR_EACH (seen, lost->unanswered) {
         if (!judge_is_silent(judge, seen)) {
             return true;
         }
@@ -65,12 +66,12 @@ bool doubt_stands(struct judge *judge, const struct doubt *doubt)
     return false;
 }
 
-bool doubt_about_delegation(struct judge *judge)
+bool lost_answers_excuse_delegation(struct judge *judge)
 {
     const struct host_list hosts = servers_delegated(judge->arena, judge->evidence);
     bool stands = false;
     FOR_EACH (host, hosts) {
-        stands |= doubt_stands(judge, &host->doubt);
+        stands |= lost_answers_excuse(judge, &host->lost);
     }
     return stands;
 }

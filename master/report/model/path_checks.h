@@ -5,4 +5,4 @@
 #include "master/report/model/model.h"
 
 /* Sets the report's `servers`, and each node's `intercepted` and `clock_off`. */
-void diagnosis_add(struct report *report);
+void path_checks_add(struct report *report);

@@ -3,7 +3,7 @@
 #include "master/report/model/traffic.h"
 
 /* Frees the evidence. */
-static json_t *diagnose(struct evidence *evidence)
+static json_t *report_json(struct evidence *evidence)
 {
     const struct finished_run stored = {.evidence = evidence};
     struct result *result = new_result(evidence);
@@ -17,7 +17,7 @@ static json_t *diagnose(struct evidence *evidence)
 
 static void assert_flags(struct evidence *evidence, const char *expected)
 {
-    json_t *report = diagnose(evidence);
+    json_t *report = report_json(evidence);
     const json_t *nodes = json_object_get(report, "nodes");
     json_t *flags = json_array();
     for (size_t i = 0; i < json_array_size(nodes); i++) {
@@ -57,7 +57,7 @@ static void instances_have_their_nodes_loss_and_round_trips(void **state)
     add_sample(run, (struct sample){4, .nsid = "ignored", .rtt_us = 1});
     add_sample(run, (struct sample){4, "192.0.2.2"});
     run->nodes.items[4].unavailable = "stalled";
-    json_t *report = diagnose(run);
+    json_t *report = report_json(run);
     assert_json(
         json_object_get(report, "servers"),
         "[{'address': '192.0.2.1', 'names': ['ns1.example.'], 'delegated': true,"
@@ -76,7 +76,7 @@ static void an_address_outside_the_delegation_is_named_by_the_answers(void **sta
     struct evidence *run = new_run(1);
     add_sample(run, (struct sample){0, "192.0.2.9", .lost = true});
     add_sample(run, (struct sample){0, .records = {"a.example. A 192.0.2.9"}});
-    json_t *report = diagnose(run);
+    json_t *report = report_json(run);
     const json_t *last = json_array_get(json_object_get(report, "servers"), 1);
     assert_json(json_object_get(last, "names"), "['a.example.']");
     assert_true(json_is_false(json_object_get(last, "delegated")));
@@ -91,7 +91,7 @@ static void a_new_nsid_in_every_answer_does_not_swell_the_report(void **state)
         add_sample(run,
                    (struct sample){0, .type = type, .nsid = arena_format(&run->arena, "%u", type)});
     }
-    json_t *report = diagnose(run);
+    json_t *report = report_json(run);
     const json_t *server = json_array_get(json_object_get(report, "servers"), 0);
     assert_int_equal(field_count(server, "asked"), 100);
     assert_int_equal(json_array_size(json_object_get(server, "instances")),

@@ -1,4 +1,4 @@
-#include "master/report/model/whereabouts.h"
+#include "master/report/model/location.h"
 
 #include <string.h>
 
@@ -41,14 +41,14 @@ static void line_add(struct arena *arena, struct line *line, const struct report
     }
 }
 
-const char *whereabouts_node_count(const struct report *report, size_t count)
+const char *location_node_count(const struct report *report, size_t count)
 {
     return arena_format(report->arena, "%s%s",
                         count > 1 && count == report->available ? "all " : "",
                         wording_count(report->arena, count, "node"));
 }
 
-const char *whereabouts_nodes(const struct report *report, const struct place *where, size_t max)
+const char *location_nodes(const struct report *report, const struct place *where, size_t max)
 {
     const bool all = where->nodes.count > 1 && where->nodes.count == report->available;
     return all ? "" : wording_list(report->arena, &where->nodes, max);
@@ -56,9 +56,9 @@ const char *whereabouts_nodes(const struct report *report, const struct place *w
 
 static const char *seen_from(const struct report *report, size_t nodes)
 {
-    return nodes > 0 ? arena_format(report->arena, ", seen from %s",
-                                    whereabouts_node_count(report, nodes))
-                     : "";
+    return nodes > 0
+               ? arena_format(report->arena, ", seen from %s", location_node_count(report, nodes))
+               : "";
 }
 
 static const char *describe(const struct report *report, const struct report_extent *where,
@@ -85,7 +85,7 @@ static const char *describe(const struct report *report, const struct report_ext
     return buffer_finish(&text, arena);
 }
 
-struct string_list whereabouts_places(const struct report *report, const struct place *place,
+struct string_list location_instances(const struct report *report, const struct place *place,
                                       size_t max, bool names_nodes)
 {
     struct arena *arena = report->arena;
@@ -132,7 +132,7 @@ static bool is_at_every_server(const struct report *report, const struct report_
            (!where->exact || pairs >= delegated * whole->nodes.list.count);
 }
 
-struct string_list whereabouts_extent(const struct report *report,
+struct string_list location_of_extent(const struct report *report,
                                       const struct report_extent *where)
 {
     struct arena scratch = {0};
@@ -166,18 +166,18 @@ struct string_list whereabouts_extent(const struct report *report,
     return lines;
 }
 
-struct string_list whereabouts_servers(const struct report *report, const struct place *place)
+struct string_list location_servers(const struct report *report, const struct place *place)
 {
     struct arena scratch = {0};
     const struct report_extent where = extent_of(&scratch, place);
-    const struct string_list lines = whereabouts_extent(report, &where);
+    const struct string_list lines = location_of_extent(report, &where);
     arena_free(&scratch);
     return lines;
 }
 
-struct string_list whereabouts_cause(const struct report *report, const struct report_cause *cause)
+struct string_list location_of_cause(const struct report *report, const struct report_cause *cause)
 {
-    struct string_list lines = whereabouts_servers(report, &cause->data->place);
+    struct string_list lines = location_servers(report, &cause->data->place);
     if (lines.count == 0 && cause->data->party == PARTY_DELEGATION) {
         *LIST_PUSH(report->arena, lines) = "the delegation";
     }
