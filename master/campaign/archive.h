@@ -11,7 +11,7 @@ struct archive_job {
     struct evidence *evidence;
 };
 
-/* The store is the archive's from the first job until the loop has run dry. */
+/* Nothing else may use the store from the first job until the event loop ends. */
 struct archive {
     uv_loop_t *loop;
     struct store *store;

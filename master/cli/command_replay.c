@@ -101,7 +101,7 @@ static struct result *judge_rounds(const struct options *options, const struct j
         exclusion.reason =
             evidence_node(run->stored.evidence, exclusion.nodes.items[0])->unavailable;
     } else if (!is_finished) {
-        /* It had no stored result, so that one has just been judged. */
+        /* An unfinished watch has no stored result, so loading it has just judged it. */
         return run->result;
     }
     struct digest digest;

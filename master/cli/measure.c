@@ -52,7 +52,7 @@ static bool read_delegations(struct options *options, bool for_watch, bool toler
     return ok;
 }
 
-/* Says what would otherwise show only in a stored failure, or not at all. */
+/* Warns now of what would otherwise show only later, as a stored failure, or not at all. */
 static void warn(const struct delegation_list *delegations, bool for_watch)
 {
     const struct delegation *first_without_ds = NULL;

@@ -23,7 +23,7 @@ struct criteria {
 struct criteria criteria_count(struct arena *arena, struct evidence *evidence);
 
 bool criteria_is_complete(size_t answered, size_t asked);
-/* At least 51%. An address is silent on a question whose tally is not. */
+/* At least 51%. An address is silent on a question if it answered fewer of the nodes than that. */
 bool criteria_is_majority(size_t part, size_t whole);
 
 /* Sets the result's `nodes`. */

@@ -1,4 +1,5 @@
-/* What is missing through no fault of the zone is not held against it. */
+/* A record can seem to be missing because the master's look-up failed, or because one node lost a
+ * packet. That must not count against the zone. */
 #pragma once
 
 #include "master/judge/judge.h"
@@ -11,8 +12,8 @@ extern const struct tag lookup_failure_tags[1];
  * name that failed so, and `domains` lists all `count` of them. */
 void lookup_failure_warn(struct judge *judge, const struct tag *tag, const char *name,
                          const char *reason);
-/* Whether what is missing may well be there: the master could not look it up, of which this warns,
- * or this node lost an answer that most nodes got. */
+/* Whether a missing record is excused: either the master's look-up failed, which raises a warning
+ * here, or this node lost an answer that most nodes got. */
 bool lost_answers_excuse(struct judge *judge, const struct lost_answers *lost);
 /* The same, of the addresses of the delegation's servers. */
 bool lost_answers_excuse_delegation(struct judge *judge);

@@ -109,7 +109,8 @@ static void run_case(struct judge *judge)
                      ARGS(NUMBER("complete", (int64_t)context->criteria.complete),
                           NUMBER("available", (int64_t)context->criteria.available)));
     }
-    /* With no address to ask for want of a resolver, nothing is known about the zone. */
+    /* If the master's resolver failed for every name server, no address was asked, and the case has
+     * nothing to judge. */
     if (test->plan == NULL || !lost_answers_excuse_delegation(judge) ||
         view_delegated_servers(judge->arena, judge->evidence)->count > 0) {
         test->judge(judge);

@@ -13,8 +13,8 @@ struct answer_selection {
 
 /* Everything. */
 struct answer_selection answers_select_all(struct arena *arena, const struct evidence *evidence);
-/* An empty list narrows nothing. A value that the run does not know is an error, so that a slip of
- * the pen never reads as "nothing was received". */
+/* An empty list selects everything. A value that the run does not know is an error, so that a
+ * typing mistake never reads as "nothing was received". */
 MUST_USE bool answers_keep_nodes(struct answer_selection *selection,
                                  const struct evidence *evidence, const struct string_list *names,
                                  struct error *error);

@@ -114,7 +114,8 @@ static bool add_side(struct facts *facts, size_t side, struct evidence *evidence
         ++*(size_t *)slot->value;
         facts->answered[side]++;
     }
-    /* Silence is that of the judging rules; smaller loss is noise. */
+    /* As in judging, an address is silent if under 51% of the nodes got an answer. Smaller loss is
+     * not a change. */
     if (100 * facts->answered[side] < SPEC_QUORUM_PERCENT * asked) {
         facts->answered[side] = 0;
         return true;
@@ -139,7 +140,8 @@ static enum reach reach_of(const struct facts *facts, const struct fact *fact, s
                                                        : REACH_ALL;
 }
 
-/* What one run has and the other has not. Next to silence, the whole answer would say too much. */
+/* The lines that only this run has. Where the other run had silence, "an answer" stands for them
+ * all. */
 static json_t *own_lines(struct facts *facts, size_t side)
 {
     json_t *lines = alloc_check(json_array());

@@ -58,7 +58,7 @@ static void match(const struct matching *matching, bool with_place)
     }
 }
 
-/* A cause has not gone, or come, where the other run did not look for it. */
+/* A cause is neither gone nor new if the other run judged none of the cases that would show it. */
 static bool could_show(const struct report *report, const struct report_cause *cause)
 {
     struct string_list judged = {0};

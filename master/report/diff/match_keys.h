@@ -7,7 +7,7 @@
 
 /* Without each word that starts with a digit, such as a time or a remaining lifetime. */
 NEVER_NULL const char *diff_without_figures(struct arena *arena, const char *message);
-/* The names of those available in both runs: no other node says anything about a change. */
+/* The nodes that were available in both runs. Only those can show that something changed. */
 NEVER_NULL const struct map *diff_common_nodes(const struct report *before,
                                                const struct report *after);
 /* Equal for the same servers and the same common nodes. */

@@ -64,7 +64,7 @@ static void put_line(struct printer *printer, bool added, const char *text)
     page_put(page, added ? INK_GREEN : INK_RED, added ? "+" : "-");
     const size_t size = strlen(text);
     if (page_limit(page, size, MAX_LINE_SIZE) < size) {
-        /* The middle of a key says least; the end may say which nodes saw it. */
+        /* Cut the middle of a long record, such as a key: its end may say how many nodes saw it. */
         text = arena_format(&printer->arena, "%.*s...%s", MAX_LINE_SIZE / 2, text,
                             text + size - MAX_LINE_SIZE / 4);
     }
@@ -186,7 +186,7 @@ static const struct part {
     {"round_trips", "Median round trips", put_round_trip},
 };
 
-/* A finding that came or went with its cause says nothing more. */
+/* Without --verbose, a finding is left out if its cause is listed as changed too. */
 static struct value_list own_changes(struct printer *printer, const json_t *diff, const char *key)
 {
     const struct value_list all = field_objects(&printer->arena, diff, key);

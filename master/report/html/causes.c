@@ -88,7 +88,7 @@ void html_unexplained(const struct html *html)
     for (; shown < report->unexplained.count && shown < MAX_WARNINGS &&
            (shown == 0 || html->out->size < html->room_end);
          shown++) {
-        /* Without a cause to read, a warning is what the reader came for. */
+        /* If the report has no cause, its warnings are the main content, so they are not folded. */
         if (report->causes.count == 0 && lists[shown].count == 1) {
             html_findings(html, &lists[shown]);
         } else {

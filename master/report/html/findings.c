@@ -8,7 +8,8 @@
 enum {
     MAX_PLACES = 16,
     MAX_NAMES = 12, /* the map shows them all */
-    /* Past the room, a list still shows this many of its findings, each in a line. */
+    /* Once the page has reached its size limit, each list still shows this many findings, one line
+       each. */
     BRIEF_FINDINGS = 3,
     BRIEF_NAMES = 4,
 };

@@ -20,7 +20,8 @@
 enum {
     /* Leaves room under 1 MB for the map of 150 nodes. */
     ROOM_FOR_FINDINGS = 250 * 1000,
-    /* A campaign shows its zones whole, then briefly, and at last only in the index. */
+    /* As a campaign's file grows past these sizes, further zones are shown briefly, and then only
+       in the index. */
     WHOLE_ZONES_UNTIL = 3 * 1000 * 1000,
     BRIEF_ZONES_UNTIL = 6 * 1000 * 1000,
     ROOM_FOR_BRIEF_FINDINGS = 6 * 1000,

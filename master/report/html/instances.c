@@ -4,7 +4,8 @@
 #include "master/report/model/location.h"
 #include "master/report/model/wording.h"
 
-/* Shared out among the addresses, so that many instances cannot swell the file. */
+/* The limit on rows is divided among the addresses, so that many instances cannot swell the file.
+ */
 enum { MAX_ROWS = 256, MAX_NAMES = 12 };
 
 static void add_traffic(const struct html *html, const struct report_traffic *traffic)

@@ -4,6 +4,6 @@
 #include "master/evidence/evidence.h"
 #include "master/judge/result.h"
 
-/* An array of phrases. `result` may be NULL, or a replay's that has other cases than the run. */
+/* A phrase for each departure. `result` may be a replay's, with other cases than the run's. */
 struct string_list departures_of(struct arena *arena, const struct settings *settings,
                                  const struct result *result);

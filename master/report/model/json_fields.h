@@ -1,5 +1,5 @@
-/* Reading and writing JSON. A report may come from a forged store, so each reader takes any value,
- * NULL included, and gives an empty result for what is missing or of another type. */
+/* JSON for output. The readers are for printing a diff as text, and give an empty result for a
+ * member that is missing or null. */
 #pragma once
 
 #include <jansson.h>

@@ -9,7 +9,7 @@
 /* The columns of a chain, from the parent down. */
 enum tier { TIER_DS, TIER_KEY, TIER_RRSET, TIER_COUNT };
 
-/* Mildest first. What is idle has no fault, but is not on a chain from a DS. */
+/* Mildest first. An idle key or signature has no fault, but no chain from a DS leads to it. */
 enum trust { TRUST_IDLE, TRUST_SOUND, TRUST_BROKEN };
 
 /* A DS, a key, or all the RRsets of one type. */
@@ -53,7 +53,8 @@ struct key_set {
     } breaks;
 };
 
-/* The one with these words, which is added if need be. A last row stands for any that are too many.
+/* The item with these labels, which is added if it is new. Past the limit, one last item stands for
+ * all further ones.
  */
 NEVER_NULL struct chain_item *key_set_item(struct key_set *set, enum tier tier, const char *title,
                                            const char *detail);

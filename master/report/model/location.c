@@ -111,7 +111,8 @@ struct string_list location_instances(const struct report *report, const struct 
     return lines;
 }
 
-/* Whether each of its nodes saw it at each address of the delegation, and at no other. */
+/* Whether each node of the extent saw the fault at every address of the delegation, and at no other
+ * address. */
 static bool is_at_every_server(const struct report *report, const struct report_extent *where,
                                const struct line *whole)
 {

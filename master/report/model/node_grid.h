@@ -8,7 +8,7 @@
 struct grid_mark {
     enum grade grade; /* GRADE_NONE where there is no fault */
     size_t cause;     /* its number, where the report has several; otherwise 0 */
-    bool widespread;  /* it shows in most cells, and so gives way to one that tells places apart */
+    bool widespread;  /* it is in most cells, so a cell shows a more local fault instead */
 };
 
 struct grid_cell {

@@ -5,7 +5,8 @@
 enum {
     /* Well above the delay of an agent's greeting, which the offset includes. */
     CLOCK_TOLERANCE_MS = 10000,
-    /* With fewer, "every server" and "it alone" say nothing. */
+    /* A node is flagged only if it saw the flag at this many addresses, and this many other nodes
+       did not. */
     LEAST_ODD_ADDRESSES = 2,
     LEAST_OTHER_NODES = 2,
 };
@@ -87,7 +88,8 @@ static const bool *find_intercepted(struct arena *arena, const struct traffic_ta
     return intercepted;
 }
 
-/* Where the master's clock is the one in doubt, the nodes that show it are not to blame. */
+/* If most nodes disagree with the master's clock, those that differ in that direction are right,
+ * and are not flagged. */
 static bool has_odd_clock(const struct run_node *node, const struct master_clock *master)
 {
     const int64_t offset_ms = node->clock_offset_ms;

@@ -30,7 +30,8 @@ static void list_servers(struct counter *counter)
     }
 }
 
-/* An address outside the delegation keeps one name, the least, however many the answers offer. */
+/* An address outside the delegation keeps one name, the first in sorted order, however many the
+ * answers give. */
 static void offer_name(struct counter *counter, const struct address *address, const char *name)
 {
     struct traffic_server *server = map_get(&counter->by_address, address, sizeof(*address));
@@ -150,7 +151,7 @@ static struct traffic_instance *reach(struct arena *arena, struct traffic_server
             *LIST_PUSH(arena, instance->nodes) = node;
             return instance;
         }
-        /* What names no instance is put down to the first that the node reached. */
+        /* An exchange without an NSID is counted for the first instance that the node reached. */
         if (*nsid == '\0' || (instance->nsid != NULL && strcmp(instance->nsid, nsid) == 0)) {
             return instance;
         }

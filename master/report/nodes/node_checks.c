@@ -132,7 +132,8 @@ static void put_row(struct page *page, const struct row *row, const size_t *star
     }
 }
 
-/* Takes the column out if it says the same of every node that was reached, and gives that. */
+/* If a column has one value for every node that was reached, removes the column and returns the
+ * value. */
 static const char *fold_ways(struct row *rows, size_t count)
 {
     const char *way = NULL;

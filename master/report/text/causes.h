@@ -1,4 +1,4 @@
-/* Causes as text. The report needs no other key than `causes`. */
+/* Causes as text. */
 #pragma once
 
 #include "master/report/model/model.h"

@@ -22,7 +22,8 @@ enum {
     FEW_WARNINGS = 3,
 };
 
-/* A run is written in the first of these that fits. Each also leaves out what those before it do.
+/* Levels of detail. A run is written at the first one that fits the screen; each level also leaves
+ * out what the earlier ones leave out.
  */
 enum brevity {
     WITH_CASE_TABLE,
