@@ -1,8 +1,12 @@
 #include "master/campaign/archive.h"
 
+#include <malloc.h>
+
 #include "master/cases/catalog.h"
 #include "master/codec/judged_run.h"
 #include "master/judge/fleet_faults.h"
+
+enum { TRIM_ABOVE_RESPONSES = 10000 };
 
 /* What is judged is what was stored, read back as a replay would: the two cannot disagree. */
 static bool judge_stored(struct store *store, int64_t run, struct error *error)
@@ -23,9 +27,15 @@ static void work(uv_work_t *request)
     const struct archive_job *job = &archive->work.job;
     evidence_settle(job->evidence);
     fleet_faults_excuse_nodes(job->evidence);
+    const bool is_large = job->evidence->responses.count > TRIM_ABOVE_RESPONSES;
     const bool saved =
         store_save_evidence(archive->store, job->run, job->evidence, &archive->error);
     evidence_free(job->evidence);
+    /* The event loop's thread allocated that evidence, and glibc would keep its memory for that
+     * thread while this one loads a second copy. */
+    if (is_large) {
+        malloc_trim(0);
+    }
     archive->work.succeeded = saved && judge_stored(archive->store, job->run, &archive->error);
 }
 

@@ -95,9 +95,29 @@ static struct entry make_entry(struct parser *parser, const struct parsed *parse
     return entry;
 }
 
-static void group(struct parser *parser, struct parsed *parsed, size_t count,
-                  struct section *section)
+/* A server that gives each node another NSID repeats the same sections in thousands of messages. */
+static struct entry *pool_entries(struct parser *parser, enum wire_section section,
+                                  const struct entry *entries, size_t count)
 {
+    struct message_pool *pool = parser->pool;
+    /* The entries are their own key, so they are copied by member, which keeps the padding zero. */
+    struct entry *key = arena_array(&parser->scratch, count, sizeof(*key));
+    for (size_t i = 0; i < count; i++) {
+        key[i].owner = entries[i].owner;
+        key[i].type = entries[i].type;
+        key[i].ttl = entries[i].ttl;
+        key[i].rrset = entries[i].rrset;
+        key[i].signatures = entries[i].signatures;
+    }
+    return (struct entry *)map_put(&pool->arena, &pool->sections[section], key,
+                                   count * sizeof(*key))
+        ->key;
+}
+
+static void group(struct parser *parser, struct parsed *parsed, size_t count,
+                  enum wire_section which)
+{
+    struct section *section = &parser->message.sections[which];
     qsort(parsed, count, sizeof(*parsed), compare_parsed);
     struct entry *entries = arena_array(&parser->scratch, count, sizeof(*entries));
     for (size_t first = 0, end = 0; first < count; first = end) {
@@ -106,7 +126,7 @@ static void group(struct parser *parser, struct parsed *parsed, size_t count,
         }
         entries[section->count++] = make_entry(parser, &parsed[first], end - first);
     }
-    section->items = arena_copy(&parser->pool->arena, entries, section->count * sizeof(*entries));
+    section->items = pool_entries(parser, which, entries, section->count);
 }
 
 static bool read_section(struct parser *parser, enum wire_section section, size_t declared)
@@ -142,7 +162,7 @@ static bool read_section(struct parser *parser, enum wire_section section, size_
         };
     }
     if (found.count > 0) {
-        group(parser, found.items, found.count, &parser->message.sections[section]);
+        group(parser, found.items, found.count, section);
     }
     return true;
 }

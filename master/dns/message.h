@@ -49,6 +49,7 @@ struct message_pool {
     struct map names;
     struct map records;
     struct map rrsets;
+    struct map sections[SECTION_COUNT];
     struct map verified; /* these two are kept by signature.c */
     struct key_ring key_ring;
 };
