@@ -4,6 +4,7 @@ import dns.dnssec
 import dns.name
 import dns.rcode
 from dns.rdatatype import CNAME, DNAME, NS, NSEC3, SOA
+from dns.rdtypes.dnskeybase import Flag
 
 from .changes import change_denial, flip_record, sign_otherwise, spoil_rrsig
 from .trial import INSECURE, REJECTED
@@ -22,8 +23,11 @@ def in_an_opt_out_span(trial):
             and trial.opinions["Unbound"] == INSECURE)
 
 
-def padded_signature_in_a_denial(trial):
-    return (trial.change is spoil_rrsig and trial.description.endswith("padding")
+def padded_or_revoked_signature_in_a_denial(trial):
+    is_padded = trial.change is spoil_rrsig and trial.description.endswith("padding")
+    is_revoked = any(f"sign it with {key.tag} " in trial.description
+                     for key in trial.subject.zone.keys if key.dnskey.flags & Flag.REVOKE)
+    return ((is_padded or is_revoked)
             and trial.drawn.rdtype == SOA and trial.drawn in trial.sound.authority)
 
 
@@ -47,7 +51,8 @@ def nsec3_false_beside_the_proof(trial):
 
 
 # By how many of the two validators reject the response.
-KNOWN = {0: [unsigned_referral_with_nxdomain, in_an_opt_out_span, padded_signature_in_a_denial],
+KNOWN = {0: [unsigned_referral_with_nxdomain, in_an_opt_out_span,
+             padded_or_revoked_signature_in_a_denial],
          1: [delegation_ns, dname_after_its_cname, nsec3_false_beside_the_proof],
          2: [delegation_ns, faulty_rrsig_beside_a_valid_one]}
 
