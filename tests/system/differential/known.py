@@ -3,7 +3,7 @@
 import dns.dnssec
 import dns.name
 import dns.rcode
-from dns.rdatatype import CNAME, DNAME, NS, NSEC3, SOA
+from dns.rdatatype import CNAME, DNAME, NS, NSEC, NSEC3, SOA
 from dns.rdtypes.dnskeybase import Flag
 
 from .changes import change_denial, flip_record, sign_otherwise, spoil_rrsig
@@ -50,10 +50,17 @@ def nsec3_false_beside_the_proof(trial):
             and trial.opinions["BIND"] == REJECTED)
 
 
+def nsec_spans_overlap(trial):
+    nsecs = [rrset for rrset in trial.changed.authority if rrset.rdtype == NSEC]
+    return (trial.change is change_denial and trial.opinions["Unbound"] == REJECTED
+            and any(one.name < other.name < one[0].next for one in nsecs for other in nsecs))
+
+
 # By how many of the two validators reject the response.
 KNOWN = {0: [unsigned_referral_with_nxdomain, in_an_opt_out_span,
              padded_or_revoked_signature_in_a_denial],
-         1: [delegation_ns, dname_after_its_cname, nsec3_false_beside_the_proof],
+         1: [delegation_ns, dname_after_its_cname, nsec3_false_beside_the_proof,
+             nsec_spans_overlap],
          2: [delegation_ns, faulty_rrsig_beside_a_valid_one]}
 
 
