@@ -103,7 +103,7 @@ static void count_in_zone(struct judge *judge, enum kind kind)
         struct census census = take_census(&scratch, &found->zone, kind);
         lost_answers_add(&scratch, &census.lost, &found->lost);
         /* If another node found enough servers, this node may only have missed the answer that
-         * lists them. Its unanswered queries then count as doubt. */
+         * lists them. Its unanswered queries then count as lost. */
         if (enough_somewhere) {
             observations_add(&scratch, &census.lost.unanswered, &found->ns_unanswered);
         }
