@@ -9,6 +9,7 @@ import pytest
 
 import scenarios
 from lab import Master
+from scenarios.causes import KINDS
 from scenarios.world import Internet, World
 
 pytestmark = pytest.mark.sanitized
@@ -20,6 +21,12 @@ MODULES = [importlib.import_module(f"scenarios.{each.name}")
 TABLES = [module for module in MODULES if hasattr(module, "SCENARIOS")]
 SCENARIOS = [(table, scenario) for table in TABLES for scenario in table.SCENARIOS]
 GRAVE = ("WARNING", "ERROR")
+CAUSE_KINDS = {(table, title): kind for table, kinds in KINDS.items()
+               for kind, titles in kinds.items() for title in titles}
+
+
+def name_of(table):
+    return table.__name__.split(".")[1]
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +65,7 @@ def outcome_by_levels(case):
 
 
 @pytest.mark.parametrize("table, scenario", SCENARIOS, ids=[
-    f"{table.__name__.split('.')[1]}: {scenario.title}" for table, scenario in SCENARIOS])
+    f"{name_of(table)}: {scenario.title}" for table, scenario in SCENARIOS])
 def test_scenario(campaign, table, scenario):
     master, world, report = campaign(table, scenario.options)[id(scenario)]
     if scenario.at is not None:
@@ -79,6 +86,9 @@ def test_scenario(campaign, table, scenario):
         assert any(likeness) and (all(likeness) or not expected.every), (expected, tagged)
     for case in cases:
         assert case["outcome"] == scenario.outcomes.get(case["id"], outcome_by_levels(case))
+    causes = [report["causes"][i] for i in {each["cause"] for each in findings if "cause" in each}]
+    kind = CAUSE_KINDS.get((name_of(table), scenario.title))
+    assert [cause["kind"] for cause in causes] in ([[kind]] if kind else [[], ["other"]]), causes
     for key, parts in scenario.report.items():
         assert has_parts(report[key], parts, world), report[key]
     for finding in findings:
@@ -98,3 +108,7 @@ def test_every_tag_has_a_scenario(tmp_path):
     raised_by_rst = {tag for tag, _ in (rst - own) & expected}
     assert {(tag, level) for tag, level in own - expected if tag not in raised_by_rst} == set()
     assert expected - own - rst <= {(tag, "WARNING") for tag, _ in own}
+
+
+def test_every_listed_cause_has_its_scenario():
+    assert CAUSE_KINDS.keys() <= {(name_of(table), each.title) for table, each in SCENARIOS}
