@@ -13,8 +13,6 @@ const char *suite_code(struct arena *arena, enum suite suite, const struct test_
         suite_level(suite, tag) < LEVEL_WARNING) {
         return NULL;
     }
-    if (tag->is_unknown_to_rst) {
-        return tag->nearest_code;
-    }
-    return case_is_zonemasters(test) ? arena_format(arena, "ZM_%s", tag->name) : tag->name;
+    const char *name = tag->is_unknown_to_rst ? tag->nearest_code : tag->name;
+    return name != NULL && case_is_zonemasters(test) ? arena_format(arena, "ZM_%s", name) : name;
 }

@@ -108,7 +108,7 @@ struct tag {
 
 /* Option: the level under --suite rst, where ICANN's differs from the tag's own. */
 #define IN_RST(level) .has_rst_level = true, .rst_level = (level)
-/* Option: RST has the case but not this tag. Give the case's nearest real error code, or NULL. */
+/* Option: RST has the case but not this tag. Give the case's nearest tag that RST has, or NULL. */
 #define NOT_IN_RST(code) .is_unknown_to_rst = true, .nearest_code = (code)
 /* Option: the finding says only that answers differ, so it may name the servers that are right. */
 #define COMPARES .compares = true

@@ -50,9 +50,11 @@ def test_zonemasters_tags_have_rsts_levels_and_codes(tmp_path):
     # These are about the parent's servers, which an undelegated test does not ask.
     assert {tag for _, tag in levels.keys() - tags.keys()} <= {
         "DS01_NO_RESPONSE", "DS01_PARENT_SERVER_NO_DS", "DS01_PARENT_ZONE_NO_DS"}
+    codes = {(case, f"ZM_{name}") for (case, name), level in levels.items()
+             if level in ("WARNING", "ERROR", "CRITICAL")}
     for (case, name), tag in tags.items():
-        if case not in OWN_CODES:
-            level = levels.get((case, name))
-            assert level in (None, tag["severity"]), name
-            has_code = level in ("WARNING", "ERROR", "CRITICAL")
-            assert tag.get("code") == (f"ZM_{name}" if has_code else None)
+        assert levels.get((case, name)) in (None, tag["severity"]), name
+        if (case, f"ZM_{name}") in codes:
+            assert tag["code"] == f"ZM_{name}"
+        elif "code" in tag and case not in OWN_CODES:
+            assert (case, name) not in levels and (case, tag["code"]) in codes
