@@ -19,7 +19,7 @@ _pdt_master() {
     case $command:$previous in
     run:--format | watch:--format | replay:--format | report:--format) choices="text json html junit" ;;
     *:--format) choices="text json" ;;
-    *:--suite) choices="pdt rst" ;;
+    *:--suite) choices="pdt rst zone" ;;
     *:--expect) choices="zsk ksk algorithm" ;;
     *:--cases | *:--case) choices=$(_pdt_master_cases "$program") ;;
     *)

@@ -25,7 +25,7 @@ static void on_resolved(void *context, const struct address *addresses, size_t c
 
 bool prepare_tolerates(enum suite suite, const struct case_list *cases)
 {
-    return suite == SUITE_RST || case_list_has_group(cases, GROUP_ZONEMASTER);
+    return suite != SUITE_PDT || case_list_has_group(cases, GROUP_ZONEMASTER);
 }
 
 static bool needs_lookup(const struct delegation *delegation, const struct nameserver *server,

@@ -16,7 +16,7 @@ MUST_USE bool catalog_select(struct arena *arena, const char *names, struct case
                              struct error *error);
 struct case_list catalog_all(struct arena *arena);
 struct case_list catalog_group(struct arena *arena, enum case_group group);
-/* The cases that ICANN's test has. */
+/* The cases that the suite requires. */
 struct case_list catalog_suite(struct arena *arena, enum suite suite);
 NEVER_NULL const char *case_list_ids(struct arena *arena, const struct case_list *cases);
 

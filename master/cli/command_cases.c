@@ -109,8 +109,9 @@ static bool select_named(struct options *options, struct case_list *cases, struc
 static enum exit_code explain(struct options *options, struct error *error)
 {
     const bool listing = options->arguments.count == 0;
-    struct case_list cases = options->suite == SUITE_RST ? catalog_suite(&options->arena, SUITE_RST)
-                                                         : catalog_all(&options->arena);
+    struct case_list cases = options->suite != SUITE_PDT
+                                 ? catalog_suite(&options->arena, options->suite)
+                                 : catalog_all(&options->arena);
     if (!listing && !select_named(options, &cases, error)) {
         return EXIT_ERROR;
     }

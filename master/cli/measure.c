@@ -8,8 +8,8 @@
 
 static bool select_cases(struct options *options, struct case_list *cases, struct error *error)
 {
-    if (options->cases.count == 0 && options->suite == SUITE_RST) {
-        *cases = catalog_suite(&options->arena, SUITE_RST);
+    if (options->cases.count == 0 && options->suite != SUITE_PDT) {
+        *cases = catalog_suite(&options->arena, options->suite);
         return true;
     }
     const char *given = strings_join(&options->arena, &options->cases, ",");
@@ -53,12 +53,12 @@ static bool read_delegations(struct options *options, bool for_watch, bool toler
 }
 
 /* Warns now of what would otherwise show only later, as a stored failure, or not at all. */
-static void warn(const struct delegation_list *delegations, bool for_watch)
+static void warn(const struct delegation_list *delegations, enum suite suite, bool for_watch)
 {
     const struct delegation *first_without_ds = NULL;
     size_t without_ds = 0;
     FOR_EACH (delegation, *delegations) {
-        if (delegation->ds.count == 0 && without_ds++ == 0) {
+        if (suite != SUITE_ZONE && delegation->ds.count == 0 && without_ds++ == 0) {
             first_without_ds = delegation;
         }
         if (delegation->expect != ROLLOVER_NONE && !for_watch) {
@@ -135,7 +135,7 @@ static bool prepare(struct options *options, bool for_watch, struct prepared_run
     if (prepared->settings == NULL) {
         return false;
     }
-    warn(delegations, for_watch);
+    warn(delegations, options->suite, for_watch);
     return true;
 }
 

@@ -41,8 +41,8 @@ static const struct option_spec specs[] = {
     {"ns", "NAME[/IP]", KIND_LIST, AT(ns), "a name server of ZONE; repeat it for each address"},
     {"ds", "TAG,ALG,TYPE,HEX", KIND_LIST, AT(ds), "a DS record of ZONE; may be repeated"},
     {"zone", "NAME", KIND_ONCE, AT(zone), "the delegation to take from input that has several"},
-    {"suite", "pdt|rst", KIND_SUITE, AT(suite),
-     "the cases, levels and verdict of one ICANN test (default pdt)"},
+    {"suite", "pdt|rst|zone", KIND_SUITE, AT(suite),
+     "one of ICANN's tests, or the health of any zone (default pdt)"},
     {"cases", "LIST", KIND_LIST, AT(cases),
      "case ids or the groups pdt, dnssec, resolver, zonemaster and rst, in place of the suite's "
      "(pdt: " CATALOG_DEFAULT ")"},
@@ -230,7 +230,7 @@ static bool apply(struct options *options, const struct option_spec *spec, const
     case KIND_STORE:
         return add_store(options, text, error);
     case KIND_SUITE:
-        return suite_parse(text, member) || error_set(error, "'%s' is not pdt or rst", text);
+        return suite_parse(text, member) || error_set(error, "'%s' is not pdt, rst or zone", text);
     case KIND_ROLLOVER:
         return parse_rollover(text, member, error);
     case KIND_DURATION:
@@ -281,7 +281,8 @@ static bool settle(struct options *options, struct error *error)
         options->db = "pdt.db";
     }
     if (options->min_nodes == 0) {
-        options->min_nodes = options->fleet.local ? 1 : SPEC_MIN_NODES;
+        options->min_nodes =
+            options->fleet.local || options->suite == SUITE_ZONE ? 1 : SPEC_MIN_NODES;
     }
     return !(options->no_ipv4 && options->no_ipv6) ||
            error_set(error, "--no-ipv4 and --no-ipv6 together leave nothing to test");

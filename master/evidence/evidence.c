@@ -335,7 +335,7 @@ const char *evidence_instance(struct evidence *evidence, const struct run_node *
 
 const char *suite_name(enum suite suite)
 {
-    static const char *const names[SUITE_COUNT] = {"pdt", "rst"};
+    static const char *const names[SUITE_COUNT] = {"pdt", "rst", "zone"};
     return names[suite];
 }
 

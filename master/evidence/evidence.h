@@ -24,7 +24,7 @@ enum {
 };
 
 /* One of ICANN's tests: its cases, levels and verdict. */
-enum suite { SUITE_PDT, SUITE_RST, SUITE_COUNT };
+enum suite { SUITE_PDT, SUITE_RST, SUITE_ZONE, SUITE_COUNT };
 
 struct settings {
     enum suite suite;

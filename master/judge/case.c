@@ -38,6 +38,9 @@ bool case_list_has_group(const struct case_list *cases, enum case_group group)
 
 bool case_is_in_suite(const struct test_case *test, enum suite suite)
 {
+    if (suite == SUITE_ZONE && (case_is_zonemasters(test) || test->group == GROUP_RESOLVER)) {
+        return true;
+    }
     return (test->suites & IN_SUITE(suite)) != 0;
 }
 

@@ -35,7 +35,9 @@ struct judge;
 struct test_case {
     const char *id;
     enum case_group group;
-    unsigned suites; /* those that require it: IN_SUITE(a) | IN_SUITE(b) */
+    /* Those that require it: IN_SUITE(a) | IN_SUITE(b). SUITE_ZONE has every case of Zonemaster's
+     * and of GROUP_RESOLVER without being named here. */
+    unsigned suites;
     const char *title;
     const char *purpose;
     struct tag_set tags[3];

@@ -65,7 +65,7 @@ def test_each_command_has_help_whose_examples_use_its_own_options(master, comman
     (("prune",), "give --keep N, --before TIME or both"),
     (("prune", "--keep", "-1"), "not a number of runs"),
     (("prune", "--before", "yesterday"), "not an RFC 3339 time"),
-    ((*FLAG_FORM, "--local", "--suite", "all"), "not pdt or rst"),
+    ((*FLAG_FORM, "--local", "--suite", "all"), "not pdt, rst or zone"),
     ((*FLAG_FORM, "--local", "--quiet", "--verbose"), "either --quiet or --verbose"),
     (("export", "1", "-"), "name a file"),
     (("cases", "DNS22"), "no case or group is called 'DNS22'"),
