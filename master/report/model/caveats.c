@@ -141,7 +141,9 @@ struct caveat_list caveats_on_verdict(const struct report *report)
             *LIST_PUSH(arena, departures) = shorten(arena, *departure);
         }
         add(arena, &caveats, "Caution", GRADE_WARNING,
-            arena_format(arena, "not a conforming test: %s",
+            arena_format(arena, "%s: %s",
+                         report->evidence->settings.suite == SUITE_ZONE ? "not the default check"
+                                                                        : "not a conforming test",
                          wording_list(arena, &departures, WORDING_ALL)))
             ->is_caution = true;
     }

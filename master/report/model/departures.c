@@ -30,19 +30,21 @@ struct string_list departures_of(struct arena *arena, const struct settings *set
 {
     const struct string_list left_out =
         result->watch == NULL ? cases_left_out(arena, settings, result) : (struct string_list){0};
+    /* The suite `zone` has no specification of how to measure. */
+    const bool is_icanns = settings->suite != SUITE_ZONE;
     const struct {
         bool applies;
         const char *text;
     } possible[] = {
-        {settings->local, "--local instead of a fleet"},
-        {settings->min_nodes != SPEC_MIN_NODES,
+        {is_icanns && settings->local, "--local instead of a fleet"},
+        {is_icanns && settings->min_nodes != SPEC_MIN_NODES,
          arena_format(arena, "--min-nodes %u instead of %d", settings->min_nodes, SPEC_MIN_NODES)},
-        {settings->query_timeout_ms != SPEC_QUERY_TIMEOUT_MS,
+        {is_icanns && settings->query_timeout_ms != SPEC_QUERY_TIMEOUT_MS,
          arena_format(arena, "--query-timeout %g instead of %g",
                       settings->query_timeout_ms / 1000.0, SPEC_QUERY_TIMEOUT_MS / 1000.0)},
-        {!settings->ipv4, "--no-ipv4"},
-        {!settings->ipv6, "--no-ipv6"},
-        {settings->count_duplicates, "--count-duplicates"},
+        {is_icanns && !settings->ipv4, "--no-ipv4"},
+        {is_icanns && !settings->ipv6, "--no-ipv6"},
+        {is_icanns && settings->count_duplicates, "--count-duplicates"},
         {left_out.count > 0,
          arena_format(arena, "--cases leaves out %s", strings_join(arena, &left_out, ", "))},
     };

@@ -146,8 +146,12 @@ const char *wording_test(const struct report *report)
     if (report->result->watch != NULL) {
         return "Watch";
     }
-    const bool rst = report->evidence->settings.suite == SUITE_RST;
-    return rst ? "Registry System Testing, DNS and DNSSEC" : "Pre-delegation DNS test";
+    static const char *const tests[SUITE_COUNT] = {
+        [SUITE_PDT] = "Pre-delegation DNS test",
+        [SUITE_RST] = "Registry System Testing, DNS and DNSSEC",
+        [SUITE_ZONE] = "Zone check",
+    };
+    return tests[report->evidence->settings.suite];
 }
 
 const char *wording_party(const struct report_cause *cause)

@@ -1,4 +1,4 @@
-"""What --suite rst changes, and cases that only a replay selects."""
+"""What --suite changes, and cases that only a replay selects."""
 
 from lab.zone import Nsec3
 
@@ -19,6 +19,9 @@ SCENARIOS = [
     Scenario("RST has no quorum", [when("nic SOA", drop), when("@ NS", drop)], options=RST,
              only="DNS16",
              report={"criteria": {"complete": 0, "quorum": "not-applicable"}}),
+
+    Scenario("the suite zone has no quorum", options=("--suite", "zone"),
+             report={"suite": "zone", "criteria": {"quorum": "not-applicable"}}),
 
     Scenario("a replay judges what was left out", zone={"nsec3": Nsec3(0)},
              delegation={"ns": {"ns1": "ns1"}}, replay=("--cases", "DNS34"),
