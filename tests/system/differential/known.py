@@ -3,7 +3,7 @@
 import dns.dnssec
 import dns.name
 import dns.rcode
-from dns.rdatatype import CNAME, DNAME, NS, NSEC, NSEC3, SOA
+from dns.rdatatype import CNAME, DNAME, DS, NS, NSEC, NSEC3, SOA
 from dns.rdtypes.dnskeybase import Flag
 
 from .changes import change_denial, flip_record, sign_otherwise, spoil_rrsig
@@ -56,11 +56,35 @@ def nsec_spans_overlap(trial):
             and any(one.name < other.name < one[0].next for one in nsecs for other in nsecs))
 
 
+def unsigned_spare_nsec3_in_an_insecure_answer(trial):
+    return (trial.description.endswith("NSEC3 without RRSIGs to the authority section")
+            and trial.opinions["Unbound"] == INSECURE)
+
+
+def proof_from_two_nsec3_chains(trial):
+    return len({(rrset[0].salt, rrset[0].iterations)
+                for rrset in trial.changed.authority if rrset.rdtype == NSEC3}) > 1
+
+
+def expansion_of_a_closer_wildcard(trial):
+    return (trial.description.endswith("with a label more") and trial.subject.zone.nsec3
+            and not trial.subject.zone.data.get_node(trial.drawn.name)
+            and trial.opinions["BIND"] == REJECTED)
+
+
+def opt_out_ds_beside_a_wildcard_alias(trial):
+    zone = trial.subject.zone
+    return (trial.question[1] == DS and not trial.sound.answer and zone.nsec3 and zone.nsec3.opt_out
+            and zone.data.get_rrset("*", CNAME) and trial.opinions["Unbound"] == REJECTED)
+
+
 # By how many of the two validators reject the response.
 KNOWN = {0: [unsigned_referral_with_nxdomain, in_an_opt_out_span,
-             padded_or_revoked_signature_in_a_denial],
+             padded_or_revoked_signature_in_a_denial, unsigned_spare_nsec3_in_an_insecure_answer,
+             proof_from_two_nsec3_chains],
          1: [delegation_ns, dname_after_its_cname, nsec3_false_beside_the_proof,
-             nsec_spans_overlap],
+             nsec_spans_overlap, expansion_of_a_closer_wildcard,
+             opt_out_ds_beside_a_wildcard_alias],
          2: [delegation_ns, faulty_rrsig_beside_a_valid_one]}
 
 
