@@ -16,7 +16,7 @@ libraries=libuv1,libmsgpackc2,libssh2-1,libc-ares2,libldns3,libsqlite3-0,libjans
 libraries=$libraries,libpsl5,libyaml-0-2
 # shellcheck disable=SC2016 # mmdebstrap runs the hook, with the new tree as $1.
 mmdebstrap --quiet --mode=root --variant=minbase --dpkgopt=force-unsafe-io \
-    --include=linux-image-cloud-amd64,systemd-sysv,udev,dbus,libpam-systemd,openssh-server,python3 \
+    --include=linux-image-cloud-amd64,systemd-sysv,udev,dbus,openssh-server,python3 \
     --include=$libraries --architectures=amd64 \
     --setup-hook='mkdir -p "$1/etc/initramfs-tools/conf.d"
         echo MODULES=list >"$1/etc/initramfs-tools/conf.d/small"
@@ -42,6 +42,8 @@ END
 ln -s /lib/systemd/system/systemd-networkd.service root/etc/systemd/system/multi-user.target.wants/
 # Housekeeping would only slow the emulator down.
 rm -f root/etc/systemd/system/timers.target.wants/*
+# So would a message of the day at each login. For the same reason there is no libpam-systemd.
+sed -i /pam_motd/d root/etc/pam.d/sshd
 
 cp root/boot/vmlinuz-* kernel
 cp root/boot/initrd.img-* initrd
