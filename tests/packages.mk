@@ -5,14 +5,15 @@ BUILD_PACKAGES := gcc libc6-dev pkg-config \
 DEMO_PACKAGES := $(BUILD_PACKAGES) iproute2 mount nftables nsd openssh-client openssh-server \
 	python3 python3-cryptography python3-dnspython
 LAB_PACKAGES := $(DEMO_PACKAGES) bind9 bind9-dnsutils knot unbound
-TEST_PACKAGES := $(LAB_PACKAGES) bind9-utils dropbear-bin faketime libcmocka-dev procps \
+ZONE_TOOLS := bind9-utils knot-dnssecutils ldnsutils
+TEST_PACKAGES := $(LAB_PACKAGES) $(ZONE_TOOLS) dropbear-bin faketime libcmocka-dev procps \
 	python3-jsonschema python3-msgpack python3-pytest sqlite3 strace
 CHECK_PACKAGES := $(BUILD_PACKAGES) iproute2 libcmocka-dev mount python3 python3-cryptography \
 	python3-dnspython python3-jsonschema python3-msgpack python3-pytest
 LINT_PACKAGES := $(BUILD_PACKAGES) ansible-lint clang-format clang-tidy flake8 libcmocka-dev \
 	mypy python3-cryptography python3-dnspython shellcheck
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev llvm
-BENCH_PACKAGES := $(LAB_PACKAGES) pssh python3-msgpack time zonemaster-cli
+BENCH_PACKAGES := $(LAB_PACKAGES) $(ZONE_TOOLS) openssl pssh python3-msgpack time zonemaster-cli
 VM_PACKAGES := $(DEMO_PACKAGES) ansible-core build-essential debhelper e2fsprogs mmdebstrap \
 	qemu-system-x86
 # The tests that need one of these last are skipped without it.

@@ -64,6 +64,15 @@ static void plan_first_round(struct zone_measurement *measurement)
                    &measurement->first_round);
 }
 
+void measurement_note_versions(struct evidence *evidence)
+{
+    evidence->master_version = PDT_VERSION;
+    evidence->libraries =
+        arena_format(&evidence->arena, "ldns %s, OpenSSL %s, libssh2 %s, c-ares %s, SQLite %s",
+                     ldns_version(), OpenSSL_version(OPENSSL_VERSION_STRING), libssh2_version(0),
+                     ares_version(NULL), sqlite3_libversion());
+}
+
 void measurement_start(struct zone_measurement *measurement, const struct delegation *delegation,
                        const struct settings *settings, const struct node_list *nodes,
                        const struct case_list *cases, int64_t started_ms)
@@ -73,11 +82,7 @@ void measurement_start(struct zone_measurement *measurement, const struct delega
     evidence->delegation = *delegation;
     evidence->settings = *settings;
     evidence->started_ms = started_ms;
-    evidence->master_version = PDT_VERSION;
-    evidence->libraries =
-        arena_format(&evidence->arena, "ldns %s, OpenSSL %s, libssh2 %s, c-ares %s, SQLite %s",
-                     ldns_version(), OpenSSL_version(OPENSSL_VERSION_STRING), libssh2_version(0),
-                     ares_version(NULL), sqlite3_libversion());
+    measurement_note_versions(evidence);
     add_nodes(evidence, nodes);
     keep_failed_lookups(evidence);
     const struct server_list *servers = view_delegated_servers(&evidence->arena, evidence);

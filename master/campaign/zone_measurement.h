@@ -19,6 +19,8 @@ struct zone_measurement {
     size_t latest_count;
 };
 
+/* Those of this program and its libraries. */
+void measurement_note_versions(struct evidence *evidence);
 /* The evidence borrows from every argument. */
 void measurement_start(struct zone_measurement *measurement, const struct delegation *delegation,
                        const struct settings *settings, const struct node_list *nodes,

@@ -7,6 +7,7 @@
 #include "master/causes/attach.h"
 #include "master/causes/examine.h"
 #include "master/causes/unexplained.h"
+#include "master/causes/whole_zone.h"
 #include "master/causes/wording.h"
 
 /* Summaries quote what servers and nodes sent. */
@@ -120,6 +121,7 @@ static void explain(struct analysis *analysis, const struct located_findings *fi
 
 void causes_explain(struct result *result, struct evidence *evidence, int64_t at_ms)
 {
+    whole_zone_explain(result);
     struct analysis analysis;
     analysis_open(&analysis, evidence, at_ms);
     const struct located_findings findings = findings_locate(&analysis, result);

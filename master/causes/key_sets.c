@@ -1,7 +1,5 @@
 #include "master/causes/key_sets.h"
 
-#include "common/text.h"
-
 enum { MAX_SIGNERS = 32, MAX_WANTED_DS = 4 };
 
 const struct diagnosis diagnosis_bad_signature = {
@@ -206,19 +204,10 @@ static const char *find_split(struct arena *arena, const struct signer *signer,
 
 static void want_ds_of(struct analysis *analysis, const struct record *key)
 {
-    ldns_rr *dnskey = record_to_ldns(key);
-    ldns_rr *ds = dnskey != NULL ? ldns_key_rr2ds(dnskey, LDNS_SHA256) : NULL;
-    if (ds != NULL && analysis->wanted_ds.count < MAX_WANTED_DS) {
-        const ldns_rdf *digest = ldns_rr_rdf(ds, 3);
-        char hex[2 * LDNS_SHA256_DIGEST_LENGTH + 1];
-        text_hex(hex, ldns_rdf_data(digest), LDNS_SHA256_DIGEST_LENGTH);
-        *LIST_PUSH(&analysis->arena, analysis->wanted_ds) =
-            arena_format(&analysis->arena, "%u %u %d %s", key->key_tag,
-                         record_dnskey(key).algorithm, LDNS_SHA256, hex);
+    if (analysis->wanted_ds.count < MAX_WANTED_DS) {
+        *LIST_PUSH(&analysis->arena, analysis->wanted_ds) = ds_text_of_key(&analysis->arena, key);
         strings_sort(&analysis->wanted_ds);
     }
-    ldns_rr_free(ds);
-    ldns_rr_free(dnskey);
 }
 
 /* Adds to `wanted_ds` the DS of each key that signs the DNSKEY RRset, preferring keys with the SEP

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "master/cases/content/content01.h"
+
 bool located_is_about(struct arena *arena, const struct located_finding *finding, const char *host)
 {
     const struct arg_list *args = &finding->source->args;
@@ -117,7 +119,7 @@ struct located_findings findings_locate(struct analysis *analysis, struct result
     struct located_findings findings = {0};
     FOR_EACH (test, result->cases) {
         FOR_EACH (finding, test->findings) {
-            if (finding->level >= LEVEL_WARNING) {
+            if (finding->level >= LEVEL_WARNING && strcmp(test->id, case_content01.id) != 0) {
                 const struct located_finding located = locate(analysis, test, finding);
                 *LIST_PUSH(&analysis->arena, findings) = located;
             }

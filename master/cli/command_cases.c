@@ -2,6 +2,7 @@
 
 #include "common/alloc.h"
 #include "master/cases/catalog.h"
+#include "master/cases/content/content01.h"
 #include "master/cases/watch/watch_case.h"
 #include "master/cli/command.h"
 #include "master/cli/output.h"
@@ -74,24 +75,27 @@ static void put_explanation(struct page *page, struct arena *arena, enum suite s
     }
 }
 
-/* A watch's own cases are not in the catalog, since no run can select them. */
+/* A watch's own cases and CONTENT01 are not in the catalog, since no run can select them. */
 static bool select_named(struct options *options, struct case_list *cases, struct error *error)
 {
-    static const struct test_case *const of_watch[] = {&case_watch01, &case_watch02,
-                                                       &case_zsk_rollover, &case_ksk_rollover,
-                                                       &case_algorithm_rollover};
+    static const struct test_case *const unlisted[] = {&case_watch01,
+                                                       &case_watch02,
+                                                       &case_zsk_rollover,
+                                                       &case_ksk_rollover,
+                                                       &case_algorithm_rollover,
+                                                       &case_content01};
     struct arena *arena = &options->arena;
     struct string_list others = {0};
-    struct case_list watched = {0};
+    struct case_list found = {0};
     FOR_EACH (name, options->arguments) {
-        const size_t before = watched.count;
-        for (size_t i = 0; i < COUNT_OF(of_watch); i++) {
-            if (strcasecmp(*name, of_watch[i]->id) == 0 ||
-                strcasecmp(*name, group_name(GROUP_WATCH)) == 0) {
-                *LIST_PUSH(arena, watched) = of_watch[i];
+        const size_t before = found.count;
+        for (size_t i = 0; i < COUNT_OF(unlisted); i++) {
+            if (strcasecmp(*name, unlisted[i]->id) == 0 ||
+                strcasecmp(*name, group_name(unlisted[i]->group)) == 0) {
+                *LIST_PUSH(arena, found) = unlisted[i];
             }
         }
-        if (watched.count == before) {
+        if (found.count == before) {
             *LIST_PUSH(arena, others) = *name;
         }
     }
@@ -100,7 +104,7 @@ static bool select_named(struct options *options, struct case_list *cases, struc
         !catalog_select(arena, strings_join(arena, &others, ","), cases, error)) {
         return false;
     }
-    FOR_EACH (test, watched) {
+    FOR_EACH (test, found) {
         *LIST_PUSH(arena, *cases) = *test;
     }
     return true;

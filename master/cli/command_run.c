@@ -7,8 +7,6 @@
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
 
-#define CLEAR_LINE "\r\033[K"
-
 static void show_progress(const struct campaign_plan *plan, const struct progress *progress,
                           size_t zones_judged)
 {
@@ -18,8 +16,7 @@ static void show_progress(const struct campaign_plan *plan, const struct progres
     if (plan->delegations->count > 1) {
         buffer_format(&line, ", %zu/%zu zones judged", zones_judged, plan->delegations->count);
     }
-    /* A line that wrapped could not be redrawn. */
-    fprintf(stderr, CLEAR_LINE "%.*s", (int)output_width(stderr) - 1, buffer_text(&line));
+    output_progress(buffer_text(&line));
     buffer_free(&line);
 }
 
@@ -47,7 +44,9 @@ static enum exit_code run(struct options *options, struct error *error)
     plan.show_progress = output_is_terminal(stderr) && !options->quiet ? show_progress : NULL;
     struct campaign_end end;
     const bool finished = campaign_run(&plan, &end, error);
-    fputs(plan.show_progress != NULL ? CLEAR_LINE : "", stderr);
+    if (plan.show_progress != NULL) {
+        output_progress("");
+    }
     if (end.signal != 0) {
         /* Dying of the signal tells a calling shell to stop too. */
         log_line("%s", error->message);

@@ -10,9 +10,9 @@
 #include "master/store/store.h"
 
 static const struct command *const commands[] = {
-    &command_run,    &command_watch,   &command_replay, &command_report,
-    &command_runs,   &command_answers, &command_diff,   &command_export,
-    &command_review, &command_prune,   &command_nodes,  &command_cases,
+    &command_run,   &command_verify,  &command_watch, &command_replay, &command_report,
+    &command_runs,  &command_answers, &command_diff,  &command_export, &command_review,
+    &command_prune, &command_nodes,   &command_cases,
 };
 
 static void print_overview(FILE *out)
@@ -28,6 +28,7 @@ static void print_overview(FILE *out)
           "  pdt-master run example.zone --nodes nodes.txt\n"
           "  pdt-master report last --format html --output example.html\n"
           "  pdt-master replay last\n"
+          "  pdt-master verify example.signed\n"
           "  pdt-master watch example --nodes nodes.txt --for 48h --expect zsk\n\n"
           "RUN is a number, or 'last'. 'pdt-master COMMAND --help' gives a command's\n"
           "options, and 'pdt-master --version' the version.\n\n"

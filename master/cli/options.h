@@ -41,6 +41,10 @@ struct options {
     enum suite suite;
     uint32_t query_timeout_ms;
 
+    const char *primary;
+    const char *tsig_key;
+    uint64_t expiry_warning_ms; /* 0 unless given */
+
     uint64_t every_ms; /* these two are 0 unless given */
     uint64_t for_ms;
     const char *metrics;

@@ -139,3 +139,9 @@ void output_abandon(void)
 {
     replacement_abandon(&output_file);
 }
+
+void output_progress(const char *line)
+{
+    /* A line that wrapped could not be redrawn. */
+    fprintf(stderr, "\r\033[K%.*s", (int)output_width(stderr) - 1, line);
+}

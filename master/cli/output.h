@@ -20,6 +20,9 @@ MUST_USE bool output_close(FILE *out, const struct options *options, struct erro
 /* Drops what was written to a file that is still open. */
 void output_abandon(void);
 
+/* Replaces the line on the terminal at standard error. */
+void output_progress(const char *line);
+
 bool output_has_file(const struct options *options);
 bool output_is_terminal(FILE *stream);
 unsigned output_width(FILE *stream);

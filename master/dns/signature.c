@@ -3,6 +3,8 @@
 #include <openssl/evp.h>
 #include <string.h>
 
+#include "common/text.h"
+
 bool signature_supports_algorithm(uint8_t algorithm)
 {
     /* No validator may take RSA/MD5 or DSA (RFC 8624, 3.1). */
@@ -274,6 +276,15 @@ bool ds_matches_key(const struct ds *ds, const struct record *key)
     }
     const struct digest digest = make_digest(key, ds->digest_type);
     return has_digest(ds, &digest);
+}
+
+const char *ds_text_of_key(struct arena *arena, const struct record *key)
+{
+    const struct digest digest = make_digest(key, LDNS_SHA256);
+    char hex[2 * sizeof(digest.bytes) + 1];
+    text_hex(hex, digest.bytes, digest.size);
+    return arena_format(arena, "%u %u %d %s", ldns_calc_keytag_raw(key->rdata, key->rdata_size),
+                        record_dnskey(key).algorithm, LDNS_SHA256, hex);
 }
 
 bool ds_check(struct verifier *verifier, const struct ds *ds, const struct record *key)

@@ -85,5 +85,7 @@ bool ds_is_supported(const struct ds *ds);
 bool ds_names_key(const struct ds *ds, const struct record *key);
 /* By digest as well; never for an unsupported digest type. `key` may be a CDNSKEY. */
 bool ds_matches_key(const struct ds *ds, const struct record *key);
-/* The same, with each digest made once. */
+/* "TAG ALGORITHM 2 DIGEST", by SHA-256. */
+NEVER_NULL const char *ds_text_of_key(struct arena *arena, const struct record *key);
+/* As ds_matches_key, with each digest made once. */
 bool ds_check(struct verifier *verifier, const struct ds *ds, const struct record *key);

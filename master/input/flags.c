@@ -39,6 +39,16 @@ static bool read_ds(struct builder *builder, const char *argument, struct error 
     return builder_read_ds(builder, &text, error);
 }
 
+bool flags_parse_ds(struct builder *builder, const struct string_list *ds, struct error *error)
+{
+    FOR_EACH (argument, *ds) {
+        if (!read_ds(builder, *argument, error)) {
+            return error_prefix(error, "--ds %s", decode_excerpt(*argument).text);
+        }
+    }
+    return true;
+}
+
 bool flags_parse(struct builder *builder, const struct string_list *ns,
                  const struct string_list *ds, struct error *error)
 {
@@ -51,12 +61,7 @@ bool flags_parse(struct builder *builder, const struct string_list *ns,
             return error_prefix(error, "--ns %s", decode_excerpt(*argument).text);
         }
     }
-    FOR_EACH (argument, *ds) {
-        if (!read_ds(builder, *argument, error)) {
-            return error_prefix(error, "--ds %s", decode_excerpt(*argument).text);
-        }
-    }
-    return true;
+    return flags_parse_ds(builder, ds, error);
 }
 
 const char *flags_text(struct arena *arena, const char *zone, const struct string_list *ns,

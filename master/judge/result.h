@@ -113,6 +113,19 @@ enum verdict {
     VERDICT_COUNT,
 };
 
+/* The whole zone that CONTENT01 judged. */
+struct whole_zone {
+    const char *source; /* for people: its file, or its primary */
+    char sha256[65];    /* in hex, as zone_sha256 makes it */
+    bool has_serial;
+    uint32_t serial;
+    size_t records;
+    size_t delegations;
+    size_t signatures;
+    int64_t judged_at_ms;
+    int64_t first_expiration_ms; /* of a valid signature; 0 where there is none */
+};
+
 struct watch_result;
 
 struct result {
@@ -137,7 +150,8 @@ struct result {
     struct {
         LIST_OF(const struct cause *);
     } causes; /* the worst first. A run has none until causes_explain; a watch's are stored */
-    const struct watch_result *watch; /* its events and its timeline; NULL for a run */
+    const struct watch_result *watch;    /* its events and its timeline; NULL for a run */
+    const struct whole_zone *whole_zone; /* or NULL */
 };
 
 extern const struct tag tag_unknown;

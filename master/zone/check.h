@@ -33,6 +33,11 @@ struct zone_summary {
     size_t signatures_remembered; /* of those, the ones that the memory spared */
     int64_t first_expiration_ms;  /* of a valid signature; 0 where there is none */
     uint32_t largest_signed_ttl;
+    /* The first keys that sign the DNSKEY RRset; only those with the SEP flag, if any has it. */
+    struct {
+        const struct zone_rr *items[ZONE_MAX_EXAMPLES];
+        size_t count;
+    } entry_keys;
 };
 
 struct zone_check {

@@ -75,6 +75,20 @@ static bool signs(const struct key_signers *signers, const struct record *key)
     return false;
 }
 
+static void note_entry_keys(struct check_worker *worker, const struct key_signers *signers,
+                            uint16_t flags)
+{
+    /* Both have the keys in canonical order. */
+    const struct rrset *keys = worker->checker->keys;
+    const struct zone_records records = zone_rrset(worker->checker->apex, LDNS_RR_TYPE_DNSKEY);
+    struct zone_summary *summary = &worker->result.summary;
+    for (size_t i = 0; i < keys->count && summary->entry_keys.count < ZONE_MAX_EXAMPLES; i++) {
+        if (signs(signers, keys->items[i]) && (record_dnskey(keys->items[i]).flags & flags) != 0) {
+            summary->entry_keys.items[summary->entry_keys.count++] = zone_rr_at(records, i);
+        }
+    }
+}
+
 static const struct record *key_of_ds(const struct rrset *keys, const struct ds *ds)
 {
     FOR_EACH (key, *keys) {
@@ -174,11 +188,18 @@ void check_keys(struct check_worker *worker)
     const struct checker *checker = worker->checker;
     struct key_signers signers = {0};
     find_signers(worker, &signers);
+    note_entry_keys(worker, &signers, DNSKEY_SEP);
+    if (worker->result.summary.entry_keys.count == 0) {
+        note_entry_keys(worker, &signers, DNSKEY_ZONE);
+    }
     /* These signatures are counted when the apex has its turn. */
     worker->result.summary.signatures_remembered = 0;
     worker->prints.size = 0;
     FOR_EACH (key, *checker->keys) {
         const uint8_t algorithm = record_dnskey(*key).algorithm;
+        if ((record_dnskey(*key).flags & DNSKEY_ZONE) == 0) {
+            note_key(worker, ZONE_KEY_UNUSABLE, (*key)->type, (*key)->key_tag, algorithm);
+        }
         if (!is_in_use(*key)) {
             continue;
         }

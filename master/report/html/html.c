@@ -80,6 +80,13 @@ static void add_overview(const struct html *html)
 static void add_whole_run(const struct html *html)
 {
     html_verdict(html);
+    if (!html->report->has_fleet) {
+        html_causes(html);
+        html_unexplained(html);
+        html_cases(html);
+        html_whole_zone(html);
+        return;
+    }
     add_menu(html);
     if (html->report->result->watch != NULL) {
         html_causes(html);
@@ -99,6 +106,7 @@ static void add_whole_run(const struct html *html)
     html_cases(html);
     html_instances(html);
     html_nodes(html);
+    html_whole_zone(html);
     html_run_details(html);
 }
 

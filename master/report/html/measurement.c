@@ -118,6 +118,20 @@ void html_nodes(const struct html *html)
     markup(html->out, "</table></div></details></section>\n");
 }
 
+void html_whole_zone(const struct html *html)
+{
+    const struct facts facts = wording_whole_zone(html->report);
+    if (facts.count == 0) {
+        return;
+    }
+    html_section(html, "whole-zone", "The whole zone");
+    markup(html->out, "<dl>");
+    FOR_EACH (fact, facts) {
+        html_term(html->out, fact->label, fact->text);
+    }
+    markup(html->out, "</dl></section>\n");
+}
+
 void html_run_details(const struct html *html)
 {
     const struct report *report = html->report;

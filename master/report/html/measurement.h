@@ -6,3 +6,5 @@
 void html_criteria(const struct html *html, bool whole);
 void html_nodes(const struct html *html);
 void html_run_details(const struct html *html);
+/* Nothing unless a whole zone was judged. */
+void html_whole_zone(const struct html *html);

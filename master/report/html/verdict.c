@@ -27,10 +27,11 @@ void html_verdict(const struct html *html)
     markup(html->out,
            "<header class=\"%s\"><h1><span class=\"verdict\">%s</span> <span "
            "class=\"zone\">%s</span></h1>"
-           "<p class=\"tally\">%s</p><p class=\"kicker\">%s · run %zu · %s</p><p "
+           "<p class=\"tally\">%s</p><p class=\"kicker\">%s%s · %s</p><p "
            "class=\"digest\">SHA-256 %s %s</p></header>\n",
            html_class(report->grade), wording_capitals(report->arena, report->verdict),
-           report->zone, wording_verdict(report), wording_test(report), report->run,
+           report->zone, wording_verdict(report), wording_test(report),
+           report->run > 0 ? arena_format(report->arena, " · run %zu", report->run) : "",
            report->started_at, report->covering_digest, wording_digest_note(report));
     const struct caveat_list caveats = caveats_on_verdict(report);
     html_caveats(html, &caveats, WORDING_ALL);

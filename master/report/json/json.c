@@ -26,7 +26,7 @@ static json_t *delegation_json(const struct report *report)
     const char *parent = evidence->delegation.parent_answers.count > 0
                              ? evidence->delegation.parent_answers.items[0].parent
                              : NULL;
-    return json_pack("{s:s*, s:o, s:o, s:s, s:s*}", "parent", parent, "nameservers", servers, "ds",
+    return json_pack("{s:s*, s:o, s:o, s:s*, s:s*}", "parent", parent, "nameservers", servers, "ds",
                      texts_json(&report->ds), "subdomain", evidence->settings.subdomain,
                      "recursion_name", evidence->settings.recursion_name);
 }
@@ -34,8 +34,9 @@ static json_t *delegation_json(const struct report *report)
 static json_t *head_json(const struct report *report)
 {
     return json_pack(
-        "{s:i, s:I, s:s, s:s*, s:s, s:s, s:s, s:s, s:b, s:o, s:{s:s, s:s}, s:o}", "format",
-        REPORT_FORMAT, "run", (json_int_t)report->run, "zone", report->zone_name, "zone_unicode",
+        "{s:i, s:o?, s:s, s:s*, s:s, s:s, s:s, s:s, s:b, s:o, s:{s:s, s:s}, s:o}", "format",
+        REPORT_FORMAT, "run", report->run > 0 ? json_integer((json_int_t)report->run) : NULL,
+        "zone", report->zone_name, "zone_unicode",
         name_to_unicode(report->arena, report->zone_name), "started_at", report->started_at,
         "finished_at", report->finished_at, "digest", report->digest, "verdict", report->verdict,
         "conforming", report->departures.count == 0, "departures", texts_json(&report->departures),
@@ -79,6 +80,20 @@ static json_t *master_clock_json(const struct master_clock *clock)
                ? NULL
                : json_pack("{s:I, s:I, s:b}", "ahead_ms", (json_int_t)clock->ahead_ms, "nodes",
                            (json_int_t)clock->nodes, "wrong", clock->state == MASTER_CLOCK_WRONG);
+}
+
+static json_t *whole_zone_json(const struct whole_zone *zone)
+{
+    if (zone == NULL) {
+        return NULL;
+    }
+    const struct clock_text expiration = clock_format(zone->first_expiration_ms);
+    return json_pack("{s:s, s:s, s:o?, s:I, s:I, s:I, s:s, s:s?}", "source", zone->source, "sha256",
+                     zone->sha256, "serial", zone->has_serial ? json_integer(zone->serial) : NULL,
+                     "records", (json_int_t)zone->records, "delegations",
+                     (json_int_t)zone->delegations, "signatures", (json_int_t)zone->signatures,
+                     "judged_at", clock_format(zone->judged_at_ms).text, "first_expiration",
+                     zone->first_expiration_ms != 0 ? expiration.text : NULL);
 }
 
 static json_t *reviews_json(const struct report *report)
@@ -154,11 +169,12 @@ void json_report_write(FILE *out, const struct report *report)
     }
     json_stream_close(&stream, ']');
     result_write_cases(&stream, result);
-    json_stream_members(&stream,
-                        json_pack("{s:s, s:o, s:o*}", "suite",
-                                  suite_name(report->evidence->settings.suite), "inputs",
-                                  inputs_json(&report->evidence->delegation), "master_clock",
-                                  master_clock_json(&report->master_clock)));
+    json_stream_members(
+        &stream, json_pack("{s:s*, s:o, s:o*, s:o*}", "suite",
+                           report->has_fleet ? suite_name(report->evidence->settings.suite) : NULL,
+                           "inputs", inputs_json(&report->evidence->delegation), "master_clock",
+                           master_clock_json(&report->master_clock), "whole_zone",
+                           whole_zone_json(result->whole_zone)));
     if (report->reviews > 0) {
         json_stream_members(&stream, reviews_json(report));
     }

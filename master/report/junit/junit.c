@@ -148,7 +148,9 @@ static void add_properties(struct buffer *out, const struct report *report)
 void junit_report_add(struct report_writer *writer, const struct report *report)
 {
     struct junit_suite suite = {.report = report, .page.style.verbose = writer->style.verbose};
-    add_criteria(&suite);
+    if (report->has_fleet) {
+        add_criteria(&suite);
+    }
     add_replay(&suite);
     FOR_EACH (result, report->cases) {
         add_case(&suite, result);

@@ -138,7 +138,6 @@ struct report *report_build(const struct finished_run *stored, struct result *re
         .finished_at = arena_string(arena, clock_format(finished_ms).text),
         .seconds = seconds > 0 ? (double)seconds : 0,
         .digest = arena_string(arena, digest_format(&stored->digest).text),
-        .departures = departures_of(arena, &evidence->settings, result),
         .replay = replay != NULL ? *replay : (struct report_replay){.at_ms = JUDGE_WHEN_RECEIVED},
         .listed = result->criteria.listed,
         .available = result->criteria.available,
@@ -148,6 +147,12 @@ struct report *report_build(const struct finished_run *stored, struct result *re
         .quorum_failed = result->criteria.quorum == QUORUM_NOT_MET,
         .master_clock = fleet_faults_master_clock(evidence),
     };
+    report->has_fleet = result->whole_zone == NULL || evidence->nodes.count > 0;
+    if (report->has_fleet) {
+        report->departures = departures_of(arena, &evidence->settings, result);
+    } else {
+        report->digest = result->whole_zone->sha256;
+    }
     apply_reviews(report);
     report->stopped_by_clock = report->master_clock.state == MASTER_CLOCK_WRONG &&
                                report->grade == GRADE_NOT_PERFORMED &&

@@ -96,6 +96,7 @@ struct report {
     struct evidence *evidence;
     const struct result *result;
     size_t run;
+    bool has_fleet;        /* false where only a whole zone was judged; then `run` is 0 */
     const char *zone;      /* in both forms, where it has two */
     const char *zone_name; /* in ASCII alone */
     const char *started_at, *finished_at, *digest;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/buffer.h"
+#include "common/clock.h"
 #include "master/evidence/evidence.h"
 
 const char *wording_count(struct arena *arena, size_t count, const char *noun)
@@ -141,8 +142,36 @@ const char *wording_verdict(const struct report *report)
     return case_tally(report);
 }
 
+struct facts wording_whole_zone(const struct report *report)
+{
+    struct arena *arena = report->arena;
+    const struct whole_zone *zone = report->result->whole_zone;
+    struct facts facts = {0};
+    if (zone == NULL) {
+        return facts;
+    }
+    const char *serial = zone->has_serial ? arena_format(arena, "serial %u, ", zone->serial) : "";
+    const char *expiry = zone->first_expiration_ms == 0
+                             ? ""
+                             : arena_format(arena, "; the first valid signature expires at %s",
+                                            clock_format(zone->first_expiration_ms).text);
+    *LIST_PUSH(arena, facts) = (struct fact){"Source", zone->source};
+    *LIST_PUSH(arena, facts) =
+        (struct fact){"Zone", arena_format(arena, "%s%s, %s, %s", serial,
+                                           wording_count(arena, zone->records, "record"),
+                                           wording_count(arena, zone->delegations, "delegation"),
+                                           wording_count(arena, zone->signatures, "signature"))};
+    *LIST_PUSH(arena, facts) = (struct fact){
+        "Judged", arena_format(arena, "as of %s%s", clock_format(zone->judged_at_ms).text, expiry)};
+    *LIST_PUSH(arena, facts) = (struct fact){"SHA-256", zone->sha256};
+    return facts;
+}
+
 const char *wording_test(const struct report *report)
 {
+    if (!report->has_fleet) {
+        return "Whole zone";
+    }
     if (report->result->watch != NULL) {
         return "Watch";
     }

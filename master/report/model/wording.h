@@ -50,3 +50,15 @@ NEVER_NULL const char *wording_loss(struct arena *arena, const struct report_los
 struct string_list wording_case_ids(const struct report *report, enum grade grade);
 /* The summary of its example's response, or NULL. */
 const char *wording_seen(const struct report_finding *finding);
+
+struct fact {
+    const char *label;
+    const char *text;
+};
+
+struct facts {
+    LIST_OF(struct fact);
+};
+
+/* Empty unless a whole zone was judged. */
+struct facts wording_whole_zone(const struct report *report);

@@ -172,6 +172,13 @@ static void put_node_caveats(struct page *page, const struct report *report, enu
 
 static void put_facts(struct page *page, const struct report *report, enum brevity brevity)
 {
+    const struct facts whole_zone = wording_whole_zone(report);
+    FOR_EACH (fact, whole_zone) {
+        page_field(page, 0, INK_FAINT, fact->label, fact->text);
+    }
+    if (!report->has_fleet) {
+        return;
+    }
     page_field(page, 0, INK_FAINT, "Delegation", wording_parent(report));
     watch_text_facts(page, report);
     put_criteria(page, report);
@@ -228,7 +235,9 @@ static void put_run(struct page *page, const struct report *report, enum brevity
     }
     put_facts(page, report, brevity);
     if (!page->style.verbose && report->causes.count + report->unexplained.count > 0) {
-        page_wrap(page, 0, INK_FAINT, "--verbose shows every finding, case and node.");
+        page_wrap(page, 0, INK_FAINT,
+                  report->has_fleet ? "--verbose shows every finding, case and node."
+                                    : "--verbose shows every finding.");
     } else if (page->abridged) {
         page_wrap(page, 0, INK_FAINT, "Some lists are cut short; --verbose shows everything.");
     }
