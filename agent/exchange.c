@@ -64,7 +64,7 @@ static bool is_answered(const struct exchange *exchange)
 
 static void offer_connection(struct exchange *exchange)
 {
-    if (exchange->tcp && is_answered(exchange) && exchange->received.size == 0 &&
+    if (exchange->tcp && !exchange->axfr && is_answered(exchange) && exchange->received.size == 0 &&
         exchange->handlers->take_connection(exchange->context, exchange->socket.fd)) {
         poller_set(exchange->poller, &exchange->socket, 0);
         exchange->socket.fd = -1;
@@ -212,6 +212,7 @@ static struct exchange *new_exchange(struct poller *poller, const struct proto_q
     exchange->target = query->target;
     exchange->keep_truncated = query->keep_truncated;
     exchange->any_source = query->any_source;
+    exchange->axfr = query->axfr;
     exchange->poller = poller;
     exchange->socket = (struct poller_watch){.fd = -1, .ready = on_ready, .context = exchange};
     exchange->error = "timeout";

@@ -36,6 +36,8 @@ struct exchange {
     struct buffer foreign_response;
     struct address foreign_source;
 
+    bool axfr; /* the first message ends the exchange and its connection */
+
     bool inherited;         /* this connection was an earlier exchange's */
     size_t sent;            /* of `framed`, on this connection */
     struct buffer received; /* on this connection, and not yet a whole message */

@@ -2,11 +2,11 @@
 
 #include <string.h>
 
-#include "common/text.h"
 #include "common/wire.h"
 
 enum {
     TYPE_FIRST_META = 128, /* RFC 6895, 3.1: TKEY, TSIG, IXFR, AXFR and their like */
+    TYPE_AXFR = 252,
     TYPE_ANY = 255,
 };
 
@@ -51,10 +51,19 @@ static bool is_edns_record(const struct wire_record *record)
     return record->type == WIRE_TYPE_OPT && record->owner.size == 1 && !options.failed;
 }
 
-/* One uncompressed question for data, and at most an EDNS record. */
-static bool is_plain_query(const uint8_t *wire, size_t size)
+static bool allows_type(const struct proto_query *query, uint16_t type)
 {
-    struct cursor cursor = cursor_over(wire, size);
+    /* The flag is what makes the exchange stop at the transfer's first record. */
+    if (query->axfr) {
+        return query->tcp && type == TYPE_AXFR;
+    }
+    return type != WIRE_TYPE_OPT && (type < TYPE_FIRST_META || type >= TYPE_ANY);
+}
+
+/* One uncompressed question, and at most an EDNS record. */
+static bool is_plain_query(const struct proto_query *query)
+{
+    struct cursor cursor = cursor_over(query->wire, query->wire_size);
     struct wire_header header;
     struct wire_question question;
     wire_read_header(&cursor, &header);
@@ -62,8 +71,7 @@ static bool is_plain_query(const uint8_t *wire, size_t size)
     if (cursor.failed || cursor.at != WIRE_HEADER_SIZE + question.name.size + 4U ||
         (header.flags & ~(WIRE_RD | WIRE_AD | WIRE_CD)) != 0 || header.questions != 1 ||
         header.records[SECTION_ANSWER] > 0 || header.records[SECTION_AUTHORITY] > 0 ||
-        header.records[SECTION_ADDITIONAL] > 1 || question.type == WIRE_TYPE_OPT ||
-        (question.type >= TYPE_FIRST_META && question.type < TYPE_ANY)) {
+        header.records[SECTION_ADDITIONAL] > 1 || !allows_type(query, question.type)) {
         return false;
     }
     if (header.records[SECTION_ADDITIONAL] == 1) {
@@ -81,32 +89,16 @@ const char *policy_refusal(const struct policy *policy, const struct proto_query
     if (!allows_target(policy, &query->target)) {
         return "refused by the agent's policy: not a global address";
     }
-    if (!is_plain_query(query->wire, query->wire_size)) {
+    if (!is_plain_query(query)) {
         return "refused by the agent's policy: not a plain DNS query";
     }
     return NULL;
 }
 
-static bool parse_prefix(struct arena *arena, const char *text, struct prefix *prefix)
-{
-    char *address = arena_string(arena, text);
-    char *slash = strchr(address, '/');
-    if (slash != NULL) {
-        *slash = '\0';
-    }
-    if (!address_parse(address, &prefix->address)) {
-        return false;
-    }
-    uint64_t length = 8 * (uint64_t)prefix->address.size;
-    const bool good = slash == NULL || text_to_number(slash + 1, length, &length);
-    prefix->length = (uint8_t)length;
-    return good;
-}
-
 bool policy_allow(struct arena *arena, struct policy *policy, const char *text, struct error *error)
 {
     struct prefix prefix;
-    if (!parse_prefix(arena, text, &prefix)) {
+    if (!prefix_parse(text, &prefix)) {
         return error_set(error, "'%s' is not an address or a prefix such as 192.0.2.0/24", text);
     }
     /* 10.1.2.3/8 may be a slip for /32, and would allow far more than was meant. */

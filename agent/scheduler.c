@@ -35,6 +35,7 @@ struct job {
     bool tcp;
     bool keep_truncated;
     bool any_source;
+    bool axfr;
     uint8_t wire[];
 };
 
@@ -208,7 +209,8 @@ static bool launch(struct lane *lane, uint64_t now)
                                       .wire = job->wire,
                                       .wire_size = job->wire_size,
                                       .keep_truncated = job->keep_truncated,
-                                      .any_source = job->any_source};
+                                      .any_source = job->any_source,
+                                      .axfr = job->axfr};
 
     struct flight *flight = alloc_array(1, sizeof(*flight));
     *flight = (struct flight){.lane = lane, .batch = job->batch, .index = job->index};
@@ -363,6 +365,7 @@ void scheduler_add(struct scheduler_client *client, const struct proto_query *qu
     job->tcp = query->tcp;
     job->keep_truncated = query->keep_truncated;
     job->any_source = query->any_source;
+    job->axfr = query->axfr;
     memcpy(job->wire, query->wire, query->wire_size);
 
     if (TAILQ_EMPTY(&client->lanes)) {

@@ -1,6 +1,7 @@
 #include "agent/tcp.h"
 
 #include <errno.h>
+#include <string.h>
 
 #include "agent/network.h"
 #include "common/wire.h"
@@ -66,6 +67,34 @@ void tcp_send(struct exchange *exchange)
     }
 }
 
+/* The first message can hold the whole of a small zone, so all but its first answer record goes.
+ * Compression pointers lead backwards, so what is left still parses. */
+static void keep_first_record(struct buffer *message)
+{
+    enum { COUNTS_AT = 6 };
+    struct cursor cursor = cursor_over(message->data, message->size);
+    const bool has_answer = wire_skip_to_records(&cursor).records[SECTION_ANSWER] > 0;
+    if (has_answer) {
+        struct wire_record record;
+        wire_read_record(&cursor, &record);
+    }
+    memset(message->data + COUNTS_AT, 0, WIRE_HEADER_SIZE - COUNTS_AT);
+    message->data[COUNTS_AT + 1] = has_answer;
+    message->size = cursor.at;
+}
+
+static void end_transfer(struct exchange *exchange, const uint8_t *message, size_t size)
+{
+    if (exchange_take_reply(exchange, message, size) && exchange->error == NULL) {
+        keep_first_record(&exchange->response);
+        return;
+    }
+    exchange->response.size = 0;
+    exchange->error = "malformed response";
+    exchange->error_code = 0;
+    exchange->finished = true;
+}
+
 static void take_messages(struct exchange *exchange)
 {
     struct cursor cursor = cursor_over(exchange->received.data, exchange->received.size);
@@ -75,6 +104,10 @@ static void take_messages(struct exchange *exchange)
         const uint8_t *message = cursor_take(&cursor, size);
         if (message == NULL) {
             break;
+        }
+        if (exchange->axfr) {
+            end_transfer(exchange, message, size);
+            return;
         }
         if (exchange_take_reply(exchange, message, size)) {
             buffer_consume(&exchange->received, cursor.at);

@@ -1,5 +1,9 @@
 #include "common/address_use.h"
 
+#include <string.h>
+
+#include "common/text.h"
+
 /* The first match decides. An IPv6 address that matches nothing is IPv4-mapped, IPv4-compatible,
  * local NAT64, discard, segment routing, multicast or unassigned. */
 static const struct {
@@ -41,6 +45,23 @@ static const struct {
     {PREFIX_V6(7, 0xfc), ADDRESS_LOCAL},        /* unique-local */
     {PREFIX_V6(10, 0xfe, 0x80), ADDRESS_LOCAL}, /* link-local */
 };
+
+bool prefix_parse(const char *text, struct prefix *prefix)
+{
+    struct address_text address = {0};
+    const size_t size = strcspn(text, "/");
+    if (size >= sizeof(address.text)) {
+        return false;
+    }
+    memcpy(address.text, text, size);
+    if (!address_parse(address.text, &prefix->address)) {
+        return false;
+    }
+    uint64_t length = 8 * (uint64_t)prefix->address.size;
+    const bool good = text[size] == '\0' || text_to_number(text + size + 1, length, &length);
+    prefix->length = (uint8_t)length;
+    return good;
+}
 
 bool prefix_covers(const struct prefix *prefix, const struct address *address)
 {

@@ -18,6 +18,8 @@ struct prefix {
         {ADDRESS_V6_SIZE, {__VA_ARGS__}}, length \
     }
 
+/* ADDRESS/LENGTH, or one address. */
+MUST_USE bool prefix_parse(const char *text, struct prefix *prefix);
 bool prefix_covers(const struct prefix *prefix, const struct address *address);
 
 enum address_use {

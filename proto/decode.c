@@ -191,6 +191,7 @@ static void decode_query(struct decoder *decoder, const msgpack_object *map,
     query->tcp = get_bool(decoder, map, "tcp");
     query->keep_truncated = get_bool(decoder, map, proto_feature_name(PROTO_KEEP_TRUNCATED));
     query->any_source = get_bool(decoder, map, proto_feature_name(PROTO_ANY_SOURCE));
+    query->axfr = get_bool(decoder, map, proto_feature_name(PROTO_AXFR));
 }
 
 static void decode_batch(struct decoder *decoder, const msgpack_object *map,

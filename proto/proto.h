@@ -51,6 +51,7 @@ NEVER_NULL const char *proto_counter_name(enum proto_counter counter);
 enum proto_feature {
     PROTO_KEEP_TRUNCATED, /* see struct proto_query */
     PROTO_ANY_SOURCE,
+    PROTO_AXFR,
     PROTO_FEATURE_COUNT,
 };
 
@@ -89,6 +90,7 @@ struct proto_query {
     size_t wire_size;
     bool keep_truncated; /* report a truncated UDP response, beside what TCP then brings */
     bool any_source;     /* report a UDP response that comes from another address */
+    bool axfr;           /* may ask for a zone transfer, of which one record at most is reported */
 };
 
 struct proto_batch {

@@ -207,6 +207,13 @@ static struct lookups_under_way start_lookups(struct zone *zone, const struct wa
     return under_way;
 }
 
+static struct wants sendable(const struct task *task, struct arena *arena,
+                             const struct wants *wants)
+{
+    const struct node_session *session = &task->zone->collector->sessions.items[task->node];
+    return measurement_sendable(task->zone->measurement, arena, wants, session->greeting.features);
+}
+
 static void follow_up(struct task *task)
 {
     arena_free(&task->arena);
@@ -216,6 +223,7 @@ static void follow_up(struct task *task)
     }
     struct arena scratch = {0};
     struct wants wants = measurement_follow_up(task->zone->measurement, &scratch, task->node);
+    wants = sendable(task, &scratch, &wants);
     const struct lookups_under_way under_way =
         start_lookups(task->zone, &wants, &task->lookups_left);
     /* Waiting for addresses first keeps the queries to them from costing a round of their own. */
@@ -258,12 +266,15 @@ static void on_routes(void *context, size_t node, void *cookie, const struct pro
 {
     struct collector *collector = context;
     struct task *task = cookie;
-    const struct wants *first_round = &task->zone->measurement->first_round;
+    const struct wants *planned = &task->zone->measurement->first_round;
+    const struct wants first_round = sendable(task, &task->arena, planned);
     const char *unavailable = measurement_check_routes(task->zone->measurement, routes);
-    if (unavailable == NULL && first_round->queries.count > 0) {
-        ask(task, first_round);
+    if (unavailable == NULL && first_round.queries.count > 0) {
+        window_remove(&collector->members[node].window,
+                      planned->queries.count - first_round.queries.count, task->epoch);
+        ask(task, &first_round);
     } else {
-        window_remove(&collector->members[node].window, first_round->queries.count, task->epoch);
+        window_remove(&collector->members[node].window, planned->queries.count, task->epoch);
         finish_task(task, unavailable);
     }
 }

@@ -2,8 +2,8 @@
 
 #include "common/clock.h"
 
-/* These bound the memory. MAX_ANSWERS allows three questions to each of 64 addresses. */
-enum { MAX_SIZE = 512, MAX_ANSWERS = 192 };
+/* These bound the memory. MAX_ANSWERS allows six questions to each of 64 addresses. */
+enum { MAX_SIZE = 512, MAX_ANSWERS = 384 };
 
 struct kept {
     struct proto_result result;

@@ -137,7 +137,7 @@ struct wants measurement_follow_up(const struct zone_measurement *measurement, s
     return wants;
 }
 
-/* The two flags follow from the question, so that cases that share a question share its exchange.
+/* The flags follow from the question, so that cases that share a question share its exchange.
  */
 struct proto_query measurement_request(const struct zone_measurement *measurement,
                                        const struct query *query)
@@ -148,11 +148,30 @@ struct proto_query measurement_request(const struct zone_measurement *measuremen
         .tcp = question->transport == OVER_TCP,
         .wire = query->wire,
         .wire_size = query->wire_size,
+        .axfr = question->type == LDNS_RR_TYPE_AXFR,
         .keep_truncated = question->shape == SHAPE_SMALL_DNSSEC,
         .any_source = question->shape == SHAPE_PLAIN && question->type == LDNS_RR_TYPE_SOA &&
                       question->transport == OVER_UDP &&
                       name_equal(question->name, measurement->evidence->delegation.zone),
     };
+}
+
+/* An agent may ignore the other flags, since the query is then an ordinary one. */
+struct wants measurement_sendable(const struct zone_measurement *measurement, struct arena *arena,
+                                  const struct wants *wants,
+                                  const bool features[PROTO_FEATURE_COUNT])
+{
+    struct wants sendable = *wants;
+    if (features[PROTO_AXFR]) {
+        return sendable;
+    }
+    memset(&sendable.queries, 0, sizeof(sendable.queries));
+    FOR_EACH (query, wants->queries) {
+        if (!measurement_request(measurement, *query).axfr) {
+            *LIST_PUSH(arena, sendable.queries) = *query;
+        }
+    }
+    return sendable;
 }
 
 static uint16_t message_id(const uint8_t *wire, size_t size)

@@ -32,6 +32,11 @@ const char *measurement_check_routes(const struct zone_measurement *measurement,
 /* What the node's answers so far call for, in `arena`. */
 struct wants measurement_follow_up(const struct zone_measurement *measurement, struct arena *arena,
                                    size_t node);
+/* Without the queries that an agent with these features would refuse. The node gets no exchange for
+ * those, so they count neither as asked nor as lost. */
+struct wants measurement_sendable(const struct zone_measurement *measurement, struct arena *arena,
+                                  const struct wants *wants,
+                                  const bool features[PROTO_FEATURE_COUNT]);
 /* The query as an agent is given it. */
 struct proto_query measurement_request(const struct zone_measurement *measurement,
                                        const struct query *query);

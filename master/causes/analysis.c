@@ -25,7 +25,11 @@ static void add_path(struct analysis *analysis, struct target *target, size_t no
 {
     const struct run_node *node = &analysis->evidence->nodes.items[node_index];
     const size_t first = count_before(node, &target->server.address, 0);
-    const size_t end = count_before(node, &target->server.address, 1);
+    size_t end = count_before(node, &target->server.address, 1);
+    /* However a server treats these, it is no symptom. */
+    while (end > first && question_is_optional(&node->exchanges.items[end - 1].query->question)) {
+        end--;
+    }
     if (node->unavailable != NULL || end <= first) {
         return;
     }

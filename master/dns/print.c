@@ -23,7 +23,7 @@ static struct print_word word(const char *name, const char *prefix, uint16_t num
 
 struct print_word print_type(uint16_t type)
 {
-    return word(ldns_rr_descript(type)->_name, "TYPE", type);
+    return word(type == LDNS_RR_TYPE_AXFR ? "AXFR" : ldns_rr_descript(type)->_name, "TYPE", type);
 }
 
 /* ldns reads what follows "TYPE" with atoi, which takes "TYPE6x", and "TYPE65538" for NS. */
@@ -45,7 +45,10 @@ struct print_word print_rcode(uint16_t rcode)
 
 static struct print_word print_class(uint16_t class)
 {
-    return word(class == LDNS_RR_CLASS_IN ? "IN" : NULL, "CLASS", class);
+    return word(class == LDNS_RR_CLASS_IN   ? "IN"
+                : class == LDNS_RR_CLASS_CH ? "CH"
+                                            : NULL,
+                "CLASS", class);
 }
 
 const char *print_section_name(enum wire_section section)

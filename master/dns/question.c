@@ -29,6 +29,11 @@ static const struct shape {
                             "+ednsflags=1 +nocookie"},
 };
 
+bool question_is_optional(const struct question *question)
+{
+    return question->chaos || question->type == LDNS_RR_TYPE_AXFR;
+}
+
 bool question_asks_for_signatures(const struct question *question)
 {
     return (shapes[question->shape].flags & EDNS_DO) != 0;
@@ -89,7 +94,7 @@ const uint8_t *question_wire(struct arena *arena, const struct question *questio
         buffer_add(&wire, name.bytes, name.size);
     }
     buffer_add_u16(&wire, question->type);
-    buffer_add_u16(&wire, LDNS_RR_CLASS_IN);
+    buffer_add_u16(&wire, question->chaos ? LDNS_RR_CLASS_CH : LDNS_RR_CLASS_IN);
     if (shape->size != 0) {
         add_opt(&wire, shape, question->zone_version);
     }
@@ -100,10 +105,16 @@ const uint8_t *question_wire(struct arena *arena, const struct question *questio
     return copy;
 }
 
+static const char *class_and_type(struct arena *arena, const struct question *question)
+{
+    return arena_format(arena, "%s%s", question->chaos ? "CH " : "",
+                        print_type(question->type).text);
+}
+
 const char *question_text(struct arena *arena, const struct question *question)
 {
     return arena_format(arena, "%s %s%s%s", question_spelling(arena, question),
-                        print_type(question->type).text, shapes[question->shape].text,
+                        class_and_type(arena, question), shapes[question->shape].text,
                         question->transport == OVER_TCP ? " over TCP" : "");
 }
 
@@ -123,7 +134,7 @@ const char *question_dig(struct arena *arena, const struct question *question,
     struct buffer command = {0};
     buffer_format(&command, "dig @%s %s%s%s%s %s %s %s%s%s +noad", address_format(address).text,
                   question->name[0] == '-' ? "-q " : "", quote, question_spelling(arena, question),
-                  quote, print_type(question->type).text, shape->dig,
+                  quote, class_and_type(arena, question), shape->dig,
                   question->recursion_desired ? "+rec" : "+norec",
                   question->transport == OVER_TCP ? " +tcp" : "",
                   question->zone_version ? " +ednsopt=19" : "");

@@ -42,8 +42,11 @@ struct question {
     bool again;        /* the same bytes once more, to confirm a silence */
     enum question_shape shape;
     enum question_capitals capitals;
+    bool chaos; /* of class CH, not IN */
 };
 
+/* A sound server may refuse or ignore it: a zone transfer, or a question of class CH. */
+bool question_is_optional(const struct question *question);
 bool question_asks_for_signatures(const struct question *question);
 /* The name as it is sent. */
 NEVER_NULL const char *question_spelling(struct arena *arena, const struct question *question);
@@ -67,6 +70,7 @@ enum question_field {
     QUESTION_AGAIN,
     QUESTION_SHAPE,
     QUESTION_CAPITALS,
+    QUESTION_CHAOS,
     QUESTION_FIELD_COUNT,
 };
 

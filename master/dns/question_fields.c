@@ -22,6 +22,7 @@ static const struct field {
     [QUESTION_AGAIN] = FIELD("again", again, 1),
     [QUESTION_SHAPE] = FIELD("shape", shape, SHAPE_COUNT - 1),
     [QUESTION_CAPITALS] = FIELD("capitals", capitals, CAPITALS_COUNT - 1),
+    [QUESTION_CHAOS] = FIELD("chaos", chaos, 1),
 };
 
 const char *question_field_name(enum question_field field)
@@ -53,10 +54,12 @@ bool question_set(struct question *question, enum question_field field, int64_t 
     return true;
 }
 
-/* Later fields weigh more, so that the usual question sorts before its variants. */
+/* Optional questions come last, so that they can be cut off. Later fields weigh more, so that the
+ * usual question sorts before its variants. */
 int question_compare(const struct question *a, const struct question *b)
 {
-    int order = strcmp(a->name, b->name);
+    int order = question_is_optional(a) - question_is_optional(b);
+    order = order != 0 ? order : strcmp(a->name, b->name);
     order = order != 0 ? order : a->type - b->type;
     for (enum question_field field = QUESTION_FIELD_COUNT; order == 0 && field-- > 0;) {
         const uint32_t first = question_get(a, field);

@@ -95,6 +95,18 @@ struct nsec3 record_nsec3(const struct record *record)
     return nsec3;
 }
 
+void record_join_strings(const struct record *record, struct buffer *out)
+{
+    struct cursor cursor = cursor_over(record->rdata, record->rdata_size);
+    while (cursor_left(&cursor) > 0 && !cursor.failed) {
+        const uint8_t size = cursor_u8(&cursor);
+        const uint8_t *bytes = cursor_take(&cursor, size);
+        if (bytes != NULL) {
+            buffer_add(out, bytes, size);
+        }
+    }
+}
+
 bool record_lists_type(const struct record *record, uint16_t type)
 {
     struct cursor cursor = rdata_cursor(record);

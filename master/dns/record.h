@@ -97,6 +97,8 @@ struct rrsig record_rrsig(const struct record *record);
 /* Of an RRSIG. */
 size_t record_signature_size(const struct record *record);
 struct nsec3 record_nsec3(const struct record *record);
+/* Appends the strings of a TXT, with nothing between them. */
+void record_join_strings(const struct record *record, struct buffer *out);
 /* Whether the type bitmap of an NSEC or NSEC3 has `type`. */
 bool record_lists_type(const struct record *record, uint16_t type);
 /* The name that `target` describes; false for other types. */

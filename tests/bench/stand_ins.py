@@ -67,7 +67,8 @@ class StandIns:
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             connection.sendall(b"\0PDT-AGENT\0" + frame(
                 type="hello", protocol=1, oldest_protocol=1, version="stand-in",
-                features=["keep_truncated", "any_source"], clock_ms=int(time.time() * 1000)))
+                features=["keep_truncated", "any_source", "axfr"],
+                clock_ms=int(time.time() * 1000)))
             while length := requests.read(4):
                 request = msgpack.unpackb(requests.read(int.from_bytes(length, "big")))
                 if request["type"] == "probe":

@@ -123,6 +123,16 @@ static bool is_sent(const uint8_t *wire, size_t size)
     return policy_refusal(&defaults, &query) == NULL;
 }
 
+static bool is_sent_as_axfr(const uint8_t *wire, size_t size, bool tcp)
+{
+    const struct proto_query query = {.target = {ADDRESS_V4_SIZE, {11}},
+                                      .tcp = tcp,
+                                      .wire = wire,
+                                      .wire_size = size,
+                                      .axfr = true};
+    return policy_refusal(&defaults, &query) == NULL;
+}
+
 static void only_plain_queries_pass(void **state)
 {
     (void)state;
@@ -132,6 +142,10 @@ static void only_plain_queries_pass(void **state)
     for (size_t size = 0; size <= sizeof(with_nsid); size++) {
         assert_int_equal(is_sent(with_nsid, size), size == sizeof(with_nsid) - 1);
     }
+
+    assert_true(is_sent_as_axfr(BYTES(PLAIN("\0") QUESTION("\374")), true));
+    assert_false(is_sent_as_axfr(BYTES(PLAIN("\0") QUESTION("\374")), false));
+    assert_false(is_sent_as_axfr(BYTES(PLAIN("\0") QUESTION("\373")), true));
 
     assert_false(is_sent(BYTES(PLAIN("\0") QUESTION("\374"))));                 /* AXFR */
     assert_false(is_sent(BYTES(PLAIN("\0") QUESTION("\373"))));                 /* IXFR */

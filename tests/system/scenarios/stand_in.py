@@ -65,7 +65,7 @@ def _serve(connection, answer, seed, clocks, old_agents):
         shuffler = seed is not None and random.Random(f"{seed} {node}")
         connection.sendall(b"\0PDT-AGENT\0" + frame(
             type="hello", protocol=1, oldest_protocol=1, version="stand-in",
-            features=[] if node in old_agents else ["keep_truncated", "any_source"],
+            features=[] if node in old_agents else ["keep_truncated", "any_source", "axfr"],
             clock_ms=int((time.time() + clocks.get(node, 0)) * 1000)))
         while length := requests.read(4):
             request = msgpack.unpackb(requests.read(int.from_bytes(length, "big")))
