@@ -88,6 +88,7 @@ static const struct settings *settings_for(struct options *options, const struct
         .cases = case_list_ids(&options->arena, cases),
         .subdomain = options->subdomain,
         .recursion_name = options->recursion_name,
+        .serial_difference = options->serial_difference,
         .min_nodes = options->min_nodes,
         .query_timeout_ms = options->query_timeout_ms,
         .stall_timeout_ms = options->fleet.stall_timeout_ms,

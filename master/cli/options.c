@@ -23,6 +23,7 @@ enum kind {
     KIND_ROLLOVER,
     KIND_DURATION,
     KIND_NODE_COUNT,
+    KIND_SERIALS,
     KIND_TIMEOUT,
     KIND_STALL
 };
@@ -49,6 +50,8 @@ static const struct option_spec specs[] = {
      "(pdt: " CATALOG_DEFAULT ")"},
     {"resolver", "ADDRESS", KIND_ONCE, AT(resolver),
      "for the master's own look-ups (default: the system's)"},
+    {"serial-difference", "N", KIND_SERIALS, AT(serial_difference),
+     "how far apart CONSISTENCY01 lets SOA serials be (default 0)"},
     {"asn-source", "NAME", KIND_ONCE, AT(asn_source),
      "where origin ASes are looked up (default asn.cymru.com)"},
     {"primary", "ADDRESS[@PORT]", KIND_ONCE, AT(primary),
@@ -203,6 +206,17 @@ static bool parse_seconds(const char *text, double least, double most, uint32_t 
     return true;
 }
 
+/* Serials that are further apart have no order (RFC 1982). */
+static bool parse_serial_difference(const char *text, uint32_t *difference, struct error *error)
+{
+    uint64_t number = 0;
+    if (!text_to_number(text, INT32_MAX, &number)) {
+        return error_set(error, "'%s' is not a number from 0 to %d", text, INT32_MAX);
+    }
+    *difference = (uint32_t)number;
+    return true;
+}
+
 static bool parse_node_count(const char *text, uint32_t *count, struct error *error)
 {
     uint64_t number = 0;
@@ -244,6 +258,8 @@ static bool apply(struct options *options, const struct option_spec *spec, const
         return parse_duration(text, member, error);
     case KIND_FORMAT:
         return parse_format(text, member, error);
+    case KIND_SERIALS:
+        return parse_serial_difference(text, member, error);
     case KIND_NODE_COUNT:
         return parse_node_count(text, member, error);
     case KIND_TIMEOUT:

@@ -26,6 +26,7 @@ struct options {
     const char *nodes;
     struct fleet_options fleet;
     uint32_t min_nodes;
+    uint32_t serial_difference;
     bool no_ipv4;
     bool no_ipv6;
     bool count_duplicates;

@@ -40,6 +40,7 @@ static const struct {
     SETTING("resolver", KIND_OPTIONAL_TEXT, settings.resolver),
     SETTING("asn_source", KIND_OPTIONAL_NAME, settings.asn_source),
     SETTING("count_duplicates", KIND_FLAG, settings.count_duplicates),
+    SETTING("serial_difference", KIND_COUNT, settings.serial_difference),
 };
 
 _Static_assert(COUNT_OF(settings) == SETTING_COUNT, "SETTING_COUNT counts the settings");

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import dns.flags
 import dns.message
+import dns.rdataclass
 import dns.rdatatype
 import pytest
 
@@ -87,17 +88,24 @@ class Recording:
         self.data = json.loads(Path(FOLDER, f"{case.lower()}.json").read_text())
         self.resolver = Resolver()
         self.responses = {}
+        asked, answered = set(), set()
         for address, messages in self.data["responses"].items():
             for wire in map(base64.b64decode, messages):
                 # Some have a DS of the wrong length on purpose.
                 message = dns.message.from_wire(wire, continue_on_error=True)
                 self.responses[self._key(ipaddress.ip_address(address).packed, message)] = wire
                 for rrset in message.answer if message.flags & dns.flags.AA else ():
-                    self.resolver.learn(rrset)
+                    if rrset.rdclass == dns.rdataclass.IN:
+                        self.resolver.learn(rrset)
+                (answered if message.flags & dns.flags.AA else asked).add(message.question[0].name)
+        if source := self.data.get("asn_source"):
+            self.resolver.faults = {name: "SERVFAIL" for name in asked - answered
+                                    if str(name).endswith(f".{source}.")}
 
     @staticmethod
     def _key(address, message):
-        return address, message.question[0].name, message.question[0].rdtype
+        question, = message.question
+        return address, question.name, question.rdtype, question.rdclass
 
     def answer(self, _node, to, wire, _tcp):
         recorded = self.responses.get(self._key(to, dns.message.from_wire(wire)))
@@ -106,18 +114,23 @@ class Recording:
     def tags(self, master, scenario):
         flags = [word for flag in ("ns", "ds") for value in scenario[flag]
                  for word in (f"--{flag}", value)]
+        if "asn_source" in self.data:
+            flags += ["--asn-source", self.data["asn_source"]]
         run_campaign(master, [scenario["zone"]], self.answer, *flags, "--cases", self.data["case"],
                      "--resolver", self.resolver.address, "--min-nodes", "1", nodes=NODES[:1])
         at = datetime.fromtimestamp(self.data["recorded_at"], timezone.utc)
-        return master.replay("--at", f"{at:%Y-%m-%dT%H:%M:%SZ}").tags() & set(self.data["all_tags"])
+        optional = set(scenario.get("optional_tags", ())) - set(scenario["tags"])
+        found = master.replay("--at", f"{at:%Y-%m-%dT%H:%M:%SZ}").tags()
+        return (found & set(self.data["all_tags"])) - optional
 
 
 @pytest.mark.parametrize("case, count", [
     ("ADDRESS03", 5), ("CONSISTENCY05", 6), ("CONSISTENCY06", 3), ("DELEGATION01", 5),
-    ("DELEGATION02", 3), ("DELEGATION03", 2), ("DNSSEC01", 9), ("DNSSEC05", 17)])
+    ("DELEGATION02", 3), ("DELEGATION03", 2), ("DNSSEC01", 9), ("DNSSEC05", 17),
+    ("CONNECTIVITY04", 11), ("NAMESERVER15", 6), ("ZONE09", 6), ("ZONE11", 12)])
 def test_each_scenario_gives_exactly_its_tags(tmp_path, case, count):
     master, recording = Master(tmp_path), Recording(case)
     scenarios = recording.data["scenarios"]
     assert len(scenarios) == count
-    assert ({each["zone"]: recording.tags(master, each) for each in scenarios}
-            == {each["zone"]: set(each["tags"]) for each in scenarios})
+    assert ([(each["zone"], recording.tags(master, each)) for each in scenarios]
+            == [(each["zone"], set(each["tags"])) for each in scenarios])

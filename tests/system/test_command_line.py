@@ -238,7 +238,9 @@ def test_cases_go_by_either_spelling(master, names, ids):
     assert [case["id"] for case in master("cases", *names, "--format", "json").reports] == ids
 
 
-def test_rst_has_49_cases_and_zonemaster_three_more_than_its_share(master):
-    rst, zonemaster = ({case["id"] for case in master("cases", *words, "--format", "json").reports}
-                       for words in (("--suite", "rst"), ("zonemaster",)))
-    assert (len(rst), zonemaster - rst) == (49, {"DNSSEC15", "DNSSEC16", "DNSSEC17"})
+def test_rst_has_49_cases_and_zone_all_of_zonemasters(master):
+    rst, zone, zonemaster, resolver = (
+        {case["id"] for case in master("cases", *words, "--format", "json").reports}
+        for words in (("--suite", "rst"), ("--suite", "zone"), ("zonemaster",), ("resolver",)))
+    assert (len(rst), len(zonemaster & rst)) == (49, 44)
+    assert zone == zonemaster | resolver and zonemaster >= {"DNSSEC15", "ZONE11"}

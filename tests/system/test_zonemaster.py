@@ -196,3 +196,58 @@ def test_same_tags_in_rsts_cases(master, zonemaster, rst_zones, name):
     assert ours.keys() - theirs.keys() - ONLY_OURS[None] == ONLY_OURS.get(name, set())
     assert theirs.keys() - ours.keys() == ONLY_THEIRS.get(name, set())
     assert all(ours[key] == theirs[key] for key in ours.keys() & theirs.keys())
+
+
+# Those of --suite zone's further cases that engine 4.6 has with the same tags.
+FURTHER = ["CONSISTENCY01", "DELEGATION06", "NAMESERVER03", "NAMESERVER07",
+           *(f"SYNTAX{number:02}" for number in (1, 2, 3, 4, 8)),
+           *(f"ZONE{number:02}" for number in (1, 2, 3, 4, 5, 6, 8, 9))]
+MAIL = "@ MX 1 mail\nmail A 198.18.255.1\n"
+
+
+def with_soa(**fields):
+    def edit(data):
+        soa = data.get_rdataset(data.origin, "SOA")
+        changed = soa[0].replace(**fields)
+        soa.clear()
+        soa.add(changed)
+    return edit
+
+
+# For each zone, the changes at both its servers, and further ones at the second.
+FURTHER_ZONES = {
+    "zm-sound": (dict(records=MAIL, before_signing=with_soa(refresh=14400, retry=3600)), {}),
+    "zm--a_b-": (dict(records="@ MX 1 mx--a_b\n@ MX 2 alias\nalias CNAME ns1\n@ NS ns--a_b.1.",
+                      before_signing=with_soa(refresh=900, expire=899, minimum=86401)), {}),
+    "zm-differing": (dict(records=MAIL), dict(records="", serial=2024010101)),
+    "zm-null": (dict(records=f"{MAIL}@ MX 5 .", before_signing=with_soa(minimum=299)), {}),
+}
+# What only one of them says, as (theirs, ours). docs/zonemaster.md has the reasons.
+FURTHER_DIFFERENCES = {
+    "zm--a_b-": ({"ZONE08 MX_RECORD_IS_CNAME INFO"}, {"ZONE08 MX_RECORD_IS_CNAME ERROR"}),
+    "zm-differing": ({"ZONE01 Z01_MNAME_NOT_MASTER WARNING"},
+                     {"ZONE01 Z01_MNAME_NOT_MASTER NOTICE"})}
+
+
+@pytest.fixture(scope="module")
+def further_zones(nsd, knot):
+    zones = {name: Zone(f"{name}.test", [nsd, knot], **changes)
+             for name, (changes, _) in FURTHER_ZONES.items()}
+    nsd.serve(*zones.values())
+    knot.serve(*(zone.variant(**FURTHER_ZONES[name][1]) for name, zone in zones.items()))
+    return zones
+
+
+@pytest.mark.parametrize("name", [
+    name if name == "zm--a_b-" else pytest.param(name, marks=pytest.mark.soak)
+    for name in FURTHER_ZONES])
+def test_same_tags_in_the_further_cases(master, zonemaster, further_zones, name):
+    levels = zonemaster.levels(further_zones[name], zonemaster.names(FURTHER))
+    theirs = {f"{case} {tag} {level.replace('DEBUG', 'INFO')}"
+              for case in FURTHER for tag, level in levels[case].items()}
+    result = master.run(further_zones[name], None, "--suite", "zone", "--cases", ",".join(FURTHER),
+                        "--resolver", zonemaster.root)
+    ours = {f"{case} {each['tag']} {each['level']}"
+            for case in FURTHER for each in result.findings(case)}
+    assert len(theirs) >= len(FURTHER) - 2
+    assert (theirs - ours, ours - theirs) == FURTHER_DIFFERENCES.get(name, (set(), set()))

@@ -54,3 +54,19 @@ bool blame_was_raised(const struct judge *judge, const struct tag *tag)
     }
     return false;
 }
+
+void shown_names_add(struct arena *arena, struct shown_names *names, size_t most, const char *name,
+                     const struct observation *seen)
+{
+    size_t i = 0;
+    while (i < names->count && !name_equal(names->items[i].name, name)) {
+        i++;
+    }
+    if (i == most) {
+        return;
+    }
+    if (i == names->count) {
+        LIST_PUSH(arena, *names)->name = arena_string(arena, name);
+    }
+    *LIST_PUSH(arena, names->items[i].shown_by) = *seen;
+}

@@ -23,3 +23,17 @@ bool blame_lost_answer_gives(struct judge *judge, const struct observation_list 
                              const struct record *record);
 /* Whether the case has raised the tag so far. */
 bool blame_was_raised(const struct judge *judge, const struct tag *tag);
+
+/* A name in a record, and the answers that had it. */
+struct shown_name {
+    const char *name;
+    struct observation_list shown_by;
+};
+
+struct shown_names {
+    LIST_OF(struct shown_name);
+};
+
+/* Copies the name. A new one is left out where there are `most` already. */
+void shown_names_add(struct arena *arena, struct shown_names *names, size_t most, const char *name,
+                     const struct observation *seen);

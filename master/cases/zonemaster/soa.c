@@ -11,7 +11,7 @@ const struct tag soa_missing[] = {
         "Check that the server can be reached, and load the zone on it.", IN_RST(LEVEL_ERROR)),
 };
 
-static struct question soa_question(const char *zone)
+struct question soa_question(const char *zone)
 {
     return each_server_apex(zone, LDNS_RR_TYPE_SOA, SHAPE_PLAIN);
 }
@@ -39,32 +39,22 @@ struct observation_list soa_answers(struct judge *judge)
     return answers;
 }
 
+bool soa_is_authoritative(const struct observation *seen, const char *zone)
+{
+    return seen->message != NULL && message_is_authoritative(seen->message) &&
+           message_answer(seen->message, zone, LDNS_RR_TYPE_SOA) != NULL;
+}
+
 void soa_read(const struct observation *seen, const char *zone, struct soa *soa)
 {
     record_soa(message_answer(seen->message, zone, LDNS_RR_TYPE_SOA)->items[0], soa);
 }
 
-static void add_name(struct arena *arena, struct soa_names *names, const char *name,
-                     const struct observation *seen)
-{
-    size_t i = 0;
-    while (i < names->count && !name_equal(names->items[i].name, name)) {
-        i++;
-    }
-    if (i == MAX_NAMES) {
-        return;
-    }
-    if (i == names->count) {
-        LIST_PUSH(arena, *names)->name = arena_string(arena, name);
-    }
-    *LIST_PUSH(arena, names->items[i].shown_by) = *seen;
-}
-
-struct soa_names soa_names(struct view *view, struct arena *arena, enum soa_field field)
+struct shown_names soa_names(struct view *view, struct arena *arena, enum soa_field field)
 {
     const struct question question = soa_question(view->zone);
     const struct server_list *servers = servers_all(view);
-    struct soa_names names = {0};
+    struct shown_names names = {0};
     FOR_EACH (server, *servers) {
         const struct observation seen = view_ask(view, server, &question);
         if (seen.message != NULL &&
@@ -72,7 +62,8 @@ struct soa_names soa_names(struct view *view, struct arena *arena, enum soa_fiel
             (field != SOA_AUTHORITATIVE_MNAME || message_is_authoritative(seen.message))) {
             struct soa soa;
             soa_read(&seen, view->zone, &soa);
-            add_name(arena, &names, field == SOA_RNAME ? soa.rname.text : soa.mname.text, &seen);
+            shown_names_add(arena, &names, MAX_NAMES,
+                            field == SOA_RNAME ? soa.rname.text : soa.mname.text, &seen);
         }
     }
     return names;
@@ -102,12 +93,12 @@ static void report_none(struct judge *judge, struct view *view, struct arena *ar
 
 void soa_judge_names(struct judge *judge, enum soa_field field,
                      void (*judge_name)(struct judge *judge, struct view *view,
-                                        const struct soa_name *name, bool disputed))
+                                        const struct shown_name *name, bool disputed))
 {
     judge->asked = true;
     FOR_EACH (view, judge->context->views) {
         struct arena scratch = {0};
-        const struct soa_names names = soa_names(view, &scratch, field);
+        const struct shown_names names = soa_names(view, &scratch, field);
         if (names.count == 0) {
             report_none(judge, view, &scratch);
         }
@@ -116,5 +107,25 @@ void soa_judge_names(struct judge *judge, enum soa_field field,
             judge_name(judge, view, name, names.count > 1);
         }
         arena_free(&scratch);
+    }
+}
+
+void soa_judge_each(struct judge *judge,
+                    void (*judge_soa)(struct judge *judge, const struct observation *seen,
+                                      const struct soa *soa))
+{
+    const struct question question = soa_question(judge->zone);
+    const struct observation_list observations = judge_observe(judge, &question);
+    judge->heard = false;
+    FOR_EACH (seen, observations) {
+        if (soa_is_authoritative(seen, judge->zone)) {
+            struct soa soa;
+            soa_read(seen, judge->zone, &soa);
+            judge->heard = true;
+            judge_soa(judge, seen, &soa);
+        }
+    }
+    for (size_t i = 0; !judge->heard && i < observations.count; i++) {
+        each_server_report(judge, soa_missing, &observations.items[i]);
     }
 }

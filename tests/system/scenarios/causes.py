@@ -329,6 +329,17 @@ KINDS = {
         "unreachable": [
             "every server is silent"],
     },
+    "zm_mail": {
+        "lame": [
+            "one site refuses the MX query", "one site gives the MX without AA",
+            "every server refuses the TXT query"],
+    },
+    "zm_primary": {
+        "lame": ["one site has no SOA"],
+        "stale": [
+            "one site is behind", "more than the accepted difference", "serials without an order"],
+    },
+    "zm_syntax": {"delegation-mismatch": ["one site lists an address as a name server"]},
     "zm_soa": {
         "lame": [
             "one site has no SOA", "no SOA has AA", "one site gives another zone's SOA"],

@@ -42,22 +42,6 @@ struct family {
     const char *failure;
 };
 
-static const char *origin_name(struct view *view, struct arena *arena,
-                               const struct address *address)
-{
-    return hosts_reverse_name(arena, address,
-                              name_child(arena, address_is_v6(address) ? "origin6" : "origin",
-                                         view->evidence->settings.asn_source));
-}
-
-static void plan(struct view *view)
-{
-    /* A run of an earlier version has none. */
-    if (view->evidence->settings.asn_source != NULL) {
-        hosts_plan_lookups(view, LDNS_RR_TYPE_TXT, origin_name);
-    }
-}
-
 static struct string_list intersect(struct arena *arena, const struct string_list *a,
                                     const struct string_list *b)
 {
@@ -77,8 +61,7 @@ static void add_address(struct judge *judge, const struct pair *pair, struct fam
 {
     struct arena *arena = judge->arena;
     const struct address_text ip = address_format(&pair->address);
-    const struct resolution found = hosts_resolve(
-        judge, pair, origin_name(pair->view, arena, &pair->address), LDNS_RR_TYPE_TXT);
+    const struct resolution found = origin_look_up(judge, pair);
     const struct rrset *txt = found.results.count > 0 ? found.results.items[0].rrset : NULL;
     struct origin origin;
     if (found.results.count > 0 && txt == NULL) {
@@ -136,13 +119,7 @@ static void judge_family(struct judge *judge, const struct pairs *pairs, bool v6
 
 static void judge_case(struct judge *judge)
 {
-    const struct pairs pairs = hosts_pairs(judge);
-    judge->asked = true;
-    judge->heard = pairs.count > 0 && judge->evidence->settings.asn_source != NULL;
-    if (judge->heard) {
-        judge_family(judge, &pairs, false);
-        judge_family(judge, &pairs, true);
-    }
+    origin_judge_families(judge, judge_family);
 }
 
 const struct test_case case_connectivity03 = {
@@ -153,6 +130,6 @@ const struct test_case case_connectivity03 = {
     .purpose = "Looks up who announces each address, below the name that --asn-source gives. In "
                "each family the addresses should not all have one origin.",
     .tags = {TAG_SET(tags)},
-    .plan = plan,
+    .plan = origin_plan,
     .judge = judge_case,
 };

@@ -5,17 +5,45 @@
 
 #include "common/text.h"
 
+static const char *origin_name(struct view *view, struct arena *arena,
+                               const struct address *address)
+{
+    return hosts_reverse_name(arena, address,
+                              name_child(arena, address_is_v6(address) ? "origin6" : "origin",
+                                         view->evidence->settings.asn_source));
+}
+
+void origin_plan(struct view *view)
+{
+    /* A run of an earlier version has none. */
+    if (view->evidence->settings.asn_source != NULL) {
+        hosts_plan_lookups(view, LDNS_RR_TYPE_TXT, origin_name);
+    }
+}
+
+struct resolution origin_look_up(struct judge *judge, const struct pair *pair)
+{
+    return hosts_resolve(judge, pair, origin_name(pair->view, judge->arena, &pair->address),
+                         LDNS_RR_TYPE_TXT);
+}
+
+void origin_judge_families(struct judge *judge,
+                           void (*judge_family)(struct judge *judge, const struct pairs *pairs,
+                                                bool v6))
+{
+    const struct pairs pairs = hosts_pairs(judge);
+    judge->asked = true;
+    judge->heard = pairs.count > 0 && judge->evidence->settings.asn_source != NULL;
+    if (judge->heard) {
+        judge_family(judge, &pairs, false);
+        judge_family(judge, &pairs, true);
+    }
+}
+
 static char *joined_text(struct arena *arena, const struct record *record)
 {
     struct buffer joined = {0};
-    struct cursor cursor = cursor_over(record->rdata, record->rdata_size);
-    while (cursor_left(&cursor) > 0 && !cursor.failed) {
-        const uint8_t size = cursor_u8(&cursor);
-        const uint8_t *bytes = cursor_take(&cursor, size);
-        if (bytes != NULL) {
-            buffer_add(&joined, bytes, size);
-        }
-    }
+    record_join_strings(record, &joined);
     const char *bytes = buffer_text(&joined);
     char *text = text_printable_copy(arena, bytes, joined.size);
     buffer_free(&joined);
@@ -47,6 +75,13 @@ static bool read_record(struct arena *arena, const struct record *record, struct
         *LIST_PUSH(arena, origin->alone) = origin->systems.items[0];
     }
     return origin->systems.count > 0;
+}
+
+bool origin_read_prefix(struct arena *arena, const struct record *record, struct prefix *prefix)
+{
+    struct origin origin = {0};
+    uint64_t length = 0;
+    return read_record(arena, record, &origin, &length) && prefix_parse(origin.prefix, prefix);
 }
 
 bool origin_read(struct arena *arena, const struct rrset *txt, struct origin *origin)

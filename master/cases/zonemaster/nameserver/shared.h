@@ -8,10 +8,9 @@
 #define ADVICE_EDNS_DROPPED \
     "Let the firewall or load balancer before the server pass every EDNS query (RFC 8906, 4)."
 
-#define OLD_AGENT_TAG                                                                              \
-    REMARK("_AGENT_TOO_OLD", LEVEL_NOTICE,                                                         \
-           "These nodes could not take part: their agent does not report such responses. Upgrade " \
-           "it.")
+#define OLD_AGENT_TAG                      \
+    REMARK("_AGENT_TOO_OLD", LEVEL_NOTICE, \
+           "These nodes could not take part: their agent is too old for this case. Upgrade it.")
 
 enum { EDNS_UNSUPPORTED, EDNS_OTHER_ERROR, EDNS_TAG_COUNT };
 

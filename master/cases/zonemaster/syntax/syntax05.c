@@ -13,7 +13,7 @@ static const struct tag tags[] = {
     [NO_AT_SIGN] = REMARK("RNAME_NO_AT_SIGN", LEVEL_INFO, "There is no @ in the RNAME {rname}"),
 };
 
-static void judge_rname(struct judge *judge, struct view *view, const struct soa_name *rname,
+static void judge_rname(struct judge *judge, struct view *view, const struct shown_name *rname,
                         bool disputed)
 {
     (void)view;

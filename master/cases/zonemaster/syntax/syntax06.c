@@ -128,7 +128,7 @@ static bool is_mail_address(const struct judge *judge, const char *rname)
 
 static void follow_mail(struct judge *judge, struct view *view, struct arena *arena)
 {
-    const struct soa_names rnames = soa_names(view, arena, SOA_RNAME);
+    const struct shown_names rnames = soa_names(view, arena, SOA_RNAME);
     FOR_EACH (rname, rnames) {
         if (is_mail_address(judge, rname->name)) {
             try_domain(&(struct delivery){judge, view, arena, rname->name, 0},

@@ -14,13 +14,13 @@ static const struct tag tags[] = {
 static void plan(struct view *view)
 {
     soa_plan(view);
-    const struct soa_names mnames = soa_names(view, view->arena, SOA_AUTHORITATIVE_MNAME);
+    const struct shown_names mnames = soa_names(view, view->arena, SOA_AUTHORITATIVE_MNAME);
     FOR_EACH (mname, mnames) {
         host_look_up(view, view->arena, mname->name);
     }
 }
 
-static void judge_mname(struct judge *judge, struct view *view, const struct soa_name *mname,
+static void judge_mname(struct judge *judge, struct view *view, const struct shown_name *mname,
                         bool disputed)
 {
     struct arena scratch = {0};
