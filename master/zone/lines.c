@@ -35,6 +35,13 @@ static bool check_start(struct lines *lines, struct error *error)
         starts_with(lines, "\x28\xb5\x2f\xfd") || starts_with(lines, "BZh91AY")) {
         return error_set(error, "only gzip is read; unpack this into a pipe, and give \"-\"");
     }
+    if (memchr(lines->buffer, '\r', lines->end) != NULL &&
+        memchr(lines->buffer, '\n', lines->end) == NULL) {
+        return error_set(error, "its lines end in CR alone; save it with LF or CRLF");
+    }
+    if (starts_with(lines, "\033[")) {
+        return error_set(error, "it has a terminal's colour codes");
+    }
     lines->start = starts_with(lines, byte_order_mark) ? strlen(byte_order_mark) : 0;
     return true;
 }

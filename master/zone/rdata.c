@@ -46,6 +46,7 @@ static const struct rdata_layout layouts[] = {
     {36, "KX", {RDATA_U16, RDATA_NAME}},
     {39, "DNAME", {RDATA_NAME}},
     {44, "SSHFP", {RDATA_U8, RDATA_U8, RDATA_HEX}},
+    {45, "IPSECKEY", {RDATA_U8, RDATA_U8, RDATA_U8, RDATA_GATEWAY, RDATA_BASE64}},
     {48, "DNSKEY", {KEY_FIELDS}},
     {49, "DHCID", {RDATA_BASE64}},
     {51, "NSEC3PARAM", {NSEC3_FIELDS}},
@@ -100,6 +101,14 @@ size_t rdata_field_size(enum rdata_field field)
         [RDATA_TYPE] = 2,     [RDATA_U32] = 4,       [RDATA_TIME] = 4,
         [RDATA_DURATION] = 4, [RDATA_IPV4] = 4,      [RDATA_IPV6] = 16};
     return sizes[field];
+}
+
+enum rdata_field rdata_gateway(const struct rdata *rdata)
+{
+    static const enum rdata_field kinds[] = {RDATA_NO_GATEWAY, RDATA_IPV4, RDATA_IPV6,
+                                             RDATA_CASED_NAME};
+    return rdata->size > 1 && rdata->bytes[1] < COUNT_OF(kinds) ? kinds[rdata->bytes[1]]
+                                                                : RDATA_NO_GATEWAY;
 }
 
 void rdata_add(struct rdata *rdata, const void *bytes, size_t size)
@@ -184,7 +193,7 @@ bool rdata_from_wire(uint16_t type, struct cursor cursor, struct rdata *rdata)
     rdata->too_long = false;
     for (const enum rdata_field *field = (layout != NULL ? layout : &opaque)->fields;
          *field != RDATA_END; field++) {
-        copy_field(*field, &cursor, rdata);
+        copy_field(*field == RDATA_GATEWAY ? rdata_gateway(rdata) : *field, &cursor, rdata);
     }
     return !cursor.failed && cursor_left(&cursor) == 0 && !rdata->too_long;
 }

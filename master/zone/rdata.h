@@ -19,6 +19,8 @@ enum rdata_field {
     RDATA_IPV6,
     RDATA_NAME,
     RDATA_CASED_NAME, /* is signed in its own letter case, and never compressed */
+    RDATA_GATEWAY,    /* of an IPSECKEY; rdata_gateway says what it is */
+    RDATA_NO_GATEWAY,
     RDATA_STRING,
     RDATA_SALT,
     RDATA_HASH,
@@ -51,6 +53,8 @@ struct rdata {
     uint8_t bytes[UINT16_MAX];
 };
 
+/* The kind of gateway that the fields so far announce (RFC 4025, 2.3). */
+enum rdata_field rdata_gateway(const struct rdata *rdata);
 void rdata_add(struct rdata *rdata, const void *bytes, size_t size);
 
 /* An NSEC's type bitmap (RFC 4034, 4.1.2). A zeroed set is empty. */

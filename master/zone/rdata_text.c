@@ -22,6 +22,7 @@ static const char *const field_descriptions[] = {
     [RDATA_IPV6] = "an IPv6 address",
     [RDATA_NAME] = "a name",
     [RDATA_CASED_NAME] = "a name",
+    [RDATA_NO_GATEWAY] = "\".\" for no gateway",
     [RDATA_STRING] = "a string of up to 255 bytes",
     [RDATA_SALT] = "a salt in hex, or \"-\"",
     [RDATA_HASH] = "a hash in base32hex",
@@ -35,6 +36,9 @@ static const char *const field_descriptions[] = {
 bool rdata_parse_name(const struct rdata_parser *parser, const char *word, struct wire_name *name,
                       struct error *error)
 {
+    if (strstr(word, "\xc2\xa0") != NULL) {
+        return error_set(error, "a no-break space, which would be read as part of a name");
+    }
     if (name_parse(word, &parser->origin, name)) {
         return true;
     }
@@ -223,6 +227,9 @@ static bool add_field(struct rdata_parser *parser, enum rdata_field field, struc
     case RDATA_HASH:
         ok = add_counted(rdata, field, word);
         break;
+    case RDATA_NO_GATEWAY:
+        ok = strcmp(word, ".") == 0;
+        break;
     case RDATA_TEXT:
         ok = add_characters(rdata, &word) && *word == '\0';
         break;
@@ -242,23 +249,26 @@ static bool add_field(struct rdata_parser *parser, enum rdata_field field, struc
 static bool read_layout(struct rdata_parser *parser, const struct rdata_layout *layout,
                         struct words words, struct error *error)
 {
-    for (const enum rdata_field *field = layout->fields; *field != RDATA_END; field++) {
+    for (const enum rdata_field *at = layout->fields; *at != RDATA_END; at++) {
+        const enum rdata_field field = *at == RDATA_GATEWAY ? rdata_gateway(&parser->rdata) : *at;
         if (words.count == 0) {
-            return *field == RDATA_TYPES || error_set(error, "the %s record ends where it needs %s",
-                                                      layout->name, field_descriptions[*field]);
+            return field == RDATA_TYPES ||
+                   (field == RDATA_BASE64 && layout->type == LDNS_RR_TYPE_IPSECKEY) ||
+                   error_set(error, "the %s record ends where it needs %s", layout->name,
+                             field_descriptions[field]);
         }
-        if (*field == RDATA_NAME || *field == RDATA_CASED_NAME) {
+        if (field == RDATA_NAME || field == RDATA_CASED_NAME) {
             struct wire_name name;
             if (!rdata_parse_name(parser, words_take(&words), &name, error)) {
                 return false;
             }
-            if (*field == RDATA_NAME) {
+            if (field == RDATA_NAME) {
                 name_lower(&name);
             }
             rdata_add(&parser->rdata, name.bytes, name.size);
-        } else if (!add_field(parser, *field, &words) && !parser->rdata.too_long) {
+        } else if (!add_field(parser, field, &words) && !parser->rdata.too_long) {
             return error_set(error, "the %s record needs %s, and has %s", layout->name,
-                             field_descriptions[*field], word_excerpt(words.items[0]).text);
+                             field_descriptions[field], word_excerpt(words.items[0]).text);
         }
     }
     return words.count == 0 || parser->rdata.too_long ||
@@ -307,7 +317,7 @@ static bool read_with_ldns(struct rdata_parser *parser, uint16_t type, struct wo
     ldns_rr_free(rr);
     ldns_rdf_deep_free(origin);
     buffer_free(&line);
-    return ok || error_set(error, "the data is not that of a %s record", descriptor->_name);
+    return ok || error_set(error, "the data does not fit the type %s", descriptor->_name);
 }
 
 bool rdata_from_text(struct rdata_parser *parser, uint16_t type, struct words words,

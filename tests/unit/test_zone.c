@@ -122,6 +122,7 @@ static void bad_syntax_is_refused_with_its_line(void **state)
         {"a A 192.0.2.1 x", "has too much: x"},
         {"a MX 65536 b", "up to 65535"},
         {"a MX 1", "ends where it needs a name"},
+        {"a\u00a060 A 192.0.2.1", "no-break space"},
         {"a..b A 192.0.2.1", "empty label"},
         {"a\\25 A 192.0.2.1", "broken escape"},
         {"a 4294967296 A 192.0.2.1", "neither a TTL nor a type"},
@@ -135,7 +136,7 @@ static void bad_syntax_is_refused_with_its_line(void **state)
         {"a DNSKEY 256 3 13 AA== AA==", "whole base64"},
         {"a RRSIG A 13 1 60 20270229000000 0 1 . AA==", "a time"},
         {"a NSEC b A NOPE", "has NOPE"},
-        {"a LOC north", "not that of a LOC"},
+        {"a LOC north", "does not fit the type LOC"},
         {"a TXT \"open", "not closed"},
         {"a TXT ( x\n y", "never closed"},
         {"a TXT x )", "without a '('"},
@@ -155,6 +156,8 @@ static void bad_syntax_is_refused_with_its_line(void **state)
         }
         free(text);
     }
+    assert_null(load_limited("; comment\r$TTL 1\r", 0));
+    assert_non_null(strstr(error.message, "CR alone"));
 }
 
 static void a_zone_past_a_limit_is_refused(void **state)
