@@ -12,6 +12,7 @@ from lab.process import Argument, LabError
 from .figure import MEGABYTE, Figure, Figures
 from .measure import Cost, interleave, measure, median
 from .stand_ins import StandIns
+from .verify import verify, verify_10
 from .watch import watch, watch_48h
 from .workbench import Race, Workbench
 
@@ -274,4 +275,5 @@ def hostile(bench: Workbench) -> Figures:
 ROWS: dict[str, Callable[[Workbench], Figures]] = {
     row.__name__: row
     for row in (campaign, login, agent, local, replay, store, rst, rst_local, zones, wide,
-                wide_rst, nodes, faults, online, delay, hostile, watch, watch_48h)}
+                wide_rst, nodes, faults, online, delay, hostile, watch, watch_48h,
+                verify, verify_10)}

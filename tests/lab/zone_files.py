@@ -37,8 +37,9 @@ def registry_lines(origin: str, delegations: int) -> Iterator[str]:
 
 def make_keys(folder: Path, origin: str, signing: Signing) -> list[str]:
     size = ["-b", "2048"] if signing.algorithm.startswith("RSA") else []
+    roles: list[list[str]] = [["-f", "KSK"], []]
     return [tool(folder, "dnssec-keygen", "-q", "-a", signing.algorithm, *size, *role, origin)
-            for role in (["-f", "KSK"], [])]
+            for role in roles]
 
 
 def sign_with_bind(unsigned: Path, origin: str, signing: Signing) -> Path:
