@@ -28,9 +28,11 @@ static void judge_host(struct judge *judge, struct view *view, const struct show
     const struct resolution found = resolve(view, &scratch, host->name, LDNS_RR_TYPE_A);
     const struct arg *args = ARGS(TEXT("domain", host->name));
     if (found.is_alias) {
-        const bool by_resolver = found.alias_shown_by.count == 0;
-        blame_report(judge, &tags[ALIAS], by_resolver ? &host->shown_by : &found.alias_shown_by,
-                     args);
+        /* Where only some servers have the MX record, or only some the alias, those are at fault.
+         */
+        const bool by_alias =
+            found.alias_shown_by.count > 0 && found.alias_shown_by.count < host->shown_by.count;
+        blame_report(judge, &tags[ALIAS], by_alias ? &found.alias_shown_by : &host->shown_by, args);
     } else if (!lost_answers_excuse(judge, &found.lost) && found.results.count > 0) {
         blame_report(judge, &tags[NO_ALIAS], &host->shown_by, args);
     }
