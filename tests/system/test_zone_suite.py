@@ -117,6 +117,8 @@ def test_real_servers_show_their_transfers_and_versions(master, zones):
             if "string" in each["args"]} == {"NSD", "Knot"}
     assert "NO_UPWARD_REFERRAL" in result.of(closed).tags()
     master.assert_replays(result)
+    shown = master("answers", "last", "--case", "NAMESERVER03", "--case", "NAMESERVER15").stdout
+    assert "closed. AXFR" in shown and "version.bind. CH TXT" in shown
 
 
 def transfer(address, name):
