@@ -8,6 +8,8 @@
 MUST_USE bool zone_text_parse(struct reading *reading, struct error *error);
 
 bool name_list_recognises(const char *text);
+/* Whether the text has only names and comments, and so nothing pasted from a terminal or a mail. */
+bool name_list_is_bare(const char *text);
 MUST_USE bool name_list_parse(struct reading *reading, struct error *error);
 
 bool whois_recognises(const char *text);

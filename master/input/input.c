@@ -37,6 +37,10 @@ static bool parse(struct reading *reading, struct error *error)
     char *copy = alloc_string(reading->text);
     reading->looks_secret = secret_cross_out(copy, strlen(copy));
     free(copy);
+    /* "example# a comment" would otherwise be dropped as a root shell's prompt. */
+    if (name_list_is_bare(reading->text)) {
+        return name_list_parse(reading, error);
+    }
     if (!paste_strip(reading, error)) {
         return false;
     }

@@ -43,6 +43,19 @@ bool name_list_recognises(const char *text)
     return has_name;
 }
 
+bool name_list_is_bare(const char *text)
+{
+    for (const char *at = text; *at != '\0'; at = reading_next_line(at)) {
+        const size_t size = find_word(&at);
+        const bool has_other_syntax = strcspn(at, "@:>$%~/\n") < size;
+        at += size;
+        if (has_other_syntax || find_word(&at) > 0) {
+            return false;
+        }
+    }
+    return name_list_recognises(text);
+}
+
 /* A spreadsheet's column may come with quotes, and with a comma for an empty column beside it. */
 static const char *unquote(struct arena *arena, const char *word, size_t size)
 {

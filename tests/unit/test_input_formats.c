@@ -157,6 +157,8 @@ static void a_list_of_names(void **state)
         {"# Version 1, Last Updated\r\nNO\r\n\r\n  ns. ; one\r\nрф # two\r\nno\r\n",
          "no. ?all | ns. ?all | xn--p1ai. ?all"},
         {"\"a\",\n,\n// c\nb;\n", "a. ?all | b. ?all"},
+        {"a# one\nb#\n", "a. ?all | b. ?all"},
+        {"root@host:~# cat zones\na\n", "a. ?all"},
         {"a\nb c\n", "! f:2: a list of zones has one name a line"},
         {"a\nb,c\n", "! f:2: bad domain name \"b,c\""},
         {"a\n192.0.2.1\n", "! f:2: 192.0.2.1 is an address"},
