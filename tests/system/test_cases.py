@@ -104,7 +104,8 @@ def test_every_tag_has_a_scenario(tmp_path):
         return {(tag["tag"], tag["level"]) for case in cases for tag in case["tags"]}
 
     expected = {(each.tag, each.level) for _, scenario in SCENARIOS for each in scenario.expect}
-    own, rst = listed(), listed("--suite", "rst")
+    # `--cases dnssec` under RST gives RST's levels to three cases that RST does not run.
+    own, rst = listed(), listed("--suite", "rst") | listed("dnssec", "--suite", "rst")
     raised_by_rst = {tag for tag, _ in (rst - own) & expected}
     assert {(tag, level) for tag, level in own - expected if tag not in raised_by_rst} == set()
     assert expected - own - rst <= {(tag, "WARNING") for tag, _ in own}

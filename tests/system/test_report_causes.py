@@ -83,7 +83,8 @@ def test_one_cause_is_whole_in_30_lines(campaign, suite, name):
 def test_verbose_has_every_finding_in_rsts_words(campaign):
     text = flowed(campaign("rst").show("expired", "--verbose"))
     for finding in findings(campaign("rst").reports["expired"]):
-        assert f"{finding['severity']} {finding['code']}" in text and finding["message"] in text
+        assert f"{finding['severity']} {finding.get('code', finding['tag'])}" in text
+        assert finding["message"] in text
 
 
 def test_a_warning_without_a_cause_stays_in_sight(campaign):
