@@ -1,6 +1,7 @@
 #include "master/dns/base_n.h"
 
 #include <pthread.h>
+#include <string.h>
 
 enum { NO_DIGIT = 0xff };
 
@@ -22,6 +23,27 @@ static void fill_tables(void)
     }
 }
 
+/* Most of a signed zone's text is base64, and whole groups of four digits are quicker to read. */
+static const char *decode_groups(const char *text, uint8_t *out, size_t capacity, size_t *written)
+{
+    size_t size = *written;
+    for (size_t left = strlen(text); left >= 4 && capacity - size >= 3; left -= 4, text += 4) {
+        const uint32_t a = base64_digits[(uint8_t)text[0]];
+        const uint32_t b = base64_digits[(uint8_t)text[1]];
+        const uint32_t c = base64_digits[(uint8_t)text[2]];
+        const uint32_t d = base64_digits[(uint8_t)text[3]];
+        if ((a | b | c | d) == NO_DIGIT) {
+            break;
+        }
+        const uint32_t group = a << 18 | b << 12 | c << 6 | d;
+        out[size++] = (uint8_t)(group >> 16);
+        out[size++] = (uint8_t)(group >> 8);
+        out[size++] = (uint8_t)group;
+    }
+    *written = size;
+    return text;
+}
+
 bool base_n_decode(enum base_n base, const char *const *words, size_t count, uint8_t *out,
                    size_t capacity, size_t *size)
 {
@@ -33,7 +55,9 @@ bool base_n_decode(enum base_n base, const char *const *words, size_t count, uin
     size_t written = 0;
     size_t padding = 0;
     for (size_t i = 0; i < count; i++) {
-        const char *at = words[i];
+        const char *at = base == BASE_64 && bits == 0 && padding == 0
+                             ? decode_groups(words[i], out, capacity, &written)
+                             : words[i];
         for (uint8_t digit = 0; padding == 0 && (digit = digits[(uint8_t)*at]) >> base == 0; at++) {
             pending = pending << base | digit;
             bits += base;

@@ -28,6 +28,11 @@ void lexer_start(struct lexer *lexer, struct arena *arena, size_t max_size, size
 
 static const char *find_word_end(const char *at, const char *end, bool *quoted)
 {
+    /* PLAIN is 0, so one test passes over four characters. */
+    while (end - at >= 4 &&
+           (class_of(at[0]) | class_of(at[1]) | class_of(at[2]) | class_of(at[3])) == PLAIN) {
+        at += 4;
+    }
     for (; at < end; at++) {
         const enum character_class class = class_of(*at);
         if (class == PLAIN) {
