@@ -7,7 +7,7 @@
 
 #include "agent/commands.h"
 #include "agent/daemon_socket.h"
-#include "agent/network.h"
+#include "common/network.h"
 #include "common/text.h"
 #include "common/version.h"
 

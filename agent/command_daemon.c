@@ -9,10 +9,10 @@
 
 #include "agent/commands.h"
 #include "agent/daemon_socket.h"
-#include "agent/network.h"
 #include "agent/session.h"
 #include "common/alloc.h"
 #include "common/log.h"
+#include "common/network.h"
 #include "common/version.h"
 
 enum {

@@ -2,10 +2,10 @@
 
 #include "agent/commands.h"
 #include "agent/daemon_socket.h"
-#include "agent/network.h"
 #include "agent/relay.h"
 #include "agent/revocation.h"
 #include "agent/session.h"
+#include "common/network.h"
 
 struct standalone {
     struct service service;

@@ -7,11 +7,11 @@
 #include <sys/random.h>
 
 #include "agent/exchange_state.h"
-#include "agent/network.h"
 #include "agent/tcp.h"
 #include "agent/udp.h"
 #include "common/alloc.h"
 #include "common/log.h"
+#include "common/network.h"
 
 /* The timeout is cut into six periods, of 1.0, 1.1, ... 1.5 s when it is 7.5 s, and over UDP each
  * begins with a datagram. Each is timed from its own beginning, so that a node that stalls loses

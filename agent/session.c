@@ -6,10 +6,10 @@
 #include <sys/queue.h>
 
 #include "agent/channel.h"
-#include "agent/network.h"
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "common/log.h"
+#include "common/network.h"
 #include "common/version.h"
 
 enum {

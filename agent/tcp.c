@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "agent/network.h"
+#include "common/network.h"
 #include "common/wire.h"
 
 enum {

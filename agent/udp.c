@@ -2,9 +2,9 @@
 
 #include <errno.h>
 
-#include "agent/network.h"
 #include "agent/reply.h"
 #include "agent/tcp.h"
+#include "common/network.h"
 #include "common/wire.h"
 
 enum {

@@ -275,7 +275,11 @@ static void on_routes(void *context, size_t node, void *cookie, const struct pro
         ask(task, &first_round);
     } else {
         window_remove(&collector->members[node].window, planned->queries.count, task->epoch);
-        finish_task(task, unavailable);
+        if (unavailable == NULL) {
+            follow_up(task);
+        } else {
+            finish_task(task, unavailable);
+        }
     }
 }
 

@@ -6,26 +6,18 @@
 
 #include "master/dns/message.h"
 #include "master/evidence/delegation.h"
-#include "master/fleet/resolver.h"
 
 struct parent_lookup;
 
 /* For each address of the parent, an answer about the NS and then one about the DS. One without an
- * `error` is authoritative, though they may disagree. If no address was found, there are none, and
- * `failure` says why. All of it lasts for the call. */
-typedef void parent_callback(void *context, const struct parent_answer *answers, size_t count,
-                             const char *failure);
+ * `error` is authoritative, though they may disagree. All of it lasts for the call. */
+typedef void parent_callback(void *context, const struct parent_answer *answers, size_t count);
 
-/* Calls back once, from the loop, never from inside this call. */
-NEVER_NULL struct parent_lookup *parent_look_up(uv_loop_t *loop, struct resolver *resolver,
-                                                const char *zone, parent_callback *callback,
-                                                void *context);
-/* Likewise, from the addresses in the delegation's `parent_answers`, which must have some. It needs
- * no resolver, and ends within ten seconds. */
-NEVER_NULL struct parent_lookup *parent_ask_again(uv_loop_t *loop,
-                                                  const struct delegation *delegation,
-                                                  parent_callback *callback, void *context);
-/* Instead of the callback, and before resolver_close. The memory is freed as the loop runs on. */
+/* Asks the questions of the delegation's `parent_answers`, which must have some. Calls back once,
+ * from the loop, within ten seconds. */
+NEVER_NULL struct parent_lookup *parent_ask(uv_loop_t *loop, const struct delegation *delegation,
+                                            parent_callback *callback, void *context);
+/* Instead of the callback. The memory is freed as the loop runs on. */
 void parent_cancel(struct parent_lookup *lookup);
 
 /* Adds copies of a callback's answers to the delegation's. */

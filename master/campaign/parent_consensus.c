@@ -249,6 +249,31 @@ static void log_delegation(struct parent_replies *replies, const struct reply_li
     }
 }
 
+static bool take_referral(struct parent_replies *replies, struct reply *reply,
+                          struct builder *builder, struct error *error)
+{
+    return reply->records == NULL ||
+           take_nameservers(replies, &(struct reply_list){reply, 1, 1}, builder, error);
+}
+
+static bool take_union(struct parent_replies *replies, const struct reply_list *ns,
+                       struct builder *builder, struct error *error)
+{
+    struct error denial;
+    if (ns->count == 0 || (ns == &replies->apexes && !check_delegated(replies, ns, &denial))) {
+        return true;
+    }
+    bool ok = true;
+    FOR_EACH (reply, *ns) {
+        ok = ok && take_referral(replies, reply, builder, error);
+    }
+    FOR_EACH (reply, replies->ds) {
+        ok = ok && take_ds(reply->records, builder, error);
+    }
+    *replies->delegation = builder->delegation;
+    return ok;
+}
+
 static bool take_delegation(struct arena *arena, struct parent_replies *replies,
                             struct parent_terms terms, struct error *error)
 {
@@ -258,6 +283,9 @@ static bool take_delegation(struct arena *arena, struct parent_replies *replies,
     sort_answers(replies);
     const struct reply_list *ns =
         replies->referrals.count > 0 ? &replies->referrals : &replies->apexes;
+    if (terms.judged) {
+        return take_union(replies, ns, &builder, error);
+    }
     if (!check_answered(replies, ns, LDNS_RR_TYPE_NS, error) ||
         (all && !check_agreement(replies, ns, error)) || !check_delegated(replies, ns, error) ||
         !check_answered(replies, &replies->ds, LDNS_RR_TYPE_DS, error) ||

@@ -184,9 +184,8 @@ static bool check_testable(struct arena *arena, const struct delegation *delegat
                      settings->ipv4 ? 6 : 4, delegation->zone);
 }
 
-const struct settings *prepare_settings(struct arena *arena,
-                                        const struct delegation_list *delegations,
-                                        const struct settings *common, struct error *error)
+struct settings *prepare_settings(struct arena *arena, const struct delegation_list *delegations,
+                                  const struct settings *common, struct error *error)
 {
     struct settings *all = arena_array(arena, delegations->count, sizeof(*all));
     psl_ctx_t *suffixes = NULL;

@@ -15,7 +15,6 @@ MUST_USE bool prepare_addresses(struct arena *arena, struct delegation_list *del
                                 struct upstream *upstream, bool tolerant, struct error *error);
 
 /* The settings of each zone. `common` has the names as the user gave them, or NULL. */
-MUST_USE const struct settings *prepare_settings(struct arena *arena,
-                                                 const struct delegation_list *delegations,
-                                                 const struct settings *common,
-                                                 struct error *error);
+MUST_USE struct settings *prepare_settings(struct arena *arena,
+                                           const struct delegation_list *delegations,
+                                           const struct settings *common, struct error *error);

@@ -112,7 +112,7 @@ void case_list_plan(const struct case_list *cases, struct arena *arena, struct e
     view.wants = wants;
     wants->plainly = case_list_has_group(cases, GROUP_ZONEMASTER);
     FOR_EACH (test, *cases) {
-        if ((*test)->plan != NULL) {
+        if ((*test)->plan != NULL && case_applies(*test, evidence)) {
             (*test)->plan(&view);
         }
     }

@@ -25,6 +25,9 @@ struct command {
     enum exit_code (*run)(struct options *options, struct error *error);
 };
 
-extern const struct command command_run, command_verify, command_watch, command_replay,
-    command_report, command_runs, command_answers, command_diff, command_export, command_review,
-    command_prune, command_nodes, command_cases;
+/* What `run` does, and `check` with other defaults. */
+enum exit_code command_run_campaign(struct options *options, struct error *error);
+
+extern const struct command command_check, command_run, command_verify, command_watch,
+    command_replay, command_report, command_runs, command_answers, command_diff, command_export,
+    command_review, command_prune, command_nodes, command_cases;

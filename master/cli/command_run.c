@@ -34,7 +34,7 @@ static enum exit_code report_campaign(struct options *options, int64_t first_run
     return code;
 }
 
-static enum exit_code run(struct options *options, struct error *error)
+enum exit_code command_run_campaign(struct options *options, struct error *error)
 {
     struct prepared_run prepared;
     if (!measure_prepare(options, &prepared, error)) {
@@ -65,7 +65,8 @@ const struct command command_run = {
     .summary = "Measure zones from every node, then store, judge and report",
     .options = "ns ds zone suite cases subdomain recursion-name nodes local identity known-hosts "
                "agent-command ssh-command stall-timeout min-nodes query-timeout no-ipv4 no-ipv6 db "
-               "count-duplicates resolver asn-source serial-difference format output verbose quiet",
+               "count-duplicates resolver root-hints trust-anchor "
+               "asn-source serial-difference format output verbose quiet",
     .examples = "pdt-master run example.zone --nodes nodes.txt\n"
                 "pdt-master run se --nodes ring.json\n"
                 "pdt-master run root.zone --zone se --nodes inventory.yml\n"
@@ -74,5 +75,5 @@ const struct command command_run = {
     .min_arguments = 1,
     .max_arguments = SIZE_MAX,
     .all_formats = true,
-    .run = run,
+    .run = command_run_campaign,
 };

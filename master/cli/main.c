@@ -10,21 +10,22 @@
 #include "master/store/store.h"
 
 static const struct command *const commands[] = {
-    &command_run,   &command_verify,  &command_watch, &command_replay, &command_report,
-    &command_runs,  &command_answers, &command_diff,  &command_export, &command_review,
-    &command_prune, &command_nodes,   &command_cases,
+    &command_check,  &command_run,   &command_verify,  &command_watch, &command_replay,
+    &command_report, &command_runs,  &command_answers, &command_diff,  &command_export,
+    &command_review, &command_prune, &command_nodes,   &command_cases,
 };
 
 static void print_overview(FILE *out)
 {
     fputs("Usage: pdt-master COMMAND [ARGUMENT]... [OPTION]...\n\n"
-          "Tests a zone's name servers from many nodes before it is delegated.\n\n"
+          "Tests a zone's name servers from this machine or from many nodes.\n\n"
           "Commands:\n",
           out);
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         fprintf(out, "  %-8s %s\n", commands[i]->name, commands[i]->summary);
     }
     fputs("\nExamples:\n"
+          "  pdt-master check example.org\n"
           "  pdt-master run example.zone --nodes nodes.txt\n"
           "  pdt-master report last --format html --output example.html\n"
           "  pdt-master replay last\n"

@@ -4,7 +4,8 @@
 #include "master/campaign/parent_delegation.h"
 #include "master/campaign/prepare.h"
 #include "master/cli/output.h"
-#include "master/input/field.h"
+#include "master/cli/this_machine.h"
+#include "master/input/root.h"
 
 static bool select_cases(struct options *options, struct case_list *cases, struct error *error)
 {
@@ -76,9 +77,8 @@ static void warn(const struct delegation_list *delegations, enum suite suite, bo
     }
 }
 
-static const struct settings *settings_for(struct options *options, const struct case_list *cases,
-                                           const struct delegation_list *delegations,
-                                           struct error *error)
+static struct settings *settings_for(struct options *options, const struct case_list *cases,
+                                     const struct delegation_list *delegations, struct error *error)
 {
     const struct settings common = {
         .suite = options->suite,
@@ -99,16 +99,56 @@ static const struct settings *settings_for(struct options *options, const struct
     return prepare_settings(&options->arena, delegations, &common, error);
 }
 
-static void allow_own_addresses(struct options *options, const struct delegation_list *delegations)
+static bool judges_undelegated(const struct case_list *cases)
 {
+    FOR_EACH (test, *cases) {
+        if ((*test)->judges_undelegated) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* `above` gets the addresses of the zones above those that are looked up. */
+static bool look_up(struct options *options, bool for_watch, bool tolerant,
+                    struct prepared_run *prepared, struct address_list *above, struct error *error)
+{
+    struct arena *arena = &options->arena;
+    const struct parent_terms terms = {
+        .settled = !for_watch,
+        .any_address = tolerant,
+        .judged =
+            options->suite == SUITE_ZONE && !for_watch && judges_undelegated(&prepared->cases),
+    };
+    struct delegation hints;
+    if (options->root_hints != NULL &&
+        !root_read_hints(arena, options->root_hints, &hints, error)) {
+        return error_prefix(error, "--root-hints");
+    }
+    return parent_complete(arena, &prepared->delegations, &prepared->upstream,
+                           options->root_hints != NULL ? &hints : NULL, terms, above, error) &&
+           prepare_addresses(arena, &prepared->delegations, &prepared->upstream, tolerant, error);
+}
+
+/* The system's file is read only if it is needed, so that a damaged one stops no other run. */
+static bool read_trust_anchor(struct options *options, const struct delegation_list *delegations,
+                              const char **anchor, struct error *error)
+{
+    bool is_needed = options->trust_anchor != NULL;
     FOR_EACH (delegation, *delegations) {
-        FOR_EACH (server, delegation->nameservers) {
-            FOR_EACH (address, server->addresses) {
-                struct error ignored;
-                if (field_check_askable(address, &ignored)) {
-                    address_list_add(&options->arena, &options->fleet.local_allow, address);
-                }
-            }
+        is_needed |= delegation->from_parent == FROM_PARENT_ALL;
+    }
+    *anchor =
+        is_needed ? root_read_trust_anchor(&options->arena, options->trust_anchor, error) : NULL;
+    return !is_needed || *anchor != NULL || error_prefix(error, "--trust-anchor");
+}
+
+static void protect_root_files(struct options *options)
+{
+    const char *const paths[] = {options->root_hints, options->trust_anchor};
+    for (size_t i = 0; i < COUNT_OF(paths); i++) {
+        if (paths[i] != NULL) {
+            *LIST_PUSH(&options->arena, options->inputs) = paths[i];
         }
     }
 }
@@ -122,20 +162,23 @@ static bool prepare(struct options *options, bool for_watch, struct prepared_run
         return false;
     }
     const bool tolerant = prepare_tolerates(options->suite, &prepared->cases);
-    const struct parent_terms terms = {.settled = !for_watch, .any_address = tolerant};
+    const char *anchor = NULL;
+    struct address_list above = {0};
+    protect_root_files(options);
     if (!read_delegations(options, for_watch, tolerant, delegations, error) ||
         !options_load_nodes(options, &prepared->nodes, error) || !output_check(options, error) ||
-        !parent_complete(&options->arena, delegations, &prepared->upstream, terms, error) ||
-        !prepare_addresses(&options->arena, delegations, &prepared->upstream, tolerant, error)) {
+        (!for_watch && !read_trust_anchor(options, delegations, &anchor, error)) ||
+        !look_up(options, for_watch, tolerant, prepared, &above, error)) {
         return false;
     }
-    if (options->fleet.local) {
-        allow_own_addresses(options, delegations);
-    }
-    prepared->settings = settings_for(options, &prepared->cases, delegations, error);
-    if (prepared->settings == NULL) {
+    struct settings *settings = settings_for(options, &prepared->cases, delegations, error);
+    if (settings == NULL || !this_machine_prepare(options, delegations, &above, settings, error)) {
         return false;
     }
+    for (size_t i = 0; i < delegations->count; i++) {
+        settings[i].trust_anchor = delegations->items[i].ancestors != NULL ? anchor : NULL;
+    }
+    prepared->settings = settings;
     warn(delegations, options->suite, for_watch);
     return true;
 }

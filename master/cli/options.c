@@ -50,6 +50,10 @@ static const struct option_spec specs[] = {
      "(pdt: " CATALOG_DEFAULT ")"},
     {"resolver", "ADDRESS", KIND_ONCE, AT(resolver),
      "for the master's own look-ups (default: the system's)"},
+    {"root-hints", "FILE", KIND_ONCE, AT(root_hints),
+     "the root's servers, as in named.root (default: ask the resolver)"},
+    {"trust-anchor", "FILE", KIND_ONCE, AT(trust_anchor),
+     "DS or DNSKEY records of the root (default: the system's, else built in)"},
     {"serial-difference", "N", KIND_SERIALS, AT(serial_difference),
      "how far apart CONSISTENCY01 lets SOA serials be (default 0)"},
     {"asn-source", "NAME", KIND_ONCE, AT(asn_source),
@@ -302,7 +306,9 @@ static bool settle(struct options *options, struct error *error)
     }
     if (options->db == NULL) {
         options->db = "pdt.db";
+        options->db_is_default = true;
     }
+    options->min_nodes_is_default = options->min_nodes == 0;
     if (options->min_nodes == 0) {
         options->min_nodes =
             options->fleet.local || options->suite == SUITE_ZONE ? 1 : SPEC_MIN_NODES;

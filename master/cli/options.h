@@ -16,6 +16,7 @@ struct options {
     struct string_list inputs; /* the files that the command reads, which no output may replace */
 
     const char *db;
+    bool db_is_default;
     const char *second_db; /* only diff takes one */
     const char *output;
     enum report_format format;
@@ -26,6 +27,8 @@ struct options {
     const char *nodes;
     struct fleet_options fleet;
     uint32_t min_nodes;
+    bool min_nodes_is_default;
+    bool own_families; /* use only the address families that this machine has */
     uint32_t serial_difference;
     bool no_ipv4;
     bool no_ipv6;
@@ -36,6 +39,8 @@ struct options {
     const char *zone;
     struct string_list cases;
     const char *resolver;
+    const char *root_hints;
+    const char *trust_anchor;
     const char *asn_source;
     const char *subdomain;
     const char *recursion_name;

@@ -49,6 +49,9 @@ static bool is_input(const struct options *options, const char *file)
 /* SQLite deletes whatever it finds under the name of its journal. */
 static bool belongs_to_store(const struct options *options, const char *file)
 {
+    if (options->db == NULL) {
+        return false;
+    }
     char *journal = alloc_format("%s-journal", options->db);
     const bool belongs = is_same_file(file, options->db) || is_same_file(file, journal);
     free(journal);

@@ -47,8 +47,12 @@ bool stored_load(const char *db, const char *argument, struct judged_run *run, s
     return loaded;
 }
 
-static enum exit_code add_report(struct report_writer *writer, struct judged_run *run)
+static enum exit_code add_report(const struct options *options, struct report_writer *writer,
+                                 struct judged_run *run)
 {
+    if (options->db == NULL) {
+        run->stored.number = 0; /* No later command can find it. */
+    }
     const struct report *report = report_build(&run->stored, run->result, NULL);
     const enum exit_code code = exit_code_of_verdict(report->final_verdict);
     report_add(writer, report);
@@ -71,10 +75,10 @@ static enum exit_code write_reports(const struct options *options, struct store 
         return EXIT_ERROR;
     }
     struct report_writer *writer = report_begin(out, &style, runs->count);
-    enum exit_code code = add_report(writer, &run);
+    enum exit_code code = add_report(options, writer, &run);
     for (size_t i = 1; i < runs->count && code != EXIT_ERROR; i++) {
         code = stored_load_number(store, runs->items[i], &run, error)
-                   ? exit_code_worse(code, add_report(writer, &run))
+                   ? exit_code_worse(code, add_report(options, writer, &run))
                    : EXIT_ERROR;
     }
     report_end(writer);

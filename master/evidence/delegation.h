@@ -61,7 +61,10 @@ struct delegation {
     } given; /* in the order of the input */
     struct {
         LIST_OF(struct parent_answer);
-    } parent_answers;             /* none, unless it was looked up */
+    } parent_answers; /* none, unless it was looked up */
+    /* The zones above it, as judge/ancestors.h reads them. NULL unless its NS records were looked
+     * up, which makes it a "delegated test" to Zonemaster. */
+    const char *ancestors;
     enum rollover expect;         /* what RST's input asks a watch to see */
     enum from_parent from_parent; /* not stored */
 };

@@ -33,6 +33,8 @@ struct settings {
     const char *recursion_name; /* NULL for the root zone, which has no name outside it */
     const char *resolver;       /* for the master's look-ups; NULL for the system's */
     const char *asn_source;     /* the name below which origin ASes are looked up, or NULL */
+    /* The root's DS records, "TAG ALGORITHM TYPE HEX;...". NULL where no chain is followed. */
+    const char *trust_anchor;
     uint32_t serial_difference; /* that CONSISTENCY01 accepts */
     uint32_t min_nodes;
     uint32_t query_timeout_ms;

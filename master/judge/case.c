@@ -36,6 +36,12 @@ bool case_list_has_group(const struct case_list *cases, enum case_group group)
     return false;
 }
 
+bool case_applies(const struct test_case *test, const struct evidence *evidence)
+{
+    return test->judges_undelegated || evidence->delegation.ancestors == NULL ||
+           evidence->delegation.nameservers.count > 0;
+}
+
 bool case_is_in_suite(const struct test_case *test, enum suite suite)
 {
     if (suite == SUITE_ZONE && (case_is_zonemasters(test) || test->group == GROUP_RESOLVER)) {

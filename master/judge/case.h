@@ -44,6 +44,8 @@ struct test_case {
     struct tag_set tags[3];
     const char *server_list_arg; /* the argument in which Zonemaster lists the servers */
     bool silence_only_warns;     /* of a PDT case */
+    /* It can judge a name that has no name server. The other cases are then skipped. */
+    bool judges_undelegated;
     /* Asks one node's view for what the case needs. Called again whenever answers have come, so
      * a question may depend on an earlier answer. NULL for a case that reads only the input. */
     void (*plan)(struct view *view);
@@ -58,6 +60,7 @@ struct case_list {
 bool case_list_has(const struct case_list *cases, const struct test_case *test);
 bool case_list_has_group(const struct case_list *cases, enum case_group group);
 
+bool case_applies(const struct test_case *test, const struct evidence *evidence);
 bool case_is_in_suite(const struct test_case *test, enum suite suite);
 bool case_is_zonemasters(const struct test_case *test);
 

@@ -6,6 +6,7 @@
 enum {
     MAX_HOPS = 2 * DELEGATION_MAX_ADDRESSES,
     MAX_DEPTH = 4,
+    MAX_DEPTH_FROM_ABOVE = 8,
     MAX_GLUELESS_NAMES = 16,
 };
 
@@ -18,6 +19,7 @@ struct lead {
 
 /* Finding a glueless server takes walks of its own, which may meet further ones. */
 struct chain_search {
+    const char *zone; /* that the walks start in */
     const struct server_list *start;
     const struct walk *first; /* whose arena outlasts the others' */
     struct map glueless; /* a name to its lead, which is empty while that name is being sought */
@@ -123,7 +125,7 @@ static void add_glueless(struct walk *walk, const char *name, struct lead *lead)
     if (found == NULL && glueless->count < MAX_GLUELESS_NAMES) {
         found = arena_array(first->arena, 1, sizeof(*found));
         map_put(first->arena, glueless, &name, sizeof(name))->value = found;
-        if (name_is_within(name, walk->view->zone)) {
+        if (name_is_within(name, walk->search->zone)) {
             seek_inside(first, name, found);
         } else {
             seek_outside(first, name, found);
@@ -209,7 +211,8 @@ static void visit(struct walk *walk, struct hop *hop)
     }
     hop->kind = HOP_REFERRAL;
     hop->referred_zone = referral->owner;
-    if (hop->depth == MAX_DEPTH) {
+    const bool from_above = !name_equal(walk->search->zone, walk->view->zone);
+    if (hop->depth == (from_above ? MAX_DEPTH_FROM_ABOVE : MAX_DEPTH)) {
         return;
     }
     const struct lead *lead = follow_referral(walk, hop, referral->rrset);
@@ -226,21 +229,27 @@ static void visit(struct walk *walk, struct hop *hop)
 static void run_walk(struct walk *walk)
 {
     FOR_EACH (server, *walk->search->start) {
-        find_or_add_hop(walk, server, walk->view->zone, 0);
+        find_or_add_hop(walk, server, walk->search->zone, 0);
     }
     for (size_t i = 0; i < walk->hops.count; i++) {
         visit(walk, walk->hops.items[i]);
     }
 }
 
-struct chase chase_from(struct view *view, struct arena *arena, const struct server_list *servers,
-                        const struct question *question)
+struct chase chase_from_zone(struct view *view, struct arena *arena, const char *zone,
+                             const struct server_list *servers, const struct question *question)
 {
-    struct chain_search search = {.start = servers};
+    struct chain_search search = {.zone = zone, .start = servers};
     struct walk walk = {.search = &search, .view = view, .arena = arena, .question = question};
     search.first = &walk;
     run_walk(&walk);
     return walk.hops;
+}
+
+struct chase chase_from(struct view *view, struct arena *arena, const struct server_list *servers,
+                        const struct question *question)
+{
+    return chase_from_zone(view, arena, view->zone, servers, question);
 }
 
 struct chase chase_question(struct view *view, struct arena *arena, const struct question *question)

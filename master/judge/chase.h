@@ -40,6 +40,9 @@ struct chase chase_question(struct view *view, struct arena *arena,
 /* The same, from some of the delegation's servers. */
 struct chase chase_from(struct view *view, struct arena *arena, const struct server_list *servers,
                         const struct question *question);
+/* The same, from servers of the zone or of one above it, such as the root (see ancestors.h). */
+struct chase chase_from_zone(struct view *view, struct arena *arena, const char *zone,
+                             const struct server_list *servers, const struct question *question);
 
 /* NOERROR or NXDOMAIN. */
 bool chase_is_conclusive(const struct message *message);

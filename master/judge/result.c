@@ -91,12 +91,13 @@ const char *cause_kind_name(enum cause_kind kind)
         [CAUSE_DELEGATION_MISMATCH] = "delegation-mismatch",
         [CAUSE_RECURSION] = "recursion",
         [CAUSE_NODE_PATH] = "node-path",
+        [CAUSE_UNDELEGATED] = "undelegated",
     };
     return names[kind];
 }
 
 const char *party_name(enum party party)
 {
-    static const char *const names[PARTY_COUNT] = {"zone", "delegation", "fleet"};
+    static const char *const names[PARTY_COUNT] = {"zone", "delegation", "fleet", "parent"};
     return names[party];
 }

@@ -31,11 +31,12 @@ enum cause_kind {
     CAUSE_DELEGATION_MISMATCH,
     CAUSE_RECURSION,
     CAUSE_NODE_PATH,
+    CAUSE_UNDELEGATED,
     CAUSE_KIND_COUNT,
 };
 
 /* Who must act. */
-enum party { PARTY_ZONE, PARTY_DELEGATION, PARTY_FLEET, PARTY_COUNT };
+enum party { PARTY_ZONE, PARTY_DELEGATION, PARTY_FLEET, PARTY_PARENT, PARTY_COUNT };
 
 struct cause {
     enum cause_kind kind;

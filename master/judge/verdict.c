@@ -111,7 +111,7 @@ static void run_case(struct judge *judge)
     }
     /* If the master's resolver failed for every name server, no address was asked, and the case has
      * nothing to judge. */
-    if (test->plan == NULL || !lost_answers_excuse_delegation(judge) ||
+    if (test->plan == NULL || test->judges_undelegated || !lost_answers_excuse_delegation(judge) ||
         view_delegated_servers(judge->arena, judge->evidence)->count > 0) {
         test->judge(judge);
     }
@@ -141,8 +141,10 @@ static void judge_case(struct judge_context *context, const struct test_case *te
     if (unasked != NULL && case_list_has(unasked, test)) {
         judge_report(&judge, &tag_not_asked, NULL, NULL);
         judge.skipped = true;
-    } else {
+    } else if (case_applies(test, context->evidence)) {
         run_case(&judge);
+    } else {
+        judge.skipped = true;
     }
 
     *LIST_PUSH(&result->arena, result->cases) = (struct case_result){

@@ -45,6 +45,7 @@ struct wants {
     } record_lookups;
 };
 
+struct ancestor_list;
 struct name_servers;
 
 struct view {
@@ -55,6 +56,7 @@ struct view {
     const struct server_list *delegated;     /* in the families that the run uses */
     const struct server_list *responsive;    /* kept by view_responsive */
     const struct name_servers *name_servers; /* kept by servers_find */
+    const struct ancestor_list *ancestors;   /* kept by ancestors_of */
     struct wants *wants;                     /* NULL while judging */
 };
 

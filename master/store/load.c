@@ -342,7 +342,8 @@ static bool check_whole(const struct loader *loader, struct error *error)
 {
     const struct evidence *evidence = loader->evidence;
     const uint32_t required = (1U << SETTING_REQUIRED) - 1;
-    if (evidence->delegation.zone == NULL || evidence->delegation.nameservers.count == 0 ||
+    if (evidence->delegation.zone == NULL ||
+        (evidence->delegation.nameservers.count == 0 && evidence->delegation.ancestors == NULL) ||
         (loader->settings_seen & required) != required || evidence->settings.min_nodes == 0) {
         return load_damaged(loader->store, loader->run, "its delegation or settings are incomplete",
                             error);

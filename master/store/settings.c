@@ -41,6 +41,8 @@ static const struct {
     SETTING("asn_source", KIND_OPTIONAL_NAME, settings.asn_source),
     SETTING("count_duplicates", KIND_FLAG, settings.count_duplicates),
     SETTING("serial_difference", KIND_COUNT, settings.serial_difference),
+    SETTING("ancestors", KIND_OPTIONAL_TEXT, delegation.ancestors),
+    SETTING("trust_anchor", KIND_OPTIONAL_TEXT, settings.trust_anchor),
 };
 
 _Static_assert(COUNT_OF(settings) == SETTING_COUNT, "SETTING_COUNT counts the settings");

@@ -75,12 +75,15 @@ static bool check_header(const char *path, enum store_mode mode, struct error *e
                           header_field(header, USER_VERSION_OFFSET), error);
 }
 
-static bool connect_to(struct store *store, enum store_mode mode, struct error *error)
+static bool connect_to(struct store *store, bool in_memory, enum store_mode mode,
+                       struct error *error)
 {
     /* A reader opens for writing where it may, to roll back what a killed master left half done.
      * The "./" keeps SQLite from reading a name as ":memory:" or as a URI. */
-    char *file = alloc_format("%s%s", store->path[0] == '/' ? "" : "./", store->path);
+    char *file = in_memory ? alloc_string("file:/store?vfs=memdb")
+                           : alloc_format("%s%s", store->path[0] == '/' ? "" : "./", store->path);
     const int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX |
+                      (in_memory ? SQLITE_OPEN_URI : 0) |
                       (mode == STORE_CREATE ? SQLITE_OPEN_CREATE : 0);
     const int status = sqlite3_open_v2(file, &store->db, flags, NULL);
     free(file);
@@ -117,9 +120,10 @@ static bool prepare_schema(struct store *store, enum store_mode mode, struct err
 struct store *store_open(const char *path, enum store_mode mode, struct error *error)
 {
     struct store *store = alloc_array(1, sizeof(*store));
-    store->path = alloc_string(path);
-    if (check_header(path, mode, error) && (mode == STORE_READ || check_folder(path, error)) &&
-        connect_to(store, mode, error) &&
+    store->path = alloc_string(path != NULL ? path : "the store in memory");
+    if ((path == NULL ||
+         (check_header(path, mode, error) && (mode == STORE_READ || check_folder(path, error)))) &&
+        connect_to(store, path == NULL, mode, error) &&
         (mode == STORE_READ ? sql_begin_read(store, error) : sql_begin_write(store, error)) &&
         sql_end(store, prepare_schema(store, mode, error), error)) {
         return store;

@@ -36,6 +36,7 @@ enum store_mode {
 struct store;
 
 /* A file that is no store, or a newer one, is refused untouched. */
+/* Without a path it is the one store in memory, which lasts while any of these is open. */
 MUST_USE struct store *store_open(const char *path, enum store_mode mode, struct error *error);
 void store_close(struct store *store);
 /* A store waits two minutes for another program's lock. After this call it waits without a limit,

@@ -4,6 +4,7 @@ docs/testing.md shows how to use it.
 """
 
 from .fleet import Lab
+from .hierarchy import Hierarchy
 from .isolation import add_host_name, can_switch_users, isolate
 from .keys import Key
 from .master import AGENT_COMMAND, ALLOW, PDT_CASES, Master, Result
@@ -22,5 +23,5 @@ __all__ = [
     "AGENT_COMMAND", "ALLOW", "BUILD", "PDT_CASES", "ROOT", "Bind", "Host", "Key", "Knot", "Lab",
     "Layout", "Master", "NameServer", "Node", "Nsd", "Nsec3", "Query", "Responder", "Result",
     "Unbound", "Zone", "Zonemaster", "add_host_name", "can_switch_users", "isolate", "publish",
-    "wait_until",
+    "Hierarchy", "wait_until",
 ]

@@ -141,12 +141,10 @@ static void on_collected(void *context, size_t zone, struct evidence *evidence)
     count_down(watch);
 }
 
-static void on_parent(void *context, const struct parent_answer *answers, size_t count,
-                      const char *failure)
+static void on_parent(void *context, const struct parent_answer *answers, size_t count)
 {
     struct parent_task *task = context;
     struct delegation *delegation = &task->evidence->delegation;
-    (void)failure;
     task->pending = NULL;
     memset(&delegation->parent_answers, 0, sizeof(delegation->parent_answers));
     parent_keep_answers(&task->evidence->arena, delegation, answers, count);
@@ -170,7 +168,7 @@ static void start_round(uv_timer_t *timer)
         watch_zone_plan_round(zone, &watch->measurements[i], started_ms);
         *task = (struct parent_task){watch, watch->measurements[i].evidence, NULL};
         if (zone->stored.params.reads_parent) {
-            task->pending = parent_ask_again(&watch->loop, &zone->delegation, on_parent, task);
+            task->pending = parent_ask(&watch->loop, &zone->delegation, on_parent, task);
             watch->open++;
         }
     }

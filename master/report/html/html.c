@@ -118,6 +118,9 @@ static void add_brief_run(struct html *html)
     html_causes(html);
     html_unexplained(html);
     html_criteria(html, false);
+    if (html->report->run == 0) {
+        return;
+    }
     markup(html->out,
            "<p class=\"note\">For the whole of this run: "
            "<code>pdt-master report %zu --format html</code></p>\n",

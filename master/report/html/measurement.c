@@ -141,9 +141,13 @@ void html_run_details(const struct html *html)
         markup(html->out, "%s\n", *record);
     }
     markup(html->out,
-           "</pre><dt>Subdomain<dd>%s<dt>Measured<dd>%s to %s<dt>Program<dd>pdt-master %s (%s)"
-           "<dt>To check<dd><code>pdt-master replay %zu</code> judges the stored answers again"
-           "</dl></section>\n",
+           "</pre><dt>Subdomain<dd>%s<dt>Measured<dd>%s to %s<dt>Program<dd>pdt-master %s (%s)",
            report->evidence->settings.subdomain, report->started_at, report->finished_at,
-           report->evidence->master_version, report->evidence->libraries, report->run);
+           report->evidence->master_version, report->evidence->libraries);
+    if (report->run > 0) {
+        markup(html->out,
+               "<dt>To check<dd><code>pdt-master replay %zu</code> judges the stored answers again",
+               report->run);
+    }
+    markup(html->out, "</dl></section>\n");
 }

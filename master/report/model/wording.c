@@ -188,6 +188,7 @@ const char *wording_party(const struct report_cause *cause)
     static const char *const parties[PARTY_COUNT] = {
         [PARTY_ZONE] = "the operator of the zone",
         [PARTY_DELEGATION] = "whoever submits the delegation",
+        [PARTY_PARENT] = "the operator of a zone above",
         [PARTY_FLEET] = "the test provider, who runs the nodes",
     };
     return parties[cause->data->party];

@@ -187,9 +187,14 @@ static void put_facts(struct page *page, const struct report *report, enum brevi
         put_server_summary(page, report);
     }
     page_field(page, 0, INK_FAINT, "Run",
-               arena_format(report->arena, "%zu, started %s", report->run, report->started_at));
-    page_field(page, 0, INK_FAINT, "Digest", report->covering_digest);
-    page_field(page, 0, INK_FAINT, "", wording_digest_note(report));
+               report->run > 0
+                   ? arena_format(report->arena, "%zu, started %s", report->run, report->started_at)
+                   : arena_format(report->arena, "started %s; not stored, which takes --db",
+                                  report->started_at));
+    if (report->run > 0) {
+        page_field(page, 0, INK_FAINT, "Digest", report->covering_digest);
+        page_field(page, 0, INK_FAINT, "", wording_digest_note(report));
+    }
 }
 
 static void put_findings(struct page *page, const struct report *report, enum brevity brevity)

@@ -1,4 +1,4 @@
-/* What the agent asks of the node's network stack. */
+/* What a node's or the master's network stack is asked. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,4 +1,4 @@
-#include "agent/network.h"
+#include "common/network.h"
 
 #include <errno.h>
 #include <ifaddrs.h>
