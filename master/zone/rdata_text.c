@@ -258,7 +258,7 @@ static bool read_layout(struct rdata_parser *parser, const struct rdata_layout *
                              field_descriptions[field]);
         }
         if (field == RDATA_NAME || field == RDATA_CASED_NAME) {
-            struct wire_name name;
+            struct wire_name name = {0};
             if (!rdata_parse_name(parser, words_take(&words), &name, error)) {
                 return false;
             }

@@ -56,6 +56,7 @@ static bool same_zone(const char *one, const char *other)
 
 static void names_are_in_canonical_order_and_know_their_kind(void **state)
 {
+    (void)state;
     struct zone *zone =
         load(APEX "z NS ns.z\nother. A 192.0.2.1\nns.z A 192.0.2.2\n"
                   "x.d A 192.0.2.3\nd DNAME other.\n\\200.a.b TXT t\n*.a.b TXT t\n");
@@ -92,6 +93,7 @@ static void names_are_in_canonical_order_and_know_their_kind(void **state)
 
 static void the_digest_depends_on_the_records_alone(void **state)
 {
+    (void)state;
     assert_true(same_zone(APEX, "NS.Example. IN 1m TYPE1 \\# 4 c000 0201\r\n"
                                 "example. 60 SOA ( ns H ; comment\n 7 1 1 1 1 )\n"
                                 "\tNS NS\n@ 99 CLASS1 NS \\110s.example."));
@@ -102,6 +104,7 @@ static void the_digest_depends_on_the_records_alone(void **state)
 
 static void times_are_those_of_the_calendar(void **state)
 {
+    (void)state;
     struct rdata_parser *parser = alloc_array(1, sizeof(*parser));
     for (time_t time = 0; time < INT64_C(6000000000); time += 86400 * 7 + 3671) {
         char text[16];
@@ -117,6 +120,7 @@ static void times_are_those_of_the_calendar(void **state)
 
 static void bad_syntax_is_refused_with_its_line(void **state)
 {
+    (void)state;
     static const char *const cases[][2] = {
         {"a A 192.0.2", "needs an IPv4 address"},
         {"a A 192.0.2.1 x", "has too much: x"},
@@ -162,6 +166,7 @@ static void bad_syntax_is_refused_with_its_line(void **state)
 
 static void a_zone_past_a_limit_is_refused(void **state)
 {
+    (void)state;
     zone_free(load_limited(APEX, 3));
     assert_null(load_limited(APEX "a TXT x", 3));
     assert_non_null(strstr(error.message, ":6: the zone has more than 3 records"));
@@ -217,6 +222,7 @@ static struct zone_check check_text(const char *text, int64_t at_ms,
 
 static void a_remembered_signature_is_spared_only_while_its_data_is_the_same(void **state)
 {
+    (void)state;
     enum { SIGNATURES = 6 };
     char *text = sign_with_ldns(APEX);
     const int64_t now = clock_now_ms() + 5000;
@@ -241,6 +247,7 @@ static void a_remembered_signature_is_spared_only_while_its_data_is_the_same(voi
 
 static void the_examples_are_the_first_names_whichever_core_met_them(void **state)
 {
+    (void)state;
     struct zone *zone = load(APEX "$GENERATE 1000-9999 d$ NS ns.d$\n");
     struct zone_check check;
     zone_check(zone, &(struct zone_check_options){0}, &check);
@@ -263,6 +270,7 @@ static bool parse_key(const char *text, struct tsig_key *key)
 
 static void a_key_is_read_in_each_form_and_never_quoted(void **state)
 {
+    (void)state;
     static const char *const good[] = {
         "hmac-sha384:Xfr://8Aq80=\n",
         "/* key */ key \"xfr.\" { // a secret\n algorithm HMAC-SHA384; secret \"//8Aq80=\"; };",

@@ -96,7 +96,6 @@ struct report {
     struct evidence *evidence;
     const struct result *result;
     size_t run;
-    bool has_fleet;        /* false where only a whole zone was judged; then `run` is 0 */
     const char *zone;      /* in both forms, where it has two */
     const char *zone_name; /* in ASCII alone */
     const char *started_at, *finished_at, *digest;
@@ -114,6 +113,7 @@ struct report {
     bool quorum_met, quorum_failed; /* neither, where it does not apply */
     struct master_clock master_clock;
     bool stopped_by_clock;
+    bool has_fleet;                /* false where only a whole zone was judged; then `run` is 0 */
     size_t outcomes[GRADE_COUNT];  /* how many cases have each */
     struct string_list delegation; /* its records, one a line */
     struct string_list ds;         /* the data of its DS records */
