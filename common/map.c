@@ -85,11 +85,11 @@ struct map_entry *map_put(struct arena *arena, struct map *map, const void *key,
     if (map->count == map->bucket_count) {
         grow(arena, map);
     }
-    uint8_t *copy = arena_array(arena, key_size + 1, 1);
+    entry = arena_array(arena, sizeof(*entry) + key_size + 1, 1);
+    void *copy = entry + 1;
     if (key_size > 0) {
         memcpy(copy, key, key_size);
     }
-    entry = arena_array(arena, 1, sizeof(*entry));
     *entry = (struct map_entry){.hash = hash, .key = copy, .key_size = key_size};
     link_entry(map, entry);
     map->count++;

@@ -191,13 +191,6 @@ static struct response *add_without_id(struct evidence *evidence, const uint8_t 
     return evidence_add_response(evidence, bytes, size);
 }
 
-static bool is_same_but_for_id(const struct response *known, const struct proto_result *result)
-{
-    const size_t id = sizeof(result->message_id);
-    return known != NULL && known->size == result->response_size && known->size > id &&
-           memcmp(known->wire + id, result->response + id, known->size - id) == 0;
-}
-
 static void record_response(const struct zone_measurement *measurement, struct exchange *exchange,
                             const struct proto_result *result)
 {
@@ -206,7 +199,7 @@ static void record_response(const struct zone_measurement *measurement, struct e
     }
     struct response **latest =
         &measurement->latest[exchange->query->number % measurement->latest_count];
-    if (!is_same_but_for_id(*latest, result)) {
+    if (*latest == NULL || !response_is(*latest, result->response, result->response_size)) {
         *latest = add_without_id(measurement->evidence, result->response, result->response_size);
     }
     exchange->response = *latest;

@@ -147,7 +147,7 @@ static bool examine_ignored(const struct delivery *delivery)
     FOR_EACH (exchange, delivery->path->exchanges) {
         if (question_asks_for_signatures(&exchange->query->question) &&
             reply_to(delivery, exchange) == REPLY_FINE) {
-            if (edns_read(exchange->response->wire, exchange->response->size).present) {
+            if (response_edns(exchange->response).present) {
                 return false;
             }
             best = reply_plainer(delivery->analysis, best, exchange);

@@ -73,7 +73,8 @@ const struct exchange *reply_plainer(const struct analysis *analysis, const stru
 
 size_t reply_trailing(const struct response *response)
 {
-    struct cursor cursor = cursor_over(response->wire, response->size);
+    struct response_room room;
+    struct cursor cursor = cursor_over(response_wire(response, &room), response->size);
     const struct wire_header header = wire_skip_to_records(&cursor);
     for (enum wire_section section = 0; section < SECTION_COUNT; section++) {
         for (size_t i = 0; i < header.records[section] && !cursor.failed; i++) {

@@ -24,6 +24,41 @@ struct edns edns_read(const uint8_t *wire, size_t size)
     return (struct edns){0};
 }
 
+/* Far quicker than wire_read_name, as it follows no pointer and copies nothing. */
+static void skip_name(struct cursor *cursor)
+{
+    uint8_t size = 0;
+    do {
+        size = cursor_u8(cursor);
+        cursor_take(cursor, size > WIRE_MAX_LABEL ? 1 : size);
+    } while (size > 0 && size <= WIRE_MAX_LABEL);
+}
+
+size_t edns_last_opt_offset(const uint8_t *wire, size_t size)
+{
+    struct cursor cursor = cursor_over(wire, size);
+    struct wire_header header;
+    wire_read_header(&cursor, &header);
+    skip_name(&cursor);
+    cursor_take(&cursor, sizeof(uint16_t) + sizeof(uint16_t)); /* the type and class */
+    size_t last = 0;
+    uint16_t type = 0;
+    for (enum wire_section section = 0; section < SECTION_COUNT; section++) {
+        for (size_t i = 0; i < header.records[section] && !cursor.failed; i++) {
+            last = cursor.at;
+            skip_name(&cursor);
+            type = cursor_u16(&cursor);
+            cursor_take(&cursor, sizeof(uint16_t) + sizeof(uint32_t)); /* the class and TTL */
+            cursor_take(&cursor, cursor_u16(&cursor));
+        }
+    }
+    const bool is_whole = !cursor.failed && cursor.at == size && header.questions == 1;
+    return is_whole && header.records[SECTION_ADDITIONAL] > 0 && type == WIRE_TYPE_OPT &&
+                   wire[last] == 0
+               ? last
+               : size;
+}
+
 bool edns_is_version_0(const struct edns *edns)
 {
     return edns->present && edns->version == 0;

@@ -16,5 +16,8 @@ struct edns {
 };
 
 struct edns edns_read(const uint8_t *wire, size_t size);
+/* Where the OPT record begins, in a message that has one question and ends with that record. For
+ * any other bytes, `size`. */
+size_t edns_last_opt_offset(const uint8_t *wire, size_t size);
 bool edns_is_version_0(const struct edns *edns);
 bool edns_has_option(const struct edns *edns, uint16_t code);

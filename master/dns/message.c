@@ -22,7 +22,7 @@ struct parser {
     bool seen_opt;
 };
 
-static const char *nsid_text(struct arena *arena, const uint8_t *bytes, size_t size)
+static const char *nsid_text(struct message_pool *pool, const uint8_t *bytes, size_t size)
 {
     char text[TEXT_PRINTABLE_SIZE(MAX_NSID_SHOWN)];
     size = size < MAX_NSID_SHOWN ? size : MAX_NSID_SHOWN;
@@ -30,7 +30,7 @@ static const char *nsid_text(struct arena *arena, const uint8_t *bytes, size_t s
     if (strlen(text) != size) {
         text_hex(text, bytes, size);
     }
-    return arena_string(arena, text);
+    return map_put(&pool->arena, &pool->nsids, text, strlen(text))->key;
 }
 
 static bool read_opt(struct parser *parser, const struct wire_record *opt)
@@ -46,7 +46,7 @@ static bool read_opt(struct parser *parser, const struct wire_record *opt)
         const uint16_t size = cursor_u16(&options);
         const uint8_t *value = cursor_take(&options, size);
         if (code == EDNS_NSID && value != NULL && size > 0) {
-            parser->message.nsid = nsid_text(&parser->pool->arena, value, size);
+            parser->message.nsid = nsid_text(parser->pool, value, size);
         }
     }
     return !options.failed;
@@ -95,9 +95,9 @@ static struct entry make_entry(struct parser *parser, const struct parsed *parse
     return entry;
 }
 
-/* A server that gives each node another NSID repeats the same sections in thousands of messages. */
-static struct entry *pool_entries(struct parser *parser, enum wire_section section,
-                                  const struct entry *entries, size_t count)
+/* Messages that differ in their question or in the order of their records share their sections. */
+static const struct entry *pool_entries(struct parser *parser, enum wire_section section,
+                                        const struct entry *entries, size_t count)
 {
     struct message_pool *pool = parser->pool;
     /* The entries are their own key, so they are copied by member, which keeps the padding zero. */
@@ -109,9 +109,7 @@ static struct entry *pool_entries(struct parser *parser, enum wire_section secti
         key[i].rrset = entries[i].rrset;
         key[i].signatures = entries[i].signatures;
     }
-    return (struct entry *)map_put(&pool->arena, &pool->sections[section], key,
-                                   count * sizeof(*key))
-        ->key;
+    return map_put(&pool->arena, &pool->sections[section], key, count * sizeof(*key))->key;
 }
 
 static void group(struct parser *parser, struct parsed *parsed, size_t count,
@@ -167,11 +165,16 @@ static bool read_section(struct parser *parser, enum wire_section section, size_
     return true;
 }
 
-const struct message *message_parse(struct message_pool *pool, const uint8_t *wire, size_t size)
+static const struct message *parse(struct message_pool *pool, const uint8_t *wire, size_t size,
+                                   bool opt_follows)
 {
-    struct parser parser = {.pool = pool, .cursor = cursor_over(wire, size)};
+    struct parser parser = {
+        .pool = pool, .cursor = cursor_over(wire, size), .seen_opt = opt_follows};
     struct wire_header header;
     wire_read_header(&parser.cursor, &header);
+    if (opt_follows) {
+        header.records[SECTION_ADDITIONAL]--;
+    }
     parser.message.flags = header.flags;
     parser.message.rcode = header.flags & WIRE_RCODE;
     for (size_t i = 0; i < header.questions && !parser.cursor.failed; i++) {
@@ -188,6 +191,28 @@ const struct message *message_parse(struct message_pool *pool, const uint8_t *wi
         return NULL;
     }
     return arena_copy(&pool->arena, &parser.message, sizeof(parser.message));
+}
+
+const struct message *message_parse(struct message_pool *pool, const uint8_t *wire, size_t size)
+{
+    return parse(pool, wire, size, false);
+}
+
+const struct message *message_parse_body(struct message_pool *pool, const uint8_t *wire,
+                                         size_t size)
+{
+    return parse(pool, wire, size, true);
+}
+
+const struct message *message_add_opt(struct message_pool *pool, const struct message *body,
+                                      const uint8_t *opt, size_t size)
+{
+    struct parser parser = {.pool = pool, .cursor = cursor_over(opt, size), .message = *body};
+    struct wire_record record;
+    wire_read_record(&parser.cursor, &record);
+    return !parser.cursor.failed && read_opt(&parser, &record)
+               ? arena_copy(&pool->arena, &parser.message, sizeof(parser.message))
+               : NULL;
 }
 
 bool entry_holds(const struct entry *entry, uint16_t type)

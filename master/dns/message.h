@@ -33,7 +33,8 @@ struct entry {
 
 /* Sorted by owner and type. The OPT record is not in it. */
 struct section {
-    LIST_OF(struct entry);
+    const struct entry *items;
+    size_t count;
 };
 
 struct message {
@@ -47,6 +48,7 @@ struct message {
 struct message_pool {
     struct arena arena;
     struct map names;
+    struct map nsids;
     struct map records;
     struct map rrsets;
     struct map sections[SECTION_COUNT];
@@ -56,6 +58,12 @@ struct message_pool {
 
 /* NULL where the bytes are no well-formed message. */
 const struct message *message_parse(struct message_pool *pool, const uint8_t *wire, size_t size);
+/* The same in two steps, for a message that is cut at edns_last_opt_offset: the bytes before its
+ * OPT record, and then a copy of that result with the record. */
+const struct message *message_parse_body(struct message_pool *pool, const uint8_t *wire,
+                                         size_t size);
+const struct message *message_add_opt(struct message_pool *pool, const struct message *body,
+                                      const uint8_t *opt, size_t size);
 /* The RRset of one or more records of the pool with one owner and type. Sorts `records`. */
 const struct rrset *message_pool_rrset(struct message_pool *pool, const struct record **records,
                                        size_t count);

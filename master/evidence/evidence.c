@@ -65,16 +65,7 @@ const struct query *evidence_query(const struct evidence *evidence, const struct
 
 struct response *evidence_add_response(struct evidence *evidence, const uint8_t *wire, size_t size)
 {
-    struct map_entry *slot = map_put(&evidence->arena, &evidence->response_index, wire, size);
-    if (slot->value == NULL) {
-        struct response *response = arena_array(&evidence->arena, 1, sizeof(*response));
-        response->number = (uint32_t)evidence->responses.count;
-        response->wire = slot->key;
-        response->size = size;
-        *LIST_PUSH(&evidence->arena, evidence->responses) = response;
-        slot->value = response;
-    }
-    return slot->value;
+    return response_pool_add(&evidence->arena, &evidence->responses, wire, size);
 }
 
 struct lookup *evidence_add_lookup(struct evidence *evidence, const char *name)
@@ -212,16 +203,6 @@ static int compare_queries(const void *a, const void *b)
     return addresses != 0 ? addresses : question_compare(&first->question, &second->question);
 }
 
-static int compare_responses(const void *a, const void *b)
-{
-    const struct response *first = *(const struct response *const *)a;
-    const struct response *second = *(const struct response *const *)b;
-    if (first->size != second->size) {
-        return first->size < second->size ? -1 : 1;
-    }
-    return memcmp(first->wire, second->wire, first->size);
-}
-
 void evidence_settle(struct evidence *evidence)
 {
     if (evidence->queries.count > 0) {
@@ -231,13 +212,7 @@ void evidence_settle(struct evidence *evidence)
     for (size_t i = 0; i < evidence->queries.count; i++) {
         evidence->queries.items[i]->number = (uint32_t)i;
     }
-    if (evidence->responses.count > 0) {
-        qsort(evidence->responses.items, evidence->responses.count, sizeof(struct response *),
-              compare_responses);
-    }
-    for (size_t i = 0; i < evidence->responses.count; i++) {
-        evidence->responses.items[i]->number = (uint32_t)i;
-    }
+    response_pool_sort(&evidence->responses);
     FOR_EACH (node, evidence->nodes) {
         size_t kept = 0;
         FOR_EACH (exchange, node->exchanges) {
@@ -252,11 +227,7 @@ void evidence_settle(struct evidence *evidence)
 
 const struct message *evidence_parse(struct evidence *evidence, struct response *response)
 {
-    if (response != NULL && !response->parsed) {
-        response->parsed = true;
-        response->message = message_parse(&evidence->pool, response->wire, response->size);
-    }
-    return response != NULL ? response->message : NULL;
+    return response != NULL ? response_parse(response, &evidence->pool) : NULL;
 }
 
 const struct message *evidence_answer(struct evidence *evidence, const struct exchange *exchange)
@@ -266,18 +237,7 @@ const struct message *evidence_answer(struct evidence *evidence, const struct ex
     if (response == NULL || exchange->error != NULL) {
         return NULL;
     }
-    /* By the bytes, which are the same over UDP and TCP, as the response often is. */
-    const struct query *matched = response->matched;
-    if (matched == NULL || (matched->wire != query->wire &&
-                            (matched->wire_size != query->wire_size ||
-                             memcmp(matched->wire, query->wire, query->wire_size) != 0))) {
-        if (wire_match_response(query->wire, query->wire_size, response->wire, response->size) !=
-            WIRE_MATCH) {
-            return NULL;
-        }
-        response->matched = query;
-    }
-    return evidence_parse(evidence, response);
+    return response_answer(response, &evidence->pool, query->wire, query->wire_size);
 }
 
 bool exchange_moved_to_tcp(const struct exchange *exchange)
@@ -306,13 +266,15 @@ enum failure exchange_failure_kind(const struct exchange *exchange)
 void exchange_received_bytes(const struct exchange *exchange, struct buffer *out)
 {
     const struct response *response = exchange->response;
-    const size_t id_size = sizeof(exchange->message_id);
-    if (response != NULL && response->size >= id_size) {
-        buffer_add_u16(out, exchange->message_id);
-        buffer_add(out, response->wire + id_size, response->size - id_size);
-    } else if (response != NULL) {
-        buffer_add(out, response->wire, response->size);
+    if (response == NULL) {
+        return;
     }
+    const size_t id_size = response->size >= sizeof(uint16_t) ? sizeof(uint16_t) : 0;
+    if (id_size > 0) {
+        buffer_add_u16(out, exchange->message_id);
+    }
+    struct response_room room;
+    buffer_add(out, response_wire(response, &room) + id_size, response->size - id_size);
 }
 
 const char *evidence_instance(struct evidence *evidence, const struct run_node *node,

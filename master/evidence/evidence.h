@@ -14,6 +14,7 @@
 #include "master/dns/question.h"
 #include "master/evidence/delegation.h"
 #include "master/evidence/node.h"
+#include "master/evidence/response.h"
 
 /* The figures of the specification, section 1.5. */
 enum {
@@ -54,16 +55,6 @@ struct query {
     bool counted;        /* towards a node's `asked` */
     const uint8_t *wire; /* as sent, but for the ID */
     size_t wire_size;
-};
-
-/* Bytes that one or more nodes received, with the message ID set to zero. */
-struct response {
-    uint32_t number; /* its place in the evidence */
-    const uint8_t *wire;
-    size_t size;
-    bool parsed; /* read `message` through evidence_answer */
-    const struct message *message;
-    const struct query *matched; /* the last query that it was found to answer */
 };
 
 /* What came beside the response of an exchange, and never counts as its answer. */
@@ -152,9 +143,7 @@ struct evidence {
     struct {
         LIST_OF(struct query *);
     } queries;
-    struct {
-        LIST_OF(struct response *);
-    } responses;
+    struct response_pool responses;
     struct {
         LIST_OF(struct lookup *);
     } lookups;
@@ -163,7 +152,6 @@ struct evidence {
     } record_lookups;
 
     struct map query_index;
-    struct map response_index;
     struct map lookup_index;
     struct map record_lookup_index;
     struct map texts;

@@ -132,9 +132,10 @@ static void save_queries(struct saver *saver)
 
 static void save_responses(struct saver *saver)
 {
+    struct response_room room;
     FOR_EACH (response, saver->evidence->responses) {
         PUT(saver, value_integer((*response)->number),
-            value_blob((*response)->wire, (*response)->size));
+            value_blob(response_wire(*response, &room), (*response)->size));
     }
 }
 

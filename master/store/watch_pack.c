@@ -61,8 +61,9 @@ static void add_text(struct packer *packer, const char *text)
 static void add_response(struct packer *packer, const struct response *response)
 {
     if (response != NULL && packer->response_places[response->number] == 0) {
+        struct response_room room;
         packer->response_places[response->number] =
-            place_of(packer, response->wire, response->size);
+            place_of(packer, response_wire(response, &room), response->size);
     }
     add_number(&packer->body, response != NULL ? packer->response_places[response->number] : 0);
 }
@@ -91,12 +92,13 @@ static void add_lookups(struct buffer *out, const struct evidence *evidence)
         }
     }
     add_string(out, NULL);
+    struct response_room room;
     FOR_EACH (lookup, evidence->record_lookups) {
         const struct response *response = (*lookup)->response;
         if ((*lookup)->done) {
             add_string(out, (*lookup)->name);
             add_number(out, (*lookup)->type);
-            add_bytes(out, response != NULL ? response->wire : NULL,
+            add_bytes(out, response != NULL ? response_wire(response, &room) : NULL,
                       response != NULL ? response->size : 0);
             add_string(out, (*lookup)->error);
         }
@@ -231,8 +233,9 @@ void round_pack(const struct round *round, const struct unpacker *previous, stru
     packer.response_places = arena_array(&packer.arena, evidence->responses.count, sizeof(size_t));
     add_setup(&packer, evidence);
     /* The responses come first, since they are named most often and low numbers are shorter. */
+    struct response_room room;
     FOR_EACH (response, evidence->responses) {
-        place_of(&packer, (*response)->wire, (*response)->size);
+        place_of(&packer, response_wire(*response, &room), (*response)->size);
     }
     add_ds(&packer, &evidence->delegation);
     add_parent_answers(&packer, &evidence->delegation);

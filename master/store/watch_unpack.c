@@ -94,8 +94,9 @@ static const char *take_text(struct unpacker *unpacker, struct cursor *cursor)
 static struct response *take_response(struct unpacker *unpacker, struct cursor *cursor)
 {
     struct piece *piece = take_piece(unpacker, cursor);
-    if (piece != NULL && piece->response == NULL) {
-        cursor->failed |= piece->size > WIRE_MAX_MESSAGE;
+    if (piece != NULL && piece->size > WIRE_MAX_MESSAGE) {
+        cursor->failed = true;
+    } else if (piece != NULL && piece->response == NULL) {
         piece->response =
             evidence_add_response(unpacker->round.evidence, piece->bytes, piece->size);
     }
@@ -286,9 +287,10 @@ static void take_parent_answers(struct unpacker *unpacker, struct cursor *cursor
         answer->address = take_address(cursor);
         answer->type = (uint16_t)take_number(cursor, UINT16_MAX);
         answer->received_ms = take_time(cursor, unpacker->round.started_ms);
-        const struct response *response = take_response(unpacker, cursor);
-        answer->wire = response != NULL ? response->wire : NULL;
+        const struct piece *response = take_piece(unpacker, cursor);
+        answer->wire = response != NULL ? response->bytes : NULL;
         answer->size = response != NULL ? response->size : 0;
+        cursor->failed |= answer->size > WIRE_MAX_MESSAGE;
         answer->error = take_text(unpacker, cursor);
     }
 }

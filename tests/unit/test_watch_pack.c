@@ -116,8 +116,9 @@ static void a_round_keeps_its_questions_follow_ups_and_asides(void **state)
         assert_non_null(exchange);
         assert_null(run_node_exchange(&read->nodes.items[1 - field % 2], query));
         assert_int_equal(exchange->round, field + 1);
-        assert_memory_equal(exchange->asides->truncated->wire, "cut", 3);
-        assert_memory_equal(exchange->asides->stray->wire, "stray", 5);
+        struct response_room room;
+        assert_memory_equal(response_wire(exchange->asides->truncated, &room), "cut", 3);
+        assert_memory_equal(response_wire(exchange->asides->stray, &room), "stray", 5);
         assert_int_equal(address_compare(&exchange->asides->stray_source, &other), 0);
     }
     unpacker_free(&unpacker);
@@ -143,7 +144,8 @@ static void a_round_keeps_its_finished_look_ups(void **state)
     assert_true(address_list_has(&evidence_lookup(read, "ns.test.")->addresses, &other));
     assert_string_equal(evidence_lookup(read, "ns.test.")->error, "no AAAA");
     const struct record_lookup *found = evidence_record_lookup(read, "test.", LDNS_RR_TYPE_MX);
-    assert_memory_equal(found->response->wire, "mail", 4);
+    struct response_room room;
+    assert_memory_equal(response_wire(found->response, &room), "mail", 4);
     assert_null(found->error);
     unpacker_free(&unpacker);
     evidence_free(evidence);

@@ -68,5 +68,5 @@ void each_server_report_answered(struct judge *judge, const struct tag *tag,
 
 struct edns each_server_edns(const struct observation *seen)
 {
-    return edns_read(seen->exchange->response->wire, seen->exchange->response->size);
+    return response_edns(seen->exchange->response);
 }

@@ -45,7 +45,8 @@ static int compare_lines(const void *a, const void *b)
 static void add_content(struct buffer *key, struct arena *arena, const struct response *response)
 {
     struct buffer printed = {0};
-    print_response(&printed, response->wire, response->size);
+    struct response_room room;
+    print_response(&printed, response_wire(response, &room), response->size);
     struct string_list lines = {0};
     size_t section = 0;
     char *rest = buffer_finish(&printed, arena);

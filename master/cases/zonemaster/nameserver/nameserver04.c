@@ -41,8 +41,10 @@ static bool hears_any_source(const struct run_node *node)
 static bool came_from_elsewhere(const struct exchange *exchange)
 {
     const struct response *stray = exchange->asides != NULL ? exchange->asides->stray : NULL;
-    return stray != NULL && wire_match_response(exchange->query->wire, exchange->query->wire_size,
-                                                stray->wire, stray->size) != WIRE_STRAY;
+    struct response_room room;
+    return stray != NULL &&
+           wire_match_response(exchange->query->wire, exchange->query->wire_size,
+                               response_wire(stray, &room), stray->size) != WIRE_STRAY;
 }
 
 static void judge_case(struct judge *judge)

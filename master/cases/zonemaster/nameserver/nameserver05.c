@@ -35,7 +35,9 @@ static bool find_bad_length(const struct exchange *exchange, uint16_t *length)
     if (exchange->error != NULL || exchange->response == NULL) {
         return false;
     }
-    struct cursor cursor = cursor_over(exchange->response->wire, exchange->response->size);
+    struct response_room room;
+    struct cursor cursor =
+        cursor_over(response_wire(exchange->response, &room), exchange->response->size);
     const struct wire_header header = wire_skip_to_records(&cursor);
     for (size_t i = 0; i < header.records[SECTION_ANSWER] && !cursor.failed; i++) {
         struct wire_record record;

@@ -23,7 +23,8 @@ static void plan(struct view *view)
 
 static bool has_question(const struct response *response)
 {
-    struct cursor cursor = cursor_over(response->wire, response->size);
+    struct response_room room;
+    struct cursor cursor = cursor_over(response_wire(response, &room), response->size);
     struct wire_header header;
     wire_read_header(&cursor, &header);
     return header.questions > 0;
@@ -32,8 +33,9 @@ static bool has_question(const struct response *response)
 /* A plain query has nothing after its question. */
 static bool copies_question(const struct query *query, const struct response *response)
 {
+    struct response_room room;
     return response->size >= query->wire_size &&
-           memcmp(response->wire + WIRE_HEADER_SIZE, query->wire + WIRE_HEADER_SIZE,
+           memcmp(response_wire(response, &room) + WIRE_HEADER_SIZE, query->wire + WIRE_HEADER_SIZE,
                   query->wire_size - WIRE_HEADER_SIZE) == 0;
 }
 

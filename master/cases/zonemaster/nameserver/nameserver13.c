@@ -24,10 +24,11 @@ static void plan(struct view *view)
 /* From the bytes, as a truncated response may be cut anywhere. */
 static const struct tag *find_fault(const struct response *response)
 {
-    struct cursor cursor = cursor_over(response->wire, response->size);
+    struct response_room room;
+    struct cursor cursor = cursor_over(response_wire(response, &room), response->size);
     struct wire_header header;
     wire_read_header(&cursor, &header);
-    const struct edns edns = edns_read(response->wire, response->size);
+    const struct edns edns = response_edns(response);
     const unsigned rcode = (unsigned)edns.upper_rcode << 4 | (header.flags & WIRE_RCODE);
     if (rcode == LDNS_RCODE_FORMERR) {
         return &edns_tags[EDNS_UNSUPPORTED];

@@ -20,7 +20,8 @@ static const struct tag tags[] = {
 /* On the wire, since a parsed message has each distinct record once. */
 static int64_t count_soas(const struct response *response)
 {
-    struct cursor cursor = cursor_over(response->wire, response->size);
+    struct response_room room;
+    struct cursor cursor = cursor_over(response_wire(response, &room), response->size);
     const struct wire_header header = wire_skip_to_records(&cursor);
     int64_t count = 0;
     for (size_t i = 0; i < header.records[SECTION_ANSWER]; i++) {
