@@ -54,8 +54,11 @@ static struct event read_event(struct members *in, const json_t *json)
         event.key_tag = (uint16_t)member_integer(in, json, "keytag", 0, UINT16_MAX);
         event.algorithm = (uint8_t)member_integer(in, json, "algorithm", 0, UINT8_MAX);
         event.everywhere = member_flag(in, json, "everywhere");
-        event.servers = member_servers(in, json, "servers");
         event.sites = read_sites(in, json);
+        /* A given DS set is a site without an address, which store format 2 lists as a server. */
+        if (event.sites.count != 1 || event.sites.items[0]->server != NULL) {
+            event.servers = member_servers(in, json, "servers");
+        }
         break;
     case ABOUT_STEP:
         MEMBER_ENUM(in, json, "step", event.step, step_name, STEP_COUNT);

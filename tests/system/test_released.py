@@ -193,6 +193,26 @@ def test_a_watch_that_the_release_began_is_resumed(lab, old, zone, mixed_fleet):
     assert master.replay().report["replay"]["differences"] == []
 
 
+@only_release("d0ccf04")
+def test_a_watch_that_the_release_resumed_with_another_ds_is_read(lab, old, zone, mixed_fleet):
+    """Its event names "the given delegation" among the servers, which has no address."""
+    arguments = watch_arguments(old, zone, mixed_fleet)
+    process = old.start(*arguments, "--for", "1h")
+    assert json.loads(process.stdout.readline())["round"] == 1
+    process.send_signal(signal.SIGTERM)
+    process.communicate(timeout=60)
+    (old.directory / "zone").write_text(f"{zone.delegation()}{zone.name} DS 1 13 2 {'ab' * 32}\n")
+    theirs = report_of(old(*arguments, "--for", "1s", "--resume"), zone.name)
+    assert [each["servers"] for each in events(theirs, "ds-appears")] == [["the given delegation"]]
+
+    master = Master(old.directory, lab)
+    ours = master("report", "1", "--format", "json")
+    assert ours.code == theirs.code, ours.stderr
+    assert [(each["servers"], each["instances"]) for each in events(ours, "ds-appears")] == [
+        ([], [{"server": "the given delegation", "nsid": None}])]
+    assert master.replay().report["replay"]["differences"] == []
+
+
 @pytest.mark.parametrize("daemon_is_old", [True, False])
 def test_a_session_reaches_the_other_releases_daemon(master, zone, tmp_path, release,
                                                      daemon_is_old):
