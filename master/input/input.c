@@ -1,6 +1,7 @@
 /* From arguments and files to the delegations of a campaign. */
 #include "master/input/input.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -117,10 +118,19 @@ bool input_add_file(struct input *input, const struct input_file *file, struct e
     return ok;
 }
 
+/* As "0/25.2.0.192.in-addr.arpa", whose slash is part of a label (RFC 2317, 4). */
+static bool is_reverse_zone(const char *argument)
+{
+    const char *rest = argument + strspn(argument, "0123456789-/.");
+    return isdigit((unsigned char)argument[0]) &&
+           (strcasecmp(rest, "in-addr.arpa") == 0 || strcasecmp(rest, "in-addr.arpa.") == 0);
+}
+
 /* No TLD has one of these endings. `.zone` is one. */
 static bool can_only_be_path(const char *argument)
 {
-    return strcmp(argument, "-") == 0 || strchr(argument, '/') != NULL || is_named_yaml(argument) ||
+    const bool has_folder = strchr(argument, '/') != NULL && !is_reverse_zone(argument);
+    return strcmp(argument, "-") == 0 || has_folder || is_named_yaml(argument) ||
            has_ending(argument, ".json") || has_ending(argument, ".txt");
 }
 

@@ -102,6 +102,10 @@ def test_a_name_gives_the_parents_delegation(master, world, run, zone, said):
     ("c.tld", "c.tld. is not delegated: its parent tld. has no NS record for it"),
     ("orphan.tld", "orphan.tld. is not delegated: its parent tld. has no such name"),
     ("missing.zone", "missing.zone: No such file or directory, so it is taken as a zone: "),
+    ("0/25.2.0.192.IN-ADDR.ARPA", "0\\04725.2.0.192.in-addr.arpa. is not delegated"),  # RFC 2317
+    ("128/26.2.0.192.in-addr.arpa.", "128\\04726.2.0.192.in-addr.arpa. is not delegated"),
+    ("zones/2.0.192.in-addr.arpa", "zones/2.0.192.in-addr.arpa: No such file or directory\n"),
+    ("./2.0.192.in-addr.arpa", "./2.0.192.in-addr.arpa: No such file or directory\n"),
     (".", "the root has no parent"),
 ])
 def test_what_is_not_delegated_is_not_run(master, run, name, message):
