@@ -1,5 +1,6 @@
 #include "master/dns/key_ring.h"
 
+#include <ldns/ldns.h>
 #include <openssl/core_names.h>
 #include <openssl/err.h>
 #include <openssl/evp.h>

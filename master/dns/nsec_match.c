@@ -1,5 +1,6 @@
 #include "master/dns/nsec_match.h"
 
+#include <ldns/ldns.h>
 #include <string.h>
 
 #include "common/alloc.h"

@@ -4,6 +4,8 @@
 
 #include "master/dns/message.h"
 
+#include <ldns/ldns.h>
+
 static const char *pool_name(struct message_pool *pool, const char *name)
 {
     return map_put(&pool->arena, &pool->names, name, strlen(name))->key;

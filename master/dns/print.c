@@ -1,6 +1,7 @@
 #include "master/dns/print.h"
 
 #include <inttypes.h>
+#include <ldns/ldns.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

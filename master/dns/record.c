@@ -1,5 +1,6 @@
 #include "master/dns/record.h"
 
+#include <ldns/ldns.h>
 #include <string.h>
 
 enum { RRSIG_FIXED_SIZE = 18, MAX_OPEN_ENDED_SIZE = 1024 };

@@ -4,7 +4,8 @@
 /* Before ldns, which otherwise redefines bool. */
 #include <stdbool.h>
 
-#include <ldns/ldns.h>
+/* Not ldns.h, which includes all of OpenSSL and makes every file slow to compile. */
+#include <ldns/packet.h>
 #include <stddef.h>
 #include <stdint.h>
 

@@ -1,5 +1,6 @@
 #include "master/dns/signature.h"
 
+#include <ldns/ldns.h>
 #include <openssl/evp.h>
 #include <string.h>
 

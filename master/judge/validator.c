@@ -1,5 +1,6 @@
 #include "master/judge/validator.h"
 
+#include <ldns/ldns.h>
 #include <string.h>
 
 enum { BIND_MAX_ALIASES = 11 };

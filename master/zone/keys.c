@@ -5,6 +5,8 @@
 #include "common/alloc.h"
 #include "master/zone/checker.h"
 
+#include <ldns/ldns.h>
+
 /* What is known of the keys that sign the DNSKEY RRset. Times are left to signatures.c, so that an
  * expired signature is one fault. */
 struct key_signers {

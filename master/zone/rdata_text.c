@@ -10,6 +10,8 @@
 #include "master/dns/print.h"
 #include "master/zone/rdata.h"
 
+#include <ldns/ldns.h>
+
 static const char *const field_descriptions[] = {
     [RDATA_U8] = "a number up to 255",
     [RDATA_U16] = "a number up to 65535",

@@ -3,6 +3,8 @@
 
 #include "master/zone/checker.h"
 
+#include <ldns/ldns.h>
+
 static bool has(struct zone_records records, uint16_t type)
 {
     return zone_rrset(records, type).count > 0;

@@ -12,6 +12,8 @@
 
 #include "master/dns/message.h"
 
+#include <ldns/ldns.h>
+
 #define BYTES(text) (const uint8_t *)(text), sizeof(text) - 1
 #define LINES(...) ((const char *const[]){__VA_ARGS__, NULL})
 

@@ -15,6 +15,8 @@
 #include "master/report/model/json_fields.h"
 #include "master/report/report.h"
 
+#include <ldns/ldns.h>
+
 #define ZONE "example."
 
 static inline struct address address_of(const char *text)

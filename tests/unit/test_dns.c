@@ -4,6 +4,8 @@
 #include "master/dns/print.h"
 #include "master/dns/signature.h"
 
+#include <ldns/ldns.h>
+
 static void a_name_has_one_spelling(void **state)
 {
     (void)state;

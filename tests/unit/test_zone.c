@@ -17,6 +17,8 @@
 #include "master/zone/rdata.h"
 #include "master/zone/tsig_file.h"
 
+#include <ldns/ldns.h>
+
 #define APEX "$ORIGIN example.\n$TTL 60\n@ SOA ns h 7 1 1 1 1\n@ NS ns\nns A 192.0.2.1\n"
 #define WIRE(text) ((const uint8_t *)(text "\7example"))
 

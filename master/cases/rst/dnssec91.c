@@ -1,5 +1,7 @@
 #include "master/cases/rst/rst.h"
 
+#include <ldns/ldns.h>
+
 static const struct tag tags[] = {
     TAG("DNSSEC_INVALID_SIGNING_ALGORITHM", LEVEL_ERROR, CLASS_ALGORITHM,
         "Key {keytag} has algorithm {algorithm}, which is too old.", "Algorithm 8 or higher.",

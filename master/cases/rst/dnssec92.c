@@ -1,5 +1,7 @@
 #include "master/judge/judge.h"
 
+#include <ldns/ldns.h>
+
 enum { GOST = 12 };
 
 static const struct tag tags[] = {

@@ -1,5 +1,7 @@
 #include "master/cases/watch/rollover.h"
 
+#include <ldns/ldns.h>
+
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "master/cases/watch/watch_case.h"

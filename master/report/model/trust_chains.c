@@ -1,5 +1,6 @@
 #include "master/report/model/trust_chains.h"
 
+#include <ldns/ldns.h>
 #include <string.h>
 
 #include "master/dns/print.h"

@@ -1,6 +1,8 @@
 #include "master/cases/zonemaster/dnssec/algorithms.h"
 #include "master/judge/judge.h"
 
+#include <ldns/ldns.h>
+
 #define DS "The DS for key {keytag} has digest type {ds_algo_num}"
 #define EXPECTED "Digest type 2 (SHA-256), and perhaps 4 beside it."
 #define ADVICE "Give the key a DS of digest type 2, and only then remove this one."

@@ -1,5 +1,7 @@
 #include "master/cases/zonemaster/dnssec/signed_apex.h"
 
+#include <ldns/ldns.h>
+
 enum { DNSKEY_FIXED_SIZE = 4, RECOMMENDED_BITS = 2048, MOST_BITS = 4096 };
 
 enum { NO_KEYS, TOO_SMALL, SMALL, TOO_LARGE, SIZES_OK };
