@@ -8,6 +8,7 @@
 #include "master/campaign/ramp.h"
 #include "master/campaign/reuse.h"
 #include "master/campaign/sessions.h"
+#include "master/campaign/shared_queries.h"
 #include "master/campaign/window.h"
 #include "master/fleet/duplicates.h"
 
@@ -19,7 +20,7 @@ enum {
     BUDGET_SLACK_MS = 5000,
 };
 
-enum task_state { TASK_UNSTARTED, TASK_ASKING, TASK_RESOLVING, TASK_DONE };
+enum task_state { TASK_UNSTARTED, TASK_ASKING, TASK_RESOLVING, TASK_SHARING, TASK_DONE };
 
 /* One node's work on one zone. */
 struct task {
@@ -28,7 +29,8 @@ struct task {
     enum task_state state;
     uint8_t round;
     size_t lookups_left;
-    uint32_t epoch;     /* of the window, for the current round */
+    uint32_t epoch; /* of the window, for the current round */
+    struct task *next_sharing;
     struct arena arena; /* of the current round */
     const struct query *const *queries;
     size_t asked;
@@ -51,6 +53,8 @@ struct member {
     enum { MEMBER_WAITING, MEMBER_WORKING, MEMBER_LOST } state;
     struct window window;
     struct reuse reuse;
+    struct shared_queries shared;
+    struct task *sharing; /* the first of those that wait for another zone's queries */
 };
 
 struct collector {
@@ -214,6 +218,23 @@ static struct wants sendable(const struct task *task, struct arena *arena,
     return measurement_sendable(task->zone->measurement, arena, wants, session->greeting.features);
 }
 
+/* Leaves in `wants` what this task must send itself. */
+static struct shared_outcome share(struct task *task, struct wants *wants)
+{
+    struct collector *collector = task->zone->collector;
+    return shared_queries_take(&collector->members[task->node].shared, &collector->arena,
+                               task->zone->measurement, task->node, (uint8_t)(task->round + 1),
+                               wants);
+}
+
+static void wait_for_shared(struct task *task)
+{
+    struct member *member = &task->zone->collector->members[task->node];
+    task->state = TASK_SHARING;
+    task->next_sharing = member->sharing;
+    member->sharing = task;
+}
+
 static void follow_up(struct task *task)
 {
     arena_free(&task->arena);
@@ -226,6 +247,8 @@ static void follow_up(struct task *task)
     wants = sendable(task, &scratch, &wants);
     const struct lookups_under_way under_way =
         start_lookups(task->zone, &wants, &task->lookups_left);
+    const struct shared_outcome shared =
+        under_way.addresses ? (struct shared_outcome){0} : share(task, &wants);
     /* Waiting for addresses first keeps the queries to them from costing a round of their own. */
     if (under_way.addresses || (under_way.records && wants.queries.count == 0)) {
         task->state = TASK_RESOLVING;
@@ -233,6 +256,10 @@ static void follow_up(struct task *task)
         task->epoch = window_add(&task->zone->collector->members[task->node].window,
                                  wants.queries.count, clock_steady_ms());
         ask(task, &wants);
+    } else if (shared.awaited > 0) {
+        wait_for_shared(task);
+    } else if (shared.recorded > 0) {
+        follow_up(task);
     } else {
         finish_task(task, NULL);
     }
@@ -289,6 +316,8 @@ static void on_result(void *context, size_t node, void *cookie, size_t index,
     struct collector *collector = context;
     const struct task *task = cookie;
     measurement_record(task->zone->measurement, node, task->queries[index], result);
+    shared_queries_keep(&collector->members[node].shared, &collector->arena,
+                        task->zone->measurement, task->queries[index], result);
     if (collector->zone_count > 1) {
         reuse_keep(&collector->members[node].reuse, &collector->arena, task->zone->measurement,
                    task->queries[index], result);
@@ -304,10 +333,18 @@ static void on_result(void *context, size_t node, void *cookie, size_t index,
 static void on_answered(void *context, size_t node, void *cookie)
 {
     struct task *task = cookie;
-    (void)context;
-    (void)node;
+    struct member *member = &((struct collector *)context)->members[node];
+    struct task *waiting = member->sharing;
+    member->sharing = NULL;
     task->spent_ms += clock_steady_ms() - task->asked_at_ms;
     follow_up(task);
+    while (waiting != NULL) {
+        task = waiting;
+        waiting = task->next_sharing;
+        if (task->state == TASK_SHARING) {
+            follow_up(task);
+        }
+    }
 }
 
 /* The zones that the node had finished keep its answers: each is a run of its own. */

@@ -1,6 +1,7 @@
 #include "master/campaign/reuse.h"
 
 #include "common/clock.h"
+#include "master/campaign/shared_queries.h"
 
 /* These bound the memory. MAX_ANSWERS allows six questions to each of 64 addresses. */
 enum { MAX_SIZE = 512, MAX_ANSWERS = 384 };
@@ -14,6 +15,7 @@ static bool is_reusable(const struct zone_measurement *measurement, const struct
 {
     const struct question *question = &query->question;
     return question->shape == SHAPE_PLAIN && question->transport == OVER_UDP &&
+           !shared_queries_has(measurement, query) &&
            !name_is_within(question->name, measurement->evidence->delegation.zone);
 }
 

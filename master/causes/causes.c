@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/text.h"
+#include "master/causes/above.h"
 #include "master/causes/attach.h"
 #include "master/causes/examine.h"
 #include "master/causes/unexplained.h"
@@ -122,6 +123,7 @@ static void explain(struct analysis *analysis, const struct located_findings *fi
 void causes_explain(struct result *result, struct evidence *evidence, int64_t at_ms)
 {
     whole_zone_explain(result);
+    above_explain(result, LEVEL_ERROR);
     struct analysis analysis;
     analysis_open(&analysis, evidence, at_ms);
     const struct located_findings findings = findings_locate(&analysis, result);
@@ -129,4 +131,5 @@ void causes_explain(struct result *result, struct evidence *evidence, int64_t at
         explain(&analysis, &findings, result);
     }
     arena_free(&analysis.arena);
+    above_explain(result, LEVEL_WARNING);
 }

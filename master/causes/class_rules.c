@@ -109,5 +109,12 @@ const struct class_rule class_rules[CLASS_COUNT] = {
     [CLASS_RNAME] = {TOPIC_CONTENT, .group = CLASS_RNAME},
     [CLASS_SUBDOMAIN] = {TOPIC_DNSSEC_RECORDS | TOPIC_CONTENT, .group = CLASS_SUBDOMAIN},
     [CLASS_CONTENT] = {TOPIC_CONTENT, .by_case = true},
+    [CLASS_UNDELEGATED] = {.group = CLASS_UNDELEGATED, .kind = CAUSE_UNDELEGATED, .is_above = true},
+    [CLASS_PARENT] = {.group = CLASS_PARENT, .is_above = true},
+    [CLASS_PARENT_SIGNATURE] = {.group = CLASS_PARENT,
+                                .kind = CAUSE_BAD_SIGNATURE,
+                                .is_above = true},
+    [CLASS_PARENT_DS] = {.group = CLASS_PARENT, .kind = CAUSE_DS_MISMATCH, .is_above = true},
+    [CLASS_NODE_NETWORK] = {.group = CLASS_NODE_NETWORK, .kind = CAUSE_NODE_PATH, .is_above = true},
     [CLASS_DIFFERENCE] = {TOPIC_DIFFERENCE, .group = CLASS_DIFFERENCE},
 };

@@ -9,6 +9,7 @@ struct class_rule {
     unsigned topics; /* 0 where no fault of a server can explain it */
     bool is_pooled;  /* the case merges all servers' answers, and names every server */
     bool of_delegation;
+    bool is_above;           /* above.c gives the cause */
     bool even_as_warning;    /* even a WARNING of this class gets a cause */
     bool is_secondary;       /* another class of its group gives the better summary */
     bool omits_findings;     /* the summary is `what` alone */

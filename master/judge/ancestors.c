@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "master/judge/chase.h"
 #include "master/judge/place.h"
 
 void ancestor_add_text(struct buffer *text, const struct ancestor *ancestor)
@@ -77,4 +78,36 @@ const struct ancestor *ancestors_parent(struct view *view)
     return list->count > 0 && view->evidence->delegation.parent_answers.count > 0
                ? &list->items[list->count - 1]
                : NULL;
+}
+
+static bool is_usable(const struct message *message)
+{
+    return message != NULL && chase_is_conclusive(message);
+}
+
+struct server_list ancestors_share(struct view *view, const struct ancestor *ancestor,
+                                   const struct question *question)
+{
+    enum { SHARES_TRIED = 3 };
+    const struct evidence *evidence = view->evidence;
+    const struct server_list *all = &ancestor->servers;
+    struct server_list share = {0};
+    if (view->node->name == NULL || all->count == 0) {
+        return share;
+    }
+    /* Share k has every `stride`th address from the kth on, and so both families. */
+    size_t stride = (all->count + 1) / 2;
+    if (ancestor == ancestors_parent(view) && stride > evidence->nodes.count) {
+        stride = evidence->nodes.count;
+    }
+    const size_t first = (size_t)(view->node - evidence->nodes.items);
+    bool needs_more = true;
+    for (size_t tried = 0; needs_more && tried < SHARES_TRIED && tried < stride; tried++) {
+        for (size_t i = (first + tried) % stride; i < all->count; i += stride) {
+            const struct observation seen = view_ask(view, &all->items[i], question);
+            needs_more = needs_more && seen.exchange != NULL && !is_usable(seen.message);
+            *LIST_PUSH(view->arena, share) = all->items[i];
+        }
+    }
+    return share;
 }

@@ -25,3 +25,10 @@ NEVER_NULL const struct ancestor_list *ancestors_of(struct view *view);
 /* Each of these is NULL if the master did not find it. */
 const struct ancestor *ancestors_root(struct view *view);
 const struct ancestor *ancestors_parent(struct view *view);
+
+/* The servers of an ancestor that this node puts the question to, which asks them while planning.
+ * A node asks two addresses, and the fleet covers them all without loading the root. Of the
+ * parent's, the nodes of a small fleet ask more. If none of its share answers, a node tries two
+ * further shares. Empty for the first round, which all nodes have in common. */
+struct server_list ancestors_share(struct view *view, const struct ancestor *ancestor,
+                                   const struct question *question);

@@ -74,6 +74,13 @@ enum tag_class {
     CLASS_SUBDOMAIN,
     CLASS_CONTENT,    /* any other record */
     CLASS_DIFFERENCE, /* responses differ, in whatever way */
+
+    /* Not at the zone's own servers. */
+    CLASS_UNDELEGATED,
+    CLASS_PARENT, /* the servers of a zone above disagree, or are of no use */
+    CLASS_PARENT_SIGNATURE,
+    CLASS_PARENT_DS,    /* some of them give a DS set that fails */
+    CLASS_NODE_NETWORK, /* the nodes do not reach them */
     CLASS_COUNT,
 };
 

@@ -9,6 +9,7 @@ from lab import AGENT_COMMAND, PDT_CASES, Knot, Master, Nsd, Zone, publish, wait
 from lab.master import Nodes
 from lab.process import Argument, LabError
 
+from .check import check_zone
 from .figure import MEGABYTE, Figure, Figures
 from .measure import Cost, interleave, measure, median
 from .stand_ins import StandIns
@@ -276,4 +277,4 @@ ROWS: dict[str, Callable[[Workbench], Figures]] = {
     row.__name__: row
     for row in (campaign, login, agent, local, replay, store, rst, rst_local, zones, wide,
                 wide_rst, nodes, faults, online, delay, hostile, watch, watch_48h,
-                verify, verify_10)}
+                verify, verify_10, check_zone)}

@@ -17,7 +17,8 @@ from lab.zone import Layout
 
 pytestmark = pytest.mark.sanitized
 
-COMMANDS = "run watch replay report runs answers diff export review prune nodes cases".split()
+COMMANDS = ("check run verify watch replay report runs answers diff export review prune nodes "
+            "cases").split()
 FLAG_FORM = ("run", "example", "--ns", "ns1.example/198.19.0.1")
 
 
@@ -232,7 +233,7 @@ def test_a_terminal_gets_progress_and_colour_and_a_pipe_neither(lab, master, nsd
 @pytest.mark.parametrize("names, ids", [
     (("dns-nameserver10", "dnssec-10", "zone07"), ["DNSSEC10", "NAMESERVER10", "ZONE07"]),
     (("dnssec-03", "dnssec-91"), ["DNSSEC03", "dnssec-91"]),
-    (("resolver",), ["RESOLVER01", "RESOLVER02"]),
+    (("resolver",), ["RESOLVER01", "RESOLVER02", "CHAIN01"]),
 ])
 def test_cases_go_by_either_spelling(master, names, ids):
     assert [case["id"] for case in master("cases", *names, "--format", "json").reports] == ids

@@ -78,7 +78,7 @@ def test_the_schema_refuses_an_error_without_advice(runs):
 def test_a_healthy_zone_fits_a_screen(runs):
     lines = runs.healthy.text().splitlines()
     assert len(lines) < 24 and max(map(len, lines)) <= 80
-    assert lines[0] == "PASS  example.  all 17 cases pass"
+    assert lines[0] == "PASS  example.  17 cases pass, 1 was skipped"
     assert sum(line.startswith("pass ") for line in lines) == 17
     assert lines[-1].split() == ["Digest", runs.healthy.result.report["digest"]]
 

@@ -1,5 +1,7 @@
 #include "master/report/html/chain.h"
 
+#include <string.h>
+
 #include "master/report/markup.h"
 #include "master/report/model/location.h"
 #include "master/report/model/trust_chains.h"
@@ -7,6 +9,7 @@
 
 /* In the picture's own units. */
 enum { WIDTH = 520, HEAD = 18, ROW = 37, GAP = 5, MARK_RADIUS = 7 };
+enum { STEP_WIDTH = 115, STEP_GAP = 20, STEP_LETTERS = 15 };
 enum { MAX_SERVERS = 8 };
 
 static const struct {
@@ -129,6 +132,51 @@ static void add_key_set(const struct html *html, const struct key_set *set)
     markup(html->out, "</figure>\n");
 }
 
+static void add_step(struct buffer *out, size_t column, enum trust trust, const char *title,
+                     const char *detail)
+{
+    const size_t left = 1 + column * (STEP_WIDTH + STEP_GAP);
+    if (column > 0) {
+        markup(out, "<g class=\"link %s\"><path d=\"M%zu 17H%zu\"/></g>", trust_classes[trust],
+               left - STEP_GAP, left);
+    }
+    markup(out,
+           "<g class=\"%s\"><rect x=\"%zu\" y=\"1\" width=\"%zu\" height=\"%zu\" rx=\"5\"/>"
+           "<text x=\"%zu\" y=\"15\">%s</text><text class=\"detail\" x=\"%zu\" y=\"28\">%s</text>"
+           "</g>\n",
+           trust_classes[trust], left, (size_t)STEP_WIDTH, (size_t)(ROW - GAP),
+           left + STEP_WIDTH / 2, title, left + STEP_WIDTH / 2, detail);
+}
+
+static void add_path(const struct html *html, const struct trust_path *path)
+{
+    static const char *const states[] = {
+        [LINK_NOT_REACHED] = "not reached", [LINK_SECURE] = "validates",
+        [LINK_UNSIGNED] = "has no DS",      [LINK_BROKEN] = "✕ broken",
+        [LINK_UNANSWERED] = "no answer",    [LINK_PRIVATE] = "private root"};
+    markup(
+        html->out,
+        "<figure><figcaption><p><b>From the root</b></figcaption>"
+        "<svg viewBox=\"0 0 %zu %zu\" role=\"img\" aria-label=\"The zones from the root down\">\n",
+        (path->count + 1) * (STEP_WIDTH + STEP_GAP) - STEP_GAP + 2, (size_t)ROW);
+    add_step(html->out, 0, path->items[0].state == LINK_SECURE ? TRUST_SOUND : TRUST_IDLE,
+             "Trust anchor", "");
+    FOR_EACH (link, *path) {
+        const bool is_partly_broken = link->faults.count > 0 && link->state != LINK_BROKEN;
+        const enum trust trust = link->faults.count > 0       ? TRUST_BROKEN
+                                 : link->state == LINK_SECURE ? TRUST_SOUND
+                                                              : TRUST_IDLE;
+        const char *title =
+            name_equal(link->zone, ".") ? "Root"
+            : strlen(link->zone) > STEP_LETTERS
+                ? arena_format(html->report->arena, "%.*s…", STEP_LETTERS - 1, link->zone)
+                : link->zone;
+        add_step(html->out, (size_t)(link - path->items) + 1, trust, title,
+                 is_partly_broken ? "✕ at some sites" : states[link->state]);
+    }
+    markup(html->out, "</svg></figure>\n");
+}
+
 void html_chain(const struct html *html)
 {
     if (html->evidence == NULL || html->report->cases.count == 0) {
@@ -140,6 +188,10 @@ void html_chain(const struct html *html)
     }
     html_section(html, "chain",
                  chains.count > 1 ? "Chain of trust, for each key set" : "Chain of trust");
+    const struct trust_path path = trust_chains_above(html->report, html->evidence);
+    if (path.count > 0) {
+        add_path(html, &path);
+    }
     FOR_EACH (set, chains) {
         add_key_set(html, *set);
     }

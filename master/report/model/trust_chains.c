@@ -3,6 +3,7 @@
 #include <ldns/ldns.h>
 #include <string.h>
 
+#include "master/cases/resolver/chain01.h"
 #include "master/dns/print.h"
 #include "master/judge/deferral.h"
 #include "master/judge/judge.h"
@@ -321,4 +322,23 @@ struct trust_chains trust_chains_trace(const struct report *report, struct evide
         }
     }
     return sorted;
+}
+
+struct trust_path trust_chains_above(const struct report *report, struct evidence *evidence)
+{
+    struct arena *arena = report->arena;
+    if (result_case(report->result, case_chain01.id) == NULL) {
+        return (struct trust_path){0};
+    }
+    const struct server_list *delegated = view_delegated_servers(arena, evidence);
+    struct {
+        LIST_OF(struct view);
+    } views = {0};
+    FOR_EACH (node, evidence->nodes) {
+        if (node->unavailable == NULL) {
+            *LIST_PUSH(arena, views) = view_new(arena, evidence, node, delegated);
+        }
+    }
+    struct verifier verifier = {.arena = arena};
+    return trust_path_follow(&verifier, views.items, views.count, report->replay.at_ms);
 }

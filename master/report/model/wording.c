@@ -5,6 +5,7 @@
 
 #include "common/buffer.h"
 #include "common/clock.h"
+#include "master/cases/resolver/chain01.h"
 #include "master/evidence/evidence.h"
 
 const char *wording_count(struct arena *arena, size_t count, const char *noun)
@@ -127,6 +128,19 @@ const char *wording_parent(const struct report *report)
     const char *parent = delegation->parent_answers.items[0].parent;
     return arena_format(report->arena, "as looked up at the servers of %s",
                         strcmp(parent, ".") == 0 ? "the root" : parent);
+}
+
+const char *wording_chain(const struct report *report)
+{
+    const struct case_result *test = result_case(report->result, case_chain01.id);
+    struct string_list remarks = {0};
+    for (size_t i = 0; test != NULL && i < test->findings.count; i++) {
+        const struct finding *finding = &test->findings.items[i];
+        if (chain01_is_summary(finding->tag)) {
+            *LIST_PUSH(report->arena, remarks) = finding->message;
+        }
+    }
+    return strings_join(report->arena, &remarks, " ");
 }
 
 const char *wording_verdict(const struct report *report)

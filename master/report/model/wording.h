@@ -32,6 +32,8 @@ NEVER_NULL const char *wording_master_clock(const struct report *report);
 NEVER_NULL const char *wording_not_performed(const struct report *report);
 /* Where the delegation was looked up; nothing for one that was given. */
 NEVER_NULL const char *wording_parent(const struct report *report);
+/* How far the chain of trust from the root reaches, or "". */
+NEVER_NULL const char *wording_chain(const struct report *report);
 /* The name of the suite. */
 NEVER_NULL const char *wording_test(const struct report *report);
 /* Who must act on a cause: "the zone's operator". */

@@ -180,6 +180,7 @@ static void put_facts(struct page *page, const struct report *report, enum brevi
         return;
     }
     page_field(page, 0, INK_FAINT, "Delegation", wording_parent(report));
+    page_field(page, 0, INK_FAINT, "Chain", wording_chain(report));
     watch_text_facts(page, report);
     put_criteria(page, report);
     put_node_caveats(page, report, brevity);

@@ -1,0 +1,340 @@
+#include "master/judge/trust_path.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "master/dns/base_n.h"
+#include "master/dns/print.h"
+#include "master/judge/judge.h"
+
+/* Sites could otherwise make the work grow with the square of their number. */
+enum { MAX_DS_SETS = 16, MAX_DIGEST_SIZE = 64 };
+
+/* One answer about a DS, with the sites that gave it. */
+struct ds_set {
+    const struct rrset *rrset; /* NULL for a denial, and for the trust anchor */
+    struct {
+        LIST_OF(struct ds);
+    } records;
+    struct observation_list sites;
+    bool leads_to_keys;
+};
+
+struct ds_sets {
+    LIST_OF(struct ds_set);
+};
+
+struct follower {
+    struct verifier *verifier;
+    struct arena *arena;
+    struct view *views;
+    size_t view_count;
+    int64_t at_ms;
+    struct evidence *evidence;
+};
+
+void trust_path_plan(struct view *view)
+{
+    const struct ancestor_list *ancestors = ancestors_of(view);
+    FOR_EACH (ancestor, *ancestors) {
+        const bool is_last = ancestor + 1 == ancestors->items + ancestors->count;
+        const struct question keys = {.name = ancestor->zone, .type = LDNS_RR_TYPE_DNSKEY};
+        const struct question ds = {.name = is_last ? view->zone : ancestor[1].zone,
+                                    .type = LDNS_RR_TYPE_DS};
+        ancestors_share(view, ancestor, &keys);
+        ancestors_share(view, ancestor, &ds);
+    }
+    view_plan_apex(view, LDNS_RR_TYPE_DNSKEY);
+}
+
+static int64_t time_of(const struct follower *follower, const struct observation *seen)
+{
+    return follower->at_ms == JUDGE_WHEN_RECEIVED ? seen->exchange->received_ms : follower->at_ms;
+}
+
+/* The answers with authority. A resolver passes over a server that gives any other. */
+static struct observation_list observe(const struct follower *follower,
+                                       const struct server_list *servers, const char *name,
+                                       uint16_t type)
+{
+    const struct question question = {.name = name, .type = type};
+    struct observation_list answers = {0};
+    for (size_t i = 0; i < follower->view_count; i++) {
+        FOR_EACH (server, *servers) {
+            const struct observation seen = view_ask(&follower->views[i], server, &question);
+            if (seen.message != NULL && message_is_authoritative(seen.message) &&
+                (seen.message->flags & WIRE_TC) == 0) {
+                *LIST_PUSH(follower->arena, answers) = seen;
+            }
+        }
+    }
+    return answers;
+}
+
+static void add_fault(const struct follower *follower, struct trust_link *link,
+                      enum link_fault_kind kind, const struct observation *seen, const char *detail)
+{
+    *LIST_PUSH(follower->arena, link->faults) = (struct link_fault){kind, *seen, detail};
+}
+
+/* The stored text may be forged, so what does not parse is left out. */
+static struct ds_set read_anchor(struct arena *arena, const char *text)
+{
+    struct ds_set set = {0};
+    for (char *rest = arena_string(arena, text);
+         rest != NULL && set.records.count < DELEGATION_MAX_DS;) {
+        char *at = strsep(&rest, ";");
+        uint8_t *digest = arena_array(arena, MAX_DIGEST_SIZE, 1);
+        struct ds ds = {.digest = digest};
+        ds.key_tag = (uint16_t)strtoul(at, &at, 10);
+        ds.algorithm = (uint8_t)strtoul(at, &at, 10);
+        ds.digest_type = (uint8_t)strtoul(at, &at, 10);
+        const char *hex = at + strspn(at, " ");
+        if (base_n_decode(BASE_16, &hex, 1, digest, MAX_DIGEST_SIZE, &ds.digest_size)) {
+            *LIST_PUSH(arena, set.records) = ds;
+        }
+    }
+    return set;
+}
+
+static bool is_used(const struct ds_set *set)
+{
+    FOR_EACH (ds, set->records) {
+        if (ds_is_supported(ds)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void add_site(struct arena *arena, struct ds_sets *sets, const struct rrset *rrset,
+                     const struct observation *seen)
+{
+    FOR_EACH (set, *sets) {
+        if (set->rrset == rrset) {
+            *LIST_PUSH(arena, set->sites) = *seen;
+            return;
+        }
+    }
+    if (sets->count < MAX_DS_SETS) {
+        struct ds_set set = {.rrset = rrset};
+        for (size_t i = 0; rrset != NULL && i < rrset->count && i < DELEGATION_MAX_DS; i++) {
+            *LIST_PUSH(arena, set.records) = record_ds(rrset->items[i]);
+        }
+        *LIST_PUSH(arena, set.sites) = *seen;
+        *LIST_PUSH(arena, *sets) = set;
+    }
+}
+
+static const char *describe_flaw(const struct follower *follower, const struct flaw *flaw,
+                                 int64_t time_ms)
+{
+    if (flaw->entry == NULL) {
+        return flaw->kind == FLAW_UNPROVEN ? "it does not prove that there is none"
+                                           : "validators reject its form";
+    }
+    const char *type = arena_string(follower->arena, print_type(flaw->entry->type).text);
+    return flaw->signature == NULL
+               ? arena_format(follower->arena, "its %s RRset has no RRSIG", type)
+               : arena_format(follower->arena, "the RRSIG over its %s RRset %s", type,
+                              signature_status_text(signature_status_at(flaw->signature, time_ms)));
+}
+
+/* The distinct answers that validate with the keys of the zone above; all, if `keys` is NULL. */
+static struct ds_sets gather_ds(const struct follower *follower, struct trust_link *link,
+                                const struct ancestor *above, const struct rrset *keys)
+{
+    const struct observation_list answers =
+        observe(follower, &above->servers, link->zone, LDNS_RR_TYPE_DS);
+    struct ds_sets sets = {0};
+    FOR_EACH (seen, answers) {
+        const struct validation *validation = validator_examine(
+            follower->verifier, above->zone, &seen->exchange->query->question, seen->message, keys);
+        const enum claim_kind claim = validation->claim.kind;
+        if ((claim != CLAIM_DATA && claim != CLAIM_NO_DATA) ||
+            !name_equal(validation->claim.name, link->zone)) {
+            continue;
+        }
+        const struct flaw flaw = validation_flaw(validation, time_of(follower, seen));
+        if (keys != NULL && flaw.kind != FLAW_NONE) {
+            add_fault(follower, link, LINK_FAULT_DS_ANSWER, seen,
+                      describe_flaw(follower, &flaw, time_of(follower, seen)));
+        } else {
+            add_site(follower->arena, &sets,
+                     message_answer(seen->message, link->zone, LDNS_RR_TYPE_DS), seen);
+        }
+    }
+    return sets;
+}
+
+static const struct entry *keys_in(const struct observation *seen)
+{
+    return message_find(seen->message, SECTION_ANSWER, seen->exchange->query->question.name,
+                        LDNS_RR_TYPE_DNSKEY);
+}
+
+static bool leads_to(const struct follower *follower, const struct ds *records, size_t count,
+                     const struct observation *seen)
+{
+    const struct entry *keys = keys_in(seen);
+    return keys != NULL &&
+           validator_is_anchored(follower->verifier, keys, records, count, time_of(follower, seen));
+}
+
+static bool matches_a_key(const struct follower *follower, const struct ds_sets *sets,
+                          const struct observation *seen)
+{
+    const struct entry *keys = keys_in(seen);
+    for (size_t i = 0; keys != NULL && i < keys->rrset->count; i++) {
+        FOR_EACH (set, *sets) {
+            FOR_EACH (ds, set->records) {
+                if (ds_check(follower->verifier, ds, keys->rrset->items[i])) {
+                    return true;
+                }
+            }
+        }
+    }
+    return false;
+}
+
+/* Gives all the keys that some DS leads to, or NULL. */
+static const struct rrset *gather_keys(const struct follower *follower, struct trust_link *link,
+                                       struct ds_sets *sets, const struct observation_list *answers)
+{
+    struct map known = {0};
+    struct {
+        LIST_OF(const struct record *);
+    } trusted = {0};
+    FOR_EACH (seen, *answers) {
+        bool is_reached = false;
+        bool is_promised = false;
+        FOR_EACH (set, *sets) {
+            const bool leads = leads_to(follower, set->records.items, set->records.count, seen);
+            set->leads_to_keys |= leads;
+            is_reached |= leads;
+            is_promised |= is_used(set);
+        }
+        const struct rrset *keys = keys_in(seen) != NULL ? keys_in(seen)->rrset : NULL;
+        if (is_reached && keys != NULL &&
+            map_is_new(follower->arena, &known, &keys, sizeof(keys))) {
+            FOR_EACH (key, *keys) {
+                *LIST_PUSH(follower->arena, trusted) = *key;
+            }
+        } else if (!is_reached && is_promised) {
+            add_fault(follower, link, LINK_FAULT_KEYS, seen,
+                      keys == NULL ? "there are none"
+                      : matches_a_key(follower, sets, seen)
+                          ? "they lack a valid RRSIG by the DS's key"
+                          : "no DS matches any of them");
+        }
+    }
+    return trusted.count > 0
+               ? message_pool_rrset(&follower->evidence->pool, trusted.items, trusted.count)
+               : NULL;
+}
+
+static const char *key_tags(struct arena *arena, const struct ds_set *set)
+{
+    struct buffer text = {0};
+    FOR_EACH (ds, set->records) {
+        if (ds == set->records.items || ds->key_tag != ds[-1].key_tag) {
+            buffer_separate(&text, ", ");
+            buffer_format(&text, "%u", ds->key_tag);
+        }
+    }
+    return buffer_finish(&text, arena);
+}
+
+/* The master may have reached a site of the parent that no node did. */
+static bool looked_up_ds_is_good(const struct follower *follower, const struct trust_link *link,
+                                 const struct observation_list *answers)
+{
+    const struct delegation *delegation = &follower->evidence->delegation;
+    bool is_good = false;
+    for (size_t i = 0; name_equal(link->zone, delegation->zone) && i < answers->count; i++) {
+        is_good |=
+            leads_to(follower, delegation->ds.items, delegation->ds.count, &answers->items[i]);
+    }
+    return is_good;
+}
+
+/* Sets the link's state, and gives the zone's trusted keys or NULL. */
+static const struct rrset *follow_link(const struct follower *follower, struct trust_link *link,
+                                       struct ds_sets *sets, const struct observation_list *answers)
+{
+    bool any_used = false;
+    bool any_unsigned = false;
+    FOR_EACH (set, *sets) {
+        *(is_used(set) ? &any_used : &any_unsigned) = true;
+    }
+    if (sets->count == 0 || (any_used && answers->count == 0)) {
+        link->state = sets->count == 0 && link->faults.count > 0 ? LINK_BROKEN : LINK_UNANSWERED;
+        link->silent_zone = sets->count == 0 ? link->above : link->zone;
+        return NULL;
+    }
+    const size_t faults_of_ds = link->faults.count;
+    const struct rrset *keys = gather_keys(follower, link, sets, answers);
+    link->state = keys != NULL ? LINK_SECURE : any_unsigned ? LINK_UNSIGNED : LINK_BROKEN;
+    if (link->state == LINK_BROKEN && !looked_up_ds_is_good(follower, link, answers)) {
+        return NULL;
+    }
+    /* Some site of the zone above is right, so the keys are not at fault if no DS leads to them. */
+    link->faults.count = keys == NULL ? faults_of_ds : link->faults.count;
+    FOR_EACH (set, *sets) {
+        const char *tags = key_tags(follower->arena, set);
+        for (size_t i = 0; is_used(set) && !set->leads_to_keys && i < set->sites.count; i++) {
+            add_fault(follower, link, LINK_FAULT_STALE_DS, &set->sites.items[i], tags);
+        }
+    }
+    return keys;
+}
+
+static const struct rrset *follow_anchor(const struct follower *follower, struct trust_link *link,
+                                         const struct observation_list *answers)
+{
+    struct ds_set anchor = read_anchor(follower->arena, follower->evidence->settings.trust_anchor);
+    struct ds_sets sets = {&anchor, 1, 1};
+    bool is_private = answers->count > 0;
+    FOR_EACH (seen, *answers) {
+        is_private = is_private && !matches_a_key(follower, &sets, seen);
+    }
+    if (is_private) {
+        link->state = LINK_PRIVATE;
+        return NULL;
+    }
+    return follow_link(follower, link, &sets, answers);
+}
+
+struct trust_path trust_path_follow(struct verifier *verifier, struct view *views, size_t count,
+                                    int64_t at_ms)
+{
+    struct trust_path path = {0};
+    if (count == 0 || views->evidence->settings.trust_anchor == NULL ||
+        ancestors_parent(views) == NULL) {
+        return path;
+    }
+    const struct follower follower = {verifier, verifier->arena, views,
+                                      count,    at_ms,           views->evidence};
+    const struct ancestor_list *ancestors = ancestors_of(views);
+    const struct ancestor own = {views->zone, *views->delegated};
+    const struct rrset *keys = NULL;
+    bool is_settled = false; /* as insecure or bogus, whatever comes below */
+    for (size_t i = 0; i <= ancestors->count; i++) {
+        const struct ancestor *zone = i < ancestors->count ? &ancestors->items[i] : &own;
+        const struct ancestor *above = i > 0 ? &ancestors->items[i - 1] : NULL;
+        struct trust_link link = {.zone = zone->zone, .above = above != NULL ? above->zone : NULL};
+        const struct observation_list answers =
+            observe(&follower, &zone->servers, zone->zone, LDNS_RR_TYPE_DNSKEY);
+        link.has_keys = answers.count > 0 && keys_in(answers.items) != NULL;
+        if (name_equal(zone->zone, ".")) {
+            keys = follow_anchor(&follower, &link, &answers);
+        } else if (above != NULL && (keys != NULL || (zone == &own && !is_settled))) {
+            /* Where the chain from the root cannot be followed, it starts at the zone's DS. */
+            struct ds_sets sets = gather_ds(&follower, &link, above, keys);
+            keys = follow_link(&follower, &link, &sets, &answers);
+        }
+        is_settled |= link.state == LINK_UNSIGNED || link.state == LINK_BROKEN;
+        *LIST_PUSH(follower.arena, path) = link;
+    }
+    return path;
+}
