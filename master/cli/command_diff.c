@@ -13,10 +13,10 @@ static bool print_diff(const struct options *options, struct judged_run *before,
     if (out == NULL) {
         return false;
     }
-    json_t *changes = diff_runs(report_build(&before->stored, before->result, NULL),
-                                report_build(&after->stored, after->result, NULL), style.verbose);
-    diff_write(out, &style, changes);
-    json_decref(changes);
+    const struct diff changes =
+        diff_runs(report_build(&before->stored, before->result, NULL),
+                  report_build(&after->stored, after->result, NULL), style.verbose);
+    diff_write(out, &style, &changes);
     return output_close(out, options, error);
 }
 

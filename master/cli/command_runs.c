@@ -10,6 +10,7 @@
 #include "master/judge/verdict.h"
 #include "master/report/model/departures.h"
 #include "master/report/model/json_fields.h"
+#include "master/report/model/wording.h"
 
 /* What only the whole run can tell. */
 struct listing {
@@ -39,7 +40,8 @@ static struct listing examine(struct arena *arena, struct store *store,
                                 run.result, strcmp(summary->decision, "accept") == 0))
                           : summary->verdict;
     listing.is_whole = true;
-    listing.departures = departures_of(arena, &run.stored.evidence->settings, run.result);
+    listing.departures =
+        departures_of(arena, &run.stored.evidence->settings, run.result, WORDING_ALL);
     judged_run_free(&run);
     return listing;
 }

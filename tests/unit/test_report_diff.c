@@ -4,7 +4,7 @@
 #include "master/report/diff/causes.h"
 #include "master/report/diff/diff.h"
 #include "master/report/diff/findings.h"
-#include "master/report/diff/print.h"
+#include "master/report/diff/json.h"
 #include "master/report/model/build_cases.h"
 
 #define NS1 ZONE " NS ns1." ZONE
@@ -28,13 +28,15 @@ static struct evidence *run_of(struct sample usual, struct sample last)
 
 static void assert_change(struct evidence *before, struct evidence *after, const char *lines)
 {
-    json_t *changes = diff_answers(before, after, false);
-    assert_json(changes, lines == NULL
-                             ? "[]"
-                             : arena_format(&before->arena,
-                                            "[{'questions': ['example. NS'], "
-                                            "'addresses': ['192.0.2.1', '192.0.2.2'], %s}]",
-                                            lines));
+    const struct report report = {0};
+    json_t *changes = diff_json(&(struct diff){
+        &report, &report, .answers = diff_answers(&before->arena, before, after, false)});
+    assert_json(json_object_get(changes, "answers"),
+                lines == NULL ? "[]"
+                              : arena_format(&before->arena,
+                                             "[{'questions': ['example. NS'], "
+                                             "'addresses': ['192.0.2.1', '192.0.2.2'], %s}]",
+                                             lines));
     json_decref(changes);
     evidence_free(before);
     evidence_free(after);
@@ -47,9 +49,7 @@ static void fresh_signatures_order_ttls_instances_and_small_loss_are_noise(void 
     const struct sample new = {.records = {NS2, ZONE " 5 NS ns1." ZONE, RRSIG("2025", "1")}};
     struct evidence *before = run_of(old, old);
     struct evidence *after = run_of(new, (struct sample){.lost = true});
-    json_t *with_noise = diff_answers(before, after, true);
-    assert_int_equal(json_array_size(with_noise), 1);
-    json_decref(with_noise);
+    assert_int_equal(diff_answers(&before->arena, before, after, true).count, 1);
     assert_change(before, after, NULL);
 }
 
@@ -109,17 +109,15 @@ static const struct report *report_of(struct result *result, bool b_is_available
     return arena_copy(arena, &report, sizeof(report));
 }
 
-/* Frees the changes. */
-static void assert_kinds(json_t *changes, const char *expected)
+static void assert_kinds(struct changes changes, const char *expected)
 {
     struct buffer kinds = {0};
-    for (size_t i = 0; i < json_array_size(changes); i++) {
+    FOR_EACH (change, changes) {
         buffer_separate(&kinds, " ");
-        buffer_add_text(&kinds, field_text(json_array_get(changes, i), "change"));
+        buffer_add_text(&kinds, change_kind_name(change->kind));
     }
     assert_string_equal(buffer_text(&kinds), expected);
     buffer_free(&kinds);
-    json_decref(changes);
 }
 
 struct finding_row {
@@ -181,7 +179,7 @@ static void findings_are_gone_new_or_moved(void **state)
 struct cause_row {
     const char *servers; /* NULL ends a list */
     enum cause_kind kind;
-    const char *summary;
+    const char *subject; /* of its one finding; NULL for none */
     const char *case_id; /* NULL for the case that was judged */
 };
 
@@ -192,10 +190,19 @@ static struct result *result_with_causes(const struct cause_row *rows)
     LIST_PUSH(arena, result->cases)->id = "A";
     for (const struct cause_row *row = rows; row->servers != NULL; row++) {
         struct cause cause = {.kind = row->kind,
-                              .summary = row->summary != NULL ? row->summary : "",
+                              .summary = "the same words",
                               .place = place_at(arena, row->servers, "")};
         *LIST_PUSH(arena, cause.cases) = row->case_id != NULL ? row->case_id : "A";
         *LIST_PUSH(arena, result->causes) = arena_copy(arena, &cause, sizeof(cause));
+        if (row->subject != NULL) {
+            static const struct tag tag = {.name = "T", .message = "{subject}"};
+            struct finding *finding = LIST_PUSH(arena, result->cases.items[0].findings);
+            *finding = (struct finding){.tag = &tag,
+                                        .name = tag.name,
+                                        .level = LEVEL_ERROR,
+                                        .cause = result->causes.items[result->causes.count - 1]};
+            *LIST_PUSH(arena, finding->args) = (struct arg)TEXT("subject", row->subject);
+        }
     }
     return result;
 }

@@ -121,11 +121,10 @@ static bool check_every_format(const struct subject *subject, const struct repor
     char *text = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
-    json_t *diff = diff_runs(original, report, true);
-    diff_write(out, &(struct report_style){REPORT_TEXT}, diff);
+    const struct diff diff = diff_runs(original, report, true);
+    diff_write(out, &(struct report_style){REPORT_TEXT}, &diff);
     fclose(out);
     assert_harmless(text, false);
-    json_decref(diff);
     result_free(result);
     return true;
 }

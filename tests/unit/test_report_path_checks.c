@@ -93,7 +93,7 @@ static void a_new_nsid_in_every_answer_does_not_swell_the_report(void **state)
     }
     json_t *report = report_json(run);
     const json_t *server = json_array_get(json_object_get(report, "servers"), 0);
-    assert_int_equal(field_count(server, "asked"), 100);
+    assert_int_equal(json_integer_value(json_object_get(server, "asked")), 100);
     assert_int_equal(json_array_size(json_object_get(server, "instances")),
                      TRAFFIC_INSTANCES_OF_PATH);
     json_decref(report);

@@ -1,12 +1,9 @@
 #include "master/report/diff/answers.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "common/alloc.h"
 #include "master/dns/print.h"
-#include "master/report/model/json_fields.h"
 
 struct fact {
     const char *text;
@@ -142,13 +139,13 @@ static enum reach reach_of(const struct facts *facts, const struct fact *fact, s
 
 /* The lines that only this run has. Where the other run had silence, "an answer" stands for them
  * all. */
-static json_t *own_lines(struct facts *facts, size_t side)
+static struct string_list own_lines(struct arena *arena, struct facts *facts, size_t side)
 {
-    json_t *lines = alloc_check(json_array());
+    struct string_list lines = {0};
     const bool other_silent = facts->answered[1 - side] == 0;
     if (facts->answered[side] == 0 || other_silent) {
         if (facts->answered[side] > 0 || !other_silent) {
-            json_array_append_new(lines, json_string(other_silent ? "an answer" : "silence"));
+            *LIST_PUSH(arena, lines) = other_silent ? "an answer" : "silence";
         }
         return lines;
     }
@@ -159,67 +156,68 @@ static json_t *own_lines(struct facts *facts, size_t side)
         }
         const char *share = arena_format(&facts->arena, " (%zu of %zu nodes)", (*fact)->nodes[side],
                                          facts->answered[side]);
-        json_array_append_new(lines,
-                              field_new_text(arena_format(&facts->arena, "%s%s", (*fact)->text,
-                                                          reach == REACH_SOME ? share : "")));
+        *LIST_PUSH(arena, lines) =
+            arena_format(arena, "%s%s", (*fact)->text, reach == REACH_SOME ? share : "");
     }
     return lines;
 }
 
-/* Adds `change` to `changes`, or merges it into the one that differs from it only in `key`. */
-static void merge(json_t *changes, json_t *index, json_t *change, const char *key)
+/* Joins the changes that differ only in their addresses, or else only in their questions. */
+static struct answer_changes merged(struct arena *arena, const struct answer_changes *changes,
+                                    bool addresses)
 {
-    json_t *own = json_incref(json_object_get(change, key));
-    json_object_set_new(change, key, json_array());
-    char *rest = alloc_check(json_dumps(change, JSON_COMPACT));
-    if (json_object_get(index, rest) == NULL) {
-        json_object_set(index, rest, change);
-        json_array_append(changes, change);
+    struct answer_changes fewer = {0};
+    struct map index = {0};
+    FOR_EACH (each, *changes) {
+        const struct answer_change *change = *each;
+        const char *rest = arena_format(
+            arena, "%s\n\n%s\n\n%s",
+            strings_join(arena, addresses ? &change->questions : &change->addresses, "\n"),
+            strings_join(arena, &change->lines[0], "\n"),
+            strings_join(arena, &change->lines[1], "\n"));
+        struct map_entry *slot = map_put(arena, &index, rest, strlen(rest));
+        struct answer_change *first = slot->value;
+        if (first == NULL) {
+            *LIST_PUSH(arena, fewer) = slot->value = *each;
+        } else if (addresses) {
+            *LIST_PUSH(arena, first->addresses) = change->addresses.items[0];
+        } else {
+            *LIST_PUSH(arena, first->questions) = change->questions.items[0];
+        }
     }
-    json_array_extend(json_object_get(json_object_get(index, rest), key), own);
-    json_decref(own);
-    free(rest);
-}
-
-static json_t *merged(json_t *changes, const char *key)
-{
-    json_t *fewer = alloc_check(json_array());
-    json_t *index = alloc_check(json_object());
-    for (size_t i = 0; i < json_array_size(changes); i++) {
-        merge(fewer, index, json_array_get(changes, i), key);
-    }
-    json_decref(index);
-    json_decref(changes);
     return fewer;
 }
 
-static json_t *describe(struct facts *facts, const struct query *query)
+static void add_change(struct arena *arena, struct answer_changes *changes, struct facts *facts,
+                       const struct query *query)
 {
     const struct question *question = &query->question;
-    const char *text = arena_format(&facts->arena, "%s%s%s", question_text(&facts->arena, question),
-                                    question->recursion_desired ? " with RD" : "",
-                                    question->zone_version ? " with ZONEVERSION" : "");
-    return alloc_check(json_pack("{s:[o], s:[s], s:o, s:o}", "questions", field_new_text(text),
-                                 "addresses", address_format(&query->address).text, "removed",
-                                 own_lines(facts, 0), "added", own_lines(facts, 1)));
+    struct answer_change change = {
+        .lines = {own_lines(arena, facts, 0), own_lines(arena, facts, 1)}};
+    if (change.lines[0].count + change.lines[1].count > 0) {
+        *LIST_PUSH(arena, change.questions) =
+            arena_format(arena, "%s%s%s", question_text(&facts->arena, question),
+                         question->recursion_desired ? " with RD" : "",
+                         question->zone_version ? " with ZONEVERSION" : "");
+        *LIST_PUSH(arena, change.addresses) =
+            arena_string(arena, address_format(&query->address).text);
+        *LIST_PUSH(arena, *changes) = arena_copy(arena, &change, sizeof(change));
+    }
 }
 
-json_t *diff_answers(struct evidence *before, struct evidence *after, bool noise)
+struct answer_changes diff_answers(struct arena *arena, struct evidence *before,
+                                   struct evidence *after, bool noise)
 {
-    json_t *changes = alloc_check(json_array());
+    struct answer_changes changes = {0};
     FOR_EACH (query, after->queries) {
         const struct query *earlier =
             evidence_query(before, &(*query)->address, &(*query)->question);
         struct facts facts = {.noise = noise};
         if (add_side(&facts, 0, before, earlier) && add_side(&facts, 1, after, *query)) {
-            json_t *change = describe(&facts, *query);
-            if (json_array_size(json_object_get(change, "removed")) > 0 ||
-                json_array_size(json_object_get(change, "added")) > 0) {
-                json_array_append(changes, change);
-            }
-            json_decref(change);
+            add_change(arena, &changes, &facts, *query);
         }
         arena_free(&facts.arena);
     }
-    return merged(merged(changes, "addresses"), "questions");
+    changes = merged(arena, &changes, true);
+    return merged(arena, &changes, false);
 }

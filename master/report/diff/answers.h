@@ -2,8 +2,7 @@
  * changed where it went between being seen by none, some and all of the nodes. */
 #pragma once
 
-#include <jansson.h>
+#include "master/report/diff/changes.h"
 
-#include "master/evidence/evidence.h"
-
-NEVER_NULL json_t *diff_answers(struct evidence *before, struct evidence *after, bool noise);
+struct answer_changes diff_answers(struct arena *arena, struct evidence *before,
+                                   struct evidence *after, bool noise);

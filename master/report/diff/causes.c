@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "common/alloc.h"
 #include "master/report/diff/match_keys.h"
 
 struct matching {
@@ -24,15 +23,32 @@ static bool share_one(const struct string_list *a, const struct string_list *b)
     return false;
 }
 
-/* Only its summary tells one `other` from another. */
-static bool is_same_fault(struct arena *arena, const struct cause *a, const struct cause *b)
+/* Whether `b` explains the first finding of `a` too. */
+static bool has_first_finding(struct arena *arena, const struct report_cause *a,
+                              const struct report_cause *b)
 {
-    const struct string_list servers[] = {named_server_labels(arena, &a->place.servers),
-                                          named_server_labels(arena, &b->place.servers)};
+    if (a->findings.count == 0) {
+        return b->findings.count == 0;
+    }
+    const char *key = diff_finding_key(arena, a->findings.items[0], false);
+    FOR_EACH (finding, b->findings) {
+        if (strcmp(key, diff_finding_key(arena, *finding, false)) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Only its findings tell one `other` from another. */
+static bool is_same_fault(struct arena *arena, const struct report_cause *a,
+                          const struct report_cause *b)
+{
+    const struct string_list servers[] = {named_server_labels(arena, &a->data->place.servers),
+                                          named_server_labels(arena, &b->data->place.servers)};
     const bool placed = servers[0].count > 0 && servers[1].count > 0;
-    return a->kind == b->kind && (!placed || share_one(&servers[0], &servers[1])) &&
-           (a->kind != CAUSE_OTHER || strcmp(diff_without_figures(arena, a->summary),
-                                             diff_without_figures(arena, b->summary)) == 0);
+    return a->data->kind == b->data->kind && (!placed || share_one(&servers[0], &servers[1])) &&
+           (a->data->kind != CAUSE_OTHER || has_first_finding(arena, a, b) ||
+            has_first_finding(arena, b, a));
 }
 
 static bool is_same_place(const struct matching *matching, const struct report_cause *a,
@@ -49,7 +65,7 @@ static void match(const struct matching *matching, bool with_place)
         const struct report_cause **earlier = &matching->earlier[cause->number - 1];
         FOR_EACH (old, matching->before->causes) {
             if (*earlier == NULL && !matching->kept[old->number - 1] &&
-                is_same_fault(matching->before->arena, old->data, cause->data) &&
+                is_same_fault(matching->before->arena, old, cause) &&
                 (!with_place || is_same_place(matching, old, cause))) {
                 *earlier = old;
                 matching->kept[old->number - 1] = true;
@@ -68,19 +84,20 @@ static bool could_show(const struct report *report, const struct report_cause *c
     return cause->cases.count > 0 ? share_one(&judged, &cause->cases) : judged.count > 0;
 }
 
-static json_t *describe(const char *change, const struct report_cause *before,
-                        const struct report_cause *after)
+static struct change describe(const struct cause *before, const struct cause *after)
 {
-    const struct cause *latest = (after != NULL ? after : before)->data;
-    return json_pack("{s:s, s:o, s:o, s:o, s:o, s:o}", "change", change, "kind",
-                     field_new_text(cause_kind_name(latest->kind)), "party",
-                     field_new_text(party_name(latest->party)), "summary",
-                     field_new_text(latest->summary), "before",
-                     diff_describe_extent(before != NULL ? &before->data->place : NULL), "after",
-                     diff_describe_extent(after != NULL ? &after->data->place : NULL));
+    return (struct change){
+        .kind = before == NULL  ? CHANGE_NEW
+                : after == NULL ? CHANGE_GONE
+                                : CHANGE_MOVED,
+        .before = before != NULL ? &before->place : NULL,
+        .after = after != NULL ? &after->place : NULL,
+        .cause = after != NULL ? after : before,
+        .earlier_cause = before,
+    };
 }
 
-json_t *diff_causes(const struct report *before, const struct report *after)
+struct changes diff_causes(const struct report *before, const struct report *after)
 {
     const struct matching matching = {
         .before = before,
@@ -91,16 +108,17 @@ json_t *diff_causes(const struct report *before, const struct report *after)
     };
     match(&matching, true);
     match(&matching, false);
-    json_t *changes = alloc_check(json_array());
+    struct changes changes = {0};
     FOR_EACH (cause, after->causes) {
         const struct report_cause *old = matching.earlier[cause->number - 1];
         if (old == NULL ? could_show(before, cause) : !is_same_place(&matching, old, cause)) {
-            json_array_append_new(changes, describe(old == NULL ? "new" : "moved", old, cause));
+            *LIST_PUSH(before->arena, changes) =
+                describe(old != NULL ? old->data : NULL, cause->data);
         }
     }
     FOR_EACH (old, before->causes) {
         if (!matching.kept[old->number - 1] && could_show(after, old)) {
-            json_array_append_new(changes, describe("gone", old, NULL));
+            *LIST_PUSH(before->arena, changes) = describe(old->data, NULL);
         }
     }
     return changes;

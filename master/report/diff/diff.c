@@ -2,69 +2,39 @@
 
 #include <string.h>
 
-#include "common/alloc.h"
 #include "master/report/diff/answers.h"
 #include "master/report/diff/causes.h"
 #include "master/report/diff/findings.h"
-#include "master/report/model/json_fields.h"
 #include "master/report/model/wording.h"
 
-/* A name with a state in either run, or in both. */
-struct pair {
-    const char *name;
-    const char *states[2]; /* before and after; NULL where absent */
-    const char *detail;    /* from the later run that has it */
-};
-
+/* Each name of either run, with its states. */
 struct pairs {
-    LIST_OF(struct pair *);
+    struct state_changes all;
     struct map by_name;
 };
 
-static void pair_up(struct arena *arena, struct pairs *pairs, size_t side, const char *name,
-                    const char *state, const char *detail)
+static struct state_change *pair_up(struct arena *arena, struct pairs *pairs, size_t side,
+                                    const char *name, const char *state, const char *detail)
 {
     struct map_entry *slot = map_put(arena, &pairs->by_name, name, strlen(name));
     if (slot->value == NULL) {
-        slot->value = arena_copy(arena, &(struct pair){.name = name}, sizeof(struct pair));
-        *LIST_PUSH(arena, *pairs) = slot->value;
+        slot->value = arena_array(arena, 1, sizeof(struct state_change));
+        *LIST_PUSH(arena, pairs->all) = slot->value;
     }
-    struct pair *pair = slot->value;
+    struct state_change *pair = slot->value;
+    pair->name = name;
     pair->states[side] = state;
     pair->detail = detail;
+    return pair;
 }
 
-/* `detail_key` may be NULL. */
-static json_t *changed_pairs(const struct pairs *pairs, const char *name_key,
-                             const char *detail_key)
+static struct state_changes changed_pairs(struct arena *arena, const struct pairs *pairs)
 {
-    json_t *changes = alloc_check(json_array());
-    FOR_EACH (each, *pairs) {
-        const struct pair *pair = *each;
-        if (pair->states[0] != NULL && pair->states[1] != NULL &&
-            strcmp(pair->states[0], pair->states[1]) == 0) {
-            continue;
-        }
-        json_t *change =
-            json_pack("{s:o, s:o, s:o}", name_key, field_new_text(pair->name), "before",
-                      field_new_text(pair->states[0]), "after", field_new_text(pair->states[1]));
-        if (detail_key != NULL && *pair->detail != '\0') {
-            json_object_set_new(change, detail_key, field_new_text(pair->detail));
-        }
-        json_array_append_new(changes, change);
-    }
-    return changes;
-}
-
-static json_t *changed_input(const struct pairs *lines)
-{
-    json_t *changes = alloc_check(json_array());
-    FOR_EACH (line, *lines) {
-        if ((*line)->states[0] == NULL || (*line)->states[1] == NULL) {
-            json_array_append_new(changes,
-                                  json_pack("{s:s, s:o}", "change",
-                                            (*line)->states[0] == NULL ? "added" : "removed",
-                                            "text", field_new_text((*line)->name)));
+    struct state_changes changes = {0};
+    FOR_EACH (pair, pairs->all) {
+        const char *const *states = (*pair)->states;
+        if (states[0] == NULL || states[1] == NULL || strcmp(states[0], states[1]) != 0) {
+            *LIST_PUSH(arena, changes) = *pair;
         }
     }
     return changes;
@@ -92,7 +62,8 @@ static void take_side(struct comparison *comparison, size_t side, const struct r
                 arena_format(arena, "%s %s", names[i][0], names[i][1]), "", "");
     }
     FOR_EACH (result, report->cases) {
-        pair_up(arena, &comparison->cases, side, result->id, result->outcome, result->title);
+        pair_up(arena, &comparison->cases, side, result->id, result->outcome, result->title)
+            ->grades[side] = result->grade;
     }
     FOR_EACH (node, report->nodes) {
         pair_up(arena, &comparison->nodes, side, node->name, node->status, node->reason);
@@ -104,39 +75,28 @@ static void take_side(struct comparison *comparison, size_t side, const struct r
     }
 }
 
-static json_t *describe_run(const struct report *report)
+struct diff diff_runs(const struct report *old, const struct report *new, bool noise)
 {
-    return json_pack("{s:I, s:o, s:o, s:o, s:o}", "run", (json_int_t)report->run, "zone",
-                     field_new_text(report->zone_name), "started_at",
-                     field_new_text(report->started_at), "verdict", field_new_text(report->verdict),
-                     "digest", field_new_text(report->digest));
-}
-
-json_t *diff_runs(const struct report *old, const struct report *new, bool noise)
-{
+    struct arena *arena = old->arena;
     struct comparison comparison = {0};
     take_side(&comparison, 0, old);
     take_side(&comparison, 1, new);
-    const struct {
-        const char *key;
-        json_t *changes;
-    } parts[] = {
-        {"causes", diff_causes(old, new)},
-        {"input", changed_input(&comparison.input)},
-        {"cases", changed_pairs(&comparison.cases, "id", "title")},
-        {"findings", diff_findings(old, new, noise)},
-        {"answers", diff_answers(old->evidence, new->evidence, noise)},
-        {"nodes", changed_pairs(&comparison.nodes, "name", "reason")},
-        {"round_trips",
-         noise ? changed_pairs(&comparison.round_trips, "address", NULL) : json_array()},
+    struct diff diff = {
+        .before = old,
+        .after = new,
+        .causes = diff_causes(old, new),
+        .findings = diff_findings(old, new, noise),
+        .input = changed_pairs(arena, &comparison.input),
+        .cases = changed_pairs(arena, &comparison.cases),
+        .nodes = changed_pairs(arena, &comparison.nodes),
+        .answers = diff_answers(arena, old->evidence, new->evidence, noise),
     };
-    json_t *diff = alloc_check(json_pack("{s:i, s:o, s:o}", "format", 1, "before",
-                                         describe_run(old), "after", describe_run(new)));
-    bool changed = old->final_verdict != new->final_verdict;
-    for (size_t i = 0; i < COUNT_OF(parts); i++) {
-        changed = changed || json_array_size(parts[i].changes) > 0;
-        json_object_set_new(diff, parts[i].key, parts[i].changes);
+    if (noise) {
+        diff.round_trips = changed_pairs(arena, &comparison.round_trips);
     }
-    json_object_set_new(diff, "changed", json_boolean(changed));
+    const size_t count = diff.causes.count + diff.findings.count + diff.input.count +
+                         diff.cases.count + diff.nodes.count + diff.answers.count +
+                         diff.round_trips.count;
+    diff.changed = count > 0 || old->final_verdict != new->final_verdict;
     return diff;
 }

@@ -1,10 +1,8 @@
-/* What changed between two runs. */
+/* Comparing two runs. */
 #pragma once
 
-#include <jansson.h>
+#include "master/report/diff/changes.h"
 
-#include "master/report/model/model.h"
-
-/* The JSON of docs/reports.md, which the caller frees. Without `noise` it leaves out what changes
+/* It lives in the arena of `old`. Without `noise` it leaves out what changes
  * by itself: signatures, TTLs, round-trip times, instances, and the figures in messages. */
-NEVER_NULL json_t *diff_runs(const struct report *old, const struct report *new, bool noise);
+struct diff diff_runs(const struct report *old, const struct report *new, bool noise);

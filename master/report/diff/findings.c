@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "common/alloc.h"
 #include "common/buffer.h"
 #include "common/map.h"
 #include "master/report/diff/match_keys.h"
@@ -58,19 +57,11 @@ struct matching {
 static void make_key(struct buffer *key, const struct matching *matching,
                      const struct candidate *candidate, bool with_place)
 {
-    const struct finding *finding = candidate->finding->data;
-    /* The two runs may be of releases that word it differently, so both get today's wording. */
-    const char *subject = finding->tag != &tag_unknown
-                              ? args_fill_in(matching->arena, &finding->args, finding->tag->message)
-                              : finding->message;
     key->size = 0;
-    buffer_format(key, "%s\n%s\n%s\n", candidate->finding->case_id, finding->name,
-                  level_name(finding->level));
-    buffer_add_text(key,
-                    matching->noise ? subject : diff_without_figures(matching->arena, subject));
+    buffer_add_text(key, diff_finding_key(matching->arena, candidate->finding, matching->noise));
     if (with_place) {
-        buffer_add_text(key,
-                        diff_extent_key(matching->arena, matching->common_nodes, &finding->place));
+        buffer_add_text(key, diff_extent_key(matching->arena, matching->common_nodes,
+                                             &candidate->finding->data->place));
     }
 }
 
@@ -100,26 +91,21 @@ static void match(const struct matching *matching, bool with_place)
     buffer_free(&key);
 }
 
-static json_t *describe_place(const struct candidate *candidate)
+static struct change describe(const struct candidate *before, const struct candidate *after)
 {
-    return diff_describe_extent(candidate != NULL ? &candidate->finding->data->place : NULL);
+    const struct finding *old = before != NULL ? before->finding->data : NULL;
+    const struct finding *new = after != NULL ? after->finding->data : NULL;
+    return (struct change){
+        .kind = old == NULL   ? CHANGE_NEW
+                : new == NULL ? CHANGE_GONE
+                              : CHANGE_MOVED,
+        .before = old != NULL ? &old->place : NULL,
+        .after = new != NULL ? &new->place : NULL,
+        .finding = (after != NULL ? after : before)->finding,
+    };
 }
 
-static json_t *describe(const char *change, const struct candidate *before,
-                        const struct candidate *after)
-{
-    const struct report_finding *latest = (after != NULL ? after : before)->finding;
-    const struct finding *data = latest->data;
-    return json_pack("{s:s, s:o, s:o, s:s, s:o, s:o, s:o, s:o*, s:o*, s:s*}", "change", change,
-                     "case", field_new_text(latest->case_id), "tag", field_new_text(data->name),
-                     "level", level_name(data->level), "message", field_new_text(data->message),
-                     "before", describe_place(before), "after", describe_place(after), "cause",
-                     data->cause != NULL ? field_new_text(data->cause->summary) : NULL, "code",
-                     data->code != NULL ? field_new_text(data->code) : NULL, "severity",
-                     data->shows_severity ? level_severity(data->level) : NULL);
-}
-
-json_t *diff_findings(const struct report *before, const struct report *after, bool noise)
+struct changes diff_findings(const struct report *before, const struct report *after, bool noise)
 {
     struct matching matching = {.arena = before->arena,
                                 .sides = {index_side(before), index_side(after)},
@@ -130,16 +116,15 @@ json_t *diff_findings(const struct report *before, const struct report *after, b
     match(&matching, true);
     match(&matching, false);
 
-    json_t *changes = alloc_check(json_array());
+    struct changes changes = {0};
     FOR_EACH (candidate, matching.sides[1]) {
         if (candidate->match == NULL || candidate->moved) {
-            json_array_append_new(
-                changes, describe(candidate->moved ? "moved" : "new", candidate->match, candidate));
+            *LIST_PUSH(before->arena, changes) = describe(candidate->match, candidate);
         }
     }
     FOR_EACH (candidate, matching.sides[0]) {
         if (candidate->match == NULL) {
-            json_array_append_new(changes, describe("gone", candidate, NULL));
+            *LIST_PUSH(before->arena, changes) = describe(candidate, NULL);
         }
     }
     return changes;

@@ -3,11 +3,9 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "common/alloc.h"
 #include "common/buffer.h"
-#include "master/codec/result_write.h"
 
-const char *diff_without_figures(struct arena *arena, const char *message)
+static const char *without_figures(struct arena *arena, const char *message)
 {
     struct buffer text = {0};
     while (*message != '\0') {
@@ -16,6 +14,17 @@ const char *diff_without_figures(struct arena *arena, const char *message)
         message += size + strspn(message + size, " ");
     }
     return buffer_finish(&text, arena);
+}
+
+const char *diff_finding_key(struct arena *arena, const struct report_finding *finding, bool noise)
+{
+    const struct finding *data = finding->data;
+    /* The two runs may be of releases that word it differently, so both get today's wording. */
+    const char *subject = data->tag != &tag_unknown
+                              ? args_fill_in(arena, &data->args, data->tag->message)
+                              : data->message;
+    return arena_format(arena, "%s\n%s\n%s\n%s", finding->case_id, data->name,
+                        level_name(data->level), noise ? subject : without_figures(arena, subject));
 }
 
 const struct map *diff_common_nodes(const struct report *before, const struct report *after)
@@ -48,12 +57,4 @@ const char *diff_extent_key(struct arena *arena, const struct map *common_nodes,
         }
     }
     return buffer_finish(&key, arena);
-}
-
-json_t *diff_describe_extent(const struct place *where)
-{
-    return alloc_check(where == NULL
-                           ? json_null()
-                           : json_pack("{s:o, s:o}", "servers", servers_json(&where->servers),
-                                       "nodes", field_new_texts(&where->nodes)));
 }

@@ -10,6 +10,7 @@
 #include "master/report/model/build_cases.h"
 #include "master/report/model/departures.h"
 #include "master/report/model/path_checks.h"
+#include "master/report/model/wording.h"
 
 static const char *or_empty(const char *text)
 {
@@ -149,7 +150,7 @@ struct report *report_build(const struct finished_run *stored, struct result *re
     };
     report->has_fleet = result->whole_zone == NULL || evidence->nodes.count > 0;
     if (report->has_fleet) {
-        report->departures = departures_of(arena, &evidence->settings, result);
+        report->departures = departures_of(arena, &evidence->settings, result, WORDING_ALL);
     } else {
         report->digest = result->whole_zone->sha256;
     }

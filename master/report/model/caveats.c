@@ -8,6 +8,7 @@
 #include "common/clock.h"
 #include "master/evidence/evidence.h"
 #include "master/judge/verdict.h"
+#include "master/report/model/departures.h"
 #include "master/report/model/wording.h"
 
 enum { MAX_CASES_LEFT_OUT = 9 };
@@ -120,26 +121,14 @@ static void add_replay(const struct report *report, const struct report_replay *
     }
 }
 
-/* A departure that lists dozens of cases would push the causes off the screen. */
-static const char *shorten(struct arena *arena, const char *departure)
-{
-    struct string_list parts = {0};
-    for (char *rest = arena_string(arena, departure); rest != NULL;) {
-        const char *part = strsep(&rest, ",");
-        *LIST_PUSH(arena, parts) = part + strspn(part, " ");
-    }
-    return wording_list(arena, &parts, MAX_CASES_LEFT_OUT);
-}
-
 struct caveat_list caveats_on_verdict(const struct report *report)
 {
     struct arena *arena = report->arena;
     struct caveat_list caveats = {0};
     if (report->departures.count > 0) {
-        struct string_list departures = {0};
-        FOR_EACH (departure, report->departures) {
-            *LIST_PUSH(arena, departures) = shorten(arena, *departure);
-        }
+        /* A list of dozens of cases would push the causes off the screen. */
+        const struct string_list departures =
+            departures_of(arena, &report->evidence->settings, report->result, MAX_CASES_LEFT_OUT);
         add(arena, &caveats, "Caution", GRADE_WARNING,
             arena_format(arena, "%s: %s",
                          report->evidence->settings.suite == SUITE_ZONE ? "not the default check"

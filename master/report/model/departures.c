@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "master/cases/catalog.h"
+#include "master/report/model/wording.h"
 
 static bool is_selected(struct arena *arena, const struct settings *settings, const char *id)
 {
@@ -26,7 +27,7 @@ static struct string_list cases_left_out(struct arena *arena, const struct setti
 }
 
 struct string_list departures_of(struct arena *arena, const struct settings *settings,
-                                 const struct result *result)
+                                 const struct result *result, size_t max_cases)
 {
     const struct string_list left_out =
         result->watch == NULL ? cases_left_out(arena, settings, result) : (struct string_list){0};
@@ -46,7 +47,7 @@ struct string_list departures_of(struct arena *arena, const struct settings *set
         {is_icanns && !settings->ipv6, "--no-ipv6"},
         {is_icanns && settings->count_duplicates, "--count-duplicates"},
         {left_out.count > 0,
-         arena_format(arena, "--cases leaves out %s", strings_join(arena, &left_out, ", "))},
+         arena_format(arena, "--cases leaves out %s", wording_list(arena, &left_out, max_cases))},
     };
     struct string_list departures = {0};
     for (size_t i = 0; i < COUNT_OF(possible); i++) {
