@@ -3,18 +3,23 @@
 #include <malloc.h>
 
 #include "master/cases/catalog.h"
+#include "master/cases/content/content01.h"
 #include "master/codec/judged_run.h"
 #include "master/judge/fleet_faults.h"
 
 enum { TRIM_ABOVE_RESPONSES = 10000 };
 
 /* What is judged is what was stored, read back as a replay would: the two cannot disagree. */
-static bool judge_stored(struct store *store, int64_t run, struct error *error)
+static bool judge_stored(struct store *store, int64_t run, const struct case_result *content01,
+                         struct error *error)
 {
     struct digest digest;
     struct evidence *evidence = store_load_evidence(store, run, &digest, error);
     struct result *result =
         evidence != NULL ? catalog_judge(evidence, JUDGE_WHEN_RECEIVED, error) : NULL;
+    if (result != NULL && content01 != NULL) {
+        content01_add(result, content01);
+    }
     const bool finished = result != NULL && judged_run_finish(store, run, &digest, result, error);
     result_free(result);
     evidence_free(evidence);
@@ -36,7 +41,8 @@ static void work(uv_work_t *request)
     if (is_large) {
         malloc_trim(0);
     }
-    archive->work.succeeded = saved && judge_stored(archive->store, job->run, &archive->error);
+    archive->work.succeeded =
+        saved && judge_stored(archive->store, job->run, archive->content01, &archive->error);
 }
 
 static void start_next(struct archive *archive);

@@ -4,6 +4,7 @@
 
 #include <uv.h>
 
+#include "master/judge/result.h"
 #include "master/store/store.h"
 
 struct archive_job {
@@ -17,6 +18,7 @@ struct archive {
     struct store *store;
     void (*job_done)(void *context);
     void *context;
+    const struct case_result *content01; /* or NULL */
 
     size_t finished;
     bool failed;

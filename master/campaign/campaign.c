@@ -106,6 +106,7 @@ static bool begin(struct campaign *campaign, struct zone_measurement *measuremen
     for (size_t i = 0; i < plan->delegations->count; i++) {
         measurement_start(&measurements[i], &plan->delegations->items[i], &plan->settings[i],
                           plan->nodes, plan->cases, started_ms);
+        measurements[i].evidence->excerpt = plan->excerpt;
     }
     /* The loop's clock has stood still, perhaps through a long wait for the store's lock. */
     uv_update_time(&campaign->loop);
@@ -141,8 +142,10 @@ bool campaign_run(const struct campaign_plan *plan, struct campaign_end *end, st
     if (status != 0) {
         return error_set(error, "cannot start the event loop: %s", uv_strerror(status));
     }
-    campaign.archive =
-        (struct archive){.loop = &campaign.loop, .job_done = on_archived, .context = &campaign};
+    campaign.archive = (struct archive){.loop = &campaign.loop,
+                                        .job_done = on_archived,
+                                        .context = &campaign,
+                                        .content01 = plan->content01};
     open_handles(&campaign);
 
     struct zone_measurement *measurements =

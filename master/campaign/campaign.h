@@ -11,6 +11,9 @@ struct campaign_plan {
     const struct node_list *nodes;
     const struct fleet_options *fleet_options;
     struct upstream *upstream; /* for the look-ups about zones */
+    /* These two are NULL unless there is one delegation, and its whole zone has been judged. */
+    struct zone_excerpt *excerpt;
+    const struct case_result *content01;
     const char *store_path;
     /* Called ten times a second, unless it is NULL. */
     void (*show_progress)(const struct campaign_plan *plan, const struct progress *progress,

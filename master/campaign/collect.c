@@ -9,6 +9,7 @@
 #include "master/campaign/reuse.h"
 #include "master/campaign/sessions.h"
 #include "master/campaign/shared_queries.h"
+#include "master/campaign/sweep.h"
 #include "master/campaign/window.h"
 #include "master/fleet/duplicates.h"
 
@@ -20,13 +21,22 @@ enum {
     BUDGET_SLACK_MS = 5000,
 };
 
-enum task_state { TASK_UNSTARTED, TASK_ASKING, TASK_RESOLVING, TASK_SHARING, TASK_DONE };
+enum task_state {
+    TASK_UNSTARTED,
+    TASK_ASKING,
+    TASK_RESOLVING,
+    TASK_SHARING,
+    TASK_AWAITING_SWEEP,
+    TASK_DONE,
+};
+enum sweep_stage { SWEEP_AHEAD, SWEEP_ASKED, SWEEP_CLOSED };
 
 /* One node's work on one zone. */
 struct task {
     struct zone *zone;
     size_t node;
     enum task_state state;
+    enum sweep_stage sweep;
     uint8_t round;
     size_t lookups_left;
     uint32_t epoch; /* of the window, for the current round */
@@ -44,6 +54,7 @@ struct zone {
     struct task *tasks; /* by node */
     struct lookups lookups;
     size_t open; /* tasks, and one more while there are look-ups */
+    bool is_swept;
 };
 
 /* One node's progress through the zones. */
@@ -235,11 +246,66 @@ static void wait_for_shared(struct task *task)
     member->sharing = task;
 }
 
+static void ask_more(struct task *task, const struct wants *wants)
+{
+    task->epoch = window_add(&task->zone->collector->members[task->node].window,
+                             wants->queries.count, clock_steady_ms());
+    ask(task, wants);
+}
+
+/* The node has nothing more that a case wants. */
+static void wind_up(struct task *task)
+{
+    struct evidence *evidence = task->zone->measurement->evidence;
+    if (evidence->excerpt != NULL && task->sweep == SWEEP_AHEAD) {
+        task->state = TASK_AWAITING_SWEEP;
+        return;
+    }
+    const struct wants wants = task->sweep == SWEEP_ASKED
+                                   ? sweep_close(&task->arena, evidence, task->node)
+                                   : (struct wants){0};
+    task->sweep = SWEEP_CLOSED;
+    if (wants.queries.count > 0) {
+        ask_more(task, &wants);
+    } else {
+        finish_task(task, NULL);
+    }
+}
+
+/* The shares depend on which sites all the nodes reach. */
+static void start_sweep(struct zone *zone)
+{
+    struct task *const end = zone->tasks + zone->collector->sessions.count;
+    struct evidence *evidence = zone->measurement->evidence;
+    bool is_due = evidence != NULL && evidence->excerpt != NULL && !zone->is_swept;
+    for (const struct task *task = zone->tasks; is_due && task < end; task++) {
+        is_due = task->state == TASK_AWAITING_SWEEP || task->state == TASK_DONE;
+    }
+    if (!is_due) {
+        return;
+    }
+    zone->is_swept = true;
+    struct arena scratch = {0};
+    const struct wants *shares = sweep_share(&scratch, evidence);
+    for (struct task *task = zone->tasks; task < end; task++) {
+        if (task->state != TASK_AWAITING_SWEEP) {
+            continue;
+        }
+        task->sweep = SWEEP_ASKED;
+        if (shares[task->node].queries.count > 0) {
+            ask_more(task, &shares[task->node]);
+        } else {
+            wind_up(task);
+        }
+    }
+    arena_free(&scratch);
+}
+
 static void follow_up(struct task *task)
 {
     arena_free(&task->arena);
-    if (task->round == MEASUREMENT_MAX_ROUNDS) {
-        finish_task(task, NULL);
+    if (task->round >= MEASUREMENT_MAX_ROUNDS) {
+        wind_up(task);
         return;
     }
     struct arena scratch = {0};
@@ -253,15 +319,13 @@ static void follow_up(struct task *task)
     if (under_way.addresses || (under_way.records && wants.queries.count == 0)) {
         task->state = TASK_RESOLVING;
     } else if (wants.queries.count > 0) {
-        task->epoch = window_add(&task->zone->collector->members[task->node].window,
-                                 wants.queries.count, clock_steady_ms());
-        ask(task, &wants);
+        ask_more(task, &wants);
     } else if (shared.awaited > 0) {
         wait_for_shared(task);
     } else if (shared.recorded > 0) {
         follow_up(task);
     } else {
-        finish_task(task, NULL);
+        wind_up(task);
     }
     arena_free(&scratch);
 }
@@ -430,6 +494,9 @@ void collect_tick(struct collector *collector)
             window_tick(&collector->members[node].window, now);
             start_zones(collector, node);
         }
+    }
+    for (size_t i = 0; i < collector->zone_count; i++) {
+        start_sweep(&collector->zones[i]);
     }
     start_nodes(collector);
 }

@@ -3,6 +3,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "master/cases/content/content02.h"
+
 #define CASE(name) extern const struct test_case case_##name;
 #include "master/cases/catalog.def"
 #undef CASE
@@ -144,9 +146,13 @@ bool catalog_mark_queries(struct evidence *evidence, const char *case_list, bool
 struct result *catalog_judge(struct evidence *evidence, int64_t at_ms, struct error *error)
 {
     struct case_list cases;
-    return catalog_select(&evidence->arena, evidence->settings.cases, &cases, error)
-               ? verdict_reach(evidence, &cases, at_ms)
-               : NULL;
+    if (!catalog_select(&evidence->arena, evidence->settings.cases, &cases, error)) {
+        return NULL;
+    }
+    if (evidence->excerpt != NULL) {
+        *LIST_PUSH(&evidence->arena, cases) = &case_content02;
+    }
+    return verdict_reach(evidence, &cases, at_ms);
 }
 
 static bool has_all_for(struct evidence *evidence, size_t asked, const struct test_case *test,

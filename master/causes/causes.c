@@ -7,6 +7,7 @@
 #include "master/causes/above.h"
 #include "master/causes/attach.h"
 #include "master/causes/examine.h"
+#include "master/causes/sweep.h"
 #include "master/causes/unexplained.h"
 #include "master/causes/whole_zone.h"
 #include "master/causes/wording.h"
@@ -130,6 +131,7 @@ void causes_explain(struct result *result, struct evidence *evidence, int64_t at
     if (findings.count > 0) {
         explain(&analysis, &findings, result);
     }
+    sweep_explain(result);
     arena_free(&analysis.arena);
     above_explain(result, LEVEL_WARNING);
 }

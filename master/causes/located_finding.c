@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "master/cases/content/content01.h"
 #include "master/causes/above.h"
 
 bool located_is_about(struct arena *arena, const struct located_finding *finding, const char *host)
@@ -121,7 +120,7 @@ struct located_findings findings_locate(struct analysis *analysis, struct result
     FOR_EACH (test, result->cases) {
         FOR_EACH (finding, test->findings) {
             if (finding->level >= LEVEL_WARNING && finding->cause == NULL &&
-                !above_explains(finding) && strcmp(test->id, case_content01.id) != 0) {
+                !above_explains(finding) && test->group != GROUP_CONTENT) {
                 const struct located_finding located = locate(analysis, test, finding);
                 *LIST_PUSH(&analysis->arena, findings) = located;
             }

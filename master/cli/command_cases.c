@@ -3,6 +3,7 @@
 #include "common/alloc.h"
 #include "master/cases/catalog.h"
 #include "master/cases/content/content01.h"
+#include "master/cases/content/content02.h"
 #include "master/cases/watch/watch_case.h"
 #include "master/cli/command.h"
 #include "master/cli/output.h"
@@ -75,7 +76,7 @@ static void put_explanation(struct page *page, struct arena *arena, enum suite s
     }
 }
 
-/* A watch's own cases and CONTENT01 are not in the catalog, since no run can select them. */
+/* A watch's own cases and a whole zone's are not in the catalog, since no run can select them. */
 static bool select_named(struct options *options, struct case_list *cases, struct error *error)
 {
     static const struct test_case *const unlisted[] = {&case_watch01,
@@ -83,7 +84,8 @@ static bool select_named(struct options *options, struct case_list *cases, struc
                                                        &case_zsk_rollover,
                                                        &case_ksk_rollover,
                                                        &case_algorithm_rollover,
-                                                       &case_content01};
+                                                       &case_content01,
+                                                       &case_content02};
     struct arena *arena = &options->arena;
     struct string_list others = {0};
     struct case_list found = {0};

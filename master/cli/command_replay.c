@@ -9,6 +9,7 @@
 #include "master/cli/exit_code.h"
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
+#include "master/cli/whole_zone.h"
 #include "master/judge/fleet_faults.h"
 #include "master/report/model/build.h"
 #include "master/report/model/differences.h"
@@ -160,7 +161,7 @@ static enum exit_code run_replay(struct options *options, struct error *error)
         exclude_nodes(options, &run, error)) {
         result = judge_again(options, &run, replay.at_ms, error);
     }
-    if (result != NULL) {
+    if (result != NULL && whole_zone_replay(options, &run, result, &replay, error)) {
         compare_with_stored(options, &run, result, &replay);
         code = write_report(options, report_build(&run.stored, result, &replay), error);
     }
@@ -175,7 +176,7 @@ const struct command command_replay = {
     .name = "replay",
     .usage = "RUN [OPTION]...",
     .summary = "Check a run's digest, and judge its stored answers again, offline",
-    .options = "cases at exclude-node reason expect-digest db format output verbose",
+    .options = "cases at exclude-node reason expect-digest zone-file db format output verbose",
     .examples = "pdt-master replay last\n"
                 "pdt-master replay 7 --cases resolver\n"
                 "pdt-master replay 7 --at 2030-01-31T12:00:00Z\n"

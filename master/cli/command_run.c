@@ -65,7 +65,8 @@ const struct command command_run = {
     .summary = "Measure zones from every node, then store, judge and report",
     .options = "ns ds zone suite cases subdomain recursion-name nodes local identity known-hosts "
                "agent-command ssh-command stall-timeout min-nodes query-timeout no-ipv4 no-ipv6 db "
-               "count-duplicates resolver root-hints trust-anchor "
+               "count-duplicates resolver root-hints trust-anchor sample "
+               "zone-file primary tsig-key "
                "asn-source serial-difference format output verbose quiet",
     .examples = "pdt-master run example.zone --nodes nodes.txt\n"
                 "pdt-master run se --nodes ring.json\n"

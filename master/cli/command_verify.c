@@ -1,81 +1,31 @@
-#include <stdlib.h>
-#include <string.h>
-
 #include "common/clock.h"
 #include "master/campaign/zone_measurement.h"
-#include "master/cases/content/content01.h"
 #include "master/cli/command.h"
 #include "master/cli/exit_code.h"
 #include "master/cli/output.h"
+#include "master/cli/whole_zone.h"
 #include "master/input/field.h"
 #include "master/input/flags.h"
 #include "master/report/model/build.h"
-#include "master/zone/tsig_file.h"
-
-enum { PROGRESS_INTERVAL_MS = 100 };
 
 struct verification {
     struct evidence *evidence; /* has the DS records, and no node */
-    struct zone_source source;
-    const char *source_text;
-    struct tsig_key key;
+    struct zone_input input;
     int64_t at_ms; /* 0 for the moment at which the zone is in hand */
 };
 
-static void show_progress(const struct zone_progress *progress)
+static bool prepare_input(struct options *options, struct zone_input *input, struct error *error)
 {
-    static uint64_t shown_ms;
-    if (clock_steady_ms() - shown_ms < PROGRESS_INTERVAL_MS) {
-        return;
-    }
-    shown_ms = clock_steady_ms();
-    struct buffer line = {0};
-    buffer_format(&line, "%s %zu records", progress->stage == ZONE_LOADING ? "Read" : "Checking",
-                  progress->records);
-    if (progress->done >= 0) {
-        buffer_format(&line, ", %.0f%%", 100 * progress->done);
-    }
-    output_progress(buffer_text(&line));
-    buffer_free(&line);
-}
-
-static bool prepare_transfer(struct options *options, struct verification *job, struct error *error)
-{
-    struct zone_source *source = &job->source;
-    if (options->zone != NULL) {
+    const char *argument = options->arguments.items[0];
+    if (options->primary != NULL && options->zone != NULL) {
         return error_set(error, "with --primary the zone is the argument, so leave out --zone");
     }
-    source->name = field_name(&options->arena, options->arguments.items[0], error);
-    if (source->name == NULL) {
-        return false;
+    const char *given = options->primary != NULL ? argument : options->zone;
+    const char *name = given != NULL ? field_name(&options->arena, given, error) : NULL;
+    if (given != NULL && name == NULL) {
+        return options->zone != NULL && error_prefix(error, "--zone");
     }
-    if (!zone_parse_primary(options->primary, source, error)) {
-        return error_prefix(error, "--primary");
-    }
-    job->source_text =
-        arena_format(&options->arena, "AXFR from %s@%u%s", address_format(&source->primary).text,
-                     source->port, options->tsig_key != NULL ? " with TSIG" : "");
-    if (options->tsig_key == NULL) {
-        return true;
-    }
-    source->key = &job->key;
-    *LIST_PUSH(&options->arena, options->inputs) = options->tsig_key;
-    return tsig_file_read(options->tsig_key, &job->key, error) || error_prefix(error, "--tsig-key");
-}
-
-static bool prepare_file(struct options *options, struct verification *job, struct error *error)
-{
-    struct zone_source *source = &job->source;
-    if (options->tsig_key != NULL) {
-        return error_set(error, "--tsig-key is for a transfer, so it needs --primary");
-    }
-    source->file = options->arguments.items[0];
-    job->source_text = strcmp(source->file, "-") == 0 ? "standard input" : source->file;
-    *LIST_PUSH(&options->arena, options->inputs) = source->file;
-    if (options->zone != NULL) {
-        source->name = field_name(&options->arena, options->zone, error);
-    }
-    return options->zone == NULL || source->name != NULL || error_prefix(error, "--zone");
+    return zone_input_prepare(options, argument, name, input, error);
 }
 
 static bool prepare(struct options *options, struct verification *job, struct error *error)
@@ -89,28 +39,17 @@ static bool prepare(struct options *options, struct verification *job, struct er
         return false;
     }
     job->evidence->delegation = builder.delegation;
-    job->source.show_progress =
-        output_is_terminal(stderr) && !options->quiet ? show_progress : NULL;
-    return (options->primary != NULL ? prepare_transfer(options, job, error)
-                                     : prepare_file(options, job, error)) &&
-           output_check(options, error);
+    return prepare_input(options, &job->input, error) && output_check(options, error);
 }
 
 static struct result *judge(const struct options *options, const struct verification *job,
                             const struct zone *zone)
 {
     struct evidence *evidence = job->evidence;
-    const struct zone_check_options rules = {.at_ms =
-                                                 options->at != NULL ? job->at_ms : clock_now_ms(),
-                                             .expiry_warning_ms = options->expiry_warning_ms,
-                                             .ds = evidence->delegation.ds.items,
-                                             .ds_count = evidence->delegation.ds.count,
-                                             .show_progress = job->source.show_progress};
-    struct zone_check check;
-    zone_check(zone, &rules, &check);
     evidence->delegation.zone = arena_string(&evidence->arena, zone->name.text);
     struct result *result = result_new();
-    content01_judge(result, evidence, zone, &check, job->source_text, rules.at_ms);
+    zone_input_judge(&job->input, zone, options->at != NULL ? job->at_ms : clock_now_ms(),
+                     options->expiry_warning_ms, evidence, result);
     result->verdict = result_verdict_of_cases(result);
     evidence->finished_ms = clock_now_ms();
     return result;
@@ -135,17 +74,12 @@ static enum exit_code write_report(const struct options *options, struct evidenc
     return output_close(out, options, error) ? code : EXIT_ERROR;
 }
 
-static enum exit_code load_and_judge(struct options *options, const struct verification *job,
+static enum exit_code load_and_judge(struct options *options, struct verification *job,
                                      struct error *error)
 {
-    enum transfer_status status = TRANSFER_OK;
-    struct zone *zone = options->primary != NULL ? zone_load_primary(&job->source, &status, error)
-                                                 : zone_load_file(&job->source, error);
+    struct zone *zone = zone_input_load(&job->input, error);
     struct result *result = zone != NULL ? judge(options, job, zone) : NULL;
     zone_free(zone);
-    if (job->source.show_progress != NULL) {
-        output_progress("");
-    }
     const enum exit_code code =
         result != NULL ? write_report(options, job->evidence, result, error) : EXIT_ERROR;
     result_free(result);
@@ -159,7 +93,6 @@ static enum exit_code verify(struct options *options, struct error *error)
     job.evidence->started_ms = clock_now_ms();
     const enum exit_code code =
         prepare(options, &job, error) ? load_and_judge(options, &job, error) : EXIT_ERROR;
-    explicit_bzero(&job.key, sizeof(job.key));
     evidence_free(job.evidence);
     return code;
 }

@@ -5,6 +5,7 @@
 #include "master/campaign/prepare.h"
 #include "master/cli/output.h"
 #include "master/cli/this_machine.h"
+#include "master/cli/whole_zone.h"
 #include "master/input/root.h"
 
 static bool select_cases(struct options *options, struct case_list *cases, struct error *error)
@@ -185,7 +186,8 @@ static bool prepare(struct options *options, bool for_watch, struct prepared_run
 
 bool measure_prepare(struct options *options, struct prepared_run *prepared, struct error *error)
 {
-    return prepare(options, false, prepared, error);
+    return prepare(options, false, prepared, error) &&
+           whole_zone_prepare_run(options, prepared, error);
 }
 
 bool measure_prepare_watch(struct options *options, struct prepared_run *prepared,
@@ -203,6 +205,8 @@ struct campaign_plan measure_plan(const struct options *options, struct prepared
         .nodes = &prepared->nodes,
         .fleet_options = &options->fleet,
         .upstream = &prepared->upstream,
+        .excerpt = prepared->excerpt,
+        .content01 = prepared->content01,
         .store_path = options->db,
     };
 }

@@ -12,7 +12,9 @@ struct prepared_run {
     struct delegation_list delegations;
     const struct settings *settings; /* for each delegation */
     struct node_list nodes;
-    struct upstream upstream; /* for the look-ups about zones */
+    struct upstream upstream;     /* for the look-ups about zones */
+    struct zone_excerpt *excerpt; /* these two are NULL without a whole zone */
+    const struct case_result *content01;
 };
 
 /* Reads and checks all of it before any node is contacted. */

@@ -24,6 +24,7 @@ enum kind {
     KIND_DURATION,
     KIND_NODE_COUNT,
     KIND_SERIALS,
+    KIND_SAMPLE,
     KIND_TIMEOUT,
     KIND_STALL
 };
@@ -58,6 +59,8 @@ static const struct option_spec specs[] = {
      "how far apart CONSISTENCY01 lets SOA serials be (default 0)"},
     {"asn-source", "NAME", KIND_ONCE, AT(asn_source),
      "where origin ASes are looked up (default asn.cymru.com)"},
+    {"zone-file", "FILE", KIND_ONCE, AT(zone_file),
+     "the whole zone: verify it, and hold every site against it"},
     {"primary", "ADDRESS[@PORT]", KIND_ONCE, AT(primary),
      "take the whole zone from there, by AXFR"},
     {"tsig-key", "FILE", KIND_ONCE, AT(tsig_key),
@@ -75,6 +78,8 @@ static const struct option_spec specs[] = {
      "go on with the zone's last watch, which was cut short"},
     {"subdomain", "NAME", KIND_ONCE, AT(subdomain),
      "the delegated name of DNS35; one label is taken below each zone (default nic)"},
+    {"sample", "N", KIND_SAMPLE, AT(sample),
+     "how many names of its own each node asks (default 8); with a whole zone, all"},
     {"recursion-name", "NAME", KIND_TEXT, AT(recursion_name),
      "the outside name of DNS21 (default example.com)"},
     {"nodes", "FILE", KIND_ONCE, AT(nodes), "a node list, the RING's JSON or an Ansible inventory"},
@@ -210,22 +215,12 @@ static bool parse_seconds(const char *text, double least, double most, uint32_t 
     return true;
 }
 
-/* Serials that are further apart have no order (RFC 1982). */
-static bool parse_serial_difference(const char *text, uint32_t *difference, struct error *error)
+static bool parse_count(const char *text, uint32_t least, uint32_t most, uint32_t *count,
+                        struct error *error)
 {
     uint64_t number = 0;
-    if (!text_to_number(text, INT32_MAX, &number)) {
-        return error_set(error, "'%s' is not a number from 0 to %d", text, INT32_MAX);
-    }
-    *difference = (uint32_t)number;
-    return true;
-}
-
-static bool parse_node_count(const char *text, uint32_t *count, struct error *error)
-{
-    uint64_t number = 0;
-    if (!text_to_number(text, NODE_LIST_MAX, &number) || number == 0) {
-        return error_set(error, "'%s' is not a number from 1 to %d", text, NODE_LIST_MAX);
+    if (!text_to_number(text, most, &number) || number < least) {
+        return error_set(error, "'%s' is not a number from %u to %u", text, least, most);
     }
     *count = (uint32_t)number;
     return true;
@@ -263,9 +258,13 @@ static bool apply(struct options *options, const struct option_spec *spec, const
     case KIND_FORMAT:
         return parse_format(text, member, error);
     case KIND_SERIALS:
-        return parse_serial_difference(text, member, error);
+        /* Serials that are further apart have no order (RFC 1982). */
+        return parse_count(text, 0, INT32_MAX, member, error);
+    case KIND_SAMPLE:
+        options->sample_all = strcmp(text, "all") == 0;
+        return options->sample_all || parse_count(text, 0, SAMPLE_MAX, member, error);
     case KIND_NODE_COUNT:
-        return parse_node_count(text, member, error);
+        return parse_count(text, 1, NODE_LIST_MAX, member, error);
     case KIND_TIMEOUT:
         return parse_seconds(text, 0.01, MAX_SECONDS, member, error);
     default:
@@ -321,6 +320,7 @@ bool options_parse(struct options *options, const char *accepted, int argc, char
                    struct error *error)
 {
     *options = (struct options){
+        .sample = SAMPLE_DEFAULT,
         .query_timeout_ms = SPEC_QUERY_TIMEOUT_MS,
         .fleet.stall_timeout_ms = DEFAULT_STALL_TIMEOUT_MS,
     };

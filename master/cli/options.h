@@ -10,6 +10,8 @@
 #include "master/input/input.h"
 #include "master/report/report.h"
 
+enum { SAMPLE_DEFAULT = 8, SAMPLE_MAX = 200 };
+
 struct options {
     struct arena arena;
     struct string_list arguments;
@@ -44,9 +46,12 @@ struct options {
     const char *asn_source;
     const char *subdomain;
     const char *recursion_name;
+    uint32_t sample;
     enum suite suite;
     uint32_t query_timeout_ms;
 
+    const char *zone_file;
+    bool sample_all;
     const char *primary;
     const char *tsig_key;
     uint64_t expiry_warning_ms; /* 0 unless given */

@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "master/cases/catalog.h"
+#include "master/cases/content/content01.h"
+#include "master/cases/content/content02.h"
 #include "master/cases/watch/watch_case.h"
 #include "master/codec/json_stream.h"
 #include "master/codec/members.h"
@@ -105,12 +107,16 @@ static bool scan_finding(void *context)
 /* NULL for a case that this release lacks. */
 static const struct test_case *find_case(struct arena *arena, const char *id)
 {
-    static const struct test_case *const of_watch[] = {&case_watch01, &case_watch02,
-                                                       &case_zsk_rollover, &case_ksk_rollover,
-                                                       &case_algorithm_rollover};
+    static const struct test_case *const unlisted[] = {&case_watch01,
+                                                       &case_watch02,
+                                                       &case_zsk_rollover,
+                                                       &case_ksk_rollover,
+                                                       &case_algorithm_rollover,
+                                                       &case_content01,
+                                                       &case_content02};
     struct case_list cases = catalog_all(arena);
-    for (size_t i = 0; i < COUNT_OF(of_watch); i++) {
-        *LIST_PUSH(arena, cases) = of_watch[i];
+    for (size_t i = 0; i < COUNT_OF(unlisted); i++) {
+        *LIST_PUSH(arena, cases) = unlisted[i];
     }
     FOR_EACH (test, cases) {
         if (strcmp((*test)->id, id) == 0) {

@@ -15,6 +15,7 @@
 #include "master/evidence/delegation.h"
 #include "master/evidence/node.h"
 #include "master/evidence/response.h"
+#include "master/evidence/zone_excerpt.h"
 
 /* The figures of the specification, section 1.5. */
 enum {
@@ -132,6 +133,7 @@ struct evidence {
 
     struct delegation delegation;
     struct settings settings;
+    struct zone_excerpt *excerpt; /* NULL unless the run had the whole zone */
     const char *master_version;
     const char *libraries;
     int64_t started_ms;

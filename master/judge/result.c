@@ -91,6 +91,7 @@ const char *cause_kind_name(enum cause_kind kind)
         [CAUSE_DELEGATION_MISMATCH] = "delegation-mismatch",
         [CAUSE_RECURSION] = "recursion",
         [CAUSE_NODE_PATH] = "node-path",
+        [CAUSE_WRONG_CONTENT] = "wrong-content",
         [CAUSE_UNDELEGATED] = "undelegated",
     };
     return names[kind];

@@ -31,6 +31,7 @@ enum cause_kind {
     CAUSE_DELEGATION_MISMATCH,
     CAUSE_RECURSION,
     CAUSE_NODE_PATH,
+    CAUSE_WRONG_CONTENT,
     CAUSE_UNDELEGATED,
     CAUSE_KIND_COUNT,
 };
@@ -112,19 +113,6 @@ enum verdict {
     VERDICT_FAIL,
     VERDICT_NOT_PERFORMED,
     VERDICT_COUNT,
-};
-
-/* The whole zone that CONTENT01 judged. */
-struct whole_zone {
-    const char *source; /* for people: its file, or its primary */
-    char sha256[65];    /* in hex, as zone_sha256 makes it */
-    bool has_serial;
-    uint32_t serial;
-    size_t records;
-    size_t delegations;
-    size_t signatures;
-    int64_t judged_at_ms;
-    int64_t first_expiration_ms; /* of a valid signature; 0 where there is none */
 };
 
 struct watch_result;

@@ -6,6 +6,7 @@
 
 #include "common/clock.h"
 #include "master/store/digest.h"
+#include "master/store/excerpt.h"
 #include "master/store/inputs.h"
 #include "master/store/settings.h"
 
@@ -290,6 +291,16 @@ static void load_aside(struct loader *loader, struct fields *fields)
     fields_require(fields, exchange != NULL);
 }
 
+static void load_whole_zone(struct loader *loader, struct fields *fields)
+{
+    excerpt_read_zone(loader->evidence, fields);
+}
+
+static void load_zone_answer(struct loader *loader, struct fields *fields)
+{
+    excerpt_read_answer(loader->evidence, fields);
+}
+
 bool load_damaged(const struct store *store, int64_t run, const char *cause, struct error *error)
 {
     return error_set(error, "%s: run %" PRId64 " is damaged: %s", store->path, run, cause);
@@ -324,6 +335,8 @@ static bool load_row(void *context, const struct row *row, struct error *error)
         [TABLE_RECORD_LOOKUP] = load_record_lookup,
         [TABLE_NODE_IDENTITY] = load_identity,
         [TABLE_ASIDE] = load_aside,
+        [TABLE_WHOLE_ZONE] = load_whole_zone,
+        [TABLE_ZONE_ANSWER] = load_zone_answer,
     };
     struct loader *loader = context;
     struct fields fields = {.row = row, .arena = &loader->evidence->arena};

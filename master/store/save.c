@@ -1,6 +1,7 @@
 /* Writing a run's evidence. */
 #include <string.h>
 
+#include "master/store/excerpt.h"
 #include "master/store/inputs.h"
 #include "master/store/schema.h"
 #include "master/store/settings.h"
@@ -261,6 +262,25 @@ static void save_asides(struct saver *saver)
     }
 }
 
+static void save_whole_zone(struct saver *saver)
+{
+    if (saver->evidence->excerpt != NULL) {
+        struct value row[EXCERPT_ZONE_COLUMNS];
+        excerpt_zone_row(saver->evidence->excerpt, row);
+        put(saver, row, COUNT_OF(row));
+    }
+}
+
+static void save_zone_answers(struct saver *saver)
+{
+    const struct zone_excerpt *excerpt = saver->evidence->excerpt;
+    for (size_t i = 0; excerpt != NULL && i < excerpt->answers.count; i++) {
+        struct value row[EXCERPT_ANSWER_COLUMNS];
+        excerpt_answer_row(excerpt, i, row);
+        put(saver, row, COUNT_OF(row));
+    }
+}
+
 bool store_save_evidence(struct store *store, int64_t run, const struct evidence *evidence,
                          struct error *error)
 {
@@ -281,6 +301,8 @@ bool store_save_evidence(struct store *store, int64_t run, const struct evidence
         [TABLE_RECORD_LOOKUP] = save_record_lookups,
         [TABLE_NODE_IDENTITY] = save_identities,
         [TABLE_ASIDE] = save_asides,
+        [TABLE_WHOLE_ZONE] = save_whole_zone,
+        [TABLE_ZONE_ANSWER] = save_zone_answers,
     };
     struct saver saver = {.store = store, .run = run, .evidence = evidence, .error = error};
     saver.saved = sql_begin_write(store, error);

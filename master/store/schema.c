@@ -134,6 +134,26 @@ const struct table schema_tables[] = {
         FIELD("truncated INTEGER")
         FIELD("stray INTEGER")
         FIELD("stray_source TEXT")),
+    [TABLE_WHOLE_ZONE] = {"whole_zone",
+        "source, sha256, serial, records, delegations, signatures, rrsets, judged_at_ms, "
+        "expiry_warning_ms, first_expiration_ms", "run",
+        "CREATE TABLE whole_zone (\n"
+        FIELD("run INTEGER PRIMARY KEY REFERENCES run")
+        FIELD("source TEXT NOT NULL")
+        FIELD("sha256 TEXT NOT NULL")
+        FIELD("serial INTEGER")
+        FIELD("records INTEGER NOT NULL")
+        FIELD("delegations INTEGER NOT NULL")
+        FIELD("signatures INTEGER NOT NULL")
+        FIELD("rrsets INTEGER NOT NULL")
+        FIELD("judged_at_ms INTEGER NOT NULL")
+        FIELD("expiry_warning_ms INTEGER NOT NULL")
+        "  first_expiration_ms INTEGER NOT NULL\n)", 3},
+    [TABLE_ZONE_ANSWER] = TABLE_SINCE(3, "zone_answer", "position, name, type, wire", "position",
+        FIELD("position INTEGER NOT NULL")
+        FIELD("name TEXT NOT NULL")
+        FIELD("type INTEGER NOT NULL")
+        FIELD("wire BLOB NOT NULL")),
     [TABLE_RESULT] = {"result", "verdict, document", "run",
         "CREATE TABLE result (\n"
         FIELD("run INTEGER PRIMARY KEY REFERENCES run")

@@ -30,6 +30,8 @@ enum table_id {
     TABLE_RECORD_LOOKUP,
     TABLE_NODE_IDENTITY,
     TABLE_ASIDE,
+    TABLE_WHOLE_ZONE,
+    TABLE_ZONE_ANSWER,
     TABLE_RESULT, /* the first that is not evidence */
     TABLE_REVIEW,
     TABLE_SEAL,

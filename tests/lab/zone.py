@@ -6,6 +6,7 @@ from enum import Enum
 from functools import cached_property
 from typing import Any, Callable, Mapping, Protocol, Sequence
 
+import dns.rdatatype
 import dns.rrset
 import dns.zone
 
@@ -86,7 +87,7 @@ class Zone:
 
     def sign(self, rrset: dns.rrset.RRset) -> dns.rrset.RRset:
         """The RRSIGs over an RRset: by the KSKs for key records, else by the ZSKs."""
-        by_ksk = rrset.rdtype.name in ("DNSKEY", "CDS", "CDNSKEY")
+        by_ksk = dns.rdatatype.to_text(rrset.rdtype) in ("DNSKEY", "CDS", "CDNSKEY")
         keys = [key for key in self.keys if bool(key.dnskey.flags & 1) == by_ksk] or self.keys
         return dns.rrset.from_rdata_list(rrset.name, rrset.ttl, [
             key.sign(rrset, self.name, self.inception, self.expiration) for key in keys])

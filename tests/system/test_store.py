@@ -24,6 +24,8 @@ RARE_ROWS = {
     "parent_answer": "0, '.', 'a.root.test.', '198.19.0.1', 2, 1700000000000, x'0102', NULL",
     "record_lookup": "'1.0.19.198.in-addr.arpa.', 12, 0, NULL",
     "aside": "0, 0, 0, 1, '198.19.0.2'",
+    "whole_zone": f"'file', '{'0' * 64}', 1, 9, 1, 4, 3, 1700000000000, 0, 0",
+    "zone_answer": "0, 'a.test.', 2, x'0102'",
 }
 # test_watch.py changes the rows of a real watch.
 WATCH_ROWS = {"watch": "60000, 0, '', 0", "round": "1, 0, 0, 0, 3, x'00', 'x'"}

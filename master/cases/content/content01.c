@@ -6,6 +6,7 @@
 #include "common/text.h"
 #include "master/dns/print.h"
 #include "master/judge/finding.h"
+#include "master/judge/result_copy.h"
 #include "master/zone/digest.h"
 
 static bool is_about_rrsets(enum zone_fault_kind kind)
@@ -102,7 +103,7 @@ static struct arg_list fault_args(struct arena *arena, const struct zone *zone,
 
 static const struct whole_zone *describe(struct arena *arena, const struct zone *zone,
                                          const struct zone_summary *summary, const char *source,
-                                         int64_t at_ms)
+                                         const struct zone_check_options *rules)
 {
     struct soa soa = {0};
     struct whole_zone whole = {.source = text_printable_copy(arena, source, strlen(source)),
@@ -110,7 +111,8 @@ static const struct whole_zone *describe(struct arena *arena, const struct zone 
                                .records = zone->record_count,
                                .delegations = zone->delegation_count,
                                .signatures = summary->signatures,
-                               .judged_at_ms = at_ms,
+                               .judged_at_ms = rules->at_ms,
+                               .expiry_warning_ms = rules->expiry_warning_ms,
                                .first_expiration_ms = summary->first_expiration_ms};
     whole.serial = soa.serial;
     uint8_t digest[ZONE_SHA256_SIZE];
@@ -120,10 +122,12 @@ static const struct whole_zone *describe(struct arena *arena, const struct zone 
 }
 
 void content01_judge(struct result *result, struct evidence *evidence, const struct zone *zone,
-                     const struct zone_check *check, const char *source, int64_t at_ms)
+                     const struct zone_check *check, const char *source,
+                     const struct zone_check_options *rules)
 {
     struct arena scratch = {0};
-    struct findings findings = {.arena = &scratch, .result_arena = &result->arena};
+    struct findings findings = {
+        .arena = &scratch, .result_arena = &result->arena, .suite = evidence->settings.suite};
     for (enum zone_fault_kind kind = 0; kind < ZONE_FAULT_KINDS; kind++) {
         if (check->faults.of[kind].total > 0) {
             findings_add(&findings, content01_tag(kind), NULL,
@@ -144,6 +148,29 @@ void content01_judge(struct result *result, struct evidence *evidence, const str
                                                           : OUTCOME_PASS;
     *LIST_PUSH(&result->arena, result->cases) =
         (struct case_result){test->id, test->title, test->group, outcome, list};
-    result->whole_zone = describe(&result->arena, zone, &check->summary, source, at_ms);
+    result->whole_zone = describe(&result->arena, zone, &check->summary, source, rules);
     arena_free(&scratch);
+}
+
+struct case_result content01_copy(struct arena *arena, const struct case_result *judged)
+{
+    const struct test_case *test = &case_content01;
+    struct case_result copy = {test->id, test->title, test->group, .outcome = judged->outcome};
+    FOR_EACH (finding, judged->findings) {
+        *LIST_PUSH(arena, copy.findings) = finding_copy(arena, finding);
+    }
+    return copy;
+}
+
+void content01_add(struct result *result, const struct case_result *judged)
+{
+    if (result->verdict == VERDICT_NOT_PERFORMED) {
+        return;
+    }
+    struct case_result *place = LIST_PUSH(&result->arena, result->cases);
+    for (; place > result->cases.items && place[-1].group == GROUP_CONTENT; place--) {
+        *place = place[-1];
+    }
+    *place = content01_copy(&result->arena, judged);
+    result->verdict = result_verdict_of_cases(result);
 }

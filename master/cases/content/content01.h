@@ -16,4 +16,8 @@ NEVER_NULL const struct tag *content01_tag(unsigned index);
 /* Adds the case and `whole_zone` to the result, which borrows nothing from the zone. `source` is
  * for people: the file, or the primary. */
 void content01_judge(struct result *result, struct evidence *evidence, const struct zone *zone,
-                     const struct zone_check *check, const char *source, int64_t at_ms);
+                     const struct zone_check *check, const char *source,
+                     const struct zone_check_options *rules);
+struct case_result content01_copy(struct arena *arena, const struct case_result *judged);
+/* Adds a copy to the result of a run that was performed, and reaches its verdict anew. */
+void content01_add(struct result *result, const struct case_result *judged);

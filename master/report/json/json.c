@@ -82,18 +82,40 @@ static json_t *master_clock_json(const struct master_clock *clock)
                            (json_int_t)clock->nodes, "wrong", clock->state == MASTER_CLOCK_WRONG);
 }
 
-static json_t *whole_zone_json(const struct whole_zone *zone)
+static json_t *sweep_json(const struct report *report)
 {
+    const struct zone_excerpt *excerpt = report->evidence->excerpt;
+    if (excerpt == NULL) {
+        return NULL;
+    }
+    json_t *sites = json_array();
+    FOR_EACH (each, report->swept_sites) {
+        const struct swept_site *site = *each;
+        json_array_append_new(
+            sites,
+            json_pack("{s:s, s:s, s:s?, s:I, s:I, s:I, s:o?}", "name", site->server.name, "address",
+                      address_format(&site->server.address).text, "nsid", site->nsid, "nodes",
+                      (json_int_t)site->nodes, "compared", (json_int_t)site->compared, "wrong",
+                      (json_int_t)site->wrong, "other_serial",
+                      site->has_other_serial ? json_integer(site->other_serial) : NULL));
+    }
+    return json_pack("{s:I, s:o}", "rrsets", (json_int_t)excerpt->rrsets, "sites", sites);
+}
+
+static json_t *whole_zone_json(const struct report *report)
+{
+    const struct whole_zone *zone = report->result->whole_zone;
     if (zone == NULL) {
         return NULL;
     }
     const struct clock_text expiration = clock_format(zone->first_expiration_ms);
-    return json_pack("{s:s, s:s, s:o?, s:I, s:I, s:I, s:s, s:s?}", "source", zone->source, "sha256",
-                     zone->sha256, "serial", zone->has_serial ? json_integer(zone->serial) : NULL,
-                     "records", (json_int_t)zone->records, "delegations",
-                     (json_int_t)zone->delegations, "signatures", (json_int_t)zone->signatures,
-                     "judged_at", clock_format(zone->judged_at_ms).text, "first_expiration",
-                     zone->first_expiration_ms != 0 ? expiration.text : NULL);
+    return json_pack(
+        "{s:s, s:s, s:o?, s:I, s:I, s:I, s:s, s:s?, s:o*}", "source", zone->source, "sha256",
+        zone->sha256, "serial", zone->has_serial ? json_integer(zone->serial) : NULL, "records",
+        (json_int_t)zone->records, "delegations", (json_int_t)zone->delegations, "signatures",
+        (json_int_t)zone->signatures, "judged_at", clock_format(zone->judged_at_ms).text,
+        "first_expiration", zone->first_expiration_ms != 0 ? expiration.text : NULL, "sweep",
+        sweep_json(report));
 }
 
 static json_t *reviews_json(const struct report *report)
@@ -141,14 +163,15 @@ static json_t *server_json(const struct report_server *server)
 static json_t *replay_json(const struct report_replay *replay)
 {
     return json_pack(
-        "{s:{s:s?, s:b, s:o, s:o, s:o, s:s, s:o, s:I, s:I, s:o}}", "replay", "at",
+        "{s:{s:s?, s:b, s:o, s:o, s:o, s:s, s:o, s:I, s:I, s:o, s:o*}}", "replay", "at",
         replay->at_ms != JUDGE_WHEN_RECEIVED ? clock_format(replay->at_ms).text : NULL, "altered",
         replay->altered, "excluded_nodes", field_new_texts(&replay->excluded_nodes), "reason",
         field_new_text(replay->reason), "cases", field_new_texts(&replay->cases), "stored_verdict",
         verdict_name(replay->stored_verdict), "differences", texts_json(&replay->differences),
         "uncovered_reviews", (json_int_t)replay->uncovered_reviews, "unapplied_reviews",
         (json_int_t)replay->unapplied_reviews, "withheld_nodes",
-        texts_json(&replay->withheld_nodes));
+        texts_json(&replay->withheld_nodes), "not_recomputed",
+        replay->not_recomputed.count > 0 ? texts_json(&replay->not_recomputed) : NULL);
 }
 
 static int write_to_file(const char *bytes, size_t size, void *file)
@@ -170,11 +193,11 @@ void json_report_write(FILE *out, const struct report *report)
     json_stream_close(&stream, ']');
     result_write_cases(&stream, result);
     json_stream_members(
-        &stream, json_pack("{s:s*, s:o, s:o*, s:o*}", "suite",
-                           report->has_fleet ? suite_name(report->evidence->settings.suite) : NULL,
-                           "inputs", inputs_json(&report->evidence->delegation), "master_clock",
-                           master_clock_json(&report->master_clock), "whole_zone",
-                           whole_zone_json(result->whole_zone)));
+        &stream,
+        json_pack("{s:s*, s:o, s:o*, s:o*}", "suite",
+                  report->has_fleet ? suite_name(report->evidence->settings.suite) : NULL, "inputs",
+                  inputs_json(&report->evidence->delegation), "master_clock",
+                  master_clock_json(&report->master_clock), "whole_zone", whole_zone_json(report)));
     if (report->reviews > 0) {
         json_stream_members(&stream, reviews_json(report));
     }

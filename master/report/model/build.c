@@ -148,6 +148,10 @@ struct report *report_build(const struct finished_run *stored, struct result *re
         .quorum_failed = result->criteria.quorum == QUORUM_NOT_MET,
         .master_clock = fleet_faults_master_clock(evidence),
     };
+    if (evidence->excerpt != NULL) {
+        result->whole_zone = &evidence->excerpt->zone;
+        report->swept_sites = sweep_compare(arena, stored->evidence);
+    }
     report->has_fleet = result->whole_zone == NULL || evidence->nodes.count > 0;
     if (report->has_fleet) {
         report->departures = departures_of(arena, &evidence->settings, result, WORDING_ALL);

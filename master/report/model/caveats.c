@@ -99,6 +99,11 @@ static void add_replay(const struct report *report, const struct report_replay *
             "marked unavailable, although all the answers of the first round are stored")
             ->nodes = withheld;
     }
+    if (replay->not_recomputed.count > 0) {
+        add(arena, caveats, "Stored", GRADE_WARNING,
+            arena_format(arena, "the findings of %s cannot be recomputed without --zone-file",
+                         strings_join(arena, &replay->not_recomputed, ", ")));
+    }
     const size_t unapplied = replay->unapplied_reviews;
     if (unapplied > 0) {
         add(arena, caveats, "Reviewed", GRADE_WARNING,

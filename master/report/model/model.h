@@ -3,6 +3,7 @@
  * to that. */
 #pragma once
 
+#include "master/cases/content/sweep.h"
 #include "master/judge/fleet_faults.h"
 #include "master/judge/result.h"
 #include "master/report/model/grade.h"
@@ -88,11 +89,13 @@ struct report_replay {
     size_t uncovered_reviews; /* after the expected digest */
     size_t unapplied_reviews; /* because they decided on another result */
     struct string_list withheld_nodes;
+    struct string_list not_recomputed; /* the cases whose findings are the stored ones */
 };
 
 struct report {
     struct arena *arena;
     const struct finished_run *stored;
+    struct swept_sites swept_sites; /* of a run that had the whole zone */
     struct evidence *evidence;
     const struct result *result;
     size_t run;

@@ -156,6 +156,47 @@ const char *wording_verdict(const struct report *report)
     return case_tally(report);
 }
 
+static const char *site_coverage(const struct report *report, const struct swept_site *site)
+{
+    struct buffer text = {0};
+    buffer_format(&text, "%zu of %zu RRsets compared", site->compared,
+                  report->evidence->excerpt->rrsets);
+    if (site->wrong > 0) {
+        buffer_format(&text, ", %zu wrong", site->wrong);
+    }
+    if (site->has_other_serial) {
+        buffer_format(&text, "; answers under serial %u are only validated", site->other_serial);
+    }
+    return buffer_finish(&text, report->arena);
+}
+
+/* Sites that fared alike share a line, and so do the addresses of one site. */
+static void add_coverage(const struct report *report, struct facts *facts)
+{
+    struct arena *arena = report->arena;
+    struct string_list coverages = {0};
+    struct map sites = {0};
+    FOR_EACH (each, report->swept_sites) {
+        const struct swept_site *site = *each;
+        const char *coverage = site_coverage(report, site);
+        struct map_entry *slot = map_put(arena, &sites, coverage, strlen(coverage));
+        if (slot->value == NULL) {
+            slot->value = arena_array(arena, 1, sizeof(struct string_list));
+            *LIST_PUSH(arena, coverages) = coverage;
+        }
+        *LIST_PUSH(arena, *(struct string_list *)slot->value) =
+            site->nsid != NULL ? arena_format(arena, "%s (%s)", site->server.name, site->nsid)
+                               : site->server.name;
+    }
+    FOR_EACH (coverage, coverages) {
+        struct string_list *names = map_get(&sites, *coverage, strlen(*coverage));
+        strings_sort(names);
+        *LIST_PUSH(arena, *facts) = (struct fact){
+            "Sweep",
+            arena_format(arena, "%s: %s", wording_list(arena, names, WORDING_ALL), *coverage)};
+    }
+}
+
 struct facts wording_whole_zone(const struct report *report)
 {
     struct arena *arena = report->arena;
@@ -178,6 +219,7 @@ struct facts wording_whole_zone(const struct report *report)
     *LIST_PUSH(arena, facts) = (struct fact){
         "Judged", arena_format(arena, "as of %s%s", clock_format(zone->judged_at_ms).text, expiry)};
     *LIST_PUSH(arena, facts) = (struct fact){"SHA-256", zone->sha256};
+    add_coverage(report, &facts);
     return facts;
 }
 
