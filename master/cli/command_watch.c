@@ -10,6 +10,7 @@
 #include "master/cli/measure.h"
 #include "master/cli/output.h"
 #include "master/cli/stored.h"
+#include "master/cli/whole_zone.h"
 #include "master/codec/watch_write.h"
 #include "master/report/metrics/metrics.h"
 #include "master/report/model/build.h"
@@ -174,12 +175,33 @@ static enum exit_code report(const struct watch_output *output, const struct run
     return code;
 }
 
+/* --primary takes the place of the primaries and the key of RST's input. */
+static bool adopt_primary(struct options *options, struct delegation_list *delegations,
+                          struct error *error)
+{
+    if (options->primary == NULL && options->tsig_key == NULL) {
+        return true;
+    }
+    struct zone_input *input = arena_array(&options->arena, 1, sizeof(*input));
+    if (!zone_input_prepare(options, NULL, NULL, input, error) || !output_check(options, error)) {
+        return false;
+    }
+    struct primaries *primaries = arena_array(&options->arena, 1, sizeof(*primaries));
+    *primaries = (struct primaries){.port = input->source.port, .key = input->source.key};
+    address_list_add(&options->arena, &primaries->addresses, &input->source.primary);
+    FOR_EACH (delegation, *delegations) {
+        delegation->primaries = primaries;
+    }
+    return true;
+}
+
 static enum exit_code watch(struct options *options, struct error *error)
 {
     struct prepared_run prepared;
     struct watch_output output = {.options = options};
     *LIST_PUSH(&options->arena, options->cases) = WATCH_ROUND_CASES;
     if (!measure_prepare_watch(options, &prepared, error) ||
+        !adopt_primary(options, &prepared.delegations, error) ||
         !check_input(options, &prepared.delegations, error) || !open_output(&output, error)) {
         return EXIT_ERROR;
     }
@@ -207,7 +229,8 @@ const struct command command_watch = {
     .summary = "Measure zones again and again, and judge rollovers and service levels",
     .options = "ns ds zone every for expect metrics resume nodes local identity known-hosts "
                "agent-command ssh-command stall-timeout count-duplicates min-nodes query-timeout "
-               "no-ipv4 no-ipv6 db resolver format output verbose quiet",
+               "no-ipv4 no-ipv6 db resolver primary tsig-key "
+               "format output verbose quiet",
     .examples = "pdt-master watch example --nodes nodes.txt --for 48h --expect zsk\n"
                 "pdt-master watch example --nodes nodes.txt --metrics example.prom\n"
                 "pdt-master watch rst.json --nodes nodes.txt --for 48h --resume",

@@ -10,6 +10,7 @@
 #include "master/cases/content/content01.h"
 #include "master/cases/content/content02.h"
 #include "master/cases/content/excerpt.h"
+#include "master/cases/watch/watch_result.h"
 #include "master/cli/output.h"
 #include "master/judge/judge.h"
 #include "master/zone/tsig_file.h"
@@ -219,6 +220,9 @@ bool whole_zone_replay(struct options *options, const struct judged_run *run, st
                    ? judge_again(options, run, result, replay->at_ms, error)
                    : error_set(error, "--zone-file: run %" PRId64 " was made without one",
                                run->stored.number);
+    }
+    if (result->watch != NULL && result->watch->transfers > 0) {
+        *LIST_PUSH(&options->arena, replay->not_recomputed) = case_content01.id;
     }
     const struct case_result *stored = result_case(run->result, case_content01.id);
     if (stored != NULL && options->cases.count == 0) {

@@ -10,6 +10,7 @@
 #include "common/address.h"
 #include "common/arena.h"
 #include "master/dns/record.h"
+#include "master/dns/tsig.h"
 #include "master/evidence/given.h"
 
 enum {
@@ -47,6 +48,13 @@ enum rollover { ROLLOVER_NONE, ROLLOVER_ZSK, ROLLOVER_KSK, ROLLOVER_ALGORITHM, R
 /* What the input leaves to the zone's parent. */
 enum from_parent { FROM_PARENT_NOTHING, FROM_PARENT_DS, FROM_PARENT_ALL };
 
+/* Where a watch can transfer the zone from. Never stored. */
+struct primaries {
+    struct address_list addresses; /* one or more, tried in turn */
+    uint16_t port;
+    const struct tsig_key *key; /* or NULL */
+};
+
 struct delegation {
     const char *zone;
     const char *source; /* "FILE:LINE" or "the command line", for error messages; not stored */
@@ -65,8 +73,9 @@ struct delegation {
     /* The zones above it, as judge/ancestors.h reads them. NULL unless its NS records were looked
      * up, which makes it a "delegated test" to Zonemaster. */
     const char *ancestors;
-    enum rollover expect;         /* what RST's input asks a watch to see */
-    enum from_parent from_parent; /* not stored */
+    const struct primaries *primaries; /* or NULL */
+    enum rollover expect;              /* what RST's input asks a watch to see */
+    enum from_parent from_parent;      /* not stored */
 };
 
 /* In the order of the input. */

@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "master/evidence/evidence.h"
+#include "master/evidence/transfer.h"
 
 struct watch_params {
     int64_t every_ms;
@@ -19,6 +20,8 @@ struct round {
     int64_t finished_ms;
     bool resumed; /* the first after the master was started again */
     struct evidence *evidence;
+    bool has_primary;                /* the watch transfers the zone */
+    const struct transfer *transfer; /* one that has ended since the last round, or NULL */
     /* Rounds that are read in turn share one evidence, and with it what has been parsed, until
      * too much of it is out of use. This says that nothing of the earlier one is left. */
     bool new_evidence;

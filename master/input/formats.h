@@ -20,5 +20,7 @@ MUST_USE bool zonemaster_parse(const struct place *top, struct error *error);
 
 MUST_USE bool rst_parse(const struct place *top, struct error *error);
 /* Either may be missing. The first sets the reading's `secret`. */
-MUST_USE bool rst_check_tsig_key(const struct place *key, struct error *error);
-MUST_USE bool rst_check_primary_servers(const struct place *servers, struct error *error);
+MUST_USE bool rst_read_tsig_key(const struct place *key, struct primaries *primaries,
+                                struct error *error);
+MUST_USE bool rst_read_primary_servers(const struct place *servers, struct primaries *primaries,
+                                       struct error *error);

@@ -214,13 +214,13 @@ static bool read_rollovers(const struct place *top, const struct place *servers,
     return true;
 }
 
-static bool check_transfer(const struct place *top, struct error *error)
+static bool read_transfer(const struct place *top, struct primaries *primaries, struct error *error)
 {
     struct parameter found;
     return find_parameter(top, "dnssecOps.tsigKey", &found, error) &&
-           rst_check_tsig_key(&found.place, error) &&
+           rst_read_tsig_key(&found.place, primaries, error) &&
            find_parameter(top, "dnssecOps.primaryServers", &found, error) &&
-           rst_check_primary_servers(&found.place, error);
+           rst_read_primary_servers(&found.place, primaries, error);
 }
 
 static bool read_delegated(const struct place *top, const struct place *tlds, struct error *error)
@@ -246,14 +246,15 @@ static bool read_one_kind(const struct place *top, const struct place *tlds,
     return rollovers ? read_rollovers(top, operated, error) : read_delegated(top, tlds, error);
 }
 
-bool rst_parse(const struct place *top, struct error *error)
+static bool read_parameters(const struct place *top, struct primaries *primaries,
+                            struct error *error)
 {
     struct reading *reading = top->reading;
     struct parameter tlds;
     struct parameter operated;
     if (!find_parameter(top, "dns.nameservers", &tlds, error) ||
         !find_parameter(top, "dnssecOps.nameservers", &operated, error) ||
-        !check_transfer(top, error)) {
+        !read_transfer(top, primaries, error)) {
         return false;
     }
     if (operated.place.value == NULL || walk_first_item(&tlds.place).item == NULL) {
@@ -272,4 +273,19 @@ bool rst_parse(const struct place *top, struct error *error)
     }
     return builder_find_zone(&reading->found, reading->zone) != NULL ||
            read_one_kind(top, &tlds.place, &operated.place, !reading->rollovers, error);
+}
+
+bool rst_parse(const struct place *top, struct error *error)
+{
+    struct primaries *primaries = arena_array(top->reading->arena, 1, sizeof(*primaries));
+    primaries->port = 53;
+    if (!read_parameters(top, primaries, error)) {
+        return false;
+    }
+    FOR_EACH (delegation, top->reading->found) {
+        if (delegation->expect != ROLLOVER_NONE && primaries->addresses.count > 0) {
+            delegation->primaries = primaries;
+        }
+    }
+    return true;
 }

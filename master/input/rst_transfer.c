@@ -31,7 +31,19 @@ static bool is_base64(const char *text)
            (padding == 0 || padding == (4 - digits % 4) % 4);
 }
 
-bool rst_check_tsig_key(const struct place *key, struct error *error)
+/* From the name, algorithm and secret. */
+static bool make_key(const struct place *key, const char *const texts[3],
+                     struct primaries *primaries, struct error *error)
+{
+    const size_t size = strlen(texts[2]);
+    char *padded =
+        arena_format(key->reading->scratch, "%s%.*s", texts[2], (int)((4 - size % 4) % 4), "==");
+    struct tsig_key *made = arena_array(key->reading->arena, 1, sizeof(*made));
+    primaries->key = made;
+    return tsig_key_make(texts[1], texts[0], padded, made, error) || walk_blame(key, error);
+}
+
+bool rst_read_tsig_key(const struct place *key, struct primaries *primaries, struct error *error)
 {
     static const struct {
         const char *key;
@@ -42,6 +54,7 @@ bool rst_check_tsig_key(const struct place *key, struct error *error)
         {"algorithm", is_algorithm, "hmac-sha256, hmac-sha384 or hmac-sha512"},
         {"secret", is_base64, "Base64 without spaces"},
     };
+    const char *texts[COUNT_OF(fields)] = {0};
     for (size_t i = 0; key->value != NULL && i < COUNT_OF(fields); i++) {
         struct place member;
         const char *text =
@@ -56,11 +69,13 @@ bool rst_check_tsig_key(const struct place *key, struct error *error)
         if (fields[i].is_valid == is_base64) {
             key->reading->secret = text;
         }
+        texts[i] = text;
     }
-    return true;
+    return key->value == NULL || make_key(key, texts, primaries, error);
 }
 
-static bool count_addresses(const struct place *list, bool v6, size_t *count, struct error *error)
+static bool read_addresses(const struct place *list, bool v6, struct address_list *addresses,
+                           struct error *error)
 {
     if (list->value != NULL && walk_first_item(list).item == NULL) {
         reading_note(list->reading, "RST refuses an empty %s in dnssecOps.primaryServers",
@@ -76,25 +91,25 @@ static bool count_addresses(const struct place *list, bool v6, size_t *count, st
             !field_check_askable(&address, error)) {
             return walk_blame(&item, error);
         }
-        ++*count;
+        address_list_add(list->reading->arena, addresses, &address);
     }
     return true;
 }
 
-bool rst_check_primary_servers(const struct place *servers, struct error *error)
+bool rst_read_primary_servers(const struct place *servers, struct primaries *primaries,
+                              struct error *error)
 {
     static const char *const keys[] = {"v4Addrs", "v6Addrs", NULL};
     struct place members[COUNT_OF(keys)];
-    size_t count = 0;
     if (servers->value == NULL) {
         return true;
     }
     if (!walk_members(servers, keys, members, error) ||
-        !count_addresses(&members[0], false, &count, error) ||
-        !count_addresses(&members[1], true, &count, error)) {
+        !read_addresses(&members[0], false, &primaries->addresses, error) ||
+        !read_addresses(&members[1], true, &primaries->addresses, error)) {
         return false;
     }
-    if (count == 0) {
+    if (primaries->addresses.count == 0) {
         error_set(error, "expected at least one address, in v4Addrs or v6Addrs");
         return walk_blame(servers, error);
     }

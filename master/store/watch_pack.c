@@ -221,6 +221,32 @@ static void add_node(struct packer *packer, const struct run_node *node)
     skip_queries(packer, packer->round->evidence->queries.count - next);
 }
 
+static void add_transfer(struct packer *packer, const struct transfer *transfer)
+{
+    struct buffer *body = &packer->body;
+    add_number(body, transfer != NULL);
+    if (transfer == NULL) {
+        return;
+    }
+    add_text(packer, transfer->error);
+    add_text(packer, transfer->fault);
+    add_string(body, transfer->sha256);
+    const uint32_t numbers[] = {transfer->serial,   transfer->delegations, transfer->signatures,
+                                transfer->verified, transfer->largest_ttl, transfer->has_opt_out};
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
+        add_number(body, numbers[i]);
+    }
+    add_number(body, transfer->signer_sets.count);
+    FOR_EACH (set, transfer->signer_sets) {
+        add_number(body, set->rrsets);
+        add_number(body, set->count);
+        FOR_EACH (signer, *set) {
+            add_number(body, signer->key_tag);
+            add_number(body, signer->algorithm);
+        }
+    }
+}
+
 void round_pack(const struct round *round, const struct unpacker *previous, struct buffer *out)
 {
     const struct evidence *evidence = round->evidence;
@@ -241,6 +267,9 @@ void round_pack(const struct round *round, const struct unpacker *previous, stru
     add_parent_answers(&packer, &evidence->delegation);
     FOR_EACH (node, evidence->nodes) {
         add_node(&packer, node);
+    }
+    if (round->has_primary) {
+        add_transfer(&packer, round->transfer);
     }
     add_number(out, packer.places.count);
     buffer_add(out, packer.pieces.data, packer.pieces.size);

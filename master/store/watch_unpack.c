@@ -354,6 +354,34 @@ static void take_node(struct unpacker *unpacker, struct cursor *cursor, struct r
     take_exchanges(unpacker, cursor, node);
 }
 
+static const struct transfer *take_transfer(struct unpacker *unpacker, struct cursor *cursor)
+{
+    if (take_number(cursor, 1) == 0) {
+        return NULL;
+    }
+    struct transfer *transfer = arena_array(&unpacker->arena, 1, sizeof(*transfer));
+    transfer->error = take_text(unpacker, cursor);
+    transfer->fault = take_text(unpacker, cursor);
+    const struct piece sha256 = take_bytes(cursor, sizeof(transfer->sha256) - 1);
+    memcpy(transfer->sha256, sha256.bytes, sha256.size);
+    uint32_t *const numbers[] = {&transfer->serial, &transfer->delegations, &transfer->signatures,
+                                 &transfer->verified, &transfer->largest_ttl};
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
+        *numbers[i] = (uint32_t)take_number(cursor, UINT32_MAX);
+    }
+    transfer->has_opt_out = take_number(cursor, 1) == 1;
+    transfer->signer_sets.count = take_number(cursor, TRANSFER_MAX_SIGNER_SETS);
+    FOR_EACH (set, transfer->signer_sets) {
+        set->rrsets = (uint32_t)take_number(cursor, UINT32_MAX);
+        set->count = take_number(cursor, TRANSFER_MAX_SIGNERS);
+        FOR_EACH (signer, *set) {
+            signer->key_tag = (uint16_t)take_number(cursor, UINT16_MAX);
+            signer->algorithm = (uint8_t)take_number(cursor, UINT8_MAX);
+        }
+    }
+    return transfer;
+}
+
 bool round_unpack(struct unpacker *unpacker, const uint8_t *bytes, size_t size)
 {
     struct cursor cursor = cursor_over(bytes, size);
@@ -374,6 +402,9 @@ bool round_unpack(struct unpacker *unpacker, const uint8_t *bytes, size_t size)
     for (size_t i = 0; i < evidence->nodes.count && !cursor.failed; i++) {
         take_node(unpacker, &cursor, &evidence->nodes.items[i]);
     }
+    unpacker->round.has_primary = cursor_left(&cursor) > 0;
+    unpacker->round.transfer =
+        unpacker->round.has_primary ? take_transfer(unpacker, &cursor) : NULL;
     return !cursor.failed && cursor_left(&cursor) == 0;
 }
 

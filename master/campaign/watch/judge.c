@@ -189,6 +189,10 @@ void watch_judge_round(struct watch_judge *judge, struct round *round)
         history_forget_evidence(judge->history);
         fingerprint_forget(&judge->fingerprint);
     }
+    judge->history->transfers.has_primary |= round->has_primary;
+    if (round->transfer != NULL) {
+        transfers_add(&judge->history->transfers, round->transfer, &judge->history->table, events);
+    }
     if (coverage_add_round(&judge->coverage, round, events)) {
         const struct conflict_findings conflicts = history_add_round(judge->history, round, events);
         const bool is_repeat = !reach_verdict(judge, round);

@@ -136,6 +136,7 @@ struct result *watch_verdict(struct watch_judge *judge, bool is_finished)
 {
     struct result *result = judge->result;
     judge->watch->is_finished = is_finished;
+    judge->watch->transfers = judge->history->transfers.successes;
     coverage_finish(&judge->coverage);
     timeline_build(&result->arena, judge->history, judge->watch);
     result->verdict = VERDICT_NOT_PERFORMED;

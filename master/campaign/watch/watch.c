@@ -7,6 +7,7 @@
 #include "common/log.h"
 #include "master/campaign/parent.h"
 #include "master/campaign/stop_signals.h"
+#include "master/campaign/watch/transfer_job.h"
 
 enum { TICK_MS = 20 };
 
@@ -24,7 +25,13 @@ struct watch {
     struct zone_measurement measurements[WATCH_MAX_ZONES];
     struct evidence *collected[WATCH_MAX_ZONES];
     struct parent_task parents[WATCH_MAX_ZONES];
+    const struct transfer *transfers[WATCH_MAX_ZONES]; /* for the round to store */
     struct store *store;
+
+    /* One zone is transferred at a time, since each is held in memory. */
+    struct transfer_job jobs[WATCH_MAX_ZONES];
+    struct transfer_job *transferring; /* or NULL */
+    uv_work_t transfer_work;
 
     uv_loop_t loop;
     struct stop_signals signals;
@@ -39,7 +46,7 @@ struct watch {
     int64_t due_ms;     /* of the last round, likewise */
     uint64_t origin_ms; /* the loop's time at the first round */
     size_t open;        /* zones and parents that the round waits for */
-    bool is_stopped;
+    atomic_bool is_stopped;
     atomic_bool is_told_to_stop; /* by a signal, or by the plan's `tell` */
     bool has_failed;
     struct error *error;
@@ -91,7 +98,8 @@ static void store_round(uv_work_t *work)
     struct watch *watch = work->data;
     for (size_t i = 0; i < watch->count && !watch->has_failed; i++) {
         struct evidence *evidence = watch->collected[i];
-        watch->has_failed = !watch_zone_add_round(&watch->zones[i], evidence, watch->error);
+        watch->has_failed =
+            !watch_zone_add_round(&watch->zones[i], evidence, watch->transfers[i], watch->error);
         watch_zone_follow_parent(&watch->zones[i], &evidence->delegation,
                                  watch->plan->campaign.upstream);
     }
@@ -100,6 +108,42 @@ static void store_round(uv_work_t *work)
         watch->is_told_to_stop = true;
     }
     free_round(watch);
+}
+
+static void transfer(uv_work_t *work)
+{
+    struct watch *watch = work->data;
+    transfer_job_run(watch->transferring, &watch->is_stopped);
+}
+
+static void after_transfer(uv_work_t *work, int status);
+
+static void start_transfer(struct watch *watch)
+{
+    for (size_t i = 0; i < watch->count && watch->transferring == NULL && !watch->is_stopped; i++) {
+        if (watch->jobs[i].is_due) {
+            watch->transferring = &watch->jobs[i];
+            transfer_job_begin(watch->transferring);
+            uv_queue_work(&watch->loop, &watch->transfer_work, transfer, after_transfer);
+        }
+    }
+}
+
+static void after_transfer(uv_work_t *work, int status)
+{
+    struct watch *watch = work->data;
+    (void)status;
+    transfer_job_end(watch->transferring);
+    watch->transferring = NULL;
+    start_transfer(watch);
+}
+
+static void consider_transfers(struct watch *watch)
+{
+    for (size_t i = 0; i < watch->count; i++) {
+        transfer_job_consider(&watch->jobs[i], watch->zones[i].judge->history);
+    }
+    start_transfer(watch);
 }
 
 static void start_round(uv_timer_t *timer);
@@ -113,6 +157,7 @@ static void after_round(uv_work_t *work, int status)
         stop(watch);
         return;
     }
+    consider_transfers(watch);
     const int64_t now_ms = (int64_t)(uv_now(&watch->loop) - watch->origin_ms);
     const int64_t next_ms = watch->due_ms + watch->zones[0].stored.params.every_ms;
     watch->due_ms = next_ms > now_ms ? next_ms : now_ms;
@@ -130,6 +175,7 @@ static void count_down(struct watch *watch)
     uv_timer_stop(&watch->timer);
     for (size_t i = 0; i < watch->count; i++) {
         watch->collected[i]->finished_ms = clock_now_ms();
+        watch->transfers[i] = transfer_job_take(&watch->jobs[i]);
     }
     uv_queue_work(&watch->loop, &watch->work, store_round, after_round);
 }
@@ -210,6 +256,8 @@ static bool open_zones(struct watch *watch, struct error *error)
         struct watch_zone *zone = &watch->zones[i];
         *zone = (struct watch_zone){&campaign->settings[i], campaign->nodes,
                                     .delegation = campaign->delegations->items[i]};
+        watch->jobs[i] =
+            (struct transfer_job){zone->delegation.zone, .primaries = zone->delegation.primaries};
         opened = plan->resume ? watch_zone_resume(zone, watch->store, &plan->params, error)
                               : watch_zone_begin(zone, watch->store, run++, started_ms,
                                                  &plan->params, error);
@@ -244,6 +292,7 @@ static bool begin(struct watch *watch, struct error *error)
     }
     watch->collector = collect_start(watch->fleet, plan->nodes->count, watch->resolver,
                                      COLLECT_REPEATEDLY, on_collected, watch);
+    consider_transfers(watch);
     uv_timer_start(&watch->timer, await_logins, TICK_MS, TICK_MS);
     return true;
 }
@@ -273,7 +322,7 @@ bool watch_run(const struct watch_plan *plan, int64_t *runs, struct error *error
     watch.node_resolver = resolver_new(&watch.loop);
     watch.resolver = resolver_new_for(&watch.loop, plan->campaign.upstream);
     uv_timer_init(&watch.loop, &watch.timer);
-    watch.timer.data = watch.work.data = &watch;
+    watch.timer.data = watch.work.data = watch.transfer_work.data = &watch;
     stop_signals_init(&watch.signals, &watch.loop, &watch);
 
     const bool begun = begin(&watch, error);
@@ -287,6 +336,7 @@ bool watch_run(const struct watch_plan *plan, int64_t *runs, struct error *error
     for (size_t i = 0; i < watch.count; i++) {
         runs[i] = watch.zones[i].stored.run;
         watch_zone_free(&watch.zones[i]);
+        transfer_job_free(&watch.jobs[i]);
     }
     collect_free(watch.collector);
     store_close(watch.store);

@@ -108,11 +108,19 @@ bool watch_zone_resume(struct watch_zone *zone, struct store *store,
                          run, change);
     }
     zone->is_resumed = true;
-    return stored_watch_claim(&zone->stored, error) &&
-           watch_judge_stored(zone->judge, &zone->stored, NULL, error);
+    if (!stored_watch_claim(&zone->stored, error) ||
+        !watch_judge_stored(zone->judge, &zone->stored, NULL, error)) {
+        return false;
+    }
+    return !zone->judge->history->transfers.has_primary || zone->delegation.primaries != NULL ||
+           error_set(error,
+                     "run %" PRId64
+                     " transfers its zone: give its primary again, or leave out --resume",
+                     run);
 }
 
-bool watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence, struct error *error)
+bool watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
+                          const struct transfer *transfer, struct error *error)
 {
     evidence_settle(evidence);
     const struct round collected = {
@@ -122,6 +130,8 @@ bool watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence, st
                                                                     : evidence->started_ms,
         .resumed = zone->is_resumed,
         .evidence = evidence,
+        .has_primary = zone->delegation.primaries != NULL,
+        .transfer = transfer,
     };
     struct round *round = NULL;
     zone->is_resumed = false;

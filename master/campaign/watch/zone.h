@@ -26,9 +26,10 @@ MUST_USE bool watch_zone_resume(struct watch_zone *zone, struct store *store,
 
 void watch_zone_plan_round(const struct watch_zone *zone, struct zone_measurement *measurement,
                            int64_t started_ms);
-/* Stores the round, and judges it as it was stored. The judge then has its events. */
+/* Stores the round, and judges it as it was stored. The judge then has its events. `transfer` may
+ * be NULL. */
 MUST_USE bool watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
-                                   struct error *error);
+                                   const struct transfer *transfer, struct error *error);
 /* Takes over the name servers that the parent gave in a round, if the zone was given by name. It
  * may wait for the resolver. */
 void watch_zone_follow_parent(struct watch_zone *zone, const struct delegation *answered,

@@ -30,6 +30,9 @@ const struct event_type event_types[EVENT_KIND_COUNT] = {
     [EVENT_DELEGATION_CHANGES] = {"delegation-changes", ABOUT_WATCH, false},
     [EVENT_PARENT_LOST] = {"parent-lost", ABOUT_WATCH, true},
     [EVENT_PARENT_RETURNS] = {"parent-returns", ABOUT_WATCH, false},
+    [EVENT_ZONE_TRANSFERRED] = {"zone-transferred", ABOUT_WATCH, false},
+    [EVENT_TRANSFER_FAILS] = {"transfer-fails", ABOUT_WATCH, true},
+    [EVENT_ZONE_UNSOUND] = {"zone-unsound", ABOUT_WATCH, true},
 };
 
 const char *event_name(enum event_kind kind)

@@ -19,9 +19,10 @@ struct history *history_new(struct arena *result_arena, const struct watch_param
 void history_free(struct history *history)
 {
     struct arena *const arenas[] = {
-        &history->table.arena, &history->key_history.arena,
-        &history->lag.arena,   &history->service.arena,
-        &history->checks,      &history->answers.arena,
+        &history->table.arena,     &history->key_history.arena,
+        &history->lag.arena,       &history->service.arena,
+        &history->checks,          &history->answers.arena,
+        &history->transfers.arena,
     };
     for (size_t i = 0; i < COUNT_OF(arenas); i++) {
         arena_free(arenas[i]);
@@ -165,8 +166,9 @@ struct conflict_findings history_add_round(struct history *history, const struct
     }
     announce_servers(history, round, events);
     cache_add_round(&history->cache, answers, &history->key_history);
-    next_steps_update(&history->next_steps, &history->key_history, &history->cache, &history->table,
-                      events);
+    transfers_follow_sites(&history->transfers, answers);
+    next_steps_update(&history->next_steps, &history->key_history, &history->cache,
+                      &history->transfers, &history->table, events);
     serial_lag_add_round(&history->lag, answers, events);
     const struct key_ids anchors = key_table_keys_of_ds(&history->table, history->ds.valid_signers);
     const bool validates = !key_ids_is_empty(history->ds.valid_signers) &&

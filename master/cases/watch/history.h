@@ -15,6 +15,7 @@ struct history {
     struct cache cache;
     struct conflicts conflicts;
     struct next_steps next_steps;
+    struct transfers transfers;
     struct serial_lag lag;
     struct service service;
     struct arena checks; /* the verifier's */

@@ -25,6 +25,7 @@ struct key_context {
     const struct key_history *key_history;
     const struct key_table *table;
     size_t key;
+    const struct transfers *whole_zone; /* NULL unless they show it */
 };
 
 static bool is_somewhere(const struct key_context *s, enum key_state state)
@@ -143,19 +144,30 @@ static bool would_break(const struct key_context *s, enum step step,
     }
 }
 
-/* When the last RRset that the step would break leaves the caches, or INT64_MAX while one is
- * still served. Its TTL is counted from the end of the first round without it, since it may have
- * been served until then. */
+/* When the RRset is no longer in the step's way, or INT64_MAX while it is still served. Its TTL is
+ * counted from the end of the first round without it, since it may have been served until then. */
+static int64_t free_time_ms(const struct key_context *s, enum step step,
+                            const struct cached_rrset *cached)
+{
+    if (!would_break(s, step, cached)) {
+        return 0;
+    }
+    const uint32_t zone_ttl =
+        s->whole_zone != NULL && cached->rrset.kind == RRSET_DATA ? s->whole_zone->largest_ttl : 0;
+    const uint32_t ttl = zone_ttl > cached->rrset.ttl ? zone_ttl : cached->rrset.ttl;
+    return cached->gone_ms == 0 ? INT64_MAX : (cached->gone_ms / 1000 + 1 + ttl) * 1000;
+}
+
 static int64_t safe_time_ms(const struct key_context *s, enum step step, const struct cache *cache)
 {
     int64_t safe_ms = 0;
     FOR_EACH (cached, *cache) {
-        if (would_break(s, step, cached)) {
-            const int64_t free_ms = cached->gone_ms == 0
-                                        ? INT64_MAX
-                                        : (cached->gone_ms / 1000 + 1 + cached->rrset.ttl) * 1000;
-            safe_ms = free_ms > safe_ms ? free_ms : safe_ms;
-        }
+        const int64_t free_ms = free_time_ms(s, step, cached);
+        safe_ms = free_ms > safe_ms ? free_ms : safe_ms;
+    }
+    for (size_t i = 0; s->whole_zone != NULL && i < s->whole_zone->data.count; i++) {
+        const int64_t free_ms = free_time_ms(s, step, &s->whole_zone->data.items[i].cached);
+        safe_ms = free_ms > safe_ms ? free_ms : safe_ms;
     }
     return safe_ms;
 }
@@ -165,7 +177,8 @@ static void announce(const struct key_context *s, const struct next_step *next,
 {
     const struct table_key *key = &s->table->items[s->key];
     const int64_t safe_ms = next->safe_ms > 0 ? next->safe_ms : events->at_ms;
-    const bool concerns_data = next->step != STEP_WITHDRAW || !table_key_has_sep(key);
+    const bool needs_caution =
+        s->whole_zone == NULL && (next->step != STEP_WITHDRAW || !table_key_has_sep(key));
     struct arena scratch = {0};
     const struct site_list silent = key_history_silent_sites(s->key_history, &scratch);
     const char *unless = silent.count == 0
@@ -176,7 +189,7 @@ static void announce(const struct key_context *s, const struct next_step *next,
         events, next->reached ? EVENT_STEP_SAFE : EVENT_NEXT_STEP,
         "%s%s it is safe to %s key %u%s%s.%s", next->reached ? "Now" : "From ",
         next->reached ? "" : clock_format(safe_ms).text, steps[next->step].action, key->key_tag,
-        steps[next->step].after, unless, concerns_data ? steps[next->step].caution : "");
+        steps[next->step].after, unless, needs_caution ? steps[next->step].caution : "");
     arena_free(&scratch);
     event->step = next->step;
     event->key_tag = key->key_tag;
@@ -184,11 +197,12 @@ static void announce(const struct key_context *s, const struct next_step *next,
 }
 
 void next_steps_update(struct next_steps *all, const struct key_history *key_history,
-                       const struct cache *cache, const struct key_table *table,
-                       struct events *events)
+                       const struct cache *cache, const struct transfers *transfers,
+                       const struct key_table *table, struct events *events)
 {
     for (size_t key = 0; key < table->count; key++) {
-        const struct key_context s = {key_history, table, key};
+        const struct key_context s = {key_history, table, key,
+                                      transfers_show_whole_zone(transfers) ? transfers : NULL};
         struct next_step *next = &all->of_key[key];
         const enum step step = table->items[key].is_ds ? step_of_ds(&s) : step_of_key(&s);
         const int64_t safe_ms = step != STEP_NONE ? safe_time_ms(&s, step, cache) : INT64_MAX;

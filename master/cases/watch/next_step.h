@@ -3,6 +3,7 @@
 
 #include "master/cases/watch/cache.h"
 #include "master/cases/watch/key_history.h"
+#include "master/cases/watch/transfers.h"
 
 struct next_step {
     enum step step;
@@ -17,5 +18,5 @@ struct next_steps {
 
 /* Call it after the key history and the cache have been given the round. */
 void next_steps_update(struct next_steps *all, const struct key_history *key_history,
-                       const struct cache *cache, const struct key_table *table,
-                       struct events *events);
+                       const struct cache *cache, const struct transfers *transfers,
+                       const struct key_table *table, struct events *events);

@@ -8,7 +8,18 @@
 #include "master/judge/suite.h"
 
 enum { CHAIN_BROKEN, NOT_COMPLETED };
-enum { INVALID_ALGORITHM, NO_KEYS, DS_NOT_SEEN, NOT_SEEN, COMPLETED, NOT_JUDGED };
+enum {
+    INVALID_ALGORITHM,
+    NO_KEYS,
+    DS_NOT_SEEN,
+    NOT_SEEN,
+    COMPLETED,
+    NOT_JUDGED,
+    PARENT_NOT_JUDGED,
+    XFR_FAILED,
+    ZONE_INVALID,
+    NOT_TRANSFERRED
+};
 
 #define OWN_TAGS(kind)                                                                          \
     {                                                                                           \
@@ -27,6 +38,8 @@ enum { INVALID_ALGORITHM, NO_KEYS, DS_NOT_SEEN, NOT_SEEN, COMPLETED, NOT_JUDGED 
 static const struct tag zsk_tags[] = OWN_TAGS("ZSK");
 static const struct tag ksk_tags[] = OWN_TAGS("KSK");
 static const struct tag algorithm_tags[] = OWN_TAGS("ALGORITHM");
+
+#define ALLOW_TRANSFER "Let this machine transfer the zone from the primary, with the given key."
 
 static const struct tag shared_tags[] = {
     [INVALID_ALGORITHM] =
@@ -53,8 +66,22 @@ static const struct tag shared_tags[] = {
     [COMPLETED] = REMARK("DNSSEC_OPS_ROLLOVER_COMPLETED", LEVEL_INFO, "{old} gave way to {new}."),
     [NOT_JUDGED] =
         REMARK("DNSSEC_OPS_NOT_JUDGED", LEVEL_NOTICE,
-               "RST also transfers the zone to check its size and contents, and validates "
-               "the chain of trust above the parent. Neither is judged here."),
+               "RST also transfers the zone to check its size and contents, which needs --primary, "
+               "and validates the chain of trust above the parent. Neither is judged here."),
+    [PARENT_NOT_JUDGED] =
+        REMARK("DNSSEC_OPS_UPPER_CHAIN_NOT_JUDGED", LEVEL_NOTICE,
+               "RST also validates the chain of trust above the parent. That is not judged here."),
+    [XFR_FAILED] = TAG("DNSSEC_OPS_XFR_FAILED_TOO_MANY_TIMES", LEVEL_ERROR, CLASS_STANDALONE,
+                       "The zone transfer failed three times in a row: {reason}.",
+                       "A primary transfers the zone throughout the rollover.", ALLOW_TRANSFER),
+    [ZONE_INVALID] = TAG("DNSSEC_OPS_ZONE_IS_INVALID", LEVEL_ERROR, CLASS_STANDALONE,
+                         "Serial {serial} of the zone is not valid for RST. {reason}",
+                         "A zone that passes CONTENT01, with 10,000 delegations and no opt-out.",
+                         "Correct the zone until 'pdt-master verify' passes it, with that many "
+                         "delegations and without opt-out. Then roll again."),
+    [NOT_TRANSFERRED] = TAG("DNSSEC_OPS_ZONE_NOT_TRANSFERRED", LEVEL_WARNING, CLASS_STANDALONE,
+                            "The zone was never transferred, so it was not judged: {reason}.",
+                            "At least one whole transfer.", ALLOW_TRANSFER, NOT_IN_RST(NULL)),
 };
 
 #define ROLLOVER_CASE(name, what, own_tags, gone)                                           \
@@ -240,6 +267,32 @@ static void judge_completion(struct rollover_judgement *j)
     }
 }
 
+static void report_trouble(struct rollover_judgement *j, size_t tag,
+                           const struct transfer_trouble *trouble, const struct arg *args)
+{
+    if (trouble->reason != NULL) {
+        report(j, &shared_tags[tag], args)->period =
+            (struct round_span){period_time(trouble->first_ms), period_time(trouble->last_ms), 0};
+    }
+}
+
+static void judge_transfers(struct rollover_judgement *j)
+{
+    const struct transfers *transfers = &j->history->transfers;
+    report_trouble(j, XFR_FAILED, &transfers->failure,
+                   ARGS(TEXT("reason", transfers->failure.reason)));
+    for (size_t i = 0; i < DEFECT_COUNT; i++) {
+        const struct transfer_trouble *defect = &transfers->defects[i];
+        report_trouble(j, ZONE_INVALID, defect,
+                       ARGS(NUMBER("serial", defect->serial), TEXT("reason", defect->reason)));
+    }
+    if (transfers->has_primary && transfers->successes == 0 && transfers->failure.reason == NULL) {
+        const char *error = transfers->first_error.reason;
+        report(j, &shared_tags[NOT_TRANSFERRED],
+               ARGS(TEXT("reason", error != NULL ? error : "the watch ended first")));
+    }
+}
+
 const struct test_case *rollover_case(enum rollover rollover)
 {
     static const struct test_case *const cases[ROLLOVER_COUNT] = {
@@ -264,6 +317,7 @@ struct finding_list rollover_judge(struct arena *arena, const struct rollover_fa
     } else {
         judge_completion(&j);
     }
-    report(&j, &shared_tags[NOT_JUDGED], NULL);
+    judge_transfers(&j);
+    report(&j, &shared_tags[history->transfers.has_primary ? PARENT_NOT_JUDGED : NOT_JUDGED], NULL);
     return j.findings;
 }

@@ -53,6 +53,7 @@ struct address_timeline {
 /* All of it is in the arena of its result. */
 struct watch_result {
     struct watch_params params;
+    uint32_t transfers; /* that succeeded; not stored, so only a replay has it */
     bool is_finished;
     struct event_list events;
     size_t events_omitted;

@@ -101,8 +101,10 @@ static void add_replay(const struct report *report, const struct report_replay *
     }
     if (replay->not_recomputed.count > 0) {
         add(arena, caveats, "Stored", GRADE_WARNING,
-            arena_format(arena, "the findings of %s cannot be recomputed without --zone-file",
-                         strings_join(arena, &replay->not_recomputed, ", ")));
+            arena_format(arena, "the findings of %s cannot be recomputed without %s",
+                         strings_join(arena, &replay->not_recomputed, ", "),
+                         report->result->watch != NULL ? "the zones that were transferred"
+                                                       : "--zone-file"));
     }
     const size_t unapplied = replay->unapplied_reviews;
     if (unapplied > 0) {

@@ -128,14 +128,15 @@ class Theatre:
         return server.encode()
 
     def watch(self, rounds, *options, inputs=None, stop=signal.SIGTERM, every="200ms"):
-        """Stops it once that round is stored, which the start of the next one shows."""
+        """Stops it once that round is stored, which the start of the next one shows. `rounds` may
+        also be a function that says when to stop."""
+        is_over = rounds if callable(rounds) else lambda: self.round(self.plays[0]) > rounds
         with stand_in_fleet(self.master, self.answer, self.nodes) as fleet:
             process = self.master.start(
                 "watch", *(inputs or [play.name for play in self.plays]), *fleet, "--every", every,
                 "--resolver", self.parent.addresses[0], "--min-nodes", str(len(self.nodes) - 1),
                 "--format", "json", *options)
-            wait_until(lambda: process.poll() is not None or self.round(self.plays[0]) > rounds,
-                       f"round {rounds}", timeout=120)
+            wait_until(lambda: process.poll() is not None or is_over(), f"round {rounds}", timeout=120)
             process.send_signal(stop)
             stdout, stderr = process.communicate(timeout=60)
         assert not SANITIZER_REPORT.search(stderr), stderr
