@@ -11,6 +11,7 @@
 #include "master/causes/unexplained.h"
 #include "master/causes/whole_zone.h"
 #include "master/causes/wording.h"
+#include "master/judge/verify_ahead.h"
 
 /* Summaries quote what servers and nodes sent. */
 static const char *printable(struct arena *arena, const char *text)
@@ -97,6 +98,7 @@ static void explain(struct analysis *analysis, const struct located_findings *fi
     }
     /* The one examination that costs much. */
     if ((topics & (TOPICS_OF_SIGNING | TOPIC_DS | TOPIC_ALGORITHM)) != 0) {
+        verify_ahead(analysis->evidence);
         examine_signing(analysis);
     }
     struct fault_list faults = faults_gather(analysis);

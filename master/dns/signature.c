@@ -28,17 +28,37 @@ static bool verify(const struct record *key, const struct record *rrsig, const s
 
 /* The pool remembers, so that key sets that share a key share its results, and so do the cases,
  * the causes and the report. */
-static bool key_made(const struct record *key, const struct record *rrsig, void *covered)
+static const bool *recall(const struct record *key, const struct record *rrsig,
+                          const struct rrset *rrset)
 {
-    const struct rrset *rrset = covered;
+    const void *inputs[] = {key, rrsig, rrset};
+    return map_get(&rrset->pool->verified, inputs, sizeof(inputs));
+}
+
+bool signature_is_known(const struct record *key, const struct record *rrsig,
+                        const struct rrset *rrset)
+{
+    return recall(key, rrsig, rrset) != NULL;
+}
+
+void signature_note(const struct record *key, const struct record *rrsig, const struct rrset *rrset,
+                    bool is_made)
+{
     static bool answers[] = {false, true};
     const void *inputs[] = {key, rrsig, rrset};
-    struct map_entry *slot =
-        map_put(&rrset->pool->arena, &rrset->pool->verified, inputs, sizeof(inputs));
-    if (slot->value == NULL) {
-        slot->value = &answers[verify(key, rrsig, rrset)];
+    map_put(&rrset->pool->arena, &rrset->pool->verified, inputs, sizeof(inputs))->value =
+        &answers[is_made];
+}
+
+static bool key_made(const struct record *key, const struct record *rrsig, void *covered)
+{
+    const bool *known = recall(key, rrsig, covered);
+    if (known != NULL) {
+        return *known;
     }
-    return *(const bool *)slot->value;
+    const bool is_made = verify(key, rrsig, covered);
+    signature_note(key, rrsig, covered, is_made);
+    return is_made;
 }
 
 static bool has_tag_and_algorithm(const struct record *key, uint16_t tag, uint8_t algorithm)

@@ -53,6 +53,12 @@ struct verifier {
 NEVER_NULL const struct signature_list *
 signature_check(struct verifier *verifier, const struct entry *entry, const struct rrset *keys);
 
+/* What the RRset's pool remembers of the arithmetic, for signature_batch.h. */
+bool signature_is_known(const struct record *key, const struct record *rrsig,
+                        const struct rrset *rrset);
+void signature_note(const struct record *key, const struct record *rrsig, const struct rrset *rrset,
+                    bool is_made);
+
 /* Whether `key` made `rrsig`, by the arithmetic alone. */
 typedef bool signature_test(const struct record *key, const struct record *rrsig, void *context);
 /* The rules of signature_check for one RRSIG, for records that are in no pool. It reads and writes

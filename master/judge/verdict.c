@@ -2,6 +2,7 @@
 
 #include "master/judge/fleet_faults.h"
 #include "master/judge/lost_answers.h"
+#include "master/judge/verify_ahead.h"
 
 const struct tag tag_quorum_not_met =
     TAG("_QUORUM_NOT_MET", LEVEL_ERROR, CLASS_QUORUM,
@@ -168,6 +169,7 @@ static void judge_cases(struct judge_context *context, const struct case_list *s
                 view_new(&context->arena, evidence, node, delegated);
         }
     }
+    verify_ahead(evidence);
     FOR_EACH (test, *selected) {
         judge_case(context, *test, unasked, result);
     }
