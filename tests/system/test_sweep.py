@@ -115,7 +115,8 @@ def test_a_wrong_copy_with_the_right_serial_names_its_site(master, zones, nodes,
     assert (cause["kind"], cause["party"]) == ("wrong-content", "zone")
     assert {instance["nsid"] for instance in cause["instances"]} == {"faulty"}
     assert set(cause["nodes"]) <= {node.name for node in nodes[:2]}
-    assert {site["nsid"] for site in coverage(result.report)["sites"] if site["wrong"]} == {"faulty"}
+    assert {site["nsid"] for site in coverage(result.report)["sites"] if site["wrong"]} == {
+        "faulty"}
     master.assert_replays(result)
 
 

@@ -136,7 +136,8 @@ class Theatre:
                 "watch", *(inputs or [play.name for play in self.plays]), *fleet, "--every", every,
                 "--resolver", self.parent.addresses[0], "--min-nodes", str(len(self.nodes) - 1),
                 "--format", "json", *options)
-            wait_until(lambda: process.poll() is not None or is_over(), f"round {rounds}", timeout=120)
+            wait_until(lambda: process.poll() is not None or is_over(), f"round {rounds}",
+                       timeout=120)
             process.send_signal(stop)
             stdout, stderr = process.communicate(timeout=60)
         assert not SANITIZER_REPORT.search(stderr), stderr
