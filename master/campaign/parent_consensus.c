@@ -284,7 +284,12 @@ static bool take_delegation(struct arena *arena, struct parent_replies *replies,
     const struct reply_list *ns =
         replies->referrals.count > 0 ? &replies->referrals : &replies->apexes;
     if (terms.judged) {
-        return take_union(replies, ns, &builder, error);
+        if (!take_union(replies, ns, &builder, error)) {
+            return false;
+        }
+        if (terms.undelegated || replies->delegation->nameservers.count > 0) {
+            return true;
+        }
     }
     if (!check_answered(replies, ns, LDNS_RR_TYPE_NS, error) ||
         (all && !check_agreement(replies, ns, error)) || !check_delegated(replies, ns, error) ||

@@ -7,9 +7,9 @@
 struct parent_terms {
     bool settled; /* false where a rollover may be changing the DS: the first server's is taken */
     bool any_address; /* even glue that cannot be asked, since a case will judge it */
-    /* A case will judge the parent. So take all that any of its servers gives, which may be no name
-     * server at all. */
-    bool judged;
+    bool judged;      /* the parent is under test too, so take all that any of its servers gives */
+    /* With `judged`: even no name server at all, since a selected case fails for that. */
+    bool undelegated;
 };
 
 /* Completes a delegation from its `parent_answers`, and says so on stderr. Fails where the zone is

@@ -106,7 +106,7 @@ static bool conclude(const struct job *job, struct parent_terms terms, struct ad
     const struct zone_cut *parent = zone_cut_holder(job->cut);
     const bool is_open = port_53_is_open(job);
     terms.judged = terms.judged && is_open && delegation->from_parent == FROM_PARENT_ALL;
-    if (parent->state != CUT_ZONE && !terms.judged) {
+    if (parent->state != CUT_ZONE && !(terms.judged && terms.undelegated)) {
         const bool asked_above =
             parent->up != NULL && zone_cut_holder(parent->up)->state == CUT_ZONE;
         return error_set(error,

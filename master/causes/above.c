@@ -9,9 +9,10 @@ bool above_explains(const struct finding *finding)
 
 static enum party party_of(enum tag_class tag_class)
 {
-    return tag_class == CLASS_UNDELEGATED    ? PARTY_DELEGATION
-           : tag_class == CLASS_NODE_NETWORK ? PARTY_FLEET
-                                             : PARTY_PARENT;
+    if (tag_class == CLASS_UNDELEGATED || tag_class == CLASS_ISLAND) {
+        return PARTY_DELEGATION;
+    }
+    return tag_class == CLASS_NODE_NETWORK ? PARTY_FLEET : PARTY_PARENT;
 }
 
 static bool is_same_fault(const struct finding *first, const struct finding *other)
@@ -22,11 +23,16 @@ static bool is_same_fault(const struct finding *first, const struct finding *oth
         return other->tag->tag_class == CLASS_DS_WITHOUT_KEY ||
                other->tag->tag_class == CLASS_DS_UNUSED;
     }
-    if (tag_class == CLASS_UNDELEGATED || tag_class == CLASS_NODE_NETWORK) {
+    /* Whatever else the parent's servers differ in, there is no zone until they delegate it. */
+    if (tag_class == CLASS_UNDELEGATED) {
+        return other->tag->tag_class == tag_class || other->tag->tag_class == CLASS_PARENT;
+    }
+    if (tag_class == CLASS_NODE_NETWORK) {
         return other->tag->tag_class == tag_class;
     }
-    return other == first ||
-           (other->tag->tag_class == CLASS_PARENT && place_equal(&first->place, &other->place));
+    const bool is_general =
+        other->tag->tag_class == CLASS_PARENT || other->tag->tag_class == CLASS_ISLAND;
+    return other == first || (is_general && place_equal(&first->place, &other->place));
 }
 
 static void add_cause(struct result *result, const struct finding *first, enum level level)
@@ -57,13 +63,21 @@ static void add_cause(struct result *result, const struct finding *first, enum l
     *LIST_PUSH(&result->arena, result->causes) = cause;
 }
 
-void above_explain(struct result *result, enum level level)
+static void add_causes(struct result *result, enum level level, enum tag_class except)
 {
     FOR_EACH (test, result->cases) {
         FOR_EACH (finding, test->findings) {
-            if (finding->level >= level && finding->cause == NULL && above_explains(finding)) {
+            if (finding->level >= level && finding->cause == NULL && above_explains(finding) &&
+                finding->tag->tag_class != except) {
                 add_cause(result, finding, level);
             }
         }
     }
+}
+
+void above_explain(struct result *result, enum level level)
+{
+    /* CLASS_PARENT says least about the fault, so it words a cause only where nothing else does. */
+    add_causes(result, level, CLASS_PARENT);
+    add_causes(result, level, CLASS_NONE);
 }

@@ -118,8 +118,8 @@ static bool look_up(struct options *options, bool for_watch, bool tolerant,
     const struct parent_terms terms = {
         .settled = !for_watch,
         .any_address = tolerant,
-        .judged =
-            options->suite == SUITE_ZONE && !for_watch && judges_undelegated(&prepared->cases),
+        .judged = options->suite == SUITE_ZONE && !for_watch,
+        .undelegated = judges_undelegated(&prepared->cases),
     };
     struct delegation hints;
     if (options->root_hints != NULL &&

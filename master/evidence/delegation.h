@@ -55,15 +55,17 @@ struct primaries {
     const struct tsig_key *key; /* or NULL */
 };
 
+struct ds_list {
+    LIST_OF(struct ds);
+};
+
 struct delegation {
     const char *zone;
     const char *source; /* "FILE:LINE" or "the command line", for error messages; not stored */
     struct {
         LIST_OF(struct nameserver);
     } nameservers;
-    struct {
-        LIST_OF(struct ds);
-    } ds;
+    struct ds_list ds;
     struct {
         LIST_OF(struct given);
     } given; /* in the order of the input */

@@ -46,6 +46,8 @@ struct test_case {
     bool silence_only_warns;     /* of a PDT case */
     /* It can judge a name that has no name server. The other cases are then skipped. */
     bool judges_undelegated;
+    /* It asks none of the zone's own servers, so it need not tell which of them were left out. */
+    bool asks_only_above;
     /* Asks one node's view for what the case needs. Called again whenever answers have come, so
      * a question may depend on an earlier answer. NULL for a case that reads only the input. */
     void (*plan)(struct view *view);

@@ -80,6 +80,7 @@ enum tag_class {
     CLASS_PARENT, /* the servers of a zone above disagree, or are of no use */
     CLASS_PARENT_SIGNATURE,
     CLASS_PARENT_DS,    /* some of them give a DS set that fails */
+    CLASS_ISLAND,       /* none of them has a DS for the signed zone */
     CLASS_NODE_NETWORK, /* the nodes do not reach them */
     CLASS_COUNT,
 };

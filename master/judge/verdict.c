@@ -36,6 +36,11 @@ static const struct tag *no_answer_tag(const struct test_case *test)
     return test->silence_only_warns ? &no_answer_warns : &no_answer_fails;
 }
 
+static bool asks_the_zone(const struct test_case *test)
+{
+    return test->plan != NULL && !test->asks_only_above;
+}
+
 struct tag_list verdict_tags(struct arena *arena, const struct test_case *test)
 {
     struct tag_list tags = {0};
@@ -112,7 +117,8 @@ static void run_case(struct judge *judge)
     }
     /* If the master's resolver failed for every name server, no address was asked, and the case has
      * nothing to judge. */
-    if (test->plan == NULL || test->judges_undelegated || !lost_answers_excuse_delegation(judge) ||
+    if (!asks_the_zone(test) || test->judges_undelegated ||
+        !lost_answers_excuse_delegation(judge) ||
         view_delegated_servers(judge->arena, judge->evidence)->count > 0) {
         test->judge(judge);
     }
@@ -120,7 +126,7 @@ static void run_case(struct judge *judge)
         judge_report(judge, no_answer_tag(test), NULL, NULL);
         judge->skipped = true;
     }
-    if (test->plan != NULL) {
+    if (asks_the_zone(test)) {
         report_disabled_family(judge);
     }
 }

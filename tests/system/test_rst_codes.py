@@ -47,9 +47,7 @@ def test_zonemasters_tags_have_rsts_levels_and_codes(tmp_path):
         levels = {(row["case"], row["tag"]): row["rst"]
                   for row in csv.DictReader(table, delimiter="\t")}
     tags = tags_of(tmp_path, "--suite", "rst")
-    # These are about the parent's servers, which an undelegated test does not ask.
-    assert {tag for _, tag in levels.keys() - tags.keys()} <= {
-        "DS01_NO_RESPONSE", "DS01_PARENT_SERVER_NO_DS", "DS01_PARENT_ZONE_NO_DS"}
+    assert levels.keys() <= tags.keys()
     codes = {(case, f"ZM_{name}") for (case, name), level in levels.items()
              if level in ("WARNING", "ERROR", "CRITICAL")}
     for (case, name), tag in tags.items():

@@ -20,10 +20,15 @@ pytestmark = pytest.mark.sanitized
 
 UNSIGNED = {"signed": False, "ds": []}
 MAIL = '@ MX 10 mail\nmail A 11.1.1.1\n@ TXT "v=spf1 mx -all"\n'
+# The cases of Zonemaster v2025.2: each module's highest number, less those that are retired.
+ZONEMASTER = {f"{module}{number:02}" for module, last in {
+    "ADDRESS": 3, "BASIC": 3, "CONNECTIVITY": 4, "CONSISTENCY": 6, "DELEGATION": 7, "DNSSEC": 18,
+    "NAMESERVER": 15, "SYNTAX": 8, "ZONE": 11}.items() for number in range(1, last + 1)
+} - {"DNSSEC12", "NAMESERVER14"}
 EXPOSURE = ("--suite", "zone", "--cases", "NAMESERVER03,NAMESERVER07,NAMESERVER15")
 
 
-def sound(number, name, outside=False, faults=(), **fields):
+def sound(number, name, outside=False, faults=(), parent=None, **fields):
     """On public addresses, which only the stand-in ever sees, with their PTR and origin records."""
     addresses = {f"ns{index}": (f"11.{number}.{index}.1", f"2a00:{number}:{index}::1")
                  for index in (1, 2)}
@@ -39,7 +44,7 @@ def sound(number, name, outside=False, faults=(), **fields):
             known += [f"{address.reverse_pointer}. PTR {names[host]}",
                       f'{origin} TXT "{index + 1} | {prefix}"']
     return World(Scenario(
-        name, faults, name=name, addresses=addresses, outside="\n".join(known),
+        name, faults, name=name, addresses=addresses, outside="\n".join(known), parent=parent,
         resolver={names[host]: host for host in addresses if outside},
         zone={"ns": {names[host]: host for host in addresses},
               "rname": "hostmaster.mail.test.", **fields}))
@@ -54,21 +59,36 @@ def test_sound_zones_exit_0(master, root):
               sound(4, "shy.example.", outside=True, faults=shy, **UNSIGNED),
               sound(5, "99.11.in-addr.arpa.", outside=True, records="1.1 PTR host.test."),
               sound(6, "9.9.0.0.0.0.a.2.ip6.arpa.", outside=True, **UNSIGNED),
-              sound(7, "tld.")]
+              sound(7, "tld."),
+              sound(9, "signed.found.", records=MAIL, parent={}),
+              sound(10, "unsigned.above.", outside=True, parent={}, **UNSIGNED)]
     if root:
         # Nothing is outside the root, so the look-ups of PTR records and origins stay in it.
         # NAMESERVER01 fails a root that denies the TLDs of its three names.
         tlds = "".join(f"\n{tld} NS ns1" for tld in ("se", "org", "net"))
         worlds = [sound(8, ".", records=sound(8, ".").scenario.outside + tlds)]
     reports = Internet(worlds).run(master, "--suite", "zone", nodes=NODES[:2])
-    for report in reports:
-        assert [(case["id"], each["message"]) for case in report["cases"]
-                for each in case["findings"] if each["level"] in ("WARNING", "ERROR")] == []
-        assert (report["verdict"], report["causes"], report["departures"]) == ("pass", [], [])
-        assert len(report["cases"]) >= 69
+    for world, report in zip(worlds, reports):
+        grave = {each["tag"] for case in report["cases"] for each in case["findings"]
+                 if each["level"] in ("WARNING", "ERROR")}
+        assert (grave, report["verdict"]) == (
+            (set(), "pass") if world.zone.signed
+            else ({"DS07_NOT_SIGNED", "DS07_NOT_SIGNED_ON_SERVER"}, "warning"))
+        assert [(cause["kind"], cause["level"]) for cause in report["causes"]] == (
+            [] if world.zone.signed else [("unsigned", "WARNING")])
+        assert report["departures"] == []
+        assert {case["id"] for case in report["cases"]} >= ZONEMASTER
+        assert master.replay(run=str(report["run"])).code == 0
     shown = master("report", str(reports[0]["run"]))
     assert shown.stdout.startswith("PASS") and "conforming" not in shown.stdout
-    assert master.replay().code == 0
+
+
+def test_the_group_has_zonemasters_73_cases_and_rst_keeps_its_49(master):
+    def listed(*options):
+        return {case["id"] for case in master("cases", "--format", "json", *options).reports}
+
+    assert len(ZONEMASTER) == 73 and listed("zonemaster") == ZONEMASTER
+    assert len(listed("--suite", "rst")) == 49
 
 
 class OpenNsd(Nsd):

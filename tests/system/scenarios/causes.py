@@ -353,6 +353,16 @@ KINDS = {
             "CONSISTENCY06, and one address is silent", "SYNTAX06, and one address is silent",
             "ZONE10, and one address is silent", "every server is silent"],
     },
+    "zm_basic": {
+        "lame": ["every server refuses", "no server has authority", "the servers know only www"],
+        "node-path": ["every server refuses at one site"],
+        "undelegated": ["no such name", "a host's name", "a CNAME", "a DNAME", "two DNAME targets"],
+        "unreachable": ["every server is silent"],
+    },
+    "zm_parent_ds": {
+        "lame": ["keys without authority", "every server fails the DNSKEY query"],
+        "unsigned": ["an unsigned zone", "a DS for an unsigned zone", "one site is unsigned"],
+    },
     "zonemaster": {
         "bad-signature": [
             "one site sends two NSEC3", "one site lacks the CDS", "one site lacks the CDNSKEY",

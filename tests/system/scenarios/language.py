@@ -37,6 +37,9 @@ class Scenario:
     expect: list = field(default_factory=list)
     zone: dict = field(default_factory=dict)  # Fields of lab.Zone, and `ns`: names to servers.
     delegation: dict = field(default_factory=dict)  # Where the input differs from the zone.
+    # The zone is then looked up, from a stand-in root. Fields of lab.Zone for its TLD, which is
+    # served by parent1 and parent2; `records` are in place of the delegation.
+    parent: dict | None = None
     hosted: dict = field(default_factory=dict)  # Servers to the origin and text of another zone.
     resolver: dict = field(default_factory=dict)  # Names to servers, for the master's look-ups.
     outside: str = ""  # What else the master's resolver knows, as for Resolver.learn_text.

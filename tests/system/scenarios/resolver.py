@@ -1,35 +1,25 @@
 """Stands in for the master's resolver, on a loopback address of the lab."""
 
-import ipaddress
-import itertools
-import socket
-
 import dns.message
 import dns.name
 import dns.rcode
 import dns.rdatatype
 import dns.rrset
 
-from lab.isolation import require_isolation
-from lab.process import spawn_thread
-
-_addresses = (str(ipaddress.ip_address("127.53.0.1") + number) for number in itertools.count())
+from .loopback import fresh_address, serve_udp
 
 
 class Resolver:
     """Knows the records that it is told. Any other name does not exist."""
 
     def __init__(self):
-        require_isolation()
-        self.address = next(_addresses)
+        self.address = fresh_address(4)
         self.names = {}  # To their RRsets by type.
         self.faults = {}  # Names to "SERVFAIL" or "SILENT".
         self.dead = False
         self.script = None  # In place of all that: fills in an empty response.
         self.asked = []
-        udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        udp.bind((self.address, 53))
-        spawn_thread(self._serve, udp)
+        serve_udp([self.address], lambda _, wire: self._respond(dns.message.from_wire(wire)))
 
     def learn(self, rrset):
         known = self.names.setdefault(rrset.name, {})
@@ -62,9 +52,3 @@ class Resolver:
         elif rdtype in self.names[name]:
             response.answer.append(self.names[name][rdtype])
         return response.to_wire()
-
-    def _serve(self, udp):
-        while True:
-            wire, peer = udp.recvfrom(65535)
-            if response := self._respond(dns.message.from_wire(wire)):
-                udp.sendto(response, peer)

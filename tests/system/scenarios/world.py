@@ -15,10 +15,13 @@ from lab import Zone
 
 from .authority import respond
 from .keys import KSK, ZSK
+from .language import Scenario
+from .loopback import fresh_address, serve_master
 from .resolver import Resolver
 from .stand_in import TIMEOUT, run_campaign
 
 HOSTS = ("ns1", "ns2", "ns3", "ns4", "ns5", "extra", "nic1", "nic2", "deep")
+PARENTS = ("parent1", "parent2")
 _numbers = itertools.count()
 
 
@@ -59,19 +62,31 @@ class World:
     def __init__(self, scenario):
         number = next(_numbers)
         self.scenario = scenario
-        self.name = (scenario.name or "zone{number}.").format(number=number)
+        self.name = (scenario.name or ("zone{number}." if scenario.parent is None
+                                       else "zone.tld{number}.")).format(number=number)
         self.hosts = {name: Host(str(ipaddress.ip_address("198.18.0.0") + 16 * number + index),
                                  f"2001:db8:{number + 1:x}::{index}")
                       for index, name in enumerate(HOSTS, 1)}
         self.hosts |= {name: Host(*pair) for name, pair in scenario.addresses.items()}
         self.zone = self.make_zone({})
         self.served = {name: [self.zone.data] for name in HOSTS[:6]}
+        self.parent = None if scenario.parent is None else self._make_parent()
         for hosts, (origin, text) in scenario.hosted.items():
             data = dns.zone.from_text(f"$TTL 60\n@ SOA a b 1 2 3 4 5\n@ NS a\n{self.fill(text)}",
                                       self.absolute(origin), relativize=False)
             for name in hosts.split():
                 self.served.setdefault(name, []).append(data)
         self.variants = {}
+
+    def _make_parent(self):
+        name = self.name.split(".")[-2] + "."
+        self.hosts |= {host: Host(fresh_address(4), fresh_address(6)) for host in PARENTS}
+        fields = {"records": self.delegation(), **self.scenario.parent}
+        fields["records"] = self.fill(fields["records"])
+        parent = Zone(name, [], keys=[KSK, ZSK], **fields, nameservers={
+            f"{host}.{name}": self.hosts[host].addresses for host in PARENTS})
+        self.served |= {host: [parent.data] for host in PARENTS}
+        return parent
 
     def outside(self):
         """What the master's resolver knows."""
@@ -133,9 +148,13 @@ class Internet:
 
     def __init__(self, worlds):
         self.worlds = worlds
+        parents = [world.parent for world in worlds if world.parent]
+        self.root = parents and World(Scenario(
+            "the root", name=".", addresses={"ns1": (fresh_address(4), fresh_address(6))},
+            zone={"ns": {"a.root.": "ns1"}, "records": "".join(map(Zone.delegation, parents))}))
         self.hosts = {ipaddress.ip_address(address).packed: (world, name, address)
-                      for world in worlds for name, host in world.hosts.items()
-                      for address in host.addresses}
+                      for world in [*worlds, *filter(None, [self.root])]
+                      for name, host in world.hosts.items() for address in host.addresses}
         self.resolver = Resolver()
         for world in worlds:
             self.resolver.learn_text(world.outside())
@@ -143,6 +162,10 @@ class Internet:
         self._queries = {}
         self._results = {}
         self._lock = threading.Lock()
+        if self.root:
+            serve_master([address for zone in (self.root.zone, *parents)
+                          for addresses in zone.nameservers.values() for address in addresses],
+                         self.answer)
 
     def answer(self, node, to, wire, tcp):
         if to not in self.hosts:
@@ -163,10 +186,16 @@ class Internet:
 
     def run(self, master, *options, answer=None, **fleet):
         """The report of each world."""
-        files = [master.directory / f"{world.name}input" for world in self.worlds]
-        for world, file in zip(self.worlds, files):
-            file.write_text(world.delegation())
-        result = run_campaign(master, files, answer or self.answer, *options,
+        def written(name, text):
+            (master.directory / name).write_text(text)
+            return master.directory / name
+
+        inputs = [world.name if world.parent else written(f"{world.name}input", world.delegation())
+                  for world in self.worlds]
+        if self.root:
+            hints = self.root.make_zone({"ds": []}).delegation()
+            options = (*options, "--root-hints", written("hints", hints))
+        result = run_campaign(master, inputs, answer or self.answer, *options,
                               "--resolver", self.resolver.address, **fleet)
         reports = {report["zone"]: report for report in result.reports}
         return [reports[world.name] for world in self.worlds]

@@ -1,5 +1,6 @@
+#include "master/cases/zonemaster/blame.h"
 #include "master/cases/zonemaster/dnssec/algorithms.h"
-#include "master/judge/judge.h"
+#include "master/cases/zonemaster/parent_side.h"
 
 #include <ldns/ldns.h>
 
@@ -21,7 +22,7 @@ static const struct tag class_tags[] = {
                                  DS ", which is unassigned.", EXPECTED, ADVICE),
 };
 
-enum { NO_SHA256, ROOT_WITHOUT_DS, WITHOUT_DS };
+enum { NO_SHA256, ROOT_WITHOUT_DS, WITHOUT_DS, NO_RESPONSE, SERVER_WITHOUT_DS, PARENT_WITHOUT_DS };
 
 static const struct tag tags[] = {
     [NO_SHA256] = TAG("DS01_DS_ALGO_2_MISSING", LEVEL_NOTICE, CLASS_DS_DIGEST,
@@ -33,11 +34,20 @@ static const struct tag tags[] = {
                "No trust anchor was given for the root, so there is no DS to judge."),
     [WITHOUT_DS] =
         REMARK("DS01_UNDEL_N_NO_UNDEL_DS", LEVEL_INFO, "The delegation has no DS to judge."),
+    [NO_RESPONSE] = TAG("DS01_NO_RESPONSE", LEVEL_WARNING, CLASS_PARENT,
+                        "No server of the parent gives a usable answer to the DS query.",
+                        "NOERROR, with the AA and DO flags.", ADVICE_PARENT_FAILS),
+    [SERVER_WITHOUT_DS] =
+        TAG("DS01_PARENT_SERVER_NO_DS", LEVEL_ERROR, CLASS_PARENT,
+            THE_SERVER("has no DS for the zone, though others of the parent do."),
+            "The same DS RRset at every server of the parent.", ADVICE_PARENT_DIFFERS, COMPARES),
+    [PARENT_WITHOUT_DS] =
+        REMARK("DS01_PARENT_ZONE_NO_DS", LEVEL_NOTICE, "The parent has no DS for the zone."),
 };
 
-static bool has_sha256(const struct delegation *delegation, uint16_t key_tag)
+static bool has_sha256(const struct ds_list *records, uint16_t key_tag)
 {
-    FOR_EACH (ds, delegation->ds) {
+    FOR_EACH (ds, *records) {
         if (ds->key_tag == key_tag && ds->digest_type == LDNS_SHA256) {
             return true;
         }
@@ -45,24 +55,50 @@ static bool has_sha256(const struct delegation *delegation, uint16_t key_tag)
     return false;
 }
 
+/* `seen` is NULL for given records. Otherwise its server takes the place of the "-". */
+static void judge_records(struct judge *judge, const struct ds_list *records,
+                          const struct observation *seen)
+{
+    const struct arg no_server = TEXT_LIST("ns_list", "-");
+    FOR_EACH (ds, *records) {
+        const struct algorithm *digest = algorithm_of_digest(ds->digest_type);
+        const struct arg key = NUMBER("keytag", ds->key_tag);
+        judge_report(judge, &class_tags[digest->class], seen,
+                     ARGS(no_server, key, NUMBER("ds_algo_num", ds->digest_type),
+                          TEXT("ds_algo_descr", digest->description)));
+        if (!has_sha256(records, ds->key_tag)) {
+            judge_report(judge, &tags[NO_SHA256], seen, ARGS(no_server, key));
+        }
+    }
+}
+
+static void judge_parent(struct judge *judge)
+{
+    const struct parent_ds ds = parent_ds_sort(judge, PARENT_DS_WITH_DO);
+    FOR_EACH (seen, ds.with) {
+        const struct ds_list records = parent_ds_records(judge, seen);
+        judge_records(judge, &records, seen);
+    }
+    judge->skipped = ds.with.count == 0;
+    if (ds.without.count > 0) {
+        blame_report(judge, &tags[ds.with.count > 0 ? SERVER_WITHOUT_DS : PARENT_WITHOUT_DS],
+                     &ds.without, NULL);
+    } else if (ds.with.count == 0 && ds.unusable.count > 0) {
+        blame_report(judge, &tags[NO_RESPONSE], &ds.unusable, NULL);
+    }
+}
+
 static void judge_case(struct judge *judge)
 {
-    const struct delegation *delegation = &judge->evidence->delegation;
-    const struct arg no_server = TEXT_LIST("ns_list", "-");
-    if (delegation->ds.count == 0) {
+    const struct ds_list *given = &judge->evidence->delegation.ds;
+    if (parent_side_is_asked(judge->evidence)) {
+        judge_parent(judge);
+    } else if (given->count > 0) {
+        judge_records(judge, given, NULL);
+    } else {
         judge_report(judge, &tags[name_equal(judge->zone, ".") ? ROOT_WITHOUT_DS : WITHOUT_DS],
                      NULL, NULL);
         judge->skipped = true;
-    }
-    FOR_EACH (ds, delegation->ds) {
-        const struct algorithm *digest = algorithm_of_digest(ds->digest_type);
-        const struct arg key = NUMBER("keytag", ds->key_tag);
-        judge_report(judge, &class_tags[digest->class], NULL,
-                     ARGS(no_server, key, NUMBER("ds_algo_num", ds->digest_type),
-                          TEXT("ds_algo_descr", digest->description)));
-        if (!has_sha256(delegation, ds->key_tag)) {
-            judge_report(judge, &tags[NO_SHA256], NULL, ARGS(no_server, key));
-        }
     }
 }
 
@@ -71,8 +107,12 @@ const struct test_case case_dnssec01 = {
     .group = GROUP_ZONEMASTER,
     .suites = IN_SUITE(SUITE_RST),
     .title = "DS digest types",
-    .purpose = "Each given DS must have a digest type that is fit for delegations, and each key "
-               "should have a DS of SHA-256. Skipped without a DS.",
+    .purpose = "Each DS must have a digest type that is fit for delegations, and each key "
+               "should have a DS of SHA-256. The parent's servers must agree on whether "
+               "there is a DS. Skipped without one.",
     .tags = {TAG_SET(class_tags), TAG_SET(tags)},
+    .server_list_arg = "ns_list",
+    .asks_only_above = true,
+    .plan = parent_ds_plan,
     .judge = judge_case,
 };

@@ -1,5 +1,7 @@
 #include "master/cases/zonemaster/dnssec/signed_apex.h"
 
+#include "master/cases/zonemaster/soa.h"
+
 struct question signed_apex_question(const char *zone, uint16_t type)
 {
     return each_server_apex(zone, type, SHAPE_DNSSEC);
@@ -65,6 +67,20 @@ struct observation_list signed_apex_keyed(struct judge *judge, const struct tag 
         }
     }
     return keyed;
+}
+
+struct observation_list signed_apex_keys_beside_soa(struct judge *judge)
+{
+    const struct question question = soa_question(judge->zone);
+    const struct observation_list observations = judge_observe(judge, &question);
+    struct observation_list queries = {0};
+    FOR_EACH (soa, observations) {
+        const struct observation keys = signed_apex_beside(judge, soa, LDNS_RR_TYPE_DNSKEY);
+        if (keys.exchange != NULL && soa_is_authoritative(soa, judge->zone)) {
+            *LIST_PUSH(judge->arena, queries) = keys;
+        }
+    }
+    return queries;
 }
 
 struct rrsig_facts signed_apex_facts(const struct signature *signature, const struct entry *keys,

@@ -33,6 +33,9 @@ bool signed_apex_has_keys(const struct judge *judge, const struct observation_li
 struct observation_list signed_apex_keyed(struct judge *judge, const struct tag *zone_tag,
                                           const struct tag *server_tag);
 
+/* The DNSKEY queries, answered or not, to the servers that gave the node the SOA with authority. */
+struct observation_list signed_apex_keys_beside_soa(struct judge *judge);
+
 /* The questions that Zonemaster asks of an RRSIG. Each case has its own order for them. */
 struct rrsig_facts {
     bool has_key; /* by the tag alone */
