@@ -1,3 +1,3 @@
 #pragma once
 
-#define PDT_VERSION "1.1.0"
+#define PDT_VERSION "1.2.0"
