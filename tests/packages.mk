@@ -18,7 +18,7 @@ VM_PACKAGES := $(DEMO_PACKAGES) ansible-core build-essential debhelper e2fsprogs
 	qemu-system-x86
 # The tests that need one of these last are skipped without it.
 CI_PACKAGES := $(TEST_PACKAGES) $(LINT_PACKAGES) ansible-core build-essential chromium debhelper \
-	dnsviz fakeroot lintian man-db prometheus sudo systemd zonemaster-cli
+	curl dnsviz fakeroot jq lintian man-db prometheus sudo systemd zonemaster-cli
 
 # `make packages-DEMO`, and so on.
 packages-%:

@@ -1,11 +1,14 @@
 #include <errno.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "common/alloc.h"
 #include "common/log.h"
 #include "common/replacement.h"
 #include "common/streams.h"
 #include "master/campaign/watch/watch.h"
+#include "master/cli/event_command.h"
 #include "master/cli/exit_code.h"
 #include "master/cli/measure.h"
 #include "master/cli/output.h"
@@ -23,6 +26,7 @@ struct watch_output {
     FILE *out; /* for the events */
     struct report_style style;
     bool metrics_fail;
+    struct event_command *command; /* or NULL */
 };
 
 /* HTML and JUnit are one document, so their events go to stderr. */
@@ -42,20 +46,45 @@ static bool open_output(struct watch_output *output, struct error *error)
         return error_set(error, "cannot write %s: %s", options->output, strerror(errno));
     }
     output->style = output_style(options, output->out);
-    return true;
+    if (options->on_event != NULL) {
+        output->command = event_command_start(options->on_event, error);
+    }
+    return options->on_event == NULL || output->command != NULL;
+}
+
+static json_t *event_line(const struct watch_zone *zone, const struct event *event)
+{
+    json_t *line = watch_event_json(event);
+    json_object_set_new(line, "run", json_integer(zone->stored.run));
+    json_object_set_new(line, "zone", json_string(zone->delegation.zone));
+    return line;
+}
+
+static void hand_on_event(const struct watch_output *output, const struct watch_zone *zone,
+                          const struct event *event)
+{
+    if (output->command == NULL) {
+        return;
+    }
+    char *text = NULL;
+    size_t size = 0;
+    FILE *memory = alloc_check(open_memstream(&text, &size));
+    json_t *line = event_line(zone, event);
+    fields_write_line(memory, line);
+    json_decref(line);
+    fclose(memory);
+    event_command_add(output->command, event, alloc_check(text));
+    free(text);
 }
 
 static void print_event(const struct watch_output *output, const struct watch_zone *zone,
                         const struct event *event, bool names_zone)
 {
-    if (output->options->quiet && !output_has_file(output->options) &&
-        !event_types[event->kind].is_trouble) {
+    if (output->options->quiet && !output_has_file(output->options) && !event_is_trouble(event)) {
         return;
     }
     if (output->options->format == REPORT_JSON) {
-        json_t *line = watch_event_json(event);
-        json_object_set_new(line, "run", json_integer(zone->stored.run));
-        json_object_set_new(line, "zone", json_string(zone->delegation.zone));
+        json_t *line = event_line(zone, event);
         fields_write_line(output->out, line);
         json_decref(line);
     } else {
@@ -89,6 +118,7 @@ static bool tell(void *context, const struct watch_zone *zones, size_t count)
     }
     for (size_t zone = 0; zone < count; zone++) {
         FOR_EACH (event, zones[zone].judge->events.list) {
+            hand_on_event(output, &zones[zone], event);
             print_event(output, &zones[zone], event, count > 1);
         }
     }
@@ -216,6 +246,7 @@ static enum exit_code watch(struct options *options, struct error *error)
     const struct run_numbers runs = {.items = numbers, .count = prepared.delegations.count};
     const enum exit_code code =
         watch_run(&plan, numbers, error) ? report(&output, &runs, error) : EXIT_ERROR;
+    event_command_finish(output.command);
     if (output.out != stdout && output.out != stderr) {
         fclose(output.out);
     }
@@ -227,7 +258,8 @@ const struct command command_watch = {
     .usage = "NAME|FILE... --nodes FILE [OPTION]...\n"
              "ZONE --ns NAME[/IP]... --ds TAG,ALG,TYPE,HEX... [OPTION]...",
     .summary = "Measure zones again and again, and judge rollovers and service levels",
-    .options = "ns ds zone every for expect metrics resume nodes local identity known-hosts "
+    .options = "ns ds zone every for expect metrics on-event resume "
+               "nodes local identity known-hosts "
                "agent-command ssh-command stall-timeout count-duplicates min-nodes query-timeout "
                "no-ipv4 no-ipv6 db resolver primary tsig-key "
                "format output verbose quiet",

@@ -74,6 +74,8 @@ static const struct option_spec specs[] = {
     {"expect", "ROLLOVER", KIND_ROLLOVER, AT(expect),
      "fail unless a zsk, ksk or algorithm rollover completes"},
     {"metrics", "FILE", KIND_ONCE, AT(metrics), "rewrite this file each round, for Prometheus"},
+    {"on-event", "CMD", KIND_ONCE, AT(on_event),
+     "have the shell run this for each event, with its JSON on standard input"},
     {"resume", NULL, KIND_FLAG, AT(resume),
      "go on with the zone's last watch, which was cut short"},
     {"subdomain", "NAME", KIND_ONCE, AT(subdomain),

@@ -59,6 +59,7 @@ struct options {
     uint64_t every_ms; /* these two are 0 unless given */
     uint64_t for_ms;
     const char *metrics;
+    const char *on_event;
     enum rollover expect;
     bool resume;
 

@@ -93,6 +93,11 @@ const char *member_node(struct members *in, const json_t *object, const char *ke
     return read_node(in, json_object_get(object, key));
 }
 
+struct string_list member_nodes(struct members *in, const json_t *object, const char *key)
+{
+    return read_each(in, member_array(in, object, key), read_node);
+}
+
 static const struct named_server *read_server(struct members *in, const json_t *value)
 {
     static const struct named_server none = {.name = "", .label = ""};
@@ -122,7 +127,7 @@ struct place member_place(struct members *in, const json_t *object)
 {
     struct place place = {
         .servers = member_servers(in, object, "servers"),
-        .nodes = read_each(in, member_array(in, object, "nodes"), read_node),
+        .nodes = member_nodes(in, object, "nodes"),
     };
     const json_t *array =
         member_exists(object, "instances") ? member_array(in, object, "instances") : NULL;
@@ -136,7 +141,7 @@ struct place member_place(struct members *in, const json_t *object)
         place.instances.items[i] = (struct instance){
             .server = read_server(in, json_object_get(json, "server")),
             .nsid = member_optional_text(in, json, "nsid"),
-            .nodes = read_each(in, member_array(in, json, "nodes"), read_node),
+            .nodes = member_nodes(in, json, "nodes"),
         };
     }
     return place;

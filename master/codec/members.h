@@ -49,6 +49,7 @@ struct string_list member_texts(struct members *in, const json_t *object, const 
 
 /* The name of one of the evidence's nodes. */
 NEVER_NULL const char *member_node(struct members *in, const json_t *object, const char *key);
+struct string_list member_nodes(struct members *in, const json_t *object, const char *key);
 /* An array of NAME/ADDRESS. */
 struct named_server_list member_servers(struct members *in, const json_t *object, const char *key);
 /* `servers`, `nodes`, and `instances` if it is there. */

@@ -40,6 +40,25 @@ static struct site_list read_sites(struct members *in, const json_t *object)
     return sites;
 }
 
+/* Store format 2 has none of this, so its events get the level and the fix of their kind. */
+static void read_trouble(struct members *in, const json_t *json, struct event *event)
+{
+    event->level = event_types[event->kind].level;
+    event->fix = event_types[event->kind].fix;
+    if (!member_exists(json, "level")) {
+        event->level =
+            event_is_trouble(event) && event->cases.count > 0 ? LEVEL_ERROR : event->level;
+        return;
+    }
+    MEMBER_ENUM(in, json, "level", event->level, level_severity, LEVEL_ERROR + 1);
+    event->fix = event_is_trouble(event) ? member_text(in, json, "fix") : NULL;
+    if (member_exists(json, "nodes")) {
+        event->servers = member_servers(in, json, "servers");
+        event->nodes = member_nodes(in, json, "nodes");
+        event->sites = read_sites(in, json);
+    }
+}
+
 static struct event read_event(struct members *in, const json_t *json)
 {
     struct event event = {
@@ -82,6 +101,7 @@ static struct event read_event(struct members *in, const json_t *json)
     default:
         break;
     }
+    read_trouble(in, json, &event);
     return event;
 }
 

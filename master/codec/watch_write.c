@@ -43,7 +43,16 @@ json_t *watch_event_json(const struct event *event)
     json_t *json = alloc_check(json_pack("{s:s, s:s, s:I, s:s}", "event", event_name(event->kind),
                                          "at", clock_format(event->at_ms).text, "round",
                                          (json_int_t)event->round, "message", event->message));
+    json_object_set_new(json, "level", json_string(level_name(event->level)));
     json_object_update_new(json, alloc_check(subject_json(event)));
+    if (event_is_trouble(event)) {
+        json_object_set_new(json, "fix", json_string(event->fix));
+    }
+    if (event_is_trouble(event) || event_types[event->kind].subject == ABOUT_CAUSE) {
+        json_object_update_new(
+            json, json_pack("{s:o, s:o, s:o}", "servers", servers_json(&event->servers), "nodes",
+                            texts_json(&event->nodes), "instances", sites_json(&event->sites)));
+    }
     return json;
 }
 

@@ -7,10 +7,10 @@
 
 static const char stored[] =
     "{\"events\":[{\"event\":\"key-appears\",\"at\":\"2030-01-31T12:00:00Z\",\"round\":2,"
-    "\"message\":\"m\",\"keytag\":7,\"algorithm\":13,\"everywhere\":false,"
+    "\"message\":\"m\",\"level\":\"INFO\",\"keytag\":7,\"algorithm\":13,\"everywhere\":false,"
     "\"servers\":[\"a./192.0.2.1\"],\"instances\":[{\"server\":\"a./192.0.2.1\",\"nsid\":\"x\"}]},"
     "{\"event\":\"step-safe\",\"at\":\"2030-01-31T12:01:00Z\",\"round\":3,\"message\":\"m\","
-    "\"step\":\"sign\",\"keytag\":7,\"safe_at\":\"2030-01-31T12:00:30Z\"}],"
+    "\"level\":\"INFO\",\"step\":\"sign\",\"keytag\":7,\"safe_at\":\"2030-01-31T12:00:30Z\"}],"
     "\"watch\":{\"finished\":true,\"every_ms\":60000,\"for_ms\":null,\"expect\":\"zsk\","
     "\"reads_parent\":false,\"events_omitted\":0,\"rounds\":3,\"gap_rounds\":1,\"from_ms\":5,"
     "\"to_ms\":9,\"gaps\":[{\"from_ms\":6,\"to_ms\":7,\"reason\":\"r\"}],"
@@ -48,6 +48,8 @@ static void a_stored_watch_is_read_whole_or_refused(void **state)
     (void)state;
     static const char *const damage[][2] = {
         {"key-appears", "key-dances"},
+        {"INFO", "LOUD"},
+        {"INFO", "ERROR"}, /* without a fix */
         {"\"keytag\":7", "\"keytag\":65536"},
         {"\"sign\"", "\"guess\""},
         {"12:00:30Z", "noon"},
@@ -67,6 +69,15 @@ static void a_stored_watch_is_read_whole_or_refused(void **state)
                                                     damage[i][1], at + strlen(damage[i][0]))));
     }
     arena_free(&arena);
+}
+
+static void each_kind_of_event_has_a_level_and_trouble_has_a_fix(void **state)
+{
+    (void)state;
+    for (enum event_kind kind = 0; kind < EVENT_KIND_COUNT; kind++) {
+        assert_in_range(event_types[kind].level, LEVEL_INFO, LEVEL_ERROR);
+        assert_int_equal(event_types[kind].fix != NULL, event_types[kind].level >= LEVEL_WARNING);
+    }
 }
 
 /* Logs one finding in a round of its own, from memory that is gone afterwards. */
@@ -111,6 +122,7 @@ static void findings_merge_by_their_arguments_and_stay_few(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_kind_of_event_has_a_level_and_trouble_has_a_fix),
         cmocka_unit_test(a_stored_watch_is_read_whole_or_refused),
         cmocka_unit_test(findings_merge_by_their_arguments_and_stay_few),
     };

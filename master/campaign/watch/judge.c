@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "common/alloc.h"
+#include "master/campaign/watch/event_places.h"
 #include "master/cases/catalog.h"
 #include "master/cases/watch/watch_case.h"
 #include "master/causes/causes.h"
@@ -201,6 +202,7 @@ void watch_judge_round(struct watch_judge *judge, struct round *round)
         log_conflicts(judge, &conflicts, log_findings(judge, is_repeat));
         watch_log_end_round(&judge->log, events);
     }
+    event_places_add(judge, round);
     keep_events(judge);
 }
 

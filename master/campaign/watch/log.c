@@ -173,7 +173,9 @@ void watch_log_end_round(struct watch_log *log, struct events *events)
                        cause->ongoing ? "" : "Over: ", (*logged)->latest_summary);
         event->cause_kind = cause->kind;
         event->party = cause->party;
-        event->servers = cause->place.servers;
+        event->level = cause->ongoing ? cause->level : event->level;
+        event->fix = cause->ongoing ? cause->fix : NULL;
+        events_set_place(events, event, &cause->place);
         event->cases = cause->cases;
     }
 }

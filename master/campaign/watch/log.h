@@ -35,6 +35,13 @@ struct watch_log {
 void cause_add_identity(struct buffer *key, const struct cause *cause,
                         const struct finding *origin);
 
+/* Whether a cause of this kind can be why an address or the service is down. */
+static inline bool cause_can_take_down(enum cause_kind kind)
+{
+    return kind != CAUSE_STALE && kind != CAUSE_DELEGATION_MISMATCH && kind != CAUSE_RECURSION &&
+           kind != CAUSE_OTHER;
+}
+
 void watch_log_begin_round(struct watch_log *log, int64_t at_ms);
 /* These two copy what they keep. `is_repeat` says that the round before had the very same, so that
  * there is no new place to add. Two findings are the same if case, tag, level and arguments are. */

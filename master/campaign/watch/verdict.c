@@ -8,12 +8,6 @@
 #include "master/cases/watch/watch02.h"
 #include "master/cases/watch/watch_case.h"
 
-static bool can_cause_downtime(enum cause_kind kind)
-{
-    return kind != CAUSE_STALE && kind != CAUSE_DELEGATION_MISMATCH && kind != CAUSE_RECURSION &&
-           kind != CAUSE_OTHER;
-}
-
 static bool share_server(const struct place *a, const struct place *b)
 {
     FOR_EACH (first, a->servers) {
@@ -35,7 +29,7 @@ static void explain_downtime(struct watch_log *log, struct logged_finding *logge
     FOR_EACH (each, log->causes) {
         const struct cause *cause = &(*each)->cause;
         const bool is_everywhere = cause->place.servers.count == 0;
-        if (can_cause_downtime(cause->kind) && cause->period.last_ms >= finding->period.first_ms &&
+        if (cause_can_take_down(cause->kind) && cause->period.last_ms >= finding->period.first_ms &&
             finding->period.last_ms >= cause->period.first_ms &&
             (is_everywhere || share_server(&cause->place, &finding->place))) {
             logged->cause = *each;

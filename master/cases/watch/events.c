@@ -7,32 +7,44 @@
 
 enum { MAX_SITES = 16 };
 
+#define SEE_CAUSE "Follow the fix of this cause in the report."
+
 const struct event_type event_types[EVENT_KIND_COUNT] = {
-    [EVENT_WATCH_BEGINS] = {"watch-begins", ABOUT_WATCH, false},
-    [EVENT_KEY_APPEARS] = {"key-appears", ABOUT_KEY, false},
-    [EVENT_KEY_GOES] = {"key-goes", ABOUT_KEY, false},
-    [EVENT_KEY_STARTS_SIGNING] = {"key-starts-signing", ABOUT_KEY, false},
-    [EVENT_KEY_STOPS_SIGNING] = {"key-stops-signing", ABOUT_KEY, false},
-    [EVENT_DS_APPEARS] = {"ds-appears", ABOUT_KEY, false},
-    [EVENT_DS_GOES] = {"ds-goes", ABOUT_KEY, false},
-    [EVENT_NEXT_STEP] = {"next-step", ABOUT_STEP, false},
-    [EVENT_STEP_SAFE] = {"step-safe", ABOUT_STEP, false},
-    [EVENT_SITE_BEHIND] = {"site-behind", ABOUT_SERIAL, false},
-    [EVENT_SITE_CATCHES_UP] = {"site-catches-up", ABOUT_SERIAL, false},
-    [EVENT_CAUSE_COMES] = {"cause-comes", ABOUT_CAUSE, true},
-    [EVENT_CAUSE_GOES] = {"cause-goes", ABOUT_CAUSE, false},
-    [EVENT_SERVICE_DOWN] = {"service-down", ABOUT_WATCH, true},
-    [EVENT_SERVICE_UP] = {"service-up", ABOUT_WATCH, false},
-    [EVENT_NODE_LOST] = {"node-lost", ABOUT_NODE, false},
-    [EVENT_NODE_RETURNS] = {"node-returns", ABOUT_NODE, false},
-    [EVENT_GAP] = {"gap", ABOUT_WATCH, true},
-    [EVENT_GAP_ENDS] = {"gap-ends", ABOUT_WATCH, false},
-    [EVENT_DELEGATION_CHANGES] = {"delegation-changes", ABOUT_WATCH, false},
-    [EVENT_PARENT_LOST] = {"parent-lost", ABOUT_WATCH, true},
-    [EVENT_PARENT_RETURNS] = {"parent-returns", ABOUT_WATCH, false},
-    [EVENT_ZONE_TRANSFERRED] = {"zone-transferred", ABOUT_WATCH, false},
-    [EVENT_TRANSFER_FAILS] = {"transfer-fails", ABOUT_WATCH, true},
-    [EVENT_ZONE_UNSOUND] = {"zone-unsound", ABOUT_WATCH, true},
+    [EVENT_WATCH_BEGINS] = {"watch-begins", ABOUT_WATCH, LEVEL_INFO, NULL},
+    [EVENT_KEY_APPEARS] = {"key-appears", ABOUT_KEY, LEVEL_INFO, NULL},
+    [EVENT_KEY_GOES] = {"key-goes", ABOUT_KEY, LEVEL_INFO, NULL},
+    [EVENT_KEY_STARTS_SIGNING] = {"key-starts-signing", ABOUT_KEY, LEVEL_INFO, NULL},
+    [EVENT_KEY_STOPS_SIGNING] = {"key-stops-signing", ABOUT_KEY, LEVEL_INFO, NULL},
+    [EVENT_DS_APPEARS] = {"ds-appears", ABOUT_KEY, LEVEL_INFO, NULL},
+    [EVENT_DS_GOES] = {"ds-goes", ABOUT_KEY, LEVEL_INFO, NULL},
+    [EVENT_NEXT_STEP] = {"next-step", ABOUT_STEP, LEVEL_INFO, NULL},
+    [EVENT_STEP_SAFE] = {"step-safe", ABOUT_STEP, LEVEL_INFO, NULL},
+    [EVENT_SITE_BEHIND] = {"site-behind", ABOUT_SERIAL, LEVEL_NOTICE, NULL},
+    [EVENT_SITE_CATCHES_UP] = {"site-catches-up", ABOUT_SERIAL, LEVEL_INFO, NULL},
+    [EVENT_CAUSE_COMES] = {"cause-comes", ABOUT_CAUSE, LEVEL_WARNING, SEE_CAUSE},
+    [EVENT_CAUSE_CHANGES] = {"cause-changes", ABOUT_CAUSE, LEVEL_WARNING, SEE_CAUSE},
+    [EVENT_CAUSE_GOES] = {"cause-goes", ABOUT_CAUSE, LEVEL_INFO, NULL},
+    [EVENT_SERVICE_DOWN] =
+        {"service-down", ABOUT_WATCH, LEVEL_ERROR,
+         "Make two or more name servers give valid answers on all their addresses."},
+    [EVENT_SERVICE_UP] = {"service-up", ABOUT_WATCH, LEVEL_INFO, NULL},
+    [EVENT_NODE_LOST] = {"node-lost", ABOUT_NODE, LEVEL_NOTICE, NULL},
+    [EVENT_NODE_RETURNS] = {"node-returns", ABOUT_NODE, LEVEL_INFO, NULL},
+    [EVENT_GAP] = {"gap", ABOUT_WATCH, LEVEL_WARNING,
+                   "Check the nodes with 'pdt-master nodes', and the master's clock and load. The "
+                   "zone is not judged during a gap."},
+    [EVENT_GAP_ENDS] = {"gap-ends", ABOUT_WATCH, LEVEL_INFO, NULL},
+    [EVENT_DELEGATION_CHANGES] = {"delegation-changes", ABOUT_WATCH, LEVEL_NOTICE, NULL},
+    [EVENT_PARENT_LOST] = {"parent-lost", ABOUT_WATCH, LEVEL_WARNING,
+                           "Check the way from the master to the parent's servers."},
+    [EVENT_PARENT_RETURNS] = {"parent-returns", ABOUT_WATCH, LEVEL_INFO, NULL},
+    [EVENT_ZONE_TRANSFERRED] = {"zone-transferred", ABOUT_WATCH, LEVEL_INFO, NULL},
+    [EVENT_TRANSFER_FAILS] = {"transfer-fails", ABOUT_WATCH, LEVEL_WARNING,
+                              "Check that the primary is up, lets the master transfer the zone, "
+                              "and has the same TSIG key."},
+    [EVENT_ZONE_UNSOUND] =
+        {"zone-unsound", ABOUT_WATCH, LEVEL_ERROR,
+         "Run 'pdt-master verify' on the primary's zone, which lists each fault with its fix."},
 };
 
 const char *event_name(enum event_kind kind)
@@ -52,8 +64,12 @@ struct event *events_add(struct events *events, enum event_kind kind, const char
     struct event *event = LIST_PUSH(&events->arena, events->list);
     va_list arguments;
     va_start(arguments, format);
-    *event = (struct event){kind, events->round, events->at_ms,
-                            .message = arena_vformat(&events->arena, format, arguments)};
+    *event = (struct event){kind,
+                            events->round,
+                            events->at_ms,
+                            .message = arena_vformat(&events->arena, format, arguments),
+                            .level = event_types[kind].level,
+                            .fix = event_types[kind].fix};
     va_end(arguments);
     return event;
 }
@@ -66,16 +82,42 @@ void events_set_sites(struct events *events, struct event *event, const struct s
     }
 }
 
+static const struct site *new_site(struct arena *arena, const struct named_server *server,
+                                   const char *nsid)
+{
+    struct site site = {.server = named_server_new(arena, server->name, &server->address),
+                        .nsid = nsid != NULL ? arena_string(arena, nsid) : NULL};
+    site.label = site.server->label;
+    return arena_copy(arena, &site, sizeof(site));
+}
+
+void events_set_place(struct events *events, struct event *event, const struct place *place)
+{
+    struct arena *arena = &events->arena;
+    struct place copy = {0};
+    place_add(arena, &copy, &(struct place){place->servers, .nodes = place->nodes});
+    event->servers = copy.servers;
+    event->nodes = copy.nodes;
+    for (size_t i = 0; i < place->instances.count && i < MAX_SITES; i++) {
+        const struct instance *instance = &place->instances.items[i];
+        *LIST_PUSH(arena, event->sites) = new_site(arena, instance->server, instance->nsid);
+    }
+}
+
 struct event event_copy(struct arena *arena, const struct event *event)
 {
     struct event copy = *event;
     copy.message = arena_string(arena, event->message);
     copy.node = event->node != NULL ? arena_string(arena, event->node) : NULL;
-    copy.servers = (struct named_server_list){0};
-    FOR_EACH (server, event->servers) {
-        named_servers_add(arena, &copy.servers, *server);
-    }
+    copy.fix = event->fix != NULL ? arena_string(arena, event->fix) : NULL;
+    struct place place = {0};
+    place_add(arena, &place, &(struct place){event->servers, .nodes = event->nodes});
+    copy.servers = place.servers;
+    copy.nodes = place.nodes;
     LIST_MOVE(arena, copy.sites);
+    FOR_EACH (site, copy.sites) {
+        *site = (*site)->server != NULL ? new_site(arena, (*site)->server, (*site)->nsid) : *site;
+    }
     LIST_MOVE(arena, copy.cases);
     return copy;
 }

@@ -19,6 +19,7 @@ enum event_kind {
     EVENT_SITE_BEHIND,
     EVENT_SITE_CATCHES_UP,
     EVENT_CAUSE_COMES,
+    EVENT_CAUSE_CHANGES,
     EVENT_CAUSE_GOES,
     EVENT_SERVICE_DOWN,
     EVENT_SERVICE_UP,
@@ -41,7 +42,8 @@ enum event_subject { ABOUT_WATCH, ABOUT_KEY, ABOUT_STEP, ABOUT_SERIAL, ABOUT_CAU
 struct event_type {
     const char *name;
     enum event_subject subject;
-    bool is_trouble; /* something has gone wrong */
+    enum level level; /* an event starts with these two, and may be given others */
+    const char *fix;  /* from WARNING on */
 };
 
 extern const struct event_type event_types[EVENT_KIND_COUNT];
@@ -68,11 +70,16 @@ struct event {
     uint32_t round;
     int64_t at_ms; /* the start of that round */
     const char *message;
+    enum level level;
+    const char *fix; /* NULL below WARNING */
 
-    struct named_server_list servers; /* about a key, a serial or a cause */
-    struct site_list sites;           /* about a key or a serial: only the first few */
-    uint16_t key_tag;                 /* about a key or a step */
-    uint8_t algorithm;                /* about a key */
+    /* The place of an event about a key, a serial or a cause, and of any from WARNING on. */
+    struct named_server_list servers;
+    struct site_list sites; /* only the first few */
+    struct string_list nodes;
+
+    uint16_t key_tag;  /* about a key or a step */
+    uint8_t algorithm; /* about a key */
     bool everywhere;
     enum step step; /* about a step */
     int64_t safe_ms;
@@ -82,6 +89,11 @@ struct event {
     struct string_list cases;
     const char *node; /* about a node */
 };
+
+static inline bool event_is_trouble(const struct event *event)
+{
+    return event->level >= LEVEL_WARNING;
+}
 
 struct event_list {
     LIST_OF(struct event);
@@ -99,6 +111,7 @@ struct events {
 NEVER_NULL struct event *events_add(struct events *events, enum event_kind kind, const char *format,
                                     ...) PRINTF_LIKE(3, 4);
 void events_set_sites(struct events *events, struct event *event, const struct site_list *sites);
-/* A copy that outlasts the round. It shares the sites and the ids of cases, which last as long as
- * the result of the watch. */
+void events_set_place(struct events *events, struct event *event, const struct place *place);
+/* A copy that outlasts the round. It shares the ids of cases, and the site that stands for given DS
+ * records, which last as long as the result of the watch. */
 struct event event_copy(struct arena *arena, const struct event *event);

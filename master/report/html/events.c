@@ -23,9 +23,15 @@ void html_events(const struct html *html)
     size_t shown = 0;
     for (; shown < events.count && html->out->size < room_end; shown++) {
         const struct event *event = &events.items[shown];
-        markup(html->out, "<tr%s><th>%s<td>%s\n",
-               event_types[event->kind].is_trouble ? " class=fail" : "",
+        markup(html->out, "<tr%s><th>%s<td>%s",
+               event->level >= LEVEL_ERROR ? " class=fail"
+               : event_is_trouble(event)   ? " class=warning"
+                                           : "",
                clock_format(event->at_ms).text, event->message);
+        if (event_is_trouble(event)) {
+            markup(html->out, "<br><small>Fix: %s</small>", event->fix);
+        }
+        markup(html->out, "\n");
     }
     markup(html->out, "</tbody></table>\n");
     if (shown < events.count) {

@@ -15,7 +15,16 @@ void watch_text_event(struct page *page, const struct event *event, const char *
         page_put(page, INK_BOLD, zone);
     }
     page_put(page, INK_PLAIN, "  ");
-    page_put(page, event_types[event->kind].is_trouble ? INK_RED : INK_PLAIN, event->message);
+    if (event_is_trouble(event)) {
+        page_put(page, event->level >= LEVEL_ERROR ? INK_RED : INK_YELLOW,
+                 level_name(event->level));
+        page_put(page, INK_PLAIN, "  ");
+    }
+    page_put(page, INK_PLAIN, event->message);
+    if (event_is_trouble(event)) {
+        page_put(page, INK_FAINT, "  Fix: ");
+        page_put(page, INK_PLAIN, event->fix);
+    }
     page_end_line(page);
 }
 
