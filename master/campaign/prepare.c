@@ -3,7 +3,10 @@
 #include <libpsl.h>
 #include <string.h>
 
+#include "master/dns/print.h"
+#include "master/evidence/given_names.h"
 #include "master/input/input.h"
+#include "master/judge/validator.h"
 
 #define DEFAULT_ASN_SOURCE "asn.cymru.com"
 
@@ -105,20 +108,78 @@ bool prepare_addresses(struct arena *arena, struct delegation_list *delegations,
 }
 
 /* One label without a dot is taken as a child of each zone, so that it can serve a campaign. */
+static const char *read_name(struct arena *arena, const char *given, const char *zone,
+                             struct error *error)
+{
+    const char *name = input_name(arena, given, error);
+    if (name != NULL && name_label_count(name) == 1 && strchr(given, '.') == NULL) {
+        return arena_format(arena, "%s%s", name, name_equal(zone, ".") ? "" : zone);
+    }
+    return name;
+}
+
 static bool choose_subdomain(struct arena *arena, const char *zone, struct settings *settings,
                              struct error *error)
 {
     const char *given = settings->subdomain != NULL ? settings->subdomain : "nic";
-    const char *name = input_name(arena, given, error);
+    const char *name = read_name(arena, given, zone, error);
     if (name == NULL) {
         return error_prefix(error, "--subdomain");
-    }
-    if (name_label_count(name) == 1 && strchr(given, '.') == NULL) {
-        name = arena_format(arena, "%s%s", name, name_equal(zone, ".") ? "" : zone);
     }
     settings->subdomain = name;
     return (name_is_valid(name) && name_is_below(name, zone)) ||
            error_set(error, "--subdomain: %s is not a name below the zone %s", name, zone);
+}
+
+static bool read_given_name(struct arena *arena, const char *text, const char *zone,
+                            struct given_name *given, struct error *error)
+{
+    const char *slash = strrchr(text, '/');
+    const int length = (int)(slash != NULL ? (size_t)(slash - text) : strlen(text));
+    given->type = slash != NULL ? print_parse_type(slash + 1) : 0;
+    const struct question probe = {.name = "a.", .type = given->type};
+    if (slash != NULL && (given->type == 0 || given->type == LDNS_RR_TYPE_OPT ||
+                          !validator_is_for_zone(&probe, "."))) {
+        return error_set(error, "'%s' is not the type of an RRset", slash + 1);
+    }
+    given->name = read_name(arena, arena_format(arena, "%.*s", length, text), zone, error);
+    return given->name != NULL;
+}
+
+/* Gives the name to each zone that must answer for it. */
+static bool share_name(struct arena *arena, const char *text,
+                       const struct delegation_list *delegations, struct settings *all,
+                       struct error *error)
+{
+    bool has_zone = false;
+    for (size_t i = 0; i < delegations->count; i++) {
+        const char *zone = delegations->items[i].zone;
+        struct given_name given;
+        if (!read_given_name(arena, text, zone, &given, error)) {
+            return false;
+        }
+        const struct question question = {.name = given.name, .type = given.type};
+        if (name_is_valid(given.name) && validator_is_for_zone(&question, zone)) {
+            all[i].names = given_names_add(arena, all[i].names, &given);
+            has_zone = true;
+        }
+    }
+    return has_zone || error_set(error, "'%s' is in none of the zones to test", text);
+}
+
+static bool choose_names(struct arena *arena, const struct string_list *names,
+                         const struct delegation_list *delegations, struct settings *all,
+                         struct error *error)
+{
+    if (names->count > GIVEN_NAMES_MAX) {
+        return error_set(error, "--name: give it at most %d times", GIVEN_NAMES_MAX);
+    }
+    FOR_EACH (text, *names) {
+        if (!share_name(arena, *text, delegations, all, error)) {
+            return error_prefix(error, "--name");
+        }
+    }
+    return true;
 }
 
 static bool choose_recursion_name(struct arena *arena, const char *zone, struct settings *settings,
@@ -185,7 +246,8 @@ static bool check_testable(struct arena *arena, const struct delegation *delegat
 }
 
 struct settings *prepare_settings(struct arena *arena, const struct delegation_list *delegations,
-                                  const struct settings *common, struct error *error)
+                                  const struct settings *common, const struct string_list *names,
+                                  struct error *error)
 {
     struct settings *all = arena_array(arena, delegations->count, sizeof(*all));
     psl_ctx_t *suffixes = NULL;
@@ -200,5 +262,5 @@ struct settings *prepare_settings(struct arena *arena, const struct delegation_l
                    choose_asn_source(arena, &all[i], error);
     }
     psl_free(suffixes);
-    return prepared ? all : NULL;
+    return prepared && choose_names(arena, names, delegations, all, error) ? all : NULL;
 }

@@ -17,4 +17,5 @@ MUST_USE bool prepare_addresses(struct arena *arena, struct delegation_list *del
 /* The settings of each zone. `common` has the names as the user gave them, or NULL. */
 MUST_USE struct settings *prepare_settings(struct arena *arena,
                                            const struct delegation_list *delegations,
-                                           const struct settings *common, struct error *error);
+                                           const struct settings *common,
+                                           const struct string_list *names, struct error *error);

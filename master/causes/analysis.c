@@ -123,7 +123,9 @@ struct exchange_range path_exchanges_like(const struct path *path, const struct 
 
 const struct symptom *path_shown(const struct path *path, const struct exchange *exchange)
 {
-    return exchange != NULL ? path->shown_by[exchange - path->exchanges.items] : NULL;
+    return exchange != NULL && !question_is_optional(&exchange->query->question)
+               ? path->shown_by[exchange - path->exchanges.items]
+               : NULL;
 }
 
 void path_show(struct path *path, const struct exchange *exchange, const struct symptom *symptom)

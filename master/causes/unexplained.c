@@ -108,9 +108,12 @@ static bool is_local(const struct group *group)
            4 * group->reference_paths > paths->count;
 }
 
+/* A fault of a sampled name says nothing about the paths that were asked other names. */
 static bool is_differing_copy(const struct group *group)
 {
-    return is_of_content(group->lead) && is_local(group);
+    const struct example *example = group->lead->source->example;
+    return is_of_content(group->lead) && is_local(group) &&
+           (example == NULL || !question_is_sampled(&example->question));
 }
 
 /* Whether the finding only says that most other paths differ from the group's. Those paths are then

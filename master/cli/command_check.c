@@ -27,7 +27,7 @@ const struct command command_check = {
     .options = "ns ds zone cases nodes local identity known-hosts agent-command ssh-command "
                "stall-timeout min-nodes query-timeout no-ipv4 no-ipv6 db count-duplicates resolver "
                "root-hints trust-anchor asn-source serial-difference sample "
-               "zone-file primary tsig-key "
+               "zone-file primary tsig-key name expiry-warning "
                "format output verbose quiet",
     .examples = "pdt-master check example.org\n"
                 "pdt-master check example.org --nodes nodes.txt --db pdt.db\n"

@@ -66,7 +66,7 @@ const struct command command_run = {
     .options = "ns ds zone suite cases subdomain recursion-name nodes local identity known-hosts "
                "agent-command ssh-command stall-timeout min-nodes query-timeout no-ipv4 no-ipv6 db "
                "count-duplicates resolver root-hints trust-anchor sample "
-               "zone-file primary tsig-key "
+               "zone-file primary tsig-key name expiry-warning "
                "asn-source serial-difference format output verbose quiet",
     .examples = "pdt-master run example.zone --nodes nodes.txt\n"
                 "pdt-master run se --nodes ring.json\n"

@@ -78,10 +78,29 @@ static void warn(const struct delegation_list *delegations, enum suite suite, bo
     }
 }
 
-static struct settings *settings_for(struct options *options, const struct case_list *cases,
-                                     const struct delegation_list *delegations, struct error *error)
+static bool choose_sample(const struct options *options, const struct case_list *cases,
+                          struct settings *settings, struct error *error)
 {
-    const struct settings common = {
+    bool is_asked = false;
+    FOR_EACH (test, *cases) {
+        is_asked |= (*test)->asks_sample;
+    }
+    if (!is_asked) {
+        return options->names.count == 0 ||
+               error_set(error, "--name: no selected case judges it; add resolver to --cases");
+    }
+    settings->sample = options->sample;
+    const int status =
+        uv_random(NULL, NULL, &settings->sample_seed, sizeof(settings->sample_seed), 0, NULL);
+    settings->sample_seed |= 1;
+    return status == 0 || error_set(error, "cannot seed the sample: %s", uv_strerror(status));
+}
+
+static struct settings *settings_for(struct options *options, const struct case_list *cases,
+                                     const struct delegation_list *delegations, bool for_watch,
+                                     struct error *error)
+{
+    struct settings common = {
         .suite = options->suite,
         .resolver = options->resolver,
         .asn_source = options->asn_source,
@@ -90,6 +109,7 @@ static struct settings *settings_for(struct options *options, const struct case_
         .subdomain = options->subdomain,
         .recursion_name = options->recursion_name,
         .serial_difference = options->serial_difference,
+        .expiry_warning_s = (uint32_t)((options->expiry_warning_ms + 999) / 1000),
         .min_nodes = options->min_nodes,
         .query_timeout_ms = options->query_timeout_ms,
         .stall_timeout_ms = options->fleet.stall_timeout_ms,
@@ -97,7 +117,10 @@ static struct settings *settings_for(struct options *options, const struct case_
         .ipv6 = !options->no_ipv6,
         .local = options->fleet.local,
     };
-    return prepare_settings(&options->arena, delegations, &common, error);
+    if (!for_watch && !choose_sample(options, cases, &common, error)) {
+        return NULL;
+    }
+    return prepare_settings(&options->arena, delegations, &common, &options->names, error);
 }
 
 static bool judges_undelegated(const struct case_list *cases)
@@ -172,7 +195,8 @@ static bool prepare(struct options *options, bool for_watch, struct prepared_run
         !look_up(options, for_watch, tolerant, prepared, &above, error)) {
         return false;
     }
-    struct settings *settings = settings_for(options, &prepared->cases, delegations, error);
+    struct settings *settings =
+        settings_for(options, &prepared->cases, delegations, for_watch, error);
     if (settings == NULL || !this_machine_prepare(options, delegations, &above, settings, error)) {
         return false;
     }

@@ -80,6 +80,8 @@ static const struct option_spec specs[] = {
      "go on with the zone's last watch, which was cut short"},
     {"subdomain", "NAME", KIND_ONCE, AT(subdomain),
      "the delegated name of DNS35; one label is taken below each zone (default nic)"},
+    {"name", "NAME[/TYPE]", KIND_LIST, AT(names),
+     "ask every address for this too (default type: A, and DS at a delegation); may be repeated"},
     {"sample", "N", KIND_SAMPLE, AT(sample),
      "how many names of its own each node asks (default 8); with a whole zone, all"},
     {"recursion-name", "NAME", KIND_TEXT, AT(recursion_name),

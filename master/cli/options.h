@@ -10,8 +10,6 @@
 #include "master/input/input.h"
 #include "master/report/report.h"
 
-enum { SAMPLE_DEFAULT = 8, SAMPLE_MAX = 200 };
-
 struct options {
     struct arena arena;
     struct string_list arguments;
@@ -46,6 +44,7 @@ struct options {
     const char *asn_source;
     const char *subdomain;
     const char *recursion_name;
+    struct string_list names;
     uint32_t sample;
     enum suite suite;
     uint32_t query_timeout_ms;

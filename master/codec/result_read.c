@@ -242,6 +242,9 @@ static void read_criteria(struct members *in, const json_t *json, struct result 
     result->criteria.complete = member_count(in, criteria, "complete");
     result->criteria.min_nodes = member_count(in, criteria, "min_nodes");
     MEMBER_ENUM(in, criteria, "quorum", result->criteria.quorum, quorum_name, QUORUM_COUNT);
+    if (member_exists(json, "signed_rrsets")) {
+        result->signed_rrsets = member_count(in, json, "signed_rrsets");
+    }
 
     const json_t *nodes = member_array(in, json, "nodes");
     for (size_t i = 0; i < json_array_size(nodes); i++) {

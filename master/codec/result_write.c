@@ -177,6 +177,10 @@ void result_write_criteria(struct json_stream *stream, const struct result *resu
                                   (json_int_t)result->criteria.complete, "min_nodes",
                                   (json_int_t)result->criteria.min_nodes, "quorum",
                                   quorum_name(result->criteria.quorum), "loss", losses));
+    if (result->signed_rrsets > 0) {
+        json_stream_members(stream,
+                            json_pack("{s:I}", "signed_rrsets", (json_int_t)result->signed_rrsets));
+    }
 }
 
 void node_json_add_session(json_t *json, const struct run_node *session)

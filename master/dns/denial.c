@@ -36,7 +36,7 @@ bool denial_is_entry(const struct entry *entry, const char *zone)
            name_is_within(entry->owner, zone);
 }
 
-static bool is_delegation(const struct record *match)
+bool denial_shows_delegation(const struct record *match)
 {
     return record_lists_type(match, LDNS_RR_TYPE_NS) && !record_lists_type(match, LDNS_RR_TYPE_SOA);
 }
@@ -44,7 +44,7 @@ static bool is_delegation(const struct record *match)
 /* Such a record says nothing about the names below it (RFC 6840, 4.1). */
 static struct proof check_encloser(const struct record *match)
 {
-    return is_delegation(match) || record_lists_type(match, LDNS_RR_TYPE_DNAME)
+    return denial_shows_delegation(match) || record_lists_type(match, LDNS_RR_TYPE_DNAME)
                ? broken("the name is below a delegation or a DNAME")
                : whole;
 }
@@ -153,7 +153,7 @@ static struct proof check_types(const struct record *match, uint16_t type)
         return broken("the matching record says that there is an answer");
     }
     if (type == LDNS_RR_TYPE_DS ? record_lists_type(match, LDNS_RR_TYPE_SOA)
-                                : is_delegation(match)) {
+                                : denial_shows_delegation(match)) {
         return broken("the matching record is from the wrong side of a delegation");
     }
     return whole;
@@ -184,7 +184,7 @@ static struct proof prove_type(const struct denial_chain *chain, const struct de
     if (wildcard.empty != NULL) {
         return check_wildcard_span(wildcard.empty, absence.encloser);
     }
-    return (struct proof){absence.opt_out ? PROOF_TOLERATED : PROOF_BROKEN,
+    return (struct proof){absence.opt_out ? PROOF_OPTED_OUT : PROOF_BROKEN,
                           "the RCODE is NOERROR, but no record shows that the name exists"};
 }
 
@@ -218,7 +218,7 @@ static struct proof prove_unsigned(const struct denial_chain *chain, const struc
     if (record_lists_type(cut.match, LDNS_RR_TYPE_DS)) {
         return broken("there is no DS, but the matching record says that there is one");
     }
-    if (!is_delegation(cut.match)) {
+    if (!denial_shows_delegation(cut.match)) {
         return broken("the matching record shows no delegation");
     }
     return record_lists_type(cut.match, LDNS_RR_TYPE_CNAME)

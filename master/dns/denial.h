@@ -24,7 +24,10 @@ struct denial {
 /* From best to worst. */
 enum proof_status {
     PROOF_WHOLE,
-    PROOF_DISPUTED,  /* whole by its RFC, but not every validator takes it as secure */
+    PROOF_DISPUTED, /* whole by its RFC, but not every validator takes it as secure */
+    /* No data from an opt-out span. An empty non-terminal with only unsigned delegations below it
+     * has no better proof (RFC 5155, 7.1), but any other name has. */
+    PROOF_OPTED_OUT,
     PROOF_TOLERATED, /* not whole, but not every validator rejects the response */
     PROOF_BROKEN,
 };
@@ -36,6 +39,9 @@ struct proof {
 
 /* Whether it is an NSEC or NSEC3 RRset at or below `zone`. */
 bool denial_is_entry(const struct entry *entry, const char *zone);
+
+/* Whether an NSEC or NSEC3 record is that of the parent's side of a delegation. */
+bool denial_shows_delegation(const struct record *match);
 
 struct proof denial_prove(const struct denial *denial, const struct section *authority,
                           const char *zone);

@@ -66,12 +66,21 @@ bool edns_is_version_0(const struct edns *edns)
 
 bool edns_has_option(const struct edns *edns, uint16_t code)
 {
+    struct cursor ignored;
+    return edns_find_option(edns, code, &ignored);
+}
+
+bool edns_find_option(const struct edns *edns, uint16_t code, struct cursor *data)
+{
     struct cursor options = edns->options;
     while (edns->present && cursor_left(&options) > 0) {
-        if (cursor_u16(&options) == code) {
+        const uint16_t its_code = cursor_u16(&options);
+        const uint16_t size = cursor_u16(&options);
+        const uint8_t *bytes = cursor_take(&options, size);
+        if (its_code == code) {
+            *data = cursor_over(bytes, options.failed ? 0 : size);
             return true;
         }
-        cursor_take(&options, cursor_u16(&options));
     }
     return false;
 }

@@ -21,3 +21,5 @@ struct edns edns_read(const uint8_t *wire, size_t size);
 size_t edns_last_opt_offset(const uint8_t *wire, size_t size);
 bool edns_is_version_0(const struct edns *edns);
 bool edns_has_option(const struct edns *edns, uint16_t code);
+/* Gives the data of the first option with that code. */
+bool edns_find_option(const struct edns *edns, uint16_t code, struct cursor *data);

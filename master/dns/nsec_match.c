@@ -5,7 +5,7 @@
 
 #include "common/alloc.h"
 
-enum { HASH_SIZE = 20, HASH_TEXT_SIZE = 32 };
+enum { HASH_SIZE = 20 };
 
 static void match_nsec(const struct record *nsec, const char *name, struct nsec_match *found)
 {
@@ -41,15 +41,15 @@ static void match_nsec3(const struct denial_chain *chain, const struct record *r
                         const char *hash, struct nsec_match *found)
 {
     const struct nsec3 nsec3 = record_nsec3(record);
-    char next[HASH_TEXT_SIZE + 2] = "";
+    char next[NSEC3_HASH_TEXT_SIZE + 2] = "";
     if (!nsec3_is_usable(record, chain->zone) || !nsec3_same_chain(record, chain->nsec3) ||
-        nsec3.next_size != HASH_SIZE || strcspn(record->owner, ".") != HASH_TEXT_SIZE ||
+        nsec3.next_size != HASH_SIZE || strcspn(record->owner, ".") != NSEC3_HASH_TEXT_SIZE ||
         ldns_b32_ntop_extended_hex(nsec3.next, HASH_SIZE, next, sizeof(next)) < 0) {
         return;
     }
-    const int after_owner = memcmp(hash, record->owner, HASH_TEXT_SIZE);
-    const bool before_next = memcmp(hash, next, HASH_TEXT_SIZE) < 0;
-    const bool is_last = memcmp(record->owner, next, HASH_TEXT_SIZE) >= 0;
+    const int after_owner = memcmp(hash, record->owner, NSEC3_HASH_TEXT_SIZE);
+    const bool before_next = memcmp(hash, next, NSEC3_HASH_TEXT_SIZE) < 0;
+    const bool is_last = memcmp(record->owner, next, NSEC3_HASH_TEXT_SIZE) >= 0;
     if (after_owner == 0) {
         found->match = record;
     } else if (is_last ? after_owner > 0 || before_next : after_owner > 0 && before_next) {
@@ -57,7 +57,7 @@ static void match_nsec3(const struct denial_chain *chain, const struct record *r
     }
 }
 
-static bool hash_name(const struct record *parameters, const char *name, char *hash)
+bool nsec3_hash_name(const struct record *parameters, const char *name, char *hash)
 {
     const struct nsec3 nsec3 = record_nsec3(parameters);
     struct wire_name wire;
@@ -67,20 +67,32 @@ static bool hash_name(const struct record *parameters, const char *name, char *h
     ldns_rdf *plain = alloc_check(ldns_dname_new_frm_data(wire.size, wire.bytes));
     ldns_rdf *hashed =
         ldns_nsec3_hash_name(plain, NSEC3_SHA1, nsec3.iterations, nsec3.salt_size, nsec3.salt);
-    const bool done = hashed != NULL && ldns_rdf_size(hashed) > HASH_TEXT_SIZE;
+    const bool done = hashed != NULL && ldns_rdf_size(hashed) > NSEC3_HASH_TEXT_SIZE;
     if (done) {
-        memcpy(hash, ldns_rdf_data(hashed) + 1, HASH_TEXT_SIZE);
+        memcpy(hash, ldns_rdf_data(hashed) + 1, NSEC3_HASH_TEXT_SIZE);
     }
     ldns_rdf_deep_free(hashed);
     ldns_rdf_deep_free(plain);
     return done;
 }
 
+struct nsec_match nsec_match_record(const struct record *record, const char *zone,
+                                    const char *place)
+{
+    struct nsec_match found = {0};
+    if (record->type == LDNS_RR_TYPE_NSEC3) {
+        match_nsec3(&(struct denial_chain){.zone = zone, .nsec3 = record}, record, place, &found);
+    } else {
+        match_nsec(record, place, &found);
+    }
+    return found;
+}
+
 struct nsec_match nsec_match_find(const struct denial_chain *chain, const char *name)
 {
     struct nsec_match found = {0};
-    char hash[HASH_TEXT_SIZE];
-    if (chain->nsec3 != NULL && !hash_name(chain->nsec3, name, hash)) {
+    char hash[NSEC3_HASH_TEXT_SIZE];
+    if (chain->nsec3 != NULL && !nsec3_hash_name(chain->nsec3, name, hash)) {
         return found;
     }
     const uint16_t type = chain->nsec3 != NULL ? LDNS_RR_TYPE_NSEC3 : LDNS_RR_TYPE_NSEC;

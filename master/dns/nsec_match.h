@@ -19,6 +19,14 @@ struct nsec_match {
 };
 
 struct nsec_match nsec_match_find(const struct denial_chain *chain, const char *name);
+/* Of one record. `place` is a name for an NSEC, and the name's hash for an NSEC3. */
+struct nsec_match nsec_match_record(const struct record *record, const char *zone,
+                                    const char *place);
+
+enum { NSEC3_HASH_TEXT_SIZE = 32 };
+
+/* Writes the hash in base32hex, without a NUL. `parameters` is any NSEC3 record of the chain. */
+MUST_USE bool nsec3_hash_name(const struct record *parameters, const char *name, char *hash);
 
 /* Whether a validator reads this NSEC3 record at all (RFC 5155, 8.2), whatever its hash. */
 bool nsec3_is_usable(const struct record *record, const char *zone);

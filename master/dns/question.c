@@ -27,11 +27,24 @@ static const struct shape {
                               "+ednsopt=137 +nocookie"},
     [SHAPE_UNKNOWN_FLAG] = {512, 0, UNKNOWN_FLAG, 0, " with an unknown EDNS flag",
                             "+ednsflags=1 +nocookie"},
+    [SHAPE_SAMPLE] = {1232, 0, EDNS_DO, EDNS_NSID, "", "+dnssec +nsid"},
 };
 
 bool question_is_optional(const struct question *question)
 {
-    return question->chaos || question->type == LDNS_RR_TYPE_AXFR;
+    return question->chaos || question->type == LDNS_RR_TYPE_AXFR || question_is_sampled(question);
+}
+
+bool question_is_sampled(const struct question *question)
+{
+    return question->shape == SHAPE_SAMPLE;
+}
+
+void question_cookie(const struct question *question, uint8_t cookie[QUESTION_COOKIE_SIZE])
+{
+    for (size_t i = 0; i < QUESTION_COOKIE_SIZE; i++) {
+        cookie[i] = (uint8_t)(question->cookie >> (24 - 8 * (i % 4)));
+    }
 }
 
 bool question_asks_for_signatures(const struct question *question)
@@ -64,18 +77,28 @@ static void add_empty_option(struct buffer *wire, uint16_t code)
     buffer_add_u16(wire, 0);
 }
 
-static void add_opt(struct buffer *wire, const struct shape *shape, bool zone_version)
+static void add_opt(struct buffer *wire, const struct question *question)
 {
+    const struct shape *shape = &shapes[question->shape];
+    const int cookie_size = question->cookie != 0 ? 4 + QUESTION_COOKIE_SIZE : 0;
     buffer_add_u8(wire, 0);
     buffer_add_u16(wire, WIRE_TYPE_OPT);
     buffer_add_u16(wire, shape->size);
     buffer_add_u32(wire, (uint32_t)shape->version << 16 | shape->flags);
-    buffer_add_u16(wire, (uint16_t)(4 * ((shape->option != 0) + zone_version)));
+    buffer_add_u16(wire,
+                   (uint16_t)(4 * ((shape->option != 0) + question->zone_version) + cookie_size));
     if (shape->option != 0) {
         add_empty_option(wire, shape->option);
     }
-    if (zone_version) {
+    if (question->zone_version) {
         add_empty_option(wire, EDNS_ZONEVERSION);
+    }
+    if (question->cookie != 0) {
+        uint8_t cookie[QUESTION_COOKIE_SIZE];
+        question_cookie(question, cookie);
+        buffer_add_u16(wire, EDNS_COOKIE);
+        buffer_add_u16(wire, sizeof(cookie));
+        buffer_add(wire, cookie, sizeof(cookie));
     }
 }
 
@@ -96,7 +119,7 @@ const uint8_t *question_wire(struct arena *arena, const struct question *questio
     buffer_add_u16(&wire, question->type);
     buffer_add_u16(&wire, question->chaos ? LDNS_RR_CLASS_CH : LDNS_RR_CLASS_IN);
     if (shape->size != 0) {
-        add_opt(&wire, shape, question->zone_version);
+        add_opt(&wire, question);
     }
 
     *size = wire.size;
@@ -113,8 +136,9 @@ static const char *class_and_type(struct arena *arena, const struct question *qu
 
 const char *question_text(struct arena *arena, const struct question *question)
 {
-    return arena_format(arena, "%s %s%s%s", question_spelling(arena, question),
+    return arena_format(arena, "%s %s%s%s%s", question_spelling(arena, question),
                         class_and_type(arena, question), shapes[question->shape].text,
+                        question->cookie != 0 ? " with a cookie" : "",
                         question->transport == OVER_TCP ? " over TCP" : "");
 }
 
@@ -140,6 +164,11 @@ const char *question_dig(struct arena *arena, const struct question *question,
                   question->zone_version ? " +ednsopt=19" : "");
     if (shape->size != 0) {
         buffer_format(&command, " +bufsize=%u", shape->size);
+    }
+    if (question->cookie != 0) {
+        buffer_format(&command, " +cookie=%08x%08x", question->cookie, question->cookie);
+    } else if (question_is_sampled(question)) {
+        buffer_add_text(&command, " +nocookie");
     }
     if (may_break_idna(question->name)) {
         buffer_add_text(&command, " +noidnin +noidnout");

@@ -23,6 +23,8 @@ enum question_shape {
     SHAPE_EDNS_VERSION_1,
     SHAPE_UNKNOWN_OPTION,
     SHAPE_UNKNOWN_FLAG,
+    /* SHAPE_USUAL on the wire. It marks the questions of the sample, which few cases read. */
+    SHAPE_SAMPLE,
     SHAPE_COUNT,
 };
 
@@ -42,11 +44,17 @@ struct question {
     bool again;        /* the same bytes once more, to confirm a silence */
     enum question_shape shape;
     enum question_capitals capitals;
-    bool chaos; /* of class CH, not IN */
+    bool chaos;      /* of class CH, not IN */
+    uint32_t cookie; /* what its client cookie is made from (RFC 7873); 0 for none */
 };
 
-/* A sound server may refuse or ignore it: a zone transfer, or a question of class CH. */
+enum { QUESTION_COOKIE_SIZE = 8 };
+
+/* How a server treats it is no symptom of the server's health. A sound server may refuse or ignore
+ * a zone transfer or a question of class CH, and no two paths get the same sample. */
 bool question_is_optional(const struct question *question);
+bool question_is_sampled(const struct question *question);
+void question_cookie(const struct question *question, uint8_t cookie[QUESTION_COOKIE_SIZE]);
 bool question_asks_for_signatures(const struct question *question);
 /* The name as it is sent. */
 NEVER_NULL const char *question_spelling(struct arena *arena, const struct question *question);
@@ -71,6 +79,7 @@ enum question_field {
     QUESTION_SHAPE,
     QUESTION_CAPITALS,
     QUESTION_CHAOS,
+    QUESTION_COOKIE,
     QUESTION_FIELD_COUNT,
 };
 

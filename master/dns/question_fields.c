@@ -23,6 +23,7 @@ static const struct field {
     [QUESTION_SHAPE] = FIELD("shape", shape, SHAPE_COUNT - 1),
     [QUESTION_CAPITALS] = FIELD("capitals", capitals, CAPITALS_COUNT - 1),
     [QUESTION_CHAOS] = FIELD("chaos", chaos, 1),
+    [QUESTION_COOKIE] = FIELD("cookie", cookie, UINT32_MAX),
 };
 
 const char *question_field_name(enum question_field field)

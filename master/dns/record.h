@@ -36,7 +36,7 @@ struct soa {
     uint32_t minimum;
 };
 
-enum { EDNS_DO = 0x8000, EDNS_NSID = 3, EDNS_ZONEVERSION = 19 };
+enum { EDNS_DO = 0x8000, EDNS_NSID = 3, EDNS_COOKIE = 10, EDNS_ZONEVERSION = 19 };
 
 /* After the serial: refresh, retry, expire and minimum. */
 enum { SOA_TIMERS_SIZE = 16 };

@@ -28,6 +28,8 @@ enum {
 /* One of ICANN's tests: its cases, levels and verdict. */
 enum suite { SUITE_PDT, SUITE_RST, SUITE_ZONE, SUITE_COUNT };
 
+enum { SAMPLE_DEFAULT = 8, SAMPLE_MAX = 200 };
+
 struct settings {
     enum suite suite;
     const char *cases; /* the ids of the selected cases, with commas between */
@@ -38,6 +40,10 @@ struct settings {
     /* The root's DS records, "TAG ALGORITHM TYPE HEX;...". NULL where no chain is followed. */
     const char *trust_anchor;
     uint32_t serial_difference; /* that CONSISTENCY01 accepts */
+    const char *names;          /* of --name, as evidence/given_names.h reads them; or NULL */
+    uint32_t sample;            /* how many names of its own each node asks */
+    uint32_t sample_seed;       /* 0 for a run that asks none of the sample's questions */
+    uint32_t expiry_warning_s;  /* 0 for a tenth of each signature's lifetime */
     uint32_t min_nodes;
     uint32_t query_timeout_ms;
     uint32_t stall_timeout_ms;

@@ -48,6 +48,7 @@ struct test_case {
     bool judges_undelegated;
     /* It asks none of the zone's own servers, so it need not tell which of them were left out. */
     bool asks_only_above;
+    bool asks_sample; /* each node's own names, and those of --name */
     /* Asks one node's view for what the case needs. Called again whenever answers have come, so
      * a question may depend on an earlier answer. NULL for a case that reads only the input. */
     void (*plan)(struct view *view);

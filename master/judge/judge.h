@@ -23,6 +23,7 @@ struct judge_context {
     } views; /* in the order of the nodes' names */
     struct verifier verifier;
     const struct entry *trusted_keys; /* kept by chain.c */
+    size_t signed_rrsets;             /* for the result */
 };
 
 struct judge {

@@ -33,6 +33,7 @@ enum cause_kind {
     CAUSE_NODE_PATH,
     CAUSE_WRONG_CONTENT,
     CAUSE_UNDELEGATED,
+    CAUSE_FALSE_DENIAL,
     CAUSE_KIND_COUNT,
 };
 
@@ -127,6 +128,7 @@ struct result {
         size_t min_nodes;
         enum quorum quorum;
     } criteria;
+    size_t signed_rrsets; /* the distinct ones that RESOLVER01 checked; 0 without a sample */
     struct {
         LIST_OF(struct loss);
     } loss; /* the worst first */

@@ -61,6 +61,7 @@ enum tag_class {
     CLASS_FAR_EXPIRY, /* a signature has too much time left, as one from the future has */
     CLASS_TOO_MANY_RECORDS,
     CLASS_DENIAL,         /* a proof is missing or wrong */
+    CLASS_FALSE_DENIAL,   /* a denial contradicts the zone's own data */
     CLASS_DNSSEC_RECORDS, /* DNSKEY, NSEC or NSEC3 records are missing or ill-formed */
     CLASS_NSEC3_PARAMETERS,
     CLASS_KEY_SETS,

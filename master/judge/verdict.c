@@ -179,6 +179,7 @@ static void judge_cases(struct judge_context *context, const struct case_list *s
     FOR_EACH (test, *selected) {
         judge_case(context, *test, unasked, result);
     }
+    result->signed_rrsets = context->signed_rrsets;
     result->verdict = result_verdict_of_cases(result);
 }
 

@@ -113,6 +113,11 @@ void view_plan(struct view *view, const struct question *question)
     }
 }
 
+bool view_is_first_plan(struct view *view, const void *token)
+{
+    return is_new_want(view, token);
+}
+
 void view_plan_apex(struct view *view, uint16_t type)
 {
     const struct question question = view_apex(view, type);

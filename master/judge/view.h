@@ -73,6 +73,8 @@ void view_plan_each(struct view *view, const struct server_list *servers,
 /* To each of the delegation's addresses. */
 void view_plan(struct view *view, const struct question *question);
 void view_plan_apex(struct view *view, uint16_t type);
+/* For a plan that several cases share: true only once a round for each `token`. */
+bool view_is_first_plan(struct view *view, const void *token);
 /* The addresses of a name outside the zone, as the master resolved them; NULL until it has. */
 const struct lookup *view_resolve(struct view *view, const char *name);
 /* Likewise, any other question about such a name. */

@@ -43,6 +43,10 @@ static const struct {
     SETTING("serial_difference", KIND_COUNT, settings.serial_difference),
     SETTING("ancestors", KIND_OPTIONAL_TEXT, delegation.ancestors),
     SETTING("trust_anchor", KIND_OPTIONAL_TEXT, settings.trust_anchor),
+    SETTING("names", KIND_OPTIONAL_TEXT, settings.names),
+    SETTING("sample", KIND_COUNT, settings.sample),
+    SETTING("sample_seed", KIND_COUNT, settings.sample_seed),
+    SETTING("expiry_warning_s", KIND_COUNT, settings.expiry_warning_s),
 };
 
 _Static_assert(COUNT_OF(settings) == SETTING_COUNT, "SETTING_COUNT counts the settings");

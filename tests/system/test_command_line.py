@@ -233,7 +233,7 @@ def test_a_terminal_gets_progress_and_colour_and_a_pipe_neither(lab, master, nsd
 @pytest.mark.parametrize("names, ids", [
     (("dns-nameserver10", "dnssec-10", "zone07"), ["DNSSEC10", "NAMESERVER10", "ZONE07"]),
     (("dnssec-03", "dnssec-91"), ["DNSSEC03", "dnssec-91"]),
-    (("resolver",), ["RESOLVER01", "RESOLVER02", "CHAIN01"]),
+    (("resolver",), [f"RESOLVER0{number}" for number in range(1, 6)] + ["CHAIN01"]),
 ])
 def test_cases_go_by_either_spelling(master, names, ids):
     assert [case["id"] for case in master("cases", *names, "--format", "json").reports] == ids

@@ -71,6 +71,9 @@ void resolver_plan(struct view *view)
     static const struct test_case *const pdt[] = {
         &case_dns16, &case_dns17, &case_dns18, &case_dns19, &case_dns20,
         &case_dns21, &case_dns32, &case_dns33, &case_dns34, &case_dns35};
+    if (!view_is_first_plan(view, pdt)) {
+        return;
+    }
     for (size_t i = 0; i < COUNT_OF(pdt); i++) {
         pdt[i]->plan(view);
     }

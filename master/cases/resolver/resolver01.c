@@ -1,4 +1,7 @@
+#include <string.h>
+
 #include "master/cases/resolver/answers.h"
+#include "master/cases/resolver/sample.h"
 #include "master/dns/print.h"
 #include "master/judge/deferral.h"
 
@@ -115,6 +118,10 @@ static const struct tag tags[] = {
 static void plan(struct view *view)
 {
     resolver_plan(view);
+    /* A run from before the sample has all that this case needs. */
+    if (view->evidence->settings.sample_seed != 0) {
+        sample_plan(view);
+    }
     resolver_plan_cuts(view);
 }
 
@@ -193,11 +200,32 @@ static void judge_spare_rrsigs(struct judge *judge, const struct observation *se
     }
 }
 
+/* By owner and type. A wildcard counts once, whatever names it was expanded to. */
+static void count_rrset(struct judge *judge, const struct signed_rrset *rrset,
+                        const struct flaw *flaw)
+{
+    if (flaw->signature == NULL || judge->evidence->settings.sample_seed == 0) {
+        return;
+    }
+    void **is_known = judge_memo(judge, rrset->entry->rrset, NULL);
+    if (*is_known != NULL) {
+        return;
+    }
+    *is_known = judge;
+    const char *owner = rrset->entry->owner;
+    const char *encloser = signature_wildcard_encloser(&flaw->signature->rrsig, owner);
+    const char *key = arena_format(judge->arena, "%s%s %u", encloser != NULL ? "*." : "",
+                                   encloser != NULL ? encloser : owner, rrset->entry->type);
+    struct judge_context *context = judge->context;
+    context->signed_rrsets += map_is_new(judge->arena, &judge->memos, key, strlen(key));
+}
+
 static void judge_rrset(struct judge *judge, const struct observation *seen,
                         const struct signed_rrset *rrset)
 {
     const int64_t time_ms = judge_time_ms(judge, seen);
     const struct flaw flaw = signed_rrset_flaw(rrset, time_ms);
+    count_rrset(judge, rrset, &flaw);
     if (flaw.kind == FLAW_NONE) {
         judge_spare_rrsigs(judge, seen, rrset, flaw.signature);
         return;
@@ -240,7 +268,9 @@ static void judge_response(struct judge *judge, const struct observation *seen,
     } else if (deferral_is_met(judge->evidence, seen->node, seen->exchange, validation)) {
         judge_report(judge, &tags[DS_LEFT_OUT], seen,
                      ARGS(TEXT("subdomain", validation->claim.cut)));
-    } else if (proof->status != PROOF_WHOLE) {
+    } else if (proof->status != PROOF_WHOLE &&
+               !(proof->status == PROOF_OPTED_OUT &&
+                 question_is_sampled(&seen->exchange->query->question))) {
         judge_report(judge, &tags[proof->status == PROOF_BROKEN ? NOT_PROVEN : PROOF_IS_DISPUTED],
                      seen,
                      ARGS(TEXT("question", question_of(judge, seen)), TEXT("reason", proof->flaw)));
@@ -348,6 +378,7 @@ const struct test_case case_resolver01 = {
                "the zone must sign, the proof of each denial, wildcard and unsigned referral, and "
                "the RCODE. Skipped without a DS.",
     .tags = {TAG_SET(tags)},
+    .asks_sample = true,
     .plan = plan,
     .judge = judge_case,
 };

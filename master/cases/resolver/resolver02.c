@@ -60,7 +60,8 @@ static void count_publisher(struct judge *judge, const struct resolver_answer *a
                             void *context)
 {
     struct census *census = context;
-    if (answer->is_key_set && answer->chain.anchored) {
+    if (answer->is_key_set && answer->chain.anchored &&
+        !question_is_sampled(&answer->seen.exchange->query->question)) {
         join(judge->arena, &census->publishers, answer->chain.keys->rrset, &answer->seen);
     }
 }
@@ -104,6 +105,9 @@ static bool is_about_keys(uint16_t type)
 static void count_signer(struct judge *judge, const struct resolver_answer *answer, void *context)
 {
     struct census *census = context;
+    if (question_is_sampled(&answer->seen.exchange->query->question)) {
+        return;
+    }
     const int64_t time_ms = judge_time_ms(judge, &answer->seen);
     FOR_EACH (rrset, answer->validation->rrsets) {
         if (!answer->chain.anchored || is_about_keys(rrset->entry->type) ||

@@ -78,6 +78,10 @@ void html_criteria(const struct html *html, bool whole)
     }
     const struct caveat_list flags = caveats_on_available(report);
     html_caveats(html, &flags, whole ? WORDING_ALL : BRIEF_ITEMS);
+    const char *sample = whole ? wording_sample(report) : NULL;
+    if (sample != NULL) {
+        markup(html->out, "<p>%s.</p>\n", sample);
+    }
 }
 
 static void add_node(const struct html *html, const struct report_node *node)

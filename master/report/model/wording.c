@@ -197,6 +197,15 @@ static void add_coverage(const struct report *report, struct facts *facts)
     }
 }
 
+const char *wording_sample(const struct report *report)
+{
+    const size_t count = report->result->signed_rrsets;
+    return count == 0 ? NULL
+                      : arena_format(report->arena,
+                                     "%zu distinct signed RRset%s checked, with --sample %u", count,
+                                     count == 1 ? "" : "s", report->evidence->settings.sample);
+}
+
 struct facts wording_whole_zone(const struct report *report)
 {
     struct arena *arena = report->arena;

@@ -64,3 +64,5 @@ struct facts {
 
 /* Empty unless a whole zone was judged. */
 struct facts wording_whole_zone(const struct report *report);
+/* How much of the zone RESOLVER01 checked, or NULL. */
+const char *wording_sample(const struct report *report);

@@ -186,6 +186,7 @@ static void put_facts(struct page *page, const struct report *report, enum brevi
     put_node_caveats(page, report, brevity);
     if (brevity < TERSEST) {
         put_server_summary(page, report);
+        page_field(page, 0, INK_FAINT, "Sample", wording_sample(report));
     }
     page_field(page, 0, INK_FAINT, "Run",
                report->run > 0

@@ -235,8 +235,9 @@ class Court:
         files = [self.master.directory / f"{trial.subject.origin}input" for trial in rounds[0]]
         for trial, file in zip(rounds[0], files):
             file.write_text(trial.subject.delegation())
-        result = run_campaign(self.master, files, answer, "--min-nodes", "1", "--cases",
-                              "RESOLVER01,dns-zz-consistency", nodes=list(by_node))
+        result = run_campaign(self.master, files, answer, "--min-nodes", "1",
+                              "--sample", "0", "--cases", "RESOLVER01,dns-zz-consistency",
+                              nodes=list(by_node))
         for report in result.reports:
             (case,) = (case for case in report["cases"] if case["id"] == "RESOLVER01")
             assert case["outcome"] != "skipped", case

@@ -197,6 +197,18 @@ KINDS = {
         "signature-time": [
             "an expired RRSIG"],
     },
+    "sampling": {
+        "bad-signature": [
+            "a few DS records far from the apex are bogus",
+            "a few NSEC records far from the apex are bogus",
+            "denials are bogus when the question has a capital", "a given name is bogus"],
+        "false-denial": [
+            "an NSEC covers the zone's servers", "an NSEC3 covers the zone's servers",
+            "an NSEC3 with opt-out covers signed names", "a wildcard's NSEC lists no A",
+            "an online signer's proof lists no A", "the apex NSEC lists no NS",
+            "NXDOMAIN for a type that a name lacks", "NXDOMAIN for a name in mixed case",
+            "NXDOMAIN for an empty non-terminal", "one server has no data that the other has"],
+    },
     "signatures": {
         "bad-signature": [
             "algorithm 5 detects a changed SOA", "algorithm 7 detects a changed SOA",

@@ -185,7 +185,8 @@ class Internet:
             return self._results[key]
 
     def run(self, master, *options, answer=None, **fleet):
-        """The report of each world."""
+        """The report of each world. No answer to a sampled name could be reused, so the nodes ask
+        none unless `options` say so."""
         def written(name, text):
             (master.directory / name).write_text(text)
             return master.directory / name
@@ -195,7 +196,7 @@ class Internet:
         if self.root:
             hints = self.root.make_zone({"ds": []}).delegation()
             options = (*options, "--root-hints", written("hints", hints))
-        result = run_campaign(master, inputs, answer or self.answer, *options,
+        result = run_campaign(master, inputs, answer or self.answer, "--sample", "0", *options,
                               "--resolver", self.resolver.address, **fleet)
         reports = {report["zone"]: report for report in result.reports}
         return [reports[world.name] for world in self.worlds]
