@@ -245,13 +245,17 @@ const struct validation *validator_examine(struct verifier *verifier, const char
                                            const struct message *message, const struct rrset *keys)
 {
     struct {
-        uintptr_t inputs[3];
+        uintptr_t inputs[4];
         struct name_text name;
     } key;
     const size_t name_size = strnlen(question->name, sizeof(key.name.text));
     key.inputs[0] = (uintptr_t)message;
     key.inputs[1] = (uintptr_t)keys;
     key.inputs[2] = question->type;
+    /* An answer about a DS is examined for the zone and for its parent. Of the zones that hold a
+     * name, no two have the same number of labels. */
+    const bool is_for_zone = validator_is_for_zone(question, zone);
+    key.inputs[3] = is_for_zone ? name_label_count(zone) : UINTPTR_MAX;
     memcpy(key.name.text, question->name, name_size);
     struct map_entry *slot =
         map_put(verifier->arena, &verifier->responses, &key, sizeof(key.inputs) + name_size);
@@ -259,7 +263,7 @@ const struct validation *validator_examine(struct verifier *verifier, const char
         return slot->value;
     }
     struct validation *result = slot->value = arena_array(verifier->arena, 1, sizeof(*result));
-    if (validator_is_for_zone(question, zone)) {
+    if (is_for_zone) {
         struct examination examination = {verifier, zone, message, keys, result, false};
         const char *name = (const char *)slot->key + sizeof(key.inputs);
         result->claim = claim_read(verifier->arena, message, zone, name, question->type);
