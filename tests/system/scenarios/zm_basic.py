@@ -61,7 +61,9 @@ SCENARIOS = [
     scenario("one site of the parent has no such name",
              [when("@ SOA", nxdomain, server="parent1 parent2", nodes=SITE)],
              [error("B01_INCONSISTENT_DELEGATION", nodes=SITE)], parent={}),
+    # The master takes the first answer about a zone above, so only one server gives it any.
     scenario("one server has a zone in between", name="zone.between.split.", parent={},
+             faults=[when("between.split. NS", refuse, server="parent2", nodes=["master"])],
              hosted={"parent2": ("between.split.", "@ NS parent2.split.\nzone NS ns1.{zone}")},
              expect=[warning("B01_PARENT_UNDETERMINED", "parent1 parent2"),
                      info("B01_PARENT_FOUND", "parent2", domain="between.split.")]),
