@@ -24,8 +24,9 @@ static bool is_same_fault(const struct finding *first, const struct finding *oth
                other->tag->tag_class == CLASS_DS_UNUSED;
     }
     /* Whatever else the parent's servers differ in, there is no zone until they delegate it. */
-    if (tag_class == CLASS_UNDELEGATED) {
-        return other->tag->tag_class == tag_class || other->tag->tag_class == CLASS_PARENT;
+    if (tag_class == CLASS_UNDELEGATED || tag_class == CLASS_PARENT_UNUSABLE) {
+        return other == first || other->tag->tag_class == CLASS_UNDELEGATED ||
+               other->tag->tag_class == CLASS_PARENT;
     }
     if (tag_class == CLASS_NODE_NETWORK) {
         return other->tag->tag_class == tag_class;

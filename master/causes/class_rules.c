@@ -113,6 +113,7 @@ const struct class_rule class_rules[CLASS_COUNT] = {
     [CLASS_CONTENT] = {TOPIC_CONTENT, .by_case = true},
     [CLASS_UNDELEGATED] = {.group = CLASS_UNDELEGATED, .kind = CAUSE_UNDELEGATED, .is_above = true},
     [CLASS_PARENT] = {.group = CLASS_PARENT, .is_above = true},
+    [CLASS_PARENT_UNUSABLE] = {.group = CLASS_PARENT, .is_above = true},
     [CLASS_PARENT_SIGNATURE] = {.group = CLASS_PARENT,
                                 .kind = CAUSE_BAD_SIGNATURE,
                                 .is_above = true},

@@ -53,6 +53,8 @@ struct test_case {
      * a question may depend on an earlier answer. NULL for a case that reads only the input. */
     void (*plan)(struct view *view);
     void (*judge)(struct judge *judge);
+    /* Whether what this case finds keeps `other` from being judged beside it. May be NULL. */
+    bool (*rules_out)(struct judge *judge, const struct test_case *other);
 };
 
 /* Always in the catalog's order. */

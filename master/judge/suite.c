@@ -2,6 +2,9 @@
 
 enum level suite_level(enum suite suite, const struct tag *tag)
 {
+    if (suite == SUITE_PDT && tag->fails_pdt) {
+        return LEVEL_ERROR;
+    }
     return suite == SUITE_RST && tag->has_rst_level ? tag->rst_level : tag->level;
 }
 

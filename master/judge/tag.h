@@ -78,7 +78,8 @@ enum tag_class {
 
     /* Not at the zone's own servers. */
     CLASS_UNDELEGATED,
-    CLASS_PARENT, /* the servers of a zone above disagree, or are of no use */
+    CLASS_PARENT,          /* the servers of a zone above disagree, or are of no use */
+    CLASS_PARENT_UNUSABLE, /* all of them, so nobody can tell whether the zone is delegated */
     CLASS_PARENT_SIGNATURE,
     CLASS_PARENT_DS,    /* some of them give a DS set that fails */
     CLASS_ISLAND,       /* none of them has a DS for the signed zone */
@@ -101,6 +102,7 @@ struct tag {
     const char *nearest_code;
     enum level rst_level;
     bool has_rst_level;
+    bool fails_pdt;
     bool is_unknown_to_rst;
     bool compares;
 };
@@ -117,6 +119,8 @@ struct tag {
 
 /* Option: the level under --suite rst, where ICANN's differs from the tag's own. */
 #define IN_RST(level) .has_rst_level = true, .rst_level = (level)
+/* Option: an ERROR under --suite pdt, which follows the specification where the engine warns. */
+#define FAILS_PDT .fails_pdt = true
 /* Option: RST has the case but not this tag. Give the case's nearest tag that RST has, or NULL. */
 #define NOT_IN_RST(code) .is_unknown_to_rst = true, .nearest_code = (code)
 /* Option: the finding says only that answers differ, so it may name the servers that are right. */

@@ -131,8 +131,21 @@ static void run_case(struct judge *judge)
     }
 }
 
+static bool is_ruled_out(const struct judge *judge, const struct case_list *selected)
+{
+    FOR_EACH (test, *selected) {
+        struct judge other = *judge;
+        other.test = *test;
+        if ((*test)->rules_out != NULL && (*test)->rules_out(&other, judge->test)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void judge_case(struct judge_context *context, const struct test_case *test,
-                       const struct case_list *unasked, struct result *result)
+                       const struct case_list *selected, const struct case_list *unasked,
+                       struct result *result)
 {
     struct arena arena = {0};
     struct judge judge = {
@@ -148,7 +161,7 @@ static void judge_case(struct judge_context *context, const struct test_case *te
     if (unasked != NULL && case_list_has(unasked, test)) {
         judge_report(&judge, &tag_not_asked, NULL, NULL);
         judge.skipped = true;
-    } else if (case_applies(test, context->evidence)) {
+    } else if (case_applies(test, context->evidence) && !is_ruled_out(&judge, selected)) {
         run_case(&judge);
     } else {
         judge.skipped = true;
@@ -177,7 +190,7 @@ static void judge_cases(struct judge_context *context, const struct case_list *s
     }
     verify_ahead(evidence);
     FOR_EACH (test, *selected) {
-        judge_case(context, *test, unasked, result);
+        judge_case(context, *test, selected, unasked, result);
     }
     result->signed_rrsets = context->signed_rrsets;
     result->verdict = result_verdict_of_cases(result);

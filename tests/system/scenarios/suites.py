@@ -20,6 +20,9 @@ SCENARIOS = [
              only="DNS16",
              report={"criteria": {"complete": 0, "quorum": "not-applicable"}}),
 
+    Scenario("the suite zone only warns of a long signature", options=("--suite", "zone"),
+             zone={"expiration": NOW + 200 * DAY},
+             expect=[warning("REMAINING_LONG"), warning("DURATION_LONG")]),
     Scenario("the suite zone has no quorum", options=("--suite", "zone"),
              report={"suite": "zone", "criteria": {"quorum": "not-applicable"}}),
 

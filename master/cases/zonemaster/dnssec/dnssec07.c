@@ -88,16 +88,21 @@ static void report_failure(struct judge *judge, const struct observation *seen)
     }
 }
 
+static bool has_signed_keys(const struct observation *seen)
+{
+    const struct entry *keys = signed_apex_entry(seen);
+    return keys != NULL && keys->signatures != NULL;
+}
+
 static struct key_answers judge_servers(struct judge *judge)
 {
     const struct observation_list queries = signed_apex_keys_beside_soa(judge);
     struct key_answers answers = {0};
     FOR_EACH (seen, queries) {
-        const struct entry *keys = signed_apex_entry(seen);
         if (!signed_apex_is_answered(seen)) {
             report_failure(judge, seen);
             *LIST_PUSH(judge->arena, answers.failed) = *seen;
-        } else if (keys != NULL && keys->signatures != NULL) {
+        } else if (has_signed_keys(seen)) {
             judge_report(judge, &tags[SIGNED_HERE], seen, NULL);
             *LIST_PUSH(judge->arena, answers.with_keys) = *seen;
         } else {
@@ -142,6 +147,37 @@ static void judge_case(struct judge *judge)
     }
 }
 
+/* The rest of Zonemaster's DNSSEC module, but for the cases that a missing DS skips anyway. */
+extern const struct test_case case_dnssec03, case_dnssec04, case_dnssec05, case_dnssec06,
+    case_dnssec08, case_dnssec09, case_dnssec10, case_dnssec13, case_dnssec14, case_dnssec15,
+    case_dnssec16, case_dnssec17;
+static const struct test_case *const need_signed_zone[] = {
+    &case_dnssec03, &case_dnssec04, &case_dnssec05, &case_dnssec06, &case_dnssec08, &case_dnssec09,
+    &case_dnssec10, &case_dnssec13, &case_dnssec14, &case_dnssec15, &case_dnssec16, &case_dnssec17};
+
+/* The module ends at an unsigned zone, which works whatever DNSKEY or CDS records are left in it.
+ * With a DS it does not work, and the other cases then help to say why. */
+static bool rules_out(struct judge *judge, const struct test_case *other)
+{
+    bool is_dependent = false;
+    for (size_t i = 0; i < COUNT_OF(need_signed_zone); i++) {
+        is_dependent |= need_signed_zone[i] == other;
+    }
+    if (!is_dependent || judge->evidence->settings.suite != SUITE_ZONE ||
+        judge->evidence->delegation.ds.count > 0) {
+        return false;
+    }
+    const struct observation_list queries = signed_apex_keys_beside_soa(judge);
+    bool is_answered = false;
+    FOR_EACH (seen, queries) {
+        if (has_signed_keys(seen)) {
+            return false;
+        }
+        is_answered |= signed_apex_is_answered(seen);
+    }
+    return is_answered;
+}
+
 const struct test_case case_dnssec07 = {
     .id = "DNSSEC07",
     .group = GROUP_ZONEMASTER,
@@ -152,4 +188,5 @@ const struct test_case case_dnssec07 = {
     .server_list_arg = "ns_list",
     .plan = plan,
     .judge = judge_case,
+    .rules_out = rules_out,
 };
