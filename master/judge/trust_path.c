@@ -5,6 +5,7 @@
 
 #include "master/dns/base_n.h"
 #include "master/dns/print.h"
+#include "master/judge/chase.h"
 #include "master/judge/judge.h"
 
 /* Sites could otherwise make the work grow with the square of their number. */
@@ -62,8 +63,8 @@ static struct observation_list observe(const struct follower *follower,
     for (size_t i = 0; i < follower->view_count; i++) {
         FOR_EACH (server, *servers) {
             const struct observation seen = view_ask(&follower->views[i], server, &question);
-            if (seen.message != NULL && message_is_authoritative(seen.message) &&
-                (seen.message->flags & WIRE_TC) == 0) {
+            if (seen.message != NULL && chase_is_conclusive(seen.message) &&
+                (seen.message->flags & (WIRE_AA | WIRE_TC)) == WIRE_AA) {
                 *LIST_PUSH(follower->arena, answers) = seen;
             }
         }
@@ -140,6 +141,14 @@ static const char *describe_flaw(const struct follower *follower, const struct f
                               signature_status_text(signature_status_at(flaw->signature, time_ms)));
 }
 
+/* That there is no DS makes a zone insecure only at a delegation (RFC 6840, 4.4). */
+static bool shows_unsigned_cut(const struct trust_link *link, const struct message *message)
+{
+    const struct denial denial = {DENIAL_UNSIGNED, .name = link->zone};
+    return denial_prove(&denial, &message->sections[SECTION_AUTHORITY], link->above).status !=
+           PROOF_BROKEN;
+}
+
 /* The distinct answers that validate with the keys of the zone above; all, if `keys` is NULL. */
 static struct ds_sets gather_ds(const struct follower *follower, struct trust_link *link,
                                 const struct ancestor *above, const struct rrset *keys)
@@ -151,17 +160,18 @@ static struct ds_sets gather_ds(const struct follower *follower, struct trust_li
         const struct validation *validation = validator_examine(
             follower->verifier, above->zone, &seen->exchange->query->question, seen->message, keys);
         const enum claim_kind claim = validation->claim.kind;
-        if ((claim != CLAIM_DATA && claim != CLAIM_NO_DATA) ||
-            !name_equal(validation->claim.name, link->zone)) {
+        if (claim == CLAIM_NONE || claim == CLAIM_CHILD) {
             continue;
         }
+        const struct rrset *ds = message_answer(seen->message, link->zone, LDNS_RR_TYPE_DS);
         const struct flaw flaw = validation_flaw(validation, time_of(follower, seen));
         if (keys != NULL && flaw.kind != FLAW_NONE) {
             add_fault(follower, link, LINK_FAULT_DS_ANSWER, seen,
                       describe_flaw(follower, &flaw, time_of(follower, seen)));
-        } else {
-            add_site(follower->arena, &sets,
-                     message_answer(seen->message, link->zone, LDNS_RR_TYPE_DS), seen);
+        } else if (keys != NULL && ds == NULL && !shows_unsigned_cut(link, seen->message)) {
+            add_fault(follower, link, LINK_FAULT_NO_CUT, seen, "");
+        } else if (keys != NULL || ds != NULL || claim == CLAIM_NO_DATA) {
+            add_site(follower->arena, &sets, ds, seen);
         }
     }
     return sets;
@@ -325,7 +335,9 @@ struct trust_path trust_path_follow(struct verifier *verifier, struct view *view
         struct trust_link link = {.zone = zone->zone, .above = above != NULL ? above->zone : NULL};
         const struct observation_list answers =
             observe(&follower, &zone->servers, zone->zone, LDNS_RR_TYPE_DNSKEY);
-        link.has_keys = answers.count > 0 && keys_in(answers.items) != NULL;
+        FOR_EACH (seen, answers) {
+            link.is_signed |= keys_in(seen) != NULL && keys_in(seen)->signatures != NULL;
+        }
         if (name_equal(zone->zone, ".")) {
             keys = follow_anchor(&follower, &link, &answers);
         } else if (above != NULL && (keys != NULL || (zone == &own && !is_settled))) {

@@ -16,6 +16,7 @@ enum link_state {
 
 enum link_fault_kind {
     LINK_FAULT_DS_ANSWER, /* the answer about the DS does not validate */
+    LINK_FAULT_NO_CUT,    /* it validates, and shows that the zone is not delegated */
     LINK_FAULT_STALE_DS,  /* this site's DS leads to no key, though another site's answer is good */
     LINK_FAULT_KEYS,      /* no DS leads to these keys */
 };
@@ -32,7 +33,7 @@ struct trust_link {
     const char *above; /* NULL for the root */
     enum link_state state;
     const char *silent_zone; /* of LINK_UNANSWERED: this one, or the one above */
-    bool has_keys;
+    bool is_signed;
     struct {
         LIST_OF(struct link_fault);
     } faults;

@@ -68,7 +68,7 @@ class NameServer(ABC):
             return False
 
     def _file(self, zone: str) -> Path:
-        return self.host.directory / f"db.{zone}"
+        return self.host.directory / f"db.{zone.replace('/', '_')}"
 
     def _listening(self) -> list[str]:
         return self.host.addresses + self.host.anycast

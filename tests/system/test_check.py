@@ -1,6 +1,9 @@
 """`check`, and CHAIN01 from the trust anchor. Unbound and BIND confirm what the chain does."""
 
+import json
+import shutil
 import sqlite3
+import time
 from collections import Counter
 from contextlib import closing
 from types import SimpleNamespace
@@ -11,10 +14,12 @@ import dns.rdataset
 import dns.rdatatype
 import pytest
 
-from lab import Hierarchy, Key, Nsd, Nsec3, Responder, Unbound, Zone
+from lab import Hierarchy, Key, Knot, Nsd, Nsec3, Responder, Unbound, Zone
 from lab.keys import KSK_FLAGS
 from lab.network import fresh_addresses
+from lab.process import check as output_of
 from lab.resolver import Named
+from lab.zone import HOUR
 
 pytestmark = pytest.mark.sanitized
 
@@ -51,16 +56,31 @@ def world(lab):
                 zone("wrong-ds.tld", ds=[OLD_KEY.ds("wrong-ds.tld.")]),
                 zone("unproven.tld", **UNSIGNED),
                 *(zone(f"{name}.tld") for name in ("bogus", "site", "stale", "new", "moved"))]
-    reverse = zone("18.198.in-addr.arpa", nameservers=outside)
+    classless = zone("0/25.2.18.198.in-addr.arpa", nameservers=outside)
+    reverse = zone("18.198.in-addr.arpa", nameservers=outside, records=classless.delegation())
+    # These share their parent's servers, which answer for them with or without a delegation.
+    beside = [zone("a.both.tld"), zone("b.both.tld", **UNSIGNED)]
+    cutless = zone("cutless.both.tld", **UNSIGNED)
+    children += [
+        zone("both.tld", records="".join(each.delegation() for each in beside) + "cutless TXT a"),
+        zone("online.tld", expiration=int(time.time()) + 10 * HOUR),
+        zone("leftovers.tld", records=f"@ DNSKEY {OLD_KEY.dnskey}\n@ CDS 0 0 0 00", **UNSIGNED),
+        zone("ipv4.tld", nameservers={f"ns{number}.ipv4.tld.": each.addresses[:1]
+                                      for number, each in enumerate(servers, 1)})]
     deep = {name: zone(f"a.{name}.tld", **fields) for name, fields in (
-        ("broken", {}), ("island", {}), ("opt-out", UNSIGNED))}
+        ("broken", {}), ("island", {}), ("opt-out", UNSIGNED), ("hidden.knot", UNSIGNED))}
     middles = [Zone(f"{name}.tld", [middle], records=deep[name].delegation(), **fields)
                for name, fields in (("broken", {"ds": [OLD_KEY.ds("broken.tld.")]}),
                                     ("island", {"ds": []}),
                                     ("opt-out", {"nsec3": Nsec3(opt_out=True)}))]
     for server in servers:
-        server.serve(*children, reverse, *deep.values())
+        server.serve(*children, reverse, classless, *beside, cutless, *deep.values())
     middle.serve(*middles)
+    # Asked for the DS of a zone that it has and the parent lacks, Knot answers NXDOMAIN.
+    knot = Knot(lab.host("check-knot"))
+    middles.append(Zone("knot.tld", [knot]))
+    knot.serve(middles[-1], Zone("hidden.knot.tld", [knot], **UNSIGNED,
+                                 records=deep["hidden.knot"].delegation()))
     lame = Zone("lame.tld", [middle])
     everywhere = [("bogus.tld.", "DS"), ("unproven.tld.", "NSEC")]
     hierarchy = Hierarchy(lab).delegate(*children, *middles, reverse, lame,
@@ -73,7 +93,7 @@ def world(lab):
                         for each in [*children, *middles, lame] if each.name != "new.tld."),
         after_signing=forge(*everywhere, ("site.tld.", "DS"))))
     yield SimpleNamespace(**locals())
-    for each in (hierarchy, middle, *servers):
+    for each in (hierarchy, middle, knot, *servers):
         each.stop()
 
 
@@ -91,16 +111,24 @@ def addresses(item):
     return {server.split("/")[1] for server in item["servers"]}
 
 
-def test_sound_zones_pass_and_leave_no_file(master, check):
-    expected = {"sound.tld.": "SECURE", "hosted.tld.": "SECURE", "18.198.in-addr.arpa.": "SECURE",
-                "unsigned.tld.": "UNSIGNED", "a.opt-out.tld.": "UNSIGNED"}
+@pytest.fixture
+def all_cases(master):
     cases = {case["id"] for case in master("cases", "--suite", "zone", "--format", "json").reports}
-    result = check(*expected, "--cases", ",".join(cases - NEED_PUBLIC_ADDRESSES))
+    return "--cases", ",".join(cases - NEED_PUBLIC_ADDRESSES)
+
+
+def test_sound_zones_pass_and_leave_no_file(master, check, all_cases):
+    expected = {"sound.tld.": "SECURE", "hosted.tld.": "SECURE", "18.198.in-addr.arpa.": "SECURE",
+                "unsigned.tld.": "UNSIGNED", "a.opt-out.tld.": "UNSIGNED",
+                "0/25.2.18.198.in-addr.arpa.": "SECURE", "a.both.tld.": "SECURE",
+                "b.both.tld.": "UNSIGNED", "online.tld.": "SECURE", "leftovers.tld.": "UNSIGNED",
+                "ipv4.tld.": "SECURE"}
+    result = check(*expected, *all_cases)
     assert [(each["tag"], each["message"]) for report in result.reports for case in report["cases"]
             for each in case["findings"] if each["level"] == "ERROR"] == []
     assert result.code == 0 and "from this machine, over IPv4 and IPv6" in result.stderr
     for name, tag in expected.items():
-        of_zone = result.of(SimpleNamespace(name=name))
+        of_zone = result.of(SimpleNamespace(name=name.replace("/", "\\047")))
         assert of_zone.tags("CHAIN01") == {f"CHAIN01_{tag}"} and of_zone.report["run"] is None
     assert list(master.directory.iterdir()) == []
 
@@ -120,6 +148,8 @@ ROWS = [  # name, tag, the zone that it names, the cause, and whether only the f
     ("a.broken.tld.", "BROKEN_LINK", "broken.tld.", ("bad-signature", "parent"), False),
     ("wrong-ds.tld.", "NO_DS_LEADS_TO_KEYS", "tld.", ("ds-mismatch", "delegation"), False),
     ("new.tld.", "NOT_DELEGATED_AT_SITE", "tld.", ("other", "parent"), True),
+    ("cutless.both.tld.", "NO_ZONE_CUT", "cutless.both.tld.", ("other", "parent"), False),
+    ("a.hidden.knot.tld.", "NO_ZONE_CUT", " hidden.knot.tld.", ("other", "parent"), False),
     ("a.lame.tld.", "PARENT_UNUSABLE", "lame.tld.", ("other", "parent"), False),
     ("absent.tld.", "NOT_DELEGATED", "the zone tld.", ("undelegated", "delegation"), False),
     ("x.y.absent.", "NOT_DELEGATED", "the zone . ", ("undelegated", "delegation"), False),
@@ -135,6 +165,20 @@ def test_a_fault_above_the_zone(master, world, check, name, tag, named, cause, a
     assert named in finding["message"]
     assert not at_site or addresses(result.report["causes"][0]) == set(world.faulty.addresses)
     master.assert_replays(result)
+
+
+def test_a_lame_parent_is_the_cause_that_the_zone_is_not_found(check, all_cases):
+    result = check("a.lame.tld", *all_cases)
+    assert "B01_NO_CHILD" in result.tags() and causes(result) == [("other", "parent")]
+
+
+# Where the sites of the parent agree.
+STATUS = {
+    **dict.fromkeys(("sound.tld.", "hosted.tld.", "a.both.tld.", "online.tld."), "secure"),
+    **dict.fromkeys(("bogus.tld.", "unproven.tld.", "a.broken.tld.", "wrong-ds.tld.",
+                     "cutless.both.tld.", "a.hidden.knot.tld."), "bogus"),
+    **dict.fromkeys(("a.island.tld.", "no-ds.tld.", "unsigned.tld.", "a.opt-out.tld.",
+                     "b.both.tld.", "leftovers.tld."), "insecure")}
 
 
 @pytest.mark.parametrize("kind", [Unbound, Named])
@@ -155,12 +199,45 @@ def test_validators_agree(lab, world, kind):
                            stubs={"tld.": site.addresses}, anchors={".": root.ds})
             expected = {"sound.tld.": "secure", "site.tld.": at_site, "stale.tld.": at_site}
             if site is world.good:
-                expected |= dict.fromkeys(
-                    ("bogus.tld.", "unproven.tld.", "a.broken.tld.", "wrong-ds.tld."), "bogus")
-                expected |= dict.fromkeys(
-                    ("a.island.tld.", "no-ds.tld.", "unsigned.tld.", "a.opt-out.tld."), "insecure")
+                expected |= STATUS
             assert {name: status(name) for name in expected} == expected
     resolver.stop()
+
+
+def has_errors(item):
+    parts = item.values() if isinstance(item, dict) else item if isinstance(item, list) else ()
+    return isinstance(item, dict) and "errors" in item or any(map(has_errors, parts))
+
+
+def dnsviz_status(analysis, name):
+    """DNSViz assesses each link alone, so the chain's status is that of its worst link."""
+    links = [link for zone, link in analysis.items() if f".{name}".endswith(f".{zone}")]
+    if any(map(has_errors, links)):
+        return "bogus"
+    statuses = {link["delegation"]["status"] for link in links if "delegation" in link}
+    return "secure" if statuses == {"SECURE"} else "insecure"
+
+
+# As (DNSViz's, ours). docs/check.md has the reasons.
+DNSVIZ_DIFFERENCES = {"leftovers.tld.": ("bogus", "insecure"), "moved.tld.": ("secure", "warning"),
+                      "absent.tld.": ("secure", "bogus"), "www.sound.tld.": ("secure", "bogus")}
+
+
+@pytest.mark.soak
+@pytest.mark.skipif(not shutil.which("dnsviz"), reason="needs dnsviz")
+def test_dnsviz_agrees(world, check):
+    def status(result):
+        secure = "secure" if "CHAIN01_SECURE" in result.tags() else "insecure"
+        return {"fail": "bogus", "pass": secure}.get(result.verdict, result.verdict)
+
+    names = {*STATUS, *DNSVIZ_DIFFERENCES, "site.tld.", "stale.tld.", "a.lame.tld."}
+    root = f".:a.root.={world.hierarchy.root_server.host.ipv4}"
+    probed = output_of("dnsviz", "probe", "-A", "-a", ".", "-x", root, "-R", "SOA", *names)
+    analysis = json.loads(output_of("dnsviz", "grok", "--allow-private", stdin=probed))
+    result = check(*names, "--cases", "CHAIN01")
+    found = {name: (dnsviz_status(analysis, name), status(result.of(SimpleNamespace(name=name))))
+             for name in names}
+    assert {name: pair for name, pair in found.items() if pair[0] != pair[1]} == DNSVIZ_DIFFERENCES
 
 
 @pytest.mark.parametrize("name, unsigned", [("a.island.tld.", "island.tld."),

@@ -11,6 +11,7 @@ enum {
     PRIVATE_ROOT,
     NO_ROOT,
     BOGUS_DS,
+    NO_CUT,
     STALE_DS,
     BROKEN_KEYS,
     NO_DS_LEADS,
@@ -47,6 +48,13 @@ static const struct tag tags[] = {
             "The answer of {parent} about the DS of {zone} does not validate: {reason}.", VALIDATES,
             "Ask the operator of {parent} to serve a validly signed zone there. Change "
             "nothing in the zones below it."),
+    [NO_CUT] =
+        TAG("CHAIN01_NO_ZONE_CUT", LEVEL_ERROR, CLASS_PARENT,
+            "These servers answer for the zone {zone} but their signed copy of {parent} does "
+            "not delegate it, so validators reject its answers.",
+            DELEGATED,
+            "Ask the operator of {parent} to add the NS records of {zone} there. They are "
+            "needed even where both zones are on the same servers."),
     [STALE_DS] = TAG("CHAIN01_STALE_DS", LEVEL_ERROR, CLASS_PARENT_DS,
                      "These servers of {parent} give a DS set for {zone} that leads to none of its "
                      "keys (key tag {keytags}). Others give a good answer.",
@@ -81,7 +89,7 @@ static const struct tag tags[] = {
                     "Check {parent} instead. If the name is meant to be a zone, give it NS records "
                     "there."),
     [NO_PARENT] =
-        TAG("CHAIN01_PARENT_UNUSABLE", LEVEL_ERROR, CLASS_PARENT,
+        TAG("CHAIN01_PARENT_UNUSABLE", LEVEL_ERROR, CLASS_PARENT_UNUSABLE,
             "The zone cannot be found: the servers of {parent}, or of a zone between that "
             "and this one, have no address or give no usable answer.",
             DELEGATED, "Check the zone above this one first."),
@@ -238,6 +246,14 @@ static void judge_interception(struct judge *judge, struct view *view)
     }
 }
 
+/* Such a site is reported as NOT_DELEGATED_AT_SITE. */
+static bool denies_the_zone(struct judge *judge, const struct observation *site)
+{
+    const struct question ns = judge_apex(judge, LDNS_RR_TYPE_NS);
+    const struct message *message = judge_beside(judge, site, &ns).message;
+    return message != NULL && denies(judge, message, ns.type);
+}
+
 static void judge_link(struct judge *judge, const struct trust_link *link, bool is_own)
 {
     const struct arg zone = TEXT("zone", link->zone);
@@ -246,6 +262,10 @@ static void judge_link(struct judge *judge, const struct trust_link *link, bool 
         const struct arg reason = TEXT("reason", fault->detail);
         if (fault->kind == LINK_FAULT_DS_ANSWER) {
             judge_report(judge, &tags[BOGUS_DS], &fault->seen, ARGS(zone, parent, reason));
+        } else if (fault->kind == LINK_FAULT_NO_CUT) {
+            if (!is_own || !denies_the_zone(judge, &fault->seen)) {
+                judge_report(judge, &tags[NO_CUT], &fault->seen, ARGS(zone, parent));
+            }
         } else if (fault->kind == LINK_FAULT_STALE_DS) {
             judge_report(judge, &tags[STALE_DS], &fault->seen,
                          ARGS(zone, parent, TEXT("keytags", fault->detail)));
@@ -270,7 +290,7 @@ static void judge_path(struct judge *judge, const struct trust_path *path)
     FOR_EACH (link, *path) {
         judge_link(judge, link, link == own);
         if (link->state == LINK_UNSIGNED) {
-            judge_report(judge, &tags[own->has_keys ? ISLAND : UNSIGNED], NULL,
+            judge_report(judge, &tags[own->is_signed ? ISLAND : UNSIGNED], NULL,
                          ARGS(TEXT("zone", link->zone)));
         }
         is_secure = is_secure && link->state == LINK_SECURE && link->faults.count == 0;
