@@ -90,6 +90,31 @@ def test_same_tags_and_levels(master, zonemaster, zones, name):
     assert ours == theirs
 
 
+@pytest.mark.soak
+@pytest.mark.parametrize("name, tags", [
+    ("rollover", set()), ("unsigned", {"DS11_DS_BUT_UNSIGNED_ZONE"}),
+    ("bare", {"DS18_NO_MATCH_CDS_RRSIG_DS", "DS18_NO_MATCH_CDNSKEY_RRSIG_DS"}), ("bogus", set())])
+def test_same_tags_about_the_ds(master, zonemaster, zones, name, tags):
+    theirs = zonemaster.levels(zones[name], zonemaster.names(["DNSSEC11", "DNSSEC18"]))
+    result = master.run(zones[name], None, "--suite", "zone", "--cases", ",".join(theirs))
+    assert result.tags() == tags
+    assert theirs == {case: {each["tag"]: each["level"] for each in result.findings(case)}
+                      for case in theirs}
+
+
+@pytest.mark.soak
+def test_same_tags_for_a_zone_that_only_seems_to_work(lab, master, zonemaster, nsd):
+    server = Responder(lab.host("zm-seeming"), nsd,
+                       on(lambda query: query.type in ("SOA", "NS"), with_rcode("SERVFAIL")))
+    zone = Zone("zm-seeming.test", [server], records="www A 198.18.255.1")
+    nsd.serve(zone)
+    theirs = zonemaster.levels(zone, zonemaster.names(["BASIC03"]))["BASIC03"]
+    result = master.run(zone, None, "--suite", "zone", "--cases", "BASIC03")
+    ours = {each["tag"]: each["level"] for each in result.findings()}
+    assert ours == {"HAS_A_RECORDS": "ERROR"}
+    assert theirs == ours | {"IPV4_ENABLED": "DEBUG", "IPV6_ENABLED": "DEBUG"}
+
+
 # RST's cases, but for those to which later engines give other tags (ADDRESS01,
 # DNSSEC01, 03, 05 and 10), and those that need the public DNS (ADDRESS02 and 03, CONNECTIVITY03).
 SHARED = [f"{module}{number:02}" for module, numbers in {
