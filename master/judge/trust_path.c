@@ -315,6 +315,33 @@ static const struct rrset *follow_anchor(const struct follower *follower, struct
     return follow_link(follower, link, &sets, answers);
 }
 
+/* No site gave what the link needs from `asked`. One that answers the chain's other question about
+ * that zone with authority, and this one without, was reached: the node's network is not at fault.
+ */
+static void add_refusals(const struct follower *follower, struct trust_link *link,
+                         const struct ancestor *asked)
+{
+    const struct ancestor_list *ancestors = ancestors_of(follower->views);
+    const bool is_last = asked + 1 == ancestors->items + ancestors->count;
+    const struct question keys = {.name = asked->zone, .type = LDNS_RR_TYPE_DNSKEY};
+    const struct question ds = {.name = is_last ? follower->views->zone : asked[1].zone,
+                                .type = LDNS_RR_TYPE_DS};
+    const bool lacks_keys = name_equal(asked->zone, link->zone);
+    for (size_t i = 0; i < follower->view_count; i++) {
+        FOR_EACH (server, asked->servers) {
+            struct view *view = &follower->views[i];
+            const struct observation seen = view_ask(view, server, lacks_keys ? &keys : &ds);
+            const struct message *other = view_ask(view, server, lacks_keys ? &ds : &keys).message;
+            if (seen.message != NULL && (seen.message->flags & WIRE_TC) == 0 && other != NULL &&
+                message_is_authoritative(other)) {
+                link->state = LINK_BROKEN;
+                add_fault(follower, link, lacks_keys ? LINK_FAULT_KEYS : LINK_FAULT_DS_ANSWER,
+                          &seen, "the query gets an error, or no authoritative answer");
+            }
+        }
+    }
+}
+
 struct trust_path trust_path_follow(struct verifier *verifier, struct view *views, size_t count,
                                     int64_t at_ms)
 {
@@ -342,8 +369,13 @@ struct trust_path trust_path_follow(struct verifier *verifier, struct view *view
             keys = follow_anchor(&follower, &link, &answers);
         } else if (above != NULL && (keys != NULL || (zone == &own && !is_settled))) {
             /* Where the chain from the root cannot be followed, it starts at the zone's DS. */
+            const bool is_above_secure = keys != NULL;
             struct ds_sets sets = gather_ds(&follower, &link, above, keys);
             keys = follow_link(&follower, &link, &sets, &answers);
+            const struct ancestor *asked = sets.count == 0 ? above : zone;
+            if (link.state == LINK_UNANSWERED && is_above_secure && asked != &own) {
+                add_refusals(&follower, &link, asked);
+            }
         }
         is_settled |= link.state == LINK_UNSIGNED || link.state == LINK_BROKEN;
         *LIST_PUSH(follower.arena, path) = link;

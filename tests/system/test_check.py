@@ -40,6 +40,14 @@ def forge(*owners_and_types):
     return edit
 
 
+def refuse_dnssec(query):
+    if (query.name, query.type) not in (("no-keys.tld.", "DNSKEY"), ("a.no-ds-query.tld.", "DS")):
+        return query.forward()
+    response = query.response()
+    response.set_rcode(dns.rcode.NOTIMP)
+    return response
+
+
 @pytest.fixture(scope="module")
 def world(lab):
     """The TLD's second server is its faulty site."""
@@ -67,14 +75,19 @@ def world(lab):
         zone("leftovers.tld", records=f"@ DNSKEY {OLD_KEY.dnskey}\n@ CDS 0 0 0 00", **UNSIGNED),
         zone("ipv4.tld", nameservers={f"ns{number}.ipv4.tld.": each.addresses[:1]
                                       for number, each in enumerate(servers, 1)})]
+    deepest = zone("b.a.no-ds-query.tld")
     deep = {name: zone(f"a.{name}.tld", **fields) for name, fields in (
-        ("broken", {}), ("island", {}), ("opt-out", UNSIGNED), ("hidden.knot", UNSIGNED))}
+        ("broken", {}), ("island", {}), ("opt-out", UNSIGNED), ("hidden.knot", UNSIGNED),
+        ("no-keys", {}), ("no-ds-query", {"records": deepest.delegation()}))}
     middles = [Zone(f"{name}.tld", [middle], records=deep[name].delegation(), **fields)
                for name, fields in (("broken", {"ds": [OLD_KEY.ds("broken.tld.")]}),
                                     ("island", {"ds": []}),
                                     ("opt-out", {"nsec3": Nsec3(opt_out=True)}))]
     for server in servers:
-        server.serve(*children, reverse, classless, *beside, cutless, *deep.values())
+        server.serve(*children, reverse, classless, *beside, cutless, deepest, *deep.values())
+    shy = Responder(lab.host("check-shy"), middle, script=refuse_dnssec)
+    middles += [Zone(f"{name}.tld", [shy], records=deep[name].delegation())
+                for name in ("no-keys", "no-ds-query")]
     middle.serve(*middles)
     # Asked for the DS of a zone that it has and the parent lacks, Knot answers NXDOMAIN.
     knot = Knot(lab.host("check-knot"))
@@ -146,6 +159,8 @@ ROWS = [  # name, tag, the zone that it names, the cause, and whether only the f
     ("site.tld.", "BOGUS_DS", "site.tld.", ("bad-signature", "parent"), True),
     ("stale.tld.", "STALE_DS", "stale.tld.", ("ds-mismatch", "parent"), True),
     ("a.broken.tld.", "BROKEN_LINK", "broken.tld.", ("bad-signature", "parent"), False),
+    ("a.no-keys.tld.", "BROKEN_LINK", "no-keys.tld.", ("bad-signature", "parent"), False),
+    ("b.a.no-ds-query.tld.", "BOGUS_DS", "of no-ds-query.tld.", ("bad-signature", "parent"), False),
     ("wrong-ds.tld.", "NO_DS_LEADS_TO_KEYS", "tld.", ("ds-mismatch", "delegation"), False),
     ("new.tld.", "NOT_DELEGATED_AT_SITE", "tld.", ("other", "parent"), True),
     ("cutless.both.tld.", "NO_ZONE_CUT", "cutless.both.tld.", ("other", "parent"), False),
@@ -176,7 +191,7 @@ def test_a_lame_parent_is_the_cause_that_the_zone_is_not_found(check, all_cases)
 STATUS = {
     **dict.fromkeys(("sound.tld.", "hosted.tld.", "a.both.tld.", "online.tld."), "secure"),
     **dict.fromkeys(("bogus.tld.", "unproven.tld.", "a.broken.tld.", "wrong-ds.tld.",
-                     "cutless.both.tld.", "a.hidden.knot.tld."), "bogus"),
+                     "cutless.both.tld.", "a.hidden.knot.tld.", "a.no-keys.tld."), "bogus"),
     **dict.fromkeys(("a.island.tld.", "no-ds.tld.", "unsigned.tld.", "a.opt-out.tld.",
                      "b.both.tld.", "leftovers.tld."), "insecure")}
 
