@@ -245,17 +245,21 @@ const struct validation *validator_examine(struct verifier *verifier, const char
                                            const struct message *message, const struct rrset *keys)
 {
     struct {
-        uintptr_t inputs[4];
+        uintptr_t inputs[7];
         struct name_text name;
     } key;
     const size_t name_size = strnlen(question->name, sizeof(key.name.text));
-    key.inputs[0] = (uintptr_t)message;
-    key.inputs[1] = (uintptr_t)keys;
-    key.inputs[2] = question->type;
+    /* By the pooled sections, so that responses that differ only in their NSID share the work. */
+    key.inputs[0] = (uintptr_t)message->sections[SECTION_ANSWER].items;
+    key.inputs[1] = (uintptr_t)message->sections[SECTION_AUTHORITY].items;
+    key.inputs[2] = message->flags;
+    key.inputs[3] = message->rcode;
+    key.inputs[4] = (uintptr_t)keys;
+    key.inputs[5] = question->type;
     /* An answer about a DS is examined for the zone and for its parent. Of the zones that hold a
      * name, no two have the same number of labels. */
     const bool is_for_zone = validator_is_for_zone(question, zone);
-    key.inputs[3] = is_for_zone ? name_label_count(zone) : UINTPTR_MAX;
+    key.inputs[6] = is_for_zone ? name_label_count(zone) : UINTPTR_MAX;
     memcpy(key.name.text, question->name, name_size);
     struct map_entry *slot =
         map_put(verifier->arena, &verifier->responses, &key, sizeof(key.inputs) + name_size);
