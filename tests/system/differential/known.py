@@ -72,10 +72,13 @@ def expansion_of_a_closer_wildcard(trial):
             and trial.opinions["BIND"] == REJECTED)
 
 
-def opt_out_ds_beside_a_wildcard_alias(trial):
-    zone = trial.subject.zone
+def opt_out_ds_beside_a_wildcard(trial):
+    zone, origin = trial.subject.zone, trial.subject.origin
+    wildcard = dns.name.from_text(dns.dnssec.nsec3_hash(f"*.{origin}", None, 0, 1), origin)
+    types = {word for rrset in trial.changed.authority for record in rrset
+             if (rrset.name, rrset.rdtype) == (wildcard, NSEC3) for word in str(record).split()}
     return (trial.question[1] == DS and not trial.sound.answer and zone.nsec3 and zone.nsec3.opt_out
-            and zone.data.get_rrset("*", CNAME) and trial.opinions["Unbound"] == REJECTED)
+            and types & {"CNAME", "DS"} and trial.opinions["Unbound"] == REJECTED)
 
 
 # By how many of the two validators reject the response.
@@ -84,7 +87,7 @@ KNOWN = {0: [unsigned_referral_with_nxdomain, in_an_opt_out_span,
              proof_from_two_nsec3_chains],
          1: [delegation_ns, dname_after_its_cname, nsec3_false_beside_the_proof,
              nsec_spans_overlap, expansion_of_a_closer_wildcard,
-             opt_out_ds_beside_a_wildcard_alias],
+             opt_out_ds_beside_a_wildcard],
          2: [delegation_ns, faulty_rrsig_beside_a_valid_one]}
 
 
