@@ -26,7 +26,7 @@ _pdt_master() {
     *:--cases | *:--case) choices=$(_pdt_master_cases "$program") ;;
     *)
         if [[ $previous == --* && $help == *"  $previous "[[:upper:]]* ]]; then
-            [[ $help == *"  $previous FILE"* ]] && compopt -o default
+            [[ $help =~ "  $previous "(FILE|DIR) ]] && compopt -o default
         elif [[ $word == -* ]]; then
             choices=$(sed -n 's/^  \(--[a-z0-9-]\+\).*/\1/p' <<<"$help")
         elif [[ $command == cases ]]; then
@@ -34,7 +34,7 @@ _pdt_master() {
         elif [[ $command =~ ^(check|run|verify|watch)$ || $command:$COMP_CWORD == export:3 ]]; then
             compopt -o default
         elif [[ $help == *"$command RUN"* ]]; then
-            choices=last
+            choices="last campaign"
         fi
         ;;
     esac

@@ -50,20 +50,38 @@ bool catalog_select(struct arena *arena, const char *names, struct case_list *ca
 {
     *cases = (struct case_list){0};
     bool chosen[COUNT_OF(catalog)] = {0};
+    bool left_out[COUNT_OF(catalog)] = {0};
     char *rest = NULL;
     for (const char *name = strtok_r(arena_string(arena, names), ", ", &rest); name != NULL;
          name = strtok_r(NULL, ", ", &rest)) {
-        if (!choose(name, chosen)) {
+        bool *marks = *name == '-' ? left_out : chosen;
+        name += *name == '-';
+        if (!choose(name, marks)) {
             return error_set(
                 error, "no case or group is called '%s'; 'pdt-master cases' lists them", name);
         }
     }
     for (size_t i = 0; i < COUNT_OF(catalog); i++) {
-        if (chosen[i]) {
+        if (chosen[i] && !left_out[i]) {
             *LIST_PUSH(arena, *cases) = catalog[i];
         }
     }
     return cases->count > 0 || error_set(error, "the list of cases is empty");
+}
+
+const char *catalog_complete(struct arena *arena, const struct string_list *given,
+                             const char *usual)
+{
+    const char *names = strings_join(arena, given, ",");
+    const char *name = names + strspn(names, ", ");
+    if (given->count > 0 && *name == '\0') {
+        return names;
+    }
+    while (*name == '-') {
+        name += strcspn(name, ", ");
+        name += strspn(name, ", ");
+    }
+    return *name == '\0' ? arena_format(arena, "%s,%s", usual, names) : names;
 }
 
 struct case_list catalog_all(struct arena *arena)

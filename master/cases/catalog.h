@@ -11,9 +11,13 @@
 
 #define CATALOG_DEFAULT "pdt,dnssec,resolver"
 
-/* `names` are case ids and groups in any letter case, with commas between. */
+/* `names` are case ids and groups in any letter case, with commas between. One that
+ * follows a '-' is left out, wherever it stands. */
 MUST_USE bool catalog_select(struct arena *arena, const char *names, struct case_list *cases,
                              struct error *error);
+/* The user's list for catalog_select: after `usual`, if it only leaves cases out. */
+NEVER_NULL const char *catalog_complete(struct arena *arena, const struct string_list *given,
+                                        const char *usual);
 struct case_list catalog_all(struct arena *arena);
 struct case_list catalog_group(struct arena *arena, enum case_group group);
 /* The cases that the suite requires. */

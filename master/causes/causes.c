@@ -38,6 +38,7 @@ static const struct cause *cause_of(struct analysis *analysis, struct arena *are
     }
     struct cause cause = {
         .kind = fault->kind,
+        .diagnosis = fault->symptom != NULL ? fault->symptom->diagnosis : NULL,
         .party = fault->party,
         .level = fault->has_error ? LEVEL_ERROR : LEVEL_WARNING,
         .summary = printable(arena, fault->summary),

@@ -12,11 +12,22 @@ enum exit_code {
     EXIT_REVIEW = 4,
 };
 
+/* An option that means something of its own in one command. */
+struct own_option {
+    const char *name;
+    const char *help;
+    const char *value;  /* how the help shows it; NULL for the usual */
+    bool is_only_typed; /* the configuration file's value is meant for other commands */
+};
+
+#define OWN_OPTIONS(...) ((const struct own_option[]){__VA_ARGS__, {0}})
+
 struct command {
     const char *name;
-    const char *usage;   /* what follows the name; one form a line */
-    const char *summary; /* one line */
-    const char *options; /* the long names that it takes, with spaces between */
+    const char *usage;                    /* what follows the name; one form a line */
+    const char *summary;                  /* one line */
+    const char *options;                  /* the long names that it takes, with spaces between */
+    const struct own_option *own_options; /* or NULL */
     const char *examples;
     size_t min_arguments;
     size_t max_arguments;

@@ -24,11 +24,12 @@ const struct command command_check = {
              "FILE... [--zone NAME] [OPTION]...\n"
              "ZONE --ns NAME[/IP]... [--ds TAG,ALG,TYPE,HEX]... [OPTION]...",
     .summary = "Tell whether any zone is healthy, from this machine or a fleet",
-    .options = "ns ds zone cases nodes local identity known-hosts agent-command ssh-command "
-               "stall-timeout min-nodes query-timeout no-ipv4 no-ipv6 db count-duplicates resolver "
-               "root-hints trust-anchor asn-source serial-difference sample "
-               "zone-file primary tsig-key name expiry-warning "
-               "format output verbose quiet",
+    .options =
+        "ns ds zone cases profile nodes local identity known-hosts agent-command ssh-command "
+        "stall-timeout min-nodes query-timeout no-ipv4 no-ipv6 db count-duplicates resolver "
+        "root-hints trust-anchor asn-source serial-difference sample "
+        "zone-file primary tsig-key name expiry-warning "
+        "format output output-dir verbose quiet",
     .examples = "pdt-master check example.org\n"
                 "pdt-master check example.org --nodes nodes.txt --db pdt.db\n"
                 "pdt-master check corp.internal --root-hints named.root --trust-anchor root.key",

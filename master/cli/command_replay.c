@@ -6,11 +6,12 @@
 #include "common/text.h"
 #include "master/campaign/watch/verdict.h"
 #include "master/cases/catalog.h"
-#include "master/cli/exit_code.h"
-#include "master/cli/output.h"
+#include "master/cli/report_output.h"
+#include "master/cli/run_names.h"
 #include "master/cli/stored.h"
 #include "master/cli/whole_zone.h"
 #include "master/judge/fleet_faults.h"
+#include "master/judge/review.h"
 #include "master/report/model/build.h"
 #include "master/report/model/differences.h"
 
@@ -77,8 +78,10 @@ static bool exclude_nodes(const struct options *options, const struct judged_run
 static void compare_with_stored(struct options *options, const struct judged_run *run,
                                 const struct result *result, struct report_replay *replay)
 {
-    const bool reselects = options->exclude_nodes.count > 0 || options->cases.count > 0;
-    const bool reviews_apply = !reselects && verdict_asks_same_review(run->result, result);
+    const bool reselects =
+        options->exclude_nodes.count > 0 || options->cases.count > 0 || replay->has_other_profile;
+    const bool reviews_apply =
+        !reselects && review_applies(&run->stored.reviews, run->result, result);
     replay->altered = reselects || options->at != NULL;
     replay->stored_verdict = run->result->verdict;
     replay->differences =
@@ -86,14 +89,15 @@ static void compare_with_stored(struct options *options, const struct judged_run
     replay->unapplied_reviews = reviews_apply ? 0 : run->stored.reviews.count;
 }
 
-static struct result *judge_rounds(const struct options *options, const struct judged_run *run,
-                                   struct error *error)
+static struct result *judge_rounds(const struct options *options, struct store *store,
+                                   const struct judged_run *run, struct error *error)
 {
-    if (options->at != NULL || options->cases.count > 0) {
-        error_set(error,
-                  "run %" PRId64
-                  " is a watch, which has its own cases and times: leave out --at and --cases",
-                  run->stored.number);
+    if (options->at != NULL || options->cases.count > 0 || options->profile != NULL) {
+        error_set(
+            error,
+            "run %" PRId64
+            " is a watch, which has its own cases and times: leave out --at, --cases and --profile",
+            run->stored.number);
         return NULL;
     }
     const bool is_finished = run->stored.has_result;
@@ -106,41 +110,55 @@ static struct result *judge_rounds(const struct options *options, const struct j
         return run->result;
     }
     struct digest digest;
-    struct store *store = store_open(options->db, STORE_READ, error);
-    struct result *result = store != NULL ? watch_replay(store, run->stored.number, is_finished,
-                                                         &exclusion, &digest, error)
-                                          : NULL;
-    store_close(store);
-    return result;
+    return watch_replay(store, run->stored.number, is_finished, &exclusion, &digest, error);
 }
 
-static struct result *judge_again(struct options *options, const struct judged_run *run,
-                                  int64_t at_ms, struct error *error)
+static struct result *judge_again(struct options *options, struct store *store,
+                                  const struct judged_run *run, int64_t at_ms, struct error *error)
 {
     struct evidence *evidence = run->stored.evidence;
     if (run->stored.is_watch) {
-        return judge_rounds(options, run, error);
+        return judge_rounds(options, store, run, error);
     }
     if (options->cases.count == 0) {
         return catalog_judge(evidence, at_ms, error);
     }
-    return catalog_judge_others(evidence, strings_join(&options->arena, &options->cases, ","),
-                                at_ms, error);
+    return catalog_judge_others(
+        evidence, catalog_complete(&options->arena, &options->cases, evidence->settings.cases),
+        at_ms, error);
 }
 
-static enum exit_code write_report(const struct options *options, const struct report *report,
-                                   struct error *error)
+/* `replay` has the terms that all the runs share. */
+static bool replay_run(struct options *options, struct store *store, int64_t number,
+                       struct report_replay replay, const char *profile,
+                       struct report_output *output, struct error *error)
 {
-    struct report_style style;
-    FILE *out = output_open(options, &style, error);
-    if (out == NULL) {
-        return EXIT_ERROR;
+    struct judged_run run;
+    if (!stored_load_number(store, number, &run, error)) {
+        return false;
     }
-    struct report_writer *writer = report_begin(out, &style, 1);
-    report_add(writer, report);
-    report_end(writer);
-    return output_close(out, options, error) ? exit_code_of_verdict(report->final_verdict)
-                                             : EXIT_ERROR;
+    struct settings *settings = &run.stored.evidence->settings;
+    if (profile != NULL) {
+        replay.has_other_profile =
+            settings->profile == NULL || strcmp(settings->profile, profile) != 0;
+        settings->profile = profile;
+    }
+    bool added = false;
+    struct result *result = NULL;
+    replay.withheld_nodes = withheld_nodes(&options->arena, run.stored.evidence);
+    if (check_digest(&run.stored, options->expect_digest, &replay.uncovered_reviews, error) &&
+        exclude_nodes(options, &run, error)) {
+        result = judge_again(options, store, &run, replay.at_ms, error);
+    }
+    if (result != NULL && whole_zone_replay(options, &run, result, &replay, error)) {
+        compare_with_stored(options, &run, result, &replay);
+        added = report_output_add(output, report_build(&run.stored, result, &replay), error);
+    }
+    if (result != run.result) {
+        result_free(result);
+    }
+    judged_run_free(&run);
+    return added;
 }
 
 static enum exit_code run_replay(struct options *options, struct error *error)
@@ -149,40 +167,52 @@ static enum exit_code run_replay(struct options *options, struct error *error)
                                    .excluded_nodes = options->exclude_nodes,
                                    .reason = options->reason,
                                    .cases = options->cases};
-    struct judged_run run;
-    if (!check_options(options, &replay.at_ms, error) ||
-        !stored_load(options->db, options->arguments.items[0], &run, error)) {
-        return EXIT_ERROR;
-    }
+    const char *profile = NULL;
+    struct run_numbers runs;
+    struct store *store = check_options(options, &replay.at_ms, error) &&
+                                  options_load_profile(options, &profile, error)
+                              ? store_open(options->db, STORE_READ, error)
+                              : NULL;
     enum exit_code code = EXIT_ERROR;
-    struct result *result = NULL;
-    replay.withheld_nodes = withheld_nodes(&options->arena, run.stored.evidence);
-    if (check_digest(&run.stored, options->expect_digest, &replay.uncovered_reviews, error) &&
-        exclude_nodes(options, &run, error)) {
-        result = judge_again(options, &run, replay.at_ms, error);
+    if (store != NULL &&
+        run_names_find(&options->arena, store, &options->arguments, &runs, error) &&
+        (options->expect_digest == NULL || runs.count == 1 ||
+         error_set(error, "--expect-digest is of one run, and %zu are given", runs.count)) &&
+        stored_check_later(store, &runs, error)) {
+        struct report_output output;
+        bool going = report_output_begin(&output, options, store, &runs, error);
+        for (size_t i = 0; going && i < runs.count; i++) {
+            going = replay_run(options, store, runs.items[i], replay, profile, &output, error);
+        }
+        code = report_output_end(&output, error);
     }
-    if (result != NULL && whole_zone_replay(options, &run, result, &replay, error)) {
-        compare_with_stored(options, &run, result, &replay);
-        code = write_report(options, report_build(&run.stored, result, &replay), error);
-    }
-    if (result != run.result) {
-        result_free(result);
-    }
-    judged_run_free(&run);
+    store_close(store);
     return code;
 }
 
 const struct command command_replay = {
     .name = "replay",
-    .usage = "RUN [OPTION]...",
+    .usage = "RUN... [OPTION]...",
     .summary = "Check a run's digest, and judge its stored answers again, offline",
-    .options = "cases at exclude-node reason expect-digest zone-file db format output verbose",
+    .options = "cases profile at exclude-node reason expect-digest zone-file db format output "
+               "output-dir verbose",
+    .own_options = OWN_OPTIONS(
+        {"cases", .help = "judge these cases or groups in place of the run's; -ID leaves one out",
+         .is_only_typed = true},
+        {"profile",
+         .help = "give tags the test_levels of this Zonemaster profile, in place of the run's",
+         .is_only_typed = true},
+        {"at", .help = "judge signatures at this time, as 2030-01-31T12:00:00Z",
+         .is_only_typed = true},
+        {"reason", .help = "why the nodes are excluded; the report shows this",
+         .is_only_typed = true}),
     .examples = "pdt-master replay last\n"
+                "pdt-master replay campaign\n"
                 "pdt-master replay 7 --cases resolver\n"
                 "pdt-master replay 7 --at 2030-01-31T12:00:00Z\n"
                 "pdt-master replay 7 --exclude-node syd02 --reason 'intercepted path'",
     .min_arguments = 1,
-    .max_arguments = 1,
+    .max_arguments = SIZE_MAX,
     .all_formats = true,
     .run = run_replay,
 };

@@ -5,6 +5,7 @@
 #include "master/campaign/campaign.h"
 #include "master/cli/measure.h"
 #include "master/cli/output.h"
+#include "master/cli/retest.h"
 #include "master/cli/stored.h"
 
 static void show_progress(const struct campaign_plan *plan, const struct progress *progress,
@@ -57,24 +58,41 @@ enum exit_code command_run_campaign(struct options *options, struct error *error
                     : EXIT_ERROR;
 }
 
+static enum exit_code run(struct options *options, struct error *error)
+{
+    if (options->retest.count > 0) {
+        if (!retest_read(options, error)) {
+            return EXIT_ERROR;
+        }
+        if (options->retested->delegations.count == 0) {
+            log_note("nothing to retest: each of those zones exited 0");
+            return EXIT_PASS;
+        }
+    }
+    return command_run_campaign(options, error);
+}
+
 const struct command command_run = {
     .name = "run",
     .usage = "FILE... [--zone NAME] --nodes FILE [OPTION]...\n"
              "ZONE... --nodes FILE [OPTION]...\n"
-             "ZONE --ns NAME[/IP]... --ds TAG,ALG,TYPE,HEX... [OPTION]...",
+             "ZONE --ns NAME[/IP]... --ds TAG,ALG,TYPE,HEX... [OPTION]...\n"
+             "--retest RUNS --nodes FILE [OPTION]...",
     .summary = "Measure zones from every node, then store, judge and report",
-    .options = "ns ds zone suite cases subdomain recursion-name nodes local identity known-hosts "
+    .options = "ns ds zone suite cases profile retest subdomain recursion-name nodes local "
+               "identity known-hosts "
                "agent-command ssh-command stall-timeout min-nodes query-timeout no-ipv4 no-ipv6 db "
                "count-duplicates resolver root-hints trust-anchor sample "
                "zone-file primary tsig-key name expiry-warning "
-               "asn-source serial-difference format output verbose quiet",
+               "asn-source serial-difference format output output-dir verbose quiet",
     .examples = "pdt-master run example.zone --nodes nodes.txt\n"
                 "pdt-master run se --nodes ring.json\n"
                 "pdt-master run root.zone --zone se --nodes inventory.yml\n"
                 "pdt-master run tlds.json --nodes nodes.txt --cases pdt,dnssec,rst\n"
+                "pdt-master run --retest campaign --nodes nodes.txt\n"
                 "pdt-master run example --ns ns1.nic.example/192.0.2.1 --local",
     .min_arguments = 1,
     .max_arguments = SIZE_MAX,
     .all_formats = true,
-    .run = command_run_campaign,
+    .run = run,
 };

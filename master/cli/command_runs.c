@@ -7,7 +7,7 @@
 #include "master/cli/command.h"
 #include "master/cli/output.h"
 #include "master/codec/judged_run.h"
-#include "master/judge/verdict.h"
+#include "master/judge/review.h"
 #include "master/report/model/departures.h"
 #include "master/report/model/json_fields.h"
 #include "master/report/model/wording.h"
@@ -35,13 +35,14 @@ static struct listing examine(struct arena *arena, struct store *store,
         listing.summary.verdict = listing.summary.decision = NULL;
         return listing;
     }
-    listing.verdict = summary->decision != NULL
-                          ? verdict_name(verdict_after_review(
-                                run.result, strcmp(summary->decision, "accept") == 0))
-                          : summary->verdict;
+    const struct review_list *reviews = &run.stored.reviews;
+    listing.verdict = verdict_name(review_verdict(run.result, reviews));
+    if (reviews->count > 0 && reviews->items[reviews->count - 1].waived != NULL) {
+        listing.summary.decision = "waive";
+    }
     listing.is_whole = true;
     listing.departures =
-        departures_of(arena, &run.stored.evidence->settings, run.result, WORDING_ALL);
+        departures_of(arena, &run.stored.evidence->settings, run.result, reviews, WORDING_ALL);
     judged_run_free(&run);
     return listing;
 }

@@ -9,6 +9,10 @@
 #include "master/cli/output.h"
 #include "master/store/store.h"
 
+#define RUN_HELP                                                                        \
+    "RUN is a number, a range FIRST-LAST, 'last', a zone's name for its last run, or\n" \
+    "'campaign' for the runs of the last 'run' command. Commas join several.\n"
+
 static const struct command *const commands[] = {
     &command_check,  &command_run,   &command_verify,  &command_watch, &command_replay,
     &command_report, &command_runs,  &command_answers, &command_diff,  &command_export,
@@ -30,9 +34,9 @@ static void print_overview(FILE *out)
           "  pdt-master report last --format html --output example.html\n"
           "  pdt-master replay last\n"
           "  pdt-master verify example.signed\n"
-          "  pdt-master watch example --nodes nodes.txt --for 48h --expect zsk\n\n"
-          "RUN is a number, or 'last'. 'pdt-master COMMAND --help' gives a command's\n"
-          "options, and 'pdt-master --version' the version.\n\n"
+          "  pdt-master watch example --nodes nodes.txt --for 48h --expect zsk\n\n" RUN_HELP "\n"
+          "'pdt-master COMMAND --help' gives a command's options, and\n"
+          "'pdt-master --version' the version.\n\n"
           "Exit status: 0 pass or warning; 1 fail; 2 bad usage, bad input, a damaged store\n"
           "or a failed write; 3 not performed; 4 the SOA serials need a review.\n",
           out);
@@ -51,8 +55,9 @@ static void print_help(const struct command *command, struct arena *arena)
 {
     print_lines(arena_format(arena, "Usage: pdt-master %s ", command->name),
                 arena_format(arena, "   or: pdt-master %s ", command->name), command->usage);
-    printf("\n%s.\n\nOptions:\n", command->summary);
-    options_print_help(stdout, command->options);
+    printf("\n%s.\n%s\nOptions:\n", command->summary,
+           strstr(command->usage, "RUN") != NULL ? "\n" RUN_HELP : "");
+    options_print_help(stdout, command);
     puts("\nExamples:");
     print_lines("  ", "  ", command->examples);
 }
@@ -60,7 +65,7 @@ static void print_help(const struct command *command, struct arena *arena)
 static bool check_usage(const struct command *command, const struct options *options,
                         struct error *error)
 {
-    if (options->arguments.count < command->min_arguments) {
+    if (options->arguments.count < command->min_arguments && options->retest.count == 0) {
         return error_set(error, "too few arguments");
     }
     if (options->arguments.count > command->max_arguments) {
@@ -80,7 +85,7 @@ static enum exit_code dispatch(const struct command *command, int argc, char **a
     struct options options;
     struct error error = {{0}};
     enum exit_code code = EXIT_ERROR;
-    if (!options_parse(&options, command->options, argc, argv, &error) ||
+    if (!options_parse(&options, command, argc, argv, &error) ||
         (!options.help && !check_usage(command, &options, &error))) {
         log_line("%s; see 'pdt-master %s --help'", error.message, command->name);
     } else if (options.help) {

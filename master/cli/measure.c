@@ -4,18 +4,18 @@
 #include "master/campaign/parent_delegation.h"
 #include "master/campaign/prepare.h"
 #include "master/cli/output.h"
+#include "master/cli/retest.h"
 #include "master/cli/this_machine.h"
 #include "master/cli/whole_zone.h"
 #include "master/input/root.h"
 
 static bool select_cases(struct options *options, struct case_list *cases, struct error *error)
 {
-    if (options->cases.count == 0 && options->suite != SUITE_PDT) {
-        *cases = catalog_suite(&options->arena, options->suite);
-        return true;
-    }
-    const char *given = strings_join(&options->arena, &options->cases, ",");
-    return catalog_select(&options->arena, *given != '\0' ? given : CATALOG_DEFAULT, cases, error);
+    struct arena *arena = &options->arena;
+    const struct case_list suite = catalog_suite(arena, options->suite);
+    const char *usual =
+        options->suite == SUITE_PDT ? CATALOG_DEFAULT : case_list_ids(arena, &suite);
+    return catalog_select(arena, catalog_complete(arena, &options->cases, usual), cases, error);
 }
 
 static bool add_arguments(struct options *options, struct input *input, struct error *error)
@@ -38,6 +38,10 @@ static bool add_arguments(struct options *options, struct input *input, struct e
 static bool read_delegations(struct options *options, bool for_watch, bool tolerant,
                              struct delegation_list *delegations, struct error *error)
 {
+    if (options->retested != NULL) {
+        *delegations = options->retested->delegations;
+        return true;
+    }
     struct input input = {
         .arena = &options->arena, .rollovers = for_watch, .any_address = tolerant};
     if (options->zone != NULL) {
@@ -187,9 +191,11 @@ static bool prepare(struct options *options, bool for_watch, struct prepared_run
     }
     const bool tolerant = prepare_tolerates(options->suite, &prepared->cases);
     const char *anchor = NULL;
+    const char *profile = NULL;
     struct address_list above = {0};
     protect_root_files(options);
     if (!read_delegations(options, for_watch, tolerant, delegations, error) ||
+        !options_load_profile(options, &profile, error) ||
         !options_load_nodes(options, &prepared->nodes, error) || !output_check(options, error) ||
         (!for_watch && !read_trust_anchor(options, delegations, &anchor, error)) ||
         !look_up(options, for_watch, tolerant, prepared, &above, error)) {
@@ -202,7 +208,9 @@ static bool prepare(struct options *options, bool for_watch, struct prepared_run
     }
     for (size_t i = 0; i < delegations->count; i++) {
         settings[i].trust_anchor = delegations->items[i].ancestors != NULL ? anchor : NULL;
+        settings[i].profile = profile;
     }
+    retest_restore_settings(options, settings);
     prepared->settings = settings;
     warn(delegations, options->suite, for_watch);
     return true;

@@ -4,8 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/log.h"
 #include "common/text.h"
 #include "master/cases/catalog.h"
+#include "master/cases/profile.h"
+#include "master/cli/command.h"
+#include "master/cli/config.h"
 #include "master/report/text/page.h"
 
 enum { DEFAULT_STALL_TIMEOUT_MS = 15 * 1000, MAX_SECONDS = 60, MAX_STALL_SECONDS = 24 * 60 * 60 };
@@ -48,7 +52,11 @@ static const struct option_spec specs[] = {
      "one of ICANN's tests, or the health of any zone (default pdt)"},
     {"cases", "LIST", KIND_LIST, AT(cases),
      "case ids or the groups pdt, dnssec, resolver, zonemaster and rst, in place of the suite's "
-     "(pdt: " CATALOG_DEFAULT ")"},
+     "(pdt: " CATALOG_DEFAULT "); -ID leaves one out"},
+    {"profile", "FILE", KIND_ONCE, AT(profile),
+     "give tags the test_levels of this Zonemaster profile"},
+    {"retest", "RUNS", KIND_LIST, AT(retest),
+     "measure again those zones of these runs that did not exit 0, from their stored input"},
     {"resolver", "ADDRESS", KIND_ONCE, AT(resolver),
      "for the master's own look-ups (default: the system's)"},
     {"root-hints", "FILE", KIND_ONCE, AT(root_hints),
@@ -116,7 +124,9 @@ static const struct option_spec specs[] = {
     {"expect-digest", "HEX", KIND_ONCE, AT(expect_digest),
      "refuse the run unless it, or one of its reviews, has this digest"},
     {"accept", NULL, KIND_FLAG, AT(accept), "the serials are close enough"},
-    {"reject", NULL, KIND_FLAG, AT(reject), "they are not"},
+    {"reject", NULL, KIND_FLAG, AT(reject), "refuse the serials, and take back every waiver"},
+    {"waive", "TAG", KIND_LIST, AT(waive),
+     "leave this tag's findings out of the verdict; may be repeated"},
     {"by", "NAME", KIND_TEXT, AT(by), "who decided"},
     {"reason", "TEXT", KIND_TEXT, AT(reason), "why"},
     {"node", "NAME", KIND_LIST, AT(only_nodes), "only this node; may be repeated"},
@@ -127,11 +137,15 @@ static const struct option_spec specs[] = {
     {"before", "TIME", KIND_ONCE, AT(before),
      "delete runs that started before this, as 2030-01-31T12:00:00Z"},
     {"db", "FILE", KIND_STORE, AT(db), "the store (default pdt.db)"},
-    {"format", "FORMAT", KIND_FORMAT, AT(format),
-     "text or json; a report may also be html or junit"},
+    {"format", "FORMAT", KIND_FORMAT, AT(format), "text or json"},
     {"output", "FILE", KIND_TEXT, AT(output), "write there instead of to standard output"},
+    {"output-dir", "DIR", KIND_ONCE, AT(output_dir),
+     "write a file for each zone there, and for HTML an index"},
     {"verbose", NULL, KIND_FLAG, AT(verbose), "leave nothing out"},
     {"quiet", NULL, KIND_FLAG, AT(quiet), "print nothing unless something is wrong"},
+    {"config", "FILE", KIND_ONCE, AT(config),
+     "take further options from this file (default ~/.config/pdt-dns/config)"},
+    {"no-config", NULL, KIND_FLAG, AT(no_config), "read no such file"},
     {"help", NULL, KIND_FLAG, AT(help), "show this help"},
 };
 
@@ -145,7 +159,30 @@ static bool is_accepted(const struct option_spec *spec, const char *accepted)
         }
         at += word;
     }
-    return spec->offset == AT(help);
+    return spec->offset == AT(help) || spec->offset == AT(config) || spec->offset == AT(no_config);
+}
+
+static const struct option_spec *find_spec(const char *name)
+{
+    for (const struct option_spec *spec = specs; spec < specs + COUNT_OF(specs); spec++) {
+        if (strcmp(spec->name, name) == 0) {
+            return spec;
+        }
+    }
+    return NULL;
+}
+
+/* NULL where the table's description is the command's too. */
+static const struct own_option *find_own(const struct command *command,
+                                         const struct option_spec *spec)
+{
+    for (const struct own_option *own = command->own_options; own != NULL && own->name != NULL;
+         own++) {
+        if (strcmp(own->name, spec->name) == 0) {
+            return own;
+        }
+    }
+    return NULL;
 }
 
 /* The position of a word in a list, or -1. */
@@ -294,7 +331,49 @@ static bool take_option(struct options *options, int code, const char *given, st
     if (strcspn(given + 2, "=") != strlen(spec->name)) {
         return error_set(error, "unknown option %s; perhaps --%s", given, spec->name);
     }
+    *LIST_PUSH(&options->arena, options->typed) = spec->name;
     return apply(options, spec, optarg, error) || error_prefix(error, "--%s", spec->name);
+}
+
+bool options_typed(const struct options *options, const char *name)
+{
+    FOR_EACH (typed, options->typed) {
+        if (strcmp(*typed, name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+enum option_form options_form(const char *name)
+{
+    const struct option_spec *spec = find_spec(name);
+    /* Those that every command takes, such as --config, make no sense in the file. */
+    if (spec == NULL || is_accepted(spec, "")) {
+        return OPTION_UNKNOWN;
+    }
+    if (spec->kind == KIND_FLAG) {
+        return OPTION_FLAG;
+    }
+    if (strcmp(spec->value, "FILE") == 0 || strcmp(spec->value, "DIR") == 0) {
+        return spec->kind == KIND_LIST ? OPTION_LIST_OF_PATHS : OPTION_PATH;
+    }
+    return spec->kind == KIND_LIST ? OPTION_LIST : OPTION_VALUE;
+}
+
+bool options_set(struct options *options, const struct command *command, const char *name,
+                 const char *value, struct error *error)
+{
+    const struct option_spec *spec = find_spec(name);
+    const struct own_option *own = find_own(command, spec);
+    if (!is_accepted(spec, command->options) || (own != NULL && own->is_only_typed)) {
+        return true;
+    }
+    const bool applied = apply(options, spec, value, error);
+    if (spec->kind == KIND_FORMAT && !command->all_formats && options->format != REPORT_JSON) {
+        options->format = REPORT_TEXT;
+    }
+    return applied;
 }
 
 static bool settle(struct options *options, struct error *error)
@@ -306,6 +385,9 @@ static bool settle(struct options *options, struct error *error)
     }
     if (options->quiet && options->verbose) {
         return error_set(error, "give either --quiet or --verbose");
+    }
+    if (options->output != NULL && options->output_dir != NULL) {
+        return error_set(error, "give either --output or --output-dir");
     }
     if (options->db == NULL) {
         options->db = "pdt.db";
@@ -320,7 +402,7 @@ static bool settle(struct options *options, struct error *error)
            error_set(error, "--no-ipv4 and --no-ipv6 together leave nothing to test");
 }
 
-bool options_parse(struct options *options, const char *accepted, int argc, char **argv,
+bool options_parse(struct options *options, const struct command *command, int argc, char **argv,
                    struct error *error)
 {
     *options = (struct options){
@@ -330,7 +412,7 @@ bool options_parse(struct options *options, const char *accepted, int argc, char
     };
     struct option known[COUNT_OF(specs) + 1] = {{0}};
     for (size_t i = 0, count = 0; i < COUNT_OF(specs); i++) {
-        if (is_accepted(&specs[i], accepted)) {
+        if (is_accepted(&specs[i], command->options)) {
             known[count++] = (struct option){
                 specs[i].name, specs[i].kind == KIND_FLAG ? no_argument : required_argument, NULL,
                 FIRST_OPTION_CODE + (int)i};
@@ -346,22 +428,48 @@ bool options_parse(struct options *options, const char *accepted, int argc, char
     for (int i = optind; i < argc; i++) {
         *LIST_PUSH(&options->arena, options->arguments) = argv[i];
     }
-    return settle(options, error);
+    return (options->help || config_apply(options, command, error)) && settle(options, error);
 }
 
-void options_print_help(FILE *out, const char *accepted)
+void options_print_help(FILE *out, const struct command *command)
 {
     struct page page = {.style.width = PAGE_DEFAULT_WIDTH};
     for (const struct option_spec *spec = specs; spec < specs + COUNT_OF(specs); spec++) {
-        if (is_accepted(spec, accepted)) {
+        if (is_accepted(spec, command->options)) {
+            const struct own_option *own = find_own(command, spec);
+            const char *help = own != NULL ? own->help
+                               : spec->kind == KIND_FORMAT && command->all_formats
+                                   ? "text, json, html or junit"
+                                   : spec->help;
             page_put(&page, INK_PLAIN, "  --");
             page_put(&page, INK_PLAIN, spec->name);
             page_put(&page, INK_PLAIN, " ");
-            page_put(&page, INK_PLAIN, spec->value != NULL ? spec->value : "");
-            page_wrap(&page, HELP_COLUMN, INK_PLAIN, spec->help);
+            page_put(&page, INK_PLAIN,
+                     own != NULL && own->value != NULL ? own->value
+                     : spec->value != NULL             ? spec->value
+                                                       : "");
+            page_wrap(&page, HELP_COLUMN, INK_PLAIN, help);
         }
     }
     page_flush(&page, out);
+}
+
+bool options_load_profile(struct options *options, const char **levels, struct error *error)
+{
+    *levels = NULL;
+    if (options->profile == NULL) {
+        return true;
+    }
+    struct input_file file;
+    struct string_list notes = {0};
+    *LIST_PUSH(&options->arena, options->inputs) = options->profile;
+    if (file_load(&options->arena, options->profile, &file, error)) {
+        *levels = profile_parse(&options->arena, &file, &notes, error);
+    }
+    FOR_EACH (note, notes) {
+        log_note("%s", *note);
+    }
+    return *levels != NULL || error_prefix(error, "--profile");
 }
 
 bool options_load_nodes(struct options *options, struct node_list *nodes, struct error *error)

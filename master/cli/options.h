@@ -10,15 +10,22 @@
 #include "master/input/input.h"
 #include "master/report/report.h"
 
+struct command;
+struct retest;
+
 struct options {
     struct arena arena;
     struct string_list arguments;
     struct string_list inputs; /* the files that the command reads, which no output may replace */
+    struct string_list typed;  /* the names of the options on the command line */
+    const char *config;
+    bool no_config;
 
     const char *db;
     bool db_is_default;
     const char *second_db; /* only diff takes one */
     const char *output;
+    const char *output_dir;
     enum report_format format;
     bool help;
     bool verbose;
@@ -38,6 +45,9 @@ struct options {
     struct string_list ds;
     const char *zone;
     struct string_list cases;
+    const char *profile;
+    struct string_list retest;
+    const struct retest *retested; /* what --retest found, or NULL */
     const char *resolver;
     const char *root_hints;
     const char *trust_anchor;
@@ -72,6 +82,7 @@ struct options {
     const char *by;
     bool accept;
     bool reject;
+    struct string_list waive;
 
     struct string_list only_nodes;
     struct string_list only_servers;
@@ -79,11 +90,30 @@ struct options {
     struct string_list only_cases;
 };
 
-/* `accepted` names the options that the command takes, with spaces between. */
-MUST_USE bool options_parse(struct options *options, const char *accepted, int argc, char **argv,
-                            struct error *error);
-void options_print_help(FILE *out, const char *accepted);
+/* Reads the command line, and then the configuration file. */
+MUST_USE bool options_parse(struct options *options, const struct command *command, int argc,
+                            char **argv, struct error *error);
+void options_print_help(FILE *out, const struct command *command);
+/* Whether the command line has the option of that long name. */
+bool options_typed(const struct options *options, const char *name);
 
+/* For the configuration file. */
+enum option_form {
+    OPTION_UNKNOWN,
+    OPTION_FLAG,
+    OPTION_PATH,
+    OPTION_LIST_OF_PATHS,
+    OPTION_VALUE,
+    OPTION_LIST
+};
+enum option_form options_form(const char *name);
+/* Does nothing unless the command takes the option, and that value of --format. */
+MUST_USE bool options_set(struct options *options, const struct command *command, const char *name,
+                          const char *value, struct error *error);
+
+/* The levels of --profile, in the form of `settings.profile`; NULL without it. */
+MUST_USE bool options_load_profile(struct options *options, const char **levels,
+                                   struct error *error);
 /* The nodes of --nodes, or the one of --local. */
 MUST_USE bool options_load_nodes(struct options *options, struct node_list *nodes,
                                  struct error *error);

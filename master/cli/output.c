@@ -10,6 +10,7 @@
 #include "common/alloc.h"
 #include "common/replacement.h"
 #include "common/streams.h"
+#include "master/cli/output_dir.h"
 #include "master/report/text/page.h"
 
 /* A command has one --output. */
@@ -89,6 +90,9 @@ bool output_check_file(const struct options *options, const char *option, const 
 
 bool output_check(const struct options *options, struct error *error)
 {
+    if (options->output_dir != NULL) {
+        return output_dir_make(options->output_dir, error);
+    }
     return !output_has_file(options) ||
            output_check_file(options, "--output", options->output, error);
 }

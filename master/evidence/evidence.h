@@ -39,6 +39,8 @@ struct settings {
     const char *asn_source;     /* the name below which origin ASes are looked up, or NULL */
     /* The root's DS records, "TAG ALGORITHM TYPE HEX;...". NULL where no chain is followed. */
     const char *trust_anchor;
+    /* The levels that --profile sets, "CASE/TAG=LEVEL;...". NULL without one. */
+    const char *profile;
     uint32_t serial_difference; /* that CONSISTENCY01 accepts */
     const char *names;          /* of --name, as evidence/given_names.h reads them; or NULL */
     uint32_t sample;            /* how many names of its own each node asks */

@@ -166,7 +166,7 @@ static struct finding finish(struct arena *arena, const struct pending_finding *
                           : place_without_instances(arena, seen, evidence),
         .example = is_fault && seen->count > 0 ? example_of(arena, seen->items) : NULL,
     };
-    finding.code = suite_code(arena, evidence->settings.suite, test, tag);
+    finding.code = is_fault ? suite_code(arena, evidence->settings.suite, test, tag) : NULL;
     finding.shows_severity = evidence->settings.suite == SUITE_RST;
     if (test->server_list_arg != NULL && seen->count > 0) {
         add_server_list(arena, &finding, test->server_list_arg);
@@ -184,6 +184,15 @@ struct finding_list findings_finish(struct findings *findings, const struct test
 {
     struct arena *arena = findings->result_arena;
     struct finding_list finished = {0};
+    FOR_EACH (each, findings->list) {
+        struct pending_finding *pending = *each;
+        enum level level = pending->level;
+        suite_apply_profile(evidence->settings.profile, test->id,
+                            tag_name(findings->arena, pending->tag, test), &level);
+        /* What the case chose to report only as a warning is never raised. */
+        const bool is_softened = pending->level < suite_level(findings->suite, pending->tag);
+        pending->level = is_softened && level > pending->level ? pending->level : level;
+    }
     for (int level = LEVEL_CRITICAL; level >= LEVEL_DEBUG; level--) {
         FOR_EACH (pending, findings->list) {
             if ((int)(*pending)->level == level) {

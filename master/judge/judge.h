@@ -37,7 +37,6 @@ struct judge {
     bool asked;   /* the case looked for an answer */
     bool heard;   /* and found one */
     bool skipped; /* it does not apply to this zone */
-    bool review;
 };
 
 struct question judge_apex(const struct judge *judge, uint16_t type);

@@ -40,6 +40,8 @@ enum cause_kind {
 /* Who must act. */
 enum party { PARTY_ZONE, PARTY_DELEGATION, PARTY_FLEET, PARTY_PARENT, PARTY_COUNT };
 
+struct diagnosis;
+
 struct cause {
     enum cause_kind kind;
     enum party party;
@@ -52,6 +54,9 @@ struct cause {
     const struct string_list *ds;  /* the DS records that would match, or NULL */
     struct round_span period;
     bool ongoing; /* the last round of a watch showed it */
+    /* Equal for faults of one sort, and finer than `kind`. NULL where only findings show the fault,
+     * and in a stored cause. */
+    const struct diagnosis *diagnosis;
 };
 
 struct finding {

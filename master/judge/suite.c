@@ -1,11 +1,28 @@
 #include "master/judge/suite.h"
 
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/alloc.h"
+
 enum level suite_level(enum suite suite, const struct tag *tag)
 {
     if (suite == SUITE_PDT && tag->fails_pdt) {
         return LEVEL_ERROR;
     }
     return suite == SUITE_RST && tag->has_rst_level ? tag->rst_level : tag->level;
+}
+
+void suite_apply_profile(const char *profile, const char *case_id, const char *name,
+                         enum level *level)
+{
+    for (enum level each = LEVEL_DEBUG; profile != NULL && each <= LEVEL_CRITICAL; each++) {
+        char *entry = alloc_format(";%s/%s=%s;", case_id, name, level_severity(each));
+        if (strncmp(profile, entry + 1, strlen(entry + 1)) == 0 || strstr(profile, entry) != NULL) {
+            *level = each;
+        }
+        free(entry);
+    }
 }
 
 const char *suite_code(struct arena *arena, enum suite suite, const struct test_case *test,

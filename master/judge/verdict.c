@@ -2,6 +2,7 @@
 
 #include "master/judge/fleet_faults.h"
 #include "master/judge/lost_answers.h"
+#include "master/judge/review.h"
 #include "master/judge/verify_ahead.h"
 
 const struct tag tag_quorum_not_met =
@@ -82,24 +83,6 @@ static void report_disabled_family(struct judge *judge)
     buffer_free(&skipped);
 }
 
-static enum outcome outcome_of(const struct judge *judge)
-{
-    enum level worst = LEVEL_INFO;
-    FOR_EACH (finding, judge->findings.list) {
-        worst = (*finding)->level > worst ? (*finding)->level : worst;
-    }
-    if (worst >= LEVEL_ERROR) {
-        return OUTCOME_FAIL;
-    }
-    if (judge->review) {
-        return OUTCOME_REVIEW;
-    }
-    if (worst == LEVEL_WARNING) {
-        return OUTCOME_WARNING;
-    }
-    return judge->skipped ? OUTCOME_SKIPPED : OUTCOME_PASS;
-}
-
 static bool has_quorum(const struct criteria *criteria)
 {
     return criteria_is_majority(criteria->complete, criteria->available);
@@ -167,12 +150,14 @@ static void judge_case(struct judge_context *context, const struct test_case *te
         judge.skipped = true;
     }
 
+    const struct finding_list findings = findings_finish(&judge.findings, test, context->evidence);
+    const enum outcome outcome = review_outcome_of(&findings, NULL);
     *LIST_PUSH(&result->arena, result->cases) = (struct case_result){
         .id = test->id,
         .title = test->title,
         .group = test->group,
-        .outcome = outcome_of(&judge),
-        .findings = findings_finish(&judge.findings, test, context->evidence),
+        .outcome = outcome == OUTCOME_PASS && judge.skipped ? OUTCOME_SKIPPED : outcome,
+        .findings = findings,
     };
     arena_free(&arena);
 }
@@ -242,54 +227,4 @@ struct result *verdict_reach_partly(struct evidence *evidence, const struct case
     struct result *result = judge_run(&context, cases, unasked);
     arena_free(&context.arena);
     return result;
-}
-
-/* NULL for a finding that leaves nothing for review. */
-static const struct served_serials *serials_of(const struct finding *finding)
-{
-    FOR_EACH (arg, finding->args) {
-        if (arg->kind == ARG_SERIALS) {
-            return arg->serials;
-        }
-    }
-    return NULL;
-}
-
-enum verdict verdict_after_review(const struct result *result, bool accepted)
-{
-    if (!accepted || result->verdict != VERDICT_REVIEW) {
-        return VERDICT_FAIL;
-    }
-    /* A review settles the serials, and no other warning. */
-    FOR_EACH (test, result->cases) {
-        FOR_EACH (finding, test->findings) {
-            if (finding->level == LEVEL_WARNING && serials_of(finding) == NULL) {
-                return VERDICT_WARNING;
-            }
-        }
-    }
-    return VERDICT_PASS;
-}
-
-static const struct served_serials *serials_under_review(const struct result *result)
-{
-    FOR_EACH (test, result->cases) {
-        FOR_EACH (finding, test->findings) {
-            if (serials_of(finding) != NULL) {
-                return serials_of(finding);
-            }
-        }
-    }
-    return NULL;
-}
-
-bool verdict_asks_same_review(const struct result *result, const struct result *other)
-{
-    const struct served_serials *serials = serials_under_review(result);
-    const struct served_serials *others = serials_under_review(other);
-    bool same = serials != NULL && others != NULL && serials->count == others->count;
-    for (size_t i = 0; same && i < serials->count; i++) {
-        same = serials->items[i].serial == others->items[i].serial;
-    }
-    return same;
 }

@@ -12,11 +12,6 @@ NEVER_NULL struct result *verdict_reach_partly(struct evidence *evidence,
                                                const struct case_list *cases,
                                                const struct case_list *unasked, int64_t at_ms);
 
-/* The verdict once a person has accepted or rejected what a result left for review. */
-enum verdict verdict_after_review(const struct result *result, bool accepted);
-/* Whether both leave the same serials for review, so that a review of one settles the other. */
-bool verdict_asks_same_review(const struct result *result, const struct result *other);
-
 /* Tags that any case may get, and that the reports treat in their own way. */
 extern const struct tag tag_quorum_not_met, tag_not_asked;
 

@@ -38,6 +38,7 @@ void report_add(struct report_writer *writer, const struct report *report)
 
 void report_end(struct report_writer *writer)
 {
+    summary_finish(&writer->summary);
     if (writer->style.format == REPORT_TEXT) {
         text_report_end(writer);
     } else if (writer->style.format == REPORT_HTML) {
@@ -45,7 +46,32 @@ void report_end(struct report_writer *writer)
     } else if (writer->style.format == REPORT_JUNIT) {
         junit_report_end(writer);
     }
-    buffer_free(&writer->body);
-    arena_free(&writer->arena);
-    free(writer);
+    report_abandon(writer);
+}
+
+void report_abandon(struct report_writer *writer)
+{
+    if (writer != NULL) {
+        buffer_free(&writer->body);
+        arena_free(&writer->arena);
+        free(writer);
+    }
+}
+
+struct report_writer *report_begin_index(void)
+{
+    return report_begin(NULL, &(struct report_style){.format = REPORT_HTML}, 0);
+}
+
+void report_add_to_index(struct report_writer *writer, const struct report *report,
+                         const char *file_name)
+{
+    summary_add(&writer->arena, &writer->summary, report)->file =
+        arena_string(&writer->arena, file_name);
+}
+
+void report_end_index(struct report_writer *writer, FILE *out)
+{
+    writer->out = out;
+    report_end(writer);
 }

@@ -16,3 +16,11 @@ NEVER_NULL struct report_writer *report_begin(FILE *out, const struct report_sty
 void report_add(struct report_writer *writer, const struct report *report);
 /* Writes what is left, and frees the writer. */
 void report_end(struct report_writer *writer);
+/* Only frees it. Takes NULL too. */
+void report_abandon(struct report_writer *writer);
+
+/* An HTML page about runs whose reports are files beside it. */
+NEVER_NULL struct report_writer *report_begin_index(void);
+void report_add_to_index(struct report_writer *writer, const struct report *report,
+                         const char *file_name);
+void report_end_index(struct report_writer *writer, FILE *out);

@@ -1,4 +1,4 @@
-/* Copying one run to a store of its own. */
+/* Copying runs to a store of their own. */
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -45,7 +45,8 @@ static bool check_copy(struct store *target, int64_t number, struct error *error
     return whole;
 }
 
-bool store_export(struct store *store, int64_t run, const char *path, struct error *error)
+bool store_export(struct store *store, const struct run_numbers *runs, const char *path,
+                  struct error *error)
 {
     const int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (fd < 0) {
@@ -53,8 +54,11 @@ bool store_export(struct store *store, int64_t run, const char *path, struct err
     }
     close(fd);
     struct store *target = store_open(path, STORE_CREATE, error);
-    const bool exported =
-        target != NULL && copy_tables(store, target, run, error) && check_copy(target, run, error);
+    bool exported = target != NULL;
+    FOR_EACH (run, *runs) {
+        exported =
+            exported && copy_tables(store, target, *run, error) && check_copy(target, *run, error);
+    }
     store_close(target);
     if (!exported) {
         unlink(path);

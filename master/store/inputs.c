@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "master/store/store.h"
+
 static bool is_checked(const struct store *store, const char *sha256)
 {
     return map_get(&store->checked_inputs, sha256, strlen(sha256)) != NULL;
@@ -51,6 +53,34 @@ bool inputs_check(struct store *store, const char *sha256, bool *whole, struct e
     }
     *whole = is_checked(store, sha256);
     return true;
+}
+
+struct input_reader {
+    struct arena *arena;
+    struct given *given;
+};
+
+static bool read_content(void *context, const struct row *row, struct error *error)
+{
+    const struct input_reader *reader = context;
+    reader->given->size = row->values[0].size;
+    reader->given->bytes = arena_copy(reader->arena, row->values[0].bytes, row->values[0].size);
+    (void)error;
+    return true;
+}
+
+bool store_load_input(struct store *store, struct arena *arena, struct given *given,
+                      struct error *error)
+{
+    sqlite3_stmt *select =
+        sql_prepare(store, "SELECT content FROM input_content WHERE sha256 = ?", error);
+    if (select == NULL) {
+        return false;
+    }
+    sqlite3_bind_text(select, 1, given->sha256, -1, SQLITE_STATIC);
+    return sql_each_row(store, select, read_content, &(struct input_reader){arena, given}, error) &&
+           (given->bytes != NULL ||
+            error_set(error, "%s no longer has the input %s", store->path, given->name));
 }
 
 static bool copy_content(void *context, const struct row *row, struct error *error)

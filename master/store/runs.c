@@ -25,6 +25,11 @@ bool store_begin_runs(struct store *store, const struct delegation_list *delegat
     int64_t run = 0;
     bool begun = schema_begin_write(store, error) && highest_run(store, true, &run, error);
     *first_run = begun ? run + 1 : 0;
+    /* The start tells which runs are one campaign, and cron may start two in one millisecond. */
+    int64_t previous_ms = 0;
+    begun = begun && sql_integer(store, "SELECT started_ms FROM run ORDER BY run DESC LIMIT 1",
+                                 &previous_ms, error);
+    started_ms -= previous_ms == started_ms ? 1 : 0;
     FOR_EACH (delegation, *delegations) {
         const struct value values[] = {value_text(delegation->zone), value_integer(started_ms)};
         begun =
@@ -49,6 +54,83 @@ bool store_last_run(struct store *store, int64_t *number, struct error *error)
            (*number > 0 || error_set(error, "%s has no runs", store->path));
 }
 
+bool store_last_run_of(struct store *store, const char *zone, int64_t *number, struct error *error)
+{
+    char *sql = alloc_check(
+        sqlite3_mprintf("SELECT max(run) FROM run WHERE zone = %Q AND run BETWEEN 1 AND %lld", zone,
+                        (long long)STORE_MAX_RUN));
+    const bool read = sql_integer(store, sql, number, error);
+    sqlite3_free(sql);
+    return read;
+}
+
+bool store_last_campaign(struct store *store, struct arena *arena, struct run_numbers *runs,
+                         struct error *error)
+{
+    const bool has_watches = store->format >= schema_tables[TABLE_WATCH].since;
+    int64_t last = 0;
+    int64_t first = 0;
+    if (!highest_run(store, false, &last, error) ||
+        (has_watches &&
+         !sql_integer(store, "SELECT max(run) FROM run WHERE run NOT IN (SELECT run FROM watch)",
+                      &last, error))) {
+        return false;
+    }
+    if (last <= 0) {
+        return error_set(error, "%s has no campaign", store->path);
+    }
+    const char *members =
+        arena_format(arena,
+                     "SELECT min(run) FROM run WHERE started_ms = (SELECT started_ms FROM run "
+                     "WHERE run = %" PRId64 ") AND run <= %" PRId64 " AND run > ",
+                     last, last);
+    /* Pruning leaves gaps. */
+    for (int64_t after = last > DELEGATION_MAX_ZONES ? last - DELEGATION_MAX_ZONES : 0;
+         after < last; after = first) {
+        if (!sql_integer(store, arena_format(arena, "%s%" PRId64, members, after), &first, error)) {
+            return false;
+        }
+        if (first <= after) {
+            return error_set(error, "%s changed while it was read", store->path);
+        }
+        *LIST_PUSH(arena, *runs) = first;
+    }
+    return true;
+}
+
+struct zone_reader {
+    struct arena *arena;
+    const char *zone;
+};
+
+static bool read_zone(void *context, const struct row *row, struct error *error)
+{
+    struct zone_reader *reader = context;
+    struct fields fields = {.row = row, .arena = reader->arena};
+    const char *zone = fields_name(&fields);
+    reader->zone = fields.failed ? NULL : zone;
+    (void)error;
+    return true;
+}
+
+const char *store_zone_of(struct store *store, struct arena *arena, int64_t run,
+                          struct error *error)
+{
+    struct zone_reader reader = {.arena = arena};
+    if (!schema_scan(store, TABLE_RUN, run, read_zone, &reader, error)) {
+        return NULL;
+    }
+    if (reader.zone == NULL) {
+        /* Loading it tells whether it was pruned, never made or damaged. */
+        struct finished_run loaded;
+        if (store_load_so_far(store, run, NULL, &loaded, error)) {
+            reader.zone = arena_string(arena, loaded.evidence->delegation.zone);
+            finished_run_free(&loaded);
+        }
+    }
+    return reader.zone;
+}
+
 bool store_previous_run(struct store *store, int64_t run, int64_t *previous, struct error *error)
 {
     char *sql = alloc_format(
@@ -60,9 +142,7 @@ bool store_previous_run(struct store *store, int64_t run, int64_t *previous, str
             : "");
     const bool read = sql_integer(store, sql, previous, error);
     free(sql);
-    return read &&
-           (*previous > 0 || error_set(error, "%s has no earlier run of the zone of run %" PRId64,
-                                       store->path, run));
+    return read;
 }
 
 struct lister {

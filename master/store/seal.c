@@ -10,6 +10,9 @@
 #include "master/store/load.h"
 #include "master/store/watch.h"
 
+/* The decision of a waiver is this, and then its tag. */
+#define WAIVE "waive "
+
 /* Extends `digest` by the row. */
 static bool append_sealed(struct store *store, int64_t run, int64_t position, struct digest *digest,
                           enum table_id table, const struct value *values, size_t count,
@@ -44,14 +47,16 @@ bool store_add_review(struct store *store, const struct finished_run *run,
     const size_t count = run->reviews.count;
     *digest = count > 0 ? run->reviews.items[count - 1].digest : run->digest;
     const int64_t position = (int64_t)count + 1;
+    char *decision = review->waived != NULL ? alloc_format(WAIVE "%s", review->waived)
+                                            : alloc_string(review->accepted ? "accept" : "reject");
     const struct value values[] = {
-        value_integer(position),      value_text(review->accepted ? "accept" : "reject"),
-        value_text(review->by),       value_text(review->reason),
-        value_integer(review->at_ms),
+        value_integer(position),    value_text(decision),         value_text(review->by),
+        value_text(review->reason), value_integer(review->at_ms),
     };
     const bool written = schema_begin_write(store, error) &&
                          append_sealed(store, run->number, position, digest, TABLE_REVIEW, values,
                                        COUNT_OF(values), error);
+    free(decision);
     if (!written && sqlite3_errcode(store->db) == SQLITE_CONSTRAINT) {
         error_set(error, "run %" PRId64 " has just been reviewed by someone else", run->number);
     }
@@ -98,12 +103,14 @@ static bool read_review(void *context, const struct row *row, struct error *erro
     fields_integer(&fields, (int64_t)run->reviews.count, (int64_t)run->reviews.count);
     const char *decision = fields_text(&fields);
     review->accepted = strcmp(decision, "accept") == 0;
+    review->waived = strncmp(decision, WAIVE, strlen(WAIVE)) == 0 ? decision + strlen(WAIVE) : NULL;
     review->by = fields_text(&fields);
     review->reason = fields_text(&fields);
     review->at_ms = fields_time(&fields);
     review->digest = reader->latest =
         digest_extend(&reader->latest, TABLE_REVIEW, row->values, row->count);
-    return fields_require(&fields, review->accepted || strcmp(decision, "reject") == 0) ||
+    return fields_require(&fields, review->accepted || review->waived != NULL ||
+                                       strcmp(decision, "reject") == 0) ||
            damaged(reader, "a review is wrong or missing", error);
 }
 

@@ -47,6 +47,7 @@ static const struct {
     SETTING("sample", KIND_COUNT, settings.sample),
     SETTING("sample_seed", KIND_COUNT, settings.sample_seed),
     SETTING("expiry_warning_s", KIND_COUNT, settings.expiry_warning_s),
+    SETTING("profile", KIND_OPTIONAL_TEXT, settings.profile),
 };
 
 _Static_assert(COUNT_OF(settings) == SETTING_COUNT, "SETTING_COUNT counts the settings");

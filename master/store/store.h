@@ -74,6 +74,11 @@ struct review {
     const char *reason;
     int64_t at_ms;
     struct digest digest; /* covers the run and every review up to this one */
+    const char *waived;   /* the tag, if the review is a waiver; `accepted` is then false */
+};
+
+struct review_list {
+    LIST_OF(struct review);
 };
 
 struct finished_run {
@@ -82,9 +87,7 @@ struct finished_run {
     bool is_watch;   /* its answers are then in its rounds, and not in `evidence` */
     bool has_result; /* false for a watch that is not finished */
     struct digest digest;
-    struct {
-        LIST_OF(struct review);
-    } reviews; /* the oldest first; in the evidence's arena */
+    struct review_list reviews; /* the oldest first; in the evidence's arena */
 };
 
 /* `read` gets the result while the row is open, since it can be too large to copy. It says whether
@@ -108,8 +111,17 @@ void finished_run_free(struct finished_run *run);
 MUST_USE bool store_add_review(struct store *store, const struct finished_run *run,
                                const struct review *review, struct digest *digest,
                                struct error *error);
-/* Writes a new store with that run alone. */
-MUST_USE bool store_export(struct store *store, int64_t run, const char *path, struct error *error);
+
+struct run_numbers {
+    LIST_OF(int64_t);
+};
+
+/* Writes a new store with those runs alone. */
+MUST_USE bool store_export(struct store *store, const struct run_numbers *runs, const char *path,
+                           struct error *error);
+/* Fills in the bytes of an input of a run that was loaded. */
+MUST_USE bool store_load_input(struct store *store, struct arena *arena, struct given *given,
+                               struct error *error);
 
 /* Not checked against the digests. The strings are printable. */
 struct run_summary {
@@ -130,7 +142,16 @@ struct run_summaries {
 MUST_USE bool store_list_runs(struct store *store, struct arena *arena, struct run_summaries *runs,
                               struct error *error);
 MUST_USE bool store_last_run(struct store *store, int64_t *number, struct error *error);
-/* The last finished run of the same zone before that one; a watch, if that is one. */
+/* Gives 0 where the zone has none. */
+MUST_USE bool store_last_run_of(struct store *store, const char *zone, int64_t *number,
+                                struct error *error);
+/* Adds the runs that were begun together with the last one that is no watch. */
+MUST_USE bool store_last_campaign(struct store *store, struct arena *arena,
+                                  struct run_numbers *runs, struct error *error);
+/* Not checked against the digest. */
+MUST_USE const char *store_zone_of(struct store *store, struct arena *arena, int64_t run,
+                                   struct error *error);
+/* The last finished run of the same zone before that one, or 0; a watch, if that is one. */
 MUST_USE bool store_previous_run(struct store *store, int64_t run, int64_t *previous,
                                  struct error *error);
 

@@ -155,6 +155,7 @@ def _furnish() -> None:
     _replace_in_etc("resolv.conf", "nameserver 127.0.0.1\n")
     os.environ["HOME"] = str(home)
     os.environ.pop("SSH_AUTH_SOCK", None)
+    os.environ.pop("XDG_CONFIG_HOME", None)
 
 
 def _replace_in_etc(name: str, content: str) -> None:

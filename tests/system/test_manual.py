@@ -82,7 +82,7 @@ def test_the_agent_is_offered_the_options_that_each_command_takes():
     ("pdt-master runs --format j", {"json"}),
     ("pdt-master run --cases rst,DNS2", {"rst,DNS20", "rst,DNS21"}),
     ("pdt-master cases p", {"pdt"}),
-    ("pdt-master replay ", {"last"}),
+    ("pdt-master replay ", {"last", "campaign"}),
     ("pdt-master export last ", {"FILES"}),
     ("pdt-agent check --format ", {"text", "json"}),
     ("pdt-agent daemon --total-rate ", set()),

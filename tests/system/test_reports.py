@@ -141,7 +141,7 @@ def test_a_replay_says_whether_it_is_altered_and_whether_it_differs(runs):
     altered = runs.healthy("replay", "--at", "2099-01-01T00:00:00Z", "--exclude-node", "n000",
                            "--reason", "moved").stdout
     assert in_order(altered, "FAIL", "Altered", "as of 2099-01-01", "without n000 (moved)",
-                    "differs from the stored result, whose verdict is pass")
+                    "the verdict changed from pass to fail")
 
 
 @pytest.mark.parametrize("decision, start, failures", [
@@ -161,13 +161,12 @@ def test_a_review_shows_in_text_and_junit(runs, decision, start, failures):
     assert problems(junit(run("report", "--format", "junit"))) == failures
 
 
-def test_a_campaign_starts_with_a_table_worst_first(runs):
-    lines = runs.campaign().stdout.splitlines()
-    assert lines[0] == "3 zones: 1 fail, 1 review, 1 pass"
-    assert [line.split()[:2] for line in lines[4:7]] == [
-        ["fail", "lame."], ["review", "xn--p1ai."], ["pass", "example."]]
-    assert "(рф.)" in lines[5] and lines[4].endswith("lame: DNS33")
-    assert in_order("\n".join(lines), "FAIL lame.", "REVIEW xn--p1ai.", "digests of the other")
+def test_a_campaign_starts_with_its_causes_worst_first(runs):
+    assert in_order(runs.campaign().stdout, "3 zones: 1 fail, 1 review, 1 pass", "Cause 1",
+                    "Zone lame.", "Cause 2", "Zone xn--p1ai. (рф.)", "fail lame.",
+                    "review xn--p1ai.", "pass example.")
+    assert in_order(runs.campaign("--verbose").stdout, "Cause 2", "Verdict Zone", "FAIL lame.",
+                    "REVIEW xn--p1ai.", "PASS example.")
 
 
 def test_junit_tells_a_failure_from_a_test_not_performed(runs):

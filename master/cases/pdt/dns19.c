@@ -67,7 +67,6 @@ static void judge_serials(struct judge *judge, const struct poll *serials)
         judge_report(judge, &tags[SERIAL_DIFFERS], &ballot->seen,
                      ARGS(TEXT("summary", buffer_text(&summary)),
                           {"serials", ARG_SERIALS, .serials = detail}));
-        judge->review = true;
     }
     buffer_free(&summary);
 }

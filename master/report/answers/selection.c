@@ -121,3 +121,24 @@ bool answers_keep_types(struct answer_selection *selection, const struct evidenc
     arena_free(&arena);
     return valid;
 }
+
+bool answers_keep_names(struct answer_selection *selection, const struct evidence *evidence,
+                        const struct string_list *names, struct error *error)
+{
+    struct arena arena = {0};
+    bool *wanted = new_marks(&arena, evidence->queries.count, names->count == 0);
+    bool valid = true;
+    FOR_EACH (name, *names) {
+        bool known = false;
+        FOR_EACH (query, evidence->queries) {
+            if (name_equal((*query)->question.name, *name)) {
+                wanted[(*query)->number] = known = true;
+            }
+        }
+        valid = valid &&
+                (known || error_set(error, "--name %s: the run asked for no such name", *name));
+    }
+    answers_keep_queries(selection, evidence, wanted);
+    arena_free(&arena);
+    return valid;
+}

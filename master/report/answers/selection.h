@@ -24,6 +24,10 @@ MUST_USE bool answers_keep_servers(struct answer_selection *selection, struct ev
 MUST_USE bool answers_keep_types(struct answer_selection *selection,
                                  const struct evidence *evidence, const struct string_list *types,
                                  struct error *error);
+/* Each is a name in the form of master/dns/name.h. */
+MUST_USE bool answers_keep_names(struct answer_selection *selection,
+                                 const struct evidence *evidence, const struct string_list *names,
+                                 struct error *error);
 /* `wanted` is by query number. */
 void answers_keep_queries(struct answer_selection *selection, const struct evidence *evidence,
                           const bool *wanted);

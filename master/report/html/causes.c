@@ -39,6 +39,7 @@ static void add_cause(const struct html *html, const struct report_cause *cause)
         html_term(out, wording_effect(grade),
                   wording_list(report->arena, &cause->cases_by_grade[grade], WORDING_ALL));
     }
+    html_term(out, "Waived", wording_waived(report->arena, cause));
     markup(out, "</dl>");
     if (cause->findings.count > 0) {
         markup(out, "<details><summary>%s</summary>\n",

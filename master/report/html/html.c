@@ -8,6 +8,7 @@
 #include "master/report/html/causes.h"
 #include "master/report/html/chain.h"
 #include "master/report/html/events.h"
+#include "master/report/html/index.h"
 #include "master/report/html/instances.h"
 #include "master/report/html/map.h"
 #include "master/report/html/measurement.h"
@@ -168,47 +169,6 @@ static void add_head(struct buffer *out, const char *title)
     markup(out, "</style>\n</head>\n<body>\n<main>\n");
 }
 
-static void add_index_row(struct buffer *out, const struct summary_row *row, size_t number)
-{
-    markup(out, "<tr><td>");
-    html_badge(out, row->grade, row->verdict);
-    if (row->end > row->start) {
-        markup(out, "<th><a href=\"#zone-%zu\">%s</a>", number, row->zone);
-    } else {
-        markup(out, "<th>%s", row->zone);
-    }
-    markup(out,
-           "<td>%s<span class=\"names\">%s</span><td class=\"number\">%zu of %zu<td "
-           "class=\"number\">%zu",
-           row->cause, row->first_cause, row->available, row->listed, row->run);
-    markup(out, "<td class=\"digest\">%s\n", row->digest);
-}
-
-static void add_index(struct buffer *out, struct report_writer *writer)
-{
-    markup(out,
-           "<section id=\"index\"><p class=\"kicker\">Pre-delegation DNS test</p><h1>%s</h1>\n",
-           summary_tally(&writer->arena, &writer->summary));
-    FOR_EACH (caution, writer->summary.cautions) {
-        markup(out, "<p class=\"remark warning\"><b>Caution</b> %s</p>\n", *caution);
-    }
-    markup(out, "<div class=\"scroll\"><table><thead><tr><th>Verdict<th>Zone<th>Cause"
-                "<th class=\"number\">Nodes<th class=\"number\">Run<th>Digest<tbody>\n");
-    const size_t *order = summary_order(&writer->arena, &writer->summary);
-    bool all_detailed = true;
-    for (size_t i = 0; i < writer->summary.rows.count; i++) {
-        add_index_row(out, &writer->summary.rows.items[order[i]], order[i] + 1);
-        all_detailed =
-            all_detailed && writer->summary.rows.items[i].end > writer->summary.rows.items[i].start;
-    }
-    markup(out, "</table></div>\n");
-    if (!all_detailed) {
-        markup(out, "<p class=\"note\">For a zone without a link: "
-                    "<code>pdt-master report RUN --format html</code></p>\n");
-    }
-    markup(out, "</section>\n");
-}
-
 void html_report_end(struct report_writer *writer)
 {
     const struct summary_row *only = writer->summary.rows.items;
@@ -218,7 +178,7 @@ void html_report_end(struct report_writer *writer)
                                         wording_capitals(&writer->arena, only->verdict), only->zone)
                          : summary_tally(&writer->arena, &writer->summary));
     if (writer->campaign) {
-        add_index(&start, writer);
+        html_index(&start, &writer->arena, &writer->summary);
     }
     fprintf(writer->out, "%s%s</main>\n</body>\n</html>\n", buffer_text(&start),
             buffer_text(&writer->body));

@@ -122,11 +122,14 @@ static json_t *reviews_json(const struct report *report)
 {
     json_t *reviews = alloc_check(json_array());
     FOR_EACH (review, report->stored->reviews) {
-        json_array_append_new(reviews, json_pack("{s:s, s:s, s:s, s:s, s:s}", "decision",
-                                                 review->accepted ? "accept" : "reject", "by",
-                                                 review->by, "reason", review->reason, "at",
-                                                 clock_format(review->at_ms).text, "digest",
-                                                 digest_format(&review->digest).text));
+        const char *decision = review->waived != NULL ? "waive"
+                               : review->accepted     ? "accept"
+                                                      : "reject";
+        json_array_append_new(reviews,
+                              json_pack("{s:s, s:s*, s:s, s:s, s:s, s:s}", "decision", decision,
+                                        "tag", review->waived, "by", review->by, "reason",
+                                        review->reason, "at", clock_format(review->at_ms).text,
+                                        "digest", digest_format(&review->digest).text));
     }
     return json_pack("{s:o, s:s}", "reviews", reviews, "measured_verdict",
                      verdict_name(report->result->verdict));
@@ -198,7 +201,7 @@ void json_report_write(FILE *out, const struct report *report)
                   report->has_fleet ? suite_name(report->evidence->settings.suite) : NULL, "inputs",
                   inputs_json(&report->evidence->delegation), "master_clock",
                   master_clock_json(&report->master_clock), "whole_zone", whole_zone_json(report)));
-    if (report->reviews > 0) {
+    if (report->reviews.count > 0) {
         json_stream_members(&stream, reviews_json(report));
     }
     json_stream_open(&stream, "servers", '[');

@@ -73,7 +73,7 @@ static void add_criteria(struct junit_suite *suite)
     if (report->grade == GRADE_NOT_PERFORMED) {
         suite->errors++;
         add_test(suite, name, "error", report->verdict, wording_verdict(report));
-    } else if (report->quorum_failed) {
+    } else if (report->quorum_failed && report->grade == GRADE_FAIL) {
         suite->failures++;
         add_test(suite, name, "failure", "quorum",
                  *causes != '\0' ? causes : wording_quorum(report));
@@ -108,12 +108,15 @@ static void add_case(struct junit_suite *suite, const struct report_case *result
         text_finding(&suite->page, report, finding);
     }
     const char *name = arena_format(report->arena, "%s %s", result->id, result->title);
-    const struct report_finding *worst = result->findings.items;
+    const struct report_finding *worst = NULL;
+    FOR_EACH (finding, result->findings) {
+        worst = worst == NULL && !finding->is_waived ? finding : worst;
+    }
     if (*message == '\0') {
         message = worst != NULL ? worst->data->message : result->outcome;
     }
     /* JUnit has no "a person must look", so a review fails until one is accepted. */
-    if (result->grade == GRADE_FAIL || (result->grade == GRADE_REVIEW && !report->accepted)) {
+    if (result->final_grade >= GRADE_REVIEW) {
         suite->failures++;
         add_test(suite, name, "failure",
                  result->grade == GRADE_FAIL && worst != NULL ? wording_tag(worst)

@@ -6,6 +6,7 @@
 #include "common/text.h"
 #include "master/cases/watch/watch_result.h"
 #include "master/causes/causes.h"
+#include "master/judge/review.h"
 #include "master/judge/verdict.h"
 #include "master/report/model/build_cases.h"
 #include "master/report/model/departures.h"
@@ -108,10 +109,9 @@ static void apply_reviews(struct report *report)
     report->covering_digest = report->digest;
     if (stored->reviews.count > 0 && report->replay.unapplied_reviews == 0) {
         const struct review *last = &stored->reviews.items[stored->reviews.count - 1];
-        report->reviews = stored->reviews.count;
-        report->accepted = last->accepted;
+        report->reviews = stored->reviews;
         report->covering_digest = arena_string(report->arena, digest_format(&last->digest).text);
-        report->final_verdict = verdict_after_review(report->result, last->accepted);
+        report->final_verdict = review_verdict(report->result, &report->reviews);
     }
     report->verdict = verdict_name(report->final_verdict);
     report->grade = grade_of_verdict(report->final_verdict);
@@ -153,12 +153,14 @@ struct report *report_build(const struct finished_run *stored, struct result *re
         report->swept_sites = sweep_compare(arena, stored->evidence);
     }
     report->has_fleet = result->whole_zone == NULL || evidence->nodes.count > 0;
-    if (report->has_fleet) {
-        report->departures = departures_of(arena, &evidence->settings, result, WORDING_ALL);
-    } else {
+    if (!report->has_fleet) {
         report->digest = result->whole_zone->sha256;
     }
     apply_reviews(report);
+    if (report->has_fleet) {
+        report->departures =
+            departures_of(arena, &evidence->settings, result, &report->reviews, WORDING_ALL);
+    }
     report->stopped_by_clock = report->master_clock.state == MASTER_CLOCK_WRONG &&
                                report->grade == GRADE_NOT_PERFORMED &&
                                report->available >= report->min_nodes;

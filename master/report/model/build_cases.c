@@ -4,18 +4,22 @@
 
 #include "common/buffer.h"
 #include "common/map.h"
+#include "master/judge/review.h"
 #include "master/judge/verdict.h"
 
 static struct report_case describe_case(struct report *report, const struct case_result *data)
 {
     struct report_case test = {data->id, data->title, outcome_name(data->outcome),
-                               .grade = grade_of_outcome(data->outcome)};
+                               .grade = grade_of_outcome(data->outcome),
+                               .final_grade =
+                                   grade_of_outcome(review_outcome(data, &report->reviews))};
     FOR_EACH (finding, data->findings) {
         *LIST_PUSH(report->arena, test.findings) = (struct report_finding){
             .data = finding,
             .case_id = data->id,
             .grade = grade_of_level(finding->level),
             .advice = finding->advice,
+            .is_waived = review_waiver(&report->reviews, finding) != NULL,
         };
     }
     return test;
@@ -39,6 +43,8 @@ static void attach_findings(struct report *report, struct report_cause *cause)
                 continue;
             }
             finding->cause = cause->number;
+            cause->is_waived =
+                finding->is_waived && (cause->is_waived || cause->findings.count == 0);
             *LIST_PUSH(report->arena, cause->findings) = finding;
             if (finding->advice != NULL && strcmp(finding->advice, cause->data->fix) == 0) {
                 finding->advice = NULL;

@@ -24,19 +24,24 @@ static struct caveat *add(struct arena *arena, struct caveat_list *caveats, cons
 static void add_reviews(const struct report *report, struct caveat_list *caveats)
 {
     struct arena *arena = report->arena;
-    for (size_t i = 0; i < report->reviews; i++) {
-        const struct review *review = &report->stored->reviews.items[i];
-        const bool accepted = review->accepted;
-        const bool decides = i + 1 == report->reviews;
-        const char *effect = decides ? arena_format(arena, "the measured verdict was %s",
-                                                    verdict_name(report->result->verdict))
-                                     : "superseded";
-        add(arena, caveats, accepted ? "Accepted" : "Rejected",
-            !decides   ? GRADE_NONE
-            : accepted ? GRADE_PASS
-                       : GRADE_FAIL,
-            arena_format(arena, "by %s at %s: %s (%s)", review->by,
-                         clock_format(review->at_ms).text, review->reason, effect));
+    FOR_EACH (review, report->reviews) {
+        const bool is_waiver = review->waived != NULL;
+        const bool stands = review_stands(&report->reviews, review);
+        const char *effect = stands      ? arena_format(arena, "the measured verdict was %s",
+                                                        verdict_name(report->result->verdict))
+                             : is_waiver ? "taken back"
+                                         : "superseded";
+        add(arena, caveats,
+            is_waiver          ? "Waived"
+            : review->accepted ? "Accepted"
+                               : "Rejected",
+            !stands            ? GRADE_NONE
+            : is_waiver        ? GRADE_WARNING
+            : review->accepted ? GRADE_PASS
+                               : GRADE_FAIL,
+            arena_format(arena, "%s%sby %s at %s: %s (%s)", is_waiver ? review->waived : "",
+                         is_waiver ? " " : "", review->by, clock_format(review->at_ms).text,
+                         review->reason, effect));
     }
 }
 
@@ -52,6 +57,9 @@ static void add_alteration(const struct report *report, const struct report_repl
     const struct string_list cases = replay->cases;
     if (cases.count > 0) {
         buffer_format(&text, "; judged with --cases %s", strings_join(report->arena, &cases, ","));
+    }
+    if (replay->has_other_profile) {
+        buffer_add_text(&text, "; judged with another --profile");
     }
     if (excluded.count > 0) {
         buffer_format(&text, "; judged without %s (%s)",
@@ -120,9 +128,16 @@ static void add_replay(const struct report *report, const struct report_replay *
                 : "the digest holds, and the result equals the stored one");
         return;
     }
+    const char *stored = verdict_name(replay->stored_verdict);
     add(arena, caveats, "Replay", GRADE_WARNING,
-        arena_format(arena, "differs from the stored result, whose verdict is %s",
-                     verdict_name(replay->stored_verdict)));
+        replay->stored_verdict == report->result->verdict
+            ? arena_format(
+                  arena, "the verdict is unchanged, %s, but the result differs from the stored one",
+                  stored)
+            : arena_format(
+                  arena,
+                  "the verdict changed from %s to %s, and the result differs from the stored one",
+                  stored, verdict_name(report->result->verdict)));
     FOR_EACH (difference, report->replay.differences) {
         add(arena, caveats, "", GRADE_WARNING, *difference);
     }
@@ -135,20 +150,19 @@ struct caveat_list caveats_on_verdict(const struct report *report)
     if (report->departures.count > 0) {
         /* A list of dozens of cases would push the causes off the screen. */
         const struct string_list departures =
-            departures_of(arena, &report->evidence->settings, report->result, MAX_CASES_LEFT_OUT);
+            departures_of(arena, &report->evidence->settings, report->result, &report->reviews,
+                          MAX_CASES_LEFT_OUT);
         add(arena, &caveats, "Caution", GRADE_WARNING,
             arena_format(arena, "%s: %s",
                          report->evidence->settings.suite == SUITE_ZONE ? "not the default check"
                                                                         : "not a conforming test",
-                         wording_list(arena, &departures, WORDING_ALL)))
-            ->is_caution = true;
+                         wording_list(arena, &departures, WORDING_ALL)));
     }
     if (report->master_clock.state != MASTER_CLOCK_RIGHT && !report->stopped_by_clock) {
         const bool decides = report->replay.at_ms == JUDGE_WHEN_RECEIVED;
         add(arena, &caveats, "Caution", GRADE_WARNING,
             arena_format(arena, "%s%s", wording_master_clock(report),
-                         decides ? ", and signatures are judged by it" : ""))
-            ->is_caution = true;
+                         decides ? ", and signatures are judged by it" : ""));
     }
     add_reviews(report, &caveats);
     if (report->replay.happened) {

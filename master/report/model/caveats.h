@@ -7,7 +7,6 @@ struct caveat {
     const char *label;
     const char *text;
     enum grade grade;
-    bool is_caution; /* about how the test was made, so the summary of a campaign repeats it */
     struct string_list nodes; /* those it is about, if any */
 };
 

@@ -27,7 +27,8 @@ static struct string_list cases_left_out(struct arena *arena, const struct setti
 }
 
 struct string_list departures_of(struct arena *arena, const struct settings *settings,
-                                 const struct result *result, size_t max_cases)
+                                 const struct result *result, const struct review_list *reviews,
+                                 size_t max_cases)
 {
     const struct string_list left_out =
         result->watch == NULL ? cases_left_out(arena, settings, result) : (struct string_list){0};
@@ -46,6 +47,7 @@ struct string_list departures_of(struct arena *arena, const struct settings *set
         {is_icanns && !settings->ipv4, "--no-ipv4"},
         {is_icanns && !settings->ipv6, "--no-ipv6"},
         {is_icanns && settings->count_duplicates, "--count-duplicates"},
+        {settings->profile != NULL, "--profile sets the levels of tags"},
         {left_out.count > 0,
          arena_format(arena, "--cases leaves out %s", wording_list(arena, &left_out, max_cases))},
     };
@@ -53,6 +55,11 @@ struct string_list departures_of(struct arena *arena, const struct settings *set
     for (size_t i = 0; i < COUNT_OF(possible); i++) {
         if (possible[i].applies) {
             *LIST_PUSH(arena, departures) = possible[i].text;
+        }
+    }
+    FOR_EACH (review, *reviews) {
+        if (review->waived != NULL && review_stands(reviews, review)) {
+            *LIST_PUSH(arena, departures) = arena_format(arena, "%s is waived", review->waived);
         }
     }
     return departures;

@@ -15,6 +15,7 @@ struct report_finding {
     enum grade grade;
     const char *advice; /* NULL where it has none, or the fix of its cause says the same */
     size_t cause;       /* the number of the cause that explains it, or 0 */
+    bool is_waived;
 };
 
 struct report_findings {
@@ -25,6 +26,7 @@ struct report_cause {
     const struct cause *data;
     size_t number; /* from 1 */
     enum grade grade;
+    bool is_waived;                                 /* all its findings are */
     struct string_list cases;                       /* all that it bears on, sorted */
     struct string_list cases_by_grade[GRADE_COUNT]; /* by the worst that it does to each */
     struct report_findings findings;
@@ -33,6 +35,7 @@ struct report_cause {
 struct report_case {
     const char *id, *title, *outcome;
     enum grade grade;
+    enum grade final_grade; /* after the reviews */
     struct {
         LIST_OF(struct report_finding);
     } findings;
@@ -84,6 +87,7 @@ struct report_replay {
     struct string_list excluded_nodes;
     const char *reason; /* for excluding them, or NULL */
     struct string_list cases;
+    bool has_other_profile;
     enum verdict stored_verdict;
     struct string_list differences;
     size_t uncovered_reviews; /* after the expected digest */
@@ -105,8 +109,7 @@ struct report {
     enum verdict final_verdict;    /* after the reviews */
     const char *verdict;           /* its name */
     struct string_list departures; /* from the specification; none in a conforming test */
-    size_t reviews;                /* that apply: all the stored ones, or none */
-    bool accepted;                 /* by the last review */
+    struct review_list reviews;    /* that apply: all the stored ones, or none */
     /* That of the last review, which covers the run too; or `digest`. */
     const char *covering_digest;
     struct report_replay replay;

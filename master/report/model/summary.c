@@ -6,50 +6,52 @@
 #include "master/report/model/caveats.h"
 #include "master/report/model/wording.h"
 
-enum { SUMMARY_KINDS = 2, SUMMARY_CASES = 3 };
-
-static const char *kinds_of_causes(const struct report *report)
-{
-    struct string_list kinds = {0};
-    FOR_EACH (cause, report->causes) {
-        bool wanted = cause->data->kind != CAUSE_OTHER;
-        FOR_EACH (kind, kinds) {
-            wanted = wanted && strcmp(*kind, cause_kind_name(cause->data->kind)) != 0;
-        }
-        if (wanted) {
-            *LIST_PUSH(report->arena, kinds) = cause_kind_name(cause->data->kind);
-        }
-    }
-    return wording_list(report->arena, &kinds, SUMMARY_KINDS);
-}
-
-static const char *short_cause(const struct report *report)
-{
-    if (report->grade == GRADE_NOT_PERFORMED) {
-        return report->stopped_by_clock ? "the master's clock" : "too few nodes";
-    }
-    const enum grade worst = report->cases.count > 0 ? report->cases.items[0].grade : GRADE_NONE;
-    if (worst <= GRADE_PASS) {
-        return "";
-    }
-    const struct string_list ids = wording_case_ids(report, worst);
-    const char *kinds = kinds_of_causes(report);
-    const size_t max = *kinds != '\0' ? 1 : SUMMARY_CASES;
-    return arena_format(report->arena, "%s%s%s", kinds, *kinds != '\0' ? ": " : "",
-                        report->quorum_failed ? "no quorum"
-                                              : wording_list(report->arena, &ids, max));
-}
-
-static void keep_cautions(struct arena *arena, struct summary *summary, const struct report *report)
+static void add_remarks(struct arena *arena, struct summary *summary, const struct report *report)
 {
     const struct caveat_list caveats = caveats_on_verdict(report);
     FOR_EACH (caveat, caveats) {
-        bool wanted = caveat->is_caution;
-        FOR_EACH (caution, summary->cautions) {
-            wanted = wanted && strcmp(*caution, caveat->text) != 0;
+        /* Those without a label are the details of the one before. */
+        if (*caveat->label == '\0') {
+            continue;
         }
-        if (wanted) {
-            *LIST_PUSH(arena, summary->cautions) = arena_string(arena, caveat->text);
+        const char *key = arena_format(report->arena, "%s\n%s", caveat->label, caveat->text);
+        struct map_entry *slot = map_put(arena, &summary->remarks_by_text, key, strlen(key));
+        if (slot->value == NULL) {
+            const struct summary_remark remark = {caveat->label, arena_string(arena, caveat->text),
+                                                  .grade = caveat->grade};
+            slot->value = arena_copy(arena, &remark, sizeof(remark));
+            *LIST_PUSH(arena, summary->remarks) = slot->value;
+        }
+        struct summary_remark *remark = slot->value;
+        *LIST_PUSH(arena, remark->zones) = summary->rows.items[summary->rows.count - 1].zone;
+    }
+}
+
+bool summary_is_open(const struct report *report, const struct report_cause *cause)
+{
+    bool is_accepted = cause->grade == GRADE_REVIEW;
+    FOR_EACH (test, report->cases) {
+        is_accepted &= test->grade != GRADE_REVIEW || test->final_grade < GRADE_REVIEW;
+    }
+    return !cause->is_waived && !is_accepted;
+}
+
+static void add_causes(struct arena *arena, struct summary *summary, const struct report *report)
+{
+    const size_t row = summary->rows.count - 1;
+    if (report->grade == GRADE_NOT_PERFORMED) {
+        shared_causes_add_not_performed(arena, &summary->causes, row, report);
+    }
+    FOR_EACH (cause, report->causes) {
+        if (summary_is_open(report, cause)) {
+            shared_causes_add(arena, &summary->causes, row, report, cause->data);
+        }
+    }
+    FOR_EACH (alike, report->unexplained) {
+        if (!alike->items[0]->is_waived) {
+            shared_causes_add_finding(
+                arena, alike->items[0]->grade == GRADE_FAIL ? &summary->causes : &summary->warnings,
+                row, report, alike->items[0]);
         }
     }
 }
@@ -63,15 +65,28 @@ struct summary_row *summary_add(struct arena *arena, struct summary *summary,
         .zone = arena_string(arena, report->zone),
         .verdict = arena_string(arena, report->verdict),
         .digest = arena_string(arena, report->covering_digest),
-        .first_cause = arena_string(
-            arena, report->causes.count > 0 ? report->causes.items[0].data->summary : ""),
-        .cause = arena_string(arena, short_cause(report)),
         .grade = report->grade,
         .available = report->available,
         .listed = report->listed,
     };
-    keep_cautions(arena, summary, report);
+    add_remarks(arena, summary, report);
+    add_causes(arena, summary, report);
     return row;
+}
+
+void summary_finish(struct summary *summary)
+{
+    shared_causes_sort(&summary->causes);
+    shared_causes_sort(&summary->warnings);
+}
+
+const char *summary_remark_text(struct arena *arena, const struct summary *summary,
+                                const struct summary_remark *remark, size_t max_zones)
+{
+    return remark->zones.count == summary->rows.count
+               ? remark->text
+               : arena_format(arena, "in %s: %s", wording_list(arena, &remark->zones, max_zones),
+                              remark->text);
 }
 
 const size_t *summary_order(struct arena *arena, const struct summary *summary)

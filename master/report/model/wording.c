@@ -56,21 +56,31 @@ const char *wording_capitals(struct arena *arena, const char *word)
 
 static const char *case_tally(const struct report *report)
 {
+    enum { REVIEWED = GRADE_COUNT, WAIVED, STATE_COUNT };
     static const struct {
-        enum grade grade;
+        size_t state;
         const char *one, *many;
     } verbs[] = {{GRADE_FAIL, "fails", "fail"},
                  {GRADE_REVIEW, "needs review", "need review"},
+                 {REVIEWED, "was reviewed", "were reviewed"},
                  {GRADE_WARNING, "warns", "warn"},
+                 {WAIVED, "is waived", "are waived"},
                  {GRADE_PASS, "passes", "pass"},
                  {GRADE_NONE, "was skipped", "were skipped"}};
+    size_t counts[STATE_COUNT] = {0};
+    FOR_EACH (test, report->cases) {
+        bool has_waiver = false;
+        FOR_EACH (finding, test->findings) {
+            has_waiver |= finding->is_waived;
+        }
+        counts[has_waiver && test->final_grade == GRADE_PASS     ? WAIVED
+               : !has_waiver && test->final_grade != test->grade ? REVIEWED
+                                                                 : test->final_grade]++;
+    }
     struct buffer text = {0};
     for (size_t i = 0; i < COUNT_OF(verbs); i++) {
-        const size_t count = report->outcomes[verbs[i].grade];
+        const size_t count = counts[verbs[i].state];
         const char *verb = count == 1 ? verbs[i].one : verbs[i].many;
-        if (verbs[i].grade == GRADE_REVIEW && report->reviews > 0) {
-            verb = count == 1 ? "was reviewed" : "were reviewed";
-        }
         if (count > 0 && text.size > 0) {
             buffer_format(&text, ", %zu %s", count, verb);
         } else if (count > 0) {
@@ -259,6 +269,18 @@ const char *wording_party(const struct report_cause *cause)
     return parties[cause->data->party];
 }
 
+const char *wording_waived(struct arena *arena, const struct report_cause *cause)
+{
+    struct string_list tags = {0};
+    FOR_EACH (finding, cause->findings) {
+        if ((*finding)->is_waived) {
+            *LIST_PUSH(arena, tags) = (*finding)->data->name;
+        }
+    }
+    strings_sort(&tags);
+    return strings_join(arena, &tags, ", ");
+}
+
 const char *wording_effect(enum grade grade)
 {
     static const char *const effects[GRADE_COUNT] = {
@@ -284,11 +306,12 @@ const char *wording_seen(const struct report_finding *finding)
 
 const char *wording_digest_note(const struct report *report)
 {
-    if (report->reviews == 0) {
+    if (report->reviews.count == 0) {
         return "";
     }
     return arena_format(report->arena, "covers the run and %s; the run alone has %s",
-                        wording_count(report->arena, report->reviews, "review"), report->digest);
+                        wording_count(report->arena, report->reviews.count, "review"),
+                        report->digest);
 }
 
 const char *wording_quorum(const struct report *report)

@@ -38,6 +38,8 @@ NEVER_NULL const char *wording_chain(const struct report *report);
 NEVER_NULL const char *wording_test(const struct report *report);
 /* Who must act on a cause: "the zone's operator". */
 NEVER_NULL const char *wording_party(const struct report_cause *cause);
+/* The tags of a cause's findings that are waived, or "". */
+NEVER_NULL const char *wording_waived(struct arena *arena, const struct report_cause *cause);
 /* What a cause does to the cases of one grade: "Fails". NULL for a grade that it gives none. */
 const char *wording_effect(enum grade grade);
 /* The level, and the tag; in RST's words where the report has them. */

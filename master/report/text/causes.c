@@ -42,6 +42,7 @@ void text_cause(struct page *page, const struct report *report, const struct rep
                    page_list(page, report->arena, ids,
                              terse && grade < cause->grade ? TERSE_CASES : ids->count));
     }
+    page_field(page, LABEL_COLUMN, INK_FAINT, "Waived", wording_waived(report->arena, cause));
 }
 
 void text_causes(struct page *page, const struct report *report, bool terse)

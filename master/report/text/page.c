@@ -181,3 +181,12 @@ void page_flush(struct page *page, FILE *out)
     fputs(buffer_text(&page->text), out);
     buffer_free(&page->text);
 }
+
+size_t page_lines(const struct page *page)
+{
+    size_t lines = 0;
+    for (size_t i = 0; i < page->text.size; i++) {
+        lines += page->text.data[i] == '\n';
+    }
+    return lines;
+}

@@ -31,6 +31,7 @@ struct page {
 enum ink page_ink(enum grade grade);
 /* The columns that text takes on a page. */
 size_t page_columns(const char *text);
+size_t page_lines(const struct page *page);
 
 /* Adds text to the line, however long that makes it. */
 void page_put(struct page *page, enum ink ink, const char *text);

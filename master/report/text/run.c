@@ -258,10 +258,7 @@ static bool fits(const struct page *page, const struct report *report, enum brev
     }
     struct page trial = {.style = page->style};
     put_run(&trial, report, brevity);
-    size_t lines = 0;
-    for (size_t i = 0; i < trial.text.size; i++) {
-        lines += trial.text.data[i] == '\n';
-    }
+    const size_t lines = page_lines(&trial);
     buffer_free(&trial.text);
     return lines <= (brevity == WITH_CASE_TABLE
                          ? SCREEN_LINES

@@ -1,0 +1,3 @@
+test_levels:
+  CONNECTIVITY:
+    IPV4_ONE_ASN: NOTICE
