@@ -229,11 +229,36 @@ static bool verify(struct key_ring *ring, const struct prepared_key *prepared)
            EVP_PKEY_verify(prepared->context, signature, size, digest, digest_size) == 1;
 }
 
-bool key_ring_verify(struct key_ring *ring, const struct record *key)
+static void prepare_hashing(struct key_ring *ring)
 {
     if (ring->hashing == NULL) {
         ring->hashing = alloc_check(EVP_MD_CTX_new());
+        ring->sha256 = alloc_check(EVP_MD_fetch(NULL, "SHA256", NULL));
     }
+}
+
+struct signature_digest key_ring_digest(struct key_ring *ring, const struct record *key)
+{
+    prepare_hashing(ring);
+    const struct record *rrsig = ring->rrsig;
+    const uint16_t sizes[] = {key->rdata_size, rrsig->rdata_size};
+    uint8_t whole[EVP_MAX_MD_SIZE];
+    if (EVP_DigestInit_ex2(ring->hashing, ring->sha256, NULL) != 1 ||
+        EVP_DigestUpdate(ring->hashing, sizes, sizeof(sizes)) != 1 ||
+        EVP_DigestUpdate(ring->hashing, key->rdata, key->rdata_size) != 1 ||
+        EVP_DigestUpdate(ring->hashing, rrsig->rdata, rrsig->rdata_size) != 1 ||
+        EVP_DigestUpdate(ring->hashing, ring->data.data, ring->data.size) != 1 ||
+        EVP_DigestFinal_ex(ring->hashing, whole, NULL) != 1) {
+        alloc_failed();
+    }
+    struct signature_digest digest;
+    memcpy(digest.bytes, whole, sizeof(digest.bytes));
+    return digest;
+}
+
+bool key_ring_verify(struct key_ring *ring, const struct record *key)
+{
+    prepare_hashing(ring);
     const struct prepared_key *prepared = prepare(ring, key);
     const bool made = prepared->key != NULL && verify(ring, prepared);
     if (!made) {
@@ -250,6 +275,7 @@ void key_ring_free(struct key_ring *ring)
         release(&ring->keys[i]);
     }
     EVP_MD_CTX_free(ring->hashing);
+    EVP_MD_free(ring->sha256);
     buffer_free(&ring->data);
     *ring = (struct key_ring){0};
 }

@@ -21,6 +21,7 @@ struct key_ring {
     struct prepared_key keys[KEY_RING_SIZE];
     size_t prepared;
     EVP_MD_CTX *hashing;
+    EVP_MD *sha256;
 
     /* What the RRSIG at hand signs (RFC 4034, 3.1.8.1). */
     struct buffer data;
@@ -33,6 +34,12 @@ struct key_ring {
 void key_ring_start(struct key_ring *ring, const struct record *rrsig);
 void key_ring_add(struct key_ring *ring, const uint8_t *rdata, uint16_t size);
 bool key_ring_verify(struct key_ring *ring, const struct record *key);
+
+/* Stands for all that key_ring_verify depends on, so that its result can be remembered. */
+struct signature_digest {
+    uint8_t bytes[16];
+};
+struct signature_digest key_ring_digest(struct key_ring *ring, const struct record *key);
 
 /* Whether a DNSKEY holds a key of its algorithm, and that algorithm is supported. */
 bool key_ring_can_use(struct key_ring *ring, const struct record *key);

@@ -79,6 +79,11 @@ const char *signature_wildcard_encloser(const struct rrsig *rrsig, const char *o
     return owner;
 }
 
+bool signature_counts_asterisk(const struct rrsig *rrsig, const char *owner)
+{
+    return strncmp(owner, "*.", 2) == 0 && rrsig->labels == name_label_count(owner);
+}
+
 static bool has_right_labels(const struct rrsig *rrsig, const char *owner, const char *zone)
 {
     const char *encloser = signature_wildcard_encloser(rrsig, owner);

@@ -72,6 +72,8 @@ enum signature_status signature_status_at(const struct signature *signature, int
 const char *signature_status_text(enum signature_status status);
 /* The ancestor of `owner` whose wildcard the RRSIG says that it was made from, or NULL. */
 const char *signature_wildcard_encloser(const struct rrsig *rrsig, const char *owner);
+/* RFC 4034, 3.1.3 forbids it. BIND overlooks that, and Unbound does not. */
+bool signature_counts_asterisk(const struct rrsig *rrsig, const char *owner);
 bool signature_supports_algorithm(uint8_t algorithm);
 
 /* How many seconds after `time_ms` an RRSIG's time is, by serial arithmetic (RFC 4034, 3.1.5). */

@@ -8,7 +8,7 @@
 
 enum { TRANSFER_MAX_SIGNER_SETS = 16, TRANSFER_MAX_SIGNERS = 8 };
 
-/* The RRsets, other than those of keys, whose signatures name exactly these keys. */
+/* The RRsets, other than those of keys, that have valid signatures of exactly these keys. */
 struct signer_set {
     struct signer {
         uint16_t key_tag;

@@ -43,12 +43,10 @@ static const char *find_wildcard_encloser(const struct signed_rrset *rrset)
     return encloser;
 }
 
-/* RFC 4034, 3.1.3 forbids it. BIND overlooks that, and Unbound does not. */
 static bool counts_asterisk(const struct entry *entry, const struct signature_list *signatures)
 {
     FOR_EACH (signature, *signatures) {
-        if (strncmp(entry->owner, "*.", 2) == 0 &&
-            signature->rrsig.labels == name_label_count(entry->owner)) {
+        if (signature_counts_asterisk(&signature->rrsig, entry->owner)) {
             return true;
         }
     }

@@ -60,12 +60,14 @@ static uint32_t name_after(const struct zone_builder *builder, uint32_t referenc
     return reference + (uint32_t)(padded(size) / ZONE_UNIT);
 }
 
-/* The name's place in the table, or the free one where it belongs. */
-static uint32_t *find_name(const struct zone_builder *builder, const uint8_t *name)
+/* The name's place in the table, or the free one where it belongs. NULL is a name that is new. */
+static struct name_place *find_name(const struct zone_builder *builder, uint32_t hash,
+                                    const uint8_t *name)
 {
-    for (size_t at = map_hash(name, domain_size(name));; at++) {
-        uint32_t *place = &builder->name_table[at & (builder->table_size - 1)];
-        if (*place == 0 || domain_equal(name_at(builder, *place - 1)->bytes, name)) {
+    for (size_t at = hash;; at++) {
+        struct name_place *place = &builder->name_table[at & (builder->table_size - 1)];
+        if (place->name == 0 || (place->hash == hash && name != NULL &&
+                                 domain_equal(name_at(builder, place->name - 1)->bytes, name))) {
             return place;
         }
     }
@@ -73,13 +75,16 @@ static uint32_t *find_name(const struct zone_builder *builder, const uint8_t *na
 
 static void grow_table(struct zone_builder *builder)
 {
-    free(builder->name_table);
-    builder->table_size = builder->table_size == 0 ? FIRST_TABLE_SIZE : 2 * builder->table_size;
-    builder->name_table = alloc_array(builder->table_size, sizeof(uint32_t));
-    uint32_t name = 0;
-    for (size_t i = 0; i < builder->name_count; i++, name = name_after(builder, name)) {
-        *find_name(builder, name_at(builder, name)->bytes) = name + 1;
+    struct name_place *old = builder->name_table;
+    const size_t old_size = builder->table_size;
+    builder->table_size = old_size == 0 ? FIRST_TABLE_SIZE : 2 * old_size;
+    builder->name_table = alloc_array(builder->table_size, sizeof(*old));
+    for (size_t i = 0; i < old_size; i++) {
+        if (old[i].name != 0) {
+            *find_name(builder, old[i].hash, NULL) = old[i];
+        }
     }
+    free(old);
 }
 
 static bool set_last_name(struct zone_builder *builder, const struct wire_name *owner,
@@ -89,11 +94,12 @@ static bool set_last_name(struct zone_builder *builder, const struct wire_name *
         domain_equal(name_at(builder, builder->last_name)->bytes, owner->bytes)) {
         return true;
     }
-    if (2 * builder->name_count >= builder->table_size) {
+    if (4 * builder->name_count >= 3 * builder->table_size) {
         grow_table(builder);
     }
-    uint32_t *place = find_name(builder, owner->bytes);
-    if (*place == 0) {
+    const uint32_t hash = (uint32_t)map_hash(owner->bytes, owner->size);
+    struct name_place *place = find_name(builder, hash, owner->bytes);
+    if (place->name == 0) {
         uint32_t reference = 0;
         if (!heap_take(&builder->names, sizeof(struct zone_name) + owner->size, &reference,
                        error)) {
@@ -102,9 +108,9 @@ static bool set_last_name(struct zone_builder *builder, const struct wire_name *
         name_at(builder, reference)->slot = 0;
         memcpy(name_at(builder, reference)->bytes, owner->bytes, owner->size);
         builder->name_count++;
-        *place = reference + 1;
+        *place = (struct name_place){hash, reference + 1};
     }
-    builder->last_name = *place - 1;
+    builder->last_name = place->name - 1;
     return true;
 }
 
@@ -131,29 +137,61 @@ bool zone_builder_add(struct zone_builder *builder, const struct wire_record *re
     return true;
 }
 
+/* A name, with enough of its place in canonical order that few comparisons must fetch it. */
+struct sorted_name {
+    uint64_t prefix;
+    uint32_t name;
+};
+
+/* The first bytes of the label that is directly below the apex. */
+static uint64_t prefix_of(const uint8_t *name, const struct wire_name *apex)
+{
+    const uint8_t *label = NULL;
+    const uint8_t *rest = name;
+    for (size_t size = domain_size(name); size > apex->size; rest = domain_parent(rest)) {
+        label = rest;
+        size -= 1U + rest[0];
+    }
+    if (label == NULL || !domain_equal(rest, apex->bytes)) {
+        return domain_compare(name, apex->bytes) <= 0 ? 0 : UINT64_MAX;
+    }
+    uint64_t prefix = 0;
+    for (size_t i = 1; i <= sizeof(prefix); i++) {
+        prefix = prefix << 8 | (i <= label[0] ? label[i] : 0);
+    }
+    return prefix;
+}
+
 static int compare_names(const void *a, const void *b, void *builder)
 {
-    return domain_compare(name_at(builder, *(const uint32_t *)a)->bytes,
-                          name_at(builder, *(const uint32_t *)b)->bytes);
+    const struct sorted_name *x = a;
+    const struct sorted_name *y = b;
+    if (x->prefix != y->prefix) {
+        return x->prefix < y->prefix ? -1 : 1;
+    }
+    return domain_compare(name_at(builder, x->name)->bytes, name_at(builder, y->name)->bytes);
 }
 
 /* Turns each name's `slot` from its count of records into the place of its first in `order`. */
 static void sort_names(struct zone_builder *builder, struct zone *zone)
 {
-    uint32_t *nodes = zone->node_starts;
+    struct sorted_name *names = alloc_array(zone->node_count + 1, sizeof(*names));
     uint32_t name = 0;
     for (size_t i = 0; i < zone->node_count; i++, name = name_after(builder, name)) {
-        nodes[i] = name;
+        names[i] =
+            (struct sorted_name){prefix_of(name_at(builder, name)->bytes, &zone->apex), name};
     }
-    qsort_r(nodes, zone->node_count, sizeof(*nodes), compare_names, builder);
+    qsort_r(names, zone->node_count, sizeof(*names), compare_names, builder);
+    uint32_t *nodes = zone->node_starts;
     uint32_t start = 0;
     for (size_t i = 0; i < zone->node_count; i++) {
-        struct zone_name *entry = name_at(builder, nodes[i]);
+        struct zone_name *entry = name_at(builder, names[i].name);
         const uint32_t count = entry->slot;
         entry->slot = nodes[i] = start;
         start += count;
     }
     nodes[zone->node_count] = start;
+    free(names);
 }
 
 static void group_by_name(const struct zone_builder *builder, struct zone *zone)
@@ -164,9 +202,11 @@ static void group_by_name(const struct zone_builder *builder, struct zone *zone)
         struct zone_name *owner = name_at(builder, rr->owner);
         zone->order[owner->slot++] = reference;
         reference += (uint32_t)(padded(sizeof(*rr) + rr->size) / ZONE_UNIT);
-        if (!domain_equal(owner->bytes, zone->apex.bytes)) {
+        if (rr->type != LDNS_RR_TYPE_RRSIG && rr->type != LDNS_RR_TYPE_NSEC &&
+            rr->type != LDNS_RR_TYPE_NSEC3 && !domain_equal(owner->bytes, zone->apex.bytes)) {
             zone->first_owner = zone->first_owner != NULL ? zone->first_owner : owner->bytes;
             zone->last_owner = owner->bytes;
+            zone->last_ns_owner = rr->type == LDNS_RR_TYPE_NS ? owner->bytes : zone->last_ns_owner;
         }
     }
 }
@@ -184,6 +224,7 @@ static void sort_records(struct zone_heap *data, struct zone *zone)
     uint32_t *order = zone->order;
     uint32_t kept = 0;
     for (size_t node = 0; node < zone->node_count; node++) {
+        zone_prefetch(zone, node);
         const uint32_t start = zone->node_starts[node];
         const uint32_t end = zone->node_starts[node + 1];
         qsort_r(order + start, end - start, sizeof(*order), compare_records, data);
@@ -222,6 +263,7 @@ static void classify_nodes(struct zone *zone)
     /* The last name that hides those below it, which follow it in canonical order. */
     struct zone_node cut = {0};
     for (size_t i = 0; i < zone->node_count; i++) {
+        zone_prefetch(zone, i);
         struct zone_node node = zone_node_at(zone, i);
         node.kind = own_kind(zone, &node);
         /* A DNAME at the apex does not hide the NSEC3 records (RFC 5155, 10.2). */

@@ -13,6 +13,12 @@ struct zone_heap {
     size_t capacity;
 };
 
+/* With the hash at hand, a search need not fetch the names that it passes from memory. */
+struct name_place {
+    uint32_t hash;
+    uint32_t name; /* its reference plus 1, or 0 where the place is free */
+};
+
 struct zone_builder {
     size_t max_records;
     struct wire_name apex; /* if its size is 0, the first SOA record sets it */
@@ -21,7 +27,7 @@ struct zone_builder {
     struct zone_heap names;
     struct zone_heap data;
     size_t name_count;
-    uint32_t *name_table; /* open addressing; a reference plus 1, or 0 */
+    struct name_place *name_table; /* with open addressing */
     size_t table_size;
     uint32_t last_name; /* most records have the owner of the one before */
 };

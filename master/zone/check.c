@@ -1,5 +1,6 @@
 #include <openssl/evp.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/alloc.h"
 #include "common/parallel.h"
@@ -39,11 +40,26 @@ static void find_chains(struct checker *checker, struct check_worker *worker)
     }
 }
 
+static void make_digests(struct checker *checker, struct check_worker *worker)
+{
+    if (!checker->is_digested) {
+        checker->is_digested = true;
+        zone_sha256(checker->zone, checker->sha256);
+        check_zonemd(worker);
+    }
+}
+
 static void check_nodes(void *context, size_t number, size_t first, size_t end)
 {
-    const struct checker *checker = context;
+    struct checker *checker = context;
     struct check_worker *worker = &checker->workers[number];
+    /* A digest cannot be shared out, so one worker makes it while the others go on. That is not the
+     * first, which shows the progress. */
+    if (number == 1) {
+        make_digests(checker, worker);
+    }
     for (size_t i = first; i < end; i++) {
+        zone_prefetch(checker->zone, i);
         const struct zone_node node = zone_node_at(checker->zone, i);
         check_structure(worker, &node);
         if (checker->keys != NULL && node.kind != NODE_OUTSIDE) {
@@ -64,6 +80,7 @@ static void show_progress(void *context, size_t taken)
 
 static void add_summary(struct zone_summary *sum, const struct zone_summary *part)
 {
+    sum->has_matching_digest |= part->has_matching_digest;
     sum->signatures += part->signatures;
     sum->signatures_remembered += part->signatures_remembered;
     if (sum->first_expiration_ms == 0 ||
@@ -80,16 +97,14 @@ static void start_worker(struct check_worker *worker, const struct checker *chec
     worker->checker = checker;
     worker->hashing = alloc_check(EVP_MD_CTX_new());
     worker->sha1 = alloc_check(EVP_MD_fetch(NULL, "SHA1", NULL));
-    worker->sha256 = alloc_check(EVP_MD_fetch(NULL, "SHA256", NULL));
 }
 
 static void free_worker(struct check_worker *worker)
 {
     key_ring_free(&worker->key_ring);
-    buffer_free(&worker->prints);
+    buffer_free(&worker->digests);
     EVP_MD_CTX_free(worker->hashing);
     EVP_MD_free(worker->sha1);
-    EVP_MD_free(worker->sha256);
 }
 
 void zone_check(const struct zone *zone, const struct zone_check_options *options,
@@ -105,7 +120,6 @@ void zone_check(const struct zone *zone, const struct zone_check_options *option
     }
     struct check_worker *first = &checker.workers[0];
     check_structure_of_apex(first);
-    check_zonemd(first);
     first->result.summary.is_signed = is_signed(&checker);
     if (first->result.summary.is_signed) {
         check_find_keys(&checker, first);
@@ -121,10 +135,12 @@ void zone_check(const struct zone *zone, const struct zone_check_options *option
                                              options->show_progress != NULL ? show_progress : NULL,
                                          .context = &checker,
                                          .workers = worker_count});
+    make_digests(&checker, first);
     check_finish_nsec3_chains(&checker, first);
     check_remember_signatures(&checker, worker_count);
 
     *result = first->result;
+    memcpy(result->summary.sha256, checker.sha256, sizeof(checker.sha256));
     for (size_t i = 0; i < worker_count; i++) {
         if (i > 0) {
             add_summary(&result->summary, &checker.workers[i].result.summary);

@@ -1,15 +1,15 @@
 /* Checks a whole zone, on every core. */
 #pragma once
 
+#include "master/dns/key_ring.h"
+#include "master/zone/digest.h"
 #include "master/zone/faults.h"
 #include "master/zone/load.h"
 
 /* The signatures that were found to match their data and key, at 16 bytes each. A zeroed memory is
  * empty. Free `items`. */
 struct signature_memory {
-    struct signature_print {
-        uint8_t bytes[16];
-    } * items;
+    struct signature_digest *items;
     size_t count;
 };
 
@@ -21,10 +21,14 @@ struct zone_check_options {
     /* Or NULL. What it holds is not verified again, though its times are checked. Afterwards it
      * holds the signatures of this zone. */
     struct signature_memory *memory;
+    /* Or NULL. It has a place for each record, as in the zone's `order`. Those of valid signatures
+     * are set. */
+    bool *is_valid;
     zone_progress_handler *show_progress; /* or NULL */
 };
 
 struct zone_summary {
+    uint8_t sha256[ZONE_SHA256_SIZE];
     bool is_signed;
     bool has_nsec3;
     bool has_opt_out;

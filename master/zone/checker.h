@@ -30,6 +30,10 @@ struct checker {
     size_t chain_count;
 
     struct check_worker *workers;
+
+    /* These two belong to the one worker that makes the digests. */
+    bool is_digested;
+    uint8_t sha256[ZONE_SHA256_SIZE];
 };
 
 /* One thread's own. Nothing in it is allocated anew for a record. */
@@ -37,10 +41,9 @@ struct check_worker {
     const struct checker *checker;
     struct zone_check result;
     struct key_ring key_ring;
-    struct buffer prints; /* for the signature memory */
+    struct buffer digests; /* for the signature memory */
     EVP_MD_CTX *hashing;
     EVP_MD *sha1;
-    EVP_MD *sha256;
     struct type_set types;
     struct rdata bitmap;
 };

@@ -26,6 +26,7 @@ static size_t digest_records(const struct zone *zone, const EVP_MD *kind, bool f
     struct buffer piece = {0};
     bool ok = EVP_DigestInit_ex2(context, kind, NULL) == 1;
     for (size_t index = 0; index < zone->node_count; index++) {
+        zone_prefetch(zone, index);
         const struct zone_node node = zone_node_at(zone, index);
         for (size_t i = 0; i < node.records.count; i++) {
             const struct zone_rr *rr = zone_rr_at(node.records, i);

@@ -38,6 +38,7 @@ enum zone_fault_kind {
     ZONE_SIGNATURE_UNCHECKED,
     ZONE_SIGNATURE_SPARE_INVALID, /* beside valid ones */
     ZONE_SIGNATURE_TTL,
+    ZONE_SIGNATURE_ASTERISK,
     ZONE_SIGNATURE_NEEDLESS, /* of glue, of a delegation's NS, or of nothing; no other field */
 
     ZONE_NO_CHAIN,

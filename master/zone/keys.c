@@ -196,7 +196,7 @@ void check_keys(struct check_worker *worker)
     }
     /* These signatures are counted when the apex has its turn. */
     worker->result.summary.signatures_remembered = 0;
-    worker->prints.size = 0;
+    worker->digests.size = 0;
     FOR_EACH (key, *checker->keys) {
         const uint8_t algorithm = record_dnskey(*key).algorithm;
         if ((record_dnskey(*key).flags & DNSKEY_ZONE) == 0) {

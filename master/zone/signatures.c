@@ -1,10 +1,8 @@
 /* Each authoritative RRset needs a valid signature of each of the zone's algorithms (RFC 4035,
  * 2.2). Whether one is valid is for dns/signature.c to say. */
-#include <openssl/evp.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/alloc.h"
 #include "master/zone/checker.h"
 
 struct signed_rrset {
@@ -12,29 +10,9 @@ struct signed_rrset {
     struct zone_records records;
 };
 
-static int compare_prints(const void *a, const void *b)
+static int compare_digests(const void *a, const void *b)
 {
-    return memcmp(a, b, sizeof(struct signature_print));
-}
-
-/* A digest of all that the verification depends on. */
-static struct signature_print make_print(struct check_worker *worker, const struct record *key,
-                                         const struct record *rrsig)
-{
-    const struct buffer *data = &worker->key_ring.data;
-    const uint16_t sizes[] = {key->rdata_size, rrsig->rdata_size};
-    uint8_t digest[EVP_MAX_MD_SIZE];
-    if (EVP_DigestInit_ex2(worker->hashing, worker->sha256, NULL) != 1 ||
-        EVP_DigestUpdate(worker->hashing, sizes, sizeof(sizes)) != 1 ||
-        EVP_DigestUpdate(worker->hashing, key->rdata, key->rdata_size) != 1 ||
-        EVP_DigestUpdate(worker->hashing, rrsig->rdata, rrsig->rdata_size) != 1 ||
-        EVP_DigestUpdate(worker->hashing, data->data, data->size) != 1 ||
-        EVP_DigestFinal_ex(worker->hashing, digest, NULL) != 1) {
-        alloc_failed();
-    }
-    struct signature_print print;
-    memcpy(print.bytes, digest, sizeof(print.bytes));
-    return print;
+    return memcmp(a, b, sizeof(struct signature_digest));
 }
 
 static bool key_made(const struct record *key, const struct record *rrsig, void *context)
@@ -50,14 +28,14 @@ static bool key_made(const struct record *key, const struct record *rrsig, void 
     if (memory == NULL) {
         return key_ring_verify(&worker->key_ring, key);
     }
-    const struct signature_print print = make_print(worker, key, rrsig);
-    const bool remembered = memory->count > 0 && bsearch(&print, memory->items, memory->count,
-                                                         sizeof(print), compare_prints) != NULL;
+    const struct signature_digest digest = key_ring_digest(&worker->key_ring, key);
+    const bool remembered = memory->count > 0 && bsearch(&digest, memory->items, memory->count,
+                                                         sizeof(digest), compare_digests) != NULL;
     if (!remembered && !key_ring_verify(&worker->key_ring, key)) {
         return false;
     }
     worker->result.summary.signatures_remembered += remembered;
-    buffer_add(&worker->prints, &print, sizeof(print));
+    buffer_add(&worker->digests, &digest, sizeof(digest));
     return true;
 }
 
@@ -70,12 +48,12 @@ void check_remember_signatures(const struct checker *checker, size_t worker_coun
     free(memory->items);
     struct buffer all = {0};
     for (size_t i = 0; i < worker_count; i++) {
-        buffer_add(&all, checker->workers[i].prints.data, checker->workers[i].prints.size);
+        buffer_add(&all, checker->workers[i].digests.data, checker->workers[i].digests.size);
     }
-    memory->items = (struct signature_print *)all.data;
+    memory->items = (struct signature_digest *)all.data;
     memory->count = all.size / sizeof(*memory->items);
     if (memory->count > 0) {
-        qsort(memory->items, memory->count, sizeof(*memory->items), compare_prints);
+        qsort(memory->items, memory->count, sizeof(*memory->items), compare_digests);
     }
 }
 
@@ -170,6 +148,9 @@ static struct zone_example judge_signature(struct rrset_check *check, const stru
     if (signature_expires_soon(rrsig, options->at_ms, options->expiry_warning_ms)) {
         note(check, ZONE_SIGNATURE_EXPIRES_SOON, &example);
     }
+    if (signature_counts_asterisk(rrsig, check->owner)) {
+        note(check, ZONE_SIGNATURE_ASTERISK, &example);
+    }
     const uint32_t ttl = zone_rr_at(check->records, 0)->ttl;
     if (rrsig->original_ttl != ttl || rr->ttl != ttl) {
         note(check, ZONE_SIGNATURE_TTL, &example);
@@ -188,6 +169,7 @@ static void check_algorithm(struct rrset_check *check, struct zone_records rrsig
                             uint8_t algorithm)
 {
     enum { ALGORITHM_AT = 2 };
+    bool *is_valid = check->worker->checker->options->is_valid;
     struct zone_example best = {0};
     struct zone_example spare = {0};
     for (size_t i = 0; i < rrsigs.count; i++) {
@@ -195,6 +177,9 @@ static void check_algorithm(struct rrset_check *check, struct zone_records rrsig
             continue;
         }
         const struct zone_example signature = judge_signature(check, zone_rr_at(rrsigs, i));
+        if (is_valid != NULL && signature.status == SIGNATURE_VALID) {
+            is_valid[&rrsigs.references[i] - rrsigs.zone->order] = true;
+        }
         best = best.name == NULL || merit(signature.status) > merit(best.status) ? signature : best;
         spare = is_harmless_spare(&signature) ? spare : signature;
     }

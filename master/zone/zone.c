@@ -12,6 +12,21 @@ struct zone_node zone_node_at(const struct zone *zone, size_t index)
                               .records = records};
 }
 
+void zone_prefetch(const struct zone *zone, size_t index)
+{
+    /* Only a record tells where its owner is, so records are fetched earlier. */
+    enum { OWNER_AHEAD = 8, RECORDS_AHEAD = 16 };
+    if (index + RECORDS_AHEAD >= zone->node_count) {
+        return;
+    }
+    const struct zone_records all = {zone, zone->order, zone->record_count};
+    const uint32_t *starts = &zone->node_starts[index];
+    for (uint32_t i = starts[RECORDS_AHEAD]; i < starts[RECORDS_AHEAD + 1]; i++) {
+        __builtin_prefetch(zone_rr_at(all, i));
+    }
+    __builtin_prefetch(zone_owner(zone, zone_rr_at(all, starts[OWNER_AHEAD])));
+}
+
 size_t zone_seek(const struct zone *zone, const uint8_t *name)
 {
     size_t low = 0;

@@ -38,9 +38,11 @@ struct zone {
     size_t record_count; /* without repeats */
     size_t node_count;   /* names with records */
     size_t delegation_count;
-    /* The first and last owners as they came, the apex aside; NULL where it is the only one. */
+    /* The first and last owners as they came, or NULL. The apex does not count, nor do signatures
+     * and NSEC or NSEC3 records, which some signers write after all the rest. */
     const uint8_t *first_owner;
     const uint8_t *last_owner;
+    const uint8_t *last_ns_owner;
 
     uint8_t *names;
     uint8_t *data;
@@ -74,6 +76,9 @@ static inline const uint8_t *zone_owner(const struct zone *zone, const struct zo
 
 /* Nodes are numbered in canonical order. */
 struct zone_node zone_node_at(const struct zone *zone, size_t index);
+/* For a loop over the nodes that is at `index`. Records lie in the order in which they came, so
+ * without this a large zone that was not sorted makes each step wait for memory. */
+void zone_prefetch(const struct zone *zone, size_t index);
 /* The first node that is `name` or comes after it; `node_count` where none does. */
 size_t zone_seek(const struct zone *zone, const uint8_t *name);
 /* Empty where the name has none. */

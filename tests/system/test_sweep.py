@@ -2,11 +2,13 @@
 
 import json
 import re
+from types import SimpleNamespace
 
 import pytest
 
 from lab import Nsd, Nsec3, Zone, publish
 from lab.edits import remove
+from lab.zone_files import SIGNERS, Signing, registry_lines
 from scenarios.keys import KSK_FLAGS, ZSK_FLAGS, new_key
 from stored_run import sql
 from test_verify_transfer import SECRET, KnotPrimary, short_key
@@ -36,6 +38,7 @@ ns.glued AAAA 2001:db8::2
 hidden.glued TXT occluded
 sibling NS ns.sibling
 ns.sibling A 192.0.2.3
+zzz TXT "after the last delegation"
 """
 
 
@@ -163,6 +166,29 @@ def test_a_transfer_serves_as_the_file_and_its_secret_is_kept_nowhere(lab, maste
     assert SECRET[:12].encode() not in master.db.read_bytes()
     refused = master.run(zone, nodes[:2], *options)
     assert refused.code == 2 and "was refused" in refused.stderr
+
+
+@pytest.mark.soak
+def test_all_of_a_registrys_zone_is_asked_and_one_changed_customer_is_found(lab, master):
+    good, bad = (Nsd(lab.host(f"registry-{name}")) for name in ("good", "bad"))
+    folder = master.directory / "signer"
+    folder.mkdir()
+    hosts = {"ns1.registry.": good.addresses[0], "ns2.registry.": bad.addresses[0]}
+    (folder / "zone").write_text("".join(registry_lines("registry", 20000)).replace(
+        "192.0.2.1", hosts["ns1.registry."]).replace("192.0.2.2", hosts["ns2.registry."]))
+    file = SIGNERS["knot"](folder / "zone", "registry.", Signing())
+    text = file.read_text()
+    good.serve(SimpleNamespace(name="registry.", text=lambda: text))
+    bad.serve(SimpleNamespace(name="registry.", text=lambda: text.replace(
+        "ns2.host500.test.", "ns2.thief.test.", 1)))
+    result = master("check", "registry", *(f"--ns={name}/{ip}" for name, ip in hosts.items()),
+                    "--zone-file", file, "--sample", "all", "--cases", "resolver",
+                    "--format", "json", timeout=600)
+    finding, = case(result.report, "CONTENT02")["findings"]
+    assert (finding["tag"], finding["args"]["count"]) == ("CONTENT02_OTHER_DELEGATION", 1)
+    assert [site["wrong"] for site in coverage(result.report)["sites"]] == [0, 1]
+    assert {site["compared"] for site in coverage(result.report)["sites"]} == {
+        coverage(result.report)["rrsets"]}
 
 
 @pytest.mark.parametrize("options, words", [

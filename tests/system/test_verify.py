@@ -13,8 +13,9 @@ from xml.etree import ElementTree
 import jsonschema
 import pytest
 
-from lab import ROOT
+from lab import ROOT, Zone
 from lab.zone_files import DAY, SIGNERS, Signing, tool
+from scenarios.keys import Key, new_key
 from signed_zone import DIGEST, PLAIN, SignedZone
 from test_reports import SCHEMA, closed
 
@@ -72,6 +73,29 @@ def test_a_file_has_the_records_that_bind_finds_in_it(master, text):
         tool(master.directory, "named-compilezone", "-i", "none", "-k", "ignore", "-s", style,
              "-o", style, "example", "zone")
         assert verify(master, style).report["digest"] == ours["sha256"]
+
+
+@pytest.mark.parametrize("signing", [Signing(zonemd=True), Signing(nsec3=True, opt_out=True)],
+                         ids=["nsec", "opt-out"])
+def test_a_zone_that_nsd_has_written_is_the_same_zone(master, signing):
+    # NSD 4.6 lowers the case of an SVCB target, and so breaks its signature.
+    text = EVERY_TYPE.replace("Svc.Example.", "svc.example.")
+    signed = SignedZone(master.directory / "z", "knot", signing, text).file
+    written = verify_text(master, tool(master.directory, "nsd-checkzone", "-p", "example", signed))
+    assert (written.verdict, written.report["digest"]) == (
+        "pass", verify(master, signed).report["digest"])
+
+
+class AsteriskKey(Key):
+    def sign(self, rrset, *arguments):
+        return super().sign(rrset, *arguments, labels=len(rrset.name) - 1)
+
+
+def test_a_signature_that_counts_the_asterisk_warns(master):
+    zone = Zone("example", [], nameservers={"ns.test.": []}, records="* TXT any",
+                keys=[AsteriskKey(**vars(new_key(flags))) for flags in (257, 256)])
+    result = verify_text(master, zone.text())
+    assert (result.verdict, tags(result, *GRAVE)) == ("warning", {"RRSIG_LABELS"})
 
 
 def test_order_line_ends_gzip_and_standard_input_change_nothing(master, zones):
@@ -328,6 +352,6 @@ def test_progress_shows_on_a_terminal_only(master, zones):
 
 def test_each_tag_that_can_warn_or_fail_has_a_test_here(master):
     source = (ROOT / "tests/system/test_verify.py").read_text()
-    listed = master("cases", "content", "--format", "json").report["tags"]
+    listed = master("cases", "CONTENT01", "--format", "json").report["tags"]
     names = [tag["tag"].removeprefix("CONTENT01_") for tag in listed if tag["level"] in GRAVE]
     assert len(names) > 30 and [name for name in names if f'"{name}"' not in source] == []

@@ -4,6 +4,7 @@ import json
 import time
 from functools import partial
 
+import dns.rdatatype
 import pytest
 
 from lab import Key, Master, Nsec3
@@ -33,6 +34,13 @@ def sign_www_with(zone, data):
     data.replace_rdataset("www", zone.sign(data.find_rrset("www", "A")))
 
 
+def sign_www_badly_anew(zone, data):
+    """A valid signature of the old key stands beside a bad one of the new."""
+    new, = data.find_rdataset("www", "RRSIG", dns.rdatatype.A)
+    sign_www_with(zone, data)
+    data.find_rdataset("www", "RRSIG", dns.rdatatype.A).add(new.replace(signature=bytes(64)))
+
+
 def at_primary(play, stage=AFTER, **changes):
     return play.zone(stage).variant(records="www A 192.0.2.1", **changes)
 
@@ -55,11 +63,13 @@ def primary(lab):
 @pytest.fixture(scope="module")
 def watched(lab, parent, primary, tmp_path_factory):
     plays = {label: Play(label, {1: BEFORE, 4: AFTER})
-             for label in ("long-ttl", "half-signed", "broken", "opted-out", "refused")}
-    half = plays["half-signed"]
+             for label in ("long-ttl", "half-signed", "badly-signed", "broken", "opted-out",
+                           "refused")}
+    half, badly = plays["half-signed"], plays["badly-signed"]
     primary.serve(
         at_primary(plays["long-ttl"], before_signing=with_a_long_ttl),
         at_primary(half, after_signing=partial(sign_www_with, half.zone(BEFORE))),
+        at_primary(badly, after_signing=partial(sign_www_badly_anew, badly.zone(BEFORE))),
         at_primary(plays["broken"], after_signing=spoil_signatures("A")),
         at_primary(plays["opted-out"], nsec3=Nsec3(opt_out=True)))
     theatre = theatre_of(lab, parent, tmp_path_factory.mktemp("xfr"), list(plays.values()))
@@ -84,8 +94,9 @@ def test_a_step_waits_for_the_largest_ttl_of_the_zone(watched):
     assert "may need longer" not in step["message"]
 
 
-def test_a_key_that_still_signs_one_rrset_must_stay(watched):
-    result = watched[2]["half-signed"]
+@pytest.mark.parametrize("label", ["half-signed", "badly-signed"])
+def test_a_key_that_one_rrset_still_needs_must_stay(watched, label):
+    result = watched[2][label]
     assert withdrawals(result) == [] and events(result, "key-stops-signing")
     transferred, = events(result, "zone-transferred")
     assert f"1 by {OLD.tag}" in transferred["message"]
@@ -148,6 +159,8 @@ def test_rsts_input_names_the_primary_and_a_full_zone_is_valid(lab, parent, prim
                        play.name)
     assert "10000 delegations" in events(result, "zone-transferred")[0]["message"]
     assert not [tag for tag in result.tags(CASE) if "ZONE_" in tag or "XFR" in tag]
+    assert SECRET[:12].encode() not in theatre.master.db.read_bytes()
+    assert SECRET[:12] not in json.dumps(result.report)
 
 
 @pytest.mark.soak

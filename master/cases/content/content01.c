@@ -7,7 +7,6 @@
 #include "master/dns/print.h"
 #include "master/judge/finding.h"
 #include "master/judge/result_copy.h"
-#include "master/zone/digest.h"
 
 static bool is_about_rrsets(enum zone_fault_kind kind)
 {
@@ -115,9 +114,7 @@ static const struct whole_zone *describe(struct arena *arena, const struct zone 
                                .expiry_warning_ms = rules->expiry_warning_ms,
                                .first_expiration_ms = summary->first_expiration_ms};
     whole.serial = soa.serial;
-    uint8_t digest[ZONE_SHA256_SIZE];
-    zone_sha256(zone, digest);
-    text_hex(whole.sha256, digest, sizeof(digest));
+    text_hex(whole.sha256, summary->sha256, sizeof(summary->sha256));
     return arena_copy(arena, &whole, sizeof(whole));
 }
 

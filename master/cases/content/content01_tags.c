@@ -150,6 +150,12 @@ static const struct tag tags[CONTENT01_TAG_COUNT] = {
                                "{where}",
                                "one TTL for an RRset and its signatures (RFC 4035, 2.2)",
                                "Change TTLs before signing, not after."),
+    [ZONE_SIGNATURE_ASTERISK] =
+        TAG("_RRSIG_LABELS", LEVEL_WARNING, CLASS_SIGNATURE,
+            "A signature counts a wildcard's asterisk as a label, which not every validator "
+            "accepts, on {where}",
+            "a label count without the asterisk (RFC 4034, 3.1.3)",
+            "Correct the signer, and sign the wildcards again."),
     [ZONE_SIGNATURE_NEEDLESS] =
         TAG("_RRSIG_NEEDLESS", LEVEL_WARNING, CLASS_SIGNATURE,
             "A signature covers glue, a delegation's NS records or nothing, "

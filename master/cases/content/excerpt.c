@@ -126,6 +126,15 @@ static size_t find_owner(const struct zone *zone, const uint8_t *owner)
     return owner != NULL ? find_askable(zone, zone_seek(zone, owner), true) : zone->node_count;
 }
 
+static size_t find_last_delegation(const struct zone *zone)
+{
+    size_t index = zone->node_count - 1;
+    while (index < zone->node_count && zone->node_kinds[index] != NODE_DELEGATION) {
+        index--;
+    }
+    return index < zone->node_count ? index : zone->node_count;
+}
+
 static bool has_index(const size_t *indexes, size_t count, size_t index)
 {
     for (size_t i = 0; i < count; i++) {
@@ -142,7 +151,8 @@ void excerpt_choose(struct arena *arena, const struct zone *zone, size_t wanted,
     const size_t apex = zone_seek(zone, zone->apex.bytes);
     const size_t edges[] = {
         find_askable(zone, apex + 1, false), find_askable(zone, zone->node_count - 1, true),
-        find_owner(zone, zone->first_owner), find_owner(zone, zone->last_owner)};
+        find_owner(zone, zone->first_owner), find_owner(zone, zone->last_owner),
+        find_last_delegation(zone),          find_owner(zone, zone->last_ns_owner)};
     for (size_t i = 0; i < COUNT_OF(edges); i++) {
         if (edges[i] == zone->node_count || has_index(edges, i, edges[i])) {
             continue;

@@ -1,7 +1,9 @@
 #include "master/cases/watch/transfer_summary.h"
 
+#include <stdlib.h>
 #include <string.h>
 
+#include "common/alloc.h"
 #include "master/cases/content/content01.h"
 
 enum { MAX_SENTENCES = 3 };
@@ -26,14 +28,16 @@ static bool has_same_signers(const struct signer_set *a, const struct signer_set
 }
 
 /* False where there is no room. */
-static bool count_rrset(struct transfer *transfer, struct zone_records signatures)
+static bool count_rrset(struct transfer *transfer, struct zone_records signatures,
+                        const bool *is_valid)
 {
     struct signer_set own = {.rrsets = 1};
     for (size_t i = 0; i < signatures.count; i++) {
         const struct record record = zone_record_of(zone_rr_at(signatures, i), NULL);
         const struct rrsig rrsig = record_rrsig(&record);
         const struct signer signer = {rrsig.key_tag, rrsig.algorithm};
-        if (has_signer(&own, &signer)) {
+        if (!is_valid[&signatures.references[i] - signatures.zone->order] ||
+            has_signer(&own, &signer)) {
             continue;
         }
         if (own.count == TRANSFER_MAX_SIGNERS) {
@@ -61,14 +65,15 @@ static bool is_data(const struct zone_node *node, uint16_t type)
     return zone_is_authoritative(node->kind, type) && !(node->kind == NODE_APEX && is_of_keys);
 }
 
-static void find_signer_sets(struct transfer *transfer, const struct zone *zone)
+static void find_signer_sets(struct transfer *transfer, const struct zone *zone,
+                             const bool *is_valid)
 {
     for (size_t i = 0; i < zone->node_count; i++) {
         const struct zone_node node = zone_node_at(zone, i);
         for (struct zone_records rest = node.records, rrset; zone_next_rrset(&rest, &rrset);) {
             const uint16_t type = zone_rr_at(rrset, 0)->type;
             if (is_data(&node, type) &&
-                !count_rrset(transfer, zone_signatures(node.records, type))) {
+                !count_rrset(transfer, zone_signatures(node.records, type), is_valid)) {
                 transfer->signer_sets.count = 0;
                 return;
             }
@@ -90,7 +95,10 @@ static const char *describe_faults(struct arena *arena, const struct result *res
 struct transfer transfer_summarise(struct arena *arena, const struct zone *zone,
                                    struct signature_memory *memory, int64_t at_ms)
 {
-    const struct zone_check_options rules = {.at_ms = at_ms, .memory = memory};
+    const struct zone_check_options rules = {.at_ms = at_ms,
+                                             .memory = memory,
+                                             .is_valid =
+                                                 alloc_array(zone->record_count + 1, sizeof(bool))};
     struct zone_check check;
     zone_check(zone, &rules, &check);
     struct evidence *evidence = evidence_new();
@@ -108,8 +116,9 @@ struct transfer transfer_summarise(struct arena *arena, const struct zone *zone,
     };
     memcpy(transfer.sha256, result->whole_zone->sha256, sizeof(transfer.sha256));
     if (summary->is_signed) {
-        find_signer_sets(&transfer, zone);
+        find_signer_sets(&transfer, zone, rules.is_valid);
     }
+    free(rules.is_valid);
     result_free(result);
     evidence_free(evidence);
     return transfer;
