@@ -10,6 +10,7 @@
 #include "master/campaign/sessions.h"
 #include "master/campaign/shared_queries.h"
 #include "master/campaign/sweep.h"
+#include "master/campaign/throttle.h"
 #include "master/campaign/window.h"
 #include "master/fleet/duplicates.h"
 
@@ -19,6 +20,9 @@ enum {
     /* For the time that a node is given in a watch. */
     QUERIES_AT_ONCE = 64,
     BUDGET_SLACK_MS = 5000,
+    /* How often held queries are looked at, and for how long a node waits to send one. */
+    HOLD_STEP_MS = 90,
+    MOST_HOLD_MS = 300000,
 };
 
 enum task_state {
@@ -27,6 +31,7 @@ enum task_state {
     TASK_RESOLVING,
     TASK_SHARING,
     TASK_AWAITING_SWEEP,
+    TASK_HOLDING,
     TASK_DONE,
 };
 enum sweep_stage { SWEEP_AHEAD, SWEEP_ASKED, SWEEP_CLOSED };
@@ -46,6 +51,8 @@ struct task {
     size_t asked;
     uint64_t asked_at_ms;
     uint64_t spent_ms; /* of its budget, in earlier rounds */
+    struct held_queries held;
+    uint64_t held_at_ms; /* when it first held any, or 0 */
 };
 
 struct zone {
@@ -83,6 +90,8 @@ struct collector {
     size_t zone_count;
     struct member *members;
     struct ramp ramp;
+    struct throttle throttle;
+    uint64_t stepped_at_ms;
 };
 
 static struct run_node *node_of(const struct task *task)
@@ -213,6 +222,13 @@ static void ask(struct task *task, const struct wants *wants)
     free(batch);
 }
 
+static void ask_more(struct task *task, const struct wants *wants)
+{
+    task->epoch = window_add(&task->zone->collector->members[task->node].window,
+                             wants->queries.count, clock_steady_ms());
+    ask(task, wants);
+}
+
 static struct lookups_under_way start_lookups(struct zone *zone, const struct wants *wants,
                                               size_t *allowance)
 {
@@ -244,13 +260,6 @@ static void wait_for_shared(struct task *task)
     task->state = TASK_SHARING;
     task->next_sharing = member->sharing;
     member->sharing = task;
-}
-
-static void ask_more(struct task *task, const struct wants *wants)
-{
-    task->epoch = window_add(&task->zone->collector->members[task->node].window,
-                             wants->queries.count, clock_steady_ms());
-    ask(task, wants);
 }
 
 /* The node has nothing more that a case wants. */
@@ -311,6 +320,8 @@ static void follow_up(struct task *task)
     struct arena scratch = {0};
     struct wants wants = measurement_follow_up(task->zone->measurement, &scratch, task->node);
     wants = sendable(task, &scratch, &wants);
+    task->held = throttle_hold(&task->zone->collector->throttle, &task->arena,
+                               task->zone->measurement->evidence, task->node, &wants);
     const struct lookups_under_way under_way =
         start_lookups(task->zone, &wants, &task->lookups_left);
     const struct shared_outcome shared =
@@ -324,10 +335,45 @@ static void follow_up(struct task *task)
         wait_for_shared(task);
     } else if (shared.recorded > 0) {
         follow_up(task);
+    } else if (task->held.count > 0) {
+        task->state = TASK_HOLDING;
+        /* The first round must stay the same for every node. */
+        task->round = task->round > 1 ? task->round : 2;
+        task->held_at_ms = task->held_at_ms != 0 ? task->held_at_ms : clock_steady_ms();
     } else {
         wind_up(task);
     }
     arena_free(&scratch);
+}
+
+/* Sends the held queries whose turn has come. They count as part of the last round. */
+static void release_held(struct task *task, uint64_t now)
+{
+    struct collector *collector = task->zone->collector;
+    const struct zone_measurement *measurement = task->zone->measurement;
+    const struct reuse *reuse = &collector->members[task->node].reuse;
+    struct wants due = {0};
+    bool plan_again = false;
+    FOR_EACH (query, task->held) {
+        if (!throttle_is_limited(&collector->throttle, &(*query)->address)) {
+            plan_again = true;
+        } else if (reuse_has(reuse, measurement, *query)) {
+            run_node_add_exchanges(node_of(task), query, 1, task->round);
+            plan_again |= reuse_record(reuse, measurement, task->node, *query);
+        } else if (throttle_admit(
+                       &collector->throttle, *query, measurement->evidence->delegation.zone,
+                       collector->sessions.items[task->node].greeting.identity.peer, now)) {
+            *LIST_PUSH(&task->arena, due.queries) = *query;
+        }
+    }
+    if (due.queries.count > 0) {
+        task->round--;
+        ask_more(task, &due);
+    } else if (plan_again) {
+        follow_up(task);
+    } else if (now > task->held_at_ms + MOST_HOLD_MS) {
+        wind_up(task);
+    }
 }
 
 /* Called when all of the zone's look-ups are done. Planning again for every node after each one
@@ -385,6 +431,12 @@ static void on_result(void *context, size_t node, void *cookie, size_t index,
     if (collector->zone_count > 1) {
         reuse_keep(&collector->members[node].reuse, &collector->arena, task->zone->measurement,
                    task->queries[index], result);
+    }
+    /* A watch has no time to wait for a limit to recover. */
+    if (collector->mode == COLLECT_ONCE) {
+        throttle_learn(&collector->throttle, task->zone->measurement->evidence->delegation.zone,
+                       node_of(task), run_node_exchange(node_of(task), task->queries[index]),
+                       clock_steady_ms());
     }
     collector->progress.results++;
     window_remove(&collector->members[node].window, 1, task->epoch);
@@ -499,6 +551,17 @@ void collect_tick(struct collector *collector)
         start_sweep(&collector->zones[i]);
     }
     start_nodes(collector);
+    if (!collector->throttle.has_signs || now - collector->stepped_at_ms < HOLD_STEP_MS) {
+        return;
+    }
+    collector->stepped_at_ms = now;
+    for (size_t i = 0; i < collector->zone_count; i++) {
+        for (size_t node = 0; node < collector->sessions.count; node++) {
+            if (collector->zones[i].tasks[node].state == TASK_HOLDING) {
+                release_held(&collector->zones[i].tasks[node], now);
+            }
+        }
+    }
 }
 
 struct progress collect_progress(const struct collector *collector)
@@ -518,6 +581,7 @@ void collect_free(struct collector *collector)
         evidence_free(collector->zones[i].measurement->evidence);
     }
     sessions_free(&collector->sessions);
+    arena_free(&collector->throttle.arena);
     arena_free(&collector->arena);
     free(collector);
 }

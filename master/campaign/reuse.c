@@ -48,15 +48,29 @@ void reuse_keep(struct reuse *reuse, struct arena *arena,
     }
 }
 
-bool reuse_record(const struct reuse *reuse, const struct zone_measurement *measurement,
-                  size_t node, const struct query *query)
+static const struct kept *find(const struct reuse *reuse,
+                               const struct zone_measurement *measurement,
+                               const struct query *query)
 {
     if (!is_reusable(measurement, query)) {
-        return false;
+        return NULL;
     }
     struct buffer key = key_of(query);
     const struct kept *kept = map_get(&reuse->answers, key.data, key.size);
     buffer_free(&key);
+    return kept;
+}
+
+bool reuse_has(const struct reuse *reuse, const struct zone_measurement *measurement,
+               const struct query *query)
+{
+    return find(reuse, measurement, query) != NULL;
+}
+
+bool reuse_record(const struct reuse *reuse, const struct zone_measurement *measurement,
+                  size_t node, const struct query *query)
+{
+    const struct kept *kept = find(reuse, measurement, query);
     if (kept != NULL) {
         measurement_record(measurement, node, query, &kept->result);
         run_node_exchange(&measurement->evidence->nodes.items[node], query)->received_ms =

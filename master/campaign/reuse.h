@@ -13,6 +13,8 @@ struct reuse {
 void reuse_keep(struct reuse *reuse, struct arena *arena,
                 const struct zone_measurement *measurement, const struct query *query,
                 const struct proto_result *result);
+bool reuse_has(const struct reuse *reuse, const struct zone_measurement *measurement,
+               const struct query *query);
 /* Records the kept answer, with its own time, as that of the node's exchange; false without one. */
 bool reuse_record(const struct reuse *reuse, const struct zone_measurement *measurement,
                   size_t node, const struct query *query);

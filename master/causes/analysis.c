@@ -135,7 +135,8 @@ void path_show(struct path *path, const struct exchange *exchange, const struct 
 
 bool path_is_current(const struct analysis *analysis, const struct path *path)
 {
-    return path->symptoms[SYMPTOM_STALE] == NULL || analysis->most_are_stale;
+    return path->symptoms[SYMPTOM_STALE] == NULL || analysis->most_are_stale ||
+           (analysis->valid_lower != NULL && path->serial == analysis->valid_lower->serial);
 }
 
 bool path_is_unusable(const struct path *path, const struct exchange *exchange)

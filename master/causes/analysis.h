@@ -37,6 +37,7 @@ struct path {
         const struct signature_list *over_soa; /* the RRSIGs over the SOA, or NULL */
         const struct record *anchor;           /* the key with a DS that signs them, or NULL */
     } keys;
+    uint32_t serial; /* the newest, unless the path has a stale symptom */
     bool has_newest_serial;
     const struct finding *last_finding; /* the last finding that was located on it */
 };
@@ -67,7 +68,10 @@ struct analysis {
     struct path_list paths;
     struct map nameservers;       /* the delegation's, by name */
     struct string_list wanted_ds; /* the DS records that would match, where none does */
+    uint32_t newest_serial;
     bool most_are_stale;
+    /* A path with a lower serial than the newest, if only that copy validates from the DS. */
+    const struct path *valid_lower;
     bool right_somewhere[SYMPTOM_KIND_COUNT]; /* a path was examined for it, and is free of it */
 };
 

@@ -65,7 +65,8 @@ static const struct symptom *explain(const struct analysis *analysis, const stru
     const bool is_exact = (topics & TOPIC_EDNS) != 0 && at->exchange != NULL;
     for (enum symptom_kind kind = 0; kind < SYMPTOM_KIND_COUNT; kind++) {
         const struct symptom *symptom = at->path->symptoms[kind];
-        if (symptom != NULL && !(is_exact && symptom->diagnosis->makes_unusable) &&
+        if (symptom != NULL && !symptom->diagnosis->is_narrow &&
+            !(is_exact && symptom->diagnosis->makes_unusable) &&
             (symptom->diagnosis->explains & (is_exact ? TOPIC_EDNS : topics)) != 0) {
             return symptom;
         }

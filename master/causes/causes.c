@@ -92,16 +92,17 @@ static void explain(struct analysis *analysis, const struct located_findings *fi
                     struct result *result)
 {
     examine_delivery(analysis);
-    examine_content(analysis);
+    examine_serials(analysis);
     unsigned topics = 0;
     FOR_EACH (located, *findings) {
         topics |= located->rule->topics;
     }
     /* The one examination that costs much. */
-    if ((topics & (TOPICS_OF_SIGNING | TOPIC_DS | TOPIC_ALGORITHM)) != 0) {
+    if ((topics & (TOPICS_OF_SIGNING | TOPIC_DS | TOPIC_ALGORITHM | TOPIC_SERIAL)) != 0) {
         verify_ahead(analysis->evidence);
         examine_signing(analysis);
     }
+    examine_content(analysis);
     struct fault_list faults = faults_gather(analysis);
     FOR_EACH (located, *findings) {
         attach_finding(analysis, &faults, located);

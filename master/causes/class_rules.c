@@ -27,7 +27,8 @@ const struct class_rule rule_one_sided = {
     .fix = "Make the delegation and the zone list the same working servers and addresses.",
 };
 
-const struct class_rule rule_late = {.group = CLASS_UNANSWERED, .what = "answers late."};
+const struct class_rule rule_late = {TOPIC_LATE, .group = CLASS_UNANSWERED,
+                                     .what = "answers late."};
 
 const struct class_rule rule_no_address = {
     .of_delegation = true,

@@ -18,8 +18,9 @@ static const struct diagnosis other_ns = {
     CAUSE_DELEGATION_MISMATCH,
     TOPIC_NS | TOPIC_GLUE | TOPIC_DIFFERENCE,
     .fix = SAME_ZONE,
-    .fix_of_all = "Decide which list of name servers is meant. Correct the delegation if it is the "
-                  "zone's list, and the zone's NS records if it is not.",
+    .fix_of_all = "Decide which list of name servers is meant. If it is the delegation's, correct "
+                  "the zone's NS records. If it is the zone's, check that each name in it has an "
+                  "address and serves the zone, and only then correct the delegation.",
     .of_delegation = true,
 };
 static const struct diagnosis other_glue = {
@@ -95,6 +96,7 @@ static void examine_serial(struct analysis *analysis, struct path *path, uint32_
         if (!read_serial(analysis, path, exchange, &serial)) {
             continue;
         }
+        path->serial = serial;
         if (serial != newest) {
             const char *what =
                 arena_format(&analysis->arena,
@@ -289,17 +291,21 @@ static bool is_confirmed(const struct analysis *analysis, const struct symptom *
     return map_get(confirmed, key, sizeof(key)) != NULL;
 }
 
-void examine_content(struct analysis *analysis)
+void examine_serials(struct analysis *analysis)
 {
-    const uint32_t newest = find_newest_serial(analysis);
+    analysis->newest_serial = find_newest_serial(analysis);
     size_t stale_count = 0;
     size_t newest_count = 0;
     FOR_EACH (path, analysis->paths) {
-        examine_serial(analysis, *path, newest);
+        examine_serial(analysis, *path, analysis->newest_serial);
         stale_count += (*path)->symptoms[SYMPTOM_STALE] != NULL ? 1 : 0;
         newest_count += (*path)->has_newest_serial ? 1 : 0;
     }
     analysis->most_are_stale = stale_count >= newest_count;
+}
+
+void examine_content(struct analysis *analysis)
+{
     struct map ns_sets = {0};
     struct map confirmed = {0};
     FOR_EACH (path, analysis->paths) {

@@ -3,6 +3,7 @@
 #include "master/causes/edns.h"
 #include "master/causes/examine.h"
 #include "master/causes/loss.h"
+#include "master/causes/rate_limit.h"
 #include "master/causes/reply.h"
 #include "master/dns/print.h"
 
@@ -277,6 +278,9 @@ static void examine_recursion(const struct delivery *delivery)
 
 void examine_delivery(struct analysis *analysis)
 {
+    FOR_EACH (target, analysis->targets) {
+        rate_limit_examine(analysis, *target);
+    }
     FOR_EACH (path, analysis->paths) {
         const struct delivery delivery = {analysis, *path, replies_of(analysis, *path)};
         examine_silence(&delivery);

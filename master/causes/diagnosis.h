@@ -24,6 +24,7 @@ enum topic {
     TOPIC_PRIVATE = 1 << 16,    /* an address that is not public */
     TOPIC_UNLISTED = 1 << 17,   /* only a failure of its own exchange explains it */
     TOPIC_NO_GLUE = 1 << 18,    /* an address that only the zone has */
+    TOPIC_LATE = 1 << 19,       /* an answer that came, but not in time */
 
     TOPICS_OF_SIGNING = TOPIC_CHAIN | TOPIC_SIGNATURE | TOPIC_EXPIRY | TOPIC_DNSSEC_RECORDS |
                         TOPIC_KEY_SETS | TOPIC_DIFFERENCE,
@@ -37,6 +38,7 @@ enum symptom_kind {
     SYMPTOM_EDNS,
     SYMPTOM_LAME,
     SYMPTOM_DROPPED,
+    SYMPTOM_RATE_LIMIT,
     SYMPTOM_RECURSION,
 
     SYMPTOM_UNSIGNED,
@@ -75,8 +77,10 @@ struct diagnosis {
     enum cause_kind cause_kind;
     unsigned explains;      /* topics */
     bool makes_unusable;    /* it also explains any finding about an exchange that shows it */
+    bool is_narrow;         /* on its path, it explains nothing but that */
     bool by_middlebox;      /* something between a node and a sound server can cause it */
     bool of_delegation;     /* the delegation must act; given a fix_of_all, only with that fix */
+    bool of_fleet;          /* whoever runs the nodes must act */
     const char *fix;        /* it must be safe whatever else is wrong */
     const char *fix_of_all; /* replaces `fix` where no server is right; may be NULL */
 };

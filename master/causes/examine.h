@@ -5,7 +5,8 @@
 
 /* Answers that do not come, do not parse, or come without authority. */
 void examine_delivery(struct analysis *analysis);
-/* Serials, NS records and glue. */
-void examine_content(struct analysis *analysis);
+void examine_serials(struct analysis *analysis);
 /* Keys and signatures. */
 void examine_signing(struct analysis *analysis);
+/* NS records and glue. */
+void examine_content(struct analysis *analysis);

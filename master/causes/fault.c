@@ -247,6 +247,16 @@ static bool breaks_only_newest(const struct analysis *analysis, const struct fau
     return broken > 0 && 5 * broken >= 4 * newest;
 }
 
+bool fault_outranks_valid_copy(const struct analysis *analysis, const struct fault *fault)
+{
+    bool has_newest = false;
+    FOR_EACH (path, fault->paths) {
+        has_newest |= (*path)->has_newest_serial;
+    }
+    return has_newest && analysis->valid_lower != NULL &&
+           symptom_is_of_signing(symptom_kind_of(fault));
+}
+
 static bool are_about_one_rrset(const struct fault *a, const struct fault *b)
 {
     const struct question *first = &a->symptom->exchange->query->question;
@@ -270,6 +280,14 @@ static bool follows_from(struct analysis *analysis, const struct fault *fault,
      * they are the more serious fault, and are reported as such. */
     if (reason == SYMPTOM_STALE) {
         return kind > SYMPTOM_STALE && !fault->everywhere && is_within(fault, other);
+    }
+    /* The only copy that validates is not stale, whatever its serial. */
+    if (kind == SYMPTOM_STALE && fault_outranks_valid_copy(analysis, other)) {
+        FOR_EACH (path, fault->paths) {
+            if ((*path)->serial == analysis->valid_lower->serial) {
+                return true;
+            }
+        }
     }
     /* If a few copies have a higher serial and do not validate, those are at fault. The other
      * copies are not called stale. */

@@ -36,6 +36,9 @@ struct fault_list {
 struct fault_list faults_gather(struct analysis *analysis);
 /* The fault itself, or the one that it follows from. */
 NEVER_NULL struct fault *fault_root(struct fault *fault);
+/* Whether it is a fault in signing of a copy with the newest serial, where a lower one validates.
+ */
+bool fault_outranks_valid_copy(const struct analysis *analysis, const struct fault *fault);
 /* Whether the mismatch `fault` is about this target: only one of the zone and the delegation has
  * its address or its name. */
 bool fault_disputes(const struct analysis *analysis, const struct fault *fault,

@@ -120,6 +120,27 @@ static const struct diagnosis dropped = OF_DELIVERY(
     "Look for a firewall, load balancer or rate limit that filters such queries, or drops large "
     "answers.");
 
+static const struct diagnosis drops_foreign = {
+    SYMPTOM_DROPPED,
+    CAUSE_OTHER,
+    SILENT,
+    .makes_unusable = true,
+    .is_narrow = true,
+    .by_middlebox = true,
+    .fix =
+        "Make the server answer REFUSED to questions about zones that it does not serve, and let "
+        "no filter drop them (RFC 8906): the test counts each as a lost query.",
+};
+static const struct diagnosis refused = {
+    SYMPTOM_DROPPED,
+    CAUSE_OTHER,
+    SILENT,
+    .makes_unusable = true,
+    .is_narrow = true,
+    .of_fleet = true,
+    .fix = "Upgrade the agents, or widen their policy: see --allow in pdt-agent(1).",
+};
+
 struct tally {
     size_t asked;
     size_t lost;
@@ -128,13 +149,15 @@ struct tally {
 struct loss_counts {
     struct analysis *analysis;
     struct map by_query;
-    struct map by_type; /* these two count a repeated exchange as lost too */
-    struct tally all;   /* of every type */
+    struct map by_question; /* at every address */
+    struct map by_type;     /* these two count a repeated exchange as lost too */
+    struct tally all;       /* of every type */
 };
 
-static struct tally *tally_of(struct loss_counts *counts, struct map *tallies, uint32_t key)
+static struct tally *tally_of(struct loss_counts *counts, struct map *tallies, const void *key,
+                              size_t size)
 {
-    struct map_entry *slot = map_put(&counts->analysis->arena, tallies, &key, sizeof(key));
+    struct map_entry *slot = map_put(&counts->analysis->arena, tallies, key, size);
     if (slot->value == NULL) {
         slot->value = arena_array(&counts->analysis->arena, 1, sizeof(struct tally));
     }
@@ -147,35 +170,75 @@ static void tally_add(struct tally *tally, bool lost)
     tally->lost += lost ? 1 : 0;
 }
 
-/* A server may ignore questions about other zones. */
-static bool is_countable(const struct analysis *analysis, const struct path *path,
-                         const struct exchange *exchange)
+static bool is_foreign(const struct analysis *analysis, const struct query *query)
 {
-    return path_shown(path, exchange) == NULL &&
-           name_is_within(exchange->query->question.name, analysis->zone);
+    return !name_is_within(query->question.name, analysis->zone);
+}
+
+struct tallies {
+    struct tally *query, *question, *type;
+};
+
+/* All questions about other zones count as one type, since a filter drops them alike. */
+static struct tallies tallies_of(struct loss_counts *counts, const struct query *query)
+{
+    uint8_t question[QUESTION_MAX_ENCODED];
+    const size_t size = question_encode(&query->question, question);
+    const int32_t type = is_foreign(counts->analysis, query) ? -1 : query->question.type;
+    return (struct tallies){
+        tally_of(counts, &counts->by_query, &query->number, sizeof(query->number)),
+        tally_of(counts, &counts->by_question, question, size),
+        tally_of(counts, &counts->by_type, &type, sizeof(type)),
+    };
 }
 
 static bool is_lost(const struct analysis *analysis, const struct path *path,
                     const struct exchange *exchange)
 {
     return evidence_answer(analysis->evidence, exchange) == NULL &&
-           is_countable(analysis, path, exchange);
+           path_shown(path, exchange) == NULL;
 }
 
-/* Whether the query is lost too often for ordinary loss. The loss rate is taken from questions of
- * other types. The probability is multiplied by the number of queries, since any one of them might
- * have been unlucky. */
+/* The probability is multiplied by the number of queries, since any one of them might have been
+ * unlucky. */
+static bool is_unlikely(const struct loss_counts *counts, const struct tally *tally, double loss)
+{
+    double probability = (double)counts->by_query.count;
+    for (size_t i = 0; i < tally->lost; i++) {
+        probability *= loss * (double)(tally->asked - i) / (double)(i + 1);
+    }
+    return probability < UNLIKELY;
+}
+
+/* Whether the query is lost too often for ordinary loss, at the rate of questions of other types.
+ * A few nodes prove little at one address, so where all of them lost it, the other addresses count
+ * too. */
 static bool is_dropped(struct loss_counts *counts, const struct query *query)
 {
-    const struct tally *own = tally_of(counts, &counts->by_query, query->number);
-    const struct tally *type = tally_of(counts, &counts->by_type, query->question.type);
-    const double loss =
-        (double)(counts->all.lost - type->lost + 1) / (double)(counts->all.asked - type->asked + 1);
-    double probability = (double)counts->by_query.count;
-    for (size_t i = 0; i < own->lost; i++) {
-        probability *= loss * (double)(own->asked - i) / (double)(i + 1);
+    const struct tallies of = tallies_of(counts, query);
+    const double loss = (double)(counts->all.lost - of.type->lost + 1) /
+                        (double)(counts->all.asked - of.type->asked + 1);
+    return is_unlikely(counts, of.query, loss) ||
+           (of.query->lost == of.query->asked && is_unlikely(counts, of.question, loss));
+}
+
+static struct symptom name_dropped(struct analysis *analysis, const struct exchange *exchange)
+{
+    struct arena *arena = &analysis->arena;
+    const char *question = question_text(arena, &exchange->query->question);
+    struct symptom symptom = {&dropped, .exchange = exchange};
+    if (exchange_failure_kind(exchange) == FAILURE_POLICY) {
+        symptom.diagnosis = &refused;
+        symptom.what = arena_format(arena, "was not asked %s (%s).", question, exchange->error);
+    } else if (is_foreign(analysis, exchange->query)) {
+        symptom.diagnosis = &drops_foreign;
+        symptom.what = arena_format(
+            arena, "answers for the zone, but drops questions about other zones, such as %s.",
+            question);
+    } else {
+        symptom.what = arena_format(arena, "answers some queries, but not %s.", question);
     }
-    return !query->question.again && probability < UNLIKELY;
+    return symptom;
 }
 
 /* Gives the path a symptom only if at least half of its losses are of dropped queries. Otherwise it
@@ -183,24 +246,26 @@ static bool is_dropped(struct loss_counts *counts, const struct query *query)
 static void examine_dropped(struct loss_counts *counts, struct path *path)
 {
     struct analysis *analysis = counts->analysis;
-    const struct exchange *best = NULL;
+    const struct exchange *own = NULL;
+    const struct exchange *foreign = NULL;
     struct tally losses = {0};
     FOR_EACH (exchange, path->exchanges) {
         if (is_lost(analysis, path, exchange) && !exchange->query->question.again) {
-            const bool is_suspect = is_dropped(counts, exchange->query);
+            const bool is_suspect = exchange_failure_kind(exchange) == FAILURE_POLICY ||
+                                    is_dropped(counts, exchange->query);
+            const struct exchange **best = is_foreign(analysis, exchange->query) ? &foreign : &own;
             tally_add(&losses, is_suspect);
-            best = is_suspect ? reply_plainer(analysis, best, exchange) : best;
+            *best = is_suspect ? reply_plainer(analysis, *best, exchange) : *best;
         }
     }
-    if (best == NULL || 2 * losses.lost < losses.asked) {
+    if ((own == NULL && foreign == NULL) || 2 * losses.lost < losses.asked) {
         return;
     }
-    const char *what = arena_format(&analysis->arena, "answers some queries, but not %s.",
-                                    question_text(&analysis->arena, &best->query->question));
-    const struct symptom *symptom = analysis_add_symptom(
-        analysis, path, &(struct symptom){&dropped, 0, what, .exchange = best});
+    const struct symptom found = name_dropped(analysis, own != NULL ? own : foreign);
+    const struct symptom *symptom = analysis_add_symptom(analysis, path, &found);
     FOR_EACH (exchange, path->exchanges) {
-        if (is_lost(analysis, path, exchange)) {
+        if (is_lost(analysis, path, exchange) &&
+            (own != NULL || is_foreign(analysis, exchange->query))) {
             path_show(path, exchange, symptom);
         }
     }
@@ -211,12 +276,13 @@ void loss_find_dropped_queries(struct analysis *analysis)
     struct loss_counts counts = {.analysis = analysis};
     FOR_EACH (path, analysis->paths) {
         FOR_EACH (exchange, (*path)->exchanges) {
-            if (is_countable(analysis, *path, exchange)) {
-                const struct query *query = exchange->query;
+            if (path_shown(*path, exchange) == NULL) {
+                const struct tallies of = tallies_of(&counts, exchange->query);
                 const bool lost = is_lost(analysis, *path, exchange);
                 const bool troubled = lost || (exchange->attempts > 1 && !exchange->truncated);
-                tally_add(tally_of(&counts, &counts.by_query, query->number), lost);
-                tally_add(tally_of(&counts, &counts.by_type, query->question.type), troubled);
+                tally_add(of.query, lost);
+                tally_add(of.question, lost);
+                tally_add(of.type, troubled);
                 tally_add(&counts.all, troubled);
             }
         }

@@ -255,6 +255,32 @@ static bool examine_path(struct analysis *analysis, struct path *path,
     return check.signed_count > 0 && path->symptoms[SYMPTOM_UNSIGNED] == NULL;
 }
 
+static bool validates(const struct path *path)
+{
+    for (enum symptom_kind kind = SYMPTOM_UNSIGNED; kind <= SYMPTOM_SPLIT_KEYS; kind++) {
+        if (path->symptoms[kind] != NULL) {
+            return false;
+        }
+    }
+    return path->keys.anchor != NULL;
+}
+
+static const struct path *find_valid_lower(const struct path_list *paths)
+{
+    const struct path *found = NULL;
+    FOR_EACH (path, *paths) {
+        const bool is_lower = (*path)->symptoms[SYMPTOM_STALE] != NULL;
+        if (!validates(*path) || !(is_lower || (*path)->has_newest_serial)) {
+            continue;
+        }
+        if (!is_lower || (found != NULL && found->serial != (*path)->serial)) {
+            return NULL;
+        }
+        found = *path;
+    }
+    return found;
+}
+
 void examine_signing(struct analysis *analysis)
 {
     struct key_sets key_sets = {0};
@@ -268,6 +294,7 @@ void examine_signing(struct analysis *analysis)
         }
     }
     examine_key_sets(analysis, &signed_paths);
+    analysis->valid_lower = find_valid_lower(&signed_paths);
     FOR_EACH (path, signed_paths) {
         for (enum symptom_kind kind = SYMPTOM_UNSIGNED; kind <= SYMPTOM_SPLIT_KEYS; kind++) {
             /* A path whose keys were lost could not be fully checked, so it does not count as

@@ -2,7 +2,10 @@
 
 #include <string.h>
 
-enum { MAX_NAMED = 3 };
+#include "master/causes/missing_names.h"
+#include "master/dns/print.h"
+
+enum { MAX_NAMED = 3, MAX_QUOTED = 160 };
 
 static bool has_other_address(const struct analysis *analysis, const struct target *target)
 {
@@ -14,6 +17,7 @@ static bool has_other_address(const struct analysis *analysis, const struct targ
     return false;
 }
 
+/* `names` must not be empty. */
 static const char *list_names(struct arena *arena, struct string_list names)
 {
     if (names.count > MAX_NAMED) {
@@ -30,6 +34,46 @@ static const char *with_stop(struct arena *arena, const char *subject, const cha
     const size_t size = strlen(what);
     return arena_format(arena, "%s %s%s", subject, what,
                         size > 0 && what[size - 1] == '.' ? "" : ".");
+}
+
+static const char *nsid_of(const struct analysis *analysis, const struct path *path)
+{
+    return evidence_instance(analysis->evidence, path->node, path->exchanges.items);
+}
+
+/* "At site fra1, ", where the paths are those of a few sites, and their addresses have other sites
+ * too. Also where one site has several servers. Otherwise NULL. */
+static const char *name_sites(struct analysis *analysis, const struct path_list *paths,
+                              const struct map *targets, size_t server_count)
+{
+    struct string_list sites = {0};
+    struct map known = {0};
+    FOR_EACH (path, *paths) {
+        const char *nsid = nsid_of(analysis, *path);
+        if (nsid == NULL || sites.count > MAX_NAMED) {
+            return NULL;
+        }
+        if (map_is_new(&analysis->arena, &known, nsid, strlen(nsid))) {
+            *LIST_PUSH(&analysis->arena, sites) = nsid;
+        }
+    }
+    size_t at_these = 0;
+    size_t at_others = 0;
+    FOR_EACH (path, analysis->paths) {
+        if (map_get(targets, &(*path)->target, sizeof((*path)->target)) != NULL) {
+            const char *nsid = nsid_of(analysis, *path);
+            const bool is_known = nsid != NULL && map_get(&known, nsid, strlen(nsid)) != NULL;
+            at_these += is_known;
+            at_others += !is_known;
+        }
+    }
+    if (sites.count == 0 || sites.count > MAX_NAMED || 5 * paths->count < 4 * at_these ||
+        (at_others == 0 && (sites.count > 1 || server_count == 1))) {
+        return NULL;
+    }
+    strings_sort(&sites);
+    return arena_format(&analysis->arena, "At site%s %s, ", sites.count > 1 ? "s" : "",
+                        list_names(&analysis->arena, sites));
 }
 
 const char *wording_of_servers(struct analysis *analysis, const struct path_list *paths,
@@ -50,10 +94,14 @@ const char *wording_of_servers(struct analysis *analysis, const struct path_list
         }
     }
     strings_sort(&names);
-    const bool at_sites = 5 * paths->count < 4 * paths_there;
+    const char *where = name_sites(analysis, paths, &targets, names.count);
+    if (where == NULL) {
+        where = 5 * paths->count < 4 * paths_there ? "Seen from some nodes, " : "";
+    }
+    const bool at_sites = *where != '\0';
     if (last == NULL || (targets.count == analysis->targets.count && names.count > 1)) {
-        return with_stop(arena, at_sites ? "Seen from some nodes, every server" : "Every server",
-                         what);
+        return with_stop(
+            arena, arena_format(arena, "%s%s server", where, at_sites ? "every" : "Every"), what);
     }
     const char *family = "";
     if (has_other_address(analysis, last) && targets.count == 1) {
@@ -63,8 +111,8 @@ const char *wording_of_servers(struct analysis *analysis, const struct path_list
     }
     const char *each = at_sites ? "each of " : "Each of ";
     return with_stop(arena,
-                     arena_format(arena, "%s%s%s%s", at_sites ? "Seen from some nodes, " : "",
-                                  names.count > 1 ? each : "", list_names(arena, names), family),
+                     arena_format(arena, "%s%s%s%s", where, names.count > 1 ? each : "",
+                                  list_names(arena, names), family),
                      what);
 }
 
@@ -165,6 +213,45 @@ static void describe_zone_only_server(struct analysis *analysis, struct fault *f
     }
 }
 
+/* The usual advice would offer to delegate to these names. */
+static bool describe_missing_names(struct analysis *analysis, struct fault *fault)
+{
+    const struct missing_names missing = missing_names_find(analysis, fault);
+    if (missing.names.count == 0) {
+        return false;
+    }
+    fault->party = PARTY_ZONE;
+    fault->summary = arena_format(
+        &analysis->arena, "%s %s", fault->summary,
+        missing.has_origin_twice ? "The zone's own name has been appended to the name of a server."
+                                 : with_stop(&analysis->arena, "No address exists for",
+                                             list_names(&analysis->arena, missing.names)));
+    fault->fix =
+        missing.has_origin_twice
+            ? "Correct the names in the zone: in a zone file, end each with a dot. Leave the "
+              "delegation as it is."
+            : "Correct or remove each name in the zone that has no address, or give it one. Until "
+              "then, leave the delegation as it is.";
+    return true;
+}
+
+/* A secondary never transfers a lower serial, so it cannot simply be told to load the right copy.
+ */
+static void describe_valid_lower(struct analysis *analysis, struct fault *fault)
+{
+    const struct path *valid = analysis->valid_lower;
+    fault->summary = arena_format(
+        &analysis->arena,
+        "%s That copy has serial %u. Only the one with serial %u, which %s has, validates.",
+        fault->summary, analysis->newest_serial, valid->serial, valid->target->server.name);
+    fault->fix = arena_format(
+        &analysis->arena,
+        "If the copy that validates is the one that is meant, raise its serial above %u at the "
+        "primary, since a secondary takes no lower serial. If the other is meant, make it validate "
+        "before any more servers load it.",
+        analysis->newest_serial);
+}
+
 static void describe_symptom(struct analysis *analysis, struct fault *fault)
 {
     const struct diagnosis *diagnosis = fault->symptom->diagnosis;
@@ -172,7 +259,8 @@ static void describe_symptom(struct analysis *analysis, struct fault *fault)
     fault->kind = diagnosis->cause_kind;
     fault->party = diagnosis->of_delegation && (of_all || diagnosis->fix_of_all == NULL)
                        ? PARTY_DELEGATION
-                       : PARTY_ZONE;
+                   : diagnosis->of_fleet ? PARTY_FLEET
+                                         : PARTY_ZONE;
     fault->fix = of_all ? diagnosis->fix_of_all : diagnosis->fix;
     if (fault->newest_is_broken) {
         fault->fix =
@@ -190,10 +278,51 @@ static void describe_symptom(struct analysis *analysis, struct fault *fault)
     }
     fault->summary = of_all ? with_stop(&analysis->arena, "The zone", fault->symptom->what)
                             : summarise(analysis, fault);
-    if (fault->zone_only_server != NULL) {
+    if (of_all && diagnosis->symptom_kind == SYMPTOM_NS &&
+        describe_missing_names(analysis, fault)) {
+        return;
+    }
+    if (fault_outranks_valid_copy(analysis, fault)) {
+        describe_valid_lower(analysis, fault);
+    } else if (fault->zone_only_server != NULL) {
         describe_zone_only_server(analysis, fault);
     } else if (of_all && symptom_is_mismatch(diagnosis->symptom_kind)) {
         keep_disputed(analysis, fault);
+    }
+}
+
+/* NULL where the exchange has no Extended DNS Error. */
+static const char *quote_errors(struct analysis *analysis, const struct exchange *exchange)
+{
+    if (exchange == NULL || evidence_answer(analysis->evidence, exchange) == NULL) {
+        return NULL;
+    }
+    struct buffer text = {0};
+    struct edns edns = response_edns(exchange->response);
+    struct extended_error error;
+    for (size_t i = 0; i < MAX_NAMED && edns_next_error(&edns, &error); i++) {
+        buffer_separate(&text, " and ");
+        print_extended_error(&text, &error, MAX_QUOTED);
+    }
+    return text.size > 0 ? buffer_finish(&text, &analysis->arena) : NULL;
+}
+
+/* The example may have been asked without EDNS, so others with its symptom are tried too. */
+static void add_servers_reason(struct analysis *analysis, struct fault *fault)
+{
+    const struct symptom *symptom = fault->symptom;
+    const char *said = quote_errors(analysis, fault->example.exchange);
+    for (size_t i = 0; said == NULL && symptom != NULL && i < symptom->path->exchanges.count; i++) {
+        const struct exchange *other = &symptom->path->exchanges.items[i];
+        if (path_shown(symptom->path, other) == symptom &&
+            name_is_within(other->query->question.name, analysis->zone)) {
+            said = quote_errors(analysis, other);
+        }
+    }
+    if (said != NULL) {
+        fault->summary =
+            arena_format(&analysis->arena, "%s The answer from %s has Extended DNS Error %s.",
+                         fault->summary, fault->example.server_name, said);
     }
 }
 
@@ -204,4 +333,5 @@ void wording_describe(struct analysis *analysis, struct fault *fault)
     } else if (fault->symptom != NULL) {
         describe_symptom(analysis, fault);
     }
+    add_servers_reason(analysis, fault);
 }

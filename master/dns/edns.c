@@ -1,5 +1,6 @@
 #include "master/dns/edns.h"
 
+#include "common/compiler.h"
 #include "common/wire.h"
 
 struct edns edns_read(const uint8_t *wire, size_t size)
@@ -83,4 +84,67 @@ bool edns_find_option(const struct edns *edns, uint16_t code, struct cursor *dat
         }
     }
     return false;
+}
+
+bool edns_read_error(const uint8_t *value, size_t size, struct extended_error *error)
+{
+    struct cursor cursor = cursor_over(value, size);
+    error->code = cursor_u16(&cursor);
+    error->text_size = cursor_left(&cursor);
+    error->text = cursor_take(&cursor, error->text_size);
+    if (error->text_size > 0 && error->text[error->text_size - 1] == '\0') {
+        error->text_size--;
+    }
+    return !cursor.failed;
+}
+
+bool edns_next_error(struct edns *edns, struct extended_error *error)
+{
+    while (edns->present && cursor_left(&edns->options) > 0) {
+        const uint16_t code = cursor_u16(&edns->options);
+        const uint16_t size = cursor_u16(&edns->options);
+        const uint8_t *value = cursor_take(&edns->options, size);
+        if (code == EDNS_EXTENDED_ERROR && value != NULL && edns_read_error(value, size, error)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+const char *edns_error_name(uint16_t code)
+{
+    static const char *const names[] = {
+        "Other Error",
+        "Unsupported DNSKEY Algorithm",
+        "Unsupported DS Digest Type",
+        "Stale Answer",
+        "Forged Answer",
+        "DNSSEC Indeterminate",
+        "DNSSEC Bogus",
+        "Signature Expired",
+        "Signature Not Yet Valid",
+        "DNSKEY Missing",
+        "RRSIGs Missing",
+        "No Zone Key Bit Set",
+        "NSEC Missing",
+        "Cached Error",
+        "Not Ready",
+        "Blocked",
+        "Censored",
+        "Filtered",
+        "Prohibited",
+        "Stale NXDomain Answer",
+        "Not Authoritative",
+        "Not Supported",
+        "No Reachable Authority",
+        "Network Error",
+        "Invalid Data",
+        "Signature Expired before Valid",
+        "Too Early",
+        "Unsupported NSEC3 Iterations Value",
+        "Unable to conform to policy",
+        "Synthesized",
+        "Invalid Query Type",
+    };
+    return code < COUNT_OF(names) ? names[code] : NULL;
 }

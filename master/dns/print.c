@@ -217,8 +217,37 @@ void print_summary(struct buffer *out, const struct message *message)
     }
 }
 
+void print_extended_error(struct buffer *out, const struct extended_error *error, size_t max)
+{
+    const char *name = edns_error_name(error->code);
+    buffer_format(out, "%u", error->code);
+    if (name != NULL) {
+        buffer_format(out, " (%s)", name);
+    }
+    if (error->text_size == 0) {
+        return;
+    }
+    buffer_add_text(out, ": \"");
+    for (size_t i = 0; i < error->text_size && i < max; i++) {
+        const uint8_t byte = error->text[i];
+        if (byte < ' ' || byte > '~') {
+            buffer_format(out, "\\%03u", byte);
+        } else {
+            buffer_format(out, "%s%c", byte == '"' || byte == '\\' ? "\\" : "", byte);
+        }
+    }
+    buffer_add_text(out, error->text_size > max ? "\"..." : "\"");
+}
+
 static void add_option(struct buffer *out, uint16_t code, const uint8_t *value, size_t size)
 {
+    struct extended_error error;
+    if (code == EDNS_EXTENDED_ERROR && edns_read_error(value, size, &error)) {
+        buffer_add_text(out, "; EDE: ");
+        print_extended_error(out, &error, SIZE_MAX);
+        buffer_add_u8(out, '\n');
+        return;
+    }
     struct cursor version = cursor_over(value, size);
     const uint8_t labels = cursor_u8(&version);
     const bool is_serial = cursor_u8(&version) == 0 && cursor_left(&version) == sizeof(uint32_t);

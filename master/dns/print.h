@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "common/buffer.h"
+#include "master/dns/edns.h"
 #include "master/dns/message.h"
 
 struct print_word {
@@ -33,6 +34,9 @@ struct print_list {
 bool print_list_next(struct print_list *list);
 /* "A, B and 3 more", or "none". Frees the list's text. */
 NEVER_NULL const char *print_list_finish(struct print_list *list, struct arena *arena);
+
+/* 14 (Not Ready): "TEXT", with the text escaped as in a zone file, and cut after `max` bytes. */
+void print_extended_error(struct buffer *out, const struct extended_error *error, size_t max);
 
 /* One line: the RCODE, the flags and what each section holds. */
 void print_summary(struct buffer *out, const struct message *message);

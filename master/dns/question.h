@@ -41,7 +41,7 @@ struct question {
     enum dns_transport transport;
     bool recursion_desired;
     bool zone_version; /* with the EDNS option of RFC 9660 */
-    bool again;        /* the same bytes once more, to confirm a silence */
+    bool again;        /* the same bytes once more, after a silence or a rate limit */
     enum question_shape shape;
     enum question_capitals capitals;
     bool chaos;      /* of class CH, not IN */

@@ -94,6 +94,7 @@ const char *cause_kind_name(enum cause_kind kind)
         [CAUSE_WRONG_CONTENT] = "wrong-content",
         [CAUSE_UNDELEGATED] = "undelegated",
         [CAUSE_FALSE_DENIAL] = "false-denial",
+        [CAUSE_RATE_LIMIT] = "rate-limit",
     };
     return names[kind];
 }

@@ -1,5 +1,7 @@
 #include "master/judge/view.h"
 
+#include "master/judge/rate_signs.h"
+
 void server_list_add(struct arena *arena, struct server_list *list, const struct settings *settings,
                      const struct address *address, const char *name)
 {
@@ -62,10 +64,11 @@ static void want_query(struct view *view, const struct address *address,
     }
 }
 
-/* Where asking again brought the answer, that is the exchange to judge. */
+/* Where a query was lost or late, and asking again brought the answer, that is the exchange to
+ * judge. */
 static const struct exchange *best_attempt(const struct view *view, const struct exchange *first)
 {
-    if (first == NULL || first->error == NULL) {
+    if (first == NULL || (first->error == NULL && !rate_signs_was_too_late(first))) {
         return first;
     }
     struct question again = first->query->question;

@@ -212,6 +212,12 @@ NO_GLUE = mismatch("one of two servers has no glue", "glue lacks", TWO, TWO | {"
 ABANDONED = mismatch("only the zone lists a dead server", "adds x.* answers nothing",
                      THREE | {"x": "deep"}, THREE, "deep", "zone", [when("", drop, server="deep")])
 
+REMADE = Trial(
+    "the zone is remade with new keys and a lower serial",
+    [Cause("split-keys", "ns2 ns3", NODES, says="serial 7, which ns1.* validates")],
+    [when("", serve(keys=[SPARE_KSK, SPARE_ZSK]), server="ns2 ns3"),
+     when("", serve(serial=7), server="ns1")])
+
 SOUND = [
     Trial("a sound zone", []),
     Trial("a ZSK is published ahead at one site", [],
@@ -246,9 +252,11 @@ SINGLE = [
     near_nodes("a filter of IPv4", ILLS["REFUSED"].at("ns1.v4 ns2.v4 ns3.v4", SITE),
                "ns1.v4 ns2.v4 ns3.v4"),
     placed("expired", ALL, SITE),
-    *(Trial(f"{name} at a site that hosts every server", [Cause(ILLS[name].kind, ALL, SITE)],
+    *(Trial(f"{name} at a site that hosts every server",
+            [Cause(ILLS[name].kind, ALL, SITE, says="^At site far, every server")],
             [*ILLS[name].at("", SITE), when("", nsid("far"), nodes=SITE)])
-      for name in ("REFUSED", "unsigned")),
+      for name in ("REFUSED", "SERVFAIL", "unsigned")),
+    REMADE,
     TWO_SIGNERS, OUTSIDE_ALIAS, NO_GLUE, ABANDONED,
     Trial("two signers that share no keys", [Cause("split-keys", "ns3", NODES)],
           [when("", serve(keys=[SPARE_KSK, SPARE_ZSK]), server="ns3")], delegation=BOTH_DS),
@@ -317,11 +325,16 @@ PAIRS = [
     placed("recursion", "ns2", SITE) + placed("recursion", "ns3", NODES),
     placed("NSEC3 iterations", ALL, NODES) + placed("no TCP", "ns3", NODES),
     Trial("the newest copy has expired, and an older one has not",
-          [Cause("signature-time", "ns1 ns2", NODES), Cause("stale", "ns3", NODES)],
+          [Cause("signature-time", "ns1 ns2", NODES, says="serial 7, which ns3.* validates")],
           [when("", serve(**EXPIRED), server="ns1 ns2"), when("", serve(serial=7), server="ns3")],
           selections=("default",)),
+    Trial("the newest copy has expired, and two older ones have not",
+          [Cause("signature-time", "ns1", NODES)],
+          [when("", serve(**EXPIRED), server="ns1"), when("", serve(serial=7), server="ns2"),
+           when("", serve(serial=8), server="ns3")], selections=("default",)),
     Trial("only a stale server has the delegation's NS",
-          [Cause("delegation-mismatch", party="delegation"), Cause("stale", "ns3", NODES)],
+          [Cause("delegation-mismatch", "ns1 ns2", NODES, says="No address exists for new.test"),
+           Cause("stale", "ns3", NODES)],
           [when("", serve(records="@ NS new.test."), server="ns1 ns2"),
            when("", serve(serial=7), server="ns3")], selections=("default",)),
 ]

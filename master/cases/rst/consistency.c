@@ -96,6 +96,7 @@ static bool was_truncated_late(struct judge *judge, const struct observation *se
 {
     struct question question = seen->exchange->query->question;
     question.transport = OVER_TCP;
+    question.again = false;
     const struct exchange *direct = judge_beside(judge, seen, &question).exchange;
     const int64_t connections = direct != NULL && direct->attempts > 1 ? direct->attempts : 1;
     const int64_t waits = seen->exchange->attempts - connections - 1;

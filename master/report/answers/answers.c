@@ -127,6 +127,11 @@ static void add_unusual(json_t *line, struct listing *listing, const struct exch
             line, "dig",
             field_new_text(question_dig(&listing->arena, &query->question, &query->address)));
     }
+    json_t *errors =
+        exchange->response != NULL ? field_new_extended_errors(exchange->response) : NULL;
+    if (errors != NULL) {
+        json_object_set_new(line, "extended_errors", errors);
+    }
     if (asides != NULL && asides->truncated != NULL) {
         json_object_set_new(line, "truncated_wire", received_hex(exchange, asides->truncated));
     }

@@ -17,7 +17,16 @@ enum {
 
 static const uint32_t shade_limits_ms[] = {10, 30, 100, 250};
 
-enum sign { SIGN_FAULT, SIGN_WIDESPREAD, SIGN_WARNING, SIGN_SILENCE, SIGN_LOSS, SIGN_TCP, SIGNS };
+enum sign {
+    SIGN_FAULT,
+    SIGN_WIDESPREAD,
+    SIGN_WARNING,
+    SIGN_SILENCE,
+    SIGN_REFUSED,
+    SIGN_LOSS,
+    SIGN_TCP,
+    SIGNS
+};
 
 struct drawing {
     struct buffer *out;
@@ -34,11 +43,17 @@ static size_t shade_of(size_t median_us)
     return shade;
 }
 
+static const char *sign_of_silence(struct drawing *drawing, const struct grid_cell *cell)
+{
+    const bool refused = cell->traffic.lost == 0;
+    drawing->used[refused ? SIGN_REFUSED : SIGN_SILENCE] = true;
+    return refused ? "R" : "–";
+}
+
 static void add_round_trip(struct drawing *drawing, const struct grid_cell *cell)
 {
     if (grid_cell_is_silent(cell)) {
-        drawing->used[SIGN_SILENCE] = true;
-        markup(drawing->out, "–");
+        markup(drawing->out, "%s", sign_of_silence(drawing, cell));
         return;
     }
     const struct report_traffic *traffic = &cell->traffic;
@@ -61,8 +76,11 @@ static void add_cell(struct drawing *drawing, const struct grid_cell *cell)
         markup(out, "<td>");
     } else if (fails && !mark->widespread) {
         drawing->used[SIGN_FAULT] = true;
-        drawing->used[SIGN_SILENCE] |= grid_cell_is_silent(cell);
-        markup(out, "<td class=e>%s×%s", grid_cell_is_silent(cell) ? "– " : "", number);
+        markup(out, "<td class=e>");
+        if (grid_cell_is_silent(cell)) {
+            markup(out, "%s ", sign_of_silence(drawing, cell));
+        }
+        markup(out, "×%s", number);
     } else if (mark->grade > GRADE_PASS) {
         drawing->used[fails ? SIGN_WIDESPREAD : SIGN_WARNING] = true;
         markup(out, "<td class=%s>", fails ? "v" : "w");
@@ -143,6 +161,7 @@ static void add_legend(const struct drawing *drawing, const struct node_grid *gr
         [SIGN_WIDESPREAD] = {"v", "×", "a cause that shows in most places"},
         [SIGN_WARNING] = {"w", "!", "a warning"},
         [SIGN_SILENCE] = {"s", "–", "no answer"},
+        [SIGN_REFUSED] = {"s", "R", "refused by the agent's policy"},
         [SIGN_LOSS] = {"t0", "*", "some loss"},
         [SIGN_TCP] = {"t0", "?", "only TCP"},
     };

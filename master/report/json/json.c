@@ -139,8 +139,8 @@ static json_t *with_traffic(json_t *object, const struct report_traffic *traffic
 {
     json_object_update_new(
         alloc_check(object),
-        json_pack("{s:I, s:I, s:o?, s:o?}", "asked", (json_int_t)traffic->asked, "lost",
-                  (json_int_t)traffic->lost, "median_us",
+        json_pack("{s:I, s:I, s:I, s:o?, s:o?}", "asked", (json_int_t)traffic->asked, "lost",
+                  (json_int_t)traffic->lost, "refused", (json_int_t)traffic->refused, "median_us",
                   traffic->timed ? json_integer((json_int_t)traffic->median_us) : NULL, "p95_us",
                   traffic->timed ? json_integer((json_int_t)traffic->p95_us) : NULL));
     return object;
@@ -161,6 +161,22 @@ static json_t *server_json(const struct report_server *server)
     }
     json_object_set_new(json, "instances", instances);
     return json;
+}
+
+static json_t *site_json(const struct report *report, const struct report_site *site)
+{
+    json_t *causes = alloc_check(json_array());
+    for (size_t i = 0; i < report->result->causes.count; i++) {
+        FOR_EACH (cause, site->causes) {
+            if ((*cause)->data == report->result->causes.items[i]) {
+                json_array_append_new(causes, json_integer((json_int_t)i));
+            }
+        }
+    }
+    return with_traffic(json_pack("{s:o, s:o, s:o, s:o}", "nsid", field_new_text(site->nsid),
+                                  "addresses", texts_json(&site->addresses), "nodes",
+                                  texts_json(&site->nodes), "causes", causes),
+                        &site->traffic);
 }
 
 static json_t *replay_json(const struct report_replay *replay)
@@ -207,6 +223,11 @@ void json_report_write(FILE *out, const struct report *report)
     json_stream_open(&stream, "servers", '[');
     FOR_EACH (server, report->servers) {
         json_stream_element(&stream, server_json(server));
+    }
+    json_stream_close(&stream, ']');
+    json_stream_open(&stream, "sites", '[');
+    FOR_EACH (site, report->sites) {
+        json_stream_element(&stream, site_json(report, site));
     }
     json_stream_close(&stream, ']');
     result_write_causes(&stream, result);

@@ -11,6 +11,7 @@
 #include "master/report/model/build_cases.h"
 #include "master/report/model/departures.h"
 #include "master/report/model/path_checks.h"
+#include "master/report/model/sites.h"
 #include "master/report/model/wording.h"
 
 static const char *or_empty(const char *text)
@@ -93,6 +94,8 @@ static void group_losses(struct report *report)
                 .questions = loss->questions,
                 .traffic = {.asked = loss->asked, .lost = loss->lost},
                 .reason = loss->reason,
+                .refused = exchange_failure_kind(&(struct exchange){.error = loss->reason}) ==
+                           FAILURE_POLICY,
             };
         }
         struct report_loss *last = &report->loss.items[report->loss.count - 1];
@@ -175,5 +178,6 @@ struct report *report_build(const struct finished_run *stored, struct result *re
         causes_explain(result, evidence, report->replay.at_ms);
     }
     report_build_cases(report);
+    sites_add_causes(report);
     return report;
 }

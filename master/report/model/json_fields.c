@@ -5,6 +5,7 @@
 
 #include "common/alloc.h"
 #include "common/text.h"
+#include "master/dns/edns.h"
 
 json_t *field_new_text(const char *text)
 {
@@ -24,6 +25,21 @@ json_t *field_new_texts(const struct string_list *texts)
         json_array_append_new(array, field_new_text(*text));
     }
     return array;
+}
+
+json_t *field_new_extended_errors(const struct response *response)
+{
+    struct arena arena = {0};
+    json_t *errors = NULL;
+    struct edns edns = response_edns(response);
+    for (struct extended_error error; edns_next_error(&edns, &error);) {
+        errors = errors != NULL ? errors : alloc_check(json_array());
+        const char *text = text_printable_copy(&arena, (const char *)error.text, error.text_size);
+        json_array_append_new(errors, json_pack("{s:i, s:s?, s:s}", "code", error.code, "name",
+                                                edns_error_name(error.code), "text", text));
+    }
+    arena_free(&arena);
+    return errors;
 }
 
 void fields_write_line(FILE *out, const json_t *value)

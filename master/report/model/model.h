@@ -52,7 +52,7 @@ struct report_node {
 };
 
 struct report_traffic {
-    size_t asked, lost;
+    size_t asked, lost, refused;
     bool timed;
     size_t median_us, p95_us;
 };
@@ -73,11 +73,21 @@ struct report_server {
     } instances;
 };
 
+struct report_site {
+    const char *nsid;
+    struct string_list addresses, nodes;
+    struct report_traffic traffic;
+    struct {
+        LIST_OF(const struct report_cause *);
+    } causes;
+};
+
 /* Of the addresses that lost the same. */
 struct report_loss {
     struct string_list servers, questions;
     struct report_traffic traffic;
     const char *reason;
+    bool refused; /* by the agents' policy */
 };
 
 struct report_replay {
@@ -140,6 +150,9 @@ struct report {
     struct {
         LIST_OF(struct report_server);
     } servers;
+    struct {
+        LIST_OF(struct report_site);
+    } sites;
     struct {
         LIST_OF(struct report_loss);
     } loss;

@@ -15,7 +15,8 @@ struct builder {
 
 bool grid_cell_is_silent(const struct grid_cell *cell)
 {
-    return cell->traffic.asked > 0 && cell->traffic.lost == cell->traffic.asked;
+    return cell->traffic.asked > 0 &&
+           cell->traffic.lost + cell->traffic.refused == cell->traffic.asked;
 }
 
 static int by_region(const void *a, const void *b)
@@ -195,8 +196,9 @@ static struct alike_list find_alike(struct arena *arena, const struct node_grid 
         key.size = 0;
         for (const struct grid_cell *cell = row->cells; cell < row->cells + grid->columns.count;
              cell++) {
-            buffer_format(&key, "%d %zu %d %d,", (int)cell->mark.grade, cell->mark.cause,
-                          cell->traffic.asked > 0, grid_cell_is_silent(cell));
+            buffer_format(&key, "%d %zu %d %d %d,", (int)cell->mark.grade, cell->mark.cause,
+                          cell->traffic.asked > 0, grid_cell_is_silent(cell),
+                          cell->traffic.refused > 0);
         }
         buffer_format(&key, " %s", region);
         struct map_entry *slot = map_put(arena, &index, key.data, key.size);
@@ -218,6 +220,7 @@ static struct grid_cell merge_cells(struct arena *arena, const struct alike *gro
         const struct report_traffic *traffic = &(*row)->cells[column].traffic;
         sum.asked += traffic->asked;
         sum.lost += traffic->lost;
+        sum.refused += traffic->refused;
         if (traffic->timed) {
             *LIST_PUSH(arena, sum.round_trips_us) = (uint32_t)traffic->median_us;
         }

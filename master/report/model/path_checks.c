@@ -1,6 +1,6 @@
 #include "master/report/model/path_checks.h"
 
-#include "master/report/model/traffic.h"
+#include "master/report/model/sites.h"
 
 enum {
     /* Well above the delay of an agent's greeting, which the offset includes. */
@@ -107,6 +107,7 @@ void path_checks_add(struct report *report)
     FOR_EACH (server, table) {
         *LIST_PUSH(report->arena, report->servers) = describe_server(report->arena, *server);
     }
+    sites_add(report, &table);
     const bool *intercepted = find_intercepted(&scratch, &table, evidence->nodes.count);
     FOR_EACH (node, report->nodes) {
         if (node->listed->unavailable == NULL) {

@@ -163,7 +163,9 @@ static void count(struct arena *arena, struct traffic *traffic, const struct exc
                   bool answered)
 {
     traffic->asked++;
-    traffic->lost += !answered;
+    const bool refused = !answered && exchange_failure_kind(exchange) == FAILURE_POLICY;
+    traffic->refused += refused;
+    traffic->lost += !answered && !refused;
     if (answered && !exchange->tcp) {
         *LIST_PUSH(arena, traffic->round_trips_us) = exchange->rtt_us;
     }
@@ -258,7 +260,10 @@ uint32_t traffic_percentile_us(const struct traffic *traffic, unsigned percent)
 struct report_traffic traffic_summarise(const struct traffic *traffic)
 {
     const bool timed = traffic->round_trips_us.count > 0;
-    return (struct report_traffic){traffic->asked, traffic->lost, timed,
+    return (struct report_traffic){traffic->asked,
+                                   traffic->lost,
+                                   traffic->refused,
+                                   timed,
                                    timed ? traffic_percentile_us(traffic, 50) : 0,
                                    timed ? traffic_percentile_us(traffic, 95) : 0};
 }

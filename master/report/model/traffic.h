@@ -8,6 +8,7 @@
 struct traffic {
     size_t asked;
     size_t lost;
+    size_t refused; /* by the agent's policy, and so never sent */
     /* Of the answers over UDP, as TCP adds a handshake. Those that needed a retransmission count
      * too, from the first attempt: without them a slow or lossy path would have no time at all. */
     struct {

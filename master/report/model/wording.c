@@ -324,6 +324,13 @@ const char *wording_quorum(const struct report *report)
                         SPEC_COMPLETE_PERCENT, SPEC_QUORUM_PERCENT);
 }
 
+const char *wording_lost(struct arena *arena, const struct report_traffic *traffic)
+{
+    return traffic->refused > 0 && traffic->refused == traffic->asked
+               ? "refused"
+               : wording_percent(arena, traffic->lost, traffic->asked - traffic->refused);
+}
+
 const char *wording_loss(struct arena *arena, const struct report_loss *loss)
 {
     return arena_format(arena, "%zu of %zu queries%s (%s)", loss->traffic.lost, loss->traffic.asked,

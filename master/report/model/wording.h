@@ -16,6 +16,8 @@ NEVER_NULL const char *wording_list(struct arena *arena, const struct string_lis
 NEVER_NULL const char *wording_ms(struct arena *arena, size_t microseconds);
 /* Rounded down, so that a share below a threshold never reads as the threshold. */
 NEVER_NULL const char *wording_percent(struct arena *arena, size_t part, size_t whole);
+/* The share of the queries sent that were lost, or "refused" where none was sent. */
+NEVER_NULL const char *wording_lost(struct arena *arena, const struct report_traffic *traffic);
 /* "13 days", "36 hours", "7 minutes". */
 NEVER_NULL const char *wording_duration(struct arena *arena, double seconds);
 /* "NOT PERFORMED" for "not-performed". */

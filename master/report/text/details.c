@@ -1,5 +1,6 @@
 #include "master/report/text/details.h"
 
+#include "master/report/model/sites.h"
 #include "master/report/model/wording.h"
 
 static void put_columns(struct page *page, enum ink ink, const char *const cells[4])
@@ -14,7 +15,7 @@ static void put_traffic(struct page *page, struct arena *arena, const char *node
                         const struct report_traffic *traffic)
 {
     put_columns(page, INK_PLAIN,
-                (const char *[]){nodes, wording_percent(arena, traffic->lost, traffic->asked),
+                (const char *[]){nodes, wording_lost(arena, traffic),
                                  traffic->timed ? wording_ms(arena, traffic->median_us) : "-",
                                  traffic->timed ? wording_ms(arena, traffic->p95_us) : "-"});
 }
@@ -40,6 +41,25 @@ static void put_server_table(struct page *page, const struct report *report)
     }
 }
 
+static void put_site_table(struct page *page, const struct report *report)
+{
+    struct arena *arena = report->arena;
+    if (report->sites.count > 0) {
+        page_put(page, INK_FAINT, "Site, across its addresses");
+        put_columns(page, INK_FAINT, (const char *[]){"Nodes", "Loss", "Median", "p95 ms"});
+    }
+    FOR_EACH (site, report->sites) {
+        page_put(page, INK_BOLD, site->nsid);
+        page_tab(page, 0);
+        page_put(page, INK_PLAIN, wording_count(arena, site->addresses.count, "address"));
+        if (site->causes.count > 0) {
+            page_put(page, INK_PLAIN, ", ");
+            page_put(page, page_ink(site->causes.items[0]->grade), site_causes_text(arena, site));
+        }
+        put_traffic(page, arena, arena_format(arena, "%zu", site->nodes.count), &site->traffic);
+    }
+}
+
 void text_details(struct page *page, const struct report *report)
 {
     page_gap(page);
@@ -48,6 +68,8 @@ void text_details(struct page *page, const struct report *report)
     }
     page_gap(page);
     put_server_table(page, report);
+    page_gap(page);
+    put_site_table(page, report);
     page_gap(page);
     FOR_EACH (node, report->nodes) {
         page_put(page, node->complete ? INK_GREEN : INK_YELLOW, node->status);

@@ -112,7 +112,8 @@ void text_loss(struct page *page, const struct report *report)
     for (size_t i = 0; i < shown; i++) {
         const struct report_loss *loss = &report->loss.items[i];
         page_wrap(page, 2, INK_RED, page_list(page, report->arena, &loss->servers, MAX_LOSSES));
-        page_field(page, LABEL_COLUMN, INK_FAINT, "Lost", wording_loss(report->arena, loss));
+        page_field(page, LABEL_COLUMN, INK_FAINT, loss->refused ? "Refused" : "Lost",
+                   wording_loss(report->arena, loss));
         page_field(page, LABEL_COLUMN, INK_FAINT, "Asking",
                    page_list(page, report->arena, &loss->questions, MAX_QUESTIONS));
     }

@@ -127,11 +127,13 @@ static void put_server_summary(struct page *page, const struct report *report)
 {
     size_t asked = 0;
     size_t lost = 0;
+    size_t refused = 0;
     size_t fastest = SIZE_MAX;
     size_t slowest = 0;
     FOR_EACH (server, report->servers) {
         asked += server->traffic.asked;
         lost += server->traffic.lost;
+        refused += server->traffic.refused;
         if (server->traffic.timed) {
             fastest = server->traffic.median_us < fastest ? server->traffic.median_us : fastest;
             slowest = server->traffic.median_us > slowest ? server->traffic.median_us : slowest;
@@ -147,10 +149,15 @@ static void put_server_summary(struct page *page, const struct report *report)
                         : strcmp(low, high) == 0
                             ? arena_format(arena, ", median round trips of %s ms", low)
                             : arena_format(arena, ", median round trips of %s to %s ms", low, high);
+    const char *refusals =
+        refused > 0 ? arena_format(arena, "%s of queries refused by the agents' policy, ",
+                                   wording_percent(arena, refused, asked))
+                    : "";
     page_field(page, 0, INK_FAINT, "Servers",
-               arena_format(arena, "%s, %s loss%s",
-                            wording_count(arena, report->servers.count, "address"),
-                            lost > 0 ? wording_percent(arena, lost, asked) : "no", times));
+               arena_format(arena, "%s, %s%s loss%s",
+                            wording_count(arena, report->servers.count, "address"), refusals,
+                            lost > 0 ? wording_percent(arena, lost, asked - refused) : "no",
+                            times));
 }
 
 static void put_node_caveats(struct page *page, const struct report *report, enum brevity brevity)

@@ -165,8 +165,6 @@ KINDS = {
             "both are refused", "one spelling is refused"],
         "malformed": [
             "an AAAA of 4 bytes"],
-        "no-tcp": [
-            "a foreign name is dropped, at one site"],
         "recursion": [
             "one answer has RA", "three foreign names are denied",
             "a rate limit hides no recursion"],
@@ -186,6 +184,8 @@ KINDS = {
             "a GOST DS: algorithm 13, digest type 12", "a GOST DS: algorithm 12, digest type 2"],
         "lame": [
             "the SOA is refused", "the SOA is absent", "the NSEC3PARAM query fails"],
+        "rate-limit": [
+            "the truncated response comes after the second datagram"],
         "unreachable": [
             "RST gets no answer"],
         "unsigned": [
