@@ -21,6 +21,7 @@ struct campaign {
     struct fleet *fleet;
     struct collector *collector;
     struct archive archive;
+    size_t handed_over; /* unstored */
     bool stopped;
 };
 
@@ -47,9 +48,19 @@ static void on_signal(uv_signal_t *handle, int number)
     stop(campaign);
 }
 
+static bool is_complete(const struct campaign *campaign)
+{
+    return campaign->archive.finished + campaign->handed_over == campaign->plan->delegations->count;
+}
+
 static void on_tick(uv_timer_t *timer)
 {
     struct campaign *campaign = timer->data;
+    /* Not in on_collected, which the fleet's own callbacks reach. */
+    if (is_complete(campaign)) {
+        stop(campaign);
+        return;
+    }
     collect_tick(campaign->collector);
     if (campaign->plan->show_progress != NULL && ++campaign->ticks % TICKS_PER_PROGRESS == 0) {
         const struct progress progress = collect_progress(campaign->collector);
@@ -60,12 +71,12 @@ static void on_tick(uv_timer_t *timer)
 static void on_collected(void *context, size_t zone, struct evidence *evidence)
 {
     struct campaign *campaign = context;
+    if (campaign->plan->unstored != NULL) {
+        campaign->plan->unstored[zone] = evidence;
+        campaign->handed_over++;
+        return;
+    }
     archive_add(&campaign->archive, campaign->end->first_run + (int64_t)zone, evidence);
-}
-
-static bool is_complete(const struct campaign *campaign)
-{
-    return campaign->archive.finished == campaign->plan->delegations->count;
 }
 
 static void on_archived(void *context)
@@ -92,15 +103,18 @@ static bool begin(struct campaign *campaign, struct zone_measurement *measuremen
     const struct campaign_plan *plan = campaign->plan;
     campaign->fleet = fleet_new(&campaign->loop, campaign->node_resolver, plan->nodes,
                                 plan->fleet_options, error);
-    campaign->archive.store =
-        campaign->fleet != NULL ? store_open(plan->store_path, STORE_CREATE, error) : NULL;
-    if (campaign->archive.store == NULL) {
+    if (campaign->fleet == NULL) {
+        return false;
+    }
+    const bool stores = plan->unstored == NULL;
+    campaign->archive.store = stores ? store_open(plan->store_path, STORE_CREATE, error) : NULL;
+    if (stores && campaign->archive.store == NULL) {
         return false;
     }
     stop_signals_start(&campaign->signals, on_signal);
     const int64_t started_ms = clock_now_ms();
-    if (!store_begin_runs(campaign->archive.store, plan->delegations, started_ms,
-                          &campaign->end->first_run, error)) {
+    if (stores && !store_begin_runs(campaign->archive.store, plan->delegations, started_ms,
+                                    &campaign->end->first_run, error)) {
         return false;
     }
     for (size_t i = 0; i < plan->delegations->count; i++) {
@@ -122,6 +136,9 @@ static bool conclude(struct campaign *campaign, struct error *error)
     if (is_complete(campaign)) {
         campaign->end->signal = 0;
         return true;
+    }
+    if (campaign->plan->unstored != NULL) {
+        return error_set(error, "interrupted");
     }
     if (store_interrupt_runs(campaign->archive.store, campaign->end->first_run,
                              campaign->plan->delegations->count, error)) {

@@ -15,6 +15,9 @@ struct campaign_plan {
     struct zone_excerpt *excerpt;
     const struct case_result *content01;
     const char *store_path;
+    /* Unless NULL, nothing is stored or judged. It gets each zone's evidence, which the caller
+     * frees. */
+    struct evidence **unstored;
     /* Called ten times a second, unless it is NULL. */
     void (*show_progress)(const struct campaign_plan *plan, const struct progress *progress,
                           size_t zones_judged);

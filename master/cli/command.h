@@ -36,9 +36,15 @@ struct command {
     enum exit_code (*run)(struct options *options, struct error *error);
 };
 
+struct campaign_plan;
+struct campaign_end;
+
+/* campaign_run, with progress on a terminal. A signal that stops it ends the program. */
+MUST_USE bool command_measure(const struct options *options, struct campaign_plan *plan,
+                              struct campaign_end *end, struct error *error);
 /* What `run` does, and `check` with other defaults. */
 enum exit_code command_run_campaign(struct options *options, struct error *error);
 
-extern const struct command command_check, command_run, command_verify, command_watch,
+extern const struct command command_check, command_ask, command_run, command_verify, command_watch,
     command_replay, command_report, command_runs, command_answers, command_diff, command_export,
     command_review, command_prune, command_nodes, command_cases;

@@ -35,6 +35,23 @@ static enum exit_code report_campaign(struct options *options, int64_t first_run
     return code;
 }
 
+bool command_measure(const struct options *options, struct campaign_plan *plan,
+                     struct campaign_end *end, struct error *error)
+{
+    plan->show_progress = output_is_terminal(stderr) && !options->quiet ? show_progress : NULL;
+    const bool finished = campaign_run(plan, end, error);
+    if (plan->show_progress != NULL) {
+        output_progress("");
+    }
+    if (end->signal != 0) {
+        /* Dying of the signal tells a calling shell to stop too. */
+        log_line("%s", error->message);
+        signal(end->signal, SIG_DFL);
+        raise(end->signal);
+    }
+    return finished;
+}
+
 enum exit_code command_run_campaign(struct options *options, struct error *error)
 {
     struct prepared_run prepared;
@@ -42,20 +59,10 @@ enum exit_code command_run_campaign(struct options *options, struct error *error
         return EXIT_ERROR;
     }
     struct campaign_plan plan = measure_plan(options, &prepared);
-    plan.show_progress = output_is_terminal(stderr) && !options->quiet ? show_progress : NULL;
     struct campaign_end end;
-    const bool finished = campaign_run(&plan, &end, error);
-    if (plan.show_progress != NULL) {
-        output_progress("");
-    }
-    if (end.signal != 0) {
-        /* Dying of the signal tells a calling shell to stop too. */
-        log_line("%s", error->message);
-        signal(end.signal, SIG_DFL);
-        raise(end.signal);
-    }
-    return finished ? report_campaign(options, end.first_run, plan.delegations->count, error)
-                    : EXIT_ERROR;
+    return command_measure(options, &plan, &end, error)
+               ? report_campaign(options, end.first_run, plan.delegations->count, error)
+               : EXIT_ERROR;
 }
 
 static enum exit_code run(struct options *options, struct error *error)

@@ -14,9 +14,9 @@
     "'campaign' for the runs of the last 'run' command. Commas join several.\n"
 
 static const struct command *const commands[] = {
-    &command_check,  &command_run,   &command_verify,  &command_watch, &command_replay,
-    &command_report, &command_runs,  &command_answers, &command_diff,  &command_export,
-    &command_review, &command_prune, &command_nodes,   &command_cases,
+    &command_check,  &command_ask,    &command_run,   &command_verify,  &command_watch,
+    &command_replay, &command_report, &command_runs,  &command_answers, &command_diff,
+    &command_export, &command_review, &command_prune, &command_nodes,   &command_cases,
 };
 
 static void print_overview(FILE *out)
@@ -30,6 +30,7 @@ static void print_overview(FILE *out)
     }
     fputs("\nExamples:\n"
           "  pdt-master check example.org\n"
+          "  pdt-master ask example.org SOA\n"
           "  pdt-master run example.zone --nodes nodes.txt\n"
           "  pdt-master report last --format html --output example.html\n"
           "  pdt-master replay last\n"

@@ -100,11 +100,9 @@ static bool choose_sample(const struct options *options, const struct case_list 
     return status == 0 || error_set(error, "cannot seed the sample: %s", uv_strerror(status));
 }
 
-static struct settings *settings_for(struct options *options, const struct case_list *cases,
-                                     const struct delegation_list *delegations, bool for_watch,
-                                     struct error *error)
+struct settings measure_settings(struct options *options, const struct case_list *cases)
 {
-    struct settings common = {
+    return (struct settings){
         .suite = options->suite,
         .resolver = options->resolver,
         .asn_source = options->asn_source,
@@ -121,6 +119,13 @@ static struct settings *settings_for(struct options *options, const struct case_
         .ipv6 = !options->no_ipv6,
         .local = options->fleet.local,
     };
+}
+
+static struct settings *settings_for(struct options *options, const struct case_list *cases,
+                                     const struct delegation_list *delegations, bool for_watch,
+                                     struct error *error)
+{
+    struct settings common = measure_settings(options, cases);
     if (!for_watch && !choose_sample(options, cases, &common, error)) {
         return NULL;
     }
@@ -171,7 +176,7 @@ static bool read_trust_anchor(struct options *options, const struct delegation_l
     return !is_needed || *anchor != NULL || error_prefix(error, "--trust-anchor");
 }
 
-static void protect_root_files(struct options *options)
+void measure_protect_root_files(struct options *options)
 {
     const char *const paths[] = {options->root_hints, options->trust_anchor};
     for (size_t i = 0; i < COUNT_OF(paths); i++) {
@@ -193,7 +198,7 @@ static bool prepare(struct options *options, bool for_watch, struct prepared_run
     const char *anchor = NULL;
     const char *profile = NULL;
     struct address_list above = {0};
-    protect_root_files(options);
+    measure_protect_root_files(options);
     if (!read_delegations(options, for_watch, tolerant, delegations, error) ||
         !options_load_profile(options, &profile, error) ||
         !options_load_nodes(options, &prepared->nodes, error) || !output_check(options, error) ||

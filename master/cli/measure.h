@@ -23,5 +23,9 @@ MUST_USE bool measure_prepare(struct options *options, struct prepared_run *prep
 /* Likewise, but takes the rollover zones of an RST file, and a parent whose DS is changing. */
 MUST_USE bool measure_prepare_watch(struct options *options, struct prepared_run *prepared,
                                     struct error *error);
+/* The settings that the options give to every zone, with the names in them still unchecked. */
+struct settings measure_settings(struct options *options, const struct case_list *cases);
+/* Keeps --output from replacing the files of --root-hints and --trust-anchor. */
+void measure_protect_root_files(struct options *options);
 /* Borrows from both. */
 struct campaign_plan measure_plan(const struct options *options, struct prepared_run *prepared);

@@ -289,3 +289,27 @@ struct proof denial_prove(const struct denial *denial, const struct section *aut
     }
     return best;
 }
+
+bool denial_is_insecure(const char *name, const struct section *authority, const char *zone)
+{
+    struct denial_chain chain = {authority, zone, NULL};
+    FOR_EACH (entry, *authority) {
+        if (chain.nsec3 == NULL && entry_holds(entry, LDNS_RR_TYPE_NSEC3) &&
+            nsec3_is_usable(entry->rrset->items[0], zone)) {
+            chain.nsec3 = entry->rrset->items[0];
+        }
+    }
+    if (chain.nsec3 == NULL || record_nsec3(chain.nsec3).iterations > SECURE_ITERATIONS) {
+        return chain.nsec3 != NULL;
+    }
+    /* What counts is the highest name that is shown not to exist, the "next closer" one. */
+    const struct record *cover = NULL;
+    for (; name_is_below(name, zone); name = name_parent(name)) {
+        const struct nsec_match found = nsec_match_find(&chain, name);
+        if (found.match != NULL) {
+            break;
+        }
+        cover = found.cover != NULL ? found.cover : cover;
+    }
+    return cover != NULL && (record_nsec3(cover).flags & NSEC3_OPT_OUT) != 0;
+}

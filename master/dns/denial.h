@@ -45,3 +45,6 @@ bool denial_shows_delegation(const struct record *match);
 
 struct proof denial_prove(const struct denial *denial, const struct section *authority,
                           const char *zone);
+/* Whether validators take an NSEC3 proof about the name as insecure, even if it is whole: it has
+ * too many iterations, or the name is in an opt-out span (RFC 5155, 9.2). */
+bool denial_is_insecure(const char *name, const struct section *authority, const char *zone);

@@ -24,7 +24,10 @@ static struct print_word word(const char *name, const char *prefix, uint16_t num
 
 struct print_word print_type(uint16_t type)
 {
-    return word(type == LDNS_RR_TYPE_AXFR ? "AXFR" : ldns_rr_descript(type)->_name, "TYPE", type);
+    const char *name = type == LDNS_RR_TYPE_AXFR  ? "AXFR"
+                       : type == LDNS_RR_TYPE_ANY ? "ANY"
+                                                  : ldns_rr_descript(type)->_name;
+    return word(name, "TYPE", type);
 }
 
 /* ldns reads what follows "TYPE" with atoi, which takes "TYPE6x", and "TYPE65538" for NS. */
@@ -99,10 +102,12 @@ static bool add_field(struct buffer *out, const ldns_rdf *field)
 static bool has_safe_printer(uint16_t type)
 {
     static const uint16_t types[] = {
-        LDNS_RR_TYPE_A,     LDNS_RR_TYPE_AAAA, LDNS_RR_TYPE_NS,     LDNS_RR_TYPE_CNAME,
-        LDNS_RR_TYPE_DNAME, LDNS_RR_TYPE_SOA,  LDNS_RR_TYPE_MX,     LDNS_RR_TYPE_TXT,
-        LDNS_RR_TYPE_DS,    LDNS_RR_TYPE_CDS,  LDNS_RR_TYPE_DNSKEY, LDNS_RR_TYPE_CDNSKEY,
-        LDNS_RR_TYPE_RRSIG, LDNS_RR_TYPE_NSEC, LDNS_RR_TYPE_NSEC3,  LDNS_RR_TYPE_NSEC3PARAM,
+        LDNS_RR_TYPE_A,     LDNS_RR_TYPE_AAAA,   LDNS_RR_TYPE_NS,     LDNS_RR_TYPE_CNAME,
+        LDNS_RR_TYPE_DNAME, LDNS_RR_TYPE_SOA,    LDNS_RR_TYPE_MX,     LDNS_RR_TYPE_TXT,
+        LDNS_RR_TYPE_DS,    LDNS_RR_TYPE_CDS,    LDNS_RR_TYPE_DNSKEY, LDNS_RR_TYPE_CDNSKEY,
+        LDNS_RR_TYPE_RRSIG, LDNS_RR_TYPE_NSEC,   LDNS_RR_TYPE_NSEC3,  LDNS_RR_TYPE_NSEC3PARAM,
+        LDNS_RR_TYPE_PTR,   LDNS_RR_TYPE_SRV,    LDNS_RR_TYPE_NAPTR,  LDNS_RR_TYPE_SSHFP,
+        LDNS_RR_TYPE_TLSA,  LDNS_RR_TYPE_ZONEMD, LDNS_RR_TYPE_CAA,
     };
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         if (types[i] == type) {

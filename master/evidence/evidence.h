@@ -54,6 +54,8 @@ struct settings {
     bool local;
     bool count_duplicates;
     bool public_suffix; /* the zone was TLD-like when it was measured */
+
+    const struct question *question; /* of `ask`, which stores nothing; otherwise NULL */
 };
 
 /* One question to one address. */

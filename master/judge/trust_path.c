@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "master/dns/base_n.h"
-#include "master/dns/print.h"
 #include "master/judge/chase.h"
 #include "master/judge/judge.h"
 
@@ -127,20 +126,6 @@ static void add_site(struct arena *arena, struct ds_sets *sets, const struct rrs
     }
 }
 
-static const char *describe_flaw(const struct follower *follower, const struct flaw *flaw,
-                                 int64_t time_ms)
-{
-    if (flaw->entry == NULL) {
-        return flaw->kind == FLAW_UNPROVEN ? "it does not prove that there is none"
-                                           : "validators reject its form";
-    }
-    const char *type = arena_string(follower->arena, print_type(flaw->entry->type).text);
-    return flaw->signature == NULL
-               ? arena_format(follower->arena, "its %s RRset has no RRSIG", type)
-               : arena_format(follower->arena, "the RRSIG over its %s RRset %s", type,
-                              signature_status_text(signature_status_at(flaw->signature, time_ms)));
-}
-
 /* That there is no DS makes a zone insecure only at a delegation (RFC 6840, 4.4). */
 static bool shows_unsigned_cut(const struct trust_link *link, const struct message *message)
 {
@@ -167,7 +152,7 @@ static struct ds_sets gather_ds(const struct follower *follower, struct trust_li
         const struct flaw flaw = validation_flaw(validation, time_of(follower, seen));
         if (keys != NULL && flaw.kind != FLAW_NONE) {
             add_fault(follower, link, LINK_FAULT_DS_ANSWER, seen,
-                      describe_flaw(follower, &flaw, time_of(follower, seen)));
+                      flaw_text(follower->arena, &flaw, time_of(follower, seen)));
         } else if (keys != NULL && ds == NULL && !shows_unsigned_cut(link, seen->message)) {
             add_fault(follower, link, LINK_FAULT_NO_CUT, seen, "");
         } else if (keys != NULL || ds != NULL || claim == CLAIM_NO_DATA) {
@@ -291,6 +276,9 @@ static const struct rrset *follow_link(const struct follower *follower, struct t
     /* Some site of the zone above is right, so the keys are not at fault if no DS leads to them. */
     link->faults.count = keys == NULL ? faults_of_ds : link->faults.count;
     FOR_EACH (set, *sets) {
+        for (size_t i = 0; set->leads_to_keys && i < set->records.count; i++) {
+            *LIST_PUSH(follower->arena, link->ds) = set->records.items[i];
+        }
         const char *tags = key_tags(follower->arena, set);
         for (size_t i = 0; is_used(set) && !set->leads_to_keys && i < set->sites.count; i++) {
             add_fault(follower, link, LINK_FAULT_STALE_DS, &set->sites.items[i], tags);
@@ -378,6 +366,22 @@ struct trust_path trust_path_follow(struct verifier *verifier, struct view *view
             }
         }
         is_settled |= link.state == LINK_UNSIGNED || link.state == LINK_BROKEN;
+        *LIST_PUSH(follower.arena, path) = link;
+    }
+    return path;
+}
+
+struct trust_path trust_path_of_root(struct verifier *verifier, struct view *views, size_t count,
+                                     int64_t at_ms)
+{
+    struct trust_path path = {0};
+    if (count > 0 && views->evidence->settings.trust_anchor != NULL) {
+        const struct follower follower = {verifier, verifier->arena, views,
+                                          count,    at_ms,           views->evidence};
+        const struct observation_list answers =
+            observe(&follower, views->delegated, ".", LDNS_RR_TYPE_DNSKEY);
+        struct trust_link link = {.zone = "."};
+        follow_anchor(&follower, &link, &answers);
         *LIST_PUSH(follower.arena, path) = link;
     }
     return path;

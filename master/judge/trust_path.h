@@ -34,6 +34,7 @@ struct trust_link {
     enum link_state state;
     const char *silent_zone; /* of LINK_UNANSWERED: this one, or the one above */
     bool is_signed;
+    struct ds_list ds; /* of LINK_SECURE: the DS sets that lead to keys */
     struct {
         LIST_OF(struct link_fault);
     } faults;
@@ -48,3 +49,6 @@ void trust_path_plan(struct view *view);
 /* `views` are those of the available nodes. The result is in the verifier's arena. */
 struct trust_path trust_path_follow(struct verifier *verifier, struct view *views, size_t count,
                                     int64_t at_ms);
+/* Where the zone is the root itself: the one link from the trust anchor. Empty without that. */
+struct trust_path trust_path_of_root(struct verifier *verifier, struct view *views, size_t count,
+                                     int64_t at_ms);

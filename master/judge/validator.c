@@ -3,6 +3,8 @@
 #include <ldns/ldns.h>
 #include <string.h>
 
+#include "master/dns/print.h"
+
 enum { BIND_MAX_ALIASES = 11 };
 
 struct examination {
@@ -325,6 +327,19 @@ struct flaw validation_flaw(const struct validation *validation, int64_t time_ms
     }
     return (struct flaw){.kind =
                              validation->proof.status == PROOF_BROKEN ? FLAW_UNPROVEN : FLAW_NONE};
+}
+
+const char *flaw_text(struct arena *arena, const struct flaw *flaw, int64_t time_ms)
+{
+    if (flaw->entry == NULL) {
+        return flaw->kind == FLAW_UNPROVEN ? "it does not prove that there is none"
+                                           : "validators reject its form";
+    }
+    const char *type = arena_string(arena, print_type(flaw->entry->type).text);
+    return flaw->signature == NULL
+               ? arena_format(arena, "its %s RRset has no RRSIG", type)
+               : arena_format(arena, "the RRSIG over its %s RRset %s", type,
+                              signature_status_text(signature_status_at(flaw->signature, time_ms)));
 }
 
 bool validator_uses_ds(const struct ds *ds, const struct ds *all, size_t count)

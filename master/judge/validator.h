@@ -65,6 +65,8 @@ NEVER_NULL const struct validation *validator_examine(struct verifier *verifier,
                                                       const struct rrset *keys);
 /* The first flaw for which a resolver rejects the response at that time. */
 struct flaw validation_flaw(const struct validation *validation, int64_t time_ms);
+/* Of a response: "its SOA RRset has no RRSIG". */
+NEVER_NULL const char *flaw_text(struct arena *arena, const struct flaw *flaw, int64_t time_ms);
 /* An RRset needs one valid RRSIG. */
 struct flaw signed_rrset_flaw(const struct signed_rrset *rrset, int64_t time_ms);
 /* The same for any one RRset, without the proof that a wildcard's expansion needs. */

@@ -27,18 +27,23 @@ json_t *field_new_texts(const struct string_list *texts)
     return array;
 }
 
+json_t *field_new_extended_error(const struct extended_error *error)
+{
+    char *text = text_printable_new((const char *)error->text, error->text_size);
+    json_t *json = json_pack("{s:i, s:s?, s:s}", "code", error->code, "name",
+                             edns_error_name(error->code), "text", text);
+    free(text);
+    return alloc_check(json);
+}
+
 json_t *field_new_extended_errors(const struct response *response)
 {
-    struct arena arena = {0};
     json_t *errors = NULL;
     struct edns edns = response_edns(response);
     for (struct extended_error error; edns_next_error(&edns, &error);) {
         errors = errors != NULL ? errors : alloc_check(json_array());
-        const char *text = text_printable_copy(&arena, (const char *)error.text, error.text_size);
-        json_array_append_new(errors, json_pack("{s:i, s:s?, s:s}", "code", error.code, "name",
-                                                edns_error_name(error.code), "text", text));
+        json_array_append_new(errors, field_new_extended_error(&error));
     }
-    arena_free(&arena);
     return errors;
 }
 

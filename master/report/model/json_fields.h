@@ -11,6 +11,7 @@
 /* A printable JSON string, whatever bytes `text` holds; JSON's null for NULL. */
 NEVER_NULL json_t *field_new_text(const char *text);
 NEVER_NULL json_t *field_new_texts(const struct string_list *texts);
+NEVER_NULL json_t *field_new_extended_error(const struct extended_error *error);
 /* The Extended DNS Errors of a response; NULL where it has none. */
 json_t *field_new_extended_errors(const struct response *response);
 /* One line of ASCII, so that no string in it can act on a terminal. */
