@@ -134,7 +134,9 @@ static bool choose_subdomain(struct arena *arena, const char *zone, struct setti
 static bool read_given_name(struct arena *arena, const char *text, const char *zone,
                             struct given_name *given, struct error *error)
 {
+    /* A classless reverse name has a slash too, as in 1.0/25.2.0.192.in-addr.arpa. */
     const char *slash = strrchr(text, '/');
+    slash = slash != NULL && strchr(slash, '.') == NULL ? slash : NULL;
     const int length = (int)(slash != NULL ? (size_t)(slash - text) : strlen(text));
     given->type = slash != NULL ? print_parse_type(slash + 1) : 0;
     const struct question probe = {.name = "a.", .type = given->type};
@@ -142,7 +144,11 @@ static bool read_given_name(struct arena *arena, const char *text, const char *z
                           !validator_is_for_zone(&probe, "."))) {
         return error_set(error, "'%s' is not the type of an RRset", slash + 1);
     }
-    given->name = read_name(arena, arena_format(arena, "%.*s", length, text), zone, error);
+    const char *name = arena_format(arena, "%.*s", length, text);
+    const char *absolute = input_name(arena, name, error);
+    given->name = absolute == NULL || name_equal(absolute, zone)
+                      ? absolute
+                      : read_name(arena, name, zone, error);
     return given->name != NULL;
 }
 

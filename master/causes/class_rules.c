@@ -94,6 +94,8 @@ const struct class_rule class_rules[CLASS_COUNT] = {
     [CLASS_CHAIN] = {TOPIC_CHAIN, .group = CLASS_SIGNATURE, .kind = CAUSE_BAD_SIGNATURE},
     [CLASS_ALGORITHM] = {TOPIC_ALGORITHM, .group = CLASS_ALGORITHM},
     [CLASS_SIGNATURE] = {TOPIC_SIGNATURE, .group = CLASS_SIGNATURE, .kind = CAUSE_BAD_SIGNATURE},
+    [CLASS_CASE_SENSITIVE_SIGNER] = {0, .group = CLASS_CASE_SENSITIVE_SIGNER,
+                                     .kind = CAUSE_BAD_SIGNATURE},
     [CLASS_SIGNATURE_TIME] = {TOPIC_EXPIRY, .group = CLASS_SIGNATURE_TIME,
                               .kind = CAUSE_SIGNATURE_TIME},
     [CLASS_LIFETIME] = {TOPIC_CONTENT, .group = CLASS_LIFETIME},

@@ -91,6 +91,23 @@ static const struct class_rule *choose_rule(struct evidence *evidence,
                : &class_rules[tag_class];
 }
 
+static bool is_of_own_name(const struct analysis *analysis, const struct example *example)
+{
+    if (example == NULL || !question_is_sampled(&example->question)) {
+        return false;
+    }
+    const struct run_node *node = evidence_node(analysis->evidence, example->node);
+    FOR_EACH (target, analysis->targets) {
+        const struct query *query =
+            evidence_query(analysis->evidence, &(*target)->server.address, &example->question);
+        if (node != NULL && (*target)->delegated && run_node_exchange(node, query) == NULL &&
+            target_serves(analysis, *target)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static struct located_finding locate(struct analysis *analysis, const struct case_result *test,
                                      struct finding *source)
 {
@@ -103,7 +120,10 @@ static struct located_finding locate(struct analysis *analysis, const struct cas
         .decisive = is_error || (test->outcome == OUTCOME_REVIEW && tag_class == CLASS_SERIAL),
         .is_error = is_error,
         .compares = source->tag->compares,
+        .is_of_own_name = is_of_own_name(analysis, source->example),
     };
+    finding.needs_cause =
+        finding.decisive || finding.rule->even_as_warning || source->tag->has_cause;
     if (tag_class == CLASS_PRIVATE_ADDRESS) {
         add_listed_servers(analysis, &finding);
         return finding;

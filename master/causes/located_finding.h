@@ -21,6 +21,8 @@ struct located_finding {
     bool decisive; /* an ERROR, or what its case wants reviewed */
     bool is_error;
     bool compares;
+    bool needs_cause;
+    bool is_of_own_name; /* its example is a sampled question that not every address was asked */
     struct located_paths paths;
     const struct exchange *example; /* or NULL */
 

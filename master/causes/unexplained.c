@@ -108,12 +108,10 @@ static bool is_local(const struct group *group)
            4 * group->reference_paths > paths->count;
 }
 
-/* A fault of a sampled name says nothing about the paths that were asked other names. */
+/* A fault of a node's own name says nothing about the paths that were asked other names. */
 static bool is_differing_copy(const struct group *group)
 {
-    const struct example *example = group->lead->source->example;
-    return is_of_content(group->lead) && is_local(group) &&
-           (example == NULL || !question_is_sampled(&example->question));
+    return is_of_content(group->lead) && is_local(group) && !group->lead->is_of_own_name;
 }
 
 /* Whether the finding only says that most other paths differ from the group's. Those paths are then
@@ -125,7 +123,8 @@ static bool names_the_others(const struct group *group, const struct located_fin
 }
 
 /* Whether the finding is in the group's place: at one of its servers, or with the same tag from
- * much the same nodes. A finding without a place fits anywhere. */
+ * much the same nodes. A finding without a place fits anywhere, and so does one whose place is
+ * only where the sample happened to meet it. */
 static bool is_near(const struct group *group, const struct located_finding *finding)
 {
     size_t known_nodes = 0;
@@ -136,6 +135,7 @@ static bool is_near(const struct group *group, const struct located_finding *fin
         known_nodes += has_text(&group->nodes, at->path->node->name) ? 1 : 0;
     }
     return finding->unexplained.count == 0 || group->fault->paths.count == 0 ||
+           finding->is_of_own_name || group->lead->is_of_own_name ||
            finding->rule->summary != NULL || finding->rule->omits_findings ||
            finding->rule->group == CLASS_UNANSWERED ||
            (has_text(&group->tags, finding->source->name) &&
@@ -160,9 +160,8 @@ static struct group *find_group(struct group_list *groups, const struct located_
     const uintptr_t key = group_key(finding);
     FOR_EACH (group, *groups) {
         if (map_get(&group->keys, &key, sizeof(key)) != NULL &&
-            (finding->decisive || finding->rule->even_as_warning
-                 ? is_near(group, finding)
-                 : count_shared(group, finding) == finding->unexplained.count)) {
+            (finding->needs_cause ? is_near(group, finding)
+                                  : count_shared(group, finding) == finding->unexplained.count)) {
             return group;
         }
     }
@@ -205,7 +204,7 @@ static void place(struct analysis *analysis, struct group_list *groups,
                   struct located_finding *finding)
 {
     struct group *group = find_group(groups, finding);
-    if (group == NULL && (finding->decisive || finding->rule->even_as_warning)) {
+    if (group == NULL && finding->needs_cause) {
         group = LIST_PUSH(&analysis->arena, *groups);
         group->fault = arena_array(&analysis->arena, 1, sizeof(struct fault));
         group->lead = finding;
@@ -333,6 +332,13 @@ static void describe(struct analysis *analysis, const struct group *group)
         fault->summary = rule->summary;
     } else if (rule->omits_findings && what != NULL) {
         fault->summary = wording_of_servers(analysis, &fault->paths, what);
+    }
+    if (group->lead->is_of_own_name && is_of_content(group->lead) && is_local(group)) {
+        fault->summary =
+            arena_format(&analysis->arena,
+                         "%s The sample met this by chance, so other names and servers may "
+                         "have it too: --name asks every server for one name.",
+                         fault->summary);
     }
     fault->near_nodes = is_near_nodes(analysis, group);
     fault->kind = rule->kind;

@@ -28,7 +28,7 @@ enum {
 /* One of ICANN's tests: its cases, levels and verdict. */
 enum suite { SUITE_PDT, SUITE_RST, SUITE_ZONE, SUITE_COUNT };
 
-enum { SAMPLE_DEFAULT = 8, SAMPLE_MAX = 200 };
+enum { SAMPLE_DEFAULT = 8, SAMPLE_MAX = 5000 };
 
 struct settings {
     enum suite suite;

@@ -55,7 +55,8 @@ enum tag_class {
 
     /* The zone's signing. */
     CLASS_ALGORITHM,
-    CLASS_SIGNATURE, /* one is missing or bogus */
+    CLASS_SIGNATURE,             /* one is missing or bogus */
+    CLASS_CASE_SENSITIVE_SIGNER, /* only the answers to a name in mixed case are bogus */
     CLASS_SIGNATURE_TIME,
     CLASS_LIFETIME,   /* a valid signature has too little time left, or lasts too long */
     CLASS_FAR_EXPIRY, /* a signature has too much time left, as one from the future has */
@@ -105,6 +106,7 @@ struct tag {
     bool fails_pdt;
     bool is_unknown_to_rst;
     bool compares;
+    bool has_cause;
 };
 
 /* clang-format off */
@@ -125,6 +127,8 @@ struct tag {
 #define NOT_IN_RST(code) .is_unknown_to_rst = true, .nearest_code = (code)
 /* Option: the finding says only that answers differ, so it may name the servers that are right. */
 #define COMPARES .compares = true
+/* Option: this WARNING gets a cause of its own where no fault explains it. */
+#define HAS_CAUSE .has_cause = true
 /* Option: the finding faults the zone's servers or the delegation's. If the case also reports
  * `tag`, the other side is sound, and the cause is that the two differ. */
 #define OTHER_SIDE_OK(tag) .other_side_ok = (tag)

@@ -101,6 +101,26 @@ def store(bench: Workbench) -> Figures:
     yield _store_size(bench.stored, 1.5)
 
 
+def sample(bench: Workbench) -> Figures:
+    """one campaign of a zone with 100 signed delegations for each of --zones"""
+    servers = bench.add_servers()
+    zone = Zone("large", servers, records="".join(
+        f"d{number:05} NS ns{server}.provider.test.\n" if server else
+        f"d{number:05} DS 1 13 2 {number:064}\n"
+        for number in range(100 * bench.zone_count) for server in range(3)))
+    publish(zone)
+    masters = [bench.new_master() for _ in range(bench.repeat)]
+    unused = iter(masters)
+    ours, theirs = interleave(bench.repeat,
+                              lambda: bench.run_campaign(next(unused), zone, bench.nodes),
+                              lambda: bench.parallel_ssh("true"))
+    yield ratio("against `parallel-ssh true`", ours.wall, theirs.wall, 0.9)
+    yield from _master_figures(ours, cpu=0.8, memory=40)
+    yield _store_size(masters[0], 2.5)
+    report = masters[0]("report", "last", "--format", "json").report
+    yield Figure("distinct signed RRsets checked", report["signed_rrsets"], "")
+
+
 def _run_rst(bench: Workbench, master: Master, zone: Zone, nodes: Nodes | None,
              options: Sequence[str] = (), failing: Sequence[str] = ()) -> Cost:
     return bench.run_campaign(
@@ -275,6 +295,6 @@ def hostile(bench: Workbench) -> Figures:
 
 ROWS: dict[str, Callable[[Workbench], Figures]] = {
     row.__name__: row
-    for row in (campaign, login, agent, local, replay, store, rst, rst_local, zones, wide,
-                wide_rst, nodes, faults, online, delay, hostile, watch, watch_48h,
+    for row in (campaign, login, agent, local, replay, store, sample, rst, rst_local, zones,
+                wide, wide_rst, nodes, faults, online, delay, hostile, watch, watch_48h,
                 verify, verify_10, check_zone)}

@@ -1,5 +1,6 @@
 #include "master/cases/resolver/answers.h"
 
+#include "master/cases/resolver/sample.h"
 #include "master/judge/deferral.h"
 #include "master/judge/servers.h"
 
@@ -41,18 +42,23 @@ static bool refers_without_ds(const struct message *message, const char *zone)
     return false;
 }
 
+static bool may_hide_cut(struct view *view, const struct exchange *exchange)
+{
+    const struct question *question = &exchange->query->question;
+    if (!question_asks_for_signatures(question) || name_equal(question->name, view->zone) ||
+        !validator_is_for_zone(question, view->zone)) {
+        return false;
+    }
+    const struct message *message = evidence_answer(view->evidence, exchange);
+    return message != NULL &&
+           (has_unsigned_answer(message) || refers_without_ds(message, view->zone));
+}
+
 static void plan_for_cut(struct view *view, const struct server *server,
                          const struct exchange *exchange)
 {
     const struct question *question = &exchange->query->question;
-    if (!is_to_judge(exchange, server, view->zone) || name_equal(question->name, view->zone)) {
-        return;
-    }
     const struct message *message = evidence_answer(view->evidence, exchange);
-    if (message == NULL ||
-        !(has_unsigned_answer(message) || refers_without_ds(message, view->zone))) {
-        return;
-    }
     struct verifier verifier = {.arena = view->arena};
     const struct validation *validation =
         validator_examine(&verifier, view->zone, question, message, NULL);
@@ -84,9 +90,14 @@ void resolver_plan_cuts(struct view *view)
     if (view->evidence->delegation.ds.count == 0) {
         return;
     }
-    FOR_EACH (server, *view->delegated) {
-        FOR_EACH (exchange, view->node->exchanges) {
-            plan_for_cut(view, server, exchange);
+    FOR_EACH (exchange, view->node->exchanges) {
+        if (!may_hide_cut(view, exchange)) {
+            continue;
+        }
+        FOR_EACH (server, *view->delegated) {
+            if (address_compare(&exchange->query->address, &server->address) == 0) {
+                plan_for_cut(view, server, exchange);
+            }
         }
     }
 }
@@ -118,6 +129,21 @@ static bool may_be_childs(struct judge *judge, const struct resolver_answer *ans
     const struct claim own = claim_beside(judge, answer, name);
     return puts_in_child(&subdomain, name) || puts_in_child(&own, name) ||
            (own.kind == CLAIM_NONE && !name_equal(name_parent(name), judge->zone));
+}
+
+/* A server that hosts both uk and co.uk refers to example.co.uk as the latter. */
+static bool may_be_childs_cut(struct judge *judge, const struct resolver_answer *answer)
+{
+    const char *cut = sample_deep_cut(&answer->seen.exchange->query->question,
+                                      &answer->validation->claim, judge->zone);
+    if (cut == NULL) {
+        return false;
+    }
+    const struct question question = sample_question_above(cut);
+    const struct observation above = judge_beside(judge, &answer->seen, &question);
+    return above.message != NULL
+               ? chain_examine(judge, &above, answer->chain.keys)->claim.kind == CLAIM_CHILD
+               : above.exchange != NULL;
 }
 
 /* The rest of an answer is to be filled in. */
@@ -152,7 +178,7 @@ static bool read_answer(struct judge *judge, const struct server *server,
     }
     answer->validation = chain_examine(judge, &answer->seen, answer->chain.keys);
     judge->heard |= answer->validation->claim.kind != CLAIM_NONE;
-    return !may_be_childs(judge, answer);
+    return !may_be_childs(judge, answer) && !may_be_childs_cut(judge, answer);
 }
 
 void resolver_each_answer(struct judge *judge,

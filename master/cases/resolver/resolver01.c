@@ -23,6 +23,7 @@ enum {
     SPARE_RRSIG,
     TAG_SHARED,
     NO_KEYS,
+    BOGUS_IN_MIXED_CASE,
 };
 
 #define VALID_RRSIG "A valid RRSIG by a key in the DNSKEY RRset."
@@ -113,6 +114,14 @@ static const struct tag tags[] = {
                     "gave one that validates.",
                     "An answer to the DNSKEY query.",
                     "Look for a firewall that drops large answers, or DNS over TCP."),
+    [BOGUS_IN_MIXED_CASE] =
+        TAG("RESOLVER01_BOGUS_IN_MIXED_CASE", LEVEL_ERROR, CLASS_CASE_SENSITIVE_SIGNER,
+            THE_SERVER("gives a bogus denial when the question has a capital letter, and a valid "
+                       "one when it has none."),
+            "A valid answer in any letter case (RFC 4343).",
+            "Correct or upgrade the online signer, so that it puts names in lower case before it "
+            "hashes or signs them (RFC 4034, 6.2). Until then, serve a zone that is signed in "
+            "advance with the same keys."),
 };
 
 static void plan(struct view *view)
@@ -125,7 +134,14 @@ static void plan(struct view *view)
     resolver_plan_cuts(view);
 }
 
-static const char *question_of(struct judge *judge, const struct observation *seen)
+/* No two nodes ask the same sample, so its findings of one kind make one, with an example. */
+static struct arg name_arg(const struct observation *seen, const char *key, const char *text)
+{
+    const bool is_sampled = question_is_sampled(&seen->exchange->query->question);
+    return (struct arg){key, is_sampled ? ARG_EXAMPLE : ARG_TEXT, .text = text};
+}
+
+static struct arg question_of(struct judge *judge, const struct observation *seen)
 {
     const struct query *query = seen->exchange->query;
     void **memo = judge_memo(judge, query, NULL);
@@ -133,7 +149,7 @@ static const char *question_of(struct judge *judge, const struct observation *se
         const struct question bare = {.name = query->question.name, .type = query->question.type};
         *memo = arena_string(judge->arena, question_text(judge->arena, &bare));
     }
-    return *memo;
+    return name_arg(seen, "question", *memo);
 }
 
 static const char *why_unanchored(struct judge *judge, const struct resolver_answer *answer)
@@ -250,8 +266,7 @@ static void judge_response(struct judge *judge, const struct observation *seen,
                            const struct validation *validation)
 {
     if (validation->is_too_large) {
-        judge_report(judge, &tags[TOO_MANY], seen,
-                     ARGS(TEXT("question", question_of(judge, seen))));
+        judge_report(judge, &tags[TOO_MANY], seen, ARGS(question_of(judge, seen)));
         return;
     }
     FOR_EACH (rrset, validation->rrsets) {
@@ -259,21 +274,19 @@ static void judge_response(struct judge *judge, const struct observation *seen,
     }
     const struct proof *proof = &validation->proof;
     if (validation->claim.is_endless) {
-        judge_report(judge, &tags[ALIAS_LOOP], seen,
-                     ARGS(TEXT("question", question_of(judge, seen))));
+        judge_report(judge, &tags[ALIAS_LOOP], seen, ARGS(question_of(judge, seen)));
     } else if (validation->claim.contradicted) {
-        judge_report(judge, &tags[RCODE_CONTRADICTS], seen,
-                     ARGS(TEXT("question", question_of(judge, seen)),
-                          TEXT("rcode", print_rcode(seen->message->rcode).text)));
+        judge_report(
+            judge, &tags[RCODE_CONTRADICTS], seen,
+            ARGS(question_of(judge, seen), TEXT("rcode", print_rcode(seen->message->rcode).text)));
     } else if (deferral_is_met(judge->evidence, seen->node, seen->exchange, validation)) {
         judge_report(judge, &tags[DS_LEFT_OUT], seen,
-                     ARGS(TEXT("subdomain", validation->claim.cut)));
+                     ARGS(name_arg(seen, "subdomain", validation->claim.cut)));
     } else if (proof->status != PROOF_WHOLE &&
                !(proof->status == PROOF_OPTED_OUT &&
                  question_is_sampled(&seen->exchange->query->question))) {
         judge_report(judge, &tags[proof->status == PROOF_BROKEN ? NOT_PROVEN : PROOF_IS_DISPUTED],
-                     seen,
-                     ARGS(TEXT("question", question_of(judge, seen)), TEXT("reason", proof->flaw)));
+                     seen, ARGS(question_of(judge, seen), TEXT("reason", proof->flaw)));
     }
 }
 
@@ -335,7 +348,34 @@ static void judge_lame(struct judge *judge, const struct resolver_answer *answer
     }
     judge->heard = true;
     judge_report(judge, &tags[NO_USABLE_ANSWER], &answer->seen,
-                 ARGS({"question", ARG_EXAMPLE, .text = question_of(judge, &answer->seen)}));
+                 ARGS({"question", ARG_EXAMPLE, .text = question_of(judge, &answer->seen).text}));
+}
+
+static enum flaw_kind flaw_of(struct judge *judge, const struct observation *seen,
+                              const struct entry *keys)
+{
+    return validation_flaw(chain_examine(judge, seen, keys), judge_time_ms(judge, seen)).kind;
+}
+
+/* Whether the answer is bogus, at a site that proves the PDT's absent name only in lower case. */
+static bool is_bogus_for_capitals(struct judge *judge, const struct resolver_answer *answer)
+{
+    const struct entry *keys = answer->chain.keys;
+    if (answer->seen.exchange->query->question.capitals == CAPITALS_NONE ||
+        flaw_of(judge, &answer->seen, keys) == FLAW_NONE) {
+        return false;
+    }
+    const struct question lower = sample_absent_question(judge->arena, judge->zone, false);
+    const struct question mixed = sample_absent_question(judge->arena, judge->zone, true);
+    const struct observation in_lower = judge_beside(judge, &answer->seen, &lower);
+    const struct observation in_mixed = judge_beside(judge, &answer->seen, &mixed);
+    if (in_lower.message == NULL || in_mixed.message == NULL) {
+        return false;
+    }
+    const enum flaw_kind flaw = flaw_of(judge, &in_mixed, keys);
+    return flaw != FLAW_NONE && flaw != FLAW_TIME && flaw != FLAW_UNKNOWN_KEY &&
+           chain_examine(judge, &in_lower, keys)->claim.kind != CLAIM_NONE &&
+           flaw_of(judge, &in_lower, keys) == FLAW_NONE;
 }
 
 static void judge_answer(struct judge *judge, const struct resolver_answer *answer, void *unused)
@@ -343,6 +383,8 @@ static void judge_answer(struct judge *judge, const struct resolver_answer *answ
     (void)unused;
     if (answer->validation->claim.kind == CLAIM_NONE) {
         judge_lame(judge, answer);
+    } else if (answer->chain.anchored && is_bogus_for_capitals(judge, answer)) {
+        judge_report(judge, &tags[BOGUS_IN_MIXED_CASE], &answer->seen, NULL);
     } else if (answer->chain.anchored) {
         judge_response(judge, &answer->seen, answer->validation);
         if (answer->is_key_set) {

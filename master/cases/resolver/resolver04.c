@@ -11,6 +11,7 @@ enum {
     WRONG_COOKIE,
     COOKIE_REJECTED,
     CAPITALS_REJECTED,
+    CAPITALS_REJECTED_BY_ALL,
     UNANSWERED,
     NO_USABLE_ANSWER,
 };
@@ -29,22 +30,27 @@ static const struct tag tags[] = {
         "RESOLVER04_SOME_GLUE_MISSING", LEVEL_NOTICE,
         "The referral to {subdomain} has no glue for {nsname} Its other servers can be found."),
     [WRONG_COOKIE] =
-        TAG("RESOLVER04_WRONG_COOKIE", LEVEL_WARNING, CLASS_OTHER,
+        TAG("RESOLVER04_WRONG_COOKIE", LEVEL_WARNING, CLASS_EDNS,
             THE_SERVER("returns a client cookie that was not sent to it. BIND drops such answers."),
             "The query's own client cookie, or no cookie (RFC 7873, 5.3).",
             "Make the cache or load balancer before the server keep the cookie out of what it "
             "caches, or turn cookies off on the server behind it."),
     [COOKIE_REJECTED] =
-        TAG("RESOLVER04_COOKIE_REJECTED", LEVEL_WARNING, CLASS_OTHER,
+        TAG("RESOLVER04_COOKIE_REJECTED", LEVEL_WARNING, CLASS_EDNS,
             THE_SERVER("gives {response} to a query with a cookie, and answers it without one."),
             "An answer, whether or not the server supports cookies (RFC 7873, 5.2).", FIND_FILTER),
     [CAPITALS_REJECTED] =
-        TAG("RESOLVER04_CAPITALS_REJECTED", LEVEL_WARNING, CLASS_OTHER,
+        TAG("RESOLVER04_CAPITALS_REJECTED", LEVEL_WARNING, CLASS_UNANSWERED,
             THE_SERVER("gives {response} to a name in mixed case, and answers it in lower case."),
+            "The same answer in any letter case (RFC 4343).", FIND_FILTER, HAS_CAUSE),
+    [CAPITALS_REJECTED_BY_ALL] =
+        TAG("RESOLVER04_CAPITALS_REJECTED_BY_ALL", LEVEL_ERROR, CLASS_UNANSWERED,
+            "No server gives these nodes a usable answer to {question}, though they get one in "
+            "lower case.",
             "The same answer in any letter case (RFC 4343).", FIND_FILTER),
     [UNANSWERED] = TAG("RESOLVER04_UNANSWERED", LEVEL_WARNING, CLASS_UNANSWERED,
                        THE_SERVER("answers the SOA, but gives {response} to {question}."), USABLE,
-                       FIND_FILTER),
+                       FIND_FILTER, HAS_CAUSE),
     [NO_USABLE_ANSWER] =
         TAG("RESOLVER04_NO_USABLE_ANSWER", LEVEL_ERROR, CLASS_UNANSWERED,
             "No server gives these nodes a usable answer to {question}.", USABLE, FIND_FILTER),
@@ -102,26 +108,33 @@ static bool is_usable(struct judge *judge, const struct observation *seen)
                    .kind != CLAIM_NONE;
 }
 
-/* Whether the path lost none of the PDT's queries, not even once. Otherwise it may lose any. */
-static bool is_lossless(const struct observation *seen)
+/* Whether only the question can explain that it got no response. The path must have lost no other
+ * query, not even once, and must have gone on answering. A server that is overloaded, or limits our
+ * rate, has its other answers come late. */
+static bool is_dropped_on_purpose(const struct observation *seen)
 {
+    bool goes_on = false;
     FOR_EACH (exchange, seen->node->exchanges) {
         const struct question *question = &exchange->query->question;
-        if (exchange->round == 1 && question->shape == SHAPE_USUAL &&
-            !question->recursion_desired &&
-            address_compare(&exchange->query->address, &seen->exchange->query->address) == 0 &&
-            (exchange->error != NULL || (exchange->attempts > 1 && !exchange->truncated))) {
+        if (address_compare(&exchange->query->address, &seen->exchange->query->address) != 0) {
+            continue;
+        }
+        const bool is_basic =
+            exchange->round == 1 && question->shape == SHAPE_USUAL && !question->recursion_desired;
+        const bool has_come = exchange->error == NULL;
+        if (has_come ? exchange->attempts > 1 + exchange->truncated : is_basic) {
             return false;
         }
+        goes_on |= has_come && exchange->round >= seen->exchange->round;
     }
-    return true;
+    return goes_on;
 }
 
 /* Whether it was asked and failed, and loss does not explain that. */
 static bool has_failed(struct judge *judge, const struct observation *seen)
 {
     return seen->exchange != NULL && !is_usable(judge, seen) &&
-           (seen->exchange->response != NULL || is_lossless(seen));
+           (seen->exchange->response != NULL || is_dropped_on_purpose(seen));
 }
 
 static struct observation retried(struct judge *judge, const struct observation *seen,
@@ -131,14 +144,19 @@ static struct observation retried(struct judge *judge, const struct observation 
     return judge_beside(judge, seen, &question);
 }
 
-/* A resolver turns to the next server, so it fails only where all do. */
+/* A resolver turns to the next server, so it fails only where all do. A dead or lame one is of no
+ * use, and was not asked. */
 static bool fails_everywhere(struct judge *judge, struct view *view,
-                             const struct question *question)
+                             const struct question *question, enum retry retry)
 {
-    const struct question plain = sample_retry(question, RETRY_PLAINLY);
+    const struct question repeated = sample_retry(question, retry);
+    const struct question apex = view_apex(view, LDNS_RR_TYPE_SOA);
     FOR_EACH (server, *view->delegated) {
-        const struct observation seen = view_ask(view, server, &plain);
-        if (!has_failed(judge, &seen)) {
+        const struct observation seen = view_ask(view, server, &repeated);
+        const struct observation soa = view_ask(view, server, &apex);
+        const bool is_out = soa.message != NULL ? !sample_is_served(&soa, judge->zone)
+                                                : judge_is_silent(judge, &soa);
+        if (!is_out && !has_failed(judge, &seen)) {
             return false;
         }
     }
@@ -155,23 +173,34 @@ static const char *describe_response(struct judge *judge, const struct observati
                : arena_string(judge->arena, print_rcode(seen->message->rcode).text);
 }
 
+static struct arg question_of(struct judge *judge, const struct observation *seen)
+{
+    return (struct arg){"question", ARG_EXAMPLE,
+                        .text = question_text(judge->arena, &seen->exchange->query->question)};
+}
+
 /* `seen` is the second failure of one question. */
 static void judge_failure(struct judge *judge, struct view *view, const struct observation *seen)
 {
     const struct question *question = &seen->exchange->query->question;
     const struct observation without_cookie = retried(judge, seen, RETRY_WITHOUT_COOKIE);
     const struct observation plainly = retried(judge, seen, RETRY_PLAINLY);
-    const bool minds_cookie = is_usable(judge, &without_cookie);
-    if (minds_cookie || is_usable(judge, &plainly)) {
-        judge_report(judge, &tags[minds_cookie ? COOKIE_REJECTED : CAPITALS_REJECTED], seen,
-                     ARGS(TEXT("response", describe_response(judge, seen))));
+    const struct arg response = TEXT("response", describe_response(judge, seen));
+    if (is_usable(judge, &without_cookie)) {
+        judge_report(judge, &tags[COOKIE_REJECTED], seen, ARGS(response));
+    } else if (is_usable(judge, &plainly) &&
+               fails_everywhere(judge, view, question, RETRY_WITHOUT_COOKIE)) {
+        judge_report(judge, &tags[CAPITALS_REJECTED_BY_ALL], &without_cookie,
+                     ARGS(response, question_of(judge, &without_cookie)));
+    } else if (is_usable(judge, &plainly)) {
+        judge_report(judge, &tags[CAPITALS_REJECTED], seen, ARGS(response));
     } else if (has_failed(judge, &plainly)) {
-        const char *text = question_text(judge->arena, &plainly.exchange->query->question);
-        judge_report(judge,
-                     &tags[fails_everywhere(judge, view, question) ? NO_USABLE_ANSWER : UNANSWERED],
-                     &plainly,
+        /* Where a step fails, Unbound and BIND ask for the whole name. */
+        const bool is_everywhere =
+            !sample_is_step(question) && fails_everywhere(judge, view, question, RETRY_PLAINLY);
+        judge_report(judge, &tags[is_everywhere ? NO_USABLE_ANSWER : UNANSWERED], &plainly,
                      ARGS(TEXT("response", describe_response(judge, &plainly)),
-                          {"question", ARG_EXAMPLE, .text = text}));
+                          question_of(judge, &plainly)));
     }
 }
 

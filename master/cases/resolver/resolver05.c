@@ -11,26 +11,30 @@ static const struct tag tags[] = {
             "expires at {expiration}.",
             "A tenth of each signature's lifetime left, or the time of --expiry-warning.",
             "Check that the signer renews every signature, and that each server loads the result. "
-            "Sign with the present keys."),
+            "Sign with the present keys.",
+            HAS_CAUSE),
     [RETIRED_ALGORITHM] = TAG(
         "RESOLVER05_RETIRED_ALGORITHM", LEVEL_WARNING, CLASS_ALGORITHM,
         "The chain of trust rests on algorithm {algorithm}. Validators that have retired it take "
         "the zone as unsigned.",
         "An algorithm that validators must support, such as 8, 13 or 15 (RFC 9905).",
         "Roll over to algorithm 13: first sign with both algorithms, then change the DS, and "
-        "remove the old keys last (RFC 6781, 4.1.4)."),
-    [RETIRED_DIGEST] = TAG(
-        "RESOLVER05_RETIRED_DIGEST", LEVEL_WARNING, CLASS_DS_DIGEST,
-        "The chain of trust rests on a DS of digest type {digest_type}, for key {keytag}.",
-        "A DS of digest type 2 or 4 (RFC 9905).",
-        "Add a DS of digest type 2 for each key that has the old one, and then remove the old."),
+        "remove the old keys last (RFC 6781, 4.1.4).",
+        HAS_CAUSE),
+    [RETIRED_DIGEST] =
+        TAG("RESOLVER05_RETIRED_DIGEST", LEVEL_WARNING, CLASS_DS_DIGEST,
+            "The chain of trust rests on a DS of digest type {digest_type}, for key {keytag}.",
+            "A DS of digest type 2 or 4 (RFC 9905).",
+            "Add a DS of digest type 2 for each key that has the old one, and then remove the old.",
+            HAS_CAUSE),
     [DS_ALGORITHM_UNUSED] = TAG(
         "RESOLVER05_DS_ALGORITHM_UNUSED", LEVEL_WARNING, CLASS_DS_UNUSED,
         "A DS has algorithm {algorithm}, which does not sign the DNSKEY RRset. A validator that "
         "requires each algorithm, or knows only that one, rejects the zone.",
         "An RRSIG over the DNSKEY RRset of each algorithm in the DS RRset (RFC 4035, 2.2).",
         "If any server signs with that algorithm, make all of them do so. If none does, remove "
-        "that DS alone from the delegation."),
+        "that DS alone from the delegation.",
+        HAS_CAUSE),
 };
 
 static void judge_expiry(struct judge *judge, const struct resolver_answer *answer)
@@ -52,6 +56,37 @@ static void judge_expiry(struct judge *judge, const struct resolver_answer *answ
     }
 }
 
+static void report_retired(struct judge *judge, const struct observation *seen, const struct ds *ds)
+{
+    if (signature_algorithm_is_retired(ds->algorithm)) {
+        judge_report(judge, &tags[RETIRED_ALGORITHM], seen,
+                     ARGS(NUMBER("algorithm", ds->algorithm)));
+    } else {
+        judge_report(judge, &tags[RETIRED_DIGEST], seen,
+                     ARGS(NUMBER("digest_type", ds->digest_type), NUMBER("keytag", ds->key_tag)));
+    }
+}
+
+/* The key that signs the zone's data is a link of the chain too. */
+static void judge_signing_algorithm(struct judge *judge, const struct resolver_answer *answer)
+{
+    FOR_EACH (rrset, answer->validation->rrsets) {
+        uint8_t retired = 0;
+        bool has_current = false;
+        FOR_EACH (signature, *rrset->signatures) {
+            const uint8_t algorithm = signature->rrsig.algorithm;
+            if (signature->timeless == SIGNATURE_VALID) {
+                retired = signature_algorithm_is_retired(algorithm) ? algorithm : retired;
+                has_current |= !signature_algorithm_is_retired(algorithm);
+            }
+        }
+        if (retired != 0 && !has_current) {
+            judge_report(judge, &tags[RETIRED_ALGORITHM], &answer->seen,
+                         ARGS(NUMBER("algorithm", retired)));
+        }
+    }
+}
+
 /* One DS that is not retired and leads to the keys is enough. */
 static void judge_retirement(struct judge *judge, const struct resolver_answer *answer)
 {
@@ -68,13 +103,8 @@ static void judge_retirement(struct judge *judge, const struct resolver_answer *
         }
         best = best == NULL || signature_algorithm_is_retired(best->algorithm) ? ds : best;
     }
-    if (best != NULL && signature_algorithm_is_retired(best->algorithm)) {
-        judge_report(judge, &tags[RETIRED_ALGORITHM], &answer->seen,
-                     ARGS(NUMBER("algorithm", best->algorithm)));
-    } else if (best != NULL) {
-        judge_report(
-            judge, &tags[RETIRED_DIGEST], &answer->seen,
-            ARGS(NUMBER("digest_type", best->digest_type), NUMBER("keytag", best->key_tag)));
+    if (best != NULL) {
+        report_retired(judge, &answer->seen, best);
     }
 }
 
@@ -101,6 +131,7 @@ static void judge_answer(struct judge *judge, const struct resolver_answer *answ
     }
     *is_secure = true;
     judge_expiry(judge, answer);
+    judge_signing_algorithm(judge, answer);
     if (!answer->is_key_set) {
         return;
     }
@@ -116,8 +147,18 @@ static void judge_answer(struct judge *judge, const struct resolver_answer *answ
 static void judge_case(struct judge *judge)
 {
     bool is_secure = false;
-    if (judge->evidence->delegation.ds.count > 0) {
+    bool is_supported = false;
+    FOR_EACH (ds, judge->evidence->delegation.ds) {
+        is_supported |= ds_is_supported(ds);
+    }
+    if (is_supported) {
         resolver_each_answer(judge, judge_answer, &is_secure);
+    }
+    /* Some were retired so long ago that no chain can be followed through them. */
+    FOR_EACH (ds, judge->evidence->delegation.ds) {
+        if (!is_supported && ds_is_retired(ds)) {
+            report_retired(judge, NULL, ds);
+        }
     }
     judge->skipped = !is_secure;
 }

@@ -5,7 +5,10 @@
 #include "master/dns/nsec_match.h"
 #include "master/evidence/given_names.h"
 
-enum { RCODE_BADCOOKIE = 23, MAX_STEPS = 3, ASKS_DS_EVERY = 4, COOKIE_CHECKS_AN_ADDRESS = 2 };
+enum { RCODE_BADCOOKIE = 23, MAX_STEPS = 3, ASKS_DS_EVERY = 4, LIKELY_TYPES = 4 };
+/* A cache before a server may give one client the cookie of another. So each address gets a few
+ * questions twice, with different cookies. */
+enum { COOKIE_CHECKS_AN_ADDRESS = 2, SHARED_COOKIES = 4 };
 
 struct site {
     const struct server *server;
@@ -16,7 +19,8 @@ struct sampler {
     struct view *view;
     struct {
         LIST_OF(struct site);
-    } sites; /* the addresses that serve the zone to this node */
+    } sites;           /* the addresses that serve the zone to this node */
+    size_t first_site; /* each node has its own */
     struct known_chain chain;
     size_t unanswered; /* questions that the node is yet to ask */
 };
@@ -24,12 +28,43 @@ struct sampler {
 struct reply {
     const struct message *message; /* NULL where there is no usable one, or none yet */
     struct claim claim;
+    bool is_refused; /* even without a cookie, it got only responses of no use */
 };
 
 struct question sample_closing_question(const char *zone)
 {
     return (struct question){
         .name = zone, .type = LDNS_RR_TYPE_SOA, .shape = SHAPE_SAMPLE, .capitals = CAPITALS_ODD};
+}
+
+struct question sample_absent_question(struct arena *arena, const char *zone, bool mixed_case)
+{
+    return (struct question){.name = name_child(arena, "xx--example", zone),
+                             .type = LDNS_RR_TYPE_SOA,
+                             .shape = mixed_case ? SHAPE_SAMPLE : SHAPE_USUAL,
+                             .capitals = mixed_case ? CAPITALS_ODD : CAPITALS_NONE};
+}
+
+const char *sample_deep_cut(const struct question *question, const struct claim *claim,
+                            const char *zone)
+{
+    const char *cut = claim->kind == CLAIM_REFERRAL ? claim->cut
+                      : claim->kind == CLAIM_DATA && question->type == LDNS_RR_TYPE_DS
+                          ? question->name
+                          : NULL;
+    return cut != NULL && name_is_below(name_parent(cut), zone) ? cut : NULL;
+}
+
+struct question sample_question_above(const char *cut)
+{
+    return (struct question){
+        .name = name_parent(cut), .type = LDNS_RR_TYPE_SOA, .shape = SHAPE_SAMPLE};
+}
+
+bool sample_is_served(const struct observation *soa, const char *zone)
+{
+    return soa->message != NULL && message_is_authoritative(soa->message) &&
+           message_answer(soa->message, zone, LDNS_RR_TYPE_SOA) != NULL;
 }
 
 struct question sample_retry(const struct question *question, enum retry retry)
@@ -39,6 +74,11 @@ struct question sample_retry(const struct question *question, enum retry retry)
     other.cookie = retry == RETRY_SAME ? other.cookie : 0;
     other.capitals = retry == RETRY_PLAINLY ? CAPITALS_NONE : other.capitals;
     return other;
+}
+
+bool sample_is_step(const struct question *question)
+{
+    return question->capitals == CAPITALS_EVEN;
 }
 
 bool sample_is_challenge(const struct question *question, const struct message *message)
@@ -60,8 +100,8 @@ static struct observation observe(struct sampler *sampler, const struct site *si
     return seen;
 }
 
-static struct reply ask_question(struct sampler *sampler, struct site *site,
-                                 const struct question *question)
+static struct reply ask_with_retries(struct sampler *sampler, struct site *site,
+                                     const struct question *question)
 {
     struct reply reply = {0};
     const struct observation first = observe(sampler, site, question, &reply);
@@ -74,7 +114,28 @@ static struct reply ask_question(struct sampler *sampler, struct site *site,
             const struct question other = sample_retry(question, retry);
             const struct observation seen = observe(sampler, site, &other, &reply);
             site->drops |= retry == RETRY_SAME && seen.exchange != NULL && seen.message == NULL;
+            reply.is_refused |=
+                retry == RETRY_WITHOUT_COOKIE && seen.message != NULL && reply.message == NULL;
         }
+    }
+    return reply;
+}
+
+static struct reply ask_question(struct sampler *sampler, struct site *site,
+                                 const struct question *question)
+{
+    const struct reply reply = ask_with_retries(sampler, site, question);
+    /* A resolver would turn to the other servers. */
+    for (size_t i = 0; reply.is_refused && i < sampler->sites.count; i++) {
+        if (&sampler->sites.items[i] != site && !sampler->sites.items[i].drops) {
+            ask_with_retries(sampler, &sampler->sites.items[i], question);
+        }
+    }
+    const char *cut =
+        reply.message != NULL ? sample_deep_cut(question, &reply.claim, sampler->view->zone) : NULL;
+    if (cut != NULL) {
+        const struct question above = sample_question_above(cut);
+        observe(sampler, site, &above, &(struct reply){0});
     }
     return reply;
 }
@@ -96,25 +157,26 @@ static void ask_steps(struct sampler *sampler, struct site *site, const char *na
 {
     const char *zone = sampler->view->zone;
     for (name = name_parent(name); name_is_below(name, zone); name = name_parent(name)) {
-        if (name_label_count(name) <= name_label_count(zone) + MAX_STEPS) {
-            ask(sampler, site, name, LDNS_RR_TYPE_A, 0);
+        if (!site->drops && name_label_count(name) <= name_label_count(zone) + MAX_STEPS) {
+            const struct question step = {.name = name,
+                                          .type = LDNS_RR_TYPE_A,
+                                          .shape = SHAPE_SAMPLE,
+                                          .capitals = CAPITALS_EVEN};
+            ask_question(sampler, site, &step);
         }
     }
 }
 
-/* A type that the record lists, or else A. */
-static uint16_t draw_type(const struct record *nsec, struct draw *draw)
+/* A common type that the record lists, or with `listed` false one that it does not; or else A. */
+static uint16_t draw_type(const struct record *nsec, bool listed, struct draw *draw)
 {
     static const uint16_t types[] = {LDNS_RR_TYPE_A,   LDNS_RR_TYPE_AAAA, LDNS_RR_TYPE_MX,
                                      LDNS_RR_TYPE_TXT, LDNS_RR_TYPE_SRV,  LDNS_RR_TYPE_PTR,
                                      LDNS_RR_TYPE_CAA, LDNS_RR_TYPE_TLSA, LDNS_RR_TYPE_HTTPS};
-    if (denial_shows_delegation(nsec)) {
-        /* The referral has the glue as well as the DS. */
-        return draw_below(draw, ASKS_DS_EVERY) == 0 ? LDNS_RR_TYPE_DS : LDNS_RR_TYPE_A;
-    }
-    const size_t start = draw_below(draw, COUNT_OF(types));
+    /* Of the types that a record may wrongly leave out, the first few are by far the likeliest. */
+    const size_t start = draw_below(draw, listed ? COUNT_OF(types) : LIKELY_TYPES);
     for (size_t i = 0; i < COUNT_OF(types); i++) {
-        if (record_lists_type(nsec, types[(start + i) % COUNT_OF(types)])) {
+        if (record_lists_type(nsec, types[(start + i) % COUNT_OF(types)]) == listed) {
             return types[(start + i) % COUNT_OF(types)];
         }
     }
@@ -142,9 +204,18 @@ static const struct record *learn_chain(struct sampler *sampler, const struct me
 static void ask_revealed(struct sampler *sampler, struct site *site, const struct record *nsec,
                          struct draw *draw)
 {
-    const bool is_apex = name_equal(nsec->owner, sampler->view->zone);
-    const char *name = is_apex ? nsec->target : nsec->owner;
-    ask(sampler, site, name, is_apex ? LDNS_RR_TYPE_A : draw_type(nsec, draw), 0);
+    const char *name = nsec->owner;
+    if (denial_shows_delegation(nsec) || name_equal(name, sampler->view->zone)) {
+        /* Many nodes may see one record, so some ask for each of its two names. A referral has the
+         * glue as well as the DS. */
+        const bool takes_owner = denial_shows_delegation(nsec) && draw_below(draw, 2) == 0;
+        const bool asks_ds = takes_owner && draw_below(draw, ASKS_DS_EVERY) == 0;
+        name = takes_owner ? nsec->owner : nsec->target;
+        ask(sampler, site, name, asks_ds ? LDNS_RR_TYPE_DS : LDNS_RR_TYPE_A, 0);
+    } else {
+        ask(sampler, site, name, draw_type(nsec, true, draw), 0);
+        ask(sampler, site, name, draw_type(nsec, false, draw), 0);
+    }
     ask_steps(sampler, site, name);
 }
 
@@ -160,67 +231,58 @@ static struct draw draw_for(const struct sampler *sampler, uint32_t index)
     return draw_start(view->evidence->settings.sample_seed, view->node->name, index);
 }
 
-/* A node's names go to the addresses in turn, from a start of its own. */
+/* A node's names go to the addresses in turn. */
 static struct site *site_for(const struct sampler *sampler, size_t index)
 {
-    struct draw draw = draw_for(sampler, UINT32_MAX);
-    const uint32_t count = (uint32_t)sampler->sites.count;
-    return &sampler->sites.items[(draw_below(&draw, count) + index) % count];
+    return &sampler->sites.items[(sampler->first_site + index) % sampler->sites.count];
 }
 
-struct own_name {
-    const char *name;
-    struct draw draw;
-};
-
-/* Says whether the name's first answer has come, or never will. */
-static bool ask_own_name(struct sampler *sampler, uint32_t index, struct own_name *own)
+static void ask_own_name(struct sampler *sampler, uint32_t index, const struct gaps *gaps)
 {
     struct site *site = site_for(sampler, index);
-    const size_t unanswered = sampler->unanswered;
-    const uint32_t cookie = 1 + draw_below(&own->draw, UINT32_MAX - 1);
-    const struct reply reply = ask(sampler, site, own->name, LDNS_RR_TYPE_A, cookie);
+    struct draw draw = draw_for(sampler, index);
+    const char *name = gaps_draw_name(sampler->view->arena, gaps, &draw);
+    const uint32_t cookie = 1 + draw_below(&draw, UINT32_MAX - 1);
+    const struct reply reply = ask(sampler, site, name, LDNS_RR_TYPE_A, cookie);
     if (reply.message == NULL) {
-        return sampler->unanswered == unanswered;
+        return;
     }
-    /* A cache before the server may give this second client the cookie of the first. */
     if (index * sampler->view->evidence->nodes.count <
         COOKIE_CHECKS_AN_ADDRESS * sampler->sites.count) {
-        ask(sampler, site, own->name, LDNS_RR_TYPE_A, cookie + 1);
+        ask(sampler, site, name, LDNS_RR_TYPE_A, cookie + 1);
     }
     if (is_of_existing_name(&reply)) {
-        ask(sampler, site, own->name, LDNS_RR_TYPE_AAAA, 0);
+        ask(sampler, site, name, LDNS_RR_TYPE_AAAA, 0);
     }
-    const struct record *cover = learn_chain(sampler, reply.message, own->name);
+    const struct record *cover = learn_chain(sampler, reply.message, name);
     if (cover != NULL) {
-        ask_revealed(sampler, site, cover, &own->draw);
+        ask_revealed(sampler, site, cover, &draw);
     }
-    return true;
 }
 
-/* Where NSEC records guide the choice, the names go out in three batches: a quarter, another
- * quarter, and the rest. */
-static uint32_t end_of_batch(const struct sampler *sampler, uint32_t start, uint32_t total)
+static bool ask_edge(void *context, const char *name, const struct record **cover)
 {
-    const uint32_t quarter = (total + 3) / 4;
-    return known_chain_has_gaps(&sampler->chain) && start < 2 * quarter ? start + quarter : total;
+    struct sampler *sampler = context;
+    const size_t unanswered = sampler->unanswered;
+    const struct reply reply = ask(sampler, site_for(sampler, 0), name, LDNS_RR_TYPE_A, 0);
+    *cover = reply.message != NULL ? learn_chain(sampler, reply.message, name) : NULL;
+    return sampler->unanswered == unanswered;
 }
 
 static void ask_own_names(struct sampler *sampler)
 {
     struct view *view = sampler->view;
-    const uint32_t sample = view->evidence->settings.sample;
-    const uint32_t total = sample < SAMPLE_MAX ? sample : SAMPLE_MAX;
-    struct own_name *names = arena_array(view->arena, total + 1, sizeof(*names));
-    bool is_answered = true;
-    for (uint32_t start = 0, end = 0; is_answered && start < total; start = end) {
-        end = end_of_batch(sampler, start, total);
-        for (uint32_t i = start; i < end; i++) {
-            names[i].draw = draw_for(sampler, i);
-            names[i].name = sample_name(view->arena, &sampler->chain, &names[i].draw);
-        }
-        for (uint32_t i = start; i < end; i++) {
-            is_answered &= ask_own_name(sampler, i, &names[i]);
+    const uint32_t total = view->evidence->settings.sample;
+    /* The PDT's question for an absent name shows where the chain begins. */
+    const struct question absent = sample_absent_question(view->arena, view->zone, false);
+    const struct message *message = view_ask(view, site_for(sampler, 0)->server, &absent).message;
+    if (message != NULL) {
+        learn_chain(sampler, message, absent.name);
+    }
+    if (total > 0 && known_chain_find_edges(view->arena, &sampler->chain, ask_edge, sampler)) {
+        const struct gaps gaps = known_chain_gaps(view->arena, &sampler->chain);
+        for (uint32_t i = 0; i < total && i < SAMPLE_MAX; i++) {
+            ask_own_name(sampler, i, &gaps);
         }
     }
 }
@@ -247,6 +309,21 @@ static void ask_given_name(struct sampler *sampler, const struct given_name *giv
     ask_steps(sampler, own, given->name);
 }
 
+/* The nodes share a few cookies, so that most of their queries are stored as one. */
+static void ask_about_signing(struct sampler *sampler, struct site *site)
+{
+    struct view *view = sampler->view;
+    const struct settings *settings = &view->evidence->settings;
+    const struct question absent = sample_absent_question(view->arena, view->zone, true);
+    ask(sampler, site, absent.name, absent.type, 0);
+    struct draw draw = draw_for(sampler, UINT32_MAX - 1);
+    const uint32_t cookie = settings->sample_seed / 2 + 1 + draw_below(&draw, SHARED_COOKIES);
+    if (ask(sampler, site, settings->subdomain, LDNS_RR_TYPE_DS, cookie).message != NULL &&
+        view->evidence->nodes.count <= SHARED_COOKIES) {
+        ask(sampler, site, settings->subdomain, LDNS_RR_TYPE_DS, cookie + SHARED_COOKIES);
+    }
+}
+
 static void ask_known_names(struct sampler *sampler)
 {
     struct view *view = sampler->view;
@@ -257,7 +334,7 @@ static void ask_known_names(struct sampler *sampler)
     }
     if (view->evidence->delegation.ds.count > 0) {
         FOR_EACH (site, sampler->sites) {
-            ask(sampler, site, settings->subdomain, LDNS_RR_TYPE_DS, 0);
+            ask_about_signing(sampler, site);
         }
     }
     struct site *own = site_for(sampler, 0);
@@ -272,23 +349,10 @@ static void find_sites(struct sampler *sampler)
     struct view *view = sampler->view;
     const struct question soa = view_apex(view, LDNS_RR_TYPE_SOA);
     FOR_EACH (server, *view->delegated) {
-        const struct message *message = view_ask(view, server, &soa).message;
-        if (message != NULL && message_is_authoritative(message) &&
-            message_answer(message, view->zone, LDNS_RR_TYPE_SOA) != NULL) {
+        const struct observation seen = view_ask(view, server, &soa);
+        if (sample_is_served(&seen, view->zone)) {
             *LIST_PUSH(view->arena, sampler->sites) = (struct site){.server = server};
         }
-    }
-}
-
-/* The PDT's question for an absent name shows where the chain begins. */
-static void learn_from_first_round(struct sampler *sampler)
-{
-    struct view *view = sampler->view;
-    const struct question absent = {.name = name_child(view->arena, "xx--example", view->zone),
-                                    .type = LDNS_RR_TYPE_SOA};
-    const struct message *message = view_ask(view, site_for(sampler, 0)->server, &absent).message;
-    if (message != NULL) {
-        learn_chain(sampler, message, absent.name);
     }
 }
 
@@ -304,7 +368,8 @@ void sample_plan(struct view *view)
     if (sampler.sites.count == 0) {
         return;
     }
-    learn_from_first_round(&sampler);
+    struct draw draw = draw_for(&sampler, UINT32_MAX);
+    sampler.first_site = draw_below(&draw, (uint32_t)sampler.sites.count);
     ask_own_names(&sampler);
     ask_known_names(&sampler);
     if (sampler.unanswered == 0) {

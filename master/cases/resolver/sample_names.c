@@ -2,8 +2,11 @@
 
 #include <string.h>
 
+#include "common/strings.h"
+
 /* A zone's name always has room for a label of BLIND_LENGTH below it. */
-enum { BLIND_LENGTH = 10, SUFFIX_LENGTH = 6, MAX_SHARED = 40, MAX_DRAWN = 12, MAX_WEIGHED = 6 };
+enum { BLIND_LENGTH = 10, SUFFIX_LENGTH = 6, MAX_SHARED = 40, MAX_DRAWN = 12, MAX_WEIGHED = 4 };
+enum { MAX_EDGE_NAMES = 4, MAX_EDGE_ROUNDS = 3 };
 
 /* In canonical order. */
 static const char alphabet[] = "0123456789abcdefghijklmnopqrstuvwxyz";
@@ -40,14 +43,14 @@ bool nsec_has_real_names(const struct record *nsec)
 void known_chain_add(struct arena *arena, struct known_chain *chain, const struct record *nsec)
 {
     size_t place = 0;
-    for (; place < chain->count; place++) {
-        const int order = name_compare(nsec->owner, chain->items[place]->owner);
+    for (size_t end = chain->count; place < end;) {
+        const size_t middle = place + (end - place) / 2;
+        const int order = name_compare(nsec->owner, chain->items[middle]->owner);
         if (order == 0) {
             return;
         }
-        if (order < 0) {
-            break;
-        }
+        place = order > 0 ? middle + 1 : place;
+        end = order < 0 ? middle : end;
     }
     *LIST_PUSH(arena, *chain) = nsec;
     memmove(&chain->items[place + 1], &chain->items[place],
@@ -64,7 +67,28 @@ struct gap {
     size_t shared;   /* the length of the labels' common start */
     size_t width;    /* how many more characters tell the names in the gap apart */
     uint32_t weight; /* a guess at how many names it holds; 0 where there is no gap */
+    uint64_t weight_before;
 };
+
+/* The place in the alphabet of that character, or of the next one after it. */
+static uint32_t rank(char character)
+{
+    uint32_t place = 0;
+    while (place + 1 < DIGITS + LETTERS && alphabet[place] < character) {
+        place++;
+    }
+    return place;
+}
+
+static char character_at(const char *label, size_t index)
+{
+    return index < strcspn(label, ".") ? label[index] : '\0';
+}
+
+static bool is_digit(char character)
+{
+    return character >= '0' && character <= '9';
+}
 
 /* The label of `name` that is directly below `parent`. */
 static const char *label_below(const char *name, const char *parent)
@@ -97,62 +121,138 @@ static struct gap gap_after(const struct known_chain *chain, size_t index)
     const size_t low_rest = strcspn(gap.low + gap.shared, ".");
     const size_t high_rest = strcspn(gap.high + gap.shared, ".");
     gap.width = low_rest > high_rest ? low_rest : high_rest;
-    gap.weight = 1U << 2 * (gap.width < MAX_WEIGHED ? gap.width : MAX_WEIGHED);
+    const uint32_t least = low_rest > 0 ? rank(gap.low[gap.shared]) : DIGITS;
+    const uint32_t most = high_rest > 0 ? rank(gap.high[gap.shared]) : DIGITS + LETTERS;
+    gap.weight = most > least ? most - least + 1 : 1;
+    /* Between b and x lie names of any length. */
+    if (gap.shared == 0 && gap.weight > DIGITS && gap.width <= MAX_WEIGHED) {
+        gap.width = MAX_WEIGHED + 1;
+    }
+    /* One shared character is mostly chance, and narrows the gap. More are a prefix, as in shop01.
+     */
+    for (size_t i = 1; i + 1 < gap.width && i + (gap.shared == 1) < MAX_WEIGHED; i++) {
+        gap.weight *= LETTERS;
+    }
     return gap;
 }
 
-static uint32_t weigh_gaps(const struct known_chain *chain)
+struct gaps known_chain_gaps(struct arena *arena, const struct known_chain *chain)
 {
-    uint32_t total = 0;
+    struct gaps gaps = {.zone = chain->zone};
+    uint64_t total = 0;
     for (size_t i = 0; i < chain->count; i++) {
-        total += gap_after(chain, i).weight;
+        struct gap gap = gap_after(chain, i);
+        gap.weight_before = total;
+        total += gap.weight;
+        if (gap.weight > 0) {
+            *LIST_PUSH(arena, gaps) = gap;
+        }
     }
-    return total;
+    return gaps;
 }
 
-bool known_chain_has_gaps(const struct known_chain *chain)
+static void add_edge_name(struct arena *arena, struct string_list *names, const struct gap *gap,
+                          char first, const char *rest)
 {
-    return weigh_gaps(chain) > 0;
-}
-
-/* The place in the alphabet of that character, or of the next one after it. */
-static uint32_t rank(char character)
-{
-    uint32_t place = 0;
-    while (place + 1 < DIGITS + LETTERS && alphabet[place] < character) {
-        place++;
+    const char *label = arena_format(arena, "%.*s%c%s", (int)gap->shared, gap->low, first, rest);
+    const char *name = name_child(arena, label, gap->parent);
+    if (names->count < MAX_EDGE_NAMES && name_is_valid(name)) {
+        *LIST_PUSH(arena, *names) = name;
     }
-    return place;
 }
 
-static char character_at(const char *label, size_t index)
+static struct string_list edge_names(struct arena *arena, const struct gaps *gaps,
+                                     size_t most_shared)
 {
-    return index < strcspn(label, ".") ? label[index] : '\0';
+    struct string_list names = {0};
+    FOR_EACH (gap, *gaps) {
+        const char low = character_at(gap->low, gap->shared);
+        const char high = character_at(gap->high, gap->shared);
+        /* Numbered names go on through all the digits. */
+        if (gap->shared > most_shared || (is_digit(low) && is_digit(high))) {
+            continue;
+        }
+        if (low != '\0') {
+            add_edge_name(arena, &names, gap, is_digit(low) ? '9' : low, "zzzzzz");
+        }
+        if (high != '\0') {
+            add_edge_name(arena, &names, gap, is_digit(high) ? '0' : high, "-0edge");
+        }
+    }
+    return names;
 }
 
-/* Draws each character from those that keep the label in the gap. Where the gap allows any, it is a
- * digit if the nearer bound has one there, and otherwise a letter. */
+/* Whether its span holds all the names that begin with some character. */
+static bool is_wide(const struct record *nsec, const char *zone)
+{
+    return !name_is_below(nsec->target, zone) ||
+           rank(*label_below(nsec->target, zone)) > rank(*label_below(nsec->owner, zone)) + 1;
+}
+
+bool known_chain_find_edges(struct arena *arena, struct known_chain *chain, find_cover *ask,
+                            void *context)
+{
+    bool is_sparse = true;
+    for (size_t round = 0; is_sparse && round < MAX_EDGE_ROUNDS; round++) {
+        const struct gaps gaps = known_chain_gaps(arena, chain);
+        const struct string_list names = edge_names(arena, &gaps, round == 0 ? MAX_SHARED : 0);
+        bool is_answered = true;
+        is_sparse = false;
+        FOR_EACH (name, names) {
+            const struct record *cover = NULL;
+            is_answered &= ask(context, *name, &cover);
+            is_sparse |= cover != NULL && is_wide(cover, chain->zone);
+        }
+        if (!is_answered) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The place of a letter that often follows `previous` in words. Few names begin with qz. */
+static uint32_t draw_likely_letter(struct draw *draw, char previous)
+{
+    const char *letters =
+        strchr("aeiou", previous) != NULL ? "bcddfgllmmnnnpprrrssstttvx" : "aaaeeeeiiiooouuhlrrt";
+    return rank(letters[draw_below(draw, (uint32_t)strlen(letters))]);
+}
+
+/* Whether the names in the gap seem to have only digits at that place, as from d0007 to d9999. */
+static bool is_numbered_at(const struct gap *gap, size_t place)
+{
+    const size_t low_digits = strspn(gap->low + gap->shared, "0123456789");
+    const size_t high_digits = strspn(gap->high + gap->shared, "0123456789");
+    const size_t digits = low_digits > high_digits ? low_digits : high_digits;
+    return (low_digits > 0 && high_digits > 0 && place < gap->shared + digits) ||
+           (is_digit(character_at(gap->low, place)) && is_digit(character_at(gap->high, place)));
+}
+
+/* Draws each character from those that keep the label in the gap. Half the labels sound like words.
+ * A digit is drawn only where a bound has one. */
 static size_t draw_in_gap(const struct gap *gap, struct draw *draw, char *label)
 {
     memcpy(label, gap->low, gap->shared);
+    const bool is_like_word = draw_below(draw, 2) == 0;
     bool at_low = true;
     bool at_high = gap->high[0] != '.';
-    bool is_like_high = false;
     size_t length = gap->shared;
-    for (; length < gap->shared + gap->width && length < gap->shared + MAX_DRAWN; length++) {
+    for (size_t i = 0; i < gap->width && i < MAX_DRAWN; i++, length++) {
         const char low = character_at(gap->low, length);
         const char high = character_at(gap->high, length);
-        const char model = is_like_high || low == '\0' ? high : low;
-        const bool is_digit = model >= '0' && model <= '9';
-        const bool is_first = length == gap->shared;
-        const uint32_t least = at_low && low != '\0' ? rank(low) : is_digit ? 0 : DIGITS;
+        const bool is_numbered = is_numbered_at(gap, length);
+        const bool may_be_digit = is_numbered || is_digit(low) || is_digit(high);
+        const uint32_t least = at_low && low != '\0' ? rank(low) : may_be_digit ? 0 : DIGITS;
         const uint32_t most = at_high && high != '\0' ? rank(high)
-                              : is_digit && !is_first ? DIGITS - 1
+                              : is_numbered           ? DIGITS - 1
                                                       : DIGITS + LETTERS - 1;
-        label[length] = alphabet[most > least ? least + draw_below(draw, most - least + 1) : least];
+        uint32_t place = is_like_word && i > 0 ? draw_likely_letter(draw, label[length - 1]) : 0;
+        if (place == 0 || place < least || place > most) {
+            place = most > least ? least + draw_below(draw, most - least + 1) : least;
+        }
+        label[length] = alphabet[place];
         at_low = at_low && label[length] == low;
         at_high = at_high && label[length] == high;
-        is_like_high = is_first ? at_high : is_like_high;
     }
     return length;
 }
@@ -169,22 +269,28 @@ static const char *finish_name(struct arena *arena, struct draw *draw, char *lab
     return name_child(arena, label, parent);
 }
 
-const char *sample_name(struct arena *arena, const struct known_chain *chain, struct draw *draw)
+static const struct gap *draw_gap(const struct gaps *gaps, struct draw *draw)
+{
+    const struct gap *last = &gaps->items[gaps->count - 1];
+    const uint64_t chosen = draw_next(draw) % (last->weight_before + last->weight);
+    size_t place = 0;
+    for (size_t end = gaps->count; place + 1 < end;) {
+        const size_t middle = place + (end - place) / 2;
+        *(gaps->items[middle].weight_before <= chosen ? &place : &end) = middle;
+    }
+    return &gaps->items[place];
+}
+
+const char *gaps_draw_name(struct arena *arena, const struct gaps *gaps, struct draw *draw)
 {
     char label[MAX_SHARED + MAX_DRAWN + BLIND_LENGTH + 1];
-    const uint32_t total = weigh_gaps(chain);
-    uint32_t chosen = total > 0 ? draw_below(draw, total) : 0;
-    for (size_t i = 0; i < chain->count; i++) {
-        const struct gap gap = gap_after(chain, i);
-        if (chosen < gap.weight) {
-            const size_t length = draw_in_gap(&gap, draw, label);
-            const char *name = finish_name(arena, draw, label, length, SUFFIX_LENGTH, gap.parent);
-            if (name_is_valid(name)) {
-                return name;
-            }
-            break;
+    if (gaps->count > 0) {
+        const struct gap *gap = draw_gap(gaps, draw);
+        const size_t length = draw_in_gap(gap, draw, label);
+        const char *name = finish_name(arena, draw, label, length, SUFFIX_LENGTH, gap->parent);
+        if (name_is_valid(name)) {
+            return name;
         }
-        chosen -= gap.weight;
     }
-    return finish_name(arena, draw, label, 0, BLIND_LENGTH, chain->zone);
+    return finish_name(arena, draw, label, 0, BLIND_LENGTH, gaps->zone);
 }

@@ -1,6 +1,6 @@
 /* Chooses the names of a node's sample. A name that is drawn blindly falls mostly in the widest
- * NSEC spans: in a zone of d0000 to d9999 it never falls between two delegations. So later names
- * are drawn from the parts of the chain that the node has not seen yet. */
+ * NSEC spans: in a zone of d0000 to d9999 it never falls between two delegations. So names are
+ * drawn from the gaps, which are the parts of the chain that the node has not seen yet. */
 #pragma once
 
 #include <stdint.h>
@@ -27,8 +27,25 @@ struct known_chain {
  * lie close around the question's, with bytes that no host name has (RFC 4470, RFC 9824). */
 bool nsec_has_real_names(const struct record *nsec);
 void known_chain_add(struct arena *arena, struct known_chain *chain, const struct record *nsec);
-/* False also where nothing is known of the chain, as with NSEC3. */
-bool known_chain_has_gaps(const struct known_chain *chain);
+
+struct gap;
+
+/* Empty also where nothing is known of the chain, as with NSEC3. */
+struct gaps {
+    const char *zone;
+    LIST_OF(struct gap);
+};
+
+struct gaps known_chain_gaps(struct arena *arena, const struct known_chain *chain);
+
+/* Asks for a name, adds the NSEC records of the answer to the chain, and gives the one that covers
+ * the name, if any. False until the answer has come, or is known to be lost. */
+typedef bool find_cover(void *context, const char *name, const struct record **cover);
+
+/* Asks for a few names that show where the names at each end of a gap stop, such as dzzzzzz for the
+ * gap from d0000 to ns4. All nodes ask the same ones. False until the last answer has come. */
+MUST_USE bool known_chain_find_edges(struct arena *arena, struct known_chain *chain,
+                                     find_cover *ask, void *context);
 /* A valid name below the zone that is very unlikely to exist, or to be drawn again. */
-NEVER_NULL const char *sample_name(struct arena *arena, const struct known_chain *chain,
-                                   struct draw *draw);
+NEVER_NULL const char *gaps_draw_name(struct arena *arena, const struct gaps *gaps,
+                                      struct draw *draw);

@@ -13,6 +13,8 @@ enum { MAX_ITERATIONS = 150, MAX_CHAINS = 4 };
 struct serials {
     bool has_any;
     bool differ;
+    /* A node got an older one after a newer: the address has several servers, each with a copy. */
+    bool go_back;
     uint32_t first;
 };
 
@@ -53,16 +55,44 @@ static void note_serial(struct serials *serials, uint32_t serial)
     serials->differ |= serial != serials->first;
 }
 
+struct dated_serial {
+    uint32_t serial;
+    const struct exchange *exchange;
+};
+
+static bool goes_back(const struct dated_serial *earlier, const struct dated_serial *later)
+{
+    return earlier->exchange->round < later->exchange->round &&
+           (int32_t)(later->serial - earlier->serial) < 0 &&
+           address_compare(&earlier->exchange->query->address, &later->exchange->query->address) ==
+               0;
+}
+
 static void gather_serials(struct seen_data *data, const struct run_node *node)
 {
+    struct arena scratch = {0};
+    struct {
+        LIST_OF(struct dated_serial);
+    } all = {0};
     FOR_EACH (exchange, node->exchanges) {
         uint32_t serial = 0;
         if (read_serial(evidence_answer(data->judge->evidence, exchange), data->judge->zone,
                         &serial)) {
             note_serial(serials_of(data, node, &exchange->query->address), serial);
             note_serial(serials_of(data, NULL, &exchange->query->address), serial);
+            *LIST_PUSH(&scratch, all) = (struct dated_serial){serial, exchange};
         }
     }
+    FOR_EACH (earlier, all) {
+        const struct address *address = &earlier->exchange->query->address;
+        if (earlier->exchange->round == 1 && serials_of(data, node, address)->differ) {
+            struct serials *of_all = serials_of(data, NULL, address);
+            FOR_EACH (later, all) {
+                of_all->go_back |= goes_back(earlier, later);
+            }
+        }
+    }
+    arena_free(&scratch);
 }
 
 /* The round in which the address gave the node its serial for the last time, or 0. */
@@ -88,6 +118,7 @@ bool seen_data_serial(struct seen_data *data, const struct observation *seen, ui
     const struct serials *serials = serials_of(data, node, &seen->exchange->query->address);
     *serial = serials->first;
     return serials->has_any && !serials->differ &&
+           !serials_of(data, NULL, &seen->exchange->query->address)->go_back &&
            seen->exchange->round < closing_round(data->judge, seen);
 }
 
@@ -144,10 +175,13 @@ static void add_response(struct seen_data *data, const struct observation *seen)
     if (refers) {
         const struct entry *ds =
             message_find(seen->message, SECTION_AUTHORITY, claim->cut, LDNS_RR_TYPE_DS);
+        /* Without the zone's proof, it may be the referral of a child on the same server. */
+        const bool is_proven =
+            validation_flaw(validation, judge_time_ms(judge, seen)).kind == FLAW_NONE;
         add(data, (struct seen_rrset){.name = claim->cut,
                                       .type = LDNS_RR_TYPE_NS,
                                       .serial = serial,
-                                      .is_in_chain = true});
+                                      .is_in_chain = is_proven});
         if (ds != NULL) {
             add_answer(data, validation, ds, serial);
         }

@@ -185,7 +185,8 @@ static void count_exchanges(struct counter *counter, size_t node_number, bool wi
         const struct message *message = evidence_answer(counter->evidence, exchange);
         const char *nsid = message != NULL && message->nsid != NULL ? message->nsid : "";
         if ((*nsid != '\0') != with_nsid ||
-            (message == NULL && question_is_optional(&exchange->query->question))) {
+            (message == NULL && question_is_optional(&exchange->query->question) &&
+             !question_is_sampled(&exchange->query->question))) {
             continue;
         }
         struct traffic_server *server = counter->by_query[exchange->query->number];

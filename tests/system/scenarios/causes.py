@@ -201,7 +201,11 @@ KINDS = {
         "bad-signature": [
             "a few DS records far from the apex are bogus",
             "a few NSEC records far from the apex are bogus",
-            "denials are bogus when the question has a capital", "a given name is bogus"],
+            "denials are bogus when the question has a capital", "a given name is bogus",
+            "one server's denials are bogus when the question has a capital"],
+        "edns": [
+            "a cache returns another client's cookie", "FORMERR to a query with a cookie",
+            "no response to a query with a cookie"],
         "false-denial": [
             "an NSEC covers the zone's servers", "an NSEC3 covers the zone's servers",
             "an NSEC3 with opt-out covers signed names", "a wildcard's NSEC lists no A",

@@ -11,9 +11,10 @@ import dns.rrset
 
 from lab import Nsec3
 
-from .keys import KSK, ZSK, new_key, rsa_key
+from .keys import KSK, ZSK, dsa_key, new_key, rsa_key
 from .language import (DAY, EVERYWHERE, HOUR, NODES, NOW, Scenario, add, alter, drop, ds_of, error,
-                       notice, rcode, refuse, reply, serve, sign, warning, when, without)
+                       notice, rcode, refuse, reply, result, serve, sign, warning, when,
+                       without)
 
 SAMPLE = ("--sample", "4")
 NAMED = (*SAMPLE, "--name", "www", "--name", "mail/MX")
@@ -53,6 +54,11 @@ def cookie_of(exchange):
 
 def has_capitals(exchange):
     return not exchange.query.question[0].name.to_text().islower()
+
+
+def is_own_name(exchange):
+    question = exchange.query.question[0]
+    return question.rdtype == dns.rdatatype.A and len(question.name[0]) > 3
 
 
 def returns_cookie(make):
@@ -160,6 +166,12 @@ SOUND = [
             [signs_online("A AAAA")], server="ns2", zone={"records": "* A 192.0.2.9"}),
     sampled("an old copy rightly denies a new name", [serve(serial=1, records="")], server="ns2",
             zone={"records": CONTENT}, options=NAMED),
+    Scenario("some nodes see that one address has an old copy too",
+             [when("www A", serve(), server="ns2"),
+              *(when(question, serve(serial=1, records=""), server="ns2", nodes=nodes)
+                for question, nodes in (("@ SOA", NODES[1:]), ("xx--example SOA", NODES),
+                                        ("www AAAA", NODES)))],
+             zone={"records": CONTENT}, options=("--name", "www")),
     sampled("a server has cookies", [returns_cookie(lambda cookie: cookie)]),
     sampled("a server wants its cookie back first", [only_if(
         cookie_of, reply("NOERROR"), returns_cookie(lambda cookie: cookie), rcode("BADCOOKIE"))]),
@@ -168,6 +180,8 @@ SOUND = [
             hosted={"ns2": ("www", "@ A 192.0.2.1")}),
     Scenario("a lossy path loses a question each time",
              [when("nic DS", drop, server="ns2"), when("xx--example SOA", drop, server="ns2")]),
+    sampled("a rate limit delays some answers, and drops others",
+            [only_if(has_capitals, result(attempts=2)), only_if(is_own_name, drop)]),
     Scenario("a lame server is not asked", [when("", refuse, server="ns2")]),
 ]
 
@@ -178,7 +192,10 @@ BELOW_THE_APEX = [
       for rdtype in ("DS", "NSEC")),
     sampled("denials are bogus when the question has a capital",
             [only_if(has_capitals, alter("NSEC", next=dns.name.from_text("a.")))],
-            [error("RESOLVER01_BOGUS", type="NSEC"), error("RESOLVER01_NOT_PROVEN")]),
+            [error("RESOLVER01_BOGUS_IN_MIXED_CASE", **EVERYWHERE)]),
+    sampled("one server's denials are bogus when the question has a capital",
+            [only_if(has_capitals, alter("NSEC", next=dns.name.from_text("a.")))],
+            [error("RESOLVER01_BOGUS_IN_MIXED_CASE", "ns2", NODES)], server="ns2"),
     sampled("a given name is bogus", [alter("MX", preference=2)],
             [error("RESOLVER01_BOGUS", "ns2", NODES, owner="mail.{zone}")], server="ns2",
             options=NAMED, zone={"records": CONTENT}),
@@ -240,6 +257,14 @@ QUESTIONS = [
               [warning("RESOLVER04_CAPITALS_REJECTED", "ns2", NODES, response=response)],
               server="ns2")
       for response, action in (("REFUSED", refuse), ("no response", drop))),
+    sampled("no server answers a name in mixed case", [only_if(has_capitals, drop)],
+            [error("RESOLVER04_CAPITALS_REJECTED_BY_ALL", **EVERYWHERE),
+             warning("RESOLVER04_CAPITALS_REJECTED")]),
+    sampled("no server answers for the nodes' own names", [only_if(is_own_name, reply("SERVFAIL"))],
+            [error("RESOLVER04_NO_USABLE_ANSWER", **EVERYWHERE, response="SERVFAIL")]),
+    Scenario("one server is lame, and the other refuses a DS",
+             [when("", refuse, server="ns1"), when("nic DS", refuse)],
+             [error("RESOLVER04_NO_USABLE_ANSWER", "ns2", NODES)]),
     sampled("one server drops the question for a DS", [drop],
             [warning("RESOLVER04_UNANSWERED", "ns2", NODES, question="nic.{zone} DS")],
             server="ns2", question="nic DS"),
@@ -247,7 +272,7 @@ QUESTIONS = [
             [error("RESOLVER04_NO_USABLE_ANSWER", **EVERYWHERE)], question="nic DS"),
     sampled("a step of a minimised name is refused", [refuse],
             [warning("RESOLVER04_UNANSWERED", question="dns.{zone} A")], question="dns A",
-            server="ns2", zone={"ns": {"a.dns": "ns1", "b.dns": "ns2"}}),
+            zone={"ns": {"a.dns": "ns1", "b.dns": "ns2"}}),
 ]
 
 SOON_BROKEN = [
@@ -264,6 +289,12 @@ SOON_BROKEN = [
              delegation={"ds": [ds_of(KSK, "SHA1")]}),
     Scenario("a SHA-1 DS beside a SHA-256 one",
              delegation={"ds": [ds_of(KSK, "SHA1"), ds_of(KSK)]}),
+    Scenario("only the ZSK has algorithm 5", [],
+             [warning("RESOLVER05_RETIRED_ALGORITHM", algorithm=5)],
+             zone={"keys": [KSK, RSASHA1.but(flags=256)]}),
+    Scenario("only a DS of an algorithm that no validator has", [],
+             [warning("RESOLVER05_RETIRED_ALGORITHM", algorithm=3), warning("RESOLVER01_INSECURE")],
+             zone={"keys": [dsa_key()]}),
     Scenario("a rollover away from algorithm 5", zone={"keys": [RSASHA1, KSK]}),
     Scenario("a DS of an algorithm that signs nothing", [],
              [warning("RESOLVER05_DS_ALGORITHM_UNUSED", algorithm=13)],
