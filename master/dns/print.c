@@ -9,7 +9,8 @@
 
 #include "common/text.h"
 
-enum { BRIEF_RDATA = 100, LISTED_RECORDS = 6, SUMMARY_ENTRIES = 4, RCODE_BADVERS = 16 };
+enum { BRIEF_RDATA = 100, LISTED_RECORDS = 6, SUMMARY_ENTRIES = 4 };
+enum { RCODE_BADVERS = 16, RCODE_BADCOOKIE = 23 };
 
 static struct print_word word(const char *name, const char *prefix, uint16_t number)
 {
@@ -43,7 +44,10 @@ uint16_t print_parse_type(const char *text)
 struct print_word print_rcode(uint16_t rcode)
 {
     const ldns_lookup_table *known = ldns_lookup_by_id(ldns_rcodes, rcode);
-    const char *name = known != NULL ? known->name : rcode == RCODE_BADVERS ? "BADVERS" : NULL;
+    const char *name = known != NULL              ? known->name
+                       : rcode == RCODE_BADVERS   ? "BADVERS"
+                       : rcode == RCODE_BADCOOKIE ? "BADCOOKIE"
+                                                  : NULL;
     return word(rcode == LDNS_RCODE_NOTIMPL ? "NOTIMP" : name, "RCODE", rcode);
 }
 

@@ -153,7 +153,7 @@ FAULTS = [
           BOTH, script=signs_the_capitals),
     Fault("no-capitals", "RESOLVER04_CAPITALS_REJECTED_BY_ALL", "other", ["WWW A"], BOTH,
           script=refuses(has_capitals)),
-    Fault("cookie", "RESOLVER04_WRONG_COOKIE", "edns", ["www A"], "BIND", script=caches_cookies),
+    Fault("cookie", "RESOLVER04_WRONG_COOKIE", "edns", ["www A"], "", script=caches_cookies),
     Fault("no-glue", "RESOLVER04_NO_GLUE", "other", ["nic SOA"], BOTH, script=strips_glue),
     Fault("no-ds", "RESOLVER04_NO_USABLE_ANSWER", "other", ["nic DS"], BOTH,
           script=refuses(lambda query: query.type == "DS")),
@@ -228,6 +228,9 @@ def test_validators_agree(lab, faulty):
     assert {fault: " ".join(name for name, each in by_name.items() if each.result())
             for fault, by_name in verdicts.items()} == {
                 fault.name: fault.rejected_by for fault in FAULTS}
+    # BIND drops the answers with the wrong cookie, and gets there only after several timeouts.
+    assert sum(query.name == "www.cookie.tld." and query.client in resolvers["BIND"].addresses
+               for query in faulty.front.queries) > 2
 
 
 class CookieKnot(Knot):

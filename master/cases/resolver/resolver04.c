@@ -31,7 +31,8 @@ static const struct tag tags[] = {
         "The referral to {subdomain} has no glue for {nsname} Its other servers can be found."),
     [WRONG_COOKIE] =
         TAG("RESOLVER04_WRONG_COOKIE", LEVEL_WARNING, CLASS_EDNS,
-            THE_SERVER("returns a client cookie that was not sent to it. BIND drops such answers."),
+            THE_SERVER("returns a client cookie that was not sent to it. BIND drops such answers, "
+                       "and takes seconds to recover."),
             "The query's own client cookie, or no cookie (RFC 7873, 5.3).",
             "Make the cache or load balancer before the server keep the cookie out of what it "
             "caches, or turn cookies off on the server behind it."),

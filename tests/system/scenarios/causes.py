@@ -202,7 +202,8 @@ KINDS = {
             "a few DS records far from the apex are bogus",
             "a few NSEC records far from the apex are bogus",
             "denials are bogus when the question has a capital", "a given name is bogus",
-            "one server's denials are bogus when the question has a capital"],
+            "one server's denials are bogus when the question has a capital",
+            "only a DS of an algorithm that no validator has"],
         "edns": [
             "a cache returns another client's cookie", "FORMERR to a query with a cookie",
             "no response to a query with a cookie"],
