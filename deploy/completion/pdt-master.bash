@@ -17,7 +17,8 @@ _pdt_master() {
     fi
     help=$("$program" "$command" --help 2>/dev/null)
     case $command:$previous in
-    check:--format | run:--format | verify:--format | watch:--format | replay:--format | report:--format)
+    check:--format | run:--format | verify:--format | change:--format | watch:--format | \
+        replay:--format | report:--format)
         choices="text json html junit"
         ;;
     *:--format) choices="text json" ;;
@@ -31,7 +32,7 @@ _pdt_master() {
             choices=$(sed -n 's/^  \(--[a-z0-9-]\+\).*/\1/p' <<<"$help")
         elif [[ $command == cases ]]; then
             choices=$(_pdt_master_cases "$program")
-        elif [[ $command =~ ^(check|run|verify|watch)$ || $command:$COMP_CWORD == export:3 ]]; then
+        elif [[ $command =~ ^(check|run|verify|change|watch)$ || $command:$COMP_CWORD == export:3 ]]; then
             compopt -o default
         elif [[ $help == *"$command RUN"* ]]; then
             choices="last campaign"

@@ -6,6 +6,7 @@
 #include "common/text.h"
 #include "master/causes/above.h"
 #include "master/causes/attach.h"
+#include "master/causes/change.h"
 #include "master/causes/examine.h"
 #include "master/causes/sweep.h"
 #include "master/causes/unexplained.h"
@@ -129,6 +130,7 @@ void causes_explain(struct result *result, struct evidence *evidence, int64_t at
 {
     whole_zone_explain(result);
     above_explain(result, LEVEL_ERROR);
+    change_explain_mixes(result);
     struct analysis analysis;
     analysis_open(&analysis, evidence, at_ms);
     const struct located_findings findings = findings_locate(&analysis, result);
@@ -138,4 +140,5 @@ void causes_explain(struct result *result, struct evidence *evidence, int64_t at
     sweep_explain(result);
     arena_free(&analysis.arena);
     above_explain(result, LEVEL_WARNING);
+    change_explain_rest(result);
 }

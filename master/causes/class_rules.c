@@ -123,5 +123,7 @@ const struct class_rule class_rules[CLASS_COUNT] = {
     [CLASS_PARENT_DS] = {.group = CLASS_PARENT, .kind = CAUSE_DS_MISMATCH, .is_above = true},
     [CLASS_ISLAND] = {.group = CLASS_PARENT, .is_above = true},
     [CLASS_NODE_NETWORK] = {.group = CLASS_NODE_NETWORK, .kind = CAUSE_NODE_PATH, .is_above = true},
+    [CLASS_UNSAFE_MIX] = {.group = CLASS_UNSAFE_MIX},
+    [CLASS_CHANGE] = {.group = CLASS_CHANGE},
     [CLASS_DIFFERENCE] = {TOPIC_DIFFERENCE, .group = CLASS_DIFFERENCE},
 };

@@ -306,6 +306,10 @@ void examine_serials(struct analysis *analysis)
 
 void examine_content(struct analysis *analysis)
 {
+    /* Before a change, the zone need not list the proposed servers. */
+    if (analysis->evidence->delegation.live_servers != NULL) {
+        return;
+    }
     struct map ns_sets = {0};
     struct map confirmed = {0};
     FOR_EACH (path, analysis->paths) {

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "master/causes/above.h"
+#include "master/causes/change.h"
 
 bool located_is_about(struct arena *arena, const struct located_finding *finding, const char *host)
 {
@@ -140,7 +141,8 @@ struct located_findings findings_locate(struct analysis *analysis, struct result
     FOR_EACH (test, result->cases) {
         FOR_EACH (finding, test->findings) {
             if (finding->level >= LEVEL_WARNING && finding->cause == NULL &&
-                !above_explains(finding) && test->group != GROUP_CONTENT) {
+                !above_explains(finding) && !change_explains(finding) &&
+                test->group != GROUP_CONTENT) {
                 const struct located_finding located = locate(analysis, test, finding);
                 *LIST_PUSH(&analysis->arena, findings) = located;
             }

@@ -45,6 +45,6 @@ MUST_USE bool command_measure(const struct options *options, struct campaign_pla
 /* What `run` does, and `check` with other defaults. */
 enum exit_code command_run_campaign(struct options *options, struct error *error);
 
-extern const struct command command_check, command_ask, command_run, command_verify, command_watch,
-    command_replay, command_report, command_runs, command_answers, command_diff, command_export,
-    command_review, command_prune, command_nodes, command_cases;
+extern const struct command command_check, command_ask, command_run, command_verify, command_change,
+    command_watch, command_replay, command_report, command_runs, command_answers, command_diff,
+    command_export, command_review, command_prune, command_nodes, command_cases;

@@ -14,9 +14,10 @@
     "'campaign' for the runs of the last 'run' command. Commas join several.\n"
 
 static const struct command *const commands[] = {
-    &command_check,  &command_ask,    &command_run,   &command_verify,  &command_watch,
-    &command_replay, &command_report, &command_runs,  &command_answers, &command_diff,
-    &command_export, &command_review, &command_prune, &command_nodes,   &command_cases,
+    &command_check,  &command_ask,     &command_run,    &command_verify,
+    &command_change, &command_watch,   &command_replay, &command_report,
+    &command_runs,   &command_answers, &command_diff,   &command_export,
+    &command_review, &command_prune,   &command_nodes,  &command_cases,
 };
 
 static void print_overview(FILE *out)
@@ -35,6 +36,7 @@ static void print_overview(FILE *out)
           "  pdt-master report last --format html --output example.html\n"
           "  pdt-master replay last\n"
           "  pdt-master verify example.signed\n"
+          "  pdt-master change new.zone\n"
           "  pdt-master watch example --nodes nodes.txt --for 48h --expect zsk\n\n" RUN_HELP "\n"
           "'pdt-master COMMAND --help' gives a command's options, and\n"
           "'pdt-master --version' the version.\n\n"

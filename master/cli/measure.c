@@ -1,6 +1,7 @@
 #include "master/cli/measure.h"
 
 #include "common/log.h"
+#include "master/campaign/live.h"
 #include "master/campaign/parent_delegation.h"
 #include "master/campaign/prepare.h"
 #include "master/cli/output.h"
@@ -142,7 +143,8 @@ static bool judges_undelegated(const struct case_list *cases)
     return false;
 }
 
-/* `above` gets the addresses of the zones above those that are looked up. */
+/* `above` gets the addresses of the zones above those that are looked up, or of the live servers of
+ * a change. */
 static bool look_up(struct options *options, bool for_watch, bool tolerant,
                     struct prepared_run *prepared, struct address_list *above, struct error *error)
 {
@@ -158,9 +160,13 @@ static bool look_up(struct options *options, bool for_watch, bool tolerant,
         !root_read_hints(arena, options->root_hints, &hints, error)) {
         return error_prefix(error, "--root-hints");
     }
-    return parent_complete(arena, &prepared->delegations, &prepared->upstream,
-                           options->root_hints != NULL ? &hints : NULL, terms, above, error) &&
-           prepare_addresses(arena, &prepared->delegations, &prepared->upstream, tolerant, error);
+    const struct delegation *root = options->root_hints != NULL ? &hints : NULL;
+    struct delegation_list *delegations = &prepared->delegations;
+    const bool found =
+        options->is_change
+            ? live_look_up(arena, delegations, &prepared->upstream, root, above, error)
+            : parent_complete(arena, delegations, &prepared->upstream, root, terms, above, error);
+    return found && prepare_addresses(arena, delegations, &prepared->upstream, tolerant, error);
 }
 
 /* The system's file is read only if it is needed, so that a damaged one stops no other run. */

@@ -35,6 +35,7 @@ struct options {
     struct fleet_options fleet;
     uint32_t min_nodes;
     bool min_nodes_is_default;
+    bool is_change;    /* the input is a proposed delegation, to be held against the live one */
     bool own_families; /* use only the address families that this machine has */
     uint32_t serial_difference;
     bool no_ipv4;

@@ -8,6 +8,7 @@
 #include "master/cases/watch/watch_case.h"
 #include "master/codec/json_stream.h"
 #include "master/codec/members.h"
+#include "master/codec/steps_json.h"
 #include "master/codec/watch_read.h"
 
 enum { NO_CAUSE = -1 };
@@ -280,6 +281,7 @@ struct result *result_read(const char *document, size_t size, const struct evide
     if (member_exists(json, "causes")) {
         read_causes(&reader, json);
     }
+    result->steps = steps_read(in, json);
     if (member_exists(json, "watch")) {
         result->watch = watch_result_read(in, json);
     }

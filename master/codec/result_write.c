@@ -3,6 +3,7 @@
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "master/codec/question_json.h"
+#include "master/codec/steps_json.h"
 #include "master/codec/watch_write.h"
 
 json_t *texts_json(const struct string_list *texts)
@@ -230,6 +231,9 @@ void result_write(struct buffer *out, const struct result *result)
     }
     json_stream_close(&stream, ']');
     result_write_cases(&stream, result);
+    if (result->steps != NULL) {
+        json_stream_members(&stream, json_pack("{s:o}", "steps", steps_json(result->steps)));
+    }
     /* A run's causes are found anew for each report; a watch's rounds are too many for that. */
     if (result->watch != NULL) {
         result_write_causes(&stream, result);

@@ -304,13 +304,25 @@ bool ds_matches_key(const struct ds *ds, const struct record *key)
     return has_digest(ds, &digest);
 }
 
-const char *ds_text_of_key(struct arena *arena, const struct record *key)
+struct ds ds_of_key(struct arena *arena, const struct record *key)
 {
     const struct digest digest = make_digest(key, LDNS_SHA256);
-    char hex[2 * sizeof(digest.bytes) + 1];
-    text_hex(hex, digest.bytes, digest.size);
-    return arena_format(arena, "%u %u %d %s", ldns_calc_keytag_raw(key->rdata, key->rdata_size),
-                        record_dnskey(key).algorithm, LDNS_SHA256, hex);
+    return (struct ds){ldns_calc_keytag_raw(key->rdata, key->rdata_size),
+                       record_dnskey(key).algorithm, LDNS_SHA256,
+                       arena_copy(arena, digest.bytes, digest.size), digest.size};
+}
+
+const char *ds_text(struct arena *arena, const struct ds *ds)
+{
+    char *hex = arena_array(arena, 2 * ds->digest_size + 1, 1);
+    text_hex(hex, ds->digest, ds->digest_size);
+    return arena_format(arena, "%u %u %u %s", ds->key_tag, ds->algorithm, ds->digest_type, hex);
+}
+
+const char *ds_text_of_key(struct arena *arena, const struct record *key)
+{
+    const struct ds ds = ds_of_key(arena, key);
+    return ds_text(arena, &ds);
 }
 
 bool ds_check(struct verifier *verifier, const struct ds *ds, const struct record *key)

@@ -93,7 +93,10 @@ bool ds_is_supported(const struct ds *ds);
 bool ds_names_key(const struct ds *ds, const struct record *key);
 /* By digest as well; never for an unsupported digest type. `key` may be a CDNSKEY. */
 bool ds_matches_key(const struct ds *ds, const struct record *key);
-/* "TAG ALGORITHM 2 DIGEST", by SHA-256. */
+/* By SHA-256. */
+struct ds ds_of_key(struct arena *arena, const struct record *key);
+/* "TAG ALGORITHM TYPE DIGEST". */
+NEVER_NULL const char *ds_text(struct arena *arena, const struct ds *ds);
 NEVER_NULL const char *ds_text_of_key(struct arena *arena, const struct record *key);
 /* As ds_matches_key, with each digest made once. */
 bool ds_check(struct verifier *verifier, const struct ds *ds, const struct record *key);

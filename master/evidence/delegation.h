@@ -75,6 +75,9 @@ struct delegation {
     /* The zones above it, as judge/ancestors.h reads them. NULL unless its NS records were looked
      * up, which makes it a "delegated test" to Zonemaster. */
     const char *ancestors;
+    /* Of a planned change: the name servers that the parent has now, as live_delegation.h reads
+     * them. `parent_answers` are then about the live delegation. NULL in any other run. */
+    const char *live_servers;
     const struct primaries *primaries; /* or NULL */
     enum rollover expect;              /* what RST's input asks a watch to see */
     enum from_parent from_parent;      /* not stored */

@@ -22,7 +22,7 @@ const char *outcome_name(enum outcome outcome)
 const char *group_name(enum case_group group)
 {
     static const char *const names[GROUP_COUNT] = {"pdt",        "dnssec", "resolver", "rst",
-                                                   "zonemaster", "watch",  "content"};
+                                                   "zonemaster", "watch",  "content",  "change"};
     return names[group];
 }
 

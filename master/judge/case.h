@@ -25,6 +25,7 @@ enum case_group {
     GROUP_ZONEMASTER, /* selecting it selects GROUP_DNSSEC too */
     GROUP_WATCH,      /* judged over the rounds of a watch, and not in the catalog */
     GROUP_CONTENT,    /* judged on a whole zone */
+    GROUP_CHANGE,
     GROUP_COUNT,
 };
 

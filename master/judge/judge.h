@@ -16,6 +16,7 @@
 struct judge_context {
     struct arena arena;
     struct evidence *evidence;
+    struct result *result; /* with the cases that have been judged so far */
     struct criteria criteria;
     int64_t at_ms; /* or JUDGE_WHEN_RECEIVED */
     struct {

@@ -93,6 +93,7 @@ const char *cause_kind_name(enum cause_kind kind)
         [CAUSE_NODE_PATH] = "node-path",
         [CAUSE_WRONG_CONTENT] = "wrong-content",
         [CAUSE_UNDELEGATED] = "undelegated",
+        [CAUSE_UNSAFE_CHANGE] = "unsafe-change",
         [CAUSE_FALSE_DENIAL] = "false-denial",
         [CAUSE_RATE_LIMIT] = "rate-limit",
     };

@@ -6,6 +6,7 @@
 
 #include "master/judge/arg.h"
 #include "master/judge/case.h"
+#include "master/judge/change_step.h"
 #include "master/judge/place.h"
 
 /* The rounds of a watch that showed something. All zero in a run. */
@@ -35,6 +36,7 @@ enum cause_kind {
     CAUSE_UNDELEGATED,
     CAUSE_FALSE_DENIAL,
     CAUSE_RATE_LIMIT,
+    CAUSE_UNSAFE_CHANGE,
     CAUSE_KIND_COUNT,
 };
 
@@ -147,6 +149,7 @@ struct result {
     struct {
         LIST_OF(const struct cause *);
     } causes; /* the worst first. A run has none until causes_explain; a watch's are stored */
+    const struct change_steps *steps;    /* of a planned change; otherwise NULL */
     const struct watch_result *watch;    /* its events and its timeline; NULL for a run */
     const struct whole_zone *whole_zone; /* or NULL */
 };

@@ -174,6 +174,10 @@ static void find_addresses(struct view *view, struct host *host, struct server_l
     } else {
         find_outside(view, host);
     }
+    /* Before a change, the zone may list the live servers. Only CHANGE01 knows them apart. */
+    if (view->evidence->delegation.live_servers != NULL) {
+        return;
+    }
     for (size_t i = 0; i < host->addresses.count && all->count < MAX_ADDRESSES; i++) {
         server_list_add(view->arena, all, &view->evidence->settings,
                         &host->addresses.items[i].address, host->name);

@@ -85,6 +85,10 @@ enum tag_class {
     CLASS_PARENT_DS,    /* some of them give a DS set that fails */
     CLASS_ISLAND,       /* none of them has a DS for the signed zone */
     CLASS_NODE_NETWORK, /* the nodes do not reach them */
+
+    /* Of a planned change. */
+    CLASS_UNSAFE_MIX, /* a DS set, a key set and data that a cache can hold do not validate */
+    CLASS_CHANGE,
     CLASS_COUNT,
 };
 

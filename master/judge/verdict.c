@@ -192,7 +192,7 @@ static struct result *judge_run(struct judge_context *context, const struct case
     const bool needs_quorum = performed && evidence->settings.suite == SUITE_PDT &&
                               case_list_has_group(selected, GROUP_PDT) &&
                               (unasked == NULL || criteria->asked > 0);
-    struct result *result = result_new();
+    struct result *result = context->result = result_new();
     result->verdict = VERDICT_NOT_PERFORMED;
     result->criteria.listed = evidence->nodes.count;
     result->criteria.available = criteria->available;

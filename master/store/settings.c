@@ -42,6 +42,7 @@ static const struct {
     SETTING("count_duplicates", KIND_FLAG, settings.count_duplicates),
     SETTING("serial_difference", KIND_COUNT, settings.serial_difference),
     SETTING("ancestors", KIND_OPTIONAL_TEXT, delegation.ancestors),
+    SETTING("live_servers", KIND_OPTIONAL_TEXT, delegation.live_servers),
     SETTING("trust_anchor", KIND_OPTIONAL_TEXT, settings.trust_anchor),
     SETTING("names", KIND_OPTIONAL_TEXT, settings.names),
     SETTING("sample", KIND_COUNT, settings.sample),

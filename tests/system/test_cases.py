@@ -107,9 +107,9 @@ def test_every_tag_has_a_scenario(tmp_path):
     # `--cases dnssec` under RST gives RST's levels to three cases that RST does not run.
     own, rst = listed(), listed("--suite", "rst") | listed("dnssec", "--suite", "rst")
     raised_by_rst = {tag for tag, _ in (rst - own) & expected}
-    # test_check.py has the tags of CHAIN01, which needs real zones above.
+    # test_check.py and test_change.py have the tags of the cases that need real zones above.
     assert {(tag, level) for tag, level in own - expected
-            if tag not in raised_by_rst and not tag.startswith("CHAIN01_")} == set()
+            if tag not in raised_by_rst and not tag.startswith(("CHAIN01_", "CHANGE01_"))} == set()
     assert expected - own - rst <= {(tag, "WARNING") for tag, _ in own}
 
 

@@ -17,8 +17,8 @@ from lab.zone import Layout
 
 pytestmark = pytest.mark.sanitized
 
-COMMANDS = ("check ask run verify watch replay report runs answers diff export review prune "
-            "nodes cases").split()
+COMMANDS = ("check ask run verify change watch replay report runs answers diff export review "
+            "prune nodes cases").split()
 FLAG_FORM = ("run", "example", "--ns", "ns1.example/198.19.0.1")
 
 

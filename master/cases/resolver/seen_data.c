@@ -151,6 +151,15 @@ static void add_answer(struct seen_data *data, const struct validation *validati
     }
 }
 
+/* Before a change, a live server that stays need not know the new servers yet. */
+static bool is_proposed_address(const struct judge *judge, const struct entry *entry)
+{
+    const struct delegation *delegation = &judge->evidence->delegation;
+    return delegation->live_servers != NULL &&
+           (entry->type == LDNS_RR_TYPE_A || entry->type == LDNS_RR_TYPE_AAAA) &&
+           delegation_nameserver(delegation, entry->owner) != NULL;
+}
+
 static void add_response(struct seen_data *data, const struct observation *seen)
 {
     struct judge *judge = data->judge;
@@ -168,8 +177,9 @@ static void add_response(struct seen_data *data, const struct observation *seen)
     }
     map_put(judge->arena, &data->known, key, sizeof(key))->value = data;
     for (size_t i = 0; answers && i < claim->answers.count; i++) {
-        if (!denial_is_entry(claim->answers.items[i], judge->zone)) {
-            add_answer(data, validation, claim->answers.items[i], serial);
+        const struct entry *entry = claim->answers.items[i];
+        if (!denial_is_entry(entry, judge->zone) && !is_proposed_address(judge, entry)) {
+            add_answer(data, validation, entry, serial);
         }
     }
     if (refers) {

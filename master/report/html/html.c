@@ -12,6 +12,7 @@
 #include "master/report/html/instances.h"
 #include "master/report/html/map.h"
 #include "master/report/html/measurement.h"
+#include "master/report/html/steps.h"
 #include "master/report/html/timeline.h"
 #include "master/report/html/verdict.h"
 #include "master/report/markup.h"
@@ -50,6 +51,7 @@ static void add_menu(const struct html *html)
         {"timeline", "Timeline", report->result->watch != NULL},
         {"events", "Events",
          report->result->watch != NULL && report->result->watch->events.count > 0},
+        {"steps", "Steps", report->result->steps != NULL},
         {"map", "Map", report->servers.count > 0 && html->evidence != NULL},
         {"warnings", "Warnings", report->unexplained.count > 0},
         {"cases", "Cases", report->cases.count > 0},
@@ -95,6 +97,12 @@ static void add_whole_run(const struct html *html)
         html_events(html);
         html_unexplained(html);
         html_criteria(html, true);
+    } else if (html->report->result->steps != NULL) {
+        html_causes(html);
+        html_unexplained(html);
+        html_steps(html);
+        html_criteria(html, true);
+        html_map(html);
     } else if (html->report->causes.count > 0) {
         add_overview(html);
         html_unexplained(html);
@@ -118,6 +126,7 @@ static void add_brief_run(struct html *html)
     html_verdict(html);
     html_causes(html);
     html_unexplained(html);
+    html_steps(html);
     html_criteria(html, false);
     if (html->report->run == 0) {
         return;

@@ -3,17 +3,18 @@
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "master/codec/result_write.h"
+#include "master/codec/steps_json.h"
 #include "master/codec/watch_write.h"
+#include "master/evidence/live_delegation.h"
 #include "master/judge/judge.h"
 #include "master/report/model/json_fields.h"
 
 enum { REPORT_FORMAT = 1 };
 
-static json_t *delegation_json(const struct report *report)
+static json_t *nameservers_json(const struct report *report, const struct delegation *delegation)
 {
-    const struct evidence *evidence = report->evidence;
     json_t *servers = alloc_check(json_array());
-    FOR_EACH (server, evidence->delegation.nameservers) {
+    FOR_EACH (server, delegation->nameservers) {
         json_t *addresses = alloc_check(json_array());
         FOR_EACH (address, server->addresses) {
             json_array_append_new(addresses, json_string(address_format(address).text));
@@ -23,6 +24,29 @@ static json_t *delegation_json(const struct report *report)
                                name_to_unicode(report->arena, server->name), "addresses", addresses,
                                "resolved", server->resolved));
     }
+    return servers;
+}
+
+static json_t *live_delegation_json(const struct report *report)
+{
+    const struct live_delegation live = live_delegation_read(report->arena, report->evidence);
+    const struct ds_set all = live_delegation_ds(report->arena, &live);
+    json_t *records = alloc_check(json_array());
+    FOR_EACH (ds, all) {
+        json_array_append_new(records, json_string(ds_text(report->arena, ds)));
+    }
+    json_t *servers = nameservers_json(report, &live.servers);
+    /* A run does not keep which of these addresses were glue. */
+    for (size_t i = 0; i < json_array_size(servers); i++) {
+        json_object_del(json_array_get(servers, i), "resolved");
+    }
+    return json_pack("{s:o, s:o}", "nameservers", servers, "ds", records);
+}
+
+static json_t *delegation_json(const struct report *report)
+{
+    const struct evidence *evidence = report->evidence;
+    json_t *servers = nameservers_json(report, &evidence->delegation);
     const char *parent = evidence->delegation.parent_answers.count > 0
                              ? evidence->delegation.parent_answers.items[0].parent
                              : NULL;
@@ -231,6 +255,11 @@ void json_report_write(FILE *out, const struct report *report)
     }
     json_stream_close(&stream, ']');
     result_write_causes(&stream, result);
+    if (result->steps != NULL) {
+        json_stream_members(&stream,
+                            json_pack("{s:o, s:o}", "live_delegation", live_delegation_json(report),
+                                      "steps", steps_json(result->steps)));
+    }
     if (result->watch != NULL) {
         json_stream_members(&stream, watch_result_json(result->watch));
     }

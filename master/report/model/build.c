@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "common/clock.h"
-#include "common/text.h"
 #include "master/cases/watch/watch_result.h"
 #include "master/causes/causes.h"
+#include "master/dns/signature.h"
 #include "master/judge/review.h"
 #include "master/judge/verdict.h"
 #include "master/report/model/build_cases.h"
@@ -38,10 +38,7 @@ static void list_delegation(struct report *report)
         }
     }
     FOR_EACH (ds, report->evidence->delegation.ds) {
-        char *digest = arena_array(arena, 2 * ds->digest_size + 1, 1);
-        text_hex(digest, ds->digest, ds->digest_size);
-        const char *data =
-            arena_format(arena, "%u %u %u %s", ds->key_tag, ds->algorithm, ds->digest_type, digest);
+        const char *data = ds_text(arena, ds);
         *LIST_PUSH(arena, report->ds) = data;
         *LIST_PUSH(arena, report->delegation) = arena_format(arena, "DS %s", data);
     }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "master/cases/catalog.h"
+#include "master/cases/change/change01.h"
 #include "master/report/model/wording.h"
 
 static bool is_selected(struct arena *arena, const struct settings *settings, const char *id)
@@ -30,8 +31,11 @@ struct string_list departures_of(struct arena *arena, const struct settings *set
                                  const struct result *result, const struct review_list *reviews,
                                  size_t max_cases)
 {
+    const bool has_own_cases =
+        result->watch != NULL ||
+        (settings->suite == SUITE_ZONE && is_selected(arena, settings, case_change01.id));
     const struct string_list left_out =
-        result->watch == NULL ? cases_left_out(arena, settings, result) : (struct string_list){0};
+        !has_own_cases ? cases_left_out(arena, settings, result) : (struct string_list){0};
     /* The suite `zone` has no specification of how to measure. */
     const bool is_icanns = settings->suite != SUITE_ZONE;
     const struct {

@@ -114,6 +114,29 @@ static void compare_events(struct differences *out, const struct event_list *bef
     }
 }
 
+static bool is_same_step(struct arena *arena, const struct change_step *a,
+                         const struct change_step *b)
+{
+    return a->kind == b->kind && a->who == b->who && a->wait_s == b->wait_s &&
+           place_equal(&(struct place){.servers = a->servers},
+                       &(struct place){.servers = b->servers}) &&
+           strcmp(strings_join(arena, &a->records, "\n"), strings_join(arena, &b->records, "\n")) ==
+               0;
+}
+
+static void compare_steps(struct differences *out, const struct change_steps *before,
+                          const struct change_steps *after)
+{
+    size_t same = 0;
+    while (same < before->count && same < after->count &&
+           is_same_step(out->arena, &before->items[same], &after->items[same])) {
+        same++;
+    }
+    if (same < before->count || same < after->count) {
+        add(out, arena_format(out->arena, "steps: they differ from step %zu on", same + 1));
+    }
+}
+
 struct string_list differences_between(struct arena *arena, const struct result *stored,
                                        const struct result *replayed, bool common_cases_only)
 {
@@ -140,6 +163,9 @@ struct string_list differences_between(struct arena *arena, const struct result 
         if (!common_cases_only && result_case(replayed, test->id) == NULL) {
             compare_case(&out, test->id, test, NULL);
         }
+    }
+    if (stored->steps != NULL && replayed->steps != NULL) {
+        compare_steps(&out, stored->steps, replayed->steps);
     }
     if (stored->watch != NULL && replayed->watch != NULL) {
         compare_events(&out, &stored->watch->events, &replayed->watch->events);

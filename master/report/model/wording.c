@@ -136,7 +136,8 @@ const char *wording_parent(const struct report *report)
         return "";
     }
     const char *parent = delegation->parent_answers.items[0].parent;
-    return arena_format(report->arena, "as looked up at the servers of %s",
+    return arena_format(report->arena, "%s looked up at the servers of %s",
+                        delegation->live_servers != NULL ? "as proposed; the live one was" : "as",
                         strcmp(parent, ".") == 0 ? "the root" : parent);
 }
 
@@ -249,6 +250,9 @@ const char *wording_test(const struct report *report)
     }
     if (report->result->watch != NULL) {
         return "Watch";
+    }
+    if (report->evidence->delegation.live_servers != NULL) {
+        return "Planned change";
     }
     static const char *const tests[SUITE_COUNT] = {
         [SUITE_PDT] = "Pre-delegation DNS test",

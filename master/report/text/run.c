@@ -6,6 +6,7 @@
 #include "master/report/text/causes.h"
 #include "master/report/text/details.h"
 #include "master/report/text/findings.h"
+#include "master/report/text/steps.h"
 #include "master/report/text/watch.h"
 
 enum {
@@ -242,6 +243,7 @@ static void put_run(struct page *page, const struct report *report, enum brevity
     }
     text_causes(page, report, brevity == TERSEST);
     put_findings(page, report, brevity);
+    text_steps(page, report);
     if (brevity == WITH_CASE_TABLE) {
         put_case_table(page, report);
     } else if (brevity < WITHOUT_CASE_IDS) {
@@ -264,9 +266,13 @@ static bool fits(const struct page *page, const struct report *report, enum brev
         return true;
     }
     struct page trial = {.style = page->style};
+    struct page steps = {.style = page->style};
     put_run(&trial, report, brevity);
-    const size_t lines = page_lines(&trial);
+    /* The steps of a change are never cut, and crowd nothing else out. */
+    text_steps(&steps, report);
+    const size_t lines = page_lines(&trial) - page_lines(&steps);
     buffer_free(&trial.text);
+    buffer_free(&steps.text);
     return lines <= (brevity == WITH_CASE_TABLE
                          ? SCREEN_LINES
                          : LINES_FOR_ONE_CAUSE + (causes - 1) * LINES_FOR_ANOTHER_CAUSE);
