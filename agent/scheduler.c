@@ -36,6 +36,7 @@ struct job {
     bool keep_truncated;
     bool any_source;
     bool axfr;
+    bool new_connection;
     uint8_t wire[];
 };
 
@@ -161,7 +162,8 @@ static bool may_read(void *context)
 static bool take_connection(void *context, int fd)
 {
     struct lane *lane = ((struct flight *)context)->lane;
-    if (lane->connection >= 0 || STAILQ_EMPTY(&lane->jobs) || !STAILQ_FIRST(&lane->jobs)->tcp) {
+    const struct job *next = STAILQ_FIRST(&lane->jobs);
+    if (lane->connection >= 0 || next == NULL || !next->tcp || next->new_connection) {
         return false;
     }
     lane->connection = fd;
@@ -366,6 +368,7 @@ void scheduler_add(struct scheduler_client *client, const struct proto_query *qu
     job->keep_truncated = query->keep_truncated;
     job->any_source = query->any_source;
     job->axfr = query->axfr;
+    job->new_connection = query->new_connection;
     memcpy(job->wire, query->wire, query->wire_size);
 
     if (TAILQ_EMPTY(&client->lanes)) {

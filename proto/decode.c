@@ -192,6 +192,7 @@ static void decode_query(struct decoder *decoder, const msgpack_object *map,
     query->keep_truncated = get_bool(decoder, map, proto_feature_name(PROTO_KEEP_TRUNCATED));
     query->any_source = get_bool(decoder, map, proto_feature_name(PROTO_ANY_SOURCE));
     query->axfr = get_bool(decoder, map, proto_feature_name(PROTO_AXFR));
+    query->new_connection = get_bool(decoder, map, proto_feature_name(PROTO_NEW_CONNECTION));
 }
 
 static void decode_batch(struct decoder *decoder, const msgpack_object *map,

@@ -30,6 +30,7 @@ const char *proto_feature_name(enum proto_feature feature)
         [PROTO_KEEP_TRUNCATED] = "keep_truncated",
         [PROTO_ANY_SOURCE] = "any_source",
         [PROTO_AXFR] = "axfr",
+        [PROTO_NEW_CONNECTION] = "new_connection",
     };
     return names[feature];
 }
@@ -165,14 +166,16 @@ static void pack_batch(msgpack_packer *packer, const struct proto_batch *batch)
     put_array(packer, "queries", batch->count);
     for (size_t i = 0; i < batch->count; i++) {
         const struct proto_query *query = &batch->queries[i];
-        msgpack_pack_map(packer, 2 + (size_t)(query->tcp + query->keep_truncated +
-                                              query->any_source + query->axfr));
+        msgpack_pack_map(packer,
+                         2 + (size_t)(query->tcp + query->keep_truncated + query->any_source +
+                                      query->axfr + query->new_connection));
         put_bytes(packer, "to", query->target.bytes, query->target.size);
         put_bytes(packer, "wire", query->wire, query->wire_size);
         put_flag(packer, "tcp", query->tcp);
         put_flag(packer, proto_feature_name(PROTO_KEEP_TRUNCATED), query->keep_truncated);
         put_flag(packer, proto_feature_name(PROTO_ANY_SOURCE), query->any_source);
         put_flag(packer, proto_feature_name(PROTO_AXFR), query->axfr);
+        put_flag(packer, proto_feature_name(PROTO_NEW_CONNECTION), query->new_connection);
     }
 }
 

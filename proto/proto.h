@@ -52,6 +52,7 @@ enum proto_feature {
     PROTO_KEEP_TRUNCATED, /* see struct proto_query */
     PROTO_ANY_SOURCE,
     PROTO_AXFR,
+    PROTO_NEW_CONNECTION,
     PROTO_FEATURE_COUNT,
 };
 
@@ -91,6 +92,7 @@ struct proto_query {
     bool keep_truncated; /* report a truncated UDP response, beside what TCP then brings */
     bool any_source;     /* report a UDP response that comes from another address */
     bool axfr;           /* may ask for a zone transfer, of which one record at most is reported */
+    bool new_connection; /* never takes over the connection of an earlier query */
 };
 
 struct proto_batch {

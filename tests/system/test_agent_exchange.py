@@ -252,6 +252,12 @@ def test_waiting_tcp_queries_reuse_a_connection(responder):
     assert len({each.peer for each in responder.queries}) < 6
 
 
+def test_a_query_can_demand_a_new_connection(responder):
+    with Session("--target-rate", "100") as agent:
+        agent.ask([each | {"new_connection": True} for each in tcp_series(responder, 6)], NEVER)
+    assert len({each.peer for each in responder.queries}) == 6
+
+
 @pytest.mark.parametrize("second", [
     lambda got: None, lambda got: got.hang_up(), lambda got: echo(got)[:-3],
     lambda got: got.send(b"\xff")], ids=["silence", "close", "malformed", "part"])

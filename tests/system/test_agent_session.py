@@ -40,7 +40,8 @@ def test_the_greeting_and_the_heartbeat():
         assert before - 1 <= agent.hello.pop("clock_ms") / 1000 <= time.time()
         assert len(bytes.fromhex(agent.hello.pop("machine"))) == 8
         assert agent.hello == {"type": "hello", "protocol": 1, "oldest_protocol": 1,
-                               "features": ["keep_truncated", "any_source", "axfr"],
+                               "features": ["keep_truncated", "any_source", "axfr",
+                                            "new_connection"],
                                "version": run_agent("--version").stdout.split()[1], "daemon": False}
         assert agent.receive() == {"type": "heartbeat"}
     assert agent.stderr == ""
