@@ -20,6 +20,33 @@ uint64_t clock_steady_ms(void)
     return (uint64_t)read_ms(CLOCK_MONOTONIC);
 }
 
+int64_t clock_since_boot_ms(void)
+{
+    return read_ms(CLOCK_BOOTTIME);
+}
+
+/* If the process is held up between the two readings, they are taken again. */
+int64_t clock_epoch_ms(void)
+{
+    enum { MAX_TRIES = 4, MAX_DELAY_MS = 10 };
+    for (int tries = 1;; tries++) {
+        const int64_t before_ms = clock_since_boot_ms();
+        const int64_t now_ms = clock_now_ms();
+        if (clock_since_boot_ms() - before_ms <= MAX_DELAY_MS || tries == MAX_TRIES) {
+            return now_ms - before_ms;
+        }
+    }
+}
+
+int64_t clock_month_start_ms(int64_t time_ms)
+{
+    const time_t seconds = (time_t)(time_ms / 1000);
+    struct tm date = {0};
+    gmtime_r(&seconds, &date);
+    struct tm first = {.tm_year = date.tm_year, .tm_mon = date.tm_mon, .tm_mday = 1};
+    return 1000 * (int64_t)timegm(&first);
+}
+
 struct clock_text clock_format(int64_t time_ms)
 {
     struct clock_text out = {{0}};

@@ -16,6 +16,12 @@ struct clock_text {
 int64_t clock_now_ms(void);
 /* For durations: setting the wall clock does not move it. */
 uint64_t clock_steady_ms(void);
+/* As the steady clock, but it also runs while the machine is suspended. */
+int64_t clock_since_boot_ms(void);
+/* The wall clock less the time since boot. It changes only when the wall clock is set. */
+int64_t clock_epoch_ms(void);
+/* The start of the calendar month in UTC. */
+int64_t clock_month_start_ms(int64_t time_ms);
 /* RFC 3339 in UTC, to the second. */
 struct clock_text clock_format(int64_t time_ms);
 /* RFC 3339, with any offset. Fractions of a second are dropped. */

@@ -216,6 +216,10 @@ static void ask(struct task *task, const struct wants *wants)
     struct proto_query *batch = alloc_array(count, sizeof(*batch));
     for (size_t i = 0; i < count; i++) {
         batch[i] = measurement_request(task->zone->measurement, task->queries[i]);
+        /* A watch times the SOA over TCP as the service levels do: with the handshake. */
+        batch[i].new_connection = task->zone->collector->mode == COLLECT_REPEATEDLY &&
+                                  batch[i].tcp &&
+                                  task->queries[i]->question.type == LDNS_RR_TYPE_SOA;
     }
     fleet_ask(task->zone->collector->fleet, task->node, task, batch, count, timeout_ms,
               budget_ms(task, count, timeout_ms));

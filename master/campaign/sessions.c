@@ -15,12 +15,6 @@ enum {
 
 static const char logging_in[] = "its login has not finished";
 
-/* This changes when the master's clock is set. */
-static int64_t epoch_ms(void)
-{
-    return clock_now_ms() - (int64_t)clock_steady_ms();
-}
-
 struct sessions sessions_new(size_t count)
 {
     const struct sessions sessions = {alloc_array(count, sizeof(struct node_session)), count,
@@ -36,7 +30,7 @@ void sessions_greet(struct sessions *sessions, size_t node, const struct fleet_g
     struct node_session *session = &sessions->items[node];
     arena_free(&session->arena);
     session->greeting = fleet_greeting_copy(&session->arena, greeting);
-    session->epoch_ms = epoch_ms();
+    session->epoch_ms = clock_epoch_ms();
     session->lost = NULL;
     sessions->greeted_ms = clock_steady_ms();
 }
@@ -80,7 +74,7 @@ void sessions_record(const struct sessions *sessions, size_t node, struct eviden
     struct run_node *run_node = &evidence->nodes.items[node];
     run_node->agent_version = greeting.agent_version;
     run_node->clock_offset_ms =
-        clock_bound_offset(greeting.clock_offset_ms + session->epoch_ms - epoch_ms());
+        clock_bound_offset(greeting.clock_offset_ms + session->epoch_ms - clock_epoch_ms());
     run_node->login_ms = greeting.login_ms;
     run_node->identity = greeting.identity;
 }

@@ -170,6 +170,36 @@ static struct address_timeline read_address(struct members *in, const json_t *js
     return address;
 }
 
+static struct month_downtime read_month(struct members *in, const json_t *json)
+{
+    struct month_downtime month = {member_ms(in, json, "from_ms"),
+                                   .includes_earlier = member_flag(in, json, "includes_earlier")};
+    const json_t *addresses = member_array(in, json, "addresses");
+    members_require(in, json_array_size(addresses) <= MONTH_MAX_ADDRESSES);
+    for (size_t i = 0; i < json_array_size(addresses); i++) {
+        const json_t *each = json_array_get(addresses, i);
+        struct address_downtime *downtime = LIST_PUSH(in->arena, month.addresses);
+        members_require(in, address_parse(member_text(in, each, "address"), &downtime->address));
+        downtime->down_ms = member_ms(in, each, "down_ms");
+    }
+    return month;
+}
+
+/* A result of store format 2 has none of these, and its lengths follow from its times. */
+static void read_lengths(struct members *in, const json_t *json, struct watch_result *watch)
+{
+    if (member_exists(json, "length_ms")) {
+        watch->length_ms = member_ms(in, json, "length_ms");
+        watch->gap_ms = member_ms(in, json, "gap_ms");
+        watch->month = read_month(in, json_object_get(json, "month"));
+        return;
+    }
+    watch->length_ms = watch->to_ms > watch->from_ms ? watch->to_ms - watch->from_ms : 0;
+    FOR_EACH (gap, watch->gaps) {
+        watch->gap_ms += gap->to_ms > gap->from_ms ? gap->to_ms - gap->from_ms : 0;
+    }
+}
+
 static void read_timeline(struct members *in, const json_t *json, struct watch_result *watch)
 {
     watch->rounds = (uint32_t)member_integer(in, json, "rounds", 0, UINT32_MAX);
@@ -184,6 +214,7 @@ static void read_timeline(struct members *in, const json_t *json, struct watch_r
             (struct gap){member_ms(in, gap, "from_ms"), member_ms(in, gap, "to_ms"),
                          member_text(in, gap, "reason")};
     }
+    read_lengths(in, json, watch);
     watch->sites = read_sites(in, json);
     const json_t *keys = member_array(in, json, "keys");
     for (size_t i = 0; i < json_array_size(keys); i++) {

@@ -105,6 +105,18 @@ static json_t *address_json(const struct address_timeline *address)
                      "tcp", round_trips_json(address, OVER_TCP), "buckets", buckets);
 }
 
+static json_t *month_json(const struct month_downtime *month)
+{
+    json_t *addresses = alloc_check(json_array());
+    FOR_EACH (each, month->addresses) {
+        json_array_append_new(addresses, json_pack("{s:s, s:I}", "address",
+                                                   address_format(&each->address).text, "down_ms",
+                                                   (json_int_t)each->down_ms));
+    }
+    return json_pack("{s:I, s:b, s:o}", "from_ms", (json_int_t)month->from_ms, "includes_earlier",
+                     month->includes_earlier, "addresses", addresses);
+}
+
 static json_t *timeline_json(const struct watch_result *watch)
 {
     json_t *gaps = alloc_check(json_array());
@@ -146,5 +158,8 @@ json_t *watch_result_json(const struct watch_result *watch)
         params->expect != ROLLOVER_NONE ? rollover_name(params->expect) : NULL, "reads_parent",
         params->reads_parent, "events_omitted", (json_int_t)watch->events_omitted));
     json_object_update_new(json, alloc_check(timeline_json(watch)));
+    json_object_set_new(json, "length_ms", json_integer(watch->length_ms));
+    json_object_set_new(json, "gap_ms", json_integer(watch->gap_ms));
+    json_object_set_new(json, "month", month_json(&watch->month));
     return alloc_check(json_pack("{s:o, s:o}", "events", events, "watch", json));
 }

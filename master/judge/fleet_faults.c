@@ -29,6 +29,31 @@ void fleet_faults_excuse_nodes(struct evidence *evidence)
     }
 }
 
+/* An agent that runs sends a datagram at least every sixth of the timeout, and gives up when that
+ * has passed. So an answer to its only datagram cannot take 10 s, unless it read the answer late.
+ * A time that is longer than the whole measurement is wrong for some other reason. */
+static bool shows_stop(const struct evidence *evidence, const struct exchange *exchange)
+{
+    enum { PERIODS = 6, SLACK_MS = 1000 };
+    const int64_t periods = exchange->tcp || exchange->attempts == 0 || exchange->error != NULL
+                                ? PERIODS
+                                : exchange->attempts;
+    const int64_t took_ms = exchange->rtt_us / 1000;
+    return took_ms > periods * evidence->settings.query_timeout_ms / PERIODS + SLACK_MS &&
+           took_ms <= evidence->finished_ms - evidence->started_ms + 1;
+}
+
+void fleet_faults_excuse_stopped_nodes(struct evidence *evidence)
+{
+    FOR_EACH (node, evidence->nodes) {
+        FOR_EACH (exchange, node->exchanges) {
+            if (node->unavailable == NULL && shows_stop(evidence, exchange)) {
+                node->unavailable = "its agent was held up, so its times are not the servers'";
+            }
+        }
+    }
+}
+
 static int compare_times(const void *a, const void *b)
 {
     const int64_t first = *(const int64_t *)a;

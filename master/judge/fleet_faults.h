@@ -5,6 +5,8 @@
 
 /* Makes each node unavailable whose agent refused to ask any address of the delegation. */
 void fleet_faults_excuse_nodes(struct evidence *evidence);
+/* Makes each node unavailable whose agent was stopped while it timed a query. */
+void fleet_faults_excuse_stopped_nodes(struct evidence *evidence);
 
 enum master_clock_state {
     MASTER_CLOCK_RIGHT,

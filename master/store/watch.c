@@ -49,6 +49,21 @@ bool store_find_unfinished_watch(struct store *store, const char *zone, int64_t 
            (*run > 0 || error_set(error, "%s has no watch of %s to resume", store->path, zone));
 }
 
+bool store_find_earlier_watch(struct store *store, const char *zone, int64_t since_ms,
+                              struct earlier_watch *watch, struct error *error)
+{
+    char *sql = alloc_check(sqlite3_mprintf(
+        "SELECT iif(state = 'finished', -run, run) FROM run JOIN watch USING (run) "
+        "WHERE zone = %Q AND run BETWEEN 1 AND %lld AND (SELECT started_ms FROM round "
+        "WHERE round.run = run.run ORDER BY round DESC LIMIT 1) >= %lld ORDER BY run DESC",
+        zone, (long long)watch->run - 1, (long long)since_ms));
+    int64_t run = 0;
+    const bool read = sql_integer(store, sql, &run, error);
+    sqlite3_free(sql);
+    *watch = (struct earlier_watch){run < 0 ? -run : run, run < 0};
+    return read;
+}
+
 /* Follows the digests, row by row. */
 struct chain {
     struct store *store;

@@ -23,6 +23,16 @@ MUST_USE bool store_begin_watch(struct store *store, int64_t run, const struct e
 MUST_USE bool store_find_unfinished_watch(struct store *store, const char *zone, int64_t *run,
                                           struct error *error);
 
+struct earlier_watch {
+    int64_t run;
+    bool is_finished;
+};
+
+/* Replaces `watch` by the zone's last watch before it that has a round from `since_ms` on, or by
+ * run 0. */
+MUST_USE bool store_find_earlier_watch(struct store *store, const char *zone, int64_t since_ms,
+                                       struct earlier_watch *watch, struct error *error);
+
 /* Before its first round. It must be closed even if this fails, and before the store is. */
 MUST_USE bool stored_watch_open(struct stored_watch *watch, struct store *store, int64_t run,
                                 struct error *error);

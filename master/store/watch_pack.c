@@ -247,6 +247,20 @@ static void add_transfer(struct packer *packer, const struct transfer *transfer)
     }
 }
 
+static void add_downtime(struct buffer *body, const struct month_downtime *month)
+{
+    add_number(body, month != NULL);
+    if (month == NULL) {
+        return;
+    }
+    add_number(body, (uint64_t)month->from_ms);
+    add_number(body, month->addresses.count);
+    FOR_EACH (each, month->addresses) {
+        add_bytes(body, each->address.bytes, each->address.size);
+        add_number(body, (uint64_t)each->down_ms);
+    }
+}
+
 void round_pack(const struct round *round, const struct unpacker *previous, struct buffer *out)
 {
     const struct evidence *evidence = round->evidence;
@@ -268,6 +282,9 @@ void round_pack(const struct round *round, const struct unpacker *previous, stru
     FOR_EACH (node, evidence->nodes) {
         add_node(&packer, node);
     }
+    add_signed(&packer.body, round->clock.stepped_ms);
+    add_number(&packer.body, round->clock.disturbance);
+    add_downtime(&packer.body, round->earlier_downtime);
     if (round->has_primary) {
         add_transfer(&packer, round->transfer);
     }

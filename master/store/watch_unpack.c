@@ -382,6 +382,35 @@ static const struct transfer *take_transfer(struct unpacker *unpacker, struct cu
     return transfer;
 }
 
+static const struct month_downtime *take_downtime(struct arena *arena, struct cursor *cursor)
+{
+    if (take_number(cursor, 1) == 0) {
+        return NULL;
+    }
+    struct month_downtime *month = arena_array(arena, 1, sizeof(*month));
+    month->from_ms = (int64_t)take_number(cursor, CLOCK_MAX_MS);
+    month->includes_earlier = true;
+    for (size_t left = take_number(cursor, MONTH_MAX_ADDRESSES); left > 0; left--) {
+        struct address_downtime *each = LIST_PUSH(arena, month->addresses);
+        each->address = take_address(cursor);
+        each->down_ms = (int64_t)take_number(cursor, CLOCK_MAX_MS);
+    }
+    return month;
+}
+
+/* A round of format 2 ends before these. */
+static void take_clock_and_downtime(struct unpacker *unpacker, struct cursor *cursor)
+{
+    struct round *round = &unpacker->round;
+    round->clock = (struct round_clock){0};
+    round->earlier_downtime = NULL;
+    if (cursor_left(cursor) > 0) {
+        round->clock.stepped_ms = take_signed(cursor);
+        round->clock.disturbance = (enum disturbance)take_number(cursor, DISTURBANCE_COUNT - 1);
+        round->earlier_downtime = take_downtime(&unpacker->arena, cursor);
+    }
+}
+
 bool round_unpack(struct unpacker *unpacker, const uint8_t *bytes, size_t size)
 {
     struct cursor cursor = cursor_over(bytes, size);
@@ -402,6 +431,7 @@ bool round_unpack(struct unpacker *unpacker, const uint8_t *bytes, size_t size)
     for (size_t i = 0; i < evidence->nodes.count && !cursor.failed; i++) {
         take_node(unpacker, &cursor, &evidence->nodes.items[i]);
     }
+    take_clock_and_downtime(unpacker, &cursor);
     unpacker->round.has_primary = cursor_left(&cursor) > 0;
     unpacker->round.transfer =
         unpacker->round.has_primary ? take_transfer(unpacker, &cursor) : NULL;

@@ -17,7 +17,7 @@ from lab.paths import RELEASES
 from lab.process import check
 from scenarios import apex, rst, signatures, validation
 from scenarios.stand_in import NODES, run_campaign
-from scenarios.watching import events, report_of
+from scenarios.watching import events, passes_but_for_gaps, report_of
 from scenarios.world import Internet, World
 
 pytestmark = pytest.mark.sanitized
@@ -186,7 +186,8 @@ def test_a_watch_that_the_release_began_is_resumed(lab, old, zone, mixed_fleet):
 
     master = Master(old.directory, lab)
     ours = report_of(master(*arguments, "--for", "2s", "--resume"), zone.name)
-    assert (ours.code, ours.report["run"], ours.report["watch"]["finished"]) == (0, 1, True)
+    assert (ours.report["run"], ours.report["watch"]["finished"]) == (1, True)
+    assert passes_but_for_gaps(ours)
     assert ours.report["watch"]["rounds"] > len(digests) > 0
     assert sql(old.db, "SELECT digest FROM round ORDER BY round")[:len(digests)] == digests
     assert keys(theirs) <= keys(ours.report)

@@ -18,7 +18,8 @@ from lab import BUILD, ROOT, Key, Master, Zone, publish, wait_until
 from lab.keys import KSK_FLAGS
 from lab.parent import Parent
 from scenarios.stand_in import NODES, TIMEOUT, stand_in_fleet
-from scenarios.watching import FEW_NODES, Play, Stage, Theatre, events, report_of, seconds
+from scenarios.watching import (FEW_NODES, SERVERS, Play, Stage, Theatre, events,
+                                passes_but_for_gaps, report_of, seconds)
 
 pytestmark = pytest.mark.sanitized
 
@@ -28,6 +29,7 @@ UPDATED = Stage([KSK, OLD], [KSK, OLD], [KSK], {"serial": 2024010105})
 SWAPPED = Stage([KSK, NEW], [KSK, NEW], [KSK])
 NSID = '<b a="\\">'
 HOUR = 3600
+SENT_AGAIN = {"attempts": 2, "rtt_us": 200_000}  # As with a short --query-timeout.
 
 
 @pytest.fixture(scope="module")
@@ -52,6 +54,10 @@ def troubled(lab, parent, tmp_path_factory):
         Play("two-down", {1: SOUND}, fault=at("ns2", "ns3", result=TIMEOUT, rounds=[4])),
         Play("no-tcp", {1: SOUND}, fault=at("ns2", "ns3", result=TIMEOUT, tcp=True)),
         Play("site-down", {1: SOUND}, fault=at("ns2", "ns3", result=TIMEOUT, nodes=NODES[1:3])),
+        Play("tcp-blinks", {1: SOUND}, fault=at("ns3", result=TIMEOUT, rounds=[4], tcp=True)),
+        Play("fifth-lost", {1: SOUND}, fault=at(*SERVERS, result=SENT_AGAIN, tcp=False,
+                                                nodes=NODES[1:2])),
+        Play("few-lost", {1: SOUND}, fault=at("ns2", result=SENT_AGAIN, tcp=False, rounds=[2, 3])),
         Play("slow", {1: SOUND}, fault=at("ns2", result={"rtt_us": 501_000})),
         Play("just-in-time", {1: SOUND}, fault=lambda round, node, server, tcp: {
             "rtt_us": 1_500_000 if tcp else 500_000}),
@@ -77,7 +83,9 @@ def troubled(lab, parent, tmp_path_factory):
 @pytest.mark.parametrize("label, tags, servers, kind", [
     ("one-down", {"ADDRESS_DOWN"}, ["ns3"], "unreachable"),
     ("two-down", {"ADDRESS_DOWN", "SERVICE_DOWN"}, ["ns2", "ns3"], "unreachable"),
-    ("no-tcp", {"ADDRESS_DOWN", "SERVICE_DOWN"}, ["ns2", "ns3"], "no-tcp"),
+    ("no-tcp", {"ADDRESS_DOWN", "SERVICE_DOWN", "TOO_SLOW"}, ["ns2", "ns3"], "no-tcp"),
+    ("site-down", {"TOO_SLOW"}, ["ns2", "ns3"], "unreachable"),
+    ("fifth-lost", {"TOO_SLOW"}, SERVERS, "other"),
     ("slow", {"TOO_SLOW"}, ["ns2"], "other"),
     ("slow-tcp", {"TOO_SLOW"}, ["ns1"], "other"),
     ("too-slow", {"ADDRESS_DOWN", "SERVICE_DOWN", "TOO_SLOW"}, ["ns2", "ns3"], "other")])
@@ -90,9 +98,13 @@ def test_service_levels(troubled, label, tags, servers, kind):
     assert result.report["causes"][worst["cause"]]["kind"] == kind
 
 
-@pytest.mark.parametrize("label", ["just-in-time", "site-down", "behind", "stays-behind"])
+@pytest.mark.parametrize("label", ["just-in-time", "few-lost", "behind", "stays-behind"])
 def test_what_keeps_to_the_service_levels_passes(troubled, label):
     assert troubled.results[label].verdict == "pass"
+
+
+def test_an_answer_over_udp_does_not_stand_in_for_one_over_tcp(troubled):
+    assert troubled.results["tcp-blinks"].tags("WATCH02") == {"WATCH02_ADDRESS_DOWN"}
 
 
 def test_a_cause_comes_and_goes(troubled):
@@ -274,7 +286,7 @@ def test_a_signal_leaves_a_watch_with_an_end_to_be_resumed(theatre, master):
     assert report_of(theatre.watch(1, "--for", "1h"), play.name).verdict == "pass"
     assert master("runs", "--format", "json").report["state"] == "interrupted"
     result = report_of(theatre.watch(99, "--for", "500ms", "--resume"), play.name)
-    assert result.report["watch"]["finished"] and result.code == 0
+    assert result.report["watch"]["finished"] and passes_but_for_gaps(result)
     assert master("prune", "--before", "2999-01-01T00:00:00Z").code == 0
     with closing(sqlite3.connect(master.db)) as store:
         assert store.execute("SELECT count(*) FROM round").fetchone() == (0,)
@@ -317,7 +329,8 @@ def test_after_a_full_disk_the_rounds_are_there(lab, parent, tmp_path):
         [play] = theatre.plays
         resumed = theatre.watch(theatre.round(play) + 2, "--db", disk / "pdt.db", "--resume")
         watch = report_of(resumed, play.name).report["watch"]
-        assert resumed.code == 0 and watch["rounds"] > 3 and len(watch["gaps"]) == 1
+        assert watch["rounds"] > 3 and len(watch["gaps"]) == 1
+        assert passes_but_for_gaps(report_of(resumed, play.name))
     finally:
         subprocess.run(["umount", disk], check=True)
 

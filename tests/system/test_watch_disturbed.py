@@ -51,7 +51,8 @@ def test_a_locked_store_makes_a_gap(master, watch, lock, seconds):
     process.communicate()
     report = master.replay().report
     [gap] = report["watch"]["gaps"]
-    assert (process.returncode, report["verdict"], state(master)) == (0, "pass", "finished")
+    assert (process.returncode, report["verdict"], state(master)) == (
+        3, "not-performed", "finished")
     assert gap["to_ms"] - gap["from_ms"] > 1000 * (seconds - 1)
 
 

@@ -6,6 +6,7 @@ import random
 import time
 from dataclasses import replace
 
+import dns.dnssec
 import pytest
 
 from lab import Key, Master
@@ -16,10 +17,24 @@ from scenarios.watching import Play, Stage, Theatre, events, report_of, seconds
 
 pytestmark = pytest.mark.sanitized
 
+
+class Sm2Key(Key):
+    """Its algorithm is one that ICANN allows and nothing here can check, so any bytes will do."""
+
+    @staticmethod
+    def of(key):
+        return Sm2Key(key.private, key.dnskey.replace(algorithm=17))
+
+    def sign(self, *arguments):
+        rrsig = Key(self.private, self.dnskey.replace(algorithm=13)).sign(*arguments)
+        return rrsig.replace(algorithm=17, key_tag=dns.dnssec.key_id(self.dnskey))
+
+
 K1, K2, Z1, Z2 = (Key.generate(flags=flags) for flags in (KSK_FLAGS, KSK_FLAGS, 256, 256))
 K3, Z3 = Key.generate("ED25519", KSK_FLAGS), Key.generate("ED25519")
 OTHER = Key.generate()
 K5, Z5 = Key.generate("RSASHA1", KSK_FLAGS), Key.generate("RSASHA1")
+BOGUS_Z2 = Key(OTHER.private, Z2.dnskey)
 
 START = Stage([K1, Z1], [K1, Z1], [K1])
 PREPUBLISHED = Stage([K1, Z1, Z2], [K1, Z1], [K1])
@@ -93,6 +108,14 @@ PLAYS = {
         Play("old-key-left", ZSK_ROLLOVER,
              site=lambda round, node, server: server == "ns2" and round >= C and SWITCHED),
         Play("idle", {1: START}),
+        # As at .ru in 2024.
+        Play("bogus-zsk", {1: START, A: PREPUBLISHED,
+                           B: Stage([K1, Z1, Z2], [K1, BOGUS_Z2], [K1])}),
+        Play("bogus-beside-sound", {1: START, A: Stage([K1, Z1, Z2], [K1, Z1, BOGUS_Z2], [K1])}),
+        Play("silent-for-good", {1: START, A: PREPUBLISHED},
+             fault=lambda round, node, server, tcp: server == "ns3" and round > 1 and TIMEOUT),
+        Play("falls-back", {1: START, A: PREPUBLISHED},
+             site=lambda round, node, server: server == "ns3" and round >= C and START),
         Play("unsigned", {1: Stage([K1], [], [], {"signed": False})}),
     ],
     "ksk": [
@@ -102,6 +125,8 @@ PLAYS = {
         Play("weak-ds", {1: START, A: replace(START, changes={"ds": [
             K1.ds("weak-ds.watched."), K2.ds("weak-ds.watched.", "SHA1")]})}),
         Play("foreign-ds", {1: START, A: Stage([K1, Z1], [K1, Z1], [K1, K3])}),
+        Play("two-algorithms", {1: Stage([K1, Z1, Z3], [K1, Z1, Z3], [K1]),
+                                A: Stage([K1, Z1, Z3], [K1, Z1, Z3], [K1, K3])}),
         Play("parent-gone", {1: START}, parent_answers=lambda round: round < A),
         Play("ds-early", {1: START, A: TWO_KSKS, B: DS_SWAPPED}, LONG),
         Play("ksk-early", {1: TWO_KSKS, B: NEW_KSK}, LONG),
@@ -113,6 +138,11 @@ PLAYS = {
     "algorithm": [
         Play("sound-algorithm", algorithm_rollover(K3, Z3)),
         Play("to-sha1", algorithm_rollover(K5, Z5)),
+        Play("from-sha1", {round: Stage(*([
+            {K1.tag: K5, Z1.tag: Z5}.get(key.tag, key) for key in keys]
+            for keys in (stage.keys, stage.signers, stage.ds)))
+            for round, stage in algorithm_rollover(K3, Z3).items()}),
+        Play("to-sm2", algorithm_rollover(Sm2Key.of(K2), Sm2Key.of(Z2))),
         Play("only-ksk", KSK_ROLLOVER),
     ],
 }
@@ -156,11 +186,11 @@ def story(result):
 
 def steps(result):
     return [(event["event"], event["step"], event["keytag"])
-            for event in events(result, "next-step", "step-safe")]
+            for event in events(result, "next-step", "step-safe", "step-unsafe")]
 
 
 @pytest.mark.parametrize("label, case", [
-    ("sound", ZSK), ("lossy", ZSK), ("staggered", ZSK), ("double-signed", ZSK),
+    ("sound", ZSK), ("staggered", ZSK), ("double-signed", ZSK),
     ("two-signers", ZSK), ("ttl-raised", ZSK),
     ("sound-ksk", KSK), ("double-ds", KSK), ("sound-algorithm", ALGORITHM)])
 def test_a_sound_rollover_passes(watched, label, case):
@@ -169,6 +199,21 @@ def test_a_sound_rollover_passes(watched, label, case):
         ["RESOLVER01", "RESOLVER02", "WATCH01", "WATCH02", case], "pass"), result.findings()
     assert result.verdict == "pass" and result.report["causes"] == []
     assert "DNSSEC_OPS_NOT_JUDGED" in result.tags(case)
+
+
+def test_loss_fails_the_service_levels_and_nothing_else(watched):
+    result = watched("lossy")
+    assert result.cases("fail") == {"WATCH02"} and result.outcomes[ZSK] == "pass"
+
+
+def test_a_rollover_that_is_not_watched_for_48_hours_is_a_departure(watched):
+    assert any("instead of 48 h" in each for each in watched("sound").report["departures"])
+
+
+def test_an_allowed_algorithm_that_cannot_be_checked_only_warns(watched):
+    result = watched("to-sm2")
+    assert result.tags(ALGORITHM, "ERROR", "WARNING") == {"DNSSEC_OPS_ALGORITHM_NOT_CHECKED"}
+    assert result.verdict == "warning" and "swap-ds" not in [step for _, step, _ in steps(result)]
 
 
 def test_each_step_is_one_event_first_at_some_sites_and_then_at_all(watched):
@@ -190,10 +235,19 @@ def test_a_zone_that_does_not_change_is_quiet(watched):
     ("sound-ksk", [("swap-ds", K2), ("withdraw", K1)]),
     ("double-ds", [("swap-ksk", K2), ("swap-ds", K2)]),
     # Validators ignore the one DS, and the zone has no signatures of the other's algorithm.
-    ("weak-ds", []), ("foreign-ds", [])])
+    ("weak-ds", []), ("foreign-ds", []),
+    ("two-algorithms", []), ("bogus-beside-sound", [])])
 def test_it_says_when_each_next_step_becomes_safe(watched, label, expected):
     assert steps(watched(label)) == [(event, step, key.tag) for step, key in expected
                                      for event in ("next-step", "step-safe")]
+
+
+@pytest.mark.parametrize("label, told", [
+    ("bogus-zsk", ["next-step", "step-safe", "step-unsafe"]),
+    ("falls-back", ["next-step", "step-safe", "step-unsafe"]),
+    ("silent-for-good", ["next-step"])])
+def test_no_step_stays_safe_amid_a_fault(watched, label, told):
+    assert steps(watched(label)) == [(event, "sign", Z2.tag) for event in told]
 
 
 def test_a_step_is_safe_a_whole_ttl_after_the_last_site_took_the_one_before(watched):
@@ -258,6 +312,7 @@ def test_a_ds_that_is_swapped_too_early_is_the_parents_fault(watched, parent):
     ("by-insecure", ["KSK_ROLLOVER_CHAIN_OF_TRUST_BROKEN"], "no DS"),
     ("unsigned", ["ZSK_ROLLOVER_CHAIN_OF_TRUST_BROKEN", "ZSK_ROLLOVER_NOT_COMPLETED"], "no DS"),
     ("to-sha1", ["INVALID_ALGORITHM"] * 2, "has algorithm 5"),
+    ("from-sha1", ["INVALID_ALGORITHM"] * 2, "has algorithm 5"),
     ("only-ksk", ["ALGORITHM_ROLLOVER_NOT_COMPLETED"], "no new key took over")])
 def test_a_rollover_that_breaks_no_cache_can_still_fail(watched, label, tags, words):
     errors = watched(label).findings(None, "ERROR")
@@ -268,16 +323,17 @@ def test_a_rollover_that_breaks_no_cache_can_still_fail(watched, label, tags, wo
 def test_lost_nodes_and_gaps_do_not_fail_a_sound_rollover(master, parent):
     play = Play("interrupted", ZSK_ROLLOVER, fault=hangs_up)
     result = report_of(Theatre(master, parent, [play]).watch(END, "--expect", "zsk"), play.name)
-    assert result.verdict == "pass", result.findings()
+    assert result.outcomes[ZSK] == "pass"
+    assert result.tags(None, "ERROR", "WARNING") <= {"WATCH02_TOO_MANY_GAPS"}
     assert events(result, "gap")[0]["round"] < events(result, "gap-ends")[0]["round"]
     assert {event["node"] for event in events(result, "node-lost")} == set(NODES[1:3])
     assert len(events(result, "node-returns")) == len(events(result, "node-lost"))
 
 
 @pytest.mark.parametrize("stages, gap, rounds", [
-    ({1: START, 2: PREPUBLISHED}, range(3, 99), 4),
-    (ZSK_ROLLOVER, range(2, 99), 9),
-    ({1: START, 2: NEW_ZSK}, range(1, 9), 20)], ids=["its end", "at the end", "at the start"])
+    ({1: START, 2: PREPUBLISHED}, range(7, 99), 8),
+    ({1: START}, range(15, 99), 22),
+    ({1: START, 2: NEW_ZSK}, range(1, 9), 30)], ids=["its end", "at the end", "at the start"])
 def test_a_rollover_that_falls_in_a_gap_is_neither_passed_nor_failed(master, parent, stages, gap,
                                                                      rounds):
     def leaves(round, node, server, tcp):
@@ -286,7 +342,8 @@ def test_a_rollover_that_falls_in_a_gap_is_neither_passed_nor_failed(master, par
 
     play = Play("unfinished", stages, fault=leaves)
     result = report_of(Theatre(master, parent, [play]).watch(rounds, "--expect", "zsk"), play.name)
-    assert result.tags(None, "ERROR", "WARNING") == {"DNSSEC_OPS_ROLLOVER_NOT_SEEN"}
+    assert result.tags(None, "ERROR", "WARNING") == {"DNSSEC_OPS_ROLLOVER_NOT_SEEN",
+                                                     "WATCH02_TOO_MANY_GAPS"}
 
 
 def test_answers_that_are_a_ttl_apart_need_not_validate_together(master, parent):

@@ -80,7 +80,8 @@ def test_automatic_rollovers_pass(lab, tmp_path, signer, name, loss):
     logins = [node.logins() for node in nodes]
     results = roll_all(lab, tmp_path, nodes, signer, name, loss)
     for kind, result in results.items():
-        assert not result.findings(None, "ERROR") and result.code == 0
+        assert result.cases("fail") <= ({"WATCH02"} if loss else set())
+        assert loss or result.code == 0
         assert result.outcomes[CASES[kind]] == result.outcomes["WATCH01"] == "pass"
         assert loss or result.verdict == "pass" and events(result, "next-step", "step-safe")
         assert events(result, "key-appears") and events(result, "key-goes")

@@ -11,6 +11,16 @@
 /* A pause is a gap once it is longer than two intervals and this allowance. */
 enum { LATENESS_MS = 5000 };
 
+/* A step of the wall clock by more than the first is doubted for as long as the second. */
+enum { LARGE_STEP_MS = 60 * 60 * 1000, DOUBT_MS = 60 * 60 * 1000 };
+
+static const char too_few_nodes[] = "too few nodes";
+
+static int64_t at_least(int64_t least, int64_t value)
+{
+    return value > least ? value : least;
+}
+
 struct coverage coverage_new(const struct evidence *base, struct result *result,
                              struct watch_result *watch)
 {
@@ -24,20 +34,25 @@ static void add_gap(struct coverage *coverage, int64_t from_ms, int64_t to_ms, c
 {
     if (coverage->watch->gaps.count < WATCH_MAX_GAPS) {
         *LIST_PUSH(&coverage->result->arena, coverage->watch->gaps) =
-            (struct gap){from_ms, to_ms, reason};
+            (struct gap){from_ms, at_least(from_ms, to_ms), reason};
     }
 }
 
 static void note_pause(struct coverage *coverage, const struct round *round, struct events *events)
 {
-    const int64_t from_ms = coverage->watch->to_ms;
-    if (round->resumed ||
-        (round->number > 1 &&
-         round->started_ms - from_ms > 2 * coverage->watch->params.every_ms + LATENESS_MS)) {
+    const struct watch_result *watch = coverage->watch;
+    const int64_t now_ms = round_steady_ms(round, round->started_ms);
+    const int64_t pause_ms = now_ms - (coverage->from_ms + watch->length_ms);
+    const bool is_gap = round->resumed ||
+                        (round->number > 1 && pause_ms > 2 * watch->params.every_ms + LATENESS_MS);
+    if (watch->rounds > 0 && (is_gap || coverage->in_gap)) {
+        coverage->missed_ms += at_least(0, now_ms - coverage->covered_to_ms);
+    }
+    if (is_gap) {
         const char *reason = round->resumed ? "the master was stopped" : "the master was held up";
-        add_gap(coverage, from_ms, round->started_ms, reason);
+        add_gap(coverage, watch->to_ms, round->started_ms, reason);
         events_add(events, EVENT_GAP, "Nothing was measured since %s: %s.",
-                   clock_format(from_ms).text, reason);
+                   clock_format(watch->to_ms).text, reason);
         coverage->in_gap = false;
     }
 }
@@ -82,7 +97,6 @@ static void note_node(struct node_coverage *covered, const struct run_node *node
 static void count_answers(struct node_coverage *covered, const struct run_node *node,
                           struct evidence *evidence)
 {
-    covered->missed_last = covered->is_lost;
     if (covered->is_lost) {
         return;
     }
@@ -98,14 +112,20 @@ static void note_gap(struct coverage *coverage, const struct round *round, const
 {
     struct watch_result *watch = coverage->watch;
     if (coverage->in_gap && watch->gaps.count < WATCH_MAX_GAPS) {
-        watch->gaps.items[watch->gaps.count - 1].to_ms =
-            reason != NULL ? round->finished_ms : round->started_ms;
+        struct gap *gap = &watch->gaps.items[watch->gaps.count - 1];
+        gap->to_ms =
+            at_least(gap->from_ms, reason != NULL ? round->finished_ms : round->started_ms);
     }
     if (reason != NULL && !coverage->in_gap) {
-        add_gap(coverage, round->started_ms, round->finished_ms, reason);
-        events_add(events, EVENT_GAP,
-                   "Rounds do not count from here on: %s (%zu available, %u needed).", reason,
-                   coverage->available, round->evidence->settings.min_nodes);
+        /* After a step, the round's own time may be far from those around it. */
+        const bool has_stepped = round->clock.disturbance == DISTURBED_BY_CLOCK_STEP;
+        add_gap(coverage, has_stepped ? watch->to_ms : round->started_ms, round->finished_ms,
+                reason);
+        events_add(events, EVENT_GAP, "Rounds do not count from here on: %s%s.", reason,
+                   reason != too_few_nodes
+                       ? ""
+                       : arena_format(&events->arena, " (%zu available, %u needed)",
+                                      coverage->available, round->evidence->settings.min_nodes));
     } else if (reason == NULL && coverage->in_gap) {
         events_add(events, EVENT_GAP_ENDS, "Rounds count again, with %zu nodes.",
                    coverage->available);
@@ -114,39 +134,95 @@ static void note_gap(struct coverage *coverage, const struct round *round, const
     watch->gap_rounds += reason != NULL ? 1 : 0;
 }
 
+static bool nodes_confirm_clock(const struct coverage *coverage, const struct evidence *evidence)
+{
+    size_t agree = 0;
+    FOR_EACH (node, evidence->nodes) {
+        agree += node->unavailable == NULL && llabs(node->clock_offset_ms) <= LARGE_STEP_MS;
+    }
+    return 2 * agree > coverage->available;
+}
+
+/* It takes three nodes to overrule the master's clock. But after a large step, fewer are enough to
+ * doubt it for a while: it may step back. */
+static bool is_clock_wrong(const struct coverage *coverage, const struct round *round)
+{
+    return fleet_faults_master_clock(round->evidence).state == MASTER_CLOCK_WRONG ||
+           (llabs(round->clock.stepped_ms - coverage->trusted_steps_ms) > LARGE_STEP_MS &&
+            round_steady_ms(round, round->started_ms) - coverage->last_step_ms < DOUBT_MS &&
+            !nodes_confirm_clock(coverage, round->evidence));
+}
+
+/* Or NULL, if the round counts. */
+static const char *reason_for_gap(const struct coverage *coverage, const struct round *round)
+{
+    if (round->clock.disturbance == DISTURBED_BY_CLOCK_STEP) {
+        return "the master's clock stepped";
+    }
+    if (round->clock.disturbance == DISTURBED_BY_STOP) {
+        return "the master was held up";
+    }
+    if (coverage->available < round->evidence->settings.min_nodes) {
+        return too_few_nodes;
+    }
+    return is_clock_wrong(coverage, round) ? "the master's clock is over an hour off" : NULL;
+}
+
+static void note_times(struct coverage *coverage, const struct round *round, bool counts)
+{
+    struct watch_result *watch = coverage->watch;
+    const int64_t started_ms = round_steady_ms(round, round->started_ms);
+    const int64_t finished_ms = round_steady_ms(round, round->finished_ms);
+    if (watch->rounds++ == 0) {
+        watch->from_ms = round->started_ms;
+        coverage->from_ms = coverage->covered_to_ms = started_ms;
+    }
+    if (round->clock.disturbance == DISTURBED_BY_CLOCK_STEP) {
+        coverage->last_step_ms = started_ms;
+    }
+    const int64_t until_ms = at_least(coverage->covered_to_ms,
+                                      at_least(finished_ms, started_ms + watch->params.every_ms));
+    if (counts) {
+        coverage->counted_from_ms =
+            coverage->counted_to_ms == 0 ? started_ms : coverage->counted_from_ms;
+        coverage->counted_to_ms = finished_ms;
+        coverage->trusted_steps_ms = round->clock.stepped_ms;
+    } else {
+        coverage->missed_ms += until_ms - at_least(started_ms, coverage->covered_to_ms);
+    }
+    coverage->covered_to_ms = until_ms;
+    watch->to_ms = round->finished_ms;
+    watch->length_ms = clock_bound_offset(at_least(0, finished_ms - coverage->from_ms));
+    watch->gap_ms = coverage->missed_ms < watch->length_ms ? coverage->missed_ms : watch->length_ms;
+}
+
 bool coverage_add_round(struct coverage *coverage, const struct round *round, struct events *events)
 {
     struct evidence *evidence = round->evidence;
     fleet_faults_excuse_nodes(evidence);
+    fleet_faults_excuse_stopped_nodes(evidence);
     note_pause(coverage, round, events);
     coverage->available = 0;
     for (size_t i = 0; i < evidence->nodes.count; i++) {
         note_node(&coverage->nodes[i], &evidence->nodes.items[i], events);
         coverage->available += coverage->nodes[i].is_lost ? 0 : 1;
     }
-    const char *reason = NULL;
-    if (coverage->available < evidence->settings.min_nodes) {
-        reason = "too few nodes";
-    } else if (fleet_faults_master_clock(evidence).state == MASTER_CLOCK_WRONG) {
-        reason = "the master's clock is over an hour off";
-    }
+    const char *reason = reason_for_gap(coverage, round);
     note_gap(coverage, round, reason, events);
     for (size_t i = 0; reason == NULL && i < evidence->nodes.count; i++) {
         count_answers(&coverage->nodes[i], &evidence->nodes.items[i], evidence);
     }
-    if (reason == NULL) {
-        coverage->counted_from_ms =
-            coverage->counted_to_ms == 0 ? round->started_ms : coverage->counted_from_ms;
-        coverage->counted_to_ms = round->finished_ms;
-    }
-    if (coverage->watch->rounds++ == 0) {
-        coverage->watch->from_ms = round->started_ms;
-    }
-    coverage->watch->to_ms = round->finished_ms;
+    note_times(coverage, round, reason == NULL);
     return reason == NULL;
 }
 
-/* A node's status is that of the last round that counted, or without one of the last round. */
+double coverage_missed_share(const struct coverage *coverage)
+{
+    const int64_t whole_ms = coverage->covered_to_ms - coverage->from_ms;
+    return whole_ms > 0 ? (double)coverage->missed_ms / (double)whole_ms : 1;
+}
+
+/* A node's status is that of the last round. */
 static struct node_result node_result(const struct coverage *coverage, size_t index)
 {
     struct arena *arena = &coverage->result->arena;
@@ -157,7 +233,7 @@ static struct node_result node_result(const struct coverage *coverage, size_t in
     node.session = node.session != NULL ? copy_session(arena, node.session) : NULL;
     if (watch->rounds == 0) {
         node.reason = "the watch ended before its first round";
-    } else if (watch->rounds > watch->gap_rounds ? covered->missed_last : covered->is_lost) {
+    } else if (covered->is_lost) {
         node.reason = arena_string(arena, covered->reason);
     }
     if (node.reason != NULL) {

@@ -168,6 +168,16 @@ static void log_conflicts(struct watch_judge *judge, const struct conflict_findi
     }
 }
 
+static bool has_error(const struct round_verdict *verdict)
+{
+    FOR_EACH (kept, verdict->findings) {
+        if (kept->finding.level >= LEVEL_ERROR) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void keep_events(struct watch_judge *judge)
 {
     struct arena *arena = &judge->result->arena;
@@ -190,6 +200,9 @@ void watch_judge_round(struct watch_judge *judge, struct round *round)
         history_forget_evidence(judge->history);
         fingerprint_forget(&judge->fingerprint);
     }
+    if (round->earlier_downtime != NULL) {
+        service_carry_over(&judge->history->service, round->earlier_downtime);
+    }
     judge->history->transfers.has_primary |= round->has_primary;
     if (round->transfer != NULL) {
         transfers_add(&judge->history->transfers, round->transfer, &judge->history->table, events);
@@ -201,6 +214,10 @@ void watch_judge_round(struct watch_judge *judge, struct round *round)
         log_causes(judge, is_repeat);
         log_conflicts(judge, &conflicts, log_findings(judge, is_repeat));
         watch_log_end_round(&judge->log, events);
+        history_advise(judge->history, conflicts.count > 0 || has_error(&judge->last_verdict),
+                       events);
+    } else {
+        history_skip_round(judge->history, round, events);
     }
     event_places_add(judge, round);
     keep_events(judge);

@@ -58,11 +58,12 @@ static void log_what_was_not_judged(struct watch_judge *judge)
 static void log_service_levels(struct watch_judge *judge)
 {
     const struct finding_list findings =
-        watch02_judge(&judge->arena, &judge->history->service, judge->base);
+        watch02_judge(&judge->arena, &judge->history->service,
+                      coverage_missed_share(&judge->coverage), judge->base);
     FOR_EACH (finding, findings) {
         struct logged_finding *logged =
             watch_log_finding(&judge->log, &case_watch02, finding, false);
-        if (finding->tag->tag_class == CLASS_UNANSWERED) {
+        if (watch02_is_of_unanswered_tests(finding)) {
             explain_downtime(&judge->log, logged);
         }
         if (logged->cause == NULL && finding->level >= LEVEL_ERROR) {
@@ -86,9 +87,11 @@ static const struct logged_finding *first_break(const struct watch_log *log)
 static void log_rollover(struct watch_judge *judge, const struct test_case *test,
                          const struct logged_finding *broken)
 {
+    const struct coverage *coverage = &judge->coverage;
     const struct rollover_facts facts = {judge->history, broken != NULL ? &broken->finding : NULL,
-                                         judge->coverage.counted_from_ms - judge->watch->from_ms,
-                                         judge->watch->to_ms - judge->coverage.counted_to_ms};
+                                         coverage->counted_from_ms - coverage->from_ms,
+                                         coverage->from_ms + judge->watch->length_ms -
+                                             coverage->counted_to_ms};
     const struct finding_list findings = rollover_judge(&judge->arena, &facts, judge->base);
     FOR_EACH (finding, findings) {
         struct logged_finding *logged = watch_log_finding(&judge->log, test, finding, false);
@@ -136,6 +139,11 @@ struct result *watch_verdict(struct watch_judge *judge, bool is_finished)
     result->verdict = VERDICT_NOT_PERFORMED;
     if (judge->watch->rounds > judge->watch->gap_rounds) {
         judge_cases(judge, result);
+    }
+    /* A watch that missed most of its time can show that a zone failed, but not that it did not. */
+    if (result->verdict != VERDICT_FAIL && coverage_missed_share(&judge->coverage) > 0.5) {
+        result->verdict = VERDICT_NOT_PERFORMED;
+        result->cases.count = result->causes.count = 0;
     }
     watch_log_free(&judge->log);
     judge->result = NULL;

@@ -7,6 +7,7 @@
 #include "common/log.h"
 #include "master/campaign/parent.h"
 #include "master/campaign/stop_signals.h"
+#include "master/campaign/watch/round_timer.h"
 #include "master/campaign/watch/transfer_job.h"
 
 enum { TICK_MS = 20 };
@@ -42,6 +43,7 @@ struct watch {
     struct fleet *fleet;
     struct collector *collector;
 
+    struct round_timer round_timer;
     int64_t length_ms;  /* from the first round on; INT64_MAX without an end */
     int64_t due_ms;     /* of the last round, likewise */
     uint64_t origin_ms; /* the loop's time at the first round */
@@ -99,7 +101,8 @@ static void store_round(uv_work_t *work)
     for (size_t i = 0; i < watch->count && !watch->has_failed; i++) {
         struct evidence *evidence = watch->collected[i];
         watch->has_failed =
-            !watch_zone_add_round(&watch->zones[i], evidence, watch->transfers[i], watch->error);
+            !watch_zone_add_round(&watch->zones[i], evidence, &watch->round_timer.clock,
+                                  watch->transfers[i], watch->error);
         watch_zone_follow_parent(&watch->zones[i], &evidence->delegation,
                                  watch->plan->campaign.upstream);
     }
@@ -173,8 +176,9 @@ static void count_down(struct watch *watch)
         return;
     }
     uv_timer_stop(&watch->timer);
+    const int64_t finished_ms = round_timer_tick(&watch->round_timer);
     for (size_t i = 0; i < watch->count; i++) {
-        watch->collected[i]->finished_ms = clock_now_ms();
+        watch->collected[i]->finished_ms = finished_ms;
         watch->transfers[i] = transfer_job_take(&watch->jobs[i]);
     }
     uv_queue_work(&watch->loop, &watch->work, store_round, after_round);
@@ -199,14 +203,15 @@ static void on_parent(void *context, const struct parent_answer *answers, size_t
 
 static void on_tick(uv_timer_t *timer)
 {
-    const struct watch *watch = timer->data;
+    struct watch *watch = timer->data;
+    round_timer_tick(&watch->round_timer);
     collect_tick(watch->collector);
 }
 
 static void start_round(uv_timer_t *timer)
 {
     struct watch *watch = timer->data;
-    const int64_t started_ms = clock_now_ms();
+    const int64_t started_ms = round_timer_start(&watch->round_timer);
     watch->open = watch->count;
     for (size_t i = 0; i < watch->count; i++) {
         const struct watch_zone *zone = &watch->zones[i];
@@ -241,7 +246,10 @@ static int64_t length_ms(const struct watch *watch)
     if (given_ms != 0 && (given_ms != stored_ms || zone->judge->watch->rounds == 0)) {
         return given_ms;
     }
-    return stored_ms == 0 ? INT64_MAX : zone->judge->watch->from_ms + stored_ms - clock_now_ms();
+    const struct watch_result *so_far = zone->judge->watch;
+    const int64_t stopped_ms = clock_now_ms() - so_far->to_ms;
+    return stored_ms == 0 ? INT64_MAX
+                          : stored_ms - so_far->length_ms - (stopped_ms > 0 ? stopped_ms : 0);
 }
 
 static bool open_zones(struct watch *watch, struct error *error)
@@ -286,6 +294,7 @@ static bool begin(struct watch *watch, struct error *error)
     }
     store_wait_for_locks(watch->store, &watch->is_told_to_stop);
     watch->length_ms = length_ms(watch);
+    watch->round_timer = round_timer_new();
     uv_update_time(&watch->loop);
     if (watch->length_ms <= 0) {
         log_note("the watch's time is up, so it ends after one more round");

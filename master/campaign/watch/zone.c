@@ -3,8 +3,10 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "common/clock.h"
 #include "master/campaign/parent_consensus.h"
 #include "master/campaign/prepare.h"
+#include "master/campaign/watch/earlier_downtime.h"
 #include "master/campaign/watch/verdict.h"
 #include "master/codec/judged_run.h"
 
@@ -29,6 +31,15 @@ static bool open_run(struct watch_zone *zone, struct store *store, int64_t run, 
     return true;
 }
 
+/* It is stored with a round, so that a replay does not need the earlier watches. */
+static void carry_downtime_over(struct watch_zone *zone)
+{
+    if (!zone->judge->history->service.month.includes_earlier) {
+        zone->earlier_downtime =
+            earlier_downtime(&zone->downtime_arena, &zone->stored, clock_now_ms());
+    }
+}
+
 static struct watch_params params_for(const struct watch_zone *zone,
                                       const struct watch_params *given)
 {
@@ -51,7 +62,11 @@ bool watch_zone_begin(struct watch_zone *zone, struct store *store, int64_t run,
     evidence_settle(measurement.evidence);
     const bool begun = store_begin_watch(store, run, measurement.evidence, &own, error);
     evidence_free(measurement.evidence);
-    return begun && open_run(zone, store, run, error) && stored_watch_claim(&zone->stored, error);
+    if (!begun || !open_run(zone, store, run, error) || !stored_watch_claim(&zone->stored, error)) {
+        return false;
+    }
+    carry_downtime_over(zone);
+    return true;
 }
 
 static bool has_same_nodes(const struct watch_zone *zone)
@@ -112,6 +127,11 @@ bool watch_zone_resume(struct watch_zone *zone, struct store *store,
         !watch_judge_stored(zone->judge, &zone->stored, NULL, error)) {
         return false;
     }
+    /* If the last round lies in the future, the clock was set back while the master was stopped. */
+    const struct round *last = &zone->stored.unpacker.round;
+    const int64_t stopped_ms = clock_now_ms() - last->finished_ms;
+    zone->earlier_steps_ms = last->clock.stepped_ms + (stopped_ms < 0 ? stopped_ms : 0);
+    carry_downtime_over(zone);
     return !zone->judge->history->transfers.has_primary || zone->delegation.primaries != NULL ||
            error_set(error,
                      "run %" PRId64
@@ -120,7 +140,8 @@ bool watch_zone_resume(struct watch_zone *zone, struct store *store,
 }
 
 bool watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
-                          const struct transfer *transfer, struct error *error)
+                          const struct round_clock *clock, const struct transfer *transfer,
+                          struct error *error)
 {
     evidence_settle(evidence);
     const struct round collected = {
@@ -128,6 +149,9 @@ bool watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
         /* The clock may have been set back. */
         .finished_ms = evidence->finished_ms > evidence->started_ms ? evidence->finished_ms
                                                                     : evidence->started_ms,
+        .clock = {clock_bound_offset(zone->earlier_steps_ms + clock->stepped_ms),
+                  clock->disturbance},
+        .earlier_downtime = zone->earlier_downtime,
         .resumed = zone->is_resumed,
         .evidence = evidence,
         .has_primary = zone->delegation.primaries != NULL,
@@ -135,6 +159,7 @@ bool watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
     };
     struct round *round = NULL;
     zone->is_resumed = false;
+    zone->earlier_downtime = NULL;
     if (!stored_watch_append(&zone->stored, &collected, error) ||
         !stored_watch_next(&zone->stored, &round, error)) {
         return false;
@@ -204,4 +229,5 @@ void watch_zone_free(struct watch_zone *zone)
     watch_judge_free(zone->judge);
     stored_watch_close(&zone->stored);
     arena_free(&zone->arena);
+    arena_free(&zone->downtime_arena);
 }

@@ -13,7 +13,10 @@ struct watch_zone {
     struct arena arena; /* of the name servers, once the parent has changed them */
     struct stored_watch stored;
     struct watch_judge *judge;
-    bool is_resumed; /* and has had no round since */
+    bool is_resumed;          /* and has had no round since */
+    int64_t earlier_steps_ms; /* of the wall clock, before the watch was resumed */
+    struct arena downtime_arena;
+    const struct month_downtime *earlier_downtime; /* until a round has stored it */
 };
 
 /* The caller has set the first three members. `params` has 0 for what the user left open. */
@@ -29,7 +32,8 @@ void watch_zone_plan_round(const struct watch_zone *zone, struct zone_measuremen
 /* Stores the round, and judges it as it was stored. The judge then has its events. `transfer` may
  * be NULL. */
 MUST_USE bool watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
-                                   const struct transfer *transfer, struct error *error);
+                                   const struct round_clock *clock, const struct transfer *transfer,
+                                   struct error *error);
 /* Takes over the name servers that the parent gave in a round, if the zone was given by name. It
  * may wait for the resolver. */
 void watch_zone_follow_parent(struct watch_zone *zone, const struct delegation *answered,

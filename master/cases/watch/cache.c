@@ -24,14 +24,16 @@ static void age(struct cache *cache, const struct round *round)
 {
     size_t kept = 0;
     FOR_EACH (cached, *cache) {
-        /* Once the master's clock has been set back, no earlier time can be trusted. */
+        /* Store format 2 does not say by how much the clock was set back. */
         cached->kept_until_ms = round->started_ms < cache->started_ms
                                     ? 0
                                     : later(cached->kept_until_ms, cached->fresh_until_ms);
         cached->fresh_until_ms = 0;
         memset(&cached->answers, 0, sizeof(cached->answers));
-        if (cached->gone_ms == 0 || cache->round - cached->round <= RECENT_ROUNDS + 1 ||
-            round->started_ms <= cached->gone_ms + 1000 * (int64_t)cached->rrset.ttl) {
+        const int64_t gone_ms = later(cached->gone_ms, cached->maybe_served_ms);
+        if (cached->gone_ms == 0 || cached->may_be_served ||
+            cache->round - cached->round <= RECENT_ROUNDS + 1 ||
+            round->started_ms <= gone_ms + 1000 * (1 + (int64_t)cached->rrset.ttl)) {
             cache->items[kept++] = *cached;
         }
     }

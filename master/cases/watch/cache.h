@@ -14,6 +14,8 @@ struct cached_rrset {
     int64_t since_ms;           /* the start of the first round that saw it */
     uint32_t round;             /* the last round that saw it; gaps are not counted */
     int64_t gone_ms;            /* the end of the round that showed it gone, or 0 */
+    bool may_be_served;         /* by a site that does not answer */
+    int64_t maybe_served_ms;    /* the end of the last round by which that may have been so */
     const struct site *site;    /* one of those that served it last */
     /* Until when a cache certainly could hold it. The TTL is counted from the start of the
      * round, since no answer is older than that. */

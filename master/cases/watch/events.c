@@ -19,6 +19,8 @@ const struct event_type event_types[EVENT_KIND_COUNT] = {
     [EVENT_DS_GOES] = {"ds-goes", ABOUT_KEY, LEVEL_INFO, NULL},
     [EVENT_NEXT_STEP] = {"next-step", ABOUT_STEP, LEVEL_INFO, NULL},
     [EVENT_STEP_SAFE] = {"step-safe", ABOUT_STEP, LEVEL_INFO, NULL},
+    [EVENT_STEP_UNSAFE] = {"step-unsafe", ABOUT_STEP, LEVEL_WARNING,
+                           "Do not take this step until it is announced again."},
     [EVENT_SITE_BEHIND] = {"site-behind", ABOUT_SERIAL, LEVEL_NOTICE, NULL},
     [EVENT_SITE_CATCHES_UP] = {"site-catches-up", ABOUT_SERIAL, LEVEL_INFO, NULL},
     [EVENT_CAUSE_COMES] = {"cause-comes", ABOUT_CAUSE, LEVEL_WARNING, SEE_CAUSE},

@@ -4,6 +4,8 @@
 #include <string.h>
 
 #include "common/alloc.h"
+#include "common/clock.h"
+#include "master/cases/zonemaster/dnssec/algorithms.h"
 
 struct history *history_new(struct arena *result_arena, const struct watch_params *params)
 {
@@ -22,7 +24,7 @@ void history_free(struct history *history)
         &history->table.arena,     &history->key_history.arena,
         &history->lag.arena,       &history->service.arena,
         &history->checks,          &history->answers.arena,
-        &history->transfers.arena,
+        &history->transfers.arena, &history->silent.arena,
     };
     for (size_t i = 0; i < COUNT_OF(arenas); i++) {
         arena_free(arenas[i]);
@@ -75,6 +77,19 @@ static void announce_parent(struct history *history, const struct delegation *de
     history->parent_is_lost = is_lost;
 }
 
+/* A DS of an algorithm that ICANN allows secures the zone, even if we cannot check it. */
+static bool is_insecure(const struct key_table *table, const struct rrset_summary *ds)
+{
+    for (size_t i = 0; i < table->count; i++) {
+        const uint8_t algorithm = table->items[i].algorithm;
+        if (key_ids_has(ds->members, i) && algorithm_is_allowed_by_icann(algorithm) &&
+            !signature_supports_algorithm(algorithm)) {
+            return false;
+        }
+    }
+    return key_ids_is_empty(ds->valid_signers);
+}
+
 /* While the parent's servers differ, we use the union of their DS sets. WATCH01 checks each set
  * on its own. */
 static void note_ds(struct history *history, const struct round *round, struct events *events)
@@ -86,7 +101,7 @@ static void note_ds(struct history *history, const struct round *round, struct e
             ds.members = key_ids_union(ds.members, rrset->members);
             ds.valid_signers = key_ids_union(ds.valid_signers, rrset->valid_signers);
             ds.ttl = rrset->ttl < ds.ttl ? rrset->ttl : ds.ttl;
-            if (key_ids_is_empty(rrset->valid_signers) && history->insecure_ms == 0) {
+            if (history->insecure_ms == 0 && is_insecure(&history->table, rrset)) {
                 history->insecure_ms = round->started_ms;
             }
         }
@@ -148,11 +163,54 @@ static void announce_start(struct history *history, struct events *events)
                key_table_tags(table, arena, key_table_keys_of_ds(table, history->ds.members)));
 }
 
+/* 0 and INT64_MAX stand for no time. */
+static void move_time(int64_t *time_ms, int64_t step_ms)
+{
+    if (*time_ms != 0 && *time_ms != INT64_MAX) {
+        *time_ms = clock_bound_offset(*time_ms + step_ms);
+    }
+}
+
+/* Moves every time from which a duration is counted, so that a step of the wall clock makes no
+ * wait shorter or longer. */
+static void follow_clock(struct history *history, const struct round *round)
+{
+    const int64_t step_ms = round->clock.stepped_ms - history->stepped_ms;
+    if (step_ms == 0) {
+        return;
+    }
+    history->stepped_ms = round->clock.stepped_ms;
+    move_time(&history->finished_ms, step_ms);
+    move_time(&history->ds_until_ms, step_ms);
+    move_time(&history->cache.started_ms, step_ms);
+    FOR_EACH (cached, history->cache) {
+        int64_t *const times[] = {&cached->since_ms, &cached->gone_ms, &cached->maybe_served_ms,
+                                  &cached->kept_until_ms, &cached->fresh_until_ms};
+        for (size_t i = 0; i < COUNT_OF(times); i++) {
+            move_time(times[i], step_ms);
+        }
+    }
+    FOR_EACH (last, history->silent.served) {
+        move_time(&last->until_ms, step_ms);
+    }
+    FOR_EACH (data, history->transfers.data) {
+        move_time(&data->cached.gone_ms, step_ms);
+    }
+    for (enum rrset_kind kind = 0; kind < RRSET_KIND_COUNT; kind++) {
+        move_time(&history->next_steps.unseen_until_ms[kind], step_ms);
+    }
+    move_time(&history->lag.started_ms, step_ms);
+    FOR_EACH (site, history->lag.sites) {
+        move_time(&site->behind_since_ms, step_ms);
+    }
+}
+
 struct conflict_findings history_add_round(struct history *history, const struct round *round,
                                            struct events *events)
 {
     struct round_answers *answers = &history->answers;
     arena_free(&answers->arena);
+    follow_clock(history, round);
     round_answers_read(answers, round, history->params.reads_parent, &history->verifier,
                        &history->table, &history->sites);
     key_history_add_round(&history->key_history, answers, &history->table, events);
@@ -166,9 +224,8 @@ struct conflict_findings history_add_round(struct history *history, const struct
     }
     announce_servers(history, round, events);
     cache_add_round(&history->cache, answers, &history->key_history);
-    transfers_follow_sites(&history->transfers, answers);
-    next_steps_update(&history->next_steps, &history->key_history, &history->cache,
-                      &history->transfers, &history->table, events);
+    silent_sites_add_round(&history->silent, answers, &history->cache);
+    transfers_follow_sites(&history->transfers, answers, history->silent.has_any);
     serial_lag_add_round(&history->lag, answers, events);
     const struct key_ids anchors = key_table_keys_of_ds(&history->table, history->ds.valid_signers);
     const bool validates = !key_ids_is_empty(history->ds.valid_signers) &&
@@ -180,4 +237,35 @@ struct conflict_findings history_add_round(struct history *history, const struct
     return history->table.overflowed ? (struct conflict_findings){0}
                                      : watch01_judge_round(&history->conflicts, &history->cache,
                                                            &history->table, answers);
+}
+
+/* After a gap of a few rounds, sites may have served anything in between. And how long a master was
+ * stopped is known only from its wall clock. */
+void history_advise(struct history *history, bool has_failure, struct events *events)
+{
+    enum { LATENESS_MS = 5000 };
+    const struct round *round = history->answers.round;
+    const struct transfers *transfers = &history->transfers;
+    const bool knows_ds = !history->parent_is_lost || round->finished_ms <= history->ds_until_ms;
+    const struct step_facts facts = {
+        {&history->key_history, &history->table, &history->cache,
+         .reads_parent = history->params.reads_parent},
+        transfers,
+        round,
+        .follows_long_gap = history->was_resumed || round->resumed ||
+                            round->started_ms - history->finished_ms >
+                                RECENT_ROUNDS * history->params.every_ms + LATENESS_MS,
+        .validates = !has_failure && knows_ds &&
+                     (transfers->is_sound || transfers->successes == 0) &&
+                     round_validates(&history->answers, &history->cache, &history->table),
+    };
+    next_steps_update(&history->next_steps, &facts, events);
+    history->finished_ms = round->finished_ms;
+    history->was_resumed = false;
+}
+
+void history_skip_round(struct history *history, const struct round *round, struct events *events)
+{
+    history->was_resumed |= round->resumed;
+    next_steps_note_gap(&history->next_steps, &history->table, events);
 }

@@ -5,6 +5,7 @@
 #include "master/cases/watch/next_step.h"
 #include "master/cases/watch/serial_lag.h"
 #include "master/cases/watch/service.h"
+#include "master/cases/watch/silent_sites.h"
 #include "master/cases/watch/watch01.h"
 
 struct history {
@@ -13,6 +14,7 @@ struct history {
     struct sites sites;
     struct key_history key_history;
     struct cache cache;
+    struct silent_sites silent;
     struct conflicts conflicts;
     struct next_steps next_steps;
     struct transfers transfers;
@@ -28,6 +30,11 @@ struct history {
     uint32_t rounds_without_ds; /* because the parent did not answer */
     int64_t without_ds_from_ms;
     int64_t insecure_ms; /* the first round without a DS that validators use, or 0 */
+
+    /* The times in the history are by the wall clock of the last round, and move when it steps. */
+    int64_t stepped_ms;
+    int64_t finished_ms; /* of the last round that counted */
+    bool was_resumed;    /* since then */
 
     /* Of the last round. */
     struct round_answers answers;
@@ -51,3 +58,8 @@ void history_forget_evidence(struct history *history);
  * Where the watch reads the parent, it sets the DS of the round's delegation. */
 struct conflict_findings history_add_round(struct history *history, const struct round *round,
                                            struct events *events);
+/* Announces the steps of a rollover. Call it after each history_add_round, once it is known whether
+ * any case failed in that round. */
+void history_advise(struct history *history, bool has_failure, struct events *events);
+/* Takes a round that is a gap. */
+void history_skip_round(struct history *history, const struct round *round, struct events *events);

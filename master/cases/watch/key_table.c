@@ -75,9 +75,13 @@ static bool is_key(const struct table_key *key, uint16_t key_tag, uint8_t algori
     return !key->is_ds && key->key_tag == key_tag && key->algorithm == algorithm;
 }
 
+/* An algorithm that we cannot check may come with a digest type of its own, as GOST and SM2 do. */
 static void match(const struct key_table *table, struct table_key *ds, const struct table_key *key)
 {
-    if (ds->is_ds && key->key.rdata != NULL && ds_matches_key(&ds->ds, &key->key)) {
+    const bool is_unchecked =
+        !signature_supports_algorithm(ds->algorithm) && !ds_supports_digest(ds->ds.digest_type);
+    if (ds->is_ds && key->key.rdata != NULL &&
+        (is_unchecked ? ds_names_key(&ds->ds, &key->key) : ds_matches_key(&ds->ds, &key->key))) {
         ds->keys = key_ids_union(ds->keys, set_of(table, key));
     }
 }

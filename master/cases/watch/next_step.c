@@ -1,223 +1,212 @@
-/* The steps and their waits are those of RFC 6781, 4.1, and RFC 7583, 3. */
 #include "master/cases/watch/next_step.h"
 
 #include "common/clock.h"
 
-/* A watch sees four RRsets, and a signer may take days to replace the signatures of the rest. */
+/* A watch sees a few RRsets, and a signer may take days to replace the signatures of the rest. */
 #define UNSEEN_DATA \
     " Records that the watch does not ask for, or with a longer TTL, may need longer."
 
 static const struct {
     const char *action; /* completes "It is safe to ... key 1234" */
     const char *after;
-    const char *caution;
 } steps[] = {
-    [STEP_PUBLISH] = {"publish", "", UNSEEN_DATA},
-    [STEP_SIGN] = {"sign data with", " in place of the present key", ""},
-    [STEP_SIGN_ALONE] = {"sign data with", " alone", ""},
-    [STEP_SWAP_DS] = {"give the parent only the DS of", "", ""},
-    [STEP_SWAP_KSK] = {"sign the key set with", " in place of the present key", ""},
-    [STEP_WITHDRAW] = {"withdraw", "", UNSEEN_DATA},
-    [STEP_UNSIGN] = {"remove the signatures by", "", ""},
+    [STEP_PUBLISH] = {"publish", ", and to sign the key set with its algorithm"},
+    [STEP_SIGN] = {"sign data with", " in place of the present key"},
+    [STEP_SIGN_ALONE] = {"sign data with", " alone"},
+    [STEP_SWAP_DS] = {"give the parent only the DS of", ""},
+    [STEP_SWAP_KSK] = {"sign the key set with", " in place of the present key"},
+    [STEP_WITHDRAW] = {"withdraw", ""},
+    [STEP_UNSIGN] = {"remove the signatures by", ""},
 };
 
-struct key_context {
-    const struct key_history *key_history;
-    const struct key_table *table;
-    size_t key;
-    const struct transfers *whole_zone; /* NULL unless they show it */
+struct wait {
+    int64_t until_ms; /* INT64_MAX while something that the step would break is served */
+    bool is_doubted;  /* a silent site may still serve such an RRset */
 };
 
-static bool is_somewhere(const struct key_context *s, enum key_state state)
+static int64_t later(int64_t a, int64_t b)
 {
-    return key_ids_has(s->key_history->now[state].somewhere, s->key);
+    return a > b ? a : b;
 }
 
-static bool is_everywhere(const struct key_context *s, enum key_state state)
+static const struct transfers *whole_zone(const struct step_facts *facts)
 {
-    return key_ids_has(s->key_history->now[state].everywhere, s->key);
+    return transfers_show_whole_zone(facts->transfers) ? facts->transfers : NULL;
 }
 
-/* A key that was already in this state in the first round is a stand-by key, and not the start
- * of a rollover. */
-static bool has_arrived(const struct key_context *s, enum key_state state)
+/* When an RRset that was served until that time has left the caches, in whole seconds. */
+static int64_t expiry_ms(const struct step_facts *facts, const struct rrset_summary *rrset,
+                         int64_t served_until_ms)
 {
-    return is_everywhere(s, state) && !key_ids_has(s->key_history->first[state].everywhere, s->key);
+    const int64_t zone_ttl = rrset->kind == RRSET_DATA ? facts->transfers->largest_ttl : 0;
+    return (served_until_ms / 1000 + 1 + later(zone_ttl, rrset->ttl)) * 1000;
 }
 
-static bool has_left(const struct key_context *s, enum key_state state)
+static void note_unseen(struct next_steps *all, const struct step_facts *facts)
 {
-    return !is_somewhere(s, state) && key_ids_has(s->key_history->ever[state], s->key);
-}
-
-static bool has_sep_key(const struct key_table *table, struct key_ids keys)
-{
-    for (size_t i = 0; i < table->count; i++) {
-        if (key_ids_has(keys, i) && table_key_has_sep(&table->items[i])) {
-            return true;
+    for (enum rrset_kind kind = 0; kind < RRSET_KIND_COUNT; kind++) {
+        if (all->unseen_until_ms[kind] != 0 && !facts->follows_long_gap) {
+            continue;
+        }
+        FOR_EACH (cached, *facts->zone.cache) {
+            if (cached->rrset.kind == kind) {
+                all->unseen_until_ms[kind] =
+                    later(all->unseen_until_ms[kind],
+                          expiry_ms(facts, &cached->rrset, facts->round->finished_ms));
+            }
         }
     }
-    return false;
 }
 
-static enum step step_of_unpublished_key(const struct key_context *s)
+/* An RRset may have been served until the end of the first round without it. */
+static void wait_for(struct wait *wait, const struct step_facts *facts,
+                     const struct step_context *s, enum step step,
+                     const struct cached_rrset *cached)
 {
-    const struct key_history *key_history = s->key_history;
-    if (!has_left(s, KEY_PUBLISHED)) {
-        return has_arrived(s, KEY_SIGNS_DATA) ? STEP_PUBLISH : STEP_NONE;
+    if (!step_would_break(s, step, &cached->rrset)) {
+        return;
     }
-    const bool another_signs = key_ids_overlap(key_history->now[KEY_SIGNS_DATA].everywhere,
-                                               key_history->now[KEY_PUBLISHED].everywhere);
-    return is_somewhere(s, KEY_SIGNS_DATA) && another_signs ? STEP_UNSIGN : STEP_NONE;
+    const int64_t gone_ms =
+        cached->may_be_served ? cached->gone_ms : later(cached->gone_ms, cached->maybe_served_ms);
+    wait->until_ms =
+        later(wait->until_ms,
+              cached->gone_ms == 0 ? INT64_MAX : expiry_ms(facts, &cached->rrset, gone_ms));
+    wait->is_doubted |= cached->may_be_served;
 }
 
-static enum step step_of_key(const struct key_context *s)
+/* A step that has been reached is not held up again by a later gap. */
+static struct wait find_wait(const struct next_steps *all, const struct step_facts *facts,
+                             const struct step_context *s, enum step step)
 {
-    const struct key_history *key_history = s->key_history;
-    const struct table_key *key = &s->table->items[s->key];
-    if (!is_somewhere(s, KEY_PUBLISHED)) {
-        return step_of_unpublished_key(s);
+    const struct next_step *told = &all->of_key[s->key];
+    struct wait wait = {0};
+    FOR_EACH (cached, *s->cache) {
+        wait_for(&wait, facts, s, step, cached);
     }
-    const struct key_ids own = key_ids_of(s->key);
-    const struct key_ids its_ds = key_table_ds_of_keys(s->table, own);
-    const struct key_ids parent = key_history->now[KEY_AT_PARENT].somewhere;
-    const bool has_ds = key_ids_overlap(parent, its_ds);
-    if (!has_ds && (key_ids_overlap(key_history->ever[KEY_AT_PARENT], its_ds) ||
-                    has_left(s, KEY_SIGNS_DATA))) {
-        return STEP_WITHDRAW;
+    for (size_t i = 0; whole_zone(facts) != NULL && i < facts->transfers->data.count; i++) {
+        wait_for(&wait, facts, s, step, &facts->transfers->data.items[i].cached);
     }
-    if (has_arrived(s, KEY_SIGNS_KEYS) && is_everywhere(s, KEY_PUBLISHED) &&
-        table_key_has_sep(key) && !key_ids_is_empty(key_ids_without(parent, its_ds))) {
-        return STEP_SWAP_DS;
+    for (enum rrset_kind kind = 0; kind < RRSET_KIND_COUNT; kind++) {
+        if (!(told->step == step && told->reached) && step_depends_on(s, step, kind)) {
+            wait.until_ms = later(wait.until_ms, all->unseen_until_ms[kind]);
+        }
     }
-    const struct key_ids other_signers =
-        key_ids_common(key_ids_without(key_history->now[KEY_SIGNS_DATA].somewhere, own),
-                       key_table_of_algorithm(s->table, key->algorithm));
-    if (!has_arrived(s, KEY_PUBLISHED) || has_left(s, KEY_SIGNS_DATA) ||
-        key_ids_is_empty(other_signers) ||
-        table_key_has_sep(key) != has_sep_key(s->table, other_signers)) {
-        return STEP_NONE;
-    }
-    if (is_everywhere(s, KEY_SIGNS_DATA)) {
-        return STEP_SIGN_ALONE;
-    }
-    return is_somewhere(s, KEY_SIGNS_DATA) ? STEP_NONE : STEP_SIGN;
+    return wait;
 }
 
-static enum step step_of_ds(const struct key_context *s)
-{
-    const struct key_ids its_keys = s->table->items[s->key].keys;
-    return has_arrived(s, KEY_AT_PARENT) &&
-                   !key_ids_overlap(its_keys, s->key_history->ever[KEY_SIGNS_KEYS])
-               ? STEP_SWAP_KSK
-               : STEP_NONE;
-}
-
-/* Whether taking the step would break validation for a resolver that has this RRset cached. */
-static bool would_break(const struct key_context *s, enum step step,
-                        const struct cached_rrset *cached)
-{
-    const enum rrset_kind kind = cached->rrset.kind;
-    const struct key_ids keys = cached_rrset_keys(cached, s->table);
-    const bool has_key = key_ids_has(keys, s->key);
-    const bool lacks_algorithm =
-        kind == RRSET_DATA &&
-        !key_ids_overlap(keys, key_table_of_algorithm(s->table, s->table->items[s->key].algorithm));
-    switch (step) {
-    case STEP_PUBLISH:
-        return kind == RRSET_DATA && !has_key;
-    case STEP_SIGN:
-        return kind == RRSET_KEYS && !has_key;
-    case STEP_SIGN_ALONE:
-        return kind != RRSET_DS && !has_key;
-    case STEP_SWAP_DS:
-        return kind == RRSET_KEYS ? !key_ids_has(cached->rrset.valid_signers, s->key)
-                                  : lacks_algorithm;
-    case STEP_SWAP_KSK:
-        return kind == RRSET_DS ? !key_ids_has(cached->rrset.valid_signers, s->key)
-                                : lacks_algorithm;
-    case STEP_WITHDRAW:
-        return kind == RRSET_DS ? has_key
-                                : kind == RRSET_DATA && key_ids_equal(keys, key_ids_of(s->key));
-    default:
-        return kind == RRSET_KEYS && has_key;
-    }
-}
-
-/* When the RRset is no longer in the step's way, or INT64_MAX while it is still served. Its TTL is
- * counted from the end of the first round without it, since it may have been served until then. */
-static int64_t free_time_ms(const struct key_context *s, enum step step,
-                            const struct cached_rrset *cached)
-{
-    if (!would_break(s, step, cached)) {
-        return 0;
-    }
-    const uint32_t zone_ttl =
-        s->whole_zone != NULL && cached->rrset.kind == RRSET_DATA ? s->whole_zone->largest_ttl : 0;
-    const uint32_t ttl = zone_ttl > cached->rrset.ttl ? zone_ttl : cached->rrset.ttl;
-    return cached->gone_ms == 0 ? INT64_MAX : (cached->gone_ms / 1000 + 1 + ttl) * 1000;
-}
-
-static int64_t safe_time_ms(const struct key_context *s, enum step step, const struct cache *cache)
-{
-    int64_t safe_ms = 0;
-    FOR_EACH (cached, *cache) {
-        const int64_t free_ms = free_time_ms(s, step, cached);
-        safe_ms = free_ms > safe_ms ? free_ms : safe_ms;
-    }
-    for (size_t i = 0; s->whole_zone != NULL && i < s->whole_zone->data.count; i++) {
-        const int64_t free_ms = free_time_ms(s, step, &s->whole_zone->data.items[i].cached);
-        safe_ms = free_ms > safe_ms ? free_ms : safe_ms;
-    }
-    return safe_ms;
-}
-
-static void announce(const struct key_context *s, const struct next_step *next,
-                     struct events *events)
+static const char *caution(const struct step_facts *facts, const struct step_context *s,
+                           enum step step, struct arena *arena)
 {
     const struct table_key *key = &s->table->items[s->key];
-    const int64_t safe_ms = next->safe_ms > 0 ? next->safe_ms : events->at_ms;
-    const bool needs_caution =
-        s->whole_zone == NULL && (next->step != STEP_WITHDRAW || !table_key_has_sep(key));
+    const bool is_new_algorithm = step == STEP_SWAP_DS && step_depends_on(s, step, RRSET_DATA);
+    const bool needs_all_data = step == STEP_PUBLISH || step == STEP_SIGN_ALONE ||
+                                is_new_algorithm ||
+                                (step == STEP_WITHDRAW && step_depends_on(s, step, RRSET_DATA));
+    const char *unchecked =
+        step == STEP_PUBLISH ? " Its signatures cannot be checked until it is published."
+        : step == STEP_SWAP_KSK && key_ids_is_empty(key->keys)
+            ? " The key is not published yet, so make sure that its DS is right."
+            : "";
+    return arena_format(arena, "%s%s",
+                        needs_all_data && whole_zone(facts) == NULL ? UNSEEN_DATA : "", unchecked);
+}
+
+static void describe(struct event *event, const struct next_step *next, const struct table_key *key)
+{
+    event->step = next->step;
+    event->key_tag = key->key_tag;
+    event->safe_ms = next->safe_ms;
+}
+
+static void announce(const struct step_facts *facts, const struct step_context *s,
+                     const struct next_step *next, struct events *events)
+{
+    const struct table_key *key = &s->table->items[s->key];
     struct arena scratch = {0};
     const struct site_list silent = key_history_silent_sites(s->key_history, &scratch);
     const char *unless = silent.count == 0
                              ? ""
                              : arena_format(&scratch, ", unless %s, now silent, is still behind",
                                             sites_text(&scratch, &silent));
-    struct event *event = events_add(
-        events, next->reached ? EVENT_STEP_SAFE : EVENT_NEXT_STEP,
-        "%s%s it is safe to %s key %u%s%s.%s", next->reached ? "Now" : "From ",
-        next->reached ? "" : clock_format(safe_ms).text, steps[next->step].action, key->key_tag,
-        steps[next->step].after, unless, needs_caution ? steps[next->step].caution : "");
+    const char *after = next->step == STEP_WITHDRAW && step_ends_algorithm(s)
+                            ? " and any other key of its algorithm"
+                            : steps[next->step].after;
+    describe(events_add(events, next->reached ? EVENT_STEP_SAFE : EVENT_NEXT_STEP,
+                        "%s%s it is safe to %s key %u%s%s.%s", next->reached ? "Now" : "From ",
+                        next->reached ? "" : clock_format(next->safe_ms).text,
+                        steps[next->step].action, key->key_tag, after, unless,
+                        caution(facts, s, next->step, &scratch)),
+             next, key);
     arena_free(&scratch);
-    event->step = next->step;
-    event->key_tag = key->key_tag;
-    event->safe_ms = safe_ms;
 }
 
-void next_steps_update(struct next_steps *all, const struct key_history *key_history,
-                       const struct cache *cache, const struct transfers *transfers,
-                       const struct key_table *table, struct events *events)
+static void take_back(struct next_step *next, const struct table_key *key, const char *reason,
+                      struct events *events)
+{
+    if (next->step != STEP_NONE) {
+        struct event *event =
+            events_add(events, EVENT_STEP_UNSAFE, "Taken back: do not %s key %u yet, since %s.",
+                       steps[next->step].action, key->key_tag, reason);
+        describe(event, next, key);
+    }
+    *next = (struct next_step){0};
+}
+
+static void update_key(struct next_steps *all, const struct step_facts *facts,
+                       const struct step_context *s, struct events *events)
+{
+    struct next_step *next = &all->of_key[s->key];
+    const struct table_key *key = &s->table->items[s->key];
+    const int64_t now_ms = facts->round->started_ms;
+    const enum step step = step_of(s);
+    const struct wait wait =
+        step != STEP_NONE ? find_wait(all, facts, s, step) : (struct wait){.until_ms = INT64_MAX};
+    if (next->step != STEP_NONE && step != next->step && step_is_taken(s, next->step)) {
+        *next = (struct next_step){0};
+    } else if (step != next->step) {
+        take_back(next, key, "the zone's keys or DS records have changed", events);
+    } else if (wait.until_ms > later(next->safe_ms, now_ms) || (next->reached && wait.is_doubted)) {
+        take_back(next, key, "caches may hold what it would break for longer", events);
+    }
+    if (wait.until_ms == INT64_MAX) {
+        return;
+    }
+    const bool is_new = next->step == STEP_NONE;
+    if (is_new) {
+        *next = (struct next_step){step, .safe_ms = wait.until_ms > 0 ? wait.until_ms : now_ms};
+    }
+    const bool is_reached = !next->reached && !wait.is_doubted && now_ms >= next->safe_ms;
+    next->reached |= is_reached;
+    if (is_new || is_reached) {
+        announce(facts, s, next, events);
+    }
+}
+
+/* A fault that only some questions meet may be missed for a round, so advice waits for a few. */
+void next_steps_update(struct next_steps *all, const struct step_facts *facts,
+                       struct events *events)
+{
+    note_unseen(all, facts);
+    all->rounds_to_wait =
+        facts->validates ? all->rounds_to_wait - (all->rounds_to_wait > 0) : RECENT_ROUNDS;
+    struct step_context s = facts->zone;
+    for (s.key = 0; s.key < s.table->count; s.key++) {
+        if (all->rounds_to_wait == 0) {
+            update_key(all, facts, &s, events);
+        } else {
+            take_back(&all->of_key[s.key], &s.table->items[s.key],
+                      "the zone is not seen to validate for every resolver", events);
+        }
+    }
+}
+
+/* A time that was promised may pass in the gap, or mean another moment once the clock is set. */
+void next_steps_note_gap(struct next_steps *all, const struct key_table *table,
+                         struct events *events)
 {
     for (size_t key = 0; key < table->count; key++) {
-        const struct key_context s = {key_history, table, key,
-                                      transfers_show_whole_zone(transfers) ? transfers : NULL};
-        struct next_step *next = &all->of_key[key];
-        const enum step step = table->items[key].is_ds ? step_of_ds(&s) : step_of_key(&s);
-        const int64_t safe_ms = step != STEP_NONE ? safe_time_ms(&s, step, cache) : INT64_MAX;
-        if (safe_ms == INT64_MAX) {
-            *next = (struct next_step){0};
-            continue;
-        }
-        const bool has_changed = step != next->step || safe_ms > next->safe_ms;
-        if (has_changed) {
-            *next = (struct next_step){.step = step, .safe_ms = safe_ms};
-        }
-        const bool is_reached = !next->reached && events->at_ms >= next->safe_ms;
-        next->reached |= is_reached;
-        if (has_changed || is_reached) {
-            announce(&s, next, events);
+        if (!all->of_key[key].reached) {
+            take_back(&all->of_key[key], &table->items[key], "the watch has a gap", events);
         }
     }
 }

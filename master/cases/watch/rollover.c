@@ -1,10 +1,9 @@
 #include "master/cases/watch/rollover.h"
 
-#include <ldns/ldns.h>
-
 #include "common/alloc.h"
 #include "common/clock.h"
 #include "master/cases/watch/watch_case.h"
+#include "master/cases/zonemaster/dnssec/algorithms.h"
 #include "master/judge/suite.h"
 
 enum { CHAIN_BROKEN, NOT_COMPLETED };
@@ -18,7 +17,8 @@ enum {
     PARENT_NOT_JUDGED,
     XFR_FAILED,
     ZONE_INVALID,
-    NOT_TRANSFERRED
+    NOT_TRANSFERRED,
+    ALGORITHM_NOT_CHECKED
 };
 
 #define OWN_TAGS(kind)                                                                          \
@@ -44,9 +44,16 @@ static const struct tag algorithm_tags[] = OWN_TAGS("ALGORITHM");
 static const struct tag shared_tags[] = {
     [INVALID_ALGORITHM] =
         TAG("DNSSEC_OPS_INVALID_ALGORITHM", LEVEL_ERROR, CLASS_ALGORITHM,
-            "The new key {keytag} has algorithm {algorithm}, which is not allowed.",
-            "Algorithm 8 or higher, and one that validators know.",
-            "Roll the zone to algorithm 8 or 13."),
+            "Key {keytag} has algorithm {algorithm}, which is not allowed.",
+            "Before and after the rollover, an algorithm that dnssec-91 and DNSSEC05 allow.",
+            "Roll between keys of algorithms 8, 13 or 15."),
+    [ALGORITHM_NOT_CHECKED] =
+        TAG("DNSSEC_OPS_ALGORITHM_NOT_CHECKED", LEVEL_WARNING, CLASS_ALGORITHM,
+            "Key {keytag} has algorithm {algorithm}. ICANN allows it, but its signatures cannot be "
+            "checked here, so neither can the chain of trust.",
+            "An algorithm that validators know.",
+            "Check the zone with a validator that knows it, or roll to algorithm 8, 13 or 15.",
+            NOT_IN_RST(NULL)),
     [NO_KEYS] =
         TAG("DNSSEC_OPS_DNS_QUERY_FAILED_TOO_MANY_TIMES", LEVEL_ERROR, CLASS_DNSSEC_UNANSWERED,
             "No round got {what}, so no rollover was seen.", "Answers to judge.",
@@ -190,9 +197,10 @@ static void judge_algorithms(struct rollover_judgement *j, struct key_ids keys)
     const struct key_table *table = &j->history->table;
     for (size_t i = 0; i < table->count; i++) {
         const struct table_key *key = &table->items[i];
-        if (key_ids_has(keys, i) &&
-            (key->algorithm < LDNS_RSASHA256 || !signature_supports_algorithm(key->algorithm))) {
-            report(j, &shared_tags[INVALID_ALGORITHM],
+        const bool is_allowed = algorithm_is_allowed_by_icann(key->algorithm);
+        if (key_ids_has(keys, i) && !key->is_ds &&
+            !(is_allowed && signature_supports_algorithm(key->algorithm))) {
+            report(j, &shared_tags[is_allowed ? ALGORITHM_NOT_CHECKED : INVALID_ALGORITHM],
                    ARGS(NUMBER("keytag", key->key_tag), NUMBER("algorithm", key->algorithm)));
         }
     }
@@ -247,7 +255,7 @@ static void judge_completion(struct rollover_judgement *j)
     const struct key_ids successors = key_ids_without(after, old);
     const struct key_ids new_keys = key_ids_without(
         last[KEY_PUBLISHED], key_ids_union(old, key_history->first[KEY_PUBLISHED].somewhere));
-    judge_algorithms(j, key_ids_union(successors, new_keys));
+    judge_algorithms(j, key_ids_union(old, key_ids_union(successors, new_keys)));
     if (key_ids_is_empty(before) || key_ids_is_empty(successors) ||
         key_ids_overlap(old, published)) {
         const bool is_under_way = !key_ids_is_empty(key_ids_union(successors, new_keys));

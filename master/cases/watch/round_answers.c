@@ -155,8 +155,9 @@ static void add_signature(struct answer_reader *reader, struct rrset_summary *rr
     note_validity_change(reader->answers, rrsig_time_ms(signature->rrsig.inception, time_ms));
     note_validity_change(reader->answers, expires_ms + 1000);
     rrset->signers = key_ids_union(rrset->signers, keys);
-    const bool is_valid = status == SIGNATURE_VALID || status == SIGNATURE_NO_KEY ||
-                          status == SIGNATURE_UNSUPPORTED || status == SIGNATURE_OVER_LIMIT;
+    const bool is_unchecked = status == SIGNATURE_UNSUPPORTED || status == SIGNATURE_OVER_LIMIT;
+    const bool is_valid = status == SIGNATURE_VALID || status == SIGNATURE_NO_KEY || is_unchecked;
+    reader->answers->has_unchecked_signature |= is_unchecked;
     const bool had_valid = !key_ids_is_empty(rrset->valid_signers);
     if (is_valid) {
         rrset->valid_signers = key_ids_union(rrset->valid_signers, keys);

@@ -11,7 +11,7 @@
  * asks the parent for the DS. */
 enum asked { ASKED_SOA, ASKED_SOA_TCP, ASKED_NS, ASKED_DENIAL, ASKED_KEYS, ASKED_DS, ASKED_COUNT };
 
-enum rrset_kind { RRSET_DS, RRSET_KEYS, RRSET_DATA };
+enum rrset_kind { RRSET_DS, RRSET_KEYS, RRSET_DATA, RRSET_KIND_COUNT };
 
 /* What matters of an RRset for validation. It can also stand for an authoritative answer that
  * there is no DS or no DNSKEY. */
@@ -59,6 +59,7 @@ struct round_answers {
     size_t node_count;
     /* The first moment after the round's start at which a signature becomes valid or expires. */
     int64_t next_validity_change_ms;
+    bool has_unchecked_signature; /* by a key that is published */
 };
 
 /* Plans the questions that every node asks every address in a round. */

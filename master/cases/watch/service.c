@@ -1,8 +1,8 @@
 #include "master/cases/watch/service.h"
 
 #include <stdlib.h>
-#include <time.h>
 
+#include "common/clock.h"
 #include "master/judge/criteria.h"
 
 enum {
@@ -19,7 +19,7 @@ struct round_measurement {
     struct key_ids trusted_keys; /* of every site, for a node that lost the key set */
     int64_t now_ms;
     int64_t weight_ms;
-    bool *passed; /* for each node and server, indexed like `by_node` */
+    bool *passed[TRANSPORT_COUNT]; /* for each node and server, indexed like `by_node` */
 };
 
 static struct key_ids anchored_keys(const struct round_measurement *measurement,
@@ -47,36 +47,22 @@ static bool is_valid(const struct round_measurement *measurement,
            (keys == NULL && key_ids_is_empty(trusted));
 }
 
-static bool was_answered(const struct exchange *exchange)
+/* A test is one query. The agent sends it again if no answer comes, and that counts as a loss even
+ * where a short --query-timeout brings the second answer in time. */
+static bool was_sent_again(const struct exchange *exchange)
 {
-    return exchange != NULL && exchange->error == NULL;
+    return exchange->attempts > (exchange_moved_to_tcp(exchange) ? 2 : 1);
 }
 
-/* The exchange that counts as the node's test of an address, or NULL if it got no valid answer.
- * If the SOA query had to be sent again, its time measures a lost packet and not a round trip, so
- * we take the quickest answer to the round's other questions instead. */
-static const struct exchange *test(const struct round_measurement *measurement,
-                                   const struct node_answers *node_answers,
-                                   enum dns_transport transport)
+static void count_test(const struct round_measurement *measurement, struct round_trips *trips,
+                       bool is_lost, bool is_late)
 {
-    static const enum asked others[] = {ASKED_NS, ASKED_DENIAL, ASKED_KEYS};
-    const enum asked asked = transport == OVER_TCP ? ASKED_SOA_TCP : ASKED_SOA;
-    const struct exchange *best = node_answers->exchanges[asked];
-    if (was_answered(best) && !is_valid(measurement, node_answers, asked)) {
-        return NULL;
+    trips->count++;
+    trips->lost += is_lost ? 1 : 0;
+    if (is_lost || is_late) {
+        trips->first_slow_ms = trips->slow++ == 0 ? measurement->now_ms : trips->first_slow_ms;
+        trips->last_slow_ms = measurement->now_ms;
     }
-    best = was_answered(best) ? best : NULL;
-    if (transport == OVER_TCP || (best != NULL && best->attempts == 1)) {
-        return best;
-    }
-    for (size_t i = 0; i < COUNT_OF(others); i++) {
-        const struct exchange *other = node_answers->exchanges[others[i]];
-        if (is_valid(measurement, node_answers, others[i]) &&
-            (best == NULL || other->rtt_us < best->rtt_us)) {
-            best = other;
-        }
-    }
-    return best;
 }
 
 static int compare_times(const void *a, const void *b)
@@ -95,22 +81,24 @@ static void test_address(const struct round_measurement *measurement, size_t ser
     trips->answered = 0;
     for (size_t node = 0; node < answers->node_count; node++) {
         const size_t place = node * answers->servers->count + server;
-        const struct exchange *exchange = test(measurement, &answers->by_node[place], transport);
-        if (exchange == NULL) {
+        const enum asked asked = transport == OVER_TCP ? ASKED_SOA_TCP : ASKED_SOA;
+        const struct exchange *exchange = answers->by_node[place].exchanges[asked];
+        if (exchange == NULL ||
+            (exchange->error != NULL && exchange_failure_kind(exchange) == FAILURE_POLICY)) {
             continue;
         }
-        times[count++] = exchange->rtt_us;
-        if (exchange->rtt_us > limits_us[transport]) {
-            trips->first_slow_ms = trips->slow++ == 0 ? measurement->now_ms : trips->first_slow_ms;
-            trips->last_slow_ms = measurement->now_ms;
+        const bool is_answered = is_valid(measurement, &answers->by_node[place], asked);
+        count_test(measurement, trips, !is_answered || was_sent_again(exchange),
+                   exchange->rtt_us > limits_us[transport]);
+        if (is_answered) {
+            times[count++] = exchange->rtt_us;
         }
-        if (exchange->rtt_us <= UNANSWERED_FACTOR * limits_us[transport]) {
+        if (is_answered && exchange->rtt_us <= UNANSWERED_FACTOR * limits_us[transport]) {
             trips->answered++;
-            measurement->passed[place] |= transport == OVER_UDP;
+            measurement->passed[transport][place] = true;
         }
     }
     qsort(times, count, sizeof(*times), compare_times);
-    trips->count += count;
     trips->median_us = count > 0 ? times[count / 2] : 0;
     trips->p95_us = count > 0 ? times[(95 * count - 1) / 100] : 0;
 }
@@ -123,10 +111,6 @@ static bool note_downtime(const struct round_measurement *measurement, struct do
         downtime->first_ms = downtime->total_ms == 0 ? measurement->now_ms : downtime->first_ms;
         downtime->last_ms = measurement->now_ms;
         downtime->total_ms += measurement->weight_ms;
-        downtime->month_ms += measurement->weight_ms;
-    }
-    if (downtime->month_ms > downtime->worst_month_ms) {
-        downtime->worst_month_ms = downtime->month_ms;
     }
     const bool has_changed = downtime->is_down != is_down;
     downtime->is_down = is_down;
@@ -188,23 +172,33 @@ static struct address_service *find_address(struct service *service, const struc
     return *LIST_PUSH(&service->arena, service->addresses) = added;
 }
 
-/* A node has one try over TCP a round, so it takes two rounds to tell an outage from loss. */
+static void note_month(const struct round_measurement *measurement, const struct address *address,
+                       struct downtime *downtime)
+{
+    struct service *service = measurement->service;
+    if (downtime->is_down) {
+        month_downtime_extend(&service->arena, &service->month, address, measurement->weight_ms);
+    }
+    downtime->month_ms = month_downtime_of(&service->month, address);
+    if (downtime->is_down && downtime->month_ms > downtime->worst_month_ms) {
+        downtime->worst_month_ms = downtime->month_ms;
+    }
+}
+
 static void measure_address(const struct round_measurement *measurement, size_t server,
                             struct address_service *address, size_t bucket)
 {
     const size_t nodes = measurement->answers->node_count;
     struct round_trips *trips = address->trips;
-    test_address(measurement, server, OVER_UDP, &trips[OVER_UDP]);
-    test_address(measurement, server, OVER_TCP, &trips[OVER_TCP]);
-    const bool lacks_tcp = criteria_is_majority(nodes - trips[OVER_TCP].answered, nodes);
-    const bool tcp_is_down = lacks_tcp && address->lacked_tcp;
-    address->lacked_tcp = lacks_tcp;
-    address->is_tested = true;
-    for (size_t node = 0; tcp_is_down && node < nodes; node++) {
-        measurement->passed[node * measurement->answers->servers->count + server] = false;
+    bool is_down = false;
+    for (enum dns_transport transport = 0; transport < TRANSPORT_COUNT; transport++) {
+        test_address(measurement, server, transport, &trips[transport]);
+        is_down |= criteria_is_majority(nodes - trips[transport].answered, nodes);
     }
-    note_downtime(measurement, &address->downtime,
-                  tcp_is_down || criteria_is_majority(nodes - trips[OVER_UDP].answered, nodes));
+    address->is_tested = true;
+    note_downtime(measurement, &address->downtime, is_down);
+    note_month(measurement, &measurement->answers->servers->items[server].address,
+               &address->downtime);
     add_bucket(&address->buckets[bucket],
                &(struct bucket){2 * nodes,
                                 trips[OVER_UDP].answered + trips[OVER_TCP].answered,
@@ -213,7 +207,8 @@ static void measure_address(const struct round_measurement *measurement, size_t 
 }
 
 /* For one node, the service is up if two name servers answer it on all their addresses. */
-static bool is_service_down(const struct round_measurement *measurement)
+static bool is_service_down(const struct round_measurement *measurement,
+                            enum dns_transport transport)
 {
     struct round_answers *answers = measurement->answers;
     const size_t nodes = answers->node_count;
@@ -229,7 +224,8 @@ static bool is_service_down(const struct round_measurement *measurement)
         for (size_t node = 0; count > 0 && node < nodes; node++) {
             bool all = true;
             for (size_t i = 0; i < count; i++) {
-                all = all && measurement->passed[node * answers->servers->count + places[i]];
+                all = all &&
+                      measurement->passed[transport][node * answers->servers->count + places[i]];
             }
             whole[node] += all ? 1 : 0;
         }
@@ -241,18 +237,27 @@ static bool is_service_down(const struct round_measurement *measurement)
     return criteria_is_majority(without, nodes);
 }
 
+static void enter_month(struct service *service, int64_t from_ms)
+{
+    if (service->month.from_ms != from_ms) {
+        service->month.from_ms = from_ms;
+        service->month.addresses.count = 0;
+    }
+}
+
+void service_carry_over(struct service *service, const struct month_downtime *earlier)
+{
+    enter_month(service, earlier->from_ms);
+    month_downtime_add(&service->arena, &service->month, earlier);
+    service->month.includes_earlier = true;
+}
+
 static void start_round(struct round_measurement *measurement)
 {
     struct service *service = measurement->service;
-    const time_t seconds = (time_t)(measurement->now_ms / 1000);
-    struct tm date = {0};
-    gmtime_r(&seconds, &date);
-    const bool new_month = service->month != 12 * date.tm_year + date.tm_mon;
-    service->month = 12 * date.tm_year + date.tm_mon;
-    service->downtime.month_ms = new_month ? 0 : service->downtime.month_ms;
+    enter_month(service, clock_month_start_ms(measurement->now_ms));
     FOR_EACH (address, service->addresses) {
         (*address)->is_tested = false;
-        (*address)->downtime.month_ms = new_month ? 0 : (*address)->downtime.month_ms;
     }
     service->measured_ms += measurement->weight_ms;
     service->node_count = measurement->answers->node_count;
@@ -261,10 +266,6 @@ static void start_round(struct round_measurement *measurement)
         if (answer->asked == ASKED_KEYS && measurement->anchors != NULL) {
             measurement->trusted_keys =
                 key_ids_union(measurement->trusted_keys, anchored_keys(measurement, answer));
-        }
-        FOR_EACH (seen, answer->seen) {
-            service->udp_answers += seen->exchange->tcp ? 0 : 1;
-            service->udp_repeated += !seen->exchange->tcp && seen->exchange->attempts > 1 ? 1 : 0;
         }
     }
 }
@@ -280,9 +281,11 @@ void service_add_round(struct service *service, struct round_answers *answers,
         anchors,
         .now_ms = round->started_ms,
         .weight_ms = took_ms > service->every_ms ? took_ms : service->every_ms,
-        .passed = arena_array(&answers->arena, answers->node_count * answers->servers->count,
-                              sizeof(bool)),
     };
+    for (enum dns_transport transport = 0; transport < TRANSPORT_COUNT; transport++) {
+        measurement.passed[transport] = arena_array(
+            &answers->arena, answers->node_count * answers->servers->count, sizeof(bool));
+    }
     start_round(&measurement);
     const size_t bucket = find_bucket(service, measurement.now_ms);
     for (size_t i = 0; i < answers->servers->count; i++) {
@@ -294,7 +297,9 @@ void service_add_round(struct service *service, struct round_answers *answers,
         }
         measure_address(&measurement, i, address, bucket);
     }
-    if (!note_downtime(&measurement, &service->downtime, is_service_down(&measurement))) {
+    const bool is_down =
+        is_service_down(&measurement, OVER_UDP) || is_service_down(&measurement, OVER_TCP);
+    if (!note_downtime(&measurement, &service->downtime, is_down)) {
         return;
     }
     if (service->downtime.is_down) {

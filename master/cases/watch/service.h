@@ -14,16 +14,18 @@ enum {
 
 struct downtime {
     int64_t total_ms;
-    int64_t month_ms; /* in the present calendar month */
-    int64_t worst_month_ms;
-    int64_t first_ms; /* the starts of the first and last rounds in which it was down */
+    /* These two are of an address, and include what earlier watches saw in the same month. */
+    int64_t month_ms;       /* in the present calendar month */
+    int64_t worst_month_ms; /* of the months in which this watch saw it down */
+    int64_t first_ms;       /* the starts of the first and last rounds in which it was down */
     int64_t last_ms;
     bool is_down;
 };
 
 struct round_trips {
-    uint64_t count;
-    uint64_t slow;
+    uint64_t count; /* of tests */
+    uint64_t slow;  /* late or lost */
+    uint64_t lost;  /* of the slow ones: sent again, or without a valid answer */
     int64_t first_slow_ms;
     int64_t last_slow_ms;
     /* Of the last round. */
@@ -44,7 +46,6 @@ struct address_service {
     struct address address;
     const struct site *site;
     bool is_tested; /* in the last round */
-    bool lacked_tcp;
     struct downtime downtime;
     struct round_trips trips[TRANSPORT_COUNT];
     struct bucket buckets[SERVICE_BUCKETS];
@@ -60,14 +61,13 @@ struct service {
     struct downtime downtime;
     int64_t measured_ms;
     size_t node_count; /* of the last round */
-    uint64_t udp_answers;
-    uint64_t udp_repeated; /* those that took more than one attempt */
-    int month;
+    struct month_downtime month;
     int64_t origin_ms; /* of the first bucket */
     int64_t bucket_ms;
     size_t bucket_count;
 };
 
+void service_carry_over(struct service *service, const struct month_downtime *earlier);
 /* Answers count only if they validate from one of `anchors`, unless that is NULL. */
 void service_add_round(struct service *service, struct round_answers *answers,
                        const struct key_ids *anchors, struct sites *sites, struct events *events);

@@ -74,6 +74,8 @@ void timeline_build(struct arena *arena, const struct history *history, struct w
     }
     watch->measured_ms = service->measured_ms;
     watch->down_ms = service->downtime.total_ms;
+    watch->month = service->month;
+    LIST_MOVE(arena, watch->month.addresses);
     watch->buckets_from_ms = service->origin_ms;
     watch->bucket_ms = service->bucket_ms;
     FOR_EACH (each, service->addresses) {

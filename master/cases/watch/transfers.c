@@ -139,10 +139,11 @@ static bool have_all_caught_up(const struct round_answers *answers, uint32_t ser
     return has_any;
 }
 
-void transfers_follow_sites(struct transfers *transfers, const struct round_answers *answers)
+void transfers_follow_sites(struct transfers *transfers, const struct round_answers *answers,
+                            bool has_silent_site)
 {
     FOR_EACH (data, transfers->data) {
-        if (!data->is_at_primary && data->cached.gone_ms == 0 &&
+        if (!has_silent_site && !data->is_at_primary && data->cached.gone_ms == 0 &&
             have_all_caught_up(answers, data->gone_with_serial)) {
             data->cached.gone_ms = answers->round->finished_ms;
         }

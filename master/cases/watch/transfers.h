@@ -46,6 +46,7 @@ struct transfers {
 void transfers_add(struct transfers *transfers, const struct transfer *transfer,
                    struct key_table *table, struct events *events);
 /* Data that the primary no longer has is gone once every site has caught up with it. */
-void transfers_follow_sites(struct transfers *transfers, const struct round_answers *answers);
+void transfers_follow_sites(struct transfers *transfers, const struct round_answers *answers,
+                            bool has_silent_site);
 /* Whether `data` and `largest_ttl` stand for all of the zone. */
 bool transfers_show_whole_zone(const struct transfers *transfers);

@@ -3,12 +3,11 @@
 #include "common/alloc.h"
 #include "master/cases/watch/watch_case.h"
 
-enum { ADDRESS_ALLOWANCE_MINUTES = 432, SLOW_PERCENT = 5 };
+enum { ADDRESS_ALLOWANCE_MINUTES = 432, SLOW_PERCENT = 5, GAP_PERCENT = 10 };
 
-enum { SERVICE_DOWN, ADDRESS_OVER, ADDRESS_DOWN, SLOW, SLOW_WITH_LOSS };
+enum { SERVICE_DOWN, ADDRESS_OVER, ADDRESS_DOWN, SLOW, GAPS };
 
 #define ANSWER_EVERYWHERE "Make this address give valid answers over UDP and TCP from everywhere."
-#define IN_TIME "At least 95% within {limit_ms} ms."
 
 static const struct tag tags[] = {
     [SERVICE_DOWN] = TAG("WATCH02_SERVICE_DOWN", LEVEL_ERROR, CLASS_UNANSWERED,
@@ -24,13 +23,15 @@ static const struct tag tags[] = {
                          "allows.",
                          "Most nodes get a valid answer in every round.", ANSWER_EVERYWHERE),
     [SLOW] = TAG("WATCH02_TOO_SLOW", LEVEL_ERROR, CLASS_LOST_OR_LATE,
-                 "{slow} of {count} round trips over {transport} took more than {limit_ms} ms.",
-                 IN_TIME, "Find what delays these addresses, or serve them closer to the nodes."),
-    [SLOW_WITH_LOSS] =
-        TAG("WATCH02_SLOW_WITH_LOSS", LEVEL_WARNING, CLASS_LOST_OR_LATE,
-            "{slow} of {count} round trips over {transport} took more than {limit_ms} "
-            "ms, which the packet loss that UDP shows can explain.",
-            IN_TIME, "Find where packets are lost between the nodes and the servers."),
+                 "{slow} of {count} tests over {transport} had no valid answer within {limit_ms} "
+                 "ms: {lost} were lost, and the rest were late.",
+                 "At least 95% within {limit_ms} ms.",
+                 "Find what loses or delays the queries to these addresses, or serve them closer "
+                 "to the nodes."),
+    [GAPS] = TAG("WATCH02_TOO_MANY_GAPS", LEVEL_WARNING, CLASS_STANDALONE,
+                 "Gaps took {percent}% of the watch's time, and a fault in a gap is not seen.",
+                 "Gaps take at most a tenth of the time.",
+                 "Mend what the gap events name: the nodes, the master or its clock."),
 };
 
 const struct test_case case_watch02 = {
@@ -38,8 +39,8 @@ const struct test_case case_watch02 = {
     .group = GROUP_WATCH,
     .title = "ICANN's service levels",
     .purpose = "Specification 10 of the base Registry Agreement: the service is never down, no "
-               "address is unavailable for over 432 minutes a month, and 95% of round trips take "
-               "at most 500 ms over UDP and 1,500 ms over TCP.",
+               "address is unavailable for over 432 minutes a month, and 95% of tests are answered "
+               "within 500 ms over UDP and 1,500 ms over TCP.",
     .tags = {TAG_SET(tags)},
 };
 
@@ -104,6 +105,7 @@ static void judge_round_trips(struct service_judgement *judgement, enum dns_tran
         const struct round_trips *its = &(*address)->trips[transport];
         all.count += its->count;
         all.slow += its->slow;
+        all.lost += its->lost;
         if (100 * its->slow > SLOW_PERCENT * its->count) {
             *LIST_PUSH(judgement->arena, slow) = (*address)->site;
             all.first_slow_ms =
@@ -115,26 +117,34 @@ static void judge_round_trips(struct service_judgement *judgement, enum dns_tran
     if (100 * all.slow <= SLOW_PERCENT * all.count) {
         return;
     }
-    /* Over TCP, a lost packet shows only as a slow answer. The loss may be on the nodes' side,
-     * so slowness that the UDP loss rate can explain only warns. */
-    const double loss = transport == OVER_TCP && service->udp_answers > 0
-                            ? (double)service->udp_repeated / (double)service->udp_answers
-                            : 0;
-    const double excess = (double)all.slow / (double)all.count - SLOW_PERCENT / 100.0;
-    report(judgement, excess <= loss && loss < 0.5 ? SLOW_WITH_LOSS : SLOW, &slow,
-           all.first_slow_ms, all.last_slow_ms,
+    report(judgement, SLOW, &slow, all.first_slow_ms, all.last_slow_ms,
            ARGS(NUMBER("slow", (int64_t)all.slow), NUMBER("count", (int64_t)all.count),
+                NUMBER("lost", (int64_t)all.lost),
                 TEXT("transport", transport == OVER_TCP ? "TCP" : "UDP"),
                 NUMBER("limit_ms",
                        transport == OVER_TCP ? SERVICE_TCP_LIMIT_MS : SERVICE_UDP_LIMIT_MS)));
 }
 
+bool watch02_is_of_unanswered_tests(const struct finding *finding)
+{
+    if (finding->tag != &tags[SLOW]) {
+        return finding->tag->tag_class == CLASS_UNANSWERED;
+    }
+    return 2 * args_find(&finding->args, "lost")->number >
+           args_find(&finding->args, "slow")->number;
+}
+
 struct finding_list watch02_judge(struct arena *arena, const struct service *service,
-                                  struct evidence *evidence)
+                                  double missed_share, struct evidence *evidence)
 {
     struct service_judgement judgement = {service, evidence, .arena = arena};
     judge_availability(&judgement);
     judge_round_trips(&judgement, OVER_UDP);
     judge_round_trips(&judgement, OVER_TCP);
+    if (100 * missed_share > GAP_PERCENT) {
+        *LIST_PUSH(arena, judgement.findings) =
+            finding_make(arena, &case_watch02, &tags[GAPS], NULL,
+                         ARGS(NUMBER("percent", (int64_t)(100 * missed_share + 0.5))), evidence);
+    }
     return judgement.findings;
 }

@@ -3,5 +3,8 @@
 
 #include "master/cases/watch/service.h"
 
+/* Whether a finding of watch02_judge is mostly for tests that got no valid answer. */
+bool watch02_is_of_unanswered_tests(const struct finding *finding);
+/* `missed_share` of the watch's time was in gaps. */
 struct finding_list watch02_judge(struct arena *arena, const struct service *service,
-                                  struct evidence *evidence);
+                                  double missed_share, struct evidence *evidence);

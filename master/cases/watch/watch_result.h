@@ -62,6 +62,8 @@ struct watch_result {
     uint32_t gap_rounds; /* those of the rounds that do not count */
     int64_t from_ms;     /* the start of the first round */
     int64_t to_ms;       /* the end of the last */
+    int64_t length_ms;   /* between those two, by a clock that does not step */
+    int64_t gap_ms;      /* of that time */
     struct {
         LIST_OF(struct gap);
     } gaps;
@@ -72,7 +74,8 @@ struct watch_result {
     } keys;
 
     int64_t measured_ms;
-    int64_t down_ms; /* of the service as a whole */
+    int64_t down_ms;             /* of the service as a whole */
+    struct month_downtime month; /* of the last round that counted */
     int64_t buckets_from_ms;
     int64_t bucket_ms;
     struct {

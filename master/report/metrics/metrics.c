@@ -185,7 +185,7 @@ static const struct {
     {"pdt_service_up", service_up, false, "1 if most nodes get answers from two name servers."},
     {"pdt_address_up", address_up, false, "1 if the address counts as available."},
     {"pdt_address_month_downtime_seconds", address_downtime, false,
-     "How long this watch saw the address unavailable in this calendar month."},
+     "How long the zone's watches saw the address unavailable in this calendar month."},
     {"pdt_address_availability_ratio", availability, false,
      "Share of the nodes that got a valid answer in time."},
     {"pdt_address_rtt_median_seconds", rtt_median, false, "Median round trip over the nodes."},

@@ -164,6 +164,10 @@ struct report *report_build(const struct finished_run *stored, struct result *re
     report->stopped_by_clock = report->master_clock.state == MASTER_CLOCK_WRONG &&
                                report->grade == GRADE_NOT_PERFORMED &&
                                report->available >= report->min_nodes;
+    const struct watch_result *watch = result->watch;
+    report->stopped_by_gaps =
+        watch != NULL && watch->gaps.count > 0 && report->grade == GRADE_NOT_PERFORMED &&
+        (watch->rounds > watch->gap_rounds || report->available >= report->min_nodes);
     list_delegation(report);
     FOR_EACH (node, result->nodes) {
         *LIST_PUSH(arena, report->nodes) = describe_node(report, node);

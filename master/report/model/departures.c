@@ -4,6 +4,7 @@
 
 #include "master/cases/catalog.h"
 #include "master/cases/change/change01.h"
+#include "master/report/model/watch.h"
 #include "master/report/model/wording.h"
 
 static bool is_selected(struct arena *arena, const struct settings *settings, const char *id)
@@ -25,6 +26,16 @@ static struct string_list cases_left_out(struct arena *arena, const struct setti
         }
     }
     return ids;
+}
+
+/* RST watches a rollover for 48 hours. A watch's last round starts up to one interval before its
+ * end. */
+static bool has_other_length(const struct watch_result *watch)
+{
+    enum { RST_LENGTH_MS = 48 * 60 * 60 * 1000, SLACK_MS = 60 * 1000 };
+    return watch != NULL && watch->params.expect != ROLLOVER_NONE &&
+           (watch->length_ms + watch->params.every_ms < RST_LENGTH_MS - SLACK_MS ||
+            watch->length_ms > RST_LENGTH_MS + SLACK_MS);
 }
 
 struct string_list departures_of(struct arena *arena, const struct settings *settings,
@@ -52,6 +63,9 @@ struct string_list departures_of(struct arena *arena, const struct settings *set
         {is_icanns && !settings->ipv6, "--no-ipv6"},
         {is_icanns && settings->count_duplicates, "--count-duplicates"},
         {settings->profile != NULL, "--profile sets the levels of tags"},
+        {has_other_length(result->watch),
+         arena_format(arena, "a rollover watched for %s instead of 48 h",
+                      watch_duration(arena, result->watch != NULL ? result->watch->length_ms : 0))},
         {left_out.count > 0,
          arena_format(arena, "--cases leaves out %s", wording_list(arena, &left_out, max_cases))},
     };

@@ -129,7 +129,8 @@ struct report {
     bool quorum_met, quorum_failed; /* neither, where it does not apply */
     struct master_clock master_clock;
     bool stopped_by_clock;
-    bool has_fleet;                /* false where only a whole zone was judged; then `run` is 0 */
+    bool stopped_by_gaps; /* a watch that is not performed, and not for lack of nodes alone */
+    bool has_fleet;       /* false where only a whole zone was judged; then `run` is 0 */
     size_t outcomes[GRADE_COUNT];  /* how many cases have each */
     struct string_list delegation; /* its records, one a line */
     struct string_list ds;         /* the data of its DS records */

@@ -195,7 +195,9 @@ void shared_causes_add_not_performed(struct arena *arena, struct shared_causes *
         .who = "",
         .grade = GRADE_NOT_PERFORMED,
         .party = PARTY_FLEET,
-        .tags = report->stopped_by_clock ? "clock" : "nodes",
+        .tags = report->stopped_by_clock  ? "clock"
+                : report->stopped_by_gaps ? "gaps"
+                                          : "nodes",
         .wanted_ds = ""};
     merge(arena, causes, row, report, &new);
 }

@@ -34,14 +34,10 @@ const char *watch_rounds(const struct report *report)
     struct buffer text = {0};
     buffer_format(&text, "%s, one every %s, over %s", wording_count(arena, watch->rounds, "round"),
                   watch_duration(arena, watch->params.every_ms),
-                  watch_duration(arena, watch->to_ms - watch->from_ms));
-    int64_t missed_ms = 0;
-    FOR_EACH (gap, watch->gaps) {
-        missed_ms += gap->to_ms - gap->from_ms;
-    }
+                  watch_duration(arena, watch->length_ms));
     if (watch->gaps.count > 0) {
         buffer_format(&text, "; %s of %s%s", wording_count(arena, watch->gaps.count, "gap"),
-                      watch_duration(arena, missed_ms), watch->gaps.count > 1 ? " in all" : "");
+                      watch_duration(arena, watch->gap_ms), watch->gaps.count > 1 ? " in all" : "");
     }
     return buffer_finish(&text, arena);
 }
@@ -63,7 +59,7 @@ const char *watch_service(const struct report *report)
     if (watch == NULL || watch->measured_ms == 0) {
         return "";
     }
-    return arena_format(report->arena, "%s%s; round trips in time: %s over UDP, %s over TCP",
+    return arena_format(report->arena, "%s%s; tests answered in time: %s over UDP, %s over TCP",
                         watch->down_ms > 0 ? "down for " : "never down",
                         watch->down_ms > 0 ? watch_duration(report->arena, watch->down_ms) : "",
                         share_in_time(report, OVER_UDP), share_in_time(report, OVER_TCP));

@@ -6,6 +6,7 @@
 #include "common/buffer.h"
 #include "common/clock.h"
 #include "master/cases/resolver/chain01.h"
+#include "master/cases/watch/watch_result.h"
 #include "master/evidence/evidence.h"
 
 const char *wording_count(struct arena *arena, size_t count, const char *noun)
@@ -123,6 +124,10 @@ const char *wording_master_clock(const struct report *report)
 
 const char *wording_not_performed(const struct report *report)
 {
+    if (report->stopped_by_gaps) {
+        return "The watch saw no failure, but too little to pass the zone. Mend what caused the "
+               "gaps, and watch again.";
+    }
     return report->stopped_by_clock
                ? "No case was judged, since signatures are judged by the master's clock. This says "
                  "nothing about the zone. Set the clock, and run the test again."
@@ -158,6 +163,11 @@ const char *wording_verdict(const struct report *report)
 {
     if (report->stopped_by_clock) {
         return wording_master_clock(report);
+    }
+    if (report->stopped_by_gaps) {
+        const struct watch_result *watch = report->result->watch;
+        return arena_format(report->arena, "over half of the watch was gaps (%s)",
+                            watch->gaps.items[watch->gaps.count - 1].reason);
     }
     if (report->grade == GRADE_NOT_PERFORMED) {
         return arena_format(report->arena, "%s available, %zu needed",

@@ -7,6 +7,7 @@ import json
 import signal
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
@@ -136,10 +137,13 @@ class Theatre:
                 "watch", *(inputs or [play.name for play in self.plays]), *fleet, "--every", every,
                 "--resolver", self.parent.addresses[0], "--min-nodes", str(len(self.nodes) - 1),
                 "--format", "json", *options)
-            wait_until(lambda: process.poll() is not None or is_over(), f"round {rounds}",
-                       timeout=120)
-            process.send_signal(stop)
-            stdout, stderr = process.communicate(timeout=60)
+            # The watch waits while a pipe is full, so its output is read as it comes.
+            output = ThreadPoolExecutor(1).submit(process.communicate)
+            try:
+                wait_until(lambda: output.done() or is_over(), f"round {rounds}", timeout=120)
+            finally:
+                process.send_signal(stop)
+            stdout, stderr = output.result(timeout=60)
         assert not SANITIZER_REPORT.search(stderr), stderr
         return Result(process.returncode, stdout, stderr)
 
@@ -156,6 +160,14 @@ def report_of(result, zone):
             if finding["level"] == "ERROR":
                 assert case["id"] in report["causes"][finding["cause"]]["cases"], finding
     return Result(result.code, json.dumps(report), result.stderr)
+
+
+def passes_but_for_gaps(result):
+    """For a short watch that was resumed, whose share of gaps depends on the machine's speed."""
+    watch = result.report["watch"]
+    if result.verdict == "not-performed":
+        return result.code == 3 and 2 * watch["gap_ms"] > watch["length_ms"]
+    return result.code == 0 and result.tags(None, "ERROR", "WARNING") <= {"WATCH02_TOO_MANY_GAPS"}
 
 
 def events(result, *names):

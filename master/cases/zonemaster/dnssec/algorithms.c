@@ -61,3 +61,9 @@ const struct algorithm *algorithm_of_digest(uint8_t number)
 {
     return find(digest_types, number);
 }
+
+bool algorithm_is_allowed_by_icann(uint8_t number)
+{
+    const enum algorithm_class class = algorithm_of_key(number)->class;
+    return class == ALGORITHM_OK || class == ALGORITHM_DISCOURAGED;
+}

@@ -1,6 +1,7 @@
 /* IANA's DNSKEY algorithms and DS digest types, and how Zonemaster classes them. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "common/compiler.h"
@@ -24,6 +25,8 @@ struct algorithm {
 
 NEVER_NULL const struct algorithm *algorithm_of_key(uint8_t number);
 NEVER_NULL const struct algorithm *algorithm_of_digest(uint8_t number);
+/* Whether RST's dnssec-91 and DNSSEC05 allow a key of this algorithm. */
+bool algorithm_is_allowed_by_icann(uint8_t number);
 
 /* Two of a finding's arguments. */
 #define ALGORITHM_ARGS(number) \
