@@ -62,7 +62,7 @@ $(BUILD)/vm/disk: tests/vm/build-image.sh | packages-VM
 
 soak: PDT_SEED := $(or $(PDT_SEED),$(strip $(shell od -An -N4 -tu4 /dev/urandom)))
 soak: packages-TEST
-	@+$(SUBMAKE) all
+	@+$(SUBMAKE) all $(BUILD)/unit/test_safe_steps
 	@echo "To make the same changes to answers again: make soak PDT_SEED=$(PDT_SEED)"
 	PDT_SEED=$(PDT_SEED) $(IN_LAB) -m pytest -m soak tests/system
 
