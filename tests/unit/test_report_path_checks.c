@@ -61,11 +61,13 @@ static void instances_have_their_nodes_loss_and_round_trips(void **state)
     assert_json(
         json_object_get(report, "servers"),
         "[{'address': '192.0.2.1', 'names': ['ns1.example.'], 'delegated': true,"
-        "  'asked': 7, 'lost': 2, 'median_us': 20, 'p95_us': 800, 'instances': ["
+        "  'asked': 7, 'lost': 2, 'refused': 0, 'median_us': 20, 'p95_us': 800, 'instances': ["
         "{'nsid': 'fra', 'nodes': ['n1', 'n2'], 'asked': 4, 'lost': 0, 'median_us': 20,"
-        " 'p95_us': 800},"
-        "{'nsid': 'syd', 'nodes': ['n0'], 'asked': 2, 'lost': 1, 'median_us': 300, 'p95_us': 300},"
-        "{'nsid': null, 'nodes': ['n3'], 'asked': 1, 'lost': 1, 'median_us': null, 'p95_us': null}"
+        " 'p95_us': 800, 'refused': 0},"
+        "{'nsid': 'syd', 'nodes': ['n0'], 'asked': 2, 'lost': 1, 'median_us': 300, 'p95_us': 300,"
+        " 'refused': 0},"
+        "{'nsid': null, 'nodes': ['n3'], 'asked': 1, 'lost': 1, 'median_us': null, 'p95_us': null,"
+        " 'refused': 0}"
         "]}]");
     json_decref(report);
 }
