@@ -108,7 +108,7 @@ bool name_parse(const char *text, const struct wire_name *origin, struct wire_na
     for (const char *at = absolute || strcmp(text, "@") == 0 ? "" : text; *at != '\0';) {
         const size_t start = size++;
         while (*at != '.' && *at != '\0') {
-            const int byte = name_unescape(&at);
+            const int byte = *at != '\\' ? (uint8_t)*at++ : name_unescape(&at);
             if (byte < 0 || size >= WIRE_MAX_NAME - 1 || size - start > WIRE_MAX_LABEL) {
                 return false;
             }
@@ -133,7 +133,7 @@ bool name_parse(const char *text, const struct wire_name *origin, struct wire_na
 void name_lower(struct wire_name *wire)
 {
     /* No label is long enough for its length to read as a letter. */
-    for (size_t i = 0; i < wire->size; i++) {
+    for (size_t i = 0, size = wire->size; i < size; i++) {
         if (wire->bytes[i] >= 'A' && wire->bytes[i] <= 'Z') {
             wire->bytes[i] |= 'a' - 'A';
         }

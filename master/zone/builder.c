@@ -139,12 +139,12 @@ bool zone_builder_add(struct zone_builder *builder, const struct wire_record *re
 
 /* A name, with enough of its place in canonical order that few comparisons must fetch it. */
 struct sorted_name {
-    uint64_t prefix;
+    uint32_t prefix;
     uint32_t name;
 };
 
 /* The first bytes of the label that is directly below the apex. */
-static uint64_t prefix_of(const uint8_t *name, const struct wire_name *apex)
+static uint32_t prefix_of(const uint8_t *name, const struct wire_name *apex)
 {
     const uint8_t *label = NULL;
     const uint8_t *rest = name;
@@ -153,9 +153,9 @@ static uint64_t prefix_of(const uint8_t *name, const struct wire_name *apex)
         size -= 1U + rest[0];
     }
     if (label == NULL || !domain_equal(rest, apex->bytes)) {
-        return domain_compare(name, apex->bytes) <= 0 ? 0 : UINT64_MAX;
+        return domain_compare(name, apex->bytes) <= 0 ? 0 : UINT32_MAX;
     }
-    uint64_t prefix = 0;
+    uint32_t prefix = 0;
     for (size_t i = 1; i <= sizeof(prefix); i++) {
         prefix = prefix << 8 | (i <= label[0] ? label[i] : 0);
     }

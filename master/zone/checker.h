@@ -11,6 +11,7 @@ struct nsec3_chain {
     struct record parameters;
     struct buffer references;  /* of the links */
     struct zone_records links; /* in the order of their hashes */
+    uint32_t *prefixes;        /* of their hashes, side by side, which makes a search quick */
     atomic_bool *matched;      /* for each link, whether a name of the zone has its hash */
 };
 

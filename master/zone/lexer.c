@@ -91,7 +91,11 @@ bool lexer_add_line(struct lexer *lexer, const char *line, size_t size, struct e
         if (*at == '\0') {
             return error_set(error, "a NUL byte, which is no text");
         }
-        if (class_of(*at) == BLANK || class_of(*at) == DELIMITER) {
+        if (class_of(*at) == BLANK) {
+            do {
+                at++;
+            } while (at < end && class_of(*at) == BLANK);
+        } else if (class_of(*at) == DELIMITER) {
             lexer->depth = lexer->depth + (*at == '(') - (*at == ')');
             at++;
         } else if (!read_word(lexer, &at, end, error)) {

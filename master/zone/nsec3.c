@@ -1,4 +1,5 @@
 /* The NSEC3 chains (RFC 5155, 7.1). */
+#include <arpa/inet.h>
 #include <openssl/evp.h>
 #include <stdlib.h>
 #include <string.h>
@@ -52,8 +53,19 @@ static const uint8_t *owner_of(const struct nsec3_chain *chain, size_t link)
     return zone_owner(chain->links.zone, zone_rr_at(chain->links, link));
 }
 
+static uint32_t prefix_of(const void *label)
+{
+    uint32_t prefix = 0;
+    memcpy(&prefix, label, sizeof(prefix));
+    return ntohl(prefix);
+}
+
 static int compare_link(const struct nsec3_chain *chain, size_t link, const struct hash_label *hash)
 {
+    const uint32_t prefix = prefix_of(hash->text);
+    if (chain->prefixes[link] != prefix) {
+        return chain->prefixes[link] < prefix ? -1 : 1;
+    }
     return memcmp(owner_of(chain, link) + 1, hash->text, LABEL_SIZE);
 }
 
@@ -134,6 +146,10 @@ void check_find_nsec3_chains(struct checker *checker, struct check_worker *worke
     for (size_t i = 0; i < checker->chain_count; i++) {
         struct nsec3_chain *chain = &checker->chains[i];
         chain->matched = alloc_array(chain->links.count + 1, sizeof(*chain->matched));
+        chain->prefixes = alloc_array(chain->links.count + 1, sizeof(*chain->prefixes));
+        for (size_t link = 0; link < chain->links.count; link++) {
+            chain->prefixes[link] = prefix_of(owner_of(chain, link) + 1);
+        }
     }
 }
 
@@ -243,5 +259,6 @@ void check_finish_nsec3_chains(struct checker *checker, struct check_worker *wor
         }
         buffer_free(&chain->references);
         free(chain->matched);
+        free(chain->prefixes);
     }
 }

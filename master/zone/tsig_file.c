@@ -36,7 +36,7 @@ static char *next_word(char **rest, bool secret_is_due)
     for (;;) {
         char *at = *rest + strspn(*rest, SEPARATORS);
         if (*at == '#' || (!secret_is_due && strncmp(at, "//", 2) == 0)) {
-            *rest = strchrnul(at, '\n');
+            *rest = at + strcspn(at, "\r\n");
         } else if (strncmp(at, "/*", 2) == 0) {
             char *end = strstr(at + 2, "*/");
             *rest = end != NULL ? end + 2 : strchr(at, '\0');

@@ -261,7 +261,7 @@ def online(bench: Workbench) -> Figures:
     # Knot 3.2 leaves the DS out of a referral that it signs online.
     cost = median([bench.run_campaign(master, zone, bench.nodes, failing=["DNS35"])
                    for _ in range(bench.repeat)])
-    yield ratio("against a zone signed in advance", cost.wall, bench.campaign.wall)
+    yield ratio("against a zone signed in advance", cost.wall, bench.campaign.wall, 2.8)
     yield from _master_figures(cost)
     yield Figure("store, each run", master.db.stat().st_size / bench.repeat / MEGABYTE, "MB")
 

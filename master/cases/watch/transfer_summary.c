@@ -106,7 +106,7 @@ struct transfer transfer_summarise(struct arena *arena, const struct zone *zone,
     content01_judge(result, evidence, zone, &check, "", &rules);
     const struct zone_summary *summary = &check.summary;
     struct transfer transfer = {
-        .fault = summary->is_signed ? describe_faults(arena, result) : "It is unsigned.",
+        .fault = describe_faults(arena, result),
         .serial = result->whole_zone->serial,
         .delegations = (uint32_t)zone->delegation_count,
         .signatures = (uint32_t)summary->signatures,

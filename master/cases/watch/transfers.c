@@ -27,6 +27,7 @@ static void note_defects(struct transfers *transfers, const struct transfer *tra
 {
     const char *const reasons[DEFECT_COUNT] = {
         [DEFECT_UNSOUND] = transfer->fault,
+        [DEFECT_UNSIGNED] = transfer->signatures == 0 ? "It is unsigned." : NULL,
         [DEFECT_TOO_SMALL] = transfer->delegations < TRANSFERS_MIN_DELEGATIONS
                                  ? arena_format(&events->arena, "It has %u of the %d delegations.",
                                                 transfer->delegations, TRANSFERS_MIN_DELEGATIONS)

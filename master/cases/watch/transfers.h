@@ -5,7 +5,13 @@
 
 enum { TRANSFERS_MAX_FAILURES = 3, TRANSFERS_MIN_DELEGATIONS = 10000 };
 
-enum zone_defect { DEFECT_UNSOUND, DEFECT_TOO_SMALL, DEFECT_OPT_OUT, DEFECT_COUNT };
+enum zone_defect {
+    DEFECT_UNSOUND,
+    DEFECT_UNSIGNED,
+    DEFECT_TOO_SMALL,
+    DEFECT_OPT_OUT,
+    DEFECT_COUNT
+};
 
 /* Something wrong, as it first showed. */
 struct transfer_trouble {
