@@ -2,6 +2,8 @@
 defaults, say which level each fault deserves."""
 
 import itertools
+import math
+import random
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -21,6 +23,7 @@ import dns.rrset
 import dns.update
 import pytest
 
+from bench.stand_ins import real_result
 from lab import Bind, Hierarchy, Knot, Nsd, Responder, Unbound, Zone, wait_until
 from lab.keys import ds_text
 from lab.resolver import Named
@@ -28,6 +31,7 @@ from lab.responder import Query
 from lab.zone import DAY, HOUR
 from scenarios.keys import KSK, ZSK, rsa_key
 from scenarios.sampling import CHAINS, CHILDREN, CONTENT, spoil_middle
+from scenarios.stand_in import run_campaign
 
 NOW = int(time.time())
 KEYS = [KSK, ZSK]
@@ -327,3 +331,31 @@ def test_updates_during_the_run_raise_nothing(lab, master, nodes):
     updater.result()
     knot.stop()
     assert rcodes == {dns.rcode.NOERROR}
+
+
+@pytest.mark.soak
+def test_150_nodes_find_a_bad_signature_on_one_name_in_200(lab, master):
+    """The chance to miss all 50 follows from how many names the run checked."""
+    def spoil(data):
+        for name, rrsigs in data.iterate_rdatasets("RRSIG", dns.rdatatype.DS):
+            if name[0].decode() in spoiled:
+                rrsig = rrsigs.pop()
+                rrsigs.add(rrsig.replace(signature=rrsig.signature[::-1]))
+
+    labels = [f"d{number:05}" for number in range(10_000)]
+    spoiled = set(random.sample(labels, len(labels) // 200))
+    nsd = Nsd(lab.host("sample-large"))
+    zone = Zone("large", [nsd], after_signing=spoil, records="".join(
+        f"{label} NS ns.elsewhere.\n{label} DS 1 13 2 {'00' * 32}\n" for label in labels))
+    nsd.serve(zone)
+    (master.directory / "input").write_text(zone.delegation())
+    report = run_campaign(
+        master, ["input"], lambda node, to, wire, tcp: real_result(nsd.host.ipv4, wire, tcp),
+        "--cases", "resolver", nodes=[f"n{number}" for number in range(150)]).report
+    nsd.stop()
+    checked = {line["name"].split(".")[0] for line in master.answers()} & set(labels)
+    assert math.comb(len(labels) - len(checked), len(spoiled)) < math.comb(
+        len(labels), len(spoiled)) / 100
+    assert grave(report) == ({("RESOLVER01_BOGUS", "ERROR")} if checked & spoiled else set())
+    assert len(report["causes"]) == bool(checked & spoiled)
+    assert report["signed_rrsets"] > len(checked) + 880
