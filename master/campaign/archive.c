@@ -7,7 +7,7 @@
 #include "master/codec/judged_run.h"
 #include "master/judge/fleet_faults.h"
 
-enum { TRIM_ABOVE_RESPONSES = 10000 };
+enum { TRIM_ABOVE_RESPONSES = 1000 };
 
 /* What is judged is what was stored, read back as a replay would: the two cannot disagree. */
 static bool judge_stored(struct store *store, int64_t run, const struct case_result *content01,

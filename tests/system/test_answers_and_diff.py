@@ -30,7 +30,7 @@ def test_json_lines_hold_the_bytes_that_each_node_received(runs):
         message = dns.message.from_wire(bytes.fromhex(line["wire"]))
         question = message.question[0]
         assert str(question.name).lower() == line["name"]
-        assert str(question.name).islower() == ("capitals" not in line)
+        assert str(question.name) in line.get("dig", line["name"]).split()
         assert dns.rdatatype.to_text(question.rdtype) == line["type"]
         assert message.id in sent and line["nsid"] == HOSTILE_NSID
 

@@ -114,7 +114,9 @@ def test_19_nodes_judge_nothing(tmp_path):
 def test_each_query_has_edns_do_and_nsid_and_only_dns21_has_rd(internet, live):
     for query, _ in internet.asked.values():
         options = {int(option.otype) for option in query.options}
-        assert (query.payload, query.ednsflags) == (1232, 0x8000) and options in ({3}, {3, 19})
+        in_mixed_case = not str(query.question[0].name).islower()
+        assert (query.payload, query.ednsflags) == (1232, 0x8000)
+        assert options in ({3}, {3, 10} if in_mixed_case else {3, 19})
         assert query.flags == (0x0100 if str(query.question[0].name) == "example.com." else 0)
 
 

@@ -28,7 +28,7 @@ def test_a_healthy_run(runs, browser):
     assert browser.each("h1") == ["PASS example."]
     assert runs.healthy.result.report["digest"] in browser.each("header")[0]
     assert browser.each(".criteria b") == ["24 of 24", "24 of 24", "100%"]
-    assert browser.each(".heading .badge") == ["pass"] * 17
+    assert browser.each(".heading .badge") == ["pass"] * 20 + ["skipped"]
     assert set(browser.each(".region")) == {"eu", "us", HOSTILE_REGION}
     cells = browser.each(".panels td")
     assert len(cells) == 24 * 4 and all(re.fullmatch(r"[0-9.]+\*?", cell) for cell in cells)

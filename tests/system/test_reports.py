@@ -78,8 +78,8 @@ def test_the_schema_refuses_an_error_without_advice(runs):
 def test_a_healthy_zone_fits_a_screen(runs):
     lines = runs.healthy.text().splitlines()
     assert len(lines) < 24 and max(map(len, lines)) <= 80
-    assert lines[0] == "PASS  example.  17 cases pass, 1 was skipped"
-    assert sum(line.startswith("pass ") for line in lines) == 17
+    assert lines[0] == "PASS  example.  20 cases pass, 1 was skipped"
+    assert in_order("\n".join(lines), "Pass ", *runs.healthy.result.outcomes, "Sample")
     assert lines[-1].split() == ["Digest", runs.healthy.result.report["digest"]]
 
 
@@ -172,7 +172,7 @@ def test_a_campaign_starts_with_its_causes_worst_first(runs):
 def test_junit_tells_a_failure_from_a_test_not_performed(runs):
     healthy, failing, not_performed = (junit(run("report", "--format", "junit")) for run in
                                        (runs.healthy, runs.failing, runs.not_performed))
-    assert (problems(healthy), healthy.get("tests")) == ({}, "18")
+    assert (problems(healthy), healthy.get("tests")) == ({}, "22")
     assert problems(not_performed) == {"Measurement": "error"}
     assert problems(failing) == {"DNS33": "failure"}
     assert in_order(failing.find(".//failure").text, HOSTILE_NSID, HOSTILE_NODE)

@@ -278,9 +278,9 @@ def test_online_signing_raises_nothing_new(master, servers, records):
     """Knot denies compactly, and 3.2 leaves the DS out of a referral."""
     knot = servers[1]
     zone = knot.serve_online(Zone("online", [knot], records=records + "\n" + CHILDREN))
-    result = master.run(zone, None, *RESOLVER, *names_in([zone]))
-    assert grave(result.report) <= {("RESOLVER01_DS_LEFT_OUT", "WARNING")}, result
-    assert result.outcomes["RESOLVER03"] == result.outcomes["RESOLVER04"] == "pass"
+    result = master.run(zone, None, *names_in([zone]))
+    assert result.tags("RESOLVER01", "WARNING", "ERROR") == {"RESOLVER01_DS_LEFT_OUT"}, result
+    assert {result.outcomes[f"RESOLVER0{number}"] for number in (2, 3, 4, 5)} == {"pass"}
 
 
 class UpdatedKnot(Knot):

@@ -24,7 +24,7 @@ def world():
 
 def own_names(lines):
     return [(line["node"], line["name"]) for line in lines
-            if line["type"] == "A" and "cookie" in line]
+            if line["type"] == "A" and "+cookie=" in line.get("dig", "")]
 
 
 def answers(master, *options):

@@ -48,10 +48,14 @@ def test_a_dead_address_costs_one_wait_and_delays_no_other(master, run, odd):
     odd.script = lambda query: None if query.server == odd.host.ipv6 else query.forward_wire()
     result = run(odd.zone, None, *SHORT_WAIT)
 
-    # Every query to either address is on its way before any is sent for the last time.
+    # Every query of the first round is on its way before any is sent for the last time.
+    first = {(answer["name"], answer["type"]) for answer in master.answers()
+             if answer["round"] == 1}
     sent = {}
     for query in odd.queries:
-        sent.setdefault((query.server, query.name, query.type, query.tcp), []).append(query.arrived)
+        if (query.name, query.type) in first:
+            sent.setdefault((query.server, query.name, query.type, query.tcp),
+                            []).append(query.arrived)
     last = [times[-1] for (server, _, _, tcp), times in sent.items()
             if server == odd.host.ipv6 and not tcp]
     assert len(last) >= 12

@@ -107,6 +107,12 @@ static struct contradiction compare_types(const struct record *record,
     if (!is_ours || record_lists_type(record, rrset->type)) {
         return none;
     }
+    /* Knot's online signer makes these two up, and does not list them. A parent that looks for them
+     * asks the zone's servers, not a cache. */
+    if (record->type == LDNS_RR_TYPE_NSEC && !nsec_has_real_names(record) &&
+        (rrset->type == LDNS_RR_TYPE_CDS || rrset->type == LDNS_RR_TYPE_CDNSKEY)) {
+        return none;
+    }
     const bool all_reuse =
         record->type == LDNS_RR_TYPE_NSEC && nsec_has_real_names(record) && !rrset->is_wildcard;
     return (struct contradiction){all_reuse ? NSEC_OMITS_TYPE : PROOF_OMITS_TYPE, rrset};

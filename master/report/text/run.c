@@ -19,7 +19,7 @@ enum {
     MAX_REASONS_AS_CAUSE = 10,
     MAX_CAVEATS = 12,
     MAX_WARNINGS = 10,
-    MAX_CASE_IDS = 20,
+    MAX_CASE_IDS = 24,
     FEW_WARNINGS = 3,
 };
 
