@@ -208,6 +208,8 @@ bool coverage_add_round(struct coverage *coverage, const struct round *round, st
         coverage->available += coverage->nodes[i].is_lost ? 0 : 1;
     }
     const char *reason = reason_for_gap(coverage, round);
+    coverage->doubts_clock =
+        round->clock.disturbance == DISTURBED_BY_CLOCK_STEP || is_clock_wrong(coverage, round);
     note_gap(coverage, round, reason, events);
     for (size_t i = 0; reason == NULL && i < evidence->nodes.count; i++) {
         count_answers(&coverage->nodes[i], &evidence->nodes.items[i], evidence);

@@ -27,6 +27,7 @@ struct coverage {
     int64_t last_step_ms;     /* the start of the last round in which the wall clock stepped */
     int64_t trusted_steps_ms; /* the `stepped_ms` of the last round that counted */
     bool in_gap;
+    bool doubts_clock; /* in the last round: it stepped, or is wrong */
 };
 
 struct coverage coverage_new(const struct evidence *base, struct result *result,

@@ -204,10 +204,12 @@ void watch_judge_round(struct watch_judge *judge, struct round *round)
         service_carry_over(&judge->history->service, round->earlier_downtime);
     }
     judge->history->transfers.has_primary |= round->has_primary;
-    if (round->transfer != NULL) {
+    const bool counts = coverage_add_round(&judge->coverage, round, events);
+    /* The signatures of a transfer were judged by the master's clock too. */
+    if (round->transfer != NULL && !judge->coverage.doubts_clock) {
         transfers_add(&judge->history->transfers, round->transfer, &judge->history->table, events);
     }
-    if (coverage_add_round(&judge->coverage, round, events)) {
+    if (counts) {
         const struct conflict_findings conflicts = history_add_round(judge->history, round, events);
         const bool is_repeat = !reach_verdict(judge, round);
         watch_log_begin_round(&judge->log, round->started_ms);

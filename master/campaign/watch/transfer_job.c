@@ -51,8 +51,9 @@ void transfer_job_consider(struct transfer_job *job, const struct history *histo
     }
     /* A wrong address or key should show at once. Later on, a primary may be restarting. */
     const bool is_starting = job->successes == 0 && job->attempts < TRANSFERS_MAX_FAILURES;
-    if (is_starting || (clock_steady_ms() - job->started_ms >= INTERVAL_MS &&
-                        (job->result.error != NULL || has_changed(job, &now)))) {
+    if (is_starting || job->must_repeat ||
+        (clock_steady_ms() - job->started_ms >= INTERVAL_MS &&
+         (job->result.error != NULL || has_changed(job, &now)))) {
         job->is_due = true;
         job->served = now;
     }
@@ -60,7 +61,7 @@ void transfer_job_consider(struct transfer_job *job, const struct history *histo
 
 void transfer_job_begin(struct transfer_job *job)
 {
-    job->is_due = false;
+    job->is_due = job->must_repeat = false;
     job->is_running = true;
     job->started_ms = clock_steady_ms();
 }

@@ -18,7 +18,8 @@ struct transfer_job {
 
     bool is_due;
     bool is_running;
-    bool has_result; /* that no round has taken */
+    bool has_result;  /* that no round has taken */
+    bool must_repeat; /* the last result did not count */
     uint32_t attempts;
     uint32_t successes;
     uint64_t started_ms; /* by the steady clock */

@@ -144,7 +144,12 @@ static void after_transfer(uv_work_t *work, int status)
 static void consider_transfers(struct watch *watch)
 {
     for (size_t i = 0; i < watch->count; i++) {
-        transfer_job_consider(&watch->jobs[i], watch->zones[i].judge->history);
+        const struct watch_judge *judge = watch->zones[i].judge;
+        if (judge->coverage.doubts_clock) {
+            watch->jobs[i].must_repeat |= watch->transfers[i] != NULL;
+        } else {
+            transfer_job_consider(&watch->jobs[i], judge->history);
+        }
     }
     start_transfer(watch);
 }
