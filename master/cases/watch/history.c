@@ -255,7 +255,7 @@ void history_advise(struct history *history, bool has_failure, struct events *ev
         .follows_long_gap = history->was_resumed || round->resumed ||
                             round->started_ms - history->finished_ms >
                                 RECENT_ROUNDS * history->params.every_ms + LATENESS_MS,
-        .validates = !has_failure && knows_ds &&
+        .validates = !has_failure && knows_ds && !history->silent.has_bogus &&
                      (transfers->is_sound || transfers->successes == 0) &&
                      round_validates(&history->answers, &history->cache, &history->table),
     };

@@ -42,10 +42,13 @@ static int64_t expiry_ms(const struct step_facts *facts, const struct rrset_summ
     return (served_until_ms / 1000 + 1 + later(zone_ttl, rrset->ttl)) * 1000;
 }
 
+/* The cache model leaves out an RRset whose signatures fail, but the site may have mended them
+ * before the next round. So the waits start again after a failure, as after a long gap. */
 static void note_unseen(struct next_steps *all, const struct step_facts *facts)
 {
+    const bool starts_again = facts->follows_long_gap || all->rounds_to_wait == RECENT_ROUNDS;
     for (enum rrset_kind kind = 0; kind < RRSET_KIND_COUNT; kind++) {
-        if (all->unseen_until_ms[kind] != 0 && !facts->follows_long_gap) {
+        if (all->unseen_until_ms[kind] != 0 && !starts_again) {
             continue;
         }
         FOR_EACH (cached, *facts->zone.cache) {
@@ -119,15 +122,16 @@ static void describe(struct event *event, const struct next_step *next, const st
 }
 
 static void announce(const struct step_facts *facts, const struct step_context *s,
-                     const struct next_step *next, struct events *events)
+                     const struct next_step *next, bool is_doubted, struct events *events)
 {
     const struct table_key *key = &s->table->items[s->key];
     struct arena scratch = {0};
     const struct site_list silent = key_history_silent_sites(s->key_history, &scratch);
-    const char *unless = silent.count == 0
-                             ? ""
-                             : arena_format(&scratch, ", unless %s, now silent, is still behind",
-                                            sites_text(&scratch, &silent));
+    const char *unless = silent.count > 0
+                             ? arena_format(&scratch, ", unless %s, now silent, is still behind",
+                                            sites_text(&scratch, &silent))
+                         : is_doubted ? ", unless a site that is now silent is behind"
+                                      : "";
     const char *after = next->step == STEP_WITHDRAW && step_ends_algorithm(s)
                             ? " and any other key of its algorithm"
                             : steps[next->step].after;
@@ -178,7 +182,7 @@ static void update_key(struct next_steps *all, const struct step_facts *facts,
     const bool is_reached = !next->reached && !wait.is_doubted && now_ms >= next->safe_ms;
     next->reached |= is_reached;
     if (is_new || is_reached) {
-        announce(facts, s, next, events);
+        announce(facts, s, next, wait.is_doubted, events);
     }
 }
 

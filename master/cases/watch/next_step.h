@@ -16,7 +16,7 @@ struct next_step {
 struct next_steps {
     struct next_step of_key[KEY_TABLE_MAX];
     uint32_t rounds_to_wait; /* after one in which something failed */
-    /* Caches may hold RRsets that were served before the watch began, or in a long gap. This is
+    /* Caches may hold RRsets that were served before the watch began, or unseen later. This is
      * when those of each kind have expired; 0 until a round has shown their TTL. */
     int64_t unseen_until_ms[RRSET_KIND_COUNT];
 };

@@ -90,7 +90,7 @@ static void keep_silent(struct silent_sites *silent, struct round_answers *answe
         has_answered[(*answer)->site->number][(*answer)->asked] |= (*answer)->items.count > 0;
     }
     size_t kept = 0;
-    silent->has_any = false;
+    silent->has_any = silent->has_bogus = false;
     FOR_EACH (last, silent->served) {
         const size_t number = last->site->number;
         /* TCP says nothing that UDP does not, so a site that has lost only TCP is not silent. */
@@ -99,6 +99,7 @@ static void keep_silent(struct silent_sites *silent, struct round_answers *answe
                                (last->asked == ASKED_SOA_TCP && has_answered[number][ASKED_SOA]));
         if (!is_heard && may_still_serve(answers, last)) {
             silent->has_any |= !last->site->of_parent;
+            silent->has_bogus |= last->was_bogus;
             silent->served.items[kept++] = *last;
         }
     }
@@ -113,8 +114,13 @@ static void note_served(struct silent_sites *silent, const struct round_answers 
     }
     const struct rrset_summary *rrset = answer->items.items;
     const size_t node = answer->seen.count > 0 ? node_place(answers, answer->seen.items) : 0;
-    *LIST_PUSH(&silent->arena, silent->served) = (struct last_served){
-        answer->site, answer->asked, rrset->kind, round, node, rrset->expires_ms};
+    *LIST_PUSH(&silent->arena, silent->served) = (struct last_served){answer->site,
+                                                                      answer->asked,
+                                                                      rrset->kind,
+                                                                      round,
+                                                                      node,
+                                                                      rrset->expires_ms,
+                                                                      !rrset_is_cacheable(rrset)};
 }
 
 void silent_sites_add_round(struct silent_sites *silent, struct round_answers *answers,

@@ -13,6 +13,7 @@ struct last_served {
     uint32_t round;   /* as the cache counts them */
     size_t node;      /* one that reached the site, by its place in the evidence */
     int64_t until_ms; /* when its signatures expire, or resolvers stop asking the site */
+    bool was_bogus;
 };
 
 /* A zeroed one is ready. */
@@ -21,7 +22,8 @@ struct silent_sites {
     struct {
         LIST_OF(struct last_served);
     } served;
-    bool has_any; /* of the zone's own sites, in the last round */
+    bool has_any;   /* of the zone's own sites, in the last round */
+    bool has_bogus; /* one whose last answer had no valid signature */
 };
 
 /* Sets `may_be_served` of the cache's RRsets. Call it after the cache has been given the round. */
