@@ -1,5 +1,5 @@
-"""A watch whose master is frozen, whose clock steps or whose nodes are lost, and one that follows
-another."""
+"""A watch whose master is frozen, whose clock steps or whose nodes or queries are lost, and one
+that follows another."""
 
 import glob
 import os
@@ -118,6 +118,21 @@ def test_a_round_in_which_the_programs_were_frozen_is_a_gap(lab, master, nsd, wi
     result = report_of(Result(process.returncode, log.read_text(), stderr), zone.name)
     assert reasons(result) == [reason] and not events(result, "service-down")
     assert [address["udp"]["slow"] for address in result.report["watch"]["addresses"]] == [0] * 4
+
+
+def test_no_other_answer_stands_in_for_a_lost_soa(lab, master, nsd):
+    def drop_soa(query):
+        is_test = (query.name, query.type, query.tcp) == ("no-soa.", "SOA", False)
+        return None if is_test else query.forward_wire()
+
+    zone = Zone("no-soa", [Responder(lab.host(f"no-soa-{number}"), nsd, drop_soa)
+                           for number in (1, 2)])
+    nsd.serve(zone)
+    (master.directory / "zone").write_text(zone.delegation())
+    result = report_of(master("watch", "zone", "--local", "--for", "100ms", "--query-timeout", "1",
+                              "--format", "json"), zone.name)
+    assert result.tags("WATCH02", "ERROR") == {"WATCH02_SERVICE_DOWN", "WATCH02_TOO_SLOW"}
+    assert "in time: none over UDP" in " ".join(master("report", "1").stdout.split())
 
 
 @pytest.mark.sanitized
