@@ -1,5 +1,6 @@
 """Planned changes as data, and a lab in which they are made."""
 
+import itertools
 import time
 from dataclasses import dataclass, field, replace
 
@@ -58,8 +59,8 @@ def sha1(key):
 
 @dataclass
 class Change:
-    """Servers are letters: `a` and `b` are real, and `x` is silent. A DS is a key, or a function of
-    the zone's name."""
+    """Servers are letters: `a` and `b` are real, `x` is silent and `n` has no address. A DS is a
+    key, or a function of the zone's name."""
 
     name: str
     live: tuple  # Its servers and its DS records.
@@ -117,14 +118,18 @@ class Delegated:
 
 
 class World:
-    def __init__(self, lab, tld):
+    """A TLD of its own, two servers, and an Unbound for the test to ask."""
+
+    _numbers = itertools.count(1)
+
+    def __init__(self, lab):
+        tld = f"change{next(self._numbers)}"
         self.hierarchy = Hierarchy(lab, tld).delegate()
-        self.servers = {letter: Nsd(lab.host(f"{tld}{letter}".replace(".", "-")))
-                        for letter in "ab"}
-        self.addresses = {"x": lab.dead_addresses(),
+        self.servers = {letter: Nsd(lab.host(f"{tld}-{letter}")) for letter in "ab"}
+        self.addresses = {"x": lab.dead_addresses(), "n": [],
                           **{letter: each.addresses for letter, each in self.servers.items()}}
         # It must ask the servers for each new name, and forget at once that one was lame.
-        self.cache = Unbound(lab.host(f"{tld}cache".replace(".", "-")),
+        self.cache = Unbound(lab.host(f"{tld}-cache"),
                              ["aggressive-nsec: no", "infra-host-ttl: 1", "val-bogus-ttl: 1"])
         self.zones = []
         self._served = {}
@@ -181,7 +186,7 @@ class World:
         return master("change", *files, "--resolver", self.hierarchy.resolver.addresses[0],
                       *options)
 
-    def stop(self):
+    def close(self):
         for each in (self.hierarchy, self.cache, *self.servers.values()):
             each.stop()
 

@@ -277,7 +277,6 @@ static void judge_key_set(const struct sides *sides, const struct copy *publishe
     }
 }
 
-/* RESOLVER05 judges the proposed DS records against the proposed servers. */
 static void judge_algorithms(const struct sides *sides, const struct ds_set *set,
                              const struct copy *copy)
 {

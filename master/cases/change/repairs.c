@@ -82,14 +82,21 @@ static void repair_servers(struct planner *planner, const struct repairs *repair
 /* A DS for a key that has yet to sign. One whose key signs elsewhere is another signer's. */
 static bool awaits_key(const struct planner *planner, const struct ds *ds)
 {
-    return ds_is_supported(ds) && !mix_ds_signs(planner->sides, ds) &&
-           mix_mistyped_key(planner->sides, ds) == NULL;
+    return validator_uses_ds(ds, planner->goal.items, planner->goal.count) &&
+           !mix_ds_signs(planner->sides, ds) && mix_mistyped_key(planner->sides, ds) == NULL;
 }
 
-static bool lacks_ds(const struct planner *planner, const struct planned_copy *planned)
+/* A DS may come before its key only if the algorithm is not new (RFC 6781, 4.1.4). */
+static bool lacks_ds_key(const struct planner *planner, const struct copy *copy)
 {
-    return planned->copy->is_proposed &&
-           !mix_anchors(planner->sides, &planner->goal, planned->copy);
+    const struct sides *sides = planner->sides;
+    const struct ds_set live = live_delegation_ds(sides->judge->arena, &sides->live);
+    bool lacks = !mix_anchors(sides, &planner->goal, copy);
+    FOR_EACH (ds, planner->goal) {
+        lacks = lacks || (awaits_key(planner, ds) && !ds_set_has(&live, ds) &&
+                          !keys_have_algorithm(copy->key_signers, ds->algorithm));
+    }
+    return lacks && copy->is_proposed;
 }
 
 static void correct_ds(struct planner *planner)
@@ -128,7 +135,7 @@ static bool sign_keys(struct planner *planner, const struct ds_set *awaited)
     bool has_algorithm = true;
     planner_cover(planner, &working, true);
     FOR_EACH (planned, planner->copies) {
-        if (lacks_ds(planner, planned)) {
+        if (lacks_ds_key(planner, planned->copy)) {
             planned->gains_ds_key = true;
             planner_add_sites(planner, &servers, planned->copy);
             is_live |= planned->copy->is_live;
@@ -160,12 +167,11 @@ static bool repair_ds(struct planner *planner)
 {
     bool is_needed = false;
     FOR_EACH (planned, planner->copies) {
-        is_needed |= lacks_ds(planner, planned);
+        is_needed |= lacks_ds_key(planner, planned->copy);
     }
     struct ds_set awaited = {0};
     FOR_EACH (ds, planner->goal) {
-        if (awaits_key(planner, ds) &&
-            validator_uses_ds(ds, planner->goal.items, planner->goal.count)) {
+        if (awaits_key(planner, ds)) {
             ds_set_add(planner->sides->judge->arena, &awaited, ds);
         }
     }

@@ -47,6 +47,17 @@ static bool has_live_copy(const struct planner *planner)
     return false;
 }
 
+/* Where the parent's servers disagree, a live copy can work only for the caches that got no DS. */
+static bool has_unsigned_copy(const struct planner *planner)
+{
+    FOR_EACH (planned, planner->copies) {
+        if (planned->copy->key_signers == NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void let_caches_expire(struct planner *planner)
 {
     planner_add(planner, STEP_LET_CACHES_EXPIRE, ACTOR_DELEGATION,
@@ -367,7 +378,7 @@ static void plan_move(struct planner *planner)
         } else {
             change_at_once(planner);
         }
-    } else if (!has_live_copy(planner) && !live_ds_fits) {
+    } else if ((!has_live_copy(planner) && !live_ds_fits) || has_unsigned_copy(planner)) {
         change_unsigned(planner, "The live servers gave no keys to share, so the zone must be "
                                  "unsigned for the move (RFC 6781, 4.3.5.2).");
     } else if (!planner_has_one_algorithm_set(planner, false) &&
