@@ -195,6 +195,18 @@ def test_a_watch_that_the_release_began_is_resumed(lab, old, zone, mixed_fleet):
 
 
 @only_release("d0ccf04")
+def test_the_downtime_of_the_releases_watches_carries_over(lab, old, zone):
+    dead = lab.dead_addresses()[0]
+    (old.directory / "zone").write_text(
+        f"{zone.delegation()}{zone.name} NS dead.{zone.name}\ndead.{zone.name} A {dead}\n")
+    arguments = ["watch", "zone", "--local", "--for", "100ms", "--query-timeout", "0.5",
+                 "--format", "json"]
+    for each in old, old, Master(old.directory, lab):
+        watch = each(*arguments).reports[-1]["watch"]
+    assert watch["month"]["addresses"] == [{"address": dead, "down_ms": 3 * 60_000}]
+
+
+@only_release("d0ccf04")
 def test_a_watch_that_the_release_resumed_with_another_ds_is_read(lab, old, zone, mixed_fleet):
     """Its event names "the given delegation" among the servers, which has no address."""
     arguments = watch_arguments(old, zone, mixed_fleet)

@@ -16,6 +16,7 @@ from lab.keys import KSK_FLAGS
 from lab.parent import Parent
 from scenarios.stand_in import NODES, TIMEOUT
 from scenarios.watching import Play, Stage, Theatre, events, report_of, seconds
+from test_verify_transfer import KnotPrimary, short_key
 
 KSK, OLD, NEW = Key.generate(flags=KSK_FLAGS), Key.generate(), Key.generate()
 SOUND = Stage([KSK, OLD], [KSK, OLD], [KSK])
@@ -81,6 +82,19 @@ def test_a_clock_that_is_a_month_ahead_for_a_while_fails_nothing(master, parent,
     [gap] = result.report["watch"]["gaps"]
     assert result.report["watch"]["gap_rounds"] == 4 and gap["to_ms"] - gap["from_ms"] < 1000 * TTL
     assert_replays(master, result)
+
+
+def test_a_transfer_under_a_wrong_clock_is_repeated(lab, master, parent, set_clock):
+    play = Play("transferred", {1: SOUND},
+                fault=lambda round, *_: set_clock(0) if round == 4 else None)
+    primary = KnotPrimary(lab.host("timed-primary"))
+    primary.serve(play.zone(SOUND))
+    (master.directory / "key").write_text(short_key("key256", "hmac-sha256"))
+    set_clock(30 * 86400)
+    result = report_of(Theatre(master, parent, [play]).watch(
+        12, "--primary", primary.addresses[0], "--tsig-key", "key"), play.name)
+    told = events(result, "zone-transferred", "zone-unsound", "transfer-fails")
+    assert [event["event"] for event in told] == ["zone-transferred"]
 
 
 @pytest.mark.parametrize("with_master, reason", [

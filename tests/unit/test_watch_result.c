@@ -21,7 +21,9 @@ static const char stored[] =
     "\"service\":{\"measured_ms\":4,\"down_ms\":0,\"buckets_from_ms\":5,\"bucket_ms\":60000},"
     "\"addresses\":[{\"server\":\"b./192.0.2.2\",\"down_ms\":0,"
     "\"udp\":{\"round_trips\":3,\"slow\":0},\"tcp\":{\"round_trips\":2,\"slow\":1},"
-    "\"buckets\":[[4,3,100,200,0]]}]}}";
+    "\"buckets\":[[4,3,100,200,0]]}],\"length_ms\":4,\"gap_ms\":1,"
+    "\"month\":{\"from_ms\":1,\"includes_earlier\":true,"
+    "\"addresses\":[{\"address\":\"192.0.2.3\",\"down_ms\":2}]}}}";
 
 /* The text read and written again, or NULL if it is refused. */
 static const char *round_trip(struct arena *arena, const char *text)
@@ -59,6 +61,8 @@ static void a_stored_watch_is_read_whole_or_refused(void **state)
         {"\"bucket_ms\":60000", "\"bucket_ms\":9223372036854775807"},
         {"\"instances\":[0]", "\"instances\":[1]"},
         {"b./192.0.2.2", "b."},
+        {"192.0.2.3", "192.0.2"},
+        {"\"down_ms\":2", "\"down_ms\":-2"},
         {"[4,3,100,200,0]", "[4,3]"},
     };
     struct arena arena = {0};
