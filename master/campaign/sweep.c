@@ -88,8 +88,9 @@ struct wants *sweep_share(struct arena *arena, struct evidence *evidence)
         total += wants[i].queries.count;
     }
     if (excerpt->sample == SIZE_MAX) {
-        log_note("the sweep will now send %zu queries to %zu sites, within the agents' rate limits",
-                 total, sites.count);
+        log_note("the sweep will now send %zu queries to %zu site%s; by default a node sends 100 a "
+                 "second to each address",
+                 total, sites.count, sites.count == 1 ? "" : "s");
     }
     if (excerpt->sample == SIZE_MAX && excerpt->answers.count - excerpt->edge_count > most) {
         log_note("a sweep sends about %d queries at most, so each site is asked for only %zu of "

@@ -137,9 +137,9 @@ static bool announce_all(struct options *options, const struct prepared_run *pre
                          "the limit is %d; give a number",
                          rrsets, asked, rrsets * asked, SWEEP_MAX_QUERIES);
     }
-    log_note("--sample all asks each site for %zu RRsets: about %zu queries if each of the %zu "
-             "addresses has one site",
-             rrsets, rrsets * asked, asked);
+    log_note("--sample all asks each site for %zu RRsets: about %zu queries if every address "
+             "has one site",
+             rrsets, rrsets * asked);
     return true;
 }
 

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from lab import Nsd, Nsec3, Zone, publish
+from lab import BUILD, Nsd, Nsec3, Zone, publish
 from lab.edits import remove
 from lab.zone_files import SIGNERS, Signing, registry_lines
 from scenarios.keys import KSK_FLAGS, ZSK_FLAGS, new_key
@@ -183,7 +183,8 @@ def test_all_of_a_registrys_zone_is_asked_and_one_changed_customer_is_found(lab,
         "ns2.host500.test.", "ns2.thief.test.", 1)))
     result = master("check", "registry", *(f"--ns={name}/{ip}" for name, ip in hosts.items()),
                     "--zone-file", file, "--sample", "all", "--cases", "resolver",
-                    "--format", "json", timeout=600)
+                    "--agent-command", f"{BUILD}/pdt-agent session --target-rate 1000",
+                    "--format", "json")
     finding, = case(result.report, "CONTENT02")["findings"]
     assert (finding["tag"], finding["args"]["count"]) == ("CONTENT02_OTHER_DELEGATION", 1)
     assert [site["wrong"] for site in coverage(result.report)["sites"]] == [0, 1]

@@ -118,10 +118,16 @@ static void compare(struct comparison *comparison, const struct zone_answer *ans
     const struct query *query =
         evidence_query(evidence, &comparison->server->address,
                        &(struct question){.name = answer->name, .type = answer->type});
+    /* What a server's rate limit dropped is asked a second time. */
+    const struct query *again = evidence_query(
+        evidence, &comparison->server->address,
+        &(struct question){.name = answer->name, .type = answer->type, .again = true});
     const struct message *expected =
         query != NULL ? message_parse(&evidence->pool, answer->wire, answer->size) : NULL;
     for (size_t i = 0; expected != NULL && i < evidence->nodes.count; i++) {
-        const struct observation seen = observe(comparison, &evidence->nodes.items[i], query);
+        const struct run_node *node = &evidence->nodes.items[i];
+        struct observation seen = observe(comparison, node, query);
+        seen = seen.message != NULL ? seen : observe(comparison, node, again);
         const enum mismatch mismatch = seen.message != NULL && is_comparable(comparison, &seen)
                                            ? mismatch_of(&seen, expected, evidence->delegation.zone)
                                            : MISMATCH_UNKNOWN;
