@@ -132,6 +132,16 @@ def test_it_replays_from_the_store_which_has_no_secret(watched):
     assert SECRET[:12].encode() not in master.db.read_bytes()
 
 
+def test_without_a_rollover_only_an_unsound_zone_fails(lab, parent, primary, tmp_path):
+    plays = [Play(label, {1: AFTER}) for label in ("small", "spoilt", "withheld")]
+    primary.serve(at_primary(plays[0]), at_primary(plays[1], after_signing=spoil_signatures("A")))
+    result = theatre_of(lab, parent, tmp_path, plays).watch(
+        10, "--primary", primary.addresses[0], "--tsig-key", "key")
+    assert [report_of(result, play.name).tags("WATCH01", "WARNING", "ERROR") for play in plays] == [
+        set(), {"WATCH01_ZONE_UNSOUND"}, {"WATCH01_TRANSFER_FAILS"}]
+    assert report_of(result, plays[1].name).verdict == "fail"
+
+
 def has_transferred(master):
     return lambda: "zone-transferred" in master("report", "1", "--format", "json").stdout
 

@@ -5,6 +5,7 @@
 #include "common/alloc.h"
 #include "master/cases/watch/rollover.h"
 #include "master/cases/watch/timeline.h"
+#include "master/cases/watch/transfer_findings.h"
 #include "master/cases/watch/watch02.h"
 #include "master/cases/watch/watch_case.h"
 
@@ -103,6 +104,19 @@ static void log_rollover(struct watch_judge *judge, const struct test_case *test
     }
 }
 
+static void log_transfers(struct watch_judge *judge)
+{
+    const struct finding_list findings =
+        transfer_findings(&judge->arena, &judge->history->transfers, judge->base);
+    FOR_EACH (finding, findings) {
+        struct logged_finding *logged =
+            watch_log_finding(&judge->log, &case_watch01, finding, false);
+        if (finding->level >= LEVEL_ERROR) {
+            watch_log_explain_itself(&judge->log, logged, CAUSE_OTHER, PARTY_ZONE);
+        }
+    }
+}
+
 static void judge_cases(struct watch_judge *judge, struct result *result)
 {
     struct watch_log *log = &judge->log;
@@ -114,6 +128,8 @@ static void judge_cases(struct watch_judge *judge, struct result *result)
     log_service_levels(judge);
     if (rollover != NULL) {
         log_rollover(judge, rollover, broken);
+    } else {
+        log_transfers(judge);
     }
 
     watch_log_add_causes(log, result);

@@ -2,6 +2,7 @@
 
 #include "common/alloc.h"
 #include "common/clock.h"
+#include "master/cases/watch/transfer_findings.h"
 #include "master/cases/watch/watch_case.h"
 
 enum { SIGNS_EARLY, WITHDRAWN_EARLY, DS_EARLY, KSK_EARLY, MISSED_STEP, MISMATCH, OVERFLOW, NO_DS };
@@ -70,7 +71,7 @@ const struct test_case case_watch01 = {
     .title = "What caches can hold validates together",
     .purpose = "Remembers each DS set, key set and signed RRset that any site served, for its TTL. "
                "Each key set must validate from each DS set, and all data with each key set.",
-    .tags = {TAG_SET(tags)},
+    .tags = {TAG_SET(tags), TAG_SET(transfer_tags)},
 };
 
 struct comparison {
