@@ -10,8 +10,7 @@ static const struct diagnosis stale = {
     SYMPTOM_STALE,
     CAUSE_STALE,
     TOPIC_SERIAL | TOPIC_DIFFERENCE | TOPIC_CONTENT,
-    .fix = "Check that it gets NOTIFY and can transfer the zone from its primary. If an update was "
-           "only on its way, test again.",
+    .fix = "Check that it gets NOTIFY and can transfer the zone from its primary.",
 };
 static const struct diagnosis other_ns = {
     SYMPTOM_NS,

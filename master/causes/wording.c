@@ -266,10 +266,11 @@ static void describe_symptom(struct analysis *analysis, struct fault *fault)
         fault->fix =
             "Mend the newest copy of the zone first, since it does not validate. Only then "
             "check that this server gets NOTIFY and can transfer the zone.";
-    } else if (diagnosis->symptom_kind == SYMPTOM_STALE && !fault->has_error &&
-               fault->failed.count > 0) {
-        fault->fix = arena_format(&analysis->arena, "%s 'pdt-master review' records a decision.",
-                                  fault->fix);
+    } else if (diagnosis->symptom_kind == SYMPTOM_STALE && !analysis->evidence->is_round) {
+        const bool needs_review = !fault->has_error && fault->failed.count > 0;
+        fault->fix = arena_format(&analysis->arena,
+                                  "%s If an update was only on its way, test again.%s", fault->fix,
+                                  needs_review ? " 'pdt-master review' records a decision." : "");
     }
     if (diagnosis->symptom_kind == SYMPTOM_DS) {
         fault->summary = fault->symptom->what;

@@ -79,13 +79,10 @@ static void put_explanation(struct page *page, struct arena *arena, enum suite s
 /* A watch's own cases and a whole zone's are not in the catalog, since no run can select them. */
 static bool select_named(struct options *options, struct case_list *cases, struct error *error)
 {
-    static const struct test_case *const unlisted[] = {&case_watch01,
-                                                       &case_watch02,
-                                                       &case_zsk_rollover,
-                                                       &case_ksk_rollover,
-                                                       &case_algorithm_rollover,
-                                                       &case_content01,
-                                                       &case_content02};
+    static const struct test_case *const unlisted[] = {&case_watch01,      &case_watch02,
+                                                       &case_watch03,      &case_zsk_rollover,
+                                                       &case_ksk_rollover, &case_algorithm_rollover,
+                                                       &case_content01,    &case_content02};
     struct arena *arena = &options->arena;
     struct string_list others = {0};
     struct case_list found = {0};

@@ -230,6 +230,11 @@ static enum exit_code watch(struct options *options, struct error *error)
     struct prepared_run prepared;
     struct watch_output output = {.options = options};
     *LIST_PUSH(&options->arena, options->cases) = WATCH_ROUND_CASES;
+    options->sample = options->has_sample ? options->sample : SAMPLE_DEFAULT_OF_WATCH;
+    if (options->sample_all) {
+        error_set(error, "--sample: a watch takes a number of names for each round, and not 'all'");
+        return EXIT_ERROR;
+    }
     if (!measure_prepare_watch(options, &prepared, error) ||
         !adopt_primary(options, &prepared.delegations, error) ||
         !check_input(options, &prepared.delegations, error) || !open_output(&output, error)) {
@@ -258,7 +263,7 @@ const struct command command_watch = {
     .usage = "NAME|FILE... --nodes FILE [OPTION]...\n"
              "ZONE --ns NAME[/IP]... --ds TAG,ALG,TYPE,HEX... [OPTION]...",
     .summary = "Measure zones again and again, and judge rollovers and service levels",
-    .options = "ns ds zone every for expect metrics on-event resume "
+    .options = "ns ds zone every for expect metrics on-event resume name sample expiry-warning "
                "nodes local identity known-hosts "
                "agent-command ssh-command stall-timeout count-duplicates min-nodes query-timeout "
                "no-ipv4 no-ipv6 db resolver primary tsig-key "

@@ -123,11 +123,10 @@ struct settings measure_settings(struct options *options, const struct case_list
 }
 
 static struct settings *settings_for(struct options *options, const struct case_list *cases,
-                                     const struct delegation_list *delegations, bool for_watch,
-                                     struct error *error)
+                                     const struct delegation_list *delegations, struct error *error)
 {
     struct settings common = measure_settings(options, cases);
-    if (!for_watch && !choose_sample(options, cases, &common, error)) {
+    if (!choose_sample(options, cases, &common, error)) {
         return NULL;
     }
     return prepare_settings(&options->arena, delegations, &common, &options->names, error);
@@ -212,8 +211,7 @@ static bool prepare(struct options *options, bool for_watch, struct prepared_run
         !look_up(options, for_watch, tolerant, prepared, &above, error)) {
         return false;
     }
-    struct settings *settings =
-        settings_for(options, &prepared->cases, delegations, for_watch, error);
+    struct settings *settings = settings_for(options, &prepared->cases, delegations, error);
     if (settings == NULL || !this_machine_prepare(options, delegations, &above, settings, error)) {
         return false;
     }

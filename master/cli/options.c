@@ -92,7 +92,7 @@ static const struct option_spec specs[] = {
     {"name", "NAME[/TYPE]", KIND_LIST, AT(names),
      "ask every address for this too (default type: A, and DS at a delegation); may be repeated"},
     {"sample", "N", KIND_SAMPLE, AT(sample),
-     "how many names of its own each node asks (default 8); with a whole zone, all"},
+     "how many names of its own each node asks (default 8, in a watch 1); with a whole zone, all"},
     {"recursion-name", "NAME", KIND_TEXT, AT(recursion_name),
      "the outside name of DNS21 (default example.com)"},
     {"nodes", "FILE", KIND_ONCE, AT(nodes), "a node list, the RING's JSON or an Ansible inventory"},
@@ -304,6 +304,7 @@ static bool apply(struct options *options, const struct option_spec *spec, const
         /* Serials that are further apart have no order (RFC 1982). */
         return parse_count(text, 0, INT32_MAX, member, error);
     case KIND_SAMPLE:
+        options->has_sample = true;
         options->sample_all = strcmp(text, "all") == 0;
         return options->sample_all || parse_count(text, 0, SAMPLE_MAX, member, error);
     case KIND_NODE_COUNT:

@@ -61,6 +61,7 @@ struct options {
     uint32_t query_timeout_ms;
 
     const char *zone_file;
+    bool has_sample;
     bool sample_all;
     const char *primary;
     const char *tsig_key;

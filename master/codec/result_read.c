@@ -108,13 +108,10 @@ static bool scan_finding(void *context)
 /* NULL for a case that this release lacks. */
 static const struct test_case *find_case(struct arena *arena, const char *id)
 {
-    static const struct test_case *const unlisted[] = {&case_watch01,
-                                                       &case_watch02,
-                                                       &case_zsk_rollover,
-                                                       &case_ksk_rollover,
-                                                       &case_algorithm_rollover,
-                                                       &case_content01,
-                                                       &case_content02};
+    static const struct test_case *const unlisted[] = {&case_watch01,      &case_watch02,
+                                                       &case_watch03,      &case_zsk_rollover,
+                                                       &case_ksk_rollover, &case_algorithm_rollover,
+                                                       &case_content01,    &case_content02};
     struct case_list cases = catalog_all(arena);
     for (size_t i = 0; i < COUNT_OF(unlisted); i++) {
         *LIST_PUSH(arena, cases) = unlisted[i];

@@ -200,6 +200,26 @@ static void read_lengths(struct members *in, const json_t *json, struct watch_re
     }
 }
 
+static void read_episodes(struct members *in, const json_t *array, struct watch_result *watch)
+{
+    members_require(in, json_array_size(array) <= WATCH_MAX_EPISODES);
+    for (size_t i = 0; i < json_array_size(array); i++) {
+        const json_t *json = json_array_get(array, i);
+        struct episode episode = {
+            .summary = member_text(in, json, "summary"),
+            .sites = read_sites(in, json),
+            .from_ms = member_ms(in, json, "from_ms"),
+            .to_ms = member_ms(in, json, "to_ms"),
+        };
+        MEMBER_ENUM(in, json, "kind", episode.kind, cause_kind_name, CAUSE_KIND_COUNT);
+        MEMBER_ENUM(in, json, "level", episode.level, level_severity, LEVEL_ERROR + 1);
+        if (member_exists(json, "cause")) {
+            episode.cause_number = (size_t)member_integer(in, json, "cause", 0, INT32_MAX) + 1;
+        }
+        *LIST_PUSH(in->arena, watch->episodes) = episode;
+    }
+}
+
 static void read_timeline(struct members *in, const json_t *json, struct watch_result *watch)
 {
     watch->rounds = (uint32_t)member_integer(in, json, "rounds", 0, UINT32_MAX);
@@ -248,5 +268,8 @@ const struct watch_result *watch_result_read(struct members *in, const json_t *r
         *LIST_PUSH(in->arena, watch->events) = read_event(in, json_array_get(events, i));
     }
     read_timeline(in, json, watch);
+    if (member_exists(json, "episodes")) {
+        read_episodes(in, member_array(in, json, "episodes"), watch);
+    }
     return watch;
 }

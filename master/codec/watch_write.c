@@ -117,6 +117,22 @@ static json_t *month_json(const struct month_downtime *month)
                      month->includes_earlier, "addresses", addresses);
 }
 
+static json_t *episodes_json(const struct watch_result *watch)
+{
+    json_t *array = alloc_check(json_array());
+    FOR_EACH (episode, watch->episodes) {
+        const size_t number = episode->cause_number;
+        json_array_append_new(
+            array,
+            json_pack("{s:s, s:s, s:o*, s:s, s:o, s:I, s:I}", "kind",
+                      cause_kind_name(episode->kind), "level", level_name(episode->level), "cause",
+                      number > 0 ? json_integer((json_int_t)number - 1) : NULL, "summary",
+                      episode->summary, "instances", sites_json(&episode->sites), "from_ms",
+                      (json_int_t)episode->from_ms, "to_ms", (json_int_t)episode->to_ms));
+    }
+    return array;
+}
+
 static json_t *timeline_json(const struct watch_result *watch)
 {
     json_t *gaps = alloc_check(json_array());
@@ -161,5 +177,6 @@ json_t *watch_result_json(const struct watch_result *watch)
     json_object_set_new(json, "length_ms", json_integer(watch->length_ms));
     json_object_set_new(json, "gap_ms", json_integer(watch->gap_ms));
     json_object_set_new(json, "month", month_json(&watch->month));
+    json_object_set_new(json, "episodes", episodes_json(watch));
     return alloc_check(json_pack("{s:o, s:o}", "events", events, "watch", json));
 }

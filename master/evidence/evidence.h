@@ -28,7 +28,7 @@ enum {
 /* One of ICANN's tests: its cases, levels and verdict. */
 enum suite { SUITE_PDT, SUITE_RST, SUITE_ZONE, SUITE_COUNT };
 
-enum { SAMPLE_DEFAULT = 8, SAMPLE_MAX = 5000 };
+enum { SAMPLE_DEFAULT = 8, SAMPLE_DEFAULT_OF_WATCH = 1, SAMPLE_MAX = 5000 };
 
 struct settings {
     enum suite suite;
@@ -148,6 +148,7 @@ struct evidence {
     const char *libraries;
     int64_t started_ms;
     int64_t finished_ms;
+    bool is_round; /* of a watch, as read from the store */
 
     struct {
         LIST_OF(struct run_node);

@@ -47,6 +47,12 @@ bool place_equal(const struct place *a, const struct place *b)
     return equal;
 }
 
+bool instances_are_same(const struct instance *a, const struct instance *b)
+{
+    return strcmp(a->server->label, b->server->label) == 0 &&
+           strcmp(a->nsid != NULL ? a->nsid : "", b->nsid != NULL ? b->nsid : "") == 0;
+}
+
 static const struct address *address_of(const struct observation *seen)
 {
     return &seen->exchange->query->address;

@@ -55,5 +55,7 @@ NEVER_NULL const struct named_server *named_server_new(struct arena *arena, cons
 const struct named_server *named_server_parse(struct arena *arena, const char *label);
 struct string_list named_server_labels(struct arena *arena,
                                        const struct named_server_list *servers);
+/* By server and NSID. */
+bool instances_are_same(const struct instance *a, const struct instance *b);
 /* Whether both have the same servers and the same nodes. */
 bool place_equal(const struct place *a, const struct place *b);

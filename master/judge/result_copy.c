@@ -69,9 +69,7 @@ static struct instance *find_instance(const struct instance_list *instances,
                                       const struct instance *wanted)
 {
     FOR_EACH (known, *instances) {
-        if (strcmp(known->server->label, wanted->server->label) == 0 &&
-            strcmp(known->nsid != NULL ? known->nsid : "",
-                   wanted->nsid != NULL ? wanted->nsid : "") == 0) {
+        if (instances_are_same(known, wanted)) {
             return known;
         }
     }

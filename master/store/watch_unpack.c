@@ -122,6 +122,7 @@ static void start_evidence(struct unpacker *unpacker)
     evidence->delegation.zone = base->delegation.zone;
     evidence->delegation.given = base->delegation.given;
     evidence->settings = base->settings;
+    evidence->is_round = true;
     evidence->master_version = base->master_version;
     evidence->libraries = base->libraries;
     FOR_EACH (node, base->nodes) {

@@ -21,9 +21,9 @@ static const char stored[] =
     "\"service\":{\"measured_ms\":4,\"down_ms\":0,\"buckets_from_ms\":5,\"bucket_ms\":60000},"
     "\"addresses\":[{\"server\":\"b./192.0.2.2\",\"down_ms\":0,"
     "\"udp\":{\"round_trips\":3,\"slow\":0},\"tcp\":{\"round_trips\":2,\"slow\":1},"
-    "\"buckets\":[[4,3,100,200,0]]}],\"length_ms\":4,\"gap_ms\":1,"
-    "\"month\":{\"from_ms\":1,\"includes_earlier\":true,"
-    "\"addresses\":[{\"address\":\"192.0.2.3\",\"down_ms\":2}]}}}";
+    "\"buckets\":[[4,3,100,200,0]]}],"
+    "\"episodes\":[{\"kind\":\"stale\",\"level\":\"WARNING\",\"cause\":0,\"summary\":\"s\","
+    "\"instances\":[],\"from_ms\":6,\"to_ms\":7}]}}";
 
 /* The text read and written again, or NULL if it is refused. */
 static const char *round_trip(struct arena *arena, const char *text)
@@ -61,8 +61,6 @@ static void a_stored_watch_is_read_whole_or_refused(void **state)
         {"\"bucket_ms\":60000", "\"bucket_ms\":9223372036854775807"},
         {"\"instances\":[0]", "\"instances\":[1]"},
         {"b./192.0.2.2", "b."},
-        {"192.0.2.3", "192.0.2"},
-        {"\"down_ms\":2", "\"down_ms\":-2"},
         {"[4,3,100,200,0]", "[4,3]"},
     };
     struct arena arena = {0};
@@ -93,7 +91,7 @@ static void log_round(struct watch_log *log, int64_t key_tag, int64_t seconds, c
     *LIST_PUSH(&arena, finding.args) = (struct arg)LEAST("seconds", seconds);
     finding.message = args_fill_in(&arena, &finding.args, "{keytag} has {seconds} s left");
     *LIST_PUSH(&arena, finding.place.nodes) = arena_string(&arena, node);
-    watch_log_begin_round(log, 1000 * (int64_t)(log->round + 1));
+    watch_log_begin_round(log, 1000 * (int64_t)(log->causes.round + 1));
     watch_log_finding(log, &case_watch01, &finding, false);
     arena_free(&arena);
 }
@@ -102,7 +100,7 @@ static void findings_merge_by_their_arguments_and_stay_few(void **state)
 {
     (void)state;
     struct arena arena = {0};
-    struct watch_log log = {.arena = &arena};
+    struct watch_log log = {.causes.arena = &arena};
     log_round(&log, 1, 90, "syd");
     log_round(&log, 1, 30, "ams");
     log_round(&log, 1, 10, "syd");

@@ -11,7 +11,7 @@ static void locate_outage(struct watch_judge *judge, struct event *event)
     FOR_EACH (logged, judge->log.causes) {
         const struct cause *cause = &(*logged)->cause;
         if (cause->ongoing && cause_can_take_down(cause->kind)) {
-            place_add(arena, &place, &cause->place);
+            place_add(arena, &place, &(*logged)->place_now);
             worst = worst == NULL || cause->level > worst->level ? cause : worst;
         }
     }

@@ -4,35 +4,12 @@
 #include "master/campaign/watch/coverage.h"
 #include "master/campaign/watch/fingerprint.h"
 #include "master/campaign/watch/log.h"
-#include "master/cases/watch/history.h"
+#include "master/campaign/watch/rechecks.h"
 
-/* The cases of a run that a watch reports. Their questions are among a round's. */
-#define WATCH_ROUND_CASES "RESOLVER01,RESOLVER02"
-
-struct round_cause {
-    struct cause cause;
-    const struct finding *origin; /* for cause_add_identity */
-    bool is_new;                  /* the round before did not have it */
-};
-
-struct round_finding {
-    const struct test_case *test;
-    struct finding finding;
-    const struct round_cause *cause; /* or NULL */
-};
-
-/* A copy of what the last round that was judged in full gave. It stands for the rounds that follow
- * with the same fingerprint, and may outlast its evidence. */
-struct round_verdict {
-    struct arena arena;
-    struct map cause_identities;
-    struct {
-        LIST_OF(struct round_cause);
-    } causes;
-    struct {
-        LIST_OF(struct round_finding);
-    } findings; /* of the reported cases */
-};
+/* The cases of a run that a watch reports. Their questions are among a round's. A watch of store
+ * format 2 asks no sample, and keeps to the cases that it began with. */
+#define WATCH_CASES_WITHOUT_SAMPLE "RESOLVER01,RESOLVER02"
+#define WATCH_ROUND_CASES WATCH_CASES_WITHOUT_SAMPLE ",RESOLVER03,RESOLVER04,RESOLVER05"
 
 struct watch_judge {
     struct evidence *base;
@@ -48,7 +25,8 @@ struct watch_judge {
     struct coverage coverage;
     struct watch_log log;
     struct round_fingerprint fingerprint;
-    struct round_verdict last_verdict;
+    struct round_verdict last_verdict; /* of the last round that was judged in full */
+    struct rechecks rechecks;
     struct events events; /* of the last round */
 };
 

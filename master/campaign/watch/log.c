@@ -1,14 +1,14 @@
 #include "master/campaign/watch/log.h"
 
-#include <stdlib.h>
+#include <string.h>
 
-#include "common/alloc.h"
+#include "master/campaign/watch/round_verdict.h"
 #include "master/cases/watch/watch_case.h"
 #include "master/judge/result_copy.h"
 
-/* A group is the findings of one tag, or the causes of one kind. A fault that has new arguments in
+/* A group is the findings of one tag. A fault that has new arguments in
  * every round must not make the log endless, so beyond this many they merge into the last entry. */
-enum { MAX_PER_GROUP = 32 };
+enum { MAX_PER_GROUP = 32, MAX_ADVICE = 1024 };
 
 struct entry_group {
     size_t count;
@@ -19,182 +19,93 @@ struct entry_group {
  * Frees the key. */
 static void **find_entry(struct watch_log *log, struct buffer *key, size_t group_size)
 {
-    struct map_entry *slot = map_put(log->arena, &log->index, key->data, group_size);
+    struct map_entry *slot = map_put(log->causes.arena, &log->index, key->data, group_size);
     if (slot->value == NULL) {
-        slot->value = arena_array(log->arena, 1, sizeof(struct entry_group));
+        slot->value = arena_array(log->causes.arena, 1, sizeof(struct entry_group));
     }
     struct entry_group *group = slot->value;
     struct map_entry *entry = group->last;
     buffer_add_u8(key, 0); /* so that no entry has the key of its group */
     if (map_get(&log->index, key->data, key->size) != NULL) {
-        entry = map_put(log->arena, &log->index, key->data, key->size);
+        entry = map_put(log->causes.arena, &log->index, key->data, key->size);
     } else if (group->count < MAX_PER_GROUP) {
         group->count++;
-        entry = group->last = map_put(log->arena, &log->index, key->data, key->size);
+        entry = group->last = map_put(log->causes.arena, &log->index, key->data, key->size);
     }
     buffer_free(key);
     return &entry->value;
 }
 
-static void add_args_identity(struct buffer *key, const struct finding *finding)
-{
-    FOR_EACH (arg, finding->args) {
-        arg_add_identity(key, arg);
-    }
-}
-
-void cause_add_identity(struct buffer *key, const struct cause *cause, const struct finding *origin)
-{
-    buffer_add_u8(key, (uint8_t)cause->kind);
-    FOR_EACH (server, cause->place.servers) {
-        buffer_format(key, "%s ", (*server)->label);
-    }
-    buffer_add_u8(key, 0);
-    if (origin != NULL) {
-        buffer_add(key, &origin->tag, sizeof(origin->tag));
-        add_args_identity(key, origin);
-    }
-}
-
-static void count_round(const struct watch_log *log, struct round_span *period, uint32_t *round)
-{
-    if (*round != log->round && log->at_ms != 0) {
-        *round = log->round;
-        period->first_ms = period->rounds++ == 0 ? log->at_ms : period->first_ms;
-        period->last_ms = log->at_ms;
-    }
-}
-
 void watch_log_begin_round(struct watch_log *log, int64_t at_ms)
 {
-    log->round++;
-    log->at_ms = period_time(at_ms);
+    log->causes.round++;
+    log->causes.at_ms = period_time(at_ms);
 }
 
-struct logged_cause *watch_log_cause(struct watch_log *log, const struct cause *cause,
-                                     const struct finding *origin, bool is_repeat)
+static void count_round(const struct cause_log *causes, struct logged_finding *logged)
 {
-    struct buffer key = {0};
-    cause_add_identity(&key, cause, origin);
-    void **entry = find_entry(log, &key, 1);
-    struct logged_cause *logged = *entry;
-    if (logged == NULL) {
-        *entry = logged = arena_array(log->arena, 1, sizeof(*logged));
-        logged->cause = cause_copy(log->arena, cause);
-        /* Only the findings that the watch reports bear on these two. */
-        logged->cause.level = LEVEL_WARNING;
-        logged->cause.cases.count = 0;
-        *LIST_PUSH(log->arena, log->causes) = logged;
-    } else if (!is_repeat) {
-        place_add(log->arena, &logged->cause.place, &cause->place);
+    struct round_span *period = &logged->finding.period;
+    if (logged->round != causes->round && causes->at_ms != 0) {
+        logged->round = causes->round;
+        period->first_ms = period->rounds++ == 0 ? causes->at_ms : period->first_ms;
+        period->last_ms = causes->at_ms;
     }
-    if (!logged->cause.ongoing) {
-        free(logged->latest_summary);
-        logged->latest_summary = alloc_string(cause->summary);
-    }
-    count_round(log, &logged->cause.period, &logged->round);
-    return logged;
 }
 
 struct logged_finding *watch_log_finding(struct watch_log *log, const struct test_case *test,
                                          const struct finding *finding, bool is_repeat)
 {
+    struct arena *arena = log->causes.arena;
     const uintptr_t group[] = {(uintptr_t)test, (uintptr_t)finding->tag, finding->level};
     struct buffer key = {0};
-    buffer_add_u8(&key, CAUSE_KIND_COUNT); /* which no cause's key begins with */
     buffer_add(&key, group, sizeof(group));
-    add_args_identity(&key, finding);
-    void **entry = find_entry(log, &key, 1 + sizeof(group));
+    FOR_EACH (arg, finding->args) {
+        arg_add_identity(&key, arg);
+    }
+    void **entry = find_entry(log, &key, sizeof(group));
     struct logged_finding *logged = *entry;
     if (logged == NULL) {
-        *entry = logged = arena_array(log->arena, 1, sizeof(*logged));
+        *entry = logged = arena_array(arena, 1, sizeof(*logged));
         logged->test = test;
-        logged->finding = finding_copy(log->arena, finding);
-        *LIST_PUSH(log->arena, log->findings) = logged;
+        logged->finding = finding_copy(arena, finding);
+        *LIST_PUSH(arena, log->findings) = logged;
     } else if (!is_repeat) {
-        place_add(log->arena, &logged->finding.place, &finding->place);
+        place_add(arena, &logged->finding.place, &finding->place);
+        /* Advice to copy the other servers is wrong once the fault has reached them. */
+        if (finding->advice != NULL && log->advice.count < MAX_ADVICE) {
+            logged->finding.advice =
+                map_put(arena, &log->advice, finding->advice, strlen(finding->advice))->key;
+        }
     }
-    count_round(log, &logged->finding.period, &logged->round);
+    count_round(&log->causes, logged);
     return logged;
 }
 
 void watch_log_explain(struct watch_log *log, struct logged_finding *finding,
                        struct logged_cause *cause)
 {
-    finding->cause = finding->cause != NULL ? finding->cause : cause;
-    struct cause *its = &finding->cause->cause;
-    const enum level level = finding->finding.level >= LEVEL_ERROR ? LEVEL_ERROR : LEVEL_WARNING;
-    /* As in a run, a cause that fails some cases does not list those that it only warns in. */
-    if (level > its->level) {
-        its->cases.count = 0;
-        its->level = level;
-    }
-    bool is_new = level == its->level;
-    FOR_EACH (id, its->cases) {
-        is_new = is_new && *id != finding->test->id;
-    }
-    if (is_new) {
-        *LIST_PUSH(log->arena, its->cases) = finding->test->id;
-    }
-    count_round(log, &its->period, &finding->cause->round);
+    finding->cause = logged_cause_root(cause);
+    logged_cause_add_case(&log->causes, finding->cause, finding->test->id,
+                          finding->finding.level >= LEVEL_ERROR ? LEVEL_ERROR : LEVEL_WARNING);
+    cause_log_sustain(&log->causes, finding->cause);
 }
 
 void watch_log_explain_itself(struct watch_log *log, struct logged_finding *finding,
                               enum cause_kind kind, enum party party)
 {
-    const struct finding *own = &finding->finding;
     if (finding->cause == NULL) {
-        struct example example = own->example != NULL ? *own->example : (struct example){0};
-        example.seen = NULL;
-        const struct cause cause = {
-            kind,
-            party,
-            .summary = own->message,
-            .fix = own->advice,
-            .place = own->place,
-            .example = own->example != NULL ? &example : NULL,
-            .period = {own->period.first_ms, own->period.last_ms, 0},
-        };
-        finding->cause = watch_log_cause(log, &cause, own, false);
+        struct arena scratch = {0};
+        const struct round_cause own =
+            round_cause_of_finding(&scratch, &finding->finding, kind, party);
+        finding->cause = cause_log_add(&log->causes, &own);
+        arena_free(&scratch);
     }
     watch_log_explain(log, finding, finding->cause);
 }
 
-void watch_log_end_round(struct watch_log *log, struct events *events)
-{
-    FOR_EACH (logged, log->causes) {
-        struct cause *cause = &(*logged)->cause;
-        if (cause->ongoing == ((*logged)->round == log->round)) {
-            continue;
-        }
-        cause->ongoing = !cause->ongoing;
-        struct event *event =
-            events_add(events, cause->ongoing ? EVENT_CAUSE_COMES : EVENT_CAUSE_GOES, "%s%s",
-                       cause->ongoing ? "" : "Over: ", (*logged)->latest_summary);
-        event->cause_kind = cause->kind;
-        event->party = cause->party;
-        event->level = cause->ongoing ? cause->level : event->level;
-        event->fix = cause->ongoing ? cause->fix : NULL;
-        events_set_place(events, event, &cause->place);
-        event->cases = cause->cases;
-    }
-}
-
 void watch_log_end(struct watch_log *log)
 {
-    log->at_ms = 0;
-}
-
-void watch_log_add_causes(const struct watch_log *log, struct result *result)
-{
-    for (enum level level = LEVEL_ERROR; level >= LEVEL_WARNING; level--) {
-        FOR_EACH (logged, log->causes) {
-            const struct cause *cause = &(*logged)->cause;
-            if (cause->level == level && (cause->ongoing || cause->cases.count > 0)) {
-                *LIST_PUSH(&result->arena, result->causes) = cause;
-            }
-        }
-    }
+    log->causes.at_ms = 0;
 }
 
 void watch_log_add_case(const struct watch_log *log, const struct test_case *test, bool skipped,
@@ -208,7 +119,8 @@ void watch_log_add_case(const struct watch_log *log, const struct test_case *tes
             if (logged->test == test && (int)logged->finding.level == level) {
                 struct finding *finding = LIST_PUSH(&result->arena, added.findings);
                 *finding = logged->finding;
-                finding->cause = logged->cause != NULL ? &logged->cause->cause : NULL;
+                finding->cause =
+                    logged->cause != NULL ? &logged_cause_root(logged->cause)->cause : NULL;
             }
         }
     }
@@ -221,8 +133,6 @@ void watch_log_add_case(const struct watch_log *log, const struct test_case *tes
 
 void watch_log_free(struct watch_log *log)
 {
-    FOR_EACH (cause, log->causes) {
-        free((*cause)->latest_summary);
-    }
+    cause_log_free(&log->causes);
     *log = (struct watch_log){0};
 }

@@ -7,38 +7,70 @@
 #include "master/cases/watch/timeline.h"
 #include "master/cases/watch/transfer_findings.h"
 #include "master/cases/watch/watch02.h"
+#include "master/cases/watch/watch03.h"
 #include "master/cases/watch/watch_case.h"
+#include "master/judge/result_copy.h"
 
-static bool share_server(const struct place *a, const struct place *b)
+static bool was_there(const struct logged_cause *logged, const struct finding *finding)
 {
-    FOR_EACH (first, a->servers) {
-        FOR_EACH (second, b->servers) {
-            if (strcmp((*first)->label, (*second)->label) == 0) {
-                return true;
-            }
-        }
-    }
-    return false;
+    const struct cause *cause = &logged->cause;
+    return logged->merged_into == NULL && cause->period.last_ms >= finding->period.first_ms &&
+           finding->period.last_ms >= cause->period.first_ms &&
+           (cause->kind == CAUSE_UNDELEGATED ||
+            places_share_server(&cause->place, &finding->place));
 }
 
 /* Every cause that was present at the time and place of the downtime is marked as a cause of it.
- * The finding itself points to the first. */
+ * The finding itself points to the first. A missing delegation takes down no address. */
 static void explain_downtime(struct watch_log *log, struct logged_finding *logged)
 {
-    const struct finding *finding = &logged->finding;
     struct logged_cause *first = NULL;
     FOR_EACH (each, log->causes) {
         const struct cause *cause = &(*each)->cause;
-        const bool is_everywhere = cause->place.servers.count == 0;
-        if (cause_can_take_down(cause->kind) && cause->period.last_ms >= finding->period.first_ms &&
-            finding->period.last_ms >= cause->period.first_ms &&
-            (is_everywhere || share_server(&cause->place, &finding->place))) {
-            logged->cause = *each;
+        if (cause_can_take_down(cause->kind) && was_there(*each, &logged->finding) &&
+            (cause->kind != CAUSE_UNDELEGATED ||
+             (cause->level == LEVEL_ERROR && watch02_is_outage(&logged->finding)))) {
             watch_log_explain(log, logged, *each);
             first = first != NULL ? first : *each;
         }
     }
     logged->cause = first;
+}
+
+/* The cause knows which nodes reach the sites. */
+static void add_nodes(struct arena *arena, struct place *place, const struct place *of_cause)
+{
+    struct place known = {0};
+    FOR_EACH (site, place->instances) {
+        FOR_EACH (instance, of_cause->instances) {
+            if (instances_are_same(site, instance)) {
+                known.nodes = instance->nodes;
+                known.instances = (struct instance_list){.items = instance, .count = 1};
+                place_add(arena, place, &known);
+            }
+        }
+    }
+}
+
+/* A stale copy may since have become something worse. */
+static void log_sites_behind(struct watch_judge *judge)
+{
+    struct watch_log *log = &judge->log;
+    const struct finding_list findings =
+        watch03_judge_lag(&judge->arena, &judge->history->lag, judge->base);
+    FOR_EACH (finding, findings) {
+        struct logged_finding *logged = watch_log_finding(log, &case_watch03, finding, false);
+        FOR_EACH (each, log->causes) {
+            const struct cause *cause = &(*each)->cause;
+            if (was_there(*each, finding) &&
+                (cause->kind == CAUSE_STALE ||
+                 (logged->cause == NULL && cause_breaks_validation(cause->kind)))) {
+                add_nodes(log->causes.arena, &logged->finding.place, &cause->place);
+                watch_log_explain(log, logged, *each);
+            }
+        }
+        watch_log_explain_itself(log, logged, CAUSE_STALE, PARTY_ZONE);
+    }
 }
 
 /* A round or two without an answer from the parent is ordinary packet loss, and does not warn. */
@@ -73,12 +105,14 @@ static void log_service_levels(struct watch_judge *judge)
     }
 }
 
-/* Call it before the service levels are logged. Until then the log has only findings about
- * validation, in the order in which they first showed. */
+/* The log has the findings in the order in which they first showed. */
 static const struct logged_finding *first_break(const struct watch_log *log)
 {
     FOR_EACH (logged, log->findings) {
-        if ((*logged)->finding.level >= LEVEL_ERROR) {
+        const struct finding *finding = &(*logged)->finding;
+        const bool is_of_chain = (*logged)->test == &case_watch01 ||
+                                 strstr(WATCH_CASES_WITHOUT_SAMPLE, (*logged)->test->id) != NULL;
+        if (finding->level >= LEVEL_ERROR && is_of_chain) {
             return *logged;
         }
     }
@@ -126,19 +160,26 @@ static void judge_cases(struct watch_judge *judge, struct result *result)
     watch_log_end(log);
     log_what_was_not_judged(judge);
     log_service_levels(judge);
+    log_sites_behind(judge);
     if (rollover != NULL) {
         log_rollover(judge, rollover, broken);
     } else {
         log_transfers(judge);
     }
 
-    watch_log_add_causes(log, result);
+    cause_log_finish(&log->causes, result, judge->watch);
     for (size_t i = 0; i < judge->reported.count; i++) {
         watch_log_add_case(log, judge->reported.items[i], !judge->applied[i], result);
     }
     watch_log_add_case(log, &case_watch01,
                        key_ids_is_empty(history->key_history.ever[KEY_AT_PARENT]), result);
     watch_log_add_case(log, &case_watch02, false, result);
+    watch_log_add_case(log, &case_watch03, false, result);
+    /* A watch of store format 2 had no WATCH03, and gains it only where that finds something. */
+    if (judge->base->settings.sample_seed == 0 &&
+        result_case(result, case_watch03.id)->findings.count == 0) {
+        result->cases.count--;
+    }
     if (rollover != NULL) {
         watch_log_add_case(log, rollover, false, result);
     }

@@ -7,6 +7,7 @@
 #include "common/log.h"
 #include "master/campaign/parent.h"
 #include "master/campaign/stop_signals.h"
+#include "master/campaign/watch/follow_parent.h"
 #include "master/campaign/watch/round_timer.h"
 #include "master/campaign/watch/transfer_job.h"
 

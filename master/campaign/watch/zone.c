@@ -4,22 +4,54 @@
 #include <string.h>
 
 #include "common/clock.h"
-#include "master/campaign/parent_consensus.h"
-#include "master/campaign/prepare.h"
 #include "master/campaign/watch/earlier_downtime.h"
 #include "master/campaign/watch/verdict.h"
+#include "master/cases/resolver/sample.h"
+#include "master/cases/resolver/sample_names.h"
 #include "master/codec/judged_run.h"
 
 enum { DEFAULT_EVERY_MS = 60 * 1000 };
 
+static void plan_questions(struct view *view)
+{
+    if (view->evidence->settings.sample_seed != 0) {
+        sample_plan_round(view);
+    }
+    round_answers_plan(view);
+}
+
+/* Each round has a seed of its own, and asks again for what the last one found wrong. */
+static struct settings round_settings(const struct watch_zone *zone, struct arena *arena)
+{
+    struct settings settings = *zone->settings;
+    settings.sample_seed = zone->stored.base->settings.sample_seed;
+    if (settings.sample_seed != 0) {
+        struct draw draw = draw_start(settings.sample_seed, "", zone->judge->watch->rounds);
+        settings.sample_seed = draw_below(&draw, UINT32_MAX) | 1;
+    }
+    const char *rechecks = zone->judge->rechecks.names;
+    if (rechecks != NULL) {
+        settings.names =
+            arena_format(arena, "%s,%s", settings.names != NULL ? settings.names : "", rechecks);
+    }
+    return settings;
+}
+
 void watch_zone_plan_round(const struct watch_zone *zone, struct zone_measurement *measurement,
                            int64_t started_ms)
 {
-    static const struct test_case questions = {.group = GROUP_WATCH, .plan = round_answers_plan};
+    static const struct test_case questions = {.group = GROUP_WATCH, .plan = plan_questions};
     static const struct test_case *only = &questions;
     static const struct case_list cases = {.items = &only, .count = 1};
-    measurement_start(measurement, &zone->delegation, zone->settings, zone->nodes, &cases,
-                      started_ms);
+    struct arena scratch = {0};
+    const struct settings settings =
+        zone->judge != NULL ? round_settings(zone, &scratch) : *zone->settings;
+    measurement_start(measurement, &zone->delegation, &settings, zone->nodes, &cases, started_ms);
+    if (settings.names != NULL) {
+        measurement->evidence->settings.names =
+            evidence_add_text(measurement->evidence, settings.names);
+    }
+    arena_free(&scratch);
 }
 
 static bool open_run(struct watch_zone *zone, struct store *store, int64_t run, struct error *error)
@@ -79,6 +111,11 @@ static bool has_same_nodes(const struct watch_zone *zone)
     return same;
 }
 
+static const char *names_of(const struct settings *settings)
+{
+    return settings->names != NULL ? settings->names : "";
+}
+
 /* What the command line now says otherwise than when the watch began, or NULL. */
 static const char *find_change(const struct watch_zone *zone, const struct watch_params *given)
 {
@@ -96,6 +133,11 @@ static const char *find_change(const struct watch_zone *zone, const struct watch
         {"--min-nodes", zone->settings->min_nodes != settings->min_nodes},
         {"--query-timeout", zone->settings->query_timeout_ms != settings->query_timeout_ms},
         {"--count-duplicates", zone->settings->count_duplicates != settings->count_duplicates},
+        {"--name", strcmp(names_of(zone->settings), names_of(settings)) != 0},
+        /* A watch of store format 2 has no sample, and is resumed without the option. */
+        {"--sample", zone->settings->sample !=
+                         (settings->sample_seed != 0 ? settings->sample : SAMPLE_DEFAULT_OF_WATCH)},
+        {"--expiry-warning", zone->settings->expiry_warning_s != settings->expiry_warning_s},
         {"--no-ipv4", zone->settings->ipv4 != settings->ipv4},
         {"--no-ipv6", zone->settings->ipv6 != settings->ipv6},
     };
@@ -169,50 +211,6 @@ bool watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
     }
     watch_judge_round(zone->judge, round);
     return true;
-}
-
-/* Servers without glue keep the addresses that they were found to have. */
-static bool has_same_servers(const struct delegation *now, const struct delegation *before)
-{
-    bool same = now->nameservers.count == before->nameservers.count;
-    FOR_EACH (server, now->nameservers) {
-        const struct nameserver *known = delegation_nameserver(before, server->name);
-        same = same && known != NULL &&
-               (server->addresses.count == 0 ? known->resolved
-                                             : server->addresses.count == known->addresses.count);
-        FOR_EACH (address, server->addresses) {
-            same = same && address_list_has(&known->addresses, address);
-        }
-    }
-    return same;
-}
-
-/* While the parent's servers disagree, or a new name does not resolve, the old servers stay. */
-void watch_zone_follow_parent(struct watch_zone *zone, const struct delegation *answered,
-                              struct upstream *upstream)
-{
-    if (zone->delegation.from_parent != FROM_PARENT_ALL) {
-        return;
-    }
-    struct arena arena = {0};
-    struct error ignored;
-    struct delegation current = {.zone = answered->zone,
-                                 .source = answered->source,
-                                 .parent_answers = answered->parent_answers,
-                                 .from_parent = FROM_PARENT_ALL};
-    struct delegation_list list = {.items = &current, .count = 1};
-    if (parent_consensus_for_round(&arena, &current, &ignored) &&
-        !has_same_servers(&current, &zone->delegation) &&
-        prepare_addresses(&arena, &list, upstream, false, &ignored)) {
-        FOR_EACH (server, current.nameservers) {
-            server->name = arena_string(&arena, server->name);
-        }
-        const struct arena spent = zone->arena;
-        zone->delegation.nameservers = current.nameservers;
-        zone->arena = arena;
-        arena = spent;
-    }
-    arena_free(&arena);
 }
 
 bool watch_zone_finish(struct watch_zone *zone, struct error *error)

@@ -10,7 +10,8 @@ struct watch_zone {
     const struct settings *settings;
     const struct node_list *nodes;
     struct delegation delegation;
-    struct arena arena; /* of the name servers, once the parent has changed them */
+    struct arena arena;      /* of the name servers, once the parent has changed them */
+    uint32_t failed_lookups; /* rounds in a row in which the resolver failed for one of them */
     struct stored_watch stored;
     struct watch_judge *judge;
     bool is_resumed;          /* and has had no round since */
@@ -34,10 +35,6 @@ void watch_zone_plan_round(const struct watch_zone *zone, struct zone_measuremen
 MUST_USE bool watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
                                    const struct round_clock *clock, const struct transfer *transfer,
                                    struct error *error);
-/* Takes over the name servers that the parent gave in a round, if the zone was given by name. It
- * may wait for the resolver. */
-void watch_zone_follow_parent(struct watch_zone *zone, const struct delegation *answered,
-                              struct upstream *upstream);
 /* Stores and seals the result. */
 MUST_USE bool watch_zone_finish(struct watch_zone *zone, struct error *error);
 void watch_zone_free(struct watch_zone *zone);

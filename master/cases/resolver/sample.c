@@ -356,6 +356,19 @@ static void find_sites(struct sampler *sampler)
     }
 }
 
+/* Says whether any address serves the zone to the node. */
+static bool start_sample(struct sampler *sampler)
+{
+    find_sites(sampler);
+    if (sampler->sites.count == 0) {
+        return false;
+    }
+    struct draw draw = draw_for(sampler, UINT32_MAX);
+    sampler->first_site = draw_below(&draw, (uint32_t)sampler->sites.count);
+    ask_own_names(sampler);
+    return true;
+}
+
 void sample_plan(struct view *view)
 {
     static const char token = 0;
@@ -364,13 +377,9 @@ void sample_plan(struct view *view)
         return;
     }
     struct sampler sampler = {.view = view, .chain.zone = view->zone};
-    find_sites(&sampler);
-    if (sampler.sites.count == 0) {
+    if (!start_sample(&sampler)) {
         return;
     }
-    struct draw draw = draw_for(&sampler, UINT32_MAX);
-    sampler.first_site = draw_below(&draw, (uint32_t)sampler.sites.count);
-    ask_own_names(&sampler);
     ask_known_names(&sampler);
     if (sampler.unanswered == 0) {
         const struct question closing = sample_closing_question(view->zone);
@@ -378,4 +387,41 @@ void sample_plan(struct view *view)
             ask_question(&sampler, site, &closing);
         }
     }
+}
+
+static bool has_sampled(const struct view *view, const struct site *site)
+{
+    FOR_EACH (exchange, view->node->exchanges) {
+        if (question_is_sampled(&exchange->query->question) &&
+            address_compare(&exchange->query->address, &site->server->address) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void sample_plan_round(struct view *view)
+{
+    const struct settings *settings = &view->evidence->settings;
+    view_plan(view, &(struct question){.name = settings->subdomain, .type = LDNS_RR_TYPE_SOA});
+    struct sampler sampler = {.view = view, .chain.zone = view->zone};
+    if (view->node->exchanges.count == 0 || !start_sample(&sampler)) {
+        return;
+    }
+    const struct given_names given = given_names_read(view->arena, settings->names, view->zone);
+    for (size_t i = 0; i < given.count; i++) {
+        ask_given_name(&sampler, &given.items[i], i);
+    }
+    /* The referral has the DS too, unless the server also has the child. So one address will do. */
+    if (view->evidence->delegation.ds.count > 0) {
+        ask_about_signing(&sampler, site_for(&sampler, 0));
+    }
+    const struct question closing = sample_closing_question(view->zone);
+    const bool is_answered = sampler.unanswered == 0;
+    FOR_EACH (site, sampler.sites) {
+        if (is_answered && has_sampled(view, site)) {
+            ask_question(&sampler, site, &closing);
+        }
+    }
+    resolver_plan_cuts(view);
 }

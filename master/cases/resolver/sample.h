@@ -8,6 +8,9 @@
 
 /* With the questions of the PDT cases, which it builds on. */
 void sample_plan(struct view *view);
+/* For a round of a watch, which has asked each address for the SOA and for xx--example. It asks all
+ * of them only for the subdomain and the given names. */
+void sample_plan_round(struct view *view);
 
 /* The last question to each address. Its serial shows whether the zone changed during the sample.
  */

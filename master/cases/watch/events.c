@@ -5,8 +5,6 @@
 #include "common/alloc.h"
 #include "master/judge/result_copy.h"
 
-enum { MAX_SITES = 16 };
-
 #define SEE_CAUSE "Follow the fix of this cause in the report."
 
 const struct event_type event_types[EVENT_KIND_COUNT] = {
@@ -79,18 +77,9 @@ struct event *events_add(struct events *events, enum event_kind kind, const char
 void events_set_sites(struct events *events, struct event *event, const struct site_list *sites)
 {
     event->servers = sites_servers(&events->arena, sites);
-    for (size_t i = 0; i < sites->count && i < MAX_SITES; i++) {
+    for (size_t i = 0; i < sites->count && i < SITES_MAX_SHOWN; i++) {
         *LIST_PUSH(&events->arena, event->sites) = sites->items[i];
     }
-}
-
-static const struct site *new_site(struct arena *arena, const struct named_server *server,
-                                   const char *nsid)
-{
-    struct site site = {.server = named_server_new(arena, server->name, &server->address),
-                        .nsid = nsid != NULL ? arena_string(arena, nsid) : NULL};
-    site.label = site.server->label;
-    return arena_copy(arena, &site, sizeof(site));
 }
 
 void events_set_place(struct events *events, struct event *event, const struct place *place)
@@ -100,10 +89,7 @@ void events_set_place(struct events *events, struct event *event, const struct p
     place_add(arena, &copy, &(struct place){place->servers, .nodes = place->nodes});
     event->servers = copy.servers;
     event->nodes = copy.nodes;
-    for (size_t i = 0; i < place->instances.count && i < MAX_SITES; i++) {
-        const struct instance *instance = &place->instances.items[i];
-        *LIST_PUSH(arena, event->sites) = new_site(arena, instance->server, instance->nsid);
-    }
+    event->sites = sites_of_place(arena, place);
 }
 
 struct event event_copy(struct arena *arena, const struct event *event)
@@ -118,7 +104,7 @@ struct event event_copy(struct arena *arena, const struct event *event)
     copy.nodes = place.nodes;
     LIST_MOVE(arena, copy.sites);
     FOR_EACH (site, copy.sites) {
-        *site = (*site)->server != NULL ? new_site(arena, (*site)->server, (*site)->nsid) : *site;
+        *site = (*site)->server != NULL ? site_new(arena, (*site)->server, (*site)->nsid) : *site;
     }
     LIST_MOVE(arena, copy.cases);
     return copy;

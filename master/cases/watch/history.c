@@ -134,6 +134,10 @@ static void announce_servers(struct history *history, const struct round *round,
 {
     struct buffer text = {0};
     FOR_EACH (server, round->evidence->delegation.nameservers) {
+        if (server->addresses.count == 0) {
+            buffer_separate(&text, ", ");
+            buffer_format(&text, "%s (no address)", server->name);
+        }
         FOR_EACH (address, server->addresses) {
             buffer_separate(&text, ", ");
             buffer_format(&text, "%s/%s", server->name, address_format(address).text);
@@ -223,6 +227,7 @@ struct conflict_findings history_add_round(struct history *history, const struct
         announce_start(history, events);
     }
     announce_servers(history, round, events);
+    history->delegation_findings = watch03_judge_delegation(&history->delegation, answers);
     cache_add_round(&history->cache, answers, &history->key_history);
     silent_sites_add_round(&history->silent, answers, &history->cache);
     transfers_follow_sites(&history->transfers, answers, history->silent.has_any);

@@ -6,7 +6,7 @@
 #include "master/cases/watch/serial_lag.h"
 #include "master/cases/watch/service.h"
 #include "master/cases/watch/silent_sites.h"
-#include "master/cases/watch/watch01.h"
+#include "master/cases/watch/watch03.h"
 
 struct history {
     struct watch_params params;
@@ -19,6 +19,7 @@ struct history {
     struct next_steps next_steps;
     struct transfers transfers;
     struct serial_lag lag;
+    struct delegation_state delegation;
     struct service service;
     struct arena checks; /* the verifier's */
     struct verifier verifier;
@@ -38,6 +39,7 @@ struct history {
 
     /* Of the last round. */
     struct round_answers answers;
+    struct conflict_findings delegation_findings;
     struct buffer servers;   /* the delegation's, as text */
     int64_t first_expiry_ms; /* of a signed RRset; INT64_MAX without one */
     /* Keys changed during the round, and its answers came more than a TTL apart, as happens when

@@ -11,9 +11,6 @@ static bool note_serials(struct serial_lag *lag, const struct round_answers *ans
                          uint32_t *newest)
 {
     bool any = false;
-    FOR_EACH (site, lag->sites) {
-        site->is_seen = false;
-    }
     FOR_EACH (each, answers->list) {
         const struct site_answer *answer = *each;
         if (!answer->has_serial) {
@@ -23,8 +20,11 @@ static bool note_serials(struct serial_lag *lag, const struct round_answers *ans
             (void)LIST_PUSH(&lag->arena, lag->sites);
         }
         struct site_serial *site = &lag->sites.items[answer->site->number];
-        if (!site->is_seen || is_older(answer->serial, site->serial)) {
-            *site = (struct site_serial){answer->site, true, answer->serial, site->behind_since_ms};
+        lag->round += any ? 0 : 1;
+        if (site->round != lag->round || is_older(answer->serial, site->serial)) {
+            site->site = answer->site;
+            site->round = lag->round;
+            site->serial = answer->serial;
         }
         *newest = !any || is_older(*newest, answer->serial) ? answer->serial : *newest;
         any = true;
@@ -58,18 +58,29 @@ void serial_lag_add_round(struct serial_lag *lag, struct round_answers *answers,
     }
     struct site_list changed[2] = {0};
     const uint32_t due = is_older(lag->newest, newest) ? lag->newest : newest;
+    const int64_t now_ms = answers->round->started_ms;
     lag->behind = 0;
     FOR_EACH (site, lag->sites) {
-        const bool behind = site->is_seen && lag->has_newest && is_older(site->serial, due);
+        if (site->round != lag->round) {
+            continue;
+        }
+        const bool behind = lag->round > 1 && is_older(site->serial, due);
         lag->behind += behind ? 1 : 0;
-        if (site->is_seen && behind != (site->behind_since_ms != 0)) {
-            site->behind_since_ms = behind ? lag->started_ms : 0;
+        if (behind != (site->behind.rounds > 0)) {
             *LIST_PUSH(&answers->arena, changed[behind]) = site->site;
+            site->behind = (struct lag_span){.from_ms = behind ? answers->round->started_ms : 0};
+            site->due_ms = lag->started_ms;
+        }
+        if (behind) {
+            site->behind.rounds++;
+            site->behind.to_ms = answers->round->started_ms;
+            site->behind.length_ms = now_ms - site->due_ms;
+            site->longest =
+                site->behind.length_ms > site->longest.length_ms ? site->behind : site->longest;
         }
     }
-    lag->has_newest = true;
     lag->newest = newest;
-    lag->started_ms = answers->round->started_ms;
+    lag->started_ms = now_ms;
     announce(lag, &answers->arena, &changed[true], true, events);
     announce(lag, &answers->arena, &changed[false], false, events);
 }

@@ -5,11 +5,21 @@
 #include "master/cases/watch/events.h"
 #include "master/cases/watch/round_answers.h"
 
+/* Rounds in a row in which a site was behind. Those in which it gave no serial are not counted. */
+struct lag_span {
+    int64_t from_ms; /* the starts of the first and the last of them */
+    int64_t to_ms;
+    int64_t length_ms; /* since the round in which another site first had the serial */
+    uint32_t rounds;
+};
+
 struct site_serial {
     const struct site *site;
-    bool is_seen; /* in the last round */
+    uint32_t round; /* the last in which it gave a serial */
     uint32_t serial;
-    int64_t behind_since_ms; /* 0 while it is not behind */
+    struct lag_span behind; /* all 0 while it is not behind */
+    struct lag_span longest;
+    int64_t due_ms; /* from when `behind.length_ms` counts */
 };
 
 /* A zeroed one is ready. */
@@ -17,10 +27,10 @@ struct serial_lag {
     struct arena arena;
     struct {
         LIST_OF(struct site_serial);
-    } sites; /* by the site's number */
-    bool has_newest;
+    } sites;        /* by the site's number */
+    uint32_t round; /* those without any serial are not counted */
     uint32_t newest;
-    int64_t started_ms; /* of the last round with a serial */
+    int64_t started_ms; /* of that round */
     size_t behind;      /* of the sites in that round */
 };
 

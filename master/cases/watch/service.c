@@ -234,7 +234,7 @@ static bool is_service_down(const struct round_measurement *measurement,
     for (size_t node = 0; node < nodes; node++) {
         without += whole[node] < MIN_NAMESERVERS ? 1 : 0;
     }
-    return criteria_is_majority(without, nodes);
+    return answers->is_undelegated || criteria_is_majority(without, nodes);
 }
 
 static void enter_month(struct service *service, int64_t from_ms)
@@ -302,7 +302,10 @@ void service_add_round(struct service *service, struct round_answers *answers,
     if (!note_downtime(&measurement, &service->downtime, is_down)) {
         return;
     }
-    if (service->downtime.is_down) {
+    if (answers->is_undelegated) {
+        events_add(events, EVENT_SERVICE_DOWN,
+                   "The service is down: resolvers cannot find the zone.");
+    } else if (service->downtime.is_down) {
         events_add(events, EVENT_SERVICE_DOWN,
                    "The service is down: most nodes get valid answers from fewer than two name "
                    "servers.");

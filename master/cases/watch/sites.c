@@ -44,6 +44,29 @@ const struct site *sites_find(struct sites *sites, const char *name, const struc
     return slot->value;
 }
 
+const struct site *site_new(struct arena *arena, const struct named_server *server,
+                            const char *nsid)
+{
+    struct site site = {.server = named_server_new(arena, server->name, &server->address),
+                        .nsid = nsid != NULL ? arena_string(arena, nsid) : NULL};
+    site.label = site.server->label;
+    return arena_copy(arena, &site, sizeof(site));
+}
+
+struct site_list sites_of_place(struct arena *arena, const struct place *place)
+{
+    struct site_list sites = {0};
+    const struct instance_list *instances = &place->instances;
+    const size_t count = instances->count > 0 ? instances->count : place->servers.count;
+    for (size_t i = 0; i < count && i < SITES_MAX_SHOWN; i++) {
+        *LIST_PUSH(arena, sites) =
+            instances->count > 0
+                ? site_new(arena, instances->items[i].server, instances->items[i].nsid)
+                : site_new(arena, place->servers.items[i], NULL);
+    }
+    return sites;
+}
+
 const char *sites_text(struct arena *arena, const struct site_list *sites)
 {
     struct buffer text = {0};

@@ -10,6 +10,9 @@
 /* Beyond this many sites, new NSIDs are ignored: a server may make one up for every answer. */
 enum { SITES_MAX_NAMED = 2048 };
 
+/* Of an event or an episode. */
+enum { SITES_MAX_SHOWN = 16 };
+
 struct site {
     size_t number;
     const struct named_server *server; /* NULL for the stand-in for DS records given in the input */
@@ -33,6 +36,12 @@ struct sites {
 NEVER_NULL const struct site *sites_find(struct sites *sites, const char *name,
                                          const struct address *address, const char *nsid,
                                          bool of_parent);
+
+/* These make sites that are only shown, and have no number. */
+NEVER_NULL const struct site *site_new(struct arena *arena, const struct named_server *server,
+                                       const char *nsid);
+/* The first of the place's instances, or of its servers if it has none. */
+struct site_list sites_of_place(struct arena *arena, const struct place *place);
 
 /* "ns1.example./192.0.2.1 (ams), ns2.example./192.0.2.2 and 3 more". */
 NEVER_NULL const char *sites_text(struct arena *arena, const struct site_list *sites);

@@ -308,8 +308,19 @@ static struct conflict_finding conflict_finding(const struct comparison *c,
     if (seen.count == 0) {
         finding.place.servers = sites_servers(c->arena, &sites);
     }
+    if (is_early_step && newer->rrset.kind != RRSET_DS && key_ids_is_empty(newer->rrset.signers)) {
+        finding.advice = "Sign the zone again with the same keys. To leave it unsigned, remove the "
+                         "DS first, and keep signing until the TTL of the DS has passed.";
+        return (struct conflict_finding){
+            finding, CAUSE_UNSIGNED, PARTY_ZONE,
+            arena_format(c->arena,
+                         "Signing has stopped while caches can still hold the DS, first at %s. "
+                         "They reject the unsigned answers.",
+                         site_text(c, conflict->newer_site))};
+    }
     return (struct conflict_finding){finding, of_ds ? CAUSE_DS_MISMATCH : CAUSE_SPLIT_KEYS,
-                                     of_ds && seen.count == 0 ? PARTY_DELEGATION : PARTY_ZONE};
+                                     of_ds && seen.count == 0 ? PARTY_DELEGATION : PARTY_ZONE,
+                                     NULL};
 }
 
 struct conflict_findings watch01_judge_round(struct conflicts *conflicts, const struct cache *cache,

@@ -30,6 +30,7 @@ struct conflict_finding {
     struct finding finding;
     enum cause_kind kind;
     enum party party;
+    const char *summary; /* NULL for the finding's message */
 };
 
 struct conflict_findings {

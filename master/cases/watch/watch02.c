@@ -44,6 +44,11 @@ const struct test_case case_watch02 = {
     .tags = {TAG_SET(tags)},
 };
 
+bool watch02_is_outage(const struct finding *finding)
+{
+    return finding->tag == &tags[SERVICE_DOWN];
+}
+
 struct service_judgement {
     const struct service *service;
     struct evidence *evidence;

@@ -4,8 +4,8 @@
 
 #include "master/judge/finding.h"
 
-extern const struct test_case case_watch01, case_watch02, case_zsk_rollover, case_ksk_rollover,
-    case_algorithm_rollover;
+extern const struct test_case case_watch01, case_watch02, case_watch03, case_zsk_rollover,
+    case_ksk_rollover, case_algorithm_rollover;
 
 /* A stored period has whole seconds. So has one that was just judged, or their reports would
  * differ. */

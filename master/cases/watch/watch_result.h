@@ -5,13 +5,24 @@
 #include "master/cases/watch/key_table.h"
 #include "master/cases/watch/service.h"
 
-enum { WATCH_MAX_GAPS = 1000 };
+enum { WATCH_MAX_GAPS = 1000, WATCH_MAX_EPISODES = 1000 };
 
 /* A time that counts neither for nor against the zone. */
 struct gap {
     int64_t from_ms;
     int64_t to_ms;
     const char *reason;
+};
+
+/* The time from when a cause came until it went, worded for its last state. */
+struct episode {
+    enum cause_kind kind;
+    enum level level;
+    size_t cause_number; /* among the result's causes, from 1; 0 if that has no need of it */
+    const char *summary;
+    struct site_list sites;
+    int64_t from_ms;
+    int64_t to_ms;
 };
 
 struct key_span {
@@ -67,6 +78,9 @@ struct watch_result {
     struct {
         LIST_OF(struct gap);
     } gaps;
+    struct {
+        LIST_OF(struct episode);
+    } episodes;
 
     struct site_list sites; /* by number */
     struct {

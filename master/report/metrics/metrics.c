@@ -128,9 +128,8 @@ static void put_by_site(const struct sheet *sheet, bool in_seconds)
 {
     const struct serial_lag *lag = &sheet->history->lag;
     FOR_EACH (its, lag->sites) {
-        if (its->is_seen) {
-            const int64_t behind_ms =
-                its->behind_since_ms != 0 ? lag->started_ms - its->behind_since_ms : 0;
+        if (its->site != NULL && its->round == lag->round) {
+            const int64_t behind_ms = its->behind.length_ms;
             put(sheet, its->site, "nsid", its->site->nsid != NULL ? its->site->nsid : "",
                 in_seconds ? (double)behind_ms / 1000 : (double)(lag->newest - its->serial));
         }

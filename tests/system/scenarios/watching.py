@@ -15,6 +15,7 @@ from typing import Callable, Sequence
 
 import dns.edns
 import dns.message
+import dns.name
 import jsonschema
 
 from lab import ROOT, Key, Result, Zone, wait_until
@@ -27,7 +28,6 @@ from .stand_in import NODES, stand_in_fleet
 SCHEMA = json.loads((ROOT / "docs/report.schema.json").read_text())
 SERVERS = ("ns1", "ns2", "ns3")
 FEW_NODES = NODES[:5]
-QUESTIONS = 5
 _numbers = itertools.count(1)
 
 
@@ -68,6 +68,7 @@ class Play:
                           for index, server in enumerate(SERVERS, 1)}
         self.nameservers = {f"{server}.{self.name}": [address]
                             for server, address in self.addresses.items()}
+        self.first_question = dns.name.from_text(f"nic.{self.name}").to_wire() + b"\0\6"
         self.zones = {}
         self.began = {}  # When each round's first query came.
 
@@ -107,12 +108,12 @@ class Theatre:
             return play.zone(play.stage(round)) if play.parent_answers(round) else None
 
     def round(self, play, node=NODES[0]):
-        return -(-self.asked[play, node, "ns1"] // QUESTIONS)
+        return self.asked[play, node, "ns1"]
 
     def answer(self, node, to, wire, tcp):
         play, server = self.hosts[to]
         with self.lock:
-            self.asked[play, node, server] += 1
+            self.asked[play, node, server] += wire[12:].startswith(play.first_question)
             # A node that has missed rounds goes by the first node's count.
             round = max(self.round(play, node), self.round(play))
             play.began.setdefault(round, time.time())
