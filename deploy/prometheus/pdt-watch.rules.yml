@@ -30,7 +30,9 @@ groups:
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: "A signature of {{ $labels.zone }} expires in {{ $value | humanizeDuration }}."
+          summary: >-
+            A signature of {{ $labels.zone }} at {{ $labels.address }} ({{ $labels.nsid }}) expires
+            in {{ $value | humanizeDuration }}.
       - alert: DnsAddressDown
         expr: pdt_address_up == 0
         for: 5m

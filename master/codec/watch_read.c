@@ -165,6 +165,7 @@ static struct address_timeline read_address(struct members *in, const json_t *js
             .median_us[OVER_UDP] = (uint32_t)element_count(in, bucket, 2, UINT32_MAX),
             .median_us[OVER_TCP] = (uint32_t)element_count(in, bucket, 3, UINT32_MAX),
             .was_down = element_count(in, bucket, 4, 1) != 0,
+            .bogus = json_array_size(bucket) > 5 ? element_count(in, bucket, 5, INT64_MAX) : 0,
         };
     }
     return address;

@@ -94,11 +94,11 @@ static json_t *address_json(const struct address_timeline *address)
 {
     json_t *buckets = alloc_check(json_array());
     FOR_EACH (bucket, address->buckets) {
-        json_array_append_new(buckets,
-                              json_pack("[I, I, I, I, i]", (json_int_t)bucket->tests,
-                                        (json_int_t)bucket->answered,
-                                        (json_int_t)bucket->median_us[OVER_UDP],
-                                        (json_int_t)bucket->median_us[OVER_TCP], bucket->was_down));
+        json_array_append_new(buckets, json_pack("[I, I, I, I, i, I]", (json_int_t)bucket->tests,
+                                                 (json_int_t)bucket->answered,
+                                                 (json_int_t)bucket->median_us[OVER_UDP],
+                                                 (json_int_t)bucket->median_us[OVER_TCP],
+                                                 bucket->was_down, (json_int_t)bucket->bogus));
     }
     return json_pack("{s:s, s:I, s:o, s:o, s:o}", "server", address->server->label, "down_ms",
                      (json_int_t)address->down_ms, "udp", round_trips_json(address, OVER_UDP),

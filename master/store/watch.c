@@ -128,7 +128,7 @@ static bool read_round(void *context, const struct row *row, struct error *error
         return true;
     }
     chain->unpacker->round = *round;
-    return round_unpack(chain->unpacker, packed.bytes, packed.size) ||
+    return round_inflate_and_unpack(chain->unpacker, packed.bytes, packed.size) ||
            damaged_round(chain, "cannot be unpacked", error);
 }
 
@@ -243,6 +243,8 @@ bool stored_watch_append(struct stored_watch *watch, const struct round *round, 
     }
     struct buffer packed = {0};
     round_pack(round, &watch->unpacker, &packed);
+    round_deflate(&packed);
+    watch->appended_size = packed.size;
     struct value values[] = {
         value_integer(watch->unpacker.round.number + 1),
         value_integer(round->started_ms),

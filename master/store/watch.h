@@ -13,6 +13,7 @@ struct stored_watch {
     struct evidence *base; /* what was given; it has no answers */
     struct unpacker unpacker;
     struct digest digest; /* of all that has been read */
+    size_t appended_size; /* of the last round that this master stored */
     int lock;             /* a descriptor, or -1 */
 };
 

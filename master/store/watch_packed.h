@@ -44,4 +44,8 @@ void round_pack(const struct round *round, const struct unpacker *previous, stru
 /* Fills in the evidence of `unpacker->round`, whose times the caller has set. After a failure the
  * unpacker can only be freed. */
 MUST_USE bool round_unpack(struct unpacker *unpacker, const uint8_t *bytes, size_t size);
+/* The stored form is the packed one, deflated where that makes it smaller. */
+void round_deflate(struct buffer *packed);
+MUST_USE bool round_inflate_and_unpack(struct unpacker *unpacker, const uint8_t *bytes,
+                                       size_t size);
 void unpacker_free(struct unpacker *unpacker);

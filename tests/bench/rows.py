@@ -5,7 +5,7 @@ import sqlite3
 from contextlib import closing
 from typing import Callable, Sequence
 
-from lab import AGENT_COMMAND, PDT_CASES, Knot, Master, Nsd, Zone, publish, wait_until
+from lab import AGENT_COMMAND, PDT_CASES, Master, Nsd, Zone, publish, wait_until
 from lab.master import Nodes
 from lab.process import Argument, LabError
 
@@ -14,7 +14,7 @@ from .figure import MEGABYTE, Figure, Figures
 from .measure import Cost, interleave, measure, median
 from .stand_ins import StandIns
 from .verify import verify, verify_10
-from .watch import watch, watch_48h
+from .watch import watch, watch_48h, watch_online
 from .workbench import Race, Workbench
 
 ROUND_TRIP = 0.2
@@ -252,11 +252,7 @@ def faults(bench: Workbench) -> Figures:
 
 def online(bench: Workbench) -> Figures:
     """a zone that Knot signs online"""
-    # The four servers must share a key, so they are one Knot with eight addresses.
-    pairs = [bench.lab.dead_addresses() for _ in range(4)]
-    knot = Knot(bench.lab.host("online", [address for pair in pairs for address in pair]))
-    zone = knot.serve_online(Zone("online", [knot], nameservers={
-        f"ns{number + 1}.online.": pair for number, pair in enumerate(pairs)}))
+    zone = bench.serve_online("online")
     master = bench.new_master()
     # Knot 3.2 leaves the DS out of a referral that it signs online.
     cost = median([bench.run_campaign(master, zone, bench.nodes, failing=["DNS35"])
@@ -296,5 +292,5 @@ def hostile(bench: Workbench) -> Figures:
 ROWS: dict[str, Callable[[Workbench], Figures]] = {
     row.__name__: row
     for row in (campaign, login, agent, local, replay, store, sample, rst, rst_local, zones,
-                wide, wide_rst, nodes, faults, online, delay, hostile, watch, watch_48h,
+                wide, wide_rst, nodes, faults, online, delay, hostile, watch, watch_48h, watch_online,
                 verify, verify_10, check_zone)}

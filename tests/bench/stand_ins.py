@@ -3,7 +3,7 @@
 import socket
 import struct
 import time
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ def frame(**message: object) -> bytes:
     return struct.pack("!I", len(body)) + body
 
 
-@cache
+@lru_cache(maxsize=1 << 16)
 def real_result(server: str, wire: bytes, tcp: bool) -> dict[str, Any]:
     with socket.socket(type=socket.SOCK_STREAM if tcp else socket.SOCK_DGRAM) as connection:
         connection.settimeout(10)

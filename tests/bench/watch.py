@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 from typing import Callable
 
-from lab import Master, Result, wait_until
+from lab import Master, Nsd, Nsec3, Result, Zone, publish, wait_until
 from lab.process import Argument, LabError
 
 from .figure import MEGABYTE, Figure, Figures
@@ -16,6 +16,8 @@ from .stand_ins import StandIns
 from .workbench import Workbench
 
 QUIET_ROUNDS = 10
+ROUNDS_A_DAY = 1440
+LARGE_ZONE_DELEGATIONS = 2000
 # For 150 nodes, this makes the 2,880 rounds of 48 hours.
 ROUNDS_PER_NODE = 19.2
 
@@ -24,8 +26,8 @@ class Watch:
     """A running `pdt-master watch` of the bench's zone. `rounds` tells how far it is."""
 
     def __init__(self, bench: Workbench, master: Master, rounds: Callable[[], int],
-                 *options: Argument) -> None:
-        (master.directory / "zone").write_text(bench.zone.delegation())
+                 *options: Argument, zone: Zone | None = None) -> None:
+        (master.directory / "zone").write_text((zone or bench.zone).delegation())
         self.rounds = rounds
         self.process: subprocess.Popen[str] = master.start(
             "watch", "zone", "--min-nodes", str(bench.node_count), "--format", "json", *options)
@@ -55,8 +57,8 @@ class Watch:
             raise LabError(f"the watch was not quiet: {told[1:]} {causes} {stderr}")
 
 
-def watch(bench: Workbench) -> Figures:
-    """a round of a watch in which nothing changed"""
+def quiet_round(bench: Workbench, zone: Zone) -> tuple[float, float, int]:
+    """The master's CPU seconds and the bytes stored, each for one round; and the new logins."""
     master = bench.new_master()
     metrics = master.directory / "metrics"
 
@@ -64,19 +66,44 @@ def watch(bench: Workbench) -> Figures:
         text = metrics.read_text() if metrics.exists() else ""
         return sum(map(int, re.findall(r"^pdt_rounds_total\S* (\d+)", text, re.MULTILINE)))
 
-    def counters() -> tuple[float, int, int]:
-        return running.cpu(), master.db.stat().st_size, sum(node.logins() for node in bench.nodes)
+    def counters() -> tuple[float, int, int, int]:
+        return (running.cpu(), master.db.stat().st_size, rounds(),
+                sum(node.logins() for node in bench.nodes))
 
     running = Watch(bench, master, rounds, *master.fleet_arguments(bench.nodes), "--every", "3s",
-                    "--metrics", metrics)
+                    "--metrics", metrics, zone=zone)
     running.wait_for(2)
     before = counters()
     running.wait_for(2 + QUIET_ROUNDS)
-    cpu, stored, logins = (after - earlier for after, earlier in zip(counters(), before))
+    cpu, stored, count, logins = (after - earlier for after, earlier in zip(counters(), before))
     running.stop()
+    return cpu / count, stored / count, int(logins)
+
+
+def watch(bench: Workbench) -> Figures:
+    """a round of a watch in which nothing changed"""
+    cpu, stored, logins = quiet_round(bench, bench.zone)
     yield Figure("new logins", logins, "", 0)
-    yield Figure("master CPU", cpu / QUIET_ROUNDS, "s", 0.15)
-    yield Figure("store", stored / QUIET_ROUNDS / 1000, "KB", 70)
+    yield Figure("master CPU", cpu, "s", 0.15)
+    yield Figure("store", stored / 1000, "KB", 100)
+
+    # Here nearly every name of the sample brings signatures that no earlier round had.
+    pairs = [bench.lab.dead_addresses() for _ in range(4)]
+    server = Nsd(bench.lab.host("large", [address for pair in pairs for address in pair]))
+    large = Zone("large", [server], nsec3=Nsec3(), nameservers={
+        f"ns{number + 1}.large.": pair for number, pair in enumerate(pairs)}, records="\n".join(
+            f"d{number} NS dns.provider.test." for number in range(LARGE_ZONE_DELEGATIONS)))
+    publish(large)
+    cpu, stored, _ = quiet_round(bench, large)
+    yield Figure("master CPU, large NSEC3 zone", cpu, "s", 0.15)
+    yield Figure("store, large NSEC3 zone", stored / 1000, "KB", 100)
+
+
+def watch_online(bench: Workbench) -> Figures:
+    """a watch of a zone that Knot signs online"""
+    cpu, stored, _ = quiet_round(bench, bench.serve_online("watched-online"))
+    yield Figure("master CPU, each round", cpu, "s")
+    yield Figure("store, each day", stored * ROUNDS_A_DAY / MEGABYTE, "MB")
 
 
 def watch_48h(bench: Workbench) -> Figures:

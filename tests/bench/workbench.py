@@ -133,3 +133,10 @@ class Workbench:
             f"{'+tcp' if query.tcp else '+notcp'} "
             f"{'+recurse' if query.message.flags & dns.flags.RD else '+norecurse'}\n"
             for query in tap.queries}))
+
+    def serve_online(self, name: str) -> Zone:
+        """The four servers must share a key, so they are one Knot with eight addresses."""
+        pairs = [self.lab.dead_addresses() for _ in range(4)]
+        knot = Knot(self.lab.host(name, [address for pair in pairs for address in pair]))
+        return knot.serve_online(Zone(name, [knot], nameservers={
+            f"ns{number + 1}.{name}.": pair for number, pair in enumerate(pairs)}))

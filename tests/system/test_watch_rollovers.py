@@ -196,7 +196,8 @@ def steps(result):
 def test_a_sound_rollover_passes(watched, label, case):
     result = watched(label)
     assert result.outcomes == dict.fromkeys(
-        ["RESOLVER01", "RESOLVER02", "WATCH01", "WATCH02", case], "pass"), result.findings()
+        [*(f"RESOLVER0{number}" for number in range(1, 6)), "WATCH01", "WATCH02", "WATCH03", case],
+        "pass"), result.findings()
     assert result.verdict == "pass" and result.report["causes"] == []
     assert "DNSSEC_OPS_NOT_JUDGED" in result.tags(case)
 

@@ -21,7 +21,7 @@ static const char stored[] =
     "\"service\":{\"measured_ms\":4,\"down_ms\":0,\"buckets_from_ms\":5,\"bucket_ms\":60000},"
     "\"addresses\":[{\"server\":\"b./192.0.2.2\",\"down_ms\":0,"
     "\"udp\":{\"round_trips\":3,\"slow\":0},\"tcp\":{\"round_trips\":2,\"slow\":1},"
-    "\"buckets\":[[4,3,100,200,0]]}],"
+    "\"buckets\":[[4,3,100,200,0,1]]}],"
     "\"episodes\":[{\"kind\":\"stale\",\"level\":\"WARNING\",\"cause\":0,\"summary\":\"s\","
     "\"instances\":[],\"from_ms\":6,\"to_ms\":7}]}}";
 
@@ -61,7 +61,7 @@ static void a_stored_watch_is_read_whole_or_refused(void **state)
         {"\"bucket_ms\":60000", "\"bucket_ms\":9223372036854775807"},
         {"\"instances\":[0]", "\"instances\":[1]"},
         {"b./192.0.2.2", "b."},
-        {"[4,3,100,200,0]", "[4,3]"},
+        {"[4,3,100,200,0,1]", "[4,3]"},
     };
     struct arena arena = {0};
     assert_string_equal(round_trip(&arena, stored), stored);

@@ -56,6 +56,52 @@ static void keep_verdict(struct watch_judge *judge, const struct result *result)
     }
 }
 
+/* Leaves the node only its exchanges with the addresses that it asked for its sample. */
+static void narrow_to_sample(struct arena *arena, struct run_node *node)
+{
+    struct address_list sampled = {0};
+    FOR_EACH (exchange, node->exchanges) {
+        if (question_is_sampled(&exchange->query->question)) {
+            address_list_add(arena, &sampled, &exchange->query->address);
+        }
+    }
+    struct exchange *kept = arena_array(arena, node->exchanges.count + 1, sizeof(*kept));
+    size_t count = 0;
+    FOR_EACH (exchange, node->exchanges) {
+        if (address_list_has(&sampled, &exchange->query->address)) {
+            kept[count++] = *exchange;
+        }
+    }
+    node->exchanges.items = kept;
+    node->exchanges.count = count;
+}
+
+/* Whether a round that is like the last but for its sample has nothing to add. A node sends its
+ * sample to one address, so judging only that address costs a fraction of the whole round. */
+static bool sample_adds_nothing(const struct watch_judge *judge, struct evidence *evidence)
+{
+    if (judge->base->settings.sample_seed == 0) {
+        return true;
+    }
+    FOR_EACH (kept, judge->last_verdict.findings) {
+        if (kept->finding.level >= LEVEL_WARNING) {
+            return false;
+        }
+    }
+    struct arena arena = {0};
+    struct run_node *nodes = evidence->nodes.items;
+    evidence->nodes.items = arena_copy(&arena, nodes, evidence->nodes.count * sizeof(*nodes));
+    FOR_EACH (node, evidence->nodes) {
+        narrow_to_sample(&arena, node);
+    }
+    struct result *result = verdict_reach(evidence, &judge->reported, JUDGE_WHEN_RECEIVED);
+    const bool passes = result->verdict == VERDICT_PASS;
+    result_free(result);
+    evidence->nodes.items = nodes;
+    arena_free(&arena);
+    return passes;
+}
+
 /* Returns whether `last_verdict` is a new one. */
 static bool reach_verdict(struct watch_judge *judge, struct round *round)
 {
@@ -65,8 +111,8 @@ static bool reach_verdict(struct watch_judge *judge, struct round *round)
         fingerprint_forget(&judge->fingerprint);
         return true;
     }
-    if (fingerprint_matches(&judge->fingerprint, round,
-                            judge->history->answers.next_validity_change_ms)) {
+    if (fingerprint_matches(&judge->fingerprint, round) &&
+        sample_adds_nothing(judge, round->evidence)) {
         return false;
     }
     struct result *result = verdict_reach(round->evidence, &judge->judged, JUDGE_WHEN_RECEIVED);
@@ -115,7 +161,6 @@ void watch_judge_round(struct watch_judge *judge, struct round *round)
     *events = (struct events){.round = round->number, .at_ms = round->started_ms};
     if (round->new_evidence) {
         history_forget_evidence(judge->history);
-        fingerprint_forget(&judge->fingerprint);
     }
     if (round->earlier_downtime != NULL) {
         service_carry_over(&judge->history->service, round->earlier_downtime);

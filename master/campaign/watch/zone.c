@@ -5,6 +5,7 @@
 
 #include "common/clock.h"
 #include "master/campaign/watch/earlier_downtime.h"
+#include "master/campaign/watch/online_signing.h"
 #include "master/campaign/watch/verdict.h"
 #include "master/cases/resolver/sample.h"
 #include "master/cases/resolver/sample_names.h"
@@ -210,6 +211,11 @@ bool watch_zone_add_round(struct watch_zone *zone, struct evidence *evidence,
         return error_set(error, "run %" PRId64 " was deleted from the store", zone->stored.run);
     }
     watch_judge_round(zone->judge, round);
+    if (!zone->has_counted && !zone->judge->coverage.in_gap) {
+        zone->has_counted = true;
+        online_signing_warn(&zone->judge->history->answers, zone->stored.appended_size,
+                            zone->stored.params.every_ms);
+    }
     return true;
 }
 

@@ -14,6 +14,7 @@ struct watch_zone {
     uint32_t failed_lookups; /* rounds in a row in which the resolver failed for one of them */
     struct stored_watch stored;
     struct watch_judge *judge;
+    bool has_counted;         /* a round that is no gap, since this master started */
     bool is_resumed;          /* and has had no round since */
     int64_t earlier_steps_ms; /* of the wall clock, before the watch was resumed */
     struct arena downtime_arena;

@@ -14,7 +14,6 @@ struct history *history_new(struct arena *result_arena, const struct watch_param
     history->sites.arena = result_arena;
     history->service.every_ms = params->every_ms;
     history->verifier.arena = &history->checks;
-    history->first_expiry_ms = INT64_MAX;
     return history;
 }
 
@@ -43,16 +42,20 @@ static void note_times(struct history *history, const struct round *round)
 {
     uint32_t least_ttl = UINT32_MAX;
     int64_t last_ms = 0;
-    history->first_expiry_ms = INT64_MAX;
     FOR_EACH (answer, history->answers.list) {
         FOR_EACH (rrset, (*answer)->items) {
             const bool has_ttl = (*answer)->site->server != NULL;
             least_ttl = has_ttl && rrset->ttl < least_ttl ? rrset->ttl : least_ttl;
-            if (rrset->expires_ms < history->first_expiry_ms) {
-                history->first_expiry_ms = rrset->expires_ms;
+        }
+    }
+    /* The sample's answers come last. */
+    FOR_EACH (node, round->evidence->nodes) {
+        FOR_EACH (exchange, node->exchanges) {
+            if (node->unavailable == NULL && exchange->error == NULL &&
+                exchange->received_ms > last_ms) {
+                last_ms = exchange->received_ms;
             }
         }
-        last_ms = (*answer)->last_ms > last_ms ? (*answer)->last_ms : last_ms;
     }
     history->straddles_key_change =
         history->key_history.changed &&
@@ -205,7 +208,7 @@ static void follow_clock(struct history *history, const struct round *round)
     }
     move_time(&history->lag.started_ms, step_ms);
     FOR_EACH (site, history->lag.sites) {
-        move_time(&site->behind_since_ms, step_ms);
+        move_time(&site->due_ms, step_ms);
     }
 }
 

@@ -40,8 +40,7 @@ struct history {
     /* Of the last round. */
     struct round_answers answers;
     struct conflict_findings delegation_findings;
-    struct buffer servers;   /* the delegation's, as text */
-    int64_t first_expiry_ms; /* of a signed RRset; INT64_MAX without one */
+    struct buffer servers; /* the delegation's, as text */
     /* Keys changed during the round, and its answers came more than a TTL apart, as happens when
      * packets are lost. A key set from before the change need not validate data from after it, so
      * such a failure is not the zone's fault. */

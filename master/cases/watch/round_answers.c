@@ -135,13 +135,6 @@ static int64_t rrsig_time_ms(uint32_t rrsig_time, int64_t near_ms)
     return (near_ms / 1000 + signature_seconds_until(rrsig_time, near_ms)) * 1000;
 }
 
-static void note_validity_change(struct round_answers *answers, int64_t change_ms)
-{
-    if (change_ms > answers->round->started_ms && change_ms < answers->next_validity_change_ms) {
-        answers->next_validity_change_ms = change_ms;
-    }
-}
-
 /* A signature by a key that no site publishes yet cannot be checked. It counts as valid, because
  * a zone may fail only for what was seen to be wrong. */
 static void add_signature(struct answer_reader *reader, struct rrset_summary *rrset,
@@ -152,8 +145,6 @@ static void add_signature(struct answer_reader *reader, struct rrset_summary *rr
                                     : key_table_add_signer(reader->table, &signature->rrsig);
     const enum signature_status status = signature_status_at(signature, time_ms);
     const int64_t expires_ms = rrsig_time_ms(signature->rrsig.expiration, time_ms);
-    note_validity_change(reader->answers, rrsig_time_ms(signature->rrsig.inception, time_ms));
-    note_validity_change(reader->answers, expires_ms + 1000);
     rrset->signers = key_ids_union(rrset->signers, keys);
     const bool is_unchecked = status == SIGNATURE_UNSUPPORTED || status == SIGNATURE_OVER_LIMIT;
     const bool is_valid = status == SIGNATURE_VALID || status == SIGNATURE_NO_KEY || is_unchecked;
@@ -325,7 +316,7 @@ void round_answers_read(struct round_answers *answers, const struct round *round
                         struct verifier *verifier, struct key_table *table, struct sites *sites)
 {
     struct arena *arena = &answers->arena;
-    *answers = (struct round_answers){.round = round, .next_validity_change_ms = INT64_MAX};
+    *answers = (struct round_answers){.round = round};
     struct answer_reader reader = {answers,  round->evidence, arena,
                                    verifier, table,           .sites = sites};
     answers->servers = view_delegated_servers(arena, round->evidence);

@@ -58,8 +58,6 @@ struct round_answers {
     struct node_answers *by_node; /* for each available node, one for each server */
     size_t node_count;
     bool is_undelegated; /* resolvers cannot find the servers, however well these answer */
-    /* The first moment after the round's start at which a signature becomes valid or expires. */
-    int64_t next_validity_change_ms;
     bool has_unchecked_signature; /* by a key that is published */
 };
 

@@ -117,10 +117,27 @@ static bool note_downtime(const struct round_measurement *measurement, struct do
     return has_changed;
 }
 
+static uint64_t count_bogus(const struct round_measurement *measurement, size_t server)
+{
+    const struct round_answers *answers = measurement->answers;
+    uint64_t count = 0;
+    for (size_t node = 0; node < answers->node_count; node++) {
+        const struct node_answers *path =
+            &answers->by_node[node * answers->servers->count + server];
+        for (enum asked asked = ASKED_SOA; asked <= ASKED_SOA_TCP; asked++) {
+            const struct site_answer *answer = path->answers[asked];
+            count +=
+                answer != NULL && answer->has_serial && !is_valid(measurement, path, asked) ? 1 : 0;
+        }
+    }
+    return count;
+}
+
 static void add_bucket(struct bucket *sum, const struct bucket *more)
 {
     sum->tests += more->tests;
     sum->answered += more->answered;
+    sum->bogus += more->bogus;
     sum->was_down |= more->was_down;
     for (enum dns_transport transport = 0; transport < TRANSPORT_COUNT; transport++) {
         if (more->median_us[transport] > sum->median_us[transport]) {
@@ -203,7 +220,8 @@ static void measure_address(const struct round_measurement *measurement, size_t 
                &(struct bucket){2 * nodes,
                                 trips[OVER_UDP].answered + trips[OVER_TCP].answered,
                                 {trips[OVER_UDP].median_us, trips[OVER_TCP].median_us},
-                                address->downtime.is_down});
+                                address->downtime.is_down,
+                                count_bogus(measurement, server)});
 }
 
 /* For one node, the service is up if two name servers answer it on all their addresses. */

@@ -40,6 +40,7 @@ struct bucket {
     uint64_t answered;
     uint32_t median_us[TRANSPORT_COUNT]; /* the highest median of any round in it */
     bool was_down;
+    uint64_t bogus; /* tests whose answer came, but does not validate */
 };
 
 struct address_service {

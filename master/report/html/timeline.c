@@ -1,5 +1,8 @@
 #include "master/report/html/timeline.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 #include "common/clock.h"
 #include "master/report/html/time_chart.h"
 #include "master/report/markup.h"
@@ -11,11 +14,56 @@ enum {
     MAX_NAMES_IN_TIP = 40,
     MAX_LANES = 24, /* of one key */
     MAX_SPANS = 200,
-    MAX_CAUSES = 64,
-    ROOM_FOR_ROWS = 500 * 1000, /* of the keys, and again of the addresses */
+    ROOM_FOR_ROWS = 500 * 1000, /* of the keys, and again of the episodes and the addresses */
 };
 
-static void add_marks(const struct chart *chart, const struct result *result)
+struct episodes {
+    LIST_OF(struct episode);
+};
+
+static int compare_episodes(const void *a, const void *b)
+{
+    const struct episode *first = a;
+    const struct episode *second = b;
+    const int order = (first->from_ms > second->from_ms) - (first->from_ms < second->from_ms);
+    return order != 0 ? order : strcmp(first->summary, second->summary);
+}
+
+/* A cause of the whole watch has no episodes, nor has any in store format 2. Its period is shown.
+ */
+static struct episodes find_episodes(const struct chart *chart, const struct result *result)
+{
+    struct episodes episodes = {0};
+    FOR_EACH (episode, chart->watch->episodes) {
+        *LIST_PUSH(chart->arena, episodes) = *episode;
+    }
+    for (size_t i = 0; i < result->causes.count; i++) {
+        const struct cause *cause = result->causes.items[i];
+        const struct round_span *period = &cause->period;
+        bool is_shown = period->first_ms == 0;
+        FOR_EACH (episode, chart->watch->episodes) {
+            is_shown |= episode->cause_number == i + 1;
+        }
+        if (!is_shown) {
+            const int64_t last_ms =
+                period->last_ms > period->first_ms ? period->last_ms : period->first_ms;
+            *LIST_PUSH(chart->arena, episodes) =
+                (struct episode){cause->kind,
+                                 cause->level,
+                                 i + 1,
+                                 cause->summary,
+                                 sites_of_place(chart->arena, &cause->place),
+                                 period->first_ms,
+                                 last_ms + chart->watch->params.every_ms};
+        }
+    }
+    if (episodes.count > 0) {
+        qsort(episodes.items, episodes.count, sizeof(*episodes.items), compare_episodes);
+    }
+    return episodes;
+}
+
+static void add_marks(const struct chart *chart, const struct episodes *episodes)
 {
     markup(chart->out, "<svg class=\"marks\" aria-hidden=\"true\"><defs><g id=\"marks-%zu\">",
            chart->html->number);
@@ -23,11 +71,10 @@ static void add_marks(const struct chart *chart, const struct result *result)
     FOR_EACH (gap, chart->watch->gaps) {
         chart_bar(chart, "unseen", gap->from_ms, gap->to_ms, NULL);
     }
-    for (size_t i = 0; i < result->causes.count && i < MAX_CAUSES; i++) {
-        const struct cause *cause = result->causes.items[i];
-        if (cause->level >= LEVEL_ERROR && cause->period.first_ms != 0) {
+    FOR_EACH (episode, *episodes) {
+        if (episode->level >= LEVEL_ERROR) {
             markup(chart->out, "<path class=\"moment\" d=\"M%zu 0V100\"/>",
-                   chart_place(chart, cause->period.first_ms));
+                   chart_place(chart, episode->from_ms));
         }
     }
     markup(chart->out, "</g></defs></svg>\n");
@@ -38,23 +85,24 @@ static const char *instance_name(struct arena *arena, const char *server, const 
     return nsid == NULL || *nsid == '\0' ? server : arena_format(arena, "%s (%s)", server, nsid);
 }
 
-static void add_cause(const struct chart *chart, const struct cause *cause, size_t number)
+static void add_episode(const struct chart *chart, const struct episode *episode)
 {
     struct arena *arena = chart->arena;
-    const int64_t first_ms = cause->period.first_ms;
-    const int64_t last_ms = cause->period.last_ms > first_ms ? cause->period.last_ms : first_ms;
+    const char *kind = cause_kind_name(episode->kind);
     struct string_list places = {0};
-    FOR_EACH (instance, cause->place.instances) {
-        *LIST_PUSH(arena, places) = instance_name(arena, instance->server->label, instance->nsid);
+    FOR_EACH (site, episode->sites) {
+        *LIST_PUSH(arena, places) = instance_name(arena, (*site)->label, (*site)->nsid);
     }
-    places = places.count > 0 ? places : named_server_labels(arena, &cause->place.servers);
-    chart_begin_row(
-        chart, "", arena_format(arena, "Cause %zu: %s", number, cause_kind_name(cause->kind)),
-        arena_format(arena, "%s%s%s", clock_format(first_ms).text, places.count > 0 ? " at " : "",
-                     wording_list(arena, &places, MAX_NAMES)),
-        wording_list(arena, &places, MAX_NAMES_IN_TIP));
-    chart_bar(chart, cause->level >= LEVEL_ERROR ? "broken" : "impaired", first_ms,
-              last_ms + chart->watch->params.every_ms, cause->summary);
+    chart_begin_row(chart, "",
+                    episode->cause_number > 0
+                        ? arena_format(arena, "Cause %zu: %s", episode->cause_number, kind)
+                        : arena_format(arena, "Over: %s", kind),
+                    arena_format(arena, "%s%s%s", clock_format(episode->from_ms).text,
+                                 places.count > 0 ? " at " : "",
+                                 wording_list(arena, &places, MAX_NAMES)),
+                    wording_list(arena, &places, MAX_NAMES_IN_TIP));
+    chart_bar(chart, episode->level >= LEVEL_ERROR ? "broken" : "impaired", episode->from_ms,
+              episode->to_ms, episode->summary);
     chart_end_row(chart);
 }
 
@@ -134,11 +182,18 @@ static int64_t bucket_time_ms(const struct chart *chart, size_t bucket)
     return time_ms < CLOCK_MAX_MS ? time_ms : CLOCK_MAX_MS;
 }
 
+static const char bogus_class[] = "bogus";
+
 /* NULL where nothing was measured. */
 static const char *bucket_class(const struct bucket *bucket)
 {
     if (bucket->tests == 0) {
         return NULL;
+    }
+    const uint64_t unanswered =
+        bucket->tests > bucket->answered ? bucket->tests - bucket->answered : 0;
+    if (bucket->bogus > 0 && (!bucket->was_down || bucket->bogus >= unanswered / 2)) {
+        return bogus_class;
     }
     if (bucket->was_down) {
         return "down";
@@ -157,7 +212,9 @@ static void add_availability(const struct chart *chart, const struct address_tim
         }
         if (class != NULL) {
             chart_bar(chart, class, bucket_time_ms(chart, start), bucket_time_ms(chart, end),
-                      buckets[start].was_down ? "unavailable" : NULL);
+                      class == bogus_class      ? "answers do not validate"
+                      : buckets[start].was_down ? "unavailable"
+                                                : NULL);
         }
         start = end;
     }
@@ -219,7 +276,7 @@ static void add_addresses(const struct chart *chart)
     add_rest(chart, chart->watch->addresses.count - shown, "more address");
 }
 
-static void add_rows(const struct chart *chart, const struct result *result)
+static void add_rows(const struct chart *chart, const struct episodes *episodes)
 {
     static const struct swatch of_causes[] = {
         {"broken", "fails", false}, {"impaired", "warns", false}, {"moment", "a break", true}};
@@ -231,21 +288,19 @@ static void add_rows(const struct chart *chart, const struct result *result)
         {"unseen", "gap", false},
     };
     static const struct swatch of_addresses[] = {
-        {"up", "available", false}, {"lossy", "some loss", false}, {"down", "unavailable", false},
-        {"udp", "UDP", true},       {"tcp", "TCP", true},
+        {"up", "available", false},     {"lossy", "some loss", false},
+        {"down", "unavailable", false}, {"bogus", "bogus answers", false},
+        {"udp", "UDP", true},           {"tcp", "TCP", true},
     };
-    bool has_times = false;
-    FOR_EACH (cause, result->causes) {
-        has_times |= (*cause)->period.first_ms != 0;
-    }
-    if (has_times) {
+    if (episodes->count > 0) {
         chart_heading(chart, "Causes", of_causes, COUNT_OF(of_causes));
     }
-    for (size_t i = 0; i < result->causes.count && i < MAX_CAUSES; i++) {
-        if (result->causes.items[i]->period.first_ms != 0) {
-            add_cause(chart, result->causes.items[i], i + 1);
-        }
+    const size_t room_end = chart->out->size + ROOM_FOR_ROWS;
+    size_t shown = 0;
+    while (shown < episodes->count && chart->out->size < room_end) {
+        add_episode(chart, &episodes->items[shown++]);
     }
+    add_rest(chart, episodes->count - shown, "more episode");
     chart_heading(chart, "DS records and keys", of_keys, COUNT_OF(of_keys));
     for (enum key_role role = 0; role < ROLE_COUNT; role++) {
         add_keys(chart, role);
@@ -270,11 +325,12 @@ void html_timeline(const struct html *html)
     html_term(html->out, "Service", watch_service(report));
     html_term(html->out, "Note", watch_limits(report));
     markup(html->out, "</dl>\n");
-    add_marks(&chart, report->result);
+    const struct episodes episodes = find_episodes(&chart, report->result);
+    add_marks(&chart, &episodes);
     markup(html->out, "<div class=\"rows\">\n");
     if (watch->rounds > watch->gap_rounds) {
         chart_axis(&chart);
-        add_rows(&chart, report->result);
+        add_rows(&chart, &episodes);
     }
     markup(html->out, "</div></section>\n");
 }

@@ -1,5 +1,9 @@
 #include "master/report/metrics/metrics.h"
 
+#include <stdlib.h>
+
+#include "common/alloc.h"
+
 /* The samples of one metric for one zone. */
 struct sheet {
     FILE *out;
@@ -148,11 +152,23 @@ static void serial_lag_time(const struct sheet *sheet)
 
 static void signature_expiry(const struct sheet *sheet)
 {
-    if (sheet->history->first_expiry_ms != INT64_MAX) {
-        const int64_t seconds =
-            (sheet->history->first_expiry_ms - sheet->judge->watch->to_ms) / 1000;
-        put_value(sheet, (double)seconds);
+    const struct site_list *sites = &sheet->history->sites.all;
+    int64_t *first_ms = alloc_array(sites->count + 1, sizeof(*first_ms));
+    FOR_EACH (answer, sheet->history->answers.list) {
+        int64_t *its_ms = &first_ms[(*answer)->site->number];
+        FOR_EACH (rrset, (*answer)->items) {
+            if (rrset->expires_ms != INT64_MAX && (*its_ms == 0 || rrset->expires_ms < *its_ms)) {
+                *its_ms = rrset->expires_ms;
+            }
+        }
     }
+    FOR_EACH (site, *sites) {
+        if (first_ms[(*site)->number] != 0) {
+            const int64_t seconds = (first_ms[(*site)->number] - sheet->judge->watch->to_ms) / 1000;
+            put(sheet, *site, "nsid", (*site)->nsid != NULL ? (*site)->nsid : "", (double)seconds);
+        }
+    }
+    free(first_ms);
 }
 
 /* Every kind has a sample, so that a rule sees a 0 and not a missing series. */
@@ -193,8 +209,8 @@ static const struct {
     {"pdt_serial_lag", serial_lag, false, "The newest SOA serial less the site's."},
     {"pdt_serial_lag_seconds", serial_lag_time, false, "For how long the site has been behind."},
     {"pdt_signature_expiry_seconds", signature_expiry, false,
-     "Until the first watched RRset has no signature left."},
-    {"pdt_causes", causes, false, "Causes that the last round showed."},
+     "Until the first watched RRset at the site has no signature left."},
+    {"pdt_causes", causes, false, "Causes that have come and not gone."},
 };
 
 void metrics_write(FILE *out, const struct watch_zone *zones, size_t count)

@@ -133,6 +133,8 @@ class Theatre:
         """Stops it once that round is stored, which the start of the next one shows. `rounds` may
         also be a function that says when to stop."""
         is_over = rounds if callable(rounds) else lambda: self.round(self.plays[0]) > rounds
+        # A sample's answers cannot be cached, and would make every round slow.
+        options = options if "--sample" in options else ("--sample", "0", *options)
         with stand_in_fleet(self.master, self.answer, self.nodes) as fleet:
             process = self.master.start(
                 "watch", *(inputs or [play.name for play in self.plays]), *fleet, "--every", every,
