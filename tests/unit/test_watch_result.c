@@ -1,6 +1,7 @@
 #include "tests/unit/report_evidence.h"
 
 #include "master/campaign/watch/log.h"
+#include "master/cases/watch/watch03.h"
 #include "master/cases/watch/watch_case.h"
 #include "master/codec/watch_read.h"
 #include "master/codec/watch_write.h"
@@ -121,10 +122,54 @@ static void findings_merge_by_their_arguments_and_stay_few(void **state)
     arena_free(&arena);
 }
 
+/* Plays rounds in which the second of two sites lacks the serial where `plan` has a 'b'. */
+static const char *lag_tags(struct arena *arena, const char *plan, int64_t every_minutes)
+{
+    struct sites sites = {.arena = arena};
+    struct serial_lag lag = {0};
+    struct address address;
+    assert_true(address_parse("192.0.2.1", &address));
+    for (size_t i = 0; plan[i] != '\0'; i++) {
+        const struct round round = {.started_ms = 1000 + (int64_t)i * every_minutes * 60000};
+        struct round_answers answers = {.round = &round};
+        struct events events = {0};
+        struct site_answer each[] = {
+            {sites_find(&sites, "a.", &address, "ams", false), .has_serial = true, .serial = 2},
+            {sites_find(&sites, "a.", &address, "syd", false), .has_serial = plan[i] != '-',
+             .serial = plan[i] == 'b' ? 1 : 2}};
+        *LIST_PUSH(arena, answers.list) = &each[0];
+        *LIST_PUSH(arena, answers.list) = &each[1];
+        serial_lag_add_round(&lag, &answers, &events);
+        arena_free(&events.arena);
+        arena_free(&answers.arena);
+    }
+    struct evidence *evidence = evidence_new();
+    const struct finding_list findings = watch03_judge_lag(arena, &lag, evidence);
+    evidence_free(evidence);
+    arena_free(&lag.arena);
+    assert_true(findings.count <= 1);
+    return findings.count > 0 ? findings.items[0].name : "";
+}
+
+/* The first round of each plan only shows which serial is due. A '-' is a lost answer. */
+static void a_site_warns_if_it_ends_behind_or_was_for_over_an_hour(void **state)
+{
+    (void)state;
+    struct arena arena = {0};
+    assert_string_equal(lag_tags(&arena, "bbb", 1), "");
+    assert_string_equal(lag_tags(&arena, "bbbb", 1), "WATCH03_SITE_STAYS_BEHIND");
+    assert_string_equal(lag_tags(&arena, "bb-bb-", 1), "WATCH03_SITE_STAYS_BEHIND");
+    assert_string_equal(lag_tags(&arena, "bbbbb.", 15), "");
+    assert_string_equal(lag_tags(&arena, "bbbbb.", 16), "WATCH03_SITE_WAS_BEHIND");
+    assert_string_equal(lag_tags(&arena, "bbb.bbb.", 16), "");
+    arena_free(&arena);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_kind_of_event_has_a_level_and_trouble_has_a_fix),
+        cmocka_unit_test(a_site_warns_if_it_ends_behind_or_was_for_over_an_hour),
         cmocka_unit_test(a_stored_watch_is_read_whole_or_refused),
         cmocka_unit_test(findings_merge_by_their_arguments_and_stay_few),
     };
