@@ -292,5 +292,6 @@ def hostile(bench: Workbench) -> Figures:
 ROWS: dict[str, Callable[[Workbench], Figures]] = {
     row.__name__: row
     for row in (campaign, login, agent, local, replay, store, sample, rst, rst_local, zones,
-                wide, wide_rst, nodes, faults, online, delay, hostile, watch, watch_48h, watch_online,
+                wide, wide_rst, nodes, faults, online, delay, hostile, watch, watch_48h,
+                watch_online,
                 verify, verify_10, check_zone)}
