@@ -341,14 +341,13 @@ struct logged_cause *cause_log_add(struct cause_log *log, const struct round_cau
     return logged;
 }
 
-static void keep_episode(struct cause_log *log, struct logged_cause *logged)
+static void keep_episode(struct cause_log *log, struct logged_cause *logged, int64_t to_ms)
 {
     const struct cause *cause = &logged->cause;
     if (log->episodes.count < WATCH_MAX_EPISODES) {
         *LIST_PUSH(log->arena, log->episodes) = (struct logged_episode){
             {cause->kind, cause->level, 0, arena_string(log->arena, cause->summary),
-             sites_of_place(log->arena, &logged->episode_place), logged->episode_from_ms,
-             cause->period.last_ms + log->every_ms},
+             sites_of_place(log->arena, &logged->episode_place), logged->episode_from_ms, to_ms},
             logged};
     }
 }
@@ -388,7 +387,7 @@ void cause_log_end_round(struct cause_log *log, struct events *events)
         const struct place *place = &logged->episode_place;
         if (cause_log_is_unclaimed(log, logged) && !logged->is_hidden) {
             announce(events, EVENT_CAUSE_GOES, "Over: ", logged);
-            keep_episode(log, logged);
+            keep_episode(log, logged, log->at_ms);
             forget_episode(logged);
         } else if (logged->round == log->round && has_news(logged)) {
             announce(events, cause->ongoing ? EVENT_CAUSE_CHANGES : EVENT_CAUSE_COMES,
@@ -409,7 +408,7 @@ void cause_log_finish(struct cause_log *log, struct result *result, struct watch
 {
     FOR_EACH (logged, *log) {
         if ((*logged)->cause.ongoing) {
-            keep_episode(log, *logged);
+            keep_episode(log, *logged, watch->to_ms);
         }
     }
     for (enum level level = LEVEL_ERROR; level >= LEVEL_WARNING; level--) {

@@ -59,7 +59,6 @@ struct cause_log {
     } episodes; /* those that are over */
     uint32_t round;
     int64_t at_ms; /* of that round; 0 after the last */
-    int64_t every_ms;
 };
 
 /* Whether a cause of this kind can be why an address or the service is down. */

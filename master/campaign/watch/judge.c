@@ -43,7 +43,7 @@ struct watch_judge *watch_judge_new(struct evidence *base, const struct watch_pa
     judge->watch->params = *params;
     judge->history = history_new(kept, params);
     judge->coverage = coverage_new(base, judge->result, judge->watch);
-    judge->log.causes = (struct cause_log){kept, .every_ms = params->every_ms};
+    judge->log.causes.arena = kept;
     return judge;
 }
 

@@ -201,6 +201,9 @@ struct result *watch_verdict(struct watch_judge *judge, bool is_finished)
     if (result->verdict != VERDICT_FAIL && coverage_missed_share(&judge->coverage) > 0.5) {
         result->verdict = VERDICT_NOT_PERFORMED;
         result->cases.count = result->causes.count = 0;
+        FOR_EACH (episode, judge->watch->episodes) {
+            episode->cause_number = 0;
+        }
     }
     watch_log_free(&judge->log);
     judge->result = NULL;

@@ -57,7 +57,7 @@ struct round_answers {
     } list;
     struct node_answers *by_node; /* for each available node, one for each server */
     size_t node_count;
-    bool is_undelegated; /* resolvers cannot find the servers, however well these answer */
+    bool is_undelegated;          /* resolvers cannot find the servers, however well these answer */
     bool has_unchecked_signature; /* by a key that is published */
 };
 
