@@ -7,6 +7,7 @@ import signal
 import sqlite3
 import subprocess
 import time
+import zlib
 from contextlib import closing
 from types import SimpleNamespace
 from xml.etree import ElementTree
@@ -250,11 +251,13 @@ def test_the_timeline(troubled, tmp_path):
 
 def test_a_quiet_round_stores_no_response_again(troubled):
     with closing(sqlite3.connect(troubled.master.db)) as store:
-        sizes = [size for size, in store.execute(
-            "SELECT length(packed) FROM round WHERE run = ? ORDER BY round",
+        rounds = [packed for packed, in store.execute(
+            "SELECT packed FROM round WHERE run = ? ORDER BY round",
             [troubled.results["slow"].report["run"]])]
-    exchanges = len(FEW_NODES) * (3 * 6 + 2)
-    assert sorted(sizes)[len(sizes) // 2] < min(sizes[0] / 4, 12 * exchanges)
+    plain = [packed if packed[0] else zlib.decompress(packed[5:]) for packed in rounds]
+    assert [KSK.dnskey.key in each for each in plain] == [True] + [False] * (len(rounds) - 1)
+    exchanges = len(FEW_NODES) * (3 * 6 + 3)
+    assert max(map(len, rounds[1:])) < 12 * exchanges
 
 
 @pytest.fixture

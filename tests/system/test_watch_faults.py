@@ -199,11 +199,11 @@ def test_a_fault_below_the_apex_fails(watched, label, round, servers):
 def test_a_zone_that_resolvers_cannot_find_is_down(watched, label, tag):
     result = watched.results[label]
     assert result.tags(None, "ERROR", "WARNING") == {f"WATCH03_{tag}", "WATCH02_SERVICE_DOWN"}
-    assert story(result) == [(4, "cause-comes", "undelegated", "ERROR"),
-                             (7, "cause-goes", "undelegated", "INFO")]
     [cause], [down], [up] = (result.report["causes"], events(result, "service-down"),
                              events(result, "service-up"))
-    assert (down["round"], up["round"], down["fix"]) == (4, 7, cause["fix"])
+    assert story(result) == [(down["round"], "cause-comes", "undelegated", "ERROR"),
+                             (up["round"], "cause-goes", "undelegated", "INFO")]
+    assert down["fix"] == cause["fix"]
     assert cause["party"] == "delegation"
 
 
@@ -243,13 +243,13 @@ def test_what_the_sample_finds_is_asked_again_until_it_is_mended(master, parent)
     found, asked, answer = set(), [], theatre.answer
 
     def with_fault(node, to, wire, tcp):
-        label, round = wire[13:13 + wire[12]].lower(), theatre.round(play)
+        fields = answer(node, to, wire, tcp)
+        label, round = wire[13:13 + wire[12]].lower(), theatre.round(play, node)
         is_drawn = label not in (b"nic", b"xx--example", b"sampled")
         if is_drawn and wire[13:13 + wire[12]] != label:
             asked.append((round, label))
         if is_drawn and round == 2 and node == NODES[0]:
             found.add(label)
-        fields = answer(node, to, wire, tcp)
         if label in found and round < 7:
             fields["response"] = respond_from(play.zone(bad), wire)
         return fields

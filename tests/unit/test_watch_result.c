@@ -23,6 +23,8 @@ static const char stored[] =
     "\"addresses\":[{\"server\":\"b./192.0.2.2\",\"down_ms\":0,"
     "\"udp\":{\"round_trips\":3,\"slow\":0},\"tcp\":{\"round_trips\":2,\"slow\":1},"
     "\"buckets\":[[4,3,100,200,0,1]]}],"
+    "\"length_ms\":4,\"gap_ms\":1,"
+    "\"month\":{\"from_ms\":1,\"includes_earlier\":true,\"addresses\":[]},"
     "\"episodes\":[{\"kind\":\"stale\",\"level\":\"WARNING\",\"cause\":0,\"summary\":\"s\","
     "\"instances\":[],\"from_ms\":6,\"to_ms\":7}]}}";
 

@@ -21,7 +21,7 @@ static const struct tag tags[] = {
         "whether the name has expired or is on hold."),
     [SERVERS_NOT_FOUND] =
         TAG("WATCH03_SERVERS_NOT_FOUND", LEVEL_ERROR, CLASS_UNDELEGATED,
-            "The zone is delegated only to servers whose addresses cannot be found: {servers}.",
+            "The zone is delegated only to servers whose addresses cannot be found: {servers}",
             DELEGATED,
             "Check the spelling of the servers' names at the parent. Give glue for those inside "
             "the zone, and publish address records for the others."),
