@@ -23,9 +23,9 @@ def make(tree: Path, *arguments: Argument) -> str:
 
 
 def commands_in_guide(first_word: str) -> str:
-    """The block of commands in the operator's guide that starts with this word."""
-    guide = (ROOT / "docs/operator.md").read_text()
-    block, = re.findall(rf"```sh\n({first_word}.*?)```", guide, re.DOTALL)
+    """The block of commands in the guides that starts with this word."""
+    guides = "".join(path.read_text() for path in ROOT.glob("docs/guides/*.md"))
+    block, = re.findall(rf"```sh\n({first_word}.*?)```", guides, re.DOTALL)
     return str(block)
 
 

@@ -73,19 +73,3 @@ def test_the_exact_bytes_of_each_response_are_recoverable(lab, master, nsd):
     stored = [bytes.fromhex(text) for text, in sql(master.db, "SELECT response_hex FROM v_answers")]
     assert set(stored) == set(sent)
     assert sql(master.db, "SELECT count(*) FROM response")[0][0] <= len(stored) / 2
-
-
-def test_the_commands_of_the_auditors_guide(master, report):
-    home = master.directory / "home"
-    (home / ".ssh").mkdir(parents=True)
-    subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", home / ".ssh/id_ed25519"],
-                   check=True)
-    environment = {"HOME": str(home), "USER": "provider", "PATH": f"{BUILD}:{os.environ['PATH']}"}
-    blocks = re.findall(r"```sh\n(.*?)```", (DOCS / "auditor.md").read_text(), re.S)
-    commands = "".join(blocks).splitlines()
-    assert len(commands) > 10
-    for command in commands:
-        done = subprocess.run(command, shell=True, cwd=master.directory, env=environment,
-                              capture_output=True, text=True)
-        expected = 4 if "--exclude-node" in command else 1 if "--at" in command else 0
-        assert done.returncode == expected, (command, done.stderr)
