@@ -1,5 +1,5 @@
 # `make` builds both programs and installs nothing. The other targets are in tests/tests.mk
-# (test, lint, demo, fuzz, bench, soak) and deploy/deploy.mk (install, static, deb).
+# (test, lint, demo, docs, fuzz, bench, soak) and deploy/deploy.mk (install, static, deb).
 
 BUILD ?= build
 PKG_CONFIG ?= pkg-config

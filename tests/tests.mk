@@ -19,7 +19,7 @@ UNIT_TESTS := $(patsubst tests/%.c,%,$(wildcard tests/unit/test_*.c))
 HARNESSES := $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
 SYSTEM_TESTS := $(wildcard tests/system/test_*.py)
 
-.PHONY: released check test test-vm demo soak bench fuzz lint FORCE
+.PHONY: released check test test-vm demo docs soak bench fuzz lint FORCE
 
 # The releases, whose interfaces and stores must keep working. Without the git history, the tests
 # that need their programs are skipped.
@@ -52,6 +52,13 @@ demo: packages-DEMO
 	@echo "Building"
 	@+$(SUBMAKE) all
 	@$(IN_LAB) tests/tools/demo.py
+
+# Renews what the manual takes from the program: the list of tags, and the output in the guides.
+docs: packages-TEST
+	@+$(SUBMAKE) all
+	$(PYTHON) tests/tools/list_tags.py $(BUILD)/pdt-master >$(BUILD)/tags.md
+	mv $(BUILD)/tags.md docs/reference/tags.md
+	PDT_REWRITE=1 $(IN_LAB) -m pytest -q tests/system/test_guides.py
 
 test-vm: packages-VM $(BUILD)/vm/disk
 	@+$(SUBMAKE) all deb

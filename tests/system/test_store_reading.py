@@ -2,14 +2,12 @@
 
 import json
 import os
-import re
 import subprocess
 
 import pytest
 
 from lab import Responder, Zone, publish
-from lab.paths import BUILD
-from stored_run import DOCS, TABLES, sql
+from stored_run import TABLES, sql
 
 pytestmark = pytest.mark.sanitized
 

@@ -1,6 +1,6 @@
 """The `console` blocks of a Markdown page: commands after "$ ", each with the output shown for it.
 
-Output that ends in a line of "…" is cut short after a paragraph. A line `<!-- lab: NAME -->` asks
+Output that ends in a line of "…" is cut short there. A line `<!-- lab: NAME -->` asks
 the test to change the lab at that point of the page.
 """
 
@@ -11,6 +11,7 @@ CUT = "…"
 PART = re.compile(r"^<!-- lab: (?P<action>\w+) -->$|^```console\n(?P<block>.*?)^```$", re.M | re.S)
 COMMAND = re.compile(r"^\$ (?P<command>.*<<'EOF'\n(?:.*\n)*?EOF|(?:.*\\\n)*.*)\n"
                      r"(?P<shown>(?:(?!\$ ).*\n)*)", re.M)
+WRAPPED_LINE = re.compile(r".*\n(?: {4}.*\n)*")
 
 # What differs from one run to the next. The lab's keys are fixed, so key tags are compared.
 VARYING = {
@@ -18,7 +19,8 @@ VARYING = {
     "DIGEST": r"\b[0-9a-f]{64}\b|SHA256:[\w+/]{43}",
     "MESSAGE_ID": r"\bid: \d+",
     "SIGNATURE": r"\d{14} \d{14}(?= \d+ )|[\w+/]{86}==",
-    "SAMPLED": r"\d+ distinct signed",
+    "SAMPLED": r"\d+ distinct signed|will now send \d+",
+    "NODE_IN_LOGIN_ORDER": r"\w+(?=: recorded host key)",
     "DURATION": r"[-+]?\b\d+(\.\d+)? m?s\b",
 }
 
@@ -33,9 +35,9 @@ class Command:
         """As much of the real output as the page means to show."""
         if not self.shown.endswith(f"{CUT}\n"):
             return output
-        paragraphs = output.rstrip("\n").split("\n\n")
-        kept = self.shown.count("\n\n") + 1
-        return output if len(paragraphs) <= kept else "\n\n".join(paragraphs[:kept]) + f"\n{CUT}\n"
+        lines = WRAPPED_LINE.findall(output)
+        kept = len(WRAPPED_LINE.findall(self.shown)) - 1
+        return output if len(lines) <= kept else "".join(lines[:kept]) + f"{CUT}\n"
 
 
 def steps(page):
