@@ -4,11 +4,28 @@
 #include "common/network.h"
 #include "master/input/field.h"
 
+/* The configuration file may keep a key for the commands that get --nodes. One that is typed
+ * without --nodes stays, and is refused as a slip. */
+static void drop_configured_ssh_options(struct options *options)
+{
+    struct fleet_options *fleet = &options->fleet;
+    if (!options_typed(options, "identity")) {
+        fleet->identities.count = 0;
+    }
+    if (!options_typed(options, "known-hosts")) {
+        fleet->known_hosts.count = 0;
+    }
+    if (!options_typed(options, "ssh-command")) {
+        fleet->ssh_command = NULL;
+    }
+}
+
 void this_machine_by_default(struct options *options)
 {
     if (options->nodes == NULL) {
         options->fleet.local = true;
         options->own_families = true;
+        drop_configured_ssh_options(options);
     }
     if (options->min_nodes_is_default) {
         options->min_nodes = 1;
