@@ -21,7 +21,7 @@ VARYING = {
     "SIGNATURE": r"\d{14} \d{14}(?= \d+ )|[\w+/]{86}==",
     "SAMPLED": r"\d+ distinct signed|will now send \d+",
     "NODE_IN_LOGIN_ORDER": r"\w+(?=: recorded host key)",
-    "DURATION": r"[-+]?\b\d+(\.\d+)? m?s\b",
+    "DURATION": r"([\d.]+ to )?[-+]?\b[\d.]+ ms\b|[-+][\d.]+ s\b",
 }
 
 
