@@ -55,9 +55,20 @@ def test_the_page_shows_the_real_output(world, tmp_path, path):
         pytest.fail("\n".join([*wrong, "If the real output is right, run `make docs`."]), False)
 
 
+def test_the_cron_jobs_are_silent_until_the_zone_breaks(world, tmp_path):
+    page = (ROOT / "docs/guides/monitor.md").read_text()
+    crontab = re.search(r"^```crontab\n(.*?)^```", page, re.M | re.S)[1]
+    measure, prune = (line.split(maxsplit=5)[5] for line in crontab.splitlines())
+    reader = Reader(world, tmp_path)
+    reader.sound_zone()
+    assert reader.run(measure) + reader.run(prune) == ""
+    reader.sydney_has_a_bad_signature()
+    assert reader.run(measure).startswith("FAIL")
+
+
 @PAGES
 def test_the_commands_that_are_not_run_have_real_options(path):
-    for block in re.findall(r"^```(?:sh|crontab)\n(.*?)^```", path.read_text(), re.M | re.S):
+    for block in re.findall(r"^```sh\n(.*?)^```", path.read_text(), re.M | re.S):
         for command, rest in re.findall(r"pdt-master ([a-z]+) (.*)", block.replace("\\\n", "")):
             known = re.findall(r"^  (--\S+)", check(BUILD / "pdt-master", command, "--help"), re.M)
             given = [word for word in shlex.split(rest, comments=True) if word.startswith("--")]
