@@ -13,11 +13,11 @@ HEADING = """\
 
 <!-- Made from the program's catalogue by `make docs`. Do not edit. -->
 
-A case is one test, and a tag names one kind of its findings. `pdt-master cases ID` explains a case, with
-the message and the advice of each tag.
+A case is one test, and a tag names one kind of its findings. `pdt-master cases ID` explains a
+case, with the message and the advice of each tag.
 
-The levels are those of `check`. Where `--suite pdt` or `--suite rst` gives a tag another level, that level
-follows in brackets.
+The levels are those of `check`. Where `--suite pdt` or `--suite rst` gives a tag another level,
+that level follows in brackets.
 """
 
 Case = dict[str, Any]
