@@ -169,6 +169,14 @@ static const char *finish(struct profile *profile, struct error *error)
     return buffer_finish(&text, profile->reading.arena);
 }
 
+static const struct value *read_document(struct reading *reading, struct error *error)
+{
+    const char *ending = strrchr(reading->file, '.');
+    const bool is_json = reading->text[strspn(reading->text, " \n")] == '{' ||
+                         (ending != NULL && strcasecmp(ending, ".json") == 0);
+    return is_json ? tree_from_json(reading, error) : tree_from_yaml(reading, error);
+}
+
 const char *profile_parse(struct arena *arena, const struct input_file *file,
                           struct string_list *notes, struct error *error)
 {
@@ -180,11 +188,8 @@ const char *profile_parse(struct arena *arena, const struct input_file *file,
                     .arena = arena,
                     .scratch = &scratch,
                     .notes = notes}};
-    const char *text = profile.reading.text;
-    const struct value *document = text == NULL ? NULL
-                                   : text[strspn(text, " \n")] == '{'
-                                       ? tree_from_json(&profile.reading, error)
-                                       : tree_from_yaml(&profile.reading, error);
+    const struct value *document =
+        profile.reading.text != NULL ? read_document(&profile.reading, error) : NULL;
     list_targets(&profile);
     const char *levels = document != NULL && take_document(&profile, document, error)
                              ? finish(&profile, error)

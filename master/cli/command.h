@@ -22,6 +22,14 @@ struct own_option {
 
 #define OWN_OPTIONS(...) ((const struct own_option[]){__VA_ARGS__, {0}})
 
+/* For the commands that need no fleet and no store. */
+#define OWN_OPTIONS_OF_THIS_MACHINE                                                                \
+    {"nodes", .help = "ask from the nodes of this list, RING JSON or Ansible inventory (default: " \
+                      "from this machine)"},                                                       \
+    {                                                                                              \
+        "min-nodes", .help = "nodes that must be available (default 1)"                            \
+    }
+
 struct command {
     const char *name;
     const char *usage;                    /* what follows the name; one form a line */

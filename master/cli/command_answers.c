@@ -124,7 +124,7 @@ static enum exit_code answers(struct options *options, struct error *error)
 
 const struct command command_answers = {
     .name = "answers",
-    .usage = "RUN [OPTION]...",
+    .usage = "RUN... [OPTION]...",
     .summary = "Print a run's stored responses as dig does, with equal ones grouped",
     .options = "db format output verbose node server name type case at",
     .own_options = OWN_OPTIONS(
@@ -139,6 +139,6 @@ const struct command command_answers = {
                 "pdt-master answers example --name nic.example\n"
                 "pdt-master answers 7 --format json | jq -r .wire",
     .min_arguments = 1,
-    .max_arguments = 1,
+    .max_arguments = SIZE_MAX,
     .run = answers,
 };

@@ -57,6 +57,13 @@ const struct command command_ask = {
     .options = "ns ds zone nodes local identity known-hosts agent-command ssh-command "
                "stall-timeout min-nodes query-timeout no-ipv4 no-ipv6 count-duplicates resolver "
                "root-hints trust-anchor format output verbose quiet",
+    .own_options = OWN_OPTIONS(
+        OWN_OPTIONS_OF_THIS_MACHINE,
+        {"ns", .help = "ask this server in place of the zone's; may be repeated"},
+        {"ds", .help = "with --ns, validate from this DS record; may be repeated"},
+        {"zone", .help = "the zone that holds NAME (default: look it up)", .is_only_typed = true},
+        {"verbose", .help = "cut no list short"},
+        {"quiet", .help = "print nothing if all answers agree and are not bogus"}),
     .examples = "pdt-master ask www.example.org\n"
                 "pdt-master ask example.org SOA --nodes nodes.txt\n"
                 "pdt-master ask example.org MX --ns ns1.example.net --ns ns2.example.net",

@@ -141,6 +141,9 @@ const struct command command_cases = {
     .usage = "[ID|GROUP]... [OPTION]...",
     .summary = "List the cases, or explain some with their tags",
     .options = "suite format output",
+    .own_options = OWN_OPTIONS(
+        {"suite", .help = "only this suite's cases, with its levels (default: every case)",
+         .is_only_typed = true}),
     .examples = "pdt-master cases\n"
                 "pdt-master cases DNS18\n"
                 "pdt-master cases watch",

@@ -30,6 +30,11 @@ const struct command command_check = {
         "root-hints trust-anchor asn-source serial-difference sample "
         "zone-file primary tsig-key name expiry-warning "
         "format output output-dir verbose quiet",
+    .own_options = OWN_OPTIONS(
+        OWN_OPTIONS_OF_THIS_MACHINE,
+        {"cases",
+         .help = "case ids or groups, in place of zonemaster,resolver; -ID leaves one out"},
+        {"db", .help = "store the runs here (default: store nothing)"}),
     .examples = "pdt-master check example.org\n"
                 "pdt-master check example.org --nodes nodes.txt --db pdt.db\n"
                 "pdt-master check corp.internal --root-hints named.root --trust-anchor root.key",

@@ -44,6 +44,7 @@ const struct command command_prune = {
              "--before TIME [OPTION]...",
     .summary = "Delete old runs, and give their space back",
     .options = "keep before db quiet",
+    .own_options = OWN_OPTIONS({"quiet", .help = "print only errors"}),
     .examples = "pdt-master prune --keep 30\n"
                 "pdt-master prune --before 2030-01-01T00:00:00Z --keep 1",
     .run = prune,

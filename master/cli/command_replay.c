@@ -204,6 +204,9 @@ const struct command command_replay = {
          .is_only_typed = true},
         {"at", .help = "judge signatures at this time, as 2030-01-31T12:00:00Z",
          .is_only_typed = true},
+        {"zone-file",
+         .help = "the whole zone that the run judged, so that CONTENT01 is judged again",
+         .is_only_typed = true},
         {"reason", .help = "why the nodes are excluded; the report shows this",
          .is_only_typed = true}),
     .examples = "pdt-master replay last\n"

@@ -201,8 +201,6 @@ const struct command command_review = {
              "RUN... --waive TAG... --by NAME --reason TEXT [OPTION]...",
     .summary = "Record a person's decision on the SOA serials of DNS19, or a waiver",
     .options = "accept reject waive by reason db",
-    .own_options =
-        OWN_OPTIONS({"reason", .help = "why it was so decided; every report shows this"}),
     .examples = "pdt-master review 7 --accept --by \"$USER\" --reason 'one update behind'\n"
                 "pdt-master review example --waive DNS35_NO_DS --by \"$USER\" --reason 'agreed'",
     .min_arguments = 1,

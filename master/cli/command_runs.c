@@ -111,6 +111,7 @@ const struct command command_runs = {
     .usage = "[OPTION]...",
     .summary = "List the stored runs, and check their digests",
     .options = "db format output",
+    .own_options = OWN_OPTIONS({"format", .help = "text, or json with a line for each run"}),
     .examples = "pdt-master runs\n"
                 "pdt-master runs --db archive.db --format json",
     .run = list_runs,

@@ -103,6 +103,13 @@ const struct command command_verify = {
              "ZONE --primary ADDRESS[@PORT] [--tsig-key FILE] [OPTION]...",
     .summary = "Check a whole zone, from its file or by a transfer",
     .options = "zone ds at expiry-warning primary tsig-key format output verbose quiet",
+    .own_options = OWN_OPTIONS(
+        {"ds", .help = "a DS record that must lead to a key that signs the zone; may be repeated"},
+        {"zone", .help = "the zone's origin, where the file does not tell", .is_only_typed = true},
+        {"primary", .help = "take ZONE from there by AXFR, in place of a file",
+         .is_only_typed = true},
+        {"verbose", .help = "show every finding"},
+        {"quiet", .help = "print nothing unless the zone fails"}),
     .examples = "pdt-master verify example.signed\n"
                 "pdt-master verify example.signed.gz --ds 12345,13,2,9F3A...\n"
                 "dig @192.0.2.1 example AXFR | pdt-master verify -\n"

@@ -20,6 +20,8 @@ static const struct {
     {"identity", {"ssh-command"}},
     {"known-hosts", {"ssh-command"}},
     {"accept-new", {"ssh-command"}},
+    {"zone-file", {"primary", "tsig-key"}},
+    {"primary", {"zone-file"}},
     {"output", {"output-dir"}},
     {"output-dir", {"output"}},
     {"quiet", {"verbose"}},
@@ -166,6 +168,10 @@ bool config_apply_file(struct options *options, const struct command *command,
         if (!take_line(&config, strsep(&rest, "\n"), error)) {
             return error_prefix(error, "%s:%zu", file->name, number);
         }
+    }
+    /* A key that is kept for the next transfer must not stop a command that makes none. */
+    if (options->primary == NULL && !options_typed(options, "tsig-key")) {
+        options->tsig_key = NULL;
     }
     return true;
 }

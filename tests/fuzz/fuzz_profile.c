@@ -1,5 +1,6 @@
 /* Zonemaster's profiles, in JSON and YAML. */
 #include <assert.h>
+#include <stdint.h>
 #include <string.h>
 
 #include "master/cases/profile.h"

@@ -361,6 +361,20 @@ def test_an_intercepted_port_53_is_not_the_zones_fault(master, world, check, fle
     assert (local.code, local.stdout) == (2, "") and "intercept port 53" in local.stderr
 
 
+def test_a_retest_looks_the_delegation_up_again(master, check, world):
+    first = check("sound.tld", "wrong-ds.tld", *CHAIN, "--db", master.db).reports[1]
+    again = master("run", "--retest", "campaign", "--local", *world.hierarchy.options,
+                   "--format", "json")
+    with closing(sqlite3.connect(master.db)) as store:
+        assert store.execute(
+            "SELECT min(received_ms) > (SELECT started_ms FROM run WHERE run = 2) "
+            "FROM parent_answer WHERE run = 3").fetchone() == (1,)
+    for key in ("zone", "suite", "verdict", "delegation", "inputs"):
+        assert again.report[key] == first[key]
+    assert again.tags("CHAIN01") == {each["tag"] for case in first["cases"]
+                                     for each in case["findings"] if case["id"] == "CHAIN01"}
+
+
 def test_a_campaign_asks_for_the_chain_above_it_once(lab, master, world):
     """The root is asked through a responder that counts."""
     root = Responder(lab.host("counting-root"), world.hierarchy.root_server)

@@ -19,6 +19,7 @@ pytestmark = pytest.mark.sanitized
 
 COMMANDS = ("check ask run verify change watch replay report runs answers diff export review "
             "prune nodes cases").split()
+ARGUMENTS = {"runs": [], "prune": [], "nodes": [], "ask": ["example", "--nodes", "absent"]}
 FLAG_FORM = ("run", "example", "--ns", "ns1.example/198.19.0.1")
 
 
@@ -42,6 +43,15 @@ def test_each_command_has_help_whose_examples_use_its_own_options(master, comman
     own = [line for line in examples.splitlines() if line.startswith(f"  pdt-master {command}")]
     assert result.code == 0 and own
     assert set(re.findall(r" --[\w-]+", " ".join(own))) <= set(re.findall(r" --[\w-]+", options))
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command_offers_exactly_the_formats_that_it_takes(master, command):
+    offer = re.search(r"--format FORMAT +(.*)", master(command, "--help").stdout)
+    for name in ("text", "json", "html", "junit"):
+        # There is no such store, node list or zone file, so nothing is measured.
+        refusal = master(command, *ARGUMENTS.get(command, ["./absent"]), "--format", name).stderr
+        assert ("--format" not in refusal) == bool(offer and name in offer[1]), refusal
 
 
 @pytest.mark.parametrize("arguments, cause", [

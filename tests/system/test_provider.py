@@ -91,6 +91,17 @@ def test_four_causes_are_on_one_screen_each_with_its_zones(day):
     assert all(address in day.text for address in day.servers[2].addresses)
 
 
+@pytest.mark.soak
+@pytest.mark.parametrize("suite", ["rst", "zone"])
+def test_the_other_suites_have_each_fault_once_too(day, master, suite):
+    with day.servers[2].host.refuse_tcp(53):
+        result = day.run(master, *(day.master.directory / f"{name}.zone" for name in NAMES),
+                         "--suite", suite, "--verbose")
+    summary = result.stdout.split("\nVerdict")[0]
+    assert summary.count("no answer over TCP") == 1
+    assert sorted(set(zones_of(summary, "Cause"))) == ["all 30", EXPIRED, WRONG_DS, LAME]
+
+
 def test_verbose_adds_every_fix_and_every_run(day):
     text = flowed(day.master("report", "campaign", "--verbose").stdout)
     for report in show(day.master, "campaign").reports:
@@ -301,14 +312,16 @@ def test_a_profile_is_stored_with_the_run_and_is_a_departure(day, master):
 
 @pytest.mark.parametrize("text, cause", [
     ('{"net": {}}', "needs test_levels"),
+    ('// ours\n{"test_levels": {}}', "p.json:1: bad JSON"),
     ('{"test_levels": {"DNS16_NO_RRSIG": "INFO"}}', "is no module"),
     ('{"test_levels": {"PDT": {\n"DNS16_NO_RRSIG": "FATAL"}}}', "p.json:2: the level of"),
     ('{"test_levels": {"PDT": {"DNS16_TYPO": "INFO"}}}', "no tag that this version has"),
     ("test_levels:\n PDT: {DNS16_NO_RRSIG: INFO}\n DNS: {DNS16_NO_RRSIG: ERROR}", "another level"),
 ])
 def test_a_wrong_profile_names_its_fault(master, text, cause):
-    (master.directory / "p.json").write_text(text)
-    result = master("replay", "1", "--profile", "p.json")
+    name = "p.json" if text.endswith("}}") else "p.yaml"
+    (master.directory / name).write_text(text)
+    result = master("replay", "1", "--profile", name)
     assert result.code == 2 and cause in result.stderr
 
 
@@ -334,6 +347,7 @@ def configured(day, master):
     shutil.copy(options.pop("--nodes"), folder / "fleet #1")
     lines = ["# For next time", 'nodes = "fleet #1"  # beside this file', "db=../kept.db",
              "cases = DNS16", "cases = DNS17", "format = junit", "verbose = no",
+             "tsig-key = absent",
              *(f"{name[2:]} = {value}" for name, value in options.items())]
     (folder / "config").write_text("\r\n".join(lines))
     return lambda *arguments, **variables: master(

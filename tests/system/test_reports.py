@@ -58,6 +58,14 @@ def test_each_kind_of_run_fits_the_schema(runs, kind):
     validate(run("replay", "--format", "json").report)
 
 
+def test_a_waived_report_fits_the_schema(runs):
+    run = runs.review()
+    run("review", "--waive", "DNS19_SERIAL_DIFFERS", "--by", "operator", "--reason", "agreed")
+    report = run("report", "--format", "json").report
+    validate(report)
+    assert (report["verdict"], report["conforming"]) == ("pass", False)
+
+
 def test_reviewed_altered_and_rst_reports_fit_the_schema(runs):
     run = runs.review()
     validate(run.result.report)

@@ -71,6 +71,17 @@ def test_an_accepted_review_leaves_the_other_warnings_of_its_case(lab, master, n
     assert "is now warning" in master("review", "1", *ACCEPT).stdout
 
 
+def test_a_waiver_leaves_the_serials_to_be_reviewed(master, nsd, knot):
+    zone = Zone("waived", [nsd, knot], ds=[])
+    nsd.serve(zone)
+    knot.serve(zone.variant(serial=zone.serial + 1))
+    tags = master.run(zone, None).tags(None, "ERROR")
+    waive = ("--waive", ",".join(tags), *ACCEPT[1:])
+    steps = [waive, ACCEPT, ("--reject", *ACCEPT[1:]), waive, ACCEPT]
+    assert [master("review", "1", *step).code or master.replay().verdict for step in steps] == [
+        "review", "pass", "fail", "fail", "pass"]
+
+
 def test_only_differing_serials_can_be_reviewed(master, nsd):
     zone = Zone("unreviewable", [nsd])
     publish(zone)

@@ -31,6 +31,14 @@ static void add_texts(struct arena *arena, struct string_list *sorted,
     }
 }
 
+static void add_addresses(struct arena *arena, struct address_list *list,
+                          const struct address_list *more)
+{
+    FOR_EACH (address, *more) {
+        address_list_add(arena, list, address);
+    }
+}
+
 static bool share_an_address(const struct address_list *few, const struct address_list *many)
 {
     FOR_EACH (address, *few) {
@@ -101,14 +109,10 @@ static void merge(struct arena *arena, struct shared_causes *causes, size_t row,
     cause->grade = new->grade > cause->grade ? new->grade : cause->grade;
     cause->is_reworded |=
         strcmp(cause->summary, new->summary) != 0 || strcmp(cause->fix, new->fix) != 0;
-    cause->is_partial |= new->is_partial;
     cause->is_regional |= new->is_regional;
-    FOR_EACH (address, new->faulty) {
-        address_list_add(arena, &cause->faulty, address);
-    }
-    FOR_EACH (address, new->sound) {
-        address_list_add(arena, &cause->sound, address);
-    }
+    add_addresses(arena, &cause->faulty, &new->faulty);
+    add_addresses(arena, &cause->sound, &new->sound);
+    add_addresses(arena, &cause->delegated, &new->delegated);
     add_texts(arena, &cause->nodes, &new->nodes);
     add_texts(arena, &cause->server_names, &new->server_names);
 }
@@ -147,16 +151,12 @@ static void locate(const struct report *report, const struct place *place,
     const struct address_list delegated =
         delegation_addresses(arena, &report->evidence->delegation);
     FOR_EACH (address, delegated) {
-        if (cause->faulty.count > 0 && settings_allow(&report->evidence->settings, address) &&
-            !address_list_has(&cause->faulty, address)) {
-            cause->is_partial = true;
+        if (cause->faulty.count > 0 && settings_allow(&report->evidence->settings, address)) {
+            address_list_add(arena, &cause->delegated, address);
             if (!address_list_has(&troubled, address)) {
                 address_list_add(arena, &cause->sound, address);
             }
         }
-    }
-    FOR_EACH (address, cause->faulty) {
-        cause->is_partial |= !address_list_has(&delegated, address);
     }
     cause->nodes = place->nodes;
     cause->is_regional = place->nodes.count > 0 && place->nodes.count < report->available;
@@ -255,10 +255,17 @@ const char *shared_cause_zones(struct arena *arena, const struct shared_cause *c
                : zones;
 }
 
+static bool is_at_every_server(const struct shared_cause *cause)
+{
+    return cause->faulty.count == cause->delegated.count &&
+           memcmp(cause->faulty.items, cause->delegated.items,
+                  cause->faulty.count * sizeof(struct address)) == 0;
+}
+
 const char *shared_cause_where(struct arena *arena, const struct shared_cause *cause, size_t max)
 {
     struct buffer text = {0};
-    if (cause->is_partial && cause->party != PARTY_FLEET) {
+    if (cause->faulty.count > 0 && !is_at_every_server(cause) && cause->party != PARTY_FLEET) {
         struct string_list addresses = {0};
         FOR_EACH (address, cause->faulty) {
             *LIST_PUSH(arena, addresses) = arena_string(arena, address_format(address).text);

@@ -29,7 +29,7 @@ struct shared_cause {
     struct string_list nodes;  /* sorted */
 
     struct string_list server_names; /* sorted */
-    bool is_partial;                 /* in some zone, not every address has it */
+    struct address_list delegated;   /* the addresses of its zones that were asked */
     bool is_regional;                /* in some zone, not every node sees it */
 };
 
