@@ -28,6 +28,12 @@ const struct command command_change = {
     .options = "ns ds zone nodes local identity known-hosts agent-command ssh-command "
                "stall-timeout min-nodes query-timeout no-ipv4 no-ipv6 db count-duplicates resolver "
                "root-hints name sample expiry-warning format output output-dir verbose quiet",
+    .own_options =
+        OWN_OPTIONS(OWN_OPTIONS_OF_THIS_MACHINE,
+                    {"ns", .help = "a proposed name server of ZONE; repeat it for each address"},
+                    {"ds", .help = "a proposed DS record of ZONE; may be repeated"},
+                    {"sample", .help = "how many names of its own each node asks (default 8)"},
+                    {"db", .help = "store the runs here (default: store nothing)"}),
     .examples = "pdt-master change new.zone\n"
                 "pdt-master change new.zone --nodes nodes.txt --db pdt.db\n"
                 "pdt-master change example.org --ns a.dns.example --ns b.dns.example",

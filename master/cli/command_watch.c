@@ -268,6 +268,11 @@ const struct command command_watch = {
                "agent-command ssh-command stall-timeout count-duplicates min-nodes query-timeout "
                "no-ipv4 no-ipv6 db resolver primary tsig-key "
                "format output verbose quiet",
+    .own_options = OWN_OPTIONS(
+        {"primary",
+         .help = "take the whole zone from there by AXFR, at the start and when it changes"},
+        {"output", .help = "write there instead of to standard output; text and JSON are appended"},
+        {"quiet", .help = "print only events that warn or fail, and the report unless it exits 0"}),
     .examples = "pdt-master watch example --nodes nodes.txt --for 48h --expect zsk\n"
                 "pdt-master watch example --nodes nodes.txt --metrics example.prom\n"
                 "pdt-master watch rst.json --nodes nodes.txt --for 48h --resume",

@@ -218,6 +218,7 @@ static bool prepare(struct options *options, bool for_watch, struct prepared_run
     for (size_t i = 0; i < delegations->count; i++) {
         settings[i].trust_anchor = delegations->items[i].ancestors != NULL ? anchor : NULL;
         settings[i].profile = profile;
+        settings[i].command = for_watch ? NULL : options->command;
     }
     retest_restore_settings(options, settings);
     prepared->settings = settings;

@@ -407,6 +407,7 @@ bool options_parse(struct options *options, const struct command *command, int a
                    struct error *error)
 {
     *options = (struct options){
+        .command = command->name,
         .sample = SAMPLE_DEFAULT,
         .query_timeout_ms = SPEC_QUERY_TIMEOUT_MS,
         .fleet.stall_timeout_ms = DEFAULT_STALL_TIMEOUT_MS,

@@ -15,6 +15,7 @@ struct retest;
 
 struct options {
     struct arena arena;
+    const char *command;
     struct string_list arguments;
     struct string_list inputs; /* the files that the command reads, which no output may replace */
     struct string_list typed;  /* the names of the options on the command line */

@@ -48,6 +48,11 @@ static bool add_zone(struct reader *reader, const struct finished_run *run, stru
     struct arena *arena = reader->arena;
     const struct delegation *old = &run->evidence->delegation;
     const struct settings *settings = &run->evidence->settings;
+    if (old->live_servers != NULL) {
+        return error_set(error,
+                         "run %" PRId64 " is of a planned change, which only 'change' can repeat",
+                         run->number);
+    }
     if (run->evidence->excerpt != NULL && reader->options->zone_file == NULL &&
         reader->options->primary == NULL) {
         return error_set(

@@ -32,7 +32,8 @@ enum { SAMPLE_DEFAULT = 8, SAMPLE_DEFAULT_OF_WATCH = 1, SAMPLE_MAX = 5000 };
 
 struct settings {
     enum suite suite;
-    const char *cases; /* the ids of the selected cases, with commas between */
+    const char *command; /* that made the run; NULL for a watch, and in an older store */
+    const char *cases;   /* the ids of the selected cases, with commas between */
     const char *subdomain;
     const char *recursion_name; /* NULL for the root zone, which has no name outside it */
     const char *resolver;       /* for the master's look-ups; NULL for the system's */

@@ -67,13 +67,17 @@ bool store_last_run_of(struct store *store, const char *zone, int64_t *number, s
 bool store_last_campaign(struct store *store, struct arena *arena, struct run_numbers *runs,
                          struct error *error)
 {
-    const bool has_watches = store->format >= schema_tables[TABLE_WATCH].since;
+    const char *without_watches = store->format >= schema_tables[TABLE_WATCH].since
+                                      ? " WHERE run NOT IN (SELECT run FROM watch)"
+                                      : "";
+    const char *choice =
+        arena_format(arena,
+                     "SELECT run FROM run%s ORDER BY run IN (SELECT run FROM setting WHERE name = "
+                     "'command' AND value <> 'run'), run DESC LIMIT 1",
+                     without_watches);
     int64_t last = 0;
     int64_t first = 0;
-    if (!highest_run(store, false, &last, error) ||
-        (has_watches &&
-         !sql_integer(store, "SELECT max(run) FROM run WHERE run NOT IN (SELECT run FROM watch)",
-                      &last, error))) {
+    if (!highest_run(store, false, &last, error) || !sql_integer(store, choice, &last, error)) {
         return false;
     }
     if (last <= 0) {

@@ -48,6 +48,7 @@ static const struct {
     SETTING("sample", KIND_COUNT, settings.sample),
     SETTING("sample_seed", KIND_COUNT, settings.sample_seed),
     SETTING("expiry_warning_s", KIND_COUNT, settings.expiry_warning_s),
+    SETTING("command", KIND_OPTIONAL_TEXT, settings.command),
     SETTING("profile", KIND_OPTIONAL_TEXT, settings.profile),
 };
 

@@ -5,7 +5,7 @@
 #include "master/store/fields.h"
 
 /* A run of format 1 has only the first, required ones. */
-enum { SETTING_REQUIRED = 13, SETTING_COUNT = 26 };
+enum { SETTING_REQUIRED = 13, SETTING_COUNT = 27 };
 
 /* The name and value of one of them. */
 void setting_row(const struct evidence *evidence, size_t index, struct value row[2]);

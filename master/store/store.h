@@ -145,7 +145,7 @@ MUST_USE bool store_last_run(struct store *store, int64_t *number, struct error 
 /* Gives 0 where the zone has none. */
 MUST_USE bool store_last_run_of(struct store *store, const char *zone, int64_t *number,
                                 struct error *error);
-/* Adds the runs that were begun together with the last one that is no watch. */
+/* Adds the runs of the last `run` command; without one, those of the last `check` or `change`. */
 MUST_USE bool store_last_campaign(struct store *store, struct arena *arena,
                                   struct run_numbers *runs, struct error *error);
 /* Not checked against the digest. */

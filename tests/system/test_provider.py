@@ -182,6 +182,13 @@ def test_every_command_takes_a_zones_name_and_campaign(own):
         assert (result.code, result.stdout) == (2, "") and cause in result.stderr
 
 
+def test_a_later_check_is_not_the_campaign(day, own):
+    own("check", day.master.directory / "tld01.zone", "--cases", "DNS16", "--db", own.db,
+        *day.fleet)
+    assert show(own, "tld01").report["run"] == 31
+    assert [report["run"] for report in show(own, "campaign").reports] == list(range(1, 31))
+
+
 def test_several_runs_are_exported_and_replayed(own):
     digests = [report["digest"] for report in show(own, "6-8").reports]
     assert re.findall(r"digest (\w+)", own("export", "6-8", "three.db").stdout) == digests
