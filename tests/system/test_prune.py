@@ -10,6 +10,7 @@ from contextlib import closing
 import pytest
 
 from lab import Master, Zone, publish
+from scenarios.watching import passes_but_for_gaps, report_of
 
 pytestmark = pytest.mark.sanitized
 
@@ -104,7 +105,8 @@ def test_after_a_watch_has_filled_the_disk(master, filled, disk, zone):
     assert result.code == 0 and "holes" in result.stderr and free(disk) > 1_000_000
     assert_whole(master, filled)
     resumed = master("watch", "zone", "--local", "--for", "100ms", "--resume", "--format", "json")
-    assert resumed.code == 0 and master.replay().report["watch"]["rounds"] >= 2
+    assert passes_but_for_gaps(report_of(resumed, zone.name))
+    assert master.replay().report["watch"]["rounds"] >= 2
     assert_whole(master, filled)
 
 

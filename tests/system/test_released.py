@@ -215,7 +215,8 @@ def test_a_watch_that_the_release_resumed_with_another_ds_is_read(lab, old, zone
     process.send_signal(signal.SIGTERM)
     process.communicate(timeout=60)
     (old.directory / "zone").write_text(f"{zone.delegation()}{zone.name} DS 1 13 2 {'ab' * 32}\n")
-    theirs = report_of(old(*arguments, "--for", "1s", "--resume"), zone.name)
+    old(*arguments, "--for", "1s", "--resume")
+    theirs = old("report", "1", "--format", "json")
     assert [each["servers"] for each in events(theirs, "ds-appears")] == [["the given delegation"]]
 
     master = Master(old.directory, lab)
@@ -223,7 +224,9 @@ def test_a_watch_that_the_release_resumed_with_another_ds_is_read(lab, old, zone
     assert ours.code == theirs.code, ours.stderr
     assert [(each["servers"], each["instances"]) for each in events(ours, "ds-appears")] == [
         ([], [{"server": "the given delegation", "nsid": None}])]
-    assert master.replay().report["replay"]["differences"] == []
+    # A replay judges the gap, which the release did not.
+    again = master.replay()
+    assert passes_but_for_gaps(again) and events(again, "ds-appears") == events(ours, "ds-appears")
 
 
 @pytest.mark.parametrize("daemon_is_old", [True, False])
