@@ -97,7 +97,8 @@ def assert_pinned(findings, scene):
 @pytest.mark.parametrize("name, failing", [
     ("dns16", {"DNS16", "RESOLVER01"}),
     ("dns17", {"DNS17", "RESOLVER01"}),
-    ("dns18", {"DNS18"}),
+    # Under the same serial, its NSEC record denies what the other sites have.
+    ("dns18", {"DNS18", "RESOLVER03"}),
     ("dns19", {"DNS19"}),
     # A site whose NS set differs from the other sites' also differs from the delegation.
     ("dns20", {"DNS20", "DNS34"}),
@@ -106,13 +107,14 @@ def assert_pinned(findings, scene):
     ("dns32", {"DNS32", "DNS33"}),
     ("dns33", {"DNS33"}),
     ("dns34", {"DNS20", "DNS34"}),
-    ("dns35", {"DNS35"}),
+    ("dns35", {"DNS35", "RESOLVER03"}),
     ("cdnskey", {"DNSSEC17", "RESOLVER01"}),
 ])
 def test_the_fault_is_pinned_to_the_site(campaign, name, failing):
     scene, result = campaign[name]
     assert (result.verdict, result.cases("fail")) == ("fail", failing)
     assert result.cases("warning") == set()
+    assert "RESOLVER03" not in failing or len(result.report["causes"]) == 1
     for case in failing:
         assert_pinned(result.findings(case, "ERROR"), scene)
 

@@ -274,7 +274,10 @@ static void judge_response(struct judge *judge, const struct observation *seen,
     }
     const struct proof *proof = &validation->proof;
     if (validation->claim.is_endless) {
-        judge_report(judge, &tags[ALIAS_LOOP], seen, ARGS(question_of(judge, seen)));
+        /* A wildcard's loop is in the PDT's answers as well as in the sample's. */
+        struct arg question = question_of(judge, seen);
+        question.kind = judge->evidence->settings.sample_seed != 0 ? ARG_EXAMPLE : question.kind;
+        judge_report(judge, &tags[ALIAS_LOOP], seen, ARGS(question));
     } else if (validation->claim.contradicted) {
         judge_report(
             judge, &tags[RCODE_CONTRADICTS], seen,

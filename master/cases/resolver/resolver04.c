@@ -16,6 +16,8 @@ enum {
     NO_USABLE_ANSWER,
 };
 
+enum { RARE_LOSS_ONE_IN = 500 };
+
 #define USABLE "Data, a denial or a referral."
 #define FIND_FILTER "Correct the server, or the firewall or load balancer before it."
 
@@ -111,9 +113,11 @@ static bool is_usable(struct judge *judge, const struct observation *seen)
 
 /* Whether only the question can explain that it got no response. The path must have lost no other
  * query, not even once, and must have gone on answering. A server that is overloaded, or limits our
- * rate, has its other answers come late. */
-static bool is_dropped_on_purpose(const struct observation *seen)
+ * rate, has its other answers come late. Where the fleet loses more than a rare query for good,
+ * some node will lose one twice by chance. */
+static bool is_dropped_on_purpose(const struct judge *judge, const struct observation *seen)
 {
+    struct tally fleet = {0};
     bool goes_on = false;
     FOR_EACH (exchange, seen->node->exchanges) {
         const struct question *question = &exchange->query->question;
@@ -126,16 +130,21 @@ static bool is_dropped_on_purpose(const struct observation *seen)
         if (has_come ? exchange->attempts > 1 + exchange->truncated : is_basic) {
             return false;
         }
+        if (is_basic) {
+            const struct tally *tally = &judge->context->criteria.by_query[exchange->query->number];
+            fleet.asked += tally->asked;
+            fleet.answered += tally->answered;
+        }
         goes_on |= has_come && exchange->round >= seen->exchange->round;
     }
-    return goes_on;
+    return goes_on && (fleet.asked - fleet.answered) * RARE_LOSS_ONE_IN <= fleet.asked;
 }
 
 /* Whether it was asked and failed, and loss does not explain that. */
 static bool has_failed(struct judge *judge, const struct observation *seen)
 {
     return seen->exchange != NULL && !is_usable(judge, seen) &&
-           (seen->exchange->response != NULL || is_dropped_on_purpose(seen));
+           (seen->exchange->response != NULL || is_dropped_on_purpose(judge, seen));
 }
 
 static struct observation retried(struct judge *judge, const struct observation *seen,

@@ -82,7 +82,7 @@ static uint32_t rank(char character)
 
 static char character_at(const char *label, size_t index)
 {
-    return index < strcspn(label, ".") ? label[index] : '\0';
+    return (char)(index < strcspn(label, ".") ? label[index] : '\0');
 }
 
 static bool is_digit(char character)
@@ -152,7 +152,7 @@ struct gaps known_chain_gaps(struct arena *arena, const struct known_chain *chai
 }
 
 static void add_edge_name(struct arena *arena, struct string_list *names, const struct gap *gap,
-                          char first, const char *rest)
+                          int first, const char *rest)
 {
     const char *label = arena_format(arena, "%.*s%c%s", (int)gap->shared, gap->low, first, rest);
     const char *name = name_child(arena, label, gap->parent);
