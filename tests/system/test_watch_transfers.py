@@ -189,7 +189,8 @@ def test_a_changed_zone_is_taken_again_after_five_minutes(lab, parent, primary, 
     play.site = resign
     began = time.time()
     result = report_of(theatre_of(lab, parent, tmp_path, [play]).watch(
-        66, "--primary", primary.addresses[0], "--tsig-key", "key", every="5s"), play.name)
+        66, "--primary", primary.addresses[0], "--tsig-key", "key", every="5s", timeout=480),
+        play.name)
     one, two = events(result, "zone-transferred")
     assert 295 < seconds(two["at"]) - began < 330
     total = int(one["message"].split(" of ")[1].split(".")[0])

@@ -129,7 +129,8 @@ class Theatre:
     def nsid(self, server):
         return server.encode()
 
-    def watch(self, rounds, *options, inputs=None, stop=signal.SIGTERM, every="200ms"):
+    def watch(self, rounds, *options, inputs=None, stop=signal.SIGTERM, every="200ms",
+              timeout=120):
         """Stops it once that round is stored, which the start of the next one shows. `rounds` may
         also be a function that says when to stop."""
         is_over = rounds if callable(rounds) else lambda: self.round(self.plays[0]) > rounds
@@ -143,7 +144,7 @@ class Theatre:
             # The watch waits while a pipe is full, so its output is read as it comes.
             output = ThreadPoolExecutor(1).submit(process.communicate)
             try:
-                wait_until(lambda: output.done() or is_over(), f"round {rounds}", timeout=120)
+                wait_until(lambda: output.done() or is_over(), f"round {rounds}", timeout=timeout)
             finally:
                 process.send_signal(stop)
             stdout, stderr = output.result(timeout=60)
