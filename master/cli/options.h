@@ -58,12 +58,12 @@ struct options {
     const char *recursion_name;
     struct string_list names;
     uint32_t sample;
+    bool has_sample;
+    bool sample_all;
     enum suite suite;
     uint32_t query_timeout_ms;
 
     const char *zone_file;
-    bool has_sample;
-    bool sample_all;
     const char *primary;
     const char *tsig_key;
     uint64_t expiry_warning_ms; /* 0 unless given */
