@@ -52,10 +52,23 @@ static const struct symptom *find_failed_prerequisite(const struct analysis *ana
     return NULL;
 }
 
+/* The sample shows no symptoms itself, but repeats some of the PDT's questions in mixed case. */
+static const struct exchange *unsampled(const struct analysis *analysis,
+                                        const struct located_path *at)
+{
+    if (at->exchange == NULL || !question_is_sampled(&at->exchange->query->question)) {
+        return at->exchange;
+    }
+    const struct query *query = at->exchange->query;
+    const struct question usual = {.name = query->question.name, .type = query->question.type};
+    return run_node_exchange(at->path->node,
+                             evidence_query(analysis->evidence, &query->address, &usual));
+}
+
 static const struct symptom *explain(const struct analysis *analysis, const struct located_path *at,
                                      unsigned topics)
 {
-    const struct symptom *shown = path_shown(at->path, at->exchange);
+    const struct symptom *shown = path_shown(at->path, unsampled(analysis, at));
     if (shown != NULL &&
         (shown->diagnosis->makes_unusable || (shown->diagnosis->explains & topics) != 0)) {
         return shown;
