@@ -269,6 +269,8 @@ const struct command command_watch = {
                "no-ipv4 no-ipv6 db resolver primary tsig-key "
                "format output verbose quiet",
     .own_options = OWN_OPTIONS(
+        {"sample", .help = "how many new names each node asks in each round (default 1)",
+         .is_only_typed = true},
         {"primary",
          .help = "take the whole zone from there by AXFR, at the start and when it changes"},
         {"output", .help = "write there instead of to standard output; text and JSON are appended"},

@@ -90,7 +90,7 @@ static const struct option_spec specs[] = {
     {"name", "NAME[/TYPE]", KIND_LIST, AT(names),
      "ask every address for this too (default type: A, and DS at a delegation); may be repeated"},
     {"sample", "N", KIND_SAMPLE, AT(sample),
-     "how many names of its own each node asks (default 8, in a watch 1); with a whole zone, all"},
+     "how many names of its own each node asks (default 8); with a whole zone, all"},
     {"recursion-name", "NAME", KIND_TEXT, AT(recursion_name),
      "the outside name of DNS21 (default example.com)"},
     {"nodes", "FILE", KIND_ONCE, AT(nodes), "a node list, the RING's JSON or an Ansible inventory"},

@@ -20,7 +20,6 @@ struct options {
     struct string_list inputs; /* the files that the command reads, which no output may replace */
     struct string_list typed;  /* the names of the options on the command line */
     const char *config;
-    bool no_config;
 
     const char *db;
     bool db_is_default;
@@ -28,6 +27,7 @@ struct options {
     const char *output;
     const char *output_dir;
     enum report_format format;
+    bool no_config;
     bool help;
     bool verbose;
     bool quiet;

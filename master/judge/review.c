@@ -109,25 +109,28 @@ enum verdict review_verdict(const struct result *result, const struct review_lis
                                       : VERDICT_PASS;
 }
 
-static struct served_serials serials_under_review(const struct result *result)
+static const struct served_serials *serials_under_review(const struct result *result)
 {
     FOR_EACH (test, result->cases) {
         FOR_EACH (finding, test->findings) {
             if (serials_of(finding) != NULL) {
-                return *serials_of(finding);
+                return serials_of(finding);
             }
         }
     }
-    return (struct served_serials){0};
+    return NULL;
 }
 
 static bool has_same_serials(const struct result *result, const struct result *other)
 {
-    const struct served_serials serials = serials_under_review(result);
-    const struct served_serials others = serials_under_review(other);
-    bool same = serials.count == others.count;
-    for (size_t i = 0; same && i < serials.count; i++) {
-        same = serials.items[i].serial == others.items[i].serial;
+    const struct served_serials *serials = serials_under_review(result);
+    const struct served_serials *others = serials_under_review(other);
+    if (serials == NULL || others == NULL) {
+        return serials == others;
+    }
+    bool same = serials->count == others->count;
+    for (size_t i = 0; same && i < serials->count; i++) {
+        same = serials->items[i].serial == others->items[i].serial;
     }
     return same;
 }

@@ -18,7 +18,7 @@ void suite_apply_profile(const char *profile, const char *case_id, const char *n
 {
     for (enum level each = LEVEL_DEBUG; profile != NULL && each <= LEVEL_CRITICAL; each++) {
         char *entry = alloc_format(";%s/%s=%s;", case_id, name, level_severity(each));
-        if (strncmp(profile, entry + 1, strlen(entry + 1)) == 0 || strstr(profile, entry) != NULL) {
+        if (strstr(profile, entry + 1) == profile || strstr(profile, entry) != NULL) {
             *level = each;
         }
         free(entry);

@@ -155,7 +155,7 @@ static void end_part(struct printer *printer)
 static void put_changes(struct printer *printer, const char *title, const struct changes *changes)
 {
     const size_t shown = begin_part(printer, title, changes->count);
-    for (size_t i = 0; i < shown; i++) {
+    for (size_t i = 0; i < shown && i < changes->count; i++) {
         put_change(printer, &changes->items[i]);
     }
     end_part(printer);
