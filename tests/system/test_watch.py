@@ -257,7 +257,8 @@ def test_a_quiet_round_stores_no_response_again(troubled):
     plain = [packed if packed[0] else zlib.decompress(packed[5:]) for packed in rounds]
     assert [KSK.dnskey.key in each for each in plain] == [True] + [False] * (len(rounds) - 1)
     exchanges = len(FEW_NODES) * (3 * 6 + 3)
-    assert max(map(len, rounds[1:])) < 12 * exchanges
+    # The sample's queries are new in each round, and take the rest.
+    assert max(map(len, rounds[1:])) < 12 * exchanges + 500
 
 
 @pytest.fixture

@@ -51,6 +51,7 @@ def test_each_event_is_handed_on_and_trouble_has_a_fix_and_a_place(master, watch
     play, result = watch("cat >> told; echo noise; echo broken >&2; exit 7")
     *told, _ = result.reports
     assert sorted(map(str, lines(master.directory / "told", len(told)))) == sorted(map(str, told))
+    assert all("level" in event for event in told)
     assert result.code == 1 and result.stderr.count("exited with 7: noise") == 1
     report = report_of(result, play.name)
     [down], [cause] = events(report, "service-down"), events(report, "cause-comes")

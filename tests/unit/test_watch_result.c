@@ -24,7 +24,8 @@ static const char stored[] =
     "\"udp\":{\"round_trips\":3,\"slow\":0},\"tcp\":{\"round_trips\":2,\"slow\":1},"
     "\"buckets\":[[4,3,100,200,0,1]]}],"
     "\"length_ms\":4,\"gap_ms\":1,"
-    "\"month\":{\"from_ms\":1,\"includes_earlier\":true,\"addresses\":[]},"
+    "\"month\":{\"from_ms\":1,\"includes_earlier\":true,"
+    "\"addresses\":[{\"address\":\"192.0.2.3\",\"down_ms\":2}]},"
     "\"episodes\":[{\"kind\":\"stale\",\"level\":\"WARNING\",\"cause\":0,\"summary\":\"s\","
     "\"instances\":[],\"from_ms\":6,\"to_ms\":7}]}}";
 
@@ -64,6 +65,8 @@ static void a_stored_watch_is_read_whole_or_refused(void **state)
         {"\"bucket_ms\":60000", "\"bucket_ms\":9223372036854775807"},
         {"\"instances\":[0]", "\"instances\":[1]"},
         {"b./192.0.2.2", "b."},
+        {"192.0.2.3", "192.0.2"},
+        {"\"down_ms\":2", "\"down_ms\":-2"},
         {"[4,3,100,200,0,1]", "[4,3]"},
     };
     struct arena arena = {0};
