@@ -18,7 +18,7 @@ MUST_USE int network_open_unconnected(const struct address *target);
 void network_discard_errors(int fd);
 /* Whether an errno means that the node is short of something that will come back. */
 bool network_is_short(int code);
-/* An errno in the words of docs/protocol.md. Valid until the next call. */
+/* An errno in the words of docs/reference/protocol.md. Valid until the next call. */
 NEVER_NULL const char *network_error_text(int code, bool tcp);
 
 /* A look-up in the routing table: nothing is sent. */

@@ -1,4 +1,4 @@
-/* The messages between pdt-master and pdt-agent. docs/protocol.md describes their bytes. */
+/* The messages between pdt-master and pdt-agent. See docs/reference/protocol.md. */
 #pragma once
 
 #include <stdbool.h>

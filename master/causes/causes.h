@@ -1,4 +1,4 @@
-/* From findings to what is wrong, where, and who must act. docs/causes.md has the rules. */
+/* From findings to what is wrong, where, and who must act. See docs/reference/causes.md. */
 #pragma once
 
 #include <stdint.h>

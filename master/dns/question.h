@@ -93,7 +93,7 @@ int question_compare(const struct question *a, const struct question *b);
 enum { QUESTION_MAX_ENCODED = 3 + 5 * QUESTION_FIELD_COUNT + sizeof(struct name_text) };
 
 /* Writes bytes that are equal only for equal questions, and gives their size. They end with the
- * name and its NUL. docs/store.md defines them. */
+ * name and its NUL. docs/reference/store.md defines them. */
 size_t question_encode(const struct question *question, uint8_t bytes[QUESTION_MAX_ENCODED]);
 /* The name points into `bytes`. */
 MUST_USE bool question_decode(const uint8_t *bytes, size_t size, struct question *question);

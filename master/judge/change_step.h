@@ -5,7 +5,7 @@
 
 #include "master/judge/place.h"
 
-/* docs/change.md says what each one means. */
+/* docs/reference/change.md says what each one means. */
 enum change_step_kind {
     STEP_REPAIR_SERVERS,
     STEP_CORRECT_DS,

@@ -1,4 +1,4 @@
-/* The canonical form of stored rows, and its SHA-256. docs/store.md defines it. */
+/* The canonical form of stored rows, and its SHA-256. docs/reference/store.md defines it. */
 #pragma once
 
 #include <openssl/evp.h>

@@ -1,5 +1,5 @@
-/* Stored runs, in one SQLite file. docs/store.md describes the schema and the digest. A store is
- * used by one thread at a time. */
+/* Stored runs, in one SQLite file. docs/reference/store.md describes the schema and the digest. A
+ * store is used by one thread at a time. */
 #pragma once
 
 #include <stdatomic.h>

@@ -1,5 +1,6 @@
-/* The packed form of a round, which docs/store.md defines. Every string and response is a piece,
- * and a piece that the round before had too is only named. So rounds are read in their order. */
+/* The packed form of a round, which docs/reference/store.md defines. Every string and response is a
+ * piece, and a piece that the round before had too is only named. So rounds are read in their
+ * order. */
 #pragma once
 
 #include "common/buffer.h"

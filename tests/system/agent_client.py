@@ -1,4 +1,4 @@
-"""The master's side of the protocol, written from docs/protocol.md, for the agent's tests."""
+"""The master's side of the protocol, written from docs/reference/protocol.md alone."""
 
 import functools
 import ipaddress

@@ -1,4 +1,4 @@
-"""The digest of a run, computed from docs/store.md alone."""
+"""The digest of a run, computed from docs/reference/store.md alone."""
 
 import hashlib
 import struct

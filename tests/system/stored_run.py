@@ -11,20 +11,20 @@ import pytest
 from lab import Master, Zone, add_host_name
 from lab.zone import Layout
 
-DOCS = Path(__file__).parents[2] / "docs"
+STORE_PAGE = Path(__file__).parents[2] / "docs/reference/store.md"
 FIXTURES = Path(__file__).parent / "fixtures"
 ACCEPT = ("--accept", "--by", "provider", "--reason", "one update behind")
 
 
 def documented_tables():
-    """Each table of docs/store.md: its columns, and those of its key."""
-    section = (DOCS / "store.md").read_text().split("## Tables")[1].split("## The digest")[0]
+    """Each table of docs/reference/store.md: its columns, and those of its key."""
+    section = STORE_PAGE.read_text().split("## Tables")[1].split("## The digest")[0]
     return {table: (re.findall(r"`(\w+)`", columns), re.findall(r"\*\*`(\w+)`", columns))
             for table, columns in re.findall(r"^\| `(\w+)` \| (.*?) \|", section, re.M)}
 
 
 TABLES = documented_tables()
-ADDED_TABLES = re.findall(r"^\| `(\w+)` \|.*\| \([23]\)", (DOCS / "store.md").read_text(), re.M)
+ADDED_TABLES = re.findall(r"^\| `(\w+)` \|.*\| \([23]\)", STORE_PAGE.read_text(), re.M)
 
 
 def sql(path, statement, *parameters):

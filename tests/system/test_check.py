@@ -233,7 +233,7 @@ def dnsviz_status(analysis, name):
     return "secure" if statuses == {"SECURE"} else "insecure"
 
 
-# As (DNSViz's, ours). docs/check.md has the reasons.
+# As (DNSViz's, ours). docs/reference/check.md has the reasons.
 DNSVIZ_DIFFERENCES = {"leftovers.tld.": ("bogus", "insecure"), "moved.tld.": ("secure", "warning"),
                       "absent.tld.": ("secure", "bogus"), "www.sound.tld.": ("secure", "bogus")}
 

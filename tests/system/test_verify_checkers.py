@@ -1,5 +1,5 @@
 """One change to a sound zone, put to `verify` and to kzonecheck, dnssec-verify and
-ldns-verify-zone. docs/verify.md lists the kinds of disagreement that are allowed here."""
+ldns-verify-zone. docs/reference/verify.md lists the kinds of disagreement that are allowed here."""
 
 import base64
 import os

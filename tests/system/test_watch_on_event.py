@@ -20,7 +20,7 @@ pytestmark = pytest.mark.sanitized
 
 KSK, ZSK = Key.generate(flags=KSK_FLAGS), Key.generate()
 SOUND = Stage([KSK, ZSK], [KSK, ZSK], [KSK])
-EXAMPLES = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/watch.md").read_text(), re.DOTALL)
+EXAMPLES = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/reference/watch.md").read_text(), re.DOTALL)
 
 
 @pytest.fixture(scope="module")

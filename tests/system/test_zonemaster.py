@@ -194,7 +194,7 @@ def rst_zones(lab, nsd, knot):
     return zones
 
 
-# As (case, tag), for every zone or for one. docs/zonemaster.md has the reasons.
+# As (case, tag), for every zone or for one. docs/reference/zonemaster.md has the reasons.
 ONLY_OURS = {None: {("DNSSEC14", "KEY_SIZE_OK"), ("NAMESERVER05", "AAAA_WELL_PROCESSED")},
              "no-opt": {("NAMESERVER02", "EDNS_RESPONSE_WITHOUT_EDNS"),
                         ("NAMESERVER12", "NS_ERROR")},
@@ -247,7 +247,7 @@ FURTHER_ZONES = {
     "zm-differing": (dict(records=MAIL), dict(records="", serial=2024010101)),
     "zm-null": (dict(records=f"{MAIL}@ MX 5 .", before_signing=with_soa(minimum=299)), {}),
 }
-# What only one of them says, as (theirs, ours). docs/zonemaster.md has the reasons.
+# What only one of them says, as (theirs, ours). docs/reference/zonemaster.md has the reasons.
 FURTHER_DIFFERENCES = {
     "zm--a_b-": ({"ZONE08 MX_RECORD_IS_CNAME INFO"}, {"ZONE08 MX_RECORD_IS_CNAME ERROR"}),
     "zm-differing": ({"ZONE01 Z01_MNAME_NOT_MASTER WARNING"},

@@ -55,7 +55,7 @@ ZONES = {
     "further-address": lambda zone: [zone.variant(
         records=f"{MAIL}ns1 A {zone.servers[1].addresses[0]}")] * 2,
 }
-# What only one of them says, as (theirs, ours). docs/zonemaster.md has the reasons.
+# What only one of them says, as (theirs, ours). docs/reference/zonemaster.md has the reasons.
 DIFFERENCES = {"differing": ({"CONSISTENCY06 SOA_MNAME"}, set()),
                "one-label": ({"SYNTAX06 RNAME_RFC822_INVALID"},
                              {"SYNTAX06 RNAME_MAIL_DOMAIN_INVALID"}),

@@ -49,7 +49,7 @@ struct event_type {
 
 extern const struct event_type event_types[EVENT_KIND_COUNT];
 
-/* The steps of a rollover. docs/watch.md says what each waits for. */
+/* The steps of a rollover. docs/reference/watch.md says what each waits for. */
 enum step {
     STEP_NONE,
     STEP_PUBLISH,

@@ -1,5 +1,5 @@
 /* Availability and round-trip times, measured as in Specification 10 of ICANN's base Registry
- * Agreement. docs/watch.md has what it leaves open. */
+ * Agreement. docs/reference/watch.md has what it leaves open. */
 #pragma once
 
 #include "master/cases/watch/events.h"

@@ -1,4 +1,4 @@
-/* The differences between two runs, as the JSON of docs/reports.md. */
+/* The differences between two runs, as the JSON of docs/reference/reports.md. */
 #pragma once
 
 #include <jansson.h>

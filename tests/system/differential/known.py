@@ -1,4 +1,4 @@
-"""The disagreements that docs/cases.md lists, each with its reason there."""
+"""The disagreements that docs/reference/cases.md lists, each with its reason there."""
 
 import dns.dnssec
 import dns.name

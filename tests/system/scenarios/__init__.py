@@ -1,1 +1,1 @@
-"""Scenarios for the cases: answers in, findings out. docs/cases.md shows how to add one."""
+"""Scenarios for the cases: answers in, findings out. docs/architecture.md shows an example."""

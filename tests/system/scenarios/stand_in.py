@@ -1,4 +1,4 @@
-"""Stands in for the agents of a fleet. It speaks docs/protocol.md and sends no DNS packet."""
+"""Stands in for the agents of a fleet. It speaks their protocol and sends no DNS packet."""
 
 import random
 import socket
