@@ -135,6 +135,16 @@ def test_a_site_that_is_behind_is_only_stale(master, zones, nodes):
     assert "only validated" in " ".join(master("report", "last").stdout.split())
 
 
+def test_a_site_may_sign_the_ds_records_of_an_unsigned_file(master, zones, nodes):
+    zone = zones["opt-out"]
+    for digest, names in ((DIGEST, []), ("cd" * 32, ["glued.opt-out. NS"])):
+        file = zone.variant(signed=False, records=zone.records.replace(DIGEST, digest))
+        report = sweep(master, zone, nodes, "--sample", "all", "--cases", "RESOLVER01",
+                       file=file).report
+        assert sorted({finding["args"]["names"]
+                       for finding in case(report, "CONTENT02")["findings"]}) == names
+
+
 def test_replay_needs_the_very_zone_to_judge_it_again(master, zones, nodes):
     zone = zones["nsec"]
     broken = zone.variant(after_signing=remove("c07", "NS"))

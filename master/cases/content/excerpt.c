@@ -75,10 +75,11 @@ static void add_referral(struct buffer *wire, const struct zone_node *node)
 {
     const struct zone_records servers = zone_rrset(node->records, LDNS_RR_TYPE_NS);
     add_rrset(wire, SECTION_AUTHORITY, servers);
-    /* Some servers leave a DS without a signature out of a referral. */
-    if (zone_signatures(node->records, LDNS_RR_TYPE_DS).count > 0) {
-        add_rrset(wire, SECTION_AUTHORITY, zone_rrset(node->records, LDNS_RR_TYPE_DS));
-    }
+    /* Some servers leave a DS without a signature out of a referral, and others sign it online. So
+     * it is kept with the additional records, which are optional. */
+    const bool is_signed = zone_signatures(node->records, LDNS_RR_TYPE_DS).count > 0;
+    add_rrset(wire, is_signed ? SECTION_AUTHORITY : SECTION_ADDITIONAL,
+              zone_rrset(node->records, LDNS_RR_TYPE_DS));
     for (size_t i = 0; i < servers.count; i++) {
         const struct zone_records host = zone_find(servers.zone, zone_rr_at(servers, i)->rdata);
         add_rrset(wire, SECTION_ADDITIONAL, zone_rrset(host, LDNS_RR_TYPE_A));

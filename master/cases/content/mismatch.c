@@ -42,6 +42,9 @@ static enum mismatch compare_referral(const struct observation *seen,
         message_find(seen->message, SECTION_AUTHORITY, own->owner, LDNS_RR_TYPE_DS);
     given_ds =
         own_ds != NULL || (given_ds != NULL && given_ds->signatures != NULL) ? given_ds : NULL;
+    if (own_ds == NULL && given_ds != NULL) {
+        own_ds = message_find(expected, SECTION_ADDITIONAL, own->owner, LDNS_RR_TYPE_DS);
+    }
     if (own->rrset != given->rrset || rrset_of(own_ds) != rrset_of(given_ds)) {
         return MISMATCH_DELEGATION;
     }
