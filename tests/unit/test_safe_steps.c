@@ -45,6 +45,7 @@ struct world {
     bool has_unseen_change;
     struct model_server *fallen_back;
 
+    bool loses_nothing;
     int64_t lost_until[NODES];
     int64_t stopped_until;
     int64_t clock_ahead;
@@ -335,7 +336,7 @@ struct sight {
 static bool answers(struct world *w, size_t server, struct sight *sight)
 {
     const bool does =
-        w->round.number == 1 || (w->now >= w->servers[server].silent_until && below(w, 50) != 0);
+        w->round.number == 1 || w->loses_nothing || (w->now >= w->servers[server].silent_until && below(w, 50) != 0);
     sight->is_whole &= does;
     return does;
 }
@@ -550,8 +551,155 @@ static void following_the_advice_breaks_no_cache(void **state)
     print_message("taken back: %zu\n", steps_taken_back);
 }
 
+/* The rest are fixed stories, in which nothing is lost and nobody acts on the advice. Keys of even
+ * number have one algorithm, and the others the second. */
+enum { ZSK = 1, OTHER_ZSK = 2, KSK = 4, OTHER_KSK = 8, NEW_ZSK = 16, NEW_KSK = 64 };
+enum { SHORT_TTL = 60, LARGEST_TTL = 3600 };
+
+static void publish(struct world *w, uint32_t keys, uint32_t data_signers, uint32_t ds)
+{
+    for (size_t i = 0; i < SITES; i++) {
+        serve(&w->servers[i], (struct zone_version){keys, keys & SEP_KEYS, data_signers,
+                                                    .key_ttl = SHORT_TTL, .data_ttl = SHORT_TTL});
+    }
+    for (size_t i = SITES; i < SERVERS; i++) {
+        serve(&w->servers[i], (struct zone_version){ds, .key_ttl = SHORT_TTL});
+    }
+}
+
+static int begin_story(void **state)
+{
+    struct world *w = *state = test_calloc(1, sizeof(*w));
+    w->now = ZONE_START;
+    w->loses_nothing = true;
+    w->round = (struct round){.evidence = new_evidence(), .new_evidence = true};
+    w->judge = watch_judge_new(new_evidence(),
+                               &(struct watch_params){INT64_C(1000) * EVERY, .reads_parent = true});
+    return 0;
+}
+
+static int end_story(void **state)
+{
+    struct world *w = *state;
+    struct evidence *base = w->judge->base;
+    watch_judge_free(w->judge);
+    evidence_free(w->round.evidence);
+    evidence_free(base);
+    test_free(w);
+    return 0;
+}
+
+static void pass_time(struct world *w, int64_t seconds)
+{
+    for (const int64_t end = w->now + seconds; w->now < end; w->now += EVERY) {
+        run_round(w);
+        w->round.transfer = NULL;
+    }
+}
+
+static enum step safe_step(const struct world *w, uint32_t key, bool of_ds)
+{
+    const struct advice *advice = &w->advice[__builtin_ctz(key)][of_ds];
+    return advice->from < w->now ? advice->step : STEP_NONE;
+}
+
+/* The step is advised for a zone of one algorithm, but not while `other` adds a second. */
+static void check_second_algorithm(struct world *w, enum step step, uint32_t other)
+{
+    const bool of_ds = step == STEP_SWAP_KSK;
+    const uint32_t key = of_ds ? NEW_KSK : NEW_ZSK;
+    const uint32_t keys = KSK | ZSK | (of_ds ? 0 : key);
+    const uint32_t signers = ZSK | (step == STEP_SIGN_ALONE ? key : 0);
+    const uint32_t ds = KSK | (of_ds ? key : 0);
+    publish(w, KSK | ZSK | other, ZSK | OTHER_ZSK, KSK | (other & SEP_KEYS));
+    pass_time(w, EVERY);
+    publish(w, keys | other, signers | OTHER_ZSK, ds | (other & SEP_KEYS));
+    pass_time(w, 600);
+    assert_int_equal(safe_step(w, key, of_ds), STEP_NONE);
+    publish(w, keys | other, signers | OTHER_ZSK, ds);
+    pass_time(w, 300);
+    publish(w, keys, signers | OTHER_ZSK, ds);
+    pass_time(w, 300);
+    publish(w, keys, signers, ds);
+    pass_time(w, 600);
+    assert_int_equal(safe_step(w, key, of_ds), step);
+}
+
+static void no_key_takes_over_from_two_algorithms(void **state)
+{
+    check_second_algorithm(*state, STEP_SIGN, OTHER_KSK | OTHER_ZSK);
+}
+
+static void no_key_signs_alone_for_two_algorithms(void **state)
+{
+    check_second_algorithm(*state, STEP_SIGN_ALONE, OTHER_KSK | OTHER_ZSK);
+}
+
+static void no_ksk_is_swapped_beside_another_algorithm(void **state)
+{
+    check_second_algorithm(*state, STEP_SWAP_KSK, OTHER_ZSK);
+}
+
+static struct transfer signed_by(uint32_t keys)
+{
+    struct transfer transfer = {
+        .serial = 1, .signatures = 1, .largest_ttl = LARGEST_TTL, .signer_sets.count = 1};
+    struct signer_set *set = transfer.signer_sets.items;
+    for (size_t i = 0; i < MODEL_KEYS; i++) {
+        if ((keys >> i & 1) != 0) {
+            set->items[set->count++] = (struct signer){ldns_key_keytag(zone_keys[i]),
+                                                       (uint8_t)ldns_key_algorithm(zone_keys[i])};
+        }
+    }
+    return transfer;
+}
+
+static void expect_after_largest_ttl(struct world *w, int64_t since, uint32_t key, enum step step)
+{
+    pass_time(w, since + LARGEST_TTL - w->now);
+    assert_int_equal(safe_step(w, key, false), STEP_NONE);
+    pass_time(w, 300);
+    assert_int_equal(safe_step(w, key, false), step);
+}
+
+/* The new algorithm may have begun to sign a moment before the watch. */
+static void data_from_before_the_watch_has_the_largest_ttl(void **state)
+{
+    struct world *w = *state;
+    struct transfer transfer = signed_by(ZSK | OTHER_ZSK);
+    publish(w, KSK | ZSK, ZSK | OTHER_ZSK, KSK);
+    pass_time(w, EVERY);
+    w->round.transfer = &transfer;
+    publish(w, KSK | ZSK | OTHER_KSK | OTHER_ZSK, ZSK | OTHER_ZSK, KSK);
+    expect_after_largest_ttl(w, ZONE_START, OTHER_KSK, STEP_SWAP_DS);
+}
+
+/* Only sites that lag show the old key's signatures, and a gap has the wait worked out again. */
+static void a_gap_does_not_shorten_the_largest_ttl(void **state)
+{
+    struct world *w = *state;
+    struct transfer transfer = signed_by(NEW_ZSK);
+    w->round.transfer = &transfer;
+    publish(w, KSK | ZSK | NEW_ZSK, ZSK, KSK);
+    pass_time(w, 1200);
+    const int64_t replaced = w->now;
+    publish(w, KSK | ZSK | NEW_ZSK, NEW_ZSK, KSK);
+    pass_time(w, 600);
+    w->round.clock.disturbance = DISTURBED_BY_STOP;
+    expect_after_largest_ttl(w, replaced, ZSK, STEP_WITHDRAW);
+}
+
+#define STORY(test) cmocka_unit_test_setup_teardown(test, begin_story, end_story)
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(following_the_advice_breaks_no_cache)};
+    const struct CMUnitTest tests[] = {
+        STORY(no_key_takes_over_from_two_algorithms),
+        STORY(no_key_signs_alone_for_two_algorithms),
+        STORY(no_ksk_is_swapped_beside_another_algorithm),
+        STORY(data_from_before_the_watch_has_the_largest_ttl),
+        STORY(a_gap_does_not_shorten_the_largest_ttl),
+        cmocka_unit_test(following_the_advice_breaks_no_cache),
+    };
     return cmocka_run_group_tests(tests, zone_make_keys, zone_free_keys);
 }

@@ -31,9 +31,11 @@ static void age(struct cache *cache, const struct round *round)
         cached->fresh_until_ms = 0;
         memset(&cached->answers, 0, sizeof(cached->answers));
         const int64_t gone_ms = later(cached->gone_ms, cached->maybe_served_ms);
+        const int64_t ttl =
+            later(cached->rrset.ttl, cached->rrset.kind == RRSET_DATA ? cache->largest_ttl : 0);
         if (cached->gone_ms == 0 || cached->may_be_served ||
             cache->round - cached->round <= RECENT_ROUNDS + 1 ||
-            round->started_ms <= gone_ms + 1000 * (1 + (int64_t)cached->rrset.ttl)) {
+            round->started_ms <= gone_ms + 1000 * (1 + ttl)) {
             cache->items[kept++] = *cached;
         }
     }

@@ -231,6 +231,7 @@ struct conflict_findings history_add_round(struct history *history, const struct
     }
     announce_servers(history, round, events);
     history->delegation_findings = watch03_judge_delegation(&history->delegation, answers);
+    history->cache.largest_ttl = history->transfers.largest_ttl;
     cache_add_round(&history->cache, answers, &history->key_history);
     silent_sites_add_round(&history->silent, answers, &history->cache);
     transfers_follow_sites(&history->transfers, answers, history->silent.has_any);

@@ -43,12 +43,16 @@ static int64_t expiry_ms(const struct step_facts *facts, const struct rrset_summ
 }
 
 /* The cache model leaves out an RRset whose signatures fail, but the site may have mended them
- * before the next round. So the waits start again after a failure, as after a long gap. */
+ * before the next round. So the waits start again after a failure, as after a long gap.
+ * That for data also does with the first transfer, which shows how long it really is. */
 static void note_unseen(struct next_steps *all, const struct step_facts *facts)
 {
     const bool starts_again = facts->follows_long_gap || all->rounds_to_wait == RECENT_ROUNDS;
+    const bool learns_ttl = !all->knows_largest_ttl && facts->transfers->largest_ttl > 0;
+    all->knows_largest_ttl |= learns_ttl;
     for (enum rrset_kind kind = 0; kind < RRSET_KIND_COUNT; kind++) {
-        if (all->unseen_until_ms[kind] != 0 && !starts_again) {
+        if (all->unseen_until_ms[kind] != 0 && !starts_again &&
+            !(learns_ttl && kind == RRSET_DATA)) {
             continue;
         }
         FOR_EACH (cached, *facts->zone.cache) {

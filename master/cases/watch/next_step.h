@@ -19,6 +19,7 @@ struct next_steps {
     /* Caches may hold RRsets that were served before the watch began, or unseen later. This is
      * when those of each kind have expired; 0 until a round has shown their TTL. */
     int64_t unseen_until_ms[RRSET_KIND_COUNT];
+    bool knows_largest_ttl; /* from a transfer */
 };
 
 struct step_facts {
