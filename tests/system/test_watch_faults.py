@@ -58,6 +58,11 @@ def silent(rounds, *servers):
     return lambda round, node, server, tcp: round in rounds and server in servers and TIMEOUT
 
 
+def refused(nodes, *servers):
+    return lambda round, node, server, tcp: node in nodes and server in servers and {
+        "error": "refused by the agent's policy: not a global address"}
+
+
 class FickleParent(Parent):
     """Denies a child from when `denies` says so."""
 
@@ -98,6 +103,10 @@ def watched(lab, parent, tmp_path_factory):
         Play("catches-up", {1: UPDATED}, site=on(SOUND, range(7), "ns2")),
         Play("unsigned-ds", {1: SOUND, 4: UNSIGNED_DS}),
         Play("given-name", {1: changed(records="www TXT a")}, site=on(BAD_WWW, since(3), "ns3")),
+        Play("refused", {1: SOUND}, fault=refused(NODES, "ns2", "ns3")),
+        Play("mostly-refused", {1: SOUND}, fault=refused(NODES[2:], "ns2", "ns3")),
+        Play("refused-and-down", {1: SOUND}, fault=first_of(
+            refused(NODES[2:], "ns2", "ns3"), silent([4], "ns2", "ns3"))),
         Play("removed", {1: SOUND}), Play("half-removed", {1: SOUND}),
         Play("unfindable", {1: SOUND, 3: changed(nameservers={"a.gone.watched.": [],
                                                               "b.gone.watched.": []}), 6: SOUND},
@@ -205,6 +214,14 @@ def test_a_zone_that_resolvers_cannot_find_is_down(watched, label, tag):
                              (up["round"], "cause-goes", "undelegated", "INFO")]
     assert down["fix"] == cause["fix"]
     assert cause["party"] == "delegation"
+
+
+@pytest.mark.parametrize("label, tags", [
+    ("refused", {"ADDRESS_NOT_TESTED"}), ("mostly-refused", set()),
+    ("refused-and-down", {"ADDRESS_DOWN", "SERVICE_DOWN"})])
+def test_a_query_that_the_agent_refuses_is_no_downtime(watched, label, tags):
+    assert watched.results[label].tags("WATCH02", "WARNING", "ERROR") == {
+        f"WATCH02_{tag}" for tag in tags}
 
 
 def test_one_server_of_the_parent_that_lacks_the_delegation_warns(watched, parent):

@@ -335,8 +335,8 @@ struct sight {
 
 static bool answers(struct world *w, size_t server, struct sight *sight)
 {
-    const bool does =
-        w->round.number == 1 || w->loses_nothing || (w->now >= w->servers[server].silent_until && below(w, 50) != 0);
+    const bool does = w->round.number == 1 || w->loses_nothing ||
+                      (w->now >= w->servers[server].silent_until && below(w, 50) != 0);
     sight->is_whole &= does;
     return does;
 }

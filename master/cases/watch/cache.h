@@ -35,7 +35,7 @@ struct cache {
     size_t count;
     uint32_t round;
     uint32_t last_number;
-    int64_t started_ms; /* of the last round */
+    int64_t started_ms;   /* of the last round */
     uint32_t largest_ttl; /* of the whole zone's data, or 0 without a transfer */
     bool overflowed;
 };

@@ -72,19 +72,26 @@ static int compare_times(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-static void test_address(const struct round_measurement *measurement, size_t server,
+static bool is_refused(const struct exchange *exchange)
+{
+    return exchange != NULL && exchange->error != NULL &&
+           exchange_failure_kind(exchange) == FAILURE_POLICY;
+}
+
+/* Says whether the address is down, by the nodes that could test it. The others go by that. */
+static bool test_address(const struct round_measurement *measurement, size_t server,
                          enum dns_transport transport, struct round_trips *trips)
 {
     struct round_answers *answers = measurement->answers;
     uint32_t *times = arena_array(&answers->arena, answers->node_count, sizeof(*times));
     size_t count = 0;
-    trips->answered = 0;
+    const enum asked asked = transport == OVER_TCP ? ASKED_SOA_TCP : ASKED_SOA;
+    trips->answered = trips->refused = 0;
     for (size_t node = 0; node < answers->node_count; node++) {
         const size_t place = node * answers->servers->count + server;
-        const enum asked asked = transport == OVER_TCP ? ASKED_SOA_TCP : ASKED_SOA;
         const struct exchange *exchange = answers->by_node[place].exchanges[asked];
-        if (exchange == NULL ||
-            (exchange->error != NULL && exchange_failure_kind(exchange) == FAILURE_POLICY)) {
+        trips->refused += is_refused(exchange) ? 1 : 0;
+        if (exchange == NULL || is_refused(exchange)) {
             continue;
         }
         const bool is_answered = is_valid(measurement, &answers->by_node[place], asked);
@@ -101,6 +108,14 @@ static void test_address(const struct round_measurement *measurement, size_t ser
     qsort(times, count, sizeof(*times), compare_times);
     trips->median_us = count > 0 ? times[count / 2] : 0;
     trips->p95_us = count > 0 ? times[(95 * count - 1) / 100] : 0;
+    const size_t tests = answers->node_count - trips->refused;
+    const bool is_down = tests > 0 && criteria_is_majority(tests - trips->answered, tests);
+    for (size_t node = 0; !is_down && node < answers->node_count; node++) {
+        const size_t place = node * answers->servers->count + server;
+        measurement->passed[transport][place] |=
+            is_refused(answers->by_node[place].exchanges[asked]);
+    }
+    return is_down;
 }
 
 /* Returns true if it has gone down or come up in this round. */
@@ -209,15 +224,15 @@ static void measure_address(const struct round_measurement *measurement, size_t 
     struct round_trips *trips = address->trips;
     bool is_down = false;
     for (enum dns_transport transport = 0; transport < TRANSPORT_COUNT; transport++) {
-        test_address(measurement, server, transport, &trips[transport]);
-        is_down |= criteria_is_majority(nodes - trips[transport].answered, nodes);
+        is_down |= test_address(measurement, server, transport, &trips[transport]);
+        address->was_refused |= trips[transport].refused == nodes;
     }
     address->is_tested = true;
     note_downtime(measurement, &address->downtime, is_down);
     note_month(measurement, &measurement->answers->servers->items[server].address,
                &address->downtime);
     add_bucket(&address->buckets[bucket],
-               &(struct bucket){2 * nodes,
+               &(struct bucket){2 * nodes - trips[OVER_UDP].refused - trips[OVER_TCP].refused,
                                 trips[OVER_UDP].answered + trips[OVER_TCP].answered,
                                 {trips[OVER_UDP].median_us, trips[OVER_TCP].median_us},
                                 address->downtime.is_down,

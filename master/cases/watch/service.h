@@ -29,6 +29,7 @@ struct round_trips {
     int64_t first_slow_ms;
     int64_t last_slow_ms;
     /* Of the last round. */
+    size_t refused; /* by the agents' policy, and so no tests */
     size_t answered;
     uint32_t median_us;
     uint32_t p95_us;
@@ -46,7 +47,8 @@ struct bucket {
 struct address_service {
     struct address address;
     const struct site *site;
-    bool is_tested; /* in the last round */
+    bool is_tested;   /* in the last round */
+    bool was_refused; /* by every node's policy, in some round */
     struct downtime downtime;
     struct round_trips trips[TRANSPORT_COUNT];
     struct bucket buckets[SERVICE_BUCKETS];

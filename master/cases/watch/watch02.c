@@ -5,7 +5,7 @@
 
 enum { ADDRESS_ALLOWANCE_MINUTES = 432, SLOW_PERCENT = 5, GAP_PERCENT = 10 };
 
-enum { SERVICE_DOWN, ADDRESS_OVER, ADDRESS_DOWN, SLOW, GAPS };
+enum { SERVICE_DOWN, ADDRESS_OVER, ADDRESS_DOWN, SLOW, GAPS, NOT_TESTED };
 
 #define ANSWER_EVERYWHERE "Make this address give valid answers over UDP and TCP from everywhere."
 
@@ -32,6 +32,11 @@ static const struct tag tags[] = {
                  "Gaps took {percent}% of the watch's time, and a fault in a gap is not seen.",
                  "Gaps take at most a tenth of the time.",
                  "Mend what the gap events name: the nodes, the master or its clock."),
+    [NOT_TESTED] = TAG("WATCH02_ADDRESS_NOT_TESTED", LEVEL_WARNING, CLASS_STANDALONE,
+                       "The agents' policy refused every query to {server} in some round, so an "
+                       "outage of it would not have been seen.",
+                       "Some node can test each address.",
+                       "If the address is meant to be private, give the agents --allow PREFIX."),
 };
 
 const struct test_case case_watch02 = {
@@ -80,6 +85,17 @@ static void report_downtime(struct service_judgement *judgement, size_t tag,
                 TEXT("server", sites_text(judgement->arena, sites))));
 }
 
+static struct finding not_tested(const struct service_judgement *judgement,
+                                 const struct site_list *sites)
+{
+    struct arena *arena = judgement->arena;
+    struct finding finding =
+        finding_make(arena, &case_watch02, &tags[NOT_TESTED], NULL,
+                     ARGS(TEXT("server", sites_text(arena, sites))), judgement->evidence);
+    finding.place.servers = sites_servers(arena, sites);
+    return finding;
+}
+
 static void judge_availability(struct service_judgement *judgement)
 {
     const struct downtime *outage = &judgement->service->downtime;
@@ -91,6 +107,9 @@ static void judge_availability(struct service_judgement *judgement)
             report_downtime(judgement, ADDRESS_OVER, &own, downtime, downtime->worst_month_ms);
         } else if (downtime->total_ms > 0) {
             report_downtime(judgement, ADDRESS_DOWN, &own, downtime, downtime->worst_month_ms);
+        }
+        if ((*address)->was_refused) {
+            *LIST_PUSH(judgement->arena, judgement->findings) = not_tested(judgement, &own);
         }
         if (downtime->first_ms <= outage->last_ms && downtime->last_ms >= outage->first_ms) {
             *LIST_PUSH(judgement->arena, down) = (*address)->site;
