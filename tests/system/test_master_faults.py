@@ -161,7 +161,7 @@ def make_cut_off_store(path, store):
 @pytest.mark.sanitized
 @pytest.mark.parametrize("make, cause", [
     (make_text, "not a pdt-dns store"), (make_other_database, "not a pdt-dns store"),
-    (make_newer_store, "store format 3.*newer pdt-master"), (make_cut_off_store, "is damaged")])
+    (make_newer_store, "store format 4.*newer pdt-master"), (make_cut_off_store, "is damaged")])
 def test_a_file_that_is_no_usable_store_is_refused_untouched(master, earlier, zones, make, cause):
     folder = master.directory / "other"
     folder.mkdir()
