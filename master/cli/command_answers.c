@@ -77,9 +77,8 @@ static bool print_round(struct printer *printer, struct store *store, int64_t ru
 {
     const char *at = printer->options->at;
     int64_t at_ms = CLOCK_MAX_MS;
-    if (at != NULL && !clock_parse(at, &at_ms)) {
-        return error_set(error, "--at: '%s' is not an RFC 3339 time such as 2030-01-31T12:00:00Z",
-                         at);
+    if (at != NULL && !options_read_time("--at", at, &at_ms, error)) {
+        return false;
     }
     struct stored_watch watch;
     const bool printed = stored_watch_open(&watch, store, run, error) &&
@@ -127,13 +126,14 @@ const struct command command_answers = {
     .usage = "RUN... [OPTION]...",
     .summary = "Print a run's stored responses as dig does, with equal ones grouped",
     .options = "db format output verbose node server name type case at",
-    .own_options = OWN_OPTIONS(
-        {"name", .help = "only queries for this name; may be repeated", .value = "NAME",
-         .is_only_typed = true},
-        {"at",
-         .help = "of a watch, the round at this time, as 2030-01-31T12:00:00Z (default: the last)",
-         .is_only_typed = true},
-        {"verbose", .help = "group only responses that are equal byte for byte"}),
+    .own_options =
+        OWN_OPTIONS({"name", .help = "only queries for this name; may be repeated", .value = "NAME",
+                     .is_only_typed = true},
+                    {"at",
+                     .help = "for a watch, show the round at this time, such as "
+                             "2030-01-31T12:00:00Z (default: the last)",
+                     .is_only_typed = true},
+                    {"verbose", .help = "group only responses that are equal byte for byte"}),
     .examples = "pdt-master answers last --case DNS33 --server ns2.nic.example\n"
                 "pdt-master answers 7 --node ams01 --type SOA,NS\n"
                 "pdt-master answers example --name nic.example\n"

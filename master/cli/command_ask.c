@@ -62,7 +62,7 @@ const struct command command_ask = {
         {"ns", .help = "ask this server in place of the zone's; may be repeated"},
         {"ds", .help = "with --ns, validate from this DS record; may be repeated"},
         {"zone", .help = "the zone that holds NAME (default: look it up)", .is_only_typed = true},
-        {"verbose", .help = "cut no list short"},
+        {"verbose", .help = "show long lists in full"},
         {"quiet", .help = "print nothing if all answers agree and are not bogus"}),
     .examples = "pdt-master ask www.example.org\n"
                 "pdt-master ask example.org SOA --nodes nodes.txt\n"

@@ -32,7 +32,7 @@ const struct command command_change = {
         OWN_OPTIONS(OWN_OPTIONS_OF_THIS_MACHINE,
                     {"ns", .help = "a proposed name server of ZONE; repeat it for each address"},
                     {"ds", .help = "a proposed DS record of ZONE; may be repeated"},
-                    {"sample", .help = "how many names of its own each node asks (default 8)"},
+                    {"sample", .help = "how many random names each node queries (default 8)"},
                     {"db", .help = "store the runs here (default: store nothing)"}),
     .examples = "pdt-master change new.zone\n"
                 "pdt-master change new.zone --nodes nodes.txt --db pdt.db\n"

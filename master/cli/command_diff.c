@@ -177,8 +177,7 @@ const struct command command_diff = {
         {"db", .help = "the store (default pdt.db); given twice, that of the earlier runs and that "
                        "of the later"},
         {"verbose",
-         .help =
-             "each zone in full, and also what changes by itself, such as TTLs and round trips"}),
+         .help = "show each zone in full, with routine changes such as TTLs and round trips"}),
     .examples = "pdt-master diff example\n"
                 "pdt-master diff campaign\n"
                 "pdt-master diff 1-30 campaign\n"

@@ -14,13 +14,8 @@ static bool read_limits(struct options *options, struct prune_limits *limits, st
     if (options->keep != NULL && !text_to_number(options->keep, STORE_MAX_RUN, &limits->keep)) {
         return error_set(error, "--keep: '%s' is not a number of runs", options->keep);
     }
-    return options->before == NULL || clock_parse(options->before, &limits->before_ms) ||
-           clock_parse(arena_format(&options->arena, "%sT00:00:00Z", options->before),
-                       &limits->before_ms) ||
-           error_set(
-               error,
-               "--before: '%s' is not an RFC 3339 time such as 2030-01-31T12:00:00Z, or a date",
-               options->before);
+    return options->before == NULL ||
+           options_read_time("--before", options->before, &limits->before_ms, error);
 }
 
 static enum exit_code prune(struct options *options, struct error *error)

@@ -2,7 +2,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "common/clock.h"
 #include "common/text.h"
 #include "master/campaign/watch/verdict.h"
 #include "master/cases/catalog.h"
@@ -18,9 +17,8 @@
 static bool check_options(const struct options *options, int64_t *at_ms, struct error *error)
 {
     *at_ms = JUDGE_WHEN_RECEIVED;
-    if (options->at != NULL && !clock_parse(options->at, at_ms)) {
-        return error_set(error, "--at: '%s' is not an RFC 3339 time such as 2030-01-31T12:00:00Z",
-                         options->at);
+    if (options->at != NULL && !options_read_time("--at", options->at, at_ms, error)) {
+        return false;
     }
     if ((options->exclude_nodes.count > 0) != (options->reason != NULL)) {
         return error_set(error, "--exclude-node and --reason go together");
@@ -199,13 +197,11 @@ const struct command command_replay = {
     .own_options = OWN_OPTIONS(
         {"cases", .help = "judge these cases or groups in place of the run's; -ID leaves one out",
          .is_only_typed = true},
-        {"profile",
-         .help = "give tags the test_levels of this Zonemaster profile, in place of the run's",
+        {"profile", .help = "take the findings' levels from this Zonemaster profile, not the run's",
          .is_only_typed = true},
-        {"at", .help = "judge signatures at this time, as 2030-01-31T12:00:00Z",
+        {"at", .help = "judge signatures at this time, such as 2030-01-31 or 2030-01-31T12:00:00Z",
          .is_only_typed = true},
-        {"zone-file",
-         .help = "the whole zone that the run judged, so that CONTENT01 is judged again",
+        {"zone-file", .help = "the zone file that the run verified, to verify it again",
          .is_only_typed = true},
         {"reason", .help = "why the nodes are excluded; the report shows this",
          .is_only_typed = true}),

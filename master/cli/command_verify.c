@@ -30,9 +30,8 @@ static bool prepare_input(struct options *options, struct zone_input *input, str
 
 static bool prepare(struct options *options, struct verification *job, struct error *error)
 {
-    if (options->at != NULL && !clock_parse(options->at, &job->at_ms)) {
-        return error_set(error, "--at: '%s' is not a time such as 2030-01-31T12:00:00Z",
-                         options->at);
+    if (options->at != NULL && !options_read_time("--at", options->at, &job->at_ms, error)) {
+        return false;
     }
     struct builder builder = {.arena = &job->evidence->arena};
     if (!flags_parse_ds(&builder, &options->ds, error)) {
@@ -104,9 +103,11 @@ const struct command command_verify = {
     .summary = "Check a whole zone, from its file or by a transfer",
     .options = "zone ds at expiry-warning primary tsig-key format output verbose quiet",
     .own_options = OWN_OPTIONS(
-        {"ds", .help = "a DS record that must lead to a key that signs the zone; may be repeated"},
-        {"zone", .help = "the zone's origin, where the file does not tell", .is_only_typed = true},
-        {"primary", .help = "take ZONE from there by AXFR, in place of a file",
+        {"ds", .help = "the parent's DS record, as these fields or in quotes as dig prints it; "
+                       "without it, an unsigned zone can pass; may be repeated"},
+        {"zone", .help = "the zone's name, if the file has relative names and no $ORIGIN",
+         .is_only_typed = true},
+        {"primary", .help = "fetch ZONE from this server by AXFR, instead of reading a file",
          .is_only_typed = true},
         {"verbose", .help = "show every finding"},
         {"quiet", .help = "print nothing unless the zone fails"}),

@@ -269,12 +269,13 @@ const struct command command_watch = {
                "no-ipv4 no-ipv6 db resolver primary tsig-key "
                "format output verbose quiet",
     .own_options = OWN_OPTIONS(
-        {"sample", .help = "how many new names each node asks in each round (default 1)",
+        {"sample", .help = "how many random names each node queries in each round (default 1)",
          .is_only_typed = true},
-        {"primary",
-         .help = "take the whole zone from there by AXFR, at the start and when it changes"},
+        {"primary", .help = "fetch the zone from this server by AXFR and verify it, at the start "
+                            "and when it changes"},
         {"output", .help = "write there instead of to standard output; text and JSON are appended"},
-        {"quiet", .help = "print only events that warn or fail, and the report unless it exits 0"}),
+        {"quiet", .help = "print only events that warn or fail, and the report unless its verdict "
+                          "is pass or warning"}),
     .examples = "pdt-master watch example --nodes nodes.txt --for 48h --expect zsk\n"
                 "pdt-master watch example --nodes nodes.txt --metrics example.prom\n"
                 "pdt-master watch rst.json --nodes nodes.txt --for 48h --resume",

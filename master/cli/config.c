@@ -148,6 +148,11 @@ static bool take_line(struct config *config, char *line, struct error *error)
     name += strncmp(name, "--", 2) == 0 ? 2 : 0;
     const enum option_form form = options_form(name);
     if (form == OPTION_UNKNOWN) {
+        const char *similar = options_similar(name);
+        if (similar != NULL && options_form(similar) != OPTION_UNKNOWN) {
+            return error_set(error, "unknown option '%s'; perhaps %s", decode_excerpt(name).text,
+                             similar);
+        }
         return error_set(error, "unknown option '%s'; a line is OPTION = VALUE",
                          decode_excerpt(name).text);
     }

@@ -1,6 +1,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "common/log.h"
 #include "common/streams.h"
@@ -38,7 +39,7 @@ static void print_overview(FILE *out)
           "  pdt-master verify example.signed\n"
           "  pdt-master change new.zone\n"
           "  pdt-master watch example --nodes nodes.txt --for 48h --expect zsk\n\n" RUN_HELP "\n"
-          "'pdt-master COMMAND --help' gives a command's options, and\n"
+          "'pdt-master help COMMAND' gives a command's options, and\n"
           "'pdt-master --version' the version.\n\n"
           "Exit status: 0 pass or warning; 1 fail; 2 bad usage, bad input, a damaged store\n"
           "or a failed write; 3 not performed; 4 the SOA serials need a review.\n",
@@ -54,20 +55,30 @@ static void print_lines(const char *first_prefix, const char *prefix, const char
     }
 }
 
-static void print_help(const struct command *command, struct arena *arena)
+static void print_help(const struct command *command)
 {
-    print_lines(arena_format(arena, "Usage: pdt-master %s ", command->name),
-                arena_format(arena, "   or: pdt-master %s ", command->name), command->usage);
+    struct arena arena = {0};
+    print_lines(arena_format(&arena, "Usage: pdt-master %s ", command->name),
+                arena_format(&arena, "   or: pdt-master %s ", command->name), command->usage);
     printf("\n%s.\n%s\nOptions:\n", command->summary,
            strstr(command->usage, "RUN") != NULL ? "\n" RUN_HELP : "");
     options_print_help(stdout, command);
     puts("\nExamples:");
     print_lines("  ", "  ", command->examples);
+    arena_free(&arena);
 }
 
 static bool check_usage(const struct command *command, const struct options *options,
                         struct error *error)
 {
+    /* Unquoted, the record's other fields would be taken for arguments. */
+    FOR_EACH (ds, options->ds) {
+        if (strpbrk(*ds, ", \t") == NULL) {
+            return error_set(
+                error, "--ds %s: expected TAG,ALGORITHM,TYPE,DIGEST, or a DS record in quotes",
+                *ds);
+        }
+    }
     if (options->arguments.count < command->min_arguments && options->retest.count == 0) {
         return error_set(error, "too few arguments");
     }
@@ -83,6 +94,29 @@ static bool check_usage(const struct command *command, const struct options *opt
            error_set(error, "--format: this command writes text or json");
 }
 
+/* The name never chooses the format, since scripts may rely on what they get today. */
+static void note_suggested_format(const struct command *command, const struct options *options)
+{
+    static const struct {
+        const char *extension, *name;
+        enum report_format format;
+    } kinds[] = {{".json", "json", REPORT_JSON},  {".jsonl", "json", REPORT_JSON},
+                 {".html", "html", REPORT_HTML},  {".htm", "html", REPORT_HTML},
+                 {".xml", "junit", REPORT_JUNIT}, {".txt", "text", REPORT_TEXT}};
+    const char *extension = options->output != NULL ? strrchr(options->output, '.') : NULL;
+    if (extension == NULL || options_typed(options, "format")) {
+        return;
+    }
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+        const enum report_format format = kinds[i].format;
+        if (strcasecmp(extension, kinds[i].extension) == 0 && format != options->format &&
+            (command->all_formats || format == REPORT_JSON || format == REPORT_TEXT)) {
+            log_note("the name %s suggests --format %s, but a name does not choose the format",
+                     options->output, kinds[i].name);
+        }
+    }
+}
+
 static enum exit_code dispatch(const struct command *command, int argc, char **argv)
 {
     struct options options;
@@ -92,10 +126,11 @@ static enum exit_code dispatch(const struct command *command, int argc, char **a
         (!options.help && !check_usage(command, &options, &error))) {
         log_line("%s; see 'pdt-master %s --help'", error.message, command->name);
     } else if (options.help) {
-        print_help(command, &options.arena);
+        print_help(command);
         code = EXIT_PASS;
     } else {
         log_set_quiet(options.quiet);
+        note_suggested_format(command, &options);
         code = command->run(&options, &error);
         if (code != EXIT_ERROR && !output_close(stdout, &options, &error)) {
             code = EXIT_ERROR;
@@ -107,6 +142,16 @@ static enum exit_code dispatch(const struct command *command, int argc, char **a
     }
     arena_free(&options.arena);
     return code;
+}
+
+static const struct command *find_command(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        if (strcmp(name, commands[i]->name) == 0) {
+            return commands[i];
+        }
+    }
+    return NULL;
 }
 
 int main(int argc, char **argv)
@@ -127,7 +172,12 @@ int main(int argc, char **argv)
     }
     if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||
         strcmp(argv[1], "help") == 0) {
-        print_overview(stdout);
+        const struct command *topic = argc > 2 ? find_command(argv[2]) : NULL;
+        if (topic != NULL) {
+            print_help(topic);
+        } else {
+            print_overview(stdout);
+        }
         return EXIT_PASS;
     }
     if (strcmp(argv[1], "--version") == 0) {
@@ -135,10 +185,9 @@ int main(int argc, char **argv)
                STORE_FORMAT);
         return EXIT_PASS;
     }
-    for (size_t i = 0; i < COUNT_OF(commands); i++) {
-        if (strcmp(argv[1], commands[i]->name) == 0) {
-            return (int)dispatch(commands[i], argc - 1, argv + 1);
-        }
+    const struct command *command = find_command(argv[1]);
+    if (command != NULL) {
+        return (int)dispatch(command, argc - 1, argv + 1);
     }
     log_line(argv[1][0] == '-' ? "'%s': options follow the command; see 'pdt-master --help'"
                                : "unknown command '%s'; see 'pdt-master --help'",

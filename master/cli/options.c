@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/clock.h"
 #include "common/log.h"
 #include "common/text.h"
 #include "master/cases/catalog.h"
@@ -45,19 +46,21 @@ struct option_spec {
 
 static const struct option_spec specs[] = {
     {"ns", "NAME[/IP]", KIND_LIST, AT(ns), "a name server of ZONE; repeat it for each address"},
-    {"ds", "TAG,ALG,TYPE,HEX", KIND_LIST, AT(ds), "a DS record of ZONE; may be repeated"},
-    {"zone", "NAME", KIND_ONCE, AT(zone), "the delegation to take from input that has several"},
+    {"ds", "TAG,ALG,TYPE,HEX", KIND_LIST, AT(ds),
+     "a DS record of ZONE, as these fields or in quotes as dig prints it; may be repeated"},
+    {"zone", "NAME", KIND_ONCE, AT(zone), "test only this zone, if the input has several"},
     {"suite", "pdt|rst|zone", KIND_SUITE, AT(suite),
-     "one of ICANN's tests, or the health of any zone (default pdt)"},
+     "ICANN's Pre-Delegation Testing (the default), its Registry System Testing, or a health check "
+     "of any zone"},
     {"cases", "LIST", KIND_LIST, AT(cases),
-     "case ids or the groups pdt, dnssec, resolver, zonemaster and rst, in place of the suite's "
-     "(pdt: " CATALOG_DEFAULT "); -ID leaves one out"},
+     "run these case ids or groups (pdt, dnssec, resolver, zonemaster, rst), joined by commas; "
+     "-ID leaves one out (default: the suite's; the suite pdt has " CATALOG_DEFAULT ")"},
     {"profile", "FILE", KIND_ONCE, AT(profile),
-     "give tags the test_levels of this Zonemaster profile"},
+     "take the findings' levels from this Zonemaster profile"},
     {"retest", "RUNS", KIND_LIST, AT(retest),
-     "measure again those zones of these runs that did not exit 0, from their stored input"},
+     "test again the zones whose verdict in these runs was neither pass nor warning"},
     {"resolver", "ADDRESS", KIND_ONCE, AT(resolver),
-     "the resolver for the master's own look-ups (default: the system's)"},
+     "the resolver that finds parent zones and servers' addresses (default: the system's)"},
     {"root-hints", "FILE", KIND_ONCE, AT(root_hints),
      "the root's servers, as in named.root (default: ask the resolver)"},
     {"trust-anchor", "FILE", KIND_ONCE, AT(trust_anchor),
@@ -65,65 +68,71 @@ static const struct option_spec specs[] = {
     {"serial-difference", "N", KIND_SERIALS, AT(serial_difference),
      "how far apart CONSISTENCY01 lets SOA serials be (default 0)"},
     {"asn-source", "NAME", KIND_ONCE, AT(asn_source),
-     "where origin ASes are looked up (default asn.cymru.com)"},
+     "the DNS zone in which to look up an address's AS number (default asn.cymru.com)"},
     {"zone-file", "FILE", KIND_ONCE, AT(zone_file),
-     "the whole zone: verify it, and hold every site against it"},
+     "verify this zone file, and compare every server's answers with it"},
     {"primary", "ADDRESS[@PORT]", KIND_ONCE, AT(primary),
-     "take the whole zone from there, by AXFR"},
+     "like --zone-file, but fetch the zone from this server by AXFR"},
     {"tsig-key", "FILE", KIND_ONCE, AT(tsig_key),
-     "sign the transfer with this key: in BIND's or Knot's form, or ALGORITHM:NAME:SECRET"},
+     "sign the transfer with the key in this file: in BIND's, Knot's or NSD's form, or "
+     "ALGORITHM:NAME:SECRET"},
     {"expiry-warning", "TIME", KIND_DURATION, AT(expiry_warning_ms),
-     "warn of a signature with less left, as 3d (default: a tenth of its lifetime)"},
+     "warn if a signature expires within this time, such as 3d (default: a tenth of its lifetime)"},
     {"every", "TIME", KIND_DURATION, AT(every_ms),
-     "from one round to the next, as 30s or 5m (default 60s)"},
+     "the time between rounds of queries, such as 30s or 5m (default 60s)"},
     {"for", "TIME", KIND_DURATION, AT(for_ms),
-     "stop after this long, as 48h (default: at a signal)"},
+     "stop after this long, such as 48h (default: run until stopped)"},
     {"expect", "ROLLOVER", KIND_ROLLOVER, AT(expect),
      "fail unless a zsk, ksk or algorithm rollover completes"},
     {"metrics", "FILE", KIND_ONCE, AT(metrics), "rewrite this file each round, for Prometheus"},
     {"on-event", "CMD", KIND_ONCE, AT(on_event),
      "have the shell run this for each event, with its JSON on standard input"},
-    {"resume", NULL, KIND_FLAG, AT(resume),
-     "go on with the zone's last watch, which was cut short"},
+    {"resume", NULL, KIND_FLAG, AT(resume), "continue the zone's last watch, if it is unfinished"},
     {"subdomain", "NAME", KIND_ONCE, AT(subdomain),
-     "the delegated name of DNS35; one label is taken below each zone (default nic)"},
+     "the delegated subdomain that DNS35 tests; a single label means LABEL.ZONE (default nic)"},
     {"name", "NAME[/TYPE]", KIND_LIST, AT(names),
-     "ask every address for this too (default type: A, and DS at a delegation); may be repeated"},
+     "also query every server for this name (default type: A, and DS at a delegation); may be "
+     "repeated"},
     {"sample", "N", KIND_SAMPLE, AT(sample),
-     "how many names of its own each node asks (default 8); with a whole zone, all"},
+     "how many random names each node queries (default 8); with --zone-file or --primary, 'all' "
+     "queries every name in the zone"},
     {"recursion-name", "NAME", KIND_TEXT, AT(recursion_name),
-     "the outside name of DNS21 (default example.com)"},
-    {"nodes", "FILE", KIND_ONCE, AT(nodes), "a node list, the RING's JSON or an Ansible inventory"},
+     "the name outside the zone with which DNS21 tests for open recursion (default example.com)"},
+    {"nodes", "FILE", KIND_ONCE, AT(nodes),
+     "the nodes to query from: a node list, the NLNOG RING's JSON or an Ansible inventory"},
     {"local", NULL, KIND_FLAG, AT(fleet.local),
      "this machine is the only node, without SSH; implies --min-nodes 1"},
     {"identity", "FILE", KIND_LIST, AT(fleet.identities),
-     "a private key; may be repeated (default: ssh-agent, then OpenSSH's usual files)"},
+     "an SSH private key; may be repeated (default: ssh-agent, then OpenSSH's usual files)"},
     {"known-hosts", "FILE", KIND_LIST, AT(fleet.known_hosts),
-     "the host keys; may be repeated (default: OpenSSH's usual files)"},
+     "the nodes' SSH host keys; may be repeated (default: OpenSSH's usual files)"},
     {"accept-new", NULL, KIND_FLAG, AT(fleet.accept_new),
      "record unknown host keys; a changed one is never replaced"},
     {"install", NULL, KIND_FLAG, AT(fleet.install),
      "put the agent in ~/.local/bin on each node that lacks this version"},
     {"count-duplicates", NULL, KIND_FLAG, AT(count_duplicates),
-     "count every login, even where several reach one machine"},
+     "count each entry of the node list as a node, even if several are one machine"},
     {"agent-command", "CMD", KIND_TEXT, AT(fleet.agent_command),
      "what to run on each node (default 'pdt-agent session')"},
     {"ssh-command", "CMD", KIND_TEXT, AT(fleet.ssh_command),
-     "log in with this, as git and rsync do, instead of the built-in client"},
+     "log in with this command, such as 'ssh -F FILE', instead of the built-in SSH client"},
     {"stall-timeout", "S", KIND_STALL, AT(fleet.stall_timeout_ms),
-     "give up on a node after S seconds without a heartbeat (default 15; 0 waits out its budget)"},
+     "give up on a node after S seconds without a heartbeat (default 15); with 0, wait until all "
+     "its queries could have timed out"},
     {"min-nodes", "N", KIND_NODE_COUNT, AT(min_nodes), "nodes that must be available (default 20)"},
     {"query-timeout", "S", KIND_TIMEOUT, AT(query_timeout_ms),
-     "seconds for one query (default 7.5)"},
+     "seconds to wait for each answer (default 7.5)"},
     {"no-ipv4", NULL, KIND_FLAG, AT(no_ipv4), "neither use nor require IPv4"},
     {"no-ipv6", NULL, KIND_FLAG, AT(no_ipv6), "neither use nor require IPv6"},
-    {"at", "TIME", KIND_TEXT, AT(at), "judge signatures at this time, as 2030-01-31T12:00:00Z"},
+    {"at", "TIME", KIND_TEXT, AT(at),
+     "judge signatures at this time, such as 2030-01-31 or 2030-01-31T12:00:00Z"},
     {"exclude-node", "NAME", KIND_LIST, AT(exclude_nodes),
      "judge without this node; needs --reason; may be repeated"},
     {"expect-digest", "HEX", KIND_ONCE, AT(expect_digest),
      "refuse the run unless it, or one of its reviews, has this digest"},
     {"accept", NULL, KIND_FLAG, AT(accept), "accept the SOA serials of DNS19 as close enough"},
-    {"reject", NULL, KIND_FLAG, AT(reject), "refuse the serials, and take back every waiver"},
+    {"reject", NULL, KIND_FLAG, AT(reject),
+     "reject the SOA serials of DNS19, and cancel every waiver"},
     {"waive", "TAG", KIND_LIST, AT(waive),
      "leave this tag's findings out of the verdict; may be repeated"},
     {"by", "NAME", KIND_TEXT, AT(by), "who decided; every report shows this"},
@@ -134,18 +143,18 @@ static const struct option_spec specs[] = {
     {"case", "ID", KIND_LIST, AT(only_cases), "only this case's queries; may be repeated"},
     {"keep", "N", KIND_ONCE, AT(keep), "keep the newest N runs of each zone"},
     {"before", "TIME", KIND_ONCE, AT(before),
-     "delete runs that started before this, as 2030-01-31T12:00:00Z"},
-    {"db", "FILE", KIND_STORE, AT(db), "the store (default pdt.db)"},
+     "delete runs that started before this time, such as 2030-01-31 or 2030-01-31T12:00:00Z"},
+    {"db", "FILE", KIND_STORE, AT(db), "the SQLite file that stores the runs (default pdt.db)"},
     {"format", "FORMAT", KIND_FORMAT, AT(format), "text or json"},
     {"output", "FILE", KIND_TEXT, AT(output), "write there instead of to standard output"},
     {"output-dir", "DIR", KIND_ONCE, AT(output_dir),
      "write a file for each zone there, and for HTML an index"},
     {"verbose", NULL, KIND_FLAG, AT(verbose), "show every finding, case and node"},
     {"quiet", NULL, KIND_FLAG, AT(quiet),
-     "print only errors, and the reports of zones that do not exit 0"},
+     "print only errors, and the reports whose verdict is neither pass nor warning"},
     {"config", "FILE", KIND_ONCE, AT(config),
      "take further options from this file (default ~/.config/pdt-dns/config)"},
-    {"no-config", NULL, KIND_FLAG, AT(no_config), "read no such file"},
+    {"no-config", NULL, KIND_FLAG, AT(no_config), "read no configuration file"},
     {"help", NULL, KIND_FLAG, AT(help), "show this help"},
 };
 
@@ -167,6 +176,25 @@ static const struct option_spec *find_spec(const char *name)
     for (const struct option_spec *spec = specs; spec < specs + COUNT_OF(specs); spec++) {
         if (strcmp(spec->name, name) == 0) {
             return spec;
+        }
+    }
+    return NULL;
+}
+
+const char *options_similar(const char *name)
+{
+    for (const struct option_spec *spec = specs; spec < specs + COUNT_OF(specs); spec++) {
+        const char *given = name;
+        const char *known = spec->name;
+        for (;; given++, known++) {
+            given += strspn(given, "-_");
+            known += strspn(known, "-");
+            if (*known == '\0' || *given != *known) {
+                break;
+            }
+        }
+        if (*known == '\0' && (*given == '\0' || *given == '=')) {
+            return spec->name;
         }
     }
     return NULL;
@@ -314,7 +342,8 @@ static bool apply(struct options *options, const struct option_spec *spec, const
     }
 }
 
-static bool take_option(struct options *options, int code, const char *given, struct error *error)
+static bool take_option(struct options *options, const struct command *command, int code,
+                        const char *given, struct error *error)
 {
     if (code == 1) {
         *LIST_PUSH(&options->arena, options->arguments) = optarg;
@@ -325,6 +354,11 @@ static bool take_option(struct options *options, int code, const char *given, st
         return true;
     }
     if (code < FIRST_OPTION_CODE) {
+        const char *similar =
+            code == ':' || optopt >= FIRST_OPTION_CODE ? NULL : options_similar(given);
+        if (similar != NULL && is_accepted(find_spec(similar), command->options)) {
+            return error_set(error, "unknown option %s; perhaps --%s", given, similar);
+        }
         return error_set(error, code == ':' ? "%s needs a value" : "unknown option %s", given);
     }
     /* getopt would take an abbreviation, which a later option could make mean something else. */
@@ -423,7 +457,7 @@ bool options_parse(struct options *options, const struct command *command, int a
     optind = 0;
     for (int next = 1, code = 0; (code = getopt_long(argc, argv, "-:h", known, NULL)) != -1;
          next = optind) {
-        if (!take_option(options, code, argv[next], error)) {
+        if (!take_option(options, command, code, argv[next], error)) {
             return false;
         }
     }
@@ -454,6 +488,17 @@ void options_print_help(FILE *out, const struct command *command)
         }
     }
     page_flush(&page, out);
+}
+
+bool options_read_time(const char *option, const char *text, int64_t *time_ms, struct error *error)
+{
+    char midnight[sizeof("2030-01-31T00:00:00Z")];
+    return clock_parse(text, time_ms) ||
+           (snprintf(midnight, sizeof(midnight), "%sT00:00:00Z", text) < (int)sizeof(midnight) &&
+            clock_parse(midnight, time_ms)) ||
+           error_set(error,
+                     "%s: '%s' is not an RFC 3339 time such as 2030-01-31T12:00:00Z, or a date",
+                     option, text);
 }
 
 bool options_load_profile(struct options *options, const char **levels, struct error *error)

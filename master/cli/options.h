@@ -110,10 +110,15 @@ enum option_form {
     OPTION_LIST
 };
 enum option_form options_form(const char *name);
+/* The option that differs from the name only by '-' and '_', or NULL. The name ends at any '='. */
+const char *options_similar(const char *name);
 /* Does nothing unless the command takes the option, and that value of --format. */
 MUST_USE bool options_set(struct options *options, const struct command *command, const char *name,
                           const char *value, struct error *error);
 
+/* The value of --at or --before. A date means its first second, in UTC. */
+MUST_USE bool options_read_time(const char *option, const char *text, int64_t *time_ms,
+                                struct error *error);
 /* The levels of --profile, in the form of `settings.profile`; NULL without it. */
 MUST_USE bool options_load_profile(struct options *options, const char **levels,
                                    struct error *error);

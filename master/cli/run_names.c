@@ -1,6 +1,7 @@
 #include "master/cli/run_names.h"
 
 #include <string.h>
+#include <unistd.h>
 
 #include "common/text.h"
 #include "master/input/input.h"
@@ -10,10 +11,15 @@ static bool is_numbered(const char *word)
     return strcmp(word, "last") == 0 || (*word != '\0' && word[strspn(word, "0123456789")] == '\0');
 }
 
+static const char *store_hint(const char *word)
+{
+    return access(word, F_OK) == 0 ? "; if that file is a store, name it with --db" : "";
+}
+
 static bool not_a_run(const char *word, struct error *error)
 {
-    return error_set(error, "'%s' is not a run: give its number, its zone, 'last' or 'campaign'",
-                     word);
+    return error_set(error, "'%s' is not a run: give its number, its zone, 'last' or 'campaign'%s",
+                     word, store_hint(word));
 }
 
 static bool find_numbered(struct store *store, const char *word, int64_t *number,
@@ -75,8 +81,8 @@ static bool add_zone(struct arena *arena, struct store *store, const char *word,
         return not_a_run(word, error);
     }
     return store_last_run_of(store, zone, &number, error) &&
-           (number > 0 ||
-            error_set(error, "'%s' is not a run: the store has none of the zone %s", word, zone)) &&
+           (number > 0 || error_set(error, "'%s' is not a run: the store has none of the zone %s%s",
+                                    word, zone, store_hint(word))) &&
            add_number(arena, number, runs, error);
 }
 

@@ -1,6 +1,7 @@
 #include "master/input/flags.h"
 
 #include <string.h>
+#include <strings.h>
 
 #include "common/buffer.h"
 #include "master/input/decode.h"
@@ -22,10 +23,43 @@ static bool read_ns(struct builder *builder, const char *argument, struct error 
            builder_add_address(builder, server, &address, error);
 }
 
+/* Moves `*text` past the "OWNER TTL IN DS" of a whole record, of which only "DS" is needed. */
+static bool skip_record_head(const struct builder *builder, char **text, struct error *error)
+{
+    /* Only three words may precede the type, so that no earlier record is silently dropped. */
+    char *type = *text;
+    for (size_t words = 0; strncasecmp(type, "DS ", strlen("DS ")) != 0; words++) {
+        if (words == 3) {
+            return true;
+        }
+        type += strcspn(type, " ,\n");
+        type += strspn(type, " ");
+    }
+    const char *owner = strsep(text, " ");
+    const char *zone = builder->delegation.zone;
+    *text = type + strlen("DS ");
+    if (zone == NULL || owner == type || strcmp(owner, "@") == 0 || strcasecmp(owner, "IN") == 0 ||
+        owner[strspn(owner, "0123456789")] == '\0') {
+        return true;
+    }
+    const char *name = field_name(builder->arena, owner, error);
+    return name != NULL && (name_equal(name, zone) ||
+                            error_set(error, "this is a DS of %s, not of %s", name, zone));
+}
+
 static bool read_ds(struct builder *builder, const char *argument, struct error *error)
 {
     struct arena *arena = builder->arena;
     char *rest = decode_value(arena, argument);
+    /* Zone text may have parentheses around several lines. */
+    const char *blanks = strchr(rest, '(') != NULL ? "()\n" : "";
+    for (char *at = rest; (at = strpbrk(at, blanks)) != NULL;) {
+        *at = ' ';
+    }
+    rest = decode_value(arena, rest);
+    if (!skip_record_head(builder, &rest, error)) {
+        return false;
+    }
     const char *separator = strchr(rest, ',') != NULL ? "," : " ";
     const char *numbers[3];
     for (size_t i = 0; i < COUNT_OF(numbers); i++) {

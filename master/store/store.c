@@ -60,7 +60,8 @@ static bool check_header(const char *path, enum store_mode mode, struct error *e
     const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (fd < 0) {
         return (errno == ENOENT && mode == STORE_CREATE) ||
-               error_set(error, "cannot open the store %s: %s", path, strerror(errno));
+               error_set(error, "cannot open the store %s: %s%s", path, strerror(errno),
+                         errno == ENOENT ? "; name the store with --db FILE" : "");
     }
     struct stat status;
     uint8_t header[HEADER_SIZE] = {0};

@@ -12,7 +12,7 @@ import pytest
 
 from lab import Responder, Zone, publish
 from lab.isolation import with_resolver
-from lab.paths import BUILD
+from lab.paths import BUILD, ROOT
 from lab.zone import Layout
 
 pytestmark = pytest.mark.sanitized
@@ -41,7 +41,7 @@ def test_each_command_has_help_whose_examples_use_its_own_options(master, comman
     result = master(command, "--help")
     options, examples = result.stdout.split("Options:")[1].split("Examples:")
     own = [line for line in examples.splitlines() if line.startswith(f"  pdt-master {command}")]
-    assert result.code == 0 and own
+    assert result.code == 0 and own and master("help", command).stdout == result.stdout
     assert set(re.findall(r" --[\w-]+", " ".join(own))) <= set(re.findall(r" --[\w-]+", options))
 
 
@@ -59,6 +59,12 @@ def test_each_command_offers_exactly_the_formats_that_it_takes(master, command):
     (("--db", "x", "runs"), "options follow the command"),
     (("runs", "--at", "now"), "unknown option --at"),
     (("runs", "--form", "json"), "perhaps --format"),
+    (("nodes", "--known_hosts=x"), "perhaps --known-hosts"),
+    (("replay", "e.db"), "name the store with --db"),
+    (("verify", "zone", "--ds", "1", "13", "2", "AB"), "or a DS record in quotes"),
+    ((*FLAG_FORM, "--local", "--ds", "other. IN DS 1 13 2 AB"), "DS of other., not of example."),
+    (("verify", "zone", "--ds", "1 13 2 AB x. DS 1 13 2 " + "AB" * 32), "--ds 1 13 2 AB"),
+    (("verify", "zone", "--at", "2030-02-30"), "not an RFC 3339 time"),
     (("runs", "--db"), "--db needs a value"),
     (("runs", "--db="), "--db: the value is empty"),
     (("runs", "--format", "html"), "text or json"),
@@ -140,6 +146,52 @@ def test_a_digest_that_cannot_be_shown_is_an_error(master, zone):
     master.run(zone, None)
     result = master("export", "1", "kept.db", prefix=["sh", "-c", '"$@" >/dev/full', "sh"])
     assert result.code == 2 and "No space left" in result.stderr
+
+
+@pytest.fixture
+def stored(master):
+    shutil.copy(ROOT / "tests/system/fixtures/store-d0ccf04.db", master.db)
+    return master
+
+
+def test_a_replay_at_a_date_names_the_verdict_that_was_measured(stored):
+    result = stored("replay", "3", "--at", "2090-01-01")
+    assert result.stdout == stored("replay", "3", "--at", "2090-01-01T00:00:00Z").stdout
+    assert result.code == 1 and "the measured verdict was review" in " ".join(result.stdout.split())
+
+
+def test_a_store_given_as_a_run_gets_a_hint(stored):
+    for name in ("pdt.db", stored.db):
+        assert "name it with --db" in stored("replay", name).stderr
+
+
+@pytest.mark.parametrize("name, options, suggested", [
+    ("r.html", (), ["html"]), ("r.XML", (), ["junit"]), ("r.json", (), ["json"]),
+    ("r.txt", (), []), ("r.html", ("--format", "text"), [])])
+def test_the_outputs_name_only_suggests_a_format(stored, name, options, suggested):
+    result = stored("report", "1", "--output", name, *options)
+    assert re.findall(r"--format (\w+)", result.stderr) == suggested
+    assert (stored.directory / name).read_text() == stored("report", "1").stdout
+
+
+@pytest.mark.parametrize("tag, case", [
+    ("DNS35_NO_DS", "DNS35"), ("content01_unsigned", "CONTENT01"),
+    ("DS11_DS_BUT_UNSIGNED_ZONE", "DNSSEC11")])
+def test_cases_explains_one_tag(master, tag, case):
+    found = master("cases", tag, "--format", "json").report
+    assert (found["id"], [each["tag"] for each in found["tags"]]) == (case, [tag.upper()])
+    assert tag.upper() in master("cases", tag).stdout
+
+
+@pytest.mark.parametrize("form", [
+    "{}", "DS {}", "IN DS {}", "plain. IN DS {}", "PLAIN.\t60\tin\tds\t{}", "@ 60 DS (\n{} )"])
+def test_a_ds_may_be_given_as_zone_text(master, zone, form):
+    name, addresses = next(iter(zone.nameservers.items()))
+    flags = "run", "plain", "--ns", f"{name}/{addresses[0]}", "--local", "--cases", "DNS16", "--ds"
+    master(*flags, zone.ds[0].replace(" ", ",", 3))
+    master(*flags, form.format(zone.ds[0]))
+    first, second = master("report", "1-2", "--format", "json").reports
+    assert first["delegation"] == second["delegation"]
 
 
 def test_lists_of_cases_add_up(master, zone):

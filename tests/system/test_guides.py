@@ -61,6 +61,7 @@ def test_the_cron_jobs_are_silent_until_the_zone_breaks(world, tmp_path):
     measure, prune = (line.split(maxsplit=5)[5] for line in crontab.splitlines())
     reader = Reader(world, tmp_path)
     reader.sound_zone()
+    reader.without_address01()
     assert reader.run(measure) + reader.run(prune) == ""
     reader.sydney_has_a_bad_signature()
     assert reader.run(measure).startswith("FAIL")

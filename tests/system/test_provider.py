@@ -387,6 +387,7 @@ def test_no_configuration_is_read_from_the_current_directory(master, configured)
 
 @pytest.mark.parametrize("text, cause", [
     ("\n\nnode-list = x", "c:3: unknown option 'node-list'"),
+    ("known_hosts = x", "c:1: unknown option 'known_hosts'; perhaps known-hosts"),
     ("config = other", "c:1: unknown option 'config'"),
     ("db x.db", "a line is OPTION = VALUE"),
     ("db =", "c:1: db: it needs '=' and a value"),

@@ -176,6 +176,15 @@ def test_an_unsigned_zone_is_judged_on_what_is_left(master, lines, expected):
     assert result.code == len(result.report["causes"]) == len(tags(result, "ERROR"))
 
 
+def test_an_unsigned_zone_is_said_to_be_so_under_the_verdict(master, zones):
+    (master.directory / "zone").write_text(APEX)
+    result = master("verify", "zone")
+    assert result.code == 0
+    assert "unsigned, so no signature was checked" in result.stdout.splitlines()[1]
+    assert "unsigned" not in master("verify", zones["nsec"].file).stdout.replace(
+        str(zones["nsec"].file), "")
+
+
 def test_an_apex_needs_its_soa_and_ns(master):
     result = verify_text(master, "a TXT x\n", "--zone", "example")
     assert tags(result, *GRAVE) == {"NO_SOA", "NO_NS"}

@@ -63,6 +63,9 @@ def test_it_stops_cleanly_when_its_reader_leaves(master, watch, options, left):
     process.stdout.close()
     assert process.wait(timeout=60) == 0 and "the watch stops" in process.stderr.read()
     assert state(master) == left
+    text = master("report", "1").stdout
+    assert ("unfinished" in text.splitlines()[0]) == (left == "interrupted")
+    assert ("\nUnfinished " in text) == (left == "interrupted")
     assert sorted(os.listdir(master.directory)) == ["metrics", "pdt.db", "zone"]
 
     reader, writer = os.pipe()

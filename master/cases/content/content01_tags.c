@@ -209,7 +209,7 @@ static const struct tag tags[CONTENT01_TAG_COUNT] = {
 const struct test_case case_content01 = {
     .id = "CONTENT01",
     .group = GROUP_CONTENT,
-    .title = "The whole zone is sound",
+    .title = "The zone's records, and any signatures, are valid",
     .purpose =
         "Every authoritative RRset has a valid signature of each algorithm. The NSEC or NSEC3 "
         "chain and any ZONEMD match the zone, a given DS leads to its keys, its name servers "

@@ -6,6 +6,7 @@
 
 #include "common/buffer.h"
 #include "common/clock.h"
+#include "master/cases/watch/watch_result.h"
 #include "master/evidence/evidence.h"
 #include "master/judge/verdict.h"
 #include "master/report/model/departures.h"
@@ -24,13 +25,15 @@ static struct caveat *add(struct arena *arena, struct caveat_list *caveats, cons
 static void add_reviews(const struct report *report, struct caveat_list *caveats)
 {
     struct arena *arena = report->arena;
+    const enum verdict measured =
+        report->replay.happened ? report->replay.stored_verdict : report->result->verdict;
     FOR_EACH (review, report->reviews) {
         const bool is_waiver = review->waived != NULL;
         const bool stands = review_stands(&report->reviews, review);
-        const char *effect = stands      ? arena_format(arena, "the measured verdict was %s",
-                                                        verdict_name(report->result->verdict))
-                             : is_waiver ? "taken back"
-                                         : "superseded";
+        const char *effect =
+            stands      ? arena_format(arena, "the measured verdict was %s", verdict_name(measured))
+            : is_waiver ? "taken back"
+                        : "superseded";
         add(arena, caveats,
             is_waiver          ? "Waived"
             : review->accepted ? "Accepted"
@@ -147,6 +150,20 @@ struct caveat_list caveats_on_verdict(const struct report *report)
 {
     struct arena *arena = report->arena;
     struct caveat_list caveats = {0};
+    const struct result *result = report->result;
+    if (result->watch != NULL && !result->watch->is_finished) {
+        add(arena, &caveats, "Unfinished", GRADE_WARNING,
+            "the watch has no final verdict, and this one covers only its rounds so far; if it "
+            "was stopped, watch --resume continues it");
+    }
+    if (result->whole_zone != NULL && result->whole_zone->signatures == 0) {
+        add(arena, &caveats, "Unsigned", GRADE_WARNING,
+            arena_format(arena, "the zone is unsigned, so no signature was checked%s",
+                         report->has_fleet || report->grade == GRADE_FAIL
+                             ? ""
+                             : "; if it should be signed, do not publish it, and give --ds to make "
+                               "this a failure"));
+    }
     if (report->departures.count > 0) {
         /* A list of dozens of cases would push the causes off the screen. */
         const struct string_list departures =

@@ -14,7 +14,8 @@ struct caveat_list {
     LIST_OF(struct caveat);
 };
 
-/* What qualifies the verdict: departures from the specification, reviews, and a replay's terms. */
+/* What qualifies the verdict: an unfinished watch, an unsigned zone, departures from the
+ * specification, reviews, and a replay's terms. */
 struct caveat_list caveats_on_verdict(const struct report *report);
 /* One for each reason, the commonest first. */
 struct caveat_list caveats_on_unavailable(const struct report *report);

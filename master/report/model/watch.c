@@ -68,17 +68,9 @@ const char *watch_service(const struct report *report)
 const char *watch_limits(const struct report *report)
 {
     const struct watch_result *watch = report->result->watch;
-    struct buffer text = {0};
-    if (watch != NULL && !watch->is_finished) {
-        buffer_add_text(&text, "The watch is not finished: this is the verdict on its rounds so "
-                               "far. If it was stopped, --resume goes on with it.");
-    }
-    if (watch != NULL && watch->params.expect != ROLLOVER_NONE) {
-        buffer_separate(&text, " ");
-        buffer_add_text(&text, "RST's zone transfer, and its chain of trust above the parent, are "
-                               "not judged.");
-    }
-    return buffer_finish(&text, report->arena);
+    return watch != NULL && watch->params.expect != ROLLOVER_NONE
+               ? "RST's zone transfer, and its chain of trust above the parent, are not judged."
+               : "";
 }
 
 const char *watch_cause_time(const struct report *report, const struct report_cause *cause)

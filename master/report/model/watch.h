@@ -10,7 +10,7 @@ NEVER_NULL const char *watch_duration(struct arena *arena, int64_t length_ms);
 NEVER_NULL const char *watch_rounds(const struct report *report);
 /* "never down; 99.9% of round trips in time over UDP, and 100% over TCP". */
 NEVER_NULL const char *watch_service(const struct report *report);
-/* What an unfinished watch, or a rollover's verdict, leaves open. */
+/* What a rollover's verdict leaves open. */
 NEVER_NULL const char *watch_limits(const struct report *report);
 /* When a cause showed: "from TIME to TIME". */
 NEVER_NULL const char *watch_cause_time(const struct report *report,

@@ -35,6 +35,9 @@ void watch_text_events(struct page *page, const struct report *report)
     const struct event_list events =
         watch != NULL && !page->style.without_events ? watch->events : (struct event_list){0};
     const size_t room = page_limit(page, events.count, MAX_EVENTS);
+    if (events.count > 0 && !watch->is_finished) {
+        page_wrap(page, 0, INK_YELLOW, "This watch is unfinished. Its events so far:");
+    }
     size_t shown = 0;
     FOR_EACH (event, events) {
         if (shown < room && (room == events.count || event->node == NULL)) {
