@@ -8,6 +8,7 @@ from planned_changes import (A, B, BY_ED, KSK_A, KSK_B, KSK_C, KSK_ED, UNSIGNED,
 AT_A, AT_B = ("a", [KSK_A]), ("b", [KSK_B])
 SHARED = {"a": A.plus(ZSK_B), "b": B.plus(ZSK_A)}
 TWO_KSKS = Copy((KSK_A, KSK_B, ZSK_A))
+BY_BOTH = Copy(A.signs + BY_ED.signs)
 EXPIRED = replace(A, expired=True)
 AGE = "let-caches-expire"
 MOVE = f"{AGE} set-ns retire-servers"
@@ -30,7 +31,7 @@ SAFE = [
            f"{AGE} set-ds retire-keys"),
     Change("stand-by-ds", AT_A, ("a", [KSK_A, KSK_C]), {"a": A}, "pass", set(), f"{AGE} set-ds",
            {"STAND_BY_DS"}),
-    Change("new-algorithm", AT_A, ("a", [KSK_ED]), {"a": Copy(A.signs + BY_ED.signs)}, "pass",
+    Change("new-algorithm", AT_A, ("a", [KSK_ED]), {"a": BY_BOTH}, "pass",
            set(), f"{AGE} set-ds retire-keys"),
     Change("first-ds", ("a", []), AT_A, {"a": A}, "pass", set(), f"{AGE} set-ds", {"SAFE"}),
     Change("no-ds", AT_A, ("a", []), {"a": A}, "pass", set(), "set-ds retire-keys",
@@ -50,9 +51,13 @@ SAFE = [
     Change("nothing", AT_A, AT_A, {"a": A}, "pass", set(), "", {"NO_CHANGE"}),
     Change("spare-typo", AT_A, ("a", [KSK_A, mistyped(KSK_B)]), {"a": TWO_KSKS}, "warning",
            {"MISTYPED_DS"}, f"{AGE} set-ds"),
-    Change("two-algorithms", ("a", [KSK_A, KSK_ED]), ("b", [KSK_A, KSK_ED]),
-           {"a": A.plus(ZSK_ED), "b": BY_ED.plus(ZSK_A)}, "warning", {"ALGORITHM_NOT_SHARED"},
-           f"{MOVE} withdraw-keys"),
+]
+# Made at once, these break only a validator that lacks an algorithm, or insists on each.
+ALGORITHMS = [
+    Change("algorithm-goes", ("a", [KSK_A, KSK_ED]), ("b", [KSK_A]), {"a": BY_BOTH, "b": A},
+           "warning", {"ALGORITHM_NOT_SHARED"}, f"{AGE} set-ds set-ns retire-servers"),
+    Change("algorithm-comes", AT_A, ("b", [KSK_A, KSK_ED]), {"a": A, "b": BY_BOTH},
+           "warning", {"ALGORITHM_NOT_SHARED"}, f"{AGE} set-ns set-ds retire-servers"),
 ]
 UNSAFE = [
     Change("unrelated", AT_A, AT_B, {"a": A, "b": B}, "fail", {*BOTH_DS_FAIL, "KEY_NOT_PUBLISHED"},
@@ -68,6 +73,9 @@ UNSAFE = [
            f"{AGE} publish-keys set-ns retire-servers withdraw-keys"),
     Change("only-old-shares", ("a", [KSK_A, KSK_B]), ("b", [KSK_A, KSK_B]), {**SHARED, "b": B},
            "fail", {"KEY_NOT_PUBLISHED"},
+           f"{AGE} publish-keys set-ns retire-servers withdraw-keys"),
+    Change("listed-early", ("a", [KSK_A, KSK_B]), ("b", [KSK_A, KSK_B]),
+           {"a": replace(SHARED["a"], lists="ab"), "b": B}, "fail", {"KEY_NOT_PUBLISHED"},
            f"{AGE} publish-keys set-ns retire-servers withdraw-keys"),
     Change("other-zsk", AT_A, ("b", [KSK_A]), {"a": A, "b": Copy((KSK_A, ZSK_B))}, "fail",
            {"KEY_NOT_PUBLISHED"},
@@ -122,6 +130,11 @@ CURES = [
            {"FIRST_DELEGATION"}),
 ]
 OTHERS = [
+    Change("two-algorithms", ("a", [KSK_A, KSK_ED]), ("b", [KSK_A, KSK_ED]),
+           {"a": A.plus(ZSK_ED), "b": BY_ED.plus(ZSK_A)}, "warning", {"ALGORITHM_NOT_SHARED"},
+           "repair-servers check-again"),
+    Change("idle-algorithm", ("a", [KSK_A, KSK_ED]), ("b", [KSK_A, KSK_ED]), {"a": A, "b": A},
+           "warning", {"ALGORITHM_NOT_SHARED"}, MOVE),
     Change("early-algorithm", AT_A, ("a", [KSK_A, KSK_ED]), {"a": A}, "warning",
            {"ALGORITHM_NOT_SHARED"}, "sign-keys check-again"),
     Change("unused-algorithm", AT_A, ("a", [KSK_ED]), {"a": A}, "fail", GOAL_FAILS,
@@ -138,4 +151,4 @@ OTHERS = [
     Change("dead-and-unrelated", ("x", [KSK_A]), AT_B, {"b": B}, "fail",
            {"LIVE_FAULT", "LIVE_DS_FAILS"}, GO_UNSIGNED),
 ]
-CHANGES = {change.name: change for change in SAFE + UNSAFE + UNFIT + CURES + OTHERS}
+CHANGES = {change.name: change for change in SAFE + ALGORITHMS + UNSAFE + UNFIT + CURES + OTHERS}

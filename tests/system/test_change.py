@@ -87,6 +87,12 @@ def test_the_waits_are_the_ttls(world, campaign):
     assert (removal["records"], removal["wait_seconds"]) == ([], TTLS.ds + TTLS.keys)
 
 
+def test_new_keys_need_a_wait_at_a_server_that_the_live_zone_lists(world, campaign):
+    for name, wait in (("only-old-shares", 0), ("listed-early", TTLS.keys)):
+        step = campaign[1].of(world.named[name]).report["steps"][1]
+        assert (step["kind"], step["wait_seconds"]) == ("publish-keys", wait)
+
+
 @pytest.mark.sanitized
 def test_a_stored_change_replays(world, campaign):
     master, result = campaign

@@ -8,7 +8,7 @@ from contextlib import closing
 
 import pytest
 
-from change_table import CHANGES, CURES, GO_UNSIGNED, SAFE, UNFIT, UNSAFE
+from change_table import ALGORITHMS, CHANGES, CURES, GO_UNSIGNED, SAFE, UNFIT, UNSAFE
 from planned_changes import (KSK_A, KSK_B, UNSIGNED, ZSK_A, ZSK_B, Change, Copy, Delegated, Ttls,
                              World, follow)
 
@@ -48,7 +48,8 @@ def broken_in_unbound(world, changes):
 
 
 # With both signers in the NS set, Unbound tries the next server (RFC 8901, 3).
-ONE_SIDE_AT_A_TIME = [change for change in SAFE + UNSAFE + UNFIT if change.name != "lone-signers"]
+ONE_SIDE_AT_A_TIME = [change for change in [*SAFE, *ALGORITHMS, CHANGES["two-algorithms"], *UNSAFE,
+                                            *UNFIT] if change.name != "lone-signers"]
 
 
 @pytest.mark.parametrize("changes", [
@@ -95,6 +96,14 @@ def test_the_steps_never_break_unbound(master, scratch, changes):
         assert_arrived(zone, seen)
         if zone.live.ds and zone.proposed.ds and zone.change.steps != GO_UNSIGNED:
             assert set(seen) == {"secure"}, zone.name
+
+
+@pytest.mark.soak
+def test_the_steps_never_break_an_unbound_that_insists_on_each_algorithm(master, scratch):
+    scratch.cache.options = [*scratch.cache.options, "harden-algo-downgrade: yes"]
+    for zone, seen in follow_steps(master, scratch, ALGORITHMS, UNEVEN).items():
+        assert set(seen) == {"secure"}, zone.name
+        assert_arrived(zone, seen)
 
 
 @pytest.mark.soak

@@ -284,11 +284,7 @@ static void judge_algorithms(const struct sides *sides, const struct ds_set *set
         return;
     }
     FOR_EACH (ds, *set) {
-        bool signs = keys_have_algorithm(copy->key_signers, ds->algorithm);
-        FOR_EACH (signers, copy->signers) {
-            signs = signs && keys_have_algorithm(*signers, ds->algorithm);
-        }
-        if (!signs && validator_uses_ds(ds, set->items, set->count)) {
+        if (!mix_signs_with(copy, ds->algorithm) && validator_uses_ds(ds, set->items, set->count)) {
             report_copy(sides, ALGORITHM, copy, ARGS(NUMBER("algorithm", ds->algorithm)));
         }
     }

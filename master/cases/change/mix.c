@@ -47,6 +47,15 @@ bool keys_have_algorithm(const struct rrset *keys, uint8_t algorithm)
     return false;
 }
 
+bool mix_signs_with(const struct copy *copy, uint8_t algorithm)
+{
+    bool signs = keys_have_algorithm(copy->key_signers, algorithm);
+    FOR_EACH (signers, copy->signers) {
+        signs = signs && keys_have_algorithm(*signers, algorithm);
+    }
+    return signs;
+}
+
 bool key_list_has(const struct key_list *list, const struct record *key)
 {
     FOR_EACH (known, *list) {

@@ -12,6 +12,8 @@ bool mix_anchors(const struct sides *sides, const struct ds_set *set, const stru
 /* Adds the keys that `publisher` lacks to validate the data of `signer`. */
 void mix_add_missing(struct arena *arena, const struct copy *publisher, const struct copy *signer,
                      struct key_list *missing);
+/* Whether the copy signs its key set and all its data with the algorithm. */
+bool mix_signs_with(const struct copy *copy, uint8_t algorithm);
 
 /* Whether a live copy is of no use to validators today, under any of the parent's DS sets. */
 bool mix_copy_is_down(const struct sides *sides, const struct copy *copy);

@@ -2,6 +2,7 @@
 
 #include "master/dns/print.h"
 #include "master/judge/result_copy.h"
+#include "master/judge/validator.h"
 
 struct change_step *planner_add(struct planner *planner, enum change_step_kind kind, enum actor who,
                                 const char *what)
@@ -132,6 +133,44 @@ bool planner_has_one_algorithm_set(const struct planner *planner, bool only_prop
         }
     }
     return true;
+}
+
+static bool demands(const struct ds_set *set, uint8_t algorithm)
+{
+    FOR_EACH (ds, *set) {
+        if (ds->algorithm == algorithm && validator_uses_ds(ds, set->items, set->count)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* For a validator that has only this algorithm. */
+static bool fails_today(const struct sides *sides, uint8_t algorithm)
+{
+    bool fails = false;
+    FOR_EACH (copy, sides->copies) {
+        if (copy->is_live && mix_signs_with(copy, algorithm)) {
+            return false;
+        }
+        fails |= copy->is_live;
+    }
+    FOR_EACH (set, sides->live.ds_sets) {
+        fails = fails && demands(set, algorithm);
+    }
+    return fails;
+}
+
+bool planner_drops_algorithm(const struct planner *planner, const struct ds_set *set,
+                             const struct copy *copy)
+{
+    FOR_EACH (ds, *set) {
+        if (demands(set, ds->algorithm) && !mix_signs_with(copy, ds->algorithm) &&
+            !fails_today(planner->sides, ds->algorithm)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 struct key_list planner_missing_keys(const struct planner *planner, const struct copy *publisher,

@@ -44,6 +44,10 @@ void planner_add_ns_records(struct planner *planner, struct change_step *step);
 void planner_cover(const struct planner *planner, struct ds_set *set, bool only_proposed);
 /* Whether the copies sign their key sets with the same algorithms. */
 bool planner_has_one_algorithm_set(const struct planner *planner, bool only_proposed);
+/* Whether a validator that has only one algorithm of the DS set, and works today, would reject the
+ * copy under that set. */
+bool planner_drops_algorithm(const struct planner *planner, const struct ds_set *set,
+                             const struct copy *copy);
 /* The keys that a copy must add for the data of the others, or of the proposed ones. */
 struct key_list planner_missing_keys(const struct planner *planner, const struct copy *publisher,
                                      bool only_proposed);

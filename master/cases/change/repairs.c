@@ -6,7 +6,7 @@
 struct repairs {
     struct named_server_list servers;
     bool is_needed;
-    bool is_live; /* caches may hold what one of these servers has given */
+    bool is_in_use; /* caches may hold what one of these servers has given */
 };
 
 static bool needs_repair(const struct planner *planner, const struct copy *copy)
@@ -21,7 +21,7 @@ static void choose_copies(struct planner *planner, struct repairs *repairs)
     FOR_EACH (copy, sides->copies) {
         if (needs_repair(planner, copy)) {
             planner_add_sites(planner, &repairs->servers, copy);
-            repairs->is_live |= copy->is_live;
+            repairs->is_in_use |= copy->is_in_use;
         }
         /* One bad RRset leaves no doubt about which keys the copy will have. */
         const bool is_known = !needs_repair(planner, copy) || copy->key_signers != NULL;
@@ -76,7 +76,7 @@ static void repair_servers(struct planner *planner, const struct repairs *repair
               "is wrong.";
     planner_add(planner, STEP_REPAIR_SERVERS, ACTOR_PROPOSED_OPERATOR, what)->servers =
         repairs->servers;
-    planner_wait(planner, repairs->is_live ? planner->sides->live_ttls.any : 0);
+    planner_wait(planner, repairs->is_in_use ? planner->sides->live_ttls.any : 0);
 }
 
 /* A DS for a key that has yet to sign. One whose key signs elsewhere is another signer's. */
@@ -131,14 +131,14 @@ static bool sign_keys(struct planner *planner, const struct ds_set *awaited)
     struct arena *arena = planner->sides->judge->arena;
     struct named_server_list servers = {0};
     struct ds_set working = {0};
-    bool is_live = false;
+    bool is_in_use = false;
     bool has_algorithm = true;
     planner_cover(planner, &working, true);
     FOR_EACH (planned, planner->copies) {
         if (lacks_ds_key(planner, planned->copy)) {
             planned->gains_ds_key = true;
             planner_add_sites(planner, &servers, planned->copy);
-            is_live |= planned->copy->is_live;
+            is_in_use |= planned->copy->is_in_use;
             FOR_EACH (ds, *awaited) {
                 has_algorithm &= keys_have_algorithm(planned->copy->key_signers, ds->algorithm);
             }
@@ -159,7 +159,7 @@ static bool sign_keys(struct planner *planner, const struct ds_set *awaited)
     struct change_step *step = planner_add(planner, STEP_SIGN_KEYS, ACTOR_PROPOSED_OPERATOR, what);
     step->servers = servers;
     planner_add_ds_records(planner, step, awaited);
-    planner_wait(planner, is_live ? planner->sides->live_ttls.keys : 0);
+    planner_wait(planner, is_in_use ? planner->sides->live_ttls.keys : 0);
     return has_algorithm;
 }
 
@@ -203,6 +203,29 @@ static bool repair_algorithms(struct planner *planner)
     return false;
 }
 
+/* No order of steps helps where the goal itself fails the validators of one algorithm. */
+static bool repair_ds_algorithms(struct planner *planner)
+{
+    const bool keeps_ds = mix_is_live_ds(planner->sides, &planner->goal);
+    struct named_server_list servers = {0};
+    FOR_EACH (planned, planner->copies) {
+        const struct copy *copy = planned->copy;
+        if (copy->is_proposed && !(copy->is_live && keeps_ds) &&
+            planner_drops_algorithm(planner, &planner->goal, copy)) {
+            planner_add_sites(planner, &servers, copy);
+        }
+    }
+    if (servers.count > 0) {
+        planner_add(planner, STEP_REPAIR_SERVERS, ACTOR_PROPOSED_OPERATOR,
+                    "Have these servers sign the whole zone with every algorithm of the proposed "
+                    "DS records (RFC 4035, 2.2), or take the DS records of the other algorithms "
+                    "out of the input. A server that resolvers already ask can add an algorithm "
+                    "only by a rollover (RFC 6781, 4.1.4).")
+            ->servers = servers;
+    }
+    return servers.count == 0;
+}
+
 bool repairs_plan(struct planner *planner, const struct result *result)
 {
     struct repairs repairs = {0};
@@ -216,7 +239,8 @@ bool repairs_plan(struct planner *planner, const struct result *result)
     FOR_EACH (planned, planner->copies) {
         can_go_on |= planned->copy->is_proposed;
     }
-    can_go_on = can_go_on && repair_algorithms(planner) && repair_ds(planner);
+    can_go_on = can_go_on && repair_algorithms(planner) && repair_ds(planner) &&
+                repair_ds_algorithms(planner);
     if (planner->steps.count > 0) {
         planner_add(planner, STEP_CHECK_AGAIN, ACTOR_DELEGATION,
                     can_go_on ? "Run `pdt-master change` again. If it gives other steps than those "

@@ -97,6 +97,7 @@ static void add_delegated(struct sides *sides, const struct server_list *servers
             *known = (struct side_server){*server, .is_delegated = true};
         }
         *(is_live ? &known->is_live : &known->is_proposed) = true;
+        known->is_in_use |= is_live;
     }
 }
 
@@ -104,10 +105,13 @@ static void add_listed(struct sides *sides, struct view *view, bool is_live)
 {
     const struct server_list listed = listed_servers(view);
     FOR_EACH (server, listed) {
-        const struct side_server *known = find_server(sides, &server->address);
+        struct side_server *known = find_server(sides, &server->address);
         if (known == NULL && sides->servers.count < (size_t)3 * DELEGATION_MAX_ADDRESSES) {
             *LIST_PUSH(sides->judge->arena, sides->servers) =
-                (struct side_server){*server, is_live, !is_live, false};
+                (struct side_server){*server, is_live, !is_live, .is_in_use = is_live};
+        }
+        if (known != NULL) {
+            known->is_in_use |= is_live;
         }
         if (known == NULL || known->is_proposed || !known->is_delegated) {
             continue;
@@ -294,7 +298,7 @@ static void read_answers(struct site_reader *reader, const struct view *view,
         }
         const struct observation seen = {
             view->node, exchange, evidence_answer(judge->evidence, exchange), server->server.name};
-        if (seen.message != NULL && server->is_live) {
+        if (seen.message != NULL && server->is_in_use) {
             note_ttls(&reader->sides->live_ttls, seen.message, judge->zone);
         }
         if (seen.message != NULL && reader->keys != NULL &&
@@ -311,7 +315,8 @@ static void join_copy(struct site_reader *reader)
     const struct copy *copy = &reader->copy;
     const uintptr_t identity[] = {copy->is_live,         copy->is_proposed,
                                   (uintptr_t)copy->keys, (uintptr_t)copy->key_signers,
-                                  copy->flaw != NULL,    copy->is_wholly_bogus};
+                                  copy->flaw != NULL,    copy->is_wholly_bogus,
+                                  copy->is_in_use};
     struct buffer key = {0};
     buffer_add(&key, identity, sizeof(identity));
     FOR_EACH (signers, copy->signers) {
@@ -403,7 +408,9 @@ static void read_site(struct site_reader *reader, struct view *view,
         server->is_proposed && lacks_proposed_server(judge, &ns);
     reader->keys = keys_in(judge, &dnskey);
     reader->example = dnskey;
-    reader->copy = (struct copy){.is_live = server->is_live, .is_proposed = server->is_proposed};
+    reader->copy = (struct copy){.is_live = server->is_live,
+                                 .is_proposed = server->is_proposed,
+                                 .is_in_use = server->is_in_use};
     if (reader->keys != NULL) {
         reader->copy.keys = reader->keys->rrset;
         reader->copy.key_signers =

@@ -11,6 +11,10 @@ struct side_server {
     bool is_live;
     bool is_proposed;
     bool is_delegated; /* otherwise only the zone's own NS records lead to it */
+    /* Resolvers ask it today: it is live, or the live zone lists it ahead of the parent. The
+     * parent's referral would send it more of them, so its faults still count against the change.
+     */
+    bool is_in_use;
 };
 
 struct key_list {
@@ -21,6 +25,7 @@ struct key_list {
 struct copy {
     bool is_live;
     bool is_proposed;
+    bool is_in_use;
     const struct rrset *keys;
     const struct rrset *key_signers; /* those of them that validly sign the key set */
     /* For each way in which its other RRsets are signed, the keys of which a cache needs one. */

@@ -14,7 +14,8 @@ static bool live_ds_fits_all(const struct planner *planner)
             const struct copy *copy = planned->copy;
             /* Where the goal has a DS, an earlier step has repaired the flaw. */
             const bool is_bogus = copy->flaw != NULL && !mix_is_secure(&planner->goal);
-            if (!copy->is_live && (is_bogus || !mix_anchors(sides, set, copy))) {
+            if (!copy->is_live && (is_bogus || !mix_anchors(sides, set, copy) ||
+                                   planner_drops_algorithm(planner, set, copy))) {
                 return false;
             }
         }
@@ -30,11 +31,27 @@ static bool goal_fits_all(const struct planner *planner)
         const bool turns_bogus = copy->flaw != NULL && mix_is_secure(&planner->goal) &&
                                  !mix_is_secure_today(planner->sides);
         if (!copy->is_proposed &&
-            (turns_bogus || !mix_anchors(planner->sides, &planner->goal, copy))) {
+            (turns_bogus || !mix_anchors(planner->sides, &planner->goal, copy) ||
+             planner_drops_algorithm(planner, &planner->goal, copy))) {
             return false;
         }
     }
     return true;
+}
+
+/* Whether the DS records of both sides can stand together while the servers change. */
+static bool can_join_ds_sets(const struct planner *planner)
+{
+    const struct ds_set live =
+        live_delegation_ds(planner->sides->judge->arena, &planner->sides->live);
+    FOR_EACH (planned, planner->copies) {
+        const struct copy *copy = planned->copy;
+        if ((!copy->is_live && planner_drops_algorithm(planner, &live, copy)) ||
+            (!copy->is_proposed && planner_drops_algorithm(planner, &planner->goal, copy))) {
+            return false;
+        }
+    }
+    return planner_has_one_algorithm_set(planner, false);
 }
 
 static bool has_live_copy(const struct planner *planner)
@@ -72,6 +89,7 @@ static void publish_keys_at(struct planner *planner, bool is_live, bool only_pro
     struct arena *arena = planner->sides->judge->arena;
     struct named_server_list servers = {0};
     struct key_list keys = {0};
+    bool is_in_use = false;
     FOR_EACH (planned, planner->copies) {
         const struct copy *copy = planned->copy;
         const struct key_list missing = planner_missing_keys(planner, copy, only_proposed);
@@ -79,6 +97,7 @@ static void publish_keys_at(struct planner *planner, bool is_live, bool only_pro
             continue;
         }
         planner_add_sites(planner, &servers, copy);
+        is_in_use |= copy->is_in_use;
         FOR_EACH (key, missing) {
             key_list_add(arena, &keys, *key);
             if (copy->is_proposed) {
@@ -95,7 +114,7 @@ static void publish_keys_at(struct planner *planner, bool is_live, bool only_pro
                      key_list_text(arena, &keys), is_live ? alternative : ""));
     step->servers = servers;
     planner_add_key_records(planner, step, &keys);
-    planner_wait(planner, is_live ? planner->sides->live_ttls.keys : 0);
+    planner_wait(planner, is_in_use ? planner->sides->live_ttls.keys : 0);
 }
 
 static void publish_keys(struct planner *planner, bool only_proposed)
@@ -381,8 +400,8 @@ static void plan_move(struct planner *planner)
     } else if ((!has_live_copy(planner) && !live_ds_fits) || has_unsigned_copy(planner)) {
         change_unsigned(planner, "The live servers gave no keys to share, so the zone must be "
                                  "unsigned for the move (RFC 6781, 4.3.5.2).");
-    } else if (!planner_has_one_algorithm_set(planner, false) &&
-               (lacks_keys || !(live_ds_fits || goal_fits))) {
+    } else if ((lacks_keys && !planner_has_one_algorithm_set(planner, false)) ||
+               !(live_ds_fits || goal_fits || can_join_ds_sets(planner))) {
         change_unsigned(planner,
                         "The two sides sign with different algorithms, and so cannot share keys "
                         "(RFC 8901, 4). To keep DNSSEC on instead, move with the live algorithm, "
