@@ -283,6 +283,22 @@ def test_online_signing_raises_nothing_new(master, servers, records):
     assert {result.outcomes[f"RESOLVER0{number}"] for number in (2, 3, 4, 5)} == {"pass"}
 
 
+FOR_THE_PARENT = f"@ CDS 1 13 2 {'00' * 32}\n@ CDNSKEY {KSK.dnskey}"
+
+
+@pytest.mark.parametrize("second, tags", [
+    ({"nsec3": CHAINS["NSEC3"]}, set()), ({"records": FOR_THE_PARENT}, set()),
+    ({"records": FOR_THE_PARENT, "after_signing": omits("@", "CDS")},
+     {"RESOLVER03_NSEC_OMITS_TYPE"})], ids=["nsec3", "cds", "own-cds-denied"])
+def test_two_signers_may_differ_in_their_own_types(master, servers, second, tags):
+    zone = Zone("signers", [servers[0], servers[2]], keys=KEYS)
+    servers[0].serve(zone.variant(**second))
+    servers[2].serve(zone)
+    result = master.run(zone, None, "--cases", "RESOLVER03", *(
+        f"--name=signers./{rdtype}" for rdtype in ("NSEC3PARAM", "CDS", "CDNSKEY")))
+    assert result.tags("RESOLVER03", "WARNING", "ERROR") == tags
+
+
 class UpdatedKnot(Knot):
     """It signs each update as it takes it."""
 

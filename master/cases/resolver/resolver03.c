@@ -168,6 +168,12 @@ static void report(struct judge *judge, const struct observation *seen, const ch
     }
 }
 
+static bool is_from(const struct signer_rrset *own, const struct observation *seen, uint32_t serial)
+{
+    return own->rrset.serial == serial &&
+           address_compare(own->address, &seen->exchange->query->address) == 0;
+}
+
 struct checked_record {
     uint32_t serial;
     struct contradiction found;
@@ -184,8 +190,16 @@ static bool judge_record(struct seen_data *data, const struct observation *seen,
             checked != NULL ? checked : arena_array(data->judge->arena, 1, sizeof(*checked));
         *checked = (struct checked_record){serial, check_record(data, record, serial)};
     }
-    report(data->judge, seen, record->owner, &checked->found);
-    return checked->found.tag != NO_TAG;
+    struct contradiction found = checked->found;
+    FOR_EACH (own, data->of_signers) {
+        if (is_from(own, seen, serial) && !record_lists_type(record, own->rrset.type) &&
+            record_lists_type(record, LDNS_RR_TYPE_SOA)) {
+            const struct contradiction next = compare_types(record, &own->rrset);
+            found = next.tag < found.tag ? next : found;
+        }
+    }
+    report(data->judge, seen, record->owner, &found);
+    return found.tag != NO_TAG;
 }
 
 /* A resolver caches only the records that validate, and none that was made from a wildcard. */
@@ -239,8 +253,14 @@ static void judge_answer(struct judge *judge, const struct resolver_answer *answ
         validation_flaw(validation, judge_time_ms(judge, seen)).kind != FLAW_NONE;
     if (!is_rejected && seen_data_serial(data, seen, &serial)) {
         const struct seen_index names = seen_data_under(data, serial, NULL);
-        const struct contradiction found =
-            check_claim(&names, claim, seen->exchange->query->question.type);
+        const uint16_t type = seen->exchange->query->question.type;
+        struct contradiction found = check_claim(&names, claim, type);
+        FOR_EACH (own, data->of_signers) {
+            if (found.tag == NO_TAG && own->rrset.type == type && is_from(own, seen, serial) &&
+                name_equal(claim->name, own->rrset.name)) {
+                found = (struct contradiction){TYPE_DENIED, &own->rrset};
+            }
+        }
         report(judge, seen, claim->name, &found);
     }
 }

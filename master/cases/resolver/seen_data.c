@@ -128,8 +128,16 @@ static void add(struct seen_data *data, struct seen_rrset rrset)
     *LIST_PUSH(data->judge->arena, data->by_name) = rrset;
 }
 
-static void add_answer(struct seen_data *data, const struct validation *validation,
-                       const struct entry *entry, uint32_t serial)
+static bool is_signers_own(const struct judge *judge, const struct entry *entry)
+{
+    return (entry->type == LDNS_RR_TYPE_NSEC3PARAM || entry->type == LDNS_RR_TYPE_CDS ||
+            entry->type == LDNS_RR_TYPE_CDNSKEY || entry->type == LDNS_RR_TYPE_ZONEMD) &&
+           name_equal(entry->owner, judge->zone);
+}
+
+static void add_answer(struct seen_data *data, const struct observation *seen,
+                       const struct validation *validation, const struct entry *entry,
+                       uint32_t serial)
 {
     struct seen_rrset rrset = {.name = entry->owner, .type = entry->type, .serial = serial};
     const char *encloser = NULL;
@@ -143,6 +151,11 @@ static void add_answer(struct seen_data *data, const struct validation *validati
     }
     rrset.is_in_chain = rrset.is_signed && encloser == NULL;
     rrset.is_wildcard = encloser != NULL || entry->owner[0] == '*';
+    if (is_signers_own(data->judge, entry)) {
+        *LIST_PUSH(data->judge->arena, data->of_signers) =
+            (struct signer_rrset){rrset, &seen->exchange->query->address};
+        return;
+    }
     add(data, rrset);
     if (encloser != NULL) {
         rrset.name = name_child(data->judge->arena, "*", encloser);
@@ -179,7 +192,7 @@ static void add_response(struct seen_data *data, const struct observation *seen)
     for (size_t i = 0; answers && i < claim->answers.count; i++) {
         const struct entry *entry = claim->answers.items[i];
         if (!denial_is_entry(entry, judge->zone) && !is_proposed_address(judge, entry)) {
-            add_answer(data, validation, entry, serial);
+            add_answer(data, seen, validation, entry, serial);
         }
     }
     if (refers) {
@@ -193,7 +206,7 @@ static void add_response(struct seen_data *data, const struct observation *seen)
                                       .serial = serial,
                                       .is_in_chain = is_proven});
         if (ds != NULL) {
-            add_answer(data, validation, ds, serial);
+            add_answer(data, seen, validation, ds, serial);
         }
     }
 }

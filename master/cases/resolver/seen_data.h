@@ -18,9 +18,19 @@ struct seen_index {
     LIST_OF(struct seen_rrset);
 };
 
+struct signer_rrset {
+    struct seen_rrset rrset;
+    const struct address *address;
+};
+
 struct seen_data {
     struct judge *judge;
     struct seen_index by_name;
+    /* What each signer of a zone may have or lack at the apex (RFC 8901). It is in no index, since
+     * only the address that gave it can contradict it. */
+    struct {
+        LIST_OF(struct signer_rrset);
+    } of_signers;
     struct {
         LIST_OF(struct hashed_index);
     } hashed;
