@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from lab import BUILD, Nsd, Nsec3, Zone, publish
+from lab import BUILD, Nsd, Nsec3, Responder, Zone, publish
 from lab.edits import remove
 from lab.zone_files import SIGNERS, Signing, registry_lines
 from scenarios.keys import KSK_FLAGS, ZSK_FLAGS, new_key
@@ -133,6 +133,25 @@ def test_a_site_that_is_behind_is_only_stale(master, zones, nodes):
             for site in coverage(report)["sites"] if site["other_serial"]} == {
         ("faulty", 0, 2024010099)}
     assert "only validated" in " ".join(master("report", "last").stdout.split())
+
+
+@pytest.mark.parametrize("is_lost, tags", [(True, set()), (False, {"CONTENT02_OTHER_DELEGATION"})])
+def test_an_answer_is_compared_only_if_a_soa_follows_it(lab, master, is_lost, tags):
+    """Where the last SOA is lost, the other NS records may be those of an update."""
+    def script(query):
+        is_closing = query.name == zone.name and query.type == "SOA" and not (
+            query.message.question[0].name.to_text().islower())
+        return None if is_closing and is_lost else query.forward()
+
+    upstream = Nsd(lab.host(f"unclosed-{is_lost:d}"))
+    front = Responder(lab.host(f"unclosed-front-{is_lost:d}"), upstream, script)
+    zone = Zone("unclosed", [front], records=delegations(["zz"]), keys=KEYS)
+    upstream.serve(zone.variant(records=delegations(["zz"], "other")))
+    (master.directory / "whole").write_text(zone.text())
+    result = master.run(zone, None, "--zone-file", "whole", "--cases", "RESOLVER01", "--sample",
+                        "0", "--query-timeout", "2", *FLEET)
+    upstream.stop()
+    assert result.tags("CONTENT02", "WARNING", "ERROR") == tags
 
 
 def test_a_site_may_sign_the_ds_records_of_an_unsigned_file(master, zones, nodes):

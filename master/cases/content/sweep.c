@@ -19,6 +19,7 @@ struct question sweep_closing_question(const char *zone)
 struct serials {
     bool has_own;
     bool has_other;
+    bool ends_with_own;
 };
 
 struct site_state {
@@ -36,6 +37,7 @@ struct comparison {
     const struct server *server;
     struct map states;            /* by NSID */
     struct serials *without_nsid; /* by node, since nothing else tells such sites apart */
+    uint8_t *soa_answers;         /* by node: to the opening and the closing question */
     struct swept_sites *sites;
 };
 
@@ -81,7 +83,8 @@ static bool read_serial(const struct evidence *evidence, const struct message *m
     return entry != NULL;
 }
 
-static void note_serial(struct comparison *comparison, const struct observation *seen)
+static void note_serial(struct comparison *comparison, const struct observation *seen,
+                        bool is_closing)
 {
     const struct whole_zone *zone = &comparison->evidence->excerpt->zone;
     uint32_t serial = 0;
@@ -90,10 +93,12 @@ static void note_serial(struct comparison *comparison, const struct observation 
         return;
     }
     struct site_state *state = state_of(comparison, seen->message->nsid);
+    comparison->soa_answers[seen->node - comparison->evidence->nodes.items]++;
     state->site.nodes += state->last_node != seen->node ? 1 : 0;
     state->last_node = seen->node;
     if (zone->has_serial && serial == zone->serial) {
         serials_of(comparison, seen)->has_own = true;
+        serials_of(comparison, seen)->ends_with_own |= is_closing;
         return;
     }
     serials_of(comparison, seen)->has_other = state->site.has_other_serial = true;
@@ -101,15 +106,21 @@ static void note_serial(struct comparison *comparison, const struct observation 
     *LIST_PUSH(comparison->arena, state->site.other_serials) = *seen;
 }
 
-/* Whether the site had the zone's serial both before and after the answer, as far as is known. */
+/* Whether the site had the zone's serial both before and after the answer. A denial has its own
+ * serial. For any other answer, a lost SOA could hide an update. */
 static bool is_comparable(struct comparison *comparison, const struct observation *seen)
 {
     const struct evidence *evidence = comparison->evidence;
     const struct serials *serials = serials_of(comparison, seen);
     uint32_t serial = 0;
-    return serials->has_own && !serials->has_other &&
-           (!read_serial(evidence, seen->message, SECTION_AUTHORITY, &serial) ||
-            serial == evidence->excerpt->zone.serial);
+    if (!serials->has_own || serials->has_other) {
+        return false;
+    }
+    if (read_serial(evidence, seen->message, SECTION_AUTHORITY, &serial)) {
+        return serial == evidence->excerpt->zone.serial;
+    }
+    return serials->ends_with_own &&
+           comparison->soa_answers[seen->node - evidence->nodes.items] == 2;
 }
 
 static void compare(struct comparison *comparison, const struct zone_answer *answer)
@@ -153,13 +164,17 @@ struct swept_sites sweep_compare(struct arena *arena, struct evidence *evidence)
     struct swept_sites sites = {0};
     FOR_EACH (server, *servers) {
         struct comparison comparison = {
-            arena, evidence, server, .sites = &sites,
-            .without_nsid = arena_array(arena, evidence->nodes.count, sizeof(struct serials))};
+            arena,
+            evidence,
+            server,
+            .sites = &sites,
+            .without_nsid = arena_array(arena, evidence->nodes.count, sizeof(struct serials)),
+            .soa_answers = arena_array(arena, evidence->nodes.count, sizeof(uint8_t))};
         FOR_EACH (node, evidence->nodes) {
             for (size_t i = 0; i < COUNT_OF(soa); i++) {
                 const struct observation seen =
                     observe(&comparison, node, evidence_query(evidence, &server->address, &soa[i]));
-                note_serial(&comparison, &seen);
+                note_serial(&comparison, &seen, soa[i].again);
             }
         }
         FOR_EACH (answer, evidence->excerpt->answers) {
