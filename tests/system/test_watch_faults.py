@@ -64,9 +64,10 @@ def refused(nodes, *servers):
 
 
 class FickleParent(Parent):
-    """Denies a child from when `denies` says so."""
+    """Denies a child when `denies` says so, and gives no usable answer when `fails` does."""
 
     denies = {}
+    fails = {}
 
     def _answer(self, query):
         response = super()._answer(query)
@@ -74,6 +75,9 @@ class FickleParent(Parent):
             response = query.response()
             response.set_rcode(dns.rcode.NXDOMAIN)
             response.authority = [dns.rrset.from_text(self.name, 1, "IN", "SOA", ". . 1 1 1 1 1")]
+        elif query.name in self.fails and self.fails[query.name](query):
+            response = query.response()
+            response.set_rcode(dns.rcode.SERVFAIL)
         return response
 
 
@@ -108,6 +112,7 @@ def watched(lab, parent, tmp_path_factory):
         Play("refused-and-down", {1: SOUND}, fault=first_of(
             refused(NODES[2:], "ns2", "ns3"), silent([4], "ns2", "ns3"))),
         Play("removed", {1: SOUND}), Play("half-removed", {1: SOUND}),
+        Play("half-unheard", {1: SOUND}), Play("half-dead", {1: SOUND}),
         Play("unfindable", {1: SOUND, 3: changed(nameservers={"a.gone.watched.": [],
                                                               "b.gone.watched.": []}), 6: SOUND},
              site=lambda round, node, server: SOUND))}
@@ -119,8 +124,11 @@ def watched(lab, parent, tmp_path_factory):
 
     parent.denies = {
         plays["removed"].name: partial(is_past, "removed", 4, 7),
-        plays["half-removed"].name: lambda query: (
-            query.server == parent.addresses[0] and is_past("half-removed", 4, 99, query))}
+        **{plays[label].name: lambda query, label=label: (
+            query.server == parent.addresses[0] and is_past(label, 4, 99, query))
+           for label in ("half-removed", "half-unheard", "half-dead")}}
+    parent.fails = {plays["half-unheard"].name: partial(is_past, "half-unheard", 4, 6),
+                    plays["half-dead"].name: partial(is_past, "half-dead", 4, 99)}
     result = theatre.watch(END, "--name", plays["given-name"].name.join(["www.", "/TXT"]),
                            "--metrics", "metrics.prom")
     results = {label: report_of(result, play.name) for label, play in plays.items()}
@@ -229,6 +237,12 @@ def test_one_server_of_the_parent_that_lacks_the_delegation_warns(watched, paren
     [finding] = result.findings("WATCH03")
     assert (finding["tag"], result.verdict) == ("WATCH03_PARTLY_DELEGATED", "warning")
     assert finding["servers"] == [f"ns.watched./{parent.addresses[0]}"]
+
+
+def test_a_server_of_the_parent_counts_as_delegating_until_it_stays_unheard(watched):
+    assert watched.results["half-unheard"].tags("WATCH03") == {"WATCH03_PARTLY_DELEGATED"}
+    assert watched.results["half-unheard"].verdict == "warning"
+    assert watched.results["half-dead"].tags("WATCH03", "ERROR") == {"WATCH03_NOT_DELEGATED"}
 
 
 def test_each_of_them_replays_the_same(watched):

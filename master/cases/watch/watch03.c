@@ -76,6 +76,36 @@ static const char *names_without_address(struct arena *arena, const struct deleg
     return strings_join(arena, &names, ";");
 }
 
+static bool has_address(const struct named_server_list *servers, const struct address *address)
+{
+    FOR_EACH (server, *servers) {
+        if (address_compare(&(*server)->address, address) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A lost answer does not show that a server has stopped delegating the zone. But one that stays
+ * silent is of no use to resolvers either. */
+static void follow_delegating(struct delegation_state *state, const struct named_server_list *heard,
+                              const struct named_server_list *denying)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < state->delegating_count; i++) {
+        struct delegating_server server = state->delegating[i];
+        if (!has_address(heard, &server.address) && ++server.silent_rounds < RECENT_ROUNDS) {
+            state->delegating[count++] = server;
+        }
+    }
+    FOR_EACH (server, *heard) {
+        if (!has_address(denying, &(*server)->address) && count < COUNT_OF(state->delegating)) {
+            state->delegating[count++] = (struct delegating_server){(*server)->address, 0};
+        }
+    }
+    state->delegating_count = count;
+}
+
 struct conflict_findings watch03_judge_delegation(struct delegation_state *state,
                                                   struct round_answers *answers)
 {
@@ -97,7 +127,8 @@ struct conflict_findings watch03_judge_delegation(struct delegation_state *state
             named_servers_add(arena, &heard, server);
         }
     }
-    state->is_denied = heard.count > 0 ? denying.count == heard.count : state->is_denied;
+    follow_delegating(state, &heard, &denying);
+    state->is_denied = heard.count > 0 ? state->delegating_count == 0 : state->is_denied;
     const char *names = names_without_address(arena, &evidence->delegation);
     answers->is_undelegated = state->is_denied || names != NULL;
 

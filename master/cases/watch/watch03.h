@@ -4,9 +4,17 @@
 #include "master/cases/watch/serial_lag.h"
 #include "master/cases/watch/watch01.h"
 
+struct delegating_server {
+    struct address address;
+    int silent_rounds;
+};
+
 /* What the parent last said. A zeroed one is ready. */
 struct delegation_state {
     bool is_denied; /* by every server of the parent that answered */
+    /* Those whose last answer, in a recent round, delegated the zone. */
+    struct delegating_server delegating[DELEGATION_MAX_ADDRESSES];
+    size_t delegating_count;
 };
 
 /* The findings about the round's delegation, in the arena of its answers. Sets `is_undelegated` in
