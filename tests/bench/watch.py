@@ -102,7 +102,7 @@ def watch(bench: Workbench) -> Figures:
 def watch_online(bench: Workbench) -> Figures:
     """a watch of a zone that Knot signs online"""
     # Knot 3.2 leaves the DS out of a referral that it signs online.
-    cpu, stored, _ = quiet_round(bench, bench.serve_online("watched-online"), is_sound=False)
+    cpu, stored, _ = quiet_round(bench, bench.serve_online("live"), is_sound=False)
     yield Figure("master CPU, each round", cpu, "s")
     yield Figure("store, each day", stored * ROUNDS_A_DAY / MEGABYTE, "MB")
 

@@ -135,7 +135,11 @@ class Workbench:
             for query in tap.queries}))
 
     def serve_online(self, name: str) -> Zone:
-        """The four servers must share a key, so they are one Knot with eight addresses."""
+        """The four servers must share a key, so they are one Knot with eight addresses.
+
+        Keep the name short. Each signature repeats it, and Knot 3.2 answers SERVFAIL where the NS
+        records and their eight signed addresses do not fit in 1,232 bytes.
+        """
         pairs = [self.lab.dead_addresses() for _ in range(4)]
         knot = Knot(self.lab.host(name, [address for pair in pairs for address in pair]))
         return knot.serve_online(Zone(name, [knot], nameservers={
