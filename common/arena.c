@@ -25,7 +25,9 @@ struct arena_block {
 
 static struct arena_block *add_block(struct arena *arena, size_t wanted)
 {
-    const size_t size = wanted > BLOCK_SIZE / 4 ? wanted : BLOCK_SIZE;
+    /* Most arenas are short-lived and hold little, and a whole block is cleared when it is made. */
+    const size_t usual = arena->blocks == NULL ? BLOCK_SIZE / 4 : BLOCK_SIZE;
+    const size_t size = wanted > BLOCK_SIZE / 4 ? wanted : usual;
     struct arena_block *block = alloc_array(1, sizeof(*block) + size);
     block->size = size;
 
