@@ -85,6 +85,8 @@ def test_the_waits_are_the_ttls(world, campaign):
         ("delegation", TTLS.ds), ("live-operator", 0), ("proposed-operator", 0)]
     removal = campaign[1].of(world.named["to-unsigned"]).report["steps"][0]
     assert (removal["records"], removal["wait_seconds"]) == ([], TTLS.ds + TTLS.keys)
+    fewer_algorithms = campaign[1].of(world.named["algorithm-goes"]).report["steps"][1]
+    assert fewer_algorithms["wait_seconds"] == TTLS.ds + TTLS.keys
 
 
 def test_new_keys_need_a_wait_at_a_server_that_the_live_zone_lists(world, campaign):

@@ -12,6 +12,16 @@ bool mix_is_secure(const struct ds_set *set)
     return false;
 }
 
+bool mix_demands(const struct ds_set *set, uint8_t algorithm)
+{
+    FOR_EACH (ds, *set) {
+        if (ds->algorithm == algorithm && validator_uses_ds(ds, set->items, set->count)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool matches(const struct sides *sides, const struct ds *ds, const struct rrset *keys)
 {
     for (size_t i = 0; keys != NULL && i < keys->count; i++) {

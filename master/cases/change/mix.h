@@ -5,6 +5,8 @@
 
 /* Whether validators use any of it. Under any other DS set, everything passes as unsigned. */
 bool mix_is_secure(const struct ds_set *set);
+/* Whether a DS that validators use has the algorithm. */
+bool mix_demands(const struct ds_set *set, uint8_t algorithm);
 /* Whether a DS that validators use matches one of the keys, which may be NULL. */
 bool mix_ds_matches(const struct sides *sides, const struct ds_set *set, const struct rrset *keys);
 /* Whether the DS set leads to the copy's key set, or is not secure. */

@@ -2,7 +2,6 @@
 
 #include "master/dns/print.h"
 #include "master/judge/result_copy.h"
-#include "master/judge/validator.h"
 
 struct change_step *planner_add(struct planner *planner, enum change_step_kind kind, enum actor who,
                                 const char *what)
@@ -135,16 +134,6 @@ bool planner_has_one_algorithm_set(const struct planner *planner, bool only_prop
     return true;
 }
 
-static bool demands(const struct ds_set *set, uint8_t algorithm)
-{
-    FOR_EACH (ds, *set) {
-        if (ds->algorithm == algorithm && validator_uses_ds(ds, set->items, set->count)) {
-            return true;
-        }
-    }
-    return false;
-}
-
 /* For a validator that has only this algorithm. */
 static bool fails_today(const struct sides *sides, uint8_t algorithm)
 {
@@ -156,7 +145,7 @@ static bool fails_today(const struct sides *sides, uint8_t algorithm)
         fails |= copy->is_live;
     }
     FOR_EACH (set, sides->live.ds_sets) {
-        fails = fails && demands(set, algorithm);
+        fails = fails && mix_demands(set, algorithm);
     }
     return fails;
 }
@@ -165,7 +154,7 @@ bool planner_drops_algorithm(const struct planner *planner, const struct ds_set 
                              const struct copy *copy)
 {
     FOR_EACH (ds, *set) {
-        if (demands(set, ds->algorithm) && !mix_signs_with(copy, ds->algorithm) &&
+        if (mix_demands(set, ds->algorithm) && !mix_signs_with(copy, ds->algorithm) &&
             !fails_today(planner->sides, ds->algorithm)) {
             return true;
         }

@@ -127,13 +127,25 @@ static void publish_keys(struct planner *planner, bool only_proposed)
                                     "DS records, and add those last (RFC 6781, 4.3.5.2).");
 }
 
+static bool ends_an_algorithm(const struct sides *sides, const struct ds_set *set)
+{
+    FOR_EACH (live, sides->live.ds_sets) {
+        FOR_EACH (ds, *live) {
+            if (mix_demands(live, ds->algorithm) && !mix_demands(set, ds->algorithm)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 /* Unbound keeps a key set that it has validated for the key set's own TTL, and demands signatures
- * all that time, even if the DS has gone meanwhile. Where no live server gave its keys, the TTL of
- * the DS stands in for theirs. */
+ * all that time, even if the last DS of their algorithm has gone meanwhile. Where no live server
+ * gave its keys, the TTL of the DS stands in for theirs. */
 static int64_t wait_for_ds(const struct sides *sides, const struct ds_set *set)
 {
     const int64_t ds_ttl = sides->live.ds_ttl;
-    if (mix_is_secure(set) || !mix_is_secure_today(sides)) {
+    if (!ends_an_algorithm(sides, set) || !mix_is_secure_today(sides)) {
         return ds_ttl;
     }
     return ds_ttl + (sides->live_ttls.any > 0 ? sides->live_ttls.keys : ds_ttl);
