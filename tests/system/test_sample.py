@@ -150,9 +150,9 @@ FAULTS = [
           script=denies_all_names),
     Fault("wildcard", "RESOLVER03_PROOF_OMITS_TYPE", "false-denial", ["a AAAA", "b A"], "Unbound",
           {"records": "* A 192.0.2.1", "after_signing": omits("*", "A")}),
-    Fault("bitmap", "RESOLVER03_NSEC_OMITS_TYPE", "false-denial", ["mx AAAA", "mx MX"], BOTH,
-          {"records": "mx MX 1 ns1\nmx A 192.0.2.1\nmail A 192.0.2.1",
-           "after_signing": omits("mx", "MX")}),
+    # Every node learns the NSEC of b before it draws names of its own.
+    Fault("bitmap", "RESOLVER03_NSEC_OMITS_TYPE", "false-denial", ["b AAAA", "b MX"], BOTH,
+          {"records": "b MX 1 ns1\nb A 192.0.2.1", "after_signing": omits("b", "MX")}),
     Fault("capitals", "RESOLVER01_BOGUS_IN_MIXED_CASE", "bad-signature", ["Absent A NXDOMAIN"],
           BOTH, script=signs_the_capitals),
     Fault("no-capitals", "RESOLVER04_CAPITALS_REJECTED_BY_ALL", "other", ["WWW A"], BOTH,

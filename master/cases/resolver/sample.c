@@ -10,6 +10,13 @@ enum { RCODE_BADCOOKIE = 23, MAX_STEPS = 3, ASKS_DS_EVERY = 4, LIKELY_TYPES = 4 
  * questions twice, with different cookies. */
 enum { COOKIE_CHECKS_AN_ADDRESS = 2, SHARED_COOKIES = 4 };
 
+enum { NODES_FOR_FIRST_RECORDS = 8 };
+
+/* The first LIKELY_TYPES are those that a record is by far the likeliest to leave out wrongly. */
+static const uint16_t common_types[] = {LDNS_RR_TYPE_A,   LDNS_RR_TYPE_AAAA, LDNS_RR_TYPE_MX,
+                                        LDNS_RR_TYPE_TXT, LDNS_RR_TYPE_SRV,  LDNS_RR_TYPE_PTR,
+                                        LDNS_RR_TYPE_CAA, LDNS_RR_TYPE_TLSA, LDNS_RR_TYPE_HTTPS};
+
 struct site {
     const struct server *server;
     bool drops; /* twice silent on one question, so that each further one may cost a timeout */
@@ -23,6 +30,7 @@ struct sampler {
     size_t first_site; /* each node has its own */
     struct known_chain chain;
     size_t unanswered; /* questions that the node is yet to ask */
+    bool is_for_round; /* of a watch, which asks less */
 };
 
 struct reply {
@@ -170,14 +178,11 @@ static void ask_steps(struct sampler *sampler, struct site *site, const char *na
 /* A common type that the record lists, or with `listed` false one that it does not; or else A. */
 static uint16_t draw_type(const struct record *nsec, bool listed, struct draw *draw)
 {
-    static const uint16_t types[] = {LDNS_RR_TYPE_A,   LDNS_RR_TYPE_AAAA, LDNS_RR_TYPE_MX,
-                                     LDNS_RR_TYPE_TXT, LDNS_RR_TYPE_SRV,  LDNS_RR_TYPE_PTR,
-                                     LDNS_RR_TYPE_CAA, LDNS_RR_TYPE_TLSA, LDNS_RR_TYPE_HTTPS};
-    /* Of the types that a record may wrongly leave out, the first few are by far the likeliest. */
-    const size_t start = draw_below(draw, listed ? COUNT_OF(types) : LIKELY_TYPES);
-    for (size_t i = 0; i < COUNT_OF(types); i++) {
-        if (record_lists_type(nsec, types[(start + i) % COUNT_OF(types)]) == listed) {
-            return types[(start + i) % COUNT_OF(types)];
+    const size_t start = draw_below(draw, listed ? COUNT_OF(common_types) : LIKELY_TYPES);
+    for (size_t i = 0; i < COUNT_OF(common_types); i++) {
+        const uint16_t type = common_types[(start + i) % COUNT_OF(common_types)];
+        if (record_lists_type(nsec, type) == listed) {
+            return type;
         }
     }
     return LDNS_RR_TYPE_A;
@@ -269,6 +274,27 @@ static bool ask_edge(void *context, const char *name, const struct record **cove
     return sampler->unanswered == unanswered;
 }
 
+/* No node draws a name in the span of a record that they all know from the start. So a few nodes
+ * follow up each of those records, and ask for every likely type that it does not list. */
+static void ask_first_records(struct sampler *sampler)
+{
+    struct draw draw = draw_for(sampler, UINT32_MAX - 2);
+    const uint32_t node_count = (uint32_t)sampler->view->evidence->nodes.count;
+    if (draw_below(&draw, node_count) >= NODES_FOR_FIRST_RECORDS) {
+        return;
+    }
+    for (size_t i = 0; i < sampler->chain.count; i++) {
+        const struct record *nsec = sampler->chain.items[i];
+        struct site *site = site_for(sampler, i);
+        ask_revealed(sampler, site, nsec, &draw);
+        for (size_t j = 0; !denial_shows_delegation(nsec) && j < LIKELY_TYPES; j++) {
+            if (!record_lists_type(nsec, common_types[j])) {
+                ask(sampler, site, nsec->owner, common_types[j], 0);
+            }
+        }
+    }
+}
+
 static void ask_own_names(struct sampler *sampler)
 {
     struct view *view = sampler->view;
@@ -281,6 +307,9 @@ static void ask_own_names(struct sampler *sampler)
     }
     if (total > 0 && known_chain_find_edges(view->arena, &sampler->chain, ask_edge, sampler)) {
         const struct gaps gaps = known_chain_gaps(view->arena, &sampler->chain);
+        if (!sampler->is_for_round) {
+            ask_first_records(sampler);
+        }
         for (uint32_t i = 0; i < total && i < SAMPLE_MAX; i++) {
             ask_own_name(sampler, i, &gaps);
         }
@@ -404,7 +433,7 @@ void sample_plan_round(struct view *view)
 {
     const struct settings *settings = &view->evidence->settings;
     view_plan(view, &(struct question){.name = settings->subdomain, .type = LDNS_RR_TYPE_SOA});
-    struct sampler sampler = {.view = view, .chain.zone = view->zone};
+    struct sampler sampler = {.view = view, .chain.zone = view->zone, .is_for_round = true};
     if (view->node->exchanges.count == 0 || !start_sample(&sampler)) {
         return;
     }
