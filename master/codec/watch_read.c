@@ -112,7 +112,7 @@ static struct key_lane read_lane(struct members *in, const json_t *json,
     const json_t *numbers = member_array(in, json, "instances");
     for (size_t i = 0; i < json_array_size(numbers); i++) {
         const uint64_t number = element_count(in, numbers, i, INT64_MAX);
-        if (members_require(in, number < sites->count)) {
+        if (members_require(in, number < sites->count) && sites->items != NULL) {
             *LIST_PUSH(in->arena, lane.sites) = sites->items[number];
         }
     }

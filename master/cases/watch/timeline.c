@@ -24,7 +24,7 @@ static struct key_lane lane_at_site(struct arena *arena, const struct site_keys 
 static bool have_same_spans(const struct key_lane *a, const struct key_lane *b)
 {
     bool same = a->spans.count == b->spans.count;
-    for (size_t i = 0; same && i < a->spans.count; i++) {
+    for (size_t i = 0; same && b->spans.items != NULL && i < b->spans.count; i++) {
         const struct key_span *x = &a->spans.items[i];
         const struct key_span *y = &b->spans.items[i];
         same = x->from_ms == y->from_ms && x->to_ms == y->to_ms && x->published == y->published &&

@@ -115,7 +115,8 @@ static struct observation ask(const struct walker *walker, const struct visit *v
 /* What was asked for, if the answer is NOERROR with AA. */
 static const struct rrset *records_of(const struct observation *seen)
 {
-    if (seen->message == NULL || !message_is_authoritative(seen->message)) {
+    if (seen->exchange == NULL || seen->message == NULL ||
+        !message_is_authoritative(seen->message)) {
         return NULL;
     }
     const struct question *question = &seen->exchange->query->question;
