@@ -101,7 +101,7 @@ def test_a_server_without_edns_fails_only_the_cases_that_need_it(lab, master, ns
         return response
 
     zone = Zone("suite-old", [nsd, Responder(lab.host("suite-old"), nsd, script)],
-                records="@ MX 1 ns1")
+                records="mail MX 1 ns1", rname="hostmaster.mail")
     publish(zone)
     result = master.run(zone, None, *rst)
     assert {case for case in result.cases("fail") if case.isupper()} == {

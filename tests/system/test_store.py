@@ -90,7 +90,8 @@ def tamperings(path, table):
 def test_replay_refuses_a_changed_missing_or_added_row(master, report, table):
     assert master("review", "1", *ACCEPT).code == 0
     if table in RARE_ROWS:
-        sql(master.db, f"INSERT INTO {table} VALUES (1, {RARE_ROWS[table]})")
+        for each in ("whole_zone", table) if table == "zone_answer" else (table,):
+            sql(master.db, f"INSERT INTO {each} VALUES (1, {RARE_ROWS[each]})")
         reseal(master.db)
     assert master.replay().report["digest"] == digests_by_the_manual(master.db)[0]
     intact = master.db.read_bytes()

@@ -249,7 +249,8 @@ FURTHER_ZONES = {
 }
 # What only one of them says, as (theirs, ours). docs/reference/zonemaster.md has the reasons.
 FURTHER_DIFFERENCES = {
-    "zm--a_b-": ({"ZONE08 MX_RECORD_IS_CNAME INFO"}, {"ZONE08 MX_RECORD_IS_CNAME ERROR"}),
+    "zm--a_b-": ({"ZONE08 MX_RECORD_IS_CNAME INFO"},
+                 {"ZONE08 MX_RECORD_IS_CNAME ERROR", "SYNTAX04 NAMESERVER_NUMERIC_TLD ERROR"}),
     "zm-differing": ({"ZONE01 Z01_MNAME_NOT_MASTER WARNING"},
                      {"ZONE01 Z01_MNAME_NOT_MASTER NOTICE"})}
 
