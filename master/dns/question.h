@@ -38,13 +38,13 @@ enum question_capitals { CAPITALS_NONE, CAPITALS_ODD, CAPITALS_EVEN, CAPITALS_CO
 struct question {
     const char *name;
     uint16_t type;
-    enum dns_transport transport;
     bool recursion_desired;
     bool zone_version; /* with the EDNS option of RFC 9660 */
     bool again;        /* the same bytes once more, after a silence or a rate limit */
+    bool chaos;        /* of class CH, not IN */
+    enum dns_transport transport;
     enum question_shape shape;
     enum question_capitals capitals;
-    bool chaos;      /* of class CH, not IN */
     uint32_t cookie; /* what its client cookie is made from (RFC 7873); 0 for none */
 };
 

@@ -43,8 +43,8 @@ static struct pending_finding *new_finding(struct findings *findings, struct kin
     finding->tag = kind.tag;
     finding->level = kind.as_warning ? LEVEL_WARNING : suite_level(findings->suite, kind.tag);
     finding->args = copy_args(findings->result_arena, args);
-    for (size_t i = 0; various && i < finding->args.count; i++) {
-        finding->args.items[i] = (struct arg)TEXT(args[i].key, "various");
+    FOR_EACH (arg, finding->args) {
+        *arg = various ? (struct arg)TEXT(arg->key, "various") : *arg;
     }
     *LIST_PUSH(findings->arena, findings->list) = finding;
     return finding;

@@ -155,7 +155,7 @@ static void a_node_takes_no_room_for_the_queries_of_others(void **state)
 {
     (void)state;
     struct evidence *evidence = new_round();
-    for (uint16_t type = 1; type <= OWN_QUERIES; type++) {
+    for (int type = 1; type <= OWN_QUERIES; type++) {
         ask(evidence, 0, (struct question){.name = "example.", .type = type}, 1);
     }
     struct unpacker unpacker;

@@ -277,8 +277,8 @@ static void a_key_is_read_in_each_form_and_never_quoted(void **state)
         "hmac-sha384:Xfr://8Aq80=\n",
         "# a comment that ends in CR\rhmac-sha384:xfr://8Aq80=",
         "/* key */ key \"xfr.\" { // a secret\n algorithm HMAC-SHA384; secret \"//8Aq80=\"; };",
-        "# hmac-sha256:old:AAAA\nkey:\n  - id: xfr\n    algorithm: hmac-sha384\n    secret: "
-        "//8Aq80=",
+        ("# hmac-sha256:old:AAAA\nkey:\n  - id: xfr\n    algorithm: hmac-sha384\n    secret: "
+         "//8Aq80="),
         "key:\r\n name: \"xfr\"\r\n secret: '//8Aq80='\r\n algorithm: hmac-sha384.\r\n",
     };
     static const char *const bad[] = {
