@@ -43,6 +43,10 @@ static void work(uv_work_t *request)
     }
     archive->work.succeeded =
         saved && judge_stored(archive->store, job->run, archive->content01, &archive->error);
+    /* Likewise for this thread's copy, while the main thread loads one for the report. */
+    if (is_large) {
+        malloc_trim(0);
+    }
 }
 
 static void start_next(struct archive *archive);

@@ -18,6 +18,11 @@ void server_list_add(struct arena *arena, struct server_list *list, const struct
 void observations_add(struct arena *arena, struct observation_list *list,
                       const struct observation_list *more)
 {
+    /* Most lists are filled by one call, and growing step by step would double their memory. */
+    if (list->items == NULL && more->count > 0) {
+        list->items = arena_array(arena, more->count, sizeof(*list->items));
+        list->capacity = more->count;
+    }
     FOR_EACH (seen, *more) {
         *LIST_PUSH(arena, *list) = *seen;
     }
