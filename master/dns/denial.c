@@ -11,18 +11,19 @@ enum {
     MAX_NSEC3_CHAINS = 3,
 };
 
-static const struct proof whole = {PROOF_WHOLE, NULL};
+static const struct proof whole = {PROOF_WHOLE, .flaw = NULL};
 
 /* That a name does not exist, and which of its ancestors is the closest that does. */
 struct absence {
     struct proof proof;
     const char *encloser;
-    bool opt_out; /* it may yet be an unsigned delegation, or lie on the way to one */
+    bool opt_out;               /* it may yet be an unsigned delegation, or lie on the way to one */
+    const struct record *cover; /* the NSEC3 whose span has the next closer name */
 };
 
 static struct proof broken(const char *flaw)
 {
-    return (struct proof){PROOF_BROKEN, flaw};
+    return (struct proof){PROOF_BROKEN, .flaw = flaw};
 }
 
 static struct proof worse(struct proof first, struct proof second)
@@ -54,8 +55,9 @@ static struct proof check_nsec3_encloser(const struct record *match)
 {
     const enum proof_status status =
         record_lists_type(match, LDNS_RR_TYPE_DS) ? PROOF_DISPUTED : PROOF_WHOLE;
-    return worse(check_encloser(match),
-                 (struct proof){status, "the NSEC3 record of the closest encloser lists a DS"});
+    return worse(
+        check_encloser(match),
+        (struct proof){status, .flaw = "the NSEC3 record of the closest encloser lists a DS"});
 }
 
 /* Of a record whose span has the name. */
@@ -95,7 +97,7 @@ static struct absence absence_by_nsec3(const struct denial_chain *chain, const c
         const struct nsec_match parent = nsec_match_find(chain, name_parent(name));
         if (parent.match != NULL && cover != NULL) {
             return (struct absence){check_nsec3_encloser(parent.match), name_parent(name),
-                                    (record_nsec3(cover).flags & NSEC3_OPT_OUT) != 0};
+                                    (record_nsec3(cover).flags & NSEC3_OPT_OUT) != 0, cover};
         }
         if (parent.match != NULL) {
             break;
@@ -129,7 +131,7 @@ static struct proof prove_name(const struct denial_chain *chain, const struct de
     const struct nsec_match name = nsec_match_find(chain, denial->name);
     if (name.match != NULL && record_lists_type(name.match, TYPE_NXNAME)) {
         /* RFC 9824, 5 restores the RCODE only for a resolver that asks for it. */
-        return (struct proof){PROOF_DISPUTED, "a compact denial has the RCODE NXDOMAIN"};
+        return (struct proof){PROOF_DISPUTED, .flaw = "a compact denial has the RCODE NXDOMAIN"};
     }
     if (name.match != NULL) {
         return broken("the RCODE is NXDOMAIN, but a record shows that the name exists");
@@ -179,13 +181,15 @@ static struct proof prove_type(const struct denial_chain *chain, const struct de
     }
     const struct nsec_match wildcard = about_wildcard(chain, absence.encloser);
     if (wildcard.match != NULL) {
-        return worse(absence.proof, check_types(wildcard.match, denial->type));
+        struct proof types = check_types(wildcard.match, denial->type);
+        types.may_be_opted_out = absence.opt_out && absence.cover == wildcard.match;
+        return worse(absence.proof, types);
     }
     if (wildcard.empty != NULL) {
         return check_wildcard_span(wildcard.empty, absence.encloser);
     }
     return (struct proof){absence.opt_out ? PROOF_OPTED_OUT : PROOF_BROKEN,
-                          "the RCODE is NOERROR, but no record shows that the name exists"};
+                          .flaw = "the RCODE is NOERROR, but no record shows that the name exists"};
 }
 
 static struct proof prove_expanded(const struct denial_chain *chain, const struct denial *denial)
@@ -222,7 +226,7 @@ static struct proof prove_unsigned(const struct denial_chain *chain, const struc
         return broken("the matching record shows no delegation");
     }
     return record_lists_type(cut.match, LDNS_RR_TYPE_CNAME)
-               ? (struct proof){PROOF_DISPUTED, "the matching record shows an alias too"}
+               ? (struct proof){PROOF_DISPUTED, .flaw = "the matching record shows an alias too"}
                : whole;
 }
 
@@ -247,14 +251,16 @@ static struct proof prove_by_nsec3(const struct denial_chain *chain, const struc
         return prove(chain, denial);
     }
     if (parameters.iterations > MAX_ITERATIONS) {
-        return (struct proof){PROOF_TOLERATED, "the NSEC3 iteration count is above 2500"};
+        return (struct proof){PROOF_TOLERATED, .flaw = "the NSEC3 iteration count is above 2500"};
     }
-    const struct proof insecure = {PROOF_DISPUTED, "the NSEC3 iteration count is above 150"};
+    const struct proof insecure = {PROOF_DISPUTED,
+                                   .flaw = "the NSEC3 iteration count is above 150"};
     if (parameters.iterations * name_label_count(denial->name) > MAX_ITERATIONS_FOR_A_NAME) {
         return insecure;
     }
     const struct proof proof = prove(chain, denial);
-    return proof.status <= PROOF_DISPUTED ? insecure : (struct proof){PROOF_TOLERATED, proof.flaw};
+    return proof.status <= PROOF_DISPUTED ? insecure
+                                          : (struct proof){PROOF_TOLERATED, .flaw = proof.flaw};
 }
 
 static bool is_among(const struct record *nsec3, const struct record *const *tried, size_t count)

@@ -35,6 +35,9 @@ enum proof_status {
 struct proof {
     enum proof_status status;
     const char *flaw; /* NULL where it is whole */
+    /* Broken as a wildcard's answer. But the wildcard's NSEC3 may be there only because its opt-out
+     * span happens to hold the name, as in PROOF_OPTED_OUT. */
+    bool may_be_opted_out;
 };
 
 /* Whether it is an NSEC or NSEC3 RRset at or below `zone`. */

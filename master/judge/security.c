@@ -204,7 +204,7 @@ static struct validation own_part(struct arena *arena, const struct validation *
         }
     }
     if (own.defers_to_ds) {
-        own.proof = (struct proof){PROOF_WHOLE, NULL};
+        own.proof = (struct proof){PROOF_WHOLE, .flaw = NULL};
     }
     return own;
 }

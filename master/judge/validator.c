@@ -70,8 +70,9 @@ static void add_rrset(struct examination *examination, const struct entry *entry
     *LIST_PUSH(examination->verifier->arena, result->rrsets) =
         (struct signed_rrset){entry, signatures, is_needed};
     if (counts_asterisk(entry, signatures)) {
-        note_proof(result, (struct proof){PROOF_DISPUTED,
-                                          "an RRSIG counts a wildcard's asterisk as a label"});
+        note_proof(result,
+                   (struct proof){PROOF_DISPUTED,
+                                  .flaw = "an RRSIG counts a wildcard's asterisk as a label"});
     }
 }
 
@@ -105,7 +106,8 @@ static void examine_answer(struct examination *examination, const struct signed_
         require_proof(examination, &(struct denial){DENIAL_EXPANDED, owner, .encloser = encloser});
     }
     if (!has_one_label_count(rrset->signatures)) {
-        note_proof(result, (struct proof){PROOF_BROKEN, "its RRSIGs disagree about a wildcard"});
+        note_proof(result,
+                   (struct proof){PROOF_BROKEN, .flaw = "its RRSIGs disagree about a wildcard"});
     }
     /* An alias is never a zone's apex. */
     const char *apex = rrset->entry->type == LDNS_RR_TYPE_CNAME ? name_parent(owner) : owner;
@@ -134,7 +136,7 @@ static void examine_surplus(struct examination *examination)
     struct validation *result = examination->result;
     const struct message *message = examination->message;
     if (result->claim.answers.count > BIND_MAX_ALIASES + (result->claim.kind == CLAIM_DATA)) {
-        note_proof(result, (struct proof){PROOF_DISPUTED, "it has more than 11 aliases"});
+        note_proof(result, (struct proof){PROOF_DISPUTED, .flaw = "it has more than 11 aliases"});
     }
     if (result->claim.answers.count > 0 || result->is_too_large) {
         return;
@@ -144,7 +146,7 @@ static void examine_surplus(struct examination *examination)
             denial_is_entry(entry, examination->zone) &&
             message_find(message, SECTION_AUTHORITY, entry->owner, entry->type) != NULL;
         note_proof(result, (struct proof){is_proof ? PROOF_BROKEN : PROOF_DISPUTED,
-                                          "its answer section has only other data"});
+                                          .flaw = "its answer section has only other data"});
     }
 }
 
@@ -156,12 +158,13 @@ static void examine_form(struct examination *examination)
                            message_find(examination->message, SECTION_AUTHORITY, examination->zone,
                                         LDNS_RR_TYPE_SOA) == NULL;
     if (lacks_soa) {
-        note_proof(result, (struct proof){PROOF_DISPUTED, "it denies the type without a SOA"});
+        note_proof(result,
+                   (struct proof){PROOF_DISPUTED, .flaw = "it denies the type without a SOA"});
     }
     FOR_EACH (entry, examination->message->sections[SECTION_AUTHORITY]) {
         if (entry->rrset == NULL && name_is_within(entry->owner, examination->zone)) {
             note_proof(result, (struct proof){lacks_soa ? PROOF_BROKEN : PROOF_DISPUTED,
-                                              "an RRSIG comes without its records"});
+                                              .flaw = "an RRSIG comes without its records"});
         }
     }
 }
@@ -182,9 +185,10 @@ static void examine_zone_cuts(struct examination *examination)
         const bool belongs = refers ? name_equal(entry->owner, claim->cut)
                                     : name_equal(entry->owner, examination->zone) && !is_ds;
         if (shows_cut && !belongs && name_is_within(entry->owner, examination->zone)) {
-            note_proof(examination->result,
-                       (struct proof){PROOF_DISPUTED, "its authority section has the NS, SOA or "
-                                                      "DS records of another zone cut"});
+            note_proof(
+                examination->result,
+                (struct proof){PROOF_DISPUTED, .flaw = "its authority section has the NS, SOA or "
+                                                       "DS records of another zone cut"});
         }
     }
 }

@@ -286,7 +286,7 @@ static void judge_response(struct judge *judge, const struct observation *seen,
         judge_report(judge, &tags[DS_LEFT_OUT], seen,
                      ARGS(name_arg(seen, "subdomain", validation->claim.cut)));
     } else if (proof->status != PROOF_WHOLE &&
-               !(proof->status == PROOF_OPTED_OUT &&
+               !((proof->status == PROOF_OPTED_OUT || proof->may_be_opted_out) &&
                  question_is_sampled(&seen->exchange->query->question))) {
         judge_report(judge, &tags[proof->status == PROOF_BROKEN ? NOT_PROVEN : PROOF_IS_DISPUTED],
                      seen, ARGS(question_of(judge, seen), TEXT("reason", proof->flaw)));

@@ -178,6 +178,11 @@ SOUND = [
     sampled("a server hosts an unsigned child too", options=NAMED,
             zone={"records": "www NS ns1\nmail MX 1 www", "nsec3": Nsec3(opt_out=True)},
             hosted={"ns2": ("www", "@ A 192.0.2.1")}),
+    sampled("the wildcard's NSEC3 spans an empty non-terminal that opt-out skips",
+            options=(*SAMPLE, *(f"--name=e{number}" for number in range(24))),
+            zone={"records": "* CNAME ns1\n" + "".join(f"x.e{number} NS elsewhere.\n"
+                                                       for number in range(24)),
+                  "nsec3": Nsec3(opt_out=True)}),
     Scenario("a lossy path loses a question each time",
              [when("nic DS", drop, server="ns2"), when("xx--example SOA", drop, server="ns2")]),
     sampled("a rate limit delays some answers, and drops others",
