@@ -9,7 +9,7 @@ from itertools import chain
 import pytest
 
 from differential.changes import CHANGES, leave
-from differential.known import explain
+from differential.known import explain, opt_out_ds_beside_a_wildcard
 from differential.trial import Court, Trial
 from differential.zones import KINDS, Subject
 from lab import Master
@@ -31,7 +31,10 @@ def test_resolver01_agrees_with_real_validators(court, numbers, rounds):
     controls = [Trial(chance, subject, [leave]) for subject in subjects]
     changed = [[Trial(chance, subject, CHANGES) for subject in subjects] for _ in range(rounds)]
     court.hear([controls, *changed])
-    assert [each for each in controls if each.outcome != "pass" or each.rejections] == []
+    # Unbound rejects one kind of sound answer too, where a name's hash happens to fall so.
+    faulted = [each for each in controls if each.outcome != "pass"
+               or each.rejections and not opt_out_ds_beside_a_wildcard(each)]
+    assert not faulted, "\n".join([f"PDT_SEED={SEED}", *map(repr, faulted)])
 
     tally, unexplained = Counter(), []
     for trial in chain(*changed):

@@ -61,6 +61,12 @@ def unsigned_spare_nsec3_in_an_insecure_answer(trial):
             and trial.opinions["Unbound"] == INSECURE)
 
 
+def referral_with_its_nsec_as_an_answer(trial):
+    return trial.cut and trial.changed.answer and all(
+        (rrset.name, rrset.covers or rrset.rdtype) == (trial.cut, NSEC)
+        for rrset in trial.changed.answer)
+
+
 def proof_from_two_nsec3_chains(trial):
     return len({(rrset[0].salt, rrset[0].iterations)
                 for rrset in trial.changed.authority if rrset.rdtype == NSEC3}) > 1
@@ -84,7 +90,7 @@ def opt_out_ds_beside_a_wildcard(trial):
 # By how many of the two validators reject the response.
 KNOWN = {0: [unsigned_referral_with_nxdomain, in_an_opt_out_span,
              padded_or_revoked_signature_in_a_denial, unsigned_spare_nsec3_in_an_insecure_answer,
-             proof_from_two_nsec3_chains],
+             proof_from_two_nsec3_chains, referral_with_its_nsec_as_an_answer],
          1: [delegation_ns, dname_after_its_cname, nsec3_false_beside_the_proof,
              nsec_spans_overlap, expansion_of_a_closer_wildcard,
              opt_out_ds_beside_a_wildcard],
