@@ -104,13 +104,30 @@ static void save_labels(struct saver *saver)
     }
 }
 
+/* SQLite leaves an eighth of each page free when rows come in key order. So every tenth row is
+ * written after all the others, and fills that room. */
+enum { LATE_EVERY = 10 };
+
+/* Which of `count` rows is written at that turn. */
+static size_t row_at_turn(size_t turn, size_t count)
+{
+    const size_t early = count - count / LATE_EVERY;
+    return turn < early ? turn + turn / (LATE_EVERY - 1) : (turn - early + 1) * LATE_EVERY - 1;
+}
+
+static const struct query *query_at_turn(const struct saver *saver, size_t turn)
+{
+    return saver->evidence->queries.items[row_at_turn(turn, saver->evidence->queries.count)];
+}
+
 static void save_query_fields(struct saver *saver)
 {
-    FOR_EACH (query, saver->evidence->queries) {
+    for (size_t turn = 0; turn < saver->evidence->queries.count; turn++) {
+        const struct query *query = query_at_turn(saver, turn);
         for (enum question_field i = SCHEMA_FIRST_QUERY_FIELD; i < QUESTION_FIELD_COUNT; i++) {
-            const uint32_t value = question_get(&(*query)->question, i);
+            const uint32_t value = question_get(&query->question, i);
             if (value != 0) {
-                PUT(saver, value_integer((*query)->number), value_text(question_field_name(i)),
+                PUT(saver, value_integer(query->number), value_text(question_field_name(i)),
                     value_integer(value));
             }
         }
@@ -119,8 +136,8 @@ static void save_query_fields(struct saver *saver)
 
 static void save_queries(struct saver *saver)
 {
-    FOR_EACH (each, saver->evidence->queries) {
-        const struct query *query = *each;
+    for (size_t turn = 0; turn < saver->evidence->queries.count; turn++) {
+        const struct query *query = query_at_turn(saver, turn);
         const struct question *question = &query->question;
         const struct address_text address = address_format(&query->address);
         PUT(saver, value_integer(query->number), value_text(address.text),
@@ -179,8 +196,6 @@ static void save_exchange(struct saver *saver, struct batch *batch, const struct
     }
 }
 
-/* SQLite leaves an eighth of each page free when rows come in key order, so every tenth row comes
- * later, and fills it. */
 static void save_exchanges(struct saver *saver)
 {
     struct batch batch = {.insert = schema_insert(saver->store, TABLE_EXCHANGE, saver->run,
@@ -190,7 +205,7 @@ static void save_exchanges(struct saver *saver)
         size_t row = 0;
         FOR_EACH (node, saver->evidence->nodes) {
             FOR_EACH (exchange, node->exchanges) {
-                if ((++row % 10 == 0) == late) {
+                if ((++row % LATE_EVERY == 0) == late) {
                     save_exchange(saver, &batch, node, exchange);
                 }
             }
