@@ -91,7 +91,7 @@ static bool run(const char *const *argv, struct outcome *outcome, struct error *
 }
 
 /* Ansible's lines as one, naming the user's file in place of the copy. */
-static const char *complaint(struct reading *reading, const char *text, const char *source)
+static const char *error_text(struct reading *reading, const char *text, const char *source)
 {
     struct buffer line = {0};
     for (text += strspn(text, " \n"); *text != '\0' && line.size < sizeof(struct error);) {
@@ -126,7 +126,7 @@ static bool list(struct reading *reading, const char *source, const char *folder
     };
     struct outcome outcome = {0};
     bool ok = run(argv, &outcome, error);
-    const char *said = complaint(reading, buffer_text(&outcome.streams[1]), source);
+    const char *said = error_text(reading, buffer_text(&outcome.streams[1]), source);
     if (ok && WIFEXITED(outcome.status) && WEXITSTATUS(outcome.status) == NOT_FOUND) {
         ok = error_set(error, "this is an Ansible inventory, and ansible-inventory is not "
                               "installed; on Debian: apt-get install ansible-core");
