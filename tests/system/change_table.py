@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from planned_changes import (A, B, BY_ED, KSK_A, KSK_B, KSK_C, KSK_ED, UNSIGNED, ZSK_A, ZSK_B,
-                             ZSK_ED, Change, Copy, mistyped, sha1, wrong_tag)
+                             ZSK_ED, ZSK_ED_B, Change, Copy, mistyped, sha1, wrong_tag)
 
 AT_A, AT_B = ("a", [KSK_A]), ("b", [KSK_B])
 SHARED = {"a": A.plus(ZSK_B), "b": B.plus(ZSK_A)}
@@ -133,6 +133,9 @@ OTHERS = [
     Change("two-algorithms", ("a", [KSK_A, KSK_ED]), ("b", [KSK_A, KSK_ED]),
            {"a": A.plus(ZSK_ED), "b": BY_ED.plus(ZSK_A)}, "warning", {"ALGORITHM_NOT_SHARED"},
            "repair-servers check-again"),
+    Change("one-algorithm-shared", ("a", [KSK_A, KSK_ED]), ("b", [KSK_A, KSK_ED]),
+           {"a": BY_BOTH, "b": Copy((*A.signs, KSK_ED, ZSK_ED_B))}, "fail", {"KEY_NOT_PUBLISHED"},
+           f"{AGE} publish-keys publish-keys set-ns retire-servers withdraw-keys"),
     Change("idle-algorithm", ("a", [KSK_A, KSK_ED]), ("b", [KSK_A, KSK_ED]), {"a": A, "b": A},
            "warning", {"ALGORITHM_NOT_SHARED"}, MOVE),
     Change("early-algorithm", AT_A, ("a", [KSK_A, KSK_ED]), {"a": A}, "warning",

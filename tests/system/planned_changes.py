@@ -22,8 +22,8 @@ def distinct_keys(*kinds):
 
 
 P256, ED = "ECDSAP256SHA256", "ED25519"
-KSK_A, KSK_B, KSK_C, ZSK_A, ZSK_B, KSK_ED, ZSK_ED = KEYS = distinct_keys(
-    *[(P256, KSK_FLAGS)] * 3, *[(P256, ZSK_FLAGS)] * 2, (ED, KSK_FLAGS), (ED, ZSK_FLAGS))
+KSK_A, KSK_B, KSK_C, ZSK_A, ZSK_B, KSK_ED, ZSK_ED, ZSK_ED_B = KEYS = distinct_keys(
+    *[(P256, KSK_FLAGS)] * 3, *[(P256, ZSK_FLAGS)] * 2, (ED, KSK_FLAGS), *[(ED, ZSK_FLAGS)] * 2)
 
 
 @dataclass(frozen=True)

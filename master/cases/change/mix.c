@@ -100,17 +100,30 @@ const char *key_list_text(struct arena *arena, const struct key_list *list)
     return buffer_finish(&text, arena);
 }
 
+/* Whether `published` has one of the `needed` keys of that algorithm, or with 0 of any. */
+static bool has_one_of(const struct rrset *published, const struct rrset *needed, uint8_t algorithm)
+{
+    FOR_EACH (key, *needed) {
+        if ((algorithm == 0 || record_dnskey(*key).algorithm == algorithm) &&
+            rrset_has(published, *key)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void mix_add_missing(struct arena *arena, const struct copy *publisher, const struct copy *signer,
                      struct key_list *missing)
 {
     for (size_t i = 0; publisher->keys != NULL && i < signer->signers.count; i++) {
         const struct rrset *needed = signer->signers.items[i];
-        bool has_one = false;
         FOR_EACH (key, *needed) {
-            has_one = has_one || rrset_has(publisher->keys, *key);
-        }
-        if (!has_one) {
-            key_list_add_all(arena, missing, needed);
+            /* A validator may know only one of the key set's algorithms, so each needs a key. */
+            const uint8_t algorithm = record_dnskey(*key).algorithm;
+            const bool is_in_use = keys_have_algorithm(publisher->keys, algorithm);
+            if (!has_one_of(publisher->keys, needed, is_in_use ? algorithm : 0)) {
+                key_list_add(arena, missing, *key);
+            }
         }
     }
 }
