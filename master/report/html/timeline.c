@@ -1,8 +1,5 @@
 #include "master/report/html/timeline.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 #include "common/clock.h"
 #include "master/report/html/time_chart.h"
 #include "master/report/markup.h"
@@ -21,12 +18,15 @@ struct episodes {
     LIST_OF(struct episode);
 };
 
-static int compare_episodes(const void *a, const void *b)
+/* Times are whole seconds, so episodes that start within one must keep their stored order. qsort
+ * would not promise that. */
+static void add_by_start(struct arena *arena, struct episodes *episodes, struct episode episode)
 {
-    const struct episode *first = a;
-    const struct episode *second = b;
-    const int order = (first->from_ms > second->from_ms) - (first->from_ms < second->from_ms);
-    return order != 0 ? order : strcmp(first->summary, second->summary);
+    struct episode *place = LIST_PUSH(arena, *episodes);
+    for (; place > episodes->items && place[-1].from_ms > episode.from_ms; place--) {
+        *place = place[-1];
+    }
+    *place = episode;
 }
 
 /* A cause of the whole watch has no episodes, nor has any in store format 2. Its period is shown.
@@ -35,7 +35,7 @@ static struct episodes find_episodes(const struct chart *chart, const struct res
 {
     struct episodes episodes = {0};
     FOR_EACH (episode, chart->watch->episodes) {
-        *LIST_PUSH(chart->arena, episodes) = *episode;
+        add_by_start(chart->arena, &episodes, *episode);
     }
     for (size_t i = 0; i < result->causes.count; i++) {
         const struct cause *cause = result->causes.items[i];
@@ -47,18 +47,12 @@ static struct episodes find_episodes(const struct chart *chart, const struct res
         if (!is_shown) {
             const int64_t last_ms =
                 period->last_ms > period->first_ms ? period->last_ms : period->first_ms;
-            *LIST_PUSH(chart->arena, episodes) =
-                (struct episode){cause->kind,
-                                 cause->level,
-                                 i + 1,
-                                 cause->summary,
-                                 sites_of_place(chart->arena, &cause->place),
-                                 period->first_ms,
-                                 last_ms + chart->watch->params.every_ms};
+            add_by_start(chart->arena, &episodes,
+                         (struct episode){cause->kind, cause->level, i + 1, cause->summary,
+                                          sites_of_place(chart->arena, &cause->place),
+                                          period->first_ms,
+                                          last_ms + chart->watch->params.every_ms});
         }
-    }
-    if (episodes.count > 0) {
-        qsort(episodes.items, episodes.count, sizeof(*episodes.items), compare_episodes);
     }
     return episodes;
 }
